@@ -1,0 +1,85 @@
+//! The question that the solver asks itself again and again.
+
+use smallvec::SmallVec;
+
+use super::Solver;
+use crate::set::{Id, Set};
+use crate::term::Kind;
+
+/// An intersection. Its members are sorted and distinct, and none is an intersection itself
+/// unless negated. With no members it is everything.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Goal(SmallVec<[Id; 4]>);
+
+impl Goal {
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub fn iter(&self) -> std::slice::Iter<'_, Id> {
+        self.0.iter()
+    }
+
+    pub fn contains(&self, id: Id) -> bool {
+        self.0.binary_search(&id).is_ok()
+    }
+
+    pub fn only(&self, is_kept: impl Fn(Id) -> bool) -> Goal {
+        Goal(self.0.iter().copied().filter(|id| is_kept(*id)).collect())
+    }
+}
+
+impl Solver<'_> {
+    pub(super) fn goal(&self, members: impl IntoIterator<Item = Id>) -> Goal {
+        self.and_all(&Goal::default(), members)
+    }
+
+    #[inline]
+    pub(super) fn and(&self, goal: &Goal, more: Id) -> Goal {
+        self.and_all(goal, [more])
+    }
+
+    #[inline]
+    pub(super) fn and_all(&self, goal: &Goal, more: impl IntoIterator<Item = Id>) -> Goal {
+        let mut members = SmallVec::from_slice(&goal.0);
+        more.into_iter().for_each(|id| self.push(&mut members, id));
+        members.sort();
+        members.dedup();
+        // A set and its complement sort next to each other.
+        if members.first() == Some(&Id::NONE) || members.windows(2).any(|pair| pair[0] == !pair[1])
+        {
+            return Goal(SmallVec::from_slice(&[Id::NONE]));
+        }
+        Goal(members)
+    }
+
+    fn push(&self, members: &mut SmallVec<[Id; 4]>, id: Id) {
+        match self.space.set(id) {
+            _ if id == Id::ANY => {}
+            Set::Plain(_) => members.push(id),
+            Set::All(inner) if !id.is_negated() => {
+                inner.iter().for_each(|member| self.push(members, member.within(id.part())))
+            }
+            Set::All(_) => members.push(id),
+            Set::Unseen(unseen) => match self.reading.replacement(id, unseen) {
+                Some(replacement) => crate::budget::deeper(|| self.push(members, replacement)),
+                None => members.push(id),
+            },
+        }
+    }
+
+    /// A quick look at kinds and literals. `false` says nothing.
+    pub(super) fn is_plainly_disjoint(&self, goal: &Goal, other: Id) -> bool {
+        goal.iter().take(4).any(|id| self.are_plainly_disjoint(*id, other))
+    }
+
+    pub(super) fn are_plainly_disjoint(&self, a: Id, b: Id) -> bool {
+        let (Some(a), Some(b)) = (self.space.flat(a), self.space.flat(b)) else { return false };
+        let shared = a.present & b.present;
+        let is_scalar = shared == Kind::Atom.into() || shared == Kind::Integer.into();
+        let lacks = |a: &crate::set::Flat, b: &crate::set::Flat| {
+            a.literal().is_some_and(|literal| !b.contains(&literal))
+        };
+        shared.is_empty() || (is_scalar && (lacks(a, b) || lacks(b, a)))
+    }
+}

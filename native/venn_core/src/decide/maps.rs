@@ -1,0 +1,409 @@
+//! Maps.
+//!
+//! The keys are cut into regions, within each of which every shape has one governing
+//! association or none. A witness is then drafted entry by entry: first what the positives
+//! require, then one way out of each negative. A region holds only as many entries as it has keys.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
+
+use super::regions::Region;
+use super::space::Placed;
+use super::{Goal, Solver, Witness};
+use crate::error::Result;
+use crate::set::{Id, Literal};
+use crate::term::Value;
+
+/// For each shape, the association that governs a region.
+type Governors = SmallVec<[Option<u32>; 4]>;
+
+struct Keyspace<'s> {
+    /// The positives, and then the negatives.
+    shapes: Vec<Placed<'s>>,
+    regions: Vec<(Region, Governors)>,
+}
+
+impl Keyspace<'_> {
+    /// What `shape` allows as a value in `region`.
+    fn value(&self, shape: usize, region: usize) -> Id {
+        let placed = self.shapes[shape];
+        self.regions[region].1[shape]
+            .map_or(Id::NONE, |index| placed.id(placed.as_map().0[index as usize].value))
+    }
+
+    /// For each required association of `shape`, the regions that it governs.
+    fn requirements(&self, shape: usize) -> Vec<SmallVec<[usize; 2]>> {
+        let associations = self.shapes[shape].as_map().0;
+        let mut governed = vec![SmallVec::new(); associations.len()];
+        for (region, (_, governors)) in self.regions.iter().enumerate() {
+            governors[shape].into_iter().for_each(|index| governed[index as usize].push(region));
+        }
+        governed
+            .into_iter()
+            .zip(associations)
+            .filter(|(_, a)| a.required)
+            .map(|(regions, _)| regions)
+            .collect()
+    }
+}
+
+/// The part of a drafted map that lies in one region.
+#[derive(Clone)]
+struct Slot {
+    /// What a further entry's value must be, or `None` if there may be no entry.
+    allowed: Option<Goal>,
+    /// What each entry's value must be, and a term that is.
+    entries: Vec<(Goal, Value)>,
+}
+
+type Draft = Vec<Slot>;
+
+impl<'s> Solver<'s> {
+    pub(super) fn map_witness(
+        &mut self,
+        positives: &[Placed<'s>],
+        negatives: &[Placed<'s>],
+    ) -> Result<Witness> {
+        let mut shapes = positives.to_vec();
+        for &negative in negatives {
+            self.budget.spend(positives.len() * negative.as_map().0.len())?;
+            if !positives
+                .iter()
+                .any(|positive| self.differ_in_a_required_field(*positive, negative))
+            {
+                shapes.push(negative);
+            }
+        }
+        let mut keys = self.keyspace(shapes, positives.len())?;
+        let allowed =
+            |region| self.goal((0..positives.len()).map(|shape| keys.value(shape, region)));
+        let draft = (0..keys.regions.len())
+            .map(|region| Slot { allowed: Some(allowed(region)), entries: Vec::new() })
+            .collect();
+        let requirements: Vec<_> =
+            (0..positives.len()).flat_map(|shape| keys.requirements(shape)).collect();
+        self.require(&mut keys, draft, &requirements, positives.len())
+    }
+
+    /// The usual way in which the maps of a union differ.
+    fn differ_in_a_required_field(&self, a: Placed, b: Placed) -> bool {
+        let field = |shape: Placed, index: u32| {
+            let (associations, keys) = shape.as_map();
+            keys.general
+                .first()
+                .is_none_or(|general| index < *general)
+                .then(|| &associations[index as usize])
+                .map(|a| (shape.id(a.value), a.required))
+        };
+        let in_a = &a.as_map().1.literal;
+        b.as_map().1.literal.iter().any(|(key, index)| {
+            let ours = in_a
+                .binary_search_by(|(own, _)| own.cmp(key))
+                .ok()
+                .and_then(|at| field(a, in_a[at].1));
+            ours.zip(field(b, *index)).is_some_and(|((x, in_a), (y, in_b))| {
+                (in_a || in_b) && self.are_plainly_disjoint(x, y)
+            })
+        })
+    }
+
+    fn keyspace(&mut self, shapes: Vec<Placed<'s>>, positives: usize) -> Result<Keyspace<'s>> {
+        let mut literals: IndexMap<&Literal, Id, FxBuildHasher> = IndexMap::default();
+        for shape in &shapes {
+            let (associations, keys) = shape.as_map();
+            self.budget.spend(associations.len())?;
+            for (literal, index) in &keys.literal {
+                literals.entry(literal).or_insert(shape.id(associations[*index as usize].key));
+            }
+        }
+        let mut regions = Vec::new();
+        for (&literal, &id) in &literals {
+            let key = match literal {
+                Literal::Atom(name) => Value::atom(name.clone()),
+                Literal::Integer(integer) => Value::integer(*integer),
+            };
+            regions.extend(self.govern(
+                Region::single(self.goal([id]), key),
+                Some(literal),
+                &shapes,
+                positives,
+            )?);
+        }
+        if shapes[..positives].iter().all(|shape| !shape.as_map().1.general.is_empty()) {
+            let named = if literals.is_empty() {
+                Id::NONE
+            } else {
+                self.space.literals(literals.into_values().collect(), self.budget)?
+            };
+            let others = self.goal([!named]);
+            if let Some(witness) = self.solve(&others)? {
+                regions.extend(self.govern(
+                    Region::new(others, witness),
+                    None,
+                    &shapes,
+                    positives,
+                )?);
+            }
+        }
+        Ok(Keyspace { shapes, regions })
+    }
+
+    /// Cuts `region` by the keys of each shape in turn. What a positive does not govern is dropped.
+    fn govern(
+        &mut self,
+        region: Region,
+        literal: Option<&Literal>,
+        shapes: &[Placed<'s>],
+        positives: usize,
+    ) -> Result<Vec<(Region, Governors)>> {
+        let mut parts = vec![(region, Governors::new())];
+        for (position, shape) in shapes.iter().enumerate() {
+            let (associations, keys) = shape.as_map();
+            let own = literal
+                .and_then(|literal| keys.literal.binary_search_by(|(own, _)| own.cmp(literal)).ok())
+                .map(|at| keys.literal[at].1);
+            let earlier = &keys.general
+                [..keys.general.partition_point(|index| own.is_none_or(|own| *index < own))];
+            for (region, mut governors) in std::mem::take(&mut parts) {
+                self.budget.spend(2 + earlier.len())?;
+                let mut left = Some(region);
+                for &index in earlier {
+                    let Some(region) = left.take() else { break };
+                    let [inside, outside] =
+                        self.divide(region, shape.id(associations[index as usize].key))?;
+                    if let Some(inside) = inside {
+                        self.budget.spend(16 + governors.len())?;
+                        parts.push((
+                            inside,
+                            governors.iter().copied().chain([Some(index)]).collect(),
+                        ));
+                    }
+                    left = outside;
+                }
+                governors.push(own);
+                parts.extend(
+                    left.filter(|_| own.is_some() || position >= positives)
+                        .map(|region| (region, governors)),
+                );
+            }
+        }
+        Ok(parts)
+    }
+
+    /// Adds an entry whose value is also in `more`, if the region has a key left and there is such a value.
+    fn add_entry(
+        &mut self,
+        keys: &mut Keyspace<'s>,
+        slot: &mut Slot,
+        region: usize,
+        more: Id,
+    ) -> Result<bool> {
+        let Some(goal) = slot.allowed.as_ref().map(|allowed| self.and(allowed, more)) else {
+            return Ok(false);
+        };
+        let Some(witness) = self.solve(&goal)? else { return Ok(false) };
+        let has_key = self.term_of(&mut keys.regions[region].0, slot.entries.len())?.is_some();
+        slot.entries.extend(has_key.then_some((goal, witness)));
+        Ok(has_key)
+    }
+
+    fn with_slot(&self, draft: &Draft, region: usize, slot: Slot) -> Result<Draft> {
+        self.budget.spend(4 * draft.len())?;
+        let mut draft = draft.clone();
+        draft[region] = slot;
+        Ok(draft)
+    }
+
+    fn require(
+        &mut self,
+        keys: &mut Keyspace<'s>,
+        mut draft: Draft,
+        requirements: &[SmallVec<[usize; 2]>],
+        first_negative: usize,
+    ) -> Result<Witness> {
+        for (done, regions) in requirements.iter().enumerate() {
+            match regions[..] {
+                _ if regions.iter().any(|region| !draft[*region].entries.is_empty()) => {}
+                [only] if self.add_entry(keys, &mut draft[only], only, Id::ANY)? => {}
+                [] | [_] => return Ok(None),
+                _ => {
+                    for &region in regions {
+                        let mut slot = draft[region].clone();
+                        if self.add_entry(keys, &mut slot, region, Id::ANY)? {
+                            let branch = self.with_slot(&draft, region, slot)?;
+                            let found = self.descend(|solver| {
+                                solver.require(
+                                    keys,
+                                    branch,
+                                    &requirements[done + 1..],
+                                    first_negative,
+                                )
+                            })?;
+                            if found.is_some() {
+                                return Ok(found);
+                            }
+                        }
+                        draft[region].allowed = None;
+                    }
+                    return Ok(None);
+                }
+            }
+        }
+        // One negative that leaves no way out settles it, wherever it stands.
+        for negative in (first_negative..keys.shapes.len()).skip(1) {
+            if !self.has_way_out(keys, &draft, negative)? {
+                return Ok(None);
+            }
+        }
+        self.escape(keys, draft, first_negative)
+    }
+
+    fn has_way_out(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
+        self.budget.spend(draft.len())?;
+        if keys
+            .requirements(negative)
+            .iter()
+            .any(|regions| regions.iter().all(|region| draft[*region].entries.is_empty()))
+        {
+            return Ok(true);
+        }
+        for (region, slot) in draft.iter().enumerate() {
+            if let Some(allowed) = &slot.allowed
+                && self.solve_with(allowed, !keys.value(negative, region))?.is_some()
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Whether the draft is outside `negative` whatever is added to it.
+    fn is_outside(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
+        self.budget.spend(draft.len())?;
+        if keys
+            .requirements(negative)
+            .iter()
+            .any(|regions| regions.iter().all(|region| draft[*region].allowed.is_none()))
+        {
+            return Ok(true);
+        }
+        // For the last negative, finding a way out costs no more than this test.
+        let is_last = negative + 1 == keys.shapes.len();
+        for (region, slot) in draft.iter().enumerate() {
+            let value = keys.value(negative, region);
+            for (goal, _) in &slot.entries {
+                if value == Id::NONE || (!is_last && self.is_disjoint(goal, value)?) {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Leaves the negatives from `negative` on. Once a way out has failed, the draft is narrowed
+    /// to rule it out, so that the cases do not overlap.
+    fn escape(
+        &mut self,
+        keys: &mut Keyspace<'s>,
+        mut draft: Draft,
+        mut negative: usize,
+    ) -> Result<Witness> {
+        while negative < keys.shapes.len() && self.is_outside(keys, &draft, negative)? {
+            negative += 1;
+        }
+        if negative == keys.shapes.len() {
+            return self.assemble(keys, draft).map(Some);
+        }
+        // The first way out: to lack a key that it requires.
+        for regions in keys.requirements(negative) {
+            if regions.iter().all(|region| draft[*region].entries.is_empty()) {
+                self.budget.spend(4 * draft.len())?;
+                let mut branch = draft.clone();
+                regions.iter().for_each(|region| branch[*region].allowed = None);
+                let found = self.descend(|solver| solver.escape(keys, branch, negative + 1))?;
+                if found.is_some()
+                    || matches!(regions[..], [only] if !self.add_entry(keys, &mut draft[only], only, Id::ANY)?)
+                {
+                    return Ok(found);
+                }
+            }
+        }
+        // The second: to have an entry that it does not allow.
+        for region in 0..draft.len() {
+            let value = keys.value(negative, region);
+            let ways = self.slots_outside(keys, &draft[region], region, value, negative)?;
+            let narrows = !ways.is_empty() && self.reading.is_exhaustive();
+            for slot in ways {
+                let branch = self.with_slot(&draft, region, slot)?;
+                if let Some(found) =
+                    self.descend(|solver| solver.escape(keys, branch, negative + 1))?
+                {
+                    return Ok(Some(found));
+                }
+            }
+            if narrows && !self.narrow(&mut draft[region], value)? {
+                break;
+            }
+        }
+        Ok(None)
+    }
+
+    /// The ways to give `slot` an entry whose value is not in `value`.
+    fn slots_outside(
+        &mut self,
+        keys: &mut Keyspace<'s>,
+        slot: &Slot,
+        region: usize,
+        value: Id,
+        negative: usize,
+    ) -> Result<Vec<Slot>> {
+        let mut ways = Vec::new();
+        for (index, (goal, _)) in slot.entries.iter().enumerate() {
+            let goal = self.and(goal, !value);
+            if let Some(witness) = self.solve(&goal)? {
+                self.budget.spend(slot.entries.len())?;
+                let mut changed = slot.clone();
+                changed.entries[index] = (goal, witness);
+                ways.push(changed);
+            }
+        }
+        let mut grown = slot.clone();
+        if self.add_entry(keys, &mut grown, region, !value)? {
+            // With a key to spare for every negative left, a new entry is never worse than a
+            // changed one. A changed one gives the smaller map, so the last negative keeps both.
+            let later = keys.shapes.len() - negative - 1;
+            if !ways.is_empty()
+                && later > 0
+                && self.term_of(&mut keys.regions[region].0, slot.entries.len() + later)?.is_some()
+            {
+                ways.clear();
+            }
+            ways.push(grown);
+        }
+        Ok(ways)
+    }
+
+    /// Keeps every value of `slot` within `value`, if they can be.
+    fn narrow(&mut self, slot: &mut Slot, value: Id) -> Result<bool> {
+        slot.allowed = slot.allowed.as_ref().map(|allowed| self.and(allowed, value));
+        for entry in &mut slot.entries {
+            let goal = self.and(&entry.0, value);
+            let Some(witness) = self.solve(&goal)? else { return Ok(false) };
+            *entry = (goal, witness);
+        }
+        Ok(true)
+    }
+
+    fn assemble(&mut self, keys: &mut Keyspace<'s>, draft: Draft) -> Result<Value> {
+        let mut entries = Vec::new();
+        for (slot, (region, _)) in draft.into_iter().zip(&mut keys.regions) {
+            for (index, (_, value)) in slot.entries.into_iter().enumerate() {
+                let key = self.term_of(region, index)?.expect("each entry was given a key");
+                self.budget.spend(8 * key.weight())?;
+                entries.push((key, value));
+            }
+        }
+        Ok(Value::map(entries))
+    }
+}

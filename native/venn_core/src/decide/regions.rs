@@ -1,0 +1,72 @@
+//! Cutting a set into regions that other sets do not divide, and counting their terms.
+//! Maps need it for their keys, and funs for their arguments.
+
+use super::{Finding, Goal, Solver};
+use crate::error::Result;
+use crate::set::Id;
+use crate::term::Value;
+
+/// An inhabited set, and the distinct terms of it found so far.
+#[derive(Clone)]
+pub struct Region {
+    pub goal: Goal,
+    terms: Vec<Value>,
+    is_exhausted: bool,
+}
+
+impl Region {
+    pub fn new(goal: Goal, witness: Value) -> Region {
+        Region { goal, terms: vec![witness], is_exhausted: false }
+    }
+
+    pub fn single(goal: Goal, only: Value) -> Region {
+        Region { is_exhausted: true, ..Region::new(goal, only) }
+    }
+
+    pub fn is_single(&self) -> bool {
+        self.is_exhausted && self.terms.len() == 1
+    }
+}
+
+impl Solver<'_> {
+    /// The parts of `region` inside and outside `set`, where they are inhabited.
+    pub(super) fn divide(&mut self, region: Region, set: Id) -> Result<[Option<Region>; 2]> {
+        if self.is_plainly_disjoint(&region.goal, set) {
+            return Ok([None, Some(region)]);
+        }
+        let mut parts = [None, None];
+        for (side, id) in [set, !set].into_iter().enumerate() {
+            let goal = self.and(&region.goal, id);
+            match self.examine(&goal)? {
+                Finding::Inhabited(witness) if region.is_single() => {
+                    parts[side] = Some(Region::single(goal, witness))
+                }
+                Finding::Inhabited(witness) => parts[side] = Some(Region::new(goal, witness)),
+                Finding::Empty => {
+                    return Ok(if side == 0 { [None, Some(region)] } else { [Some(region), None] });
+                }
+                Finding::Assumed => {}
+            }
+        }
+        Ok(parts)
+    }
+
+    /// The term of `region` at `index`, if it has that many.
+    pub(super) fn term_of(&mut self, region: &mut Region, index: usize) -> Result<Option<Value>> {
+        while region.terms.len() <= index && !region.is_exhausted {
+            if let Some(endless) = region.terms.last().filter(|term| term.has_stand_in()) {
+                return Ok(Some(endless.clone()));
+            }
+            let known = region
+                .terms
+                .iter()
+                .map(|term| self.space.singleton(term, self.budget).map(|id| !id));
+            let others = self.and_all(&region.goal, known.collect::<Result<Vec<_>>>()?);
+            match self.solve(&others)? {
+                Some(term) => region.terms.push(term),
+                None => region.is_exhausted = true,
+            }
+        }
+        Ok(region.terms.get(index).cloned())
+    }
+}

@@ -1,0 +1,112 @@
+//! Atoms, numbers, and the kinds whose terms no type tells apart.
+
+use smallvec::SmallVec;
+
+use super::{Goal, Solver, Witness};
+use crate::error::Result;
+use crate::set::{Atoms, Flat, Ranges};
+use crate::term::{Data, Kind, Kinds, Value, float};
+use crate::{Int, Name};
+
+/// Sets, each with whether the term must be inside it or outside.
+type Demands<'a, T> = SmallVec<[(&'a T, bool); 4]>;
+
+impl<'s> Solver<'s> {
+    /// `goal` is plain, and `kinds` are those that its masks allow.
+    pub(super) fn scalar_witness(&self, goal: &Goal, kinds: Kinds) -> Result<Witness> {
+        for kind in (kinds & !Kinds::SHAPED).iter() {
+            let found = match kind {
+                Kind::Atom => self.atom(&self.demands(goal, |flat| &flat.atoms))?.map(Value::atom),
+                Kind::Integer => self
+                    .nearest_zero(&self.demands(goal, |flat| &flat.integers))?
+                    .map(Value::integer),
+                Kind::Float => self
+                    .float(&self.demands(goal, |flat| &flat.floats))?
+                    .map(|float| Data::Float(float).into()),
+                Kind::Nil => Some(Value::nil()),
+                _ => Some(Data::StandIn(kind, 0).into()),
+            };
+            if found.is_some() {
+                return Ok(found);
+            }
+        }
+        Ok(None)
+    }
+
+    fn demands<T>(&self, goal: &Goal, component: impl Fn(&'s Flat) -> &'s T) -> Demands<'s, T> {
+        goal.iter()
+            .filter_map(|&id| Some((component(self.space.set(id).flat()?), !id.is_negated())))
+            .collect()
+    }
+
+    fn atom(&self, demands: &Demands<Atoms>) -> Result<Option<Name>> {
+        let fits = |name: &Name| {
+            let unmet =
+                demands.iter().position(|(atoms, is_inside)| atoms.contains(name) != *is_inside);
+            self.budget.spend(1 + unmet.unwrap_or(demands.len())).map(|()| unmet.is_none())
+        };
+        let finite = demands.iter().filter(|(atoms, is_inside)| atoms.is_cofinite != *is_inside);
+        if let Some((fewest, _)) = finite.min_by_key(|(atoms, _)| atoms.names().len()) {
+            for name in fewest.names() {
+                if fits(name)? {
+                    return Ok(Some(name.clone()));
+                }
+            }
+            return Ok(None);
+        }
+        for number in 0.. {
+            let letter = &"abcdefghijklmnopqrstuvwxyz"[number % 26..][..1];
+            let name = if number < 26 {
+                Name::new(letter)
+            } else {
+                format!("{letter}{}", number / 26).into()
+            };
+            if fits(&name)? {
+                return Ok(Some(name));
+            }
+        }
+        unreachable!("the budget ends first")
+    }
+
+    /// Lets each set in turn push the candidate on, until none does.
+    fn seek(&self, demands: &Demands<Ranges>, start: Int, is_upward: bool) -> Result<Option<Int>> {
+        let (mut candidate, mut content) = (start, 0);
+        for (ranges, is_inside) in demands.iter().cycle() {
+            if content == demands.len() {
+                break;
+            }
+            self.budget.spend(1)?;
+            let Some(next) = ranges.seek(&candidate, *is_inside, is_upward) else {
+                return Ok(None);
+            };
+            content = if next == candidate { content + 1 } else { 1 };
+            candidate = next;
+        }
+        Ok(Some(candidate))
+    }
+
+    fn nearest_zero(&self, demands: &Demands<Ranges>) -> Result<Option<Int>> {
+        match self.seek(demands, Int::ZERO, true)? {
+            None => self.seek(demands, Int::ZERO, false),
+            found => Ok(found),
+        }
+    }
+
+    /// Prefers a round float to the one just past an open bound.
+    fn float(&self, demands: &Demands<Ranges>) -> Result<Option<f64>> {
+        let Some(rank) = self.nearest_zero(demands)?.and_then(|rank| i64::try_from(rank).ok())
+        else {
+            return Ok(None);
+        };
+        let edge = float::of_rank(rank);
+        let rounded = [1.0, 2.0, 10.0, 1000.0]
+            .map(|scale| (edge.abs() * scale).ceil().copysign(edge) / scale);
+        let fits = |float: &f64| {
+            float.is_finite()
+                && demands.iter().all(|(ranges, is_inside)| {
+                    ranges.contains(&float::rank(*float).into()) == *is_inside
+                })
+        };
+        Ok(rounded.into_iter().find(fits).or(Some(edge)))
+    }
+}

@@ -1,0 +1,218 @@
+//! The graphs of one query, and the sets that the query itself makes.
+
+use std::cell::RefCell;
+
+use elsa::FrozenVec;
+use rustc_hash::FxHashMap;
+
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::set::{
+    Entry, Flat, Graph, Id, IndexedShape, Keys, Literal, Part, Ranges, Set, Shape, Union,
+};
+use crate::syntax::{Association, each};
+use crate::term::{Cursor, Data, Kind, Term, Value};
+
+/// Its ids already say which graph they are in, so placing them in it changes nothing.
+const SCRATCH: Part = Part(0);
+
+pub struct Space<'g> {
+    graphs: [&'g Graph; 2],
+    sets: FrozenVec<Box<Set>>,
+    shapes: FrozenVec<Box<IndexedShape>>,
+    singletons: RefCell<FxHashMap<Value, Id>>,
+    tuples: RefCell<FxHashMap<u8, Id>>,
+    unions: RefCell<FxHashMap<Vec<Id>, Id>>,
+}
+
+/// A shape together with the graph that its parts are in.
+#[derive(Clone, Copy)]
+pub struct Placed<'s> {
+    pub indexed: &'s IndexedShape,
+    pub entry: Entry,
+    part: Part,
+}
+
+impl<'s> Placed<'s> {
+    pub fn shape(self) -> &'s Shape<Id> {
+        &self.indexed.shape
+    }
+
+    pub fn id(self, local: Id) -> Id {
+        local.within(self.part)
+    }
+
+    /// The set at a position of a cons or a tuple.
+    #[inline]
+    pub fn at(self, position: usize) -> Id {
+        self.id(match self.shape() {
+            Shape::Cons(parts) => parts[position],
+            Shape::Tuple(parts) => parts[position],
+            Shape::TupleOf(element) => *element,
+            _ => unreachable!("only conses and tuples have positions"),
+        })
+    }
+
+    pub fn as_map(self) -> (&'s [Association<Id>], &'s Keys) {
+        match (self.shape(), &self.indexed.keys) {
+            (Shape::Map(associations), Some(keys)) => (associations, keys),
+            _ => unreachable!("shapes are sorted by kind"),
+        }
+    }
+}
+
+impl<'g> Space<'g> {
+    pub const FIRST: Part = Part(1);
+
+    pub fn new(first: &'g Graph, second: &'g Graph) -> Self {
+        Space {
+            graphs: [first, second],
+            sets: FrozenVec::new(),
+            shapes: FrozenVec::new(),
+            singletons: RefCell::default(),
+            tuples: RefCell::default(),
+            unions: RefCell::default(),
+        }
+    }
+
+    pub fn graphs(&self) -> impl Iterator<Item = (Part, &'g Graph)> {
+        let count = if std::ptr::eq(self.graphs[0], self.graphs[1]) { 1 } else { 2 };
+        (1..).map(Part).zip(self.graphs).take(count)
+    }
+
+    pub fn first(&self, id: Id) -> Id {
+        id.within(Space::FIRST)
+    }
+
+    pub fn second(&self, id: Id) -> Id {
+        id.within(Part(if std::ptr::eq(self.graphs[0], self.graphs[1]) { 1 } else { 2 }))
+    }
+
+    #[inline]
+    pub fn set(&self, id: Id) -> &Set {
+        match id.part() {
+            SCRATCH if id.is_trivial() => self.graphs[0].set(id),
+            SCRATCH => &self.sets[id.index() - 1],
+            Part(part) => self.graphs[part as usize - 1].set(id),
+        }
+    }
+
+    #[inline]
+    pub fn flat(&self, id: Id) -> Option<&Flat> {
+        self.set(id).flat().filter(|_| !id.is_negated())
+    }
+
+    pub fn literal(&self, id: Id) -> Option<Literal> {
+        self.flat(id)?.literal()
+    }
+
+    #[inline]
+    pub fn placed(&self, part: Part, entry: Entry) -> Placed<'_> {
+        let indexed = match part {
+            SCRATCH => &self.shapes[entry.shape as usize],
+            Part(part) => &self.graphs[part as usize - 1].shapes[entry.shape as usize],
+        };
+        Placed { indexed, entry, part }
+    }
+
+    pub fn is_scratch(id: Id) -> bool {
+        id.part() == SCRATCH
+    }
+
+    pub fn add(&self, set: Set) -> Id {
+        self.sets.push(Box::new(set));
+        Id::new(self.sets.len())
+    }
+
+    pub fn all(&self, members: impl IntoIterator<Item = Id>) -> Id {
+        self.add(Set::All(members.into_iter().collect()))
+    }
+
+    pub fn any(&self, members: impl IntoIterator<Item = Id>) -> Id {
+        !self.all(members.into_iter().map(|id| !id))
+    }
+
+    pub fn shape(&self, shape: Shape<Id>) -> Id {
+        let indexed = IndexedShape::new(shape, |id| self.literal(id));
+        let entries = vec![indexed.entry(self.shapes.len() as u32, |id| self.literal(id))];
+        self.shapes.push(Box::new(indexed));
+        self.add(Set::Plain(Union { entries, ..Union::default() }.finish()))
+    }
+
+    pub fn kind(&self, kind: Kind) -> Id {
+        self.add(Set::Plain(Flat::of_kinds(kind.into())))
+    }
+
+    /// Every tuple of `arity`. Like the next, it is the same id each time, so that recursion
+    /// through it is noticed.
+    pub fn any_tuple(&self, arity: u8) -> Id {
+        let elements = vec![Id::ANY; usize::from(arity)];
+        *self
+            .tuples
+            .borrow_mut()
+            .entry(arity)
+            .or_insert_with(|| self.shape(Shape::Tuple(elements.into())))
+    }
+
+    /// The union of sets that are literals.
+    pub fn literals(&self, members: Vec<Id>, budget: &Budget) -> Result<Id> {
+        budget.spend(4 * members.len())?;
+        let mut unions = self.unions.borrow_mut();
+        Ok(*unions.entry(members).or_insert_with_key(|members| {
+            let mut union = Union::default();
+            members.iter().filter_map(|id| self.flat(*id)).for_each(|flat| union.add(flat));
+            self.add(Set::Plain(union.finish()))
+        }))
+    }
+
+    /// The set of just `value`, which holds no stand-in. Equal values give the same id, so that
+    /// recursion through them is noticed.
+    pub fn singleton(&self, value: &Value, budget: &Budget) -> Result<Id> {
+        budget.spend(16 + value.weight())?;
+        if let Some(id) = self.singletons.borrow().get(value) {
+            return Ok(*id);
+        }
+        let id = self.exactly(value.view(), budget)?;
+        self.singletons.borrow_mut().insert(value.clone(), id);
+        Ok(id)
+    }
+
+    fn exactly(&self, term: Cursor, budget: &Budget) -> Result<Id> {
+        budget.spend(16)?;
+        let part = |part| deeper(|| self.exactly(part, budget));
+        let plain = |union: Union| Ok(self.add(Set::Plain(union.finish())));
+        let shape = if let Some((head, tail)) = term.cell() {
+            Shape::Cons([part(head)?, part(tail)?])
+        } else if let Some(elements) = term.elements() {
+            Shape::Tuple(each(elements, part)?.into())
+        } else if let Some(entries) = term.entries() {
+            Shape::Map(
+                each(entries, |(key, value)| {
+                    Ok(Association { key: part(key)?, value: part(value)?, required: true })
+                })?
+                .into(),
+            )
+        } else {
+            match &term.to_value().data {
+                Data::Atom(name) => {
+                    return plain(Union { names: vec![name.clone()], ..Union::default() });
+                }
+                Data::Integer(integer) => {
+                    return plain(Union {
+                        integers: vec![&Ranges::only(integer.clone())],
+                        ..Union::default()
+                    });
+                }
+                Data::Float(float) => {
+                    return plain(Union {
+                        floats: vec![&Ranges::floats(*float, *float)],
+                        ..Union::default()
+                    });
+                }
+                Data::Bits(bits) => Shape::Bits(Box::new((**bits).clone())),
+                _ => return Ok(self.kind(Kind::Nil)),
+            }
+        };
+        Ok(self.shape(shape))
+    }
+}

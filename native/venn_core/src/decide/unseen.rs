@@ -1,0 +1,180 @@
+//! How one search treats the sets that cannot be seen into.
+
+use super::{Goal, Solver, Space, Witness};
+use crate::error::{Problem, Result};
+use crate::set::{Id, Set, Test, Unseen};
+
+/// Solvers nest only through recursion in the arguments of a negated `fun((...) -> R)`. Such a
+/// type can be a paradox, so past this depth the answer is that there is none.
+const MAX_NESTING: usize = 8;
+
+#[derive(Clone, Copy, Default)]
+pub struct Reading<'s> {
+    pub tests: Tests,
+    pub sealed: Sealed,
+    pub relations: Option<&'s Relations>,
+    /// Tests whose meaning this search takes as given.
+    pub meanings: &'s [(&'s Test, Id)],
+    /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
+    pub inhabited: &'s [(Id, crate::term::Value)],
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Tests {
+    /// Find a term that some meaning of the tests puts in the goal. If there is none, the goal
+    /// is empty whatever they mean.
+    #[default]
+    Possible,
+    /// Find a term that every meaning puts in the goal. Finding none says nothing.
+    Certain,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Sealed {
+    /// It could have any definition.
+    #[default]
+    Hidden,
+    /// It shares no term with anything but itself and `any()`.
+    Nominal,
+    /// It is its definition.
+    Open,
+}
+
+/// What extensions have said of pairs of their types, by the keys of those.
+#[derive(Default)]
+pub struct Relations(pub Vec<Relation>);
+
+pub struct Relation {
+    pub keys: [Box<[u8]>; 2],
+    pub is_subtype: Option<bool>,
+    pub is_disjoint: Option<bool>,
+}
+
+impl Relations {
+    pub fn between(&self, a: &Test, b: &Test) -> Option<&Relation> {
+        self.0.iter().find(|relation| relation.keys[0] == a.key && relation.keys[1] == b.key)
+    }
+}
+
+impl Reading<'_> {
+    /// Whether a goal with no witness is really empty.
+    pub(super) fn is_exhaustive(&self) -> bool {
+        self.tests == Tests::Possible
+    }
+
+    /// What stands for `id` in this reading, if not itself.
+    pub(super) fn replacement(&self, id: Id, unseen: &Unseen<Id>) -> Option<Id> {
+        let replacement = match unseen {
+            Unseen::Sealed { definition, .. } => {
+                (self.sealed == Sealed::Open).then(|| definition.within(id.part()))
+            }
+            // A meaning may mention the test again, as a copy that stands for what is still open.
+            Unseen::Tested { .. } if Space::is_scratch(id) => None,
+            Unseen::Tested { test, .. } => {
+                self.meanings.iter().find(|(own, _)| *own == &**test).map(|(_, meaning)| *meaning)
+            }
+        };
+        replacement.map(|replacement| replacement.negated_if(id.is_negated()))
+    }
+}
+
+impl<'s> Solver<'s> {
+    /// A solver with no assumptions, which errs in the other direction where tests are involved.
+    pub(super) fn opposite(&self) -> Result<Solver<'s>> {
+        if self.nesting == MAX_NESTING {
+            return Err(Problem::Exhausted.into());
+        }
+        let has_tests = self.space.graphs().any(|(_, graph)| !graph.tested.is_empty());
+        let tests = if has_tests && self.reading.is_exhaustive() {
+            Tests::Certain
+        } else {
+            Tests::Possible
+        };
+        let solver = Solver::new(self.space, Reading { tests, ..self.reading }, self.budget);
+        Ok(Solver { nesting: self.nesting + 1, depth: self.depth, ..solver })
+    }
+
+    /// A set that an extension has called inhabited, and that lies within `goal`, shows it so too.
+    pub(super) fn known_member(&mut self, goal: &Goal) -> Result<Witness> {
+        for (set, member) in self.reading.inhabited.iter().filter(|_| !self.reading.is_exhaustive())
+        {
+            if self.opposite()?.is_subset(*set, self.space.all(goal.iter().copied()))? {
+                return Ok(Some(member.clone()));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Whether one term can be in and out of the unseen sets of `goal`, as it asks.
+    pub(super) fn allows_unseen(&mut self, goal: &Goal) -> Result<bool> {
+        let space = self.space;
+        let unseen = || {
+            goal.iter().filter_map(|&id| {
+                if let Set::Unseen(unseen) = space.set(id) { Some((id, &**unseen)) } else { None }
+            })
+        };
+        if !self.reading.is_exhaustive()
+            && unseen().any(|(_, unseen)| matches!(unseen, Unseen::Tested { .. }))
+        {
+            return Ok(false);
+        }
+        for inside in unseen().filter(|(id, _)| !id.is_negated()) {
+            self.budget.spend(goal.len())?;
+            let is_nominal =
+                self.reading.sealed == Sealed::Nominal && matches!(inside.1, Unseen::Sealed { .. });
+            if is_nominal && goal.iter().any(|id| space.flat(*id).is_some()) {
+                return Ok(false);
+            }
+            for other in unseen() {
+                if self.contradict(inside, other)? {
+                    return Ok(false);
+                }
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether being in the first rules out what is asked about the second.
+    fn contradict(
+        &mut self,
+        (inside, a): (Id, &Unseen<Id>),
+        (other, b): (Id, &Unseen<Id>),
+    ) -> Result<bool> {
+        match (a, b) {
+            (Unseen::Tested { test: a, .. }, Unseen::Tested { test: b, .. }) => {
+                let relations = self.reading.relations;
+                self.budget.spend(relations.map_or(0, |relations| relations.0.len() / 4))?;
+                let relation = relations.and_then(|relations| relations.between(a, b));
+                Ok(match other.is_negated() {
+                    true => {
+                        a == b || relation.is_some_and(|relation| relation.is_subtype == Some(true))
+                    }
+                    false => relation.is_some_and(|relation| relation.is_disjoint == Some(true)),
+                })
+            }
+            (
+                Unseen::Sealed { name, arguments: ours, .. },
+                Unseen::Sealed { name: other_name, arguments: theirs, .. },
+            ) => {
+                if name != other_name || !other.is_negated() {
+                    return Ok(name != other_name
+                        && !other.is_negated()
+                        && self.reading.sealed == Sealed::Nominal);
+                }
+                for ((ours, a), (theirs, b)) in ours.iter().zip(theirs) {
+                    let (ours, theirs) = (ours.within(inside.part()), theirs.within(other.part()));
+                    for (matters, excess) in [
+                        (a.grows || b.grows, [ours, !theirs]),
+                        (a.shrinks || b.shrinks, [theirs, !ours]),
+                    ] {
+                        if matters && self.solve(&self.goal(excess))?.is_some() {
+                            return Ok(false);
+                        }
+                    }
+                }
+                Ok(true)
+            }
+            _ => Ok(false),
+        }
+    }
+}

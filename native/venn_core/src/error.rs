@@ -1,0 +1,199 @@
+//! What can go wrong, and where.
+
+use std::fmt;
+
+use crate::Name;
+use crate::limits::Limit;
+use crate::syntax::Specifier;
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// A position in a text, counted from 1; 0 is unknown. It takes no part in comparisons, so
+/// trees that differ only in layout are equal.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Place {
+    pub line: u32,
+    pub column: u32,
+}
+
+impl PartialEq for Place {
+    fn eq(&self, _: &Place) -> bool {
+        true
+    }
+}
+
+impl Place {
+    /// The place of the byte at `offset`.
+    pub fn in_text(text: &str, offset: usize) -> Place {
+        let before = &text[..offset];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        Place {
+            line: before.bytes().filter(|byte| *byte == b'\n').count() as u32 + 1,
+            column: before[line_start..].chars().count() as u32 + 1,
+        }
+    }
+}
+
+/// The name of a type or a function.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Path {
+    pub module: Option<Name>,
+    pub name: Name,
+    pub arity: usize,
+}
+
+impl fmt::Display for Path {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(module) = &self.module {
+            write!(f, "{module}:")?;
+        }
+        write!(f, "{}/{}", self.name, self.arity)
+    }
+}
+
+/// Something only the host can supply. It does, and asks again.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Need {
+    Module(Name),
+    Specifier(Specifier),
+    Atom(Name),
+}
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Problem {
+    #[error("{0}")]
+    Syntax(String),
+    #[error("expected {expected}, got {got}")]
+    Expected { expected: &'static str, got: String },
+    #[error("{0} is a variable here, and nothing binds it")]
+    UnboundVariable(Name),
+    #[error("the type {0} is not defined")]
+    UndefinedType(Path),
+    #[error("no module {0} is in the env or on the code path")]
+    UndefinedModule(Name),
+    #[error("the record {0} is not defined")]
+    UndefinedRecord(Name),
+    #[error("the record {record} has no field {field}")]
+    UndefinedField { record: Name, field: Name },
+    #[error("{0} has no spec")]
+    UndefinedSpec(Path),
+    #[error("{0} is declared twice, in different ways")]
+    Redefined(String),
+    #[error("{0} makes its own arguments larger without end")]
+    NonRegular(Path),
+    #[error("{0} is defined by its own negation, with no constructor between")]
+    NegativeRecursion(String),
+    #[error("the notation {notation} cannot say {part}")]
+    Inexpressible { notation: &'static str, part: String },
+    #[error("the default of field {field} in record {record} cannot be converted: {cause}")]
+    Default { record: Name, field: Name, cause: String },
+    #[error(transparent)]
+    Limit(Limit),
+    #[error("the work is more than the limit of one call")]
+    Exhausted,
+    #[error("the host stopped the work")]
+    Interrupted,
+    #[error("the host has more to supply")]
+    Needs(Vec<Need>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Details {
+    problem: Problem,
+    place: Place,
+    file: Option<Name>,
+    suggestion: Option<String>,
+    advice: Option<String>,
+}
+
+/// A [`Problem`] with its place, boxed to keep results small.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Error(Box<Details>);
+
+impl From<Problem> for Error {
+    #[cold]
+    fn from(problem: Problem) -> Error {
+        let place = Place::default();
+        Error(Box::new(Details { problem, place, file: None, suggestion: None, advice: None }))
+    }
+}
+
+impl Error {
+    pub fn syntax(message: impl Into<String>) -> Error {
+        Problem::Syntax(message.into()).into()
+    }
+
+    pub fn problem(&self) -> &Problem {
+        &self.0.problem
+    }
+
+    pub fn place(&self) -> Place {
+        self.0.place
+    }
+
+    pub fn file(&self) -> Option<&Name> {
+        self.0.file.as_ref()
+    }
+
+    /// What the writer probably meant.
+    pub fn suggestion(&self) -> Option<&str> {
+        self.0.suggestion.as_deref()
+    }
+
+    /// Whether this stops all work, as opposed to spoiling one declaration.
+    pub fn is_halt(&self) -> bool {
+        matches!(self.problem(), Problem::Exhausted | Problem::Interrupted | Problem::Needs(_))
+    }
+
+    /// Sets the place, unless a more exact one is known.
+    pub fn at(mut self, place: Place) -> Error {
+        if self.0.place.line == 0 {
+            self.0.place = place;
+        }
+        self
+    }
+
+    pub fn in_file(mut self, file: Option<&Name>) -> Error {
+        self.0.file = self.0.file.take().or_else(|| file.cloned());
+        self
+    }
+
+    pub fn suggesting(mut self, suggestion: Option<String>) -> Error {
+        self.0.suggestion = suggestion;
+        self
+    }
+
+    pub fn advising(mut self, advice: Option<String>) -> Error {
+        self.0.advice = advice;
+        self
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.problem())?;
+        if let Some(advice) = &self.0.advice {
+            write!(f, "; {advice}")?;
+        }
+        match self.suggestion() {
+            Some(suggestion) => write!(f, "; did you mean {suggestion}?"),
+            None => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The candidate that `name` is most likely a slip for. Each is a spelling and how to show it.
+pub fn nearest<'a>(
+    name: &str,
+    candidates: impl Iterator<Item = (&'a str, String)>,
+) -> Option<String> {
+    let tolerance = 1 + name.chars().count() / 3;
+    candidates
+        .filter(|(spelling, _)| spelling.len().abs_diff(name.len()) <= 2 * tolerance)
+        .map(|(spelling, shown)| (strsim::osa_distance(name, spelling), shown))
+        .filter(|(distance, _)| *distance <= tolerance)
+        .min()
+        .map(|(_, shown)| shown)
+}

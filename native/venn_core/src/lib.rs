@@ -1,0 +1,27 @@
+//! An exact engine for set-theoretic types. It knows nothing of the BEAM.
+//!
+//! Data flows one way: [`notation`] → [`syntax`] → [`resolve`] → [`outline`] → [`set`], where
+//! [`decide`] and [`matcher`] answer questions, and back through [`simplify`].
+//! `docs/architecture.md` is the map.
+
+#![forbid(unsafe_code)]
+
+pub mod budget;
+pub mod decide;
+pub mod diff;
+pub mod error;
+pub mod handle;
+pub mod limits;
+pub mod matcher;
+pub mod notation;
+pub mod outline;
+pub mod resolve;
+pub mod search;
+pub mod set;
+pub mod simplify;
+pub mod syntax;
+pub mod term;
+
+pub type Int = num_bigint::BigInt;
+/// The text of an atom.
+pub type Name = smol_str::SmolStr;

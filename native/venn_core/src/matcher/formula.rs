@@ -1,0 +1,138 @@
+//! What is left of a check when some things about the term are still open.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+
+use crate::error::Result;
+use crate::limits::Limit;
+use crate::set::{Entry, Id};
+
+/// A node of a formula, or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Truth(u32);
+
+impl Truth {
+    pub const TRUE: Truth = Truth(0);
+    pub const FALSE: Truth = Truth(1);
+    /// Hangs on a measure. The walk is done again once that is known.
+    pub const UNMEASURED: Truth = Truth(2);
+
+    #[inline]
+    pub fn of(holds: bool) -> Truth {
+        Truth(u32::from(!holds))
+    }
+
+    pub fn as_bool(self) -> Option<bool> {
+        (self.0 < 2).then_some(self == Truth::TRUE)
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    /// Its place among the formula's nodes. The constants have none.
+    pub fn index(self) -> usize {
+        (self.0 as usize >> 1) - 2
+    }
+}
+
+impl std::ops::Not for Truth {
+    type Output = Truth;
+    fn not(self) -> Truth {
+        if self == Truth::UNMEASURED { self } else { Truth(self.0 ^ 1) }
+    }
+}
+
+/// A node refers only to earlier ones.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Node {
+    Variable(u32),
+    Both(Truth, Truth),
+}
+
+#[derive(Clone, Copy)]
+pub enum Variable<T> {
+    /// The term passes the test that is this set.
+    Passes(T, Id),
+    /// The fun at one place in the term has this shape.
+    HasShape { place: u128, arity: u8, entry: Entry },
+}
+
+pub struct Formula<T> {
+    pub nodes: IndexSet<Node, FxBuildHasher>,
+    pub variables: Vec<Variable<T>>,
+    known: FxHashMap<(u128, u32, bool), Truth>,
+}
+
+impl<T> Default for Formula<T> {
+    fn default() -> Self {
+        Formula { nodes: IndexSet::default(), variables: Vec::new(), known: FxHashMap::default() }
+    }
+}
+
+impl<T: Copy> Formula<T> {
+    fn add(&mut self, node: Node) -> Result<Truth> {
+        // Enough for a predicate on each of ten million elements.
+        Limit::Nodes.check(self.nodes.len() / 8)?;
+        Ok(Truth((self.nodes.insert_full(node).0 as u32 + 2) << 1))
+    }
+
+    /// `subject` tells which term it is about.
+    pub fn variable(&mut self, subject: u128, variable: Variable<T>) -> Result<Truth> {
+        let key = match variable {
+            Variable::Passes(_, id) => (subject, id.index() as u32, false),
+            Variable::HasShape { entry, .. } => (subject, entry.shape, true),
+        };
+        if let Some(known) = self.known.get(&key) {
+            return Ok(*known);
+        }
+        let truth = self.add(Node::Variable(self.variables.len() as u32))?;
+        self.variables.push(variable);
+        self.known.insert(key, truth);
+        Ok(truth)
+    }
+
+    #[inline]
+    pub fn and(&mut self, a: Truth, b: Truth) -> Result<Truth> {
+        match (a, b) {
+            (Truth::TRUE, other) | (other, Truth::TRUE) => Ok(other),
+            (Truth::FALSE, _) | (_, Truth::FALSE) => Ok(Truth::FALSE),
+            (Truth::UNMEASURED, _) | (_, Truth::UNMEASURED) => Ok(Truth::UNMEASURED),
+            _ if a == b => Ok(a),
+            _ if a == !b => Ok(Truth::FALSE),
+            _ => self.add(Node::Both(a, b)),
+        }
+    }
+
+    pub fn or(&mut self, a: Truth, b: Truth) -> Result<Truth> {
+        Ok(!self.and(!a, !b)?)
+    }
+
+    /// For each node, how many times `root` and the nodes below it refer to it.
+    pub fn uses(&self, root: Truth) -> Vec<u32> {
+        let mut uses = vec![0; root.index() + 1];
+        uses[root.index()] = 1;
+        for index in (0..uses.len()).rev() {
+            if let (Node::Both(a, b), 1..) = (self.nodes[index], uses[index]) {
+                uses[a.index()] += 1;
+                uses[b.index()] += 1;
+            }
+        }
+        uses
+    }
+
+    pub fn needs_tests(&self, root: Truth) -> bool {
+        let is_test = |node: &Node| matches!(node, Node::Variable(index) if matches!(self.variables[*index as usize], Variable::Passes(..)));
+        self.uses(root).into_iter().zip(&self.nodes).any(|(uses, node)| uses > 0 && is_test(node))
+    }
+
+    pub fn map_terms<U>(self, change: impl Fn(T) -> U) -> Formula<U> {
+        let variables = self.variables.into_iter().map(|variable| match variable {
+            Variable::Passes(term, id) => Variable::Passes(change(term), id),
+            Variable::HasShape { place, arity, entry } => {
+                Variable::HasShape { place, arity, entry }
+            }
+        });
+        Formula { nodes: self.nodes, variables: variables.collect(), known: self.known }
+    }
+}

@@ -1,0 +1,103 @@
+//! A term that knows its place in the whole, so that one fun in two places counts as two.
+
+use std::cmp::Ordering;
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::term::{Bits, Kind, Term};
+use crate::{Int, Name};
+
+#[derive(Clone, Copy)]
+pub struct Located<T> {
+    pub term: T,
+    /// A 128-bit hash of the path to it.
+    place: u128,
+}
+
+impl<T> Located<T> {
+    pub fn root(term: T) -> Self {
+        Located { term, place: 0 }
+    }
+
+    fn part(&self, index: usize, term: T) -> Self {
+        const ODD: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
+        let mix = |word: u128| (word ^ word >> 64).wrapping_mul(ODD);
+        Located { term, place: mix(mix(self.place.wrapping_add(index as u128 + 1))) }
+    }
+}
+
+impl<T: Term> Term for Located<T> {
+    type Atom = T::Atom;
+
+    fn kind(self) -> Option<Kind> {
+        self.term.kind()
+    }
+
+    fn address(self) -> u128 {
+        self.term.address()
+    }
+
+    fn occurrence(self) -> u128 {
+        self.place
+    }
+
+    fn compare(self, other: Self) -> Ordering {
+        self.term.compare(other.term)
+    }
+
+    fn name(self) -> Option<Name> {
+        self.term.name()
+    }
+
+    fn atom(self) -> T::Atom {
+        self.term.atom()
+    }
+
+    fn small(self) -> Option<i64> {
+        self.term.small()
+    }
+
+    fn is_negative(self) -> bool {
+        self.term.is_negative()
+    }
+
+    fn integer(self, budget: &Budget) -> Result<Option<Int>> {
+        self.term.integer(budget)
+    }
+
+    fn float(self) -> Option<f64> {
+        self.term.float()
+    }
+
+    fn is_binary(self) -> bool {
+        self.term.is_binary()
+    }
+
+    fn measure(self) -> Option<u64> {
+        self.term.measure()
+    }
+
+    fn bits(self, budget: &Budget) -> Result<Option<Bits>> {
+        self.term.bits(budget)
+    }
+
+    fn cell(self) -> Option<(Self, Self)> {
+        self.term.cell().map(|(head, tail)| (self.part(0, head), self.part(1, tail)))
+    }
+
+    fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone> {
+        Some(
+            self.term
+                .elements()?
+                .enumerate()
+                .map(move |(index, element)| self.part(index, element)),
+        )
+    }
+
+    fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>> {
+        let entries = self.term.entries()?.enumerate();
+        Some(entries.map(move |(index, (key, value))| {
+            (self.part(2 * index, key), self.part(2 * index + 1, value))
+        }))
+    }
+}

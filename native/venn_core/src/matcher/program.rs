@@ -1,0 +1,152 @@
+//! Tables beside a graph, in the host's own atoms, that pick a union's branch by kind and tag.
+
+use num_traits::ToPrimitive;
+
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::set::{Entry, Flat, Graph, IndexedShape, Literal, Ranges, Set, Shape};
+use crate::term::{Kind, Kinds};
+use crate::{Int, Name};
+
+pub struct Program<A> {
+    /// By the index of the set.
+    pub(super) unions: Box<[UnionTable<A>]>,
+    /// By the index of the shape.
+    pub(super) maps: Box<[Option<Box<MapTable<A>>>]>,
+}
+
+pub(super) struct UnionTable<A> {
+    pub full: Kinds,
+    /// For a set that is no plain union, every kind, with none of them full.
+    pub present: Kinds,
+    pub is_plain: bool,
+    pub has_every_binary: bool,
+    pub atoms_are_cofinite: bool,
+    pub atoms: Box<[A]>,
+    pub integers: SmallRanges,
+    /// Sorted by arity, and then by leading atom. Those of any size come last.
+    pub tuples: Box<[(u32, Option<A>, u32)]>,
+    pub conses: Box<[u32]>,
+    pub maps: Box<[u32]>,
+}
+
+/// [`Ranges`] cut down to what fits a machine word.
+#[derive(Default)]
+pub(super) struct SmallRanges {
+    has_lowest: bool,
+    edges: Box<[i64]>,
+    /// Whether nothing was cut, so that a big integer's sign is all that matters.
+    pub is_complete: bool,
+}
+
+impl SmallRanges {
+    fn new(ranges: &Ranges) -> SmallRanges {
+        let edges: Box<[i64]> =
+            ranges.edges().iter().filter_map(Int::to_i64).filter(|edge| *edge > i64::MIN).collect();
+        SmallRanges {
+            has_lowest: ranges.contains(&i64::MIN.into()),
+            is_complete: edges.len() == ranges.edges().len(),
+            edges,
+        }
+    }
+
+    #[inline]
+    pub fn contains(&self, integer: i64) -> bool {
+        let passed = match *self.edges {
+            [first] => usize::from(first <= integer),
+            [first, second] => usize::from(first <= integer && integer < second),
+            _ => self.edges.partition_point(|edge| *edge <= integer),
+        };
+        self.has_lowest != (passed % 2 == 1)
+    }
+}
+
+pub(super) struct MapTable<A> {
+    /// Each literal key with the first association that has it, sorted.
+    pub atoms: Box<[(A, u32)]>,
+    pub integers: Box<[(i64, u32)]>,
+    /// The associations whose keys are not literals.
+    pub general: Box<[u32]>,
+    pub required_literals: usize,
+    /// The required ones among the general, and among the literals that an earlier key may shadow.
+    pub required_others: Box<[u32]>,
+}
+
+impl<A: Ord + Clone> Program<A> {
+    pub fn new(graph: &Graph, atom: &mut impl FnMut(&Name) -> A, budget: &Budget) -> Result<Self> {
+        budget.spend(4 * (graph.listed + graph.sets.len()))?;
+        let unions = graph.sets.iter().map(|set| UnionTable::new(set, graph, atom)).collect();
+        Ok(Program {
+            unions,
+            maps: graph
+                .shapes
+                .iter()
+                .map(|shape| MapTable::new(shape, atom).map(Box::new))
+                .collect(),
+        })
+    }
+}
+
+fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Box<[T]> {
+    let mut items: Box<[T]> = items.collect();
+    items.sort_unstable();
+    items
+}
+
+impl<A: Ord + Clone> UnionTable<A> {
+    fn new(set: &Set, graph: &Graph, atom: &mut impl FnMut(&Name) -> A) -> Self {
+        let nothing = Flat::default();
+        let flat = set.flat().unwrap_or(&nothing);
+        let shape = |entry: &Entry| &graph.shapes[entry.shape as usize].shape;
+        let of_kind = |kind| flat.entries_of(kind).iter().map(|entry| entry.shape).collect();
+        let leading = |entry: &Entry| {
+            if let Shape::Tuple(elements) = shape(entry) {
+                graph.literal(*elements.first()?)
+            } else {
+                None
+            }
+        };
+        let tuples = flat.entries_of(Kind::Tuple).iter().map(|entry| match leading(entry) {
+            Some(Literal::Atom(name)) => (entry.arity, Some(atom(&name)), entry.shape),
+            _ => (entry.arity, None, entry.shape),
+        });
+        let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
+        UnionTable {
+            tuples: sorted(tuples),
+            full: flat.full,
+            present: set.flat().map_or(Kinds::ALL, |flat| flat.present),
+            is_plain: set.flat().is_some(),
+            has_every_binary: flat.entries_of(Kind::Bits).iter().any(is_binary),
+            atoms_are_cofinite: flat.atoms.is_cofinite,
+            atoms: sorted(flat.atoms.names().iter().map(atom)),
+            integers: SmallRanges::new(&flat.integers),
+            conses: of_kind(Kind::Cons),
+            maps: of_kind(Kind::Map),
+        }
+    }
+}
+
+impl<A: Ord + Clone> MapTable<A> {
+    fn new(shape: &IndexedShape, atom: &mut impl FnMut(&Name) -> A) -> Option<Self> {
+        let (Shape::Map(associations), Some(keys)) = (&shape.shape, &shape.keys) else {
+            return None;
+        };
+        let atoms = keys.literal.iter().filter_map(|(key, index)| {
+            if let Literal::Atom(name) = key { Some((atom(name), *index)) } else { None }
+        });
+        let integers = keys.literal.iter().filter_map(|(key, index)| {
+            if let Literal::Integer(n) = key { Some((*n, *index)) } else { None }
+        });
+        let first_general = keys.general.first().map_or(u32::MAX, |index| *index);
+        let required = (0..).zip(associations).filter(|(_, a)| a.required).map(|(index, _)| index);
+        let (literals, others): (Vec<u32>, Vec<u32>) =
+            required.partition(|index| *index < first_general);
+        Some(MapTable {
+            atoms: sorted(atoms),
+            integers: sorted(integers),
+            general: keys.general.as_slice().into(),
+            required_literals: literals.len(),
+            required_others: others.into(),
+        })
+    }
+}

@@ -1,0 +1,210 @@
+//! Matching a cons, a tuple or a map against one shape.
+
+use smallvec::SmallVec;
+
+use super::Truth;
+use super::program::MapTable;
+use super::walk::{Glance, Walk};
+use crate::error::Result;
+use crate::set::{Id, Shape};
+use crate::syntax::Association;
+use crate::term::Term;
+
+/// How many cells of a list are matched in one go, between looks at the budget.
+const CELLS_AT_ONCE: usize = 256;
+
+impl<A: Ord> MapTable<A> {
+    /// The first association whose key is the literal `key`.
+    #[inline]
+    pub fn literal<T: Term<Atom = A>>(&self, key: T) -> Option<u32> {
+        let found = |index: usize| self.atoms[index].1;
+        let as_atom = || {
+            self.atoms
+                .binary_search_by(|(own, _)| own.cmp(&key.atom()))
+                .ok()
+                .filter(|_| key.is_atom())
+                .map(found)
+        };
+        let as_integer = || {
+            self.integers
+                .binary_search_by_key(&key.small()?, |(own, _)| *own)
+                .ok()
+                .map(|index| self.integers[index].1)
+        };
+        (!self.atoms.is_empty())
+            .then(as_atom)
+            .flatten()
+            .or_else(|| (!self.integers.is_empty()).then(as_integer).flatten())
+    }
+
+    /// The general associations that come before `literal`.
+    #[inline]
+    pub fn before(&self, literal: Option<u32>) -> &[u32] {
+        literal.map_or(&self.general, |literal| {
+            &self.general[..self.general.partition_point(|index| *index < literal)]
+        })
+    }
+}
+
+impl<'a, T: Term> Walk<'a, T> {
+    fn shape(&self, index: u32) -> &'a Shape<Id> {
+        &self.matcher.graph.shapes[index as usize].shape
+    }
+
+    pub(super) fn map_table(&self, shape: u32) -> &'a MapTable<T::Atom> {
+        self.matcher.program.maps[shape as usize].as_deref().expect("every map has a table")
+    }
+
+    /// Looks at the outside of each part, to narrow a choice before anything is walked.
+    pub(super) fn may_have_shape(&self, term: T, index: u32) -> Result<bool> {
+        let may_be = |term, id| self.glance(term, id) != Glance::No;
+        let shape = self.shape(index);
+        self.matcher.budget.spend(1 + shape.width() / 4)?;
+        Ok(match (shape, term.cell(), term.elements(), term.entries()) {
+            (Shape::Cons([head_set, tail_set]), Some((head, tail)), ..) => {
+                may_be(head, *head_set) && may_be(tail, *tail_set)
+            }
+            (Shape::Tuple(sets), _, Some(elements), _) => {
+                sets.len() == elements.len()
+                    && elements.zip(sets).all(|(element, id)| may_be(element, *id))
+            }
+            (Shape::Map(associations), .., Some(entries)) => {
+                let table = self.map_table(index);
+                entries.take(2 * associations.len() + 8).all(|(key, value)| {
+                    match table.literal(key) {
+                        Some(own) if table.before(Some(own)).is_empty() => {
+                            may_be(value, associations[own as usize].value)
+                        }
+                        own => own.is_some() || !table.general.is_empty(),
+                    }
+                })
+            }
+            _ => true,
+        })
+    }
+
+    #[inline]
+    pub(super) fn open_shape(&mut self, term: T, index: u32) -> Result<()> {
+        match self.shape(index) {
+            Shape::Cons([head, tail]) => self.open_list(term, index, *head, *tail),
+            Shape::Tuple(sets) => {
+                match term.elements().filter(|elements| elements.len() == sets.len()) {
+                    Some(elements) => self.open_tuple(elements.zip(sets.iter().copied())),
+                    None => self.require(Truth::FALSE),
+                }
+            }
+            Shape::TupleOf(id) => term
+                .elements()
+                .map_or(Ok(()), |elements| self.open_tuple(elements.map(|element| (element, *id)))),
+            Shape::Map(associations) => self.open_map(term, associations, self.map_table(index)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Backwards, so that what is put off is taken up from the left.
+    #[inline]
+    fn open_tuple(
+        &mut self,
+        parts: impl DoubleEndedIterator<Item = (T, Id)> + ExactSizeIterator,
+    ) -> Result<()> {
+        self.matcher.budget.spend(parts.len() / 4)?;
+        parts.rev().all(|(element, id)| self.expect(element, id));
+        Ok(())
+    }
+
+    fn open_list(&mut self, mut list: T, shape: u32, head_set: Id, tail_set: Id) -> Result<()> {
+        let repeats = !tail_set.is_negated() && *self.unions[tail_set.index()].conses == [shape];
+        for matched in 0..CELLS_AT_ONCE {
+            let Some((head, tail)) = list.cell() else {
+                self.expect(list, tail_set);
+                return self.matcher.budget.spend(matched / 4);
+            };
+            match self.glance(head, head_set) {
+                Glance::Yes if repeats => list = tail,
+                Glance::No => return self.require(Truth::FALSE),
+                glance => {
+                    if self.expect(tail, tail_set) && glance == Glance::Deeper {
+                        self.work.push((head, head_set));
+                    }
+                    return self.matcher.budget.spend(matched / 4);
+                }
+            }
+        }
+        self.expect(list, tail_set);
+        self.matcher.budget.spend(CELLS_AT_ONCE / 4)
+    }
+
+    fn open_map(
+        &mut self,
+        map: T,
+        associations: &[Association<Id>],
+        table: &MapTable<T::Atom>,
+    ) -> Result<()> {
+        let Some(entries) = map.entries() else { return Ok(()) };
+        let mut required_literals = 0;
+        let mut required_others: SmallVec<[Truth; 2]> =
+            SmallVec::from_elem(Truth::FALSE, table.required_others.len());
+        let first_put_off = self.work.len();
+        for (key, value) in entries {
+            self.matcher.budget.spend(1)?;
+            let literal = table.literal(key);
+            match (table.before(literal), literal) {
+                ([], Some(own)) => {
+                    let association = &associations[own as usize];
+                    required_literals += usize::from(association.required);
+                    self.expect(value, association.value);
+                }
+                // With one association left to take the key, the key is just one more thing to match.
+                (&[only], None) if required_others.is_empty() => {
+                    let association = &associations[only as usize];
+                    _ = self.expect(key, association.key) && self.expect(value, association.value);
+                }
+                (general, _) => self.open_entry(
+                    (key, value),
+                    general,
+                    literal,
+                    associations,
+                    (&table.required_others, &mut required_others),
+                )?,
+            }
+            if self.truth == Truth::FALSE {
+                return Ok(());
+            }
+        }
+        self.work[first_put_off..].reverse();
+        self.require(Truth::of(required_literals == table.required_literals))?;
+        required_others.into_iter().try_for_each(|is_present| self.require(is_present))
+    }
+
+    /// An entry whose key is tried against several associations, from the left.
+    fn open_entry(
+        &mut self,
+        (key, value): (T, T),
+        general: &[u32],
+        literal: Option<u32>,
+        associations: &[Association<Id>],
+        (required, are_present): (&[u32], &mut [Truth]),
+    ) -> Result<()> {
+        let (mut is_untaken, mut fits) = (Truth::TRUE, Truth::FALSE);
+        self.matcher.budget.spend(general.len() / 4)?;
+        for &index in general.iter().chain(&literal) {
+            let association = &associations[index as usize];
+            self.has_met_boolean |= self.glance(key, association.key) == Glance::Deeper;
+            let holds_key = self.test(key, association.key)?;
+            let governs = self.formula.and(is_untaken, holds_key)?;
+            if let Ok(position) = required.binary_search(&index) {
+                are_present[position] = self.formula.or(are_present[position], governs)?;
+            }
+            if governs == Truth::TRUE {
+                self.expect(value, association.value);
+                return Ok(());
+            } else if governs != Truth::FALSE {
+                let holds_value = self.test(value, association.value)?;
+                let this_way = self.formula.and(governs, holds_value)?;
+                fits = self.formula.or(fits, this_way)?;
+                is_untaken = self.formula.and(is_untaken, !holds_key)?;
+            }
+        }
+        self.require(fits)
+    }
+}

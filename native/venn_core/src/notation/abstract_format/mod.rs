@@ -1,0 +1,34 @@
+//! Erlang's abstract format. Erlang text is parsed and printed by OTP, and passes through here.
+
+mod read;
+mod read_declarations;
+mod write;
+
+pub use read::read_type;
+pub use read_declarations::{read_attribute, read_declarations};
+pub use write::Writer;
+
+use crate::error::{Error, Place, Problem};
+use crate::notation::sexpr::glimpse_erlang;
+use crate::term::{Term, tuple_of};
+
+#[cold]
+fn unexpected(expected: &'static str, term: impl Term) -> Error {
+    let annotation = term.elements().and_then(|mut elements| elements.nth(1));
+    let place = annotation.map(place).unwrap_or_default();
+    Error::from(Problem::Expected { expected, got: glimpse_erlang(term) })
+        .at(term.place())
+        .at(place)
+}
+
+/// The place in an annotation: a line, a line and a column, or a list with a `location`.
+fn place<T: Term>(annotation: T) -> Place {
+    let number = |term: T| term.small().and_then(|n| u32::try_from(n).ok()).unwrap_or(0);
+    let of_location = |location: T| match tuple_of(location) {
+        Some([line, column]) => Place { line: number(line), column: number(column) },
+        None => Place { line: number(location), column: 0 },
+    };
+    let properties = std::iter::successors(annotation.cell(), |(_, rest)| rest.cell());
+    let mut pairs = properties.take(8).filter_map(|(property, _)| tuple_of(property));
+    of_location(pairs.find(|[key, _]| key.is("location")).map_or(annotation, |[_, value]| value))
+}

@@ -1,0 +1,140 @@
+//! Abstract forms to types.
+
+use super::{place, unexpected};
+use crate::error::{Error, Place, Result};
+use crate::limits::{Limit, Meter};
+use crate::syntax::{Home, RecordUse, Ty, constant, each, spelling};
+use crate::term::{Items, Term, integer_of, items, list_of, tuple_of};
+use crate::{Int, Name};
+
+pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
+    meter.node(|| {
+        let malformed = || unexpected("a type in the abstract format", form);
+        let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(6).collect();
+        let [tag, annotation, rest @ ..] = &parts[..] else { return Err(malformed()) };
+        let place = place(*annotation);
+        let ty = match (tag.name().ok_or_else(malformed)?.as_str(), rest) {
+            ("type", [name, arguments]) => {
+                let name = name.name().ok_or_else(malformed)?;
+                predefined(name, *arguments, place, meter).and_then(|ty| ty.ok_or_else(malformed))
+            }
+            ("atom", [name]) => name.name().map(Ty::Atom).ok_or_else(malformed),
+            ("var", [name]) => {
+                name.name().map(|name| Ty::Variable(name, place)).ok_or_else(malformed)
+            }
+            ("user_type", [name, arguments]) => {
+                let name = name.name().ok_or_else(malformed)?;
+                Ok(Ty::call(Home::Local, name, read_types(*arguments, meter)?, place))
+            }
+            ("remote_type", [call]) => {
+                let [module, name, arguments] = list_of(*call).ok_or_else(malformed)?;
+                let (module, name) = (leaf("atom", module)?, leaf("atom", name)?);
+                spelling::remote(module, name, read_types(arguments, meter)?, place)
+            }
+            ("ann_type", [pair]) => {
+                let [variable, ty] = list_of(*pair).ok_or_else(malformed)?;
+                Ok(Ty::Annotated(leaf("var", variable)?, Box::new(read_type(ty, meter)?)))
+            }
+            ("paren_type", [inner]) => {
+                read_type(list_of::<_, 1>(*inner).ok_or_else(malformed)?[0], meter)
+            }
+            ("integer" | "char" | "op", _) => constant(form, meter).map(Ty::Integer),
+            _ => Err(malformed()),
+        };
+        ty.map_err(|error| error.at(place))
+    })
+}
+
+pub(super) fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
+    each(items(list, "a list of types", meter)?, |form| read_type(form, meter))
+}
+
+/// The name in `{atom, _, Name}` or `{var, _, Name}`.
+pub(super) fn leaf<T: Term>(tag: &'static str, form: T) -> Result<Name> {
+    let name =
+        tuple_of(form).filter(|[own, _, _]| own.is(tag)).and_then(|[_, _, name]| name.name());
+    name.ok_or_else(|| unexpected(if tag == "var" { "a variable" } else { "an atom" }, form))
+}
+
+/// The arguments in `{type, _, Name, Arguments}`.
+pub(super) fn tagged<T: Term>(name: &str, form: T) -> Option<T> {
+    let [tag, _, own, arguments] = tuple_of(form)?;
+    (tag.is("type") && own.is(name)).then_some(arguments)
+}
+
+/// `{type, _, Name, Arguments}`, or `None` if it is malformed.
+fn predefined<T: Term>(
+    name: Name,
+    arguments: T,
+    place: Place,
+    meter: &Meter,
+) -> Result<Option<Ty>> {
+    let one = |form| read_type(form, meter);
+    let pair = || list_of::<T, 2>(arguments);
+    Ok(Some(match name.as_str() {
+        "tuple" | "map" if arguments.is("any") => Ty::call(Home::Local, name, Vec::new(), place),
+        "union" => Ty::Union(read_types(arguments, meter)?),
+        "tuple" => Ty::Tuple(read_types(arguments, meter)?),
+        "map" => Ty::Map(each(items(arguments, "a list of associations", meter)?, |field| {
+            let exact = tagged("map_field_exact", field);
+            let pair = exact.or_else(|| tagged("map_field_assoc", field)).and_then(list_of);
+            let [key, value] = pair.ok_or_else(|| unexpected("an association", field))?;
+            Ok(spelling::association(one(key)?, one(value)?, exact.is_some()))
+        })?),
+        "range" | "binary" if !arguments.is_nil() => {
+            let Some([first, second]) = pair() else { return Ok(None) };
+            let (first, second) = (constant(first, meter)?, constant(second, meter)?);
+            if name == "range" {
+                Ty::range(first, second, place)
+            } else {
+                Ty::bits(first, second, place)
+            }
+        }
+        "fun" if arguments.is_nil() => Ty::AnyFun,
+        "fun" => {
+            let Some([parameters, result]) = pair() else { return Ok(None) };
+            let parameters = match (tagged("product", parameters), tuple_of(parameters)) {
+                (Some(product), _) => Some(read_types(product, meter)?),
+                (_, Some([tag, _, any])) if tag.is("type") && any.is("any") => None,
+                _ => return Ok(None),
+            };
+            Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
+            Ty::Fun(parameters, Box::new(one(result)?))
+        }
+        "record" => {
+            let Some((name, fields)) = arguments.cell() else { return Ok(None) };
+            let fields = each(items(fields, "a list of fields", meter)?, |field| {
+                let pair = tagged("field_type", field).and_then(list_of);
+                let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
+                Ok((leaf("atom", name)?, one(ty)?))
+            })?;
+            Ty::Record(Box::new(RecordUse { name: leaf("atom", name)?, fields, place }))
+        }
+        "bounded_fun" => return Err(Error::syntax("constraints belong in a spec, not in a type")),
+        "product" | "constraint" | "field_type" | "map_field_assoc" | "map_field_exact" => {
+            return Ok(None);
+        }
+        _ => Ty::call(Home::Local, name, read_types(arguments, meter)?, place),
+    }))
+}
+
+fn constant<T: Term>(form: T, meter: &Meter) -> Result<Int> {
+    let malformed = || unexpected("an integer or integer arithmetic", form);
+    let operand = |form| meter.node(|| constant(form, meter));
+    let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(6).collect();
+    match &parts[..] {
+        [tag, _, value] if tag.is("integer") || tag.is("char") => {
+            let integer = integer_of(*value, meter.budget)?.ok_or_else(malformed)?;
+            meter.count(integer.bits() as usize / 256)?;
+            Ok(integer)
+        }
+        [tag, _, operator, only] if tag.is("op") => {
+            constant::unary(&operator.name().ok_or_else(malformed)?, operand(*only)?)
+        }
+        [tag, _, operator, left, right] if tag.is("op") => {
+            let operator = operator.name().ok_or_else(malformed)?;
+            constant::binary(&operator, operand(*left)?, operand(*right)?, meter)
+        }
+        _ => Err(malformed()),
+    }
+}

@@ -1,0 +1,215 @@
+//! A module's abstract forms to declarations.
+
+use super::read::{leaf, read_type, read_types, tagged};
+use super::{place, unexpected};
+use crate::Name;
+use crate::budget::Budget;
+use crate::error::{Error, Result};
+use crate::limits::Meter;
+use crate::syntax::{
+    Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, Ty, TypeDeclaration,
+    each, spelling,
+};
+use crate::term::{Items, Term, Value, arity_of, items, list_of, name_of, text_of, tuple_of};
+
+/// Reads the attributes that declare something, and passes over every other form.
+///
+/// `is_lenient` is for the code path: a type that cannot be read is an error only where it is
+/// used, and defaults are left out.
+pub fn read_declarations<T: Term>(
+    forms: T,
+    is_lenient: bool,
+    budget: &Budget,
+) -> Result<Vec<Declaration>> {
+    let meter = Meter::new(budget);
+    let reader = Attributes { meter: &meter, is_lenient };
+    let mut declarations: Vec<Declaration> = Vec::new();
+    let mut file = None;
+    for form in items(forms, "a list of abstract forms", &meter)? {
+        let tag = form.elements().and_then(|mut elements| elements.next()?.name());
+        if tag.ok_or_else(|| unexpected("an abstract form", form))? != "attribute" {
+            continue;
+        }
+        let [_, annotation, name, value] =
+            tuple_of(form).ok_or_else(|| unexpected("an attribute", form))?;
+        let (name, place) = (name.name().unwrap_or_default(), place(annotation));
+        if let ("file", Some([path, _])) = (name.as_str(), tuple_of(value)) {
+            file = text_of(path, budget)?.filter(|path| !path.is_empty()).map(Name::from);
+            continue;
+        }
+        let item =
+            reader.item(&name, value).map_err(|error| error.at(place).in_file(file.as_ref()))?;
+        if let Some(Item::Record(typed)) = item.as_ref().filter(|_| name == "type") {
+            // Before OTP 19, a record's types followed it in a second form.
+            let is_untyped_twin = |earlier: &Declaration| matches!(&earlier.item, Item::Record(record) if record.name == typed.name);
+            if let Some(twin) = declarations.iter().rposition(is_untyped_twin) {
+                declarations.remove(twin);
+            }
+        }
+        declarations.extend(item.map(|item| Declaration { item, file: file.clone(), place }));
+    }
+    Ok(declarations)
+}
+
+/// What the attribute `name` declares with `value`, if anything.
+pub fn read_attribute<T: Term>(name: &str, value: T, meter: &Meter) -> Result<Option<Item>> {
+    Attributes { meter, is_lenient: false }.item(name, value)
+}
+
+struct Attributes<'a> {
+    meter: &'a Meter<'a>,
+    is_lenient: bool,
+}
+
+impl Attributes<'_> {
+    fn item<T: Term>(&self, name: &str, value: T) -> Result<Option<Item>> {
+        Ok(Some(match name {
+            "module" => Item::Module(name_of(value, "a module's name")?),
+            "type" => self.type_declaration(Sort::Plain, value)?,
+            "opaque" => self.type_declaration(Sort::Opaque, value)?,
+            "nominal" => self.type_declaration(Sort::Nominal, value)?,
+            "record" => {
+                let [name, fields] =
+                    tuple_of(value).ok_or_else(|| unexpected("{Name, Fields}", value))?;
+                self.record(name, fields)?
+            }
+            "spec" => Item::Spec(self.spec(value)?),
+            "callback" => Item::Callback(self.spec(value)?),
+            "export_type" => Item::ExportType(self.names(value)?),
+            "optional_callbacks" => Item::OptionalCallbacks(self.names(value)?),
+            "export" => Item::Export(self.names(value)?),
+            "deprecated" => self.deprecated(value)?,
+            _ => return Ok(None),
+        }))
+    }
+
+    fn ty<T: Term>(&self, form: T) -> Result<Ty> {
+        match read_type(form, self.meter) {
+            Err(error) if self.is_lenient && !error.is_halt() => Ok(Ty::Invalid(error)),
+            other => other,
+        }
+    }
+
+    fn names<T: Term>(&self, list: T) -> Result<Vec<NameArity>> {
+        each(items(list, "a list of names with arities", self.meter)?, |pair| {
+            self.meter.count(1)?;
+            let [name, arity] = tuple_of(pair).ok_or_else(|| unexpected("{Name, Arity}", pair))?;
+            Ok((name_of(name, "a name")?, arity_of(arity)?))
+        })
+    }
+
+    fn deprecated<T: Term>(&self, value: T) -> Result<Item> {
+        let entries =
+            items(value, "a list", self.meter).unwrap_or_else(|_| [value].into_iter().collect());
+        let entry = |entry: T| {
+            if entry.is("module") {
+                return Some((None, None));
+            }
+            let mut parts = entry.elements()?;
+            let name = Some(parts.next()?.name()?).filter(|name| name != "_");
+            Some((name, parts.next()?.small().map(|arity| arity as usize)))
+        };
+        self.meter.count(entries.len())?;
+        Ok(Item::Deprecated(entries.into_iter().filter_map(entry).collect()))
+    }
+
+    fn type_declaration<T: Term>(&self, sort: Sort, value: T) -> Result<Item> {
+        let parts: Items<T> = value.elements().into_iter().flatten().take(4).collect();
+        match (parts.first().and_then(|name| tuple_of(*name)), &parts[..]) {
+            (Some([tag, name]), [_, fields, ..]) if tag.is("record") => self.record(name, *fields),
+            (None, [name, body, parameters]) => {
+                let parameters = items(*parameters, "a list of variables", self.meter)?;
+                self.meter.count(parameters.len())?;
+                Ok(Item::Type(TypeDeclaration {
+                    sort,
+                    name: name_of(*name, "a type's name")?,
+                    parameters: each(parameters, |variable| leaf("var", variable))?,
+                    body: self.ty(*body)?,
+                }))
+            }
+            _ => Err(unexpected("{Name, Type, Parameters}", value)),
+        }
+    }
+
+    fn record<T: Term>(&self, name: T, fields: T) -> Result<Item> {
+        let data = Meter::for_data(self.meter.budget);
+        let fields = each(items(fields, "a list of fields", self.meter)?, |form| {
+            let (field, ty) = match tuple_of(form) {
+                Some([tag, field, ty]) if tag.is("typed_record_field") => {
+                    (field, Some(self.ty(ty)?))
+                }
+                _ => (form, None),
+            };
+            let parts: Items<T> = field.elements().into_iter().flatten().take(5).collect();
+            match &parts[..] {
+                [tag, _, name, default @ ..] if tag.is("record_field") && default.len() < 2 => {
+                    let default = default
+                        .first()
+                        .filter(|_| !self.is_lenient)
+                        .map(|default| Value::copy_of(*default, &data))
+                        .transpose()?;
+                    Ok(Field {
+                        name: leaf("atom", *name)?,
+                        default: default.map(Default::Erlang),
+                        ty,
+                    })
+                }
+                _ => Err(unexpected("a record's field", form)),
+            }
+        })?;
+        self.meter.count(fields.len() + data.nodes())?;
+        Ok(Item::Record(Record { name: name_of(name, "a record's name")?, fields }))
+    }
+
+    fn spec<T: Term>(&self, value: T) -> Result<Spec> {
+        let malformed = || unexpected("{{Name, Arity}, Clauses}", value);
+        let [function, clauses] = tuple_of(value).ok_or_else(malformed)?;
+        let (module, name, arity) = match (tuple_of(function), tuple_of(function)) {
+            (Some([name, arity]), _) => (None, name, arity),
+            (_, Some([module, name, arity])) => {
+                (Some(name_of(module, "a module's name")?), name, arity)
+            }
+            _ => return Err(malformed()),
+        };
+        let arity = arity_of(arity)?;
+        let mut clauses =
+            each(items(clauses, "a list of clauses", self.meter)?, |form| {
+                match self.clause(form) {
+                    Err(error) if self.is_lenient && !error.is_halt() => Ok(Clause {
+                        arguments: vec![Ty::any(); arity],
+                        result: Ty::Invalid(error),
+                        constraints: Vec::new(),
+                    }),
+                    other => other,
+                }
+            })?;
+        let module = spelling::take_qualifier(&mut clauses).or(module);
+        Spec { module, name: name_of(name, "a function's name")?, arity, clauses }.checked()
+    }
+
+    fn clause<T: Term>(&self, form: T) -> Result<Clause> {
+        let malformed = || unexpected("a clause of a spec", form);
+        let (function, constraints) = match tagged("bounded_fun", form).map(list_of) {
+            Some(Some([function, list])) => {
+                (function, items(list, "a list of constraints", self.meter)?)
+            }
+            Some(None) => return Err(malformed()),
+            None => (form, Items::new()),
+        };
+        let [product, result] = tagged("fun", function).and_then(list_of).ok_or_else(malformed)?;
+        Ok(Clause {
+            arguments: read_types(tagged("product", product).ok_or_else(malformed)?, self.meter)?,
+            result: read_type(result, self.meter)?,
+            constraints: each(constraints, |form| self.constraint(form))?,
+        })
+    }
+
+    fn constraint<T: Term>(&self, form: T) -> Result<(Name, Ty)> {
+        let malformed = || -> Error { unexpected("an is_subtype constraint", form) };
+        let [relation, pair] =
+            tagged("constraint", form).and_then(list_of).ok_or_else(malformed)?;
+        let is_subtype = relation.is("is_subtype") || leaf("atom", relation)? == "is_subtype";
+        let [variable, ty] = list_of(pair).filter(|_| is_subtype).ok_or_else(malformed)?;
+        Ok((leaf("var", variable)?, read_type(ty, self.meter)?))
+    }
+}

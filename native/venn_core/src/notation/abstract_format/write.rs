@@ -1,0 +1,246 @@
+//! Types and declarations to abstract forms, with every annotation 0.
+
+use crate::budget::deeper;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::notation::{inexpressible, lfe};
+use crate::syntax::builtin::is_builtin_in;
+use crate::syntax::{
+    Clause, Default, Field, Home, Item, NameArity, Record, Sort, Spec, Ty, literal,
+};
+use crate::term::{Build, Data, Items};
+use crate::{Int, Name};
+
+pub struct Writer<'a, B: Build> {
+    build: &'a mut B,
+    meter: &'a Meter<'a>,
+    release: u32,
+    zero: B::Term,
+}
+
+impl<'a, B: Build> Writer<'a, B> {
+    /// `release` is that of the OTP whose built-in types are tagged as such.
+    pub fn new(build: &'a mut B, release: u32, meter: &'a Meter<'a>) -> Self {
+        let zero = build.integer(&Int::ZERO);
+        Writer { build, meter, release, zero }
+    }
+
+    fn node(&mut self, tag: &str, parts: &[B::Term]) -> B::Term {
+        let mut elements: Items<B::Term> = Items::new();
+        elements.push(self.build.atom(tag));
+        elements.push(self.zero.clone());
+        elements.extend(parts.iter().cloned());
+        self.build.tuple(&elements)
+    }
+
+    fn named(&mut self, tag: &str, name: &str) -> B::Term {
+        let name = self.build.atom(name);
+        self.node(tag, &[name])
+    }
+
+    fn integer(&mut self, integer: &Int) -> B::Term {
+        let integer = self.build.integer(integer);
+        self.node("integer", &[integer])
+    }
+
+    fn applied(&mut self, tag: &str, name: &str, arguments: &[B::Term]) -> B::Term {
+        let parts = [self.build.atom(name), self.build.list(arguments)];
+        self.node(tag, &parts)
+    }
+
+    fn each<T>(
+        &mut self,
+        items: &[T],
+        write: impl Fn(&mut Self, &T) -> Result<B::Term>,
+    ) -> Result<Items<B::Term>> {
+        let mut written = Items::with_capacity(items.len());
+        for item in items {
+            written.push(write(self, item)?);
+        }
+        Ok(written)
+    }
+
+    fn predefined(&mut self, name: &str, arguments: &[Ty]) -> Result<B::Term> {
+        let arguments = self.each(arguments, Self::ty)?;
+        Ok(self.applied("type", name, &arguments))
+    }
+
+    pub fn ty(&mut self, ty: &Ty) -> Result<B::Term> {
+        self.meter.budget.spend(2)?;
+        deeper(|| {
+            Ok(match ty {
+                Ty::Atom(name) => self.named("atom", name),
+                Ty::Variable(name, _) => self.named("var", name),
+                Ty::Integer(integer) => self.integer(integer),
+                Ty::Range(pair) | Ty::Bits(pair) => {
+                    let parts = [self.integer(&pair[0]), self.integer(&pair[1])];
+                    self.applied(
+                        "type",
+                        if matches!(ty, Ty::Range(_)) { "range" } else { "binary" },
+                        &parts,
+                    )
+                }
+                Ty::Annotated(name, inner) => {
+                    let pair = [self.named("var", name), self.ty(inner)?];
+                    let pair = self.build.list(&pair);
+                    self.node("ann_type", &[pair])
+                }
+                Ty::Call(call) => self.call(&call.home, &call.name, &call.arguments)?,
+                Ty::Record(record) => {
+                    let mut parts = self.each(&record.fields, |writer, (name, ty)| {
+                        let pair = [writer.named("atom", name), writer.ty(ty)?];
+                        Ok(writer.applied("type", "field_type", &pair))
+                    })?;
+                    parts.insert(0, self.named("atom", &record.name));
+                    self.applied("type", "record", &parts)
+                }
+                Ty::Union(members) if members.is_empty() => self.predefined("none", &[])?,
+                Ty::Union(members) => self.predefined("union", members)?,
+                Ty::Tuple(elements) => self.predefined("tuple", elements)?,
+                Ty::Map(associations) => {
+                    let fields = self.each(associations, |writer, association| {
+                        let pair = [writer.ty(&association.key)?, writer.ty(&association.value)?];
+                        let name = if association.required {
+                            "map_field_exact"
+                        } else {
+                            "map_field_assoc"
+                        };
+                        Ok(writer.applied("type", name, &pair))
+                    })?;
+                    self.applied("type", "map", &fields)
+                }
+                Ty::AnyFun => self.predefined("fun", &[])?,
+                Ty::Fun(arguments, result) => self.fun(arguments.as_deref(), result)?,
+                Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
+                    self.ty(&literal::to_type(value.view(), self.meter)?)?
+                }
+                Ty::Invalid(error) => return Err(error.clone()),
+                Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
+                    return Err(inexpressible("erlang", ty, self.meter));
+                }
+            })
+        })
+    }
+
+    fn call(&mut self, home: &Home, name: &Name, arguments: &[Ty]) -> Result<B::Term> {
+        let written = self.each(arguments, Self::ty)?;
+        Ok(match home {
+            Home::Remote(module) => {
+                let parts = [
+                    self.named("atom", module),
+                    self.named("atom", name),
+                    self.build.list(&written),
+                ];
+                let parts = self.build.list(&parts);
+                self.node("remote_type", &[parts])
+            }
+            _ if arguments.is_empty() && (name == "tuple" || name == "map") => {
+                let parts = [self.build.atom(name), self.build.atom("any")];
+                self.node("type", &parts)
+            }
+            _ if is_builtin_in(self.release, name, arguments.len()) => {
+                self.applied("type", name, &written)
+            }
+            _ => self.applied("user_type", name, &written),
+        })
+    }
+
+    fn fun(&mut self, arguments: Option<&[Ty]>, result: &Ty) -> Result<B::Term> {
+        let arguments = match arguments {
+            Some(arguments) => self.predefined("product", arguments)?,
+            None => self.named("type", "any"),
+        };
+        let parts = [arguments, self.ty(result)?];
+        Ok(self.applied("type", "fun", &parts))
+    }
+
+    /// The whole attribute form, if `item` is of a sort that is converted.
+    pub fn declaration(&mut self, item: &Item) -> Result<Option<B::Term>> {
+        let Some((name, value)) = self.attribute(item)? else { return Ok(None) };
+        let parts = [self.build.atom(name), value];
+        Ok(Some(self.node("attribute", &parts)))
+    }
+
+    pub fn attribute(&mut self, item: &Item) -> Result<Option<(&'static str, B::Term)>> {
+        Ok(Some(match item {
+            Item::Module(name) => ("module", self.build.atom(name)),
+            Item::Type(declared) => {
+                let parameters =
+                    self.each(&declared.parameters, |writer, name| Ok(writer.named("var", name)))?;
+                let parts = [
+                    self.build.atom(&declared.name),
+                    self.ty(&declared.body)?,
+                    self.build.list(&parameters),
+                ];
+                let name = match declared.sort {
+                    Sort::Plain => "type",
+                    Sort::Opaque => "opaque",
+                    Sort::Nominal => "nominal",
+                };
+                (name, self.build.tuple(&parts))
+            }
+            Item::Record(record) => {
+                let fields =
+                    self.each(&record.fields, |writer, field| writer.field(record, field))?;
+                let parts = [self.build.atom(&record.name), self.build.list(&fields)];
+                ("record", self.build.tuple(&parts))
+            }
+            Item::Spec(spec) => ("spec", self.spec(spec)?),
+            Item::Callback(spec) => ("callback", self.spec(spec)?),
+            Item::ExportType(names) => ("export_type", self.names(names)?),
+            Item::OptionalCallbacks(names) => ("optional_callbacks", self.names(names)?),
+            Item::Export(_) | Item::Deprecated(_) | Item::Include { .. } | Item::MacroCall(_) => {
+                return Ok(None);
+            }
+        }))
+    }
+
+    fn names(&mut self, names: &[NameArity]) -> Result<B::Term> {
+        let pairs = self.each(names, |writer, (name, arity)| {
+            let pair = [writer.build.atom(name), writer.build.integer(&Int::from(*arity))];
+            Ok(writer.build.tuple(&pair))
+        })?;
+        Ok(self.build.list(&pairs))
+    }
+
+    fn field(&mut self, record: &Record, field: &Field) -> Result<B::Term> {
+        let mut parts = vec![self.named("atom", &field.name)];
+        match &field.default {
+            Some(Default::Erlang(form)) => parts.push(self.build.value(form)?),
+            Some(Default::Lfe(form)) => {
+                let translated = lfe::expression::to_erlang(form, self.meter.budget);
+                parts.push(self.build.value(
+                    &translated.map_err(|error| lfe::expression::in_field(error, record, field))?,
+                )?);
+            }
+            None => {}
+        }
+        let untyped = self.node("record_field", &parts);
+        let Some(ty) = &field.ty else { return Ok(untyped) };
+        let parts = [self.build.atom("typed_record_field"), untyped, self.ty(ty)?];
+        Ok(self.build.tuple(&parts))
+    }
+
+    fn spec(&mut self, spec: &Spec) -> Result<B::Term> {
+        let mut function: Vec<_> =
+            spec.module.iter().chain([&spec.name]).map(|name| self.build.atom(name)).collect();
+        function.push(self.build.integer(&Int::from(spec.arity)));
+        let clauses = self.each(&spec.clauses, Self::clause)?;
+        let parts = [self.build.tuple(&function), self.build.list(&clauses)];
+        Ok(self.build.tuple(&parts))
+    }
+
+    fn clause(&mut self, clause: &Clause) -> Result<B::Term> {
+        let function = self.fun(Some(&clause.arguments), &clause.result)?;
+        if clause.constraints.is_empty() {
+            return Ok(function);
+        }
+        let constraints = self.each(&clause.constraints, |writer, (name, ty)| {
+            let pair = [writer.named("var", name), writer.ty(ty)?];
+            let parts = [writer.named("atom", "is_subtype"), writer.build.list(&pair)];
+            Ok(writer.applied("type", "constraint", &parts))
+        })?;
+        let parts = [function, self.build.list(&constraints)];
+        Ok(self.applied("type", "bounded_fun", &parts))
+    }
+}

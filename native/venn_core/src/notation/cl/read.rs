@@ -1,0 +1,266 @@
+//! Specifiers to types.
+
+use super::numbers;
+use crate::Int;
+use crate::budget::deeper;
+use crate::error::{Error, Result};
+use crate::limits::{Limit, Meter};
+use crate::notation::lfe;
+use crate::notation::sexpr::literal::{BINARY, EVAL};
+use crate::syntax::{Association, Specifier, Ty, each, literal};
+use crate::term::{Cursor, Items, Style, Term, Value, items, list_of, name_of, unexpected};
+
+/// The standard specifiers. An extension cannot take their names.
+pub const NAMES: &str = "t nil and or not member eql satisfies cons list null atom symbol boolean \
+    integer rational real number float short-float single-float double-float long-float mod \
+    signed-byte unsigned-byte bit fixnum bignum ratio complex character string simple-string \
+    sequence vector simple-vector array simple-array bit-vector simple-bit-vector hash-table \
+    function values list-of array-of hash-table-of lfe struct";
+
+pub fn read_type(form: Cursor, meter: &Meter) -> Result<Ty> {
+    Reader { meter }.ty(form)
+}
+
+/// Whether it holds no ratio, which only text can tell from a symbol.
+pub fn is_plain_data(form: &Value) -> bool {
+    form.view().walk().all(|part| part.style() != Style::Bare)
+}
+
+struct Reader<'a> {
+    meter: &'a Meter<'a>,
+}
+
+/// A type that will be copied, with the number of nodes that each copy adds.
+struct Weighed(Ty, usize);
+
+impl Reader<'_> {
+    fn ty(&self, form: Cursor) -> Result<Ty> {
+        let ty = self.meter.node(|| {
+            if form.is_nil() {
+                return Ok(Ty::none());
+            }
+            let (head, arguments) = match form.cell() {
+                Some((head, rest)) => (head, items(rest, "a proper list", self.meter)?),
+                None => (form, Items::new()),
+            };
+            let name = name_of(head, "a type specifier")?;
+            if let Some(ty) = numbers::read(&name, &arguments, self.meter)? {
+                return Ok(ty);
+            }
+            if let Some(ty) = self.standard(&name, &arguments)? {
+                return Ok(ty);
+            }
+            let is_predicate =
+                name == "satisfies" && matches!(&arguments[..], [only] if only.name().is_some());
+            if !is_predicate && NAMES.split(' ').any(|standard| standard == name) {
+                let form = crate::notation::sexpr::glimpse(form);
+                return Err(Error::syntax(format!(
+                    "{form} is not how the specifier {name} is used"
+                )));
+            }
+            let arguments = arguments.iter().map(|argument| argument.to_value()).collect();
+            Ok(Ty::Specifier(Box::new(Specifier { name, arguments, place: form.place() })))
+        });
+        ty.map_err(|error| error.at(form.place()))
+    }
+
+    /// A type that may be left out, or given as `*`.
+    fn optional(&self, form: Option<&Cursor>) -> Result<Ty> {
+        form.filter(|form| !form.is("*")).map_or_else(|| Ok(Ty::any()), |form| self.ty(*form))
+    }
+
+    fn weighed(&self, form: Option<&Cursor>) -> Result<Weighed> {
+        let before = self.meter.nodes();
+        let ty = self.optional(form)?;
+        Ok(Weighed(ty, 1.max(self.meter.nodes() - before)))
+    }
+
+    fn copies(&self, Weighed(ty, weight): &Weighed, count: usize) -> Result<Vec<Ty>> {
+        self.meter.count(weight.saturating_mul(count.saturating_sub(1)))?;
+        Ok(vec![ty.clone(); count])
+    }
+
+    fn standard(&self, name: &str, arguments: &[Cursor]) -> Result<Option<Ty>> {
+        let all = || each(arguments, |form| self.ty(*form));
+        let part = |index| self.optional(arguments.get(index));
+        let any_cons = || Ty::cons(Ty::any(), Ty::any());
+        let association = |key, value, required| Association { key, value, required };
+        Ok(Some(match (name, arguments) {
+            ("t", []) => Ty::any(),
+            ("nil", []) => Ty::none(),
+            ("null", []) => Ty::builtin("nil"),
+            ("symbol", []) => Ty::builtin("atom"),
+            ("boolean", []) => Ty::builtin("boolean"),
+            ("character", []) => Ty::builtin("char"),
+            ("atom", []) => Ty::any().without(any_cons()),
+            ("list", []) => Ty::builtin("maybe_improper_list"),
+            ("sequence", []) => {
+                Ty::Union(vec![Ty::builtin("maybe_improper_list"), Ty::builtin("tuple")])
+            }
+            ("hash-table", []) => Ty::builtin("map"),
+            ("and", _) => Ty::intersection(all()?),
+            ("or", _) => Ty::union(all()?),
+            ("not", [only]) => Ty::any().without(self.ty(*only)?),
+            ("member", _) | ("eql", [_]) => {
+                Ty::union(each(arguments, |form| self.singleton(*form))?)
+            }
+            ("cons", [] | [_] | [_, _]) => Ty::cons(part(0)?, part(1)?),
+            ("list-of", [_]) => Ty::applied("list", vec![part(0)?]),
+            ("hash-table-of", [_, _]) => Ty::Map(vec![association(part(0)?, part(1)?, false)]),
+            ("string" | "simple-string", [] | [_]) => match dimension(arguments.first())? {
+                Some(length) => self.meter.below(length, || {
+                    self.meter.count(2 * length)?;
+                    Ok((0..length)
+                        .fold(Ty::builtin("nil"), |tail, _| Ty::cons(Ty::builtin("char"), tail)))
+                })?,
+                None => Ty::builtin("string"),
+            },
+            ("bit-vector" | "simple-bit-vector", [] | [_]) => match dimension(arguments.first())? {
+                Some(size) => Ty::Bits(Box::new([size.into(), Int::ZERO])),
+                None => Ty::builtin("bitstring"),
+            },
+            ("vector", [] | [_] | [_, _]) => {
+                self.array(arguments.first(), &[dimension(arguments.get(1))?])?
+            }
+            ("simple-vector", [] | [_]) => self.array(None, &[dimension(arguments.first())?])?,
+            ("array" | "simple-array" | "array-of", [] | [_] | [_, _]) => {
+                self.ranked(arguments.first(), arguments.get(1))?
+            }
+            ("function", []) => Ty::builtin("function"),
+            ("function", [parameters] | [parameters, _]) => {
+                self.function(*parameters, arguments.get(1))?
+            }
+            ("lfe", [form]) => lfe::read_type(*form, self.meter)?,
+            ("struct", [module]) => {
+                let module = Ty::Atom(name_of(*module, "a module's name")?);
+                Ty::Map(vec![
+                    association(Ty::Atom("__struct__".into()), module, true),
+                    association(Ty::any(), Ty::any(), false),
+                ])
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// The BEAM has no ratios, so no term holds one.
+    fn singleton(&self, form: Cursor) -> Result<Ty> {
+        let value = form.to_value();
+        self.meter.count(value.weight().min(Limit::Nodes.max() + 1))?;
+        if form.walk().any(|part| part.is(EVAL) || part.is(BINARY)) {
+            return Err(unexpected("a literal that needs no computing", form));
+        }
+        Ok(if is_plain_data(&value) { literal::of(value) } else { Ty::none() })
+    }
+
+    fn ranked(&self, element: Option<&Cursor>, dimensions: Option<&Cursor>) -> Result<Ty> {
+        let Some(&dimensions) = dimensions.filter(|form| !form.is("*")) else {
+            let element = self.optional(element)?;
+            if element.is_builtin("any") {
+                return Ok(Ty::builtin("tuple"));
+            }
+            let ranks = [element, Ty::itself("array")].map(|inner| Ty::TupleOf(Box::new(inner)));
+            return Ok(Ty::rec("array", Ty::Union(ranks.into())));
+        };
+        if dimensions.cell().is_some() || dimensions.is_nil() {
+            let dimensions = items(dimensions, "a list of dimensions", self.meter)?;
+            return self.array(element, &each(&dimensions, |form| dimension(Some(form)))?);
+        }
+        let rank = dimension(Some(&dimensions))?.unwrap_or_default();
+        Limit::Nesting.check(rank)?;
+        self.array(element, &vec![None; rank])
+    }
+
+    fn array(&self, element: Option<&Cursor>, dimensions: &[Option<usize>]) -> Result<Ty> {
+        let element =
+            self.meter.below(dimensions.len().saturating_sub(1), || self.weighed(element))?;
+        let array = dimensions.iter().try_rfold(element, |inner, size| {
+            Ok::<_, Error>(match *size {
+                Some(size) => {
+                    Weighed(Ty::Tuple(deeper(|| self.copies(&inner, size))?), 1 + inner.1 * size)
+                }
+                None if inner.0.is_builtin("any") => Weighed(Ty::builtin("tuple"), 1),
+                None => Weighed(Ty::TupleOf(Box::new(inner.0)), 1 + inner.1),
+            })
+        });
+        Ok(array?.0)
+    }
+
+    /// The types of a lambda list: those required, those optional, and that of the rest.
+    fn lambda_list(&self, forms: &[Cursor]) -> Result<(usize, Vec<Weighed>, Option<Weighed>)> {
+        let (mut required, mut types) = (None, Vec::new());
+        for (index, form) in forms.iter().enumerate() {
+            match (form.name().as_deref(), &forms[index + 1..]) {
+                (Some("&optional"), _) if required.is_none() => required = Some(types.len()),
+                (Some("&rest"), [rest]) => {
+                    return Ok((
+                        required.unwrap_or(types.len()),
+                        types,
+                        Some(self.weighed(Some(rest))?),
+                    ));
+                }
+                (Some(name), _) if name.starts_with('&') => {
+                    return Err(unexpected("a type, &optional, or &rest and one type", *form));
+                }
+                _ => types.push(self.weighed(Some(form))?),
+            }
+        }
+        Ok((required.unwrap_or(types.len()), types, None))
+    }
+
+    /// Each list of types that a lambda list allows.
+    fn arities(&self, forms: &[Cursor]) -> Result<Vec<Vec<Ty>>> {
+        let (required, types, rest) = self.lambda_list(forms)?;
+        Limit::Arity.check(types.len())?;
+        let most = if rest.is_some() { Limit::Arity.max() } else { types.len() };
+        each(required..=most, |arity| {
+            let sources = types.iter().chain(rest.iter().cycle()).take(arity);
+            each(sources, |Weighed(ty, weight)| {
+                // The first list holds the originals, which are counted already.
+                self.meter.count(if arity == required { 0 } else { *weight }).map(|()| ty.clone())
+            })
+        })
+    }
+
+    fn function(&self, parameters: Cursor, result: Option<&Cursor>) -> Result<Ty> {
+        let before = self.meter.nodes();
+        let result = match result.and_then(|form| form.cell()).filter(|(head, _)| head.is("values"))
+        {
+            Some((_, values)) if list_of::<_, 1>(values).is_some_and(|[only]| only.is("*")) => {
+                Ty::any()
+            }
+            Some((_, values)) => {
+                let values = items(values, "a list of types", self.meter)?;
+                if let Some(rest) = values.iter().find(|form| form.is("&rest")) {
+                    return Err(unexpected("values that a tuple of fixed size can hold", *rest));
+                }
+                let tuple = |mut types: Vec<Ty>| {
+                    if types.len() == 1 { types.remove(0) } else { Ty::Tuple(types) }
+                };
+                Ty::union(self.arities(&values)?.into_iter().map(tuple).collect())
+            }
+            None => self.optional(result)?,
+        };
+        if parameters.is("*") {
+            return Ok(Ty::Fun(None, Box::new(result)));
+        }
+        let result = Weighed(result, 1.max(self.meter.nodes() - before));
+        let arities =
+            self.arities(&items(parameters, "a list of argument types, or *", self.meter)?)?;
+        let results = self.copies(&result, arities.len())?;
+        Ok(Ty::union(
+            arities
+                .into_iter()
+                .zip(results)
+                .map(|(types, result)| Ty::Fun(Some(types), Box::new(result)))
+                .collect(),
+        ))
+    }
+}
+
+fn dimension(form: Option<&Cursor>) -> Result<Option<usize>> {
+    let size = |form: &Cursor| {
+        let size = form.small().and_then(|size| usize::try_from(size).ok());
+        size.ok_or_else(|| unexpected("a size: a non-negative integer or *", *form))
+    };
+    form.filter(|form| !form.is("*")).map(size).transpose()
+}

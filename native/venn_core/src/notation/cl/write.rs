@@ -1,0 +1,209 @@
+//! Types to specifiers. What Lisp has no specifier for goes inside `(lfe ...)`.
+
+use itertools::Itertools;
+
+use crate::Int;
+use crate::budget::deeper;
+use crate::error::{Problem, Result};
+use crate::limits::Meter;
+use crate::notation::{Options, lfe};
+use crate::syntax::widen::{Direction, Target, approximate};
+use crate::syntax::{Association, Spelling, Ty, each, literal};
+use crate::term::{Data, Style, Term, Value};
+
+pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Value> {
+    Writer { options, meter }.ty(ty, Direction::Wider)
+}
+
+/// Shows a bound as open where that is shorter, as `(1.0)` is than `0.9999999999999999`.
+pub fn float_range(low: f64, high: f64) -> Value {
+    let number = |float: f64| Value::from(Data::Float(float));
+    let bound = |closed: f64, open: f64| match open {
+        _ if open.is_infinite() => Value::atom("*"),
+        _ if format!("{open:?}").len() < format!("{closed:?}").len() => {
+            Value::list([number(open + 0.0)])
+        }
+        _ => number(closed),
+    };
+    if low == high {
+        return Value::form("eql", [number(low)]);
+    }
+    Value::form("float", [bound(low, low.next_down()), bound(high, high.next_up())])
+}
+
+fn integers(low: Option<Int>, high: Option<Int>) -> Value {
+    Value::form(
+        "integer",
+        [low, high].map(|bound| bound.map_or_else(|| Value::atom("*"), Value::integer)),
+    )
+}
+
+/// The first and last integer of a range or a singleton.
+fn bounds(ty: &Ty) -> Option<(&Int, &Int)> {
+    match ty {
+        Ty::Integer(only) => Some((only, only)),
+        Ty::Range(bounds) => Some((&bounds[0], &bounds[1])),
+        _ => None,
+    }
+}
+
+/// `(operator ...)`, with the operands of the same operator spliced in.
+fn spliced(operator: &str, operands: impl IntoIterator<Item = Value>) -> Value {
+    let mut flat = Vec::new();
+    for operand in operands {
+        match &operand.data {
+            Data::List(parts) if parts[0].view().is(operator) => {
+                flat.extend_from_slice(&parts[1..parts.len() - 1])
+            }
+            _ => flat.push(operand),
+        }
+    }
+    if flat.len() == 1 { flat.remove(0) } else { Value::form(operator, flat) }
+}
+
+struct Writer<'a> {
+    options: Options,
+    meter: &'a Meter<'a>,
+}
+
+impl Writer<'_> {
+    fn ty(&self, ty: &Ty, direction: Direction) -> Result<Value> {
+        self.meter.budget.spend(8)?;
+        if let Some(specifier) = deeper(|| self.native(ty, direction))? {
+            return Ok(specifier);
+        }
+        let form = match self.options.is_lossy {
+            true => {
+                lfe::write_type(&approximate(ty, Target::Lfe, direction, self.meter)?, self.meter)
+            }
+            false => lfe::write_type(ty, self.meter),
+        };
+        form.map(|form| Value::form("lfe", [form])).map_err(|error| match error.problem() {
+            Problem::Inexpressible { .. } => crate::notation::inexpressible("cl", ty, self.meter),
+            _ => error,
+        })
+    }
+
+    fn native(&self, ty: &Ty, direction: Direction) -> Result<Option<Value>> {
+        let same = |part: &Ty| self.ty(part, direction);
+        if let Some((name, arguments)) = ty.as_builtin() {
+            return self.builtin(name, arguments, direction);
+        }
+        if let Some(spelling) = ty.spelling() {
+            return self.spelling(spelling, direction);
+        }
+        Ok(Some(match ty {
+            Ty::Annotated(_, inner) if self.options.is_lossy => same(inner)?,
+            Ty::Range(bounds) => integers(Some(bounds[0].clone()), Some(bounds[1].clone())),
+            Ty::Floats(low, high) => float_range(*low, *high),
+            Ty::Bits(sizes) if sizes[1] == Int::ZERO && sizes[0].bits() < 63 => {
+                Value::form("bit-vector", [Value::integer(sizes[0].clone())])
+            }
+            Ty::Union(members) => self.union(members, direction)?,
+            Ty::TupleOf(element) => Value::form("vector", [same(element)?]),
+            Ty::Tuple(elements) if elements.len() > 1 && elements.iter().all_equal() => {
+                Value::form("vector", [same(&elements[0])?, Value::integer(elements.len())])
+            }
+            Ty::Tuple(elements) if elements.len() == 1 => {
+                Value::form("vector", [same(&elements[0])?, Value::integer(1)])
+            }
+            Ty::Map(associations) if associations.iter().any(|a| !a.required) => {
+                match &associations[..] {
+                    [Association { key, value, .. }] => {
+                        Value::form("hash-table-of", [same(key)?, same(value)?])
+                    }
+                    [
+                        Association { key: Ty::Atom(key), value: Ty::Atom(module), required: true },
+                        others,
+                    ] if key == "__struct__"
+                        && others.key.is_builtin("any")
+                        && others.value.is_builtin("any") =>
+                    {
+                        Value::form("struct", [Value::atom(module.clone())])
+                    }
+                    _ => return Ok(None),
+                }
+            }
+            Ty::AnyFun => Value::atom("function"),
+            Ty::Fun(None, result) => Value::form("function", [Value::atom("*"), same(result)?]),
+            Ty::Fun(Some(arguments), result) => {
+                let arguments =
+                    each(arguments, |argument| self.ty(argument, direction.reversed()))?;
+                Value::form("function", [Value::list(arguments), same(result)?])
+            }
+            Ty::Specifier(specifier) if specifier.arguments.is_empty() => {
+                Value::atom(specifier.name.clone())
+            }
+            Ty::Specifier(specifier) => specifier.to_value(),
+            _ => return Ok(literal::to_value(ty).map(|value| Value::form("eql", [value]))),
+        }))
+    }
+
+    fn union(&self, members: &[Ty], direction: Direction) -> Result<Value> {
+        let is_singleton = |ty: &Ty| matches!(ty, Ty::Atom(_) | Ty::Integer(_));
+        let runs = members.chunk_by(|a, b| is_singleton(a) && is_singleton(b));
+        let operands = each(runs, |run| match run {
+            [only] => self.ty(only, direction),
+            _ => Ok(Value::form("member", run.iter().filter_map(literal::to_value))),
+        })?;
+        Ok(spliced("or", operands))
+    }
+
+    fn spelling(&self, spelling: Spelling, direction: Direction) -> Result<Option<Value>> {
+        let same = |part: &Ty| self.ty(part, direction);
+        Ok(Some(match spelling {
+            Spelling::Both(a, b) => spliced("and", [same(a)?, same(b)?]),
+            Spelling::Cons(head, tail) if head.is_builtin("any") && tail.is_builtin("any") => {
+                Value::atom("cons")
+            }
+            Spelling::Cons(head, tail) => Value::form("cons", [same(head)?, same(tail)?]),
+            Spelling::Without(kept, removed) => match bounds(removed) {
+                Some((low, high)) if kept.is_builtin("pos_integer") && *low == Int::from(1) => {
+                    integers(Some(high + 1), None)
+                }
+                Some((low, high)) if kept.is_builtin("neg_integer") && *high == Int::from(-1) => {
+                    integers(None, Some(low - 1))
+                }
+                _ => match self.ty(removed, direction.reversed())? {
+                    removed if !kept.is_builtin("any") => {
+                        spliced("and", [same(kept)?, Value::form("not", [removed])])
+                    }
+                    removed if removed.view().is("cons") => Value::atom("atom"),
+                    removed => Value::form("not", [removed]),
+                },
+            },
+            _ => return Ok(None),
+        }))
+    }
+
+    fn builtin(&self, name: &str, arguments: &[Ty], direction: Direction) -> Result<Option<Value>> {
+        let list = || {
+            let element =
+                arguments.first().map_or(Ok(Value::atom("t")), |ty| self.ty(ty, direction));
+            element.map(|element| Value::form("list-of", [element]))
+        };
+        let symbol = match (name, arguments) {
+            ("list", _) => return list().map(Some),
+            ("nonempty_list", _) => {
+                return Ok(Some(Value::form("and", [Value::atom("cons"), list()?])));
+            }
+            ("non_neg_integer", _) => return Ok(Some(integers(Some(Int::ZERO), None))),
+            ("pos_integer", _) => return Ok(Some(integers(Some(1.into()), None))),
+            ("neg_integer", _) => return Ok(Some(integers(None, Some((-1).into())))),
+            ("byte", _) => return Ok(Some(Value::form("unsigned-byte", [Value::integer(8)]))),
+            ("none", _) => return Ok(Some(Value::atom("nil").styled(Style::Bare))),
+            ("integer" | "float" | "number" | "boolean" | "string" | "function", _) => name,
+            ("any" | "term", _) => "t",
+            ("atom", _) => "symbol",
+            ("nil", _) => "null",
+            ("char", _) => "character",
+            ("tuple", _) => "vector",
+            ("map", _) => "hash-table",
+            ("bitstring", _) => "bit-vector",
+            ("maybe_improper_list", []) => "list",
+            ("nonempty_maybe_improper_list", []) => "cons",
+            _ => return Ok(None),
+        };
+        Ok(Some(Value::atom(symbol)))
+    }
+}

@@ -1,0 +1,149 @@
+//! Types as text for people: Erlang's syntax on one line, with Lisp's for what Erlang lacks.
+//! Unlike the writers it takes every type, and creates no atoms.
+
+use std::borrow::Cow;
+
+use super::sexpr::{self, Dialect};
+use super::{cl, erlang_text};
+use crate::Int;
+use crate::budget::deeper;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::syntax::{Call, Home, Ty, literal};
+use crate::term::{Data, Value};
+
+pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
+    let mut describer = Describer { text: String::new(), meter };
+    describer.ty(ty)?;
+    Ok(describer.text)
+}
+
+/// Cut to the length of a line.
+pub fn briefly(ty: &Ty, meter: &Meter) -> Result<String> {
+    let text = describe(ty, meter)?;
+    Ok(text
+        .char_indices()
+        .nth(120)
+        .map_or_else(|| text.clone(), |(cut, _)| format!("{}...", &text[..cut])))
+}
+
+/// An atom, in quotes if Erlang needs them.
+pub fn atom(name: &str) -> Cow<'_, str> {
+    if erlang_text::is_bare_atom(name) {
+        return name.into();
+    }
+    let escape = |c: char| match c {
+        '\'' | '\\' => format!("\\{c}"),
+        _ if c.is_control() => format!("\\x{{{:X}}}", c as u32),
+        _ => c.to_string(),
+    };
+    format!("'{}'", name.chars().map(escape).collect::<String>()).into()
+}
+
+struct Describer<'a> {
+    text: String,
+    meter: &'a Meter<'a>,
+}
+
+impl Describer<'_> {
+    fn push(&mut self, text: &str) -> Result<()> {
+        self.text.push_str(text);
+        self.meter.budget.spend(1 + text.len() / 4)
+    }
+
+    fn joined<T>(
+        &mut self,
+        [open, between, close]: [&str; 3],
+        items: &[T],
+        show: impl Fn(&mut Self, &T) -> Result<()>,
+    ) -> Result<()> {
+        self.push(open)?;
+        for (index, item) in items.iter().enumerate() {
+            self.push(if index > 0 { between } else { "" })?;
+            show(self, item)?;
+        }
+        self.push(close)
+    }
+
+    fn ty(&mut self, ty: &Ty) -> Result<()> {
+        deeper(|| match ty {
+            Ty::Atom(name) => self.push(&atom(name)),
+            Ty::Integer(integer) => self.push(&integer.to_string()),
+            Ty::Range(bounds) => self.push(&format!("{}..{}", bounds[0], bounds[1])),
+            Ty::Bits(sizes) => {
+                let parts = [("_:", &sizes[0]), ("_:_*", &sizes[1])];
+                let parts: Vec<_> =
+                    parts.into_iter().filter(|(_, size)| **size != Int::ZERO).collect();
+                self.joined(["<<", ", ", ">>"], &parts, |this, (mark, size)| {
+                    this.push(&format!("{mark}{size}"))
+                })
+            }
+            Ty::Variable(name, _) => self.push(name),
+            Ty::Annotated(name, inner) => {
+                self.push(&format!("{name} :: ")).and_then(|()| self.ty(inner))
+            }
+            Ty::Call(call) => self.call(call),
+            Ty::Record(record) => self.joined(
+                [&format!("#{}{{", atom(&record.name)), ", ", "}"],
+                &record.fields,
+                |this, (name, ty)| {
+                    this.push(&format!("{} :: ", atom(name)))?;
+                    this.ty(ty)
+                },
+            ),
+            Ty::Union(members) if members.is_empty() => self.push("none()"),
+            Ty::Union(members) => {
+                self.joined(["", " | ", ""], members, |this, member| match member {
+                    Ty::Annotated(..) => {
+                        this.joined(["(", "", ")"], std::slice::from_ref(member), Self::ty)
+                    }
+                    _ => this.ty(member),
+                })
+            }
+            Ty::Tuple(elements) => self.joined(["{", ", ", "}"], elements, Self::ty),
+            Ty::Map(associations) => {
+                self.joined(["#{", ", ", "}"], associations, |this, association| {
+                    this.ty(&association.key)?;
+                    this.push(if association.required { " := " } else { " => " })?;
+                    this.ty(&association.value)
+                })
+            }
+            Ty::AnyFun => self.push("fun()"),
+            Ty::Fun(arguments, result) => {
+                match arguments {
+                    Some(arguments) => {
+                        self.joined(["fun((", ", ", ") -> "], arguments, Self::ty)?
+                    }
+                    None => self.push("fun((...) -> ")?,
+                }
+                self.ty(result).and_then(|()| self.push(")"))
+            }
+            Ty::Floats(low, high) => self.lisp(&cl::float_range(*low, *high)),
+            Ty::Literal(value) if matches!(value.data, Data::Bits(_)) => {
+                self.lisp(&Value::form("eql", [(**value).clone()]))
+            }
+            Ty::Literal(value) => self.ty(&literal::to_type(value.view(), self.meter)?),
+            Ty::TupleOf(element) => {
+                self.joined(["{", "", ", ...}"], std::slice::from_ref(&**element), Self::ty)
+            }
+            Ty::Specifier(specifier) => self.lisp(&specifier.to_value()),
+            Ty::Invalid(error) => Err(error.clone()),
+        })
+    }
+
+    fn call(&mut self, call: &Call) -> Result<()> {
+        let brackets = match (&call.home, call.name.as_str(), call.arguments.len()) {
+            (Home::Remote(module), name, _) => {
+                [format!("{}:{}(", atom(module), atom(name)), ")".into()]
+            }
+            (_, "nil", 0) | (_, "list", 1) => ["[".into(), "]".into()],
+            (_, "nonempty_list", 1) => ["[".into(), ", ...]".into()],
+            (_, name, _) => [format!("{}(", atom(name)), ")".into()],
+        };
+        self.joined([&brackets[0], ", ", &brackets[1]], &call.arguments, Self::ty)
+    }
+
+    fn lisp(&mut self, specifier: &Value) -> Result<()> {
+        self.push(&sexpr::write(specifier, Dialect::Lisp, self.meter.budget)?)
+    }
+}

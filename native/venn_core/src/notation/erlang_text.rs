@@ -1,0 +1,95 @@
+//! A look at Erlang text before OTP's scanner gets it. That scanner makes an atom of every name,
+//! and takes quadratic time over a long number without yielding.
+
+use rustc_hash::FxHashSet;
+
+use crate::budget::Budget;
+use crate::error::{Error, Place, Result};
+use crate::limits::Limit;
+
+const RESERVED: &str = "after and andalso band begin bnot bor bsl bsr bxor case catch cond div \
+    else end fun if let maybe not of or orelse receive rem try when xor";
+
+pub fn is_bare_atom(name: &str) -> bool {
+    name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii() && is_name_char(c))
+        && !RESERVED.split(' ').any(|word| word == name)
+}
+
+fn is_name_char(c: char) -> bool {
+    c.is_ascii_alphanumeric() || matches!(c, '_' | '@' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ')
+}
+
+/// The names in `text`, with their escapes as written. A number past the limit is an error.
+pub fn names<'a>(text: &'a str, budget: &Budget) -> Result<FxHashSet<&'a str>> {
+    Limit::TextSize.check(text.len())?;
+    let mut names = FxHashSet::default();
+    let mut rest = text;
+    while let Some(first) = rest.chars().next() {
+        let until = |stop: &dyn Fn(char) -> bool| rest.find(stop).unwrap_or(rest.len());
+        let length = match first {
+            '%' => until(&|c| c == '\n'),
+            '$' => rest
+                .chars()
+                .take(if rest.starts_with("$\\") { 3 } else { 2 })
+                .map(char::len_utf8)
+                .sum(),
+            '"' => quoted_length(rest, first),
+            '\'' => {
+                let length = quoted_length(rest, first);
+                names.insert(rest[1..length].strip_suffix('\'').unwrap_or_default());
+                length
+            }
+            '0'..='9' => {
+                let length = number_length(rest);
+                let at = |error: Error| error.at(Place::in_text(text, text.len() - rest.len()));
+                Limit::IntegerSize.check(least_bits(&rest[..length])).map_err(at)?;
+                length
+            }
+            _ if is_name_char(first) => {
+                let length = until(&|c| !is_name_char(c));
+                names.insert(&rest[..length]);
+                length
+            }
+            _ if first.is_ascii() => 1,
+            // The scanner makes an atom even of a character that it has no use for.
+            _ => {
+                names.insert(&rest[..first.len_utf8()]);
+                first.len_utf8()
+            }
+        };
+        budget.spend(1 + length / 8)?;
+        rest = &rest[length..];
+    }
+    Ok(names)
+}
+
+fn quoted_length(text: &str, quote: char) -> usize {
+    let mut characters = text.char_indices().skip(1);
+    while let Some((index, c)) = characters.next() {
+        if c == quote {
+            return index + 1;
+        } else if c == '\\' {
+            characters.next();
+        }
+    }
+    text.len()
+}
+
+fn number_length(text: &str) -> usize {
+    let run = |text: &str, radix| {
+        text.find(|c: char| !c.is_digit(radix) && c != '_').unwrap_or(text.len())
+    };
+    let decimal = run(text, 10);
+    match (text[..decimal].parse(), text[decimal..].strip_prefix('#')) {
+        (Ok(radix @ 2..=36), Some(digits)) => decimal + 1 + run(digits, radix),
+        _ => decimal,
+    }
+}
+
+fn least_bits(number: &str) -> usize {
+    let (radix, digits) = number.split_once('#').unwrap_or(("10", number));
+    let significant =
+        digits.trim_start_matches(['0', '_']).bytes().filter(|digit| *digit != b'_').count();
+    significant.saturating_sub(1) * radix.parse::<u32>().map_or(1, u32::ilog2) as usize
+}

@@ -1,0 +1,360 @@
+//! The top-level forms of LFE to declarations. No macro is expanded.
+
+use super::{ESCAPE, read_type, split_remote};
+use crate::Name;
+use crate::budget::{Budget, deeper};
+use crate::error::{Place, Result};
+use crate::limits::{Limit, Meter};
+use crate::notation::abstract_format::read_attribute;
+use crate::syntax::{
+    Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, Ty, TypeDeclaration,
+    each, spelling,
+};
+use crate::term::{Items, Term, Value, arity_of, items, list_of, name_of, text_of, unexpected};
+
+/// Takes forms one at a time, so that function bodies need not be kept.
+pub struct DeclarationReader<'a> {
+    meter: Meter<'a>,
+    file: Option<Name>,
+    finished: Vec<Declaration>,
+    /// LFE's compiler puts a module's attributes before its types, records and specs.
+    attributes: Vec<Declaration>,
+    definitions: Vec<Declaration>,
+    module: Option<Name>,
+    functions: Vec<NameArity>,
+    exports_all: bool,
+    progn_depth: usize,
+}
+
+impl<'a> DeclarationReader<'a> {
+    pub fn new(file: Option<Name>, budget: &'a Budget<'a>) -> Self {
+        DeclarationReader {
+            meter: Meter::new(budget),
+            file,
+            finished: Vec::new(),
+            attributes: Vec::new(),
+            definitions: Vec::new(),
+            module: None,
+            functions: Vec::new(),
+            exports_all: false,
+            progn_depth: 0,
+        }
+    }
+
+    pub fn finish(mut self) -> Vec<Declaration> {
+        self.end_module();
+        self.finished
+    }
+
+    fn end_module(&mut self) {
+        let mut functions = std::mem::take(&mut self.functions);
+        if !functions.is_empty() {
+            if !self.exports_all {
+                functions.clear();
+            }
+            self.add(Item::Export(functions), Place::default());
+        }
+        self.exports_all = false;
+        self.finished.append(&mut self.attributes);
+        self.finished.append(&mut self.definitions);
+    }
+
+    fn add(&mut self, item: Item, place: Place) {
+        let is_attribute = matches!(
+            item,
+            Item::Module(_) | Item::ExportType(_) | Item::Callback(_) | Item::OptionalCallbacks(_)
+        );
+        let declarations = if is_attribute { &mut self.attributes } else { &mut self.definitions };
+        declarations.push(Declaration { item, file: self.file.clone(), place });
+    }
+
+    fn list<T: Term>(&self, list: T, expected: &'static str) -> Result<Items<T>> {
+        let found = items(list, expected, &self.meter)?;
+        self.meter.count(found.len())?;
+        Ok(found)
+    }
+
+    pub fn form<T: Term>(&mut self, form: T) -> Result<()> {
+        self.declare(form).map_err(|error| error.at(form.place()).in_file(self.file.as_ref()))
+    }
+
+    fn declare<T: Term>(&mut self, form: T) -> Result<()> {
+        let head = form.cell().and_then(|(head, rest)| Some((head.name()?, rest)));
+        let (head, rest) =
+            head.ok_or_else(|| unexpected("a top-level form, such as (deftype ...)", form))?;
+        let arguments = self.list(rest, "a proper list")?;
+        let item = match (head.as_str(), &arguments[..]) {
+            ("defmodule" | "define-module", [name, rest @ ..]) => {
+                // What stands before the first module, such as an include, belongs to it.
+                if self.module.is_some() {
+                    self.end_module();
+                }
+                let name = name_of(*name, "a module's name")?;
+                self.module = Some(name.clone());
+                self.add(Item::Module(name), form.place());
+                return if head == "defmodule" {
+                    self.module_parts(rest, false)
+                } else {
+                    self.core_parts(rest)
+                };
+            }
+            ("extend-module", lists) => return self.core_parts(lists),
+            ("progn", forms) => {
+                self.progn_depth += 1;
+                Limit::Nesting.check(self.progn_depth)?;
+                forms.iter().try_for_each(|form| deeper(|| self.form(*form)))?;
+                self.progn_depth -= 1;
+                return Ok(());
+            }
+            ("deftype" | "define-type", [name, body @ ..]) => {
+                self.type_declaration(Sort::Plain, *name, body.first())?
+            }
+            ("defopaque" | "define-opaque-type", [name, body @ ..]) => {
+                self.type_declaration(Sort::Opaque, *name, body.first())?
+            }
+            ("defrecord", [name, fields @ ..]) => self.record(*name, fields)?,
+            ("define-record", [name, fields]) => {
+                self.record(*name, &self.list(*fields, "a list of fields")?)?
+            }
+            ("defspec", [function, clauses @ ..]) => self.spec(*function, clauses)?,
+            ("define-function-spec", [function, clauses]) => {
+                self.spec(*function, &self.list(*clauses, "a list of clauses")?)?
+            }
+            ("include-file" | "include-lib", [path]) => {
+                let path = text_of(*path, self.meter.budget)?
+                    .ok_or_else(|| unexpected("a file's name", *path))?;
+                Item::Include { path, is_library: head == "include-lib" }
+            }
+            ("defun", [name, rest @ ..]) => return self.function(*name, rest),
+            ("define-function", [name, _, definition]) => {
+                return self.function(
+                    *name,
+                    self.list(*definition, "a lambda")?.get(1..).unwrap_or_default(),
+                );
+            }
+            (
+                "defmacro" | "define-macro" | "defsyntax" | "defstruct" | "define-struct"
+                | "eval-when-compile",
+                _,
+            ) => return Ok(()),
+            (
+                "defmodule"
+                | "define-module"
+                | "deftype"
+                | "define-type"
+                | "defopaque"
+                | "define-opaque-type"
+                | "defrecord"
+                | "define-record"
+                | "defspec"
+                | "define-function-spec"
+                | "include-file"
+                | "include-lib",
+                _,
+            ) => return Err(unexpected("a complete declaration", form)),
+            _ => Item::MacroCall(head),
+        };
+        self.add(item, form.place());
+        Ok(())
+    }
+
+    /// Notes the name and arity, which `(export all)` needs.
+    fn function<T: Term>(&mut self, name: T, rest: &[T]) -> Result<()> {
+        let is_doc =
+            |form: &T| form.is_binary() || form.cell().is_some_and(|(c, _)| c.small().is_some());
+        let (Some(name), Some(&first)) = (name.name(), rest.iter().find(|form| !is_doc(form)))
+        else {
+            return Ok(());
+        };
+        // Either a list of variables, or a clause that starts with a list of patterns.
+        let parameters = first.cell().map(|(head, _)| head).filter(|head| head.name().is_none());
+        if let Ok(parameters) = items(parameters.unwrap_or(first), "a list", &self.meter) {
+            self.functions.push((name, parameters.len()));
+        }
+        Ok(())
+    }
+
+    fn core_parts<T: Term>(&mut self, lists: &[T]) -> Result<()> {
+        lists.iter().try_for_each(|list| {
+            self.module_parts(&self.list(*list, "a list of attributes")?, true)
+        })
+    }
+
+    /// In the core forms a spec's clauses are in a list of their own.
+    fn module_parts<T: Term>(&mut self, parts: &[T], is_core: bool) -> Result<()> {
+        for &part in parts {
+            let Some((tag, rest)) = part.cell().and_then(|(tag, rest)| Some((tag.name()?, rest)))
+            else {
+                continue;
+            };
+            let entries = self.list(rest, "a proper list")?;
+            let items = self
+                .module_part(&tag, rest, &entries, is_core)
+                .map_err(|error| error.at(part.place()))?;
+            items.into_iter().for_each(|item| self.add(item, part.place()));
+        }
+        Ok(())
+    }
+
+    fn module_part<T: Term>(
+        &mut self,
+        tag: &str,
+        rest: T,
+        entries: &[T],
+        is_core: bool,
+    ) -> Result<Vec<Item>> {
+        let pair = |entry: &T, expected| {
+            list_of::<T, 2>(*entry).ok_or_else(|| unexpected(expected, *entry))
+        };
+        let names = || {
+            each(entries, |entry| {
+                let [name, arity] = pair(entry, "(name arity)")?;
+                Ok((name_of(name, "a name")?, arity_of(arity)?))
+            })
+        };
+        let item = match (tag, entries) {
+            ("type" | "opaque", _) => {
+                return each(entries, |entry| {
+                    let [name, body] = pair(entry, "((name parameter ...) type)")?;
+                    self.type_declaration(
+                        if tag == "type" { Sort::Plain } else { Sort::Opaque },
+                        name,
+                        Some(&body),
+                    )
+                });
+            }
+            ("record", _) => {
+                return each(entries, |entry| {
+                    let [name, fields] = pair(entry, "(name (field ...))")?;
+                    self.record(name, &self.list(fields, "a list of fields")?)
+                });
+            }
+            ("spec", _) => {
+                return each(entries, |entry| {
+                    let (function, clauses) =
+                        entry.cell().ok_or_else(|| unexpected("a spec", *entry))?;
+                    let clauses = if is_core {
+                        pair(entry, "((name arity) (clause ...))")?[1]
+                    } else {
+                        clauses
+                    };
+                    self.spec(function, &self.list(clauses, "a list of clauses")?)
+                });
+            }
+            ("export", [all]) if all.is("all") => {
+                self.exports_all = true;
+                None
+            }
+            ("export", _) => Some(Item::Export(names()?)),
+            ("export-type", _) => Some(Item::ExportType(names()?)),
+            ("module", _) => None,
+            (_, [value]) => read_attribute(tag, *value, &self.meter)?,
+            _ => read_attribute(tag, rest, &self.meter)?,
+        };
+        Ok(Vec::from_iter(item.map(|item| match item {
+            Item::ExportType(names) => {
+                Item::ExportType(names.into_iter().map(|(name, n)| (unescaped(name), n)).collect())
+            }
+            other => other,
+        })))
+    }
+
+    fn type_declaration<T: Term>(&self, sort: Sort, head: T, body: Option<&T>) -> Result<Item> {
+        let (name, parameters) = match head.cell() {
+            Some((name, parameters)) => (name, self.list(parameters, "a list of parameters")?),
+            None => (head, Items::new()),
+        };
+        Ok(Item::Type(TypeDeclaration {
+            sort,
+            name: unescaped(name_of(name, "a type's name")?),
+            parameters: each(parameters, |parameter| name_of(parameter, "a variable"))?,
+            body: body.map_or_else(|| Ok(Ty::any()), |body| read_type(*body, &self.meter))?,
+        }))
+    }
+
+    fn record<T: Term>(&self, name: T, fields: &[T]) -> Result<Item> {
+        let data = Meter::for_data(self.meter.budget);
+        let fields = each(fields, |&field| {
+            let parts = if field.name().is_some() {
+                [field].into_iter().collect()
+            } else {
+                self.list(field, "a field")?
+            };
+            let ([name, ..], ..=3) = (&parts[..], parts.len()) else {
+                return Err(unexpected(
+                    "a field: name, (name default) or (name default type)",
+                    field,
+                ));
+            };
+            let default = parts.get(1).filter(|default| {
+                !super::read::quoted(**default).is_ok_and(|atom| atom == "undefined")
+            });
+            Ok(Field {
+                name: name_of(*name, "a field's name")?,
+                default: default
+                    .map(|default| Value::copy_of(*default, &data))
+                    .transpose()?
+                    .map(Default::Lfe),
+                ty: parts.get(2).map(|ty| read_type(*ty, &self.meter)).transpose()?,
+            })
+        })?;
+        self.meter.count(data.nodes())?;
+        Ok(Item::Record(Record { name: name_of(name, "a record's name")?, fields }))
+    }
+
+    fn spec<T: Term>(&self, function: T, clauses: &[T]) -> Result<Item> {
+        let mut clauses = each(clauses, |clause| self.clause(*clause))?;
+        let (name, arity) = match list_of(function) {
+            Some([name, arity]) => (name, arity_of(arity)?),
+            None => (function, clauses.first().map_or(0, |clause| clause.arguments.len())),
+        };
+        let name = name_of(name, "a function's name, or (name arity)")?;
+        let (module, name) = match split_remote(&name) {
+            Some((module, name)) if self.module.as_deref() == Some(module) => {
+                (Some(module.into()), name.into())
+            }
+            _ => (spelling::take_qualifier(&mut clauses), name),
+        };
+        Ok(Item::Spec(Spec { module, name, arity, clauses }.checked()?))
+    }
+
+    fn clause<T: Term>(&self, form: T) -> Result<Clause> {
+        let malformed =
+            || unexpected("a clause: ((argument-type ...) result-type [constraints])", form);
+        let mut parts = [None; 3];
+        if let Some(entries) = form.entries() {
+            for (key, value) in entries {
+                let index = match key.name().as_deref() {
+                    Some("arg-types") => 0,
+                    Some("ret-type") => 1,
+                    // The second is a misprint in LFE's manual.
+                    Some("constraints" | "contraints") => 2,
+                    _ => return Err(unexpected("arg-types, ret-type or constraints", key)),
+                };
+                parts[index] = Some(value);
+            }
+        } else {
+            for (index, part) in self.list(form, "a clause")?.into_iter().enumerate() {
+                *parts.get_mut(index).ok_or_else(malformed)? = Some(part);
+            }
+        }
+        let [Some(arguments), Some(result), constraints] = parts else { return Err(malformed()) };
+        let arguments = self.list(arguments, "a list of argument types")?;
+        Limit::Arity.check(arguments.len())?;
+        let constraints =
+            constraints.map(|list| self.list(list, "a list of constraints")).transpose()?;
+        Ok(Clause {
+            arguments: each(arguments, |ty| read_type(ty, &self.meter))?,
+            result: read_type(result, &self.meter)?,
+            constraints: each(constraints.unwrap_or_default(), |constraint| {
+                let [name, ty] =
+                    list_of(constraint).ok_or_else(|| unexpected("(variable type)", constraint))?;
+                Ok((name_of(name, "a variable")?, read_type(ty, &self.meter)?))
+            })?,
+        })
+    }
+}
+
+fn unescaped(name: Name) -> Name {
+    name.strip_prefix(ESCAPE).map(Name::from).unwrap_or(name)
+}

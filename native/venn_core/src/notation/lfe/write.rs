@@ -1,0 +1,77 @@
+//! Types to LFE forms.
+
+use super::{is_reserved, split_remote};
+use crate::budget::deeper;
+use crate::error::Result;
+use crate::limits::{Limit, Meter};
+use crate::notation::inexpressible;
+use crate::syntax::{Association, Call, Home, Ty, each, literal};
+use crate::term::{Data, Value};
+
+pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
+    meter.budget.spend(4)?;
+    let one = |ty: &Ty| deeper(|| write_type(ty, meter));
+    let integers = |pair: &[crate::Int; 2]| pair.clone().map(Value::integer);
+    Ok(match ty {
+        Ty::Atom(name) => Value::quoted(name),
+        Ty::Integer(integer) => Value::integer(integer.clone()),
+        Ty::Range(bounds) => Value::form("range", integers(bounds)),
+        Ty::Bits(sizes) => Value::form("bitstring", integers(sizes)),
+        Ty::Variable(name, _) => Value::atom(name.clone()),
+        Ty::Annotated(name, inner) => Value::form("venn:named", [Value::quoted(name), one(inner)?]),
+        Ty::Call(call) => application(call, each(&call.arguments, one)?),
+        Ty::Record(record) => {
+            let fields = each(&record.fields, |(name, ty)| Ok(Value::form(name, [one(ty)?])))?;
+            Value::form("record", std::iter::once(Value::atom(record.name.clone())).chain(fields))
+        }
+        Ty::Union(members) => Value::form("UNION", each(members, one)?),
+        Ty::Tuple(elements) => Value::tuple(each(elements, one)?),
+        Ty::Map(associations) => match &associations[..] {
+            [] => Value::map([]),
+            [Association { key, value, required: false }] => Value::map([(one(key)?, one(value)?)]),
+            // `#M(...)` would be read in the order of its keys.
+            _ => {
+                let pairs = each(associations, |Association { key, value, required }| {
+                    let key = one(key)?;
+                    Ok([
+                        if *required { Value::form("venn:required", [key]) } else { key },
+                        one(value)?,
+                    ])
+                })?;
+                Value::form("map", pairs.into_iter().flatten())
+            }
+        },
+        Ty::AnyFun => Value::form("venn:any_fun", []),
+        Ty::Fun(None, result) => Value::form("lambda", [Value::atom("any"), one(result)?]),
+        Ty::Fun(Some(arguments), result) => {
+            Value::form("lambda", [Value::list(each(arguments, one)?), one(result)?])
+        }
+        Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
+            one(&literal::to_type(value.view(), meter)?)?
+        }
+        Ty::Invalid(error) => return Err(error.clone()),
+        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
+            return Err(inexpressible("lfe", ty, meter));
+        }
+    })
+}
+
+fn application(call: &Call, arguments: Vec<Value>) -> Value {
+    match &call.home {
+        Home::Remote(module) => remote_call(module, &call.name, arguments),
+        _ if is_reserved(&call.name, arguments.len()) => {
+            Value::form("venn:local", [Value::quoted(&call.name), Value::tuple(arguments)])
+        }
+        _ => Value::form(&call.name, arguments),
+    }
+}
+
+/// `(module:name ...)` where that reads back, and otherwise `(call 'module 'name ...)`.
+pub(super) fn remote_call(module: &str, name: &str, arguments: Vec<Value>) -> Value {
+    let joined = format!("{module}:{name}");
+    if split_remote(&joined) == Some((module, name)) && joined.len() <= Limit::AtomLength.max() {
+        return Value::form(&joined, arguments);
+    }
+    let names = [module, name].map(|name| Value::quoted(&name.into()));
+    Value::form("call", names.into_iter().chain(arguments))
+}

@@ -1,0 +1,85 @@
+//! The start of a term, for error messages.
+
+use super::{Dialect, write_symbol};
+use crate::term::{Kind, Term};
+
+const LENGTH: usize = 60;
+
+struct Punctuation {
+    list: [&'static str; 3],
+    tuple: [&'static str; 2],
+    map: [&'static str; 3],
+    separator: &'static str,
+}
+
+pub fn glimpse(term: impl Term) -> String {
+    let (list, tuple, map) = (["(", " . ", ")"], ["#(", ")"], ["#M(", " ", ")"]);
+    Punctuation { list, tuple, map, separator: " " }.glimpse(term)
+}
+
+pub fn glimpse_erlang(term: impl Term) -> String {
+    let (list, tuple, map) = (["[", "|", "]"], ["{", "}"], ["#{", " => ", "}"]);
+    Punctuation { list, tuple, map, separator: "," }.glimpse(term)
+}
+
+impl Punctuation {
+    fn glimpse(&self, term: impl Term) -> String {
+        let mut text = String::new();
+        if self.show(term, &mut text).is_none() {
+            text.push_str("...");
+        }
+        text
+    }
+
+    /// `None` once the text is long enough.
+    fn show<T: Term>(&self, term: T, text: &mut String) -> Option<()> {
+        if text.len() > LENGTH {
+            return None;
+        }
+        let gap = |index: usize| if index > 0 { self.separator } else { "" };
+        if let Some(elements) = term.elements() {
+            text.push_str(self.tuple[0]);
+            for (index, element) in elements.enumerate() {
+                text.push_str(gap(index));
+                self.show(element, text)?;
+            }
+            text.push_str(self.tuple[1]);
+        } else if let Some(entries) = term.entries() {
+            text.push_str(self.map[0]);
+            for (index, (key, value)) in entries.enumerate() {
+                text.push_str(gap(index));
+                self.show(key, text)?;
+                text.push_str(self.map[1]);
+                self.show(value, text)?;
+            }
+            text.push_str(self.map[2]);
+        } else if term.cell().is_some() || term.is_nil() {
+            text.push_str(self.list[0]);
+            let (mut index, mut rest) = (0, term);
+            while let Some((head, tail)) = rest.cell() {
+                text.push_str(gap(index));
+                self.show(head, text)?;
+                (index, rest) = (index + 1, tail);
+            }
+            if !rest.is_nil() {
+                text.push_str(self.list[1]);
+                self.show(rest, text)?;
+            }
+            text.push_str(self.list[2]);
+        } else {
+            text.push_str(&leaf(term));
+        }
+        Some(())
+    }
+}
+
+fn leaf(term: impl Term) -> String {
+    match (term.name(), term.small(), term.float(), term.kind()) {
+        (Some(name), ..) => write_symbol(&name, Dialect::Lfe).into_owned(),
+        (_, Some(integer), ..) => integer.to_string(),
+        (_, _, Some(float), _) => format!("{float:?}"),
+        (.., Some(Kind::Bits)) => "<bitstring>".into(),
+        (.., Some(kind)) => format!("<{kind:?}>").to_lowercase(),
+        _ => "<term>".into(),
+    }
+}

@@ -1,0 +1,257 @@
+//! Values to text, indented the way LFE usually is.
+
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::{Dialect, token};
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::term::{Bits, Cursor, Data, Style, Term, Value, list_of};
+
+const WIDTH: usize = 80;
+
+pub fn write(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String> {
+    let mut printer = Printer { text: String::new(), column: 0 };
+    printer.block(&layout(value.view(), dialect, budget)?, 0);
+    Ok(printer.text)
+}
+
+/// A symbol, between bars if it would be read as something else without them.
+pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
+    let reads_back = name.starts_with(token::starts_symbol)
+        && name.chars().all(token::is_symbol_char)
+        && token::word(name, dialect)
+            .is_ok_and(|word| word.style == Style::Plain && word.view().is(name));
+    if reads_back {
+        return name.into();
+    }
+    // The escape before a line feed keeps it apart from a carriage return in front of it.
+    format!("|{}|", name.replace('\\', "\\\\").replace('|', "\\|").replace('\n', "\\\n")).into()
+}
+
+/// Text with the places where it may be broken.
+struct Block {
+    open: String,
+    children: Vec<Block>,
+    close: &'static str,
+    breaking: Breaking,
+    /// On one line.
+    width: usize,
+    /// When broken wherever possible.
+    least_width: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Breaking {
+    /// Each child under the first.
+    Column,
+    /// The arguments under each other, beside the head if there is room.
+    Call,
+    /// The name beside the head, and the body indented by two.
+    Definition,
+    /// A key and its value: the value under the key if they do not fit on a line.
+    Pair,
+}
+
+impl Block {
+    fn word(text: impl Into<String>) -> Block {
+        Block::group(text.into(), Vec::new(), "", Breaking::Column)
+    }
+
+    fn group(open: String, children: Vec<Block>, close: &'static str, breaking: Breaking) -> Block {
+        let open_width = open.chars().count();
+        let inside = children.iter().map(|child| child.width + 1).sum::<usize>().saturating_sub(1);
+        let widest = children.iter().map(|child| child.least_width).max().unwrap_or(0);
+        let width = open_width + inside + close.len();
+        let least_width = open_width + widest + close.len();
+        Block { open, children, close, breaking, width, least_width }
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        deeper(|| self.children.clear());
+    }
+}
+
+fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
+    budget.spend(8)?;
+    let part = |part| deeper(|| layout(part, dialect, budget));
+    let pair = |(key, value)| {
+        Ok(Block::group(String::new(), vec![part(key)?, part(value)?], "", Breaking::Pair))
+    };
+    if let Some(elements) = term.elements() {
+        return Ok(Block::group(
+            "#(".into(),
+            elements.map(part).try_collect()?,
+            ")",
+            Breaking::Column,
+        ));
+    }
+    if let Some(entries) = term.entries() {
+        return Ok(Block::group(
+            "#M(".into(),
+            entries.map(pair).collect::<Result<_>>()?,
+            ")",
+            Breaking::Column,
+        ));
+    }
+    let Some((head, _)) = term.cell().filter(|_| term.style() != Style::Text) else {
+        return leaf(&term.to_value(), dialect, budget);
+    };
+    let name = head.name();
+    if let (Some(prefix), Some([_, quoted])) = (name.as_deref().and_then(prefix), list_of(term)) {
+        let quoted = part(quoted)?;
+        if !quoted.open.starts_with('@') {
+            return Ok(Block::group(prefix.into(), vec![quoted], "", Breaking::Column));
+        }
+    }
+    let (mut items, mut rest) = (Vec::new(), term);
+    while let Some((item, tail)) = rest.cell() {
+        items.push(item);
+        rest = tail;
+    }
+    let mut children = vec![part(head)?];
+    match (name.as_deref(), &items[1..]) {
+        (Some("map"), parts) if parts.len() % 2 == 0 => {
+            children.extend(parts.iter().copied().tuples().map(pair).collect::<Result<Vec<_>>>()?);
+        }
+        (Some("lfe"), [form, others @ ..]) => {
+            children.push(deeper(|| layout(*form, Dialect::Lfe, budget))?);
+            children.extend(others.iter().copied().map(part).collect::<Result<Vec<_>>>()?);
+        }
+        (_, parts) => children.extend(parts.iter().copied().map(part).collect::<Result<Vec<_>>>()?),
+    }
+    if !rest.is_nil() {
+        children.push(Block::group(". ".into(), vec![part(rest)?], "", Breaking::Column));
+    }
+    let breaking = match name.as_deref() {
+        Some("defmodule" | "deftype" | "defopaque" | "defrecord" | "defspec" | "lambda") => {
+            Breaking::Definition
+        }
+        Some(_) => Breaking::Call,
+        None => Breaking::Column,
+    };
+    let (open, close) = if term.style() == Style::Square { ("[", "]") } else { ("(", ")") };
+    Ok(Block::group(open.into(), children, close, breaking))
+}
+
+fn prefix(name: &str) -> Option<&'static str> {
+    match name {
+        "quote" => Some("'"),
+        "backquote" => Some("`"),
+        "comma" => Some(","),
+        "comma-at" => Some(",@"),
+        _ => None,
+    }
+}
+
+fn leaf(value: &Value, dialect: Dialect, budget: &Budget) -> Result<Block> {
+    budget.spend(value.weight())?;
+    Ok(Block::word(match &value.data {
+        Data::Atom(name) if value.style == Style::Bare => name.to_string(),
+        Data::Atom(name) => write_symbol(name, dialect).into_owned(),
+        Data::Integer(integer) => {
+            budget.spend(integer.bits() as usize / 4)?;
+            integer.to_string()
+        }
+        Data::Float(float) => float_text(*float, dialect),
+        Data::Bits(bits) => return bitstring(bits),
+        Data::Nil if value.style == Style::Square => "[]".into(),
+        Data::Nil if value.style != Style::Text => "()".into(),
+        _ => string(&crate::term::text_of(value.view(), budget)?.unwrap_or_default()),
+    }))
+}
+
+fn float_text(float: f64, dialect: Dialect) -> String {
+    let shortest = format!("{float:?}");
+    let (mantissa, exponent) = shortest.split_once('e').unwrap_or((&shortest, "0"));
+    let point = if mantissa.contains('.') { "" } else { ".0" };
+    match dialect {
+        Dialect::Lfe if exponent == "0" => shortest.clone(),
+        Dialect::Lfe => format!("{mantissa}{point}e{exponent}"),
+        Dialect::Lisp => format!("{mantissa}{point}d{exponent}"),
+    }
+}
+
+fn string(text: &str) -> String {
+    let escapes = [
+        ("\\", "\\\\"),
+        ("\"", "\\\""),
+        ("\n", "\\n"),
+        ("\r", "\\r"),
+        ("\t", "\\t"),
+        ("\x1b", "\\e"),
+    ];
+    let escaped =
+        escapes.iter().fold(text.to_string(), |text, (raw, escape)| text.replace(raw, escape));
+    format!("\"{escaped}\"")
+}
+
+fn bitstring(bits: &Bits) -> Result<Block> {
+    let (bytes, padding) = bits.to_padded()?;
+    if let Ok(text) = str::from_utf8(&bytes)
+        && padding == 0
+        && !text.chars().any(char::is_control)
+    {
+        return Ok(Block::word(format!("#{}", string(text))));
+    }
+    let mut segments = bytes.iter().map(|byte| Block::word(byte.to_string())).collect_vec();
+    if let (Some(segment), Some(byte), 1..) = (segments.last_mut(), bytes.last(), padding) {
+        *segment = Block::word(format!("({} (size {}))", byte >> padding, 8 - padding));
+    }
+    Ok(Block::group("#B(".into(), segments, ")", Breaking::Column))
+}
+
+struct Printer {
+    text: String,
+    column: usize,
+}
+
+impl Printer {
+    fn push(&mut self, text: &str) {
+        self.text.push_str(text);
+        self.column += text.chars().count();
+    }
+
+    fn new_line(&mut self, indentation: usize) {
+        self.text.push('\n');
+        self.text.extend(std::iter::repeat_n(' ', indentation));
+        self.column = indentation;
+    }
+
+    /// `trailing` columns are kept for the brackets that close after the block.
+    fn block(&mut self, block: &Block, trailing: usize) {
+        let start = self.column;
+        // Far to the right, breaking would only make the text grow with the square of its depth.
+        let is_flat = start + block.width + trailing <= WIDTH || start > WIDTH;
+        let is_module = block.children.first().is_some_and(|head| head.open == "defmodule");
+        self.push(&block.open);
+        let (beside, indentation) = match (block.breaking, &block.children[..]) {
+            _ if is_flat && !is_module => (usize::MAX, 0),
+            (Breaking::Definition, _) => (2, start + 2),
+            (Breaking::Call, [head, arguments @ ..]) => {
+                let aligned = self.column + head.width + 1;
+                let fits = |a: &Block| aligned + a.width.min(a.least_width + 16) + trailing < WIDTH;
+                if arguments.iter().all(fits) { (2, aligned) } else { (1, self.column) }
+            }
+            _ => (1, self.column),
+        };
+        let is_short = |child: &Block| child.width <= 12 && child.children.len() < 2;
+        let mut after_short = false;
+        for (index, child) in block.children.iter().enumerate() {
+            let is_last = index + 1 == block.children.len();
+            let trailing = if is_last { trailing + block.close.len() } else { 0 };
+            let fills = after_short && is_short(child) && block.breaking != Breaking::Definition;
+            if index >= beside && !(fills && self.column + 1 + child.width + trailing <= WIDTH) {
+                self.new_line(indentation);
+            } else if index > 0 {
+                self.push(" ");
+            }
+            deeper(|| self.block(child, trailing));
+            after_short = is_short(child);
+        }
+        self.push(block.close);
+    }
+}

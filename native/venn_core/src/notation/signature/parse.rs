@@ -1,0 +1,200 @@
+//! Text to the tree.
+
+use super::{Element, Sides, Signature, word_length};
+use crate::error::{Error, Place, Problem, Result};
+use crate::limits::{Limit, Meter};
+use crate::notation::clean_text;
+
+/// One signature. What follows the blank line that ends a multiline one is not part of it.
+pub fn parse_one(text: &str, meter: &Meter) -> Result<Signature> {
+    let text = clean_text(text, meter.budget)?;
+    let mut parser = Parser::new(&text, meter);
+    let signature = parser.signature()?;
+    parser.skip(char::is_whitespace);
+    if signature.is_multiline || parser.rest.is_empty() {
+        Ok(signature)
+    } else {
+        Err(parser.expected("the end of the text"))
+    }
+}
+
+/// Any number of signatures, each on its own line or in its own paragraph.
+pub fn parse_all(text: &str, meter: &Meter) -> Result<Vec<Signature>> {
+    let text = clean_text(text, meter.budget)?;
+    let mut parser = Parser::new(&text, meter);
+    let mut signatures = Vec::new();
+    while !parser.rest.trim_start().is_empty() {
+        signatures.push(parser.signature()?);
+    }
+    Ok(signatures)
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: &'a str,
+    /// The line at an offset already passed, so that finding a place does not start over.
+    known_line: (usize, u32),
+    meter: &'a Meter<'a>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Until {
+    EndOfLine,
+    BlankLine,
+    Bracket,
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() && c != '\n'
+}
+
+impl<'a> Parser<'a> {
+    fn new(text: &'a str, meter: &'a Meter<'a>) -> Self {
+        Parser { text, rest: text, known_line: (0, 0), meter }
+    }
+
+    fn place(&mut self) -> Place {
+        let (offset, (start, lines)) = (self.text.len() - self.rest.len(), self.known_line);
+        let place = Place::in_text(&self.text[start..], offset - start);
+        let line = lines + place.line;
+        self.known_line =
+            (self.text[start..offset].rfind('\n').map_or(start, |at| start + at + 1), line - 1);
+        Place { line, ..place }
+    }
+
+    fn expected(&mut self, expected: &'static str) -> Error {
+        let got =
+            self.rest.chars().next().map_or("the end of the text".into(), |c| format!("{c:?}"));
+        Error::from(Problem::Expected { expected, got }).at(self.place())
+    }
+
+    fn skip(&mut self, unwanted: fn(char) -> bool) {
+        self.rest = self.rest.trim_start_matches(unwanted);
+    }
+
+    fn eat(&mut self, token: &str) -> bool {
+        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+    }
+
+    fn signature(&mut self) -> Result<Signature> {
+        self.skip(char::is_whitespace);
+        let place = self.place();
+        let (word, after) = self.rest.split_at(word_length(self.rest));
+        let marked = after.trim_start_matches(is_blank).strip_prefix("::");
+        let name = marked.filter(|_| !word.is_empty()).map(|_| word.to_string());
+        Limit::AtomLength.check(word.chars().count())?;
+        self.rest = marked.unwrap_or(self.rest).trim_start_matches(is_blank);
+        let is_multiline = marked.is_some() && (name.is_none() || self.rest.starts_with('\n'));
+        let sides = self.sides(if is_multiline { Until::BlankLine } else { Until::EndOfLine })?;
+        if !self.rest.is_empty() && !self.rest.starts_with('\n') {
+            return Err(self.expected("a name, an opening bracket or ->"));
+        }
+        // With no arrow the text can still be a type in brackets, but not a row of words.
+        if sides.len() == 1 && (marked.is_some() || !sides[0].iter().any(has_brackets)) {
+            return Err(self.expected("->"));
+        }
+        Ok(Signature { name, is_multiline, sides, place })
+    }
+
+    fn sides(&mut self, until: Until) -> Result<Sides> {
+        let mut sides = vec![self.elements(until)?];
+        while self.eat("->") {
+            Limit::Nesting.check(sides.len())?;
+            sides.push(self.elements(until)?);
+        }
+        Ok(sides)
+    }
+
+    fn elements(&mut self, until: Until) -> Result<Vec<Element>> {
+        let mut elements: Vec<Element> = Vec::new();
+        loop {
+            self.skip(is_blank);
+            let goes_on = |next: &str| match until {
+                Until::EndOfLine => false,
+                Until::BlankLine => !next.trim_start_matches(is_blank).starts_with('\n'),
+                Until::Bracket => true,
+            };
+            if let Some(next) = self.rest.strip_prefix('\n').filter(|next| goes_on(next)) {
+                self.rest = next;
+            } else if self.rest.starts_with("...") {
+                let repeated = elements.pop().filter(|last| !matches!(last, Element::Repeated(_)));
+                let repeated = repeated.ok_or_else(|| self.expected("an element to repeat"))?;
+                self.eat("...");
+                elements.push(Element::Repeated(Box::new(repeated)));
+            } else if self.rest.starts_with(['(', '[', '{', '#']) || word_length(self.rest) > 0 {
+                elements.push(self.joined("/", Element::Alternatives, |parser| {
+                    parser.joined(":", Element::Aliased, Self::primary)
+                })?);
+            } else {
+                return Ok(elements);
+            }
+        }
+    }
+
+    fn joined(
+        &mut self,
+        mark: &str,
+        join: fn(Vec<Element>) -> Element,
+        part: fn(&mut Self) -> Result<Element>,
+    ) -> Result<Element> {
+        let mut parts = vec![part(self)?];
+        // People put spaces around a slash. After a space, a colon is a mistake.
+        let spaces = if mark == "/" { is_blank } else { |_| false };
+        while let Some(rest) = self.rest.trim_start_matches(spaces).strip_prefix(mark) {
+            self.rest = rest.trim_start_matches(spaces);
+            parts.push(part(self)?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { join(parts) })
+    }
+
+    fn primary(&mut self) -> Result<Element> {
+        let element = self.meter.node(|| {
+            let (element, close, expected) = if self.eat("(") {
+                (self.list()?, ")", ")")
+            } else if self.eat("#(") {
+                (Element::Vector(self.elements(Until::Bracket)?), ")", ")")
+            } else if self.eat("[") {
+                (Element::Optional(self.elements(Until::Bracket)?), "]", "]")
+            } else if self.eat("{") {
+                (Element::Braces(self.sides(Until::Bracket)?), "}", "-> or }")
+            } else if self.eat("#:") {
+                return self.word().map(Element::Keyword);
+            } else {
+                return self.word().map(Element::Word);
+            };
+            if self.eat(close) { Ok(element) } else { Err(self.expected(expected)) }
+        });
+        element
+            .map_err(|error| if error.place().line == 0 { error.at(self.place()) } else { error })
+    }
+
+    fn list(&mut self) -> Result<Element> {
+        let elements = self.elements(Until::Bracket)?;
+        if elements.is_empty() || !self.eat(".") {
+            return Ok(Element::List(elements, None));
+        }
+        match <[Element; 1]>::try_from(self.elements(Until::Bracket)?) {
+            Ok([tail]) => Ok(Element::List(elements, Some(Box::new(tail)))),
+            Err(_) => Err(self.expected("exactly one element after the dot")),
+        }
+    }
+
+    fn word(&mut self) -> Result<String> {
+        let (word, rest) = self.rest.split_at(word_length(self.rest));
+        if word.is_empty() {
+            return Err(self.expected("a name or an opening bracket"));
+        }
+        Limit::AtomLength.check(word.chars().count())?;
+        self.rest = rest;
+        Ok(word.to_string())
+    }
+}
+
+fn has_brackets(element: &Element) -> bool {
+    match element {
+        Element::Word(_) | Element::Keyword(_) => false,
+        Element::Aliased(parts) | Element::Alternatives(parts) => parts.iter().any(has_brackets),
+        Element::Repeated(inner) => has_brackets(inner),
+        _ => true,
+    }
+}

@@ -1,0 +1,203 @@
+//! An outline under construction.
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::{Definition, Expr, Label, Outline, Ref, Source};
+use crate::Int;
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::limits::Limit;
+use crate::set::{Ranges, Shape};
+use crate::syntax::{Association, each};
+use crate::term::{Cursor, Data, Kind, Kinds, Term};
+
+pub struct Draft<'a> {
+    pub budget: &'a Budget<'a>,
+    pub(super) exprs: IndexSet<Expr, FxBuildHasher>,
+    pub(super) definitions: Vec<Definition>,
+    by_label: FxHashMap<Label, Ref>,
+    pub sources: Vec<Source>,
+}
+
+impl<'a> Draft<'a> {
+    pub fn new(budget: &'a Budget<'a>) -> Self {
+        let mut exprs = IndexSet::with_capacity_and_hasher(28, FxBuildHasher);
+        exprs.insert(Expr::Kinds(Kinds::ALL));
+        Draft {
+            budget,
+            exprs,
+            definitions: Vec::new(),
+            by_label: FxHashMap::default(),
+            sources: Vec::new(),
+        }
+    }
+
+    pub fn expr(&self, node: Ref) -> &Expr {
+        &self.exprs[node.index()]
+    }
+
+    pub fn add(&mut self, expr: Expr) -> Result<Ref> {
+        self.budget.spend(4)?;
+        Limit::Nodes.check(self.exprs.len())?;
+        Ok(Ref::new(self.exprs.insert_full(expr).0))
+    }
+
+    pub fn kind(&mut self, kind: Kind) -> Result<Ref> {
+        self.add(Expr::Kinds(kind.into()))
+    }
+
+    pub fn integers(&mut self, low: Option<Int>, high: Option<Int>) -> Result<Ref> {
+        self.add(Expr::Integers(Ranges::between(low, high)))
+    }
+
+    /// A shape that asks for nothing is its whole kind.
+    pub fn shape(&mut self, shape: Shape<Ref>) -> Result<Ref> {
+        let is_whole = match &shape {
+            Shape::Sizes(sizes) => **sizes == [Int::ZERO, Int::from(1)],
+            Shape::Cons([Ref::ANY, Ref::ANY])
+            | Shape::TupleOf(Ref::ANY)
+            | Shape::Returning(Ref::ANY) => true,
+            Shape::Map(associations) => matches!(
+                **associations,
+                [Association { key: Ref::ANY, value: Ref::ANY, required: false }]
+            ),
+            _ => false,
+        };
+        if is_whole { self.kind(shape.kind()) } else { self.add(Expr::Shape(shape)) }
+    }
+
+    pub fn arrow(&mut self, arguments: Vec<Ref>, result: Ref) -> Result<Ref> {
+        Limit::Arity.check(arguments.len())?;
+        let arity = arguments.len() as u8;
+        let arguments = self.shape(Shape::Tuple(arguments.into()))?;
+        self.shape(Shape::Arrow { arity, arguments, result })
+    }
+
+    pub fn or(&mut self, members: Vec<Ref>) -> Result<Ref> {
+        self.junction(members, Ref::NONE)
+    }
+
+    pub fn and(&mut self, members: Vec<Ref>) -> Result<Ref> {
+        self.junction(members, Ref::ANY)
+    }
+
+    /// Splicing and dropping repeats keeps `t(A) :: {t(A | x)}` finite, and keeps a handle from
+    /// growing when the same type is added to it again and again.
+    fn junction(&mut self, members: Vec<Ref>, neutral: Ref) -> Result<Ref> {
+        let is_union = neutral == Ref::NONE;
+        let mut spliced = Vec::with_capacity(members.len());
+        for member in members {
+            match (self.expr(member), is_union) {
+                (Expr::Or(inner), true) | (Expr::And(inner), false) if !member.is_negated() => {
+                    self.budget.spend(inner.len())?;
+                    spliced.extend(inner);
+                }
+                _ if member == !neutral => return Ok(member),
+                _ if member != neutral => spliced.push(member),
+                _ => {}
+            }
+        }
+        if !spliced.is_sorted_by(|a, b| a < b) {
+            let mut seen = FxHashSet::with_capacity_and_hasher(spliced.len(), FxBuildHasher);
+            spliced.retain(|member| seen.insert(*member));
+        }
+        match spliced[..] {
+            [] => Ok(neutral),
+            [only] => Ok(only),
+            _ => self.add(if is_union {
+                Expr::Or(spliced.into())
+            } else {
+                Expr::And(spliced.into())
+            }),
+        }
+    }
+
+    /// A definition whose body is still to come, and whether it is new.
+    pub fn declare(&mut self, label: Option<Label>) -> Result<(Ref, bool)> {
+        if let Some(known) = label.as_ref().and_then(|label| self.by_label.get(label)) {
+            return Ok((*known, false));
+        }
+        self.budget.spend(24)?;
+        let node = self.add(Expr::Defined(self.definitions.len()))?;
+        self.by_label.extend(label.clone().map(|label| (label, node)));
+        self.definitions.push(Definition { label, body: Ref::NONE });
+        Ok((node, true))
+    }
+
+    pub fn define(&mut self, node: Ref, body: Ref) {
+        if let Expr::Defined(index) = self.exprs[node.index()] {
+            self.definitions[index].body = body;
+        }
+    }
+
+    /// The definition with `label`, made by `body` from its own node if it is new.
+    pub fn labelled(
+        &mut self,
+        label: Label,
+        body: impl FnOnce(&mut Self, Ref) -> Result<Ref>,
+    ) -> Result<Ref> {
+        let (node, is_new) = self.declare(Some(label))?;
+        if is_new {
+            let body = body(self, node)?;
+            self.define(node, body);
+        }
+        Ok(node)
+    }
+
+    /// One or more of `element`, ended by a term of `ending` that is no cons.
+    pub fn nonempty_list(&mut self, element: Ref, ending: Ref) -> Result<Ref> {
+        self.labelled(Label::List { element, ending }, |draft, list| {
+            let is_nil =
+                *draft.expr(ending) == Expr::Kinds(Kind::Nil.into()) && !ending.is_negated();
+            let ending = if is_nil {
+                ending
+            } else {
+                draft.kind(Kind::Cons).and_then(|cons| draft.and(vec![ending, !cons]))?
+            };
+            let tail = draft.or(vec![ending, list])?;
+            draft.shape(Shape::Cons([element, tail]))
+        })
+    }
+
+    pub fn singleton(&mut self, term: Cursor) -> Result<Ref> {
+        let mut part = |part| deeper(|| self.singleton(part));
+        let shape = if let Some((head, tail)) = term.cell() {
+            Shape::Cons([part(head)?, part(tail)?])
+        } else if let Some(elements) = term.elements() {
+            Shape::Tuple(each(elements, part)?.into())
+        } else if let Some(entries) = term.entries() {
+            Shape::Map(
+                each(entries, |(key, value)| {
+                    Ok(Association { key: part(key)?, value: part(value)?, required: true })
+                })?
+                .into(),
+            )
+        } else {
+            match &term.to_value().data {
+                Data::Atom(name) => return self.add(Expr::Atom(name.clone())),
+                Data::Integer(integer) => {
+                    return self.add(Expr::Integers(Ranges::only(integer.clone())));
+                }
+                Data::Float(float) => {
+                    return self.add(Expr::Floats(Ranges::floats(*float, *float)));
+                }
+                Data::Bits(bits) => Shape::Bits(Box::new((**bits).clone())),
+                _ => return self.kind(Kind::Nil),
+            }
+        };
+        self.shape(shape)
+    }
+
+    /// Also gives the definitions that depend on their own negation. Those are left empty.
+    pub fn finish(mut self) -> Result<(Outline, Vec<Ref>)> {
+        let paradoxes = self.solve_unguarded_recursion()?;
+        self.sources.sort_unstable();
+        self.sources.dedup();
+        let exprs = self.exprs.into_iter().collect();
+        Ok((
+            Outline { exprs, definitions: self.definitions.into(), sources: self.sources.into() },
+            paradoxes,
+        ))
+    }
+}

@@ -1,0 +1,186 @@
+//! A type with its names resolved: a graph that still has the structure and the names it was
+//! written with. Sets are compiled from it, and types are written back from it.
+//!
+//! Invariants: equal nodes are one node; a cycle passes through a definition; and once a
+//! [`Draft`] is finished, every cycle also passes through a shape.
+
+mod draft;
+mod import;
+mod leaves;
+mod recursion;
+mod transcribe;
+
+use std::ops::Not;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+pub use draft::Draft;
+pub use transcribe::{Naming, Transcriber};
+
+use crate::Name;
+use crate::set::{Ranges, Shape, Unseen};
+use crate::term::Kinds;
+
+/// A node of an outline, or its complement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Ref(u32);
+
+impl Ref {
+    pub const ANY: Ref = Ref(0);
+    pub const NONE: Ref = Ref(1);
+
+    pub fn new(index: usize) -> Ref {
+        Ref((index as u32) << 1)
+    }
+
+    pub fn index(self) -> usize {
+        (self.0 >> 1) as usize
+    }
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn positive(self) -> Ref {
+        Ref(self.0 & !1)
+    }
+
+    pub fn negated_if(self, condition: bool) -> Ref {
+        Ref(self.0 ^ u32::from(condition))
+    }
+}
+
+impl Not for Ref {
+    type Output = Ref;
+    fn not(self) -> Ref {
+        Ref(self.0 ^ 1)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Expr {
+    Kinds(Kinds),
+    Atom(Name),
+    Integers(Ranges),
+    Floats(Ranges),
+    Shape(Shape<Ref>),
+    Or(Box<[Ref]>),
+    And(Box<[Ref]>),
+    Unseen(Box<Unseen<Ref>>),
+    /// An index into the definitions.
+    Defined(usize),
+}
+
+impl Expr {
+    pub fn parts(&self) -> SmallVec<[Ref; 4]> {
+        match self {
+            Expr::Shape(shape) => shape.parts(),
+            Expr::Or(members) | Expr::And(members) => SmallVec::from_slice(members),
+            Expr::Unseen(unseen) => unseen.parts(),
+            _ => SmallVec::new(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub label: Option<Label>,
+    pub body: Ref,
+}
+
+/// What a definition is called. Within one outline a label means one set.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Label {
+    Builtin(Name),
+    /// One or more elements, and then an ending that is no cons.
+    List {
+        element: Ref,
+        ending: Ref,
+    },
+    Type {
+        module: Option<Name>,
+        name: Name,
+        arguments: Box<[Ref]>,
+    },
+    Record {
+        module: Option<Name>,
+        name: Name,
+        fields: Arc<[Name]>,
+        refined: Box<[(Name, Ref)]>,
+    },
+}
+
+impl Label {
+    pub fn is_declared(&self) -> bool {
+        matches!(self, Label::Type { .. } | Label::Record { .. })
+    }
+}
+
+/// A module whose names an outline uses. Two with one name and different versions disagree.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Source {
+    pub module: Option<Name>,
+    pub version: (u64, bool),
+}
+
+#[derive(Debug)]
+pub struct Outline {
+    /// The first is everything.
+    pub exprs: Box<[Expr]>,
+    pub definitions: Box<[Definition]>,
+    pub sources: Box<[Source]>,
+}
+
+impl Outline {
+    pub fn expr(&self, node: Ref) -> &Expr {
+        &self.exprs[node.index()]
+    }
+
+    pub fn definition(&self, node: Ref) -> Option<&Definition> {
+        if let Expr::Defined(index) = self.expr(node) {
+            Some(&self.definitions[*index])
+        } else {
+            None
+        }
+    }
+
+    /// The arguments and the result of each clause, if `node` is a spec or a plain fun type.
+    pub fn clauses(&self, node: Ref) -> Vec<(Ref, Ref)> {
+        let mut node = node;
+        while let Some(definition) = self.definition(node).filter(|_| !node.is_negated()) {
+            node = definition.body;
+        }
+        let arrow = |node: &Ref| match self.expr(*node) {
+            Expr::Shape(Shape::Arrow { arguments, result, .. }) if !node.is_negated() => {
+                Some((*arguments, *result))
+            }
+            _ => None,
+        };
+        match self.expr(node) {
+            Expr::And(members) if !node.is_negated() => members.iter().filter_map(arrow).collect(),
+            _ => arrow(&node).into_iter().collect(),
+        }
+    }
+
+    /// For each node, whether one of `targets` can be reached from it.
+    pub fn reaching(&self, targets: impl IntoIterator<Item = Ref>) -> Vec<bool> {
+        let mut reaches = vec![false; self.exprs.len()];
+        let mut pending: Vec<usize> = targets.into_iter().map(Ref::index).collect();
+        let mut users =
+            vec![SmallVec::<[u32; 4]>::new(); if pending.is_empty() { 0 } else { reaches.len() }];
+        for (user, expr) in (0..users.len()).zip(&self.exprs) {
+            let body = self.definition(Ref::new(user)).map(|definition| definition.body);
+            expr.parts()
+                .into_iter()
+                .chain(body)
+                .for_each(|used| users[used.index()].push(user as u32));
+        }
+        while let Some(index) = pending.pop() {
+            if !std::mem::replace(&mut reaches[index], true) {
+                pending.extend(users[index].iter().map(|user| *user as usize));
+            }
+        }
+        reaches
+    }
+}

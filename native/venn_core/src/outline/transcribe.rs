@@ -1,0 +1,156 @@
+//! An outline back to a syntax tree, as it was written: nothing is simplified.
+
+use super::{Expr, Label, Outline, Ref};
+use crate::Name;
+use crate::error::{Place, Result};
+use crate::limits::Meter;
+use crate::set::Unseen;
+use crate::syntax::{Home, RecordUse, Ty, each};
+use crate::term::{Kind, Kinds};
+
+/// Which names the reader of the result will understand.
+#[derive(Clone, Default)]
+pub struct Naming {
+    /// Its types need no prefix, and its records are in scope.
+    pub module: Option<Name>,
+    /// A person understands a record of any module.
+    pub is_for_people: bool,
+}
+
+pub struct Transcriber<'a> {
+    pub outline: &'a Outline,
+    pub naming: &'a Naming,
+    pub meter: &'a Meter<'a>,
+    /// The nameless definitions being written, and whether each has been met again.
+    open: Vec<(Ref, bool)>,
+}
+
+impl Naming {
+    pub fn knows(&self, label: &Label) -> bool {
+        !matches!(label, Label::Record { module: Some(module), .. } if !self.is_for_people && Some(module) != self.module.as_ref())
+    }
+
+    /// `part` writes the types that the label mentions.
+    pub fn write(&self, label: &Label, mut part: impl FnMut(Ref) -> Result<Ty>) -> Result<Ty> {
+        let place = Place::default();
+        Ok(match label {
+            Label::Builtin(name) => Ty::builtin(name),
+            Label::List { element, ending } => Ty::list(part(*element)?, part(*ending)?, false),
+            Label::Type { module, name, arguments } => Ty::call(
+                self.home(module),
+                name.clone(),
+                each(arguments, |argument| part(*argument))?,
+                place,
+            ),
+            Label::Record { name, refined, .. } => {
+                let fields = each(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?;
+                Ty::Record(Box::new(RecordUse { name: name.clone(), fields, place }))
+            }
+        })
+    }
+
+    fn home(&self, module: &Option<Name>) -> Home {
+        module.clone().filter(|_| *module != self.module).map_or(Home::Local, Home::Remote)
+    }
+}
+
+impl<'a> Transcriber<'a> {
+    pub fn new(outline: &'a Outline, naming: &'a Naming, meter: &'a Meter<'a>) -> Self {
+        Transcriber { outline, naming, meter, open: Vec::new() }
+    }
+
+    pub fn ty(&mut self, node: Ref) -> Result<Ty> {
+        let (outline, meter) = (self.outline, self.meter);
+        match (node, outline.expr(node)) {
+            (Ref::ANY, _) => Ok(Ty::any()),
+            (Ref::NONE, _) => Ok(Ty::none()),
+            _ if node.is_negated() => self.intersection(&[node]),
+            (_, Expr::Defined(_)) => crate::budget::deeper(|| self.definition(node)),
+            (_, Expr::Kinds(kinds)) => Ok(Ty::union(kinds.iter().map(Ty::of_kind).collect())),
+            (_, Expr::Atom(name)) => meter.count(1).map(|()| Ty::Atom(name.clone())),
+            (_, Expr::Integers(ranges)) => {
+                meter.count(1).map(|()| Ty::union(Ty::of_integers(ranges)))
+            }
+            (_, Expr::Floats(ranges)) => Ok(Ty::union(Ty::of_floats(ranges))),
+            (_, Expr::Shape(shape)) => {
+                meter.node(|| Ty::of_shape(shape, outline, |part| self.ty(part)))
+            }
+            (_, Expr::Or(members)) => self.union(members),
+            (_, Expr::And(members)) => self.intersection(members),
+            (_, Expr::Unseen(unseen)) => match &**unseen {
+                Unseen::Tested { test, .. } => Ok(Ty::Specifier(Box::new(test.written.clone()))),
+                Unseen::Sealed { name, arguments, .. } => {
+                    let arguments =
+                        meter.node(|| each(arguments, |(argument, _)| self.ty(*argument)))?;
+                    Ok(Ty::call(
+                        self.naming.home(&name.module),
+                        name.name.clone(),
+                        arguments,
+                        Place::default(),
+                    ))
+                }
+            },
+        }
+    }
+
+    pub fn intersection(&mut self, members: &[Ref]) -> Result<Ty> {
+        let (removed, kept): (Vec<Ref>, Vec<Ref>) =
+            members.iter().partition(|member| member.is_negated());
+        let removed: Vec<Ref> = removed.into_iter().map(Ref::positive).collect();
+        if let ([only], []) = (&kept[..], &removed[..]) {
+            return self.ty(*only);
+        }
+        self.meter.node(|| {
+            Ok(Ty::difference(
+                each(kept, |member| self.ty(member))?,
+                each(removed, |member| self.ty(member))?,
+            ))
+        })
+    }
+
+    /// `[] | [T, ...]` is written `[T]`.
+    pub fn union(&mut self, members: &[Ref]) -> Result<Ty> {
+        let outline = self.outline;
+        let is_nil = |node: Ref| {
+            !node.is_negated() && *outline.expr(node) == Expr::Kinds(Kinds::from(Kind::Nil))
+        };
+        let element = |node: &Ref| match outline.definition(*node)?.label {
+            Some(Label::List { element, ending }) if is_nil(ending) && !node.is_negated() => {
+                Some(element)
+            }
+            _ => None,
+        };
+        let nil = members.iter().copied().find(|node| is_nil(*node));
+        let absorbs_nil = nil.is_some() && members.iter().any(|node| element(node).is_some());
+        let members: Vec<&Ref> =
+            members.iter().filter(|node| !absorbs_nil || Some(**node) != nil).collect();
+        let written = self.meter.below(usize::from(members.len() > 1), || {
+            each(members, |member| match element(member).filter(|_| absorbs_nil) {
+                Some(element) => {
+                    self.meter.node(|| Ok(Ty::list(self.ty(element)?, Ty::builtin("nil"), true)))
+                }
+                None => self.ty(*member),
+            })
+        })?;
+        self.meter.count(written.len())?;
+        Ok(Ty::union(written.into_iter().flat_map(Ty::into_members).collect()))
+    }
+
+    fn definition(&mut self, node: Ref) -> Result<Ty> {
+        let Some(definition) = self.outline.definition(node) else { return self.ty(node) };
+        self.meter.budget.spend(1 + self.open.len() / 8)?;
+        if let Some(label) = definition.label.as_ref().filter(|label| self.naming.knows(label)) {
+            let (naming, meter) = (self.naming, self.meter);
+            return meter.node(|| naming.write(label, |part| self.ty(part)));
+        }
+        let binder = |depth: usize| format!("t{}", depth + 1);
+        if let Some(depth) = self.open.iter().position(|(open, _)| *open == node) {
+            self.open[depth].1 = true;
+            return Ok(Ty::itself(&binder(depth)));
+        }
+        self.open.push((node, false));
+        let body = self.ty(definition.body);
+        let recurs = self.open.pop().is_some_and(|(_, recurs)| recurs);
+        Ok(if recurs { Ty::rec(&binder(self.open.len()), body?) } else { body? })
+    }
+}

@@ -1,0 +1,115 @@
+//! Finding the declaration that a name means, and saying what is wrong when there is none.
+
+use super::{Key, Module, Scope};
+use crate::Name;
+use crate::error::{Error, Path, Problem, Result, nearest};
+use crate::syntax::builtin::{self, is_builtin};
+use crate::syntax::{Call, Declaration, Home, Item, Record, TypeDeclaration};
+
+pub enum Target<'a> {
+    Builtin,
+    Declared(&'a Module, &'a Declaration, &'a TypeDeclaration),
+}
+
+/// What `call` means where it stands in `here`.
+pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<Target<'a>> {
+    let arity = call.arguments.len();
+    let (module_name, may_be_builtin) = match &call.home {
+        Home::Builtin => return Ok(Target::Builtin),
+        Home::Local => (here.name.as_ref(), true),
+        Home::Remote(name) => (Some(name), name == "erlang"),
+    };
+    let is_builtin = may_be_builtin && is_builtin(&call.name, arity);
+    // `erlang` declares the built-in types only to document them.
+    if is_builtin && module_name.is_some_and(|name| name == "erlang") {
+        return Ok(Target::Builtin);
+    }
+    let path = || Path { module: module_name.cloned(), name: call.name.clone(), arity };
+    let module = if call.home == Home::Local { Some(here) } else { scope.module(module_name)? };
+    let module = module.ok_or_else(|| no_module(Problem::UndefinedType(path()), module_name))?;
+    match module.get(&Key::Type(call.name.clone(), arity))? {
+        Some(declaration @ Declaration { item: Item::Type(declared), .. }) => {
+            Ok(Target::Declared(module, declaration, declared))
+        }
+        _ if is_builtin => Ok(Target::Builtin),
+        _ => Err(undefined(Problem::UndefinedType(path()), module)
+            .suggesting(nearest_type(scope, module, call))),
+    }
+}
+
+fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<String> {
+    let shown = |module: Option<&Name>, name: &str, arity: usize| {
+        let prefix = module.map_or(String::new(), |module| format!("{module}:"));
+        if arity == 0 { format!("{prefix}{name}()") } else { format!("{prefix}{name}/{arity}") }
+    };
+    let types = |module, prefix| {
+        Module::keys(module).filter_map(move |key| match key {
+            Key::Type(name, arity) => Some((name.as_str(), shown(prefix, name, *arity))),
+            _ => None,
+        })
+    };
+    if let Home::Remote(prefix) = &call.home {
+        return nearest(&call.name, types(module, Some(prefix)));
+    } else if matches!(call.name.to_lowercase().as_str(), "union" | "or") {
+        return Some("UNION".into());
+    }
+    let builtins = builtin::ALL.iter().map(|(name, arity)| (*name, shown(None, name, *arity)));
+    let elsewhere =
+        || scope.env.modules.iter().flat_map(|(name, module)| types(module, Some(name)));
+    let exactly = |(name, _): &(&str, String)| *name == call.name;
+    nearest(&call.name, types(module, None).chain(builtins).chain(elsewhere().filter(exactly)))
+}
+
+pub fn find_record<'a>(here: &'a Module, name: &Name) -> Result<(&'a Declaration, &'a Record)> {
+    match here.get(&Key::Record(name.clone()))? {
+        Some(declaration @ Declaration { item: Item::Record(record), .. }) => {
+            Ok((declaration, record))
+        }
+        _ => {
+            let records = here.keys().filter_map(|key| {
+                if let Key::Record(name) = key {
+                    Some((name.as_str(), name.to_string()))
+                } else {
+                    None
+                }
+            });
+            Err(undefined(Problem::UndefinedRecord(name.clone()), here)
+                .suggesting(nearest(name, records)))
+        }
+    }
+}
+
+/// The module and the spec of the function at `path`.
+pub fn find_spec<'a>(scope: &'a Scope, path: &Path) -> Result<(&'a Module, &'a Declaration)> {
+    let problem = || Problem::UndefinedSpec(path.clone());
+    let module = scope
+        .module(path.module.as_ref())?
+        .ok_or_else(|| no_module(problem(), path.module.as_ref()))?;
+    let specs = module.keys().filter_map(|key| {
+        if let Key::Spec(name, arity) = key {
+            Some((name.as_str(), format!("{name}/{arity}")))
+        } else {
+            None
+        }
+    });
+    let declaration = module.get(&Key::Spec(path.name.clone(), path.arity))?;
+    Ok((
+        module,
+        declaration
+            .ok_or_else(|| undefined(problem(), module).suggesting(nearest(&path.name, specs)))?,
+    ))
+}
+
+fn no_module(problem: Problem, name: Option<&Name>) -> Error {
+    Error::from(problem)
+        .advising(name.map(|name| Problem::UndefinedModule(name.clone()).to_string()))
+}
+
+fn undefined(problem: Problem, module: &Module) -> Error {
+    let advice = |name| {
+        format!(
+            "venn does not expand macros such as {name}, so if one declares it, read the compiled beam instead"
+        )
+    };
+    Error::from(problem).advising(module.unexpanded_macro.as_ref().map(advice))
+}

@@ -1,0 +1,504 @@
+//! From a syntax tree to an outline: names are looked up and parameters substituted.
+//!
+//! Each use of a declaration with the same arguments is one node, which is what closes the
+//! cycles of recursive types. Bodies wait on a stack, so a long chain of names takes no depth.
+
+mod builtin;
+mod lookup;
+mod scope;
+mod variance;
+
+use std::rc::Rc;
+
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+pub use lookup::find_spec;
+pub use scope::{Env, Key, Lookup, Module, Scope};
+
+use self::builtin::builtin;
+use self::lookup::{Target, find_record, find_type};
+use self::variance::Variances;
+use crate::Name;
+use crate::budget::{Budget, deeper};
+use crate::error::{Error, Path, Problem, Result, nearest};
+use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
+use crate::set::{Ranges, Shape, Unseen, Variance};
+use crate::syntax::builtin::is_builtin;
+use crate::syntax::{
+    Association, Call, Clause, Declaration, Item, Record, Sort, Specifier, Spelling, Ty,
+    TypeDeclaration, each,
+};
+use crate::term::Kind;
+
+/// A declaration that leads to itself this many times, each with new arguments, never stops.
+const MAX_SELF_INSTANCES: usize = 128;
+
+/// What a variable that nothing binds is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Unbound {
+    /// In a declaration.
+    Any,
+    /// In a type given to a query.
+    Error { is_lisp: bool },
+}
+
+struct Frame<'a> {
+    module: &'a Module,
+    variables: Vec<(&'a Name, Ref)>,
+    /// The enclosing `venn:rec`s.
+    recursions: Vec<(&'a Name, Ref)>,
+    unbound: Unbound,
+    ancestry: Option<Rc<Ancestry<'a>>>,
+}
+
+impl<'a> Frame<'a> {
+    fn new(module: &'a Module, unbound: Unbound) -> Self {
+        Frame { module, variables: Vec::new(), recursions: Vec::new(), unbound, ancestry: None }
+    }
+}
+
+/// The declarations with parameters whose bodies led here.
+struct Ancestry<'a>(&'a TypeDeclaration, Option<Rc<Ancestry<'a>>>);
+
+impl Drop for Ancestry<'_> {
+    fn drop(&mut self) {
+        deeper(|| self.1 = None);
+    }
+}
+
+enum Body<'a> {
+    Type(&'a TypeDeclaration),
+    Record(&'a Record, Box<[(Name, Ref)]>),
+}
+
+struct Waiting<'a> {
+    node: Ref,
+    declaration: &'a Declaration,
+    body: Body<'a>,
+    frame: Frame<'a>,
+}
+
+pub struct Resolver<'a> {
+    pub draft: Draft<'a>,
+    scope: &'a Scope<'a>,
+    is_sealed: bool,
+    waiting: Vec<Waiting<'a>>,
+    instances: FxHashMap<*const TypeDeclaration, usize>,
+    recursions: FxHashMap<(*const Ty, Vec<Ref>), Ref>,
+    variances: Variances<'a>,
+    spoiled: Vec<(Ref, Error)>,
+}
+
+pub struct Resolved {
+    pub outline: Outline,
+    /// The definitions that have no meaning, and why. Whatever reaches one has none either.
+    pub spoiled: Vec<(Ref, Error)>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(scope: &'a Scope<'a>, is_sealed: bool, budget: &'a Budget<'a>) -> Self {
+        Resolver {
+            draft: Draft::new(budget),
+            scope,
+            is_sealed,
+            waiting: Vec::new(),
+            instances: FxHashMap::default(),
+            recursions: FxHashMap::default(),
+            variances: Variances::default(),
+            spoiled: Vec::new(),
+        }
+    }
+
+    pub fn query(&mut self, ty: &'a Ty, module: &'a Module, is_lisp: bool) -> Result<Ref> {
+        self.ty(ty, &mut Frame::new(module, Unbound::Error { is_lisp }))
+    }
+
+    /// A spec or a callback as a fun type, or the body of a type with an unknown set for each parameter.
+    pub fn declaration(&mut self, declaration: &'a Declaration, module: &'a Module) -> Result<Ref> {
+        let resolved = match &declaration.item {
+            Item::Spec(spec) | Item::Callback(spec) => {
+                each(&spec.clauses, |clause| self.clause(clause, module))
+                    .and_then(|clauses| self.draft.and(clauses))
+            }
+            Item::Type(declared) => {
+                let arguments =
+                    each(0..declared.parameters.len(), |position| self.parameter(position))?;
+                self.instance(module, declaration, declared, arguments, None)
+            }
+            _ => Ok(Ref::NONE),
+        };
+        resolved.map_err(|error| declaration.locate(error))
+    }
+
+    /// Examples show it as an atom that says which parameter it is.
+    fn parameter(&mut self, position: usize) -> Result<Ref> {
+        let name = Name::from(format!("parameter_{}", position + 1));
+        let definition = self.draft.add(Expr::Atom(name.clone()))?;
+        let name = Path { module: Some(Name::default()), name, arity: 0 };
+        self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+            name,
+            arguments: Box::default(),
+            definition,
+        })))
+    }
+
+    /// Resolves the bodies that are waiting. With `stops_early`, the first error ends that.
+    pub fn finish(mut self, stops_early: bool) -> Result<Resolved> {
+        while let Some(Waiting { node, declaration, body, mut frame }) = self.waiting.pop() {
+            match self.body(body, &mut frame) {
+                Ok(body) => self.draft.define(node, body),
+                Err(error)
+                    if error.is_halt()
+                        || matches!(error.problem(), Problem::Limit(_)) && stops_early =>
+                {
+                    return Err(error);
+                }
+                Err(error) => self.spoiled.push((node, declaration.locate(error))),
+            }
+            if stops_early && !self.spoiled.is_empty() {
+                break;
+            }
+        }
+        self.scope.check_supplied()?;
+        let (outline, paradoxes) = self.draft.finish()?;
+        for node in paradoxes {
+            let name =
+                match outline.definition(node).and_then(|definition| definition.label.as_ref()) {
+                    Some(Label::Type { name, arguments, .. }) => {
+                        format!("the type {name}/{}", arguments.len())
+                    }
+                    _ => "a type".into(),
+                };
+            self.spoiled.push((node, Problem::NegativeRecursion(name).into()));
+        }
+        Ok(Resolved { outline, spoiled: self.spoiled })
+    }
+
+    fn body(&mut self, body: Body<'a>, frame: &mut Frame<'a>) -> Result<Ref> {
+        match body {
+            Body::Type(declared) if declared.sort == Sort::Opaque && self.is_sealed => {
+                let definition = self.ty(&declared.body, frame)?;
+                let variances: Vec<Variance> =
+                    self.variances.of(frame.module, declared, self.scope, self.draft.budget)?;
+                let arguments =
+                    frame.variables.iter().map(|(_, node)| *node).zip(variances).collect();
+                let name = Path {
+                    module: frame.module.name.clone(),
+                    name: declared.name.clone(),
+                    arity: declared.parameters.len(),
+                };
+                self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+                    name,
+                    arguments,
+                    definition,
+                })))
+            }
+            Body::Type(declared) => self.ty(&declared.body, frame),
+            Body::Record(record, refined) => {
+                let mut elements = vec![self.draft.add(Expr::Atom(record.name.clone()))?];
+                for field in &record.fields {
+                    elements.push(
+                        match (refined.iter().find(|(name, _)| *name == field.name), &field.ty) {
+                            (Some((_, node)), _) => *node,
+                            (None, Some(ty)) => self.ty(ty, frame)?,
+                            (None, None) => Ref::ANY,
+                        },
+                    );
+                }
+                self.draft.shape(Shape::Tuple(elements.into()))
+            }
+        }
+    }
+
+    fn clause(&mut self, clause: &'a Clause, module: &'a Module) -> Result<Ref> {
+        let frame = &mut Frame::new(module, Unbound::Any);
+        let names =
+            clause.constraints.iter().map(|(name, _)| name).filter(|name| *name != "_").unique();
+        frame.variables = each(names, |name| Ok((name, self.draft.declare(None)?.0)))?;
+        for (name, node) in frame.variables.clone() {
+            self.draft.budget.spend(clause.constraints.len())?;
+            let bounds =
+                each(clause.constraints.iter().filter(|(own, _)| own == name), |(_, bound)| {
+                    self.ty(bound, frame)
+                })?;
+            let body = self.draft.and(bounds)?;
+            self.draft.define(node, body);
+        }
+        let arguments = self.all(&clause.arguments, frame)?;
+        let result = self.ty(&clause.result, frame)?;
+        self.draft.arrow(arguments, result)
+    }
+
+    fn all(&mut self, types: &'a [Ty], frame: &mut Frame<'a>) -> Result<Vec<Ref>> {
+        each(types, |ty| self.ty(ty, frame))
+    }
+
+    fn ty(&mut self, ty: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
+        self.draft.budget.spend(1 + frame.variables.len() / 8)?;
+        match deeper(|| self.node(ty, frame)) {
+            // The scope has noted it. Going on finds everything else that is lacking.
+            Err(error) if matches!(error.problem(), Problem::Needs(_)) => {
+                self.draft.declare(None).map(|(node, _)| node)
+            }
+            other => other,
+        }
+    }
+
+    fn node(&mut self, ty: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
+        let shape = match ty {
+            Ty::Atom(name) => return self.draft.add(Expr::Atom(name.clone())),
+            Ty::Integer(integer) => {
+                return self.draft.add(Expr::Integers(Ranges::only(integer.clone())));
+            }
+            Ty::Range(bounds) => {
+                return self.draft.integers(Some(bounds[0].clone()), Some(bounds[1].clone()));
+            }
+            Ty::Floats(low, high) => {
+                return self.draft.add(Expr::Floats(Ranges::floats(*low, *high)));
+            }
+            Ty::Literal(value) => return self.draft.singleton(value.view()),
+            Ty::Variable(name, place) => {
+                return variable(name, frame).map_err(|error| error.at(*place));
+            }
+            Ty::Annotated(_, inner) => return self.ty(inner, frame),
+            Ty::Union(members) => {
+                return self.all(members, frame).and_then(|members| self.draft.or(members));
+            }
+            Ty::AnyFun => return self.draft.kind(Kind::Fun),
+            Ty::Call(call) => {
+                let resolved = match ty.spelling() {
+                    Some(spelling) => self.spelling(spelling, frame),
+                    None => self.call(call, frame),
+                };
+                return resolved.map_err(|error| error.at(call.place));
+            }
+            Ty::Record(used) => {
+                return self
+                    .record(&used.name, &used.fields, frame)
+                    .map_err(|error| error.at(used.place));
+            }
+            Ty::Specifier(specifier) => return self.specifier(specifier, frame),
+            Ty::Invalid(error) => return Err(error.clone()),
+            Ty::Fun(Some(arguments), result) => {
+                let (arguments, result) = (self.all(arguments, frame)?, self.ty(result, frame)?);
+                return self.draft.arrow(arguments, result);
+            }
+            Ty::Fun(None, result) => Shape::Returning(self.ty(result, frame)?),
+            Ty::Bits(sizes) => Shape::Sizes(sizes.clone()),
+            Ty::Tuple(elements) => Shape::Tuple(self.all(elements, frame)?.into()),
+            Ty::TupleOf(element) => Shape::TupleOf(self.ty(element, frame)?),
+            Ty::Map(associations) => {
+                let one = |a: &'a Association| {
+                    Ok(Association {
+                        key: self.ty(&a.key, frame)?,
+                        value: self.ty(&a.value, frame)?,
+                        required: a.required,
+                    })
+                };
+                Shape::Map(each(associations, one)?.into())
+            }
+        };
+        self.draft.shape(shape)
+    }
+
+    fn spelling(&mut self, spelling: Spelling<'a>, frame: &mut Frame<'a>) -> Result<Ref> {
+        match spelling {
+            Spelling::Both(a, b) | Spelling::Without(a, b) => {
+                let is_difference = matches!(spelling, Spelling::Without(..));
+                let members =
+                    vec![self.ty(a, frame)?, self.ty(b, frame)?.negated_if(is_difference)];
+                self.draft.and(members)
+            }
+            Spelling::Cons(head, tail) => {
+                let parts = [self.ty(head, frame)?, self.ty(tail, frame)?];
+                self.draft.shape(Shape::Cons(parts))
+            }
+            Spelling::Required(inner) | Spelling::Qualified(_, inner) => self.ty(inner, frame),
+            Spelling::Itself(name) => {
+                let found = frame.recursions.iter().rfind(|(own, _)| *own == name);
+                found.map(|(_, node)| *node).ok_or_else(|| {
+                    Error::syntax(format!(
+                        "venn:self({name}) stands outside any venn:rec({name}, ...)"
+                    ))
+                })
+            }
+            Spelling::Rec(name, body) => self.recursion(name, body, frame),
+        }
+    }
+
+    /// The same `venn:rec` with the same values for its free names is the same node, or else
+    /// passing one as an argument would look like growing without end.
+    fn recursion(&mut self, name: &'a Name, body: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
+        let mut bindings = Vec::new();
+        for part in body.walk().take_while(|_| frame.ancestry.is_some()) {
+            self.draft.budget.spend(2)?;
+            let (bound, used) = match (part, part.spelling()) {
+                (Ty::Variable(used, _), _) => (&frame.variables, used),
+                (_, Some(Spelling::Itself(used))) => (&frame.recursions, used),
+                _ => continue,
+            };
+            bindings.extend(bound.iter().rfind(|(own, _)| *own == used).map(|(_, node)| *node));
+        }
+        let key = (std::ptr::from_ref(body), bindings);
+        if let Some(node) = self.recursions.get(&key).filter(|_| frame.ancestry.is_some()) {
+            return Ok(*node);
+        }
+        let node = self.draft.declare(None)?.0;
+        frame.recursions.push((name, node));
+        let body = self.ty(body, frame)?;
+        frame.recursions.pop();
+        self.draft.define(node, body);
+        self.recursions.insert(key, node);
+        Ok(node)
+    }
+
+    fn call(&mut self, call: &'a Call, frame: &mut Frame<'a>) -> Result<Ref> {
+        let target = match find_type(self.scope, frame.module, call) {
+            Err(error) if error.is_halt() => {
+                return self.all(&call.arguments, frame).and(Err(error));
+            }
+            other => other?,
+        };
+        let arguments = self.all(&call.arguments, frame)?;
+        match target {
+            Target::Builtin => builtin(&mut self.draft, &call.name, &arguments),
+            Target::Declared(module, declaration, declared) => {
+                self.instance(module, declaration, declared, arguments, frame.ancestry.clone())
+            }
+        }
+    }
+
+    fn instance(
+        &mut self,
+        module: &'a Module,
+        declaration: &'a Declaration,
+        declared: &'a TypeDeclaration,
+        arguments: Vec<Ref>,
+        ancestry: Option<Rc<Ancestry<'a>>>,
+    ) -> Result<Ref> {
+        let mut frame = Frame::new(module, Unbound::Any);
+        frame.variables = declared.parameters.iter().zip(arguments.iter().copied()).collect();
+        let (module_name, name) = (module.name.clone(), declared.name.clone());
+        let (node, is_new) = self.draft.declare(Some(Label::Type {
+            module: module_name,
+            name,
+            arguments: arguments.into(),
+        }))?;
+        if !is_new {
+            return Ok(node);
+        }
+        if !declared.parameters.is_empty() {
+            if let Err(error) = self.check_regular(module, declared, ancestry.as_deref()) {
+                self.spoiled.push((node, declaration.locate(error)));
+                return Ok(node);
+            }
+            frame.ancestry = Some(Rc::new(Ancestry(declared, ancestry)));
+        }
+        self.wait(Waiting { node, declaration, body: Body::Type(declared), frame });
+        Ok(node)
+    }
+
+    fn check_regular(
+        &mut self,
+        module: &Module,
+        declared: &TypeDeclaration,
+        ancestry: Option<&Ancestry>,
+    ) -> Result<()> {
+        let instances = self.instances.entry(declared).or_default();
+        *instances = instances.saturating_add(1);
+        let ancestors = std::iter::successors(ancestry, |ancestor| ancestor.1.as_deref());
+        let repeats = || ancestors.filter(|ancestor| std::ptr::eq(ancestor.0, declared)).count();
+        // Once known to be endless it stays so, which cuts off its other branches.
+        if *instances == usize::MAX
+            || (*instances > MAX_SELF_INSTANCES && repeats() >= MAX_SELF_INSTANCES)
+        {
+            *instances = usize::MAX;
+            let path = Path {
+                module: module.name.clone(),
+                name: declared.name.clone(),
+                arity: declared.parameters.len(),
+            };
+            return Err(Problem::NonRegular(path).into());
+        }
+        Ok(())
+    }
+
+    fn wait(&mut self, waiting: Waiting<'a>) {
+        let module = waiting.frame.module;
+        let source =
+            Source { module: module.name.clone(), version: (module.serial, self.is_sealed) };
+        if self.draft.sources.last() != Some(&source) {
+            self.draft.sources.push(source);
+        }
+        self.waiting.push(waiting);
+    }
+
+    fn record(
+        &mut self,
+        name: &Name,
+        refined: &'a [(Name, Ty)],
+        frame: &mut Frame<'a>,
+    ) -> Result<Ref> {
+        let (declaration, record) = find_record(frame.module, name)?;
+        self.draft.budget.spend(record.fields.len() * (1 + refined.len()))?;
+        let fields = || record.fields.iter().map(|field| &field.name);
+        if let Some((field, _)) = refined.iter().find(|(field, _)| !fields().contains(field)) {
+            let problem = Problem::UndefinedField { record: name.clone(), field: field.clone() };
+            return Err(Error::from(problem).suggesting(nearest(
+                field,
+                fields().map(|name| (name.as_str(), name.to_string())),
+            )));
+        } else if let Some(field) = refined.iter().map(|(field, _)| field).duplicates().next() {
+            return Err(Error::syntax(format!("the field {field} is given twice")));
+        }
+        let refined: Box<[_]> =
+            each(refined, |(field, ty)| Ok((field.clone(), self.ty(ty, frame)?)))?.into();
+        let module = frame.module.name.clone();
+        let label = Label::Record {
+            module,
+            name: name.clone(),
+            fields: fields().cloned().collect(),
+            refined: refined.clone(),
+        };
+        let (node, is_new) = self.draft.declare(Some(label))?;
+        if is_new {
+            self.wait(Waiting {
+                node,
+                declaration,
+                body: Body::Record(record, refined),
+                frame: Frame::new(frame.module, Unbound::Any),
+            });
+        }
+        Ok(node)
+    }
+
+    fn specifier(&mut self, specifier: &Specifier, frame: &mut Frame<'a>) -> Result<Ref> {
+        if specifier.arguments.is_empty() && frame.module.has(&Key::Record(specifier.name.clone()))
+        {
+            return self.record(&specifier.name, &[], frame);
+        }
+        // It was built in a scope of its own, where the same names may mean other things.
+        let supplied = self.scope.specifier(specifier)?;
+        self.draft.import(&supplied.outline, supplied.root, false)
+    }
+}
+
+fn variable(name: &Name, frame: &Frame) -> Result<Ref> {
+    let bound = frame.variables.iter().find(|(own, _)| *own == name && name != "_");
+    match (bound, frame.unbound) {
+        (Some((_, node)), _) => Ok(*node),
+        (None, Unbound::Error { is_lisp }) if name != "_" => {
+            let is_type =
+                |name: &str| is_builtin(name, 0) || frame.module.has(&Key::Type(name.into(), 0));
+            let suggestion = match is_lisp {
+                true if is_type(name) => format!("({name}) or '{name}"),
+                true => format!("'{name}"),
+                false if is_type(&name.to_lowercase()) => format!("{}()", name.to_lowercase()),
+                false => format!("'{name}' or _"),
+            };
+            Err(Error::from(Problem::UnboundVariable(name.clone())).suggesting(Some(suggestion)))
+        }
+        _ => Ok(Ref::ANY),
+    }
+}

@@ -1,0 +1,234 @@
+//! Where names are looked up: an env's modules, and then the host's code path.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use elsa::FrozenMap;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::Name;
+use crate::error::{Error, Need, Problem, Result};
+use crate::handle::Type;
+use crate::syntax::{Declaration, Item, NameArity, Specifier};
+
+/// A number that no other module or env has.
+fn serial() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(1);
+    NEXT.fetch_add(1, Ordering::Relaxed)
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Key {
+    Type(Name, usize),
+    Record(Name),
+    Spec(Name, usize),
+    Callback(Name, usize),
+}
+
+/// The declarations of one module, or those that name no module.
+#[derive(Debug, Default)]
+pub struct Module {
+    pub name: Option<Name>,
+    pub serial: u64,
+    /// Each with the place of a later declaration that contradicts it, if there is one.
+    declared: FxHashMap<Key, (Declaration, Option<Error>)>,
+    /// `None` if nothing says what is exported. Then every function with a spec is.
+    exports: Option<FxHashSet<NameArity>>,
+    pub exported_types: FxHashSet<NameArity>,
+    pub optional_callbacks: FxHashSet<NameArity>,
+    deprecated: Vec<(Option<Name>, Option<usize>)>,
+    /// A macro that is called at the top level, and so may declare more.
+    pub unexpanded_macro: Option<Name>,
+}
+
+impl Module {
+    pub fn new(declarations: impl IntoIterator<Item = Declaration>) -> Module {
+        let mut module = Module { serial: serial(), ..Module::default() };
+        declarations.into_iter().for_each(|declaration| module.add(declaration));
+        module
+    }
+
+    fn add(&mut self, declaration: Declaration) {
+        let (key, shown) = match &declaration.item {
+            Item::Type(ty) => (Key::Type(ty.name.clone(), ty.parameters.len()), "the type"),
+            Item::Record(record) => (Key::Record(record.name.clone()), "the record"),
+            Item::Spec(spec) => (Key::Spec(spec.name.clone(), spec.arity), "the spec of"),
+            Item::Callback(spec) => (Key::Callback(spec.name.clone(), spec.arity), "the callback"),
+            _ => return self.note(declaration.item),
+        };
+        match self.declared.get_mut(&key) {
+            Some((first, contradiction)) if !same_types(&first.item, &declaration.item) => {
+                let (Key::Type(name, _)
+                | Key::Record(name)
+                | Key::Spec(name, _)
+                | Key::Callback(name, _)) = &key;
+                *contradiction =
+                    Some(declaration.locate(Problem::Redefined(format!("{shown} {name}")).into()));
+            }
+            Some(_) => {}
+            None => _ = self.declared.insert(key, (declaration, None)),
+        }
+    }
+
+    fn note(&mut self, item: Item) {
+        match item {
+            Item::Module(name) => self.name = Some(name),
+            Item::Export(names) => self.exports.get_or_insert_default().extend(names),
+            Item::ExportType(names) => self.exported_types.extend(names),
+            Item::OptionalCallbacks(names) => self.optional_callbacks.extend(names),
+            Item::Deprecated(entries) => self.deprecated.extend(entries),
+            Item::MacroCall(name) => _ = self.unexpanded_macro.get_or_insert(name),
+            _ => {}
+        }
+    }
+
+    pub fn get(&self, key: &Key) -> Result<Option<&Declaration>> {
+        match self.declared.get(key) {
+            Some((_, Some(contradiction))) => Err(contradiction.clone()),
+            found => Ok(found.map(|(declaration, _)| declaration)),
+        }
+    }
+
+    pub fn has(&self, key: &Key) -> bool {
+        self.declared.contains_key(key)
+    }
+
+    pub fn keys(&self) -> impl Iterator<Item = &Key> {
+        self.declared.keys()
+    }
+
+    /// In order.
+    pub fn exported_functions(&self) -> Vec<NameArity> {
+        let specified = self.keys().filter_map(|key| {
+            if let Key::Spec(name, arity) = key { Some((name.clone(), *arity)) } else { None }
+        });
+        let mut functions: Vec<_> = match &self.exports {
+            Some(exports) => exports.iter().cloned().collect(),
+            None => specified.collect(),
+        };
+        functions.sort_unstable();
+        functions
+    }
+
+    pub fn is_deprecated(&self, name: &Name, arity: usize) -> bool {
+        self.deprecated.iter().any(|(own, n)| {
+            own.as_ref().is_none_or(|own| own == name) && n.is_none_or(|n| n == arity)
+        })
+    }
+}
+
+/// Defaults hold their line numbers, so a record read twice may differ in those alone.
+fn same_types(a: &Item, b: &Item) -> bool {
+    match (a, b) {
+        (Item::Record(a), Item::Record(b)) => {
+            a.fields.iter().map(|f| (&f.name, &f.ty)).eq(b.fields.iter().map(|f| (&f.name, &f.ty)))
+        }
+        _ => a == b,
+    }
+}
+
+#[derive(Debug, Default)]
+pub struct Env {
+    /// 0 for the empty env.
+    pub serial: u64,
+    pub modules: FxHashMap<Name, Arc<Module>>,
+    pub nameless: Module,
+    pub is_sealed: bool,
+}
+
+impl Env {
+    /// Of two modules with one name the first wins, as on a code path.
+    pub fn new<'a>(inputs: impl IntoIterator<Item = &'a [Declaration]>, is_sealed: bool) -> Env {
+        let mut env =
+            Env { serial: serial(), nameless: Module::new([]), is_sealed, ..Env::default() };
+        for input in inputs {
+            // A module's forms may start before its name, with an included file's.
+            let mut starts: Vec<usize> =
+                (0..input.len()).filter(|at| matches!(input[*at].item, Item::Module(_))).collect();
+            let Some(first) = starts.first_mut() else {
+                input.iter().for_each(|declaration| env.nameless.add(declaration.clone()));
+                continue;
+            };
+            *first = 0;
+            starts.push(input.len());
+            for span in starts.windows(2) {
+                let module = Module::new(input[span[0]..span[1]].iter().cloned());
+                env.modules
+                    .entry(module.name.clone().unwrap_or_default())
+                    .or_insert_with(|| Arc::new(module));
+            }
+        }
+        env
+    }
+}
+
+pub enum Lookup {
+    Found(Arc<Module>),
+    /// The host looked, and has none that it can read.
+    Missing,
+    NotAsked,
+}
+
+/// What one call can see. It notes what the host has yet to supply.
+pub struct Scope<'a> {
+    pub env: &'a Env,
+    /// Whether opaque types are sealed. A tool may ask for that whatever the env says.
+    pub is_sealed: bool,
+    code_path: &'a dyn Fn(&Name) -> Lookup,
+    specifiers: &'a [(Specifier, &'a Type)],
+    found: FrozenMap<Name, Arc<Module>, FxBuildHasher>,
+    needs: RefCell<Vec<Need>>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(
+        env: &'a Env,
+        code_path: &'a dyn Fn(&Name) -> Lookup,
+        specifiers: &'a [(Specifier, &'a Type)],
+    ) -> Self {
+        Scope {
+            env,
+            is_sealed: env.is_sealed,
+            code_path,
+            specifiers,
+            found: FrozenMap::default(),
+            needs: RefCell::default(),
+        }
+    }
+
+    /// `Err` is a [`Problem::Needs`]. Work may go on past it to find more, but gives no result.
+    pub fn module(&self, name: Option<&Name>) -> Result<Option<&Module>> {
+        let Some(name) = name else { return Ok(Some(&self.env.nameless)) };
+        if let Some(module) =
+            self.env.modules.get(name).map(Arc::as_ref).or_else(|| self.found.get(name))
+        {
+            return Ok(Some(module));
+        }
+        match (self.code_path)(name) {
+            Lookup::Found(module) => Ok(Some(self.found.insert(name.clone(), module))),
+            Lookup::Missing => Ok(None),
+            Lookup::NotAsked => Err(self.need(Need::Module(name.clone()))),
+        }
+    }
+
+    pub fn specifier(&self, specifier: &Specifier) -> Result<&'a Type> {
+        let supplied = self.specifiers.iter().find(|(own, _)| own == specifier);
+        supplied.map(|(_, ty)| *ty).ok_or_else(|| self.need(Need::Specifier(specifier.clone())))
+    }
+
+    fn need(&self, need: Need) -> Error {
+        let mut needs = self.needs.borrow_mut();
+        // Any further ones are found on the next round.
+        if needs.len() < 1024 && !needs.contains(&need) {
+            needs.push(need.clone());
+        }
+        Problem::Needs(vec![need]).into()
+    }
+
+    /// Fails with everything that was found lacking, if anything was.
+    pub fn check_supplied(&self) -> Result<()> {
+        let needs = self.needs.borrow();
+        if needs.is_empty() { Ok(()) } else { Err(Problem::Needs(needs.clone()).into()) }
+    }
+}

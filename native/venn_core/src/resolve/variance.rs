@@ -1,0 +1,116 @@
+//! How a declared type varies with its parameters. A sealed type shows nothing else of itself.
+
+use indexmap::IndexMap;
+
+use super::lookup::{Target, find_type};
+use super::{Module, Scope};
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::set::Variance;
+use crate::syntax::{Spelling, Ty, TypeDeclaration};
+
+const GROWS: Variance = Variance { grows: true, shrinks: false };
+const SHRINKS: Variance = Variance { grows: false, shrinks: true };
+const BOTH: Variance = Variance { grows: true, shrinks: true };
+
+/// The variance of something that stands `inner` within something that stands `outer`.
+fn nested(outer: Variance, inner: Variance) -> Variance {
+    Variance {
+        grows: (outer.grows && inner.grows) || (outer.shrinks && inner.shrinks),
+        shrinks: (outer.grows && inner.shrinks) || (outer.shrinks && inner.grows),
+    }
+}
+
+/// The declarations met so far, by address, with what is known of their parameters.
+#[derive(Default)]
+pub struct Variances<'a>(
+    IndexMap<*const TypeDeclaration, (&'a Module, &'a TypeDeclaration, Vec<Variance>)>,
+);
+
+impl<'a> Variances<'a> {
+    pub fn of(
+        &mut self,
+        module: &'a Module,
+        declared: &'a TypeDeclaration,
+        scope: &'a Scope,
+        budget: &Budget,
+    ) -> Result<Vec<Variance>> {
+        let settled = self.0.len();
+        let mut is_changing = settled < {
+            self.so_far(module, declared);
+            self.0.len()
+        };
+        while std::mem::take(&mut is_changing) {
+            let known = self.0.len();
+            for index in settled..known {
+                let (module, declared, before) = self.0[index].clone();
+                let mut walk =
+                    Walk { known: self, scope, budget, module, declared, found: before.clone() };
+                walk.ty(&declared.body, GROWS)?;
+                let found = walk.found;
+                is_changing |= found != before || self.0.len() > known;
+                self.0[index].2 = found;
+            }
+        }
+        Ok(self.so_far(module, declared))
+    }
+
+    fn so_far(&mut self, module: &'a Module, declared: &'a TypeDeclaration) -> Vec<Variance> {
+        let unused = || (module, declared, vec![Variance::default(); declared.parameters.len()]);
+        self.0.entry(declared).or_insert_with(unused).2.clone()
+    }
+}
+
+struct Walk<'w, 'a> {
+    known: &'w mut Variances<'a>,
+    scope: &'a Scope<'a>,
+    budget: &'w Budget<'w>,
+    module: &'a Module,
+    declared: &'a TypeDeclaration,
+    found: Vec<Variance>,
+}
+
+impl Walk<'_, '_> {
+    fn ty(&mut self, ty: &Ty, context: Variance) -> Result<()> {
+        self.budget.spend(4)?;
+        let children = ty.children();
+        let mut variances = vec![GROWS; children.len()];
+        match (ty, ty.spelling()) {
+            (Ty::Variable(name, _), _) => {
+                for (_, found) in self
+                    .declared
+                    .parameters
+                    .iter()
+                    .zip(&mut self.found)
+                    .filter(|(own, _)| *own == name)
+                {
+                    *found = Variance {
+                        grows: found.grows || context.grows,
+                        shrinks: found.shrinks || context.shrinks,
+                    };
+                }
+            }
+            (_, Some(Spelling::Without(..))) => variances[1] = SHRINKS,
+            // `venn:self` may stand anywhere inside, so the body may be used either way.
+            (_, Some(Spelling::Rec(..))) => variances[1] = BOTH,
+            (Ty::Call(call), None) if !children.is_empty() => {
+                // A name that cannot be found is reported when the body is resolved.
+                if let Ok(Target::Declared(module, _, declared)) =
+                    find_type(self.scope, self.module, call)
+                {
+                    variances = self.known.so_far(module, declared);
+                }
+            }
+            (Ty::Fun(Some(arguments), _), _) => variances[..arguments.len()].fill(SHRINKS),
+            // A key also takes keys away from the associations after it.
+            (Ty::Map(_), _) => {
+                variances.iter_mut().step_by(2).rev().skip(1).for_each(|key| *key = BOTH)
+            }
+            _ => {}
+        }
+        children
+            .into_iter()
+            .zip(variances)
+            .try_for_each(|(child, variance)| deeper(|| self.ty(child, nested(context, variance))))
+    }
+}

@@ -1,0 +1,356 @@
+//! Finding functions by what they take and return.
+//!
+//! A function matches when it accepts the arguments and can give the result. The distance of a
+//! match adds up how much wider each of its parameters is, and how loosely its result fits.
+
+use itertools::Itertools;
+
+use crate::Name;
+use crate::budget::Budget;
+use crate::decide::{Reading, Sealed, Solver, Space};
+use crate::error::{Error, Path, Result};
+use crate::handle::Type;
+use crate::outline::{Expr, Label, Outline, Ref};
+use crate::resolve::{Key, Module, Resolver, Scope};
+use crate::set::{Coverage, Graph, Id, Shape, compile};
+use crate::syntax::{Declaration, each};
+use crate::term::{Kind, Value};
+
+/// One function that is hard to compare must not use up the search.
+const STEPS_PER_FUNCTION: u64 = 200_000;
+/// Orders of arguments are tried up to this arity.
+const MAX_REORDERED: usize = 5;
+
+/// What each way of differing adds to the distance.
+mod distance {
+    pub const OTHER_NAME: u32 = 1;
+    pub const NARROWER_RESULT: u32 = 4;
+    pub const WIDER: u32 = 5;
+    pub const OVERLAPPING_RESULT: u32 = 9;
+    pub const INSIDE_OK: u32 = 5;
+    pub const REORDERED: u32 = 6;
+    pub const ANYTHING: u32 = 16;
+    pub const DEPRECATED: u32 = 1_000;
+    pub const NEVER_RETURNS: u32 = 2_000;
+}
+
+/// The specs of many modules, in one graph with their opaque types sealed.
+pub struct Index {
+    outline: Outline,
+    graph: Graph,
+    functions: Vec<Function>,
+}
+
+pub struct Function {
+    pub path: Path,
+    pub declaration: Declaration,
+    clauses: Vec<(Ref, Ref)>,
+    is_deprecated: bool,
+    /// How many modules call it. Among equal matches, the better known comes first.
+    callers: usize,
+}
+
+impl Index {
+    /// A spec that has no meaning is left out.
+    pub fn new(
+        modules: &[&Module],
+        callers: impl Fn(&Path) -> usize,
+        scope: &Scope,
+        budget: &Budget,
+    ) -> Result<Index> {
+        let mut resolver = Resolver::new(scope, true, budget);
+        let mut specs = Vec::new();
+        for &module in modules {
+            for (name, arity) in module.exported_functions() {
+                let Ok(Some(declaration)) = module.get(&Key::Spec(name.clone(), arity)) else {
+                    continue;
+                };
+                match resolver.declaration(declaration, module) {
+                    Ok(root) => specs.push((
+                        root,
+                        module,
+                        declaration,
+                        Path { module: module.name.clone(), name, arity },
+                    )),
+                    Err(error) if error.is_halt() => return Err(error),
+                    Err(_) => {}
+                }
+            }
+        }
+        let resolved = resolver.finish(false)?;
+        let outline = resolved.outline;
+        let is_spoiled = outline.reaching(resolved.spoiled.iter().map(|(node, _)| *node));
+        let functions = specs.into_iter().filter(|(root, ..)| !is_spoiled[root.index()]).map(
+            |(root, module, declaration, path)| Function {
+                declaration: declaration.clone(),
+                clauses: outline.clauses(root),
+                is_deprecated: module.is_deprecated(&path.name, path.arity),
+                callers: callers(&path),
+                path,
+            },
+        );
+        let functions = functions.collect_vec();
+        let roots = functions
+            .iter()
+            .flat_map(|function| &function.clauses)
+            .flat_map(|clause| <[Ref; 2]>::from(*clause));
+        let graph = compile(&outline, Coverage::Roots(&roots.collect_vec()), budget)?;
+        Ok(Index { outline, graph, functions })
+    }
+
+    /// The best matches for a fun type, or a union of them, best first.
+    pub fn search(&self, query: &Type, limit: usize, budget: &Budget) -> Result<Vec<&Function>> {
+        let space = Space::new(&query.graph, &self.graph);
+        let solver =
+            Solver::new(&space, Reading { sealed: Sealed::Nominal, ..Reading::default() }, budget);
+        let ok = space.singleton(&Value::atom("ok"), budget)?;
+        let wishes = each(arrows(&query.outline, query.root)?, |(arguments, result)| {
+            let side = |node| Side {
+                id: space.first(query.graph.id(node)),
+                name: name_of(&query.outline, node),
+            };
+            let inside_ok = space.shape(Shape::Tuple(Box::new([ok, side(result).id])));
+            let arguments = arguments
+                .map(|node| query.outline.expr(node).parts().into_iter().map(side).collect());
+            Ok(Wish { arguments, result: side(result), inside_ok })
+        })?;
+        let mut ranker = Ranker {
+            index: self,
+            solver,
+            any_ok: space.shape(Shape::Tuple(Box::new([ok, Id::ANY]))),
+        };
+        let mut matches = Vec::new();
+        for function in &self.functions {
+            budget.spend(1)?;
+            let nearest = budget.attempt(STEPS_PER_FUNCTION, || {
+                each(&wishes, |wish| ranker.function(wish, function))
+            })?;
+            matches.extend(
+                nearest.into_iter().flatten().flatten().min().map(|distance| (distance, function)),
+            );
+        }
+        matches.sort_by_key(|(distance, function)| {
+            let Function { path, callers, .. } = function;
+            (
+                *distance,
+                std::cmp::Reverse(*callers),
+                path.name.len(),
+                &path.module,
+                &path.name,
+                path.arity,
+            )
+        });
+        Ok(matches.into_iter().take(limit).map(|(_, function)| function).collect())
+    }
+}
+
+/// The arguments, unless they are `...`, and the result of each fun type that `root` is made of.
+fn arrows(outline: &Outline, root: Ref) -> Result<Vec<(Option<Ref>, Ref)>> {
+    let (mut arrows, mut pending, mut seen) =
+        (Vec::new(), vec![root], rustc_hash::FxHashSet::default());
+    while let Some(node) = pending.pop() {
+        match outline.expr(node) {
+            _ if node.is_negated() || !seen.insert(node) => {}
+            Expr::Or(members) | Expr::And(members) => pending.extend(members),
+            Expr::Defined(index) => pending.push(outline.definitions[*index].body),
+            Expr::Shape(Shape::Arrow { arguments, result, .. }) => {
+                arrows.push((Some(*arguments), *result))
+            }
+            Expr::Shape(Shape::Returning(result)) => arrows.push((None, *result)),
+            Expr::Kinds(kinds) if *kinds == Kind::Fun.into() => arrows.push((None, Ref::ANY)),
+            _ => {}
+        }
+    }
+    if arrows.is_empty() {
+        Err(Error::syntax("search takes a fun type, such as fun((string()) -> integer())"))
+    } else {
+        Ok(arrows)
+    }
+}
+
+/// The name that `node` is written with, looking through variables.
+fn name_of(outline: &Outline, mut node: Ref) -> Option<&Name> {
+    loop {
+        let definition = outline.definition(node)?;
+        match &definition.label {
+            Some(Label::Builtin(name)) if name == "term" => return None,
+            Some(Label::Builtin(name) | Label::Type { name, .. } | Label::Record { name, .. }) => {
+                return Some(name);
+            }
+            _ => node = definition.body,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    id: Id,
+    name: Option<&'a Name>,
+}
+
+struct Wish<'a> {
+    arguments: Option<Vec<Side<'a>>>,
+    result: Side<'a>,
+    inside_ok: Id,
+}
+
+struct Ranker<'s> {
+    index: &'s Index,
+    solver: Solver<'s>,
+    any_ok: Id,
+}
+
+impl<'s> Ranker<'s> {
+    fn side(&self, node: Ref) -> Side<'s> {
+        Side {
+            id: self.solver.space.second(self.index.graph.id(node)),
+            name: name_of(&self.index.outline, node),
+        }
+    }
+
+    fn function(&mut self, wish: &Wish, function: &Function) -> Result<Option<u32>> {
+        let arity = function.path.arity;
+        let mut nearest = None;
+        match &wish.arguments {
+            None => {
+                nearest =
+                    each(&function.clauses, |(_, result)| self.result(wish, self.side(*result)))?
+                        .into_iter()
+                        .flatten()
+                        .min()
+            }
+            Some(arguments) if arguments.len() == arity => {
+                let orders = arguments
+                    .iter()
+                    .copied()
+                    .permutations(arity)
+                    .take(if arity <= MAX_REORDERED { usize::MAX } else { 1 });
+                for (index, order) in orders.enumerate() {
+                    let found = self
+                        .in_order(wish, &order, function)?
+                        .map(|found| found + if index > 0 { distance::REORDERED } else { 0 });
+                    nearest = nearest.into_iter().chain(found).min();
+                }
+            }
+            Some(_) => {}
+        }
+        Ok(nearest
+            .map(|nearest| nearest + if function.is_deprecated { distance::DEPRECATED } else { 0 }))
+    }
+
+    fn in_order(
+        &mut self,
+        wish: &Wish,
+        arguments: &[Side],
+        function: &Function,
+    ) -> Result<Option<u32>> {
+        let space = self.solver.space;
+        let mut nearest = None;
+        for &(parameters, result) in &function.clauses {
+            let mut sum = Some(0);
+            for (argument, parameter) in
+                arguments.iter().zip(self.index.outline.expr(parameters).parts())
+            {
+                let Some(so_far) = sum else { break };
+                sum = self.argument(*argument, self.side(parameter))?.map(|more| so_far + more);
+            }
+            if let Some(sum) = sum {
+                nearest = nearest
+                    .into_iter()
+                    .chain(self.result(wish, self.side(result))?.map(|more| sum + more))
+                    .min();
+            }
+        }
+        if nearest.is_some() || function.clauses.len() == 1 {
+            return Ok(nearest);
+        }
+        // Several clauses may accept together what none does alone.
+        let given =
+            space.shape(Shape::Tuple(arguments.iter().map(|argument| argument.id).collect()));
+        let refused = function
+            .clauses
+            .iter()
+            .map(|(parameters, _)| !self.side(*parameters).id)
+            .chain([given])
+            .collect_vec();
+        if !self.solver.is_empty(&refused)? {
+            return Ok(None);
+        }
+        let mut results = Vec::new();
+        for &(parameters, result) in &function.clauses {
+            if !self.solver.is_empty(&[given, self.side(parameters).id])? {
+                results.push(self.side(result).id);
+            }
+        }
+        Ok(self
+            .result(wish, Side { id: space.any(results), name: None })?
+            .map(|found| found + distance::WIDER))
+    }
+
+    fn argument(&mut self, given: Side, taken: Side) -> Result<Option<u32>> {
+        if !self.solver.is_subset(given.id, taken.id)? {
+            return Ok(None);
+        }
+        Ok(Some(if self.solver.is_subset(taken.id, given.id)? {
+            naming(given, taken)
+        } else {
+            self.widening(given, taken)
+        }))
+    }
+
+    /// How much wider `wide` is: a little, and more for each kind of term that it adds.
+    fn widening(&self, narrow: Side, wide: Side) -> u32 {
+        let kinds = |side: Side| {
+            self.solver.space.flat(side.id).map_or(1, |flat| flat.present.iter().count() as u32)
+        };
+        if wide.id == Id::ANY {
+            distance::ANYTHING
+        } else {
+            distance::WIDER + kinds(wide).saturating_sub(kinds(narrow)).min(6)
+        }
+    }
+
+    fn result(&mut self, wish: &Wish, given: Side) -> Result<Option<u32>> {
+        if self.solver.is_empty(&[given.id])? {
+            return Ok(Some(if self.solver.is_empty(&[wish.result.id])? {
+                0
+            } else {
+                distance::NEVER_RETURNS
+            }));
+        }
+        let direct = self.fit(wish.result, given)?;
+        if given.id == Id::ANY || self.solver.is_empty(&[given.id, wish.inside_ok])? {
+            return Ok(direct);
+        }
+        let only_ok = Side { id: self.solver.space.all([given.id, self.any_ok]), name: None };
+        let is_anything =
+            self.solver.is_subset(self.any_ok, given.id)? && wish.result.id != Id::ANY;
+        let wrapped = if is_anything {
+            Some(distance::ANYTHING)
+        } else {
+            self.fit(Side { id: wish.inside_ok, name: None }, only_ok)?
+        };
+        Ok(direct.into_iter().chain(wrapped.map(|found| found + distance::INSIDE_OK)).min())
+    }
+
+    fn fit(&mut self, wanted: Side, given: Side) -> Result<Option<u32>> {
+        if self.solver.is_empty(&[wanted.id, given.id])? {
+            return Ok(None);
+        }
+        Ok(Some(
+            match (
+                self.solver.is_subset(given.id, wanted.id)?,
+                self.solver.is_subset(wanted.id, given.id)?,
+            ) {
+                (true, true) => naming(wanted, given),
+                (true, false) => distance::NARROWER_RESULT,
+                (false, true) => self.widening(wanted, given),
+                (false, false) => distance::OVERLAPPING_RESULT,
+            },
+        ))
+    }
+}
+
+fn naming(a: Side, b: Side) -> u32 {
+    if a.name == b.name { 0 } else { distance::OTHER_NAME }
+}

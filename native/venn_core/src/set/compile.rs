@@ -1,0 +1,311 @@
+//! From an outline to a graph: names are dropped, and unions are flattened and indexed.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use rustc_hash::{FxBuildHasher, FxHasher};
+
+use super::{Entry, Flat, Graph, Id, IndexedShape, Set, Union, Unseen};
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::outline::{Expr, Outline, Ref};
+use crate::term::Kinds;
+
+pub enum Coverage<'a> {
+    /// What these nodes need. A union that is only a member of another gets no set of its own,
+    /// as a chain of such would take quadratic space.
+    Roots(&'a [Ref]),
+    Everything,
+}
+
+pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result<Graph> {
+    let count = outline.exprs.len();
+    budget.spend(count)?;
+    let mut compiler = Compiler {
+        outline,
+        budget,
+        sets: Vec::with_capacity(count),
+        set_of: vec![None; count],
+        shape_of: vec![None; count],
+        origins: Vec::new(),
+        unseen: Vec::new(),
+        visits: vec![0; count],
+        walk: 0,
+        waiting: match coverage {
+            Coverage::Roots(roots) => roots.to_vec(),
+            Coverage::Everything => (0..count).map(Ref::new).collect(),
+        },
+    };
+    compiler.sets.push(Set::Plain(Flat::of_kinds(Kinds::ALL)));
+    compiler.set_of[0] = Some(Id::ANY);
+    while let Some(node) = compiler.waiting.pop() {
+        compiler.set(node)?;
+    }
+    compiler.finish()
+}
+
+struct Compiler<'a> {
+    outline: &'a Outline,
+    budget: &'a Budget<'a>,
+    sets: Vec<Set>,
+    set_of: Vec<Option<Id>>,
+    shape_of: Vec<Option<u32>>,
+    /// The node of each shape. Its parts may lead back to it, so it is translated last.
+    origins: Vec<Ref>,
+    unseen: Vec<(Id, &'a Unseen<Ref>)>,
+    /// The last walk that reached each node.
+    visits: Vec<u32>,
+    walk: u32,
+    waiting: Vec<Ref>,
+}
+
+impl<'a> Compiler<'a> {
+    fn push(&mut self, set: Set) -> Id {
+        self.sets.push(set);
+        Id::new(self.sets.len() - 1)
+    }
+
+    fn plain(&mut self, flat: Flat) -> Id {
+        match flat {
+            Flat { full: Kinds::ALL, .. } => Id::ANY,
+            Flat { present: Kinds::NONE, .. } => Id::NONE,
+            _ => self.push(Set::Plain(flat)),
+        }
+    }
+
+    fn set(&mut self, node: Ref) -> Result<Id> {
+        let id = match self.set_of[node.index()] {
+            Some(id) => id,
+            None => deeper(|| self.translate(node.positive()))?,
+        };
+        self.set_of[node.index()] = Some(id);
+        Ok(id.negated_if(node.is_negated()))
+    }
+
+    fn translate(&mut self, node: Ref) -> Result<Id> {
+        self.budget.spend(4)?;
+        match self.outline.expr(node) {
+            Expr::Defined(index) => self.set(self.outline.definitions[*index].body),
+            Expr::And(members) => {
+                let members =
+                    members.iter().map(|member| self.set(*member)).collect::<Result<_>>()?;
+                self.intersection(members)
+            }
+            Expr::Unseen(unseen) => {
+                let id = self.push(Set::All(Box::default()));
+                self.unseen.push((id, unseen));
+                self.waiting.extend(unseen.parts());
+                let Unseen::Tested { bound, .. } = **unseen else { return Ok(id) };
+                let bound = self.set(bound)?;
+                Ok(self.all(vec![bound, id]))
+            }
+            _ => self.union(node),
+        }
+    }
+
+    fn union(&mut self, node: Ref) -> Result<Id> {
+        let (mut union, mut others) = (Union::default(), Vec::new());
+        self.walk += 1;
+        let mut pending = smallvec::SmallVec::<[Ref; 16]>::from_slice(&[node]);
+        while let Some(member) = pending.pop() {
+            self.budget.spend(3)?;
+            if member.is_negated() {
+                others.push(member);
+                continue;
+            }
+            if std::mem::replace(&mut self.visits[member.index()], self.walk) == self.walk {
+                continue;
+            }
+            match self.outline.expr(member) {
+                Expr::Kinds(kinds) => union.kinds = union.kinds | *kinds,
+                Expr::Atom(name) => union.names.push(name.clone()),
+                Expr::Integers(ranges) => union.integers.push(ranges),
+                Expr::Floats(ranges) => union.floats.push(ranges),
+                Expr::Shape(shape) => {
+                    union.entries.push(Entry::unsorted(shape.kind(), self.shape(member)))
+                }
+                Expr::Or(members) => pending.extend_from_slice(members),
+                Expr::Defined(index) => pending.push(self.outline.definitions[*index].body),
+                Expr::And(_) | Expr::Unseen(_) => others.push(member),
+            }
+        }
+        let flat = union.finish();
+        if others.is_empty() {
+            return Ok(self.plain(flat));
+        }
+        let others: Vec<Id> =
+            others.into_iter().map(|member| self.set(member)).collect::<Result<_>>()?;
+        self.union_with(&flat, others)
+    }
+
+    fn union_with(&mut self, flat: &Flat, others: Vec<Id>) -> Result<Id> {
+        let (mut plain, mut outside) = (vec![flat.clone()], Vec::new());
+        for id in others {
+            match self.flat_of(id) {
+                Some(flat) => plain.push(flat),
+                None => outside.push(!id),
+            }
+        }
+        self.budget.spend(3 * plain.iter().map(Flat::size).sum::<usize>())?;
+        let mut union = Union::default();
+        plain.iter().for_each(|flat| union.add(flat));
+        // A ∪ B = ¬(¬A ∩ ¬B)
+        outside.push(!self.plain(union.finish()));
+        Ok(!self.all(outside))
+    }
+
+    fn is_pending(&self, id: Id) -> bool {
+        matches!(&self.sets[id.index()], Set::All(members) if members.is_empty())
+    }
+
+    /// `id` as a plain union, if it is one or the complement of one that has no shapes.
+    fn flat_of(&self, id: Id) -> Option<Flat> {
+        let flat = self.sets[id.index()].flat()?;
+        if id.is_negated() {
+            flat.shaped().is_empty().then(|| flat.outside())
+        } else {
+            Some(flat.clone())
+        }
+    }
+
+    fn shape(&mut self, node: Ref) -> u32 {
+        *self.shape_of[node.index()].get_or_insert_with(|| {
+            self.waiting.extend(self.outline.expr(node).parts());
+            self.origins.push(node);
+            self.origins.len() as u32 - 1
+        })
+    }
+
+    fn all(&mut self, members: Vec<Id>) -> Id {
+        let mut spliced = Vec::new();
+        for id in members {
+            match &self.sets[id.index()] {
+                Set::All(inner) if !id.is_negated() && !self.is_pending(id) => {
+                    spliced.extend(inner)
+                }
+                _ if id != Id::ANY => spliced.push(id),
+                _ => {}
+            }
+        }
+        // The order stays, as it is the order in which predicates are called.
+        let mut seen = rustc_hash::FxHashSet::default();
+        spliced.retain(|id| seen.insert(*id));
+        match spliced[..] {
+            _ if seen.contains(&Id::NONE) || seen.iter().any(|id| seen.contains(&!*id)) => Id::NONE,
+            [] => Id::ANY,
+            [only] => only,
+            _ => self.push(Set::All(spliced.into())),
+        }
+    }
+
+    fn intersection(&mut self, members: Vec<Id>) -> Result<Id> {
+        let size = |id: &Id| match &self.sets[id.index()] {
+            Set::Plain(flat) => flat.size(),
+            Set::All(members) => members.len(),
+            Set::Unseen(_) => 1,
+        };
+        self.budget.spend(3 * members.iter().map(size).sum::<usize>())?;
+        Ok(match self.folded(&members) {
+            Some(flat) => self.plain(flat),
+            None => self.all(members),
+        })
+    }
+
+    /// The intersection as a plain union, where no two members have shapes of the same kind.
+    fn folded(&self, members: &[Id]) -> Option<Flat> {
+        let flats = members.iter().map(|id| Some((self.sets[id.index()].flat()?, id.is_negated())));
+        let flats: Vec<(&Flat, bool)> = flats.collect::<Option<_>>()?;
+        let possible = flats.iter().fold(Kinds::ALL, |kinds, (flat, is_negated)| {
+            kinds & if *is_negated { !flat.full } else { flat.present }
+        });
+        let mut entries = Vec::new();
+        let mut shaped = Kinds::NONE;
+        for (flat, is_negated) in &flats {
+            let own = flat.shaped() & possible;
+            if !own.is_empty() && (*is_negated || !(own & shaped).is_empty()) {
+                return None;
+            }
+            shaped = shaped | own;
+            entries.extend(flat.entries.iter().filter(|entry| own.has(entry.kind)));
+        }
+        // For the scalars, A ∩ B = ¬(¬A ∪ ¬B).
+        let excluded: Vec<Flat> = flats
+            .iter()
+            .map(|(flat, is_negated)| if *is_negated { (*flat).clone() } else { flat.outside() })
+            .collect();
+        let mut union = Union::default();
+        excluded.iter().for_each(|flat| union.add(flat));
+        let kept = union.finish().outside();
+        Some(Flat::new(
+            kept.full & possible & !shaped,
+            kept.atoms,
+            kept.integers,
+            kept.floats,
+            entries,
+        ))
+    }
+
+    fn finish(self) -> Result<Graph> {
+        let Compiler { outline, budget, sets, set_of, origins, unseen, .. } = self;
+        budget.spend(4 * (sets.len() + origins.len()))?;
+        let tested = unseen
+            .iter()
+            .filter(|(_, unseen)| matches!(unseen, Unseen::Tested { .. }))
+            .map(|(id, _)| *id);
+        let tested: Box<[Id]> = tested.collect();
+        let has_sealed = tested.len() < unseen.len();
+        let mut graph = Graph {
+            sets: sets.into(),
+            shapes: Box::default(),
+            set_of: set_of.into(),
+            tested,
+            has_sealed,
+            listed: 0,
+        };
+        for (id, unseen) in unseen {
+            graph.sets[id.index()] = Set::Unseen(Box::new(unseen.map(|node| graph.id(node))));
+        }
+        let shapes = origins.iter().filter_map(|node| match outline.expr(*node) {
+            Expr::Shape(shape) => {
+                Some(IndexedShape::new(shape.map(|part| graph.id(part)), |id| graph.literal(id)))
+            }
+            _ => None,
+        });
+        graph.shapes = shapes.collect();
+        let in_unions: usize = graph.sets.iter().filter_map(Set::flat).map(Flat::size).sum();
+        graph.listed =
+            in_unions + graph.shapes.iter().map(|shape| shape.shape.width()).sum::<usize>();
+        index(&mut graph);
+        Ok(graph)
+    }
+}
+
+/// Gives each union's entries their keys, and sorts them.
+fn index(graph: &mut Graph) {
+    let mut entries: Vec<Entry> = (0..)
+        .zip(&graph.shapes)
+        .map(|(index, shape)| shape.entry(index, |id| graph.literal(id)))
+        .collect();
+    // Likeness helps only among many shapes, which few graphs have.
+    if graph.sets.iter().filter_map(Set::flat).any(|flat| flat.entries.len() > 8) {
+        let likeness = |set: &Set| {
+            let Some(flat) = set.flat() else { return 0 };
+            let shapes = flat.entries.iter().map(|entry| &entries[entry.shape as usize]);
+            let shapes = shapes.fold(0, |sum: u64, entry| {
+                sum.wrapping_add(FxBuildHasher.hash_one((entry.arity, entry.tag)))
+            });
+            FxBuildHasher.hash_one((flat.full, &flat.atoms, &flat.integers, shapes))
+        };
+        let of_sets: Vec<u64> = graph.sets.iter().map(likeness).collect();
+        for (entry, shape) in entries.iter_mut().zip(&graph.shapes) {
+            let mut hasher = FxHasher::default();
+            shape.shape.parts().iter().for_each(|id| of_sets[id.index()].hash(&mut hasher));
+            entry.likeness = hasher.finish() as u32;
+        }
+    }
+    for set in &mut graph.sets {
+        if let Set::Plain(flat) = set {
+            flat.entries.iter_mut().for_each(|entry| *entry = entries[entry.shape as usize]);
+            flat.entries.sort_unstable();
+        }
+    }
+}

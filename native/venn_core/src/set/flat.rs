@@ -1,0 +1,179 @@
+//! A plain union, with one component for each kind of term.
+//!
+//! Invariants: `present` has every kind with anything listed, and `full` is within it. A full
+//! kind lists no shapes, and its scalar component is everything. Entries are sorted by key.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use super::{Atoms, Ranges};
+use crate::Name;
+use crate::term::{Kind, Kinds};
+
+#[derive(Clone, Debug, Default)]
+pub struct Flat {
+    /// The kinds of which it holds every term.
+    pub full: Kinds,
+    /// The kinds of which it may hold a term.
+    pub present: Kinds,
+    pub atoms: Atoms,
+    pub integers: Ranges,
+    pub floats: Ranges,
+    pub entries: Box<[Entry]>,
+}
+
+/// A shape in a union, with what is needed to find it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Entry {
+    pub kind: Kind,
+    /// Of a tuple or a fun; otherwise [`Entry::ANY_ARITY`].
+    pub arity: u32,
+    /// A hash of a tuple's leading literal, or 0. Tuples with different tags are disjoint.
+    pub tag: u32,
+    /// A hash of the parts. It only says which shape to try first.
+    pub likeness: u32,
+    pub shape: u32,
+}
+
+impl Entry {
+    pub const ANY_ARITY: u32 = u32::MAX;
+
+    pub fn unsorted(kind: Kind, shape: u32) -> Entry {
+        Entry { kind, arity: Entry::ANY_ARITY, tag: 0, likeness: 0, shape }
+    }
+}
+
+/// The only member of a set, where it is an atom or a small integer.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Literal {
+    Atom(Name),
+    Integer(i64),
+}
+
+impl Literal {
+    pub fn tag(&self) -> u32 {
+        FxBuildHasher.hash_one(self) as u32 | 1
+    }
+}
+
+/// The part of sorted `entries` where `key` is `wanted`.
+pub fn run_of<K: Ord>(entries: &[Entry], wanted: K, key: impl Fn(&Entry) -> K) -> &[Entry] {
+    let from = &entries[entries.partition_point(|entry| key(entry) < wanted)..];
+    &from[..from.partition_point(|entry| key(entry) == wanted)]
+}
+
+impl Flat {
+    pub fn new(
+        kinds: Kinds,
+        atoms: Atoms,
+        integers: Ranges,
+        floats: Ranges,
+        mut entries: Vec<Entry>,
+    ) -> Flat {
+        let scalars = [
+            (Kind::Atom, atoms.is_all(), atoms.is_empty()),
+            (Kind::Integer, integers.is_all(), integers.is_empty()),
+            (Kind::Float, floats.is_all(), floats.is_empty()),
+        ];
+        let (mut full, mut present) = (kinds, kinds);
+        for (kind, is_all, is_empty) in scalars {
+            full = if is_all { full | kind.into() } else { full };
+            present = if is_empty { present } else { present | kind.into() };
+        }
+        entries.retain(|entry| !full.has(entry.kind));
+        entries.sort_unstable();
+        entries.dedup();
+        Flat {
+            full,
+            present: entries.iter().fold(present, |kinds, entry| kinds | entry.kind.into()),
+            atoms: if full.has(Kind::Atom) { Atoms::all() } else { atoms },
+            integers: if full.has(Kind::Integer) { Ranges::all() } else { integers },
+            floats: if full.has(Kind::Float) { Ranges::all() } else { floats },
+            entries: entries.into(),
+        }
+    }
+
+    pub fn of_kinds(kinds: Kinds) -> Flat {
+        Flat::new(kinds, Atoms::default(), Ranges::default(), Ranges::default(), Vec::new())
+    }
+
+    /// The kinds that it holds through shapes.
+    pub fn shaped(&self) -> Kinds {
+        self.present & !self.full & Kinds::SHAPED
+    }
+
+    /// The complement, leaving out the kinds that it holds through shapes.
+    pub fn outside(&self) -> Flat {
+        Flat::new(
+            !self.present,
+            self.atoms.complement(),
+            self.integers.complement(),
+            self.floats.complement(),
+            Vec::new(),
+        )
+    }
+
+    pub fn entries_of(&self, kind: Kind) -> &[Entry] {
+        run_of(&self.entries, kind, |entry| entry.kind)
+    }
+
+    pub fn literal(&self) -> Option<Literal> {
+        match self.atoms.names() {
+            [only] if self.present == Kind::Atom.into() && !self.atoms.is_cofinite => {
+                Some(Literal::Atom(only.clone()))
+            }
+            _ if self.present == Kind::Integer.into() => {
+                self.integers.small_singleton().map(Literal::Integer)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn contains(&self, literal: &Literal) -> bool {
+        match literal {
+            Literal::Atom(name) => self.atoms.contains(name),
+            Literal::Integer(integer) => self.integers.contains(&(*integer).into()),
+        }
+    }
+
+    /// How many things it lists.
+    pub fn size(&self) -> usize {
+        1 + self.atoms.names().len()
+            + self.integers.edges().len()
+            + self.floats.edges().len()
+            + self.entries.len()
+    }
+}
+
+/// Collects the members of a union.
+#[derive(Default)]
+pub struct Union<'a> {
+    pub kinds: Kinds,
+    pub names: Vec<Name>,
+    pub atoms: Vec<&'a Atoms>,
+    pub integers: Vec<&'a Ranges>,
+    pub floats: Vec<&'a Ranges>,
+    pub entries: Vec<Entry>,
+}
+
+impl<'a> Union<'a> {
+    pub fn add(&mut self, flat: &'a Flat) {
+        self.kinds = self.kinds | flat.full;
+        self.atoms.push(&flat.atoms);
+        self.integers.push(&flat.integers);
+        self.floats.push(&flat.floats);
+        self.entries.extend(&flat.entries);
+    }
+
+    pub fn finish(self) -> Flat {
+        let atoms = Atoms::union(&self.atoms, self.names);
+        Flat::new(
+            self.kinds,
+            atoms,
+            Ranges::union(&self.integers),
+            Ranges::union(&self.floats),
+            self.entries,
+        )
+    }
+}

@@ -1,0 +1,174 @@
+//! Sets of terms, as a graph that knows no names and no notation.
+//!
+//! A set is a plain union, an intersection, or unseen; a negation is a bit in the [`Id`].
+//! Invariants: every cycle passes through a shape, and no member of an intersection is itself
+//! an intersection unless it is negated.
+
+mod atoms;
+mod compile;
+mod flat;
+mod ranges;
+mod shape;
+
+use std::ops::Not;
+
+pub use atoms::Atoms;
+pub use compile::{Coverage, compile};
+pub use flat::{Entry, Flat, Literal, Union, run_of};
+pub use ranges::Ranges;
+pub use shape::{Shape, Test, Unseen, Variance};
+
+use crate::outline::Ref;
+
+/// A set or its complement. Within a query, the top bits say which graph it is in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Id(u32);
+
+/// One of the graphs of a query.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Part(pub u32);
+
+impl Id {
+    pub const ANY: Id = Id(0);
+    pub const NONE: Id = Id(1);
+
+    pub fn new(index: usize) -> Id {
+        Id((index as u32) << 1)
+    }
+
+    #[inline]
+    pub fn index(self) -> usize {
+        (self.0 << 2 >> 3) as usize
+    }
+
+    #[inline]
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    #[inline]
+    pub fn negated_if(self, condition: bool) -> Id {
+        Id(self.0 ^ u32::from(condition))
+    }
+
+    /// Whether it is everything or nothing, which are the same in every graph.
+    #[inline]
+    pub fn is_trivial(self) -> bool {
+        self.0 < 2
+    }
+
+    #[inline]
+    pub fn part(self) -> Part {
+        Part(self.0 >> 30)
+    }
+
+    #[inline]
+    pub fn within(self, part: Part) -> Id {
+        if self.is_trivial() { self } else { Id(self.0 | part.0 << 30) }
+    }
+}
+
+impl Not for Id {
+    type Output = Id;
+    #[inline]
+    fn not(self) -> Id {
+        Id(self.0 ^ 1)
+    }
+}
+
+#[derive(Debug)]
+pub enum Set {
+    Plain(Flat),
+    All(Box<[Id]>),
+    /// Without its bound, which stands beside it in an intersection.
+    Unseen(Box<Unseen<Id>>),
+}
+
+impl Set {
+    #[inline]
+    pub fn flat(&self) -> Option<&Flat> {
+        if let Set::Plain(flat) = self { Some(flat) } else { None }
+    }
+}
+
+#[derive(Debug)]
+pub struct IndexedShape {
+    pub shape: Shape<Id>,
+    /// For a map.
+    pub keys: Option<Box<Keys>>,
+}
+
+/// A map's associations by their keys.
+#[derive(Debug, Default)]
+pub struct Keys {
+    /// Each literal key with the first association that has it, sorted.
+    pub literal: Vec<(Literal, u32)>,
+    /// The other associations, in order.
+    pub general: Vec<u32>,
+}
+
+impl IndexedShape {
+    pub fn new(shape: Shape<Id>, literal_of: impl Fn(Id) -> Option<Literal>) -> IndexedShape {
+        let Shape::Map(associations) = &shape else { return IndexedShape { shape, keys: None } };
+        let mut keys = Keys::default();
+        for (index, association) in (0..).zip(associations) {
+            match literal_of(association.key) {
+                Some(literal) => keys.literal.push((literal, index)),
+                None => keys.general.push(index),
+            }
+        }
+        keys.literal.sort_unstable();
+        keys.literal.dedup_by(|later, first| later.0 == first.0);
+        IndexedShape { shape, keys: Some(Box::new(keys)) }
+    }
+
+    pub fn entry(&self, index: u32, literal_of: impl Fn(Id) -> Option<Literal>) -> Entry {
+        let leading =
+            if let Shape::Tuple(elements) = &self.shape { elements.first() } else { None };
+        Entry {
+            arity: self.shape.arity().map_or(Entry::ANY_ARITY, |arity| arity as u32),
+            tag: leading.and_then(|id| literal_of(*id)).map_or(0, |literal| literal.tag()),
+            ..Entry::unsorted(self.shape.kind(), index)
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Graph {
+    /// The first is everything.
+    pub sets: Box<[Set]>,
+    pub shapes: Box<[IndexedShape]>,
+    /// The set of each node of the outline, for those that have one.
+    set_of: Box<[Option<Id>]>,
+    /// The sets that only the host can test.
+    pub tested: Box<[Id]>,
+    pub has_sealed: bool,
+    /// How many things its unions and shapes list in all.
+    pub listed: usize,
+}
+
+impl Graph {
+    #[inline]
+    pub fn set(&self, id: Id) -> &Set {
+        &self.sets[id.index()]
+    }
+
+    /// The union that `id` is, unless it is negated or something else.
+    #[inline]
+    pub fn flat(&self, id: Id) -> Option<&Flat> {
+        self.set(id).flat().filter(|_| !id.is_negated())
+    }
+
+    pub fn literal(&self, id: Id) -> Option<Literal> {
+        self.flat(id)?.literal()
+    }
+
+    /// The set of a root, of a part of a shape, or of a member of an intersection.
+    pub fn id(&self, node: Ref) -> Id {
+        self.set_of[node.index()].expect("the node was compiled").negated_if(node.is_negated())
+    }
+
+    pub fn has_unseen(&self) -> bool {
+        self.has_sealed || !self.tested.is_empty()
+    }
+}

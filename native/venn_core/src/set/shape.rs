@@ -1,0 +1,167 @@
+//! The sets that one constructor describes, and the sets that cannot be seen into.
+//!
+//! Both are generic in how they refer to their parts, as outlines and graphs share them.
+
+use std::any::Any;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use crate::Int;
+use crate::error::Path;
+use crate::syntax::{Association, Specifier};
+use crate::term::{Bits, Kind};
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Shape<I> {
+    /// Bitstrings of `base + k * unit` bits.
+    Sizes(Box<[Int; 2]>),
+    Bits(Box<Bits>),
+    Cons([I; 2]),
+    Tuple(Box<[I]>),
+    TupleOf(I),
+    Map(Box<[Association<I>]>),
+    /// The arguments are one tuple.
+    Arrow {
+        arity: u8,
+        arguments: I,
+        result: I,
+    },
+    /// `fun((...) -> Result)`
+    Returning(I),
+}
+
+impl<I: Copy> Shape<I> {
+    pub fn kind(&self) -> Kind {
+        match self {
+            Shape::Sizes(_) | Shape::Bits(_) => Kind::Bits,
+            Shape::Cons(_) => Kind::Cons,
+            Shape::Tuple(_) | Shape::TupleOf(_) => Kind::Tuple,
+            Shape::Map(_) => Kind::Map,
+            Shape::Arrow { .. } | Shape::Returning(_) => Kind::Fun,
+        }
+    }
+
+    /// Of a tuple or a fun, where it is fixed.
+    pub fn arity(&self) -> Option<usize> {
+        match self {
+            Shape::Tuple(elements) => Some(elements.len()),
+            Shape::Arrow { arity, .. } => Some(usize::from(*arity)),
+            _ => None,
+        }
+    }
+
+    /// How many parts it has.
+    pub fn width(&self) -> usize {
+        match self {
+            Shape::Tuple(parts) => parts.len(),
+            Shape::Map(associations) => 2 * associations.len(),
+            _ => self.parts().len(),
+        }
+    }
+
+    pub fn parts(&self) -> SmallVec<[I; 4]> {
+        match self {
+            Shape::Sizes(_) | Shape::Bits(_) => SmallVec::new(),
+            Shape::Cons(parts) => SmallVec::from_slice(parts),
+            Shape::Tuple(parts) => SmallVec::from_slice(parts),
+            Shape::TupleOf(only) | Shape::Returning(only) => SmallVec::from_slice(&[*only]),
+            Shape::Map(associations) => {
+                associations.iter().flat_map(|a| [a.key, a.value]).collect()
+            }
+            Shape::Arrow { arguments, result, .. } => SmallVec::from_slice(&[*arguments, *result]),
+        }
+    }
+
+    pub fn map<J>(&self, change: impl Fn(I) -> J) -> Shape<J> {
+        match self {
+            Shape::Sizes(sizes) => Shape::Sizes(sizes.clone()),
+            Shape::Bits(bits) => Shape::Bits(bits.clone()),
+            Shape::Cons(parts) => Shape::Cons(parts.map(change)),
+            Shape::Tuple(parts) => Shape::Tuple(parts.iter().copied().map(change).collect()),
+            Shape::TupleOf(element) => Shape::TupleOf(change(*element)),
+            Shape::Map(associations) => {
+                let one = |a: &Association<I>| Association {
+                    key: change(a.key),
+                    value: change(a.value),
+                    required: a.required,
+                };
+                Shape::Map(associations.iter().map(one).collect())
+            }
+            Shape::Arrow { arity, arguments, result } => Shape::Arrow {
+                arity: *arity,
+                arguments: change(*arguments),
+                result: change(*result),
+            },
+            Shape::Returning(result) => Shape::Returning(change(*result)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Unseen<I> {
+    /// A predicate or an extension: the terms within `bound` that pass the host's test.
+    Tested { test: Arc<Test>, bound: I },
+    /// An opaque type. It is the same set wherever its name and arguments are.
+    Sealed { name: Path, arguments: Box<[(I, Variance)]>, definition: I },
+}
+
+impl<I: Copy> Unseen<I> {
+    pub fn parts(&self) -> SmallVec<[I; 4]> {
+        match self {
+            Unseen::Tested { bound, .. } => SmallVec::from_slice(&[*bound]),
+            Unseen::Sealed { arguments, definition, .. } => {
+                arguments.iter().map(|(id, _)| *id).chain([*definition]).collect()
+            }
+        }
+    }
+
+    pub fn map<J>(&self, change: impl Fn(I) -> J) -> Unseen<J> {
+        match self {
+            Unseen::Tested { test, bound } => {
+                Unseen::Tested { test: test.clone(), bound: change(*bound) }
+            }
+            Unseen::Sealed { name, arguments, definition } => Unseen::Sealed {
+                name: name.clone(),
+                arguments: arguments
+                    .iter()
+                    .map(|(id, variance)| (change(*id), *variance))
+                    .collect(),
+                definition: change(*definition),
+            },
+        }
+    }
+}
+
+/// How a type depends on a parameter. With both it is invariant, and with neither it ignores it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Variance {
+    pub grows: bool,
+    pub shrinks: bool,
+}
+
+#[derive(Debug)]
+pub struct Test {
+    /// Equal for tests that are the same set.
+    pub key: Box<[u8]>,
+    pub written: Specifier,
+    /// Whether the host can be asked how it relates to others.
+    pub is_extension: bool,
+    /// What the host needs to run it.
+    pub callback: Arc<dyn Any + Send + Sync>,
+}
+
+impl PartialEq for Test {
+    fn eq(&self, other: &Test) -> bool {
+        self.key == other.key
+    }
+}
+
+impl Eq for Test {}
+
+impl Hash for Test {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.key.hash(state);
+    }
+}

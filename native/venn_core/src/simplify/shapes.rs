@@ -1,0 +1,252 @@
+//! An intersection of shapes and complements of shapes, as plain shapes where there are such.
+//! For lists, maps and bitstrings a likely form is guessed, and used if the solver agrees.
+
+use itertools::Itertools;
+
+use super::Simplifier;
+use super::pieces::{Form, Piece};
+use crate::Int;
+use crate::error::Result;
+use crate::outline::{Expr, Ref};
+use crate::set::{Id, Shape};
+use crate::syntax::{Association, Ty, each};
+use crate::term::{Data, Kind};
+
+/// More products than this read worse than one `venn:without`.
+const MAX_PRODUCTS: usize = 8;
+
+type Row = Vec<Vec<Ref>>;
+type Fields = Vec<Association<Vec<Ref>>>;
+
+fn at(shape: &Shape<Ref>, position: usize) -> Ref {
+    let parts = shape.parts();
+    parts[position % parts.len()]
+}
+
+impl<'s> Simplifier<'s> {
+    /// The shapes of `kind` among `leaves`: those to be in, and those to be outside.
+    fn signed_shapes(&self, kind: Kind, leaves: &[Ref]) -> [Vec<&'s Shape<Ref>>; 2] {
+        let outline = self.outline;
+        [false, true].map(|sign| {
+            let signed = leaves.iter().filter(|leaf| leaf.is_negated() == sign);
+            signed
+                .filter_map(|leaf| {
+                    if let Expr::Shape(shape) = outline.expr(*leaf) {
+                        Some(shape).filter(|shape| shape.kind() == kind)
+                    } else {
+                        None
+                    }
+                })
+                .collect()
+        })
+    }
+
+    pub(super) fn shaped_pieces(
+        &mut self,
+        kind: Kind,
+        leaves: &[Ref],
+        set: Id,
+        whole: Id,
+    ) -> Result<Vec<Piece>> {
+        let [positives, negatives] = self.signed_shapes(kind, leaves);
+        let arity = if kind == Kind::Cons {
+            Some(2)
+        } else {
+            positives.iter().find_map(|shape| shape.arity()).filter(|_| kind == Kind::Tuple)
+        };
+        if let Some(rows) =
+            arity.map(|arity| self.rows(arity, &positives, &negatives)).transpose()?.flatten()
+        {
+            let piece = |row: Row| {
+                let parts = row.iter().map(|nodes| self.set(nodes)).collect_vec();
+                let shape = if kind == Kind::Cons {
+                    Shape::Cons([parts[0], parts[1]])
+                } else {
+                    Shape::Tuple(parts.into())
+                };
+                Piece { set: self.space.shape(shape), form: Form::Product(kind, row) }
+            };
+            return Ok(rows.into_iter().map(piece).collect());
+        }
+        if kind == Kind::Bits {
+            for bits in [self.space.all([whole, self.kinds[kind as usize]]), set] {
+                if let Some(ty) = self.progression(bits)? {
+                    return Ok(vec![Piece { set: bits, form: Form::Written(ty) }]);
+                }
+            }
+        }
+        Ok(vec![Piece { set, form: Form::Shaped(kind, leaves.to_vec()) }])
+    }
+
+    /// A × B \ C × D = (A \ C) × B ∪ A × (B \ D)
+    fn rows(
+        &mut self,
+        arity: usize,
+        positives: &[&Shape<Ref>],
+        negatives: &[&Shape<Ref>],
+    ) -> Result<Option<Vec<Row>>> {
+        self.meter.budget.spend(arity * arity / 8)?;
+        let mut rows: Vec<Row> = vec![
+            (0..arity)
+                .map(|position| positives.iter().map(|shape| at(shape, position)).collect())
+                .collect(),
+        ];
+        for negative in
+            negatives.iter().filter(|shape| shape.arity().is_none_or(|own| own == arity))
+        {
+            for row in std::mem::take(&mut rows) {
+                let with = |position: usize, is_outside| {
+                    [&row[position][..], &[at(negative, position).negated_if(is_outside)]].concat()
+                };
+                if each(0..arity, |position| self.is_empty(&with(position, false)))?.contains(&true)
+                {
+                    rows.push(row);
+                    continue;
+                }
+                for position in 0..arity {
+                    if !self.is_empty(&with(position, true))? {
+                        rows.push(
+                            [&row[..position], &[with(position, true)], &row[position + 1..]]
+                                .concat(),
+                        );
+                    }
+                }
+                if rows.len() > MAX_PRODUCTS {
+                    return Ok(None);
+                }
+            }
+        }
+        Ok(Some(rows))
+    }
+
+    /// `has_nil` says that `[]` stands beside it in the union.
+    pub(super) fn product(&mut self, kind: Kind, row: &[Vec<Ref>], has_nil: bool) -> Result<Ty> {
+        let (Kind::Cons, [head, tail]) = (kind, row) else {
+            return each(row, |nodes| self.ty(nodes)).map(Ty::Tuple);
+        };
+        let [nil, cons] = [Kind::Nil, Kind::Cons].map(|kind| self.kinds[kind as usize]);
+        let cell = self.space.shape(Shape::Cons([self.set(head), self.set(tail)]));
+        if !self.is_same(cell, self.space.all([self.set(tail), cons]))? {
+            return Ok(Ty::cons(self.ty(head)?, self.ty(tail)?));
+        }
+        let (element, may_be_proper) =
+            (self.ty(head)?, self.solver.is_subset(nil, self.set(tail))?);
+        let ending = match self.solver.is_empty(&[!nil, !cons, !self.set(tail)])? {
+            true => Ty::any(),
+            false => self.ty(&[tail, &[!self.cons][..]].concat())?,
+        };
+        Ok(match may_be_proper {
+            true => Ty::list(element, ending.clone(), has_nil && ending.is_builtin("nil")),
+            false => Ty::applied("nonempty_improper_list", vec![element, ending]),
+        })
+    }
+
+    /// The bitstrings of `set`, if their sizes step evenly from the first to the second and on.
+    fn progression(&mut self, set: Id) -> Result<Option<Ty>> {
+        let sizes = |base: &Int, unit: &Int| {
+            self.space.shape(Shape::Sizes(Box::new([base.clone(), unit.clone()])))
+        };
+        let mut seen: Vec<Int> = Vec::new();
+        for _ in 0..4 {
+            let goal = seen.iter().map(|size| !sizes(size, &Int::ZERO)).chain([set]).collect_vec();
+            if let Some(Data::Bits(bits)) =
+                self.solver.witness(&goal)?.as_ref().map(|witness| &witness.data)
+            {
+                seen.push(bits.size.clone());
+            }
+        }
+        seen.sort();
+        let Some(base) = seen.first() else { return Ok(None) };
+        let unit = seen.get(1).map_or(Int::ZERO, |second| second - base);
+        let guess = sizes(base, &unit);
+        Ok(self.is_same(set, guess)?.then(|| Ty::of_sizes(base.clone(), unit)))
+    }
+
+    pub(super) fn shaped(&mut self, kind: Kind, leaves: &[Ref]) -> Result<Ty> {
+        let outline = self.outline;
+        let is_shape =
+            |leaf: &Ref| matches!(outline.expr(*leaf), Expr::Shape(shape) if shape.kind() == kind);
+        let leaves = self.reduced(&leaves.iter().copied().filter(is_shape).collect_vec())?;
+        let [positives, negatives] = self.signed_shapes(kind, &leaves);
+        if leaves.len() > 1
+            && kind == Kind::Map
+            && let Some(fields) = self.one_map(&positives, &negatives, self.set(&leaves))?
+        {
+            return each(fields, |a| {
+                Ok(Association {
+                    key: self.ty(&a.key)?,
+                    value: self.ty(&a.value)?,
+                    required: a.required,
+                })
+            })
+            .map(Ty::Map);
+        } else if kind == Kind::Tuple && negatives.is_empty() {
+            return Ok(Ty::TupleOf(Box::new(
+                self.ty(&positives.iter().map(|shape| at(shape, 0)).collect_vec())?,
+            )));
+        }
+        let mut written = |shapes: Vec<&Shape<Ref>>| {
+            each(shapes, |shape| Ty::of_shape(shape, outline, |part| self.ty(&[part])))
+        };
+        let (kept, removed) = (written(positives)?, written(negatives)?);
+        Ok(Ty::difference(if kept.is_empty() { vec![Ty::of_kind(kind)] } else { kept }, removed))
+    }
+
+    fn one_map(
+        &mut self,
+        positives: &[&Shape<Ref>],
+        negatives: &[&Shape<Ref>],
+        set: Id,
+    ) -> Result<Option<Fields>> {
+        let associations = |shape: &&Shape<Ref>| {
+            if let Shape::Map(associations) = shape { associations.to_vec() } else { Vec::new() }
+        };
+        let mut fields: Fields =
+            vec![Association { key: Vec::new(), value: Vec::new(), required: false }];
+        for others in positives.iter().map(associations) {
+            let mut taken: Vec<Id> = Vec::new();
+            for (field, other) in std::mem::take(&mut fields).iter().cartesian_product(&others) {
+                let (key, value) = (
+                    [&field.key[..], &[other.key]].concat(),
+                    [&field.value[..], &[other.value]].concat(),
+                );
+                if !self.is_empty(&key)?
+                    && !self.solver.is_empty(&[&taken[..], &[self.set(&key)]].concat())?
+                {
+                    taken.push(!self.set(&key));
+                    fields.push(Association {
+                        key,
+                        value,
+                        required: field.required || other.required,
+                    });
+                }
+            }
+        }
+        // To be outside one other map, a single field may have to be there, or to hold less.
+        let mut guesses = vec![fields.clone()];
+        for (negative, index) in
+            negatives.iter().take(1).map(associations).cartesian_product(0..fields.len().min(32))
+        {
+            let mut guess = fields.clone();
+            guess[index].required = true;
+            for other in negative {
+                if !self.is_empty(&[&guess[index].key[..], &[other.key]].concat())? {
+                    guess[index].value.push(!other.value);
+                    break;
+                }
+            }
+            guesses.push(guess);
+        }
+        for guess in guesses {
+            let shape = guess.iter().map(|a| Association {
+                key: self.set(&a.key),
+                value: self.set(&a.value),
+                required: a.required,
+            });
+            if self.is_same(set, self.space.shape(Shape::Map(shape.collect())))? {
+                return Ok(Some(guess));
+            }
+        }
+        Ok(None)
+    }
+}

@@ -1,0 +1,156 @@
+//! What a module declares.
+
+use super::{Ty, each};
+use crate::Name;
+use crate::error::{Error, Place, Result};
+use crate::term::Value;
+
+pub type NameArity = (Name, usize);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Declaration {
+    pub item: Item,
+    pub file: Option<Name>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Item {
+    Module(Name),
+    Type(TypeDeclaration),
+    ExportType(Vec<NameArity>),
+    Record(Record),
+    Spec(Spec),
+    Callback(Spec),
+    OptionalCallbacks(Vec<NameArity>),
+    /// The rest informs scopes, and is not converted.
+    Export(Vec<NameArity>),
+    /// `None` stands for every name, or every arity.
+    Deprecated(Vec<(Option<Name>, Option<usize>)>),
+    /// For the host to read and splice in.
+    Include {
+        path: String,
+        is_library: bool,
+    },
+    /// A top-level call of a macro, which may declare anything.
+    MacroCall(Name),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Sort {
+    Plain,
+    Opaque,
+    Nominal,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct TypeDeclaration {
+    pub sort: Sort,
+    pub name: Name,
+    pub parameters: Vec<Name>,
+    pub body: Ty,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Record {
+    pub name: Name,
+    pub fields: Vec<Field>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub name: Name,
+    pub default: Option<Default>,
+    pub ty: Option<Ty>,
+}
+
+/// An expression, in the language it was written in. It is translated only on the way to the
+/// other one, so an expression that cannot be translated spoils no type.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Default {
+    Erlang(Value),
+    Lfe(Value),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Spec {
+    pub module: Option<Name>,
+    pub name: Name,
+    pub arity: usize,
+    pub clauses: Vec<Clause>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clause {
+    pub arguments: Vec<Ty>,
+    pub result: Ty,
+    pub constraints: Vec<(Name, Ty)>,
+}
+
+impl Spec {
+    /// Checks that there are clauses, and that each has the spec's arity.
+    pub fn checked(self) -> Result<Spec> {
+        let Spec { name, arity, .. } = &self;
+        if self.clauses.is_empty() {
+            return Err(Error::syntax(format!("the spec of {name}/{arity} has no clause")));
+        }
+        match self.clauses.iter().map(|clause| clause.arguments.len()).find(|n| n != arity) {
+            Some(found) => Err(Error::syntax(format!(
+                "the spec of {name}/{arity} has a clause with {found} arguments"
+            ))),
+            None => Ok(self),
+        }
+    }
+}
+
+impl Clause {
+    pub fn types(&self) -> impl Iterator<Item = &Ty> {
+        let constraints = self.constraints.iter().map(|(_, ty)| ty);
+        self.arguments.iter().chain([&self.result]).chain(constraints)
+    }
+
+    pub fn map_types(&self, mut change: impl FnMut(&Ty) -> Result<Ty>) -> Result<Clause> {
+        Ok(Clause {
+            arguments: each(&self.arguments, &mut change)?,
+            result: change(&self.result)?,
+            constraints: each(&self.constraints, |(name, ty)| Ok((name.clone(), change(ty)?)))?,
+        })
+    }
+}
+
+impl Item {
+    pub fn types(&self) -> Vec<&Ty> {
+        match self {
+            Item::Type(declared) => vec![&declared.body],
+            Item::Record(record) => record.fields.iter().flat_map(|field| &field.ty).collect(),
+            Item::Spec(spec) | Item::Callback(spec) => {
+                spec.clauses.iter().flat_map(Clause::types).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    pub fn map_types(&self, mut change: impl FnMut(&Ty) -> Result<Ty>) -> Result<Item> {
+        let mut item = self.clone();
+        match &mut item {
+            Item::Type(declared) => declared.body = change(&declared.body)?,
+            Item::Record(record) => {
+                for ty in record.fields.iter_mut().flat_map(|field| &mut field.ty) {
+                    *ty = change(ty)?;
+                }
+            }
+            Item::Spec(spec) | Item::Callback(spec) => {
+                spec.clauses = each(&spec.clauses, |clause| clause.map_types(&mut change))?;
+            }
+            _ => {}
+        }
+        Ok(item)
+    }
+}
+
+impl Declaration {
+    /// Says that `error` arose in this declaration.
+    pub fn locate(&self, error: Error) -> Error {
+        error.at(self.place).in_file(self.file.as_ref())
+    }
+}

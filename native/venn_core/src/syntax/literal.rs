@@ -1,0 +1,66 @@
+//! Between a term and the type that holds only that term.
+
+use super::{Association, Spelling, Ty, each};
+use crate::budget::deeper;
+use crate::error::Result;
+use crate::limits::Meter;
+use crate::term::{Cursor, Data, Term, Value};
+use crate::{Int, error::Place};
+
+/// The singleton of `value`, with [`Ty::Literal`] left only around non-empty bitstrings.
+pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
+    let part = |part| to_type(part, meter);
+    meter.node(|| {
+        Ok(if let Some((head, tail)) = value.cell() {
+            Ty::cons(part(head)?, part(tail)?)
+        } else if let Some(elements) = value.elements() {
+            Ty::Tuple(each(elements, part)?)
+        } else if let Some(entries) = value.entries() {
+            Ty::Map(each(entries, |(key, value)| {
+                Ok(Association { key: part(key)?, value: part(value)?, required: true })
+            })?)
+        } else {
+            of(value.to_value())
+        })
+    })
+}
+
+/// The singleton of `value`, in the plainest node that can hold it.
+pub fn of(value: Value) -> Ty {
+    match &value.data {
+        Data::Atom(name) => Ty::Atom(name.clone()),
+        Data::Integer(integer) => Ty::Integer(integer.clone()),
+        Data::Float(float) => Ty::Floats(*float, *float),
+        Data::Nil => Ty::builtin("nil"),
+        Data::Bits(bits) if bits.size == Int::ZERO => {
+            Ty::bits(Int::ZERO, Int::ZERO, Place::default())
+        }
+        _ => Ty::Literal(Box::new(value)),
+    }
+}
+
+/// The only term of `ty`, if it is written as a singleton.
+pub fn to_value(ty: &Ty) -> Option<Value> {
+    deeper(|| match ty {
+        Ty::Atom(name) => Some(Value::atom(name.clone())),
+        Ty::Integer(integer) => Some(Value::integer(integer.clone())),
+        Ty::Floats(low, high) if low == high => Some(Data::Float(*low).into()),
+        Ty::Bits(sizes) if **sizes == [Int::ZERO, Int::ZERO] => Some(Value::binary("")),
+        Ty::Literal(value) => Some((**value).clone()),
+        Ty::Tuple(elements) => {
+            elements.iter().map(to_value).collect::<Option<Vec<_>>>().map(Value::tuple)
+        }
+        Ty::Map(associations) => {
+            let entry =
+                |a: &Association| to_value(&a.key).zip(to_value(&a.value)).filter(|_| a.required);
+            let map = Value::map(associations.iter().map(entry).collect::<Option<Vec<_>>>()?);
+            let keys_differ = map.view().entries()?.count() == associations.len();
+            keys_differ.then_some(map)
+        }
+        _ if ty.is_builtin("nil") => Some(Value::nil()),
+        _ => match ty.spelling()? {
+            Spelling::Cons(head, tail) => Some(Value::dotted([to_value(head)?], to_value(tail)?)),
+            _ => None,
+        },
+    })
+}

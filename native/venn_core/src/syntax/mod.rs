@@ -1,0 +1,262 @@
+//! The one syntax tree. Every notation reads into it and writes from it.
+//!
+//! It keeps what was written: names, variables, order and annotations. Only constant
+//! expressions are folded. Names are not resolved, and nothing is simplified.
+
+pub mod builtin;
+pub mod constant;
+mod declaration;
+pub mod literal;
+pub mod spelling;
+pub mod widen;
+
+use std::sync::Arc;
+
+use num_traits::Signed;
+
+pub use declaration::{
+    Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, TypeDeclaration,
+};
+pub use spelling::Spelling;
+
+use crate::budget::deeper;
+use crate::error::{Error, Place, Result};
+use crate::term::Value;
+use crate::{Int, Name};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Ty {
+    Atom(Name),
+    Integer(Int),
+    Range(Box<[Int; 2]>),
+    /// `<<_:M, _:_*N>>`
+    Bits(Box<[Int; 2]>),
+    Variable(Name, Place),
+    /// `Name :: Type`
+    Annotated(Name, Box<Ty>),
+    Call(Arc<Call>),
+    Record(Box<RecordUse>),
+    Union(Vec<Ty>),
+    Tuple(Vec<Ty>),
+    Map(Vec<Association>),
+    /// `fun()`, which is written differently from `function()`.
+    AnyFun,
+    /// With no arguments listed, `fun((...) -> Result)`.
+    Fun(Option<Vec<Ty>>, Box<Ty>),
+    /// The floats from one to the other, both included.
+    Floats(f64, f64),
+    /// Exactly this term.
+    Literal(Box<Value>),
+    /// Tuples of any size.
+    TupleOf(Box<Ty>),
+    Specifier(Box<Specifier>),
+    /// Well-formed but meaningless, such as a reversed range. It is an error where it is used.
+    Invalid(Error),
+}
+
+/// A use of a named type.
+#[derive(Debug, PartialEq)]
+pub struct Call {
+    pub home: Home,
+    pub name: Name,
+    pub arguments: Vec<Ty>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Home {
+    /// The module's own type if it has one, and otherwise the built-in one.
+    Local,
+    Builtin,
+    Remote(Name),
+}
+
+impl Drop for Call {
+    #[inline]
+    fn drop(&mut self) {
+        // Spellings can nest deeper than what was written.
+        if !self.arguments.is_empty() {
+            deeper(|| self.arguments.clear());
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RecordUse {
+    pub name: Name,
+    pub fields: Vec<(Name, Ty)>,
+    pub place: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Association<T = Ty> {
+    pub key: T,
+    pub value: T,
+    pub required: bool,
+}
+
+/// A Lisp specifier that only a scope can explain: a record, a predicate or an extension.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Specifier {
+    pub name: Name,
+    pub arguments: Vec<Value>,
+    pub place: Place,
+}
+
+impl Specifier {
+    pub fn to_value(&self) -> Value {
+        Value::form(&self.name, self.arguments.iter().cloned())
+    }
+}
+
+impl Ty {
+    pub fn call(home: Home, name: Name, arguments: Vec<Ty>, place: Place) -> Ty {
+        Ty::Call(Arc::new(Call { home, name, arguments, place }))
+    }
+
+    pub fn builtin(name: &str) -> Ty {
+        Ty::applied(name, Vec::new())
+    }
+
+    pub fn applied(name: &str, arguments: Vec<Ty>) -> Ty {
+        Ty::call(Home::Builtin, name.into(), arguments, Place::default())
+    }
+
+    pub fn any() -> Ty {
+        Ty::builtin("any")
+    }
+
+    pub fn none() -> Ty {
+        Ty::builtin("none")
+    }
+
+    /// The union of any number of members, with no wrapper around fewer than two.
+    pub fn union(mut members: Vec<Ty>) -> Ty {
+        match members.len() {
+            0 => Ty::none(),
+            1 => members.remove(0),
+            _ => Ty::Union(members),
+        }
+    }
+
+    pub fn range(low: Int, high: Int, place: Place) -> Ty {
+        if low <= high {
+            return Ty::Range(Box::new([low, high]));
+        }
+        let error = Error::syntax(format!("the range {low}..{high} is reversed"));
+        Ty::Invalid(error.suggesting(Some(format!("{high}..{low}"))).at(place))
+    }
+
+    /// The integers between two bounds, either of which may be missing.
+    pub fn integers(low: Option<Int>, high: Option<Int>) -> Ty {
+        let (zero, one) = (Int::ZERO, Int::from(1));
+        let closed = |low: Int, high: Int| Ty::integers(Some(low), Some(high));
+        match (low, high) {
+            (None, None) => Ty::builtin("integer"),
+            (Some(low), Some(high)) if low > high => Ty::none(),
+            (Some(low), Some(high)) if low == high => Ty::Integer(low),
+            (Some(low), Some(high)) => Ty::Range(Box::new([low, high])),
+            (Some(low), None) if low == zero => Ty::builtin("non_neg_integer"),
+            (Some(low), None) if low == one => Ty::builtin("pos_integer"),
+            (Some(low), None) if low > one => {
+                Ty::builtin("pos_integer").without(closed(one, low - 1))
+            }
+            (Some(low), None) => Ty::Union(vec![closed(low, -one), Ty::builtin("non_neg_integer")]),
+            (None, Some(high)) if high == -&one => Ty::builtin("neg_integer"),
+            (None, Some(high)) if high < zero => {
+                Ty::builtin("neg_integer").without(closed(high + 1, -one))
+            }
+            (None, Some(high)) => Ty::Union(vec![Ty::builtin("neg_integer"), closed(zero, high)]),
+        }
+    }
+
+    pub fn floats(low: f64, high: f64) -> Ty {
+        match (low, high) {
+            (f64::MIN, f64::MAX) => Ty::builtin("float"),
+            _ if low > high => Ty::none(),
+            _ => Ty::Floats(low, high),
+        }
+    }
+
+    pub fn bits(base: Int, unit: Int, place: Place) -> Ty {
+        if base.is_negative() || unit.is_negative() {
+            return Ty::Invalid(Error::syntax("a bitstring's size cannot be negative").at(place));
+        }
+        Ty::Bits(Box::new([base, unit]))
+    }
+
+    /// The name and arguments, if this is a use of a built-in type.
+    pub fn as_builtin(&self) -> Option<(&str, &[Ty])> {
+        let Ty::Call(call) = self else { return None };
+        let is_builtin = !matches!(call.home, Home::Remote(_))
+            && builtin::is_builtin(&call.name, call.arguments.len());
+        is_builtin.then_some((&call.name, &call.arguments))
+    }
+
+    pub fn is_builtin(&self, name: &str) -> bool {
+        matches!(self.as_builtin(), Some((own, [])) if own == name)
+    }
+
+    pub fn children(&self) -> Vec<&Ty> {
+        match self {
+            Ty::Annotated(_, inner) | Ty::TupleOf(inner) => vec![inner],
+            Ty::Call(call) => call.arguments.iter().collect(),
+            Ty::Record(record) => record.fields.iter().map(|(_, ty)| ty).collect(),
+            Ty::Union(parts) | Ty::Tuple(parts) => parts.iter().collect(),
+            Ty::Map(associations) => associations.iter().flat_map(|a| [&a.key, &a.value]).collect(),
+            Ty::Fun(arguments, result) => arguments.iter().flatten().chain([&**result]).collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// This node and all below it, in the order written.
+    pub fn walk(&self) -> impl Iterator<Item = &Ty> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let next = pending.pop()?;
+            pending.extend(next.children().into_iter().rev());
+            Some(next)
+        })
+    }
+
+    /// The same node with each child replaced, in the order of [`Ty::children`].
+    pub fn map_children(&self, mut change: impl FnMut(&Ty) -> Result<Ty>) -> Result<Ty> {
+        let mut one = |ty: &Ty| deeper(|| change(ty));
+        Ok(match self {
+            Ty::Annotated(name, inner) => Ty::Annotated(name.clone(), Box::new(one(inner)?)),
+            Ty::TupleOf(element) => Ty::TupleOf(Box::new(one(element)?)),
+            Ty::Call(call) => {
+                let arguments = each(&call.arguments, one)?;
+                Ty::call(call.home.clone(), call.name.clone(), arguments, call.place)
+            }
+            Ty::Record(record) => {
+                let fields = each(&record.fields, |(name, ty)| Ok((name.clone(), one(ty)?)))?;
+                let (name, place) = (record.name.clone(), record.place);
+                Ty::Record(Box::new(RecordUse { name, fields, place }))
+            }
+            Ty::Union(members) => Ty::Union(each(members, one)?),
+            Ty::Tuple(elements) => Ty::Tuple(each(elements, one)?),
+            Ty::Map(associations) => Ty::Map(each(associations, |a| {
+                Ok(Association { key: one(&a.key)?, value: one(&a.value)?, required: a.required })
+            })?),
+            Ty::Fun(arguments, result) => {
+                let arguments = arguments.as_ref().map(|all| each(all, &mut one)).transpose()?;
+                Ty::Fun(arguments, Box::new(one(result)?))
+            }
+            leaf => leaf.clone(),
+        })
+    }
+}
+
+/// Maps a fallible function over `items`, allocating once.
+pub fn each<I: IntoIterator, T>(
+    items: I,
+    mut change: impl FnMut(I::Item) -> Result<T>,
+) -> Result<Vec<T>> {
+    let items = items.into_iter();
+    let mut changed = Vec::with_capacity(items.size_hint().0);
+    for item in items {
+        changed.push(change(item)?);
+    }
+    Ok(changed)
+}

@@ -1,0 +1,150 @@
+//! `lossy`: the nearest type that needs no `venn:` spelling.
+//!
+//! The result holds every term of the original. So a part that stands under a fun's arguments
+//! or a negation is narrowed instead. Named types are taken to grow with their arguments.
+
+use super::{Association, Home, Spelling, Ty, each, literal};
+use crate::Int;
+use crate::budget::deeper;
+use crate::error::{Place, Result};
+use crate::limits::Meter;
+use crate::notation::lfe;
+use crate::term::Data;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Target {
+    Erlang,
+    /// Has neither `:=` nor annotations, and reserves some names.
+    Lfe,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Direction {
+    Wider,
+    Narrower,
+}
+
+impl Direction {
+    pub fn reversed(self) -> Direction {
+        if self == Direction::Wider { Direction::Narrower } else { Direction::Wider }
+    }
+
+    /// `upper` when widening. Nothing is always a lower bound.
+    pub fn bound(self, upper: Ty) -> Ty {
+        if self == Direction::Wider { upper } else { Ty::none() }
+    }
+}
+
+pub fn widen(ty: &Ty, target: Target, meter: &Meter) -> Result<Ty> {
+    approximate(ty, target, Direction::Wider, meter)
+}
+
+pub fn approximate(ty: &Ty, target: Target, direction: Direction, meter: &Meter) -> Result<Ty> {
+    Widener { target, meter }.ty(ty, direction)
+}
+
+struct Widener<'a> {
+    target: Target,
+    meter: &'a Meter<'a>,
+}
+
+impl Widener<'_> {
+    fn ty(&self, ty: &Ty, direction: Direction) -> Result<Ty> {
+        self.meter.budget.spend(2)?;
+        let same = |part: &Ty| deeper(|| self.ty(part, direction));
+        if let Some(spelling) = ty.spelling() {
+            return Ok(match spelling {
+                Spelling::Both(kept, _) | Spelling::Without(kept, _) => {
+                    direction.bound(same(kept)?)
+                }
+                Spelling::Cons(head, tail) => {
+                    direction.bound(list_around(same(head)?, same(tail)?))
+                }
+                Spelling::Rec(_, inner)
+                | Spelling::Required(inner)
+                | Spelling::Qualified(_, inner) => same(inner)?,
+                Spelling::Itself(_) => direction.bound(Ty::any()),
+            });
+        }
+        let in_lfe = self.target == Target::Lfe;
+        Ok(match ty {
+            Ty::Annotated(_, inner) if in_lfe => same(inner)?,
+            Ty::AnyFun if in_lfe => Ty::builtin("function"),
+            Ty::Call(call)
+                if in_lfe
+                    && call.home == Home::Local
+                    && lfe::is_reserved(&call.name, call.arguments.len()) =>
+            {
+                direction.bound(Ty::any())
+            }
+            Ty::Fun(Some(arguments), result) => {
+                let arguments =
+                    each(arguments, |part| deeper(|| self.ty(part, direction.reversed())))?;
+                Ty::Fun(Some(arguments), Box::new(same(result)?))
+            }
+            Ty::Map(associations) => self.map(associations, direction)?,
+            Ty::Floats(..) => direction.bound(Ty::builtin("float")),
+            Ty::TupleOf(_) => direction.bound(Ty::builtin("tuple")),
+            Ty::Specifier(_) => direction.bound(Ty::any()),
+            Ty::Literal(value) => match &value.data {
+                Data::Bits(bits) => {
+                    direction.bound(Ty::bits(bits.size.clone(), Int::ZERO, Place::default()))
+                }
+                _ => same(&literal::to_type(value.view(), self.meter)?)?,
+            },
+            _ => ty.map_children(same)?,
+        })
+    }
+
+    fn map(&self, associations: &[Association], direction: Direction) -> Result<Ty> {
+        let same = |part: &Ty| deeper(|| self.ty(part, direction));
+        let keeps_required = self.target == Target::Erlang;
+        let changed = each(associations, |a| {
+            let required = a.required && keeps_required;
+            Ok(Association { key: same(&a.key)?, value: same(&a.value)?, required })
+        })?;
+        // A key that changes takes keys from the associations after it, or leaves keys to them.
+        let shadows = associations.iter().rev().skip(1).any(|a| !self.is_exact(&a.key));
+        let drops_required = !keeps_required && associations.iter().any(|a| a.required);
+        Ok(match direction {
+            Direction::Narrower if shadows || drops_required => Ty::none(),
+            Direction::Wider if shadows => {
+                let (keys, values) = changed.into_iter().map(|a| (a.key, a.value)).unzip();
+                let (key, value) = (Ty::union(keys), Ty::union(values));
+                Ty::Map(vec![Association { key, value, required: false }])
+            }
+            _ => Ty::Map(changed),
+        })
+    }
+
+    fn is_exact(&self, ty: &Ty) -> bool {
+        let in_lfe = self.target == Target::Lfe;
+        !ty.walk().any(|part| match part {
+            Ty::Floats(..) | Ty::TupleOf(_) | Ty::Specifier(_) | Ty::Literal(_) => true,
+            Ty::Map(associations) => in_lfe && associations.iter().any(|a| a.required),
+            Ty::Call(call) if call.home == Home::Local => {
+                in_lfe && lfe::is_reserved(&call.name, call.arguments.len())
+            }
+            _ => part.spelling().is_some(),
+        })
+    }
+}
+
+/// A list type that holds `[head | tail]`.
+fn list_around(head: Ty, tail: Ty) -> Ty {
+    match tail.as_builtin() {
+        Some(("nil", [])) => Ty::applied("nonempty_list", vec![head]),
+        Some(("list" | "nonempty_list", [element])) => {
+            let mut members = if let Ty::Union(members) = element {
+                members.clone()
+            } else {
+                vec![element.clone()]
+            };
+            if !members.contains(&head) {
+                members.insert(0, head);
+            }
+            Ty::applied("nonempty_list", vec![Ty::union(members)])
+        }
+        _ => Ty::builtin("nonempty_maybe_improper_list"),
+    }
+}

@@ -1,0 +1,94 @@
+//! The kinds of term. They are disjoint, and together they are everything.
+
+use std::ops::{BitAnd, BitOr, Not};
+
+/// In the order that examples prefer them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Kind {
+    Atom,
+    Integer,
+    Nil,
+    Float,
+    Bits,
+    Tuple,
+    Cons,
+    Map,
+    Pid,
+    Port,
+    Reference,
+    Fun,
+}
+
+impl Kind {
+    pub const ALL: [Kind; 12] = {
+        use Kind::*;
+        [Atom, Integer, Nil, Float, Bits, Tuple, Cons, Map, Pid, Port, Reference, Fun]
+    };
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Kinds(u16);
+
+impl Kinds {
+    pub const NONE: Kinds = Kinds(0);
+    pub const ALL: Kinds = Kinds((1 << Kind::ALL.len()) - 1);
+    /// The kinds whose subsets are described by shapes.
+    pub const SHAPED: Kinds =
+        Kinds::of(&[Kind::Bits, Kind::Tuple, Kind::Cons, Kind::Map, Kind::Fun]);
+
+    pub const fn of(kinds: &[Kind]) -> Kinds {
+        match kinds {
+            [] => Kinds::NONE,
+            [first, rest @ ..] => Kinds(1 << *first as u16 | Kinds::of(rest).0),
+        }
+    }
+
+    #[inline]
+    pub fn has(self, kind: Kind) -> bool {
+        self.0 & (1 << kind as u16) != 0
+    }
+
+    pub fn is_empty(self) -> bool {
+        self.0 == 0
+    }
+
+    pub fn bits(self) -> u16 {
+        self.0
+    }
+
+    pub fn iter(self) -> impl Iterator<Item = Kind> {
+        let mut left = self.0;
+        std::iter::from_fn(move || {
+            let kind = Kind::ALL.get(left.trailing_zeros() as usize)?;
+            left &= left - 1;
+            Some(*kind)
+        })
+    }
+}
+
+impl From<Kind> for Kinds {
+    fn from(kind: Kind) -> Kinds {
+        Kinds(1 << kind as u16)
+    }
+}
+
+impl BitOr for Kinds {
+    type Output = Kinds;
+    fn bitor(self, other: Kinds) -> Kinds {
+        Kinds(self.0 | other.0)
+    }
+}
+
+impl BitAnd for Kinds {
+    type Output = Kinds;
+    fn bitand(self, other: Kinds) -> Kinds {
+        Kinds(self.0 & other.0)
+    }
+}
+
+impl Not for Kinds {
+    type Output = Kinds;
+    fn not(self) -> Kinds {
+        Kinds(!self.0 & Kinds::ALL.0)
+    }
+}

@@ -1,0 +1,159 @@
+//! Terms: how the engine reads the host's in place, builds new ones, and holds its own.
+
+mod bits;
+pub mod float;
+mod kind;
+mod value;
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+pub use bits::Bits;
+pub use kind::{Kind, Kinds};
+pub use value::{Cursor, Data, Style, Value, Values};
+
+use crate::budget::Budget;
+use crate::error::{Error, Place, Problem, Result};
+use crate::limits::{Meter, checked_integer};
+use crate::{Int, Name};
+
+/// A term that is read where it lies. Accessors give `None` for another kind of term.
+pub trait Term: Copy {
+    /// Stands for an atom, and is cheap to compare.
+    type Atom: Ord + Clone;
+
+    /// `None` for a kind of term that the engine does not know.
+    fn kind(self) -> Option<Kind>;
+    /// Equal only for one and the same term in memory.
+    fn address(self) -> u128;
+    /// Tells apart the places of a shared term, where [`Term::address`] does not.
+    fn occurrence(self) -> u128 {
+        self.address()
+    }
+    fn place(self) -> Place {
+        Place::default()
+    }
+    /// Erlang's order of terms.
+    fn compare(self, other: Self) -> Ordering;
+
+    fn name(self) -> Option<Name>;
+    /// Meaningful for atoms only.
+    fn atom(self) -> Self::Atom;
+    fn small(self) -> Option<i64>;
+    /// The sign of an integer that is not small.
+    fn is_negative(self) -> bool;
+    fn integer(self, budget: &Budget) -> Result<Option<Int>>;
+    fn float(self) -> Option<f64>;
+    fn is_binary(self) -> bool;
+    /// The bits of a bitstring or the arity of a fun, if the host can tell on the spot.
+    fn measure(self) -> Option<u64>;
+    fn bits(self, budget: &Budget) -> Result<Option<Bits>>;
+    fn cell(self) -> Option<(Self, Self)>;
+    fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone>;
+    fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>>;
+
+    /// The terms directly inside it.
+    fn parts(self) -> impl Iterator<Item = Self> {
+        let pairs = self.cell().into_iter().chain(self.entries().into_iter().flatten());
+        pairs.flat_map(<[Self; 2]>::from).chain(self.elements().into_iter().flatten())
+    }
+
+    /// Itself and every term inside it.
+    fn walk(self) -> impl Iterator<Item = Self> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(term.parts())))
+    }
+
+    fn is_atom(self) -> bool {
+        self.kind() == Some(Kind::Atom)
+    }
+
+    fn is_nil(self) -> bool {
+        self.kind() == Some(Kind::Nil)
+    }
+
+    fn is(self, name: &str) -> bool {
+        self.name().is_some_and(|own| own == name)
+    }
+}
+
+/// Makes terms. What is built is not inspected, so a host can build in its own memory.
+pub trait Build {
+    type Term: Clone;
+
+    fn atom(&mut self, name: &str) -> Self::Term;
+    fn integer(&mut self, integer: &Int) -> Self::Term;
+    fn tuple(&mut self, elements: &[Self::Term]) -> Self::Term;
+    fn list(&mut self, items: &[Self::Term]) -> Self::Term;
+    fn value(&mut self, value: &Value) -> Result<Self::Term>;
+}
+
+pub type Items<T> = SmallVec<[T; 6]>;
+
+/// The error for finding `term` where something else should stand.
+#[cold]
+pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
+    let got = crate::notation::sexpr::glimpse(term);
+    Error::from(Problem::Expected { expected, got }).at(term.place())
+}
+
+/// The items of a proper list.
+pub fn items<T: Term>(list: T, expected: &'static str, meter: &Meter) -> Result<Items<T>> {
+    let mut items = Items::new();
+    let mut rest = list;
+    while let Some((head, tail)) = rest.cell() {
+        meter.budget.spend(1)?;
+        crate::limits::Limit::Nodes.check(items.len())?;
+        items.push(head);
+        rest = tail;
+    }
+    if rest.is_nil() { Ok(items) } else { Err(unexpected(expected, list)) }
+}
+
+/// The items of a proper list of exactly `N`.
+pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
+    let mut found = [list; N];
+    let mut rest = list;
+    for slot in &mut found {
+        (*slot, rest) = rest.cell()?;
+    }
+    rest.is_nil().then_some(found)
+}
+
+/// The elements of a tuple of exactly `N`.
+pub fn tuple_of<T: Term, const N: usize>(tuple: T) -> Option<[T; N]> {
+    let elements = tuple.elements().filter(|elements| elements.len() == N)?;
+    let mut found = [tuple; N];
+    found.iter_mut().zip(elements).for_each(|(slot, element)| *slot = element);
+    Some(found)
+}
+
+pub fn name_of(term: impl Term, expected: &'static str) -> Result<Name> {
+    term.name().ok_or_else(|| unexpected(expected, term))
+}
+
+/// The integer that `term` is, if it is one, within the limit for types.
+pub fn integer_of(term: impl Term, budget: &Budget) -> Result<Option<Int>> {
+    term.integer(budget)?.map(checked_integer).transpose().map_err(|error| error.at(term.place()))
+}
+
+pub fn arity_of(term: impl Term) -> Result<usize> {
+    let arity = term.small().filter(|arity| (0..=255).contains(arity));
+    arity.map(|arity| arity as usize).ok_or_else(|| unexpected("an arity from 0 to 255", term))
+}
+
+/// The text of a proper list of characters.
+pub fn text_of(list: impl Term, budget: &Budget) -> Result<Option<String>> {
+    let mut text = String::new();
+    let mut rest = list;
+    while let Some((head, tail)) = rest.cell() {
+        budget.spend(1)?;
+        let code = head.small().and_then(|code| u32::try_from(code).ok());
+        let Some(character) = code.and_then(char::from_u32) else { return Ok(None) };
+        text.push(character);
+        crate::limits::Limit::TextSize.check(text.len())?;
+        rest = tail;
+    }
+    Ok(rest.is_nil().then_some(text))
+}

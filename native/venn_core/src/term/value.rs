@@ -1,0 +1,392 @@
+//! Terms that the engine owns: what its text readers read, and the examples it finds.
+
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use num_traits::{Signed, ToPrimitive};
+
+use super::{Bits, Build, Kind, Term, integer_of, unexpected};
+use crate::budget::{Budget, deeper};
+use crate::error::{Place, Result};
+use crate::limits::Meter;
+use crate::{Int, Name};
+
+#[derive(Clone, Debug)]
+pub struct Value {
+    pub data: Data,
+    pub place: Place,
+    pub style: Style,
+    /// Roughly the nodes it has when sharing is expanded.
+    weight: u32,
+    has_stand_in: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Data {
+    Atom(Name),
+    Integer(Int),
+    Float(f64),
+    Bits(Arc<Bits>),
+    Nil,
+    /// One item or more, and then the tail.
+    List(Arc<[Value]>),
+    Tuple(Arc<[Value]>),
+    /// Keys and values in turn.
+    Map(Arc<[Value]>),
+    /// Some pid, port or reference, or some fun of the given arity. There is always another one.
+    StandIn(Kind, u8),
+}
+
+/// How text shows a value, where there is a choice.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Style {
+    #[default]
+    Plain,
+    /// A list of characters, in double quotes.
+    Text,
+    /// A list in square brackets.
+    Square,
+    /// A symbol that needs no bars, whatever it looks like. From the Lisp reader: a ratio.
+    Bare,
+}
+
+impl From<Data> for Value {
+    fn from(data: Data) -> Value {
+        let (weight, has_stand_in) = match &data {
+            Data::List(parts) | Data::Tuple(parts) | Data::Map(parts) => (
+                parts.iter().fold(2, |sum: u32, part| sum.saturating_add(part.weight)),
+                parts.iter().any(|part| part.has_stand_in),
+            ),
+            // An example proves less when it holds a fun, so almost anything is better.
+            Data::StandIn(Kind::Fun, _) => (64, true),
+            Data::StandIn(..) => (4, true),
+            Data::Bits(bits) => (1 + bits.size.to_u32().unwrap_or(u32::MAX) / 64, false),
+            _ => (1, false),
+        };
+        Value { data, place: Place::default(), style: Style::Plain, weight, has_stand_in }
+    }
+}
+
+impl Value {
+    pub fn atom(name: impl Into<Name>) -> Value {
+        Data::Atom(name.into()).into()
+    }
+
+    pub fn integer(integer: impl Into<Int>) -> Value {
+        Data::Integer(integer.into()).into()
+    }
+
+    pub fn bits(bits: Bits) -> Value {
+        Data::Bits(Arc::new(bits)).into()
+    }
+
+    pub fn binary(text: &str) -> Value {
+        Value::bits(Bits::from_bytes(text.as_bytes()))
+    }
+
+    pub fn nil() -> Value {
+        Data::Nil.into()
+    }
+
+    pub fn list(items: impl IntoIterator<Item = Value>) -> Value {
+        Value::dotted(items, Value::nil())
+    }
+
+    pub fn dotted(items: impl IntoIterator<Item = Value>, tail: Value) -> Value {
+        let parts: Arc<[Value]> = items.into_iter().chain([tail]).collect();
+        if parts.len() == 1 { parts[0].clone() } else { Data::List(parts).into() }
+    }
+
+    /// The list that starts with the symbol `head`.
+    pub fn form(head: &str, rest: impl IntoIterator<Item = Value>) -> Value {
+        Value::list(std::iter::once(Value::atom(head)).chain(rest))
+    }
+
+    pub fn quoted(name: &Name) -> Value {
+        Value::form("quote", [Value::atom(name.clone())])
+    }
+
+    pub fn text(text: &str) -> Value {
+        Value::list(text.chars().map(|c| Value::integer(c as u32))).styled(Style::Text)
+    }
+
+    pub fn tuple(elements: impl IntoIterator<Item = Value>) -> Value {
+        Data::Tuple(elements.into_iter().collect()).into()
+    }
+
+    /// Sorts by key. Of two equal keys the last wins.
+    pub fn map(entries: impl IntoIterator<Item = (Value, Value)>) -> Value {
+        let mut entries: Vec<_> = entries.into_iter().collect();
+        entries.reverse();
+        entries.sort_by(|a, b| a.0.cmp(&b.0));
+        entries.dedup_by(|a, b| !a.0.has_stand_in && a.0 == b.0);
+        Data::Map(entries.into_iter().flat_map(|(key, value)| [key, value]).collect()).into()
+    }
+
+    pub fn styled(mut self, style: Style) -> Value {
+        self.style = style;
+        self
+    }
+
+    pub fn at(mut self, place: Place) -> Value {
+        self.place = place;
+        self
+    }
+
+    pub fn weight(&self) -> usize {
+        self.weight as usize
+    }
+
+    /// Whether it stands for endlessly many terms that no type tells apart.
+    pub fn has_stand_in(&self) -> bool {
+        self.has_stand_in
+    }
+
+    pub fn view(&self) -> Cursor<'_> {
+        Cursor { value: self, skipped: 0 }
+    }
+
+    /// Copies a term that can be written down.
+    pub fn copy_of<T: Term>(term: T, meter: &Meter) -> Result<Value> {
+        let copy = |part| Value::copy_of(part, meter);
+        let value = meter.node(|| {
+            Ok(if let Some(name) = term.name() {
+                Value::atom(name)
+            } else if term.is_nil() {
+                Value::nil()
+            } else if term.cell().is_some() {
+                let (mut items, mut rest) = (Vec::new(), term);
+                while let Some((head, tail)) = rest.cell() {
+                    items.push(copy(head)?);
+                    rest = tail;
+                }
+                Value::dotted(items, copy(rest)?)
+            } else if let Some(elements) = term.elements() {
+                Value::tuple(elements.map(copy).collect::<Result<Vec<_>>>()?)
+            } else if let Some(entries) = term.entries() {
+                let entries = entries.map(|(key, value)| Ok((copy(key)?, copy(value)?)));
+                Value::map(entries.collect::<Result<Vec<_>>>()?)
+            } else if let Some(float) = term.float() {
+                Data::Float(float).into()
+            } else if let Some(integer) = integer_of(term, meter.budget)? {
+                meter.count(integer.bits() as usize / 256)?;
+                Value::integer(integer)
+            } else if let Some(bits) = term.bits(meter.budget)? {
+                let bits = Value::bits(bits);
+                meter.count(bits.weight() / 4)?;
+                bits
+            } else {
+                return Err(unexpected("a term that can be written down", term));
+            })
+        })?;
+        Ok(value.at(term.place()))
+    }
+}
+
+impl Drop for Value {
+    #[inline]
+    fn drop(&mut self) {
+        // Depth is at most weight, so only a heavy value can overflow the stack.
+        if self.weight > 256 {
+            let data = std::mem::replace(&mut self.data, Data::Nil);
+            deeper(|| drop(data));
+        }
+    }
+}
+
+impl Ord for Value {
+    fn cmp(&self, other: &Value) -> Ordering {
+        self.view().compare(other.view())
+    }
+}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Value) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Value) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Value {}
+
+/// Looks at the first nodes only, so hashing is quick however large the value is.
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        let mut pending = vec![self.view()];
+        for _ in 0..24 {
+            let Some(term) = pending.pop() else { break };
+            (term.kind(), term.name(), term.small()).hash(state);
+            pending.extend(term.parts().take(8));
+        }
+    }
+}
+
+/// A value, or what is left of a list after some items.
+#[derive(Clone, Copy, Debug)]
+pub struct Cursor<'a> {
+    value: &'a Value,
+    skipped: usize,
+}
+
+impl Cursor<'_> {
+    pub fn style(self) -> Style {
+        self.value.style
+    }
+
+    pub fn to_value(self) -> Value {
+        match &self.value.data {
+            Data::List(parts) if self.skipped > 0 => {
+                Data::List(parts[self.skipped..].into()).into()
+            }
+            _ => self.value.clone(),
+        }
+    }
+
+    /// Where its kind stands in Erlang's order of map keys.
+    fn rank(self) -> usize {
+        use Kind::*;
+        let order = [Integer, Float, Atom, Reference, Fun, Port, Pid, Tuple, Map, Nil, Cons, Bits];
+        order.iter().position(|kind| Some(*kind) == self.kind()).unwrap_or_default()
+    }
+}
+
+impl Term for Cursor<'_> {
+    type Atom = Name;
+
+    fn kind(self) -> Option<Kind> {
+        Some(match self.value.data {
+            Data::Atom(_) => Kind::Atom,
+            Data::Integer(_) => Kind::Integer,
+            Data::Float(_) => Kind::Float,
+            Data::Bits(_) => Kind::Bits,
+            Data::Nil => Kind::Nil,
+            Data::List(_) => Kind::Cons,
+            Data::Tuple(_) => Kind::Tuple,
+            Data::Map(_) => Kind::Map,
+            Data::StandIn(kind, _) => kind,
+        })
+    }
+
+    fn address(self) -> u128 {
+        (std::ptr::from_ref(self.value).addr() as u128) << 64 | self.skipped as u128
+    }
+
+    fn place(self) -> Place {
+        self.value.place
+    }
+
+    fn compare(self, other: Self) -> Ordering {
+        let (mut a, mut b) = (self, other);
+        while let (Some((a_head, a_tail)), Some((b_head, b_tail))) = (a.cell(), b.cell()) {
+            match deeper(|| a_head.compare(b_head)) {
+                Ordering::Equal => (a, b) = (a_tail, b_tail),
+                unequal => return unequal,
+            }
+        }
+        match (&a.value.data, &b.value.data) {
+            (Data::Atom(a), Data::Atom(b)) => a.cmp(b),
+            (Data::Integer(a), Data::Integer(b)) => a.cmp(b),
+            (Data::Float(a), Data::Float(b)) => a.partial_cmp(b).unwrap_or(Ordering::Equal),
+            (Data::Bits(a), Data::Bits(b)) => a.cmp(b),
+            (Data::Tuple(a), Data::Tuple(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
+            (Data::Tuple(a), Data::Tuple(b)) => deeper(|| (a.len(), a).cmp(&(b.len(), b))),
+            (Data::Map(a), Data::Map(b)) => deeper(|| {
+                let keys = || a.iter().step_by(2).cmp(b.iter().step_by(2));
+                let values = || a.iter().skip(1).step_by(2).cmp(b.iter().skip(1).step_by(2));
+                a.len().cmp(&b.len()).then_with(keys).then_with(values)
+            }),
+            _ => (a.rank(), a.measure()).cmp(&(b.rank(), b.measure())),
+        }
+    }
+
+    fn name(self) -> Option<Name> {
+        if let Data::Atom(name) = &self.value.data { Some(name.clone()) } else { None }
+    }
+
+    fn atom(self) -> Name {
+        self.name().unwrap_or_default()
+    }
+
+    fn small(self) -> Option<i64> {
+        if let Data::Integer(integer) = &self.value.data { integer.to_i64() } else { None }
+    }
+
+    fn is_negative(self) -> bool {
+        matches!(&self.value.data, Data::Integer(integer) if integer.is_negative())
+    }
+
+    fn integer(self, _: &Budget) -> Result<Option<Int>> {
+        Ok(if let Data::Integer(integer) = &self.value.data { Some(integer.clone()) } else { None })
+    }
+
+    fn float(self) -> Option<f64> {
+        if let Data::Float(float) = self.value.data { Some(float) } else { None }
+    }
+
+    fn is_binary(self) -> bool {
+        matches!(&self.value.data, Data::Bits(bits) if (0..3).all(|bit| !bits.size.bit(bit)))
+    }
+
+    fn measure(self) -> Option<u64> {
+        match &self.value.data {
+            Data::Bits(bits) => bits.size.to_u64(),
+            Data::StandIn(_, arity) => Some(u64::from(*arity)),
+            _ => None,
+        }
+    }
+
+    fn bits(self, _: &Budget) -> Result<Option<Bits>> {
+        Ok(if let Data::Bits(bits) = &self.value.data { Some((**bits).clone()) } else { None })
+    }
+
+    fn cell(self) -> Option<(Self, Self)> {
+        let Data::List(parts) = &self.value.data else { return None };
+        let next = self.skipped + 1;
+        let is_last = next + 1 == parts.len();
+        let tail = if is_last { parts[next].view() } else { Cursor { skipped: next, ..self } };
+        Some((parts[self.skipped].view(), tail))
+    }
+
+    fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone> {
+        let Data::Tuple(elements) = &self.value.data else { return None };
+        Some(elements.iter().map(Value::view))
+    }
+
+    fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>> {
+        let Data::Map(parts) = &self.value.data else { return None };
+        Some(parts.chunks(2).map(|entry| (entry[0].view(), entry[1].view())))
+    }
+}
+
+/// Builds [`Value`]s.
+pub struct Values;
+
+impl Build for Values {
+    type Term = Value;
+
+    fn atom(&mut self, name: &str) -> Value {
+        Value::atom(name)
+    }
+
+    fn integer(&mut self, integer: &Int) -> Value {
+        Value::integer(integer.clone())
+    }
+
+    fn tuple(&mut self, elements: &[Value]) -> Value {
+        Value::tuple(elements.iter().cloned())
+    }
+
+    fn list(&mut self, items: &[Value]) -> Value {
+        Value::list(items.iter().cloned())
+    }
+
+    fn value(&mut self, value: &Value) -> Result<Value> {
+        Ok(value.clone())
+    }
+}

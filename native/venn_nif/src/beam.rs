@@ -1,0 +1,268 @@
+//! The VM's terms, read in place.
+//!
+//! Rustler's accessors allocate for tuples and panic on improper lists, so these call the NIF API
+//! directly. SAFETY, for every such call here: a `Beam` holds a term of a live environment, and
+//! the API writes only to the locals that it is given.
+
+use std::cmp::Ordering;
+use std::ffi::c_int;
+use std::marker::PhantomData;
+use std::mem::MaybeUninit;
+
+use rustler::sys::{self, ErlNifEnv, ErlNifMapIterator, ErlNifMapIteratorEntry, ErlNifTerm};
+use rustler::{Encoder, Env};
+use venn_core::budget::Budget;
+use venn_core::error::{Error, Result};
+use venn_core::limits::Limit;
+use venn_core::term::{Bits, Kind, Term, unexpected};
+use venn_core::{Int, Name};
+
+use crate::atoms;
+use crate::schedule::require_dirty;
+
+unsafe extern "C" {
+    /// Rustler declares the result as an enum, which a later release's new kind would break.
+    fn enif_term_type(env: *mut ErlNifEnv, term: ErlNifTerm) -> c_int;
+}
+
+const BIT_BINARY_EXT: u8 = 77;
+
+#[derive(Clone, Copy)]
+pub struct Beam<'a> {
+    env: *mut ErlNifEnv,
+    word: ErlNifTerm,
+    lifetime: PhantomData<&'a ()>,
+}
+
+impl<'a> From<rustler::Term<'a>> for Beam<'a> {
+    #[inline]
+    fn from(term: rustler::Term<'a>) -> Self {
+        Beam { env: term.get_env().as_c_arg(), word: term.as_c_arg(), lifetime: PhantomData }
+    }
+}
+
+impl<'a> Beam<'a> {
+    /// # Safety
+    /// `word` is an atom, or a term of `env`.
+    #[inline]
+    pub unsafe fn new(env: Env<'a>, word: ErlNifTerm) -> Self {
+        Beam { env: env.as_c_arg(), word, lifetime: PhantomData }
+    }
+
+    #[inline]
+    pub fn word(self) -> ErlNifTerm {
+        self.word
+    }
+
+    #[inline]
+    pub fn raw(self) -> usize {
+        // SAFETY: the type is a transparent wrapper of this integer.
+        unsafe { std::mem::transmute::<ErlNifTerm, usize>(self.word) }
+    }
+
+    /// For a term that the API found inside this one.
+    #[inline]
+    fn inner(self, word: ErlNifTerm) -> Self {
+        Beam { word, ..self }
+    }
+
+    #[inline]
+    pub fn term(self) -> rustler::Term<'a> {
+        // SAFETY: see the module.
+        unsafe { rustler::Term::new(Env::new(&(), self.env), self.word) }
+    }
+
+    pub fn bytes(self) -> Option<&'a [u8]> {
+        self.term().decode::<rustler::Binary>().ok().map(|binary| binary.as_slice())
+    }
+
+    pub fn text(self, budget: &Budget) -> Result<&'a str> {
+        let bytes = self.bytes().ok_or_else(|| unexpected("text", self))?;
+        Limit::TextSize.check(bytes.len())?;
+        budget.spend(bytes.len() / 16)?;
+        str::from_utf8(bytes).map_err(|error| {
+            let valid = str::from_utf8(&bytes[..error.valid_up_to()]).unwrap_or_default();
+            Error::syntax("the text is not UTF-8")
+                .at(venn_core::error::Place::in_text(valid, valid.len()))
+        })
+    }
+
+    /// The items of a list that venn's own Erlang made.
+    pub fn iter(self) -> impl Iterator<Item = Beam<'a>> {
+        std::iter::successors(self.cell(), |(_, rest)| rest.cell()).map(|(item, _)| item)
+    }
+
+    /// The elements of a tuple that venn's own Erlang made.
+    pub fn fields<const N: usize>(self) -> Result<[Beam<'a>; N]> {
+        venn_core::term::tuple_of(self).ok_or_else(|| unexpected("a tuple", self))
+    }
+
+    fn compare_with(self, number: impl Encoder) -> Ordering {
+        self.compare(number.encode(self.term().get_env()).into())
+    }
+}
+
+impl<'a> Term for Beam<'a> {
+    type Atom = ErlNifTerm;
+
+    #[inline]
+    fn kind(self) -> Option<Kind> {
+        use Kind::*;
+        const KINDS: [Kind; 11] =
+            [Atom, Bits, Float, Fun, Integer, Cons, Map, Pid, Port, Reference, Tuple];
+        if self.is_nil() {
+            return Some(Nil);
+        }
+        // SAFETY: see the module.
+        KINDS.get((unsafe { enif_term_type(self.env, self.word) } - 1) as usize).copied()
+    }
+
+    #[inline]
+    fn is_nil(self) -> bool {
+        self.raw() == atoms::nil()
+    }
+
+    fn address(self) -> u128 {
+        self.raw() as u128
+    }
+
+    fn compare(self, other: Self) -> Ordering {
+        // SAFETY: see the module.
+        unsafe { sys::enif_compare(self.word, other.word) }.cmp(&0)
+    }
+
+    #[inline]
+    fn name(self) -> Option<Name> {
+        atoms::name(self)
+    }
+
+    #[inline]
+    fn atom(self) -> ErlNifTerm {
+        self.word
+    }
+
+    #[inline]
+    fn small(self) -> Option<i64> {
+        let mut integer = 0;
+        // SAFETY: see the module.
+        (unsafe { sys::enif_get_int64(self.env, self.word, &mut integer) } != 0).then_some(integer)
+    }
+
+    fn is_negative(self) -> bool {
+        self.compare_with(0).is_lt()
+    }
+
+    fn integer(self, budget: &Budget) -> Result<Option<Int>> {
+        if self.kind() != Some(Kind::Integer) {
+            return Ok(None);
+        } else if let Some(small) = self.small() {
+            return Ok(Some(small.into()));
+        } else if self.compare_with(1e300).is_gt() || self.compare_with(-1e300).is_lt() {
+            require_dirty()?;
+        }
+        let integer: Option<Int> = self.term().decode().ok();
+        budget.spend(integer.as_ref().map_or(0, |integer| 8 + integer.bits() as usize / 256))?;
+        Ok(integer)
+    }
+
+    fn float(self) -> Option<f64> {
+        let mut float = 0.0;
+        // SAFETY: see the module.
+        (unsafe { sys::enif_get_double(self.env, self.word, &mut float) } != 0).then_some(float)
+    }
+
+    #[inline]
+    fn is_binary(self) -> bool {
+        // SAFETY: see the module.
+        unsafe { sys::enif_is_binary(self.env, self.word) != 0 }
+    }
+
+    fn measure(self) -> Option<u64> {
+        self.is_binary().then(|| self.bytes()).flatten().map(|bytes| 8 * bytes.len() as u64)
+    }
+
+    fn bits(self, budget: &Budget) -> Result<Option<Bits>> {
+        if self.kind() != Some(Kind::Bits) {
+            return Ok(None);
+        }
+        let convert = |bytes: &[u8], padding| {
+            Limit::TextSize.check(bytes.len())?;
+            budget.spend(4 + bytes.len() / 4).map(|()| Some(Bits::from_padded(bytes, padding)))
+        };
+        if let Some(bytes) = self.bytes() {
+            return convert(bytes, 0);
+        }
+        // Only the external format shows a partial byte, and its size is not known beforehand.
+        require_dirty()?;
+        match self.term().to_binary().as_slice() {
+            [_, BIT_BINARY_EXT, _, _, _, _, used, bytes @ ..] => {
+                convert(bytes, 8 - usize::from(*used))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    #[inline]
+    fn cell(self) -> Option<(Self, Self)> {
+        let (mut head, mut tail) = Default::default();
+        // SAFETY: see the module.
+        let is_cons =
+            unsafe { sys::enif_get_list_cell(self.env, self.word, &mut head, &mut tail) } != 0;
+        is_cons.then(|| (self.inner(head), self.inner(tail)))
+    }
+
+    #[inline]
+    fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone> {
+        let (mut arity, mut first) = (0, std::ptr::null());
+        // SAFETY: see the module.
+        if unsafe { sys::enif_get_tuple(self.env, self.word, &mut arity, &mut first) } == 0 {
+            return None;
+        }
+        // SAFETY: the VM gave `arity` terms at `first`, and moves nothing while a NIF runs.
+        let words: &'a [ErlNifTerm] = unsafe { std::slice::from_raw_parts(first, arity as usize) };
+        Some(words.iter().map(move |word| self.inner(*word)))
+    }
+
+    #[inline]
+    fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>> {
+        let mut iterator = MaybeUninit::uninit();
+        let head = ErlNifMapIteratorEntry::ERL_NIF_MAP_ITERATOR_HEAD;
+        // SAFETY: see the module.
+        let is_map = unsafe {
+            sys::enif_map_iterator_create(self.env, self.word, iterator.as_mut_ptr(), head)
+        } != 0;
+        is_map.then(|| Entries { map: self, iterator })
+    }
+}
+
+/// The iterator was created, though the VM may have left parts of it unset.
+struct Entries<'a> {
+    map: Beam<'a>,
+    iterator: MaybeUninit<ErlNifMapIterator>,
+}
+
+impl<'a> Iterator for Entries<'a> {
+    type Item = (Beam<'a>, Beam<'a>);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (env, iterator) = (self.map.env, self.iterator.as_mut_ptr());
+        let (mut key, mut value) = Default::default();
+        // SAFETY: the iterator was created, and is not yet destroyed.
+        unsafe {
+            if sys::enif_map_iterator_get_pair(env, iterator, &mut key, &mut value) == 0 {
+                return None;
+            }
+            sys::enif_map_iterator_next(env, iterator);
+        }
+        Some((self.map.inner(key), self.map.inner(value)))
+    }
+}
+
+impl Drop for Entries<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: the iterator was created, and this is its only end.
+        unsafe { sys::enif_map_iterator_destroy(self.map.env, self.iterator.as_mut_ptr()) }
+    }
+}

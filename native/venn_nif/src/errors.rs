@@ -1,0 +1,108 @@
+//! Errors and needs as terms.
+
+use rustler::sys::ErlNifTerm;
+use rustler::{Encoder, Env};
+use venn_core::error::{Error, Need, Path, Place, Problem, Result};
+use venn_core::syntax::each;
+use venn_core::term::Build;
+
+use crate::beam::Beam;
+use crate::encode::Maker;
+use crate::schedule::Call;
+
+type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
+
+rustler::atoms! { error, reason, fault = "internal" }
+
+/// For a panic, which is a fault in venn.
+pub fn internal(env: Env) -> ErlNifTerm {
+    let details = rustler::Term::map_from_pairs(env, &[(reason(), fault())]);
+    details
+        .map_or_else(|_| error().encode(env), |details| (error(), details).encode(env))
+        .as_c_arg()
+}
+
+/// Fails only if the call is interrupted.
+#[cold]
+pub fn reply<'a>(call: &Call<'a>, error: &Error) -> Result<Beam<'a>> {
+    call.budget.allow(u64::MAX);
+    let mut maker = Maker::new(call);
+    let reply = match error.problem() {
+        Problem::Interrupted => return Err(error.clone()),
+        Problem::Needs(needs) => {
+            each(needs, |one| need(one, &mut maker)).map(|needs| ("need", maker.list(&needs)))
+        }
+        _ => details(error, &mut maker).map(|details| ("error", details)),
+    };
+    // The names in a reply may themselves be no atoms yet.
+    reply
+        .and_then(|(tag, content)| maker.reply(tag, content))
+        .or_else(|error| self::reply(call, &error))
+}
+
+fn need<'a>(need: &Need, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
+    Ok(match need {
+        Need::Atom(name) => maker.binary(name),
+        Need::Module(name) => {
+            let name = maker.atom(name);
+            maker.tagged("module", &[name])
+        }
+        Need::Specifier(specifier) => {
+            let place = place(specifier.place, maker);
+            let parts = [maker.value(&specifier.to_value())?, maker.record(&place)?];
+            maker.tagged("specifier", &parts)
+        }
+    })
+}
+
+fn place<'a>(Place { line, column }: Place, maker: &Maker<'a>) -> Fields<'a> {
+    [("line", line), ("column", column)]
+        .into_iter()
+        .filter(|(_, number)| *number > 0)
+        .map(|(key, number)| (key, maker.encode(number)))
+        .collect()
+}
+
+fn path<'a>(path: &Path, maker: &mut Maker<'a>) -> Fields<'a> {
+    let module = path.module.as_ref().map(|module| ("module", maker.atom(module)));
+    module
+        .into_iter()
+        .chain([("name", maker.atom(&path.name)), ("arity", maker.encode(path.arity))])
+        .collect()
+}
+
+fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
+    let (reason, mut fields): (&str, Fields) = match error.problem() {
+        Problem::Syntax(_) | Problem::Interrupted | Problem::Needs(_) => ("syntax", vec![]),
+        Problem::Expected { expected, .. } => {
+            ("syntax", vec![("expected", maker.binary(expected))])
+        }
+        Problem::UnboundVariable(name) => ("unbound_variable", vec![("name", maker.atom(name))]),
+        Problem::UndefinedType(name) => ("undefined_type", path(name, maker)),
+        Problem::UndefinedModule(name) => ("undefined_module", vec![("module", maker.atom(name))]),
+        Problem::UndefinedRecord(name) => ("undefined_record", vec![("name", maker.atom(name))]),
+        Problem::UndefinedField { record, field } => {
+            ("undefined_field", vec![("record", maker.atom(record)), ("field", maker.atom(field))])
+        }
+        Problem::UndefinedSpec(name) => ("undefined_spec", path(name, maker)),
+        Problem::Redefined(_) => ("redefined", vec![]),
+        Problem::NonRegular(name) => ("non_regular", path(name, maker)),
+        Problem::NegativeRecursion(_) => ("negative_recursion", vec![]),
+        Problem::Inexpressible { notation, part } => (
+            "inexpressible",
+            vec![("notation", maker.atom(notation)), ("part", maker.binary(part))],
+        ),
+        Problem::Default { record, field, .. } => {
+            ("inexpressible", vec![("record", maker.atom(record)), ("field", maker.atom(field))])
+        }
+        Problem::Limit(limit) => {
+            ("limit", vec![("limit", maker.atom(limit.name())), ("max", maker.encode(limit.max()))])
+        }
+        Problem::Exhausted => ("limit", vec![("limit", maker.atom("work"))]),
+    };
+    fields.extend([("reason", maker.atom(reason)), ("message", maker.binary(error.to_string()))]);
+    fields.extend(place(error.place(), maker));
+    fields.extend(error.file().map(|file| ("file", maker.string(file))));
+    fields.extend(error.suggestion().map(|suggestion| ("suggestion", maker.binary(suggestion))));
+    maker.record(&fields)
+}

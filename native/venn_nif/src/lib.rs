@@ -1,0 +1,57 @@
+//! The BEAM's way into `venn_core`: terms in and out, handles, and scheduling.
+//!
+//! It does no I/O. Each function answers with its result, with `{error, Map}`, or with
+//! `{need, Needs}`, on which Erlang fetches what is lacking and calls again.
+
+#![deny(clippy::undocumented_unsafe_blocks)]
+
+mod atoms;
+mod beam;
+mod cache;
+mod code_path;
+mod encode;
+mod errors;
+mod ops;
+mod resources;
+mod schedule;
+
+use ops::{build, convert, declarations, matching, query, tools};
+
+schedule::nifs! {
+    subtype/2 => query::subtype,
+    answer/5 => query::answer,
+    counterexample/4 => query::counterexample,
+    member/2 => matching::member,
+    inspect/5 => matching::inspect,
+    clause_count/1 => matching::clause_count,
+    build/2 => build::build,
+    spec/2 => build::spec,
+    combine/2 => build::combine,
+    tested/5 => build::tested,
+    standard_specifiers/0 => build::standard_specifiers,
+    recall/1 => cache::recall,
+    remember/3 => cache::remember,
+    refresh/0 => cache::refresh,
+    loaded_module/1 => code_path::loaded_module,
+    load_module/2 => code_path::load_module,
+    convert/4 => convert::convert,
+    format/2 => convert::format,
+    new_atoms/1 => convert::new_atoms,
+    read_signature/1 => convert::read_signature,
+    write_signature/1 => convert::write_signature,
+    read/3 => declarations::read,
+    splice/2 => declarations::splice,
+    write/3 => declarations::write,
+    env/2 => declarations::env,
+    index/3 => tools::index,
+    search/3 => tools::search,
+    diff/3 => tools::diff,
+}
+
+fn load(env: rustler::Env, _: rustler::Term) -> bool {
+    // The library stays in memory when its module is purged, and may be loaded into a new one.
+    cache::forget_everything();
+    resources::register(env)
+}
+
+rustler::init!("venn_nif", load = load);

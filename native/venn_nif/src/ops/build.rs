@@ -1,0 +1,68 @@
+//! Building types.
+
+use std::sync::Arc;
+
+use venn_core::error::{Path, Result};
+use venn_core::handle::{Operation, Type};
+use venn_core::notation::cl;
+use venn_core::set::Test;
+use venn_core::syntax::each;
+use venn_core::term::{Term, arity_of, name_of};
+
+use super::convert::read_type;
+use crate::beam::Beam;
+use crate::code_path::{in_scope, specifier};
+use crate::encode::Maker;
+use crate::resources::{Callback, Handle, held, hold_type};
+use crate::schedule::{Call, require_dirty};
+
+pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [input, scope] = call.arguments();
+    let written = read_type(input, scope, call)?;
+    let is_lisp = !input.fields::<2>()?[0].is("abstract");
+    in_scope(call, scope, |scope, local| Type::of(&written, is_lisp, scope, local, call.budget))
+        .map(|ty| hold_type(call.env, ty))
+}
+
+pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [function, scope] = call.arguments();
+    let [module, name, arity] = function.fields()?;
+    let path = Path {
+        module: module.name(),
+        name: name_of(name, "a function's name")?,
+        arity: arity_of(arity)?,
+    };
+    in_scope(call, scope, |scope, _| Type::of_spec(&path, scope, call.budget))
+        .map(|ty| hold_type(call.env, ty))
+}
+
+pub fn combine<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [operation, operands] = call.arguments();
+    let operation = match operation.name().as_deref() {
+        Some("union") => Operation::Union,
+        Some("intersection") => Operation::Intersection,
+        _ => Operation::Difference,
+    };
+    let operands = each(operands.iter(), |operand| {
+        call.budget.spend(2).and(held::<Handle>(operand).map(|handle| &handle.ty))
+    })?;
+    Type::combine(operation, &operands, call.budget).map(|ty| hold_type(call.env, ty))
+}
+
+/// The set of a predicate or an extension.
+pub fn tested<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [key, written, is_extension, callback, bound] = call.arguments();
+    // A closure of any size is copied.
+    require_dirty()?;
+    let test = Test {
+        key: key.bytes().unwrap_or_default().into(),
+        written: specifier(written, call)?,
+        is_extension: is_extension.is("true"),
+        callback: Arc::new(Callback::new(callback)),
+    };
+    Type::tested(test, &held::<Handle>(bound)?.ty, call.budget).map(|ty| hold_type(call.env, ty))
+}
+
+pub fn standard_specifiers<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    Ok(Maker::new(call).encode(cl::NAMES.split(' ').collect::<Vec<_>>()))
+}

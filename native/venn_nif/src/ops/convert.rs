@@ -1,0 +1,183 @@
+//! One type from one notation to another. Erlang text arrives, and leaves, in the abstract format.
+
+use venn_core::error::Result;
+use venn_core::handle::{Type, local_module};
+use venn_core::limits::Meter;
+use venn_core::notation::describe::describe;
+use venn_core::notation::sexpr::{self, Dialect};
+use venn_core::notation::signature::{self, Meaning};
+use venn_core::notation::{Options, abstract_format, cl, erlang_text, lfe};
+use venn_core::outline::Naming;
+use venn_core::resolve::Key;
+use venn_core::simplify::simplified;
+use venn_core::syntax::Ty;
+use venn_core::syntax::widen::{Target, widen};
+use venn_core::term::{Build, Term, Value, name_of, unexpected};
+
+use crate::atoms;
+use crate::beam::Beam;
+use crate::code_path::in_scope;
+use crate::encode::Maker;
+use crate::resources::{Handle, held};
+use crate::schedule::Call;
+
+/// `{IsLossy, Release}`
+pub fn options(term: Beam) -> Result<Options> {
+    let [is_lossy, release] = term.fields()?;
+    Ok(Options {
+        is_lossy: is_lossy.is("true"),
+        release: release.small().unwrap_or_default() as u32,
+    })
+}
+
+/// Runs `read` knowing which names are types in the scope.
+pub fn with_meaning<T>(
+    call: &Call,
+    scope: Beam,
+    meter: &Meter,
+    read: impl FnOnce(&Meaning) -> Result<T>,
+) -> Result<T> {
+    in_scope(call, scope, |scope, local| {
+        let module = local_module(scope, local)?;
+        read(&Meaning { is_declared: &|name| module.has(&Key::Type(name.into(), 0)), meter })
+    })
+}
+
+fn lisp_form(notation: Beam, data: Beam, call: &Call) -> Result<Value> {
+    match notation.is("cl") {
+        true => Value::copy_of(data, &Meter::for_data(call.budget)),
+        false => sexpr::read_one(data.text(call.budget)?, Dialect::Lisp, call.budget),
+    }
+}
+
+/// `{Notation, Data}`
+pub fn read_type(input: Beam, scope: Beam, call: &Call) -> Result<Ty> {
+    let ([notation, data], budget) = (input.fields()?, call.budget);
+    let meter = &Meter::new(budget);
+    match name_of(notation, "a notation")?.as_str() {
+        "lfe" => lfe::read_type(data, meter),
+        "abstract" => abstract_format::read_type(data, meter),
+        "lfe_text" => {
+            lfe::read_type(sexpr::read_one(data.text(budget)?, Dialect::Lfe, budget)?.view(), meter)
+        }
+        "cl" | "cl_text" => cl::read_type(lisp_form(notation, data, call)?.view(), meter),
+        "signature" => {
+            let tree = signature::parse_one(data.text(budget)?, &Meter::new(budget))?;
+            with_meaning(call, scope, meter, |meaning| meaning.ty(&tree))
+        }
+        _ => Err(unexpected("a notation", notation)),
+    }
+}
+
+/// The input is `{Notation, Data}` or a handle.
+pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let ([input, target, settings, scope], budget) = (call.arguments(), call.budget);
+    let (options, target, meter) =
+        (options(settings)?, name_of(target, "a notation")?, &Meter::new(budget));
+    let write_back = |ty: &Type, module: Option<&_>| {
+        simplified(ty, &Naming { module: module.cloned(), is_for_people: false }, budget)
+    };
+    let mut maker = Maker::new(call);
+    let written = match venn_core::term::tuple_of(input) {
+        None => write_back(
+            &held::<Handle>(input)?.ty,
+            scope.fields::<4>()?[1].iter().next().and_then(Term::name).as_ref(),
+        )?,
+        Some([source, data]) => {
+            let written = read_type(input, scope, call)?;
+            let is_lisp = source.is("cl") || source.is("cl_text");
+            // Within one notation, the tree has less of what was written than the source has.
+            if target == "signature" && source.is("signature") {
+                let text = maker
+                    .binary(signature::print(&signature::parse_one(data.text(budget)?, meter)?));
+                return maker.reply("ok", text);
+            } else if is_lisp && target.starts_with("cl") && !options.is_lossy {
+                let form = lisp_form(source, data, call)?;
+                if target == "cl_text" || cl::is_plain_data(&form) {
+                    return reply_form(maker, &form, Dialect::Lisp, target == "cl_text", call);
+                }
+            }
+            // Only a scope can say whether a specifier is a record, a predicate or a mistake.
+            match is_lisp && written.walk().any(|part| matches!(part, Ty::Specifier(_))) {
+                true => in_scope(call, scope, |scope, local| {
+                    write_back(&Type::of(&written, true, scope, local, budget)?, local)
+                })?,
+                false => written,
+            }
+        }
+    };
+    let prepared =
+        |target| if options.is_lossy { widen(&written, target, meter).map(Some) } else { Ok(None) };
+    let content = match target.as_str() {
+        "abstract" => abstract_format::Writer::new(&mut maker, options.release, meter)
+            .ty(prepared(Target::Erlang)?.as_ref().unwrap_or(&written))?,
+        "lfe" | "lfe_text" => {
+            let form = lfe::write_type(prepared(Target::Lfe)?.as_ref().unwrap_or(&written), meter)?;
+            return reply_form(maker, &form, Dialect::Lfe, target == "lfe_text", call);
+        }
+        "cl" | "cl_text" => {
+            return reply_form(
+                maker,
+                &cl::write_type(&written, options, meter)?,
+                Dialect::Lisp,
+                target == "cl_text",
+                call,
+            );
+        }
+        _ => maker.binary(signature::print(&signature::write_type(&written, options, meter)?)),
+    };
+    maker.reply("ok", content)
+}
+
+fn reply_form<'a>(
+    mut maker: Maker<'a>,
+    form: &Value,
+    dialect: Dialect,
+    as_text: bool,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    let content = if as_text {
+        maker.binary(sexpr::write(form, dialect, call.budget)?)
+    } else {
+        maker.value(form)?
+    };
+    maker.reply("ok", content)
+}
+
+pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, local] = call.arguments();
+    let naming = Naming { module: local.iter().next().and_then(Term::name), is_for_people: true };
+    let written = simplified(&held::<Handle>(handle)?.ty, &naming, call.budget)?;
+    Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
+}
+
+/// At most how many atoms scanning an Erlang text would make.
+pub fn new_atoms<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [text] = call.arguments();
+    let mut count: usize = 0;
+    for name in erlang_text::names(text.text(call.budget)?, call.budget)? {
+        call.budget.spend(4)?;
+        count += usize::from(
+            name.contains('\\') || name.len() > 1024 || atoms::existing(call.env, name).is_none(),
+        );
+    }
+    Ok(Maker::new(call).encode(count))
+}
+
+pub fn read_signature<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [text] = call.arguments();
+    let mut maker = Maker::new(call);
+    let tree = maker.value(&signature::to_term(&signature::parse_one(
+        text.text(call.budget)?,
+        &Meter::new(call.budget),
+    )?))?;
+    maker.reply("ok", tree)
+}
+
+pub fn write_signature<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [tree] = call.arguments();
+    let maker = Maker::new(call);
+    let text =
+        maker.binary(signature::print(&signature::from_term(tree, &Meter::new(call.budget))?));
+    maker.reply("ok", text)
+}

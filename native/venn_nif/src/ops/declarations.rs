@@ -1,0 +1,138 @@
+//! Whole modules: reading their declarations, writing them, and making envs of them.
+
+use venn_core::Name;
+use venn_core::error::Result;
+use venn_core::limits::{Limit, Meter};
+use venn_core::notation::lfe::{self, DeclarationReader};
+use venn_core::notation::sexpr::{self, Dialect, Reader};
+use venn_core::notation::{abstract_format, clean_text, signature};
+use venn_core::resolve::Env;
+use venn_core::syntax::widen::{Target, widen};
+use venn_core::syntax::{Declaration, Item, each};
+use venn_core::term::{Build, Term, Value, items, name_of, text_of};
+
+use super::convert::{options, with_meaning};
+use crate::beam::Beam;
+use crate::encode::Maker;
+use crate::resources::{Source, held, hold};
+use crate::schedule::{Call, require_dirty};
+
+/// Gives `{ok, {Source, Includes}}`, each of those as `{Path, IsLibrary, Line, Column}`.
+pub fn read<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [input, file, scope] = call.arguments();
+    let file = text_of(file, call.budget)?.filter(|file| !file.is_empty()).map(Name::from);
+    let source = read_source(input, file.clone(), scope, call)
+        .map_err(|error| error.in_file(file.as_ref()))?;
+    let mut maker = Maker::new(call);
+    let mut includes = Vec::new();
+    for Declaration { item, place, .. } in &source {
+        if let Item::Include { path, is_library } = item {
+            call.budget.spend(path.len())?;
+            includes.push(maker.tuple(&[
+                maker.string(path),
+                maker.encode(is_library),
+                maker.encode(place.line),
+                maker.encode(place.column),
+            ]));
+        }
+    }
+    let parts = [hold(call.env, source), maker.list(&includes)];
+    let content = maker.tuple(&parts);
+    maker.reply("ok", content)
+}
+
+fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Result<Source> {
+    let ([notation, data], budget) = (input.fields()?, call.budget);
+    let (meter, mut lfe) = (&Meter::new(budget), DeclarationReader::new(file, budget));
+    match name_of(notation, "a notation")?.as_str() {
+        "abstract" => return abstract_format::read_declarations(data, false, budget),
+        "signature" => {
+            let signatures = signature::parse_all(data.text(budget)?, &Meter::new(budget))?;
+            return with_meaning(call, scope, meter, |meaning| meaning.specs(&signatures));
+        }
+        "lfe" => items(data, "a list of LFE forms", meter)?
+            .into_iter()
+            .try_for_each(|form| lfe.form(form))?,
+        _ => {
+            let text = clean_text(data.text(budget)?, budget)?;
+            let mut reader = Reader::new(&text, Dialect::Lfe, budget);
+            while let Some(form) = reader.next_form()? {
+                lfe.form(form.view())?;
+            }
+        }
+    }
+    Ok(lfe.finish())
+}
+
+/// Copying declarations is not counted in steps, so it is done on a dirty scheduler.
+fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
+    require_dirty()?;
+    each(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
+}
+
+/// Puts each of the sources in the place of an include.
+pub fn splice<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [source, included] = call.arguments();
+    let mut included = sources(included)?.into_iter();
+    let mut spliced = Source::new();
+    for declaration in held::<Source>(source)? {
+        match declaration.item {
+            Item::Include { .. } => spliced.extend_from_slice(included.next().unwrap_or_default()),
+            _ => spliced.push(declaration.clone()),
+        }
+        Limit::Nodes.check(spliced.len())?;
+    }
+    Ok(hold(call.env, spliced))
+}
+
+pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [inputs, is_sealed] = call.arguments();
+    Ok(hold(call.env, Env::new(sources(inputs)?, is_sealed.is("true"))))
+}
+
+pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let ([inputs, target, settings], budget) = (call.arguments(), call.budget);
+    let (options, target, mut maker) =
+        (options(settings)?, name_of(target, "a notation")?, Maker::new(call));
+    let (mut forms, mut paragraphs) = (Vec::new(), Vec::new());
+    for source in sources(inputs)? {
+        budget.allow(venn_core::budget::BUILD_STEPS);
+        let meter = &Meter::new(budget);
+        match target.as_str() {
+            "abstract" => {
+                let mut writer = abstract_format::Writer::new(&mut maker, options.release, meter);
+                for declaration in source {
+                    let widened = options
+                        .is_lossy
+                        .then(|| declaration.item.map_types(|ty| widen(ty, Target::Erlang, meter)));
+                    let form = widened.transpose().and_then(|widened| {
+                        writer.declaration(widened.as_ref().unwrap_or(&declaration.item))
+                    });
+                    forms.extend(form.map_err(|error| declaration.locate(error))?);
+                }
+            }
+            "lfe" => forms
+                .extend(each(&lfe::write_declarations(source, options, meter)?, |form| {
+                    maker.value(form)
+                })?),
+            "lfe_text" => {
+                let text =
+                    |form: &Value| sexpr::write(form, Dialect::Lfe, budget).map(|text| text + "\n");
+                paragraphs.extend(each(&lfe::write_declarations(source, options, meter)?, text)?);
+            }
+            _ => {
+                let lines: String = signature::write_declarations(source, options, meter)?
+                    .iter()
+                    .map(|tree| signature::print(tree) + "\n")
+                    .collect();
+                paragraphs.extend(Some(lines).filter(|lines| !lines.is_empty()));
+            }
+        }
+    }
+    let content = if target == "abstract" || target == "lfe" {
+        maker.list(&forms)
+    } else {
+        maker.binary(paragraphs.join("\n"))
+    };
+    maker.reply("ok", content)
+}

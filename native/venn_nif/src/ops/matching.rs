@@ -1,0 +1,215 @@
+//! Checking live terms.
+
+use rustc_hash::FxHashMap;
+use rustler::Encoder;
+use rustler::sys::ErlNifTerm;
+use venn_core::error::Result;
+use venn_core::handle::Type;
+use venn_core::matcher::{
+    Facts, Fault, Formula, Matcher, Mismatch, Node, Outcome, Program, Step, Truth, Variable,
+    explain,
+};
+use venn_core::outline::{Naming, Ref};
+use venn_core::set::{Id, Literal, Set, Unseen};
+use venn_core::syntax::each;
+use venn_core::term::{Build, Term};
+
+use crate::beam::Beam;
+use crate::encode::Maker;
+use crate::resources::{Callback, Handle, held};
+use crate::schedule::Call;
+
+#[inline]
+fn matcher<'a: 'f, 'f>(
+    call: &Call<'a>,
+    handle: &'a Handle,
+    facts: &'f Facts,
+) -> Result<Matcher<'f, ErlNifTerm>> {
+    let program = handle.program.get().map_or_else(|| compile(call, handle), Ok)?;
+    // A term has no limit.
+    call.budget.allow(u64::MAX);
+    Ok(Matcher { graph: &handle.ty.graph, program, facts, budget: call.budget })
+}
+
+/// Two callers may both compile it. That is better than one of them blocking a scheduler.
+#[cold]
+fn compile<'a>(call: &Call<'a>, handle: &'a Handle) -> Result<&'a Program<ErlNifTerm>> {
+    let mut maker = Maker::new(call);
+    let program = Program::new(&handle.ty.graph, &mut |name| maker.atom(name).word(), call.budget)?;
+    let program = maker.finish(program)?;
+    Ok(handle.program.get_or_init(|| program))
+}
+
+/// The commonest call. Any answer but `true` or `false` means that it takes [`inspect`].
+#[inline]
+pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [term, handle] = call.arguments();
+    let handle: &Handle = held(handle)?;
+    let facts = Facts::default();
+    let outcome = matcher(call, handle, &facts)?.member(term, &[handle.ty.id])?;
+    if let Outcome::Decided(is_member) = outcome {
+        Ok(is_member.encode(call.env).into())
+    } else {
+        question(outcome, &handle.ty, call)
+    }
+}
+
+pub fn clause_count<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle] = call.arguments();
+    let ty = &held::<Handle>(handle)?.ty;
+    Ok(ty.outline.clauses(ty.root).len().encode(call.env).into())
+}
+
+/// `whole`, or `{arguments | result, Clauses}` of a spec.
+fn targets(ty: &Type, target: Beam) -> Result<Vec<Ref>> {
+    if target.is_atom() {
+        return Ok(vec![ty.root]);
+    }
+    let ([side, chosen], clauses) = (target.fields()?, ty.outline.clauses(ty.root));
+    let chosen = chosen.iter().filter_map(|number| clauses.get(number.small()? as usize - 1));
+    Ok(chosen
+        .map(|(arguments, result)| if side.is("result") { *result } else { *arguments })
+        .collect())
+}
+
+/// `{Term, Measure}` and `{Term, Test, Passes}`.
+fn facts(list: Beam, call: &Call) -> Result<Facts> {
+    let mut facts = Facts::default();
+    for fact in list.iter() {
+        call.budget.spend(2)?;
+        let number = |number: Beam| number.small().unwrap_or_default() as u64;
+        match venn_core::term::tuple_of(fact) {
+            Some([term, test, passes]) => {
+                _ = facts
+                    .outcomes
+                    .insert((term.address(), number(test) as usize), passes.is("true"))
+            }
+            None => {
+                _ = fact
+                    .fields()
+                    .map(|[term, measure]| facts.measures.insert(term.address(), number(measure)))?
+            }
+        }
+    }
+    Ok(facts)
+}
+
+/// With `Local` as `none` it answers as [`member`] does. With the module whose names need no
+/// prefix, as `[]` or `[Name]`, it explains a mismatch instead of saying `false`.
+pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [term, handle, target, known, local] = call.arguments();
+    let (handle, facts) = (held::<Handle>(handle)?, facts(known, call)?);
+    let (ty, matcher) = (&handle.ty, matcher(call, handle, &facts)?);
+    let nodes = targets(ty, target)?;
+    match matcher.member(term, &nodes.iter().map(|node| ty.graph.id(*node)).collect::<Vec<Id>>())? {
+        Outcome::Decided(false) if !local.is_atom() => {
+            let naming =
+                Naming { module: local.iter().next().and_then(Term::name), is_for_people: true };
+            mismatch(explain(&matcher, &ty.outline, term, &nodes)?, ty, &naming, call)
+        }
+        outcome => question(outcome, ty, call),
+    }
+}
+
+#[cold]
+fn question<'a>(outcome: Outcome<Beam<'a>>, ty: &Type, call: &Call<'a>) -> Result<Beam<'a>> {
+    let mut maker = Maker::new(call);
+    let (tag, content) = match outcome {
+        Outcome::Decided(is_member) => return Ok(maker.encode(is_member)),
+        Outcome::Measure(terms) => ("measure", maker.list(&terms)),
+        Outcome::Test(formula, root) => {
+            ("test", formula_term(&formula, root, ty, &mut maker, call)?)
+        }
+    };
+    maker.reply(tag, content)
+}
+
+/// `{both, A, B} | {'not', A} | {passes, Term, Test, Callback} | {shared, Key, A} | open`
+fn formula_term<'a>(
+    formula: &Formula<Beam<'a>>,
+    root: Truth,
+    ty: &Type,
+    maker: &mut Maker<'a>,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    call.budget.spend(formula.nodes.len())?;
+    let mut callbacks = FxHashMap::default();
+    let mut terms: Vec<Beam> = Vec::new();
+    let signed = |truth: Truth, terms: &[Beam<'a>], maker: &mut Maker<'a>| {
+        let term = terms[truth.index()];
+        if truth.is_negated() { maker.tagged("not", &[term]) } else { term }
+    };
+    for (index, (uses, node)) in formula.uses(root).into_iter().zip(&formula.nodes).enumerate() {
+        call.budget.spend(2)?;
+        let term = match *node {
+            Node::Both(a, b) if uses > 0 => {
+                let parts = [a, b].map(|part| signed(part, &terms, maker));
+                maker.tagged("both", &parts)
+            }
+            Node::Variable(variable) if uses > 0 => match formula.variables[variable as usize] {
+                Variable::Passes(term, id) => {
+                    let callback = *callbacks.entry(id).or_insert_with(|| callback(ty, id, call));
+                    maker.tagged("passes", &[term, maker.encode(id.index()), callback])
+                }
+                Variable::HasShape { .. } => maker.atom("open"),
+            },
+            _ => maker.atom("open"),
+        };
+        terms.push(if uses > 1 {
+            maker.tagged("shared", &[maker.encode(index), term])
+        } else {
+            term
+        });
+    }
+    Ok(signed(root, &terms, maker))
+}
+
+fn callback<'a>(ty: &Type, id: Id, call: &Call<'a>) -> Beam<'a> {
+    let Set::Unseen(unseen) = ty.graph.set(id) else { unreachable!("only unseen sets are tested") };
+    let Unseen::Tested { test, .. } = &**unseen else {
+        unreachable!("a sealed set is matched by its definition")
+    };
+    Callback::of(test, call.env)
+}
+
+fn mismatch<'a>(
+    found: Mismatch<Beam<'a>>,
+    ty: &Type,
+    naming: &Naming,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    let mut maker = Maker::new(call);
+    let describe =
+        |nodes: &[Ref]| venn_core::simplify::as_written(&ty.outline, nodes, naming, call.budget);
+    let path = each(&found.path, |step| {
+        call.budget.spend(1)?;
+        Ok(match step {
+            Step::Element(position) => maker.tagged("element", &[maker.encode(position)]),
+            Step::Nth(position) => maker.tagged("nth", &[maker.encode(position)]),
+            Step::Field(record, field) => {
+                let names = [maker.atom(record), maker.atom(field)];
+                maker.tagged("field", &names)
+            }
+            Step::Tail => maker.atom("tail"),
+            Step::Value(key) => maker.tagged("value", &[*key]),
+        })
+    })?;
+    let (reason, key) = match found.fault {
+        Fault::Mismatch => ("mismatch", None),
+        Fault::UnexpectedKey(key) => ("unexpected_key", Some(key)),
+        Fault::MissingKey(node) => {
+            let key = match ty.graph.literal(ty.graph.id(node)) {
+                Some(Literal::Atom(name)) => maker.atom(&name),
+                Some(Literal::Integer(integer)) => maker.encode(integer),
+                None => maker.binary(describe(&[node])?),
+            };
+            ("missing_key", Some(key))
+        }
+    };
+    let mut fields =
+        vec![("reason", maker.atom(reason)), ("path", maker.list(&path)), ("got", found.got)];
+    fields.push(("expected", maker.binary(describe(&found.expected)?)));
+    fields.extend(key.map(|key| ("key", key)));
+    let details = maker.record(&fields)?;
+    maker.reply("mismatch", details)
+}

@@ -1,0 +1,8 @@
+//! The NIFs. Each decodes its arguments, calls the core, and encodes the result.
+
+pub mod build;
+pub mod convert;
+pub mod declarations;
+pub mod matching;
+pub mod query;
+pub mod tools;

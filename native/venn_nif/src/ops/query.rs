@@ -1,0 +1,112 @@
+//! Questions about built types.
+
+use rustler::Encoder;
+use venn_core::budget::QUERY_STEPS;
+use venn_core::decide::query::{Example, Pair, Question};
+use venn_core::decide::{Relation, Relations};
+use venn_core::error::Result;
+use venn_core::syntax::each;
+use venn_core::term::{Build, Term};
+
+use crate::beam::Beam;
+use crate::encode::Maker;
+use crate::resources::{Callback, Handle, held};
+use crate::schedule::Call;
+
+rustler::atoms! { none, unknown }
+
+#[inline]
+fn pair<'a>(first: Beam<'a>, second: Beam<'a>) -> Result<Pair<'a>> {
+    Ok(Pair {
+        first: &held::<Handle>(first)?.ty,
+        second: &held::<Handle>(second)?.ty,
+        relations: None,
+    })
+}
+
+/// The commonest call, with nothing to decode but its handles.
+#[inline]
+pub fn subtype<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [first, second] = call.arguments();
+    let pair = pair(first, second)?;
+    match pair.glance(Question::Subtype) {
+        Some(answer) => Ok(answer.encode(call.env).into()),
+        None => searching(call, pair, None, None, |pair| answer_to(Question::Subtype, pair, call)),
+    }
+}
+
+pub fn answer<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [question, first, second, steps, relations] = call.arguments();
+    let question = match question.name().as_deref() {
+        Some("subtype") => Question::Subtype,
+        Some("equivalent") => Question::Equivalent,
+        _ => Question::Disjoint,
+    };
+    let pair = pair(first, second)?;
+    match pair.glance(question) {
+        Some(answer) => Ok(answer.encode(call.env).into()),
+        None => searching(call, pair, steps.small(), Some(relations), |pair| {
+            answer_to(question, pair, call)
+        }),
+    }
+}
+
+fn answer_to<'a>(question: Question, pair: &Pair, call: &Call<'a>) -> Result<Beam<'a>> {
+    Ok(pair
+        .answer(question, call.budget)?
+        .map_or(unknown().encode(call.env), |answer| answer.encode(call.env))
+        .into())
+}
+
+pub fn counterexample<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [first, second, steps, relations] = call.arguments();
+    searching(call, pair(first, second)?, steps.small(), Some(relations), |pair| {
+        let example = pair.counterexample(call.budget)?;
+        call.budget.allow(QUERY_STEPS);
+        let mut maker = Maker::new(call);
+        let (tag, content) = match example {
+            Example::None => return Ok(maker.encode(none())),
+            Example::Unknown => return Ok(maker.encode(unknown())),
+            Example::Term(term) => ("ok", maker.value(&term)?),
+            Example::Candidates(terms) => (
+                "candidates",
+                each(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?,
+            ),
+        };
+        maker.reply(tag, content)
+    })
+}
+
+/// Runs `search` once Erlang has said how the pair's extensions relate, as a list of
+/// `{Key, Key, IsSubtype, IsDisjoint}`. Until then, answers `{relate, [{Key, Callback}]}`.
+#[inline(never)]
+fn searching<'a>(
+    call: &Call<'a>,
+    pair: Pair<'a>,
+    steps: Option<i64>,
+    relations: Option<Beam<'a>>,
+    search: impl FnOnce(&Pair) -> Result<Beam<'a>>,
+) -> Result<Beam<'a>> {
+    let relations = each(relations.into_iter().flat_map(Beam::iter), |relation| {
+        call.budget.spend(8)?;
+        let [a, b, is_subtype, is_disjoint] = relation.fields()?;
+        let [is_subtype, is_disjoint] =
+            [is_subtype, is_disjoint].map(|answer| answer.term().decode().ok());
+        Ok(Relation {
+            keys: [a, b].map(|key| key.bytes().unwrap_or_default().into()),
+            is_subtype,
+            is_disjoint,
+        })
+    })?;
+    if relations.is_empty() && pair.extensions().next().is_some() {
+        let mut maker = Maker::new(call);
+        let extensions: Vec<_> = pair
+            .extensions()
+            .map(|test| maker.tuple(&[maker.binary(&test.key), Callback::of(test, call.env)]))
+            .collect();
+        let extensions = maker.list(&extensions);
+        return maker.reply("relate", extensions);
+    }
+    call.budget.allow(steps.map_or(QUERY_STEPS, i64::unsigned_abs));
+    search(&Pair { relations: Some(&Relations(relations)), ..pair })
+}

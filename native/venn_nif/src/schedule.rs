@@ -1,0 +1,149 @@
+//! Running work without holding up a scheduler.
+//!
+//! Each call starts on the caller's own scheduler with a small allowance. If that ends, the call
+//! starts over on a dirty one, where it stops as soon as its caller has died. So a call must
+//! change nothing until its work is done.
+
+use std::cell::Cell;
+use std::ffi::c_int;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use rustler::sys::{self, ErlNifEnv, ErlNifTerm};
+use rustler::{Env, SchedulerFlags};
+use venn_core::budget::{BUILD_STEPS, Budget, Watch, on_fresh_stack};
+use venn_core::error::{Problem, Result};
+
+use crate::beam::Beam;
+use crate::errors;
+
+/// Whichever comes first. Work that is paid for in advance meets the steps before it starts.
+const ALLOWED_TIME: Duration = Duration::from_micros(200);
+const ALLOWED_STEPS: u64 = 40_000;
+/// Roughly a hundredth of the millisecond that a process may run for.
+const STEPS_PER_PERCENT: u64 = 400;
+
+pub struct Call<'a> {
+    pub env: Env<'a>,
+    arguments: &'a [ErlNifTerm],
+    /// Holds [`BUILD_STEPS`] until the operation sets another limit.
+    pub budget: &'a Budget<'a>,
+}
+
+impl<'a> Call<'a> {
+    #[inline]
+    pub fn arguments<const N: usize>(&self) -> [Beam<'a>; N] {
+        // SAFETY: the VM passed these terms along with this environment.
+        std::array::from_fn(|index| unsafe { Beam::new(self.env, self.arguments[index]) })
+    }
+}
+
+pub trait Operation {
+    fn run<'a>(call: &Call<'a>) -> Result<Beam<'a>>;
+}
+
+/// `None` if `watch` stopped it.
+#[inline]
+fn perform<O: Operation>(
+    env: Env,
+    arguments: &[ErlNifTerm],
+    watch: Watch,
+) -> (Option<ErlNifTerm>, u64) {
+    let budget = Budget::watched(BUILD_STEPS, watch);
+    // SAFETY: the same environment, for a shorter time.
+    let env = unsafe { Env::new(&budget, env.as_c_arg()) };
+    let call = Call { env, arguments, budget: &budget };
+    let reply = catch_unwind(AssertUnwindSafe(|| {
+        O::run(&call).or_else(|error| errors::reply(&call, &error))
+    }));
+    let word = match reply {
+        Ok(Ok(term)) => Some(term.word()),
+        Ok(Err(error)) if *error.problem() == Problem::Interrupted => None,
+        _ => Some(errors::internal(env)),
+    };
+    (word, budget.spent())
+}
+
+/// # Safety
+/// The VM calls it, with `count` terms of `env` at `terms`.
+pub unsafe extern "C" fn on_normal<O: Operation>(
+    env: *mut ErlNifEnv,
+    count: c_int,
+    terms: *const ErlNifTerm,
+) -> ErlNifTerm {
+    // SAFETY: as the caller promises. Both are used only during this call.
+    let (env, arguments) =
+        unsafe { (Env::new(&count, env), std::slice::from_raw_parts(terms, count as usize)) };
+    // The clock is first read at the first poll, which most calls never reach.
+    let started = Cell::new(None);
+    let watch = |steps| {
+        let start = started.get().unwrap_or_else(Instant::now);
+        started.set(Some(start));
+        steps < ALLOWED_STEPS && start.elapsed() < ALLOWED_TIME
+    };
+    let (reply, steps) = perform::<O>(env, arguments, &watch);
+    if steps >= STEPS_PER_PERCENT {
+        rustler::schedule::consume_timeslice(env, (steps / STEPS_PER_PERCENT).min(100) as i32);
+    }
+    reply.unwrap_or_else(|| {
+        let flags = SchedulerFlags::DirtyCpu as c_int;
+        // SAFETY: the arguments are this call's own, and the result is returned at once.
+        unsafe {
+            sys::enif_schedule_nif(
+                env.as_c_arg(),
+                c"venn".as_ptr(),
+                flags,
+                on_dirty::<O>,
+                count,
+                terms,
+            )
+        }
+    })
+}
+
+unsafe extern "C" fn on_dirty<O: Operation>(
+    env: *mut ErlNifEnv,
+    count: c_int,
+    terms: *const ErlNifTerm,
+) -> ErlNifTerm {
+    // SAFETY: the VM calls it with what `on_normal` gave.
+    let (env, arguments) =
+        unsafe { (Env::new(&count, env), std::slice::from_raw_parts(terms, count as usize)) };
+    // SAFETY: the environment is that of the running call.
+    let is_alive = |_| unsafe { sys::enif_is_current_process_alive(env.as_c_arg()) } != 0;
+    // A dead caller never sees the reply.
+    on_fresh_stack(|| perform::<O>(env, arguments, &is_alive))
+        .0
+        .unwrap_or_else(|| errors::internal(env))
+}
+
+/// Asks for a dirty scheduler, before work that cannot be cut into steps.
+pub fn require_dirty() -> Result<()> {
+    // SAFETY: it only reads a thread-local of the VM.
+    let is_normal = unsafe { sys::enif_thread_type() } == sys::ERL_NIF_THR_NORMAL_SCHEDULER;
+    if is_normal { Err(Problem::Interrupted.into()) } else { Ok(()) }
+}
+
+/// Registers NIFs as `#[rustler::nif]` does, but without its vector of arguments, which costs a
+/// fifth of a query on two handles, and with the move to a dirty scheduler.
+macro_rules! nifs {
+    ($($name:ident / $arity:literal => $run:path,)*) => {$(
+        const _: () = {
+            struct This;
+            impl $crate::schedule::Operation for This {
+                #[inline]
+                fn run<'a>(call: &$crate::schedule::Call<'a>) -> venn_core::error::Result<$crate::beam::Beam<'a>> {
+                    $run(call)
+                }
+            }
+            rustler::codegen_runtime::inventory::submit!(rustler::Nif {
+                name: concat!(stringify!($name), "\0").as_ptr().cast(),
+                arity: $arity,
+                flags: 0,
+                raw_func: $crate::schedule::on_normal::<This>,
+            });
+        };
+    )*};
+}
+
+pub(crate) use nifs;

@@ -1,0 +1,321 @@
+%% @doc Exact answers about Erlang and LFE types. A type is a set of terms, and subtyping is
+%% inclusion. `docs/reference.md' describes every function, option and error.
+%%
+%% A function with no `{error, _}' result raises `error({venn, Error})'.
+-module(venn).
+
+-export([parse/1, parse/2, type/1, type/2, spec/1, spec/2, env/1, env/2, refresh/0]).
+-export([subtype/2, subtype/3, equivalent/2, equivalent/3, disjoint/2, disjoint/3]).
+-export([is_bottom/1, is_bottom/2, is_top/1, is_top/2]).
+-export([example/1, example/2, counterexample/2, counterexample/3]).
+-export([top/0, bottom/0, union/1, union/2, intersection/1, intersection/2]).
+-export([difference/2, difference/3, negation/1, negation/2]).
+-export([member/2, member/3, check/2, check/3]).
+-export([check_call/1, check_call/2, check_return/2, check_return/3]).
+-export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
+-export([search/1, search/2, diff/2, diff/3, format_error/1]).
+
+-export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
+-export_type([answer/0, error/0, path/0, call/0, change/0]).
+-export_type([both/2, without/2, cons/2, rec/2, self/1, required/1, named/2]).
+-export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2]).
+
+-opaque handle() :: reference().
+-opaque env() :: venn_options:env().
+
+%% A handle, Erlang text, `{Notation, Data}', or else an LFE form.
+-type type() :: term().
+-type notation() :: erlang | abstract | lfe | lfe_text | cl | cl_text | signature.
+-type input() ::
+    {file | dir, file:name_all()} | {app, atom()} | {module, module()} | {notation(), term()}.
+-type options() :: #{
+    env => env(),
+    module => module(),
+    budget => non_neg_integer(),
+    lossy => boolean(),
+    anno => erl_anno:anno() | erl_anno:location(),
+    include_dirs => [file:name_all()],
+    defines => [atom() | {atom(), term()}] | #{atom() => term()},
+    predicates => #{atom() => fun((term()) -> boolean())},
+    extensions => #{atom() => fun(([term()]) -> type()) | module()},
+    opaque => transparent | sealed,
+    apps => [atom()],
+    limit => non_neg_integer()
+}.
+-type answer() :: boolean() | unknown.
+-type error() :: #{reason := atom(), atom() => term()}.
+-type path() :: [
+    {element | nth | argument, pos_integer()}
+    | {field, Record :: atom(), Name :: atom()}
+    | {value, Key :: term()}
+    | tail
+    | result
+].
+-type call() :: {module(), atom(), Arguments :: [term()]}.
+-type change() :: #{
+    module := module(),
+    item := module | {function | type | callback, atom(), arity()},
+    change := added | removed | narrowed | widened | changed | unknown,
+    breaking := boolean(),
+    example => term(),
+    example_of => arguments | result | term
+}.
+
+%% The spellings. Dialyzer sees these upper bounds, and venn reads the exact meaning.
+-type both(A, _B) :: A.
+-type without(A, _B) :: A.
+-type cons(_Head, _Tail) :: nonempty_maybe_improper_list().
+-type rec(_Name, T) :: T.
+-type self(_Name) :: any().
+-type required(Key) :: Key.
+-type named(_Name, T) :: T.
+-type any_fun() :: fun().
+-type local(_Name, _Arguments) :: any().
+-type var(_Name) :: any().
+-type phantom(_Variable, T) :: T.
+-type qualified(_Module, Result) :: Result.
+
+%%% Building
+
+-spec parse(type()) -> {ok, handle()} | {error, error()}.
+parse(Type) -> parse(Type, #{}).
+
+%% @doc Builds a type once, for use in many calls.
+-spec parse(type(), options()) -> {ok, handle()} | {error, error()}.
+parse(Type, Options) ->
+    returning(type, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
+
+-spec type(type()) -> handle().
+type(Type) -> type(Type, #{}).
+
+%% @doc As {@link parse/2}, but raises on an error.
+-spec type(type(), options()) -> handle().
+type(Type, Options) ->
+    raising(type, Options, fun() -> venn_type:checked_handle(Type, Options) end).
+
+-spec spec(mfa()) -> {ok, handle()} | {error, error()}.
+spec(Function) -> spec(Function, #{}).
+
+%% @doc A function's spec as a fun type: the intersection of its clauses.
+-spec spec(mfa(), options()) -> {ok, handle()} | {error, error()}.
+spec(Function, Options) ->
+    returning(type, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
+
+-spec env([input()]) -> {ok, env()} | {error, error()}.
+env(Inputs) -> env(Inputs, #{}).
+
+%% @doc Declarations in which names resolve before they do on the code path.
+-spec env([input()], options()) -> {ok, env()} | {error, error()}.
+env(Inputs, Options) ->
+    returning(env, Options, fun() -> {ok, venn_input:env(Inputs, Options)} end).
+
+%% @doc Forgets what was read from the code path. Handles and envs stay as they are.
+-spec refresh() -> ok.
+refresh() -> venn_nif:refresh().
+
+%%% Queries
+
+-spec subtype(type(), type()) -> answer().
+subtype(A, B) when is_reference(A), is_reference(B) ->
+    case venn_nif:subtype(A, B) of
+        Answer when is_atom(Answer) -> Answer;
+        _ -> subtype(A, B, #{})
+    end;
+subtype(A, B) ->
+    subtype(A, B, #{}).
+
+%% @doc Whether every term of `A' is in `B'.
+-spec subtype(type(), type(), options()) -> answer().
+subtype(A, B, Options) -> ask(subtype, A, B, Options).
+
+-spec equivalent(type(), type()) -> answer().
+equivalent(A, B) -> equivalent(A, B, #{}).
+
+%% @doc Whether `A' and `B' have the same terms.
+-spec equivalent(type(), type(), options()) -> answer().
+equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
+
+-spec disjoint(type(), type()) -> answer().
+disjoint(A, B) -> disjoint(A, B, #{}).
+
+%% @doc Whether `A' and `B' share no term.
+-spec disjoint(type(), type(), options()) -> answer().
+disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
+
+-spec is_bottom(type()) -> answer().
+is_bottom(Type) -> is_bottom(Type, #{}).
+
+%% @doc Whether the type has no term.
+-spec is_bottom(type(), options()) -> answer().
+is_bottom(Type, Options) -> ask(subtype, Type, bottom(), Options).
+
+-spec is_top(type()) -> answer().
+is_top(Type) -> is_top(Type, #{}).
+
+%% @doc Whether the type has every term.
+-spec is_top(type(), options()) -> answer().
+is_top(Type, Options) -> ask(subtype, top(), Type, Options).
+
+-spec example(type()) -> {ok, term()} | none | unknown.
+example(Type) -> example(Type, #{}).
+
+%% @doc A small term of the type.
+-spec example(type(), options()) -> {ok, term()} | none | unknown.
+example(Type, Options) -> counterexample(Type, bottom(), Options).
+
+-spec counterexample(type(), type()) -> {ok, term()} | none | unknown.
+counterexample(A, B) -> counterexample(A, B, #{}).
+
+%% @doc A small term that is in `A' and not in `B'.
+-spec counterexample(type(), type(), options()) -> {ok, term()} | none | unknown.
+counterexample(A, B, Options) ->
+    raising(query, Options, fun() -> venn_query:counterexample(A, B, Options) end).
+
+%%% The algebra
+
+-spec top() -> handle().
+top() -> intersection([]).
+
+-spec bottom() -> handle().
+bottom() -> union([]).
+
+-spec union([type()]) -> handle().
+union(Types) -> union(Types, #{}).
+
+-spec union([type()], options()) -> handle().
+union(Types, Options) -> combine(union, Types, Options).
+
+-spec intersection([type()]) -> handle().
+intersection(Types) -> intersection(Types, #{}).
+
+-spec intersection([type()], options()) -> handle().
+intersection(Types, Options) -> combine(intersection, Types, Options).
+
+-spec difference(type(), type()) -> handle().
+difference(A, B) -> difference(A, B, #{}).
+
+%% @doc The terms of `A' that are not in `B'.
+-spec difference(type(), type(), options()) -> handle().
+difference(A, B, Options) -> combine(difference, [A, B], Options).
+
+-spec negation(type()) -> handle().
+negation(Type) -> negation(Type, #{}).
+
+-spec negation(type(), options()) -> handle().
+negation(Type, Options) -> difference(top(), Type, Options).
+
+%%% Live terms
+
+-spec member(term(), type()) -> boolean().
+member(Term, Type) when is_reference(Type) ->
+    case venn_nif:member(Term, Type) of
+        Answer when is_boolean(Answer) -> Answer;
+        _ -> member(Term, Type, #{})
+    end;
+member(Term, Type) ->
+    member(Term, Type, #{}).
+
+%% @doc Whether the term is in the type. It is read in place, at any length and depth.
+-spec member(term(), type(), options()) -> boolean().
+member(Term, Type, Options) ->
+    raising(query, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
+
+-spec check(term(), type()) -> ok | {error, error()}.
+check(Term, Type) -> check(Term, Type, #{}).
+
+%% @doc As {@link member/3}, but says where the term goes wrong.
+-spec check(term(), type(), options()) -> ok | {error, error()}.
+check(Term, Type, Options) ->
+    returning(query, Options, fun() -> venn_check:check(Term, Type, Options) end).
+
+-spec check_call(call()) -> ok | {error, error()}.
+check_call(Call) -> check_call(Call, #{}).
+
+%% @doc Checks arguments against the function's spec. The function is not called.
+-spec check_call(call(), options()) -> ok | {error, error()}.
+check_call(Call, Options) ->
+    returning(query, Options, fun() -> venn_check:call(Call, Options) end).
+
+-spec check_return(call(), term()) -> ok | {error, error()}.
+check_return(Call, Result) -> check_return(Call, Result, #{}).
+
+%% @doc Checks that the result fits some clause of the spec that the arguments fit.
+-spec check_return(call(), term(), options()) -> ok | {error, error()}.
+check_return(Call, Result, Options) ->
+    returning(query, Options, fun() -> venn_check:return(Call, Result, Options) end).
+
+%%% Converting
+
+-spec convert(type(), notation()) -> {ok, term()} | {error, error()}.
+convert(Type, Notation) -> convert(Type, Notation, #{}).
+
+%% @doc The type in another notation. A written type keeps its shape, and a handle is simplified.
+-spec convert(type(), notation(), options()) -> {ok, term()} | {error, error()}.
+convert(Type, Notation, Options) ->
+    returning(convert, Options, fun() -> {ok, venn_convert:type(Type, Notation, Options)} end).
+
+-spec format(type()) -> unicode:unicode_binary().
+format(Type) -> format(Type, #{}).
+
+%% @doc The simplified type as text for people. It works for every type.
+-spec format(type(), options()) -> unicode:unicode_binary().
+format(Type, Options) ->
+    raising(type, Options, fun() -> venn_convert:format(Type, Options) end).
+
+-spec declarations(input(), notation()) -> {ok, binary() | [term()]} | {error, error()}.
+declarations(Input, Notation) -> declarations(Input, Notation, #{}).
+
+%% @doc A module's types, records, specs and callbacks in another notation.
+-spec declarations(input(), notation(), options()) -> {ok, binary() | [term()]} | {error, error()}.
+declarations(Input, Notation, Options) ->
+    returning(declarations, Options, fun() ->
+        {ok, venn_convert:declarations(Input, Notation, Options)}
+    end).
+
+%%% Tools
+
+-spec search(type()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
+search(FunType) -> search(FunType, #{}).
+
+%% @doc The exported functions that accept the arguments and can give the result, best first.
+-spec search(type(), options()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
+search(FunType, Options) ->
+    returning(search, Options, fun() -> {ok, venn_tools:search(FunType, Options)} end).
+
+-spec diff(env(), env()) -> {ok, [change()]} | {error, error()}.
+diff(Old, New) -> diff(Old, New, #{}).
+
+%% @doc What changed in the public API of the envs' modules, and what of it is breaking.
+-spec diff(env(), env(), options()) -> {ok, [change()]} | {error, error()}.
+diff(Old, New, Options) ->
+    returning(diff, Options, fun() -> {ok, venn_tools:diff(Old, New, Options)} end).
+
+%% @doc What is wrong, where, and how to mend it.
+-spec format_error(error()) -> unicode:chardata().
+format_error(Error) -> venn_error:format(Error).
+
+%%% Internal
+
+-spec ask(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
+ask(Question, A, B, Options) ->
+    raising(query, Options, fun() -> venn_query:answer(Question, A, B, Options) end).
+
+-spec combine(union | intersection | difference, [type()], options()) -> handle().
+combine(Operation, Types, Options) ->
+    raising(type, Options, fun() -> venn_type:combine(Operation, Types, Options) end).
+
+-spec returning(venn_options:use(), options(), fun(() -> Result)) -> Result | {error, error()}.
+returning(Use, Options, Work) ->
+    try
+        venn_options:check(Use, Options),
+        Work()
+    catch
+        throw:{venn_error, Error} -> {error, Error}
+    end.
+
+-spec raising(venn_options:use(), options(), fun(() -> Result)) -> Result.
+raising(Use, Options, Work) ->
+    case returning(Use, Options, Work) of
+        {error, Error} -> error({venn, Error}, none, [{error_info, #{module => venn_error}}]);
+        Result -> Result
+    end.

@@ -1,0 +1,110 @@
+%% @private
+%% @doc Live terms against types. The NIF walks the term, and asks here for what it cannot see:
+%% a fun's arity, the size of a bitstring with a partial byte, and the outcome of a predicate.
+-module(venn_check).
+
+-export([member/2, check/3, call/2, return/3]).
+
+%% The whole type, or one side of some clauses of a spec.
+-type target() :: whole | {arguments | result, [pos_integer()]}.
+-type fact() :: {term(), Measure :: non_neg_integer()} | {term(), Test :: integer(), boolean()}.
+-type formula() ::
+    {both, formula(), formula()}
+    | {'not', formula()}
+    | {passes, term(), Test :: integer(), Callback :: term()}
+    | {shared, Key :: integer(), formula()}
+    | open.
+-type truth() :: boolean() | open.
+-type progress() :: {[fact()], Shared :: #{integer() => truth()}}.
+
+-spec member(term(), reference()) -> boolean().
+member(Term, Handle) -> inspect(Term, Handle, whole, none, []) =:= true.
+
+-spec check(term(), term(), map()) -> ok | {error, venn:error()}.
+check(Term, Type, Options) -> explain(Term, venn_type:handle(Type, Options), whole, Options).
+
+-spec call(term(), map()) -> ok | {error, venn:error()}.
+call(Call, Options) ->
+    {Spec, Clauses, Arguments} = prepare(Call, Options),
+    arguments(Arguments, Spec, Clauses, Options).
+
+-spec return(term(), term(), map()) -> ok | {error, venn:error()}.
+return(Call, Result, Options) ->
+    {Spec, Clauses, Arguments} = prepare(Call, Options),
+    case [N || N <- Clauses, inspect(Arguments, Spec, {arguments, [N]}, none, []) =:= true] of
+        [] ->
+            arguments(Arguments, Spec, Clauses, Options);
+        Fitting ->
+            case explain(Result, Spec, {result, Fitting}, Options) of
+                ok -> ok;
+                {error, #{path := Path} = Error} -> {error, Error#{path := [result | Path]}}
+            end
+    end.
+
+-spec prepare(term(), map()) -> {reference(), [pos_integer()], tuple()}.
+prepare({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
+    Spec = venn_type:spec({Module, Name, length(Arguments)}, Options),
+    Count = venn_host:call(fun() -> venn_nif:clause_count(Spec) end),
+    {Spec, lists:seq(1, Count), list_to_tuple(Arguments)};
+prepare(Other, _) ->
+    venn_error:bad_argument("{Module, Function, Arguments}", Other).
+
+-spec arguments(tuple(), reference(), [pos_integer()], map()) -> ok | {error, venn:error()}.
+arguments(Arguments, Spec, Clauses, Options) ->
+    case explain(Arguments, Spec, {arguments, Clauses}, Options) of
+        {error, #{path := [{element, N} | Path]} = Error} -> {error, Error#{path := [{argument, N} | Path]}};
+        Other -> Other
+    end.
+
+-spec explain(term(), reference(), target(), map()) -> ok | {error, venn:error()}.
+explain(Term, Handle, Target, Options) ->
+    case inspect(Term, Handle, Target, venn_options:local(Options), []) of
+        true -> ok;
+        {mismatch, Error} -> {error, Error}
+    end.
+
+%% With `Local' as `none', a mismatch is just `false'.
+-spec inspect(term(), reference(), target(), none | [module()], [fact()]) ->
+    boolean() | {mismatch, venn:error()}.
+inspect(Term, Handle, Target, Local, Facts) ->
+    case venn_host:call(fun() -> venn_nif:inspect(Term, Handle, Target, Facts, Local) end) of
+        {measure, Terms} ->
+            inspect(Term, Handle, Target, Local, [{Part, measure(Part)} || Part <- Terms] ++ Facts);
+        {test, Formula} ->
+            case evaluate(Formula, {Facts, #{}}) of
+                {true, _} -> true;
+                {false, _} when Local =:= none -> false;
+                {_, {Known, _}} -> inspect(Term, Handle, Target, Local, Known)
+            end;
+        Result ->
+            Result
+    end.
+
+-spec measure(bitstring() | function()) -> non_neg_integer().
+measure(Bits) when is_bitstring(Bits) -> bit_size(Bits);
+measure(Fun) -> element(2, erlang:fun_info(Fun, arity)).
+
+%% From the left, and no further than it must.
+-spec evaluate(formula(), progress()) -> {truth(), progress()}.
+evaluate({both, Left, Right}, Progress) ->
+    case evaluate(Left, Progress) of
+        {false, _} = False -> False;
+        {true, Next} -> evaluate(Right, Next);
+        {open, Next} -> map_truth(fun(Truth) -> Truth andalso open end, evaluate(Right, Next))
+    end;
+evaluate({'not', Formula}, Progress) ->
+    map_truth(fun erlang:'not'/1, evaluate(Formula, Progress));
+evaluate({passes, Term, Test, Callback}, {Facts, Shared}) ->
+    Passes = venn_specifier:passes(Term, Callback),
+    {Passes, {[{Term, Test, Passes} | Facts], Shared}};
+evaluate({shared, Key, _}, {_, Shared} = Progress) when is_map_key(Key, Shared) ->
+    {map_get(Key, Shared), Progress};
+evaluate({shared, Key, Formula}, Progress) ->
+    {Truth, {Facts, Shared}} = evaluate(Formula, Progress),
+    {Truth, {Facts, Shared#{Key => Truth}}};
+evaluate(open, Progress) ->
+    {open, Progress}.
+
+-spec map_truth(fun((boolean()) -> truth()), {truth(), progress()}) -> {truth(), progress()}.
+map_truth(_, {open, _} = Open) -> Open;
+map_truth(Change, {Truth, Progress}) -> {Change(Truth), Progress}.

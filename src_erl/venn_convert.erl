@@ -1,0 +1,43 @@
+%% @private
+%% @doc Writing types and declarations. Erlang text is the abstract format, printed.
+-module(venn_convert).
+
+-export([type/3, format/2, declarations/3]).
+
+-spec type(term(), term(), map()) -> term().
+type(Type, erlang, Options) ->
+    venn_erlang:print_type(convert(Type, abstract, Options));
+type(Type, abstract, #{anno := Anno} = Options) ->
+    venn_erlang:annotated(convert(Type, abstract, Options), Anno);
+type(Type, Notation, Options) ->
+    convert(Type, venn_type:notation(Notation), Options).
+
+-spec convert(term(), venn:notation(), map()) -> term().
+convert(Type, Notation, Options) ->
+    Input = if is_reference(Type) -> Type; true -> venn_type:written(Type) end,
+    Settings = venn_options:settings(Options),
+    {ok, Data} = venn_host:call(fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options),
+    Data.
+
+-spec format(term(), map()) -> binary().
+format(Type, Options) ->
+    Handle = venn_type:handle(Type, Options),
+    venn_host:call(fun() -> venn_nif:format(Handle, venn_options:local(Options)) end).
+
+-spec declarations(term(), term(), map()) -> binary() | [term()].
+declarations(Input, erlang, Options) ->
+    Forms = write(Input, abstract, Options),
+    iolist_to_binary(lists:join("\n", [venn_erlang:print_form(Form) || Form <- Forms]));
+declarations(Input, abstract, Options) ->
+    [venn_erlang:annotated(Form, maps:get(anno, Options, 0)) || Form <- write(Input, abstract, Options)];
+declarations(Input, Notation, Options) when Notation =:= lfe; Notation =:= lfe_text; Notation =:= signature ->
+    write(Input, Notation, Options);
+declarations(_, Notation, _) ->
+    Message = ["the notation ", atom_to_list(venn_type:notation(Notation)), " has types, but no declarations"],
+    venn_error:fail(inexpressible, Message, #{notation => Notation, part => <<"declarations">>}).
+
+-spec write(term(), venn:notation(), map()) -> binary() | [term()].
+write(Input, Notation, Options) ->
+    Sources = venn_input:sources(Input, Options),
+    {ok, Data} = venn_host:call(fun() -> venn_nif:write(Sources, Notation, venn_options:settings(Options)) end),
+    Data.

@@ -1,0 +1,178 @@
+%% @private
+%% @doc Erlang source to abstract forms, through OTP's preprocessor.
+%%
+%% `epp' would open files itself, and knows neither byte-order marks nor venn's limits. So it reads
+%% from a device of ours instead, which serves it the tokens of clean text with includes in place.
+-module(venn_epp).
+
+-export([forms/3, find_include/4]).
+
+%% What expanding macros may cost: this much, and this much more for each byte of source.
+-define(BASE_MEMORY, (128 bsl 20)).
+-define(MEMORY_PER_BYTE, 400).
+
+-record(source, {file :: string(), rest :: string() | eof, location = {1, 1} :: erl_anno:location()}).
+-record(device, {
+    owner :: reference(),
+    epp :: pid() | undefined,
+    %% The innermost first.
+    sources :: [#source{}],
+    dirs :: [string()],
+    bytes :: non_neg_integer()
+}).
+
+%% @doc `File' is "" for text that has none.
+-spec forms(binary(), string(), map()) -> [tuple()].
+forms(Text, File, #{include_dirs := Dirs} = Options) ->
+    venn_erlang:check_scannable(Text),
+    Owner = self(),
+    Device = spawn(fun() -> start(Owner, venn_text:normalised(Text), File, Dirs) end),
+    Defines =
+        case maps:get(defines, Options, []) of
+            Map when is_map(Map) -> maps:to_list(Map);
+            List -> List
+        end,
+    try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Dirs}, {macros, Defines}]) of
+        {ok, Epp} -> read(Epp, File, []);
+        {error, Cause} -> bad_defines(Cause, Defines)
+    catch
+        exit:Cause -> bad_defines(Cause, Defines)
+    after
+        Device ! stop
+    end.
+
+-spec bad_defines(term(), list()) -> no_return().
+bad_defines(Cause, Defines) ->
+    Message = ["the option defines was refused: ", venn_error:show(Cause)],
+    venn_error:fail(bad_option, Message, #{option => defines, value => Defines}).
+
+-spec read(pid(), string(), [tuple()]) -> [tuple()].
+read(Epp, File, Forms) ->
+    case venn_error:in_file(File, fun() -> next_form(Epp) end) of
+        eof -> lists:reverse(Forms);
+        {attribute, Anno, venn_file, Path} -> read(Epp, Path, [{attribute, Anno, file, {Path, 1}} | Forms]);
+        {attribute, _, file, {Path, _}} = Form -> read(Epp, Path, [Form | Forms]);
+        {function, Anno, Name, Arity, _} -> read(Epp, File, [{function, Anno, Name, Arity, []} | Forms]);
+        Form -> read(Epp, File, [Form | Forms])
+    end.
+
+-spec next_form(pid()) -> tuple() | eof.
+next_form(Epp) ->
+    try epp:scan_erl_form(Epp) of
+        {ok, Tokens} -> venn_erlang:parse_form(Tokens);
+        {warning, _} -> next_form(Epp);
+        {eof, _} -> eof;
+        {error, Info} -> venn_error:from_info(Info)
+    catch
+        exit:killed -> venn_error:limit(nodes, 5000000, "the macros expand to more than the limit on a type's size");
+        exit:Cause -> venn_error:fail(syntax, ["the preprocessor failed: ", venn_error:show(Cause)], #{})
+    end.
+
+%% @doc Looks beside the including file, in `Dirs', and for a library in its application.
+-spec find_include(string(), boolean(), string(), [string()]) -> {ok, string()} | error.
+find_include(Name, IsLibrary, From, Dirs) ->
+    Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs]],
+    case lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_library(Name)]) of
+        {value, Found} -> {ok, Found};
+        false -> error
+    end.
+
+-spec in_library(string()) -> [string()].
+in_library(Name) ->
+    try
+        [App | Rest] = filename:split(Name),
+        venn_host:reserve_atoms(1),
+        [filename:join([[_ | _] = code:lib_dir(list_to_atom(App)) | Rest])]
+    catch
+        _:_ -> []
+    end.
+
+%%% The device
+
+-spec start(pid(), binary(), string(), [string()]) -> ok.
+start(Owner, Text, File, Dirs) ->
+    Sources = [source(File, Text)],
+    serve(#device{owner = monitor(process, Owner), sources = Sources, dirs = Dirs, bytes = byte_size(Text)}).
+
+-spec source(string(), binary()) -> #source{}.
+source(File, Text) -> #source{file = File, rest = unicode:characters_to_list(Text)}.
+
+-spec serve(#device{}) -> ok.
+serve(#device{owner = Owner, epp = Epp} = Device) ->
+    receive
+        {io_request, From, Tag, Request} ->
+            {Reply, Next} = io_request(Request, Device#device{epp = From}),
+            From ! {io_reply, Tag, Reply},
+            serve(Next);
+        {file_request, From, Tag, _Position} ->
+            From ! {file_reply, Tag, {ok, 0}},
+            serve(Device#device{epp = From});
+        {'DOWN', Owner, _, _, _} ->
+            stop(Epp);
+        stop ->
+            stop(Epp)
+    after 50 ->
+        Allowed = ?BASE_MEMORY + ?MEMORY_PER_BYTE * Device#device.bytes,
+        case is_pid(Epp) andalso process_info(Epp, memory) of
+            {memory, Used} when Used > Allowed -> stop(Epp);
+            _ -> serve(Device)
+        end
+    end.
+
+-spec stop(pid() | undefined) -> ok.
+stop(Epp) ->
+    _ = is_pid(Epp) andalso exit(Epp, kill),
+    ok.
+
+%% Before its first form, epp looks for a coding comment. It is shown none.
+-spec io_request(term(), #device{}) -> {term(), #device{}}.
+io_request({get_until, _, _, erl_scan, tokens, [_, Options]}, Device) -> tokens(Options, Device);
+io_request(getopts, Device) -> {[{binary, false}, {encoding, unicode}], Device};
+io_request({setopts, _}, Device) -> {ok, Device};
+io_request(_, Device) -> {eof, Device}.
+
+-spec tokens(list(), #device{}) -> {term(), #device{}}.
+tokens(Options, #device{sources = [#source{rest = Rest, location = Location} = Source | Outer]} = Device) ->
+    {done, Result, Left} =
+        case erl_scan:tokens([], Rest, Location, Options) of
+            {more, Continuation} -> erl_scan:tokens(Continuation, eof, Location, Options);
+            Done -> Done
+        end,
+    Next = Device#device{sources = [Source#source{rest = Left, location = element(tuple_size(Result), Result)} | Outer]},
+    case {Result, Outer} of
+        {{eof, _}, [#source{file = File} | _]} ->
+            {entering(File), Device#device{sources = Outer}};
+        {{ok, [{'-', _}, {atom, _, Directive}, {'(', _}, {string, _, Name}, {')', _}, {dot, _}], _}, _} when
+            Directive =:= include; Directive =:= include_lib
+        ->
+            include(find_include(Name, Directive =:= include_lib, Source#source.file, Device#device.dirs), Result, Next);
+        _ ->
+            {Result, Next}
+    end.
+
+%% An include that is missing or circular may stand in a branch that is skipped, so epp gets to judge it.
+-spec include({ok, string()} | error, tuple(), #device{}) -> {term(), #device{}}.
+include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Device) when length(Sources) =< 8 ->
+    Read = fun() ->
+        Text = venn_text:read_file(File),
+        Bytes + byte_size(Text) =< 4 * venn_text:max_size() orelse
+            venn_error:limit(text_size, venn_text:max_size(), "the includes add up to more than the limit of 64 MiB"),
+        venn_erlang:check_scannable(Text),
+        Text
+    end,
+    case lists:keymember(File, #source.file, Sources) orelse venn_error:attempt(fun() -> venn_error:in_file(File, Read) end) of
+        true ->
+            {Directive, Device};
+        {ok, Text} ->
+            {entering(File), Device#device{sources = [source(File, Text) | Sources], bytes = Bytes + byte_size(Text)}};
+        {error, Error} ->
+            {{error, {{1, 1}, venn_error, Error}, {1, 1}}, Device}
+    end;
+include(_, Directive, Device) ->
+    {Directive, Device}.
+
+%% An attribute that passes through epp, and tells {@link read/3} which file the next forms are in.
+-spec entering(string()) -> {ok, [erl_scan:token()], erl_anno:location()}.
+entering(File) ->
+    Anno = erl_anno:new({1, 1}),
+    {ok, [{'-', Anno}, {atom, Anno, venn_file}, {'(', Anno}, {string, Anno, File}, {')', Anno}, {dot, Anno}], {1, 1}}.

@@ -1,0 +1,104 @@
+%% @private
+%% @doc Erlang text to and from the abstract format, by OTP's own scanner, parser and printer.
+-module(venn_erlang).
+
+-export([check_scannable/1, parse_type/1, parse_form/1, parse_terms/1]).
+-export([print_type/1, print_form/1, annotated/2]).
+
+-type form() :: tuple().
+
+%% @doc Fails unless the text is UTF-8 that will neither fill the atom table nor stall the scanner.
+-spec check_scannable(binary()) -> ok.
+check_scannable(Text) ->
+    venn_host:reserve_atoms(venn_host:call(fun() -> venn_nif:new_atoms(Text) end)).
+
+-spec scan(binary()) -> {[erl_scan:token()], erl_anno:location()}.
+scan(Text) ->
+    check_scannable(Text),
+    case erl_scan:string(unicode:characters_to_list(venn_text:normalised(Text)), {1, 1}) of
+        {ok, Tokens, End} -> {Tokens, End};
+        {error, Info, _} -> venn_error:from_info(Info)
+    end.
+
+-spec parse_type(binary()) -> form().
+parse_type(Text) ->
+    {Tokens, End} = scan(Text),
+    {ok, Head, _} = erl_scan:string("-type t() ::"),
+    Ending =
+        case Tokens =/= [] andalso lists:last(Tokens) of
+            {dot, _} -> [];
+            _ -> [{dot, erl_anno:new(End)}]
+        end,
+    case erl_parse:parse_form(Head ++ Tokens ++ Ending) of
+        {ok, {attribute, _, type, {t, Type, []}}} ->
+            Type;
+        {error, {{Line, Column} = End, _, _}} ->
+            venn_error:fail(syntax, "the text ends before the type does", #{line => Line, column => Column});
+        {error, Info} ->
+            venn_error:from_info(Info)
+    end.
+
+%% @doc Also takes `-nominal', which the parser knows only from OTP 28.
+-spec parse_form([erl_scan:token()]) -> form().
+parse_form([{'-', _} = Minus, {atom, Anno, nominal} | Rest]) ->
+    setelement(3, parse_form([Minus, {atom, Anno, type} | Rest]), nominal);
+parse_form(Tokens) ->
+    case erl_parse:parse_form(Tokens) of
+        {ok, Form} -> Form;
+        {error, Info} -> venn_error:from_info(Info)
+    end.
+
+%% @doc Terms that each end with a dot, with the lines they start on.
+-spec parse_terms(binary()) -> [{pos_integer(), term()}].
+parse_terms(Text) ->
+    {Tokens, End} = scan(Text),
+    terms(Tokens, End).
+
+-spec terms([erl_scan:token()], erl_anno:location()) -> [{pos_integer(), term()}].
+terms([], _) ->
+    [];
+terms([First | _] = Tokens, End) ->
+    {Own, Rest} = lists:splitwith(fun(Token) -> element(1, Token) =/= dot end, Tokens),
+    [Dot | Others] = Rest ++ [{dot, erl_anno:new(End)} || Rest =:= []],
+    case erl_parse:parse_term(Own ++ [Dot]) of
+        {ok, Term} -> [{erl_scan:line(First), Term} | terms(Others, End)];
+        {error, Info} -> venn_error:from_info(Info)
+    end.
+
+%% @doc On one line, unless it is very long.
+-spec print_type(form()) -> binary().
+print_type(Type) ->
+    Text = print({attribute, 0, type, {t, Type, []}}, [{linewidth, 1 bsl 26}]),
+    <<"-type t() ::", Body/binary>> = binary:part(Text, 0, byte_size(Text) - byte_size(<<".\n">>)),
+    %% The printer escapes a line break in an atom, so each one here is layout.
+    Lines = [string:trim(Line, leading) || Line <- binary:split(Body, <<"\n">>, [global, trim_all])],
+    iolist_to_binary(lists:join(" ", Lines)).
+
+-spec print_form(form()) -> binary().
+print_form({attribute, _, nominal, _} = Form) ->
+    <<"-opaque", Rest/binary>> = print_form(setelement(3, Form, opaque)),
+    <<"-nominal", Rest/binary>>;
+print_form(Form) ->
+    print(Form, []).
+
+-spec print(form(), list()) -> binary().
+print(Form, Options) ->
+    Legal = venn_variables:legalised(Form),
+    well_formed(fun() ->
+        <<_/binary>> = unicode:characters_to_binary(erl_pp:form(Legal, [{encoding, utf8} | Options]))
+    end).
+
+-spec annotated(form(), term()) -> form().
+annotated({attribute, _, nominal, _} = Form, Anno) ->
+    setelement(3, annotated(setelement(3, Form, type), Anno), nominal);
+annotated(Form, Anno) ->
+    well_formed(fun() -> erl_parse:map_anno(fun(_) -> Anno end, Form) end).
+
+%% A record's default is passed through as it was given, so it may be anything.
+-spec well_formed(fun(() -> Result)) -> Result.
+well_formed(Work) ->
+    try
+        Work()
+    catch
+        error:_ -> venn_error:fail(syntax, "a record's default is not an abstract expression", #{})
+    end.

@@ -1,0 +1,140 @@
+%% @private
+%% @doc From an input (a file, a folder, an application, a module or written declarations) to the
+%% declarations that the NIF holds.
+-module(venn_input).
+
+-export([env/2, sources/2]).
+
+%% How deeply LFE files may include each other. It is epp's limit too.
+-define(MAX_INCLUDE_DEPTH, 8).
+
+-spec env(term(), map()) -> venn_options:env().
+env(Inputs, Options) when length(Inputs) >= 0 ->
+    Sources = lists:flatmap(fun(Input) -> sources(Input, Options) end, Inputs),
+    IsSealed = maps:get(opaque, Options, transparent) =:= sealed,
+    venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, IsSealed) end), Options);
+env(Other, _) ->
+    venn_error:bad_argument("a list of inputs", Other).
+
+-spec sources(term(), map()) -> [reference()].
+sources(Input, Options) ->
+    Dirs = [venn_text:path(Dir) || Dir <- maps:get(include_dirs, Options, [])],
+    read(Input, Options#{include_dirs => Dirs}).
+
+-spec read(term(), map()) -> [reference()].
+read({file, Path}, Options) ->
+    [file(venn_text:path(Path), Options)];
+read({dir, Path}, Options) ->
+    dir(venn_text:path(Path), Options);
+read({app, App}, Options) when is_atom(App) ->
+    venn_parallel:map(fun(File) -> file(File, Options) end, venn_beam:of_app(App));
+read({module, Module}, Options) when is_atom(Module) ->
+    case venn_code_path:locate(Module) of
+        {ok, File} ->
+            [file(File, Options)];
+        _ ->
+            Message = ["no beam of the module ", venn_error:show(Module), " is on the code path"],
+            venn_error:fail(undefined_module, Message, #{module => Module})
+    end;
+read({erlang, Text}, Options) ->
+    [abstract(venn_epp:forms(venn_text:binary(Text), "", Options))];
+read({abstract, Forms}, _) ->
+    [abstract(Forms)];
+read({lfe, _} = Forms, Options) ->
+    [native(Forms, "", [], Options)];
+read({Notation, Text}, Options) when Notation =:= lfe_text; Notation =:= signature ->
+    [native({Notation, venn_text:binary(Text)}, "", [], Options)];
+read(Other, _) ->
+    venn_error:bad_argument(
+        "{file | dir, Path}, {app | module, Name} or {erlang | abstract | lfe | lfe_text | signature, Declarations}",
+        Other
+    ).
+
+%% Beams come first, so that one wins over its own source.
+-spec dir(string(), map()) -> [reference()].
+dir(Dir, #{include_dirs := Dirs} = Options) ->
+    Found = files_below(Dir),
+    WithHeaders = Options#{include_dirs := Dirs ++ lists:usort([filename:dirname(File) || File <- Found])},
+    Read = fun(File) ->
+        case {venn_error:attempt(fun() -> file(File, WithHeaders) end), filename:extension(File)} of
+            {{ok, Source}, _} -> [Source];
+            %% Such a header makes sense only where it is included, and is read there.
+            {{error, #{message := <<"undefined macro", _/binary>>}}, ".hrl"} -> [];
+            {{error, Error}, _} -> venn_error:fail(Error)
+        end
+    end,
+    Files = [File || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, filename:extension(File) =:= Extension],
+    lists:append(venn_parallel:map(Read, Files)).
+
+%% Hidden folders, `_build' and links to folders are left out.
+-spec files_below(string()) -> [string()].
+files_below(Dir) ->
+    Below = fun(Path) ->
+        case {filelib:is_dir(Path), file:read_link(Path)} of
+            {false, _} -> [Path];
+            {true, {error, _}} -> files_below(Path);
+            {true, {ok, _}} -> []
+        end
+    end,
+    case file:list_dir(Dir) of
+        {ok, Names} -> lists:flatmap(Below, [filename:join(Dir, Name) || Name <- lists:sort(Names), hd(Name) =/= $., Name =/= "_build"]);
+        {error, Cause} -> venn_text:file_error(Dir, Cause)
+    end.
+
+-spec file(string(), map()) -> reference().
+file(File, Options) -> file(File, [], Options).
+
+-spec file(string(), [string()], map()) -> reference().
+file(File, Including, #{include_dirs := Dirs} = Given) ->
+    Options = Given#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]},
+    venn_error:in_file(File, fun() ->
+        case string:lowercase(filename:extension(File)) of
+            ".beam" -> native({abstract, venn_beam:forms(File)}, File, [], Options);
+            Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" -> abstract(venn_epp:forms(venn_text:read_file(File), File, Options));
+            Other when Other =:= ".lfe"; Including =/= [] -> native({lfe_text, venn_text:read_file(File)}, File, Including, Options);
+            _ -> venn_error:fail(file, "venn reads .beam, .erl, .hrl and .lfe files", #{})
+        end
+    end).
+
+%% Where there are functions, only exported ones are public. Without any, every spec is.
+-spec abstract(term()) -> reference().
+abstract(Forms) when length(Forms) >= 0 ->
+    _ = lists:foldl(fun report_error/2, "", Forms),
+    Functions = [{Name, Arity} || {function, _, Name, Arity, _} <- Forms],
+    ExportsAll = [
+        true
+     || {attribute, _, compile, Flags} <- Forms,
+        Flags =:= export_all orelse (venn_options:is_list_of(fun(_) -> true end, Flags) andalso lists:member(export_all, Flags))
+    ],
+    Exports = [{attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]} || Functions =/= []],
+    native({abstract, Forms ++ Exports}, "", [], #{});
+abstract(Other) ->
+    venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
+
+-spec report_error(term(), string()) -> string().
+report_error({error, Info}, File) -> venn_error:in_file(File, fun() -> venn_error:from_info(Info) end);
+report_error({attribute, _, file, {Path, _}}, File) -> case venn_text:is_path(Path) of true -> venn_text:path(Path); false -> File end;
+report_error(_, File) -> File.
+
+%% What the NIF reads itself. It says which files an LFE source includes.
+-spec native({atom(), term()}, string(), [string()], map()) -> reference().
+native(Input, File, Including, Options) ->
+    case venn_host:call(fun(Scope) -> venn_nif:read(Input, File, Scope) end, Options) of
+        {ok, {Source, []}} ->
+            Source;
+        {ok, {Source, Includes}} ->
+            Included = [include(Include, [File | Including], Options) || Include <- Includes],
+            venn_host:call(fun() -> venn_nif:splice(Source, Included) end)
+    end.
+
+-spec include({string(), boolean(), non_neg_integer(), non_neg_integer()}, [string(), ...], map()) -> reference().
+include({Name, IsLibrary, Line, Column}, [From | _] = Including, #{include_dirs := Dirs} = Options) ->
+    Place = maps:from_list([{Key, Number} || {Key, Number} <- [{line, Line}, {column, Column}], Number > 0]),
+    case venn_text:is_path(Name) andalso venn_epp:find_include(Name, IsLibrary, From, Dirs ++ ["."]) of
+        {ok, File} when length(Including) =< ?MAX_INCLUDE_DEPTH ->
+            file(File, Including, Options);
+        {ok, _} ->
+            venn_error:fail(file, ["\"", Name, "\" includes itself, or is more than 8 includes deep"], Place);
+        _ ->
+            venn_error:fail(file, ["can't find the include \"", Name, "\"; add its folder to include_dirs"], Place)
+    end.

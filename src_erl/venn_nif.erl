@@ -1,0 +1,115 @@
+%% @private
+%% @doc The NIF's stubs, and nothing else: this module cannot be upgraded in a running node.
+-module(venn_nif).
+
+-export([
+    subtype/2, answer/5, counterexample/4, member/2, inspect/5, clause_count/1, build/2, spec/2,
+    combine/2, tested/5, standard_specifiers/0, recall/1, remember/3, refresh/0,
+    loaded_module/1, load_module/2, convert/4, format/2, new_atoms/1, read_signature/1,
+    write_signature/1, read/3, splice/2, write/3, env/2, index/3, search/3, diff/3
+]).
+-export_type([scope/0, settings/0]).
+
+-on_load(load/0).
+
+-type scope() :: {Env :: reference() | none, [module()], Supplied :: [tuple()], Sealed :: boolean()}.
+-type settings() :: {Lossy :: boolean(), OtpRelease :: pos_integer()}.
+-type steps() :: non_neg_integer() | default.
+%% How many times the code path has been refreshed.
+-type epoch() :: non_neg_integer().
+%% A result with a tag, `{error, Error}', or `{need, Needs}', which venn_host answers.
+-type reply() :: {atom(), term()}.
+
+-spec load() -> ok | {error, term()}.
+load() ->
+    Priv =
+        case code:priv_dir(venn) of
+            {error, _} -> filename:join(filename:dirname(filename:dirname(code:which(venn))), priv);
+            Dir -> Dir
+        end,
+    erlang:load_nif(filename:join(Priv, "venn_nif"), 0).
+
+-spec subtype(term(), term()) -> boolean() | unknown | reply().
+subtype(_, _) -> erlang:nif_error(not_loaded).
+
+-spec answer(subtype | equivalent | disjoint, term(), term(), steps(), [tuple()]) ->
+    boolean() | unknown | reply().
+answer(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec counterexample(term(), term(), steps(), [tuple()]) -> none | unknown | reply().
+counterexample(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec member(term(), term()) -> boolean() | reply().
+member(_, _) -> erlang:nif_error(not_loaded).
+
+-spec inspect(term(), term(), term(), [tuple()], none | [module()]) -> boolean() | reply().
+inspect(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec clause_count(term()) -> non_neg_integer() | reply().
+clause_count(_) -> erlang:nif_error(not_loaded).
+
+-spec build({atom(), term()}, scope()) -> reference() | reply().
+build(_, _) -> erlang:nif_error(not_loaded).
+
+-spec spec(mfa(), scope()) -> reference() | reply().
+spec(_, _) -> erlang:nif_error(not_loaded).
+
+-spec combine(union | intersection | difference, [term()]) -> reference() | reply().
+combine(_, _) -> erlang:nif_error(not_loaded).
+
+-spec tested(binary(), list(), boolean(), term(), term()) -> reference() | reply().
+tested(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec standard_specifiers() -> [binary()].
+standard_specifiers() -> erlang:nif_error(not_loaded).
+
+-spec recall(term()) -> reference() | epoch() | reply().
+recall(_) -> erlang:nif_error(not_loaded).
+
+-spec remember(term(), reference(), epoch()) -> reference() | reply().
+remember(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec refresh() -> ok.
+refresh() -> erlang:nif_error(not_loaded).
+
+-spec loaded_module(module()) -> reference() | epoch() | reply().
+loaded_module(_) -> erlang:nif_error(not_loaded).
+
+-spec load_module(list(), epoch()) -> reference() | reply().
+load_module(_, _) -> erlang:nif_error(not_loaded).
+
+-spec convert(term(), atom(), settings(), scope()) -> reply().
+convert(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec format(term(), [module()]) -> binary() | reply().
+format(_, _) -> erlang:nif_error(not_loaded).
+
+-spec new_atoms(binary()) -> non_neg_integer() | reply().
+new_atoms(_) -> erlang:nif_error(not_loaded).
+
+-spec read_signature(binary()) -> reply().
+read_signature(_) -> erlang:nif_error(not_loaded).
+
+-spec write_signature(term()) -> reply().
+write_signature(_) -> erlang:nif_error(not_loaded).
+
+-spec read({atom(), term()}, string(), scope()) -> reply().
+read(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec splice(reference(), [reference()]) -> reference() | reply().
+splice(_, _) -> erlang:nif_error(not_loaded).
+
+-spec write([reference()], atom(), settings()) -> reply().
+write(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec env([reference()], boolean()) -> reference() | reply().
+env(_, _) -> erlang:nif_error(not_loaded).
+
+-spec index([module()], [mfa()], scope()) -> reference() | reply().
+index(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec search(reference(), term(), non_neg_integer()) -> reply().
+search(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec diff(scope(), scope(), steps()) -> reply().
+diff(_, _, _) -> erlang:nif_error(not_loaded).

@@ -1,0 +1,120 @@
+%% @private
+%% @doc Which options each function takes, and what is inside an env.
+-module(venn_options).
+
+-export([check/2, new_env/2, scope/2, local/1, callbacks/2, steps/1, settings/1, is_list_of/2]).
+-export_type([use/0, env/0]).
+
+-record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
+
+-type env() :: #venn_env{}.
+-type use() :: type | query | convert | declarations | env | search | diff.
+
+-spec check(use(), term()) -> ok.
+check(_, Options) when map_size(Options) =:= 0 ->
+    ok;
+check(Use, Options) when is_map(Options) ->
+    maps:foreach(fun(Name, Value) -> check(Name, Value, allowed(Use)) end, Options);
+check(_, Other) ->
+    venn_error:bad_argument("a map of options", Other).
+
+-spec allowed(use()) -> [atom()].
+allowed(type) -> [env, module];
+allowed(query) -> [env, module, budget];
+allowed(convert) -> [env, module, lossy, anno];
+allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines];
+allowed(env) -> [include_dirs, defines, predicates, extensions, opaque];
+allowed(search) -> [env, module, apps, limit];
+allowed(diff) -> [budget].
+
+-spec check(term(), term(), [atom()]) -> ok.
+check(Name, Value, Allowed) ->
+    case lists:member(Name, Allowed) andalso rule(Name, Value) of
+        {true, _} ->
+            ok;
+        {false, Expected} ->
+            refuse(Name, Value, [" must be ", Expected, ", not ", venn_error:show(Value)]);
+        false ->
+            Names = lists:join(", ", [atom_to_list(Known) || Known <- Allowed]),
+            refuse(Name, Value, [" is unknown; this function takes ", Names])
+    end.
+
+-spec refuse(term(), term(), unicode:chardata()) -> no_return().
+refuse(Name, Value, Why) ->
+    Details = #{option => Name, value => Value},
+    venn_error:fail(bad_option, ["the option ", venn_error:show(Name), Why], Details).
+
+%% Whether the value is right, and what would be.
+-spec rule(atom(), term()) -> {boolean(), string()}.
+rule(env, #venn_env{declarations = Declarations, predicates = Predicates, extensions = Extensions}) ->
+    {is_reference(Declarations) andalso is_map(Predicates) andalso is_map(Extensions), "an env"};
+rule(env, _) ->
+    {false, "an env from venn:env/1"};
+rule(module, Module) ->
+    {is_atom(Module), "a module's name"};
+rule(Name, Count) when Name =:= budget; Name =:= limit ->
+    {is_integer(Count) andalso Count >= 0, "a non-negative integer"};
+rule(lossy, Flag) ->
+    {is_boolean(Flag), "true or false"};
+rule(anno, Anno) ->
+    {(catch erl_anno:is_anno(Anno)) =:= true, "an annotation, such as a line"};
+rule(include_dirs, Dirs) ->
+    {is_list_of(fun venn_text:is_path/1, Dirs), "a list of folders"};
+rule(defines, Defines) when is_map(Defines) ->
+    rule(defines, maps:to_list(Defines));
+rule(defines, Defines) ->
+    IsDefine = fun({Name, _}) -> is_atom(Name); (Name) -> is_atom(Name) end,
+    {is_list_of(IsDefine, Defines), "a list of Name or {Name, Value}"};
+rule(predicates, Predicates) ->
+    {is_map_of(fun(_, Fun) -> is_function(Fun, 1) end, Predicates), "a map of names to funs of one argument"};
+rule(extensions, Extensions) ->
+    Standard = venn_nif:standard_specifiers(),
+    IsExtension = fun(Name, Extension) ->
+        not lists:member(atom_to_binary(Name), Standard) andalso
+            (is_function(Extension, 1) orelse venn_specifier:is_extension_module(Extension))
+    end,
+    {is_map_of(IsExtension, Extensions), "a map of new names to funs of one argument or venn_extension modules"};
+rule(opaque, Mode) ->
+    {Mode =:= sealed orelse Mode =:= transparent, "sealed or transparent"};
+rule(apps, Apps) ->
+    {is_list_of(fun erlang:is_atom/1, Apps), "a list of applications"}.
+
+-spec is_list_of(fun((term()) -> boolean()), term()) -> boolean().
+is_list_of(IsItem, List) when length(List) >= 0 -> lists:all(IsItem, List);
+is_list_of(_, _) -> false.
+
+-spec is_map_of(fun((atom(), term()) -> boolean()), term()) -> boolean().
+is_map_of(IsEntry, Map) ->
+    is_map(Map) andalso
+        lists:all(fun({Name, Value}) -> is_atom(Name) andalso IsEntry(Name, Value) end, maps:to_list(Map)).
+
+-spec new_env(reference(), map()) -> env().
+new_env(Declarations, Options) ->
+    #venn_env{
+        declarations = Declarations,
+        predicates = maps:get(predicates, Options, #{}),
+        extensions = maps:get(extensions, Options, #{})
+    }.
+
+%% @doc Where names resolve, as the NIF takes it. `sealed' is an option for venn's own use.
+-spec scope(map(), [tuple()]) -> venn_nif:scope().
+scope(#{env := #venn_env{declarations = Declarations}} = Options, Supplied) ->
+    {Declarations, local(Options), Supplied, is_map_key(sealed, Options)};
+scope(Options, Supplied) ->
+    {none, local(Options), Supplied, is_map_key(sealed, Options)}.
+
+-spec local(map()) -> [module()].
+local(#{module := Module}) -> [Module];
+local(#{}) -> [].
+
+-spec callbacks(predicates | extensions, map()) -> map().
+callbacks(predicates, #{env := #venn_env{predicates = Predicates}}) -> Predicates;
+callbacks(extensions, #{env := #venn_env{extensions = Extensions}}) -> Extensions;
+callbacks(_, #{}) -> #{}.
+
+-spec steps(map()) -> non_neg_integer() | default.
+steps(#{budget := Steps}) -> min(Steps, 1 bsl 58);
+steps(#{}) -> default.
+
+-spec settings(map()) -> venn_nif:settings().
+settings(Options) -> {maps:get(lossy, Options, false), ?OTP_RELEASE}.

@@ -1,0 +1,82 @@
+%% @private
+%% @doc From whatever a caller passes as a type to a handle.
+-module(venn_type).
+
+-export([handle/2, checked_handle/2, spec/2, combine/3, written/1, notation/1, cached/3]).
+
+-define(IS_NOTATION(Name),
+    (Name =:= erlang orelse Name =:= abstract orelse Name =:= lfe orelse Name =:= lfe_text orelse
+        Name =:= cl orelse Name =:= cl_text orelse Name =:= signature)
+).
+
+%% @doc A reference is passed on unchecked, as the NIF that takes it will check it.
+-spec handle(term(), map()) -> reference().
+handle(Handle, _) when is_reference(Handle) ->
+    Handle;
+handle(Type, Options) ->
+    cached({type, Type}, Options, fun() ->
+        Written = written(Type),
+        venn_host:call(fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
+    end).
+
+-spec checked_handle(term(), map()) -> reference().
+checked_handle(Handle, _) when is_reference(Handle) ->
+    _ = venn_host:call(fun() -> venn_nif:clause_count(Handle) end),
+    Handle;
+checked_handle(Type, Options) ->
+    handle(Type, Options).
+
+-spec spec(term(), map()) -> reference().
+spec({Module, Name, Arity} = Function, Options) when
+    is_atom(Module), is_atom(Name), is_integer(Arity), Arity >= 0, Arity =< 255
+->
+    cached({spec, Function}, Options, fun() ->
+        venn_host:call(fun(Scope) -> venn_nif:spec(Function, Scope) end, Options)
+    end);
+spec(Other, _) ->
+    venn_error:bad_argument("{Module, Function, Arity}", Other).
+
+-spec combine(union | intersection | difference, term(), map()) -> reference().
+combine(Operation, Types, Options) when length(Types) >= 0 ->
+    Handles = [handle(Type, Options) || Type <- Types],
+    venn_host:call(fun() -> venn_nif:combine(Operation, Handles) end);
+combine(_, Other, _) ->
+    venn_error:bad_argument("a list of types", Other).
+
+%% @doc What `Build' gave for the same request in the same scope, if that is still known.
+-spec cached(term(), map(), fun(() -> reference())) -> reference().
+cached(Request, Options, Build) ->
+    Key = {Request, venn_options:scope(Options, [])},
+    case venn_nif:recall(Key) of
+        Built when is_reference(Built) ->
+            Built;
+        Epoch when is_integer(Epoch) ->
+            Built = Build(),
+            _ = venn_nif:remember(Key, Built, Epoch),
+            Built;
+        _ ->
+            Build()
+    end.
+
+%% @doc The type in a notation that the NIF reads.
+-spec written(term()) -> {atom(), term()}.
+written({erlang, Text}) ->
+    {abstract, venn_erlang:parse_type(venn_text:binary(Text))};
+written({Notation, Text}) when Notation =:= lfe_text; Notation =:= cl_text; Notation =:= signature ->
+    {Notation, venn_text:binary(Text)};
+written({Notation, _} = Written) when ?IS_NOTATION(Notation) ->
+    Written;
+written([]) ->
+    venn_error:fail(syntax, "[] is no type; the empty list is \"[]\" in Erlang and (nil) in LFE", #{});
+written([Head | _] = Form) when is_atom(Head) ->
+    {lfe, Form};
+written(Text) when is_binary(Text); is_list(Text) ->
+    written({erlang, Text});
+written(Form) ->
+    {lfe, Form}.
+
+-spec notation(term()) -> venn:notation().
+notation(Notation) when ?IS_NOTATION(Notation) ->
+    Notation;
+notation(Other) ->
+    venn_error:bad_argument("erlang, abstract, lfe, lfe_text, cl, cl_text or signature", Other).
