@@ -12,6 +12,7 @@
 forms(File) ->
     Beam = read(File),
     {Module, [{exports, Exports}]} = chunks(File, Beam, [exports]),
+    lists:all(fun({_, Arity}) -> Arity >= 0 andalso Arity =< 255 end, Exports) orelse bad_beam(File, invalid_exports),
     Attributes = [Form || {attribute, _, Name, _} = Form <- debug_forms(File, Beam, Module), Name =/= export, Name =/= module],
     Written = [Export || {Name, _} = Export <- Exports, not lists:member(Name, ?GENERATED)],
     [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].

@@ -33,7 +33,7 @@ forms(Text, File, #{include_dirs := Dirs} = Options) ->
             List -> List
         end,
     try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Dirs}, {macros, Defines}]) of
-        {ok, Epp} -> read(Epp, File, []);
+        {ok, Epp} -> read(Epp, {File, File, File}, []);
         {error, Cause} -> bad_defines(Cause, Defines)
     catch
         exit:Cause -> bad_defines(Cause, Defines)
@@ -46,14 +46,18 @@ bad_defines(Cause, Defines) ->
     Message = ["the option defines was refused: ", venn_error:show(Cause)],
     venn_error:fail(bad_option, Message, #{option => defines, value => Defines}).
 
--spec read(pid(), string(), [tuple()]) -> [tuple()].
-read(Epp, File, Forms) ->
+%% epp takes all that the device serves for `Main'. `Served' is the file that it is really from,
+%% and `File' differs from that only inside a file that epp opened, or after a -file attribute.
+-spec read(pid(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
+read(Epp, {Main, Served, File} = Files, Forms) ->
+    Enter = fun(NowServed, Now) -> read(Epp, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms]) end,
     case venn_error:in_file(File, fun() -> next_form(Epp) end) of
         eof -> lists:reverse(Forms);
-        {attribute, Anno, venn_file, Path} -> read(Epp, Path, [{attribute, Anno, file, {Path, 1}} | Forms]);
-        {attribute, _, file, {Path, _}} = Form -> read(Epp, Path, [Form | Forms]);
-        {function, Anno, Name, Arity, _} -> read(Epp, File, [{function, Anno, Name, Arity, []} | Forms]);
-        Form -> read(Epp, File, [Form | Forms])
+        {attribute, _, venn_file, Path} -> Enter(venn_text:path_or(Path, ""), venn_text:path_or(Path, ""));
+        {attribute, _, file, {Main, _}} -> Enter(Served, Served);
+        {attribute, _, file, {Path, _}} -> Enter(Served, Path);
+        {function, Anno, Name, Arity, _} -> read(Epp, Files, [{function, Anno, Name, Arity, []} | Forms]);
+        Form -> read(Epp, Files, [Form | Forms])
     end.
 
 -spec next_form(pid()) -> tuple() | eof.

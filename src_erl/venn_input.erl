@@ -113,7 +113,7 @@ abstract(Other) ->
 
 -spec report_error(term(), string()) -> string().
 report_error({error, Info}, File) -> venn_error:in_file(File, fun() -> venn_error:from_info(Info) end);
-report_error({attribute, _, file, {Path, _}}, File) -> case venn_text:is_path(Path) of true -> venn_text:path(Path); false -> File end;
+report_error({attribute, _, file, {Path, _}}, File) -> venn_text:path_or(Path, File);
 report_error(_, File) -> File.
 
 %% What the NIF reads itself. It says which files an LFE source includes.

@@ -2,7 +2,7 @@
 %% @doc Text as callers pass it and as people save it, to clean UTF-8 within the size limit.
 -module(venn_text).
 
--export([binary/1, normalised/1, read_file/1, decode/1, path/1, is_path/1, file_error/2, max_size/0]).
+-export([binary/1, normalised/1, read_file/1, decode/1, path/1, path_or/2, is_path/1, file_error/2, max_size/0]).
 
 -define(MAX_SIZE, (16 bsl 20)).
 
@@ -109,5 +109,12 @@ path(Path) ->
             venn_error:bad_argument("a path", Path)
     end.
 
+-spec path_or(term(), string()) -> string().
+path_or(Path, Default) ->
+    case venn_error:attempt(fun() -> path(Path) end) of
+        {ok, Characters} -> Characters;
+        {error, _} -> Default
+    end.
+
 -spec is_path(term()) -> boolean().
-is_path(Path) -> element(1, venn_error:attempt(fun() -> path(Path) end)) =:= ok.
+is_path(Path) -> path_or(Path, "") =/= "".

@@ -5,7 +5,6 @@
 
 use itertools::Itertools;
 
-use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Reading, Sealed, Solver, Space};
 use crate::error::{Error, Path, Result};
@@ -169,15 +168,13 @@ fn arrows(outline: &Outline, root: Ref) -> Result<Vec<(Option<Ref>, Ref)>> {
 }
 
 /// The name that `node` is written with, looking through variables.
-fn name_of(outline: &Outline, mut node: Ref) -> Option<&Name> {
+fn name_of(outline: &Outline, mut node: Ref) -> Option<&Label> {
     loop {
         let definition = outline.definition(node)?;
         match &definition.label {
             Some(Label::Builtin(name)) if name == "term" => return None,
-            Some(Label::Builtin(name) | Label::Type { name, .. } | Label::Record { name, .. }) => {
-                return Some(name);
-            }
-            _ => node = definition.body,
+            None | Some(Label::List { .. }) => node = definition.body,
+            Some(label) => return Some(label),
         }
     }
 }
@@ -185,7 +182,7 @@ fn name_of(outline: &Outline, mut node: Ref) -> Option<&Name> {
 #[derive(Clone, Copy)]
 struct Side<'a> {
     id: Id,
-    name: Option<&'a Name>,
+    name: Option<&'a Label>,
 }
 
 struct Wish<'a> {
@@ -351,6 +348,15 @@ impl<'s> Ranker<'s> {
     }
 }
 
-fn naming(a: Side, b: Side) -> u32 {
-    if a.name == b.name { 0 } else { distance::OTHER_NAME }
+/// The two are the same set. Spelling out a built-in name does not make a function less apt.
+fn naming(asked: Side, found: Side) -> u32 {
+    let is_same = match (asked.name, found.name) {
+        (None | Some(Label::Builtin(_)), None) => true,
+        (
+            Some(Label::Type { module, name, .. }),
+            Some(Label::Type { module: other_module, name: other_name, .. }),
+        ) => (module, name) == (other_module, other_name),
+        (asked, found) => asked == found,
+    };
+    if is_same { 0 } else { distance::OTHER_NAME }
 }

@@ -228,35 +228,28 @@ impl<'s> Doubt<'s> {
             witnesses.push(witness);
             return Ok(true);
         }
-        let mut agenda = agenda.to_vec();
-        let needs_cases = agenda.is_empty();
+        // The cases that decide a witness on their own come first.
+        let (mut decisive, mut others) = (Vec::new(), Vec::new());
         for rest in self.uniform_meanings() {
-            let Some(witness) =
-                self.search_given(&[self.goal], facts, Some(&rest), Tests::Possible)?
-            else {
-                return Ok(false);
+            let search = |goal: &[Id], facts: &Facts| {
+                self.search_given(goal, facts, Some(&rest), Tests::Possible)
             };
-            for case in if needs_cases { self.open_cases(&witness, facts)? } else { Vec::new() } {
+            let Some(witness) = search(&[self.goal], facts)? else { return Ok(false) };
+            for case in
+                if agenda.is_empty() { self.open_cases(&witness, facts)? } else { Vec::new() }
+            {
                 let flipped = [facts, &[(case.clone(), !rest[case.1])]].concat();
-                let just_it = if witness.has_stand_in() {
-                    Id::NONE
-                } else {
-                    self.space.singleton(&witness, self.budget)?
-                };
-                if !agenda.contains(&case)
-                    && self
-                        .search_given(
-                            &[self.goal, just_it],
-                            &flipped,
-                            Some(&rest),
-                            Tests::Possible,
-                        )?
-                        .is_none()
-                {
-                    agenda.push(case);
-                }
+                let is_decisive = !witness.has_stand_in()
+                    && search(
+                        &[self.goal, self.space.singleton(&witness, self.budget)?],
+                        &flipped,
+                    )?
+                    .is_none();
+                if is_decisive { &mut decisive } else { &mut others }.push(case);
             }
         }
+        let found = if decisive.is_empty() { others } else { decisive };
+        let agenda = agenda.iter().cloned().chain(found).unique().collect_vec();
         let Some((case, later)) = agenda.split_first() else { return Ok(false) };
         Self::both_ways(facts, case, |facts| self.is_always_inhabited(facts, later, witnesses))
     }

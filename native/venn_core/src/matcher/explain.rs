@@ -10,7 +10,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::walk::Walk;
+use super::walk::{FREE_FORKS, Walk};
 use super::{Matcher, Truth};
 use crate::Name;
 use crate::error::Result;
@@ -93,7 +93,7 @@ pub fn explain<T: Term>(
         steps: Vec::new(),
     };
     // The same parts are tested from each level above them, so notes are taken from the start.
-    explainer.walk.open_choices = 2;
+    explainer.walk.forks = FREE_FORKS;
     let root = Lead { term, nodes: nodes.into(), path: None, list: None };
     let mut deepest = (root.clone(), Fault::Mismatch);
     let mut leads = Vec::new();

@@ -16,8 +16,10 @@ use crate::error::Result;
 use crate::set::{Entry, Id, Set, Shape, Unseen};
 use crate::term::{Kind, Term, float};
 
-/// Among nested choices an outcome is remembered once in this many steps. Each such note is of a
-/// new pair, which bounds the work of backtracking by the size of the term times that of the type.
+/// After this many forks, each of which may walk a part of the term again, notes are taken.
+pub(super) const FREE_FORKS: usize = 16;
+/// An outcome is then remembered once in this many steps. Each such note is of a new pair, which
+/// bounds the work of backtracking by the size of the term times that of the type.
 const STEPS_PER_NOTE: u64 = 32;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -62,7 +64,7 @@ pub(super) struct Walk<'a, T: Term> {
     /// What the pairs matched so far in this scope still hang on.
     pub truth: Truth,
     branches: Vec<u32>,
-    pub open_choices: usize,
+    pub forks: usize,
     notes: FxHashMap<(u128, Id), Truth>,
     last_note: u64,
     pub formula: Formula<T>,
@@ -83,7 +85,7 @@ impl<'a, T: Term> Walk<'a, T> {
             floor: 0,
             truth: Truth::TRUE,
             branches: Vec::new(),
-            open_choices: 0,
+            forks: 0,
             notes: FxHashMap::default(),
             last_note: 0,
             formula: Formula::default(),
@@ -109,10 +111,8 @@ impl<'a, T: Term> Walk<'a, T> {
     pub fn test(&mut self, term: T, id: Id) -> Result<Truth> {
         match self.glance(term, id) {
             Glance::Deeper => {
-                self.open_choices += 1;
-                let truth = deeper(|| self.run(term, id))?;
-                self.open_choices -= 1;
-                Ok(truth)
+                self.forks += 1;
+                deeper(|| self.run(term, id))
             }
             settled => Ok(Truth::of(settled == Glance::Yes)),
         }
@@ -189,7 +189,6 @@ impl<'a, T: Term> Walk<'a, T> {
                 self.require(inner)
             }
             Purpose::Choice { term, left, so_far } => {
-                self.open_choices -= 1;
                 let so_far = self.formula.or(so_far, inner)?;
                 self.try_next_branch(term, left, so_far)
             }
@@ -204,7 +203,7 @@ impl<'a, T: Term> Walk<'a, T> {
         let shape = self.branches.pop().unwrap_or_default();
         // The last hope needs no scope, which keeps the stack flat along a list.
         if left > 1 || so_far != Truth::FALSE {
-            self.open_choices += 1;
+            self.forks += 1;
             self.open_scope(Purpose::Choice { term, left: left - 1, so_far });
         }
         self.open_shape(term, shape)
@@ -233,7 +232,7 @@ impl<'a, T: Term> Walk<'a, T> {
     #[inline]
     fn enter(&mut self, term: T, id: Id) -> Result<()> {
         self.matcher.budget.spend(1)?;
-        if self.open_choices > 1 && self.recall(term, id)? {
+        if self.forks > FREE_FORKS && self.recall(term, id)? {
             return Ok(());
         }
         let union = &self.unions[id.index()];
@@ -277,13 +276,12 @@ impl<'a, T: Term> Walk<'a, T> {
             return Ok(());
         }
         match self.matcher.graph.set(id) {
-            // Each member walks the same term, so an intersection counts as a choice. It stays
-            // open for the rest of the check, which costs only notes.
+            // Each member walks the same term, so an intersection is a fork too.
             Set::All(members) => {
                 let before = self.work.len();
                 members.iter().rev().all(|member| self.expect(term, *member));
                 let is_compound = matches!(term.kind(), Some(Kind::Tuple | Kind::Cons | Kind::Map));
-                self.open_choices += usize::from(is_compound && self.work.len() > before + 1);
+                self.forks += usize::from(is_compound && self.work.len() > before + 1);
             }
             Set::Unseen(unseen) => match **unseen {
                 Unseen::Sealed { definition, .. } => _ = self.expect(term, definition),

@@ -123,13 +123,21 @@ impl Simplifier<'_> {
         (self.naming.knows(label) && !matches!(label, Label::List { .. })).then_some(label)
     }
 
+    /// Whether these are the two members of a `[T]`, which reads better whole.
+    fn is_list(&self, members: &[Ref]) -> bool {
+        let label = |node: Ref| self.outline.definition(node)?.label.as_ref();
+        matches!(members, [nil, list] if matches!(label(*list), Some(Label::List { ending, .. }) if ending == nil))
+    }
+
     /// The same intersection, without the members that make no difference. Names go last.
     fn reduced(&mut self, nodes: &[Ref]) -> Result<Vec<Ref>> {
         let (mut members, mut pending) = (Vec::new(), nodes.iter().rev().copied().collect_vec());
         while let Some(node) = pending.pop() {
             self.meter.budget.spend(1 + members.len() / 8)?;
             match (self.outline.expr(node), node.is_negated(), self.outline.definition(node)) {
-                (Expr::And(inner), false, _) | (Expr::Or(inner), true, _) if inner.len() <= 32 => {
+                (Expr::And(inner), false, _) | (Expr::Or(inner), true, _)
+                    if inner.len() <= 32 && !self.is_list(inner) =>
+                {
                     pending.extend(
                         inner.iter().rev().map(|member| member.negated_if(node.is_negated())),
                     );

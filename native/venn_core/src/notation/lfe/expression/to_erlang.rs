@@ -6,6 +6,7 @@ use super::{Chaining, binary_operator, is_special_form, is_unary_operator};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::limits::Meter;
+use crate::notation::lfe::read::quoted;
 use crate::notation::lfe::split_remote;
 use crate::notation::sexpr::literal::BINARY;
 use crate::syntax::each;
@@ -293,7 +294,16 @@ impl Translator<'_> {
                 clauses(each(arguments, |clause| self.clause(&self.list(*clause)?))?)
             }
             ("funcall", [function, rest @ ..]) => call(one(function)?, rest),
-            ("call", [module, name, rest @ ..]) => remote(one(module)?, one(name)?, rest),
+            ("call", [module, name, rest @ ..]) => {
+                let operator = quoted(*name)
+                    .ok()
+                    .filter(|_| quoted(*module).is_ok_and(|module| module == "erlang"));
+                match operator.map(|operator| self.operator(&operator, rest)).transpose()?.flatten()
+                {
+                    Some(operation) => Ok(operation),
+                    None => remote(one(module)?, one(name)?, rest),
+                }
+            }
             (":", [module, name, rest @ ..]) => {
                 remote(atom(&symbol(module)?), atom(&symbol(name)?), rest)
             }

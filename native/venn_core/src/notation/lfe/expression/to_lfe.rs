@@ -172,8 +172,10 @@ impl Translator<'_> {
                 }
                 ("-", [Data::Float(float)]) if *float > 0.0 => Data::Float(-float).into(),
                 (_, [_]) if is_unary_operator(operator) => Value::form(operator, operands),
+                ("andalso" | "orelse", [_, _]) => Value::form(operator, operands),
+                // LFE compiles a bare operator with variables, which a record's default may not have.
                 (_, [_, _]) if binary_operator(operator).is_some() => {
-                    Value::form(operator, operands)
+                    remote_call("erlang", operator, operands)
                 }
                 _ => return Err(unsupported(&format!("the operator {operator}"))),
             },

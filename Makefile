@@ -1,0 +1,53 @@
+REBAR ?= rebar3
+ERL = erl +pc unicode -noshell -pa $(addprefix _build/test/lib/venn/,ebin test bench examples)
+VERSION = $(shell sed -n 's/.*{vsn, "\(.*\)"}.*/\1/p' src_erl/venn.app.src)
+
+.PHONY: all setup demo test lint test-build bench safety fuzz package clean
+
+all: setup
+	$(REBAR) compile
+
+setup:
+	@sh scripts/setup
+
+demo: all
+	@erlc -o _build examples/demo.erl
+	@erl +pc unicode -noshell -pa _build _build/default/lib/venn/ebin -run demo main -run init stop
+
+test: lint
+	cargo test --locked --package venn_core
+	$(REBAR) ct
+
+lint:
+	@sh scripts/setup test
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- --deny warnings
+	$(REBAR) as lint do compile, xref, dialyzer
+
+test-build:
+	@sh scripts/setup test
+	@$(REBAR) as test compile
+
+bench: test-build
+	@$(ERL) -run venn_bench main -run init stop
+
+safety: test-build
+	@$(ERL) -run venn_bench_safety main
+
+# Needs cargo-fuzz. With no sanitizer, which safe Rust can do without, it runs on stable Rust.
+FUZZ_SECONDS ?= 600
+FUZZ_TARGETS ?= lfe lisp signature
+fuzz:
+	cd native/venn_core && for target in $(FUZZ_TARGETS); do \
+		cargo fuzz run --sanitizer none $$target -- \
+			-max_total_time=$(FUZZ_SECONDS) -timeout=20 -dict=fuzz/words.dict || exit; \
+	done
+
+# The files that venn.app.src lists for a hex package.
+package:
+	@mkdir -p _build
+	tar -czf _build/venn-$(VERSION).tar.gz $$(erl -noshell -eval \
+		'{ok, [{_, _, App}]} = file:consult("src_erl/venn.app.src"), io:put_chars(lists:join(" ", proplists:get_value(files, App))), halt().')
+
+clean:
+	rm -rf _build priv target

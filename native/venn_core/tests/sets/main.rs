@@ -1,0 +1,186 @@
+//! Seeded properties of the engine on random types, recursive ones, maps and funs included.
+
+mod model;
+mod oracle;
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+use venn_core::budget::{BUILD_STEPS, Budget, QUERY_STEPS};
+use venn_core::decide::query::{Example, Pair, Question};
+use venn_core::handle::{Operation, Type};
+use venn_core::limits::Meter;
+use venn_core::matcher::{Facts, Matcher, Outcome, Program};
+use venn_core::notation::lfe::{DeclarationReader, read_type};
+use venn_core::notation::sexpr::{Dialect, read_one};
+use venn_core::outline::Naming;
+use venn_core::resolve::{Env, Lookup, Scope};
+use venn_core::simplify::simplified;
+use venn_core::syntax::Ty;
+use venn_core::term::Value;
+
+use model::{Model, Problem, problems};
+
+/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` give a longer or another run.
+fn config(cases: u32) -> Config {
+    let given = Config::default();
+    let cases = if std::env::var_os("PROPTEST_CASES").is_some() { given.cases } else { cases };
+    let rng_seed =
+        if given.rng_seed == RngSeed::Random { RngSeed::Fixed(1) } else { given.rng_seed };
+    Config { cases, rng_seed, failure_persistence: None, ..given }
+}
+
+struct World(Env);
+
+impl World {
+    fn new(problem: &Problem) -> World {
+        let budget = Budget::new(BUILD_STEPS);
+        let mut reader = DeclarationReader::new(None, &budget);
+        for (index, body) in problem.declared.iter().enumerate() {
+            let form =
+                read_one(&format!("(deftype t{index} {body})"), Dialect::Lfe, &budget).unwrap();
+            reader.form(form.view()).unwrap();
+        }
+        World(Env::new([&reader.finish()[..]], false))
+    }
+
+    fn resolve(&self, ty: &Ty) -> Type {
+        Type::of(
+            ty,
+            true,
+            &Scope::new(&self.0, &|_| Lookup::Missing, &[]),
+            None,
+            &Budget::new(BUILD_STEPS),
+        )
+        .unwrap()
+    }
+
+    fn build(&self, model: &Model) -> Type {
+        let budget = Budget::new(BUILD_STEPS);
+        let form = read_one(&model.to_string(), Dialect::Lfe, &budget).unwrap();
+        self.resolve(&read_type(form.view(), &Meter::new(&budget)).unwrap())
+    }
+}
+
+fn ask(question: Question, first: &Type, second: &Type) -> bool {
+    let pair = Pair { first, second, relations: None };
+    let answer = pair.answer(question, &Budget::new(QUERY_STEPS)).unwrap().expect("an answer");
+    assert_eq!(
+        pair.glance(question).unwrap_or(answer),
+        answer,
+        "the summaries disagree with the search"
+    );
+    answer
+}
+
+fn same(a: &Type, b: &Type) -> bool {
+    ask(Question::Equivalent, a, b)
+}
+
+fn combine(operation: Operation, operands: &[&Type]) -> Type {
+    Type::combine(operation, operands, &Budget::new(BUILD_STEPS)).unwrap()
+}
+
+fn or(a: &Type, b: &Type) -> Type {
+    combine(Operation::Union, &[a, b])
+}
+
+fn and(a: &Type, b: &Type) -> Type {
+    combine(Operation::Intersection, &[a, b])
+}
+
+fn not(a: &Type) -> Type {
+    combine(Operation::Difference, &[&combine(Operation::Intersection, &[]), a])
+}
+
+fn is_member(term: &Value, ty: &Type) -> bool {
+    let budget = &Budget::new(QUERY_STEPS);
+    let program = &Program::new(&ty.graph, &mut Clone::clone, budget).unwrap();
+    let matcher = Matcher { graph: &ty.graph, program, facts: &Facts::default(), budget };
+    matches!(matcher.member(term.view(), &[ty.id]).unwrap(), Outcome::Decided(true))
+}
+
+fn built(problem: &Problem) -> [Type; 3] {
+    let world = World::new(problem);
+    problem.types.each_ref().map(|model| world.build(model))
+}
+
+proptest! {
+    #![proptest_config(config(1500))]
+
+    #[test]
+    fn agrees_with_the_plain_procedure(problem in problems()) {
+        let [a, b, c] = built(&problem);
+        let Some(inhabited) = oracle::inhabited(&problem) else { return Ok(()) };
+        // Each of the eight parts of the diagram, by which of the three types it lies in.
+        for part in 0..8 {
+            let sides = [&a, &b, &c].into_iter().enumerate().map(|(bit, ty)| if part >> bit & 1 == 1 { and(ty, ty) } else { not(ty) });
+            let region = combine(Operation::Intersection, &sides.collect::<Vec<_>>().iter().collect::<Vec<_>>());
+            prop_assert_eq!(!ask(Question::Disjoint, &region, &region), inhabited[part], "part {} of {}", part, problem);
+        }
+        prop_assert_eq!(ask(Question::Subtype, &a, &b), !inhabited[1] && !inhabited[5], "{}", problem);
+        prop_assert_eq!(ask(Question::Disjoint, &a, &b), !inhabited[3] && !inhabited[7], "{}", problem);
+    }
+
+    #[test]
+    fn every_no_has_a_counterexample(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        match (Pair { first: &a, second: &b, relations: None }).counterexample(&Budget::new(QUERY_STEPS)).unwrap() {
+            Example::Term(term) => {
+                prop_assert!(is_member(&term, &and(&a, &not(&b))), "{:?} of {}", term, problem);
+                prop_assert!(term.has_stand_in() || !is_member(&term, &b), "{:?} of {}", term, problem);
+            }
+            Example::None => prop_assert!(ask(Question::Subtype, &a, &b), "{}", problem),
+            _ => prop_assert!(false, "no answer for {}", problem),
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(config(400))]
+
+    #[test]
+    fn a_simplified_type_is_the_same_set(problem in problems()) {
+        let world = World::new(&problem);
+        let [a, b, c] = problem.types.each_ref().map(|model| world.build(model));
+        for ty in [and(&a, &b), and(&a, &not(&b)), or(&c, &not(&a)), c] {
+            let written = simplified(&ty, &Naming::default(), &Budget::new(BUILD_STEPS)).unwrap();
+            prop_assert!(same(&ty, &world.resolve(&written)), "{:?} of {}", written, problem);
+        }
+    }
+
+    #[test]
+    fn union_and_intersection_commute(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        prop_assert!(same(&or(&a, &b), &or(&b, &a)) && same(&and(&a, &b), &and(&b, &a)));
+    }
+
+    #[test]
+    fn intersection_distributes_over_union(problem in problems()) {
+        let [a, b, c] = built(&problem);
+        prop_assert!(same(&and(&a, &or(&b, &c)), &or(&and(&a, &b), &and(&a, &c))));
+    }
+
+    #[test]
+    fn de_morgan(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        prop_assert!(same(&not(&or(&a, &b)), &and(&not(&a), &not(&b))));
+    }
+
+    #[test]
+    fn absorption(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        prop_assert!(same(&or(&a, &and(&a, &b)), &a) && same(&and(&a, &or(&a, &b)), &a));
+    }
+
+    #[test]
+    fn a_type_and_its_negation_divide_everything(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        prop_assert!(ask(Question::Disjoint, &a, &not(&a)) && ask(Question::Subtype, &b, &or(&a, &not(&a))));
+    }
+
+    #[test]
+    fn subtyping_is_inclusion_in_the_union(problem in problems()) {
+        let [a, b, _] = built(&problem);
+        prop_assert_eq!(ask(Question::Subtype, &a, &b), same(&or(&a, &b), &b));
+    }
+}

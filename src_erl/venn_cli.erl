@@ -1,0 +1,180 @@
+%% @private
+%% @doc The command line, for `bin/venn' and for `rebar3 venn'.
+-module(venn_cli).
+
+-export([main/0, run/2]).
+
+-define(YES, 0).
+-define(NO, 1).
+-define(BAD_INPUT, 2).
+-define(UNKNOWN, 3).
+
+-type status() :: 0..3.
+
+-spec main() -> no_return().
+main() -> erlang:halt(run(init:get_plain_arguments(), [])).
+
+%% @doc `Apps' are searched beside OTP's own.
+-spec run([term()], [atom()]) -> status().
+run(Arguments, Apps) ->
+    venn_terminal:use_unicode(),
+    try venn_error:attempt(fun() -> command(venn_cli_arguments:parse(Arguments), Apps) end) of
+        {ok, Status} -> Status;
+        {error, Error} -> complain(Error)
+    catch
+        error:{venn, Error} -> complain(Error);
+        _:Crash -> complain(#{message => ["unexpected failure: ", venn_error:show(Crash)]})
+    end.
+
+-spec complain(map()) -> status().
+complain(Error) ->
+    venn_terminal:complain(venn:format_error(Error)),
+    ?BAD_INPUT.
+
+-spec command({[string()], map()}, [atom()]) -> status().
+command({_, #{help := _}}, _) ->
+    venn_terminal:print(venn_cli_arguments:help()),
+    ?YES;
+command({_, #{version := _}}, _) ->
+    _ = application:load(venn),
+    {ok, Version} = application:get_key(venn, vsn),
+    venn_terminal:print(["venn ", Version, "\n"]),
+    ?YES;
+command({[Name | Operands], Flags}, Apps) ->
+    lists:foreach(fun add_path/1, lists:reverse(maps:get(pa, Flags, []))),
+    {Status, Output} = command(Name, Operands, Flags#{project => Apps}),
+    case Flags of
+        #{output := File} when File =/= "-" -> venn_terminal:write_file(File, Output);
+        #{} -> venn_terminal:print(Output)
+    end,
+    Status.
+
+-spec add_path(string()) -> true.
+add_path(Dir) -> code:add_patha(Dir) =:= true orelse venn_text:file_error(Dir, enoent).
+
+-spec command(string(), [string()], map()) -> {status(), venn_terminal:output()}.
+command("subtype", [A, B], Flags) ->
+    Options = maps:with([module, budget], Flags),
+    [First, Second] = [venn:type(type(Text, erlang, Flags), maps:with([module], Flags)) || Text <- [A, B]],
+    case venn:subtype(First, Second, Options) of
+        true -> {?YES, [{green, "yes"}, "\n"]};
+        false -> {?NO, [{red, "no"}, "\n", venn_cli_report:counterexample(venn:counterexample(First, Second, Options))]};
+        unknown -> {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
+    end;
+command("check", [Text, File], Flags) ->
+    Options = maps:with([module], Flags),
+    Type = venn:type(type(Text, erlang, Flags), Options),
+    Name = if File =:= "-" -> "(standard input)"; true -> File end,
+    Terms = venn_error:in_file(Name, fun() -> venn_erlang:parse_terms(contents(File)) end),
+    Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => Name}),
+    case [Error#{file => Name, line => Line} || {Line, Term} <- Terms, {error, Error} <- [venn:check(Term, Type, Options)]] of
+        [] -> {?YES, [{green, "ok"}, "\n"]};
+        Errors -> {?NO, [[venn:format_error(Error), "\n"] || Error <- Errors]}
+    end;
+command("convert", [Subject], #{to := To} = Flags) ->
+    {?YES, convert(Subject, To, Flags)};
+command("search", [Text], #{project := Project} = Flags) ->
+    Query = type(Text, case lists:prefix("fun(", Text) of true -> erlang; false -> signature end, Flags),
+    Apps = maps:get(app, Flags, venn_tools:default_apps() ++ Project),
+    Beams = [{file, File} || Dir <- maps:get(pa, Flags, []), File <- filelib:wildcard(filename:join(Dir, "*.beam"))],
+    Search = fun() ->
+        Env = value(venn:env([Beam || Beam <- Beams, element(1, venn:env([Beam])) =:= ok])),
+        value(venn:search(Query, maps:merge(maps:with([module, limit], Flags), #{apps => Apps, env => Env})))
+    end,
+    case venn_terminal:with_progress("reading specs", Search) of
+        [] -> {?NO, "nothing matches\n"};
+        Matches -> {?YES, venn_cli_report:matches(Matches)}
+    end;
+command("diff", Versions, Flags) ->
+    [Old, New] = [venn_terminal:with_progress(["reading ", Path], fun() -> version(Path, Flags) end) || Path <- Versions],
+    Changes = venn_terminal:with_progress("comparing", fun() -> value(venn:diff(Old, New, maps:with([budget], Flags))) end),
+    case {[Change || #{breaking := true} = Change <- Changes], [Change || #{change := unknown} = Change <- Changes]} of
+        {[_ | _], _} -> {?NO, venn_cli_report:changes(Changes)};
+        {[], [_ | _]} -> {?UNKNOWN, venn_cli_report:changes(Changes)};
+        {[], []} -> {?YES, venn_cli_report:changes(Changes)}
+    end;
+command("port", [], _) ->
+    venn_terminal:owns_input() orelse venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),
+    venn_port:serve(),
+    {?YES, []}.
+
+%% A folder with no module would compare as a release that removed everything.
+-spec version(string(), map()) -> venn:env().
+version(Path, Flags) ->
+    case filelib:is_regular(Path) of
+        true ->
+            value(venn:env([{file, Path}], source_options(Flags)));
+        false ->
+            Env = value(venn:env([{dir, Path}], source_options(Flags))),
+            filelib:wildcard("**/*.{beam,erl,lfe}", Path) =/= [] orelse
+                venn_error:fail(file, "this folder has no .beam, .erl or .lfe file", #{file => Path}),
+            Env
+    end.
+
+-spec source_options(map()) -> venn:options().
+source_options(Flags) -> maps:with([include_dirs, defines], Flags).
+
+-spec value({ok, Value} | {error, venn:error()}) -> Value.
+value({ok, Value}) -> Value;
+value({error, Error}) -> venn_error:fail(Error).
+
+-spec contents(string()) -> binary().
+contents("-") -> venn_text:decode(venn_terminal:read_input());
+contents(File) -> venn_text:read_file(File).
+
+-spec type(string(), venn:notation(), map()) -> venn:type().
+type("-", Default, Flags) -> written(contents("-"), maps:get(from, Flags, Default));
+type(Text, Default, Flags) -> written(venn_text:binary(Text), maps:get(from, Flags, Default)).
+
+-spec written(binary(), venn:notation()) -> {venn:notation(), term()}.
+written(Text, abstract) ->
+    case venn_erlang:parse_terms(Text) of
+        [{_, Form}] -> {abstract, Form};
+        Forms -> {abstract, [Form || {_, Form} <- Forms]}
+    end;
+written(Text, Notation) ->
+    {Notation, Text}.
+
+-spec convert(string(), venn:notation(), map()) -> unicode:chardata().
+convert(Subject, To, Flags) ->
+    Options = maps:with([module, lossy], Flags),
+    Result =
+        case subject(Subject, Flags) of
+            {type, Type} -> value(venn:convert(Type, To, Options));
+            {declarations, Input} -> value(venn:declarations(Input, To, maps:merge(Options, source_options(Flags))))
+        end,
+    case Result of
+        <<>> -> [];
+        Text when is_binary(Text) -> [string:trim(Text, trailing, "\n"), "\n"];
+        Forms when is_list(Forms) -> [io_lib:format("~tp.~n", [Form]) || Form <- Forms];
+        Form -> io_lib:format("~tp.~n", [Form])
+    end.
+
+-spec subject(string(), map()) -> {type | declarations, term()}.
+subject(Subject, Flags) ->
+    From = maps:get(from, Flags, erlang),
+    case lists:member(filename:extension(Subject), [".erl", ".hrl", ".lfe", ".beam"]) of
+        true ->
+            {declarations, {file, Subject}};
+        false ->
+            %% A bare word is a type, even beside a file of that name.
+            IsFile = Subject =:= "-" orelse (filelib:is_regular(Subject) andalso string:tokens(Subject, "./") =/= [Subject]),
+            Text = if IsFile -> contents(Subject); true -> venn_text:binary(Subject) end,
+            by_content(written(Text, From), IsFile)
+    end.
+
+-spec by_content({venn:notation(), term()}, boolean()) -> {type | declarations, term()}.
+by_content({abstract, {attribute, _, _, _} = Form}, _) ->
+    {declarations, {abstract, [Form]}};
+by_content({abstract, Forms} = Written, _) when is_list(Forms) ->
+    {declarations, Written};
+by_content({Notation, Text} = Written, IsFile) ->
+    Patterns = #{
+        erlang => "^\\s*-\\s*[a-z]",
+        lfe_text => "^\\s*\\((def(module|type|opaque|record|spec|un)|define-[a-z-]+|extend-module|include-(file|lib))\\s",
+        signature => "^\\s*\\S+\\s*::"
+    },
+    IsDeclared =
+        is_map_key(Notation, Patterns) andalso (IsFile orelse Notation =/= signature) andalso
+            re:run(Text, map_get(Notation, Patterns), [multiline]) =/= nomatch,
+    {if IsDeclared -> declarations; true -> type end, Written}.

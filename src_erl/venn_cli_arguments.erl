@@ -1,0 +1,167 @@
+%% @private
+%% @doc The command line's words and flags, and its help.
+-module(venn_cli_arguments).
+
+-export([parse/1, help/0, usage/1]).
+
+%% Each command, with its operands and the flags that it takes beside the common ones.
+-define(COMMANDS, #{
+    "subtype" => {["A", "B"], [from, module, budget]},
+    "check" => {["TYPE", "FILE"], [from, module]},
+    "convert" => {["TYPE|FILE"], [from, to, module, lossy]},
+    "search" => {["SIGNATURE"], [from, module, limit, app]},
+    "diff" => {["OLD", "NEW"], [budget]},
+    "port" => {[], []}
+}).
+-define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
+
+-define(FLAGS, #{
+    "-pa" => pa,
+    "-I" => include_dirs,
+    "-D" => defines,
+    "-o" => output,
+    "--output" => output,
+    "--from" => from,
+    "--to" => to,
+    "--module" => module,
+    "--budget" => budget,
+    "--limit" => limit,
+    "--app" => app
+}).
+
+-spec help() -> string().
+help() ->
+    "Usage: venn COMMAND [FLAG ...]\n"
+    "\n"
+    "  subtype A B                        is every term of A in B? If not, shows one\n"
+    "  check TYPE FILE                    check each Erlang term in FILE\n"
+    "  convert --to NOTATION TYPE|FILE    write a type, or a module's declarations\n"
+    "  search SIGNATURE                   find functions by what they take and return\n"
+    "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
+    "  port                               serve requests in the external term format\n"
+    "\n"
+    "Flags:\n"
+    "  --from NOTATION   how types are written (default: erlang; for search, signature)\n"
+    "  --to NOTATION     erlang, lfe, abstract, cl or signature\n"
+    "  --lossy           convert with standard spellings only, widening as needed\n"
+    "  --module NAME     have this module's own types and records in scope\n"
+    "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
+    "  --limit N         for search: how many results (default: 20)\n"
+    "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
+    "  -pa DIR           add a folder of beams to the code path, and to the search\n"
+    "  -I DIR            look for included files here too\n"
+    "  -D NAME[=VALUE]   define a macro for Erlang sources\n"
+    "  -o, --output FILE write the result to a file, whole or not at all\n"
+    "  --help, --version\n"
+    "\n"
+    "A - stands for standard input. After --, nothing is a flag.\n"
+    "Exit status: 0 yes, 1 no or breaking, 2 bad input, 3 unknown.\n"
+    "\n"
+    "Examples:\n"
+    "  venn subtype 'inet:ip_address()' 'inet:ip4_address()'\n"
+    "  venn check '[{atom(), [{atom(), term()}]}]' config/sys.config\n"
+    "  venn convert --to lfe '{ok, [integer()]} | error'\n"
+    "  venn convert --to erlang -o shapes.hrl src/shapes.lfe\n"
+    "  venn search 'string -> integer'\n"
+    "  venn diff v1/ebin v2/ebin\n".
+
+-spec usage(unicode:chardata()) -> no_return().
+usage(Message) -> venn_error:fail(usage, [Message, " (see venn --help)"], #{}).
+
+%% @doc The command with its operands, and the flags.
+-spec parse([term()]) -> {[string()], map()}.
+parse(Arguments) ->
+    lists:all(fun io_lib:char_list/1, Arguments) orelse usage("an argument is not UTF-8"),
+    case words(Arguments, [], #{}) of
+        {_, Flags} = Parsed when is_map_key(help, Flags); is_map_key(version, Flags) ->
+            Parsed;
+        {["help" | _], _} ->
+            {[], #{help => true}};
+        {[], _} ->
+            usage("no command was given");
+        {[Command | Operands], Flags} = Parsed ->
+            check(Command, Operands, Flags),
+            Parsed
+    end.
+
+-spec check(string(), [string()], map()) -> ok.
+check(Command, Operands, Flags) ->
+    case ?COMMANDS of
+        #{Command := {Expected, _}} when length(Operands) =/= length(Expected) ->
+            usage(["usage: venn ", lists:join(" ", [Command | Expected])]);
+        #{Command := _} when Command =:= "convert", not is_map_key(to, Flags) ->
+            usage("convert needs --to NOTATION");
+        #{Command := {_, Own}} ->
+            length([Operand || "-" = Operand <- Operands]) < 2 orelse usage("only one operand can be standard input"),
+            case maps:keys(Flags) -- (Own ++ ?COMMON_FLAGS) of
+                [] -> ok;
+                [Flag | _] -> usage([Command, " does not take --", atom_to_list(Flag)])
+            end;
+        #{} ->
+            usage(["there is no command ", Command])
+    end.
+
+-spec words([string()], [string()], map()) -> {[string()], map()}.
+words([], Words, Flags) ->
+    {lists:reverse(Words), Flags};
+words(["--" | Rest], Words, Flags) ->
+    {lists:reverse(Words, Rest), Flags};
+words([Flag | Rest], Words, Flags) when Flag =:= "--help"; Flag =:= "-h" ->
+    words(Rest, Words, Flags#{help => true});
+words(["--version" | Rest], Words, Flags) ->
+    words(Rest, Words, Flags#{version => true});
+words(["--lossy" | Rest], Words, Flags) ->
+    words(Rest, Words, Flags#{lossy => true});
+words([Flag, Value | Rest], Words, Flags) when is_map_key(Flag, ?FLAGS) ->
+    words(Rest, Words, set(map_get(Flag, ?FLAGS), Value, Flags));
+words([Flag], _, _) when is_map_key(Flag, ?FLAGS) ->
+    usage([Flag, " needs a value"]);
+words([[$-, Letter | Value] | Rest], Words, Flags) when Letter =:= $I; Letter =:= $D ->
+    words([[$-, Letter], Value | Rest], Words, Flags);
+words([Word | Rest], Words, Flags) ->
+    %% A type may start with a minus sign too, as -1..1 and -> integer do.
+    case {re:run(Word, "^--?[a-zA-Z][a-z-]*(=|$)", [unicode]), string:split(Word, "=")} of
+        {nomatch, _} -> words(Rest, [Word | Words], Flags);
+        {_, [Flag, Value]} when is_map_key(Flag, ?FLAGS) -> words([Flag, Value | Rest], Words, Flags);
+        _ -> usage(["there is no flag ", Word])
+    end.
+
+-spec set(atom(), string(), map()) -> map().
+set(Name, Text, Flags) when Name =:= pa; Name =:= include_dirs; Name =:= defines; Name =:= app ->
+    Flags#{Name => maps:get(Name, Flags, []) ++ [value(Name, Text)]};
+set(Name, Text, Flags) ->
+    Flags#{Name => value(Name, Text)}.
+
+-spec value(atom(), string()) -> term().
+value(Name, Text) when Name =:= from; Name =:= to ->
+    case Text of
+        "erlang" -> erlang;
+        "abstract" -> abstract;
+        "signature" -> signature;
+        _ when Text =:= "lfe"; Text =:= "lfe_text" -> lfe_text;
+        _ when Text =:= "cl"; Text =:= "cl_text" -> cl_text;
+        _ -> usage(["there is no notation ", Text, "; there are erlang, lfe, abstract, cl and signature"])
+    end;
+value(Name, Text) when Name =:= budget; Name =:= limit ->
+    case string:to_integer(Text) of
+        {Count, ""} when Count >= 0 -> Count;
+        _ -> usage(["--", atom_to_list(Name), " takes a whole number, not ", Text])
+    end;
+value(Name, Text) when Name =:= module; Name =:= app ->
+    name(Text);
+value(defines, Text) ->
+    case string:split(Text, "=") of
+        [Macro] ->
+            name(Macro);
+        [Macro, Source] ->
+            case venn_erlang:parse_terms(venn_text:binary(Source)) of
+                [{_, Term}] -> {name(Macro), Term};
+                _ -> usage(["-D", Macro, "= takes one Erlang term"])
+            end
+    end;
+value(_, Path) ->
+    Path.
+
+-spec name(string()) -> atom().
+name(Text) when length(Text) =< 255 -> list_to_atom(Text);
+name(_) -> usage("a name is longer than 255 characters").

@@ -1,0 +1,65 @@
+%% @private
+%% @doc How the command line shows its results.
+-module(venn_cli_report).
+
+-export([counterexample/1, matches/1, changes/1]).
+
+%% Past this many characters a term is cut.
+-define(TERM_LENGTH, 2000).
+
+-spec counterexample({ok, term()} | none | unknown) -> venn_terminal:output().
+counterexample({ok, Term}) -> ["counterexample: ", term(Term), "\n"];
+counterexample(_) -> [].
+
+-spec term(term()) -> unicode:chardata().
+term(Term) -> io_lib:format("~0tP", [Term, 200], [{chars_limit, ?TERM_LENGTH}]).
+
+-spec matches([#{mfa := mfa(), spec := binary()}]) -> venn_terminal:output().
+matches(Matches) ->
+    [
+        [{bold, io_lib:format("~tw:~tw/~b", tuple_to_list(Function))}, "\n    ", string:replace(Spec, "\n", "\n    ", all), "\n"]
+     || #{mfa := Function, spec := Spec} <- Matches
+    ].
+
+%% @doc Grouped by module, and ending with the version bump that is due.
+-spec changes([venn:change()]) -> venn_terminal:output().
+changes(Changes) ->
+    Groups = lists:sort(maps:to_list(maps:groups_from_list(fun(#{module := Module}) -> Module end, Changes))),
+    [[[{bold, term(Module)}, "\n", [change(Change) || Change <- Own], "\n"] || {Module, Own} <- Groups], summary(Changes)].
+
+-spec change(venn:change()) -> venn_terminal:output().
+change(#{item := Item, change := Sort, breaking := IsBreaking} = Change) ->
+    Colour = if IsBreaking -> red; Sort =:= unknown -> yellow; true -> green end,
+    ["  ", {Colour, string:pad(atom_to_list(Sort), 8)}, " ", item(Item), [" (breaking)" || IsBreaking], "\n", example(Change)].
+
+-spec item(term()) -> unicode:chardata().
+item(module) -> "module";
+item({Sort, Name, Arity}) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]).
+
+-spec example(venn:change()) -> unicode:chardata().
+example(#{example := Term, example_of := Role, item := {Sort, _, _}, breaking := IsBreaking}) ->
+    Lead =
+        case {Sort, Role} of
+            {type, _} when IsBreaking -> "no longer holds ";
+            {type, _} -> "now also holds ";
+            {function, arguments} -> "no longer takes ";
+            {function, result} -> "may now return ";
+            {callback, arguments} -> "must now take ";
+            {callback, result} -> "may no longer return "
+        end,
+    Shown = if Role =:= arguments -> ["(", lists:join(", ", [term(Part) || Part <- Term]), ")"]; true -> term(Term) end,
+    [lists:duplicate(11, $\s), Lead, Shown, "\n"];
+example(#{}) ->
+    [].
+
+-spec summary([venn:change()]) -> venn_terminal:output().
+summary(Changes) ->
+    Breaking = length([Change || #{breaking := true} = Change <- Changes]),
+    Unknown = length([Change || #{change := unknown} = Change <- Changes]),
+    Safe = length(Changes) - Breaking - Unknown,
+    Counts =
+        case Changes of
+            [] -> "no changes\n";
+            _ -> io_lib:format("~b breaking, ~b safe, ~b unknown~n", [Breaking, Safe, Unknown])
+        end,
+    [Counts, "version bump: ", {bold, if Breaking > 0 -> "major"; Safe > 0 -> "minor"; true -> "patch" end}, "\n"].

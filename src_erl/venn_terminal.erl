@@ -1,0 +1,100 @@
+%% @private
+%% @doc The command line's input and output. Colour and progress appear only on a terminal.
+-module(venn_terminal).
+
+-export([use_unicode/0, print/1, complain/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
+-export_type([output/0]).
+
+-type style() :: red | green | yellow | bold.
+-type output() :: char() | binary() | {style(), unicode:chardata()} | [output()].
+
+-spec use_unicode() -> ok.
+use_unicode() ->
+    lists:foreach(fun(Device) -> _ = io:setopts(Device, [{encoding, unicode}]) end, [standard_io, standard_error]).
+
+-spec print(output()) -> ok.
+print(Output) -> put_chars(standard_io, render(Output, has_colour(1))).
+
+-spec complain(unicode:chardata()) -> ok.
+complain(Message) -> put_chars(standard_error, render([{red, "venn: "}, Message, "\n"], has_colour(2))).
+
+%% The reader of a pipe may have left, as `head' does.
+-spec put_chars(standard_io | standard_error, unicode:chardata()) -> ok.
+put_chars(Device, Text) ->
+    try
+        io:put_chars(Device, Text)
+    catch
+        error:_ -> ok
+    end.
+
+-spec render(output(), boolean()) -> unicode:chardata() | char().
+render({Style, Text}, true) -> ["\e[", map_get(Style, #{bold => "1", red => "31", green => "32", yellow => "33"}), "m", Text, "\e[0m"];
+render({_, Text}, false) -> Text;
+render(Parts, HasColour) when is_list(Parts) -> [render(Part, HasColour) || Part <- Parts];
+render(Text, _) -> Text.
+
+-spec has_colour(1..2) -> boolean().
+has_colour(Descriptor) -> os:getenv("NO_COLOR", "") =:= "" andalso is_terminal(Descriptor).
+
+%% OTP 25 cannot tell, but a shell that shares our output can.
+-spec is_terminal(1..2) -> boolean().
+is_terminal(Descriptor) ->
+    Test = ["-c", "test -t " ++ integer_to_list(Descriptor)],
+    Port = open_port({spawn_executable, "/bin/sh"}, [{args, Test}, nouse_stdio, exit_status]),
+    receive
+        {Port, {exit_status, Status}} -> Status =:= 0 andalso os:getenv("TERM") =/= "dumb"
+    end.
+
+%% @doc The file is replaced in one step, so it is never left half written.
+-spec write_file(string(), output()) -> ok.
+write_file(File, Output) ->
+    Bytes = unicode:characters_to_binary(render([Output], false)),
+    Partial = File ++ "." ++ os:getpid() ++ ".partial",
+    Outcome =
+        case {filelib:is_file(File) orelse file:read_file_info(File), filelib:is_regular(File)} of
+            %% A device, such as /dev/null, is written to and not replaced.
+            {{ok, _}, false} -> file:write_file(File, Bytes);
+            _ -> replace(File, Partial, file:write_file(Partial, Bytes, [sync]))
+        end,
+    _ = file:delete(Partial),
+    case Outcome of
+        ok -> ok;
+        {error, Cause} -> venn_text:file_error(File, Cause)
+    end.
+
+-spec replace(string(), string(), ok | {error, term()}) -> ok | {error, term()}.
+replace(File, Partial, ok) -> file:rename(Partial, File);
+replace(_, _, Error) -> Error.
+
+-spec with_progress(unicode:chardata(), fun(() -> Result)) -> Result.
+with_progress(Doing, Work) ->
+    case is_terminal(2) of
+        true ->
+            put_chars(standard_error, [Doing, "..."]),
+            try Work() after put_chars(standard_error, "\r\e[K") end;
+        false ->
+            Work()
+    end.
+
+%% @doc Whether the VM has left standard input alone, as it does for `bin/venn'.
+-spec owns_input() -> boolean().
+owns_input() -> init:get_argument(noinput) =/= error.
+
+%% @doc All of standard input, or as much as shows that it is past the size limit.
+-spec read_input() -> binary().
+read_input() ->
+    case owns_input() of
+        true ->
+            Port = open_port({fd, 0, 1}, [in, binary, eof]),
+            collect(fun() -> receive {Port, {data, Bytes}} -> {ok, Bytes}; {Port, eof} -> eof end end, <<>>);
+        false ->
+            ok = io:setopts(standard_io, [binary, {encoding, latin1}]),
+            try collect(fun() -> file:read(standard_io, 1 bsl 16) end, <<>>) after use_unicode() end
+    end.
+
+-spec collect(fun(() -> {ok, binary()} | term()), binary()) -> binary().
+collect(Read, Bytes) ->
+    case byte_size(Bytes) =< venn_text:max_size() andalso Read() of
+        {ok, More} -> collect(Read, <<Bytes/binary, More/binary>>);
+        _ -> Bytes
+    end.

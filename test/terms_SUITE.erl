@@ -1,0 +1,171 @@
+%% Checking live terms, and the terms that prove a "no".
+-module(terms_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-include("venn.hrl").
+-import(venn_test, [ok/1, env/1, failure/1]).
+
+all() -> venn_test:cases(?MODULE).
+
+unusual_terms_are_ordinary_input(_) ->
+    Big = 1 bsl 200,
+    [
+        ?assertEqual({Term, Type, Expected}, {Term, Type, venn:member(Term, Type)})
+     || {Term, Type, Expected} <- [
+            {[a | b], "nonempty_improper_list(a, b)", true},
+            {[a | b], "list()", false},
+            {<<1:3>>, "<<_:1, _:_*2>>", true},
+            {<<1:3>>, "binary()", false},
+            {[<<1:4>>, <<1:12>>], "[<<_:4, _:_*8>>]", true},
+            {<<5:3>>, {cl_text, "(eql #B((5 (size 3))))"}, true},
+            {<<4:3>>, {cl_text, "(eql #B((5 (size 3))))"}, false},
+            {Big, "pos_integer()", true},
+            {-Big, "pos_integer()", false},
+            {Big, "0..(1 bsl 200) - 1", false},
+            {Big, "0..(1 bsl 200)", true},
+            {1 bsl 63, "0..(1 bsl 63) - 1", false},
+            {-(1 bsl 63) - 1, "-(1 bsl 63)..0", false},
+            {1.0, "1", false},
+            {'日本', "'日本' | a", true},
+            {'日', "'日本' | a", false},
+            {#{1.0 => a}, "#{1 => a}", false},
+            {#{"k" => 1, [] => 2}, "#{nonempty_string() := 1, list() := 2}", true},
+            {fun lists:map/2, "fun((a, b) -> c)", true},
+            {fun lists:map/2, "fun((a) -> c)", false},
+            {make_ref(), "identifier()", true}
+        ]
+    ].
+
+a_fun_is_whatever_suits_but_only_one_thing(_) ->
+    Fun = fun(X) -> X end,
+    ?assert(venn:member(Fun, venn:negation("fun((a) -> b)"))),
+    ?assertNot(venn:member(Fun, venn:negation("fun((none()) -> any())"))),
+    ?assertNot(venn:member({Fun}, venn:difference("{fun((a) -> b)}", "{fun((a) -> atom())}"))),
+    ?assert(venn:member({Fun, Fun}, "{fun((a) -> b), venn:without(fun(), fun((a) -> b))}")),
+    ?assert(venn:member(lists:duplicate(10000, Fun), venn:difference("[fun((a) -> atom())]", "[fun((a) -> b)]"))).
+
+any_length_and_depth_works(_) ->
+    ?assert(venn:member(lists:seq(1, 10000000), "[pos_integer()]")),
+    Options = env("-type deep() :: [deep()]. -type left() :: {left(), a} | {left(), atom()} | {left(), [b]} | leaf."),
+    Nest = fun(Wrap, Leaf) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Leaf, lists:seq(1, 1000000)) end,
+    ?assert(venn:member(Nest(fun(Inner) -> [Inner] end, []), "deep()", Options)),
+    {error, #{path := Path, got := oops} = Error} = venn:check(Nest(fun(Inner) -> {Inner, a} end, oops), "left()", Options),
+    ?assertEqual(lists:duplicate(1000000, {element, 1}), Path),
+    ?assert(string:length(venn:format_error(Error)) < 300).
+
+an_error_points_at_the_real_mistake(_) ->
+    Options = env(
+        "-record(user, {name :: binary(), age :: age()}). -type age() :: 0..150. "
+        "-type event() :: {login, #user{}} | {logout, #user{}, reason()} | {tick, integer()}. -type reason() :: idle | asked. "
+        "-type shape() :: #{kind := circle, r := number()} | #{kind := square, side := number()}. "
+    ),
+    [
+        ?assertEqual({Term, Expected}, {Term, maps:with(maps:keys(Expected), failure(fun() -> venn:check(Term, Type, Options) end))})
+     || {Term, Type, Expected} <- [
+            {#{id => w, start => {m, f, oops}}, "supervisor:child_spec()",
+                #{reason => mismatch, path => [{value, start}, {element, 3}], got => oops, expected => <<"[term()] | undefined">>}},
+            {[{tick, 1}, {login, {user, <<>>, 200}}], "[event()]",
+                #{path => [{nth, 2}, {element, 2}, {field, user, age}], got => 200, expected => <<"age()">>}},
+            {{reboot, 1}, "event()", #{path => [], expected => <<"event()">>}},
+            {{login, {admin, <<>>, 1}}, "event()", #{path => [{element, 2}], expected => <<"#user{}">>}},
+            {#{kind => square, side => wide}, "shape()", #{path => [{value, side}], expected => <<"number()">>}},
+            {#{kind => square}, "shape()", #{reason => missing_key, path => [], key => side}},
+            {{#{kind => circle, r => 1, x => 2}}, "{shape()}", #{reason => unexpected_key, path => [{element, 1}], key => x}},
+            {#{}, "#{atom() := 1}", #{reason => missing_key, key => <<"atom()">>}},
+            {[1, 2 | x], "[integer()]", #{path => [tail], got => x}},
+            {[b, b, c], "[a] | [b]", #{path => [{nth, 3}], expected => <<"b">>}},
+            {{a, 1.0}, "{a, integer()} | {a, atom()}", #{path => [{element, 2}], expected => <<"integer() | atom()">>}},
+            {{[1], [x]}, "{[atom()], _} | {_, [[1]] | [{}]}", #{reason => mismatch}},
+            {{a, 0}, "venn:without({a, integer()}, {_, 0})", #{path => [], got => {a, 0}}},
+            {{a, x}, "venn:without({a, integer()}, {_, 0})", #{path => [{element, 2}]}},
+            {{fun() -> a end, 1}, "{fun((a) -> a), 1}", #{path => [{element, 1}]}}
+        ]
+    ].
+
+an_error_prints_in_a_line_or_two(_) ->
+    ?assertEqual(
+        <<"at key start, element 3: expected [term()] | undefined, got oops">>,
+        venn:format_error(failure(fun() -> venn:check(#{id => w, start => {m, f, oops}}, "supervisor:child_spec()") end))
+    ),
+    Huge = [lists:seq(1, 1000000), binary:copy(<<"x">>, 1 bsl 20), 1 bsl 1000000, maps:from_keys(lists:seq(1, 10000), a)],
+    [?assert(string:length(venn:format_error(failure(fun() -> venn:check(Term, "atom()") end))) < 200) || Term <- [Huge | Huge]].
+
+examples_are_small(_) ->
+    [
+        ?assertEqual({Type, Expected}, {Type, venn:example(Type)})
+     || {Type, Expected} <- [
+            {"none()", none},
+            {"[pid()]", {ok, []}},
+            {"5..9", {ok, 5}},
+            {"neg_integer()", {ok, -1}},
+            {"{a, {b, {c}}} | {x, y, z}", {ok, {x, y, z}}},
+            {"#{a := 1, b => 2}", {ok, #{a => 1}}},
+            {"venn:without(#{atom() => 1..2}, #{atom() => 1} | #{atom() => 2})", {ok, #{a => 1, b => 2}}},
+            {"venn:without(<<_:_*3>>, <<_:_*2>>)", {ok, <<0:3>>}},
+            {"'名前'", {ok, '名前'}},
+            {{cl_text, "(float (0.0) (1.0))"}, {ok, 0.5}},
+            {"erl_parse:abstract_expr()", {ok, {nil, 0}}}
+        ]
+    ],
+    ?assertEqual({ok, {0, 0, 0, 0, 0, 0, 0, 0}}, venn:counterexample("inet:ip_address()", "inet:ip4_address()")).
+
+examples_hold_real_pids_ports_and_funs(_) ->
+    [
+        begin
+            Type = lists:flatten(io_lib:format("venn:without(#{~s => 1..2}, #{~s => 1} | #{~s => 2})", [Key, Key, Key])),
+            ?assertEqual([true, true], lists:map(Is, maps:keys(ok(venn:example(Type)))))
+        end
+     || {Key, Is} <- [{"pid()", fun is_pid/1}, {"port()", fun is_port/1}, {"reference()", fun is_reference/1}, {"fun((a, b) -> c)", fun(F) -> is_function(F, 2) end}]
+    ].
+
+calls_are_checked_against_specs(_) ->
+    Options = env("-module(m). -spec f(integer(), [a]) -> integer(); (number(), [b]) -> float(); (0, []) -> zero."),
+    ?assertEqual(ok, venn:check_call({m, f, [1, [a]]}, Options)),
+    ?assertMatch({error, #{path := [{argument, 2}, {nth, 2}], got := c}}, venn:check_call({m, f, [1, [a, c]]}, Options)),
+    ?assertMatch({error, #{path := [{argument, 1}], got := x}}, venn:check_call({m, f, [x, []]}, Options)),
+    ?assertEqual([ok, ok, ok], [venn:check_return({m, f, [0, []]}, Result, Options) || Result <- [1, 1.0, zero]]),
+    ?assertMatch({error, #{path := [result], expected := <<"integer()">>}}, venn:check_return({m, f, [1, [a]]}, 1.0, Options)),
+    ?assertMatch({error, #{path := [{argument, 1}]}}, venn:check_return({m, f, [x, []]}, 1, Options)),
+    ?assertMatch({error, #{reason := undefined_spec}}, venn:check_call({m, f, []}, Options)),
+    ?assertEqual(ok, venn:check_return({lists, map, [fun(X) -> X end, [1]]}, [1])).
+
+a_written_type_is_built_once(_) ->
+    [?assertEqual(venn:type(Type), venn:type(Type)) || Type <- ["[once]", <<"[once]">>, [list, [quote, once]], {cl, [eql, 1 bsl 70]}]],
+    ?assertNotEqual(venn:type("t()", env("-type t() :: a.")), venn:type("t()", env("-type t() :: b."))).
+
+the_assertions_show_what_is_wrong(_) ->
+    ?assertType("[atom()]", [a]),
+    ?assertSubtype("byte()", "integer()"),
+    {'EXIT', {{assertType, Mismatch}, _}} = catch ?assertType("[atom()]", [a, 1]),
+    ?assertMatch(#{path := [{nth, 2}], got := 1, expression := "[ a , 1 ]"}, maps:from_list(Mismatch)),
+    {'EXIT', {{assertSubtype, Excess}, _}} = catch ?assertSubtype("0..256", "byte()"),
+    ?assertEqual(256, proplists:get_value(counterexample, Excess)).
+
+%% OTP 25's erl_parse:abstract_form() lacks `andalso', `orelse', `!' and a `receive' with only an
+%% `after'. Each mismatch is OTP's: the plain membership function of the property tests agrees.
+the_abstract_code_of_stdlib_is_checked(_) ->
+    Type = venn:type("erl_parse:abstract_form() | erl_parse:form_info()"),
+    Forms = [Form || Beam <- venn_beam:of_app(stdlib), Form <- venn_test:forms(Beam)],
+    Refused = [Form || Form <- Forms, not venn:member(Form, Type)],
+    ct:comment("~b of ~b forms are outside OTP's own type", [length(Refused), length(Forms)]),
+    ?assert(length(Refused) * 10 < length(Forms)),
+    Plain = element(2, venn_test:remote({erl_parse, abstract_form})),
+    ?assertEqual([], [Form || Form <- Refused, venn_model:member(Form, Plain)]).
+
+what_otp_returns_fits_its_specs(_) ->
+    [
+        ?assertEqual({Call, ok}, {Call, venn:check_return(Call, apply(Module, Name, Arguments))})
+     || {Module, Name, Arguments} = Call <- [
+            {file, read_file_info, ["."]},
+            {file, read_file_info, ["no such file"]},
+            {inet, getifaddrs, []}
+        ]
+    ].
+
+%% OTP's spec says that every garbage collection setting is an integer, but max_heap_size is a map.
+process_info_has_one_item_outside_its_spec(_) ->
+    Call = {erlang, process_info, [self()]},
+    Info = process_info(self()),
+    ?assertEqual(ok, venn:check_return(Call, lists:keydelete(garbage_collection, 1, Info))),
+    ?assertMatch({error, #{got := #{size := _}, expected := <<"non_neg_integer()">>}}, venn:check_return(Call, Info)).
