@@ -247,7 +247,11 @@ check_return(Call, Result, Options) ->
 %%% Converting
 
 -spec convert(type(), notation()) -> {ok, term()} | {error, error()}.
-convert(Type, Notation) -> convert(Type, Notation, #{}).
+convert(Type, Notation) ->
+    case venn_convert:at_once(Type, Notation) of
+        {ok, _} = Converted -> Converted;
+        _ -> convert(Type, Notation, #{})
+    end.
 
 %% @doc The type in another notation. A written type keeps its shape, and a handle is simplified.
 -spec convert(type(), notation(), options()) -> {ok, term()} | {error, error()}.

@@ -2,7 +2,16 @@
 %% @doc Writing types and declarations. Erlang text is the abstract format, printed.
 -module(venn_convert).
 
--export([type/3, format/2, declarations/3]).
+-export([at_once/2, type/3, format/2, declarations/3]).
+
+%% @doc What a macro does most, with nothing around it. Any other reply means that it takes {@link type/3}.
+-spec at_once(term(), term()) -> no | {atom(), term()}.
+at_once({lfe, _} = Type, abstract) ->
+    venn_nif:convert(Type, abstract, venn_options:settings(#{}), venn_options:scope(#{}, []));
+at_once([Head | _] = Form, abstract) when is_atom(Head) ->
+    at_once({lfe, Form}, abstract);
+at_once(_, _) ->
+    no.
 
 -spec type(term(), term(), map()) -> term().
 type(Type, erlang, Options) ->

@@ -162,6 +162,14 @@ replaced(Term, Samples) ->
 tuple_to_list_or(Tuple) when is_tuple(Tuple) -> tuple_to_list(Tuple);
 tuple_to_list_or(Other) -> Other.
 
+%% In a new VM, even the atoms that venn's own replies are made of may not exist yet.
+the_first_call_of_a_vm_may_need_atoms_and_the_library_may_be_loaded_again(_) ->
+    Script =
+        "{ok, _} = venn:convert({lfe, ['new_module:new_type']}, abstract), true = venn:subtype(\"inet:port_number()\", \"char()\"), "
+        "code:delete(venn_nif), code:purge(venn_nif), true = venn:subtype(\"inet:port_number()\", \"char()\"), halt(7).",
+    Peer = open_port({spawn_executable, os:find_executable("erl")}, [{args, ["-noshell", "-pa", filename:dirname(code:which(venn)), "-eval", Script]}, binary, exit_status]),
+    ?assertEqual({7, <<>>}, venn_test:collect(Peer, <<>>)).
+
 a_cut_off_or_damaged_beam_is_an_error(Config) ->
     Whole = ok(file:read_file(code:which(orddict))),
     Outcomes = [

@@ -24,4 +24,4 @@ pub mod term;
 
 pub type Int = num_bigint::BigInt;
 /// The text of an atom.
-pub type Name = smol_str::SmolStr;
+pub type Name = compact_str::CompactString;

@@ -66,13 +66,20 @@ pub struct Meter<'a> {
     pub budget: &'a Budget<'a>,
     nodes: Cell<usize>,
     depth: Cell<usize>,
+    frames: Cell<usize>,
     max_depth: usize,
 }
 
 impl<'a> Meter<'a> {
     /// For types. The leaves below the deepest constructor are no level of nesting.
     pub fn new(budget: &'a Budget<'a>) -> Self {
-        Meter { budget, nodes: Cell::new(0), depth: Cell::new(0), max_depth: Limit::Nesting.max() }
+        Meter {
+            budget,
+            nodes: Cell::new(0),
+            depth: Cell::new(0),
+            frames: Cell::new(0),
+            max_depth: Limit::Nesting.max(),
+        }
     }
 
     /// For raw terms, in which one level of a type takes several.
@@ -91,6 +98,16 @@ impl<'a> Meter<'a> {
         self.budget.spend(2 * nodes)
     }
 
+    /// Like [`deeper`], but it looks at the stack only at every eighth level. The red zone has
+    /// room for those between.
+    #[inline]
+    pub fn guarded<T>(&self, visit: impl FnOnce() -> T) -> T {
+        let frames = self.frames.replace(self.frames.get() + 1);
+        let result = if frames % 8 == 7 { deeper(visit) } else { visit() };
+        self.frames.set(frames);
+        result
+    }
+
     /// Counts a node, and runs `visit` one level down.
     #[inline]
     pub fn node<T>(&self, visit: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -105,7 +122,7 @@ impl<'a> Meter<'a> {
             return Err(Limit::Nesting.into());
         }
         self.depth.set(depth + levels);
-        let result = deeper(visit);
+        let result = self.guarded(visit);
         self.depth.set(depth);
         result
     }

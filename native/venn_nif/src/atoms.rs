@@ -13,16 +13,18 @@ use venn_core::term::Term;
 
 use crate::beam::Beam;
 
-const SLOTS: usize = 1024;
+const SLOTS: usize = 2048;
 const VERSION: u8 = 131;
 const ATOM_UTF8_EXT: u8 = 118;
 
 /// An atom is a word that means the same for as long as the VM runs, so it can be kept.
-type Recent = RefCell<Box<[Option<(ErlNifTerm, Name)>]>>;
+struct Recent {
+    by_word: Box<[Option<(ErlNifTerm, Name)>]>,
+    by_name: Box<[Option<(ErlNifTerm, Name)>]>,
+}
 
 thread_local! {
-    static BY_WORD: Recent = RefCell::new(vec![None; SLOTS].into());
-    static BY_NAME: Recent = RefCell::new(vec![None; SLOTS].into());
+    static RECENT: RefCell<Recent> = RefCell::new(Recent { by_word: vec![None; SLOTS].into(), by_name: vec![None; SLOTS].into() });
 }
 
 static NIL: AtomicUsize = AtomicUsize::new(0);
@@ -41,10 +43,16 @@ fn slot(key: impl std::hash::Hash) -> usize {
     FxBuildHasher.hash_one(key) as usize % SLOTS
 }
 
+#[inline]
 pub fn name(term: Beam) -> Option<Name> {
-    BY_WORD.with_borrow_mut(|recent| match &mut recent[slot(term.word())] {
+    RECENT.with_borrow_mut(|recent| match &mut recent.by_word[slot(term.word())] {
         Some((word, name)) if *word == term.word() => Some(name.clone()),
-        slot => term.is_atom().then(|| slot.insert((term.word(), spell(term))).1.clone()),
+        entry => term.is_atom().then(|| {
+            let name = entry.insert((term.word(), spell(term))).1.clone();
+            // A name that has just been read is likely to be written next.
+            recent.by_name[slot(name.as_str())] = entry.clone();
+            name
+        }),
     })
 }
 
@@ -55,8 +63,10 @@ fn spell(atom: Beam) -> Name {
     // SAFETY: the buffer is as long as the VM is told.
     let length =
         unsafe { sys::enif_get_atom(env, atom.word(), latin1.as_mut_ptr().cast(), 256, encoding) };
-    if length > 0 {
-        return latin1[..length as usize - 1].iter().map(|byte| char::from(*byte)).collect();
+    if let Some(bytes) = (length as usize).checked_sub(1).map(|length| &latin1[..length]) {
+        let ascii = str::from_utf8(bytes).ok().filter(|text| text.is_ascii());
+        return ascii
+            .map_or_else(|| bytes.iter().map(|byte| char::from(*byte)).collect(), Name::new);
     }
     // Before OTP 26 only the external format gives the name of an atom outside Latin-1.
     match atom.term().to_binary().as_slice() {
@@ -70,7 +80,7 @@ fn spell(atom: Beam) -> Name {
 /// The atom of `name`, if there is one.
 #[inline]
 pub fn existing<'a>(env: Env<'a>, name: &str) -> Option<Beam<'a>> {
-    let word = BY_NAME.with_borrow_mut(|recent| match &mut recent[slot(name)] {
+    let word = RECENT.with_borrow_mut(|recent| match &mut recent.by_name[slot(name)] {
         Some((word, own)) if own == name => Some(*word),
         slot => look_up(env, name).map(|word| slot.insert((word, name.into())).0),
     })?;

@@ -6,16 +6,15 @@
 use once_cell::sync::Lazy;
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
-use rustler::{Encoder, ResourceArc};
+use rustler::Encoder;
 use venn_core::budget::Budget;
 use venn_core::error::Result;
 use venn_core::resolve::Env;
-use venn_core::search::Index;
 use venn_core::term::{Kind, Term};
 
 use crate::beam::Beam;
 use crate::code_path;
-use crate::resources::{Content, Handle, Held, discard, held};
+use crate::resources::{Handle, Resource, discard, find};
 use crate::schedule::Call;
 
 /// A larger request is built each time.
@@ -27,29 +26,29 @@ const PER_ENTRY: usize = 800;
 const PER_NODE: usize = 120;
 const INDEXES_PER_GENERATION: usize = 2;
 
-static TYPES: Lazy<Cache<Handle>> = Lazy::new(|| Cache::new(TYPES_PER_GENERATION));
-static INDEXES: Lazy<Cache<Index>> = Lazy::new(|| Cache::new(INDEXES_PER_GENERATION));
+static TYPES: Lazy<Cache> = Lazy::new(|| Cache::new(TYPES_PER_GENERATION));
+static INDEXES: Lazy<Cache> = Lazy::new(|| Cache::new(INDEXES_PER_GENERATION));
 
-type Generation<T> = FxHashMap<Box<[u8]>, (ResourceArc<Held<T>>, usize)>;
+type Generation = FxHashMap<Box<[u8]>, (Resource, usize)>;
 
-struct Generations<T: Content> {
-    young: Generation<T>,
-    old: Generation<T>,
+struct Generations {
+    young: Generation,
+    old: Generation,
     young_weight: usize,
 }
 
-struct Cache<T: Content> {
+struct Cache {
     capacity: usize,
-    generations: RwLock<Generations<T>>,
+    generations: RwLock<Generations>,
 }
 
-impl<T: Content> Cache<T> {
+impl Cache {
     fn new(capacity: usize) -> Self {
         let (young, old) = Default::default();
         Cache { capacity, generations: RwLock::new(Generations { young, old, young_weight: 0 }) }
     }
 
-    fn get(&self, key: &[u8], epoch: u64) -> Option<ResourceArc<Held<T>>> {
+    fn get(&self, key: &[u8], epoch: u64) -> Option<Resource> {
         let generations = self.generations.read();
         if let Some((found, _)) = generations.young.get(key) {
             return Some(found.clone());
@@ -61,7 +60,7 @@ impl<T: Content> Cache<T> {
     }
 
     /// What was built before a refresh is not kept.
-    fn insert(&self, key: &[u8], built: ResourceArc<Held<T>>, weight: usize, epoch: u64) {
+    fn insert(&self, key: &[u8], built: Resource, weight: usize, epoch: u64) {
         let generations = &mut *self.generations.write();
         if epoch != code_path::epoch() {
             return;
@@ -105,7 +104,7 @@ fn key(request: Beam, budget: &Budget) -> Result<Option<smallvec::SmallVec<[u8; 
                 Some(0)
             }
             Some(Kind::Bits) => term.bytes().inspect(|own| bytes = own).map(|own| own.len() as u64),
-            Some(Kind::Reference) => held::<Env>(term).ok().map(|env| env.serial),
+            Some(Kind::Reference) => find::<Env>(term).map(|env| env.serial),
             Some(Kind::Cons | Kind::Tuple | Kind::Map) => {
                 // Backwards, so that a list's tail waits while its head is walked.
                 pending.extend(term.parts().take(MAX_KEY_BYTES / 8));
@@ -132,31 +131,24 @@ fn key(request: Beam, budget: &Budget) -> Result<Option<smallvec::SmallVec<[u8; 
 
 /// What was built for the request, or else the epoch to pass to [`remember`].
 pub fn recall<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let ([request], env, epoch) = (call.arguments(), call.env, code_path::epoch());
-    let find = |key: &[u8]| {
-        TYPES
-            .get(key, epoch)
-            .map(|found| found.encode(env))
-            .or_else(|| Some(INDEXES.get(key, epoch)?.encode(env)))
-    };
-    Ok(key(request, call.budget)?
-        .and_then(|key| find(&key))
-        .unwrap_or_else(|| epoch.encode(env))
-        .into())
+    let ([request], epoch) = (call.arguments(), code_path::epoch());
+    let found = key(request, call.budget)?
+        .and_then(|key| TYPES.get(&key, epoch).or_else(|| INDEXES.get(&key, epoch)));
+    Ok(found.map_or_else(|| epoch.encode(call.env).into(), |found| found.term(call.env)))
 }
 
 pub fn remember<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [request, built, epoch] = call.arguments();
-    let (Some(key), Some(epoch)) = (key(request, call.budget)?, epoch.small()) else {
-        return Ok(built);
-    };
-    if let Ok(handle) = built.term().decode::<ResourceArc<Held<Handle>>>() {
-        let weight = PER_ENTRY + key.len() + PER_NODE * handle.get().ty.size();
-        if weight <= LARGEST_TYPE {
-            TYPES.insert(&key, handle, weight, epoch as u64);
+    if let (Some(key), Some(resource), Some(epoch)) =
+        (key(request, call.budget)?, Resource::of(built), epoch.small())
+    {
+        match find::<Handle>(built)
+            .map(|handle| PER_ENTRY + key.len() + PER_NODE * handle.ty.size())
+        {
+            Some(weight @ ..=LARGEST_TYPE) => TYPES.insert(&key, resource, weight, epoch as u64),
+            Some(_) => {}
+            None => INDEXES.insert(&key, resource, 1, epoch as u64),
         }
-    } else if let Ok(index) = built.term().decode() {
-        INDEXES.insert(&key, index, 1, epoch as u64);
     }
     Ok(built)
 }

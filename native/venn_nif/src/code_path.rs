@@ -16,7 +16,7 @@ use venn_core::syntax::{Specifier, each};
 use venn_core::term::{Term, Value, name_of, unexpected};
 
 use crate::beam::Beam;
-use crate::resources::{Handle, discard, held, hold};
+use crate::resources::{Handle, discard, find, held, hold};
 use crate::schedule::Call;
 
 /// It holds only modules that exist, so the code path bounds it.
@@ -75,7 +75,7 @@ pub fn in_scope<T>(
         call.budget.spend(4)?;
         let [subject, content] = supply.fields()?;
         match subject.name() {
-            Some(name) => _ = modules.insert(name, held::<Arc<Module>>(content).ok()),
+            Some(name) => _ = modules.insert(name, find::<Arc<Module>>(content)),
             None => specifiers.push((specifier(subject, call)?, &held::<Handle>(content)?.ty)),
         }
     }

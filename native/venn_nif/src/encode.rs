@@ -160,12 +160,21 @@ impl<'a> Maker<'a> {
         Ok(made)
     }
 
+    #[inline]
     fn gather(
         &self,
         terms: &[Beam<'a>],
         make: impl FnOnce(*const ErlNifTerm, u32) -> ErlNifTerm,
     ) -> Beam<'a> {
-        let words: SmallVec<[ErlNifTerm; 8]> = terms.iter().map(|term| term.word()).collect();
+        let (mut few, many): ([ErlNifTerm; 8], Vec<ErlNifTerm>);
+        let words = if terms.len() <= 8 {
+            few = Default::default();
+            few.iter_mut().zip(terms).for_each(|(word, term)| *word = term.word());
+            &few[..terms.len()]
+        } else {
+            many = terms.iter().map(|term| term.word()).collect();
+            &many[..]
+        };
         // SAFETY: `make` gives a term of this environment.
         unsafe { Beam::new(self.env, make(words.as_ptr(), words.len() as u32)) }
     }

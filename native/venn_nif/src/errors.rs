@@ -12,7 +12,7 @@ use crate::schedule::Call;
 
 type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
 
-rustler::atoms! { error, reason, fault = "internal" }
+rustler::atoms! { error, need, reason, fault = "internal" }
 
 /// For a panic, which is a fault in venn.
 pub fn internal(env: Env) -> ErlNifTerm {
@@ -26,21 +26,24 @@ pub fn internal(env: Env) -> ErlNifTerm {
 #[cold]
 pub fn reply<'a>(call: &Call<'a>, error: &Error) -> Result<Beam<'a>> {
     call.budget.allow(u64::MAX);
-    let mut maker = Maker::new(call);
-    let reply = match error.problem() {
-        Problem::Interrupted => return Err(error.clone()),
-        Problem::Needs(needs) => {
-            each(needs, |one| need(one, &mut maker)).map(|needs| ("need", maker.list(&needs)))
-        }
-        _ => details(error, &mut maker).map(|details| ("error", details)),
-    };
-    // The names in a reply may themselves be no atoms yet.
-    reply
-        .and_then(|(tag, content)| maker.reply(tag, content))
-        .or_else(|error| self::reply(call, &error))
+    // The names in a reply may themselves be no atoms yet. Asking for atoms takes none but `need`.
+    tagged(call, error).or_else(|error| tagged(call, &error))
 }
 
-fn need<'a>(need: &Need, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
+fn tagged<'a>(call: &Call<'a>, problem: &Error) -> Result<Beam<'a>> {
+    let mut maker = Maker::new(call);
+    let (tag, content) = match problem.problem() {
+        Problem::Interrupted => return Err(problem.clone()),
+        Problem::Needs(needs) => {
+            (need(), each(needs, |one| need_term(one, &mut maker)).map(|needs| maker.list(&needs))?)
+        }
+        _ => (error(), details(problem, &mut maker)?),
+    };
+    let reply = maker.tuple(&[maker.encode(tag), content]);
+    maker.finish(reply)
+}
+
+fn need_term<'a>(need: &Need, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     Ok(match need {
         Need::Atom(name) => maker.binary(name),
         Need::Module(name) => {

@@ -8,6 +8,7 @@
 mod atoms;
 mod beam;
 mod cache;
+mod callback;
 mod code_path;
 mod encode;
 mod errors;
@@ -51,7 +52,8 @@ schedule::nifs! {
 fn load(env: rustler::Env, _: rustler::Term) -> bool {
     // The library stays in memory when its module is purged, and may be loaded into a new one.
     cache::forget_everything();
-    resources::register(env)
+    atoms::learn_nil(env);
+    resources::open_type(env)
 }
 
 rustler::init!("venn_nif", load = load);

@@ -1,27 +1,31 @@
 //! What Erlang holds by reference, and how it is freed.
+//!
+//! Rustler looks a resource's type up in a hash map on each use, which is a quarter of a query on
+//! two handles. So there is one resource type here, which holds a [`Content`].
 
+use std::ffi::c_void;
+use std::ptr::{self, NonNull};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicPtr, Ordering};
 use std::sync::mpsc::{Sender, channel};
 
 use once_cell::sync::{Lazy, OnceCell};
-use parking_lot::Mutex;
-use rustler::env::SavedTerm;
-use rustler::sys::ErlNifTerm;
-use rustler::{Encoder, Env, OwnedEnv, Resource, ResourceArc};
+use rustler::Env;
+use rustler::sys::{self, ErlNifEnv, ErlNifResourceFlags, ErlNifResourceType, ErlNifTerm};
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::matcher::Program;
 use venn_core::resolve::{self, Module};
 use venn_core::search::Index;
-use venn_core::set::Test;
 use venn_core::syntax::Declaration;
 use venn_core::term::unexpected;
 
-use crate::atoms;
 use crate::beam::Beam;
 
 /// A type of up to this many nodes is freed on the spot.
 const LIGHT: usize = 2_000;
+
+static RESOURCE_TYPE: AtomicPtr<ErlNifResourceType> = AtomicPtr::new(ptr::null_mut());
 
 pub struct Handle {
     pub ty: Type,
@@ -31,61 +35,115 @@ pub struct Handle {
 
 pub type Source = Vec<Declaration>;
 
-pub trait Content: Send + Sync + Sized + 'static {
+pub trait Held: Into<Content> {
     const NAME: &'static str;
 
-    fn is_light(&self) -> bool {
-        false
-    }
+    fn of(content: &Content) -> Option<&Self>;
 }
 
-impl Content for Handle {
-    const NAME: &'static str = "a type's handle";
-
-    fn is_light(&self) -> bool {
-        self.ty.size() <= LIGHT
-    }
-}
-
-impl Content for Source {
-    const NAME: &'static str = "declarations";
-}
-
-impl Content for Arc<Module> {
-    const NAME: &'static str = "a module";
-}
-
-impl Content for resolve::Env {
-    const NAME: &'static str = "an env";
-}
-
-impl Content for Index {
-    const NAME: &'static str = "an index";
-}
-
-/// Empty only while it is dropped.
-pub struct Held<T: Content>(Option<T>);
-
-impl<T: Content> Resource for Held<T> {}
-
-impl<T: Content> Held<T> {
-    #[inline]
-    pub fn get(&self) -> &T {
-        self.0.as_ref().expect("it is not being dropped")
-    }
-}
-
-impl<T: Content> Drop for Held<T> {
-    fn drop(&mut self) {
-        if let Some(heavy) = self.0.take_if(|content| !content.is_light()) {
-            discard(heavy);
+macro_rules! contents {
+    ($($variant:ident($held:ty) = $name:literal,)*) => {
+        pub enum Content {
+            $($variant($held),)*
         }
+        $(
+            impl From<$held> for Content {
+                fn from(held: $held) -> Content {
+                    Content::$variant(held)
+                }
+            }
+
+            impl Held for $held {
+                const NAME: &'static str = $name;
+
+                #[inline]
+                fn of(content: &Content) -> Option<&Self> {
+                    if let Content::$variant(held) = content { Some(held) } else { None }
+                }
+            }
+        )*
+    };
+}
+
+contents! {
+    Handle(Handle) = "a type's handle",
+    Source(Source) = "declarations",
+    Module(Arc<Module>) = "a module",
+    Env(resolve::Env) = "an env",
+    Index(Index) = "an index",
+}
+
+const _: () = {
+    const fn is_shareable<T: Send + Sync>() {}
+    is_shareable::<Content>();
+    assert!(align_of::<Content>() <= align_of::<u64>(), "the VM aligns resources to 8 bytes");
+};
+
+/// One counted reference to a resource.
+pub struct Resource(NonNull<Content>);
+
+// SAFETY: the content is `Send` and `Sync`, and the VM counts references atomically.
+unsafe impl Send for Resource {}
+// SAFETY: as above.
+unsafe impl Sync for Resource {}
+
+impl Resource {
+    fn new(content: Content) -> Resource {
+        // SAFETY: the type was opened on loading. The VM gives aligned memory of this size, or aborts.
+        unsafe {
+            let memory = sys::enif_alloc_resource(
+                RESOURCE_TYPE.load(Ordering::Relaxed),
+                size_of::<Content>(),
+            )
+            .cast::<Content>();
+            memory.write(content);
+            Resource(NonNull::new_unchecked(memory))
+        }
+    }
+
+    /// Takes a further reference to what a term or another `Resource` keeps alive.
+    fn keep(content: NonNull<Content>) -> Resource {
+        // SAFETY: it is a live resource.
+        unsafe { sys::enif_keep_resource(content.as_ptr().cast()) };
+        Resource(content)
+    }
+
+    pub fn of(term: Beam) -> Option<Resource> {
+        pointer(term).map(Resource::keep)
+    }
+
+    pub fn term<'a>(&self, env: Env<'a>) -> Beam<'a> {
+        // SAFETY: it is a live resource, and the term is made in `env`.
+        unsafe { Beam::new(env, sys::enif_make_resource(env.as_c_arg(), self.0.as_ptr().cast())) }
+    }
+}
+
+impl Clone for Resource {
+    fn clone(&self) -> Resource {
+        Resource::keep(self.0)
+    }
+}
+
+impl Drop for Resource {
+    fn drop(&mut self) {
+        // SAFETY: this gives up the one reference that it holds.
+        unsafe { sys::enif_release_resource(self.0.as_ptr().cast()) }
+    }
+}
+
+unsafe extern "C" fn destroy(_: *mut ErlNifEnv, memory: *mut c_void) {
+    // SAFETY: the VM calls this once, on what `Resource::new` wrote, when no reference is left.
+    let content = unsafe { memory.cast::<Content>().read() };
+    if !matches!(&content, Content::Handle(handle) if handle.ty.size() <= LIGHT) {
+        discard(content);
     }
 }
 
 /// Frees `garbage` on a thread of its own, as that can take longer than a scheduler may be held.
 pub fn discard(garbage: impl Send + 'static) {
     static REAPER: Lazy<Sender<Box<dyn Send>>> = Lazy::new(|| {
+        // A resource that lives for ever keeps the VM from unloading the code that the thread runs.
+        std::mem::forget(Resource::new(Source::new().into()));
         let (sender, receiver) = channel();
         let reaper = std::thread::Builder::new().name("venn_reaper".into()).stack_size(8 << 20);
         // If it cannot start, sending fails and frees the garbage on the spot.
@@ -95,49 +153,49 @@ pub fn discard(garbage: impl Send + 'static) {
     _ = REAPER.send(Box::new(garbage));
 }
 
-pub fn register(env: Env) -> bool {
-    atoms::learn_nil(env);
-    let registered = [
-        env.register::<Held<Handle>>(),
-        env.register::<Held<Source>>(),
-        env.register::<Held<Arc<Module>>>(),
-        env.register::<Held<resolve::Env>>(),
-        env.register::<Held<Index>>(),
-    ];
-    registered.iter().all(|outcome| outcome.is_ok())
+/// For the library's `load` only.
+pub fn open_type(env: Env) -> bool {
+    let create = ErlNifResourceFlags::ERL_NIF_RT_CREATE;
+    // SAFETY: the library is being loaded, and the name is a C string.
+    let opened = unsafe {
+        sys::enif_open_resource_type(
+            env.as_c_arg(),
+            ptr::null(),
+            c"venn".as_ptr(),
+            Some(destroy),
+            create,
+            ptr::null_mut(),
+        )
+    };
+    RESOURCE_TYPE.store(opened.cast_mut(), Ordering::Relaxed);
+    !opened.is_null()
 }
 
-pub fn hold<T: Content>(env: Env, content: T) -> Beam {
-    // A resource that lives for ever keeps the VM from unloading the code that the reaper runs.
-    static ANCHOR: Lazy<ResourceArc<Held<Source>>> =
-        Lazy::new(|| ResourceArc::new(Held(Some(Vec::new()))));
-    Lazy::force(&ANCHOR);
-    ResourceArc::new(Held(Some(content))).encode(env).into()
+pub fn hold(env: Env<'_>, held: impl Held) -> Beam<'_> {
+    Resource::new(held.into()).term(env)
 }
 
-pub fn hold_type(env: Env, ty: Type) -> Beam {
+pub fn hold_type(env: Env<'_>, ty: Type) -> Beam<'_> {
     hold(env, Handle { ty, program: OnceCell::new() })
 }
 
 #[inline]
-pub fn held<T: Content>(term: Beam<'_>) -> Result<&T> {
-    term.term().try_get_resource().map(Held::get).ok_or_else(|| unexpected(T::NAME, term))
+fn pointer(term: Beam) -> Option<NonNull<Content>> {
+    let (env, mut memory) = (term.term().get_env().as_c_arg(), ptr::null());
+    // SAFETY: the term is of this environment, and the VM checks its type.
+    let is_ours = unsafe {
+        sys::enif_get_resource(env, term.word(), RESOURCE_TYPE.load(Ordering::Relaxed), &mut memory)
+    } != 0;
+    NonNull::new(memory.cast_mut().cast()).filter(|_| is_ours)
 }
 
-/// The Erlang term behind a predicate or an extension, kept for as long as a type uses it.
-pub struct Callback(Mutex<(OwnedEnv, SavedTerm)>);
+#[inline]
+pub fn find<T: Held>(term: Beam<'_>) -> Option<&T> {
+    // SAFETY: the term keeps the resource alive, and its content never changes.
+    pointer(term).and_then(|content| T::of(unsafe { content.as_ref() }))
+}
 
-impl Callback {
-    pub fn new(term: Beam) -> Callback {
-        let env = OwnedEnv::new();
-        let saved = env.save(term.term());
-        Callback(Mutex::new((env, saved)))
-    }
-
-    pub fn of<'a>(test: &Test, env: Env<'a>) -> Beam<'a> {
-        let callback: &Callback =
-            test.callback.downcast_ref().expect("only this crate makes tests");
-        let (owner, saved) = &*callback.0.lock();
-        owner.run(|own| saved.load(own).in_env(env)).into()
-    }
+#[inline]
+pub fn held<T: Held>(term: Beam<'_>) -> Result<&T> {
+    find(term).ok_or_else(|| unexpected(T::NAME, term))
 }

@@ -12,9 +12,6 @@ use crate::term::{Kind, Kinds};
 pub type Shapes<'s> = SmallVec<[Placed<'s>; 4]>;
 type Unions<'s> = SmallVec<[(Part, &'s [Entry]); 2]>;
 
-/// Among this many negatives, it pays to try a likely one alone first.
-const MANY: usize = 8;
-
 /// The runs of `entries` that can meet the shapes already chosen.
 fn meeting<'s>(entries: &'s [Entry], chosen: &[Placed]) -> [&'s [Entry]; 3] {
     let Some(arity) =
@@ -69,7 +66,7 @@ impl<'s> Solver<'s> {
         };
         let mut best = None;
         for &entry in meeting(entries, chosen).into_iter().flatten() {
-            self.budget.spend(1 + chosen.len())?;
+            self.budget.spend(1 + chosen.len() + negative.len())?;
             chosen.push(self.space.placed(*part, entry));
             let found = match rest.is_empty() {
                 true => self.subtract_unions(kind, chosen, negative)?,
@@ -97,26 +94,23 @@ impl<'s> Solver<'s> {
         chosen: &[Placed<'s>],
         negative: &Unions<'s>,
     ) -> Result<Witness> {
+        if chosen.iter().any(|shape| negative.iter().any(|union| self.has_copy(*union, *shape))) {
+            return Ok(None);
+        }
         let mut negatives = Shapes::new();
         for &(part, entries) in negative {
-            let runs = meeting(entries, chosen);
-            if let [only] = chosen
-                && runs[0].len() > MANY
-            {
-                let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
-                for &alike in run_of(runs[0], key(&only.entry), key).iter().take(MANY) {
-                    if self
-                        .shapes_witness(kind, chosen, &[self.space.placed(part, alike)])?
-                        .is_none()
-                    {
-                        return Ok(None);
-                    }
-                }
-            }
-            negatives
-                .extend(runs.into_iter().flatten().map(|entry| self.space.placed(part, *entry)));
+            let runs = meeting(entries, chosen).into_iter().flatten();
+            negatives.extend(runs.map(|entry| self.space.placed(part, *entry)));
         }
         self.shapes_witness(kind, chosen, &negatives)
+    }
+
+    fn has_copy(&self, (part, entries): (Part, &[Entry]), shape: Placed) -> bool {
+        let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
+        let print = &shape.indexed.fingerprint;
+        let mut alike = run_of(entries, key(&shape.entry), key).iter();
+        print.is_some()
+            && alike.any(|entry| self.space.placed(part, *entry).indexed.fingerprint == *print)
     }
 
     /// A term of `kind` that has all the `positives` and none of the `negatives`.
@@ -127,11 +121,6 @@ impl<'s> Solver<'s> {
         negatives: &[Placed<'s>],
     ) -> Result<Witness> {
         self.budget.spend(2 + negatives.len() * positives.len().max(1))?;
-        if negatives.iter().any(|negative| {
-            positives.iter().any(|positive| std::ptr::eq(positive.indexed, negative.indexed))
-        }) {
-            return Ok(None);
-        }
         match kind {
             Kind::Bits => self.bits_witness(positives, negatives),
             Kind::Cons => self.cons_witness(positives, negatives),

@@ -40,15 +40,19 @@ impl<'s> Solver<'s> {
     }
 
     fn atom(&self, demands: &Demands<Atoms>) -> Result<Option<Name>> {
-        let fits = |name: &Name| {
-            let unmet =
-                demands.iter().position(|(atoms, is_inside)| atoms.contains(name) != *is_inside);
-            self.budget.spend(1 + unmet.unwrap_or(demands.len())).map(|()| unmet.is_none())
-        };
         let finite = demands.iter().filter(|(atoms, is_inside)| atoms.is_cofinite != *is_inside);
         if let Some((fewest, _)) = finite.min_by_key(|(atoms, _)| atoms.names().len()) {
+            // The candidates come in order, so each other list is passed over once.
+            let others = demands.iter().filter(|(atoms, _)| !std::ptr::eq(*atoms, *fewest));
+            let mut lists: SmallVec<[_; 4]> = others
+                .map(|(atoms, is_inside)| (atoms.names(), atoms.is_cofinite != *is_inside))
+                .collect();
             for name in fewest.names() {
-                if fits(name)? {
+                let unmet = lists
+                    .iter_mut()
+                    .position(|(rest, must_list)| skip_past(rest, name) != *must_list);
+                self.budget.spend(1 + unmet.unwrap_or(lists.len()))?;
+                if unmet.is_none() {
                     return Ok(Some(name.clone()));
                 }
             }
@@ -61,7 +65,8 @@ impl<'s> Solver<'s> {
             } else {
                 format!("{letter}{}", number / 26).into()
             };
-            if fits(&name)? {
+            self.budget.spend(1 + demands.len())?;
+            if demands.iter().all(|(atoms, is_inside)| atoms.contains(&name) == *is_inside) {
                 return Ok(Some(name));
             }
         }
@@ -109,4 +114,11 @@ impl<'s> Solver<'s> {
         };
         Ok(rounded.into_iter().find(fits).or(Some(edge)))
     }
+}
+
+/// Drops the names up to `name` from a sorted list, and says whether it was one of them.
+fn skip_past(names: &mut &[Name], name: &Name) -> bool {
+    let found = if names.first() == Some(name) { Ok(0) } else { names.binary_search(name) };
+    *names = &names[found.map_or_else(|next| next, |own| own + 1)..];
+    found.is_ok()
 }

@@ -1,5 +1,6 @@
 //! Tables beside a graph, in the host's own atoms, that pick a union's branch by kind and tag.
 
+use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
 
 use crate::budget::Budget;
@@ -24,10 +25,19 @@ pub(super) struct UnionTable<A> {
     pub atoms_are_cofinite: bool,
     pub atoms: Box<[A]>,
     pub integers: SmallRanges,
-    /// Sorted by arity, and then by leading atom. Those of any size come last.
-    pub tuples: Box<[(u32, Option<A>, u32)]>,
+    /// Sorted by arity.
+    pub tuples: Box<[TupleTable<A>]>,
+    pub tuples_of_any_size: Box<[u32]>,
     pub conses: Box<[u32]>,
     pub maps: Box<[u32]>,
+}
+
+pub(super) struct TupleTable<A> {
+    pub arity: usize,
+    /// The leading atoms, sorted, and the shape of each.
+    pub tags: Box<[A]>,
+    pub tagged: Box<[u32]>,
+    pub untagged: Box<[u32]>,
 }
 
 /// [`Ranges`] cut down to what fits a machine word.
@@ -106,13 +116,28 @@ impl<A: Ord + Clone> UnionTable<A> {
                 None
             }
         };
-        let tuples = flat.entries_of(Kind::Tuple).iter().map(|entry| match leading(entry) {
-            Some(Literal::Atom(name)) => (entry.arity, Some(atom(&name)), entry.shape),
-            _ => (entry.arity, None, entry.shape),
-        });
+        let (mut tuples, mut tuples_of_any_size) = (Vec::new(), Box::default());
+        for entries in flat.entries_of(Kind::Tuple).chunk_by(|a, b| a.arity == b.arity) {
+            let (tagged, untagged): (Vec<_>, Vec<_>) =
+                entries.iter().partition_map(|entry| match leading(entry) {
+                    Some(Literal::Atom(name)) => Either::Left((atom(&name), entry.shape)),
+                    _ => Either::Right(entry.shape),
+                });
+            let (tags, tagged): (Vec<_>, Vec<_>) = tagged.into_iter().sorted_unstable().unzip();
+            match shape(&entries[0]).arity() {
+                Some(arity) => tuples.push(TupleTable {
+                    arity,
+                    tags: tags.into(),
+                    tagged: tagged.into(),
+                    untagged: untagged.into(),
+                }),
+                None => tuples_of_any_size = untagged.into(),
+            }
+        }
         let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
         UnionTable {
-            tuples: sorted(tuples),
+            tuples: tuples.into(),
+            tuples_of_any_size,
             full: flat.full,
             present: set.flat().map_or(Kinds::ALL, |flat| flat.present),
             is_plain: set.flat().is_some(),

@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::Truth;
 use super::program::MapTable;
-use super::walk::{Glance, Walk};
+use super::walk::{Glance, Pair, Walk};
 use crate::error::Result;
 use crate::set::{Id, Shape};
 use crate::syntax::Association;
@@ -96,7 +96,12 @@ impl<'a, T: Term> Walk<'a, T> {
             Shape::TupleOf(id) => term
                 .elements()
                 .map_or(Ok(()), |elements| self.open_tuple(elements.map(|element| (element, *id)))),
-            Shape::Map(associations) => self.open_map(term, associations, self.map_table(index)),
+            Shape::Map(associations) => match **associations {
+                [Association { key, value, required: false }] => {
+                    self.open_dictionary(term, key, value)
+                }
+                _ => self.open_map(term, associations, self.map_table(index)),
+            },
             _ => Ok(()),
         }
     }
@@ -112,6 +117,7 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(())
     }
 
+    #[inline(never)]
     fn open_list(&mut self, mut list: T, shape: u32, head_set: Id, tail_set: Id) -> Result<()> {
         let repeats = !tail_set.is_negated() && *self.unions[tail_set.index()].conses == [shape];
         for matched in 0..CELLS_AT_ONCE {
@@ -123,8 +129,8 @@ impl<'a, T: Term> Walk<'a, T> {
                 Glance::Yes if repeats => list = tail,
                 Glance::No => return self.require(Truth::FALSE),
                 glance => {
-                    if self.expect(tail, tail_set) && glance == Glance::Deeper {
-                        self.work.push((head, head_set));
+                    if let (true, Glance::Deeper(kind)) = (self.expect(tail, tail_set), glance) {
+                        self.work.push(Pair { term: head, id: head_set, kind });
                     }
                     return self.matcher.budget.spend(matched / 4);
                 }
@@ -134,6 +140,22 @@ impl<'a, T: Term> Walk<'a, T> {
         self.matcher.budget.spend(CELLS_AT_ONCE / 4)
     }
 
+    /// A map type with one association needs no table.
+    #[inline(never)]
+    fn open_dictionary(&mut self, map: T, key_set: Id, value_set: Id) -> Result<()> {
+        let Some(mut entries) = map.entries() else { return Ok(()) };
+        let first_put_off = self.work.len();
+        for (key, value) in &mut entries {
+            self.matcher.budget.spend(1)?;
+            if !(self.expect(key, key_set) && self.expect(value, value_set)) {
+                break;
+            }
+        }
+        self.work[first_put_off..].reverse();
+        Ok(())
+    }
+
+    #[inline(never)]
     fn open_map(
         &mut self,
         map: T,
@@ -189,7 +211,7 @@ impl<'a, T: Term> Walk<'a, T> {
         self.matcher.budget.spend(general.len() / 4)?;
         for &index in general.iter().chain(&literal) {
             let association = &associations[index as usize];
-            self.has_met_boolean |= self.glance(key, association.key) == Glance::Deeper;
+            self.has_met_boolean |= matches!(self.glance(key, association.key), Glance::Deeper(_));
             let holds_key = self.test(key, association.key)?;
             let governs = self.formula.and(is_untaken, holds_key)?;
             if let Ok(position) = required.binary_search(&index) {

@@ -26,8 +26,15 @@ const STEPS_PER_NOTE: u64 = 32;
 pub(super) enum Glance {
     Yes,
     No,
-    /// It takes more than a look at the term's outside.
-    Deeper,
+    /// It takes more than a look at the outside of a term of this kind.
+    Deeper(Option<Kind>),
+}
+
+/// A term that is still to be matched against a set.
+pub(super) struct Pair<T> {
+    pub term: T,
+    pub id: Id,
+    pub kind: Option<Kind>,
 }
 
 impl From<bool> for Glance {
@@ -58,7 +65,7 @@ enum Purpose<T> {
 pub(super) struct Walk<'a, T: Term> {
     pub matcher: &'a Matcher<'a, T::Atom>,
     pub unions: &'a [UnionTable<T::Atom>],
-    pub work: SmallVec<[(T, Id); 8]>,
+    pub work: SmallVec<[Pair<T>; 8]>,
     scopes: Vec<Scope<T>>,
     floor: usize,
     /// What the pairs matched so far in this scope still hang on.
@@ -110,7 +117,7 @@ impl<'a, T: Term> Walk<'a, T> {
     /// A whole check of its own, in the middle of another.
     pub fn test(&mut self, term: T, id: Id) -> Result<Truth> {
         match self.glance(term, id) {
-            Glance::Deeper => {
+            Glance::Deeper(_) => {
                 self.forks += 1;
                 deeper(|| self.run(term, id))
             }
@@ -124,8 +131,8 @@ impl<'a, T: Term> Walk<'a, T> {
         self.expect(term, id);
         loop {
             while self.work.len() > self.floor && self.truth != Truth::FALSE {
-                let Some((term, id)) = self.work.pop() else { break };
-                self.enter(term, id)?;
+                let Some(pair) = self.work.pop() else { break };
+                self.enter(pair)?;
             }
             self.work.truncate(self.floor);
             if self.scopes.len() == outer_scopes {
@@ -142,7 +149,7 @@ impl<'a, T: Term> Walk<'a, T> {
         match self.glance(term, id) {
             Glance::Yes => {}
             Glance::No => self.truth = Truth::FALSE,
-            Glance::Deeper => self.work.push((term, id)),
+            Glance::Deeper(kind) => self.work.push(Pair { term, id, kind }),
         }
         self.truth != Truth::FALSE
     }
@@ -155,21 +162,34 @@ impl<'a, T: Term> Walk<'a, T> {
     #[inline(always)]
     pub fn glance(&self, term: T, id: Id) -> Glance {
         if id.is_trivial() || id.is_negated() {
-            return if id.is_trivial() { (id == Id::ANY).into() } else { Glance::Deeper };
+            return if id.is_trivial() {
+                (id == Id::ANY).into()
+            } else {
+                Glance::Deeper(term.kind())
+            };
         }
         let union = &self.unions[id.index()];
+        // Where only one kind will do, asking for it saves asking which kind it is.
+        if union.present == Kind::Bits.into() && union.has_every_binary && term.is_binary() {
+            return Glance::Yes;
+        } else if let Some(small) =
+            (union.present == Kind::Integer.into()).then(|| term.small()).flatten()
+        {
+            return union.integers.contains(small).into();
+        }
         match term.kind() {
             Some(kind) if union.full.has(kind) => Glance::Yes,
             Some(kind) if !union.present.has(kind) => Glance::No,
-            _ if !union.is_plain => Glance::Deeper,
-            Some(Kind::Atom) => {
+            Some(Kind::Atom) if union.is_plain => {
                 (is_listed(&union.atoms, &term.atom()) != union.atoms_are_cofinite).into()
             }
-            Some(Kind::Integer) => {
-                term.small().map_or(Glance::Deeper, |small| union.integers.contains(small).into())
+            Some(Kind::Integer) if union.is_plain => {
+                term.small().map_or(Glance::Deeper(Some(Kind::Integer)), |small| {
+                    union.integers.contains(small).into()
+                })
             }
             Some(Kind::Bits) if union.has_every_binary && term.is_binary() => Glance::Yes,
-            _ => Glance::Deeper,
+            kind => Glance::Deeper(kind),
         }
     }
 
@@ -178,6 +198,7 @@ impl<'a, T: Term> Walk<'a, T> {
         (self.floor, self.truth) = (self.work.len(), Truth::TRUE);
     }
 
+    #[inline(never)]
     fn close_scope(&mut self) -> Result<()> {
         let Some(Scope { floor, outer, purpose }) = self.scopes.pop() else { return Ok(()) };
         let inner = std::mem::replace(&mut self.truth, outer);
@@ -209,19 +230,11 @@ impl<'a, T: Term> Walk<'a, T> {
         self.open_shape(term, shape)
     }
 
-    /// Demands that `term` have one of `shapes`.
-    #[inline]
-    fn choose(
-        &mut self,
-        term: T,
-        mut shapes: impl DoubleEndedIterator<Item = u32> + Clone,
-        count: usize,
-    ) -> Result<()> {
-        if let (1, Some(only)) = (count, shapes.clone().next()) {
-            return self.open_shape(term, only);
-        }
+    /// Demands that `term` have one of the shapes in `runs`.
+    #[inline(never)]
+    fn choose(&mut self, term: T, runs: &[&[u32]]) -> Result<()> {
         let before = self.branches.len();
-        while let Some(shape) = shapes.next_back() {
+        for &shape in runs.iter().copied().flatten().rev() {
             if self.may_have_shape(term, shape)? {
                 self.branches.push(shape);
             }
@@ -230,26 +243,27 @@ impl<'a, T: Term> Walk<'a, T> {
     }
 
     #[inline]
-    fn enter(&mut self, term: T, id: Id) -> Result<()> {
+    fn enter(&mut self, Pair { term, id, kind }: Pair<T>) -> Result<()> {
         self.matcher.budget.spend(1)?;
         if self.forks > FREE_FORKS && self.recall(term, id)? {
             return Ok(());
         }
         let union = &self.unions[id.index()];
-        match term.kind() {
-            Some(_) if id.is_negated() || !union.is_plain => self.enter_boolean(term, id),
-            Some(Kind::Cons) => self.choose(term, union.conses.iter().copied(), union.conses.len()),
-            Some(Kind::Map) => self.choose(term, union.maps.iter().copied(), union.maps.len()),
-            Some(Kind::Tuple) => {
-                let runs = tuples_for(&union.tuples, term);
-                let count = runs.iter().map(|run| run.len()).sum();
-                self.choose(term, runs.into_iter().flatten().map(|(_, _, shape)| *shape), count)
-            }
-            kind => self.scalar(term, kind, id).and_then(|truth| self.require(truth)),
+        let runs: [&[u32]; 3] = match kind {
+            Some(_) if id.is_negated() || !union.is_plain => return self.enter_boolean(term, id),
+            Some(Kind::Cons) => [&union.conses, &[], &[]],
+            Some(Kind::Map) => [&union.maps, &[], &[]],
+            Some(Kind::Tuple) => tuples_for(union, term),
+            _ => return self.scalar(term, kind, id).and_then(|truth| self.require(truth)),
+        };
+        match runs {
+            [&[only], [], []] | [[], &[only], []] => self.open_shape(term, only),
+            _ => self.choose(term, &runs),
         }
     }
 
     /// Uses the note on this pair if there is one, and arranges for one if it is time.
+    #[inline(never)]
     fn recall(&mut self, term: T, id: Id) -> Result<bool> {
         if let Some(&truth) = self.notes.get(&(term.occurrence(), id)) {
             return self.require(truth).map(|()| true);
@@ -267,9 +281,9 @@ impl<'a, T: Term> Walk<'a, T> {
         self.has_met_boolean = true;
         if id.is_negated() {
             match self.glance(term, !id) {
-                Glance::Deeper => {
+                Glance::Deeper(kind) => {
                     self.open_scope(Purpose::Negation);
-                    self.work.push((term, !id));
+                    self.work.push(Pair { term, id: !id, kind });
                 }
                 settled => self.require(Truth::of(settled == Glance::No))?,
             }
@@ -302,6 +316,7 @@ impl<'a, T: Term> Walk<'a, T> {
     }
 
     /// The terms with nothing inside that [`Walk::glance`] leaves open.
+    #[inline(never)]
     fn scalar(&mut self, term: T, kind: Option<Kind>, id: Id) -> Result<Truth> {
         let Matcher { graph, budget, .. } = *self.matcher;
         let (Some(kind), Some(flat)) = (kind, graph.flat(id)) else {
@@ -387,19 +402,18 @@ fn is_listed<A: Ord>(sorted: &[A], atom: &A) -> bool {
 
 /// The tuple shapes with the term's arity and tag, with its arity and no tag, and of any size.
 #[inline]
-fn tuples_for<T: Term>(
-    tuples: &[(u32, Option<T::Atom>, u32)],
-    term: T,
-) -> [&[(u32, Option<T::Atom>, u32)]; 3] {
-    let (Some(mut elements), [_, _, ..]) = (term.elements(), tuples) else {
-        return [tuples, &[], &[]];
-    };
-    let arity = elements.len() as u32;
-    let run = |arity: u32, tag: Option<T::Atom>| {
-        let from = &tuples[tuples.partition_point(|own| (own.0, &own.1) < (arity, &tag))..];
-        &from[..from.iter().take_while(|own| own.0 == arity && own.1 == tag).count()]
-    };
-    let tagged = elements.next().map_or(&[][..], |first| run(arity, Some(first.atom())));
-    let any_size = tuples.iter().rev().take_while(|own| own.0 == Entry::ANY_ARITY).count();
-    [tagged, run(arity, None), &tuples[tuples.len() - any_size..]]
+fn tuples_for<T: Term>(union: &UnionTable<T::Atom>, term: T) -> [&[u32]; 3] {
+    let mut runs = [&[][..], &[], &union.tuples_of_any_size];
+    if let Some(mut elements) = term.elements()
+        && let Ok(found) = union.tuples.binary_search_by_key(&elements.len(), |table| table.arity)
+    {
+        let table = &union.tuples[found];
+        runs[1] = &table.untagged;
+        if let Some(tag) = elements.next().map(Term::atom) {
+            let first = table.tags.partition_point(|own| *own < tag);
+            runs[0] = &table.tagged[first..]
+                [..table.tags[first..].iter().take_while(|own| **own == tag).count()];
+        }
+    }
+    runs
 }

@@ -1,10 +1,6 @@
 //! From an outline to a graph: names are dropped, and unions are flattened and indexed.
 
-use std::hash::{BuildHasher, Hash, Hasher};
-
-use rustc_hash::{FxBuildHasher, FxHasher};
-
-use super::{Entry, Flat, Graph, Id, IndexedShape, Set, Union, Unseen};
+use super::{Entry, Flat, Graph, Id, IndexedShape, Set, Union, Unseen, fingerprint};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::outline::{Expr, Outline, Ref};
@@ -274,38 +270,27 @@ impl<'a> Compiler<'a> {
         let in_unions: usize = graph.sets.iter().filter_map(Set::flat).map(Flat::size).sum();
         graph.listed =
             in_unions + graph.shapes.iter().map(|shape| shape.shape.width()).sum::<usize>();
-        index(&mut graph);
+        index(&mut graph, budget)?;
         Ok(graph)
     }
 }
 
 /// Gives each union's entries their keys, and sorts them.
-fn index(graph: &mut Graph) {
+fn index(graph: &mut Graph, budget: &Budget) -> Result<()> {
     let mut entries: Vec<Entry> = (0..)
         .zip(&graph.shapes)
         .map(|(index, shape)| shape.entry(index, |id| graph.literal(id)))
         .collect();
-    // Likeness helps only among many shapes, which few graphs have.
-    if graph.sets.iter().filter_map(Set::flat).any(|flat| flat.entries.len() > 8) {
-        let likeness = |set: &Set| {
-            let Some(flat) = set.flat() else { return 0 };
-            let shapes = flat.entries.iter().map(|entry| &entries[entry.shape as usize]);
-            let shapes = shapes.fold(0, |sum: u64, entry| {
-                sum.wrapping_add(FxBuildHasher.hash_one((entry.arity, entry.tag)))
-            });
-            FxBuildHasher.hash_one((flat.full, &flat.atoms, &flat.integers, shapes))
-        };
-        let of_sets: Vec<u64> = graph.sets.iter().map(likeness).collect();
-        for (entry, shape) in entries.iter_mut().zip(&graph.shapes) {
-            let mut hasher = FxHasher::default();
-            shape.shape.parts().iter().for_each(|id| of_sets[id.index()].hash(&mut hasher));
-            entry.likeness = hasher.finish() as u32;
-        }
+    let prints = fingerprint::of_shapes(graph, budget)?;
+    for ((entry, shape), print) in entries.iter_mut().zip(&mut graph.shapes).zip(prints) {
+        (entry.likeness, shape.fingerprint) = (print[0] as u32, Some(print));
     }
     for set in &mut graph.sets {
         if let Set::Plain(flat) = set {
+            budget.spend(flat.entries.len())?;
             flat.entries.iter_mut().for_each(|entry| *entry = entries[entry.shape as usize]);
             flat.entries.sort_unstable();
         }
     }
+    Ok(())
 }

@@ -31,7 +31,7 @@ pub struct Entry {
     pub arity: u32,
     /// A hash of a tuple's leading literal, or 0. Tuples with different tags are disjoint.
     pub tag: u32,
-    /// A hash of the parts. It only says which shape to try first.
+    /// The start of the shape's fingerprint, by which a copy of it is found.
     pub likeness: u32,
     pub shape: u32,
 }

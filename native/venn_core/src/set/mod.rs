@@ -6,6 +6,7 @@
 
 mod atoms;
 mod compile;
+mod fingerprint;
 mod flat;
 mod ranges;
 mod shape;
@@ -96,6 +97,8 @@ pub struct IndexedShape {
     pub shape: Shape<Id>,
     /// For a map.
     pub keys: Option<Box<Keys>>,
+    /// A shape that a query makes has none.
+    pub fingerprint: Option<fingerprint::Fingerprint>,
 }
 
 /// A map's associations by their keys.
@@ -109,7 +112,9 @@ pub struct Keys {
 
 impl IndexedShape {
     pub fn new(shape: Shape<Id>, literal_of: impl Fn(Id) -> Option<Literal>) -> IndexedShape {
-        let Shape::Map(associations) = &shape else { return IndexedShape { shape, keys: None } };
+        let Shape::Map(associations) = &shape else {
+            return IndexedShape { shape, keys: None, fingerprint: None };
+        };
         let mut keys = Keys::default();
         for (index, association) in (0..).zip(associations) {
             match literal_of(association.key) {
@@ -119,7 +124,7 @@ impl IndexedShape {
         }
         keys.literal.sort_unstable();
         keys.literal.dedup_by(|later, first| later.0 == first.0);
-        IndexedShape { shape, keys: Some(Box::new(keys)) }
+        IndexedShape { shape, keys: Some(Box::new(keys)), fingerprint: None }
     }
 
     pub fn entry(&self, index: u32, literal_of: impl Fn(Id) -> Option<Literal>) -> Entry {

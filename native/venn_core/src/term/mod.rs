@@ -111,6 +111,22 @@ pub fn items<T: Term>(list: T, expected: &'static str, meter: &Meter) -> Result<
     if rest.is_nil() { Ok(items) } else { Err(unexpected(expected, list)) }
 }
 
+/// Reads each item of a proper list. `read` pays for its own work.
+#[inline]
+pub fn each_item<T: Term, R>(
+    list: T,
+    expected: &'static str,
+    mut read: impl FnMut(T) -> Result<R>,
+) -> Result<Vec<R>> {
+    let (mut results, mut rest) = (Vec::new(), list);
+    while !rest.is_nil() {
+        let (item, tail) = rest.cell().ok_or_else(|| unexpected(expected, list))?;
+        results.push(read(item)?);
+        rest = tail;
+    }
+    Ok(results)
+}
+
 /// The items of a proper list of exactly `N`.
 pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
     let mut found = [list; N];

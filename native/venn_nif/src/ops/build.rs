@@ -11,9 +11,10 @@ use venn_core::term::{Term, arity_of, name_of};
 
 use super::convert::read_type;
 use crate::beam::Beam;
+use crate::callback::Callback;
 use crate::code_path::{in_scope, specifier};
 use crate::encode::Maker;
-use crate::resources::{Callback, Handle, held, hold_type};
+use crate::resources::{Handle, held, hold_type};
 use crate::schedule::{Call, require_dirty};
 
 pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {

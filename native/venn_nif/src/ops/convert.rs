@@ -25,7 +25,7 @@ use crate::schedule::Call;
 pub fn options(term: Beam) -> Result<Options> {
     let [is_lossy, release] = term.fields()?;
     Ok(Options {
-        is_lossy: is_lossy.is("true"),
+        is_lossy: is_lossy.word() == rustler::types::atom::true_().as_c_arg(),
         release: release.small().unwrap_or_default() as u32,
     })
 }
@@ -85,9 +85,10 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         )?,
         Some([source, data]) => {
             let written = read_type(input, scope, call)?;
-            let is_lisp = source.is("cl") || source.is("cl_text");
+            let source_name = source.name().unwrap_or_default();
+            let is_lisp = source_name.starts_with("cl");
             // Within one notation, the tree has less of what was written than the source has.
-            if target == "signature" && source.is("signature") {
+            if target == "signature" && source_name == "signature" {
                 let text = maker
                     .binary(signature::print(&signature::parse_one(data.text(budget)?, meter)?));
                 return maker.reply("ok", text);

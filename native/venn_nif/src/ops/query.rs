@@ -9,8 +9,9 @@ use venn_core::syntax::each;
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
+use crate::callback::Callback;
 use crate::encode::Maker;
-use crate::resources::{Callback, Handle, held};
+use crate::resources::{Handle, held};
 use crate::schedule::Call;
 
 rustler::atoms! { none, unknown }

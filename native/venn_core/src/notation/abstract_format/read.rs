@@ -4,7 +4,7 @@ use super::{place, unexpected};
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::syntax::{Home, RecordUse, Ty, constant, each, spelling};
-use crate::term::{Items, Term, integer_of, items, list_of, tuple_of};
+use crate::term::{Items, Term, each_item, integer_of, items, list_of, tuple_of};
 use crate::{Int, Name};
 
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
@@ -46,7 +46,7 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
 }
 
 pub(super) fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
-    each(items(list, "a list of types", meter)?, |form| read_type(form, meter))
+    each_item(list, "a list of types", |form| read_type(form, meter))
 }
 
 /// The name in `{atom, _, Name}` or `{var, _, Name}`.

@@ -1,6 +1,7 @@
 //! Types and declarations to abstract forms, with every annotation 0.
 
-use crate::budget::deeper;
+use smallvec::SmallVec;
+
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::notation::{inexpressible, lfe};
@@ -15,24 +16,34 @@ pub struct Writer<'a, B: Build> {
     build: &'a mut B,
     meter: &'a Meter<'a>,
     release: u32,
+    /// The items of the lists being written.
+    pending: SmallVec<[B::Term; 16]>,
+    /// Nearly every node has these.
     zero: B::Term,
+    type_tag: B::Term,
+    atom_tag: B::Term,
 }
 
 impl<'a, B: Build> Writer<'a, B> {
     /// `release` is that of the OTP whose built-in types are tagged as such.
     pub fn new(build: &'a mut B, release: u32, meter: &'a Meter<'a>) -> Self {
         let zero = build.integer(&Int::ZERO);
-        Writer { build, meter, release, zero }
+        let (type_tag, atom_tag) = (build.atom("type"), build.atom("atom"));
+        Writer { build, meter, release, pending: SmallVec::new(), zero, type_tag, atom_tag }
     }
 
+    #[inline]
     fn node(&mut self, tag: &str, parts: &[B::Term]) -> B::Term {
-        let mut elements: Items<B::Term> = Items::new();
-        elements.push(self.build.atom(tag));
-        elements.push(self.zero.clone());
-        elements.extend(parts.iter().cloned());
-        self.build.tuple(&elements)
+        let tag = match tag {
+            "type" => self.type_tag.clone(),
+            "atom" => self.atom_tag.clone(),
+            _ => self.build.atom(tag),
+        };
+        let part = |index: usize| parts.get(index).unwrap_or(&self.zero).clone();
+        self.build.tuple(&[tag, self.zero.clone(), part(0), part(1)][..2 + parts.len()])
     }
 
+    #[inline]
     fn named(&mut self, tag: &str, name: &str) -> B::Term {
         let name = self.build.atom(name);
         self.node(tag, &[name])
@@ -43,6 +54,7 @@ impl<'a, B: Build> Writer<'a, B> {
         self.node("integer", &[integer])
     }
 
+    #[inline]
     fn applied(&mut self, tag: &str, name: &str, arguments: &[B::Term]) -> B::Term {
         let parts = [self.build.atom(name), self.build.list(arguments)];
         self.node(tag, &parts)
@@ -61,13 +73,25 @@ impl<'a, B: Build> Writer<'a, B> {
     }
 
     fn predefined(&mut self, name: &str, arguments: &[Ty]) -> Result<B::Term> {
-        let arguments = self.each(arguments, Self::ty)?;
-        Ok(self.applied("type", name, &arguments))
+        let parts = [self.build.atom(name), self.types(arguments)?];
+        Ok(self.node("type", &parts))
+    }
+
+    fn types(&mut self, types: &[Ty]) -> Result<B::Term> {
+        let first = self.pending.len();
+        for ty in types {
+            let written = self.ty(ty)?;
+            self.pending.push(written);
+        }
+        let list = self.build.list(&self.pending[first..]);
+        self.pending.truncate(first);
+        Ok(list)
     }
 
     pub fn ty(&mut self, ty: &Ty) -> Result<B::Term> {
-        self.meter.budget.spend(2)?;
-        deeper(|| {
+        let meter = self.meter;
+        meter.budget.spend(2)?;
+        meter.guarded(|| {
             Ok(match ty {
                 Ty::Atom(name) => self.named("atom", name),
                 Ty::Variable(name, _) => self.named("var", name),
@@ -123,25 +147,21 @@ impl<'a, B: Build> Writer<'a, B> {
     }
 
     fn call(&mut self, home: &Home, name: &Name, arguments: &[Ty]) -> Result<B::Term> {
-        let written = self.each(arguments, Self::ty)?;
-        Ok(match home {
-            Home::Remote(module) => {
-                let parts = [
-                    self.named("atom", module),
-                    self.named("atom", name),
-                    self.build.list(&written),
-                ];
-                let parts = self.build.list(&parts);
-                self.node("remote_type", &[parts])
-            }
-            _ if arguments.is_empty() && (name == "tuple" || name == "map") => {
-                let parts = [self.build.atom(name), self.build.atom("any")];
-                self.node("type", &parts)
-            }
-            _ if is_builtin_in(self.release, name, arguments.len()) => {
-                self.applied("type", name, &written)
-            }
-            _ => self.applied("user_type", name, &written),
+        if let Home::Remote(module) = home {
+            let parts =
+                [self.named("atom", module), self.named("atom", name), self.types(arguments)?];
+            let parts = self.build.list(&parts);
+            return Ok(self.node("remote_type", &[parts]));
+        }
+        let is_whole_kind = arguments.is_empty() && matches!(name.as_str(), "tuple" | "map");
+        let parts = [
+            self.build.atom(name),
+            if is_whole_kind { self.build.atom("any") } else { self.types(arguments)? },
+        ];
+        Ok(if is_builtin_in(self.release, name, arguments.len()) {
+            self.node("type", &parts)
+        } else {
+            self.node("user_type", &parts)
         })
     }
 

@@ -26,6 +26,8 @@ pub fn is_reserved(name: &str, arity: usize) -> bool {
 
 /// `module:name`. With more colons it is a plain name.
 fn split_remote(name: &str) -> Option<(&str, &str)> {
-    let (module, rest) = name.split_once(':')?;
-    (!module.is_empty() && !rest.is_empty() && !rest.contains(':')).then_some((module, rest))
+    // Names are short, so a plain loop beats a searcher.
+    let colon = |text: &str| text.bytes().position(|byte| byte == b':');
+    let (module, rest) = colon(name).map(|at| (&name[..at], &name[at + 1..]))?;
+    (!module.is_empty() && !rest.is_empty() && colon(rest).is_none()).then_some((module, rest))
 }

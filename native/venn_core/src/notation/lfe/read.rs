@@ -7,7 +7,7 @@ use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::literal;
 use crate::syntax::{Home, RecordUse, Ty, each, spelling};
-use crate::term::{Kind, Term, integer_of, items, list_of, name_of, unexpected};
+use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, unexpected};
 use crate::{Int, Name};
 
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
@@ -18,7 +18,9 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             let name = head
                 .name()
                 .ok_or_else(|| unexpected("a type, which starts with its name", form))?;
-            application(name, &items(rest, "a proper list", meter)?, form, meter)
+            application(name, rest, form, meter)
+        } else if form.kind() == Some(Kind::Integer) {
+            integer(form, meter).map(Ty::Integer)
         } else if let Some(name) = form.name() {
             Ok(Ty::Variable(name, place))
         } else if let Some(elements) = form.elements() {
@@ -29,8 +31,6 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             })?;
             entries.sort_by(|a, b| a.0.compare(b.0));
             Ok(Ty::Map(entries.into_iter().map(|(_, association)| association).collect()))
-        } else if form.kind() == Some(Kind::Integer) {
-            integer(form, meter).map(Ty::Integer)
         } else {
             Err(unexpected("a type", form).suggesting(form.is_nil().then(|| "(nil)".into())))
         }
@@ -38,66 +38,80 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     ty.map_err(|error| error.at(place))
 }
 
-fn application<T: Term>(name: Name, arguments: &[T], form: T, meter: &Meter) -> Result<Ty> {
+fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
+    each_item(list, "a proper list", |form| read_type(form, meter))
+}
+
+fn application<T: Term>(name: Name, rest: T, form: T, meter: &Meter) -> Result<Ty> {
     let one = |form| read_type(form, meter);
-    let all = |forms: &[T]| each(forms, |form| one(*form));
     let place: Place = form.place();
-    Ok(match (name.as_str(), arguments) {
-        ("quote", [literal]) => match literal.name() {
-            Some(name) => Ty::Atom(name),
-            None => Ty::Integer(
-                integer_of(*literal, meter.budget)?
-                    .ok_or_else(|| unexpected("a quoted atom or integer", form))?,
-            ),
-        },
-        ("UNION", members) => Ty::Union(all(members)?),
-        ("tuple", [_, ..]) => Ty::Tuple(all(arguments)?),
-        ("range", [low, high]) => Ty::range(integer(*low, meter)?, integer(*high, meter)?, place),
-        ("bitstring", [base, unit]) => {
-            Ty::bits(integer(*base, meter)?, integer(*unit, meter)?, place)
+    Ok(match name.as_str() {
+        "quote" => {
+            let malformed = || unexpected("a quoted atom or integer", form);
+            let [literal] = list_of(rest).ok_or_else(malformed)?;
+            match literal.name() {
+                Some(name) => Ty::Atom(name),
+                None => Ty::Integer(integer_of(literal, meter.budget)?.ok_or_else(malformed)?),
+            }
         }
-        ("map", [_, ..]) if arguments.len() % 2 == 1 => {
-            return Err(unexpected("keys and values in pairs", form));
+        "UNION" => Ty::Union(read_types(rest, meter)?),
+        "tuple" if !rest.is_nil() => Ty::Tuple(read_types(rest, meter)?),
+        "range" | "bitstring" if list_of::<_, 2>(rest).is_some() => {
+            let [first, second] =
+                list_of(rest).unwrap_or([rest; 2]).map(|bound| integer(bound, meter));
+            if name == "range" {
+                Ty::range(first?, second?, place)
+            } else {
+                Ty::bits(first?, second?, place)
+            }
         }
-        ("map", [_, ..]) => Ty::Map(each(arguments.iter().tuples(), |(key, value)| {
-            Ok(spelling::association(one(*key)?, one(*value)?, false))
-        })?),
-        ("lambda", [parameters, result]) if parameters.is("any") => {
-            Ty::Fun(None, Box::new(one(*result)?))
+        "map" if !rest.is_nil() => {
+            let parts = read_types(rest, meter)?;
+            if parts.len() % 2 == 1 {
+                return Err(unexpected("keys and values in pairs", form));
+            }
+            Ty::Map(
+                parts
+                    .into_iter()
+                    .tuples()
+                    .map(|(key, value)| spelling::association(key, value, false))
+                    .collect(),
+            )
         }
-        ("lambda", [parameters, result]) => {
-            let parameters = items(*parameters, "a list of argument types, or any", meter)?;
-            Limit::Arity.check(parameters.len())?;
-            Ty::Fun(Some(all(&parameters)?), Box::new(one(*result)?))
+        "lambda" => {
+            let [parameters, result] = list_of(rest)
+                .ok_or_else(|| unexpected("(lambda (argument-type ...) result-type)", form))?;
+            let listed = || each_item(parameters, "a list of argument types, or any", one);
+            let parameters = (!parameters.is("any")).then(listed).transpose()?;
+            Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
+            Ty::Fun(parameters, Box::new(one(result)?))
         }
-        ("record", [name, fields @ ..]) => {
-            let fields = each(fields, |field| {
-                let [name, ty] =
-                    list_of(*field).ok_or_else(|| unexpected("(field type)", *field))?;
+        "record" => {
+            let (name, fields) =
+                rest.cell().ok_or_else(|| unexpected("(record name (field type) ...)", form))?;
+            let fields = each_item(fields, "a list of fields", |field| {
+                let [name, ty] = list_of(field).ok_or_else(|| unexpected("(field type)", field))?;
                 Ok((name_of(name, "a field's name")?, one(ty)?))
             })?;
             Ty::Record(Box::new(RecordUse {
-                name: name_of(*name, "a record's name")?,
+                name: name_of(name, "a record's name")?,
                 fields,
                 place,
             }))
         }
-        ("call", [module, name, arguments @ ..]) => {
-            spelling::remote(quoted(*module)?, quoted(*name)?, all(arguments)?, place)?
+        "call" => {
+            let parts = rest.cell().and_then(|(module, rest)| Some((module, rest.cell()?)));
+            let (module, (name, arguments)) =
+                parts.ok_or_else(|| unexpected("(call 'module 'type argument ...)", form))?;
+            spelling::remote(quoted(module)?, quoted(name)?, read_types(arguments, meter)?, place)?
         }
-        (literal::EVAL, _) => Ty::Integer(literal::arithmetic(form, meter)?),
-        (literal::BINARY, _) => {
-            return Err(Error::syntax("a binary is no type; write (bitstring m n)"));
-        }
-        ("quote", _) => return Err(unexpected("a quoted atom or integer", form)),
-        ("lambda", _) => return Err(unexpected("(lambda (argument-type ...) result-type)", form)),
-        ("record", _) => return Err(unexpected("(record name (field type) ...)", form)),
-        ("call", _) => return Err(unexpected("(call 'module 'type argument ...)", form)),
+        literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
+        literal::BINARY => return Err(Error::syntax("a binary is no type; write (bitstring m n)")),
         _ => match split_remote(&name) {
             Some((module, name)) => {
-                spelling::remote(module.into(), name.into(), all(arguments)?, place)?
+                spelling::remote(module.into(), name.into(), read_types(rest, meter)?, place)?
             }
-            None => Ty::call(Home::Local, name, all(arguments)?, place),
+            None => Ty::call(Home::Local, name, read_types(rest, meter)?, place),
         },
     })
 }
