@@ -23,7 +23,7 @@ run(Arguments, Apps) ->
         {error, Error} -> complain(Error)
     catch
         error:{venn, Error} -> complain(Error);
-        _:Crash -> complain(#{message => ["unexpected failure: ", venn_error:show(Crash)]})
+        _:Crash -> complain(#{reason => internal, message => ["unexpected failure: ", venn_error:show(Crash)]})
     end.
 
 -spec complain(map()) -> status().

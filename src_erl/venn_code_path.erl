@@ -60,8 +60,9 @@ read(Name, Epoch, Listing) ->
         missing ->
             missing;
         no_file ->
-            Message = ["the module ", venn_error:show(Name), " is loaded, but no beam with its debug info is on the code path"],
-            venn_error:attempt(fun() -> venn_error:fail(no_debug_info, Message, #{module => Name}) end)
+            Hint = ["; in a release, list erts among the applications" || code:which(Name) =:= preloaded],
+            Message = ["the module ", venn_error:show(Name), " is loaded, but its beam is not on the code path", Hint],
+            {error, venn_error:new(no_debug_info, Message, #{module => Name})}
     end.
 
 -spec locate(module()) -> {ok, string()} | missing | no_file.

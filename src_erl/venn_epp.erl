@@ -66,7 +66,7 @@ next_form(Epp) ->
         {ok, Tokens} -> venn_erlang:parse_form(Tokens);
         {warning, _} -> next_form(Epp);
         {eof, _} -> eof;
-        {error, Info} -> venn_error:from_info(Info)
+        {error, Info} -> venn_error:fail(venn_error:from_info(Info))
     catch
         exit:killed -> venn_error:limit(nodes, 5000000, "the macros expand to more than the limit on a type's size");
         exit:Cause -> venn_error:fail(syntax, ["the preprocessor failed: ", venn_error:show(Cause)], #{})

@@ -17,7 +17,7 @@ scan(Text) ->
     check_scannable(Text),
     case erl_scan:string(unicode:characters_to_list(venn_text:normalised(Text)), {1, 1}) of
         {ok, Tokens, End} -> {Tokens, End};
-        {error, Info, _} -> venn_error:from_info(Info)
+        {error, Info, _} -> venn_error:fail(venn_error:from_info(Info))
     end.
 
 -spec parse_type(binary()) -> form().
@@ -35,7 +35,7 @@ parse_type(Text) ->
         {error, {{Line, Column} = End, _, _}} ->
             venn_error:fail(syntax, "the text ends before the type does", #{line => Line, column => Column});
         {error, Info} ->
-            venn_error:from_info(Info)
+            venn_error:fail(venn_error:from_info(Info))
     end.
 
 %% @doc Also takes `-nominal', which the parser knows only from OTP 28.
@@ -45,7 +45,7 @@ parse_form([{'-', _} = Minus, {atom, Anno, nominal} | Rest]) ->
 parse_form(Tokens) ->
     case erl_parse:parse_form(Tokens) of
         {ok, Form} -> Form;
-        {error, Info} -> venn_error:from_info(Info)
+        {error, Info} -> venn_error:fail(venn_error:from_info(Info))
     end.
 
 %% @doc Terms that each end with a dot, with the lines they start on.
@@ -62,7 +62,7 @@ terms([First | _] = Tokens, End) ->
     [Dot | Others] = Rest ++ [{dot, erl_anno:new(End)} || Rest =:= []],
     case erl_parse:parse_term(Own ++ [Dot]) of
         {ok, Term} -> [{erl_scan:line(First), Term} | terms(Others, End)];
-        {error, Info} -> venn_error:from_info(Info)
+        {error, Info} -> venn_error:fail(venn_error:from_info(Info))
     end.
 
 %% @doc On one line, unless it is very long.

@@ -4,7 +4,7 @@
 %% Inside, an error is thrown. The public modules catch it, and return or raise it.
 -module(venn_error).
 
--export([fail/1, fail/3, bad_argument/2, limit/3, in_file/2, attempt/1, from_info/1]).
+-export([new/3, fail/1, fail/3, bad_argument/2, limit/3, in_file/2, at_file/2, attempt/1, from_info/1]).
 -export([format/1, format_error/2, show/1]).
 
 -define(PATH_ENDS, 6).
@@ -14,8 +14,11 @@
 fail(Error) -> throw({?MODULE, Error}).
 
 -spec fail(atom(), unicode:chardata(), map()) -> no_return().
-fail(Reason, Message, Details) ->
-    fail(Details#{reason => Reason, message => unicode:characters_to_binary(Message)}).
+fail(Reason, Message, Details) -> fail(new(Reason, Message, Details)).
+
+-spec new(atom(), unicode:chardata(), map()) -> venn:error().
+new(Reason, Message, Details) ->
+    Details#{reason => Reason, message => unicode:characters_to_binary(Message)}.
 
 -spec bad_argument(string(), term()) -> no_return().
 bad_argument(Expected, Got) ->
@@ -37,14 +40,17 @@ attempt(Work) ->
 in_file(File, Work) ->
     case attempt(Work) of
         {ok, Result} -> Result;
-        {error, Error} when File =:= "" -> fail(Error);
-        {error, Error} -> fail(maps:merge(#{file => File}, Error))
+        {error, Error} -> fail(at_file(File, Error))
     end.
 
-%% @doc Fails with what OTP's scanner, preprocessor or parser reported.
--spec from_info(term()) -> no_return().
+-spec at_file(string(), venn:error()) -> venn:error().
+at_file("", Error) -> Error;
+at_file(File, Error) -> maps:merge(#{file => File}, Error).
+
+%% @doc The error for what OTP's scanner, preprocessor or parser reported.
+-spec from_info(term()) -> venn:error().
 from_info({_, ?MODULE, #{reason := _} = Error}) ->
-    fail(Error);
+    Error;
 from_info({Location, Module, Description}) ->
     Place =
         case Location of
@@ -53,12 +59,12 @@ from_info({Location, Module, Description}) ->
             _ -> #{}
         end,
     case Description of
-        {include, _, _} -> fail(file, describe(Module, Description), Place);
-        {illegal, atom} -> fail(syntax, "this atom is malformed or over 255 characters", Place);
-        _ -> fail(syntax, describe(Module, Description), Place)
+        {include, _, _} -> new(file, describe(Module, Description), Place);
+        {illegal, atom} -> new(syntax, "this atom is malformed or over 255 characters", Place);
+        _ -> new(syntax, describe(Module, Description), Place)
     end;
 from_info(Other) ->
-    fail(syntax, ["the forms hold an error: ", show(Other)], #{}).
+    new(syntax, ["the forms hold an error: ", show(Other)], #{}).
 
 -spec describe(term(), term()) -> unicode:chardata().
 describe(Module, Description) when Module =:= epp; Module =:= erl_scan; Module =:= erl_parse ->

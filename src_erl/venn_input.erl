@@ -112,7 +112,7 @@ abstract(Other) ->
     venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
 
 -spec report_error(term(), string()) -> string().
-report_error({error, Info}, File) -> venn_error:in_file(File, fun() -> venn_error:from_info(Info) end);
+report_error({error, Info}, File) -> venn_error:fail(venn_error:at_file(File, venn_error:from_info(Info)));
 report_error({attribute, _, file, {Path, _}}, File) -> venn_text:path_or(Path, File);
 report_error(_, File) -> File.
 

@@ -4,6 +4,9 @@
 
 -export([map/2]).
 
+%% A worker's result is its exit reason.
+-dialyzer({no_return, map/2}).
+
 %% A beam's forms fill about this many words, and growing a heap to that takes longer than reading.
 -define(READER_HEAP, 1000000).
 

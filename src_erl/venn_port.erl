@@ -14,7 +14,7 @@
 -spec serve() -> ok.
 serve() ->
     %% Anything else on standard output would be taken for a packet.
-    logger:set_primary_config(level, none),
+    ok = logger:set_primary_config(level, none),
     process_flag(trap_exit, true),
     serve(open_port({fd, 0, 1}, [{packet, 4}, binary, eof])).
 

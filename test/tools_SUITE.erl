@@ -189,7 +189,7 @@ the_plugin_has_the_projects_types_in_scope(Config) ->
 
 venn_works_in_a_release_with_or_without_debug_info(Config) ->
     Release = fun(Name, DebugInfo) ->
-        Relx = io_lib:format("{deps, [venn]}. {relx, [{release, {r, \"1\"}, [shop, venn]}, {dev_mode, false}, {include_erts, true}, {debug_info, ~w}]}.", [DebugInfo]),
+        Relx = io_lib:format("{deps, [venn]}. {relx, [{release, {r, \"1\"}, [shop, venn, erts]}, {mode, prod}, {debug_info, ~w}]}.", [DebugInfo]),
         Dir = project(Config, Name, Relx),
         Ask = "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of {error, #{reason := R}} -> R; R -> R end}]), halt().",
         Run = ["cd _build/default/rel/r && erts-*/bin/erl -noshell -boot releases/1/start -boot_var SYSTEM_LIB_DIR lib -eval '", Ask, "'"],

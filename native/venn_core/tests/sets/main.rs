@@ -112,10 +112,10 @@ proptest! {
         let [a, b, c] = built(&problem);
         let Some(inhabited) = oracle::inhabited(&problem) else { return Ok(()) };
         // Each of the eight parts of the diagram, by which of the three types it lies in.
-        for part in 0..8 {
+        for (part, &is_inhabited) in inhabited.iter().enumerate() {
             let sides = [&a, &b, &c].into_iter().enumerate().map(|(bit, ty)| if part >> bit & 1 == 1 { and(ty, ty) } else { not(ty) });
             let region = combine(Operation::Intersection, &sides.collect::<Vec<_>>().iter().collect::<Vec<_>>());
-            prop_assert_eq!(!ask(Question::Disjoint, &region, &region), inhabited[part], "part {} of {}", part, problem);
+            prop_assert_eq!(!ask(Question::Disjoint, &region, &region), is_inhabited, "part {} of {}", part, problem);
         }
         prop_assert_eq!(ask(Question::Subtype, &a, &b), !inhabited[1] && !inhabited[5], "{}", problem);
         prop_assert_eq!(ask(Question::Disjoint, &a, &b), !inhabited[3] && !inhabited[7], "{}", problem);
