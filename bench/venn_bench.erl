@@ -5,7 +5,8 @@
 -define(APPS, [erts, kernel, stdlib, compiler, crypto, public_key, ssh, ssl]).
 -define(ROUNDS, 7).
 
-main() -> main([search, pairs, near_copies, building, json, long_string, tagged_tuple, convert, scaling, two_processes]).
+main() ->
+    main([search, pairs, near_copies, building, json, long_string, tagged_tuple, convert, scaling, two_processes]).
 
 main(Names) ->
     io:format("~-46s ~12s ~12s ~8s  ~s~n", ["workload", "venn", "peer", "ratio", "target"]),
@@ -31,18 +32,30 @@ collected(Work) ->
 
 timed(Work) -> fun() -> nanoseconds(Work) end.
 
-repeat(0, _) -> ok;
-repeat(Count, Work) -> Work(), repeat(Count - 1, Work).
+repeat(0, _) ->
+    ok;
+repeat(Count, Work) ->
+    Work(),
+    repeat(Count - 1, Work).
 
 duration(Time) when Time < 10000 -> io_lib:format("~b ns", [round(Time)]);
 duration(Time) when Time < 10000000 -> io_lib:format("~b us", [round(Time / 1000)]);
 duration(Time) -> io_lib:format("~b ms", [round(Time / 1000000)]).
 
 row(Name, Ours, Theirs, Ratio, Target, IsMet) ->
-    io:format("~-46s ~12s ~12s ~8s  ~s~s~n", [Name, Ours, Theirs, io_lib:format("~.2f", [Ratio]), Target, [": MISSED" || not IsMet]]).
+    io:format("~-46s ~12s ~12s ~8s  ~s~s~n", [
+        Name, Ours, Theirs, io_lib:format("~.2f", [Ratio]), Target, [": MISSED" || not IsMet]
+    ]).
 
 faster(Name, {Ours, Theirs}, Count, Least) ->
-    row(Name, duration(Ours / Count), duration(Theirs / Count), Theirs / Ours, io_lib:format("peer/venn >= ~p", [Least]), Theirs / Ours >= Least).
+    row(
+        Name,
+        duration(Ours / Count),
+        duration(Theirs / Count),
+        Theirs / Ours,
+        io_lib:format("peer/venn >= ~p", [Least]),
+        Theirs / Ours >= Least
+    ).
 
 within(Name, {Ours, Theirs}, Count, Most) ->
     Target = [io_lib:format("venn/peer <= ~p", [Most]) || Most =/= none],
@@ -66,15 +79,25 @@ pairs() ->
         nanoseconds(fun() -> venn_pairs(Handles, Handles, Handles) end)
     end,
     Name = io_lib:format("all pairs of ~b types (~b unknown)", [length(Forms), length(Unknown)]),
-    faster(Name, side_by_side(Ours, timed(fun() -> peer_pairs(Peers, Peers, Peers) end)), length(Forms) * length(Forms), 15).
+    faster(
+        Name, side_by_side(Ours, timed(fun() -> peer_pairs(Peers, Peers, Peers) end)), length(Forms) * length(Forms), 15
+    ).
 
-venn_pairs([A | _] = As, [B | Bs], All) -> venn:subtype(A, B), venn_pairs(As, Bs, All);
-venn_pairs([_ | As], [], All) -> venn_pairs(As, All, All);
-venn_pairs([], _, _) -> ok.
+venn_pairs([A | _] = As, [B | Bs], All) ->
+    venn:subtype(A, B),
+    venn_pairs(As, Bs, All);
+venn_pairs([_ | As], [], All) ->
+    venn_pairs(As, All, All);
+venn_pairs([], _, _) ->
+    ok.
 
-peer_pairs([A | _] = As, [B | Bs], All) -> erl_types:t_is_subtype(A, B), peer_pairs(As, Bs, All);
-peer_pairs([_ | As], [], All) -> peer_pairs(As, All, All);
-peer_pairs([], _, _) -> ok.
+peer_pairs([A | _] = As, [B | Bs], All) ->
+    erl_types:t_is_subtype(A, B),
+    peer_pairs(As, Bs, All);
+peer_pairs([_ | As], [], All) ->
+    peer_pairs(As, All, All);
+peer_pairs([], _, _) ->
+    ok.
 
 near_copies() ->
     Forms = forms(),
@@ -90,13 +113,17 @@ near_copies() ->
 building() ->
     Forms = forms(),
     _ = {(handles(Forms, []))(), venn_bench_peer:types(Forms)},
-    Times = side_by_side(fun() -> nanoseconds(handles(Forms, [])) end, timed(fun() -> venn_bench_peer:types(Forms) end)),
+    Times = side_by_side(
+        fun() -> nanoseconds(handles(Forms, [])) end, timed(fun() -> venn_bench_peer:types(Forms) end)
+    ),
     faster("building those types", Times, length(Forms), 1).
 
 %%% Against hand-written validators
 
 json() ->
-    Options = venn_test:env("-type json() :: null | boolean() | number() | binary() | [json()] | #{binary() => json()}."),
+    Options = venn_test:env(
+        "-type json() :: null | boolean() | number() | binary() | [json()] | #{binary() => json()}."
+    ),
     Item = fun(N) ->
         #{
             <<"id">> => N,
@@ -105,7 +132,14 @@ json() ->
             <<"address">> => #{<<"zip">> => N * 7, <<"verified">> => N rem 2 =:= 0, <<"position">> => [N / 3, 1.5]}
         }
     end,
-    validate("10,000 nested maps as JSON", lists:map(Item, lists:seq(1, 10000)), venn:type("json()", Options), fun is_json/1, 20, 2.5).
+    validate(
+        "10,000 nested maps as JSON",
+        lists:map(Item, lists:seq(1, 10000)),
+        venn:type("json()", Options),
+        fun is_json/1,
+        20,
+        2.5
+    ).
 
 is_json(Term) when Term =:= null; is_boolean(Term); is_number(Term); is_binary(Term) -> true;
 is_json(List) when is_list(List) -> is_json_list(List);
@@ -119,7 +153,14 @@ is_json_object({Key, Value, Next}) -> is_binary(Key) andalso is_json(Value) anda
 is_json_object(none) -> true.
 
 long_string() ->
-    validate("a string of 1,000,000 characters", [$a + N rem 26 || N <- lists:seq(1, 1000000)], venn:type("string()"), fun is_string/1, 10, none).
+    validate(
+        "a string of 1,000,000 characters",
+        [$a + N rem 26 || N <- lists:seq(1, 1000000)],
+        venn:type("string()"),
+        fun is_string/1,
+        10,
+        none
+    ).
 
 is_string([Character | Rest]) when is_integer(Character), Character >= 0, Character =< 16#10ffff -> is_string(Rest);
 is_string(Rest) -> Rest =:= [].
@@ -135,13 +176,27 @@ tagged_tuple() ->
     Tags = [list_to_atom("tag" ++ integer_to_list(N)) || N <- lists:seq(1, 50)],
     Type = venn:type(['UNION' | [{[quote, Tag], [integer], [binary]} || Tag <- Tags]]),
     Known = maps:from_keys(Tags, true),
-    ByHand = fun({Tag, Integer, Binary}) -> is_map_key(Tag, Known) andalso is_integer(Integer) andalso is_binary(Binary) end,
+    ByHand = fun({Tag, Integer, Binary}) ->
+        is_map_key(Tag, Known) andalso is_integer(Integer) andalso is_binary(Binary)
+    end,
     {Term, Count} = {{tag37, 1, <<"x">>}, 1000000},
-    {Ours, Theirs} = side_by_side(timed(fun() -> members(Count, Term, Type) end), timed(fun() -> repeat(Count, fun() -> ByHand(Term) end) end)),
-    row("a tagged tuple in a 50-way union", duration(Ours / Count), duration(Theirs / Count), Ours / Theirs, "venn <= 150 ns", Ours / Count =< 150).
+    {Ours, Theirs} = side_by_side(
+        timed(fun() -> members(Count, Term, Type) end), timed(fun() -> repeat(Count, fun() -> ByHand(Term) end) end)
+    ),
+    row(
+        "a tagged tuple in a 50-way union",
+        duration(Ours / Count),
+        duration(Theirs / Count),
+        Ours / Theirs,
+        "venn <= 150 ns",
+        Ours / Count =< 150
+    ).
 
-members(0, _, _) -> ok;
-members(Count, Term, Type) -> true = venn:member(Term, Type), members(Count - 1, Term, Type).
+members(0, _, _) ->
+    ok;
+members(Count, Term, Type) ->
+    true = venn:member(Term, Type),
+    members(Count - 1, Term, Type).
 
 %%% Against lfe_types and beam_lib
 
@@ -152,7 +207,9 @@ convert() ->
         _ ->
             Forms = [
                 venn_test:ok(venn:convert({abstract, Body}, lfe, #{lossy => true}))
-             || Beam <- venn_test:otp_beams(), {attribute, _, Sort, {_, Body, _}} <- venn_test:forms(Beam), Sort =:= type orelse Sort =:= opaque
+             || Beam <- venn_test:otp_beams(),
+                {attribute, _, Sort, {_, Body, _}} <- venn_test:forms(Beam),
+                Sort =:= type orelse Sort =:= opaque
             ],
             Times = side_by_side(
                 timed(fun() -> lists:foreach(fun(Form) -> {ok, _} = venn:convert({lfe, Form}, abstract) end, Forms) end),
@@ -164,23 +221,47 @@ convert() ->
 search() ->
     Beams = lists:flatmap(fun venn_beam:of_app/1, [erts, kernel, stdlib]),
     Search = fun(Text) -> nanoseconds(fun() -> {ok, [_ | _]} = venn:search({signature, Text}) end) end,
-    First = fun() -> venn:refresh(), Search("string -> integer") end,
-    within("the first search", side_by_side(First, timed(fun() -> lists:foreach(fun venn_test:forms/1, Beams) end)), 1, 1.5),
-    Later = ["string -> integer", "{any -> boolean} list -> list", "list -> list", "any any any -> any", "{any any -> any} any list -> any", "atom atom list integer -> any"],
+    First = fun() ->
+        venn:refresh(),
+        Search("string -> integer")
+    end,
+    within(
+        "the first search", side_by_side(First, timed(fun() -> lists:foreach(fun venn_test:forms/1, Beams) end)), 1, 1.5
+    ),
+    Later = [
+        "string -> integer",
+        "{any -> boolean} list -> list",
+        "list -> list",
+        "any any any -> any",
+        "{any any -> any} any list -> any",
+        "atom atom list integer -> any"
+    ],
     Slowest = lists:max([median([Search(Text) || _ <- lists:seq(1, ?ROUNDS)]) || Text <- Later]),
-    row("a later search, the slowest of six", duration(Slowest), "20 ms", Slowest / 20.0e6, "venn <= 20 ms", Slowest =< 20.0e6).
+    row(
+        "a later search, the slowest of six",
+        duration(Slowest),
+        "20 ms",
+        Slowest / 20.0e6,
+        "venn <= 20 ms",
+        Slowest =< 20.0e6
+    ).
 
 %%% Against itself
 
 scaling() ->
     [
         begin
-            [{Time, Memory}, {LargeTime, LargeMemory}] = [venn_bench_scaling:measure(Workload, Size) || Size <- [Small, 10 * Small]],
+            [{Time, Memory}, {LargeTime, LargeMemory}] = [
+                venn_bench_scaling:measure(Workload, Size)
+             || Size <- [Small, 10 * Small]
+            ],
             within(io_lib:format("~s, ~b against ~b: time", [Workload, 10 * Small, Small]), {LargeTime, Time}, 1, 15),
             [Large, Little] = [io_lib:format("~b KiB", [round(Bytes / 1024)]) || Bytes <- [LargeMemory, Memory]],
             row("  and memory", Large, Little, LargeMemory / Memory, "venn/peer <= 15", LargeMemory / Memory =< 15)
         end
-     || {Workload, Small} <- [{tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}, {erlang_source, 1000}, {lfe_source, 1000}]
+     || {Workload, Small} <- [
+            {tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}, {erlang_source, 1000}, {lfe_source, 1000}
+        ]
     ].
 
 two_processes() ->
@@ -188,7 +269,12 @@ two_processes() ->
     Run = fun(Processes) ->
         timed(fun() ->
             Work = fun() -> repeat(10, fun() -> venn_pairs(Handles, Handles, Handles) end) end,
-            [receive {'DOWN', Monitor, _, _, normal} -> ok end || {_, Monitor} <- [spawn_monitor(Work) || _ <- lists:seq(1, Processes)]]
+            [
+                receive
+                    {'DOWN', Monitor, _, _, normal} -> ok
+                end
+             || {_, Monitor} <- [spawn_monitor(Work) || _ <- lists:seq(1, Processes)]
+            ]
         end)
     end,
     {Two, One} = side_by_side(Run(2), Run(1)),

@@ -7,7 +7,9 @@
 types(Forms) ->
     {Exported, Declared} = tables(),
     Site = {type, {erlang, bench, 0}, "bench"},
-    Build = fun(Form, Cache) -> erl_types:t_from_form(Form, Exported, Site, Declared, erl_types:var_table__new(), Cache) end,
+    Build = fun(Form, Cache) ->
+        erl_types:t_from_form(Form, Exported, Site, Declared, erl_types:var_table__new(), Cache)
+    end,
     element(1, lists:mapfoldl(Build, erl_types:cache__new(), Forms)).
 
 tables() ->
@@ -18,15 +20,24 @@ read_tables() ->
     [Exported, Declared] = [ets:new(?MODULE, []) || _ <- [exported, declared]],
     [
         begin
-            ets:insert(Exported, [{{Module, Name, Arity}} || {attribute, _, export_type, Names} <- Forms, {Name, Arity} <- Names]),
+            ets:insert(Exported, [
+                {{Module, Name, Arity}}
+             || {attribute, _, export_type, Names} <- Forms, {Name, Arity} <- Names
+            ]),
             ets:insert(Declared, {Module, maps:from_list(lists:flatmap(fun(Form) -> entry(Module, Form) end, Forms))})
         end
-     || Beam <- venn_test:otp_beams(), Module <- [list_to_atom(filename:basename(Beam, ".beam"))], Forms <- [venn_test:forms(Beam)]
+     || Beam <- venn_test:otp_beams(),
+        Module <- [list_to_atom(filename:basename(Beam, ".beam"))],
+        Forms <- [venn_test:forms(Beam)]
     ],
     {Exported, Declared}.
 
 entry(Module, {attribute, _, Sort, {Name, Body, Parameters}}) when Sort =:= type; Sort =:= opaque ->
-    [{{Sort, Name, length(Parameters)}, {{Module, {"", 1}, Body, [Variable || {var, _, Variable} <- Parameters]}, erl_types:t_any()}}];
+    [
+        {{Sort, Name, length(Parameters)}, {
+            {Module, {"", 1}, Body, [Variable || {var, _, Variable} <- Parameters]}, erl_types:t_any()
+        }}
+    ];
 entry(_, {attribute, _, record, {Name, Fields}}) ->
     [{{record, Name}, {{"", 1}, [{length(Fields), lists:map(fun field/1, Fields)}]}}];
 entry(_, _) ->

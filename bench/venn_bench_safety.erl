@@ -25,7 +25,15 @@ peak_mib() ->
 limits() ->
     Calls = [{Limit, Call} || {Limit, _, Input} <- venn_hard:past_limits(), {_, Call} <- venn_hard:entry_points(Input)],
     Times = [{Limit, milliseconds(fun() -> #{limit := Limit} = venn_test:failure(Call) end)} || {Limit, Call} <- Calls],
-    Slowest = [{lists:concat(["slowest error past the limit on ", Limit]), lists:max(proplists:get_all_values(Limit, Times)), "ms", 2000} || Limit <- lists:sort(proplists:get_keys(Times))],
+    Slowest = [
+        {
+            lists:concat(["slowest error past the limit on ", Limit]),
+            lists:max(proplists:get_all_values(Limit, Times)),
+            "ms",
+            2000
+        }
+     || Limit <- lists:sort(proplists:get_keys(Times))
+    ],
     Slowest ++ [{"peak memory over those", peak_mib(), "MiB", 1024}].
 
 hard_queries() ->
@@ -56,9 +64,14 @@ schedulers() ->
     {ok, _} = venn:parse(Text),
     [venn:subtype(A, B) || {_, A, B, _} <- Queries],
     {_, Monitor} = spawn_monitor(fun() -> true = venn:subtype(venn:type(Union), "tuple()") end),
-    receive {'DOWN', Monitor, _, _, normal} -> timer:sleep(1000) end,
+    receive
+        {'DOWN', Monitor, _, _, normal} -> timer:sleep(1000)
+    end,
     Watcher ! {report, self()},
-    receive {Watcher, Events} -> [{"schedulers held for 20 ms" ++ [io_lib:format(" ~0p", [Events]) || Events =/= []], length(Events), "", 0}] end.
+    receive
+        {Watcher, Events} ->
+            [{"schedulers held for 20 ms" ++ [io_lib:format(" ~0p", [Events]) || Events =/= []], length(Events), "", 0}]
+    end.
 
 watch(Events) ->
     receive
@@ -70,15 +83,27 @@ watch(Events) ->
 killing() ->
     erlang:system_flag(dirty_cpu_schedulers_online, 1),
     {Levels, Tree} = venn_hard:endless_check(),
-    Hard = [{Name, venn:type(A), venn:type(B)} || {Name, A, B, _} <- venn_hard:queries(), Name =:= pigeonhole_40 orelse Name =:= overlapping_keys],
-    Work = [{"an endless walk", fun() -> venn:member(venn_hard:shared(Levels), Tree) end}] ++
-        [{atom_to_list(Name), fun() -> venn:subtype(A, B, #{budget => 1 bsl 40}) end} || {Name, A, B} <- Hard],
+    Hard = [
+        {Name, venn:type(A), venn:type(B)}
+     || {Name, A, B, _} <- venn_hard:queries(), Name =:= pigeonhole_40 orelse Name =:= overlapping_keys
+    ],
+    Work =
+        [{"an endless walk", fun() -> venn:member(venn_hard:shared(Levels), Tree) end}] ++
+            [{atom_to_list(Name), fun() -> venn:subtype(A, B, #{budget => 1 bsl 40}) end} || {Name, A, B} <- Hard],
     [
         begin
             Caller = spawn(Run),
             timer:sleep(1000),
             true = is_process_alive(Caller),
-            {"dirty scheduler freed after killing " ++ Name, milliseconds(fun() -> exit(Caller, kill), erts_debug:dirty_cpu(scheduler, type) end), "ms", 100}
+            {
+                "dirty scheduler freed after killing " ++ Name,
+                milliseconds(fun() ->
+                    exit(Caller, kill),
+                    erts_debug:dirty_cpu(scheduler, type)
+                end),
+                "ms",
+                100
+            }
         end
      || {Name, Run} <- Work
     ].
@@ -96,11 +121,17 @@ flat_envs() ->
     end).
 
 growth(Name, WarmUp, Count, Use) ->
-    Settled = fun() -> garbage_collect(), timer:sleep(500), venn_bench_scaling:resident() end,
+    Settled = fun() ->
+        garbage_collect(),
+        timer:sleep(500),
+        venn_bench_scaling:resident()
+    end,
     each(1, WarmUp, Use),
     Before = Settled(),
     each(WarmUp + 1, WarmUp + Count, Use),
     [{Name, (Settled() - Before) / ?MIB, "MiB", 20}].
 
 each(N, Last, _) when N > Last -> ok;
-each(N, Last, Use) -> Use(N), each(N + 1, Last, Use).
+each(N, Last, Use) ->
+    Use(N),
+    each(N + 1, Last, Use).

@@ -12,8 +12,12 @@
 forms(File) ->
     Beam = read(File),
     {Module, [{exports, Exports}]} = chunks(File, Beam, [exports]),
-    lists:all(fun({_, Arity}) -> Arity >= 0 andalso Arity =< 255 end, Exports) orelse bad_beam(File, invalid_exports),
-    Attributes = [Form || {attribute, _, Name, _} = Form <- debug_forms(File, Beam, Module), Name =/= export, Name =/= module],
+    lists:all(fun({_, Arity}) -> Arity >= 0 andalso Arity =< 255 end, Exports) orelse
+        bad_beam(File, invalid_exports),
+    Attributes = [
+        Form
+     || {attribute, _, Name, _} = Form <- debug_forms(File, Beam, Module), Name =/= export, Name =/= module
+    ],
     Written = [Export || {Name, _} = Export <- Exports, not lists:member(Name, ?GENERATED)],
     [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].
 
@@ -31,7 +35,9 @@ debug_forms(File, Beam, Module) ->
 -spec no_debug_info(string(), module()) -> no_return().
 no_debug_info(File, Module) ->
     Message = [
-        "the module ", venn_error:show(Module), " has no debug info, which holds its types; compile it with",
+        "the module ",
+        venn_error:show(Module),
+        " has no debug info, which holds its types; compile it with",
         " erlc +debug_info, or with {erl_opts, [debug_info]} in rebar.config, and do not strip it"
     ],
     venn_error:fail(no_debug_info, Message, #{module => Module, file => File}).
@@ -66,7 +72,11 @@ chunks(File, Beam, Names) ->
 
 -spec bad_beam(string(), term()) -> no_return().
 bad_beam(File, Cause) ->
-    Tag = if is_tuple(Cause), tuple_size(Cause) > 0 -> element(1, Cause); true -> Cause end,
+    Tag =
+        if
+            is_tuple(Cause), tuple_size(Cause) > 0 -> element(1, Cause);
+            true -> Cause
+        end,
     Message = ["this is not a whole beam file (", venn_error:show(Tag), "); compile it again"],
     venn_error:fail(bad_beam, Message, #{file => File}).
 

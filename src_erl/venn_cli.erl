@@ -22,8 +22,10 @@ run(Arguments, Apps) ->
         {ok, Status} -> Status;
         {error, Error} -> complain(Error)
     catch
-        error:{venn, Error} -> complain(Error);
-        _:Crash -> complain(#{reason => internal, message => ["unexpected failure: ", venn_error:show(Crash)]})
+        error:{venn, Error} ->
+            complain(Error);
+        _:Crash ->
+            complain(#{reason => internal, message => ["unexpected failure: ", venn_error:show(Crash)]})
     end.
 
 -spec complain(map()) -> status().
@@ -57,26 +59,50 @@ command("subtype", [A, B], Flags) ->
     Options = maps:with([module, budget], Flags),
     [First, Second] = [venn:type(type(Text, erlang, Flags), maps:with([module], Flags)) || Text <- [A, B]],
     case venn:subtype(First, Second, Options) of
-        true -> {?YES, [{green, "yes"}, "\n"]};
-        false -> {?NO, [{red, "no"}, "\n", venn_cli_report:counterexample(venn:counterexample(First, Second, Options))]};
-        unknown -> {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
+        true ->
+            {?YES, [{green, "yes"}, "\n"]};
+        false ->
+            {?NO, [
+                {red, "no"}, "\n", venn_cli_report:counterexample(venn:counterexample(First, Second, Options))
+            ]};
+        unknown ->
+            {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
     end;
 command("check", [Text, File], Flags) ->
     Options = maps:with([module], Flags),
     Type = venn:type(type(Text, erlang, Flags), Options),
-    Name = if File =:= "-" -> "(standard input)"; true -> File end,
+    Name =
+        if
+            File =:= "-" -> "(standard input)";
+            true -> File
+        end,
     Terms = venn_error:in_file(Name, fun() -> venn_erlang:parse_terms(contents(File)) end),
     Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => Name}),
-    case [Error#{file => Name, line => Line} || {Line, Term} <- Terms, {error, Error} <- [venn:check(Term, Type, Options)]] of
+    case
+        [
+            Error#{file => Name, line => Line}
+         || {Line, Term} <- Terms, {error, Error} <- [venn:check(Term, Type, Options)]
+        ]
+    of
         [] -> {?YES, [{green, "ok"}, "\n"]};
         Errors -> {?NO, [[venn:format_error(Error), "\n"] || Error <- Errors]}
     end;
 command("convert", [Subject], #{to := To} = Flags) ->
     {?YES, convert(Subject, To, Flags)};
 command("search", [Text], #{project := Project} = Flags) ->
-    Query = type(Text, case lists:prefix("fun(", Text) of true -> erlang; false -> signature end, Flags),
+    Query = type(
+        Text,
+        case lists:prefix("fun(", Text) of
+            true -> erlang;
+            false -> signature
+        end,
+        Flags
+    ),
     Apps = maps:get(app, Flags, venn_tools:default_apps() ++ Project),
-    Beams = [{file, File} || Dir <- maps:get(pa, Flags, []), File <- filelib:wildcard(filename:join(Dir, "*.beam"))],
+    Beams = [
+        {file, File}
+     || Dir <- maps:get(pa, Flags, []), File <- filelib:wildcard(filename:join(Dir, "*.beam"))
+    ],
     Search = fun() ->
         Env = value(venn:env([Beam || Beam <- Beams, element(1, venn:env([Beam])) =:= ok])),
         value(venn:search(Query, maps:merge(maps:with([module, limit], Flags), #{apps => Apps, env => Env})))
@@ -86,15 +112,26 @@ command("search", [Text], #{project := Project} = Flags) ->
         Matches -> {?YES, venn_cli_report:matches(Matches)}
     end;
 command("diff", Versions, Flags) ->
-    [Old, New] = [venn_terminal:with_progress(["reading ", Path], fun() -> version(Path, Flags) end) || Path <- Versions],
-    Changes = venn_terminal:with_progress("comparing", fun() -> value(venn:diff(Old, New, maps:with([budget], Flags))) end),
-    case {[Change || #{breaking := true} = Change <- Changes], [Change || #{change := unknown} = Change <- Changes]} of
+    [Old, New] = [
+        venn_terminal:with_progress(["reading ", Path], fun() -> version(Path, Flags) end)
+     || Path <- Versions
+    ],
+    Changes = venn_terminal:with_progress("comparing", fun() ->
+        value(venn:diff(Old, New, maps:with([budget], Flags)))
+    end),
+    case
+        {[Change || #{breaking := true} = Change <- Changes], [
+            Change
+         || #{change := unknown} = Change <- Changes
+        ]}
+    of
         {[_ | _], _} -> {?NO, venn_cli_report:changes(Changes)};
         {[], [_ | _]} -> {?UNKNOWN, venn_cli_report:changes(Changes)};
         {[], []} -> {?YES, venn_cli_report:changes(Changes)}
     end;
 command("port", [], _) ->
-    venn_terminal:owns_input() orelse venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),
+    venn_terminal:owns_input() orelse
+        venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),
     venn_port:serve(),
     {?YES, []}.
 
@@ -140,8 +177,10 @@ convert(Subject, To, Flags) ->
     Options = maps:with([module, lossy], Flags),
     Result =
         case subject(Subject, Flags) of
-            {type, Type} -> value(venn:convert(Type, To, Options));
-            {declarations, Input} -> value(venn:declarations(Input, To, maps:merge(Options, source_options(Flags))))
+            {type, Type} ->
+                value(venn:convert(Type, To, Options));
+            {declarations, Input} ->
+                value(venn:declarations(Input, To, maps:merge(Options, source_options(Flags))))
         end,
     case Result of
         <<>> -> [];
@@ -158,8 +197,14 @@ subject(Subject, Flags) ->
             {declarations, {file, Subject}};
         false ->
             %% A bare word is a type, even beside a file of that name.
-            IsFile = Subject =:= "-" orelse (filelib:is_regular(Subject) andalso string:tokens(Subject, "./") =/= [Subject]),
-            Text = if IsFile -> contents(Subject); true -> venn_text:binary(Subject) end,
+            IsFile =
+                Subject =:= "-" orelse
+                    (filelib:is_regular(Subject) andalso string:tokens(Subject, "./") =/= [Subject]),
+            Text =
+                if
+                    IsFile -> contents(Subject);
+                    true -> venn_text:binary(Subject)
+                end,
             by_content(written(Text, From), IsFile)
     end.
 
@@ -171,10 +216,17 @@ by_content({abstract, Forms} = Written, _) when is_list(Forms) ->
 by_content({Notation, Text} = Written, IsFile) ->
     Patterns = #{
         erlang => "^\\s*-\\s*[a-z]",
-        lfe_text => "^\\s*\\((def(module|type|opaque|record|spec|un)|define-[a-z-]+|extend-module|include-(file|lib))\\s",
+        lfe_text =>
+            "^\\s*\\((def(module|type|opaque|record|spec|un)|define-[a-z-]+|extend-module|include-(file|lib))\\s",
         signature => "^\\s*\\S+\\s*::"
     },
     IsDeclared =
         is_map_key(Notation, Patterns) andalso (IsFile orelse Notation =/= signature) andalso
             re:run(Text, map_get(Notation, Patterns), [multiline]) =/= nomatch,
-    {if IsDeclared -> declarations; true -> type end, Written}.
+    {
+        if
+            IsDeclared -> declarations;
+            true -> type
+        end,
+        Written
+    }.

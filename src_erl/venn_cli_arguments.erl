@@ -92,7 +92,8 @@ check(Command, Operands, Flags) ->
         #{Command := _} when Command =:= "convert", not is_map_key(to, Flags) ->
             usage("convert needs --to NOTATION");
         #{Command := {_, Own}} ->
-            length([Operand || "-" = Operand <- Operands]) < 2 orelse usage("only one operand can be standard input"),
+            length([Operand || "-" = Operand <- Operands]) < 2 orelse
+                usage("only one operand can be standard input"),
             case maps:keys(Flags) -- (Own ++ ?COMMON_FLAGS) of
                 [] -> ok;
                 [Flag | _] -> usage([Command, " does not take --", atom_to_list(Flag)])

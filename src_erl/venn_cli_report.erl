@@ -17,7 +17,12 @@ term(Term) -> io_lib:format("~0tP", [Term, 200], [{chars_limit, ?TERM_LENGTH}]).
 -spec matches([#{mfa := mfa(), spec := binary()}]) -> venn_terminal:output().
 matches(Matches) ->
     [
-        [{bold, io_lib:format("~tw:~tw/~b", tuple_to_list(Function))}, "\n    ", string:replace(Spec, "\n", "\n    ", all), "\n"]
+        [
+            {bold, io_lib:format("~tw:~tw/~b", tuple_to_list(Function))},
+            "\n    ",
+            string:replace(Spec, "\n", "\n    ", all),
+            "\n"
+        ]
      || #{mfa := Function, spec := Spec} <- Matches
     ].
 
@@ -25,12 +30,28 @@ matches(Matches) ->
 -spec changes([venn:change()]) -> venn_terminal:output().
 changes(Changes) ->
     Groups = lists:sort(maps:to_list(maps:groups_from_list(fun(#{module := Module}) -> Module end, Changes))),
-    [[[{bold, term(Module)}, "\n", [change(Change) || Change <- Own], "\n"] || {Module, Own} <- Groups], summary(Changes)].
+    [
+        [[{bold, term(Module)}, "\n", [change(Change) || Change <- Own], "\n"] || {Module, Own} <- Groups],
+        summary(Changes)
+    ].
 
 -spec change(venn:change()) -> venn_terminal:output().
 change(#{item := Item, change := Sort, breaking := IsBreaking} = Change) ->
-    Colour = if IsBreaking -> red; Sort =:= unknown -> yellow; true -> green end,
-    ["  ", {Colour, string:pad(atom_to_list(Sort), 8)}, " ", item(Item), [" (breaking)" || IsBreaking], "\n", example(Change)].
+    Colour =
+        if
+            IsBreaking -> red;
+            Sort =:= unknown -> yellow;
+            true -> green
+        end,
+    [
+        "  ",
+        {Colour, string:pad(atom_to_list(Sort), 8)},
+        " ",
+        item(Item),
+        [" (breaking)" || IsBreaking],
+        "\n",
+        example(Change)
+    ].
 
 -spec item(term()) -> unicode:chardata().
 item(module) -> "module";
@@ -47,7 +68,11 @@ example(#{example := Term, example_of := Role, item := {Sort, _, _}, breaking :=
             {callback, arguments} -> "must now take ";
             {callback, result} -> "may no longer return "
         end,
-    Shown = if Role =:= arguments -> ["(", lists:join(", ", [term(Part) || Part <- Term]), ")"]; true -> term(Term) end,
+    Shown =
+        if
+            Role =:= arguments -> ["(", lists:join(", ", [term(Part) || Part <- Term]), ")"];
+            true -> term(Term)
+        end,
     [lists:duplicate(11, $\s), Lead, Shown, "\n"];
 example(#{}) ->
     [].
@@ -62,4 +87,14 @@ summary(Changes) ->
             [] -> "no changes\n";
             _ -> io_lib:format("~b breaking, ~b safe, ~b unknown~n", [Breaking, Safe, Unknown])
         end,
-    [Counts, "version bump: ", {bold, if Breaking > 0 -> "major"; Safe > 0 -> "minor"; true -> "patch" end}, "\n"].
+    [
+        Counts,
+        "version bump: ",
+        {bold,
+            if
+                Breaking > 0 -> "major";
+                Safe > 0 -> "minor";
+                true -> "patch"
+            end},
+        "\n"
+    ].

@@ -27,8 +27,15 @@ in_turn(Names) ->
         Unread ->
             case whereis(?MODULE) =:= self() of
                 true ->
-                    Listing = if length(Unread) > 8 -> listing(); true -> #{} end,
-                    Read ++ venn_parallel:map(fun({Name, Epoch}) -> {Name, read(Name, Epoch, Listing)} end, Unread);
+                    Listing =
+                        if
+                            length(Unread) > 8 -> listing();
+                            true -> #{}
+                        end,
+                    Read ++
+                        venn_parallel:map(
+                            fun({Name, Epoch}) -> {Name, read(Name, Epoch, Listing)} end, Unread
+                        );
                 false ->
                     take_turn(),
                     Read ++ in_turn([Name || {Name, _} <- Unread])
@@ -61,7 +68,9 @@ read(Name, Epoch, Listing) ->
             missing;
         no_file ->
             Hint = ["; in a release, list erts among the applications" || code:which(Name) =:= preloaded],
-            Message = ["the module ", venn_error:show(Name), " is loaded, but its beam is not on the code path", Hint],
+            Message = [
+                "the module ", venn_error:show(Name), " is loaded, but its beam is not on the code path", Hint
+            ],
             {error, venn_error:new(no_debug_info, Message, #{module => Name})}
     end.
 
@@ -74,8 +83,14 @@ locate(Name, Listing) ->
     Beam = atom_to_list(Name) ++ ".beam",
     Loaded = code:is_loaded(Name),
     Own = [File || {file, [_ | _] = File} <- [Loaded], filename:extension(File) =:= ".beam"],
-    Preloaded = [filename:join([code:lib_dir(erts), "ebin", Beam]) || Loaded =:= {file, preloaded}, is_list(code:lib_dir(erts))],
-    case lists:filter(fun filelib:is_regular/1, Own ++ Preloaded) ++ [map_get(Beam, Listing) || is_map_key(Beam, Listing)] of
+    Preloaded = [
+        filename:join([code:lib_dir(erts), "ebin", Beam])
+     || Loaded =:= {file, preloaded}, is_list(code:lib_dir(erts))
+    ],
+    case
+        lists:filter(fun filelib:is_regular/1, Own ++ Preloaded) ++
+            [map_get(Beam, Listing) || is_map_key(Beam, Listing)]
+    of
         [Found | _] ->
             {ok, Found};
         [] ->

@@ -23,9 +23,15 @@ type(Type, Notation, Options) ->
 
 -spec convert(term(), venn:notation(), map()) -> term().
 convert(Type, Notation, Options) ->
-    Input = if is_reference(Type) -> Type; true -> venn_type:written(Type) end,
+    Input =
+        if
+            is_reference(Type) -> Type;
+            true -> venn_type:written(Type)
+        end,
     Settings = venn_options:settings(Options),
-    {ok, Data} = venn_host:call(fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options),
+    {ok, Data} = venn_host:call(
+        fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options
+    ),
     Data.
 
 -spec format(term(), map()) -> binary().
@@ -42,7 +48,9 @@ declarations(Input, abstract, Options) ->
 declarations(Input, Notation, Options) when Notation =:= lfe; Notation =:= lfe_text; Notation =:= signature ->
     write(Input, Notation, Options);
 declarations(_, Notation, _) ->
-    Message = ["the notation ", atom_to_list(venn_type:notation(Notation)), " has types, but no declarations"],
+    Message = [
+        "the notation ", atom_to_list(venn_type:notation(Notation)), " has types, but no declarations"
+    ],
     venn_error:fail(inexpressible, Message, #{notation => Notation, part => <<"declarations">>}).
 
 -spec write(term(), venn:notation(), map()) -> binary() | [term()].

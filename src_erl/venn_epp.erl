@@ -50,7 +50,9 @@ bad_defines(Cause, Defines) ->
 %% and `File' differs from that only inside a file that epp opened, or after a -file attribute.
 -spec read(pid(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
 read(Epp, {Main, Served, File} = Files, Forms) ->
-    Enter = fun(NowServed, Now) -> read(Epp, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms]) end,
+    Enter = fun(NowServed, Now) ->
+        read(Epp, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms])
+    end,
     case venn_error:in_file(File, fun() -> next_form(Epp) end) of
         eof -> lists:reverse(Forms);
         {attribute, _, venn_file, Path} -> Enter(venn_text:path_or(Path, ""), venn_text:path_or(Path, ""));
@@ -68,15 +70,19 @@ next_form(Epp) ->
         {eof, _} -> eof;
         {error, Info} -> venn_error:fail(venn_error:from_info(Info))
     catch
-        exit:killed -> venn_error:limit(nodes, 5000000, "the macros expand to more than the limit on a type's size");
-        exit:Cause -> venn_error:fail(syntax, ["the preprocessor failed: ", venn_error:show(Cause)], #{})
+        exit:killed ->
+            venn_error:limit(nodes, 5000000, "the macros expand to more than the limit on a type's size");
+        exit:Cause ->
+            venn_error:fail(syntax, ["the preprocessor failed: ", venn_error:show(Cause)], #{})
     end.
 
 %% @doc Looks beside the including file, in `Dirs', and for a library in its application.
 -spec find_include(string(), boolean(), string(), [string()]) -> {ok, string()} | error.
 find_include(Name, IsLibrary, From, Dirs) ->
     Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs]],
-    case lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_library(Name)]) of
+    case
+        lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_library(Name)])
+    of
         {value, Found} -> {ok, Found};
         false -> error
     end.
@@ -142,33 +148,48 @@ tokens(Options, #device{sources = [#source{rest = Rest, location = Location} = S
             {more, Continuation} -> erl_scan:tokens(Continuation, eof, Location, Options);
             Done -> Done
         end,
-    Next = Device#device{sources = [Source#source{rest = Left, location = element(tuple_size(Result), Result)} | Outer]},
+    Next = Device#device{
+        sources = [Source#source{rest = Left, location = element(tuple_size(Result), Result)} | Outer]
+    },
     case {Result, Outer} of
         {{eof, _}, [#source{file = File} | _]} ->
             {entering(File), Device#device{sources = Outer}};
         {{ok, [{'-', _}, {atom, _, Directive}, {'(', _}, {string, _, Name}, {')', _}, {dot, _}], _}, _} when
             Directive =:= include; Directive =:= include_lib
         ->
-            include(find_include(Name, Directive =:= include_lib, Source#source.file, Device#device.dirs), Result, Next);
+            include(
+                find_include(Name, Directive =:= include_lib, Source#source.file, Device#device.dirs),
+                Result,
+                Next
+            );
         _ ->
             {Result, Next}
     end.
 
 %% An include that is missing or circular may stand in a branch that is skipped, so epp gets to judge it.
 -spec include({ok, string()} | error, tuple(), #device{}) -> {term(), #device{}}.
-include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Device) when length(Sources) =< 8 ->
+include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Device) when
+    length(Sources) =< 8
+->
     Read = fun() ->
         Text = venn_text:read_file(File),
         Bytes + byte_size(Text) =< 4 * venn_text:max_size() orelse
-            venn_error:limit(text_size, venn_text:max_size(), "the includes add up to more than the limit of 64 MiB"),
+            venn_error:limit(
+                text_size, venn_text:max_size(), "the includes add up to more than the limit of 64 MiB"
+            ),
         venn_erlang:check_scannable(Text),
         Text
     end,
-    case lists:keymember(File, #source.file, Sources) orelse venn_error:attempt(fun() -> venn_error:in_file(File, Read) end) of
+    case
+        lists:keymember(File, #source.file, Sources) orelse
+            venn_error:attempt(fun() -> venn_error:in_file(File, Read) end)
+    of
         true ->
             {Directive, Device};
         {ok, Text} ->
-            {entering(File), Device#device{sources = [source(File, Text) | Sources], bytes = Bytes + byte_size(Text)}};
+            {entering(File), Device#device{
+                sources = [source(File, Text) | Sources], bytes = Bytes + byte_size(Text)
+            }};
         {error, Error} ->
             {{error, {{1, 1}, venn_error, Error}, {1, 1}}, Device}
     end;
@@ -179,4 +200,5 @@ include(_, Directive, Device) ->
 -spec entering(string()) -> {ok, [erl_scan:token()], erl_anno:location()}.
 entering(File) ->
     Anno = erl_anno:new({1, 1}),
-    {ok, [{'-', Anno}, {atom, Anno, venn_file}, {'(', Anno}, {string, Anno, File}, {')', Anno}, {dot, Anno}], {1, 1}}.
+    {ok, [{'-', Anno}, {atom, Anno, venn_file}, {'(', Anno}, {string, Anno, File}, {')', Anno}, {dot, Anno}],
+        {1, 1}}.

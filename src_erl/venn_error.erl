@@ -92,7 +92,11 @@ format(Error) ->
 
 -spec place(map()) -> unicode:chardata().
 place(#{file := File} = Error) ->
-    [File, [[$:, integer_to_list(map_get(Key, Error))] || Key <- [line, column], is_map_key(Key, Error)], ": "];
+    [
+        File,
+        [[$:, integer_to_list(map_get(Key, Error))] || Key <- [line, column], is_map_key(Key, Error)],
+        ": "
+    ];
 place(#{line := Line, column := Column}) ->
     io_lib:format("line ~b, column ~b: ", [Line, Column]);
 place(#{line := Line}) ->
@@ -107,7 +111,11 @@ message(#{reason := mismatch, path := Path, expected := Expected, got := Got}) -
     [path(Path), "expected ", cut(Expected), ", got ", show(Got)];
 message(#{reason := missing_key, path := Path, expected := Expected, key := Key}) ->
     %% Only a key that is no literal is given as a binary: the text of its type.
-    Name = if is_binary(Key) -> ["a key of type ", cut(Key)]; true -> ["the key ", show(Key)] end,
+    Name =
+        if
+            is_binary(Key) -> ["a key of type ", cut(Key)];
+            true -> ["the key ", show(Key)]
+        end,
     [path(Path), Name, " is missing; expected ", cut(Expected)];
 message(#{reason := unexpected_key, path := Path, expected := Expected, key := Key}) ->
     [path(Path), "the key ", show(Key), " is not allowed; expected ", cut(Expected)];
@@ -120,7 +128,10 @@ path([]) ->
 path(Path) when length(Path) > 2 * ?PATH_ENDS + 1 ->
     Skipped = length(Path) - 2 * ?PATH_ENDS,
     {First, Rest} = lists:split(?PATH_ENDS, Path),
-    steps([step(S) || S <- First] ++ [[integer_to_list(Skipped), " more steps"]] ++ [step(S) || S <- lists:nthtail(Skipped, Rest)]);
+    steps(
+        [step(S) || S <- First] ++ [[integer_to_list(Skipped), " more steps"]] ++
+            [step(S) || S <- lists:nthtail(Skipped, Rest)]
+    );
 path(Path) ->
     steps([step(Step) || Step <- Path]).
 

@@ -18,7 +18,10 @@ call(Nif, Options, Supplied, Unreadable) ->
             make_atoms([Name || Name <- Needs, is_binary(Name)]),
             Read = venn_code_path:modules([Name || {module, Name} <- Needs]),
             Modules = [{Name, held(Outcome)} || {Name, Outcome} <- Read],
-            Specifiers = [{Form, venn_specifier:handle(Form, Place, Options)} || {specifier, Form, Place} <- Needs],
+            Specifiers = [
+                {Form, venn_specifier:handle(Form, Place, Options)}
+             || {specifier, Form, Place} <- Needs
+            ],
             Errors = maps:from_list([{Name, Error} || {Name, {error, Error}} <- Read]),
             call(Nif, Options, Modules ++ Specifiers ++ Supplied, maps:merge(Unreadable, Errors));
         {error, #{module := Module} = Error} when is_map_key(Module, Unreadable) ->
@@ -49,6 +52,7 @@ reserve_atoms(Count) ->
         Room when Count =< Room ->
             ok;
         Room ->
-            Format = "the input needs ~b new atoms, and the limit that keeps the atom table from filling is ~b",
+            Format =
+                "the input needs ~b new atoms, and the limit that keeps the atom table from filling is ~b",
             venn_error:limit(atoms, Room, io_lib:format(Format, [Count, Room]))
     end.

@@ -63,7 +63,10 @@ dir(Dir, #{include_dirs := Dirs} = Options) ->
             {{error, Error}, _} -> venn_error:fail(Error)
         end
     end,
-    Files = [File || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, filename:extension(File) =:= Extension],
+    Files = [
+        File
+     || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, filename:extension(File) =:= Extension
+    ],
     lists:append(venn_parallel:map(Read, Files)).
 
 %% Hidden folders, `_build' and links to folders are left out.
@@ -77,8 +80,13 @@ files_below(Dir) ->
         end
     end,
     case file:list_dir(Dir) of
-        {ok, Names} -> lists:flatmap(Below, [filename:join(Dir, Name) || Name <- lists:sort(Names), hd(Name) =/= $., Name =/= "_build"]);
-        {error, Cause} -> venn_text:file_error(Dir, Cause)
+        {ok, Names} ->
+            lists:flatmap(Below, [
+                filename:join(Dir, Name)
+             || Name <- lists:sort(Names), hd(Name) =/= $., Name =/= "_build"
+            ]);
+        {error, Cause} ->
+            venn_text:file_error(Dir, Cause)
     end.
 
 -spec file(string(), map()) -> reference().
@@ -89,10 +97,14 @@ file(File, Including, #{include_dirs := Dirs} = Given) ->
     Options = Given#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]},
     venn_error:in_file(File, fun() ->
         case string:lowercase(filename:extension(File)) of
-            ".beam" -> native({abstract, venn_beam:forms(File)}, File, [], Options);
-            Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" -> abstract(venn_epp:forms(venn_text:read_file(File), File, Options));
-            Other when Other =:= ".lfe"; Including =/= [] -> native({lfe_text, venn_text:read_file(File)}, File, Including, Options);
-            _ -> venn_error:fail(file, "venn reads .beam, .erl, .hrl and .lfe files", #{})
+            ".beam" ->
+                native({abstract, venn_beam:forms(File)}, File, [], Options);
+            Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" ->
+                abstract(venn_epp:forms(venn_text:read_file(File), File, Options));
+            Other when Other =:= ".lfe"; Including =/= [] ->
+                native({lfe_text, venn_text:read_file(File)}, File, Including, Options);
+            _ ->
+                venn_error:fail(file, "venn reads .beam, .erl, .hrl and .lfe files", #{})
         end
     end).
 
@@ -104,9 +116,13 @@ abstract(Forms) when length(Forms) >= 0 ->
     ExportsAll = [
         true
      || {attribute, _, compile, Flags} <- Forms,
-        Flags =:= export_all orelse (venn_options:is_list_of(fun(_) -> true end, Flags) andalso lists:member(export_all, Flags))
+        Flags =:= export_all orelse
+            (venn_options:is_list_of(fun(_) -> true end, Flags) andalso lists:member(export_all, Flags))
     ],
-    Exports = [{attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]} || Functions =/= []],
+    Exports = [
+        {attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]}
+     || Functions =/= []
+    ],
     native({abstract, Forms ++ Exports}, "", [], #{});
 abstract(Other) ->
     venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
@@ -127,7 +143,8 @@ native(Input, File, Including, Options) ->
             venn_host:call(fun() -> venn_nif:splice(Source, Included) end)
     end.
 
--spec include({string(), boolean(), non_neg_integer(), non_neg_integer()}, [string(), ...], map()) -> reference().
+-spec include({string(), boolean(), non_neg_integer(), non_neg_integer()}, [string(), ...], map()) ->
+    reference().
 include({Name, IsLibrary, Line, Column}, [From | _] = Including, #{include_dirs := Dirs} = Options) ->
     Place = maps:from_list([{Key, Number} || {Key, Number} <- [{line, Line}, {column, Column}], Number > 0]),
     case venn_text:is_path(Name) andalso venn_epp:find_include(Name, IsLibrary, From, Dirs ++ ["."]) of
@@ -136,5 +153,7 @@ include({Name, IsLibrary, Line, Column}, [From | _] = Including, #{include_dirs 
         {ok, _} ->
             venn_error:fail(file, ["\"", Name, "\" includes itself, or is more than 8 includes deep"], Place);
         _ ->
-            venn_error:fail(file, ["can't find the include \"", Name, "\"; add its folder to include_dirs"], Place)
+            venn_error:fail(
+                file, ["can't find the include \"", Name, "\"; add its folder to include_dirs"], Place
+            )
     end.

@@ -3,10 +3,34 @@
 -module(venn_nif).
 
 -export([
-    subtype/2, answer/5, counterexample/4, member/2, inspect/5, clause_count/1, build/2, spec/2,
-    combine/2, tested/5, standard_specifiers/0, recall/1, remember/3, refresh/0,
-    loaded_module/1, load_module/2, convert/4, format/2, new_atoms/1, read_signature/1,
-    write_signature/1, read/3, splice/2, write/3, env/2, index/3, search/3, diff/3
+    subtype/2,
+    answer/5,
+    counterexample/4,
+    member/2,
+    inspect/5,
+    clause_count/1,
+    build/2,
+    spec/2,
+    combine/2,
+    tested/5,
+    standard_specifiers/0,
+    recall/1,
+    remember/3,
+    refresh/0,
+    loaded_module/1,
+    load_module/2,
+    convert/4,
+    format/2,
+    new_atoms/1,
+    read_signature/1,
+    write_signature/1,
+    read/3,
+    splice/2,
+    write/3,
+    env/2,
+    index/3,
+    search/3,
+    diff/3
 ]).
 -export_type([scope/0, settings/0]).
 

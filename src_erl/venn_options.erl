@@ -63,7 +63,10 @@ rule(include_dirs, Dirs) ->
 rule(defines, Defines) when is_map(Defines) ->
     rule(defines, maps:to_list(Defines));
 rule(defines, Defines) ->
-    IsDefine = fun({Name, _}) -> is_atom(Name); (Name) -> is_atom(Name) end,
+    IsDefine = fun
+        ({Name, _}) -> is_atom(Name);
+        (Name) -> is_atom(Name)
+    end,
     {is_list_of(IsDefine, Defines), "a list of Name or {Name, Value}"};
 rule(predicates, Predicates) ->
     {is_map_of(fun(_, Fun) -> is_function(Fun, 1) end, Predicates), "a map of names to funs of one argument"};
@@ -73,7 +76,10 @@ rule(extensions, Extensions) ->
         not lists:member(atom_to_binary(Name), Standard) andalso
             (is_function(Extension, 1) orelse venn_specifier:is_extension_module(Extension))
     end,
-    {is_map_of(IsExtension, Extensions), "a map of new names to funs of one argument or venn_extension modules"};
+    {
+        is_map_of(IsExtension, Extensions),
+        "a map of new names to funs of one argument or venn_extension modules"
+    };
 rule(opaque, Mode) ->
     {Mode =:= sealed orelse Mode =:= transparent, "sealed or transparent"};
 rule(apps, Apps) ->

@@ -17,15 +17,43 @@ map(Work, Items) ->
     {Caller, Queue, Next} = {self(), list_to_tuple(Items), atomics:new(1, [])},
     Options = [monitor | [{min_heap_size, ?READER_HEAP} || length(Items) > 1]],
     Run = fun() -> exit({done, work(Work, Queue, Next, Caller)}) end,
-    Workers = [spawn_opt(Run, Options) || _ <- lists:seq(1, min(length(Items), min(8, erlang:system_info(schedulers_online))))],
-    Ends = [receive {'DOWN', Monitor, _, _, End} -> End end || {_, Monitor} <- Workers],
-    Outcomes = lists:keysort(1, lists:flatmap(fun({done, Done}) -> Done; (Crash) -> exit(Crash) end, Ends)),
-    [case Outcome of {ok, Result} -> Result; {error, Error} -> venn_error:fail(Error) end || {_, Outcome} <- Outcomes].
+    Workers = [
+        spawn_opt(Run, Options)
+     || _ <- lists:seq(1, min(length(Items), min(8, erlang:system_info(schedulers_online))))
+    ],
+    Ends = [
+        receive
+            {'DOWN', Monitor, _, _, End} -> End
+        end
+     || {_, Monitor} <- Workers
+    ],
+    Outcomes = lists:keysort(
+        1,
+        lists:flatmap(
+            fun
+                ({done, Done}) -> Done;
+                (Crash) -> exit(Crash)
+            end,
+            Ends
+        )
+    ),
+    [
+        case Outcome of
+            {ok, Result} -> Result;
+            {error, Error} -> venn_error:fail(Error)
+        end
+     || {_, Outcome} <- Outcomes
+    ].
 
 -spec work(fun((term()) -> term()), tuple(), atomics:atomics_ref(), pid()) -> [{pos_integer(), tuple()}].
 work(Work, Queue, Next, Caller) ->
     Index = atomics:add_get(Next, 1, 1),
     case Index =< tuple_size(Queue) andalso is_process_alive(Caller) of
-        true -> [{Index, venn_error:attempt(fun() -> Work(element(Index, Queue)) end)} | work(Work, Queue, Next, Caller)];
-        false -> []
+        true ->
+            [
+                {Index, venn_error:attempt(fun() -> Work(element(Index, Queue)) end)}
+                | work(Work, Queue, Next, Caller)
+            ];
+        false ->
+            []
     end.

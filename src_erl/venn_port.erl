@@ -6,8 +6,21 @@
 
 %% Those that neither take nor give a handle or an env.
 -define(SERVED, [
-    subtype, equivalent, disjoint, is_bottom, is_top, example, counterexample,
-    member, check, check_call, check_return, convert, declarations, format, format_error
+    subtype,
+    equivalent,
+    disjoint,
+    is_bottom,
+    is_top,
+    example,
+    counterexample,
+    member,
+    check,
+    check_call,
+    check_return,
+    convert,
+    declarations,
+    format,
+    format_error
 ]).
 
 %% @doc Answers each request in turn, until its input closes.
@@ -46,9 +59,17 @@ decode(Request) ->
     catch
         error:badarg ->
             %% A new atom takes at least four bytes.
-            Size = case Request of <<131, 80, Unpacked:32, _/binary>> -> Unpacked; _ -> byte_size(Request) end,
+            Size =
+                case Request of
+                    <<131, 80, Unpacked:32, _/binary>> -> Unpacked;
+                    _ -> byte_size(Request)
+                end,
             venn_host:reserve_atoms(Size div 4),
-            try binary_to_term(Request) catch error:badarg -> refuse("the request is not in the external term format") end
+            try
+                binary_to_term(Request)
+            catch
+                error:badarg -> refuse("the request is not in the external term format")
+            end
     end.
 
 -spec call(term()) -> term().

@@ -7,8 +7,15 @@
 -spec init(term()) -> {ok, term()}.
 init(State) ->
     %% rebar3 refuses a flag that is not listed here. It takes -pa for -p with the value "a".
-    Valued = [{Name, undefined, atom_to_list(Name), string, ""} || Name <- [from, to, module, budget, limit, app]],
-    Short = [{pa, $p, undefined, string, ""}, {include, $I, undefined, string, ""}, {define, $D, undefined, string, ""}],
+    Valued = [
+        {Name, undefined, atom_to_list(Name), string, ""}
+     || Name <- [from, to, module, budget, limit, app]
+    ],
+    Short = [
+        {pa, $p, undefined, string, ""},
+        {include, $I, undefined, string, ""},
+        {define, $D, undefined, string, ""}
+    ],
     Provider = rebar(providers, create, [
         [
             {name, venn},
@@ -18,7 +25,9 @@ init(State) ->
             {example, "rebar3 venn subtype 'my_app:config()' 'map()'"},
             {short_desc, "Ask exact questions about types."},
             {desc, venn_cli_arguments:help()},
-            {opts, Valued ++ Short ++ [{output, $o, "output", string, ""}, {lossy, undefined, "lossy", undefined, ""}]}
+            {opts,
+                Valued ++ Short ++
+                    [{output, $o, "output", string, ""}, {lossy, undefined, "lossy", undefined, ""}]}
         ]
     ]),
     {ok, rebar(rebar_state, add_provider, [State, Provider])}.

@@ -27,7 +27,11 @@ handle([Name | Arguments] = Form, Place, Options) ->
             Bound = expansion(fun Module:upper_bound/1, Form, Place, Options),
             tested(Form, {extension, Module, Arguments}, Bound);
         #{} ->
-            Message = ["the specifier ", venn_error:show(Name), " is not standard, a record in scope or an extension of the env"],
+            Message = [
+                "the specifier ",
+                venn_error:show(Name),
+                " is not standard, a record in scope or an extension of the env"
+            ],
             venn_error:fail(undefined_type, Message, Place#{name => Name, arity => length(Arguments)})
     end.
 
@@ -61,7 +65,8 @@ passes(Term, {extension, Module, Arguments}) -> one_of([true, false], Module:mem
 relations(Extensions) ->
     Distinct = lists:ukeysort(1, Extensions),
     [
-        {Key, OtherKey, relation(Module, subtype, Arguments, Others), relation(Module, disjoint, Arguments, Others)}
+        {Key, OtherKey, relation(Module, subtype, Arguments, Others),
+            relation(Module, disjoint, Arguments, Others)}
      || {Key, {extension, Module, Arguments}} <- Distinct,
         {OtherKey, {extension, Same, Others}} <- Distinct,
         Same =:= Module
@@ -76,7 +81,15 @@ relation(Module, Name, Arguments, Others) ->
 
 -spec one_of([Answer], term(), atom()) -> Answer.
 one_of(Answers, Result, Name) ->
-    Message = fun() -> [venn_error:show(Name), " returned ", venn_error:show(Result), ", which is not one of ", venn_error:show(Answers)] end,
+    Message = fun() ->
+        [
+            venn_error:show(Name),
+            " returned ",
+            venn_error:show(Result),
+            ", which is not one of ",
+            venn_error:show(Answers)
+        ]
+    end,
     case lists:member(Result, Answers) of
         true -> Result;
         false -> venn_error:fail(bad_return, Message(), #{name => Name, value => Result})

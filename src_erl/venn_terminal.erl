@@ -10,7 +10,9 @@
 
 -spec use_unicode() -> ok.
 use_unicode() ->
-    lists:foreach(fun(Device) -> _ = io:setopts(Device, [{encoding, unicode}]) end, [standard_io, standard_error]).
+    lists:foreach(fun(Device) -> _ = io:setopts(Device, [{encoding, unicode}]) end, [
+        standard_io, standard_error
+    ]).
 
 -spec print(output()) -> ok.
 print(Output) -> put_chars(standard_io, render(Output, has_colour(1))).
@@ -28,10 +30,13 @@ put_chars(Device, Text) ->
     end.
 
 -spec render(output(), boolean()) -> unicode:chardata() | char().
-render({Style, Text}, true) -> ["\e[", map_get(Style, #{bold => "1", red => "31", green => "32", yellow => "33"}), "m", Text, "\e[0m"];
-render({_, Text}, false) -> Text;
+render({Style, Text}, true) ->
+    ["\e[", map_get(Style, #{bold => "1", red => "31", green => "32", yellow => "33"}), "m", Text, "\e[0m"];
+render({_, Text}, false) ->
+    Text;
 render(Parts, HasColour) when is_list(Parts) -> [render(Part, HasColour) || Part <- Parts];
-render(Text, _) -> Text.
+render(Text, _) ->
+    Text.
 
 -spec has_colour(1..2) -> boolean().
 has_colour(Descriptor) -> os:getenv("NO_COLOR", "") =:= "" andalso is_terminal(Descriptor).
@@ -71,7 +76,11 @@ with_progress(Doing, Work) ->
     case is_terminal(2) of
         true ->
             put_chars(standard_error, [Doing, "..."]),
-            try Work() after put_chars(standard_error, "\r\e[K") end;
+            try
+                Work()
+            after
+                put_chars(standard_error, "\r\e[K")
+            end;
         false ->
             Work()
     end.
@@ -86,10 +95,22 @@ read_input() ->
     case owns_input() of
         true ->
             Port = open_port({fd, 0, 1}, [in, binary, eof]),
-            collect(fun() -> receive {Port, {data, Bytes}} -> {ok, Bytes}; {Port, eof} -> eof end end, <<>>);
+            collect(
+                fun() ->
+                    receive
+                        {Port, {data, Bytes}} -> {ok, Bytes};
+                        {Port, eof} -> eof
+                    end
+                end,
+                <<>>
+            );
         false ->
             ok = io:setopts(standard_io, [binary, {encoding, latin1}]),
-            try collect(fun() -> file:read(standard_io, 1 bsl 16) end, <<>>) after use_unicode() end
+            try
+                collect(fun() -> file:read(standard_io, 1 bsl 16) end, <<>>)
+            after
+                use_unicode()
+            end
     end.
 
 -spec collect(fun(() -> {ok, binary()} | term()), binary()) -> binary().

@@ -2,7 +2,9 @@
 %% @doc Text as callers pass it and as people save it, to clean UTF-8 within the size limit.
 -module(venn_text).
 
--export([binary/1, normalised/1, read_file/1, decode/1, path/1, path_or/2, is_path/1, file_error/2, max_size/0]).
+-export([
+    binary/1, normalised/1, read_file/1, decode/1, path/1, path_or/2, is_path/1, file_error/2, max_size/0
+]).
 
 -define(MAX_SIZE, (16 bsl 20)).
 
@@ -23,11 +25,15 @@ binary(Text) ->
 %% A deep list can be far larger than the memory it takes, so it is measured before it is joined.
 -spec room_after(term(), integer()) -> integer().
 room_after(_, Room) when Room < 0 -> too_long();
-room_after([Character | Rest], Room) when is_integer(Character), Character >= 0, Character =< 16#10ffff -> room_after(Rest, Room - 1);
-room_after([Part | Rest], Room) -> room_after(Rest, room_after(Part, Room - 1));
-room_after([], Room) -> Room;
+room_after([Character | Rest], Room) when is_integer(Character), Character >= 0, Character =< 16#10ffff ->
+    room_after(Rest, Room - 1);
+room_after([Part | Rest], Room) ->
+    room_after(Rest, room_after(Part, Room - 1));
+room_after([], Room) ->
+    Room;
 room_after(Binary, Room) when is_binary(Binary) -> Room - byte_size(Binary);
-room_after(Other, _) -> venn_error:fail(syntax, ["expected text, got ", venn_error:show(Other)], #{}).
+room_after(Other, _) ->
+    venn_error:fail(syntax, ["expected text, got ", venn_error:show(Other)], #{}).
 
 -spec within_limit(binary()) -> binary().
 within_limit(Text) when byte_size(Text) > ?MAX_SIZE -> too_long();
@@ -75,7 +81,15 @@ decode(Bytes) ->
             {0, _} -> epp:read_encoding_from_binary(Body);
             _ -> Marked
         end,
-    case unicode:characters_to_binary(Body, if Encoding =:= none -> utf8; true -> Encoding end) of
+    case
+        unicode:characters_to_binary(
+            Body,
+            if
+                Encoding =:= none -> utf8;
+                true -> Encoding
+            end
+        )
+    of
         Text when is_binary(Text) ->
             within_limit(normalised(Text));
         _ when Encoding =:= none ->

@@ -21,17 +21,23 @@ variables([Head | Tail], Found) -> variables(Tail, variables(Head, Found));
 variables(_, Found) -> Found.
 
 -spec rewrite(term(), #{atom() => atom()}) -> term().
-rewrite({var, Anno, Name}, Names) when is_map_key(Name, Names), not is_atom(Anno) -> {var, Anno, map_get(Name, Names)};
-rewrite({type, _, range, [Only, Only]}, _) -> Only;
+rewrite({var, Anno, Name}, Names) when is_map_key(Name, Names), not is_atom(Anno) ->
+    {var, Anno, map_get(Name, Names)};
+rewrite({type, _, range, [Only, Only]}, _) ->
+    Only;
 rewrite(Tuple, Names) when is_tuple(Tuple) -> list_to_tuple(rewrite(tuple_to_list(Tuple), Names));
-rewrite([Head | Tail], Names) -> [rewrite(Head, Names) | rewrite(Tail, Names)];
-rewrite(Other, _) -> Other.
+rewrite([Head | Tail], Names) ->
+    [rewrite(Head, Names) | rewrite(Tail, Names)];
+rewrite(Other, _) ->
+    Other.
 
 -spec is_legal(atom()) -> boolean().
 is_legal(Name) ->
     case atom_to_list(Name) of
-        [First | Rest] -> (First =:= $_ orelse is_upper(First)) andalso lists:all(fun is_name_character/1, Rest);
-        [] -> false
+        [First | Rest] ->
+            (First =:= $_ orelse is_upper(First)) andalso lists:all(fun is_name_character/1, Rest);
+        [] ->
+            false
     end.
 
 -spec is_upper(char()) -> boolean().
@@ -45,7 +51,13 @@ is_name_character(C) ->
 %% `elem-type' becomes `ElemType'. `Taken' holds each name in use, with the next suffix to try.
 -spec rename(atom(), #{string() => pos_integer()}) -> {{atom(), atom()}, #{string() => pos_integer()}}.
 rename(Name, Taken) ->
-    Spaced = [case is_name_character(C) of true -> C; false -> $\s end || C <- atom_to_list(Name)],
+    Spaced = [
+        case is_name_character(C) of
+            true -> C;
+            false -> $\s
+        end
+     || C <- atom_to_list(Name)
+    ],
     Base =
         case lists:sublist(lists:append([capitalised(Word) || Word <- string:lexemes(Spaced, " ")]), 240) of
             [First | _] = Joined when First >= $A, First =< $Z -> Joined;

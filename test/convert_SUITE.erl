@@ -13,13 +13,19 @@ the_recorded_lfe_types_read_as_lfe_reads_them(_) ->
     [
         begin
             ?assertEqual({Text, Form}, {Text, to({lfe_text, Text}, abstract)}),
-            [?assertEqual({Text, Form}, {Text, to({Via, to({abstract, Form}, Via)}, abstract)}) || Via <- [lfe, lfe_text, abstract]]
+            [
+                ?assertEqual({Text, Form}, {Text, to({Via, to({abstract, Form}, Via)}, abstract)})
+             || Via <- [lfe, lfe_text, abstract]
+            ]
         end
      || {Text, Form} <- venn_test:consult("lfe_types.terms")
     ].
 
 the_recorded_lfe_types_keep_their_meaning_as_erlang_text(_) ->
-    Closed = [{Text, Type} || {Text, _} <- venn_test:consult("lfe_types.terms"), {ok, Type} <- [venn:parse({lfe_text, Text})]],
+    Closed = [
+        {Text, Type}
+     || {Text, _} <- venn_test:consult("lfe_types.terms"), {ok, Type} <- [venn:parse({lfe_text, Text})]
+    ],
     ?assert(length(Closed) > 50),
     [?assert(venn:equivalent(Type, to({lfe_text, Text}, erlang)), Text) || {Text, Type} <- Closed].
 
@@ -44,12 +50,17 @@ a_written_type_keeps_its_shape(_) ->
 
 lfe_variables_become_distinct_erlang_variables(_) ->
     Text = <<"#(elem-type ElemType elemType elem-type x 1st - λ _ _ignored)"/utf8>>,
-    ?assertEqual(<<"{ElemType2, ElemType, ElemType3, ElemType2, X, V1st, V, V2, _, _ignored}">>, to({lfe_text, Text}, erlang)).
+    ?assertEqual(
+        <<"{ElemType2, ElemType, ElemType3, ElemType2, X, V1st, V, V2, _, _ignored}">>, to({lfe_text, Text}, erlang)
+    ).
 
 a_map_literal_is_read_in_term_order(_) ->
     Form = maps:from_list([{N, [quote, v]} || N <- lists:seq(1, 40)] ++ [{[atom], 0}]),
     {type, 0, map, Fields} = to(Form, abstract),
-    ?assertEqual([{integer, 0, N} || N <- lists:seq(1, 40)] ++ [{type, 0, atom, []}], [Key || {_, _, _, [Key, _]} <- Fields]).
+    ?assertEqual([{integer, 0, N} || N <- lists:seq(1, 40)] ++ [{type, 0, atom, []}], [
+        Key
+     || {_, _, _, [Key, _]} <- Fields
+    ]).
 
 the_annotation_can_be_chosen(_) ->
     ?assertEqual({ok, {type, 7, list, [{atom, 7, a}]}}, venn:convert("[a]", abstract, #{anno => 7})).
@@ -78,15 +89,23 @@ lossy_output_has_no_spellings_and_loses_no_term(_) ->
             ?assert(venn:subtype(Type, {lfe_text, Text}), {Type, Text})
         end
      || Type <- [
-            "#{a := N :: 1}", "venn:cons(a, venn:cons(b, []))", "venn:cons(a, b)", "fun((#{a := 1}) -> fun())",
-            "fun((venn:without(atom(), a)) -> venn:rec(x, {venn:self(x)} | a))", "#{venn:without(atom(), a) => 1, a => 2}"
+            "#{a := N :: 1}",
+            "venn:cons(a, venn:cons(b, []))",
+            "venn:cons(a, b)",
+            "fun((#{a := 1}) -> fun())",
+            "fun((venn:without(atom(), a)) -> venn:rec(x, {venn:self(x)} | a))",
+            "#{venn:without(atom(), a) => 1, a => 2}"
         ]
     ].
 
 a_handle_is_written_simplified(_) ->
-    Options = env("-type nat() :: z | {s, nat()}. -type even() :: z | {s, {s, even()}}. -type third() :: z | {s, {s, {s, third()}}}. -record(p, {x :: a | b})."),
+    Options = env(
+        "-type nat() :: z | {s, nat()}. -type even() :: z | {s, {s, even()}}. -type third() :: z | {s, {s, {s, third()}}}. -record(p, {x :: a | b})."
+    ),
     [
-        ?assertEqual({Written, Expected}, {Written, binary_to_list(ok(venn:convert(venn:type(Written, Options), erlang)))})
+        ?assertEqual(
+            {Written, Expected}, {Written, binary_to_list(ok(venn:convert(venn:type(Written, Options), erlang)))}
+        )
      || {Written, Expected} <- [
             {"venn:without(integer(), neg_integer())", "non_neg_integer()"},
             {"venn:without({a, x} | {b, x}, {a, _})", "{b, x}"},

@@ -51,11 +51,17 @@ the_shell_sessions_show_what_they_print(_) ->
 
 the_lfe_sessions_show_what_they_print(_) ->
     venn_test:with_lfe(fun() ->
-        [?assertEqual(term(Shown), lfe_eval:expr([progn | ok(lfe_io:read_string(Typed))])) || Block <- blocks("lisp"), [Typed, Shown] <- session(Block, "lfe>")]
+        [
+            ?assertEqual(term(Shown), lfe_eval:expr([progn | ok(lfe_io:read_string(Typed))]))
+         || Block <- blocks("lisp"), [Typed, Shown] <- session(Block, "lfe>")
+        ]
     end).
 
 the_commands_show_what_they_print(_) ->
-    [?assertEqual(Shown, binary_to_list(element(2, venn_test:shell(Typed, ".")))) || Block <- blocks("console"), [Typed, Shown] <- session(Block, "\\$")].
+    [
+        ?assertEqual(Shown, binary_to_list(element(2, venn_test:shell(Typed, "."))))
+     || Block <- blocks("console"), [Typed, Shown] <- session(Block, "\\$")
+    ].
 
 the_table_of_constructs_is_true(_) ->
     [[Table]] = matches(page("docs/conversion.md"), "## Each construct(.*?)^LFE"),
@@ -63,27 +69,48 @@ the_table_of_constructs_is_true(_) ->
     ?assert(length(Rows) > 20),
     [
         case term(Abstract) of
-            {attribute, _, _, _} = Form -> ?assertEqual({Input, {ok, [Form]}}, {Input, venn:declarations(Input, abstract)});
-            Form -> ?assertEqual({Input, {ok, Form}}, {Input, venn:convert(Input, abstract)})
+            {attribute, _, _, _} = Form ->
+                ?assertEqual({Input, {ok, [Form]}}, {Input, venn:declarations(Input, abstract)});
+            Form ->
+                ?assertEqual({Input, {ok, Form}}, {Input, venn:convert(Input, abstract)})
         end
      || [Erlang, Lfe, Abstract] <- Rows, Input <- [{erlang, Erlang}, {lfe_text, Lfe}]
     ].
 
 the_recipe_for_ci_fails_on_a_breaking_change(Config) ->
     [Recipe] = [Block || Block <- blocks("sh"), string:find(Block, "venn diff") =/= nomatch],
-    Write = fun(Spec) -> filename:dirname(filename:dirname(venn_test:write(Config, "ci/src/m.erl", ["-module(m). -export([f/1]). ", Spec]))) end,
+    Write = fun(Spec) ->
+        filename:dirname(
+            filename:dirname(venn_test:write(Config, "ci/src/m.erl", ["-module(m). -export([f/1]). ", Spec]))
+        )
+    end,
     Dir = Write("-spec f(a | b) -> ok."),
-    {0, _} = venn_test:shell("git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir),
-    ?assertEqual([0, 0, 1], [element(1, venn_test:shell(Recipe, Write(Spec))) || Spec <- ["-spec f(atom()) -> ok.", "", "-spec f(a) -> ok."]]).
+    {0, _} = venn_test:shell(
+        "git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir
+    ),
+    ?assertEqual([0, 0, 1], [
+        element(1, venn_test:shell(Recipe, Write(Spec)))
+     || Spec <- ["-spec f(atom()) -> ok.", "", "-spec f(a) -> ok."]
+    ]).
 
 the_examples_run(_) ->
     ?assertEqual({ok, ok}, {demo:main(), validate_config:main()}),
-    ?assertEqual({error, <<"the key listeners is missing; expected validate_config:config()">>}, validate_config:validate(#{})).
+    ?assertEqual(
+        {error, <<"the key listeners is missing; expected validate_config:config()">>}, validate_config:validate(#{})
+    ).
 
 every_public_function_is_in_the_reference(_) ->
     Reference = page("docs/reference.md"),
-    ?assertEqual([], [Name || {Name, _} <- venn:module_info(exports), Name =/= module_info, string:find(Reference, ["`", atom_to_list(Name), "("]) =:= nomatch]).
+    ?assertEqual([], [
+        Name
+     || {Name, _} <- venn:module_info(exports),
+        Name =/= module_info,
+        string:find(Reference, ["`", atom_to_list(Name), "("]) =:= nomatch
+    ]).
 
 every_link_leads_somewhere(_) ->
-    Links = [filename:join([root(), filename:dirname(Name), Target]) || Name <- pages(), [Target] <- matches(page(Name), "\\]\\(([a-zA-Z.][^)#\\s]*)[^)]*\\)")],
+    Links = [
+        filename:join([root(), filename:dirname(Name), Target])
+     || Name <- pages(), [Target] <- matches(page(Name), "\\]\\(([a-zA-Z.][^)#\\s]*)[^)]*\\)")
+    ],
     ?assertEqual([], [Link || Link <- Links, not filelib:is_file(Link)]).

@@ -50,18 +50,30 @@ a_bad_specifier_is_an_error_that_names_it(_) ->
     [
         says(failure(fun() -> Use(cl(Text)) end), Words)
      || {Text, Words} <- [
-            {"(or intger float)", "intger"}, {"(integer 0 ten)", "ten"}, {"(integer 0.5 1)", "0.5"}, {"(mod 0)", "positive"},
-            {"(satisfies halt)", "halt"}, {"(cons t t t)", "(cons t t t)"}, {"(function (&key) t)", "&key"}, {"(vector t -1)", "-1"}
+            {"(or intger float)", "intger"},
+            {"(integer 0 ten)", "ten"},
+            {"(integer 0.5 1)", "0.5"},
+            {"(mod 0)", "positive"},
+            {"(satisfies halt)", "halt"},
+            {"(cons t t t)", "(cons t t t)"},
+            {"(function (&key) t)", "&key"},
+            {"(vector t -1)", "-1"}
         ],
         Use <- [fun venn:parse/1, fun(Type) -> venn:convert(Type, erlang) end]
     ].
 
 with_predicates() ->
-    Even = fun(N) -> self() ! {asked, N}, N rem 2 =:= 0 end,
+    Even = fun(N) ->
+        self() ! {asked, N},
+        N rem 2 =:= 0
+    end,
     env("", #{predicates => #{even => Even, p => fun is_atom/1, q => fun is_tuple/1, vague => fun(_) -> perhaps end}}).
 
 asked() ->
-    receive {asked, Term} -> [Term | asked()] after 0 -> [] end.
+    receive
+        {asked, Term} -> [Term | asked()]
+    after 0 -> []
+    end.
 
 a_query_holds_whatever_the_predicates_mean(_) ->
     Options = with_predicates(),
@@ -92,11 +104,22 @@ answers_about_predicates_are_as_sure_as_they_can_be(_) ->
     Subsets = [[N || N <- [0, 1, 2], Bits band (1 bsl N) > 0] || Bits <- lists:seq(0, 7)],
     Answers = [
         begin
-            Leaf = fun() -> ['and', [integer, 0, 2], boolean(2, fun() -> venn_model:pick([[satisfies, p], [satisfies, q], [eql, 0], [member, 1, 2]]) end)] end,
+            Leaf = fun() ->
+                [
+                    'and',
+                    [integer, 0, 2],
+                    boolean(2, fun() -> venn_model:pick([[satisfies, p], [satisfies, q], [eql, 0], [member, 1, 2]]) end)
+                ]
+            end,
             Type = boolean(2, fun() -> [cons, Leaf(), Leaf()] end),
             Bounded = ['and', [cons, [integer, 0, 2], [integer, 0, 2]], Type],
             Expected =
-                case lists:usort([[] =:= [x || A <- [0, 1, 2], B <- [0, 1, 2], typep([A | B], Type, #{p => P, q => Q})] || P <- Subsets, Q <- Subsets]) of
+                case
+                    lists:usort([
+                        [] =:= [x || A <- [0, 1, 2], B <- [0, 1, 2], typep([A | B], Type, #{p => P, q => Q})]
+                     || P <- Subsets, Q <- Subsets
+                    ])
+                of
                     [Always] -> Always;
                     _ -> unknown
                 end,
@@ -107,7 +130,8 @@ answers_about_predicates_are_as_sure_as_they_can_be(_) ->
     ],
     ?assertEqual([false, true, unknown], lists:usort(Answers)).
 
-boolean(0, Leaf) -> Leaf();
+boolean(0, Leaf) ->
+    Leaf();
 boolean(Depth, Leaf) ->
     Part = fun() -> boolean(rand:uniform(Depth) - 1, Leaf) end,
     case rand:uniform(3) of
@@ -147,12 +171,19 @@ a_predicate_is_called_only_where_the_answer_hangs_on_it(_) ->
     ?assertError({venn, #{reason := bad_return}}, venn:member(a, cl("(satisfies vague)"), Options)).
 
 predicates_of_one_name_in_two_envs_are_two_sets(_) ->
-    [A, B, C] = [venn:type({cl, [satisfies, p]}, env("", #{predicates => #{p => Fun}})) || Fun <- [fun erlang:is_atom/1, fun erlang:is_list/1, fun erlang:is_atom/1]],
+    [A, B, C] = [
+        venn:type({cl, [satisfies, p]}, env("", #{predicates => #{p => Fun}}))
+     || Fun <- [fun erlang:is_atom/1, fun erlang:is_list/1, fun erlang:is_atom/1]
+    ],
     ?assertEqual([unknown, true], [venn:equivalent(A, B), venn:equivalent(A, C)]),
     ?assertEqual([true, true, false], [venn:member(Term, venn:union([A, B])) || Term <- [a, [], 1]]).
 
 an_extension_adds_a_specifier(_) ->
-    Options = env("", #{extensions => #{congruence => congruence, upto => fun([N]) -> [range, 0, N] end, loop => fun([]) -> {cl, [loop]} end}}),
+    Options = env("", #{
+        extensions => #{
+            congruence => congruence, upto => fun([N]) -> [range, 0, N] end, loop => fun([]) -> {cl, [loop]} end
+        }
+    }),
     relations(
         [
             {narrower, "(congruence 4 0)", "(congruence 2 0)"},
@@ -171,7 +202,8 @@ an_extension_adds_a_specifier(_) ->
     ?assertMatch({error, #{reason := limit}}, venn:parse(cl("(loop)"), Options)).
 
 a_sealed_type_shows_only_how_it_varies(_) ->
-    Text = "-module(o). -opaque id() :: integer(). -opaque box(T) :: {T}. -opaque sink(T) :: fun((T) -> ok). -opaque tag(_T) :: tag.",
+    Text =
+        "-module(o). -opaque id() :: integer(). -opaque box(T) :: {T}. -opaque sink(T) :: fun((T) -> ok). -opaque tag(_T) :: tag.",
     Options = env(Text, #{opaque => sealed}),
     check_relations(
         [
@@ -184,8 +216,14 @@ a_sealed_type_shows_only_how_it_varies(_) ->
         Options
     ),
     ?assertEqual([true, false], [venn:member(Term, "o:box(o:id())", Options) || Term <- [{1}, {a}]]),
-    ?assertEqual({{ok, {0}}, unknown}, {venn:example("o:box(o:id())", Options), venn:counterexample("o:id()", "integer()", Options)}),
-    ?assert(venn:equivalent(venn:type("o:id()", Options), "o:id()", env("-module(o). -opaque id() :: binary().", #{opaque => sealed}))).
+    ?assertEqual({{ok, {0}}, unknown}, {
+        venn:example("o:box(o:id())", Options), venn:counterexample("o:id()", "integer()", Options)
+    }),
+    ?assert(
+        venn:equivalent(
+            venn:type("o:id()", Options), "o:id()", env("-module(o). -opaque id() :: binary().", #{opaque => sealed})
+        )
+    ).
 
 venn_agrees_with_sbcl_wherever_sbcl_is_sure(Config) ->
     case os:find_executable("sbcl") of
@@ -203,22 +241,39 @@ compare_with_sbcl(Config, Count) ->
     {0, Output} = venn_test:shell(["sbcl --script ", venn_test:write(Config, "pairs.lisp", Script)], "."),
     Theirs = [binary_to_atom(Word) || Word <- string:lexemes(Output, "\n")],
     Ours = [venn:subtype(cl(A), cl(B)) || {A, B} <- Pairs],
-    Differences = [{A, B, Answer} || {{A, B}, Answer, Other} <- lists:zip3(Pairs, Ours, Theirs), Other =/= unsure, Answer =/= Other],
+    Differences = [
+        {A, B, Answer}
+     || {{A, B}, Answer, Other} <- lists:zip3(Pairs, Ours, Theirs), Other =/= unsure, Answer =/= Other
+    ],
     ct:comment("SBCL is unsure of ~b of ~b", [length([unsure || unsure <- Theirs]), Count]),
     ?assertEqual([false, true], lists:usort(Ours)),
     ?assertEqual([], [{A, B, Answer, venn:counterexample(cl(A), cl(B))} || {A, B, Answer} <- Differences]).
 
 %% No bound is zero, where SBCL tells -0.0 from 0.0.
 specifier(0) ->
-    Bound = fun(Numbers) -> Number = venn_model:pick(Numbers), venn_model:pick(["*", Number, Number, "(" ++ Number ++ ")"]) end,
+    Bound = fun(Numbers) ->
+        Number = venn_model:pick(Numbers),
+        venn_model:pick(["*", Number, Number, "(" ++ Number ++ ")"])
+    end,
     lists:flatten(
         case rand:uniform(8) of
             N when N =< 3 -> ["(integer ", Bound(["-3", "0", "1"]), " ", Bound(["2", "5", "9"]), ")"];
-            4 -> ["(double-float ", Bound(["-1.5d0", "0.5d0"]), " ", Bound(["1d0", "2.5d0"]), ")"];
-            5 -> ["(member ", lists:join(" ", venn_model:some(fun() -> venn_model:pick(["a", "b", "1", "2", "1d0"]) end)), ")"];
-            _ -> venn_model:pick(["t", "nil", "integer", "double-float", "cons", "(eql a)"])
+            4 ->
+                ["(double-float ", Bound(["-1.5d0", "0.5d0"]), " ", Bound(["1d0", "2.5d0"]), ")"];
+            5 ->
+                [
+                    "(member ",
+                    lists:join(" ", venn_model:some(fun() -> venn_model:pick(["a", "b", "1", "2", "1d0"]) end)),
+                    ")"
+                ];
+            _ ->
+                venn_model:pick(["t", "nil", "integer", "double-float", "cons", "(eql a)"])
         end
     );
 specifier(Depth) ->
     Part = fun() -> specifier(rand:uniform(Depth) - 1) end,
-    lists:flatten(["(", venn_model:pick([["not ", Part()] | [[Head, " ", Part(), " ", Part()] || Head <- ["and", "or", "or", "cons"]]]), ")"]).
+    lists:flatten([
+        "(",
+        venn_model:pick([["not ", Part()] | [[Head, " ", Part(), " ", Part()] || Head <- ["and", "or", "or", "cons"]]]),
+        ")"
+    ]).

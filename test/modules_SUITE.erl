@@ -15,12 +15,18 @@ normal(Forms) ->
     [fold(venn_erlang:annotated(Form, 0)) || {attribute, _, Name, _} = Form <- Forms, lists:member(Name, Kept)].
 
 fold({record_field, 0, Name, Default}) ->
-    {record_field, 0, Name, try {value, erl_parse:normalise(Default)} catch error:_ -> Default end};
+    {record_field, 0, Name,
+        try
+            {value, erl_parse:normalise(Default)}
+        catch
+            error:_ -> Default
+        end};
 fold({Tag, 0, _} = Form) when Tag =:= char -> {integer, 0, venn_model:integer(Form)};
 fold(Form) when element(1, Form) =:= op, tuple_size(Form) > 3 -> {integer, 0, venn_model:integer(Form)};
 fold(Tuple) when is_tuple(Tuple) -> list_to_tuple(fold(tuple_to_list(Tuple)));
 fold(List) when is_list(List) -> lists:map(fun fold/1, List);
-fold(Other) -> Other.
+fold(Other) ->
+    Other.
 
 same_declarations(Expected, Got) ->
     ?assertEqual({[], []}, {Expected -- Got, Got -- Expected}).
@@ -29,7 +35,10 @@ the_recorded_modules_read_as_lfe_compiles_them(_) ->
     [
         begin
             ?assertEqual(normal(Forms), normal(to({lfe_text, Text}, abstract))),
-            [same_declarations(normal(Forms), normal(to({Via, to({lfe_text, Text}, Via)}, abstract))) || Via <- [lfe, lfe_text]]
+            [
+                same_declarations(normal(Forms), normal(to({Via, to({lfe_text, Text}, Via)}, abstract)))
+             || Via <- [lfe, lfe_text]
+            ]
         end
      || {Text, Forms} <- venn_test:consult("lfe_modules.terms")
     ].
@@ -57,8 +66,18 @@ with_stubs(Forms) ->
 
 %% The functions that the specs are of, and that defaults may call.
 needed_functions(Forms) ->
-    Specified = [{Name, Arity} || {attribute, _, spec, {Function, _}} <- Forms, [Arity, Name | _] <- [lists:reverse(tuple_to_list(Function))]],
-    lists:usort(Specified ++ [Call || {Name, Arity} = Call <- calls([Form || {attribute, _, record, _} = Form <- Forms]), not erl_internal:bif(Name, Arity)]).
+    Specified = [
+        {Name, Arity}
+     || {attribute, _, spec, {Function, _}} <- Forms, [Arity, Name | _] <- [lists:reverse(tuple_to_list(Function))]
+    ],
+    lists:usort(
+        Specified ++
+            [
+                Call
+             || {Name, Arity} = Call <- calls([Form || {attribute, _, record, _} = Form <- Forms]),
+                not erl_internal:bif(Name, Arity)
+            ]
+    ).
 
 calls({call, _, {atom, _, Name}, Arguments}) -> [{Name, length(Arguments)} | calls(Arguments)];
 calls({'fun', _, {function, Name, Arity}}) -> [{Name, Arity}];
@@ -117,7 +136,10 @@ venn_is_called_from_lfe(_) ->
         ok = file:write_file(Beam, Binary),
         {module, Module} = code:load_binary(Module, Beam, Binary),
         ok = Module:main(),
-        ?assertEqual({error, <<"at element 3, item 1, element 2: expected 1..99, got 0">>}, Module:validate({order, 1, [{<<>>, 0}]}))
+        ?assertEqual(
+            {error, <<"at element 3, item 1, element 2: expected 1..99, got 0">>},
+            Module:validate({order, 1, [{<<>>, 0}]})
+        )
     end).
 
 lfes_own_sources_can_be_read(_) ->
@@ -153,12 +175,18 @@ the_rarer_declarations_are_kept(_) ->
         "-callback c(range(a, b)) -> ok. -optional_callbacks([c/1]). -spec m:f(_Lone) -> fun()."
     >>,
     Forms = to({erlang, Text}, abstract),
-    ?assertEqual([module, nominal, opaque, export_type, callback, optional_callbacks, spec], [Name || {_, _, Name, _} <- Forms]),
+    ?assertEqual([module, nominal, opaque, export_type, callback, optional_callbacks, spec], [
+        Name
+     || {_, _, Name, _} <- Forms
+    ]),
     [same_declarations(Forms, to({Via, to({erlang, Text}, Via)}, abstract)) || Via <- [erlang, lfe, lfe_text]].
 
 older_and_misprinted_shapes_are_read(_) ->
     Field = {record_field, 1, {atom, 1, f}},
-    Old = [{attribute, 1, record, {r, [Field]}}, {attribute, 1, type, {{record, r}, [{typed_record_field, Field, {type, 1, atom, []}}], []}}],
+    Old = [
+        {attribute, 1, record, {r, [Field]}},
+        {attribute, 1, type, {{record, r}, [{typed_record_field, Field, {type, 1, atom, []}}], []}}
+    ],
     ?assertEqual(<<"-record(r,{f :: atom()}).\n">>, to({abstract, Old}, erlang)),
     Constrained = to({erlang, "-spec f(X) -> X when X :: a."}, abstract),
     ?assertEqual(Constrained, to({erlang, "-spec f(X) -> X when is_subtype(X, a)."}, abstract)),
@@ -171,14 +199,32 @@ defaults_go_both_ways(_) ->
             ?assertEqual(to({erlang, Record}, abstract), to({lfe_text, to({erlang, Record}, lfe_text)}, abstract))
         end
      || Default <- [
-            "undefined", "-1", "-2.5e-9", "\"a\\\"b\\n\"", "<<\"ab\", 1:4/little-unit:2, (x()):8, \"é\"/utf8>>", "{a, [1, 2 | b]}",
-            "#{a => #r{f = 1, _ = 2}}", "(#{})#{a := 1}", "#r.f", "1 + 2 * 3 div 4", "not (a =:= b andalso true)", "m:f(g(1))",
-            "fun f/1", "fun m:f/2", "fun(X, _) -> {X} end", "fun({a, X} = Y) when X > 0 -> Y; (_) -> no end", "(fun() -> 1 end)()"
+            "undefined",
+            "-1",
+            "-2.5e-9",
+            "\"a\\\"b\\n\"",
+            "<<\"ab\", 1:4/little-unit:2, (x()):8, \"é\"/utf8>>",
+            "{a, [1, 2 | b]}",
+            "#{a => #r{f = 1, _ = 2}}",
+            "(#{})#{a := 1}",
+            "#r.f",
+            "1 + 2 * 3 div 4",
+            "not (a =:= b andalso true)",
+            "m:f(g(1))",
+            "fun f/1",
+            "fun m:f/2",
+            "fun(X, _) -> {X} end",
+            "fun({a, X} = Y) when X > 0 -> Y; (_) -> no end",
+            "(fun() -> 1 end)()"
         ]
     ],
-    ?assertEqual(<<"-record(r,{f = fun(Elem) -> Elem end}).">>, squeezed(to({lfe_text, "(defrecord r (f (lambda (elem) elem)))"}, erlang))).
+    ?assertEqual(
+        <<"-record(r,{f = fun(Elem) -> Elem end}).">>,
+        squeezed(to({lfe_text, "(defrecord r (f (lambda (elem) elem)))"}, erlang))
+    ).
 
-squeezed(Text) -> iolist_to_binary(string:replace(re:replace(string:trim(Text), "\\s+", " ", [global]), "(r, {", "(r,{")).
+squeezed(Text) ->
+    iolist_to_binary(string:replace(re:replace(string:trim(Text), "\\s+", " ", [global]), "(r, {", "(r,{")).
 
 another_default_is_an_error_that_names_its_field(_) ->
     [
@@ -186,7 +232,9 @@ another_default_is_an_error_that_names_its_field(_) ->
             ?assertMatch({error, #{record := r, field := f}}, venn:declarations(Input, Notation)),
             ?assertMatch({ok, _}, venn:env([Input]))
         end
-     || {Input, Notation} <- [{{erlang, "-record(r, {f = [X || X <- []]})."}, lfe}, {{lfe_text, "(defrecord r (f (if 'a 1 2)))"}, erlang}]
+     || {Input, Notation} <- [
+            {{erlang, "-record(r, {f = [X || X <- []]})."}, lfe}, {{lfe_text, "(defrecord r (f (if 'a 1 2)))"}, erlang}
+        ]
     ].
 
 function_bodies_are_passed_over(_) ->
@@ -197,10 +245,22 @@ function_bodies_are_passed_over(_) ->
     ?assertEqual(<<"-type t() :: integer().\n">>, to({lfe_text, Text}, erlang)).
 
 includes_are_followed(Config) ->
-    write(Config, "inc/include/shared.hrl", "-ifndef(SHARED).\n-define(SHARED, 1).\n-include(\"shared.hrl\").\n-type shared() :: ?SIZE.\n-endif.\n"),
+    write(
+        Config,
+        "inc/include/shared.hrl",
+        "-ifndef(SHARED).\n-define(SHARED, 1).\n-include(\"shared.hrl\").\n-type shared() :: ?SIZE.\n-endif.\n"
+    ),
     write(Config, "inc/extra/more.lfe", "(deftype more 'more)"),
-    Erlang = write(Config, "inc/src/e.erl", "-module(e).\n-include(\"shared.hrl\").\n-ifdef(NO).\n-include(\"gone.hrl\").\n-endif.\n-include_lib(\"kernel/include/file.hrl\").\n-type t() :: shared() | #file_info{}.\n"),
-    Lfe = write(Config, "inc/src/l.lfe", "(defmodule l)\n(include-file \"more.lfe\")\n(include-lib \"kernel/include/file.hrl\")\n(deftype t (UNION (more) (record file_info)))"),
+    Erlang = write(
+        Config,
+        "inc/src/e.erl",
+        "-module(e).\n-include(\"shared.hrl\").\n-ifdef(NO).\n-include(\"gone.hrl\").\n-endif.\n-include_lib(\"kernel/include/file.hrl\").\n-type t() :: shared() | #file_info{}.\n"
+    ),
+    Lfe = write(
+        Config,
+        "inc/src/l.lfe",
+        "(defmodule l)\n(include-file \"more.lfe\")\n(include-lib \"kernel/include/file.hrl\")\n(deftype t (UNION (more) (record file_info)))"
+    ),
     Extra = filename:join(filename:dirname(Lfe), "../extra"),
     Env = ok(venn:env([{dir, filename:dirname(Erlang)}], #{defines => [{'SIZE', 7}], include_dirs => [Extra]})),
     Info = ok(file:read_file_info(".")),
@@ -209,7 +269,10 @@ includes_are_followed(Config) ->
     {error, #{file := Header, line := 4} = Undefined} = venn:env([{file, Erlang}]),
     ?assertEqual("shared.hrl", filename:basename(Header)),
     says(Undefined, "SIZE"),
-    says(failure(fun() -> venn:env([{file, write(Config, "inc/self.lfe", "(include-file \"self.lfe\")")}]) end), "includes itself").
+    says(
+        failure(fun() -> venn:env([{file, write(Config, "inc/self.lfe", "(include-file \"self.lfe\")")}]) end),
+        "includes itself"
+    ).
 
 a_file_gives_the_same_however_it_was_saved(Config) ->
     Savings = [
@@ -227,7 +290,9 @@ a_file_gives_the_same_however_it_was_saved(Config) ->
     Includer = write(Config, "saved/b.hrl", "-include(\"a.hrl\")."),
     [
         ?assertEqual(Expected, to({file, File}, abstract))
-     || Save <- Savings, {Name, Text} <- Texts, File <- [write(Config, "saved/" ++ Name, Save(Text))] ++ [Includer || Name =:= "a.hrl"]
+     || Save <- Savings,
+        {Name, Text} <- Texts,
+        File <- [write(Config, "saved/" ++ Name, Save(Text))] ++ [Includer || Name =:= "a.hrl"]
     ],
     Unmarked = write(Config, "saved/c.erl", unicode:characters_to_binary("-module(c).", utf8, {utf16, little})),
     says(failure(fun() -> venn:env([{file, Unmarked}]) end), "UTF-16").
@@ -249,7 +314,9 @@ errors_give_file_line_and_column(Config) ->
         ]
     ],
     ?assertMatch({error, #{reason := file, cause := enoent}}, venn:env([{file, "no/such.erl"}])),
-    ?assertMatch({error, #{reason := syntax, line := 3}}, venn:declarations({abstract, [{error, {3, erl_parse, "bad"}}]}, lfe)).
+    ?assertMatch(
+        {error, #{reason := syntax, line := 3}}, venn:declarations({abstract, [{error, {3, erl_parse, "bad"}}]}, lfe)
+    ).
 
 checked({error, Error}) -> error({venn, Error});
 checked(Ok) -> Ok.

@@ -19,7 +19,13 @@ otp_types() -> [element(2, venn_test:remote(Name)) || Name <- venn_test:exported
 
 member_agrees_with_the_plain_function(_) ->
     Types = random_types(1500, 4) ++ otp_types(),
-    Answers = [agree(Term, Type) || Type <- Types, Source <- [Type, Type, Type, venn_model:pick(Types)], _ <- [1, 2, 3], Term <- [venn_model:draw(Source)]],
+    Answers = [
+        agree(Term, Type)
+     || Type <- Types,
+        Source <- [Type, Type, Type, venn_model:pick(Types)],
+        _ <- [1, 2, 3],
+        Term <- [venn_model:draw(Source)]
+    ],
     %% Neither answer may be rare, or this would show little.
     ?assert(lists:min([length([A || A <- Answers, A =:= Answer]) || Answer <- [true, false]]) > length(Answers) div 5).
 
@@ -27,15 +33,21 @@ agree(Term, Type) ->
     Expected = venn_model:member(Term, Type),
     ?assertEqual(Expected, venn:member(Term, {abstract, Type}), {Term, venn:format({abstract, Type})}),
     case venn:check(Term, {abstract, Type}) of
-        ok -> ?assert(Expected);
-        {error, #{path := Path, got := Got}} -> ?assertEqual({false, Got}, {Expected, lists:foldl(fun follow/2, Term, Path)})
+        ok ->
+            ?assert(Expected);
+        {error, #{path := Path, got := Got}} ->
+            ?assertEqual({false, Got}, {Expected, lists:foldl(fun follow/2, Term, Path)})
     end,
     Expected.
 
-follow({element, N}, Tuple) -> element(N, Tuple);
-follow({nth, N}, List) -> lists:nth(N, List);
-follow(tail, List) -> element(2, venn_model:cells(List));
-follow({value, Key}, Map) -> map_get(Key, Map);
+follow({element, N}, Tuple) ->
+    element(N, Tuple);
+follow({nth, N}, List) ->
+    lists:nth(N, List);
+follow(tail, List) ->
+    element(2, venn_model:cells(List));
+follow({value, Key}, Map) ->
+    map_get(Key, Map);
 follow({field, Record, Name}, Tuple) ->
     Declarations = [Own || {{venn_model, Module}, Own} <- get(), is_atom(Module), is_map_key(Record, Own)],
     [Fields | _] = [Fields || #{Record := Fields} <- Declarations, length(Fields) + 1 =:= tuple_size(Tuple)],
@@ -69,7 +81,13 @@ a_handle_reads_back_from_every_notation(_) ->
         end
      || _ <- lists:seq(1, 300),
         [A, B] <- [[venn_model:type(3), venn_model:type(3)]],
-        Type <- [venn:union([A, B]), venn:intersection([A, B]), venn:difference(A, B), venn:negation(A), venn:type("fun((" ++ A ++ ") -> " ++ B ++ ")")],
+        Type <- [
+            venn:union([A, B]),
+            venn:intersection([A, B]),
+            venn:difference(A, B),
+            venn:negation(A),
+            venn:type("fun((" ++ A ++ ") -> " ++ B ++ ")")
+        ],
         Notation <- [erlang, abstract, lfe, lfe_text, cl, cl_text, signature]
     ].
 

@@ -34,13 +34,25 @@ text_reads_writes_and_reads_back(_) ->
             ?assertEqual({Text, {ok, Tree}}, {ok(venn_signature:write(Tree)), venn_signature:read(Text)})
         end
      || Text <- [
-            <<"a b c -> d">>, <<"a b/c/d -> e">>, <<"a port:input-port:source -> e">>, <<"a [b c] -> d">>, <<"a b ... c ... -> d">>,
-            <<"name :: a b -> c">>, <<"{a ->}">>, <<"function:{a ... -> list:b}">>, <<"hashtable:{key -> value}">>, <<"(a (b c))">>,
-            <<"::\na\nb\n->\nc">>, <<"list any [symbol:exclusive/inclusive] -> (list:left list:right)">>,
+            <<"a b c -> d">>,
+            <<"a b/c/d -> e">>,
+            <<"a port:input-port:source -> e">>,
+            <<"a [b c] -> d">>,
+            <<"a b ... c ... -> d">>,
+            <<"name :: a b -> c">>,
+            <<"{a ->}">>,
+            <<"function:{a ... -> list:b}">>,
+            <<"hashtable:{key -> value}">>,
+            <<"(a (b c))">>,
+            <<"::\na\nb\n->\nc">>,
+            <<"list any [symbol:exclusive/inclusive] -> (list:left list:right)">>,
             <<"function:{any -> boolean} function:{list:matched-elements -> list:replacements} list:source -> list">>,
-            <<"::\nfunction:{alist:header function:fold-lines:{string:line any:result function:next:{any:result -> any} -> any} result -> any}\n"
-              "function:{header port result ->}\nany\nport\n[string]\n->\nany">>,
-            <<"list->string! :: #(a b) (a . b) #:key null? *x* ->">>, <<"->">>
+            <<
+                "::\nfunction:{alist:header function:fold-lines:{string:line any:result function:next:{any:result -> any} -> any} result -> any}\n"
+                "function:{header port result ->}\nany\nport\n[string]\n->\nany"
+            >>,
+            <<"list->string! :: #(a b) (a . b) #:key null? *x* ->">>,
+            <<"->">>
         ]
     ],
     ?assertEqual(
@@ -59,7 +71,11 @@ a_random_tree_reads_back(_) ->
 
 word() -> venn_model:pick([<<"a">>, <<"list">>, <<"in-port">>, <<"ok?">>, <<"a->b">>, <<"λ"/utf8>>, <<"v1.2">>]).
 sides(Depth) -> [row(Depth) | venn_model:some(fun() -> row(Depth) end)].
-row(Depth) -> venn_model:some(fun() -> Element = single(Depth), venn_model:pick([Element, Element, {repeated, Element}]) end).
+row(Depth) ->
+    venn_model:some(fun() ->
+        Element = single(Depth),
+        venn_model:pick([Element, Element, {repeated, Element}])
+    end).
 single(Depth) -> joined(alternatives, fun() -> joined(aliased, fun() -> primary(Depth - 1) end) end).
 
 joined(Tag, Part) ->
@@ -79,7 +95,10 @@ primary(Depth) ->
 
 an_error_says_where_and_what_was_expected(_) ->
     [
-        ?assertMatch({error, #{reason := syntax, line := Line, column := Column, expected := Expected}}, venn_signature:read(Text))
+        ?assertMatch(
+            {error, #{reason := syntax, line := Line, column := Column, expected := Expected}},
+            venn_signature:read(Text)
+        )
      || {Text, Line, Column, Expected} <- [
             {"a (b -> c", 1, 6, <<")">>},
             {"::\na\nb/\n->", 3, 3, <<"a name or an opening bracket">>},
@@ -92,10 +111,12 @@ an_error_says_where_and_what_was_expected(_) ->
 
 named_signatures_are_specs_and_back(_) ->
     Text = "open :: string:file-name [symbol:read/write] -> port\n\nclose ::\nport\n->\n",
-    Specs = "-spec open(FileName :: string()) -> port(). -spec open(FileName :: string(), read | write) -> port(). -spec close(port()) -> any().",
+    Specs =
+        "-spec open(FileName :: string()) -> port(). -spec open(FileName :: string(), read | write) -> port(). -spec close(port()) -> any().",
     ?assertEqual(venn:declarations({erlang, Specs}, abstract), venn:declarations({signature, Text}, abstract)),
     ?assertEqual(
-        {ok, <<"open :: string:file-name -> port\nopen :: string:file-name symbol:read/write -> port\nclose :: port -> any\n">>},
+        {ok,
+            <<"open :: string:file-name -> port\nopen :: string:file-name symbol:read/write -> port\nclose :: port -> any\n">>},
         venn:declarations({erlang, Specs}, signature)
     ),
     ?assertMatch({error, #{reason := inexpressible, line := _}}, venn:declarations({module, lists}, signature)),
@@ -136,7 +157,10 @@ a_newcomers_question_is_answered_in_the_first_five(_) ->
         {"fun((queue:queue()) -> list())", {queue, to_list, 1}},
         {[lambda, [], ['calendar:datetime']], {calendar, local_time, 0}}
     ],
-    ?assertEqual([], [{Query, First} || {Query, Wanted} <- Questions, First <- [found(Query, #{limit => 5})], not lists:member(Wanted, First)]).
+    ?assertEqual([], [
+        {Query, First}
+     || {Query, Wanted} <- Questions, First <- [found(Query, #{limit => 5})], not lists:member(Wanted, First)
+    ]).
 
 matches_are_ranked_by_closeness(_) ->
     Options = (env(
@@ -147,9 +171,17 @@ matches_are_ranked_by_closeness(_) ->
         "-spec wrapped(atom(), integer()) -> {ok, pid()} | error. -spec exact(atom(), integer()) -> pid(). "
         "-spec wider(atom() | list(), number()) -> pid(). -spec narrow(atom(), byte()) -> pid(). "
         "-spec sealed(atom(), id()) -> pid(). -spec other(atom(), integer()) -> id(). -spec private(atom(), integer()) -> pid()."
-    ))#{apps => []},
-    ?assertEqual([exact, wrapped, swapped, wider, anything, old, never], [Name || {m, Name, 2} <- found("fun((atom(), integer()) -> pid())", Options)]),
-    ?assertEqual({ok, [#{mfa => {m, sealed, 2}, spec => <<"-spec sealed(atom(), id()) -> pid().">>}]}, venn:search("fun((atom(), m:id()) -> pid())", Options#{limit => 1})),
+    ))#{
+        apps => []
+    },
+    ?assertEqual([exact, wrapped, swapped, wider, anything, old, never], [
+        Name
+     || {m, Name, 2} <- found("fun((atom(), integer()) -> pid())", Options)
+    ]),
+    ?assertEqual(
+        {ok, [#{mfa => {m, sealed, 2}, spec => <<"-spec sealed(atom(), id()) -> pid().">>}]},
+        venn:search("fun((atom(), m:id()) -> pid())", Options#{limit => 1})
+    ),
     says(failure(fun() -> venn:search("integer()") end), "fun type").
 
 the_order_is_the_same_after_a_refresh(_) ->

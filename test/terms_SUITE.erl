@@ -50,7 +50,9 @@ any_length_and_depth_works(_) ->
     Options = env("-type deep() :: [deep()]. -type left() :: {left(), a} | {left(), atom()} | {left(), [b]} | leaf."),
     Nest = fun(Wrap, Leaf) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Leaf, lists:seq(1, 1000000)) end,
     ?assert(venn:member(Nest(fun(Inner) -> [Inner] end, []), "deep()", Options)),
-    {error, #{path := Path, got := oops} = Error} = venn:check(Nest(fun(Inner) -> {Inner, a} end, oops), "left()", Options),
+    {error, #{path := Path, got := oops} = Error} = venn:check(
+        Nest(fun(Inner) -> {Inner, a} end, oops), "left()", Options
+    ),
     ?assertEqual(lists:duplicate(1000000, {element, 1}), Path),
     ?assert(string:length(venn:format_error(Error)) < 300).
 
@@ -61,17 +63,27 @@ an_error_points_at_the_real_mistake(_) ->
         "-type shape() :: #{kind := circle, r := number()} | #{kind := square, side := number()}. "
     ),
     [
-        ?assertEqual({Term, Expected}, {Term, maps:with(maps:keys(Expected), failure(fun() -> venn:check(Term, Type, Options) end))})
+        ?assertEqual(
+            {Term, Expected},
+            {Term, maps:with(maps:keys(Expected), failure(fun() -> venn:check(Term, Type, Options) end))}
+        )
      || {Term, Type, Expected} <- [
-            {#{id => w, start => {m, f, oops}}, "supervisor:child_spec()",
-                #{reason => mismatch, path => [{value, start}, {element, 3}], got => oops, expected => <<"[term()] | undefined">>}},
-            {[{tick, 1}, {login, {user, <<>>, 200}}], "[event()]",
-                #{path => [{nth, 2}, {element, 2}, {field, user, age}], got => 200, expected => <<"age()">>}},
+            {#{id => w, start => {m, f, oops}}, "supervisor:child_spec()", #{
+                reason => mismatch,
+                path => [{value, start}, {element, 3}],
+                got => oops,
+                expected => <<"[term()] | undefined">>
+            }},
+            {[{tick, 1}, {login, {user, <<>>, 200}}], "[event()]", #{
+                path => [{nth, 2}, {element, 2}, {field, user, age}], got => 200, expected => <<"age()">>
+            }},
             {{reboot, 1}, "event()", #{path => [], expected => <<"event()">>}},
             {{login, {admin, <<>>, 1}}, "event()", #{path => [{element, 2}], expected => <<"#user{}">>}},
             {#{kind => square, side => wide}, "shape()", #{path => [{value, side}], expected => <<"number()">>}},
             {#{kind => square}, "shape()", #{reason => missing_key, path => [], key => side}},
-            {{#{kind => circle, r => 1, x => 2}}, "{shape()}", #{reason => unexpected_key, path => [{element, 1}], key => x}},
+            {{#{kind => circle, r => 1, x => 2}}, "{shape()}", #{
+                reason => unexpected_key, path => [{element, 1}], key => x
+            }},
             {#{}, "#{atom() := 1}", #{reason => missing_key, key => <<"atom()">>}},
             {[1, 2 | x], "[integer()]", #{path => [tail], got => x}},
             {[b, b, c], "[a] | [b]", #{path => [{nth, 3}], expected => <<"b">>}},
@@ -86,10 +98,17 @@ an_error_points_at_the_real_mistake(_) ->
 an_error_prints_in_a_line_or_two(_) ->
     ?assertEqual(
         <<"at key start, element 3: expected [term()] | undefined, got oops">>,
-        venn:format_error(failure(fun() -> venn:check(#{id => w, start => {m, f, oops}}, "supervisor:child_spec()") end))
+        venn:format_error(
+            failure(fun() -> venn:check(#{id => w, start => {m, f, oops}}, "supervisor:child_spec()") end)
+        )
     ),
-    Huge = [lists:seq(1, 1000000), binary:copy(<<"x">>, 1 bsl 20), 1 bsl 1000000, maps:from_keys(lists:seq(1, 10000), a)],
-    [?assert(string:length(venn:format_error(failure(fun() -> venn:check(Term, "atom()") end))) < 200) || Term <- [Huge | Huge]].
+    Huge = [
+        lists:seq(1, 1000000), binary:copy(<<"x">>, 1 bsl 20), 1 bsl 1000000, maps:from_keys(lists:seq(1, 10000), a)
+    ],
+    [
+        ?assert(string:length(venn:format_error(failure(fun() -> venn:check(Term, "atom()") end))) < 200)
+     || Term <- [Huge | Huge]
+    ].
 
 examples_are_small(_) ->
     [
@@ -113,25 +132,39 @@ examples_are_small(_) ->
 examples_hold_real_pids_ports_and_funs(_) ->
     [
         begin
-            Type = lists:flatten(io_lib:format("venn:without(#{~s => 1..2}, #{~s => 1} | #{~s => 2})", [Key, Key, Key])),
+            Type = lists:flatten(
+                io_lib:format("venn:without(#{~s => 1..2}, #{~s => 1} | #{~s => 2})", [Key, Key, Key])
+            ),
             ?assertEqual([true, true], lists:map(Is, maps:keys(ok(venn:example(Type)))))
         end
-     || {Key, Is} <- [{"pid()", fun is_pid/1}, {"port()", fun is_port/1}, {"reference()", fun is_reference/1}, {"fun((a, b) -> c)", fun(F) -> is_function(F, 2) end}]
+     || {Key, Is} <- [
+            {"pid()", fun is_pid/1},
+            {"port()", fun is_port/1},
+            {"reference()", fun is_reference/1},
+            {"fun((a, b) -> c)", fun(F) -> is_function(F, 2) end}
+        ]
     ].
 
 calls_are_checked_against_specs(_) ->
     Options = env("-module(m). -spec f(integer(), [a]) -> integer(); (number(), [b]) -> float(); (0, []) -> zero."),
     ?assertEqual(ok, venn:check_call({m, f, [1, [a]]}, Options)),
-    ?assertMatch({error, #{path := [{argument, 2}, {nth, 2}], got := c}}, venn:check_call({m, f, [1, [a, c]]}, Options)),
+    ?assertMatch(
+        {error, #{path := [{argument, 2}, {nth, 2}], got := c}}, venn:check_call({m, f, [1, [a, c]]}, Options)
+    ),
     ?assertMatch({error, #{path := [{argument, 1}], got := x}}, venn:check_call({m, f, [x, []]}, Options)),
     ?assertEqual([ok, ok, ok], [venn:check_return({m, f, [0, []]}, Result, Options) || Result <- [1, 1.0, zero]]),
-    ?assertMatch({error, #{path := [result], expected := <<"integer()">>}}, venn:check_return({m, f, [1, [a]]}, 1.0, Options)),
+    ?assertMatch(
+        {error, #{path := [result], expected := <<"integer()">>}}, venn:check_return({m, f, [1, [a]]}, 1.0, Options)
+    ),
     ?assertMatch({error, #{path := [{argument, 1}]}}, venn:check_return({m, f, [x, []]}, 1, Options)),
     ?assertMatch({error, #{reason := undefined_spec}}, venn:check_call({m, f, []}, Options)),
     ?assertEqual(ok, venn:check_return({lists, map, [fun(X) -> X end, [1]]}, [1])).
 
 a_written_type_is_built_once(_) ->
-    [?assertEqual(venn:type(Type), venn:type(Type)) || Type <- ["[once]", <<"[once]">>, [list, [quote, once]], {cl, [eql, 1 bsl 70]}]],
+    [
+        ?assertEqual(venn:type(Type), venn:type(Type))
+     || Type <- ["[once]", <<"[once]">>, [list, [quote, once]], {cl, [eql, 1 bsl 70]}]
+    ],
     ?assertNotEqual(venn:type("t()", env("-type t() :: a.")), venn:type("t()", env("-type t() :: b."))).
 
 the_assertions_show_what_is_wrong(_) ->

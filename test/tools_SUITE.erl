@@ -9,7 +9,10 @@ all() -> venn_test:cases(?MODULE).
 
 changes(Old, New) ->
     [OldEnv, NewEnv] = [ok(venn:env([{erlang, ["-module(m). ", Text]}])) || Text <- [Old, New]],
-    [list_to_tuple([map_get(Key, Change) || Key <- [item, change, breaking, example], is_map_key(Key, Change)]) || Change <- ok(venn:diff(OldEnv, NewEnv))].
+    [
+        list_to_tuple([map_get(Key, Change) || Key <- [item, change, breaking, example], is_map_key(Key, Change)])
+     || Change <- ok(venn:diff(OldEnv, NewEnv))
+    ].
 
 each_sort_of_change_is_told_apart(_) ->
     {F, T, C} = {{function, f, 1}, {type, t, 0}, {callback, c, 1}},
@@ -25,11 +28,16 @@ each_sort_of_change_is_told_apart(_) ->
             {"-export([f/1]).", "-export([g/0]).", [{F, removed, true}, {{function, g, 0}, added, false}]},
             {"-export([f/1]).", "-export([f/1]). -spec f(a) -> a.", [{F, unknown, false}]},
             {"-export([]). -spec f(a) -> a.", "-export([]). -spec f(b) -> a.", []},
-            {["-spec f(gone:t()) -> a. ", Type("a")], ["-spec f(a) -> a. ", Type("a | b")], [{F, unknown, false}, {T, widened, false, b}]},
+            {["-spec f(gone:t()) -> a. ", Type("a")], ["-spec f(a) -> a. ", Type("a | b")], [
+                {F, unknown, false}, {T, widened, false, b}
+            ]},
             {Type("a | b"), Type("a"), [{T, narrowed, true, b}]},
             {"-type u() :: a. -spec f(u()) -> x.", "-type u() :: b. -spec f(u()) -> x.", [{F, changed, true, [a]}]},
-            {"-export_type([t/0]). -opaque t() :: a. -spec f(t()) -> t().", "-export_type([t/0]). -opaque t() :: b. -spec f(t()) -> t().", []},
-            {"-export_type([t/2]). -type t(A, B) :: {A, B}.", "-export_type([t/2]). -type t(A, B) :: {B, A}.", [{{type, t, 2}, changed, true, {parameter_1, parameter_2}}]},
+            {"-export_type([t/0]). -opaque t() :: a. -spec f(t()) -> t().",
+                "-export_type([t/0]). -opaque t() :: b. -spec f(t()) -> t().", []},
+            {"-export_type([t/2]). -type t(A, B) :: {A, B}.", "-export_type([t/2]). -type t(A, B) :: {B, A}.", [
+                {{type, t, 2}, changed, true, {parameter_1, parameter_2}}
+            ]},
             {"-callback c(a | b) -> x.", "-callback c(a) -> x | y.", [{C, widened, false}]},
             {"-callback c(a) -> x.", "-callback c(a | b) -> x.", [{C, narrowed, true, [b]}]},
             {"", "-callback c(a) -> x.", [{C, added, true}]},
@@ -41,7 +49,10 @@ each_sort_of_change_is_told_apart(_) ->
 a_whole_module_is_one_change(_) ->
     [A, B] = [ok(venn:env([{erlang, ["-module(", Name, "). -callback c() -> x."]}])) || Name <- ["a", "b"]],
     ?assertEqual(
-        {ok, [#{module => a, item => module, change => removed, breaking => true}, #{module => b, item => module, change => added, breaking => false}]},
+        {ok, [
+            #{module => a, item => module, change => removed, breaking => true},
+            #{module => b, item => module, change => added, breaking => false}
+        ]},
         venn:diff(A, B)
     ).
 
@@ -70,18 +81,22 @@ end_per_suite(_) -> ok.
 the_command_answers_with_its_status(Config) ->
     write(Config, "sys.config", "[{app, [{port, 80}]}].\n\n[{app, [{port, -1}]}].\n"),
     [
-        ?assertEqual({Arguments, {Status, unicode:characters_to_binary(Output), <<>>}}, {Arguments, venn(Config, Arguments)})
+        ?assertEqual(
+            {Arguments, {Status, unicode:characters_to_binary(Output), <<>>}}, {Arguments, venn(Config, Arguments)}
+        )
      || {Arguments, Status, Output} <- [
             {"subtype -1..1 'integer()'", 0, "yes\n"},
             {"subtype \"'λ' | a\" a", 1, "no\ncounterexample: 'λ'\n"},
             {"subtype --from=lfe '(range 1 5)' '(byte)'", 0, "yes\n"},
             {"subtype --budget 1 'iolist()' 'iodata()'", 3, "unknown\n"},
             {"check '[{atom(), [{port, integer()}]}]' sys.config", 0, "ok\n"},
-            {"check '[{atom(), [{port, byte()}]}]' - <sys.config", 1, "(standard input):3: at item 1, element 2, item 1, element 2: expected byte(), got -1\n"},
+            {"check '[{atom(), [{port, byte()}]}]' - <sys.config", 1,
+                "(standard input):3: at item 1, element 2, item 1, element 2: expected byte(), got -1\n"},
             {"convert --to lfe '[a]'", 0, "(list 'a)\n"},
             {"convert --from cl --to abstract null", 0, "{type,0,nil,[]}.\n"},
             {"convert --from lfe --to erlang - <<END\n(deftype t 'a)\nEND\n", 0, "-type t() :: a.\n"},
-            {"search --limit 1 '(number ...) -> number'", 0, "lists:sum/1\n    -spec sum(List) -> number() when List :: [number()].\n"},
+            {"search --limit 1 '(number ...) -> number'", 0,
+                "lists:sum/1\n    -spec sum(List) -> number() when List :: [number()].\n"},
             {"--version", 0, "venn 0.1.0\n"}
         ]
     ],
@@ -95,16 +110,28 @@ bad_input_goes_to_standard_error_with_status_2(Config) ->
             says(Message, Words)
         end
      || {Arguments, Words} <- [
-            {"", "no command"}, {"frob", "frob"}, {"subtype a", "subtype A B"}, {"subtype a b --frob", "--frob"},
-            {"subtype 'intger()' a", "integer()"}, {"convert a", "--to"}, {"convert --to java a", "java"},
-            {"convert --to lfe gone.erl", "gone.erl: no such file"}, {"check a gone", "gone"}, {"diff gone gone", "gone"},
-            {"-pa gone subtype a a", "gone"}, {"subtype \"$(printf '\\377')\" a", "UTF-8"}
+            {"", "no command"},
+            {"frob", "frob"},
+            {"subtype a", "subtype A B"},
+            {"subtype a b --frob", "--frob"},
+            {"subtype 'intger()' a", "integer()"},
+            {"convert a", "--to"},
+            {"convert --to java a", "java"},
+            {"convert --to lfe gone.erl", "gone.erl: no such file"},
+            {"check a gone", "gone"},
+            {"diff gone gone", "gone"},
+            {"-pa gone subtype a a", "gone"},
+            {"subtype \"$(printf '\\377')\" a", "UTF-8"}
         ]
     ].
 
 the_command_works_through_a_symlink_and_finds_beams(Config) ->
-    Dir = filename:dirname(venn_test:compile(Config, "extra", mine, "-module(mine). -export_type([t/0]). -type t() :: a.", [debug_info])),
-    ?assertEqual({0, <<"yes\n">>, <<>>}, run(Config, ["ln -s ", command(), " link && ./link subtype -pa ", Dir, " 'mine:t()' a"])).
+    Dir = filename:dirname(
+        venn_test:compile(Config, "extra", mine, "-module(mine). -export_type([t/0]). -type t() :: a.", [debug_info])
+    ),
+    ?assertEqual(
+        {0, <<"yes\n">>, <<>>}, run(Config, ["ln -s ", command(), " link && ./link subtype -pa ", Dir, " 'mine:t()' a"])
+    ).
 
 an_output_file_is_written_whole_or_not_at_all(Config) ->
     write(Config, "headers/size.hrl", "-type size() :: ?SIZE."),
@@ -119,7 +146,8 @@ diff_ends_with_the_version_bump(Config) ->
     Module = fun(Spec) -> ["-module(api). -export([f/1]). ", Spec, " f(X) -> X."] end,
     venn_test:compile(Config, "v1", api, Module("-spec f(a | b) -> ok."), [debug_info]),
     [write(Config, Dir ++ "/src/api.erl", Module(Spec)) || {Dir, Spec} <- [{"v2", "-spec f(a) -> ok."}, {"v3", ""}]],
-    Breaking = <<"api\n  narrowed function f/1 (breaking)\n           no longer takes (b)\n\n1 breaking, 0 safe, 0 unknown\nversion bump: major\n">>,
+    Breaking =
+        <<"api\n  narrowed function f/1 (breaking)\n           no longer takes (b)\n\n1 breaking, 0 safe, 0 unknown\nversion bump: major\n">>,
     ?assertEqual({1, Breaking, <<>>}, venn(Config, "diff v1 v2")),
     ?assertEqual({0, <<"no changes\nversion bump: patch\n">>, <<>>}, venn(Config, "diff v1 v1")),
     {0, Safe, <<>>} = venn(Config, "diff v2 v1"),
@@ -129,7 +157,9 @@ diff_ends_with_the_version_bump(Config) ->
 colour_appears_on_a_terminal(Config) ->
     case shell("script --version 2>&1", ".") of
         {0, <<"script from util-linux", _/binary>>} ->
-            {0, Output, _} = run(Config, ["TERM=xterm NO_COLOR= script -qec '", command(), " subtype a a' /dev/null </dev/null"]),
+            {0, Output, _} = run(Config, [
+                "TERM=xterm NO_COLOR= script -qec '", command(), " subtype a a' /dev/null </dev/null"
+            ]),
             says(Output, "\e[32myes\e[0m");
         _ ->
             {skip, "util-linux's script is needed to make a terminal"}
@@ -141,11 +171,19 @@ the_port_serves_requests_and_outlives_bad_ones(Config) ->
     Port = open_port({spawn_executable, command()}, [{args, ["port"]}, {packet, 4}, binary, exit_status]),
     Send = fun(Bytes) ->
         true = port_command(Port, Bytes),
-        receive {Port, Reply} -> {data, Data} = Reply, binary_to_term(Data) after 60000 -> error(no_reply) end
+        receive
+            {Port, Reply} ->
+                {data, Data} = Reply,
+                binary_to_term(Data)
+        after 60000 -> error(no_reply)
+        end
     end,
     Ask = fun(Request) -> Send(term_to_binary(Request)) end,
     [?assertMatch({error, #{reason := bad_request}}, Send(Bytes)) || Bytes <- [<<>>, <<131, 255>>]],
-    [?assertMatch({error, #{reason := bad_request}}, Ask(Request)) || Request <- [hello, {halt, []}, {type, ["a"]}, {subtype, ["a"]}, {subtype, [a | b]}]],
+    [
+        ?assertMatch({error, #{reason := bad_request}}, Ask(Request))
+     || Request <- [hello, {halt, []}, {type, ["a"]}, {subtype, ["a"]}, {subtype, [a | b]}]
+    ],
     ?assertMatch({error, #{reason := undefined_type}}, Ask({subtype, ["intger()", "a"]})),
     ?assertEqual({ok, true}, Ask({subtype, [[range, 1, 5], "byte()"]})),
     ?assertMatch({ok, {error, #{got := an_atom_new_to_the_port}}}, Ask({check, [an_atom_new_to_the_port, "a"]})),
@@ -160,11 +198,26 @@ the_port_serves_requests_and_outlives_bad_ones(Config) ->
 
 %% A project with a copy of venn in _checkouts. It shares cargo's output, so nothing is built twice.
 project(Config, Name, RebarConfig) ->
-    write(Config, Name ++ "/src/shop.app.src", "{application, shop, [{description, \"\"}, {vsn, \"1\"}, {applications, [kernel, stdlib]}]}."),
-    write(Config, Name ++ "/src/shop.erl", "-module(shop). -export([price/1]). -export_type([item/0]). -type item() :: tea | jam. -spec price(item()) -> float(). price(_) -> 1.0."),
+    write(
+        Config,
+        Name ++ "/src/shop.app.src",
+        "{application, shop, [{description, \"\"}, {vsn, \"1\"}, {applications, [kernel, stdlib]}]}."
+    ),
+    write(
+        Config,
+        Name ++ "/src/shop.erl",
+        "-module(shop). -export([price/1]). -export_type([item/0]). -type item() :: tea | jam. -spec price(item()) -> float(). price(_) -> 1.0."
+    ),
     Dir = filename:dirname(write(Config, Name ++ "/rebar.config", RebarConfig)),
     Shared = ["ln -s ", venn_test:root(), "/", "$part _checkouts/venn/"],
-    {0, _} = shell(["mkdir -p _checkouts/venn/scripts && for part in src_erl include priv rebar.config; do ", Shared, "; done && echo true >_checkouts/venn/scripts/build-nif"], Dir),
+    {0, _} = shell(
+        [
+            "mkdir -p _checkouts/venn/scripts && for part in src_erl include priv rebar.config; do ",
+            Shared,
+            "; done && echo true >_checkouts/venn/scripts/build-nif"
+        ],
+        Dir
+    ),
     Dir.
 
 the_plugin_has_the_projects_types_in_scope(Config) ->
@@ -189,15 +242,28 @@ the_plugin_has_the_projects_types_in_scope(Config) ->
 
 venn_works_in_a_release_with_or_without_debug_info(Config) ->
     Release = fun(Name, DebugInfo) ->
-        Relx = io_lib:format("{deps, [venn]}. {relx, [{release, {r, \"1\"}, [shop, venn, erts]}, {mode, prod}, {debug_info, ~w}]}.", [DebugInfo]),
+        Relx = io_lib:format(
+            "{deps, [venn]}. {relx, [{release, {r, \"1\"}, [shop, venn, erts]}, {mode, prod}, {debug_info, ~w}]}.", [
+                DebugInfo
+            ]
+        ),
         Dir = project(Config, Name, Relx),
-        Ask = "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of {error, #{reason := R}} -> R; R -> R end}]), halt().",
-        Run = ["cd _build/default/rel/r && erts-*/bin/erl -noshell -boot releases/1/start -boot_var SYSTEM_LIB_DIR lib -eval '", Ask, "'"],
+        Ask =
+            "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of {error, #{reason := R}} -> R; R -> R end}]), halt().",
+        Run = [
+            "cd _build/default/rel/r && erts-*/bin/erl -noshell -boot releases/1/start -boot_var SYSTEM_LIB_DIR lib -eval '",
+            Ask,
+            "'"
+        ],
         shell(["rebar3 release >log 2>&1 || cat log; ", Run], Dir)
     end,
     ?assertEqual({0, <<"{true,no_debug_info}\n">>}, Release("stripped", strip)),
     ?assertEqual({0, <<"{true,ok}\n">>}, Release("kept", keep)).
 
 a_missing_cargo_gets_one_sentence(_) ->
-    {1, Message} = shell("mkdir -p no_cargo && ln -sf $(command -v dirname) no_cargo/ && PATH=$PWD/no_cargo /bin/sh " ++ venn_test:root() ++ "/scripts/build-nif 2>&1", "."),
+    {1, Message} = shell(
+        "mkdir -p no_cargo && ln -sf $(command -v dirname) no_cargo/ && PATH=$PWD/no_cargo /bin/sh " ++ venn_test:root() ++
+            "/scripts/build-nif 2>&1",
+        "."
+    ),
     ?assertMatch([<<"venn needs cargo", _/binary>>], string:lexemes(Message, "\n")).

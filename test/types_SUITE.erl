@@ -24,7 +24,8 @@ more_relations_hold(_) ->
             {equal, "#{venn:required(a) => 1}", "#{a := 1}"},
             {equal, [map, ['venn:required', [quote, a]], ['venn:named', [quote, 'N'], 1]], "#{a := 1}"},
             {equal, "#{atom() => 1, a := 1}", "none()"},
-            {equal, "#{<<_:1>> => 1 | 2}", "#{<<_:1>> => 1} | #{<<_:1>> => 2} | venn:without(#{<<_:1>> => 1 | 2}, #{<<_:1>> => 1})"},
+            {equal, "#{<<_:1>> => 1 | 2}",
+                "#{<<_:1>> => 1} | #{<<_:1>> => 2} | venn:without(#{<<_:1>> => 1 | 2}, #{<<_:1>> => 1})"},
             {equal, "#{{} => 1..2}", "#{{} => 1} | #{{} => 2}"},
             {narrower, "#{pid() => 1} | #{pid() => 2}", "#{pid() => 1..2}"},
             {narrower, "<<_:_*1>>", "<<_:_*2>> | <<_:1, _:_*4>> | <<_:3, _:_*4>> | a"},
@@ -38,8 +39,16 @@ more_relations_hold(_) ->
 
 every_way_to_write_a_type_is_taken(_) ->
     Ways = [
-        "1..5", <<"1..5">>, ["1..", <<"5">>], <<"\xEF\xBB\xBF1..\r\n5.">>, {erlang, "1..5"}, [range, 1, 5],
-        {lfe, [range, 1, 5]}, {lfe_text, "(range 1 5)"}, {cl, [integer, 1, 5]}, {cl_text, <<"(integer 1 5)">>},
+        "1..5",
+        <<"1..5">>,
+        ["1..", <<"5">>],
+        <<"\xEF\xBB\xBF1..\r\n5.">>,
+        {erlang, "1..5"},
+        [range, 1, 5],
+        {lfe, [range, 1, 5]},
+        {lfe_text, "(range 1 5)"},
+        {cl, [integer, 1, 5]},
+        {cl_text, <<"(integer 1 5)">>},
         {abstract, {type, 0, range, [{integer, 0, 1}, {char, 0, 5}]}}
     ],
     ?assertEqual([<<"1..5">>], lists:usort([venn:format(Way) || Way <- Ways])),
@@ -56,7 +65,9 @@ recursion_with_no_constructor_takes_the_least_solution(_) ->
         "-type d() :: maybe_improper_list(a, d()). -type id(T) :: T. -type e() :: id(e()) | w. "
         "-type liar() :: venn:without(atom(), liar()). -type fine() :: venn:without({any()} | a, {fine()}). "
     ),
-    check_relations([{equal, "a()", "x | y"}, {equal, "c()", "z"}, {equal, "d()", "none()"}, {equal, "e()", "w"}], Options),
+    check_relations(
+        [{equal, "a()", "x | y"}, {equal, "c()", "z"}, {equal, "d()", "none()"}, {equal, "e()", "w"}], Options
+    ),
     ?assertEqual([true, false, true], [venn:member(Term, "fine()", Options) || Term <- [a, {a}, {{a}}]]),
     ?assertMatch({error, #{reason := negative_recursion}}, venn:parse("{liar()}", Options)).
 
@@ -95,7 +106,11 @@ two_versions_of_a_module_can_be_compared(_) ->
     ?assertEqual(<<"a | b">>, venn:format(venn:union([Old, New]))).
 
 the_code_path_is_read_once_until_a_refresh(Config) ->
-    Compile = fun(Body) -> venn_test:compile(Config, "path", fresh, ["-module(fresh). -export_type([t/0]). -type t() :: ", Body], [debug_info]) end,
+    Compile = fun(Body) ->
+        venn_test:compile(Config, "path", fresh, ["-module(fresh). -export_type([t/0]). -type t() :: ", Body], [
+            debug_info
+        ])
+    end,
     ?assertMatch({error, #{reason := undefined_type}}, venn:parse("fresh:t()")),
     true = code:add_pathz(filename:dirname(Compile("a."))),
     Before = venn:type("fresh:t()"),
@@ -125,7 +140,11 @@ errors_say_what_to_do(_) ->
             says(Error, Words)
         end
      || {Type, Reason, Words} <- [
-            {[tuple, ok, [integer]], unbound_variable, "ok is a variable here, and nothing binds it; did you mean 'ok?"},
+            {
+                [tuple, ok, [integer]],
+                unbound_variable,
+                "ok is a variable here, and nothing binds it; did you mean 'ok?"
+            },
             {[list, integer], unbound_variable, "(integer)"},
             {"[Integer]", unbound_variable, "integer()"},
             {[union, a, b], undefined_type, "UNION"},
@@ -151,7 +170,8 @@ a_raised_error_prints_its_message_in_the_shell(_) ->
     try venn:subtype("intger()", "any()") of
         Answer -> error({answered, Answer})
     catch
-        error:{venn, _} = Reason:Stack -> says(erl_error:format_exception(error, Reason, Stack), "did you mean integer()?")
+        error:{venn, _} = Reason:Stack ->
+            says(erl_error:format_exception(error, Reason, Stack), "did you mean integer()?")
     end.
 
 an_unknown_option_is_an_error(_) ->

@@ -38,7 +38,12 @@ padded(Size) ->
 
 past_limits() ->
     Digits = binary:copy(<<"9">>, 1000000),
-    Huge = [{erlang, <<"1 bsl (1 bsl 60)">>}, {erlang, <<"(1 bsl 60000) * (1 bsl 60000)">>}, {erlang, Digits}, {lfe_text, Digits}],
+    Huge = [
+        {erlang, <<"1 bsl (1 bsl 60)">>},
+        {erlang, <<"(1 bsl 60000) * (1 bsl 60000)">>},
+        {erlang, Digits},
+        {lfe_text, Digits}
+    ],
     Shared = [
         {abstract, times(40, fun(Inner) -> {type, 0, tuple, [Inner, Inner]} end, {atom, 0, a})},
         {lfe, times(40, fun(Inner) -> {Inner, Inner} end, 1)},
@@ -64,7 +69,9 @@ entry_points(Type) ->
     Declared = [
         {Name, Call}
      || Input <- declared(Type),
-        {Name, Call} <- [{env, fun() -> venn:env([Input]) end}, {declarations, fun() -> venn:declarations(Input, lfe) end}]
+        {Name, Call} <- [
+            {env, fun() -> venn:env([Input]) end}, {declarations, fun() -> venn:declarations(Input, lfe) end}
+        ]
     ],
     [
         {parse, fun() -> venn:parse(Type) end},
@@ -86,18 +93,41 @@ declared(_) -> [].
 queries() ->
     Primes = [1000003, 1000033, 1000037, 1000039, 2147483647, 2305843009213693951],
     Sizes = fun(Base, Unit) -> [bitstring, Base, Unit] end,
-    Field = fun(N, Value) -> [list_to_tuple([if Position =:= N -> 1; true -> [range, 0, 1] end || Position <- lists:seq(1, 40)]), Value] end,
-    Overlapping = fun(Shift) -> [map | lists:append([Field(1 + (N + Shift) rem 40, [range, 0, 1 + N rem 3]) || N <- lists:seq(0, 39)])] end,
+    Field = fun(N, Value) ->
+        [
+            list_to_tuple([
+                if
+                    Position =:= N -> 1;
+                    true -> [range, 0, 1]
+                end
+             || Position <- lists:seq(1, 40)
+            ]),
+            Value
+        ]
+    end,
+    Overlapping = fun(Shift) ->
+        [map | lists:append([Field(1 + (N + Shift) rem 40, [range, 0, 1 + N rem 3]) || N <- lists:seq(0, 39)])]
+    end,
     [
         {pigeonhole_5, pigeons(5), crowded(5), true},
         {pigeonhole_12, pigeons(12), crowded(12), true},
         {pigeonhole_40, pigeons(40), crowded(40), true},
-        {prime_units, [bitstring], ['UNION' | [Sizes(Base, Prime) || Prime <- Primes, Base <- lists:seq(0, 50)]], false},
-        {prime_units_covered, [bitstring], ['UNION', Sizes(0, 2), Sizes(1, 2) | [Sizes(1, Prime) || Prime <- Primes]], true},
+        {prime_units, [bitstring], ['UNION' | [Sizes(Base, Prime) || Prime <- Primes, Base <- lists:seq(0, 50)]],
+            false},
+        {prime_units_covered, [bitstring], ['UNION', Sizes(0, 2), Sizes(1, 2) | [Sizes(1, Prime) || Prime <- Primes]],
+            true},
         {overlapping_keys, Overlapping(0), Overlapping(20), false},
-        {overlapping_keys_in_a_union, Overlapping(0), ['UNION' | [Overlapping(Shift) || Shift <- lists:seq(39, 0, -1)]], true},
+        {overlapping_keys_in_a_union, Overlapping(0), ['UNION' | [Overlapping(Shift) || Shift <- lists:seq(39, 0, -1)]],
+            true},
         {keys_as_pigeons, [map | lists:append([[['venn:required', N], [range, 1, 11]] || N <- lists:seq(1, 12)])],
-            ['UNION' | [[map, I, Hole, J, Hole, [any], [any]] || I <- lists:seq(1, 12), J <- lists:seq(1, I - 1), Hole <- lists:seq(1, 11)]], true}
+            [
+                'UNION'
+                | [
+                    [map, I, Hole, J, Hole, [any], [any]]
+                 || I <- lists:seq(1, 12), J <- lists:seq(1, I - 1), Hole <- lists:seq(1, 11)
+                ]
+            ],
+            true}
     ].
 
 %% One more pigeon than there are holes, and the ways in which two can share one.
@@ -105,7 +135,10 @@ pigeons(Holes) -> erlang:make_tuple(Holes + 1, [range, 1, Holes]).
 
 crowded(Holes) ->
     Pairs = [{I, J} || I <- lists:seq(1, Holes + 1), J <- lists:seq(1, I - 1)],
-    ['UNION' | [erlang:make_tuple(Holes + 1, '_', [{I, Hole}, {J, Hole}]) || {I, J} <- Pairs, Hole <- lists:seq(1, Holes)]].
+    [
+        'UNION'
+        | [erlang:make_tuple(Holes + 1, '_', [{I, Hole}, {J, Hole}]) || {I, J} <- Pairs, Hole <- lists:seq(1, Holes)]
+    ].
 
 %% Copying a term between processes expands its sharing, so each process makes its own.
 endless_check() -> {80, venn:type("venn:rec(t, a | {venn:self(t), venn:self(t)})")}.

@@ -15,7 +15,8 @@ cases(Suite) ->
     ].
 
 %% The checkout. rebar3 keeps its build in _build/PROFILE/lib/venn below it.
-root() -> filename:join(lists:sublist(filename:split(code:lib_dir(venn)), length(filename:split(code:lib_dir(venn))) - 4)).
+root() ->
+    filename:join(lists:sublist(filename:split(code:lib_dir(venn)), length(filename:split(code:lib_dir(venn))) - 4)).
 
 consult(Name) ->
     {ok, Terms} = file:consult(filename:join([code:lib_dir(venn), "test", "cases", Name])),
@@ -54,10 +55,17 @@ relation(A, B, Options) ->
     end.
 
 check_relations(Cases, Options) ->
-    ?assertEqual([], [{Case, Got} || {Expected, A, B} = Case <- Cases, Got <- [relation(A, B, Options)], Got =/= Expected]).
+    ?assertEqual([], [
+        {Case, Got}
+     || {Expected, A, B} = Case <- Cases, Got <- [relation(A, B, Options)], Got =/= Expected
+    ]).
 
 otp_beams() ->
-    [Beam || Beam <- filelib:wildcard(filename:join([code:lib_dir(), "*", "ebin", "*.beam"])), string:find(Beam, "/proper") =:= nomatch].
+    [
+        Beam
+     || Beam <- filelib:wildcard(filename:join([code:lib_dir(), "*", "ebin", "*.beam"])),
+        string:find(Beam, "/proper") =:= nomatch
+    ].
 
 forms(Beam) ->
     {ok, {_, [{abstract_code, {raw_abstract_v1, Forms}}]}} = beam_lib:chunks(Beam, [abstract_code]),
