@@ -20,6 +20,7 @@
     loaded_module/1,
     load_module/2,
     convert/4,
+    lfe_to_abstract/2,
     format/2,
     new_atoms/1,
     read_signature/1,
@@ -104,6 +105,9 @@ load_module(_, _) -> erlang:nif_error(not_loaded).
 
 -spec convert(term(), atom(), settings(), scope()) -> reply().
 convert(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec lfe_to_abstract(term(), settings()) -> reply().
+lfe_to_abstract(_, _) -> erlang:nif_error(not_loaded).
 
 -spec format(term(), [module()]) -> binary() | reply().
 format(_, _) -> erlang:nif_error(not_loaded).

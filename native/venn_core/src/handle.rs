@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::Name;
 use crate::budget::Budget;
+use crate::decide::alternatives::Alternatives;
 use crate::decide::summary::Summary;
 use crate::error::{Error, Path, Problem, Result};
 use crate::outline::{Draft, Expr, Outline, Ref, Source};
@@ -11,11 +12,14 @@ use crate::resolve::{Module, Resolver, Scope, find_spec};
 use crate::set::{Coverage, Graph, Id, Test, Unseen, compile};
 use crate::syntax::{Ty, each};
 
+/// In this order, so that what a glance reads is side by side in memory.
 #[derive(Debug)]
+#[repr(C)]
 pub struct Type {
     pub summary: Summary,
-    pub graph: Graph,
+    pub alternatives: Option<Alternatives>,
     pub id: Id,
+    pub graph: Graph,
     pub outline: Outline,
     pub root: Ref,
 }
@@ -38,7 +42,15 @@ impl Type {
     fn new(outline: Outline, root: Ref, budget: &Budget) -> Result<Type> {
         let graph = compile(&outline, Coverage::Roots(&[root]), budget)?;
         let id = graph.id(root);
-        Ok(Type { summary: Summary::new(&graph, id, budget)?, graph, id, outline, root })
+        let alternatives = Alternatives::new(&graph, id, budget)?;
+        Ok(Type {
+            summary: Summary::new(&graph, id, budget)?,
+            alternatives,
+            id,
+            graph,
+            outline,
+            root,
+        })
     }
 
     fn drafted(draft: Draft, root: Ref) -> Result<Type> {

@@ -13,18 +13,44 @@ use venn_core::term::Term;
 
 use crate::beam::Beam;
 
-const SLOTS: usize = 2048;
+/// These take 320 KiB in each scheduler that has run venn.
+const WORD_SLOTS: usize = 8192;
+const NAME_SLOTS: usize = 32768;
 const VERSION: u8 = 131;
 const ATOM_UTF8_EXT: u8 = 118;
 
 /// An atom is a word that means the same for as long as the VM runs, so it can be kept.
 struct Recent {
-    by_word: Box<[Option<(ErlNifTerm, Name)>]>,
-    by_name: Box<[Option<(ErlNifTerm, Name)>]>,
+    by_word: Vec<Option<(ErlNifTerm, Name)>>,
+    /// Where in `by_word` a name was last put.
+    by_name: Vec<u16>,
+}
+
+impl Recent {
+    #[inline]
+    fn name(&self, atom: Beam) -> Option<&Name> {
+        let (word, name) = self.by_word.get(word_slot(atom))?.as_ref()?;
+        (*word == atom.word()).then_some(name)
+    }
+
+    #[inline]
+    fn word(&self, name: &str) -> Option<ErlNifTerm> {
+        let (word, own) =
+            self.by_word[usize::from(*self.by_name.get(name_slot(name))?)].as_ref()?;
+        (own == name).then_some(*word)
+    }
+
+    fn keep(&mut self, atom: Beam, name: Name) {
+        self.by_word.resize(WORD_SLOTS, None);
+        self.by_name.resize(NAME_SLOTS, 0);
+        self.by_name[name_slot(name.as_str())] = word_slot(atom) as u16;
+        self.by_word[word_slot(atom)] = Some((atom.word(), name));
+    }
 }
 
 thread_local! {
-    static RECENT: RefCell<Recent> = RefCell::new(Recent { by_word: vec![None; SLOTS].into(), by_name: vec![None; SLOTS].into() });
+    static RECENT: RefCell<Recent> =
+        const { RefCell::new(Recent { by_word: Vec::new(), by_name: Vec::new() }) };
 }
 
 static NIL: AtomicUsize = AtomicUsize::new(0);
@@ -39,24 +65,41 @@ pub fn nil() -> usize {
     NIL.load(Ordering::Relaxed)
 }
 
-fn slot(key: impl std::hash::Hash) -> usize {
-    FxBuildHasher.hash_one(key) as usize % SLOTS
+/// Above its tag, an atom's word is its index. A module's atoms are neighbours, so they do not collide.
+#[inline]
+fn word_slot(atom: Beam) -> usize {
+    (atom.raw() >> 6) % WORD_SLOTS
 }
 
 #[inline]
+fn name_slot(name: &str) -> usize {
+    FxBuildHasher.hash_one(name) as usize % NAME_SLOTS
+}
+
+#[inline(always)]
 pub fn name(term: Beam) -> Option<Name> {
-    RECENT.with_borrow_mut(|recent| match &mut recent.by_word[slot(term.word())] {
-        Some((word, name)) if *word == term.word() => Some(name.clone()),
-        entry => term.is_atom().then(|| {
-            let name = entry.insert((term.word(), spell(term))).1.clone();
-            // A name that has just been read is likely to be written next.
-            recent.by_name[slot(name.as_str())] = entry.clone();
-            name
-        }),
-    })
+    // `try_with` is inlined, which `with` is not.
+    match RECENT.try_with(|recent| recent.borrow().name(term).cloned()) {
+        Ok(Some(name)) => Some(name),
+        _ => learn_name(term),
+    }
+}
+
+#[inline]
+pub fn is(term: Beam, name: &str) -> bool {
+    match RECENT.try_with(|recent| recent.borrow().name(term).map(|own| own == name)) {
+        Ok(Some(is_same)) => is_same,
+        _ => learn_name(term).is_some_and(|own| own == name),
+    }
 }
 
 #[cold]
+fn learn_name(term: Beam) -> Option<Name> {
+    let name = term.is_atom().then(|| spell(term))?;
+    RECENT.with_borrow_mut(|recent| recent.keep(term, name.clone()));
+    Some(name)
+}
+
 fn spell(atom: Beam) -> Name {
     let mut latin1 = [0u8; 256];
     let (env, encoding) = (atom.term().get_env().as_c_arg(), ErlNifCharEncoding::ERL_NIF_LATIN1);
@@ -80,22 +123,25 @@ fn spell(atom: Beam) -> Name {
 /// The atom of `name`, if there is one.
 #[inline]
 pub fn existing<'a>(env: Env<'a>, name: &str) -> Option<Beam<'a>> {
-    let word = RECENT.with_borrow_mut(|recent| match &mut recent.by_name[slot(name)] {
-        Some((word, own)) if own == name => Some(*word),
-        slot => look_up(env, name).map(|word| slot.insert((word, name.into())).0),
-    })?;
+    let word = RECENT.with_borrow(|recent| recent.word(name)).or_else(|| learn_word(env, name))?;
     // SAFETY: it is an atom.
     Some(unsafe { Beam::new(env, word) })
 }
 
 #[cold]
-fn look_up(env: Env, name: &str) -> Option<ErlNifTerm> {
+fn learn_word(env: Env, name: &str) -> Option<ErlNifTerm> {
+    let atom = look_up(env, name)?;
+    RECENT.with_borrow_mut(|recent| recent.keep(atom, name.into()));
+    Some(atom.word())
+}
+
+fn look_up<'a>(env: Env<'a>, name: &str) -> Option<Beam<'a>> {
     if name.is_ascii() {
         return rustler::Atom::existing_from_bytes(env, name.as_bytes())
             .ok()
-            .map(rustler::Atom::as_c_arg);
+            .map(|atom| atom.to_term(env).into());
     }
-    env.binary_to_term(&[&[VERSION][..], &external(name)].concat()).map(|(atom, _)| atom.as_c_arg())
+    env.binary_to_term(&[&[VERSION][..], &external(name)].concat()).map(|(atom, _)| atom.into())
 }
 
 /// An atom in the external format.

@@ -137,6 +137,11 @@ impl<'a> Term for Beam<'a> {
     }
 
     #[inline]
+    fn is(self, name: &str) -> bool {
+        atoms::is(self, name)
+    }
+
+    #[inline]
     fn atom(self) -> ErlNifTerm {
         self.word
     }

@@ -36,6 +36,7 @@ schedule::nifs! {
     loaded_module/1 => code_path::loaded_module,
     load_module/2 => code_path::load_module,
     convert/4 => convert::convert,
+    lfe_to_abstract/2 => convert::lfe_to_abstract,
     format/2 => convert::format,
     new_atoms/1 => convert::new_atoms,
     read_signature/1 => convert::read_signature,

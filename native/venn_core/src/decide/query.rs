@@ -41,6 +41,15 @@ fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
     }
 }
 
+/// `false` says nothing.
+fn is_plainly_within(inner: &Type, outer: &Type) -> bool {
+    let alternatives = inner.alternatives.as_ref().zip(outer.alternatives.as_ref());
+    std::ptr::eq(inner, outer)
+        || outer.id == Id::ANY
+        || inner.id == Id::NONE
+        || alternatives.is_some_and(|(inner, outer)| inner.are_among(outer))
+}
+
 impl<'a> Pair<'a> {
     /// The extensions that the host should be asked about.
     pub fn extensions(&self) -> impl Iterator<Item = &'a Test> {
@@ -71,8 +80,8 @@ impl<'a> Pair<'a> {
             Question::Disjoint => return None,
         };
         let is_obvious = || {
-            std::ptr::eq(*first, *second)
-                || (question == Question::Subtype && (second.id == Id::ANY || first.id == Id::NONE))
+            is_plainly_within(first, second)
+                && (question == Question::Subtype || is_plainly_within(second, first))
         };
         if is_ruled_out { Some(false) } else { is_obvious().then_some(true) }
     }

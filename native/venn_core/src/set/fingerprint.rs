@@ -3,12 +3,13 @@
 //! Shapes with one fingerprint are the same set, in whichever graphs they are. So two copies of a
 //! large type compare without being walked. Equal sets may well have different fingerprints.
 
+use std::hash::{Hash, Hasher};
+
 use smallvec::SmallVec;
 
 use super::{Graph, Id, Set, Shape, Unseen};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
-use std::hash::{Hash, Hasher};
 
 /// 128 bits of BLAKE3.
 pub type Fingerprint = [u64; 2];
@@ -34,6 +35,12 @@ impl Bytes {
         let (words, _) = digest.as_bytes().as_chunks();
         [u64::from_le_bytes(words[0]), u64::from_le_bytes(words[1])]
     }
+}
+
+pub fn of(value: impl Hash) -> Fingerprint {
+    let mut bytes = Bytes::default();
+    value.hash(&mut bytes);
+    bytes.take_digest()
 }
 
 /// A set's index, or a shape's after all of those, and whether it is negated.

@@ -6,7 +6,7 @@
 
 mod atoms;
 mod compile;
-mod fingerprint;
+pub mod fingerprint;
 mod flat;
 mod ranges;
 mod shape;

@@ -67,7 +67,7 @@ fn ask(question: Question, first: &Type, second: &Type) -> bool {
     assert_eq!(
         pair.glance(question).unwrap_or(answer),
         answer,
-        "the summaries disagree with the search"
+        "the glance disagrees with the search"
     );
     answer
 }
