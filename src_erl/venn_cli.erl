@@ -192,7 +192,7 @@ convert(Subject, To, Flags) ->
 -spec subject(string(), map()) -> {type | declarations, term()}.
 subject(Subject, Flags) ->
     From = maps:get(from, Flags, erlang),
-    case lists:member(filename:extension(Subject), [".erl", ".hrl", ".lfe", ".beam"]) of
+    case lists:member(venn_text:extension(Subject), [".erl", ".hrl", ".lfe", ".beam"]) of
         true ->
             {declarations, {file, Subject}};
         false ->

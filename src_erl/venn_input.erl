@@ -56,7 +56,7 @@ dir(Dir, #{include_dirs := Dirs} = Options) ->
     Found = files_below(Dir),
     WithHeaders = Options#{include_dirs := Dirs ++ lists:usort([filename:dirname(File) || File <- Found])},
     Read = fun(File) ->
-        case {venn_error:attempt(fun() -> file(File, WithHeaders) end), filename:extension(File)} of
+        case {venn_error:attempt(fun() -> file(File, WithHeaders) end), venn_text:extension(File)} of
             {{ok, Source}, _} -> [Source];
             %% Such a header makes sense only where it is included, and is read there.
             {{error, #{message := <<"undefined macro", _/binary>>}}, ".hrl"} -> [];
@@ -65,7 +65,7 @@ dir(Dir, #{include_dirs := Dirs} = Options) ->
     end,
     Files = [
         File
-     || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, filename:extension(File) =:= Extension
+     || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, venn_text:extension(File) =:= Extension
     ],
     lists:append(venn_parallel:map(Read, Files)).
 
@@ -96,7 +96,7 @@ file(File, Options) -> file(File, [], Options).
 file(File, Including, #{include_dirs := Dirs} = Given) ->
     Options = Given#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]},
     venn_error:in_file(File, fun() ->
-        case string:lowercase(filename:extension(File)) of
+        case venn_text:extension(File) of
             ".beam" ->
                 native({abstract, venn_beam:forms(File)}, File, [], Options);
             Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" ->

@@ -3,7 +3,16 @@
 -module(venn_text).
 
 -export([
-    binary/1, normalised/1, read_file/1, decode/1, path/1, path_or/2, is_path/1, file_error/2, max_size/0
+    extension/1,
+    binary/1,
+    normalised/1,
+    read_file/1,
+    decode/1,
+    path/1,
+    path_or/2,
+    is_path/1,
+    file_error/2,
+    max_size/0
 ]).
 
 -define(MAX_SIZE, (16 bsl 20)).
@@ -132,3 +141,7 @@ path_or(Path, Default) ->
 
 -spec is_path(term()) -> boolean().
 is_path(Path) -> path_or(Path, "") =/= "".
+
+%% @doc In lower case, as some systems write it in upper.
+-spec extension(string()) -> string().
+extension(File) -> string:lowercase(filename:extension(File)).

@@ -56,9 +56,26 @@ every_module_of_otp_goes_to_lfe_and_back(_) ->
 
 kernel_and_stdlib_go_to_erlang_text_and_back(_) ->
     [
-        same_declarations(normal(venn_test:forms(Beam)), normal(to({erlang, to({file, Beam}, erlang)}, abstract)))
+        same_declarations(
+            spliced(normal(venn_test:forms(Beam))), normal(to({erlang, to({file, Beam}, erlang)}, abstract))
+        )
      || App <- [kernel, stdlib], Beam <- venn_beam:of_app(App)
     ].
+
+%% OTP's printer writes (a | b) | c without its brackets.
+spliced({type, 0, union, Members}) ->
+    {type, 0, union,
+        lists:flatmap(
+            fun
+                ({type, 0, union, Inner}) -> Inner;
+                (Other) -> [Other]
+            end,
+            spliced(Members)
+        )};
+spliced(Tuple) when is_tuple(Tuple) -> list_to_tuple(spliced(tuple_to_list(Tuple)));
+spliced(List) when is_list(List) -> lists:map(fun spliced/1, List);
+spliced(Other) ->
+    Other.
 
 with_stubs(Forms) ->
     Clause = fun(Arity) -> {clause, 0, lists:duplicate(Arity, {var, 0, '_'}), [], [{atom, 0, ok}]} end,

@@ -88,7 +88,7 @@ the_command_answers_with_its_status(Config) ->
             {"subtype -1..1 'integer()'", 0, "yes\n"},
             {"subtype \"'λ' | a\" a", 1, "no\ncounterexample: 'λ'\n"},
             {"subtype --from=lfe '(range 1 5)' '(byte)'", 0, "yes\n"},
-            {"subtype --budget 1 'iolist()' 'iodata()'", 3, "unknown\n"},
+            {"subtype --budget 1 'string()' 'list()'", 3, "unknown\n"},
             {"check '[{atom(), [{port, integer()}]}]' sys.config", 0, "ok\n"},
             {"check '[{atom(), [{port, byte()}]}]' - <sys.config", 1,
                 "(standard input):3: at item 1, element 2, item 1, element 2: expected byte(), got -1\n"},
@@ -137,6 +137,8 @@ an_output_file_is_written_whole_or_not_at_all(Config) ->
     write(Config, "headers/size.hrl", "-type size() :: ?SIZE."),
     write(Config, "sized.erl", "-module(sized). -include(\"size.hrl\")."),
     Out = write(Config, "out.lfe", "before"),
+    write(Config, "LOUD.LFE", "(deftype t 'a)"),
+    ?assertEqual({0, <<"-type t() :: a.\n">>, <<>>}, venn(Config, "convert --to erlang LOUD.LFE")),
     ?assertMatch({2, <<>>, _}, venn(Config, "convert --to lfe -o out.lfe sized.erl")),
     ?assertEqual({ok, <<"before">>}, file:read_file(Out)),
     ?assertEqual({0, <<>>, <<>>}, venn(Config, "convert --to lfe -I headers -DSIZE=3 -o out.lfe sized.erl")),
@@ -155,14 +157,14 @@ diff_ends_with_the_version_bump(Config) ->
     ?assertMatch({3, _, <<>>}, venn(Config, "diff v2 v3")).
 
 colour_appears_on_a_terminal(Config) ->
-    case shell("script --version 2>&1", ".") of
-        {0, <<"script from util-linux", _/binary>>} ->
+    case shell("script -qec true /dev/null </dev/null 2>&1", ".") of
+        {0, _} ->
             {0, Output, _} = run(Config, [
                 "TERM=xterm NO_COLOR= script -qec '", command(), " subtype a a' /dev/null </dev/null"
             ]),
             says(Output, "\e[32myes\e[0m");
         _ ->
-            {skip, "util-linux's script is needed to make a terminal"}
+            {skip, "util-linux's script cannot make a terminal here"}
     end.
 
 %%% The port

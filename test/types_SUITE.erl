@@ -180,7 +180,7 @@ an_unknown_option_is_an_error(_) ->
     ?assertError({venn, #{reason := bad_option, option := opaque}}, venn:subtype("a", "a", #{opaque => sealed})).
 
 a_spent_budget_is_unknown(_) ->
-    [A, B] = [venn:type("erl_parse:abstract_expr() | " ++ Extra) || Extra <- ["a", "atom()"]],
+    [A, B] = [venn:type(Text) || Text <- ["{a | b, [c | d]}", "{a, [atom()]} | {b, list()}"]],
     ?assertEqual([unknown, true], [venn:subtype(A, B, #{budget => 10}), venn:subtype(A, B)]),
     ?assertEqual([unknown, none], [venn:counterexample(A, B, #{budget => 10}), venn:counterexample(A, B)]).
 

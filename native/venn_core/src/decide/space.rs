@@ -10,8 +10,8 @@ use crate::error::Result;
 use crate::set::{
     Entry, Flat, Graph, Id, IndexedShape, Keys, Literal, Part, Ranges, Set, Shape, Union,
 };
-use crate::syntax::{Association, each};
-use crate::term::{Cursor, Data, Kind, Term, Value};
+use crate::syntax::Association;
+use crate::term::{Cursor, Data, Kind, Value};
 
 /// Its ids already say which graph they are in, so placing them in it changes nothing.
 const SCRATCH: Part = Part(0);
@@ -179,40 +179,19 @@ impl<'g> Space<'g> {
 
     fn exactly(&self, term: Cursor, budget: &Budget) -> Result<Id> {
         budget.spend(16)?;
-        let part = |part| deeper(|| self.exactly(part, budget));
-        let plain = |union: Union| Ok(self.add(Set::Plain(union.finish())));
-        let shape = if let Some((head, tail)) = term.cell() {
-            Shape::Cons([part(head)?, part(tail)?])
-        } else if let Some(elements) = term.elements() {
-            Shape::Tuple(each(elements, part)?.into())
-        } else if let Some(entries) = term.entries() {
-            Shape::Map(
-                each(entries, |(key, value)| {
-                    Ok(Association { key: part(key)?, value: part(value)?, required: true })
-                })?
-                .into(),
-            )
-        } else {
-            match &term.to_value().data {
-                Data::Atom(name) => {
-                    return plain(Union { names: vec![name.clone()], ..Union::default() });
-                }
-                Data::Integer(integer) => {
-                    return plain(Union {
-                        integers: vec![&Ranges::only(integer.clone())],
-                        ..Union::default()
-                    });
-                }
-                Data::Float(float) => {
-                    return plain(Union {
-                        floats: vec![&Ranges::floats(*float, *float)],
-                        ..Union::default()
-                    });
-                }
-                Data::Bits(bits) => Shape::Bits(Box::new((**bits).clone())),
-                _ => return Ok(self.kind(Kind::Nil)),
+        if let Some(shape) = Shape::exactly(term, |part| deeper(|| self.exactly(part, budget)))? {
+            return Ok(self.shape(shape));
+        }
+        let plain = |union: Union| self.add(Set::Plain(union.finish()));
+        Ok(match &term.to_value().data {
+            Data::Atom(name) => plain(Union { names: vec![name.clone()], ..Union::default() }),
+            Data::Integer(integer) => {
+                plain(Union { integers: vec![&Ranges::only(integer.clone())], ..Union::default() })
             }
-        };
-        Ok(self.shape(shape))
+            Data::Float(float) => {
+                plain(Union { floats: vec![&Ranges::floats(*float, *float)], ..Union::default() })
+            }
+            _ => self.kind(Kind::Nil),
+        })
     }
 }

@@ -9,8 +9,8 @@ use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::limits::Limit;
 use crate::set::{Ranges, Shape};
-use crate::syntax::{Association, each};
-use crate::term::{Cursor, Data, Kind, Kinds, Term};
+use crate::syntax::Association;
+use crate::term::{Cursor, Data, Kind, Kinds};
 
 pub struct Draft<'a> {
     pub budget: &'a Budget<'a>,
@@ -161,32 +161,15 @@ impl<'a> Draft<'a> {
     }
 
     pub fn singleton(&mut self, term: Cursor) -> Result<Ref> {
-        let mut part = |part| deeper(|| self.singleton(part));
-        let shape = if let Some((head, tail)) = term.cell() {
-            Shape::Cons([part(head)?, part(tail)?])
-        } else if let Some(elements) = term.elements() {
-            Shape::Tuple(each(elements, part)?.into())
-        } else if let Some(entries) = term.entries() {
-            Shape::Map(
-                each(entries, |(key, value)| {
-                    Ok(Association { key: part(key)?, value: part(value)?, required: true })
-                })?
-                .into(),
-            )
-        } else {
-            match &term.to_value().data {
-                Data::Atom(name) => return self.add(Expr::Atom(name.clone())),
-                Data::Integer(integer) => {
-                    return self.add(Expr::Integers(Ranges::only(integer.clone())));
-                }
-                Data::Float(float) => {
-                    return self.add(Expr::Floats(Ranges::floats(*float, *float)));
-                }
-                Data::Bits(bits) => Shape::Bits(Box::new((**bits).clone())),
-                _ => return self.kind(Kind::Nil),
-            }
-        };
-        self.shape(shape)
+        if let Some(shape) = Shape::exactly(term, |part| deeper(|| self.singleton(part)))? {
+            return self.shape(shape);
+        }
+        match &term.to_value().data {
+            Data::Atom(name) => self.add(Expr::Atom(name.clone())),
+            Data::Integer(integer) => self.add(Expr::Integers(Ranges::only(integer.clone()))),
+            Data::Float(float) => self.add(Expr::Floats(Ranges::floats(*float, *float))),
+            _ => self.kind(Kind::Nil),
+        }
     }
 
     /// Also gives the definitions that depend on their own negation. Those are left empty.

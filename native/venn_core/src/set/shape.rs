@@ -9,9 +9,9 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::Int;
-use crate::error::Path;
-use crate::syntax::{Association, Specifier};
-use crate::term::{Bits, Kind};
+use crate::error::{Path, Result};
+use crate::syntax::{Association, Specifier, each};
+use crate::term::{Bits, Cursor, Data, Kind, Term};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape<I> {
@@ -33,6 +33,27 @@ pub enum Shape<I> {
 }
 
 impl<I: Copy> Shape<I> {
+    /// The shape of just `term`, given the set of just each of its parts. A scalar has none.
+    pub fn exactly(
+        term: Cursor,
+        mut part: impl FnMut(Cursor) -> Result<I>,
+    ) -> Result<Option<Self>> {
+        Ok(Some(if let Some((head, tail)) = term.cell() {
+            Shape::Cons([part(head)?, part(tail)?])
+        } else if let Some(elements) = term.elements() {
+            Shape::Tuple(each(elements, part)?.into())
+        } else if let Some(entries) = term.entries() {
+            let required = |(key, value)| {
+                Ok(Association { key: part(key)?, value: part(value)?, required: true })
+            };
+            Shape::Map(each(entries, required)?.into())
+        } else if let Data::Bits(bits) = &term.to_value().data {
+            Shape::Bits(Box::new((**bits).clone()))
+        } else {
+            return Ok(None);
+        }))
+    }
+
     pub fn kind(&self) -> Kind {
         match self {
             Shape::Sizes(_) | Shape::Bits(_) => Kind::Bits,
