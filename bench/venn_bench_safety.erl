@@ -54,6 +54,12 @@ schedulers() ->
     Map = maps:from_keys(lists:seq(1, 1000000), a),
     Text = iolist_to_binary(lists:join(" | ", [["{", integer_to_list(N), ", a}"] || N <- lists:seq(1, 200000)])),
     Queries = venn_hard:queries(),
+    %% Spawned before the watch begins, as copying the union to it is the VM's own long step.
+    {Builder, Monitor} = spawn_monitor(fun() ->
+        receive
+            start -> true = venn:subtype(venn:type(Union), "tuple()")
+        end
+    end),
     _ = venn:type("a"),
     garbage_collect(),
     Watcher = spawn_link(fun() -> watch([]) end),
@@ -63,7 +69,7 @@ schedulers() ->
     {ok, _} = venn:convert(Union, lfe_text),
     {ok, _} = venn:parse(Text),
     [venn:subtype(A, B) || {_, A, B, _} <- Queries],
-    {_, Monitor} = spawn_monitor(fun() -> true = venn:subtype(venn:type(Union), "tuple()") end),
+    Builder ! start,
     receive
         {'DOWN', Monitor, _, _, normal} -> timer:sleep(1000)
     end,
@@ -85,7 +91,7 @@ killing() ->
     {Levels, Tree} = venn_hard:endless_check(),
     Hard = [
         {Name, venn:type(A), venn:type(B)}
-     || {Name, A, B, _} <- venn_hard:queries(), Name =:= pigeonhole_40 orelse Name =:= overlapping_keys
+     || {Name, A, B, _} <- venn_hard:queries(), Name =:= pigeonhole_40 orelse Name =:= keys_as_pigeons
     ],
     Work =
         [{"an endless walk", fun() -> venn:member(venn_hard:shared(Levels), Tree) end}] ++
