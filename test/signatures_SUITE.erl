@@ -58,7 +58,8 @@ text_reads_writes_and_reads_back(_) ->
     ?assertEqual(
         {ok, #{name => <<"f">>, layout => line, sides => [[{repeated, {aliased, [<<"a">>, <<"b">>]}}], []]}},
         venn_signature:read("  f\t::  a:b ...   ->\r\n")
-    ).
+    ),
+    ?assertMatch({ok, #{sides := [[<<"a">>], [], []]}}, venn_signature:read("a->->")).
 
 a_random_tree_reads_back(_) ->
     rand:seed(exsss, 1),

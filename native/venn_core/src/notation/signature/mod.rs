@@ -51,10 +51,10 @@ pub enum Element {
 fn word_length(text: &str) -> usize {
     let ends_word = |(index, c): &(usize, char)| {
         let rest = &text[*index..];
-        // A name such as `list->string` holds an arrow, but `a->` ends with one.
-        let is_arrow = rest
-            .strip_prefix("->")
-            .is_some_and(|after| *index == 0 || !after.starts_with(is_word_char));
+        // A name such as `list->string` holds an arrow, but `a->` and `a->->` end at one.
+        let is_arrow = rest.strip_prefix("->").is_some_and(|after| {
+            *index == 0 || !after.starts_with(is_word_char) || after.starts_with("->")
+        });
         is_arrow
             || !(is_word_char(*c)
                 || (*c == '.' && *index > 0 && rest[1..].starts_with(char::is_alphanumeric)))
