@@ -4,9 +4,6 @@
 
 -export([map/2]).
 
-%% A worker's result is its exit reason.
--dialyzer({no_return, map/2}).
-
 %% A beam's forms fill about this many words, and growing a heap to that takes longer than reading.
 -define(READER_HEAP, 1000000).
 
@@ -16,27 +13,10 @@
 map(Work, Items) ->
     {Caller, Queue, Next} = {self(), list_to_tuple(Items), atomics:new(1, [])},
     Options = [monitor | [{min_heap_size, ?READER_HEAP} || length(Items) > 1]],
-    Run = fun() -> exit({done, work(Work, Queue, Next, Caller)}) end,
-    Workers = [
-        spawn_opt(Run, Options)
-     || _ <- lists:seq(1, min(length(Items), min(8, erlang:system_info(schedulers_online))))
-    ],
-    Ends = [
-        receive
-            {'DOWN', Monitor, _, _, End} -> End
-        end
-     || {_, Monitor} <- Workers
-    ],
-    Outcomes = lists:keysort(
-        1,
-        lists:flatmap(
-            fun
-                ({done, Done}) -> Done;
-                (Crash) -> exit(Crash)
-            end,
-            Ends
-        )
-    ),
+    Run = fun() -> Caller ! {self(), work(Work, Queue, Next, Caller)} end,
+    Count = min(length(Items), min(8, erlang:system_info(schedulers_online))),
+    Workers = [spawn_opt(Run, Options) || _ <- lists:seq(1, Count)],
+    Outcomes = lists:keysort(1, lists:flatmap(fun await/1, Workers)),
     [
         case Outcome of
             {ok, Result} -> Result;
@@ -44,6 +24,16 @@ map(Work, Items) ->
         end
      || {_, Outcome} <- Outcomes
     ].
+
+-spec await({pid(), reference()}) -> [{pos_integer(), tuple()}].
+await({Worker, Monitor}) ->
+    receive
+        {Worker, Done} ->
+            demonitor(Monitor, [flush]),
+            Done;
+        {'DOWN', Monitor, _, _, Crash} ->
+            exit(Crash)
+    end.
 
 -spec work(fun((term()) -> term()), tuple(), atomics:atomics_ref(), pid()) -> [{pos_integer(), tuple()}].
 work(Work, Queue, Next, Caller) ->
