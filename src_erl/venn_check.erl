@@ -1,6 +1,6 @@
 %% @private
 %% @doc Live terms against types. The NIF walks the term, and asks here for what it cannot see:
-%% a fun's arity, the size of a bitstring with a partial byte, and the outcome of a predicate.
+%% a fun's arity, the size of a bitstring that is not a small binary, and the outcome of a predicate.
 -module(venn_check).
 
 -export([member/2, check/3, call/2, return/3]).

@@ -109,14 +109,19 @@ message(#{message := Message}) ->
     Message;
 message(#{reason := mismatch, path := Path, expected := Expected, got := Got}) ->
     [path(Path), "expected ", cut(Expected), ", got ", show(Got)];
-message(#{reason := missing_key, path := Path, expected := Expected, key := Key}) ->
+message(#{reason := missing_key, path := Path, expected := Expected, key := Key} = Error) ->
     %% Only a key that is no literal is given as a binary: the text of its type.
     Name =
         if
             is_binary(Key) -> ["a key of type ", cut(Key)];
             true -> ["the key ", show(Key)]
         end,
-    [path(Path), Name, " is missing; expected ", cut(Expected)];
+    Cause =
+        case Error of
+            #{shadowed := true} -> " is there, but is shadowed by an earlier association, which takes it first";
+            #{} -> " is missing"
+        end,
+    [path(Path), Name, Cause, "; expected ", cut(Expected)];
 message(#{reason := unexpected_key, path := Path, expected := Expected, key := Key}) ->
     [path(Path), "the key ", show(Key), " is not allowed; expected ", cut(Expected)];
 message(#{reason := internal}) ->

@@ -52,7 +52,8 @@ load() ->
             {error, _} -> filename:join(filename:dirname(filename:dirname(code:which(venn))), priv);
             Dir -> Dir
         end,
-    erlang:load_nif(filename:join(Priv, "venn_nif"), 0).
+    Release = list_to_integer(erlang:system_info(otp_release)),
+    erlang:load_nif(filename:join(Priv, "venn_nif"), {Release, <<>>, list_to_binary([Release])}).
 
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
 subtype(_, _) -> erlang:nif_error(not_loaded).

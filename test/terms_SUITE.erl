@@ -37,6 +37,53 @@ unusual_terms_are_ordinary_input(_) ->
         ]
     ].
 
+a_bitstring_has_its_size_however_it_is_stored(_) ->
+    Stored = fun(Size) ->
+        Plain = <<0:Size>>,
+        <<_:3, Unaligned:Size/bits, _/bits>> = <<0:3, Plain/bits, 0:1000>>,
+        <<_:8, Part:Size/bits, _/bits>> = <<0:8, Plain/bits, 0:1000>>,
+        [Plain, Unaligned, Part, lists:foldl(fun(_, Bits) -> <<Bits/bits, 0:1>> end, <<>>, lists:seq(1, Size))]
+    end,
+    [
+        ?assertEqual(
+            {Size, Base, Unit, Size =:= Base orelse (Unit > 0 andalso Size > Base andalso (Size - Base) rem Unit =:= 0)},
+            {Size, Base, Unit, venn:member([Bits], lists:flatten(io_lib:format("[<<_:~b, _:_*~b>>]", [Base, Unit])))}
+        )
+     || Size <- [0, 1, 8, 16, 32, 512, 520, 523, 4096],
+        Bits <- Stored(Size),
+        {Base, Unit} <- [{0, 0}, {8, 8}, {1, 1}, {4, 4}, {16, 8}, {0, 16}, {8, 0}, {32, 0}, {520, 0}, {3, 8}]
+    ].
+
+checking_a_binary_leaves_it_room_to_grow(_) ->
+    [
+        begin
+            Grown = lists:foldl(fun(_, Binary) -> <<Binary/binary, 0:800>> end, <<>>, lists:seq(1, 50)),
+            Room = fun() -> lists:sort(element(2, process_info(self(), binary))) end,
+            garbage_collect(),
+            Longer = <<Grown/binary, 0:800>>,
+            Before = Room(),
+            ?assert(venn:member(Longer, Type)),
+            ?assertEqual([], Before -- Room())
+        end
+     || Text <- ["nonempty_binary()", "<<_:64, _:_*32>>"], Type <- [venn:type(Text)]
+    ].
+
+a_large_binary_can_be_the_first_mistake(_) ->
+    ?assertMatch({error, #{path := [{element, 1}]}}, venn:check({<<0:8000>>, 1}, "{<<_:32>>, atom()}")).
+
+a_shadowed_key_is_named_as_the_cause(_) ->
+    [
+        begin
+            {error, #{reason := missing_key} = Error} = venn:check(Map, Type),
+            venn_test:says(Error, Words)
+        end
+     || {Map, Type, Words} <- [
+            {#{id => 1}, "#{any() => any(), id := integer()}", "the key id is there, but is shadowed"},
+            {#{1 => 1}, "#{number() => any(), integer() := 1}", "a key of type integer() is there, but is shadowed"},
+            {#{other => 1}, "#{any() => any(), id := integer()}", "the key id is missing"}
+        ]
+    ].
+
 a_fun_is_whatever_suits_but_only_one_thing(_) ->
     Fun = fun(X) -> X end,
     ?assert(venn:member(Fun, venn:negation("fun((a) -> b)"))),

@@ -5,7 +5,6 @@
 //! the API writes only to the locals that it is given.
 
 use std::cmp::Ordering;
-use std::ffi::c_int;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
@@ -17,13 +16,8 @@ use venn_core::limits::Limit;
 use venn_core::term::{Bits, Kind, Term, unexpected};
 use venn_core::{Int, Name};
 
-use crate::atoms;
 use crate::schedule::require_dirty;
-
-unsafe extern "C" {
-    /// Rustler declares the result as an enum, which a later release's new kind would break.
-    fn enif_term_type(env: *mut ErlNifEnv, term: ErlNifTerm) -> c_int;
-}
+use crate::{atoms, binaries, kinds};
 
 const BIT_BINARY_EXT: u8 = 77;
 
@@ -50,6 +44,11 @@ impl<'a> Beam<'a> {
     }
 
     #[inline]
+    pub fn env(self) -> *mut ErlNifEnv {
+        self.env
+    }
+
+    #[inline]
     pub fn word(self) -> ErlNifTerm {
         self.word
     }
@@ -72,6 +71,7 @@ impl<'a> Beam<'a> {
         unsafe { rustler::Term::new(Env::new(&(), self.env), self.word) }
     }
 
+    /// This may copy the binary, so it is not for learning a size.
     pub fn bytes(self) -> Option<&'a [u8]> {
         self.term().decode::<rustler::Binary>().ok().map(|binary| binary.as_slice())
     }
@@ -107,14 +107,7 @@ impl<'a> Term for Beam<'a> {
 
     #[inline]
     fn kind(self) -> Option<Kind> {
-        use Kind::*;
-        const KINDS: [Kind; 11] =
-            [Atom, Bits, Float, Fun, Integer, Cons, Map, Pid, Port, Reference, Tuple];
-        if self.is_nil() {
-            return Some(Nil);
-        }
-        // SAFETY: see the module.
-        KINDS.get((unsafe { enif_term_type(self.env, self.word) } - 1) as usize).copied()
+        kinds::of(self)
     }
 
     #[inline]
@@ -182,8 +175,12 @@ impl<'a> Term for Beam<'a> {
         unsafe { sys::enif_is_binary(self.env, self.word) != 0 }
     }
 
+    fn is_nonempty_binary(self) -> bool {
+        self.is_binary() && !kinds::is_empty_binary(self)
+    }
+
     fn measure(self) -> Option<u64> {
-        self.is_binary().then(|| self.bytes()).flatten().map(|bytes| 8 * bytes.len() as u64)
+        binaries::size_if_on_heap(self)
     }
 
     fn bits(self, budget: &Budget) -> Result<Option<Bits>> {

@@ -7,11 +7,13 @@
 
 mod atoms;
 mod beam;
+mod binaries;
 mod cache;
 mod callback;
 mod code_path;
 mod encode;
 mod errors;
+mod kinds;
 mod ops;
 mod resources;
 mod schedule;
@@ -50,10 +52,16 @@ schedule::nifs! {
     diff/3 => tools::diff,
 }
 
-fn load(env: rustler::Env, _: rustler::Term) -> bool {
+/// Takes the OTP release, and sample terms from which to learn about this VM.
+fn load(env: rustler::Env, about: rustler::Term) -> bool {
+    let Ok([_release, bitstring, byte]) = beam::Beam::from(about).fields() else {
+        return false;
+    };
     // The library stays in memory when its module is purged, and may be loaded into a new one.
     cache::forget_everything();
     atoms::learn_nil(env);
+    kinds::learn_least([bitstring]);
+    binaries::learn_storage(byte);
     resources::open_type(env)
 }
 

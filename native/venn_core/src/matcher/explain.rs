@@ -35,6 +35,8 @@ pub enum Step<T> {
 pub enum Fault<T> {
     Mismatch,
     MissingKey(Ref),
+    /// The map has such a key, but an earlier association takes it.
+    ShadowedKey(Ref),
     UnexpectedKey(T),
 }
 
@@ -44,6 +46,12 @@ pub struct Mismatch<T> {
     /// It should have been in one of these.
     pub expected: Vec<Ref>,
     pub fault: Fault<T>,
+}
+
+pub enum Explanation<T> {
+    Found(Mismatch<T>),
+    /// An earlier mistake may lie in one of these, which the host should measure.
+    Measure(Vec<T>),
 }
 
 type Nodes = SmallVec<[Ref; 2]>;
@@ -85,7 +93,7 @@ pub fn explain<T: Term>(
     outline: &Outline,
     term: T,
     nodes: &[Ref],
-) -> Result<Mismatch<T>> {
+) -> Result<Explanation<T>> {
     let mut explainer = Explainer {
         walk: Walk::new(matcher, true),
         outline,
@@ -109,7 +117,11 @@ pub fn explain<T: Term>(
             deepest = explainer.follow(lead, &mut leads)?.unwrap_or(deepest);
         }
     }
-    Ok(explainer.report(deepest))
+    Ok(if explainer.walk.unmeasured.is_empty() {
+        Explanation::Found(explainer.report(deepest))
+    } else {
+        Explanation::Measure(explainer.walk.unmeasured.into_values().collect())
+    })
 }
 
 impl<'a, T: Term> Explainer<'a, T> {
@@ -328,6 +340,16 @@ impl<'a, T: Term> Explainer<'a, T> {
         Ok(first.map(|objection| (weight, objection)))
     }
 
+    fn has_key_in(&mut self, map: T, keys: Ref) -> Result<bool> {
+        for (key, _) in map.entries().into_iter().flatten() {
+            self.walk.matcher.budget.spend(1)?;
+            if !self.fails(key, keys)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
     fn read_map(
         &mut self,
         map: T,
@@ -381,10 +403,11 @@ impl<'a, T: Term> Explainer<'a, T> {
             .filter(|(a, is_used)| a.required && !is_used)
             .map(|(a, _)| a.key)
             .collect_vec();
-        let fault = missing
-            .first()
-            .map(|key| Fault::MissingKey(*key))
-            .or(unexpected.map(Fault::UnexpectedKey));
+        let fault = match missing.first() {
+            Some(&key) if self.has_key_in(map, key)? => Some(Fault::ShadowedKey(key)),
+            Some(&key) => Some(Fault::MissingKey(key)),
+            None => unexpected.map(Fault::UnexpectedKey),
+        };
         let objection = bad_value.or(fault.map(|fault| Objection::Whole(fault, node)));
         Ok(objection.map(|objection| (weight + missing.len(), objection)))
     }

@@ -73,6 +73,10 @@ impl<T: Term> Term for Located<T> {
         self.term.is_binary()
     }
 
+    fn is_nonempty_binary(self) -> bool {
+        self.term.is_nonempty_binary()
+    }
+
     fn measure(self) -> Option<u64> {
         self.term.measure()
     }

@@ -13,7 +13,7 @@ mod walk;
 
 use rustc_hash::FxHashMap;
 
-pub use explain::{Fault, Mismatch, Step, explain};
+pub use explain::{Explanation, Fault, Mismatch, Step, explain};
 pub use formula::{Formula, Node, Truth, Variable};
 pub use program::Program;
 

@@ -4,6 +4,7 @@ use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
 
 use crate::budget::Budget;
+use crate::decide::Progression;
 use crate::error::Result;
 use crate::set::{Entry, Flat, Graph, IndexedShape, Literal, Ranges, Set, Shape};
 use crate::term::{Kind, Kinds};
@@ -22,6 +23,7 @@ pub(super) struct UnionTable<A> {
     pub present: Kinds,
     pub is_plain: bool,
     pub has_every_binary: bool,
+    pub has_every_nonempty_binary: bool,
     pub atoms_are_cofinite: bool,
     pub atoms: Box<[A]>,
     pub integers: SmallRanges,
@@ -135,6 +137,13 @@ impl<A: Ord + Clone> UnionTable<A> {
             }
         }
         let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
+        // Sizes step evenly, so those that have one byte and two have every further one.
+        let has_whole_bytes = |entry| match shape(entry) {
+            Shape::Sizes(sizes) => {
+                [8, 16].into_iter().all(|size| Progression::new(sizes).contains(&size.into()))
+            }
+            _ => false,
+        };
         UnionTable {
             tuples: tuples.into(),
             tuples_of_any_size,
@@ -142,6 +151,7 @@ impl<A: Ord + Clone> UnionTable<A> {
             present: set.flat().map_or(Kinds::ALL, |flat| flat.present),
             is_plain: set.flat().is_some(),
             has_every_binary: flat.entries_of(Kind::Bits).iter().any(is_binary),
+            has_every_nonempty_binary: flat.entries_of(Kind::Bits).iter().any(has_whole_bytes),
             atoms_are_cofinite: flat.atoms.is_cofinite,
             atoms: sorted(flat.atoms.names().iter().map(atom)),
             integers: SmallRanges::new(&flat.integers),

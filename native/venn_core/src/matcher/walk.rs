@@ -327,8 +327,10 @@ impl<'a, T: Term> Walk<'a, T> {
                 .map(Truth::of);
         };
         let entries = flat.entries_of(kind);
-        let small = &self.unions[id.index()].integers;
+        let union = &self.unions[id.index()];
+        let small = &union.integers;
         Ok(Truth::of(match kind {
+            Kind::Bits if union.has_every_nonempty_binary && term.is_nonempty_binary() => true,
             Kind::Integer if small.is_complete => {
                 small.contains(if term.is_negative() { i64::MIN } else { i64::MAX })
             }

@@ -46,6 +46,9 @@ pub trait Term: Copy {
     fn integer(self, budget: &Budget) -> Result<Option<Int>>;
     fn float(self) -> Option<f64>;
     fn is_binary(self) -> bool;
+    fn is_nonempty_binary(self) -> bool {
+        self.is_binary() && self.measure() != Some(0)
+    }
     /// The bits of a bitstring or the arity of a fun, if the host can tell on the spot.
     fn measure(self) -> Option<u64>;
     fn bits(self, budget: &Budget) -> Result<Option<Bits>>;

@@ -6,8 +6,8 @@ use rustler::sys::ErlNifTerm;
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::matcher::{
-    Facts, Fault, Formula, Matcher, Mismatch, Node, Outcome, Program, Step, Truth, Variable,
-    explain,
+    Explanation, Facts, Fault, Formula, Matcher, Mismatch, Node, Outcome, Program, Step, Truth,
+    Variable, explain,
 };
 use venn_core::outline::{Naming, Ref};
 use venn_core::set::{Id, Literal, Set, Unseen};
@@ -106,7 +106,10 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         Outcome::Decided(false) if !local.is_atom() => {
             let naming =
                 Naming { module: local.iter().next().and_then(Term::name), is_for_people: true };
-            mismatch(explain(&matcher, &ty.outline, term, &nodes)?, ty, &naming, call)
+            match explain(&matcher, &ty.outline, term, &nodes)? {
+                Explanation::Found(found) => mismatch(found, ty, &naming, call),
+                Explanation::Measure(terms) => question(Outcome::Measure(terms), ty, call),
+            }
         }
         outcome => question(outcome, ty, call),
     }
@@ -198,7 +201,7 @@ fn mismatch<'a>(
     let (reason, key) = match found.fault {
         Fault::Mismatch => ("mismatch", None),
         Fault::UnexpectedKey(key) => ("unexpected_key", Some(key)),
-        Fault::MissingKey(node) => {
+        Fault::MissingKey(node) | Fault::ShadowedKey(node) => {
             let key = match ty.graph.literal(ty.graph.id(node)) {
                 Some(Literal::Atom(name)) => maker.atom(&name),
                 Some(Literal::Integer(integer)) => maker.encode(integer),
@@ -211,6 +214,9 @@ fn mismatch<'a>(
         vec![("reason", maker.atom(reason)), ("path", maker.list(&path)), ("got", found.got)];
     fields.push(("expected", maker.binary(describe(&found.expected)?)));
     fields.extend(key.map(|key| ("key", key)));
+    if matches!(found.fault, Fault::ShadowedKey(_)) {
+        fields.push(("shadowed", maker.encode(true)));
+    }
     let details = maker.record(&fields)?;
     maker.reply("mismatch", details)
 }
