@@ -204,3 +204,20 @@ build(Module, spec, {Function, _}) ->
     [{Name, venn:spec({Module, Name, Arity})}];
 build(_, _, _) ->
     [].
+
+the_two_zeros_are_as_many_keys_as_the_vm_makes_them(_) ->
+    Minus = binary_to_term(<<131, 70, 128, 0:56>>),
+    AreTwo = map_size(maps:from_list([{0.0, a}, {Minus, b}])) =:= 2,
+    Zero = "(eql 0.0)",
+    [
+        begin
+            Map = fun(Value) -> venn:type({cl_text, ["(hash-table-of ", Key, " ", Value, ")"]}) end,
+            {Mixed, Uniform} = {Map("(member a b)"), venn:union([Map("(eql a)"), Map("(eql b)")])},
+            ?assertEqual(not AreTwo, venn:subtype(Mixed, Uniform)),
+            [
+                ?assertEqual([true, false], [venn:member(Term, Type) || Type <- [Mixed, Uniform]])
+             || {ok, Term} <- [venn:counterexample(Mixed, Uniform)]
+            ]
+        end
+     || Key <- [Zero, ["(cons ", Zero, " null)"]]
+    ].

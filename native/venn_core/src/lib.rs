@@ -11,6 +11,7 @@ pub mod decide;
 pub mod diff;
 pub mod error;
 pub mod handle;
+pub mod host;
 pub mod limits;
 pub mod matcher;
 pub mod notation;

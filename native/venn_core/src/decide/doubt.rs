@@ -202,9 +202,11 @@ impl<'s> Doubt<'s> {
     /// Each part of `witness` with each test, where no fact says whether it passes.
     fn open_cases(&self, witness: &Value, facts: &Facts) -> Result<Vec<Case>> {
         self.budget.spend(witness.weight().saturating_mul(8 * self.tests.len()))?;
-        let parts = witness.view().walk().map(|part| part.to_value());
-        let cases =
-            parts.filter(|part| !part.has_stand_in()).cartesian_product(0..self.tests.len());
+        let mut parts = Vec::new();
+        for part in witness.view().walk().map(|part| part.to_value()) {
+            parts.extend(super::zeros::is_alone_in_its_type(&part, self.budget)?.then_some(part));
+        }
+        let cases = parts.into_iter().cartesian_product(0..self.tests.len());
         Ok(cases.filter(|case| !facts.iter().any(|(known, _)| known == case)).collect())
     }
 

@@ -24,6 +24,7 @@ mod scalars;
 mod space;
 pub mod summary;
 mod unseen;
+mod zeros;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

@@ -1,7 +1,7 @@
 //! Cutting a set into regions that other sets do not divide, and counting their terms.
 //! Maps need it for their keys, and funs for their arguments.
 
-use super::{Finding, Goal, Solver};
+use super::{Finding, Goal, Solver, zeros};
 use crate::error::Result;
 use crate::set::Id;
 use crate::term::Value;
@@ -11,12 +11,14 @@ use crate::term::Value;
 pub struct Region {
     pub goal: Goal,
     terms: Vec<Value>,
+    /// Where in `terms` the last that the solver found is. Those after it are its twins.
+    last_found: usize,
     is_exhausted: bool,
 }
 
 impl Region {
     pub fn new(goal: Goal, witness: Value) -> Region {
-        Region { goal, terms: vec![witness], is_exhausted: false }
+        Region { goal, terms: vec![witness], last_found: 0, is_exhausted: false }
     }
 
     pub fn single(goal: Goal, only: Value) -> Region {
@@ -57,6 +59,13 @@ impl Solver<'_> {
             if let Some(endless) = region.terms.last().filter(|term| term.has_stand_in()) {
                 return Ok(Some(endless.clone()));
             }
+            let (found, number) =
+                (&region.terms[region.last_found], region.terms.len() - region.last_found);
+            if let Some(twin) = zeros::twin(found, number, self.budget)? {
+                region.terms.push(twin);
+                continue;
+            }
+            region.last_found = region.terms.len();
             let known = region
                 .terms
                 .iter()

@@ -292,6 +292,7 @@ impl Term for Cursor<'_> {
         match (&a.value.data, &b.value.data) {
             (Data::Atom(a), Data::Atom(b)) => a.cmp(b),
             (Data::Integer(a), Data::Integer(b)) => a.cmp(b),
+            (Data::Float(a), Data::Float(b)) if crate::host::has_signed_zeros() => a.total_cmp(b),
             (Data::Float(a), Data::Float(b)) => a.partial_cmp(b).unwrap_or(Ordering::Equal),
             (Data::Bits(a), Data::Bits(b)) => a.cmp(b),
             (Data::Tuple(a), Data::Tuple(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
