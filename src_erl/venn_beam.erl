@@ -56,7 +56,7 @@ read(File) ->
         {error, Cause} -> venn_text:file_error(File, Cause)
     end.
 
-%% As an escript has its beams.
+%% An escript, or an application's `.ez' file.
 -spec from_archive({ok, binary(), string()} | error, string()) -> binary().
 from_archive({ok, Beam, _}, _) -> Beam;
 from_archive(error, File) -> venn_text:file_error(File, enotdir).
@@ -80,13 +80,56 @@ bad_beam(File, Cause) ->
     Message = ["this is not a whole beam file (", venn_error:show(Tag), "); compile it again"],
     venn_error:fail(bad_beam, Message, #{file => File}).
 
+%% @doc An application's beams: those in its `ebin', in its own folder, or beside its `.app' file.
 -spec of_app(atom()) -> [string()].
 of_app(App) ->
-    case code:lib_dir(App) of
-        {error, _} ->
-            Message = ["no application ", venn_error:show(App), " is on the code path"],
-            venn_error:fail(undefined_app, Message, #{app => App});
-        Dir ->
-            Ebin = filename:join(Dir, "ebin"),
-            [filename:join(Ebin, Name) || Name <- filelib:wildcard("*.beam", Ebin)]
+    Homes = [Home || Home <- [code:lib_dir(App)], is_list(Home)],
+    Dirs = lists:flatmap(fun beam_dirs/1, Homes),
+    case lists:search(fun(Beams) -> Beams =/= [] end, lists:map(fun beams_in/1, Dirs)) of
+        {value, Beams} -> Beams;
+        false -> listed_beams(App, code:where_is_file(atom_to_list(App) ++ ".app"), Homes)
     end.
+
+%% For an application in an archive, `Home' is a folder of the same name beside that archive.
+-spec beam_dirs(string()) -> [string()].
+beam_dirs(Home) ->
+    Ending = [filename:basename(Home), "ebin"],
+    OnPath = [Dir || Dir <- code:get_path(), lists:suffix(Ending, filename:split(Dir))],
+    [filename:join(Home, "ebin") | OnPath] ++ [Home].
+
+%% Unlike `file', the loader sees into archives.
+-spec beams_in(string()) -> [string()].
+beams_in(Dir) ->
+    [
+        filename:join(Dir, Name)
+     || {ok, Names} <- [erl_prim_loader:list_dir(Dir)],
+        Name <- lists:sort(Names),
+        filename:extension(Name) =:= ".beam"
+    ].
+
+%% The folder may be shared with other applications, so only the listed modules count.
+-spec listed_beams(atom(), string() | non_existing, [string()]) -> [string()].
+listed_beams(App, non_existing, []) ->
+    Message = ["no application ", venn_error:show(App), " is on the code path"],
+    venn_error:fail(undefined_app, Message, #{app => App});
+listed_beams(App, non_existing, [Home]) ->
+    no_beams(App, Home);
+listed_beams(App, AppFile, _) ->
+    Dir = filename:dirname(AppFile),
+    Terms = venn_error:in_file(AppFile, fun() -> venn_erlang:parse_terms(venn_text:decode(read(AppFile))) end),
+    Listed = [
+        filename:join(Dir, atom_to_list(Module) ++ ".beam")
+     || {_, {application, _, Keys}} <- Terms,
+        length(Keys) >= 0,
+        {modules, Modules} <- Keys,
+        length(Modules) >= 0,
+        Module <- Modules,
+        is_atom(Module)
+    ],
+    Listed =/= [] andalso Listed -- beams_in(Dir) =:= Listed andalso no_beams(App, Dir),
+    Listed.
+
+-spec no_beams(atom(), string()) -> no_return().
+no_beams(App, Dir) ->
+    Message = ["the application ", venn_error:show(App), " has no beams in ", Dir, "; compile it first"],
+    venn_error:fail(undefined_app, Message, #{app => App}).

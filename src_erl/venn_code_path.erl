@@ -106,5 +106,5 @@ locate(Name, Listing) ->
 listing() ->
     maps:from_list([
         {File, Dir ++ "/" ++ File}
-     || Dir <- lists:reverse(code:get_path()), {ok, Files} <- [file:list_dir(Dir)], File <- Files
+     || Dir <- lists:reverse(code:get_path()), {ok, Files} <- [erl_prim_loader:list_dir(Dir)], File <- Files
     ]).

@@ -5,7 +5,9 @@
 -export([search/2, diff/3, default_apps/0]).
 
 -spec default_apps() -> [atom()].
-default_apps() -> [App || App <- [erts, kernel, stdlib], is_list(code:lib_dir(App))].
+default_apps() ->
+    %% A release may have the folder of erts without its beams.
+    [App || App <- [erts, kernel, stdlib], {ok, _} <- [venn_error:attempt(fun() -> venn_beam:of_app(App) end)]].
 
 -spec search(term(), map()) -> [#{mfa := mfa(), spec := binary()}].
 search(FunType, Given) ->

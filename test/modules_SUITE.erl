@@ -353,3 +353,52 @@ modules_and_applications_are_inputs(_) ->
     ?assert(venn:subtype("ip4_address()", "tuple()", #{env => Env, module => inet})),
     ?assertMatch({error, #{reason := undefined_app}}, venn:env([{app, nowhere}])),
     ?assertMatch({error, #{reason := undefined_module}}, venn:env([{module, nowhere}])).
+
+on_path(Dir, Test) ->
+    true = code:add_patha(Dir),
+    try
+        Test()
+    after
+        code:del_path(Dir)
+    end.
+
+one_type(Config, Dir, Module, Options) ->
+    venn_test:compile(Config, Dir, Module, ["-module(", atom_to_list(Module), "). -type t() :: a."], Options).
+
+app_file(Config, Dir, App, Modules) ->
+    Text = io_lib:format("~w.", [{application, App, [{modules, Modules}]}]),
+    filename:dirname(write(Config, filename:join(Dir, atom_to_list(App) ++ ".app"), Text)).
+
+an_application_is_read_wherever_its_beams_are(Config) ->
+    Private = proplists:get_value(priv_dir, Config),
+    [
+        one_type(Config, Dir, Module, [debug_info])
+     || {Dir, Module} <- [{"zipped-1/ebin", zipped}, {"flat-1", flat}, {"shared", lodger}, {"shared", other}]
+    ],
+    {ok, Archive} = zip:create(filename:join(Private, "zipped-1.ez"), ["zipped-1"], [{cwd, Private}]),
+    ok = file:del_dir_r(filename:join(Private, "zipped-1")),
+    [
+        on_path(Dir, fun() ->
+            ?assertEqual(
+                [{attribute, 0, module, App}, {attribute, 0, type, {t, {atom, 0, a}, []}}], to({app, App}, abstract)
+            )
+        end)
+     || {App, Dir} <- [
+            {zipped, filename:join(Archive, "zipped-1/ebin")},
+            {flat, filename:join(Private, "flat-1")},
+            {lodger, app_file(Config, "shared", lodger, [lodger])}
+        ]
+    ].
+
+an_application_without_its_beams_is_an_error(Config) ->
+    [
+        on_path(Dir, fun() ->
+            {error, #{reason := undefined_app, app := App} = Error} = venn:env([{app, App}]),
+            says(Error, "has no beams")
+        end)
+     || {App, Dir} <- [
+            {bare, filename:dirname(write(Config, "bare-1/README", ""))},
+            {unbuilt, app_file(Config, "unbuilt/ebin", unbuilt, [unbuilt])}
+        ]
+    ],
+    on_path(app_file(Config, "hollow/ebin", hollow, []), fun() -> ?assertEqual([], to({app, hollow}, abstract)) end).
