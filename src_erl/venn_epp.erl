@@ -55,7 +55,7 @@ read(Epp, {Main, Served, File} = Files, Forms) ->
     end,
     case venn_error:in_file(File, fun() -> next_form(Epp) end) of
         eof -> lists:reverse(Forms);
-        {attribute, _, venn_file, Path} -> Enter(venn_text:path_or(Path, ""), venn_text:path_or(Path, ""));
+        {entering, Path} -> Enter(Path, Path);
         {attribute, _, file, {Main, _}} -> Enter(Served, Served);
         {attribute, _, file, {Path, _}} -> Enter(Served, Path);
         {function, Anno, Name, Arity, _} -> read(Epp, Files, [{function, Anno, Name, Arity, []} | Forms]);
@@ -65,6 +65,7 @@ read(Epp, {Main, Served, File} = Files, Forms) ->
 -spec next_form(pid()) -> tuple() | eof.
 next_form(Epp) ->
     try epp:scan_erl_form(Epp) of
+        {ok, [_, _, {entering, _, Path}, _]} -> {entering, Path};
         {ok, Tokens} -> venn_erlang:parse_form(Tokens);
         {warning, _} -> next_form(Epp);
         {eof, _} -> eof;
@@ -196,9 +197,9 @@ include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Devic
 include(_, Directive, Device) ->
     {Directive, Device}.
 
-%% An attribute that passes through epp, and tells {@link read/3} which file the next forms are in.
+%% Tokens that pass through epp, and tell {@link read/3} which file the next forms are in.
+%% They start as `-module' does, since any other attribute would forbid a later `-feature'.
 -spec entering(string()) -> {ok, [erl_scan:token()], erl_anno:location()}.
 entering(File) ->
     Anno = erl_anno:new({1, 1}),
-    {ok, [{'-', Anno}, {atom, Anno, venn_file}, {'(', Anno}, {string, Anno, File}, {')', Anno}, {dot, Anno}],
-        {1, 1}}.
+    {ok, [{'-', Anno}, {atom, Anno, module}, {entering, Anno, File}, {dot, Anno}], {1, 1}}.

@@ -291,6 +291,22 @@ includes_are_followed(Config) ->
         "includes itself"
     ).
 
+a_feature_may_stand_after_or_inside_an_include(Config) ->
+    Feature = "-feature(maybe_expr, enable).\n",
+    write(Config, "feature/macros.hrl", "-define(A, a).\n"),
+    write(Config, "feature/enables.hrl", ["-include(\"macros.hrl\").\n", Feature]),
+    write(Config, "feature/declares.hrl", "-define(A, a).\n-record(r, {}).\n"),
+    Module = fun(Start) ->
+        Rest = "-type t() :: {?MODULE, ?A}.\nf() -> maybe ok ?= f() else _ -> no end.\n",
+        {file, write(Config, "feature/m.erl", ["-module(m).\n", Start, Rest])}
+    end,
+    [
+        ?assert(venn:member({m, a}, "m:t()", #{env => ok(venn:env([Module(Start)]))}))
+     || Start <- [["-include(\"macros.hrl\").\n", Feature], "-include(\"enables.hrl\").\n"]
+    ],
+    %% The compiler refuses one after a declaration too.
+    ?assertMatch({error, #{line := 3}}, venn:env([Module(["-include(\"declares.hrl\").\n", Feature])])).
+
 a_file_gives_the_same_however_it_was_saved(Config) ->
     Savings = [
         fun(Text) -> <<16#FEFF/utf8, Text/binary>> end,
