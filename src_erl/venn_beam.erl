@@ -26,6 +26,7 @@ debug_forms(File, Beam, Module) ->
     try beam_lib:chunks(Beam, [debug_info]) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 -> Specs;
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 -> Forms;
+        {error, beam_lib, {key_missing_or_invalid, _, _}} -> encrypted(File, Module);
         {error, beam_lib, {invalid_chunk, _, _} = Cause} -> bad_beam(File, Cause);
         _ -> no_debug_info(File, Module)
     catch
@@ -39,6 +40,16 @@ no_debug_info(File, Module) ->
         venn_error:show(Module),
         " has no debug info, which holds its types; compile it with",
         " erlc +debug_info, or with {erl_opts, [debug_info]} in rebar.config, and do not strip it"
+    ],
+    venn_error:fail(no_debug_info, Message, #{module => Module, file => File}).
+
+-spec encrypted(string(), module()) -> no_return().
+encrypted(File, Module) ->
+    Message = [
+        "the debug info of the module ",
+        venn_error:show(Module),
+        ", which holds its types, is encrypted, and the key is missing or wrong;",
+        " put it in .erlang.crypt, or give it to beam_lib:crypto_key_fun/1"
     ],
     venn_error:fail(no_debug_info, Message, #{module => Module, file => File}).
 
@@ -63,12 +74,36 @@ from_archive(error, File) -> venn_text:file_error(File, enotdir).
 
 -spec chunks(string(), binary(), [exports | imports]) -> {module(), [tuple()]}.
 chunks(File, Beam, Names) ->
+    Release = list_to_integer(erlang:system_info(otp_release)),
+    Release < 28 andalso has_long_atoms(Beam) andalso too_new(File, Release),
     try beam_lib:chunks(Beam, Names) of
         {ok, Found} -> Found;
         {error, beam_lib, Cause} -> bad_beam(File, Cause)
     catch
         error:Cause -> bad_beam(File, Cause)
     end.
+
+%% From OTP 28 the atom table has a new layout, marked by a negative count. An older `beam_lib'
+%% crashes on it, or reads wrong names.
+-spec has_long_atoms(binary()) -> boolean().
+has_long_atoms(<<"FOR1", _:32, "BEAMAtU8", Size:32, Count:32/signed, _/binary>>) ->
+    Count < 0 andalso -Count < Size;
+has_long_atoms(<<16#1f, 16#8b, _/binary>> = Compressed) ->
+    try zlib:gunzip(Compressed) of
+        <<"FOR1", _/binary>> = Beam -> has_long_atoms(Beam);
+        _ -> false
+    catch
+        error:_ -> false
+    end;
+has_long_atoms(_) ->
+    false.
+
+-spec too_new(string(), pos_integer()) -> no_return().
+too_new(File, Release) ->
+    Format =
+        "this beam is from a newer OTP (28 or later), and OTP ~b cannot read it; "
+        "run venn on the newer OTP, or compile it with this one",
+    venn_error:fail(bad_beam, io_lib:format(Format, [Release]), #{file => File}).
 
 -spec bad_beam(string(), term()) -> no_return().
 bad_beam(File, Cause) ->

@@ -418,3 +418,35 @@ an_application_without_its_beams_is_an_error(Config) ->
         ]
     ],
     on_path(app_file(Config, "hollow/ebin", hollow, []), fun() -> ?assertEqual([], to({app, hollow}, abstract)) end).
+
+encrypted_debug_info_is_named_as_the_cause(Config) ->
+    Beam = one_type(Config, "encrypted", secret, [{debug_info_key, "key"}]),
+    {error, #{reason := no_debug_info, module := secret} = Error} = venn:env([{file, Beam}]),
+    says(Error, "is encrypted"),
+    beam_lib:clear_crypto_key_fun(),
+    ok = beam_lib:crypto_key_fun(fun
+        (init) -> ok;
+        (_) -> "key"
+    end),
+    try
+        ?assert(venn:member(a, "secret:t()", #{env => ok(venn:env([{file, Beam}]))}))
+    after
+        beam_lib:clear_crypto_key_fun()
+    end.
+
+a_beam_from_a_newer_otp_is_named_as_the_cause(Config) ->
+    case list_to_integer(erlang:system_info(otp_release)) < 28 of
+        true ->
+            {ok, _, [{"AtU8", <<Count:32, Atoms/binary>>} | Chunks]} =
+                beam_lib:all_chunks(one_type(Config, "newer", newer, [debug_info])),
+            {ok, Beam} = beam_lib:build_module([{"AtU8", <<(-Count):32, Atoms/binary>>} | Chunks]),
+            [
+                begin
+                    {error, #{reason := bad_beam} = Error} = venn:env([{file, write(Config, "newer.beam", Bytes)}]),
+                    says(Error, "from a newer OTP")
+                end
+             || Bytes <- [Beam, zlib:gzip(Beam)]
+            ];
+        false ->
+            {skip, "this OTP reads every known layout of a beam"}
+    end.
