@@ -24,14 +24,42 @@ forms(File) ->
 -spec debug_forms(string(), binary(), module()) -> list().
 debug_forms(File, Beam, Module) ->
     try beam_lib:chunks(Beam, [debug_info]) of
-        {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 -> Specs;
-        {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 -> Forms;
-        {error, beam_lib, {key_missing_or_invalid, _, _}} -> encrypted(File, Module);
-        {error, beam_lib, {invalid_chunk, _, _} = Cause} -> bad_beam(File, Cause);
-        _ -> no_debug_info(File, Module)
+        {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
+            literal_keys_first(Specs);
+        {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
+            Forms;
+        {error, beam_lib, {key_missing_or_invalid, _, _}} ->
+            encrypted(File, Module);
+        {error, beam_lib, {invalid_chunk, _, _} = Cause} ->
+            bad_beam(File, Cause);
+        _ ->
+            no_debug_info(File, Module)
     catch
         error:Cause -> bad_beam(File, Cause)
     end.
+
+%% Elixir's syntax puts `key: type' last in a map, where `optional(any) => any' would govern the key.
+-spec literal_keys_first(term()) -> term().
+literal_keys_first({type, Anno, map, Associations}) when length(Associations) >= 0 ->
+    {Literal, Others} = lists:partition(fun has_literal_key/1, literal_keys_first(Associations)),
+    {type, Anno, map, Literal ++ Others};
+literal_keys_first(Form) when is_tuple(Form) ->
+    list_to_tuple(literal_keys_first(tuple_to_list(Form)));
+literal_keys_first([Form | Forms]) ->
+    [literal_keys_first(Form) | literal_keys_first(Forms)];
+literal_keys_first(Leaf) ->
+    Leaf.
+
+-spec has_literal_key(term()) -> boolean().
+has_literal_key({type, _, _, [Key, _]}) -> is_literal(Key);
+has_literal_key(_) -> false.
+
+-spec is_literal(term()) -> boolean().
+is_literal({Tag, _, _}) -> Tag =:= atom orelse Tag =:= integer;
+is_literal({op, _, _, Operand}) -> is_literal(Operand);
+is_literal({type, _, nil, []}) -> true;
+is_literal({type, _, tuple, Elements}) -> venn_options:is_list_of(fun is_literal/1, Elements);
+is_literal(_) -> false.
 
 -spec no_debug_info(string(), module()) -> no_return().
 no_debug_info(File, Module) ->

@@ -364,6 +364,17 @@ an_elixir_beam_is_read_without_elixir(Config) ->
     Beam = venn_test:compile(Config, "elixir", 'Elixir.Text', "-module('Elixir.Text').", [Chunk]),
     ?assert(venn:equivalent({lfe_text, "(#EText:t)"}, "binary()", #{env => ok(venn:env([{file, Beam}]))})).
 
+in_an_elixir_beam_literal_keys_govern_first(Config) ->
+    Written = "#{any() => any(), year := integer(), atom() => a, -1 => b, {c, []} => #{any() => any(), d := 1}}",
+    Meant = "#{year := integer(), -1 => b, {c, []} => #{d := 1, any() => any()}, any() => any()}",
+    Specs = to({erlang, ["-type t() :: ", Written, ". -spec f(", Written, ") -> ok."]}, abstract),
+    Chunk = {debug_info, {elixir_erl, {elixir_v1, #{}, Specs}}},
+    Beam = venn_test:compile(Config, "elixir", 'Elixir.Day', "-module('Elixir.Day').", [Chunk]),
+    Options = #{env => ok(venn:env([{file, Beam}]))},
+    ?assert(venn:equivalent("'Elixir.Day':t()", Meant, Options)),
+    ?assertEqual(ok, venn:check_call({'Elixir.Day', f, [#{year => 2000, other => 1}]}, Options)),
+    ?assert(venn:equivalent(Written, "none()")).
+
 modules_and_applications_are_inputs(_) ->
     Env = ok(venn:env([{app, erts}, {module, inet}])),
     ?assert(venn:subtype("ip4_address()", "tuple()", #{env => Env, module => inet})),
