@@ -2,7 +2,7 @@ REBAR ?= rebar3
 ERL = erl +pc unicode -noshell -pa $(addprefix _build/test/lib/venn/,ebin test bench examples)
 VERSION = $(shell sed -n 's/.*{vsn, "\(.*\)"}.*/\1/p' src_erl/venn.app.src)
 
-.PHONY: all setup demo test lint test-build bench safety fuzz package clean
+.PHONY: all setup demo test lint test-debian test-build bench safety fuzz package clean
 
 all: setup
 	$(REBAR) compile
@@ -23,6 +23,13 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(REBAR) as lint do compile, xref, dialyzer
+
+# The Erlang half of `make test` with the OTP of a Debian suite. It takes root's rights.
+DEBIAN_ROOTS ?= _build/debian
+test-debian:
+	@sh scripts/setup debian
+	@sh scripts/build-nif
+	@sh scripts/test-debian "$(SUITE)" "$(DEBIAN_ROOTS)" "$(DEBIAN_MIRROR)" priv/venn_nif.so $(CT_ARGS)
 
 test-build:
 	@sh scripts/setup test

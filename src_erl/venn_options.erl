@@ -57,7 +57,7 @@ rule(Name, Count) when Name =:= budget; Name =:= limit ->
 rule(lossy, Flag) ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
-    {(catch erl_anno:is_anno(Anno)) =:= true, "an annotation, such as a line"};
+    {is_anno(Anno), "an annotation, such as a line"};
 rule(include_dirs, Dirs) ->
     {is_list_of(fun venn_text:is_path/1, Dirs), "a list of folders"};
 rule(defines, Defines) when is_map(Defines) ->
@@ -84,6 +84,14 @@ rule(opaque, Mode) ->
     {Mode =:= sealed orelse Mode =:= transparent, "sealed or transparent"};
 rule(apps, Apps) ->
     {is_list_of(fun erlang:is_atom/1, Apps), "a list of applications"}.
+
+-spec is_anno(term()) -> boolean().
+is_anno(Term) ->
+    try
+        erl_anno:is_anno(Term)
+    catch
+        error:_ -> false
+    end.
 
 -spec is_list_of(fun((term()) -> boolean()), term()) -> boolean().
 is_list_of(IsItem, List) when length(List) >= 0 -> lists:all(IsItem, List);

@@ -264,8 +264,8 @@ venn_works_in_a_release_with_or_without_debug_info(Config) ->
 
 a_missing_cargo_gets_one_sentence(_) ->
     {1, Message} = shell(
-        "mkdir -p no_cargo && ln -sf $(command -v dirname) no_cargo/ && PATH=$PWD/no_cargo /bin/sh " ++ venn_test:root() ++
-            "/scripts/build-nif 2>&1",
+        "mkdir -p no_cargo && ln -sf $(command -v dirname) no_cargo/ && VENN_NIF= PATH=$PWD/no_cargo /bin/sh " ++
+            venn_test:root() ++ "/scripts/build-nif 2>&1",
         "."
     ),
     ?assertMatch([<<"venn needs cargo", _/binary>>], string:lexemes(Message, "\n")).

@@ -38,6 +38,13 @@ failure(Fun) ->
         error:{venn, Error} -> Error
     end.
 
+raised(Fun) ->
+    try Fun() of
+        Other -> error({no_error, venn_error:show(Other)})
+    catch
+        error:Reason -> Reason
+    end.
+
 says(Error, Words) when is_map(Error) ->
     says(venn:format_error(Error), Words);
 says(Text, Words) ->
