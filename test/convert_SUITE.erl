@@ -98,6 +98,24 @@ lossy_output_has_no_spellings_and_loses_no_term(_) ->
         ]
     ].
 
+lossy_output_heeds_how_a_name_uses_its_arguments(_) ->
+    Options = env(
+        "-module(m). -type box(X) :: {X}. -type sink(X) :: fun((X) -> ok). -type sinks(X) :: [m:sink(X) | sinks(X)]. "
+        "-type table(K) :: #{K => a, any() => b}. -type other(X) :: venn:without(any(), X)."
+    ),
+    Lossy = fun(Type, Notation) -> ok(venn:convert(Type, Notation, Options#{lossy => true})) end,
+    [
+        ?assert(venn:subtype(Type, {Notation, Lossy(Type, Notation)}, Options), {Type, Notation})
+     || Name <- ["box", "sink", "sinks", "table", "other"],
+        Use <- ["m:" ++ Name ++ "(venn:without(atom(), a))"],
+        Type <- [Use, "fun((" ++ Use ++ ") -> ok)"],
+        Notation <- [erlang, lfe_text, cl_text]
+    ],
+    ?assertEqual(
+        <<"{m:box(atom()), m:sink(a), any(), unknown:t(atom())}">>,
+        Lossy("{m:box(venn:both(atom(), a)), m:sink(a), m:sink(venn:both(atom(), a)), unknown:t(venn:both(atom(), a))}", erlang)
+    ).
+
 a_handle_is_written_simplified(_) ->
     Options = env(
         "-type nat() :: z | {s, nat()}. -type even() :: z | {s, {s, even()}}. -type third() :: z | {s, {s, {s, third()}}}. -record(p, {x :: a | b})."

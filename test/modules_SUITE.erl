@@ -144,6 +144,50 @@ compile_with_lfe(Config, Beam, Options) ->
             Failure
     end.
 
+lossy(Input, Notation, Options) -> {Notation, ok(venn:declarations(Input, Notation, Options#{lossy => true}))}.
+
+a_widened_name_loses_no_term_where_it_is_used(_) ->
+    Uses = [
+        "fun((wide()) -> ok)",
+        "fun((alias()) -> ok)",
+        "fun((m:wide()) -> ok)",
+        "fun((#r{}) -> ok)",
+        "fun((fun((wide()) -> ok)) -> ok)",
+        "#{wide() => 1, any() => 2}",
+        "sink(wide())",
+        "sink(#{a := venn:without(atom(), a)})",
+        "fun((t()) -> wide())"
+    ],
+    Declared =
+        "-module(m). -type wide() :: #{a := venn:without(atom(), a)}. -type alias() :: [wide() | alias()]. "
+        "-record(r, {f :: wide()}). -type sink(X) :: fun((X) -> ok). -type t() :: ",
+    [
+        begin
+            Input = {erlang, [Declared, Use, "."]},
+            [Old, New] = [
+                venn:type("m:t()", #{env => ok(venn:env([Own]))})
+             || Own <- [Input, lossy(Input, Notation, #{})]
+            ],
+            ?assert(venn:subtype(Old, New), {Use, Notation})
+        end
+     || Use <- Uses, Notation <- [erlang, lfe_text]
+    ].
+
+lossy_declarations_keep_the_names_that_they_can(_) ->
+    Declared = "-type wide() :: venn:both(atom(), a). -type exact() :: #{a := [exact()]}. ",
+    [
+        ?assertEqual(
+            lists:last(to({erlang, Widened}, abstract)),
+            lists:last(element(2, lossy({erlang, [Declared, Written]}, abstract, #{})))
+        )
+     || {Written, Widened} <- [
+            {"-spec f(wide(), fun((exact(), wide(), unknown:t()) -> wide())) -> ok.",
+                "-spec f(wide(), fun((exact(), none(), unknown:t()) -> wide())) -> ok."},
+            {"-spec f(X, Z) -> fun((X, Z) -> Y) when X :: [Y], Y :: wide(), Z :: exact().",
+                "-spec f(X, Z) -> fun((none(), Z) -> Y) when X :: [Y], Y :: wide(), Z :: exact()."}
+        ]
+    ].
+
 venn_is_called_from_lfe(_) ->
     with_lfe(fun() ->
         ?assertEqual(true, lfe_eval:expr(['venn:subtype', [quote, [range, 1, 5]], [quote, [byte]]])),
@@ -221,6 +265,7 @@ defaults_go_both_ways(_) ->
             "-2.5e-9",
             "\"a\\\"b\\n\"",
             "<<\"ab\", 1:4/little-unit:2, (x()):8, \"é\"/utf8>>",
+            "<<1:8/integer-unit:1>>",
             "{a, [1, 2 | b]}",
             "#{a => #r{f = 1, _ = 2}}",
             "(#{})#{a := 1}",

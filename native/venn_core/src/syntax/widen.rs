@@ -1,7 +1,9 @@
 //! `lossy`: the nearest type that needs no `venn:` spelling.
 //!
 //! The result holds every term of the original. So a part that stands under a fun's arguments
-//! or a negation is narrowed instead. Named types are taken to grow with their arguments.
+//! or a negation is narrowed instead. [`names`] prepares a tree for what its named types need.
+
+pub mod names;
 
 use super::{Association, Home, Spelling, Ty, each, literal};
 use crate::Int;
@@ -104,7 +106,7 @@ impl Widener<'_> {
             Ok(Association { key: same(&a.key)?, value: same(&a.value)?, required })
         })?;
         // A key that changes takes keys from the associations after it, or leaves keys to them.
-        let shadows = associations.iter().rev().skip(1).any(|a| !self.is_exact(&a.key));
+        let shadows = associations.iter().rev().skip(1).any(|a| !is_exact(&a.key, self.target));
         let drops_required = !keeps_required && associations.iter().any(|a| a.required);
         Ok(match direction {
             Direction::Narrower if shadows || drops_required => Ty::none(),
@@ -116,17 +118,22 @@ impl Widener<'_> {
             _ => Ty::Map(changed),
         })
     }
+}
 
-    fn is_exact(&self, ty: &Ty) -> bool {
-        let in_lfe = self.target == Target::Lfe;
-        !ty.walk().any(|part| match part {
-            Ty::Floats(..) | Ty::TupleOf(_) | Ty::Specifier(_) | Ty::Literal(_) => true,
-            Ty::Map(associations) => in_lfe && associations.iter().any(|a| a.required),
-            Ty::Call(call) if call.home == Home::Local => {
-                in_lfe && lfe::is_reserved(&call.name, call.arguments.len())
-            }
-            _ => part.spelling().is_some(),
-        })
+/// Whether widening leaves the set as it is, given that names keep theirs.
+fn is_exact(ty: &Ty, target: Target) -> bool {
+    ty.walk().all(|part| is_exact_node(part, target))
+}
+
+fn is_exact_node(ty: &Ty, target: Target) -> bool {
+    let in_lfe = target == Target::Lfe;
+    !match ty {
+        Ty::Floats(..) | Ty::TupleOf(_) | Ty::Specifier(_) | Ty::Literal(_) => true,
+        Ty::Map(associations) => in_lfe && associations.iter().any(|a| a.required),
+        Ty::Call(call) if call.home == Home::Local => {
+            in_lfe && lfe::is_reserved(&call.name, call.arguments.len())
+        }
+        _ => ty.spelling().is_some(),
     }
 }
 

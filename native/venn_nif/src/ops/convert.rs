@@ -11,6 +11,7 @@ use venn_core::outline::Naming;
 use venn_core::resolve::Key;
 use venn_core::simplify::simplified;
 use venn_core::syntax::Ty;
+use venn_core::syntax::widen::names::guard_type;
 use venn_core::syntax::widen::{Target, widen};
 use venn_core::term::{Build, Term, Value, name_of, unexpected};
 
@@ -28,6 +29,12 @@ pub fn options(term: Beam) -> Result<Options> {
         is_lossy: is_lossy.word() == rustler::types::atom::true_().as_c_arg(),
         release: release.small().unwrap_or_default() as u32,
     })
+}
+
+/// What the output is widened for, if it is. A signature gives no name any arguments.
+pub fn widening(notation: &str, options: Options) -> Option<Target> {
+    let target = if notation == "abstract" { Target::Erlang } else { Target::Lfe };
+    (options.is_lossy && notation != "signature").then_some(target)
 }
 
 /// Runs `read` knowing which names are types in the scope.
@@ -116,6 +123,12 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                 false => written,
             }
         }
+    };
+    let written = match widening(&target, options) {
+        Some(target) => in_scope(call, scope, |scope, local| {
+            guard_type(&written, target, scope, local, budget)
+        })?,
+        None => written,
     };
     let prepared =
         |target| if options.is_lossy { widen(&written, target, meter).map(Some) } else { Ok(None) };

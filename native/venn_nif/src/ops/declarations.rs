@@ -6,12 +6,13 @@ use venn_core::limits::{Limit, Meter};
 use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{abstract_format, clean_text, signature};
-use venn_core::resolve::Env;
+use venn_core::resolve::{Env, Lookup, Scope};
+use venn_core::syntax::widen::names::guard_declarations;
 use venn_core::syntax::widen::{Target, widen};
 use venn_core::syntax::{Declaration, Item, each};
 use venn_core::term::{Build, Term, Value, items, name_of, text_of};
 
-use super::convert::{options, with_meaning};
+use super::convert::{options, widening, with_meaning};
 use crate::beam::Beam;
 use crate::encode::Maker;
 use crate::resources::{Source, held, hold};
@@ -95,7 +96,15 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let (options, target, mut maker) =
         (options(settings)?, name_of(target, "a notation")?, Maker::new(call));
     let (mut forms, mut paragraphs) = (Vec::new(), Vec::new());
-    for source in sources(inputs)? {
+    let sources = sources(inputs)?;
+    let guarded = each(widening(&target, options), |target| {
+        let no_env = &Env::default();
+        let scope = &Scope::new(no_env, &|_| Lookup::Missing, &[]);
+        guard_declarations(&sources, target, scope, None, budget)
+    })?;
+    let sources =
+        guarded.first().map_or(sources, |guarded| guarded.iter().map(Vec::as_slice).collect());
+    for source in sources {
         budget.allow(venn_core::budget::BUILD_STEPS);
         let meter = &Meter::new(budget);
         match target.as_str() {
