@@ -18,7 +18,7 @@
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, call/0, change/0]).
 -export_type([both/2, without/2, cons/2, rec/2, self/1, required/1, named/2]).
--export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2]).
+-export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
 -opaque handle() :: reference().
 -opaque env() :: venn_options:env().
@@ -54,7 +54,7 @@
 -type call() :: {module(), atom(), Arguments :: [term()]}.
 -type change() :: #{
     module := module(),
-    item := module | {function | type | callback, atom(), arity()},
+    item := module | {function | type | callback, atom(), arity()} | {record, atom()},
     change := added | removed | narrowed | widened | changed | unknown,
     breaking := boolean(),
     example => term(),
@@ -74,6 +74,7 @@
 -type var(_Name) :: any().
 -type phantom(_Variable, T) :: T.
 -type qualified(_Module, Result) :: Result.
+-type record(_Module, _Name, _Fields) :: any().
 
 %%% Building
 

@@ -1,13 +1,20 @@
 %% @private
 %% @doc Live terms against types. The NIF walks the term, and asks here for what it cannot see:
-%% a fun's arity, the size of a bitstring that is not a small binary, and the outcome of a predicate.
+%% a fun's arity, the size of a bitstring that is not a small binary, the inside of a native
+%% record, and the outcome of a predicate.
 -module(venn_check).
 
 -export([member/2, check/3, call/2, return/3]).
 
+%% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
+-define(AHEAD_PER_VIEW, 16).
+
 %% The whole type, or one side of some clauses of a spec.
 -type target() :: whole | {arguments | result, [pos_integer()]}.
--type fact() :: {term(), Measure :: non_neg_integer()} | {term(), Test :: integer(), boolean()}.
+-type fact() ::
+    {term(), Measure :: non_neg_integer()}
+    | {Record :: term(), venn_record:view()}
+    | {term(), Test :: integer(), boolean()}.
 -type formula() ::
     {both, formula(), formula()}
     | {'not', formula()}
@@ -68,8 +75,10 @@ explain(Term, Handle, Target, Options) ->
     boolean() | {mismatch, venn:error()}.
 inspect(Term, Handle, Target, Local, Facts) ->
     case venn_host:call(fun() -> venn_nif:inspect(Term, Handle, Target, Facts, Local) end) of
-        {measure, Terms} ->
-            inspect(Term, Handle, Target, Local, [{Part, measure(Part)} || Part <- Terms] ++ Facts);
+        {measure, {Terms, Viewed}} ->
+            {Records, Others} = lists:partition(fun venn_record:is_native/1, Terms),
+            Views = venn_record:views(Records, ?AHEAD_PER_VIEW * Viewed),
+            inspect(Term, Handle, Target, Local, [{Part, measure(Part)} || Part <- Others] ++ Views ++ Facts);
         {test, Formula} ->
             case evaluate(Formula, {Facts, #{}}) of
                 {true, _} -> true;

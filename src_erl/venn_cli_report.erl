@@ -55,14 +55,15 @@ change(#{item := Item, change := Sort, breaking := IsBreaking} = Change) ->
 
 -spec item(term()) -> unicode:chardata().
 item(module) -> "module";
+item({record, Name}) -> io_lib:format("record #~tw", [Name]);
 item({Sort, Name, Arity}) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]).
 
 -spec example(venn:change()) -> unicode:chardata().
-example(#{example := Term, example_of := Role, item := {Sort, _, _}, breaking := IsBreaking}) ->
+example(#{example := Term, example_of := Role, item := Item, breaking := IsBreaking}) ->
     Lead =
-        case {Sort, Role} of
-            {type, _} when IsBreaking -> "no longer holds ";
-            {type, _} -> "now also holds ";
+        case {element(1, Item), Role} of
+            {_, term} when IsBreaking -> "no longer holds ";
+            {_, term} -> "now also holds ";
             {function, arguments} -> "no longer takes ";
             {function, result} -> "may now return ";
             {callback, arguments} -> "must now take ";

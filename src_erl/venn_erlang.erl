@@ -78,19 +78,51 @@ print_type(Type) ->
 print_form({attribute, _, nominal, _} = Form) ->
     <<"-opaque", Rest/binary>> = print_form(setelement(3, Form, opaque)),
     <<"-nominal", Rest/binary>>;
+print_form({attribute, _, import_record, {Module, Names}}) ->
+    %% OTP's printer writes the two as a tuple, which its parser refuses.
+    Atoms = lists:join(", ", [io_lib:write_atom(Name) || Name <- Names]),
+    unicode:characters_to_binary(["-import_record(", io_lib:write_atom(Module), ", [", Atoms, "]).\n"]);
 print_form(Form) ->
     print(Form, []).
 
 -spec print(form(), list()) -> binary().
 print(Form, Options) ->
-    Legal = venn_variables:legalised(Form),
+    Legal = printable(venn_variables:legalised(Form)),
     well_formed(fun() ->
         <<_/binary>> = unicode:characters_to_binary(erl_pp:form(Legal, [{encoding, utf8} | Options]))
     end).
 
+%% OTP's printer takes the type `#m:r{}' for a call, unless both names stand where one would.
+-spec printable(term()) -> term().
+printable({type, Anno, record, [{tuple, _, [{atom, _, Module}, {atom, _, Name}]} | Fields]}) ->
+    require_native_records(Name),
+    {type, Anno, record, [{atom, Anno, {Module, Name}} | printable(Fields)]};
+printable({attribute, Anno, native_record, {Name, Fields}}) ->
+    require_native_records(Name),
+    {attribute, Anno, native_record, {Name, printable(Fields)}};
+printable(Tuple) when is_tuple(Tuple) ->
+    list_to_tuple(printable(tuple_to_list(Tuple)));
+printable([Head | Tail]) ->
+    [printable(Head) | printable(Tail)];
+printable(Other) ->
+    Other.
+
+-spec require_native_records(atom()) -> ok.
+require_native_records(Name) ->
+    case erl_internal:is_type(record, 0) of
+        true ->
+            ok;
+        false ->
+            Part = <<"#", (venn_error:show(Name))/binary, "{}">>,
+            Message = ["the notation erlang cannot say the native record ", Part, " before OTP 29"],
+            venn_error:fail(inexpressible, Message, #{notation => erlang, part => Part})
+    end.
+
 -spec annotated(form(), term()) -> form().
 annotated({attribute, _, nominal, _} = Form, Anno) ->
     setelement(3, annotated(setelement(3, Form, type), Anno), nominal);
+annotated({attribute, _, native_record, _} = Form, Anno) ->
+    setelement(3, annotated(setelement(3, Form, record), Anno), native_record);
 annotated(Form, Anno) ->
     well_formed(fun() -> erl_parse:map_anno(fun(_) -> Anno end, Form) end).
 

@@ -189,7 +189,10 @@ shorten(Integer, Fuel) when is_integer(Integer), abs(Integer) > 1.0e100 ->
 shorten(<<Start:256/binary, _/bits>>, Fuel) ->
     {Start, Fuel};
 shorten(Other, Fuel) ->
-    {Other, Fuel}.
+    case venn_record:is_native(Other) of
+        true -> venn_record:map_fields(fun shorten/2, Fuel - 1, Other);
+        false -> {Other, Fuel}
+    end.
 
 -spec first_entries(maps:iterator(), non_neg_integer()) -> [{term(), term()}].
 first_entries(Iterator, Count) ->

@@ -53,7 +53,7 @@ load() ->
             Dir -> Dir
         end,
     Release = list_to_integer(erlang:system_info(otp_release)),
-    erlang:load_nif(filename:join(Priv, "venn_nif"), {Release, <<>>, list_to_binary([Release])}).
+    erlang:load_nif(filename:join(Priv, "venn_nif"), {Release, {}, #{}, <<>>, list_to_binary([Release])}).
 
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
 subtype(_, _) -> erlang:nif_error(not_loaded).

@@ -21,6 +21,8 @@ pub enum Item {
     Function(Name, usize),
     Type(Name, usize),
     Callback(Name, usize),
+    /// An exported native record.
+    Record(Name),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,7 +86,11 @@ fn public_items(module: &Module) -> Vec<(Item, Key)> {
             None
         }
     });
-    let mut items: Vec<_> = functions.chain(types).chain(callbacks).collect();
+    let records = module
+        .exported_records
+        .iter()
+        .map(|name| (Item::Record(name.clone()), Key::Record(name.clone())));
+    let mut items: Vec<_> = functions.chain(types).chain(callbacks).chain(records).collect();
     items.sort();
     items
 }
@@ -193,7 +199,9 @@ fn compare(
     };
     let (inner, outer) = if sort == Sort::Widened { (outer, inner) } else { (inner, outer) };
     let evidence = match item {
-        Item::Type(..) => witness(&[inner.2, !outer.2], solver)?.map(Evidence::Term),
+        Item::Type(..) | Item::Record(_) => {
+            witness(&[inner.2, !outer.2], solver)?.map(Evidence::Term)
+        }
         _ if sort == Sort::Widened => None,
         _ => broken_promise(inner, outer, matches!(item, Item::Function(..)), solver)?,
     };

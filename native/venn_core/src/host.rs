@@ -19,3 +19,9 @@ fn release() -> u32 {
 pub fn has_signed_zeros() -> bool {
     release() >= 27
 }
+
+/// Whether [`Kind::Record`](crate::term::Kind::Record) has terms.
+#[inline]
+pub fn has_native_records() -> bool {
+    release() >= 29
+}

@@ -13,7 +13,7 @@ use rustler::{Encoder, Env};
 use venn_core::budget::Budget;
 use venn_core::error::{Error, Result};
 use venn_core::limits::Limit;
-use venn_core::term::{Bits, Kind, Term, unexpected};
+use venn_core::term::{Bits, Kind, Term, Views, unexpected};
 use venn_core::{Int, Name};
 
 use crate::schedule::require_dirty;
@@ -234,6 +234,13 @@ impl<'a> Term for Beam<'a> {
             sys::enif_map_iterator_create(self.env, self.word, iterator.as_mut_ptr(), head)
         } != 0;
         is_map.then(|| Entries { map: self, iterator })
+    }
+
+    fn record_view(self, supplied: &Views) -> Option<Self> {
+        let view = *supplied.get(&self.address())? as usize;
+        // SAFETY: the type is a transparent wrapper of this integer. `Views` are made only from the
+        // arguments of the running call, and do not outlive it.
+        Some(self.inner(unsafe { std::mem::transmute::<usize, ErlNifTerm>(view) }))
     }
 }
 

@@ -10,7 +10,7 @@ use venn_core::budget::{Budget, deeper};
 use venn_core::error::{Error, Need, Problem, Result};
 use venn_core::limits::Limit;
 use venn_core::syntax::each;
-use venn_core::term::{Build, Data, Kind, Value};
+use venn_core::term::{Build, Data, Kind, Term, Value, tuple_of};
 use venn_core::{Int, Name};
 
 use crate::atoms;
@@ -133,6 +133,28 @@ impl<'a> Maker<'a> {
         }
     }
 
+    /// Only the external format can make a native record. Within a map's key, each gets another of
+    /// the variants that no type tells apart.
+    fn native_record(&mut self, view: &Value) -> Result<Beam<'a>> {
+        const RECORD_EXT: &[u8] = &[67];
+        self.budget.spend(view.weight())?;
+        let variant = if self.key_depth > 0 { self.stand_ins as usize } else { 0 };
+        self.stand_ins += u32::from(self.key_depth > 0);
+        let [module, name, fields] = tuple_of(view.view()).expect("a view has three parts");
+        let mut fields: Vec<_> = fields.entries().into_iter().flatten().collect();
+        let turn = variant / 2 % fields.len().max(1);
+        fields.rotate_left(turn);
+        let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
+        let is_exported = u8::from(variant % 2 == 0);
+        let mut bytes = [RECORD_EXT, &(names.len() as u32).to_be_bytes(), &[is_exported]].concat();
+        for part in [module, name].into_iter().chain(names).chain(values) {
+            let part = deeper(|| self.value(&part.to_value()))?.term().to_binary();
+            self.budget.spend(part.len() / 16)?;
+            bytes.extend_from_slice(&part[1..]);
+        }
+        if self.missing.is_empty() { self.external(&[&bytes]) } else { Ok(self.list(&[])) }
+    }
+
     fn compound(&mut self, value: &Value, parts: &Arc<[Value]>) -> Result<Beam<'a>> {
         let is_shared =
             value.weight() > SHARED_WEIGHT && Arc::strong_count(parts) > 1 && self.key_depth == 0;
@@ -234,6 +256,7 @@ impl<'a> Build for Maker<'a> {
             Data::List(parts) | Data::Tuple(parts) | Data::Map(parts) => {
                 self.compound(value, parts)?
             }
+            Data::Record(view) => self.native_record(view)?,
             Data::StandIn(kind, arity) => self.stand_in(*kind, *arity)?,
         })
     }

@@ -7,24 +7,28 @@ use std::sync::OnceLock;
 
 use rustler::OwnedEnv;
 use rustler::sys::{self, ErlNifTerm};
+use venn_core::host;
 use venn_core::term::{Kind, Term};
 
 use crate::beam::Beam;
 
 /// The least term of some kinds. They lie in an environment that is never freed.
 struct Least {
+    tuple: ErlNifTerm,
+    map: ErlNifTerm,
     bitstring: ErlNifTerm,
 }
 
 static LEAST: OnceLock<Least> = OnceLock::new();
 
-/// From `<<>>`.
-pub fn learn_least(terms: [Beam; 1]) {
+/// From `{}`, `#{}` and `<<>>`.
+pub fn learn_least(terms: [Beam; 3]) {
     LEAST.get_or_init(|| {
         let owner = OwnedEnv::new();
-        let [bitstring] = owner.run(|env| terms.map(|term| term.term().in_env(env).as_c_arg()));
+        let [tuple, map, bitstring] =
+            owner.run(|env| terms.map(|term| term.term().in_env(env).as_c_arg()));
         std::mem::forget(owner);
-        Least { bitstring }
+        Least { tuple, map, bitstring }
     });
 }
 
@@ -76,13 +80,17 @@ fn by_every_test(term: Beam) -> Option<Kind> {
     }
 }
 
-/// A bitstring with a partial byte has no test, and sorts above `<<>>`.
+/// A bitstring with a partial byte sorts above `<<>>`, and a native record between tuples and maps.
 #[cold]
 fn by_order(term: Beam) -> Option<Kind> {
     let least = LEAST.get()?;
     // SAFETY: both are live terms, and comparing takes terms of any two environments.
     let is_above = |other| unsafe { sys::enif_compare(term.word(), other) } > 0;
-    is_above(least.bitstring).then_some(Kind::Bits)
+    if is_above(least.bitstring) {
+        return Some(Kind::Bits);
+    }
+    let is_record = host::has_native_records() && is_above(least.tuple) && !is_above(least.map);
+    is_record.then_some(Kind::Record)
 }
 
 pub fn is_empty_binary(term: Beam) -> bool {

@@ -19,6 +19,7 @@ mod resources;
 mod schedule;
 
 use ops::{build, convert, declarations, matching, query, tools};
+use venn_core::term::Term;
 
 schedule::nifs! {
     subtype/2 => query::subtype,
@@ -54,13 +55,14 @@ schedule::nifs! {
 
 /// Takes the OTP release, and sample terms from which to learn about this VM.
 fn load(env: rustler::Env, about: rustler::Term) -> bool {
-    let Ok([_release, bitstring, byte]) = beam::Beam::from(about).fields() else {
+    let Ok([release, tuple, map, bitstring, byte]) = beam::Beam::from(about).fields() else {
         return false;
     };
+    venn_core::host::set_release(release.small().unwrap_or_default() as u32);
     // The library stays in memory when its module is purged, and may be loaded into a new one.
     cache::forget_everything();
     atoms::learn_nil(env);
-    kinds::learn_least([bitstring]);
+    kinds::learn_least([tuple, map, bitstring]);
     binaries::learn_storage(byte);
     resources::open_type(env)
 }

@@ -19,6 +19,7 @@ mod maps;
 mod plain;
 mod products;
 pub mod query;
+mod records;
 mod regions;
 mod scalars;
 mod space;

@@ -126,6 +126,7 @@ impl<'s> Solver<'s> {
             Kind::Cons => self.cons_witness(positives, negatives),
             Kind::Tuple => self.tuple_witness(positives, negatives),
             Kind::Map => self.map_witness(positives, negatives),
+            Kind::Record => self.record_witness(positives, negatives),
             _ => self.fun_witness(positives, negatives),
         }
     }

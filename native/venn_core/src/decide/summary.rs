@@ -15,7 +15,7 @@ const STEPS: u64 = 20_000;
 
 type Features = [u64; 8];
 
-/// Kinds, a tuple's arity, and an integer's size.
+/// Kinds, a tuple's arity, and an integer's size. "Is a native record or `{}`" is one feature.
 const SORT: usize = 0;
 const ATOM: usize = 1;
 /// A tuple's first element, if it is an atom.

@@ -10,12 +10,13 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::shapes::fields_if_named;
 use super::walk::{FREE_FORKS, Walk};
 use super::{Matcher, Truth};
 use crate::Name;
 use crate::error::Result;
 use crate::outline::{Expr, Label, Outline, Ref};
-use crate::set::{Literal, Shape};
+use crate::set::{Literal, RecordName, Shape};
 use crate::syntax::Association;
 use crate::term::{Kind, Term};
 
@@ -281,8 +282,32 @@ impl<'a, T: Term> Explainer<'a, T> {
                 self.read_tuple(lead.term, shape, branch.1, is_alone)
             }
             (Shape::Map(associations), _) => self.read_map(lead.term, branch.0, associations),
+            (Shape::Record(name, fields), _) => {
+                self.read_record(lead.term, branch.0, name, *fields)
+            }
             _ => Ok(None),
         }
+    }
+
+    fn read_record(
+        &mut self,
+        record: T,
+        node: Ref,
+        name: &RecordName,
+        field_node: Ref,
+    ) -> Result<Option<Reading<T>>> {
+        let view = record.record_view(&self.walk.matcher.facts.views);
+        let Some(fields) = view.and_then(|view| fields_if_named(view, name)) else {
+            return Ok(None);
+        };
+        let declared = self.outline.record_fields(field_node);
+        let mut reading = self.read_map(fields, node, declared)?;
+        if let Some((_, Objection::Part(_, step, ..))) = &mut reading
+            && let Step::Value(field) = *step
+        {
+            *step = Step::Field(name.name.clone(), field.name().unwrap_or_default());
+        }
+        Ok(reading)
     }
 
     /// Whether `node` is a few atoms or one integer, of the sort that tells branches apart.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::term::{Bits, Kind, Term};
+use crate::term::{Bits, Kind, Term, Views};
 use crate::{Int, Name};
 
 #[derive(Clone, Copy)]
@@ -83,6 +83,10 @@ impl<T: Term> Term for Located<T> {
 
     fn bits(self, budget: &Budget) -> Result<Option<Bits>> {
         self.term.bits(budget)
+    }
+
+    fn record_view(self, supplied: &Views) -> Option<Self> {
+        self.term.record_view(supplied).map(|view| self.part(0, view))
     }
 
     fn cell(self) -> Option<(Self, Self)> {

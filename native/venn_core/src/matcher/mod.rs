@@ -22,19 +22,21 @@ use self::walk::Walk;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::{Graph, Id};
-use crate::term::Term;
+use crate::term::{Term, Views};
 
 /// What the host has found out so far, by the address of the term.
 #[derive(Default)]
 pub struct Facts {
     pub measures: FxHashMap<u128, u64>,
+    pub views: Views,
     /// Also by the index of the tested set.
     pub outcomes: FxHashMap<(u128, usize), bool>,
 }
 
 pub enum Outcome<T> {
     Decided(bool),
-    /// The host should say the size of these bitstrings and the arity of these funs.
+    /// The host should say the size of these bitstrings and the arity of these funs, and give a view
+    /// of these native records.
     Measure(Vec<T>),
     /// The host should run as many of the formula's tests as it needs to.
     Test(Formula<T>, Truth),

@@ -32,6 +32,7 @@ pub(super) struct UnionTable<A> {
     pub tuples_of_any_size: Box<[u32]>,
     pub conses: Box<[u32]>,
     pub maps: Box<[u32]>,
+    pub records: Box<[u32]>,
 }
 
 pub(super) struct TupleTable<A> {
@@ -157,6 +158,7 @@ impl<A: Ord + Clone> UnionTable<A> {
             integers: SmallRanges::new(&flat.integers),
             conses: of_kind(Kind::Cons),
             maps: of_kind(Kind::Map),
+            records: of_kind(Kind::Record),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Matching a cons, a tuple or a map against one shape.
+//! Matching a cons, a tuple, a map or a native record against one shape.
 
 use smallvec::SmallVec;
 
@@ -6,9 +6,9 @@ use super::Truth;
 use super::program::MapTable;
 use super::walk::{Glance, Pair, Walk};
 use crate::error::Result;
-use crate::set::{Id, Shape};
+use crate::set::{Id, RecordName, Shape};
 use crate::syntax::Association;
-use crate::term::Term;
+use crate::term::{Term, tuple_of};
 
 /// How many cells of a list are matched in one go, between looks at the budget.
 const CELLS_AT_ONCE: usize = 256;
@@ -46,6 +46,12 @@ impl<A: Ord> MapTable<A> {
     }
 }
 
+/// The map of fields in a record's view.
+pub(super) fn fields_if_named<T: Term>(view: T, wanted: &RecordName) -> Option<T> {
+    let [module, name, fields] = tuple_of(view)?;
+    (name.is(&wanted.name) && module.is(&wanted.module)).then_some(fields)
+}
+
 impl<'a, T: Term> Walk<'a, T> {
     fn shape(&self, index: u32) -> &'a Shape<Id> {
         &self.matcher.graph.shapes[index as usize].shape
@@ -79,6 +85,10 @@ impl<'a, T: Term> Walk<'a, T> {
                     }
                 })
             }
+            (Shape::Record(name, _), ..) => {
+                let view = term.record_view(&self.matcher.facts.views);
+                view.is_none_or(|view| fields_if_named(view, name).is_some())
+            }
             _ => true,
         })
     }
@@ -102,8 +112,20 @@ impl<'a, T: Term> Walk<'a, T> {
                 }
                 _ => self.open_map(term, associations, self.map_table(index)),
             },
+            Shape::Record(name, fields) => self.open_record(term, name, *fields),
             _ => Ok(()),
         }
+    }
+
+    #[inline(never)]
+    fn open_record(&mut self, record: T, name: &RecordName, field_set: Id) -> Result<()> {
+        let Some(view) = record.record_view(&self.matcher.facts.views) else {
+            self.unmeasured.insert(record.address(), record);
+            return self.require(Truth::UNMEASURED);
+        };
+        let Some(fields) = fields_if_named(view, name) else { return self.require(Truth::FALSE) };
+        self.expect(fields, field_set);
+        Ok(())
     }
 
     /// Backwards, so that what is put off is taken up from the left.

@@ -253,6 +253,7 @@ impl<'a, T: Term> Walk<'a, T> {
             Some(_) if id.is_negated() || !union.is_plain => return self.enter_boolean(term, id),
             Some(Kind::Cons) => [&union.conses, &[], &[]],
             Some(Kind::Map) => [&union.maps, &[], &[]],
+            Some(Kind::Record) => [&union.records, &[], &[]],
             Some(Kind::Tuple) => tuples_for(union, term),
             _ => return self.scalar(term, kind, id).and_then(|truth| self.require(truth)),
         };
@@ -294,7 +295,10 @@ impl<'a, T: Term> Walk<'a, T> {
             Set::All(members) => {
                 let before = self.work.len();
                 members.iter().rev().all(|member| self.expect(term, *member));
-                let is_compound = matches!(term.kind(), Some(Kind::Tuple | Kind::Cons | Kind::Map));
+                let is_compound = matches!(
+                    term.kind(),
+                    Some(Kind::Tuple | Kind::Cons | Kind::Map | Kind::Record)
+                );
                 self.forks += usize::from(is_compound && self.work.len() > before + 1);
             }
             Set::Unseen(unseen) => match **unseen {

@@ -9,7 +9,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::{Call, Home, Ty, literal};
+use crate::syntax::{Call, Home, RecordUse, Ty, literal};
 use crate::term::{Data, Value};
 
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
@@ -38,6 +38,13 @@ pub fn atom(name: &str) -> Cow<'_, str> {
         _ => c.to_string(),
     };
     format!("'{}'", name.chars().map(escape).collect::<String>()).into()
+}
+
+fn record_opening(RecordUse { module, name, .. }: &RecordUse) -> String {
+    match module {
+        Some(module) => format!("#{}:{}{{", atom(module), atom(name)),
+        None => format!("#{}{{", atom(name)),
+    }
 }
 
 struct Describer<'a> {
@@ -84,7 +91,7 @@ impl Describer<'_> {
             }
             Ty::Call(call) => self.call(call),
             Ty::Record(record) => self.joined(
-                [&format!("#{}{{", atom(&record.name)), ", ", "}"],
+                [&record_opening(record), ", ", "}"],
                 &record.fields,
                 |this, (name, ty)| {
                     this.push(&format!("{} :: ", atom(name)))?;

@@ -89,7 +89,9 @@ impl Copier<'_> {
             Label::Builtin(_) => Vec::new(),
             Label::List { element, ending } => vec![element, ending],
             Label::Type { arguments, .. } => arguments.iter_mut().collect(),
-            Label::Record { refined, .. } => refined.iter_mut().map(|(_, node)| node).collect(),
+            Label::Record { refined, .. } | Label::NativeRecord { refined, .. } => {
+                refined.iter_mut().map(|(_, node)| node).collect()
+            }
         };
         for part in parts {
             *part = self.copy(*part, draft)?;

@@ -1,11 +1,11 @@
 //! The usual way to write each kind, range and shape.
 
-use super::{Outline, Ref};
-use crate::Int;
-use crate::error::Result;
-use crate::set::{Ranges, Shape};
-use crate::syntax::{Association, Ty, each, literal};
+use super::{Expr, Outline, Ref};
+use crate::error::{Place, Result};
+use crate::set::{Ranges, RecordName, Shape};
+use crate::syntax::{Association, RecordUse, Ty, each, literal};
 use crate::term::{Kind, Value};
+use crate::{Int, Name};
 
 impl Ty {
     pub fn of_kind(kind: Kind) -> Ty {
@@ -22,6 +22,7 @@ impl Ty {
             Kind::Port => "port",
             Kind::Reference => "reference",
             Kind::Fun => "function",
+            Kind::Record => "record",
         })
     }
 
@@ -76,7 +77,19 @@ impl Ty {
                 Box::new(part(*result)?),
             ),
             Shape::Returning(result) => Ty::Fun(None, Box::new(part(*result)?)),
+            Shape::Record(name, fields) => {
+                let fields = each(outline.record_fields(*fields), |a| match outline.expr(a.key) {
+                    Expr::Atom(field) => Ok((field.clone(), part(a.value)?)),
+                    _ => unreachable!("a field's name is an atom"),
+                })?;
+                Ty::native_record(name, fields)
+            }
         })
+    }
+
+    pub fn native_record(record: &RecordName, fields: Vec<(Name, Ty)>) -> Ty {
+        let (module, name) = (Some(record.module.clone()), record.name.clone());
+        Ty::Record(Box::new(RecordUse { module, name, fields, place: Place::default() }))
     }
 
     pub fn into_members(self) -> Vec<Ty> {

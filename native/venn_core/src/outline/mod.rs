@@ -19,7 +19,8 @@ pub use draft::Draft;
 pub use transcribe::{Naming, Transcriber};
 
 use crate::Name;
-use crate::set::{Ranges, Shape, Unseen};
+use crate::set::{Ranges, RecordName, Shape, Unseen};
+use crate::syntax::Association;
 use crate::term::Kinds;
 
 /// A node of an outline, or its complement.
@@ -109,11 +110,15 @@ pub enum Label {
         fields: Arc<[Name]>,
         refined: Box<[(Name, Ref)]>,
     },
+    NativeRecord {
+        name: RecordName,
+        refined: Box<[(Name, Ref)]>,
+    },
 }
 
 impl Label {
     pub fn is_declared(&self) -> bool {
-        matches!(self, Label::Type { .. } | Label::Record { .. })
+        matches!(self, Label::Type { .. } | Label::Record { .. } | Label::NativeRecord { .. })
     }
 }
 
@@ -143,6 +148,11 @@ impl Outline {
         } else {
             None
         }
+    }
+
+    /// From the part of a [`Shape::Record`].
+    pub fn record_fields(&self, part: Ref) -> &[Association<Ref>] {
+        if let Expr::Shape(Shape::Map(fields)) = self.expr(part) { fields } else { &[] }
     }
 
     /// The arguments and the result of each clause, if `node` is a spec or a plain fun type.

@@ -44,8 +44,12 @@ impl Naming {
             ),
             Label::Record { name, refined, .. } => {
                 let fields = each(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?;
-                Ty::Record(Box::new(RecordUse { name: name.clone(), fields, place }))
+                Ty::Record(Box::new(RecordUse { module: None, name: name.clone(), fields, place }))
             }
+            Label::NativeRecord { name, refined } => Ty::native_record(
+                name,
+                each(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?,
+            ),
         })
     }
 

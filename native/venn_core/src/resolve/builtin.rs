@@ -39,6 +39,7 @@ pub fn builtin(draft: &mut Draft, name: &str, arguments: &[Ref]) -> Result<Ref> 
         ("port", _) => Kind::Port,
         ("reference", _) => Kind::Reference,
         ("function", _) => Kind::Fun,
+        ("record", _) => Kind::Record,
         _ => {
             return draft
                 .labelled(Label::Builtin(name.into()), |draft, itself| alias(draft, name, itself));

@@ -60,21 +60,39 @@ fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<String> {
     nearest(&call.name, types(module, None).chain(builtins).chain(elsewhere().filter(exactly)))
 }
 
-pub fn find_record<'a>(here: &'a Module, name: &Name) -> Result<(&'a Declaration, &'a Record)> {
-    match here.get(&Key::Record(name.clone()))? {
-        Some(declaration @ Declaration { item: Item::Record(record), .. }) => {
-            Ok((declaration, record))
+/// What `#prefix:name{}` means where it stands in `here`. Another module's record must be native.
+pub fn find_record<'a>(
+    scope: &'a Scope,
+    here: &'a Module,
+    prefix: Option<&Name>,
+    name: &Name,
+) -> Result<(&'a Module, &'a Declaration, &'a Record)> {
+    let (key, problem) = (Key::Record(name.clone()), || Problem::UndefinedRecord(name.clone()));
+    let home = prefix.or_else(|| here.imported_records.get(name).filter(|_| !here.has(&key)));
+    let module = match home {
+        Some(_) if home != here.name.as_ref() => {
+            scope.module(home)?.ok_or_else(|| no_module(problem(), home))?
+        }
+        _ => here,
+    };
+    match (module.get(&key)?, home) {
+        (Some(Declaration { item: Item::Record(record), .. }), Some(home)) if !record.is_native => {
+            let advice =
+                format!("that of {home} is a tuple, so only {home} can name it, with no prefix");
+            Err(Error::from(problem()).advising(Some(advice)))
+        }
+        (Some(declaration @ Declaration { item: Item::Record(record), .. }), _) => {
+            Ok((module, declaration, record))
         }
         _ => {
-            let records = here.keys().filter_map(|key| {
+            let records = module.keys().filter_map(|key| {
                 if let Key::Record(name) = key {
                     Some((name.as_str(), name.to_string()))
                 } else {
                     None
                 }
             });
-            Err(undefined(Problem::UndefinedRecord(name.clone()), here)
-                .suggesting(nearest(name, records)))
+            Err(undefined(problem(), module).suggesting(nearest(name, records)))
         }
     }
 }

@@ -5,6 +5,7 @@
 
 mod builtin;
 mod lookup;
+mod records;
 mod scope;
 mod variance;
 
@@ -17,11 +18,11 @@ pub use lookup::find_spec;
 pub use scope::{Env, Key, Lookup, Module, Scope};
 
 use self::builtin::builtin;
-use self::lookup::{Target, find_record, find_type};
+use self::lookup::{Target, find_type};
 use self::variance::Variances;
 use crate::Name;
 use crate::budget::{Budget, deeper};
-use crate::error::{Error, Path, Problem, Result, nearest};
+use crate::error::{Error, Path, Problem, Result};
 use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
 use crate::set::{Ranges, Shape, Unseen, Variance};
 use crate::syntax::builtin::is_builtin;
@@ -114,7 +115,7 @@ impl<'a> Resolver<'a> {
         self.ty(ty, &mut Frame::new(module, Unbound::Error { is_lisp }))
     }
 
-    /// A spec or a callback as a fun type, or the body of a type with an unknown set for each parameter.
+    /// A spec or a callback as a fun type, a record, or the body of a type with an unknown set for each parameter.
     pub fn declaration(&mut self, declaration: &'a Declaration, module: &'a Module) -> Result<Ref> {
         let resolved = match &declaration.item {
             Item::Spec(spec) | Item::Callback(spec) => {
@@ -125,6 +126,9 @@ impl<'a> Resolver<'a> {
                 let arguments =
                     each(0..declared.parameters.len(), |position| self.parameter(position))?;
                 self.instance(module, declaration, declared, arguments, None)
+            }
+            Item::Record(record) => {
+                self.record(None, &record.name, &[], &mut Frame::new(module, Unbound::Any))
             }
             _ => Ok(Ref::NONE),
         };
@@ -195,19 +199,7 @@ impl<'a> Resolver<'a> {
                 })))
             }
             Body::Type(declared) => self.ty(&declared.body, frame),
-            Body::Record(record, refined) => {
-                let mut elements = vec![self.draft.add(Expr::Atom(record.name.clone()))?];
-                for field in &record.fields {
-                    elements.push(
-                        match (refined.iter().find(|(name, _)| *name == field.name), &field.ty) {
-                            (Some((_, node)), _) => *node,
-                            (None, Some(ty)) => self.ty(ty, frame)?,
-                            (None, None) => Ref::ANY,
-                        },
-                    );
-                }
-                self.draft.shape(Shape::Tuple(elements.into()))
-            }
+            Body::Record(record, refined) => self.record_body(record, &refined, frame),
         }
     }
 
@@ -275,7 +267,7 @@ impl<'a> Resolver<'a> {
             }
             Ty::Record(used) => {
                 return self
-                    .record(&used.name, &used.fields, frame)
+                    .record(used.module.as_ref(), &used.name, &used.fields, frame)
                     .map_err(|error| error.at(used.place));
             }
             Ty::Specifier(specifier) => return self.specifier(specifier, frame),
@@ -434,49 +426,9 @@ impl<'a> Resolver<'a> {
         self.waiting.push(waiting);
     }
 
-    fn record(
-        &mut self,
-        name: &Name,
-        refined: &'a [(Name, Ty)],
-        frame: &mut Frame<'a>,
-    ) -> Result<Ref> {
-        let (declaration, record) = find_record(frame.module, name)?;
-        self.draft.budget.spend(record.fields.len() * (1 + refined.len()))?;
-        let fields = || record.fields.iter().map(|field| &field.name);
-        if let Some((field, _)) = refined.iter().find(|(field, _)| !fields().contains(field)) {
-            let problem = Problem::UndefinedField { record: name.clone(), field: field.clone() };
-            return Err(Error::from(problem).suggesting(nearest(
-                field,
-                fields().map(|name| (name.as_str(), name.to_string())),
-            )));
-        } else if let Some(field) = refined.iter().map(|(field, _)| field).duplicates().next() {
-            return Err(Error::syntax(format!("the field {field} is given twice")));
-        }
-        let refined: Box<[_]> =
-            each(refined, |(field, ty)| Ok((field.clone(), self.ty(ty, frame)?)))?.into();
-        let module = frame.module.name.clone();
-        let label = Label::Record {
-            module,
-            name: name.clone(),
-            fields: fields().cloned().collect(),
-            refined: refined.clone(),
-        };
-        let (node, is_new) = self.draft.declare(Some(label))?;
-        if is_new {
-            self.wait(Waiting {
-                node,
-                declaration,
-                body: Body::Record(record, refined),
-                frame: Frame::new(frame.module, Unbound::Any),
-            });
-        }
-        Ok(node)
-    }
-
     fn specifier(&mut self, specifier: &Specifier, frame: &mut Frame<'a>) -> Result<Ref> {
-        if specifier.arguments.is_empty() && frame.module.has(&Key::Record(specifier.name.clone()))
-        {
-            return self.record(&specifier.name, &[], frame);
+        if specifier.arguments.is_empty() && frame.module.knows_record(&specifier.name) {
+            return self.record(None, &specifier.name, &[], frame);
         }
         // It was built in a scope of its own, where the same names may mean other things.
         let supplied = self.scope.specifier(specifier)?;

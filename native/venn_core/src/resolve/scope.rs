@@ -36,6 +36,9 @@ pub struct Module {
     /// `None` if nothing says what is exported. Then every function with a spec is.
     exports: Option<FxHashSet<NameArity>>,
     pub exported_types: FxHashSet<NameArity>,
+    pub exported_records: FxHashSet<Name>,
+    /// Each with its module.
+    pub imported_records: FxHashMap<Name, Name>,
     pub optional_callbacks: FxHashSet<NameArity>,
     deprecated: Vec<(Option<Name>, Option<usize>)>,
     /// A macro that is called at the top level, and so may declare more.
@@ -76,6 +79,10 @@ impl Module {
             Item::Module(name) => self.name = Some(name),
             Item::Export(names) => self.exports.get_or_insert_default().extend(names),
             Item::ExportType(names) => self.exported_types.extend(names),
+            Item::ExportRecord(names) => self.exported_records.extend(names),
+            Item::ImportRecord(module, names) => {
+                self.imported_records.extend(names.into_iter().map(|name| (name, module.clone())))
+            }
             Item::OptionalCallbacks(names) => self.optional_callbacks.extend(names),
             Item::Deprecated(entries) => self.deprecated.extend(entries),
             Item::MacroCall(name) => _ = self.unexpanded_macro.get_or_insert(name),
@@ -92,6 +99,10 @@ impl Module {
 
     pub fn has(&self, key: &Key) -> bool {
         self.declared.contains_key(key)
+    }
+
+    pub fn knows_record(&self, name: &Name) -> bool {
+        self.has(&Key::Record(name.clone())) || self.imported_records.contains_key(name)
     }
 
     pub fn keys(&self) -> impl Iterator<Item = &Key> {
@@ -121,7 +132,7 @@ impl Module {
 /// Defaults hold their line numbers, so a record read twice may differ in those alone.
 fn same_types(a: &Item, b: &Item) -> bool {
     match (a, b) {
-        (Item::Record(a), Item::Record(b)) => {
+        (Item::Record(a), Item::Record(b)) if a.is_native == b.is_native => {
             a.fields.iter().map(|f| (&f.name, &f.ty)).eq(b.fields.iter().map(|f| (&f.name, &f.ty)))
         }
         _ => a == b,

@@ -62,7 +62,7 @@ impl<'a> Compiler<'a> {
 
     fn plain(&mut self, flat: Flat) -> Id {
         match flat {
-            Flat { full: Kinds::ALL, .. } => Id::ANY,
+            Flat { full, .. } if full == Kinds::inhabited() => Id::ANY,
             Flat { present: Kinds::NONE, .. } => Id::NONE,
             _ => self.push(Set::Plain(flat)),
         }

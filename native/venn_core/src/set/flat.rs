@@ -27,9 +27,9 @@ pub struct Flat {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
     pub kind: Kind,
-    /// Of a tuple or a fun; otherwise [`Entry::ANY_ARITY`].
+    /// Of a tuple or a fun, and 0 for a record; otherwise [`Entry::ANY_ARITY`].
     pub arity: u32,
-    /// A hash of a tuple's leading literal, or 0. Tuples with different tags are disjoint.
+    /// A hash of a tuple's leading literal or a record's name, or 0. Shapes with different tags are disjoint.
     pub tag: u32,
     /// The start of the shape's fingerprint, by which a copy of it is found.
     pub likeness: u32,
@@ -76,6 +76,7 @@ impl Flat {
             (Kind::Integer, integers.is_all(), integers.is_empty()),
             (Kind::Float, floats.is_all(), floats.is_empty()),
         ];
+        let kinds = kinds & Kinds::inhabited();
         let (mut full, mut present) = (kinds, kinds);
         for (kind, is_all, is_empty) in scalars {
             full = if is_all { full | kind.into() } else { full };

@@ -17,9 +17,10 @@ pub use atoms::Atoms;
 pub use compile::{Coverage, compile};
 pub use flat::{Entry, Flat, Literal, Union, run_of};
 pub use ranges::Ranges;
-pub use shape::{Shape, Test, Unseen, Variance};
+pub use shape::{RecordName, Shape, Test, Unseen, Variance};
 
 use crate::outline::Ref;
+use crate::term::Kind;
 
 /// A set or its complement. Within a query, the top bits say which graph it is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -128,6 +129,10 @@ impl IndexedShape {
     }
 
     pub fn entry(&self, index: u32, literal_of: impl Fn(Id) -> Option<Literal>) -> Entry {
+        if let Shape::Record(record, _) = &self.shape {
+            let tag = Literal::Atom(record.name.clone()).tag();
+            return Entry { arity: 0, tag, ..Entry::unsorted(Kind::Record, index) };
+        }
         let leading =
             if let Shape::Tuple(elements) = &self.shape { elements.first() } else { None };
         Entry {

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use crate::Int;
 use crate::error::{Path, Result};
 use crate::syntax::{Association, Specifier, each};
 use crate::term::{Bits, Cursor, Data, Kind, Term};
+use crate::{Int, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape<I> {
@@ -30,6 +30,15 @@ pub enum Shape<I> {
     },
     /// `fun((...) -> Result)`
     Returning(I),
+    /// The native records of this name whose fields, taken as a map, are in the set. That set is
+    /// one map shape, in which each key is a required atom.
+    Record(Box<RecordName>, I),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct RecordName {
+    pub module: Name,
+    pub name: Name,
 }
 
 impl<I: Copy> Shape<I> {
@@ -61,6 +70,7 @@ impl<I: Copy> Shape<I> {
             Shape::Tuple(_) | Shape::TupleOf(_) => Kind::Tuple,
             Shape::Map(_) => Kind::Map,
             Shape::Arrow { .. } | Shape::Returning(_) => Kind::Fun,
+            Shape::Record(..) => Kind::Record,
         }
     }
 
@@ -87,7 +97,9 @@ impl<I: Copy> Shape<I> {
             Shape::Sizes(_) | Shape::Bits(_) => SmallVec::new(),
             Shape::Cons(parts) => SmallVec::from_slice(parts),
             Shape::Tuple(parts) => SmallVec::from_slice(parts),
-            Shape::TupleOf(only) | Shape::Returning(only) => SmallVec::from_slice(&[*only]),
+            Shape::TupleOf(only) | Shape::Returning(only) | Shape::Record(_, only) => {
+                SmallVec::from_slice(&[*only])
+            }
             Shape::Map(associations) => {
                 associations.iter().flat_map(|a| [a.key, a.value]).collect()
             }
@@ -116,6 +128,7 @@ impl<I: Copy> Shape<I> {
                 result: change(*result),
             },
             Shape::Returning(result) => Shape::Returning(change(*result)),
+            Shape::Record(name, fields) => Shape::Record(name.clone(), change(*fields)),
         }
     }
 }

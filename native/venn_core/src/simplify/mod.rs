@@ -208,7 +208,7 @@ impl Simplifier<'_> {
         let set = self.set(nodes);
         let whole_kinds = each(self.kinds, |kind| self.solver.is_subset(kind, set))?;
         let is_nearly_everything =
-            whole_kinds.into_iter().filter(|is_whole| *is_whole).count() >= 8;
+            whole_kinds.into_iter().filter(|is_whole| *is_whole).count() >= Kind::ALL.len() - 4;
         let algebra = match nodes {
             [only] if !only.is_negated() && is_nearly_everything => {
                 Ty::any().without(self.in_pieces(&[!*only])?)

@@ -1,11 +1,14 @@
 //! The names of Erlang's built-in types, over all supported releases.
 
+use crate::host;
+
 macro_rules! builtins {
     ($($name:literal / $arity:literal)*) => {
         pub const ALL: &[(&str, usize)] = &[$(($name, $arity)),*];
 
         pub fn is_builtin(name: &str, arity: usize) -> bool {
             matches!((name, arity), $(($name, $arity))|*)
+                || ((name, arity) == ("record", 0) && host::has_native_records())
         }
     };
 }
@@ -23,5 +26,10 @@ builtins! {
 
 /// Whether the compiler of OTP `release` knows the type.
 pub fn is_builtin_in(release: u32, name: &str, arity: usize) -> bool {
-    is_builtin(name, arity) && (release >= 26 || name != "dynamic")
+    let since = match name {
+        "dynamic" => 26,
+        "record" => 29,
+        _ => 0,
+    };
+    is_builtin(name, arity) && release >= since
 }

@@ -20,6 +20,9 @@ pub enum Item {
     Type(TypeDeclaration),
     ExportType(Vec<NameArity>),
     Record(Record),
+    ExportRecord(Vec<Name>),
+    /// Native records of that module, which need no prefix here.
+    ImportRecord(Name, Vec<Name>),
     Spec(Spec),
     Callback(Spec),
     OptionalCallbacks(Vec<NameArity>),
@@ -55,6 +58,8 @@ pub struct TypeDeclaration {
 pub struct Record {
     pub name: Name,
     pub fields: Vec<Field>,
+    /// Otherwise it is a tuple.
+    pub is_native: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

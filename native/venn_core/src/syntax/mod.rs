@@ -83,6 +83,8 @@ impl Drop for Call {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RecordUse {
+    /// Only a native record can be named with its module.
+    pub module: Option<Name>,
     pub name: Name,
     pub fields: Vec<(Name, Ty)>,
     pub place: Place,
@@ -232,7 +234,12 @@ impl Ty {
             Ty::Record(record) => {
                 let fields = each(&record.fields, |(name, ty)| Ok((name.clone(), one(ty)?)))?;
                 let (name, place) = (record.name.clone(), record.place);
-                Ty::Record(Box::new(RecordUse { name, fields, place }))
+                Ty::Record(Box::new(RecordUse {
+                    module: record.module.clone(),
+                    name,
+                    fields,
+                    place,
+                }))
             }
             Ty::Union(members) => Ty::Union(each(members, one)?),
             Ty::Tuple(elements) => Ty::Tuple(each(elements, one)?),

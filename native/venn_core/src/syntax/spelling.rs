@@ -3,7 +3,7 @@
 //! Those that say something new stay calls in the tree, and are seen through [`Ty::spelling`].
 //! Those that only work around LFE are turned into what they mean as they are read.
 
-use super::{Association, Clause, Home, Ty};
+use super::{Association, Clause, Home, RecordUse, Ty, each};
 use crate::Name;
 use crate::error::{Error, Place, Result};
 
@@ -96,6 +96,17 @@ pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) ->
             ("local", [Ty::Atom(name), Ty::Tuple(arguments)]) => {
                 return Ok(Ty::call(Home::Local, name.clone(), std::mem::take(arguments), place));
             }
+            ("record", [Ty::Atom(module), Ty::Atom(name), Ty::Tuple(fields)]) => {
+                let fields = each(fields, |field| match field {
+                    Ty::Tuple(pair) => match &mut pair[..] {
+                        [Ty::Atom(field), ty] => Ok((field.clone(), take(ty))),
+                        _ => Err(malformed_field(place)),
+                    },
+                    _ => Err(malformed_field(place)),
+                })?;
+                let (module, name) = (Some(module.clone()), name.clone());
+                return Ok(Ty::Record(Box::new(RecordUse { module, name, fields, place })));
+            }
             ("rec" | "named", [first, _]) | ("self" | "var", [first])
                 if !matches!(first, Ty::Atom(_)) =>
             {
@@ -106,6 +117,10 @@ pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) ->
         }
     }
     Ok(Ty::call(Home::Remote(module), name, arguments, place))
+}
+
+fn malformed_field(place: Place) -> Error {
+    Error::syntax("each field of venn:record must be a pair of an atom and a type").at(place)
 }
 
 /// Reads one association of a map.

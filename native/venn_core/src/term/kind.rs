@@ -17,12 +17,14 @@ pub enum Kind {
     Port,
     Reference,
     Fun,
+    /// A native record. Where the host has none, the kind is empty.
+    Record,
 }
 
 impl Kind {
-    pub const ALL: [Kind; 12] = {
+    pub const ALL: [Kind; 13] = {
         use Kind::*;
-        [Atom, Integer, Nil, Float, Bits, Tuple, Cons, Map, Pid, Port, Reference, Fun]
+        [Atom, Integer, Nil, Float, Bits, Tuple, Cons, Map, Pid, Port, Reference, Fun, Record]
     };
 }
 
@@ -34,7 +36,14 @@ impl Kinds {
     pub const ALL: Kinds = Kinds((1 << Kind::ALL.len()) - 1);
     /// The kinds whose subsets are described by shapes.
     pub const SHAPED: Kinds =
-        Kinds::of(&[Kind::Bits, Kind::Tuple, Kind::Cons, Kind::Map, Kind::Fun]);
+        Kinds::of(&[Kind::Bits, Kind::Tuple, Kind::Cons, Kind::Map, Kind::Fun, Kind::Record]);
+
+    /// The kinds that have terms on this host.
+    #[inline]
+    pub fn inhabited() -> Kinds {
+        let absent = u16::from(!crate::host::has_native_records()) << Kind::Record as u16;
+        Kinds(Kinds::ALL.0 & !absent)
+    }
 
     pub const fn of(kinds: &[Kind]) -> Kinds {
         match kinds {
@@ -89,6 +98,6 @@ impl BitAnd for Kinds {
 impl Not for Kinds {
     type Output = Kinds;
     fn not(self) -> Kinds {
-        Kinds(!self.0 & Kinds::ALL.0)
+        Kinds(!self.0 & Kinds::inhabited().0)
     }
 }

@@ -7,6 +7,7 @@ mod value;
 
 use std::cmp::Ordering;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use bits::Bits;
@@ -17,6 +18,9 @@ use crate::budget::Budget;
 use crate::error::{Error, Place, Problem, Result};
 use crate::limits::{Meter, checked_integer};
 use crate::{Int, Name};
+
+/// The address of each native record's view, by the address of the record.
+pub type Views = FxHashMap<u128, u128>;
 
 /// A term that is read where it lies. Accessors give `None` for another kind of term.
 pub trait Term: Copy {
@@ -55,6 +59,8 @@ pub trait Term: Copy {
     fn cell(self) -> Option<(Self, Self)>;
     fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone>;
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>>;
+    /// A native record as `{Module, Name, #{Field => Value}}`, unless the host has yet to supply that.
+    fn record_view(self, supplied: &Views) -> Option<Self>;
 
     /// The terms directly inside it.
     fn parts(self) -> impl Iterator<Item = Self> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use num_traits::{Signed, ToPrimitive};
 
-use super::{Bits, Build, Kind, Term, integer_of, unexpected};
+use super::{Bits, Build, Kind, Term, Views, integer_of, unexpected};
 use crate::budget::{Budget, deeper};
 use crate::error::{Place, Result};
 use crate::limits::Meter;
@@ -34,6 +34,9 @@ pub enum Data {
     Tuple(Arc<[Value]>),
     /// Keys and values in turn.
     Map(Arc<[Value]>),
+    /// A native record, as its view. It is a stand-in too: no type tells it from the records that
+    /// differ only in the order of their fields, or in being exported.
+    Record(Arc<Value>),
     /// Some pid, port or reference, or some fun of the given arity. There is always another one.
     StandIn(Kind, u8),
 }
@@ -58,6 +61,7 @@ impl From<Data> for Value {
                 parts.iter().fold(2, |sum: u32, part| sum.saturating_add(part.weight)),
                 parts.iter().any(|part| part.has_stand_in),
             ),
+            Data::Record(view) => (view.weight, true),
             // An example proves less when it holds a fun, so almost anything is better.
             Data::StandIn(Kind::Fun, _) => (64, true),
             Data::StandIn(..) => (4, true),
@@ -122,6 +126,11 @@ impl Value {
         entries.sort_by(|a, b| a.0.cmp(&b.0));
         entries.dedup_by(|a, b| !a.0.has_stand_in && a.0 == b.0);
         Data::Map(entries.into_iter().flat_map(|(key, value)| [key, value]).collect()).into()
+    }
+
+    pub fn record(module: Name, name: Name, fields: Value) -> Value {
+        Data::Record(Arc::new(Value::tuple([Value::atom(module), Value::atom(name), fields])))
+            .into()
     }
 
     pub fn styled(mut self, style: Style) -> Value {
@@ -251,7 +260,8 @@ impl Cursor<'_> {
     /// Where its kind stands in Erlang's order of map keys.
     fn rank(self) -> usize {
         use Kind::*;
-        let order = [Integer, Float, Atom, Reference, Fun, Port, Pid, Tuple, Map, Nil, Cons, Bits];
+        let order =
+            [Integer, Float, Atom, Reference, Fun, Port, Pid, Tuple, Record, Map, Nil, Cons, Bits];
         order.iter().position(|kind| Some(*kind) == self.kind()).unwrap_or_default()
     }
 }
@@ -269,6 +279,7 @@ impl Term for Cursor<'_> {
             Data::List(_) => Kind::Cons,
             Data::Tuple(_) => Kind::Tuple,
             Data::Map(_) => Kind::Map,
+            Data::Record(_) => Kind::Record,
             Data::StandIn(kind, _) => kind,
         })
     }
@@ -297,6 +308,7 @@ impl Term for Cursor<'_> {
             (Data::Bits(a), Data::Bits(b)) => a.cmp(b),
             (Data::Tuple(a), Data::Tuple(b)) if Arc::ptr_eq(a, b) => Ordering::Equal,
             (Data::Tuple(a), Data::Tuple(b)) => deeper(|| (a.len(), a).cmp(&(b.len(), b))),
+            (Data::Record(a), Data::Record(b)) => a.cmp(b),
             (Data::Map(a), Data::Map(b)) => deeper(|| {
                 let keys = || a.iter().step_by(2).cmp(b.iter().step_by(2));
                 let values = || a.iter().skip(1).step_by(2).cmp(b.iter().skip(1).step_by(2));
@@ -362,6 +374,10 @@ impl Term for Cursor<'_> {
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>> {
         let Data::Map(parts) = &self.value.data else { return None };
         Some(parts.chunks(2).map(|entry| (entry[0].view(), entry[1].view())))
+    }
+
+    fn record_view(self, _: &Views) -> Option<Self> {
+        if let Data::Record(view) = &self.value.data { Some(view.view()) } else { None }
     }
 }
 

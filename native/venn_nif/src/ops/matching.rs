@@ -51,7 +51,7 @@ pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     if let Outcome::Decided(is_member) = outcome {
         Ok(is_member.encode(call.env).into())
     } else {
-        question(outcome, &handle.ty, call)
+        question(outcome, &facts, &handle.ty, call)
     }
 }
 
@@ -73,7 +73,7 @@ fn targets(ty: &Type, target: Beam) -> Result<Vec<Ref>> {
         .collect())
 }
 
-/// `{Term, Measure}` and `{Term, Test, Passes}`.
+/// `{Term, Measure}`, `{Record, View}` and `{Term, Test, Passes}`.
 fn facts(list: Beam, call: &Call) -> Result<Facts> {
     let mut facts = Facts::default();
     for fact in list.iter() {
@@ -85,11 +85,12 @@ fn facts(list: Beam, call: &Call) -> Result<Facts> {
                     .outcomes
                     .insert((term.address(), number(test) as usize), passes.is("true"))
             }
-            None => {
-                _ = fact
-                    .fields()
-                    .map(|[term, measure]| facts.measures.insert(term.address(), number(measure)))?
-            }
+            None => match fact.fields()? {
+                [record, view] if view.elements().is_some() => {
+                    _ = facts.views.insert(record.address(), view.address())
+                }
+                [term, measure] => _ = facts.measures.insert(term.address(), number(measure)),
+            },
         }
     }
     Ok(facts)
@@ -108,19 +109,28 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                 Naming { module: local.iter().next().and_then(Term::name), is_for_people: true };
             match explain(&matcher, &ty.outline, term, &nodes)? {
                 Explanation::Found(found) => mismatch(found, ty, &naming, call),
-                Explanation::Measure(terms) => question(Outcome::Measure(terms), ty, call),
+                Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
             }
         }
-        outcome => question(outcome, ty, call),
+        outcome => question(outcome, &facts, ty, call),
     }
 }
 
 #[cold]
-fn question<'a>(outcome: Outcome<Beam<'a>>, ty: &Type, call: &Call<'a>) -> Result<Beam<'a>> {
+fn question<'a>(
+    outcome: Outcome<Beam<'a>>,
+    facts: &Facts,
+    ty: &Type,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
     let mut maker = Maker::new(call);
     let (tag, content) = match outcome {
         Outcome::Decided(is_member) => return Ok(maker.encode(is_member)),
-        Outcome::Measure(terms) => ("measure", maker.list(&terms)),
+        Outcome::Measure(terms) => {
+            call.budget.spend(terms.len() / 4)?;
+            let parts = [maker.list(&terms), maker.encode(facts.views.len())];
+            ("measure", maker.tuple(&parts))
+        }
         Outcome::Test(formula, root) => {
             ("test", formula_term(&formula, root, ty, &mut maker, call)?)
         }

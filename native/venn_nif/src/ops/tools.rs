@@ -94,6 +94,10 @@ fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
         Item::Function(name, arity) => named("function", name, *arity),
         Item::Type(name, arity) => named("type", name, *arity),
         Item::Callback(name, arity) => named("callback", name, *arity),
+        Item::Record(name) => {
+            let name = maker.atom(name);
+            maker.tagged("record", &[name])
+        }
         Item::Module => maker.atom("module"),
     };
     let mut fields = vec![

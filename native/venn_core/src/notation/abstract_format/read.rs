@@ -101,14 +101,19 @@ fn predefined<T: Term>(
             Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
             Ty::Fun(parameters, Box::new(one(result)?))
         }
-        "record" => {
+        "record" if !arguments.is_nil() => {
             let Some((name, fields)) = arguments.cell() else { return Ok(None) };
             let fields = each(items(fields, "a list of fields", meter)?, |field| {
                 let pair = tagged("field_type", field).and_then(list_of);
                 let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
                 Ok((leaf("atom", name)?, one(ty)?))
             })?;
-            Ty::Record(Box::new(RecordUse { name: leaf("atom", name)?, fields, place }))
+            let qualified = tuple_of(name).filter(|[tag, _, _]| tag.is("tuple"));
+            let (module, name) = match qualified.and_then(|[_, _, names]| list_of(names)) {
+                Some([module, name]) => (Some(leaf("atom", module)?), name),
+                None => (None, name),
+            };
+            Ty::Record(Box::new(RecordUse { module, name: leaf("atom", name)?, fields, place }))
         }
         "bounded_fun" => return Err(Error::syntax("constraints belong in a spec, not in a type")),
         "product" | "constraint" | "field_type" | "map_field_assoc" | "map_field_exact" => {

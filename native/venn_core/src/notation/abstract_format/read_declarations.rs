@@ -4,7 +4,7 @@ use super::read::{leaf, read_type, read_types, tagged};
 use super::{place, unexpected};
 use crate::Name;
 use crate::budget::Budget;
-use crate::error::{Error, Result};
+use crate::error::{Error, Problem, Result};
 use crate::limits::Meter;
 use crate::syntax::{
     Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, Ty, TypeDeclaration,
@@ -68,10 +68,18 @@ impl Attributes<'_> {
             "type" => self.type_declaration(Sort::Plain, value)?,
             "opaque" => self.type_declaration(Sort::Opaque, value)?,
             "nominal" => self.type_declaration(Sort::Nominal, value)?,
-            "record" => {
+            "record" | "native_record" => {
+                let is_native = name == "native_record";
                 let [name, fields] =
                     tuple_of(value).ok_or_else(|| unexpected("{Name, Fields}", value))?;
-                self.record(name, fields)?
+                self.record(name, fields, is_native)?
+            }
+            // Before OTP 29 these two are free for a module's own use, with any value.
+            "export_record" => return Ok(self.record_names(value)?.map(Item::ExportRecord)),
+            "import_record" => {
+                let Some([module, names]) = tuple_of(value) else { return Ok(None) };
+                let imported = module.name().zip(self.record_names(names)?);
+                return Ok(imported.map(|(module, names)| Item::ImportRecord(module, names)));
             }
             "spec" => Item::Spec(self.spec(value)?),
             "callback" => Item::Callback(self.spec(value)?),
@@ -85,8 +93,27 @@ impl Attributes<'_> {
 
     fn ty<T: Term>(&self, form: T) -> Result<Ty> {
         match read_type(form, self.meter) {
-            Err(error) if self.is_lenient && !error.is_halt() => Ok(Ty::Invalid(error)),
+            Err(error) if self.puts_off(&error, form) => Ok(Ty::Invalid(error)),
             other => other,
+        }
+    }
+
+    /// Whether `error` spoils only what uses `form`. A node that holds something unknown may be
+    /// from a later OTP.
+    fn puts_off<T: Term>(&self, error: &Error, form: T) -> bool {
+        let is_node = form.elements().and_then(|mut parts| parts.next()).is_some_and(T::is_atom);
+        let is_unknown = is_node && matches!(error.problem(), Problem::Expected { .. });
+        is_unknown || (self.is_lenient && !error.is_halt())
+    }
+
+    fn record_names<T: Term>(&self, list: T) -> Result<Option<Vec<Name>>> {
+        match items(list, "a list of names", self.meter) {
+            Ok(names) => {
+                self.meter.count(names.len())?;
+                Ok(names.into_iter().map(T::name).collect())
+            }
+            Err(error) if matches!(error.problem(), Problem::Expected { .. }) => Ok(None),
+            Err(error) => Err(error),
         }
     }
 
@@ -116,7 +143,9 @@ impl Attributes<'_> {
     fn type_declaration<T: Term>(&self, sort: Sort, value: T) -> Result<Item> {
         let parts: Items<T> = value.elements().into_iter().flatten().take(4).collect();
         match (parts.first().and_then(|name| tuple_of(*name)), &parts[..]) {
-            (Some([tag, name]), [_, fields, ..]) if tag.is("record") => self.record(name, *fields),
+            (Some([tag, name]), [_, fields, ..]) if tag.is("record") => {
+                self.record(name, *fields, false)
+            }
             (None, [name, body, parameters]) => {
                 let parameters = items(*parameters, "a list of variables", self.meter)?;
                 self.meter.count(parameters.len())?;
@@ -131,7 +160,7 @@ impl Attributes<'_> {
         }
     }
 
-    fn record<T: Term>(&self, name: T, fields: T) -> Result<Item> {
+    fn record<T: Term>(&self, name: T, fields: T, is_native: bool) -> Result<Item> {
         let data = Meter::for_data(self.meter.budget);
         let fields = each(items(fields, "a list of fields", self.meter)?, |form| {
             let (field, ty) = match tuple_of(form) {
@@ -158,7 +187,7 @@ impl Attributes<'_> {
             }
         })?;
         self.meter.count(fields.len() + data.nodes())?;
-        Ok(Item::Record(Record { name: name_of(name, "a record's name")?, fields }))
+        Ok(Item::Record(Record { name: name_of(name, "a record's name")?, fields, is_native }))
     }
 
     fn spec<T: Term>(&self, value: T) -> Result<Spec> {
@@ -175,7 +204,7 @@ impl Attributes<'_> {
         let mut clauses =
             each(items(clauses, "a list of clauses", self.meter)?, |form| {
                 match self.clause(form) {
-                    Err(error) if self.is_lenient && !error.is_halt() => Ok(Clause {
+                    Err(error) if self.puts_off(&error, form) => Ok(Clause {
                         arguments: vec![Ty::any(); arity],
                         result: Ty::Invalid(error),
                         constraints: Vec::new(),

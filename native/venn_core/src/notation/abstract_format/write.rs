@@ -115,7 +115,13 @@ impl<'a, B: Build> Writer<'a, B> {
                         let pair = [writer.named("atom", name), writer.ty(ty)?];
                         Ok(writer.applied("type", "field_type", &pair))
                     })?;
-                    parts.insert(0, self.named("atom", &record.name));
+                    let mut name = self.named("atom", &record.name);
+                    if let Some(module) = &record.module {
+                        let names = [self.named("atom", module), name];
+                        let names = self.build.list(&names);
+                        name = self.node("tuple", &[names]);
+                    }
+                    parts.insert(0, name);
                     self.applied("type", "record", &parts)
                 }
                 Ty::Union(members) if members.is_empty() => self.predefined("none", &[])?,
@@ -203,7 +209,15 @@ impl<'a, B: Build> Writer<'a, B> {
                 let fields =
                     self.each(&record.fields, |writer, field| writer.field(record, field))?;
                 let parts = [self.build.atom(&record.name), self.build.list(&fields)];
-                ("record", self.build.tuple(&parts))
+                (
+                    if record.is_native { "native_record" } else { "record" },
+                    self.build.tuple(&parts),
+                )
+            }
+            Item::ExportRecord(names) => ("export_record", self.atoms(names)?),
+            Item::ImportRecord(module, names) => {
+                let parts = [self.build.atom(module), self.atoms(names)?];
+                ("import_record", self.build.tuple(&parts))
             }
             Item::Spec(spec) => ("spec", self.spec(spec)?),
             Item::Callback(spec) => ("callback", self.spec(spec)?),
@@ -213,6 +227,11 @@ impl<'a, B: Build> Writer<'a, B> {
                 return Ok(None);
             }
         }))
+    }
+
+    fn atoms(&mut self, names: &[Name]) -> Result<B::Term> {
+        let atoms = self.each(names, |writer, name| Ok(writer.build.atom(name)))?;
+        Ok(self.build.list(&atoms))
     }
 
     fn names(&mut self, names: &[NameArity]) -> Result<B::Term> {

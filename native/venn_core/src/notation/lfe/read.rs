@@ -6,6 +6,7 @@ use super::split_remote;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::literal;
+use crate::syntax::builtin::is_builtin;
 use crate::syntax::{Home, RecordUse, Ty, each, spelling};
 use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, unexpected};
 use crate::{Int, Name};
@@ -86,7 +87,7 @@ fn application<T: Term>(name: Name, rest: T, form: T, meter: &Meter) -> Result<T
             Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
             Ty::Fun(parameters, Box::new(one(result)?))
         }
-        "record" => {
+        "record" if !(rest.is_nil() && is_builtin("record", 0)) => {
             let (name, fields) =
                 rest.cell().ok_or_else(|| unexpected("(record name (field type) ...)", form))?;
             let fields = each_item(fields, "a list of fields", |field| {
@@ -94,6 +95,7 @@ fn application<T: Term>(name: Name, rest: T, form: T, meter: &Meter) -> Result<T
                 Ok((name_of(name, "a field's name")?, one(ty)?))
             })?;
             Ty::Record(Box::new(RecordUse {
+                module: None,
                 name: name_of(name, "a record's name")?,
                 fields,
                 place,

@@ -62,7 +62,13 @@ impl<'a> DeclarationReader<'a> {
     fn add(&mut self, item: Item, place: Place) {
         let is_attribute = matches!(
             item,
-            Item::Module(_) | Item::ExportType(_) | Item::Callback(_) | Item::OptionalCallbacks(_)
+            Item::Module(_)
+                | Item::ExportType(_)
+                | Item::Callback(_)
+                | Item::OptionalCallbacks(_)
+                | Item::ExportRecord(_)
+                | Item::ImportRecord(..)
+                | Item::Record(Record { is_native: true, .. })
         );
         let declarations = if is_attribute { &mut self.attributes } else { &mut self.definitions };
         declarations.push(Declaration { item, file: self.file.clone(), place });
@@ -299,7 +305,11 @@ impl<'a> DeclarationReader<'a> {
             })
         })?;
         self.meter.count(data.nodes())?;
-        Ok(Item::Record(Record { name: name_of(name, "a record's name")?, fields }))
+        Ok(Item::Record(Record {
+            name: name_of(name, "a record's name")?,
+            fields,
+            is_native: false,
+        }))
     }
 
     fn spec<T: Term>(&self, function: T, clauses: &[T]) -> Result<Item> {

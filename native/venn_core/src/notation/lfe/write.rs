@@ -21,6 +21,12 @@ pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
         Ty::Annotated(name, inner) => Value::form("venn:named", [Value::quoted(name), one(inner)?]),
         Ty::Call(call) => application(call, each(&call.arguments, one)?),
         Ty::Record(record) => {
+            if let Some(module) = &record.module {
+                let pair = |(name, ty): &_| Ok(Value::tuple([Value::quoted(name), one(ty)?]));
+                let fields = Value::tuple(each(&record.fields, pair)?);
+                let parts = [Value::quoted(module), Value::quoted(&record.name), fields];
+                return Ok(Value::form("venn:record", parts));
+            }
             let fields = each(&record.fields, |(name, ty)| Ok(Value::form(name, [one(ty)?])))?;
             Value::form("record", std::iter::once(Value::atom(record.name.clone())).chain(fields))
         }

@@ -61,7 +61,7 @@ impl ModuleWriter<'_> {
             Item::Type(declared) if declared.sort != Sort::Nominal => {
                 forms.push(self.type_declaration(declared)?)
             }
-            Item::Record(record) => forms.push(self.record(record)?),
+            Item::Record(record) if !record.is_native => forms.push(self.record(record)?),
             Item::Spec(spec) => forms.push(self.spec(spec)?),
             Item::ExportType(names) => {
                 let names = names.iter().map(|(name, arity)| {
@@ -220,6 +220,7 @@ fn records_before_use(declarations: &[Declaration]) -> Vec<&Declaration> {
         let Some(declaration) = waiting[index].take() else { return };
         for ty in declaration.item.types().into_iter().flat_map(Ty::walk) {
             if let Ty::Record(used) = ty
+                && used.module.is_none()
                 && let Some(&record) = records.get(&used.name)
             {
                 deeper(|| place(record, waiting, records, placed));

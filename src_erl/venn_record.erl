@@ -1,0 +1,61 @@
+%% @private
+%% @doc The insides of native records, which the NIF cannot see. It compiles on every release.
+-module(venn_record).
+
+-export([is_native/1, views/2, map_fields/3]).
+-export_type([view/0]).
+
+-type view() :: {module(), Name :: atom(), #{atom() => term()}}.
+
+%% @doc Native records sort between tuples and maps.
+-spec is_native(term()) -> boolean().
+is_native(Term) -> not is_tuple(Term) andalso Term > {} andalso Term < #{}.
+
+%% @doc The view of each of `Records', and of the records found among the next `Ahead' terms inside
+%% them. Without those, each level of nesting would take another walk of the whole term.
+-spec views([term()], non_neg_integer()) -> [{term(), view()}].
+views(Records, Ahead) ->
+    Asked = [{Record, view(Record)} || Record <- Records],
+    ahead([Fields || {_, {_, _, Fields}} <- Asked], [], Ahead, Asked).
+
+%% Level by level, so that one large field does not hide the others.
+-spec ahead([term()], [term()], integer(), [{term(), view()}]) -> [{term(), view()}].
+ahead(_, _, Left, Found) when Left =< 0 ->
+    Found;
+ahead([], [], _, Found) ->
+    Found;
+ahead([], Next, Left, Found) ->
+    ahead(Next, [], Left, Found);
+ahead([[Head | Tail] | Level], Next, Left, Found) ->
+    ahead(Level, [Head, Tail | Next], Left - 1, Found);
+ahead([Tuple | Level], Next, Left, Found) when tuple_size(Tuple) < Left ->
+    ahead(Level, tuple_to_list(Tuple) ++ Next, Left - 1 - tuple_size(Tuple), Found);
+ahead([Map | Level], Next, Left, Found) when map_size(Map) < Left ->
+    ahead(Level, maps:values(Map) ++ Next, Left - 1 - map_size(Map), Found);
+ahead([Term | Level], Next, Left, Found) ->
+    case is_native(Term) of
+        true ->
+            {_, _, Fields} = View = view(Term),
+            ahead(Level, [Fields | Next], Left - 1, [{Term, View} | Found]);
+        false ->
+            ahead(Level, Next, Left, Found)
+    end.
+
+-spec view(term()) -> view().
+view(Record) ->
+    {records(get_module, [Record]), records(get_name, [Record]), maps:from_list(fields(Record))}.
+
+-spec fields(term()) -> [{atom(), term()}].
+fields(Record) -> [{Name, records(get, [Name, Record])} || Name <- records(get_field_names, [Record])].
+
+%% @doc As `lists:mapfoldl/3', over the values of its fields.
+-spec map_fields(fun((term(), State) -> {term(), State}), State, term()) -> {term(), State}.
+map_fields(Change, State, Record) ->
+    {Names, Values} = lists:unzip(fields(Record)),
+    {Changed, Last} = lists:mapfoldl(Change, State, Values),
+    Identity = [records(get_module, [Record]), records(get_name, [Record])],
+    {records(update, [Record | Identity] ++ [maps:from_list(lists:zip(Names, Changed))]), Last}.
+
+%% The module is there from OTP 29, so xref and Dialyzer must not see a call of it.
+-spec records(atom(), [term()]) -> term().
+records(Function, Arguments) -> apply(records, Function, Arguments).
