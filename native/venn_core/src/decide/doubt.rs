@@ -1,14 +1,16 @@
 //! Emptiness where predicates and extensions are involved: it must hold, or fail, whatever they mean.
 //!
-//! Two plain searches settle most goals: one that lets every test go its way, and one that trusts
-//! none. What is left is settled by cases, on whether particular terms pass particular tests.
+//! Two searches settle most goals: one that lets every test go its way, and one that trusts none.
+//! What is left is settled by cases, on whether particular terms pass particular tests.
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::cases::{Cases, Fact, Outcome, uniform_meanings};
 use super::query::{Example, small_witness};
-use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness};
+use super::unseen::Identity;
+use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness, zeros};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::{Id, Set, Test, Unseen};
@@ -17,8 +19,6 @@ use crate::term::{Term, Value};
 /// The cases can go on for ever, as they do for "some integer is even".
 const MAX_FACTS: usize = 24;
 const CASE_STEPS: u64 = 4_000_000;
-/// Up to this many tests, every way to make each pass all terms or none is tried.
-const MAX_COMBINED: usize = 4;
 /// How many terms are tried for a set that an extension only says is inhabited.
 const GUESSES: usize = 1000;
 
@@ -40,7 +40,6 @@ struct Known<'s> {
 
 /// A term, and the index of a test.
 type Case = (Value, usize);
-type Facts = [(Case, bool)];
 
 pub struct Doubt<'s> {
     space: &'s Space<'s>,
@@ -81,12 +80,13 @@ impl<'s> Doubt<'s> {
             return Ok(Verdict::Empty);
         }
         let certain = Reading { tests: Tests::Certain, ..self.reading };
-        if let Some(witness) = small_witness(self.space, &[self.goal], certain, self.budget)? {
-            return Ok(Verdict::Inhabited(vec![witness]));
+        if let Some(witness) = self.certain_witness(&[], certain)? {
+            let lighter = small_witness(self.space, &[self.goal], certain, self.budget)?;
+            return Ok(Verdict::Inhabited(vec![lighter.unwrap_or(witness)]));
         }
         let attested = self.first_guesses()?;
         if !attested.is_empty()
-            && self.search(&[self.goal], Reading { inhabited: &attested, ..certain })?.is_some()
+            && self.certain_witness(&[], Reading { inhabited: &attested, ..certain })?.is_some()
         {
             return Ok(Verdict::Attested);
         }
@@ -96,8 +96,24 @@ impl<'s> Doubt<'s> {
         {
             return Ok(Verdict::Inhabited(witnesses));
         }
-        let is_empty = self.budget.attempt(CASE_STEPS, || self.is_always_empty(&[]))? == Some(true);
-        Ok(if is_empty { Verdict::Empty } else { Verdict::Unknown })
+        let cases = self.cases(self.reading);
+        Ok(match self.budget.attempt(CASE_STEPS, || cases.settle(&[self.goal], &[]))? {
+            Some(Outcome::Empty) => Verdict::Empty,
+            _ => Verdict::Unknown,
+        })
+    }
+
+    fn cases<'c>(&'c self, reading: Reading<'c>) -> Cases<'c> {
+        Cases { space: self.space, reading, budget: self.budget }
+    }
+
+    /// A term of the goal for every meaning of the tests, and some meaning of the sealed sets.
+    fn certain_witness(&self, facts: &[Fact], reading: Reading) -> Result<Witness> {
+        let cases = self.cases(Reading { tests: Tests::Certain, ..reading });
+        Ok(match cases.settle(&[self.goal], facts)? {
+            Outcome::Inhabited(witness) => Some(witness),
+            _ => None,
+        })
     }
 
     pub fn example(&self) -> Result<Example> {
@@ -161,109 +177,73 @@ impl<'s> Doubt<'s> {
         Ok(examples.into_iter().dedup().collect())
     }
 
-    /// Searches with the `facts` given. `rest` says whether each test passes all other terms.
-    fn search_given(
-        &self,
-        goal: &[Id],
-        facts: &Facts,
-        rest: Option<&[bool]>,
-        tests: Tests,
-    ) -> Result<Witness> {
-        let mut meanings = Vec::new();
-        for (index, known) in self.tests.iter().enumerate() {
-            let listed = |outcome| {
-                let terms =
-                    facts.iter().filter(|((_, test), passes)| *test == index && *passes == outcome);
-                terms
-                    .map(|((term, _), _)| self.space.singleton(term, self.budget))
-                    .collect::<Result<Vec<_>>>()
-            };
-            let others = match (rest, self.space.set(known.id)) {
-                (None, Set::Unseen(unseen)) => self.space.add(Set::Unseen(unseen.clone())),
-                _ => Id::NONE.negated_if(rest.is_some_and(|rest| rest[index])),
-            };
-            let unlisted = self.space.all([others, !self.space.any(listed(false)?)]);
-            self.budget.spend(64)?;
-            meanings
-                .push((&**known.test, self.space.any(listed(true)?.into_iter().chain([unlisted]))));
-        }
-        self.search(goal, Reading { tests, meanings: &meanings, ..self.reading })
+    fn fact(&self, (term, test): &Case, passes: bool) -> Fact {
+        (term.clone(), self.tests[*test].id.negated_if(!passes))
     }
 
-    fn uniform_meanings(&self) -> Vec<Vec<bool>> {
-        match self.tests.len() {
-            count @ ..=MAX_COMBINED => {
-                std::iter::repeat_n([false, true], count).multi_cartesian_product().collect()
-            }
-            count => vec![vec![false; count], vec![true; count]],
-        }
+    /// `rest` says whether each test passes the terms of which there is no fact.
+    fn search_given(&self, goal: &[Id], facts: &[Fact], rest: &[bool]) -> Result<Witness> {
+        let passes = |identity: Identity| {
+            let is_it = |known: &Known| Identity::Test(&known.test.key) == identity;
+            self.tests.iter().position(is_it).map(|test| rest[test])
+        };
+        let found = self.cases(self.reading).search(goal, facts, Some(&passes))?;
+        Ok(found.map(|(witness, _)| witness))
     }
 
     /// Each part of `witness` with each test, where no fact says whether it passes.
-    fn open_cases(&self, witness: &Value, facts: &Facts) -> Result<Vec<Case>> {
+    fn open_cases(&self, witness: &Value, facts: &[Fact]) -> Result<Vec<Case>> {
         self.budget.spend(witness.weight().saturating_mul(8 * self.tests.len()))?;
         let mut parts = Vec::new();
         for part in witness.view().walk().map(|part| part.to_value()) {
-            parts.extend(super::zeros::is_alone_in_its_type(&part, self.budget)?.then_some(part));
+            parts.extend(zeros::is_alone_in_its_type(&part, self.budget)?.then_some(part));
         }
+        let is_known = |case: &Case| {
+            [true, false].iter().any(|passes| facts.contains(&self.fact(case, *passes)))
+        };
         let cases = parts.into_iter().cartesian_product(0..self.tests.len());
-        Ok(cases.filter(|case| !facts.iter().any(|(known, _)| known == case)).collect())
-    }
-
-    fn both_ways(
-        facts: &Facts,
-        case: &Case,
-        mut holds: impl FnMut(&Facts) -> Result<bool>,
-    ) -> Result<bool> {
-        let with = |outcome| [facts, &[(case.clone(), outcome)]].concat();
-        Ok(facts.len() < MAX_FACTS && holds(&with(false))? && holds(&with(true))?)
+        Ok(cases.filter(|case| !is_known(case)).collect())
     }
 
     /// `agenda` holds the cases still to split on before new ones are sought.
     fn is_always_inhabited(
         &self,
-        facts: &Facts,
+        facts: &[Fact],
         agenda: &[Case],
         witnesses: &mut Vec<Value>,
     ) -> Result<bool> {
-        if let Some(witness) = self.search_given(&[self.goal], facts, None, Tests::Certain)? {
+        if let Some(witness) = self.certain_witness(facts, self.reading)? {
             witnesses.push(witness);
             return Ok(true);
         }
         // The cases that decide a witness on their own come first.
         let (mut decisive, mut others) = (Vec::new(), Vec::new());
-        for rest in self.uniform_meanings() {
-            let search = |goal: &[Id], facts: &Facts| {
-                self.search_given(goal, facts, Some(&rest), Tests::Possible)
+        for rest in uniform_meanings(self.tests.len()) {
+            let Some(witness) = self.search_given(&[self.goal], facts, &rest)? else {
+                return Ok(false);
             };
-            let Some(witness) = search(&[self.goal], facts)? else { return Ok(false) };
             for case in
                 if agenda.is_empty() { self.open_cases(&witness, facts)? } else { Vec::new() }
             {
-                let flipped = [facts, &[(case.clone(), !rest[case.1])]].concat();
-                let is_decisive = !witness.has_stand_in()
-                    && search(
-                        &[self.goal, self.space.singleton(&witness, self.budget)?],
-                        &flipped,
-                    )?
-                    .is_none();
+                let flipped = [facts, &[self.fact(&case, !rest[case.1])]].concat();
+                let is_decisive = !witness.has_stand_in() && {
+                    let only_it = [self.goal, self.space.singleton(&witness, self.budget)?];
+                    self.search_given(&only_it, &flipped, &rest)?.is_none()
+                };
                 if is_decisive { &mut decisive } else { &mut others }.push(case);
             }
         }
         let found = if decisive.is_empty() { others } else { decisive };
         let agenda = agenda.iter().cloned().chain(found).unique().collect_vec();
-        let Some((case, later)) = agenda.split_first() else { return Ok(false) };
-        Self::both_ways(facts, case, |facts| self.is_always_inhabited(facts, later, witnesses))
-    }
-
-    /// A possible witness is impossible only if it needs one term to both pass and fail a test.
-    fn is_always_empty(&self, facts: &Facts) -> Result<bool> {
-        let Some(witness) = self.search_given(&[self.goal], facts, None, Tests::Possible)? else {
-            return Ok(true);
+        let Some((case, later)) = agenda.split_first().filter(|_| facts.len() < MAX_FACTS) else {
+            return Ok(false);
         };
-        let repeated = self.open_cases(&witness, facts)?.into_iter().duplicates().next();
-        repeated.map_or(Ok(false), |case| {
-            Self::both_ways(facts, &case, |facts| self.is_always_empty(facts))
-        })
+        for passes in [false, true] {
+            let facts = [facts, &[self.fact(case, passes)]].concat();
+            if !self.is_always_inhabited(&facts, later, witnesses)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 }

@@ -172,12 +172,17 @@ impl<'s> Solver<'s> {
     /// Whether there is an argument on which the `arrows` allow no result outside `result`.
     ///
     /// Here an inhabited set makes the goal smaller, not larger, so no assumption of this solver
-    /// may be used to call one empty. Another solver looks at the arguments.
+    /// may be used to call one empty, and no hope about unseen sets to call one inhabited. The
+    /// opposite solver looks at the arguments.
     fn must_return(&mut self, arity: u8, arrows: &[Arrow], result: Id) -> Result<bool> {
         let mut other = self.opposite()?;
+        let (mut doubted, keeps_claims) = (Vec::new(), self.claims.is_some());
         let mut pending = vec![(arrows, other.goal([]), self.goal([!result]))];
         while let Some((arrows, arguments, results)) = pending.pop() {
             if arity > 0 && other.solve(&arguments)?.is_none() {
+                if !other.reading.is_exhaustive() {
+                    doubted.push((arrows, arguments, results));
+                }
                 continue;
             } else if self.solve(&results)?.is_none() {
                 return Ok(true);
@@ -189,6 +194,13 @@ impl<'s> Solver<'s> {
                     other.and(&arguments, arrow.arguments),
                     self.and(&results, arrow.result),
                 ));
+            }
+        }
+        for (later, arguments, results) in doubted.into_iter().filter(|_| keeps_claims) {
+            // It makes no difference if even all the later arrows together allow a stray result.
+            let strictest = self.and_all(&results, later.iter().map(|arrow| arrow.result));
+            if self.solve(&strictest)?.is_none() {
+                self.dispute_if_inhabited(&arguments)?;
             }
         }
         Ok(false)

@@ -12,6 +12,8 @@
 
 pub mod alternatives;
 mod bits;
+mod cases;
+mod claims;
 mod doubt;
 mod funs;
 mod goal;
@@ -31,6 +33,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub use bits::Progression;
+use claims::Claims;
 use goal::Goal;
 pub use space::Space;
 pub use unseen::{Reading, Relation, Relations, Sealed, Tests};
@@ -68,6 +71,8 @@ pub struct Solver<'s> {
     reading: Reading<'s>,
     /// Whether to look on after the first witness, for a lighter one.
     wants_smallest: bool,
+    /// What it has taken of unseen sets, if it is to keep to that.
+    claims: Option<Box<Claims>>,
     memory: IndexMap<Goal, Memory, FxBuildHasher>,
     /// The goals that are assumed empty or depend on one that is, oldest first.
     trail: Vec<usize>,
@@ -86,6 +91,7 @@ impl<'s> Solver<'s> {
             budget,
             reading,
             wants_smallest: false,
+            claims: None,
             memory,
             trail,
             relied_on: usize::MAX,
@@ -96,6 +102,14 @@ impl<'s> Solver<'s> {
 
     pub fn wanting_smallest(self) -> Self {
         Solver { wants_smallest: true, ..self }
+    }
+
+    fn keeping_claims(self) -> Self {
+        Solver { claims: Some(Box::default()), ..self }
+    }
+
+    fn into_claims(self) -> Claims {
+        *self.claims.unwrap_or_default()
     }
 
     /// A term that is in all of `sets`.
@@ -110,6 +124,7 @@ impl<'s> Solver<'s> {
         found
     }
 
+    /// `true` holds whatever the unseen sets mean. With such sets, `false` may hold for no meaning.
     pub fn is_empty(&mut self, sets: &[Id]) -> Result<bool> {
         Ok(self.witness(sets)?.is_none())
     }
@@ -245,7 +260,7 @@ impl<'s> Solver<'s> {
             if let Set::All(members) = space.set(id) { Some((id, members)) } else { None }
         });
         let Some((choice, members)) = choices.min_by_key(|(_, members)| members.len()) else {
-            return Ok(Some(witness));
+            return self.claim(goal, witness).map(Some);
         };
         let mut rest = goal.only(|id| id != choice);
         let members = members.iter().map(|member| member.within(choice.part()));

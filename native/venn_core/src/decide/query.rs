@@ -99,7 +99,7 @@ impl<'a> Pair<'a> {
             if self.has_tests() {
                 let goal = space.any(goals.iter().map(|goal| space.all(*goal)));
                 return Ok(
-                    match Doubt::new(&space, goal, self.relations, Sealed::Hidden, budget)
+                    match Doubt::new(&space, goal, self.relations, Sealed::Possible, budget)
                         .verdict()?
                     {
                         Verdict::Empty => Some(true),
@@ -111,7 +111,7 @@ impl<'a> Pair<'a> {
             let mut solver = Solver::new(&space, Reading::default(), budget);
             goals
                 .iter()
-                .try_fold(true, |so_far, goal| Ok(so_far && solver.is_empty(goal)?))
+                .try_fold(true, |so_far, goal| Ok(so_far && solver.is_always_empty(goal)?))
                 .map(Some)
         };
         unless_exhausted(is_empty(), None)
@@ -122,26 +122,24 @@ impl<'a> Pair<'a> {
         let search = || {
             let space = Space::new(&self.first.graph, &self.second.graph);
             let goal = [space.first(self.first.id), !space.second(self.second.id)];
-            let example = match self.has_tests() {
-                true => Doubt::new(&space, space.all(goal), self.relations, Sealed::Open, budget)
-                    .example()?,
-                false => small_witness(
-                    &space,
-                    &goal,
-                    Reading { sealed: Sealed::Open, ..Reading::default() },
-                    budget,
-                )?
-                .map_or(Example::None, Example::Term),
-            };
-            let is_sealed = self.first.graph.has_sealed || self.second.graph.has_sealed;
-            // With other definitions there would be one.
-            if is_sealed
-                && matches!(example, Example::None)
-                && self.answer(Question::Subtype, budget)? != Some(true)
-            {
-                return Ok(Example::Unknown);
+            // Two envs may define one sealed type in two ways, so a real term is no proof there.
+            let is_sealed = space.has_sealed();
+            if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
+                return Ok(Example::None);
             }
-            Ok(example)
+            let open = Reading { sealed: Sealed::Open, ..Reading::default() };
+            let example = if self.has_tests() {
+                Doubt::new(&space, space.all(goal), self.relations, open.sealed, budget)
+                    .example()?
+            } else {
+                small_witness(&space, &goal, open, budget)?.map_or(Example::None, Example::Term)
+            };
+            // With other definitions there would be one.
+            Ok(if is_sealed && matches!(example, Example::None) {
+                Example::Unknown
+            } else {
+                example
+            })
         };
         unless_exhausted(search(), Example::Unknown)
     }

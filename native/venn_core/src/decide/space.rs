@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::set::{
-    Entry, Flat, Graph, Id, IndexedShape, Keys, Literal, Part, Ranges, Set, Shape, Union,
+    Entry, Flat, Graph, Id, IndexedShape, Keys, Literal, Part, Ranges, Set, Shape, Union, Unseen,
 };
 use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Value};
@@ -102,6 +102,33 @@ impl<'g> Space<'g> {
         self.set(id).flat().filter(|_| !id.is_negated())
     }
 
+    pub fn unseen(&self, id: Id) -> Option<&Unseen<Id>> {
+        if let Set::Unseen(unseen) = self.set(id) { Some(unseen) } else { None }
+    }
+
+    /// Those of the graphs.
+    pub fn unseen_sets(&self, budget: &Budget) -> Result<Vec<(Id, &Unseen<Id>)>> {
+        let mut found = Vec::new();
+        for (part, graph) in self.graphs().filter(|(_, graph)| graph.has_unseen()) {
+            budget.spend(graph.sets.len() / 4)?;
+            let ids = (0..graph.sets.len()).map(|index| Id::new(index).within(part));
+            found.extend(ids.filter_map(|id| Some((id, self.unseen(id)?))));
+        }
+        Ok(found)
+    }
+
+    pub fn has_tests(&self) -> bool {
+        self.graphs().any(|(_, graph)| !graph.tested.is_empty())
+    }
+
+    pub fn has_sealed(&self) -> bool {
+        self.graphs().any(|(_, graph)| graph.has_sealed)
+    }
+
+    pub fn has_unseen(&self) -> bool {
+        self.graphs().any(|(_, graph)| graph.has_unseen())
+    }
+
     pub fn literal(&self, id: Id) -> Option<Literal> {
         self.flat(id)?.literal()
     }
@@ -113,10 +140,6 @@ impl<'g> Space<'g> {
             Part(part) => &self.graphs[part as usize - 1].shapes[entry.shape as usize],
         };
         Placed { indexed, entry, part }
-    }
-
-    pub fn is_scratch(id: Id) -> bool {
-        id.part() == SCRATCH
     }
 
     pub fn add(&self, set: Set) -> Id {

@@ -1,20 +1,49 @@
 //! How one search treats the sets that cannot be seen into.
+//!
+//! A search errs in one direction. By default it finds a term wherever *some* meaning of those
+//! sets might put one, so its "empty" holds for all meanings. A *certain* search finds only terms
+//! that *every* meaning puts there, so its "empty" says nothing.
 
-use super::{Goal, Solver, Space, Witness};
-use crate::error::{Problem, Result};
-use crate::set::{Id, Set, Test, Unseen};
+use rustc_hash::FxHashMap;
+
+use super::{Goal, Solver, Witness};
+use crate::error::{Path, Problem, Result};
+use crate::set::{Id, Test, Unseen};
 
 /// Solvers nest only through recursion in the arguments of a negated `fun((...) -> R)`. Such a
 /// type can be a paradox, so past this depth the answer is that there is none.
 const MAX_NESTING: usize = 8;
+
+/// The unseen sets whose meaning a search takes as given.
+pub type Meanings = FxHashMap<Id, Id>;
+
+/// What makes an unseen set the same in every graph, apart from its arguments.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Identity<'s> {
+    Test(&'s [u8]),
+    Sealed(&'s Path),
+}
+
+impl<'s> Identity<'s> {
+    pub fn of<I>(unseen: &'s Unseen<I>) -> Self {
+        match unseen {
+            Unseen::Tested { test, .. } => Identity::Test(&test.key),
+            Unseen::Sealed { name, .. } => Identity::Sealed(name),
+        }
+    }
+
+    /// Whether being in the one can say anything about being in the other.
+    pub fn may_bear_on(self, other: Identity) -> bool {
+        self == other || matches!((self, other), (Identity::Test(_), Identity::Test(_)))
+    }
+}
 
 #[derive(Clone, Copy, Default)]
 pub struct Reading<'s> {
     pub tests: Tests,
     pub sealed: Sealed,
     pub relations: Option<&'s Relations>,
-    /// Tests whose meaning this search takes as given.
-    pub meanings: &'s [(&'s Test, Id)],
+    pub meanings: Option<&'s Meanings>,
     /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
     pub inhabited: &'s [(Id, crate::term::Value)],
 }
@@ -31,9 +60,11 @@ pub enum Tests {
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Sealed {
-    /// It could have any definition.
+    /// As [`Tests::Possible`]: it could have any definition.
     #[default]
-    Hidden,
+    Possible,
+    /// As [`Tests::Certain`].
+    Certain,
     /// It shares no term with anything but itself and `any()`.
     Nominal,
     /// It is its definition.
@@ -59,46 +90,56 @@ impl Relations {
 impl Reading<'_> {
     /// Whether a goal with no witness is really empty.
     pub(super) fn is_exhaustive(&self) -> bool {
-        self.tests == Tests::Possible
+        self.tests == Tests::Possible && self.sealed != Sealed::Certain
     }
 
     /// What stands for `id` in this reading, if not itself.
     pub(super) fn replacement(&self, id: Id, unseen: &Unseen<Id>) -> Option<Id> {
         let replacement = match unseen {
-            Unseen::Sealed { definition, .. } => {
-                (self.sealed == Sealed::Open).then(|| definition.within(id.part()))
+            Unseen::Sealed { definition, .. } if self.sealed == Sealed::Open => {
+                Some(definition.within(id.part()))
             }
-            // A meaning may mention the test again, as a copy that stands for what is still open.
-            Unseen::Tested { .. } if Space::is_scratch(id) => None,
-            Unseen::Tested { test, .. } => {
-                self.meanings.iter().find(|(own, _)| *own == &**test).map(|(_, meaning)| *meaning)
-            }
+            _ => self.meanings?.get(&id.negated_if(id.is_negated())).copied(),
         };
         replacement.map(|replacement| replacement.negated_if(id.is_negated()))
     }
 }
 
 impl<'s> Solver<'s> {
-    /// A solver with no assumptions, which errs in the other direction where tests are involved.
+    /// A solver with no assumptions, which errs in the other direction.
     pub(super) fn opposite(&self) -> Result<Solver<'s>> {
+        let tests = match self.reading.tests {
+            Tests::Possible if self.space.has_tests() => Tests::Certain,
+            _ => Tests::Possible,
+        };
+        let sealed = match self.reading.sealed {
+            Sealed::Possible if self.space.has_sealed() => Sealed::Certain,
+            Sealed::Certain => Sealed::Possible,
+            same => same,
+        };
+        self.nested(Reading { tests, sealed, ..self.reading })
+    }
+
+    /// A solver with no assumptions, whose "empty" holds for all meanings.
+    pub(super) fn hopeful(&self) -> Result<Solver<'s>> {
+        let sealed = self.reading.sealed;
+        let sealed = if sealed == Sealed::Certain { Sealed::Possible } else { sealed };
+        self.nested(Reading { tests: Tests::Possible, sealed, ..self.reading })
+    }
+
+    fn nested(&self, reading: Reading<'s>) -> Result<Solver<'s>> {
         if self.nesting == MAX_NESTING {
             return Err(Problem::Exhausted.into());
         }
-        let has_tests = self.space.graphs().any(|(_, graph)| !graph.tested.is_empty());
-        let tests = if has_tests && self.reading.is_exhaustive() {
-            Tests::Certain
-        } else {
-            Tests::Possible
-        };
-        let solver = Solver::new(self.space, Reading { tests, ..self.reading }, self.budget);
+        let solver = Solver::new(self.space, reading, self.budget);
         Ok(Solver { nesting: self.nesting + 1, depth: self.depth, ..solver })
     }
 
     /// A set that an extension has called inhabited, and that lies within `goal`, shows it so too.
     pub(super) fn known_member(&mut self, goal: &Goal) -> Result<Witness> {
-        for (set, member) in self.reading.inhabited.iter().filter(|_| !self.reading.is_exhaustive())
-        {
-            if self.opposite()?.is_subset(*set, self.space.all(goal.iter().copied()))? {
+        let Reading { inhabited, tests, .. } = self.reading;
+        for (set, member) in inhabited.iter().filter(|_| tests == Tests::Certain) {
+            if self.hopeful()?.is_subset(*set, self.space.all(goal.iter().copied()))? {
                 return Ok(Some(member.clone()));
             }
         }
@@ -108,14 +149,12 @@ impl<'s> Solver<'s> {
     /// Whether one term can be in and out of the unseen sets of `goal`, as it asks.
     pub(super) fn allows_unseen(&mut self, goal: &Goal) -> Result<bool> {
         let space = self.space;
-        let unseen = || {
-            goal.iter().filter_map(|&id| {
-                if let Set::Unseen(unseen) = space.set(id) { Some((id, &**unseen)) } else { None }
-            })
+        let unseen = || goal.iter().filter_map(|&id| Some((id, space.unseen(id)?)));
+        let is_distrusted = |(_, unseen): (Id, &Unseen<Id>)| match unseen {
+            Unseen::Tested { .. } => self.reading.tests == Tests::Certain,
+            Unseen::Sealed { .. } => self.reading.sealed == Sealed::Certain,
         };
-        if !self.reading.is_exhaustive()
-            && unseen().any(|(_, unseen)| matches!(unseen, Unseen::Tested { .. }))
-        {
+        if unseen().any(is_distrusted) {
             return Ok(false);
         }
         for inside in unseen().filter(|(id, _)| !id.is_negated()) {

@@ -129,8 +129,9 @@ impl<'s> Simplifier<'s> {
         if !self.is_same(cell, self.space.all([self.set(tail), cons]))? {
             return Ok(Ty::cons(self.ty(head)?, self.ty(tail)?));
         }
-        let (element, may_be_proper) =
-            (self.ty(head)?, self.solver.is_subset(nil, self.set(tail))?);
+        // For some meaning of the unseen sets: an improper list would drop `[]` for all.
+        let may_be_proper = !self.solver.is_empty(&[nil, self.set(tail)])?;
+        let element = self.ty(head)?;
         let ending = match self.solver.is_empty(&[!nil, !cons, !self.set(tail)])? {
             true => Ty::any(),
             false => self.ty(&[tail, &[!self.cons][..]].concat())?,
