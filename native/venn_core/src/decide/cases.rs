@@ -19,6 +19,8 @@ use crate::term::Value;
 const MAX_FACTS: usize = 64;
 /// Up to this many unseen sets, every way to make each hold all terms or none is tried.
 const MAX_COMBINED: usize = 4;
+/// How many ways to empty the goals that a witness needs empty are tried.
+const MAX_SWEEPS: usize = 32;
 
 pub enum Outcome {
     /// For every meaning.
@@ -105,8 +107,11 @@ impl<'s> Cases<'s> {
         facts: &[Fact],
         rest: Rest,
     ) -> Result<Option<(Value, Claims)>> {
-        let meanings = self.meanings(facts, rest)?;
-        let reading = Reading { meanings: Some(&meanings), ..self.reading };
+        self.search_with(goal, &self.meanings(facts, rest)?)
+    }
+
+    fn search_with(&self, goal: &[Id], meanings: &Meanings) -> Result<Option<(Value, Claims)>> {
+        let reading = Reading { meanings: Some(meanings), ..self.reading };
         let mut solver = Solver::new(self.space, reading, self.budget).keeping_claims();
         Ok(solver.witness(goal)?.map(|witness| (witness, solver.into_claims())))
     }
@@ -142,7 +147,52 @@ impl<'s> Cases<'s> {
                 }
             }
         }
+        self.with_goals_emptied(goal, facts, claims)
+    }
+
+    /// Tries to empty each unwanted goal, by putting all of its plain part on the wrong side of
+    /// one of its sealed sets.
+    fn with_goals_emptied(
+        &self,
+        goal: &[Id],
+        facts: &[Fact],
+        claims: &Claims,
+    ) -> Result<Option<Value>> {
+        let mut pending = vec![(self.meanings(facts, None)?, claims.unwanted.clone())];
+        let mut tries = 0..MAX_SWEEPS;
+        while let Some((before, unwanted)) = pending.pop() {
+            for (plain, asked) in &unwanted {
+                let plain = self.space.all(plain.iter().copied());
+                for &id in asked.iter() {
+                    let Some(swept @ Identity::Sealed(_)) = self.identity(id) else { continue };
+                    if tries.next().is_none() {
+                        return Ok(None);
+                    }
+                    let mut meanings = before.clone();
+                    for (own, unseen) in self.space.unseen_sets(self.budget)? {
+                        if Identity::of(unseen) == swept {
+                            let open =
+                                *meanings.entry(own).or_insert_with(|| self.copy(own, unseen));
+                            let side = self.space.all([open.negated_if(id.is_negated()), !plain]);
+                            meanings.insert(own, side.negated_if(id.is_negated()));
+                        }
+                    }
+                    match self.search_with(goal, &meanings)? {
+                        Some((witness, claims)) if claims.disputed.is_empty() => {
+                            return Ok(Some(witness));
+                        }
+                        Some((_, claims)) => pending.push((meanings, claims.unwanted)),
+                        None => {}
+                    }
+                }
+            }
+        }
         Ok(None)
+    }
+
+    /// It stands for what is still open, within the meaning of the original.
+    fn copy(&self, id: Id, unseen: &Unseen<Id>) -> Id {
+        self.space.add(Set::Unseen(Box::new(unseen.map(|part| part.within(id.part())))))
     }
 
     fn open_case(&self, claims: &Claims, facts: &[Fact]) -> Result<Option<Fact>> {
@@ -196,8 +246,7 @@ impl<'s> Cases<'s> {
             self.budget.spend(64)?;
             outside.push(match uniform {
                 Some(holds_all) => Id::NONE.negated_if(holds_all),
-                // A copy stands for what is still open.
-                None => space.add(Set::Unseen(Box::new(unseen.map(|part| part.within(id.part()))))),
+                None => self.copy(id, unseen),
             });
             inside.push(space.all(outside));
             meanings.insert(id, space.any(inside));

@@ -19,6 +19,10 @@ pub struct Claims {
     pub by_term: IndexMap<Value, Goal, FxBuildHasher>,
     /// What the witness needs of these terms cannot be granted along with the rest.
     pub disputed: Vec<(Value, Goal)>,
+    /// The plain and the unseen members of each goal that a term was claimed for.
+    met: Vec<(Goal, Goal)>,
+    /// Such goals that the witness would rather have empty.
+    pub unwanted: Vec<(Goal, Goal)>,
 }
 
 impl Solver<'_> {
@@ -30,6 +34,7 @@ impl Solver<'_> {
         let space = self.space;
         let is_unseen = |id: Id| matches!(space.set(id), Set::Unseen(_));
         let (asked, mut untried) = (goal.only(is_unseen), goal.only(|id| !is_unseen(id)));
+        self.claims.get_or_insert_default().met.push((untried.clone(), asked.clone()));
         let mut candidate = Some(first.clone());
         while let Some(term) = candidate {
             // There is always another pid or fun, of which nothing has been claimed.
@@ -72,10 +77,12 @@ impl Solver<'_> {
         }
         let mut hopeful = self.hopeful()?.keeping_claims();
         let Some(witness) = hopeful.solve(goal)? else { return Ok(()) };
-        let Claims { by_term, disputed } = hopeful.into_claims();
-        let own = &mut self.claims.get_or_insert_default().disputed;
+        let Claims { by_term, disputed, met, .. } = hopeful.into_claims();
+        let own = self.claims.get_or_insert_default();
+        own.unwanted.extend(met);
         // The witness alone keeps the doubt alive where it is a stand-in, which claims nothing.
-        own.extend(by_term.into_iter().chain(disputed).chain([(witness, Goal::default())]));
+        own.disputed
+            .extend(by_term.into_iter().chain(disputed).chain([(witness, Goal::default())]));
         Ok(())
     }
 }
