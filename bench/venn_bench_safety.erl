@@ -5,7 +5,7 @@
 
 -define(MIB, (1 bsl 20)).
 
-main() -> main([limits, hard_queries, schedulers, killing, flat_types, flat_envs]).
+main() -> main([limits, hard_queries, steps, schedulers, killing, flat_types, flat_envs]).
 
 main(Checks) ->
     Rows = [report(Row) || Check <- Checks, Row <- venn_bench_scaling:in_new_vm(?MODULE, Check, [])],
@@ -46,6 +46,20 @@ hard_queries() ->
      || {Name, A, B, _} <- venn_hard:queries()
     ],
     Rows ++ [{"peak memory over those", peak_mib(), "MiB", 1024}].
+
+%% A loop that does not spend shows as a query that outlasts a small budget.
+steps() ->
+    [
+        begin
+            [First, Second] = [venn:type(Type) || Type <- [A, B]],
+            PerStep = fun(Steps) ->
+                Ask = fun() -> venn:subtype(First, Second, #{budget => Steps}) end,
+                venn_bench:median([venn_bench:nanoseconds(Ask) || _ <- [1, 2, 3]]) / Steps
+            end,
+            {lists:concat(["time for a step: ", Name]), lists:max(lists:map(PerStep, [30000, 300000, 3000000])), "ns", 200}
+        end
+     || {Name, A, B, _} <- venn_hard:queries()
+    ].
 
 schedulers() ->
     Union = ['UNION' | [{N, [list, [atom]]} || N <- lists:seq(1, 500000)]],

@@ -116,8 +116,16 @@ queries() ->
             false},
         {prime_units_covered, [bitstring], ['UNION', Sizes(0, 2), Sizes(1, 2) | [Sizes(1, Prime) || Prime <- Primes]],
             true},
+        {shapes_with_their_own_keys, own_keys([pos_integer], []), own_keys(['UNION', [integer], [nil]], []), true},
+        {open_shapes_with_their_own_keys, own_keys([pos_integer], []), own_keys([integer], [[atom], [any]]), true},
         {overlapping_keys, Overlapping(0), Overlapping(20), false},
         {overlapping_keys_in_a_union, Overlapping(0), ['UNION' | [Overlapping(Shift) || Shift <- lists:seq(39, 0, -1)]],
+            true},
+        {many_results, both([[lambda, any, N] || N <- lists:seq(1, 12)] ++ [[lambda, [], [integer]]]),
+            ['UNION' | [[lambda, [], N] || N <- lists:seq(1, 12)]], true},
+        {overlapping_clauses, both([[lambda, [hd(Field(N, 1))], [range, N, 99]] || N <- lists:seq(1, 40)]),
+            [lambda, [hd(Field(40, 1))], [range, 40, 100]], true},
+        {huge_edges, {[range, 0, 1 bsl 60000], [any]}, ['UNION' | [{[range, N bsl 59990, (N + 1) bsl 59990], '_'} || N <- lists:seq(0, 1023)]],
             true},
         {keys_as_pigeons, [map | lists:append([[['venn:required', N], [range, 1, 11]] || N <- lists:seq(1, 12)])],
             [
@@ -129,6 +137,13 @@ queries() ->
             ],
             true}
     ].
+
+both(Types) -> lists:foldl(fun(Type, Rest) -> ['venn:both', Type, Rest] end, [any], Types).
+
+%% 400 maps that share one key.
+own_keys(Value, Rest) ->
+    Fields = fun(N) -> lists:append([[['venn:required', 10 * N + K], Value] || K <- lists:seq(1, 6)]) end,
+    ['UNION' | [[map, [quote, id], [integer] | Fields(N) ++ Rest] || N <- lists:seq(1, 400)]].
 
 %% One more pigeon than there are holes, and the ways in which two can share one.
 pigeons(Holes) -> erlang:make_tuple(Holes + 1, [range, 1, Holes]).

@@ -64,15 +64,20 @@ impl<'s> Solver<'s> {
         let arities = match positives.iter().find_map(arity_of) {
             Some(arity) => vec![arity],
             // Arities above 0 that no arrow mentions are all alike, and no worse than those mentioned.
-            None => match (1..=u8::MAX)
-                .find(|arity| !negatives.iter().any(|shape| arity_of(shape) == Some(*arity)))
-            {
-                Some(free) => vec![0, free],
-                None => (0..=u8::MAX).collect(),
-            },
+            None => {
+                let mut is_mentioned = [false; 256];
+                negatives
+                    .iter()
+                    .filter_map(arity_of)
+                    .for_each(|own| is_mentioned[usize::from(own)] = true);
+                match (1..=u8::MAX).find(|arity| !is_mentioned[usize::from(*arity)]) {
+                    Some(free) => vec![0, free],
+                    None => (0..=u8::MAX).collect(),
+                }
+            }
         };
         for arity in arities {
-            self.budget.spend(negatives.len())?;
+            self.budget.spend(positives.len() + negatives.len())?;
             if self.has_fun(arity, &Claims::of(positives, arity), &Claims::of(negatives, arity))? {
                 return Ok(Some(Data::StandIn(Kind::Fun, arity).into()));
             }
@@ -262,6 +267,7 @@ impl<'s> Solver<'s> {
         };
         for index in 0..domains.len() {
             let before = domains[index].restricted.clone();
+            self.budget.spend(4 + before.len() * before.len())?;
             let has_spare = self.term_of(&mut domains[index].region, before.len())?.is_some();
             for argument in (0..before.len() + usize::from(has_spare)).rev() {
                 let results =
@@ -284,6 +290,7 @@ impl<'s> Solver<'s> {
 
     fn breaks_all(&mut self, domains: &mut [Domain], arrows: &[Arrow]) -> Result<bool> {
         'arrows: for arrow in arrows {
+            self.budget.spend(domains.iter().map(|domain| 1 + domain.within.len() / 8).sum())?;
             for domain in domains
                 .iter_mut()
                 .filter(|domain| domain.within.iter().any(|own| own.arguments == arrow.arguments))

@@ -59,6 +59,16 @@ struct Slot {
 
 type Draft = Vec<Slot>;
 
+/// Whether `shape` requires a literal key that `closed`, which has only literal keys, lacks.
+fn requires_a_foreign_key(shape: Placed, closed: Placed) -> bool {
+    let ((associations, keys), (_, allowed)) = (shape.as_map(), closed.as_map());
+    allowed.general.is_empty()
+        && keys.literal.iter().any(|(key, index)| {
+            associations[*index as usize].required
+                && allowed.literal.binary_search_by(|(own, _)| own.cmp(key)).is_err()
+        })
+}
+
 impl<'s> Solver<'s> {
     pub(super) fn map_witness(
         &mut self,
@@ -68,14 +78,16 @@ impl<'s> Solver<'s> {
         let mut shapes = positives.to_vec();
         for &negative in negatives {
             self.budget.spend(positives.len() * negative.as_map().0.len())?;
-            if !positives
-                .iter()
-                .any(|positive| self.differ_in_a_required_field(*positive, negative))
-            {
+            let is_apart = |positive: &Placed| {
+                requires_a_foreign_key(negative, *positive)
+                    || self.differ_in_a_required_field(*positive, negative)
+            };
+            if !positives.iter().any(is_apart) {
                 shapes.push(negative);
             }
         }
         let mut keys = self.keyspace(shapes, positives.len())?;
+        self.budget.spend(2 * keys.regions.len() * positives.len())?;
         let allowed =
             |region| self.goal((0..positives.len()).map(|shape| keys.value(shape, region)));
         let draft = (0..keys.regions.len())
@@ -159,6 +171,9 @@ impl<'s> Solver<'s> {
     ) -> Result<Vec<(Region, Governors)>> {
         let mut parts = vec![(region, Governors::new())];
         for (position, shape) in shapes.iter().enumerate() {
+            if parts.is_empty() {
+                break;
+            }
             let (associations, keys) = shape.as_map();
             let own = literal
                 .and_then(|literal| keys.literal.binary_search_by(|(own, _)| own.cmp(literal)).ok())
@@ -166,7 +181,7 @@ impl<'s> Solver<'s> {
             let earlier = &keys.general
                 [..keys.general.partition_point(|index| own.is_none_or(|own| *index < own))];
             for (region, mut governors) in std::mem::take(&mut parts) {
-                self.budget.spend(2 + earlier.len())?;
+                self.budget.spend(4 + earlier.len())?;
                 let mut left = Some(region);
                 for &index in earlier {
                     let Some(region) = left.take() else { break };
@@ -223,6 +238,7 @@ impl<'s> Solver<'s> {
         first_negative: usize,
     ) -> Result<Witness> {
         for (done, regions) in requirements.iter().enumerate() {
+            self.budget.spend(1 + regions.len() / 4)?;
             match regions[..] {
                 _ if regions.iter().any(|region| !draft[*region].entries.is_empty()) => {}
                 [only] if self.add_entry(keys, &mut draft[only], only, Id::ANY)? => {}
@@ -260,7 +276,7 @@ impl<'s> Solver<'s> {
     }
 
     fn has_way_out(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
-        self.budget.spend(draft.len())?;
+        self.budget.spend(draft.len() + keys.shapes[negative].as_map().0.len())?;
         if keys
             .requirements(negative)
             .iter()
@@ -280,7 +296,7 @@ impl<'s> Solver<'s> {
 
     /// Whether the draft is outside `negative` whatever is added to it.
     fn is_outside(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
-        self.budget.spend(draft.len())?;
+        self.budget.spend(draft.len() + keys.shapes[negative].as_map().0.len())?;
         if keys
             .requirements(negative)
             .iter()

@@ -94,6 +94,7 @@ impl<'s> Solver<'s> {
         chosen: &[Placed<'s>],
         negative: &Unions<'s>,
     ) -> Result<Witness> {
+        self.budget.spend(chosen.len() * negative.len() / 2)?;
         if chosen.iter().any(|shape| negative.iter().any(|union| self.has_copy(*union, *shape))) {
             return Ok(None);
         }

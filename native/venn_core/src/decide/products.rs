@@ -74,6 +74,7 @@ impl<'s> Solver<'s> {
 
     /// Deals with each leading literal apart, so that no case carries the others as negatives.
     fn split_by_tag(&mut self, goals: Goals, negatives: &[Placed<'s>]) -> Result<Witness> {
+        self.budget.spend(2 * negatives.len())?;
         let mut tagged: IndexMap<Literal, Shapes<'s>, FxBuildHasher> = IndexMap::default();
         let mut untagged = Shapes::new();
         for &negative in negatives {
@@ -89,6 +90,7 @@ impl<'s> Solver<'s> {
             |first: Goal| std::iter::once(first).chain(goals[1..].iter().cloned()).collect();
         let mut best = None;
         for group in tagged.values() {
+            self.budget.spend(goals.len())?;
             let first = self.and(&goals[0], group[0].at(0));
             if self.solve(&first)?.is_some() {
                 let found = self.product(

@@ -80,7 +80,7 @@ impl<'s> Solver<'s> {
             if content == demands.len() {
                 break;
             }
-            self.budget.spend(1)?;
+            self.budget.spend(1 + candidate.bits() as usize / 2048)?;
             let Some(next) = ranges.seek(&candidate, *is_inside, is_upward) else {
                 return Ok(None);
             };
