@@ -221,3 +221,12 @@ the_two_zeros_are_as_many_keys_as_the_vm_makes_them(_) ->
         end
      || Key <- [Zero, ["(cons ", Zero, " null)"]]
     ].
+
+format_works_for_the_widest_and_the_deepest_types(_) ->
+    ?assertEqual(100000, length(binary:matches(venn:format({cl_text, "(vector t 100000)"}), <<"any()">>))),
+    Wide = fun(Element) -> list_to_tuple(lists:duplicate(40000, Element)) end,
+    ?assertMatch(<<"venn:without({0..1, ", _/binary>>, venn:format(venn:difference(Wide([range, 0, 1]), Wide(0)))),
+    %% Two versions of a module keep no names, and without them this has 2^2000 nodes.
+    Chain = [io_lib:format("-type t~b() :: {t~b(), t~b()}. ", [N, N + 1, N + 1]) || N <- lists:seq(1, 2000)],
+    Versions = [venn:type("m:t1()", env(["-module(m). ", Chain, "-type t2001() :: ", Leaf])) || Leaf <- ["a.", "b."]],
+    says(venn:format(venn:union(Versions)), "{..., ...}").

@@ -70,7 +70,8 @@ impl<'a> Budget<'a> {
         let outer = self.limit.get();
         self.allow(steps.min(outer.saturating_sub(self.spent())));
         let result = work();
-        self.limit.set(outer);
+        // Work is paid for in advance, so what went over the limit was never done.
+        self.spent.set(self.spent().min(self.limit.replace(outer)));
         match result {
             Err(error) if matches!(error.problem(), Problem::Exhausted) => Ok(None),
             other => other.map(Some),

@@ -19,8 +19,11 @@ type Row = Vec<Vec<Ref>>;
 type Fields = Vec<Association<Vec<Ref>>>;
 
 fn at(shape: &Shape<Ref>, position: usize) -> Ref {
-    let parts = shape.parts();
-    parts[position % parts.len()]
+    match shape {
+        Shape::Tuple(parts) => parts[position],
+        Shape::Cons(parts) => parts[position],
+        _ => shape.parts()[0],
+    }
 }
 
 impl<'s> Simplifier<'s> {
@@ -85,7 +88,7 @@ impl<'s> Simplifier<'s> {
         positives: &[&Shape<Ref>],
         negatives: &[&Shape<Ref>],
     ) -> Result<Option<Vec<Row>>> {
-        self.meter.budget.spend(arity * arity / 8)?;
+        self.meter.budget.spend(arity * positives.len().max(1))?;
         let mut rows: Vec<Row> = vec![
             (0..arity)
                 .map(|position| positives.iter().map(|shape| at(shape, position)).collect())
@@ -105,6 +108,10 @@ impl<'s> Simplifier<'s> {
                 }
                 for position in 0..arity {
                     if !self.is_empty(&with(position, true))? {
+                        if rows.len() == MAX_PRODUCTS {
+                            return Ok(None);
+                        }
+                        self.meter.budget.spend(arity)?;
                         rows.push(
                             [&row[..position], &[with(position, true)], &row[position + 1..]]
                                 .concat(),
