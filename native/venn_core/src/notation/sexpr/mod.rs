@@ -1,12 +1,15 @@
 //! S-expressions as text, for LFE and for Common Lisp.
 
+mod character;
 mod glimpse;
+mod lisp;
 pub mod literal;
 mod read;
 mod token;
 mod write;
 
 pub use glimpse::{glimpse, glimpse_erlang};
+pub use lisp::split_package;
 pub use read::{Reader, read_one};
 pub use token::ratio;
 pub use write::{write, write_symbol};
@@ -14,6 +17,6 @@ pub use write::{write, write_symbol};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
     Lfe,
-    /// LFE's syntax with Lisp's numbers, folded symbols and `nil`, except inside `(lfe ...)`.
+    /// Lisp's syntax and LFE's literals, except inside `(lfe ...)`.
     Lisp,
 }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Dialect, literal, token};
+use super::{Dialect, lisp, literal, token};
 use crate::budget::Budget;
 use crate::error::{Error, Place, Problem, Result};
 use crate::limits::Meter;
@@ -19,10 +19,10 @@ pub fn read_one(text: &str, dialect: Dialect, budget: &Budget) -> Result<Value> 
 }
 
 pub struct Reader<'a> {
-    rest: &'a str,
+    pub(super) rest: &'a str,
     place: Place,
     dialect: Dialect,
-    meter: std::rc::Rc<Meter<'a>>,
+    pub(super) meter: std::rc::Rc<Meter<'a>>,
 }
 
 impl<'a> Reader<'a> {
@@ -39,7 +39,7 @@ impl<'a> Reader<'a> {
         if self.rest.is_empty() { Ok(None) } else { self.form().map(Some) }
     }
 
-    fn advance(&mut self, bytes: usize) -> &'a str {
+    pub(super) fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         for c in taken.chars() {
             let Place { line, column } = self.place;
@@ -53,15 +53,15 @@ impl<'a> Reader<'a> {
         taken
     }
 
-    fn peek(&self) -> Option<char> {
+    pub(super) fn peek(&self) -> Option<char> {
         self.rest.chars().next()
     }
 
-    fn next_char(&mut self) -> Option<char> {
+    pub(super) fn next_char(&mut self) -> Option<char> {
         self.peek().inspect(|c| _ = self.advance(c.len_utf8()))
     }
 
-    fn eat(&mut self, prefix: &str) -> bool {
+    pub(super) fn eat(&mut self, prefix: &str) -> bool {
         let found = self.rest.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
         if found {
             self.advance(prefix.len());
@@ -69,11 +69,11 @@ impl<'a> Reader<'a> {
         found
     }
 
-    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+    pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         self.advance(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()))
     }
 
-    fn expected(&self, expected: &'static str) -> Error {
+    pub(super) fn expected(&self, expected: &'static str) -> Error {
         let got = self.peek().map_or("the end of the text".into(), |c| format!("{c:?}"));
         Error::from(Problem::Expected { expected, got }).at(self.place)
     }
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn form(&mut self) -> Result<Value> {
+    pub(super) fn form(&mut self) -> Result<Value> {
         self.skip_blanks()?;
         let start = self.place;
         let form = self.meter.clone().node(|| self.bare_form());
@@ -118,9 +118,14 @@ impl<'a> Reader<'a> {
     fn bare_form(&mut self) -> Result<Value> {
         const PREFIXES: [(&str, &str); 4] =
             [("'", "quote"), ("`", "backquote"), (",@", "comma-at"), (",", "comma")];
+        if self.dialect == Dialect::Lisp
+            && let Some(form) = self.lisp_form()?
+        {
+            return Ok(form);
+        }
         match self.peek() {
-            Some(c) if token::starts_symbol(c) || (c == '.' && !self.at_dot()) => {
-                token::word(self.take_while(token::is_symbol_char), self.dialect)
+            Some(c) if token::starts_symbol(c) => {
+                token::lfe_word(self.take_while(token::is_symbol_char))
             }
             _ if self.eat("(") => self.list(")"),
             _ if self.eat("[") => self.list("]"),
@@ -139,14 +144,16 @@ impl<'a> Reader<'a> {
     }
 
     /// In LFE a dot stands alone wherever a word could start. In Lisp `.5` is a number.
-    fn at_dot(&self) -> bool {
-        let is_word =
-            |after: &str| self.dialect == Dialect::Lisp && after.starts_with(token::is_symbol_char);
+    pub(super) fn at_dot(&self) -> bool {
+        let is_word = |after: &str| {
+            self.dialect == Dialect::Lisp
+                && after.starts_with(|c| lisp::is_constituent(c) && !"[]".contains(c))
+        };
         self.rest.strip_prefix('.').is_some_and(|after| !is_word(after))
     }
 
     /// The forms up to `close`, or up to a dot.
-    fn sequence(&mut self, close: &str) -> Result<(Vec<Value>, bool)> {
+    fn sequence(&mut self, close: &str, is_list: bool) -> Result<(Vec<Value>, bool)> {
         let mut items: Vec<Value> = Vec::new();
         loop {
             self.skip_blanks()?;
@@ -156,7 +163,7 @@ impl<'a> Reader<'a> {
                 return Err(Error::syntax(format!("this form is never closed with {close}")));
             } else if self.at_dot() && !items.is_empty() {
                 return Ok((items, true));
-            } else if matches!(&items[..], [head] if head.view().is("lfe")) {
+            } else if is_list && matches!(&items[..], [head] if head.view().is("lfe")) {
                 let outer = std::mem::replace(&mut self.dialect, Dialect::Lfe);
                 items.push(self.form()?);
                 self.dialect = outer;
@@ -167,7 +174,7 @@ impl<'a> Reader<'a> {
     }
 
     fn list(&mut self, close: &str) -> Result<Value> {
-        let (items, is_dotted) = self.sequence(close)?;
+        let (items, is_dotted) = self.sequence(close, true)?;
         if !is_dotted {
             return Ok(Value::list(items));
         }
@@ -181,8 +188,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn undotted(&mut self) -> Result<Vec<Value>> {
-        match self.sequence(")")? {
+    pub(super) fn undotted(&mut self) -> Result<Vec<Value>> {
+        match self.sequence(")", false)? {
             (items, false) => Ok(items),
             (_, true) => Err(self.expected("a form")),
         }
@@ -226,25 +233,7 @@ impl<'a> Reader<'a> {
     }
 
     fn character(&mut self) -> Result<Value> {
-        const NAMED: [(&str, u8); 8] = [
-            ("space", b' '),
-            ("newline", b'\n'),
-            ("linefeed", b'\n'),
-            ("tab", b'\t'),
-            ("return", b'\r'),
-            ("page", 12),
-            ("backspace", 8),
-            ("rubout", 127),
-        ];
-        if self.dialect == Dialect::Lisp
-            && let Some((_, code)) = NAMED.iter().find(|(name, _)| self.eat(name))
-        {
-            return Ok(Value::integer(*code));
-        }
         let character = self.next_char().ok_or_else(|| self.expected("a character"))?;
-        if self.dialect == Dialect::Lisp && self.peek().is_some_and(char::is_alphanumeric) {
-            return Err(Error::syntax("this is not the name of a character"));
-        }
         Ok(Value::integer(character as u32))
     }
 
@@ -276,7 +265,7 @@ impl<'a> Reader<'a> {
             .ok_or_else(|| Error::syntax(format!("this is no integer in base {radix}")))
     }
 
-    fn quoted(&mut self, close: char, escape: fn(char) -> char) -> Result<String> {
+    pub(super) fn quoted(&mut self, close: char, escape: fn(char) -> char) -> Result<String> {
         let mut text = String::new();
         loop {
             text.push_str(self.take_while(|c| c != close && c != '\\'));

@@ -2,7 +2,7 @@
 
 use num_traits::{Num, Zero};
 
-use super::Dialect;
+use super::split_package;
 use crate::Int;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, checked_integer};
@@ -21,34 +21,44 @@ pub fn symbol(name: &str) -> Result<Value> {
     Ok(Value::atom(name))
 }
 
-pub fn word(text: &str, dialect: Dialect) -> Result<Value> {
+pub fn lfe_word(text: &str) -> Result<Value> {
     if let Some(integer) = integer(text, 10)? {
         return Ok(Value::integer(integer));
     }
-    if dialect == Dialect::Lfe {
-        return erlang_float(text)
-            .map_or_else(|| symbol(text), |float| Ok(Data::Float(float).into()));
+    erlang_float(text).map_or_else(|| symbol(text), |float| Ok(Data::Float(float).into()))
+}
+
+/// A token with no escapes, folded to lower case.
+pub fn lisp_word(text: &str) -> Result<Value> {
+    let whole = text.strip_suffix('.').filter(|digits| is_digits(unsigned(digits)));
+    if let Some(number) = rational(whole.unwrap_or(text), 10)? {
+        return Ok(number);
     }
-    let text = text.to_lowercase();
-    if let Some(integer) =
-        text.strip_suffix('.').map(|digits| integer(digits, 10)).transpose()?.flatten()
-    {
-        return Ok(Value::integer(integer));
+    if let Some(float) = lisp_float(text)? {
+        return Ok(Data::Float(float).into());
     }
-    if let Some((numerator, denominator)) = ratio(&text)? {
-        let is_whole = (&numerator % &denominator).is_zero();
-        return Ok(if is_whole {
-            Value::integer(numerator / denominator)
-        } else {
-            Value::atom(text).styled(Style::Bare)
-        });
+    if text.bytes().all(|byte| byte == b'.') {
+        return Err(Error::syntax("a symbol that is only dots needs bars around it"));
     }
-    match lisp_float(&text) {
-        Some(float) if float.is_finite() => Ok(Data::Float(float).into()),
-        Some(_) => Err(Error::syntax(format!("{text} is too large for a float"))),
-        None if text == "nil" => Ok(Value::nil()),
-        None => symbol(&text),
+    match split_package(text).unwrap_or(("", text)) {
+        (_, "") => Err(Error::syntax(format!("{text} has no name after its package"))),
+        ("", "nil") => Ok(Value::nil()),
+        (mark, name) => symbol(&[mark, name].concat()),
     }
+}
+
+/// An integer, or a ratio as the bare atom of its decimal text.
+pub fn rational(text: &str, radix: u32) -> Result<Option<Value>> {
+    let Some((numerator, denominator)) = ratio_in_base(text, radix)? else {
+        return Ok(integer(text, radix)?.map(Value::integer));
+    };
+    Ok(Some(if (&numerator % &denominator).is_zero() {
+        Value::integer(numerator / denominator)
+    } else if radix == 10 {
+        Value::atom(text).styled(Style::Bare)
+    } else {
+        Value::atom(format!("{numerator}/{denominator}")).styled(Style::Bare)
+    }))
 }
 
 fn unsigned(text: &str) -> &str {
@@ -72,10 +82,15 @@ pub fn integer(text: &str, radix: u32) -> Result<Option<Int>> {
 
 /// `numerator/denominator`
 pub fn ratio(text: &str) -> Result<Option<(Int, Int)>> {
-    let Some((top, bottom)) = text.split_once('/').filter(|(_, bottom)| is_digits(bottom)) else {
+    ratio_in_base(text, 10)
+}
+
+fn ratio_in_base(text: &str, radix: u32) -> Result<Option<(Int, Int)>> {
+    let parts = text.split_once('/').filter(|(_, bottom)| unsigned(bottom) == *bottom);
+    let Some((top, bottom)) = parts else {
         return Ok(None);
     };
-    match integer(top, 10)?.zip(integer(bottom, 10)?) {
+    match integer(top, radix)?.zip(integer(bottom, radix)?) {
         Some((_, bottom)) if bottom.is_zero() => {
             Err(Error::syntax(format!("{text} divides by zero")))
         }
@@ -90,9 +105,17 @@ fn erlang_float(text: &str) -> Option<f64> {
     text.parse().ok().filter(|float: &f64| is_float && float.is_finite())
 }
 
-fn lisp_float(text: &str) -> Option<f64> {
+fn lisp_float(text: &str) -> Result<Option<f64>> {
     let (mantissa, exponent) = text.split_once(['e', 's', 'f', 'd', 'l']).unwrap_or((text, "0"));
     let is_float =
         is_digits(&unsigned(mantissa).replacen('.', "", 1)) && is_digits(unsigned(exponent));
-    format!("{mantissa}e{exponent}").parse().ok().filter(|_| is_float)
+    match format!("{mantissa}e{exponent}").parse::<f64>().ok().filter(|_| is_float) {
+        Some(float) if float.is_infinite() => {
+            Err(Error::syntax(format!("{text} is too large for a float")))
+        }
+        Some(0.0) if mantissa.contains(|c| ('1'..='9').contains(&c)) => {
+            Err(Error::syntax(format!("{text} is too small for a float")))
+        }
+        float => Ok(float),
+    }
 }

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::{Dialect, token};
+use super::{Dialect, lisp, token};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::term::{Bits, Cursor, Data, Style, Term, Value, list_of};
@@ -19,15 +19,29 @@ pub fn write(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String>
 
 /// A symbol, between bars if it would be read as something else without them.
 pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
+    let is_itself = |word: Value| word.style == Style::Plain && word.view().is(name);
     let reads_back = name.starts_with(token::starts_symbol)
         && name.chars().all(token::is_symbol_char)
-        && token::word(name, dialect)
-            .is_ok_and(|word| word.style == Style::Plain && word.view().is(name));
+        && match dialect {
+            Dialect::Lfe => token::lfe_word(name).is_ok_and(is_itself),
+            Dialect::Lisp => {
+                name.chars().all(|c| lisp::is_constituent(c) && c != '|' && c != '\\')
+                    && token::lisp_word(&lisp::folded(name)).is_ok_and(is_itself)
+            }
+        };
     if reads_back {
         return name.into();
     }
+    escaped(name, '|').into()
+}
+
+/// Between two of `quote`, for a reader that takes what follows a backslash as it is.
+fn escaped(text: &str, quote: char) -> String {
     // The escape before a line feed keeps it apart from a carriage return in front of it.
-    format!("|{}|", name.replace('\\', "\\\\").replace('|', "\\|").replace('\n', "\\\n")).into()
+    let text = ['\\', quote, '\n']
+        .iter()
+        .fold(text.to_string(), |text, c| text.replace(*c, &format!("\\{c}")));
+    format!("{quote}{text}{quote}")
 }
 
 /// Text with the places where it may be broken.
@@ -101,7 +115,8 @@ fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
         return leaf(&term.to_value(), dialect, budget);
     };
     let name = head.name();
-    if let (Some(prefix), Some([_, quoted])) = (name.as_deref().and_then(prefix), list_of(term)) {
+    let prefix = name.as_deref().and_then(|name| prefix(name, dialect));
+    if let (Some(prefix), Some([_, quoted])) = (prefix, list_of(term)) {
         let quoted = part(quoted)?;
         if !quoted.open.starts_with('@') {
             return Ok(Block::group(prefix.into(), vec![quoted], "", Breaking::Column));
@@ -137,9 +152,10 @@ fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
     Ok(Block::group(open.into(), children, close, breaking))
 }
 
-fn prefix(name: &str) -> Option<&'static str> {
+fn prefix(name: &str, dialect: Dialect) -> Option<&'static str> {
     match name {
         "quote" => Some("'"),
+        _ if dialect == Dialect::Lisp => None,
         "backquote" => Some("`"),
         "comma" => Some(","),
         "comma-at" => Some(",@"),
@@ -157,10 +173,10 @@ fn leaf(value: &Value, dialect: Dialect, budget: &Budget) -> Result<Block> {
             integer.to_string()
         }
         Data::Float(float) => float_text(*float, dialect),
-        Data::Bits(bits) => return bitstring(bits),
+        Data::Bits(bits) => return bitstring(bits, dialect),
         Data::Nil if value.style == Style::Square => "[]".into(),
         Data::Nil if value.style != Style::Text => "()".into(),
-        _ => string(&crate::term::text_of(value.view(), budget)?.unwrap_or_default()),
+        _ => string(&crate::term::text_of(value.view(), budget)?.unwrap_or_default(), dialect),
     }))
 }
 
@@ -175,7 +191,10 @@ fn float_text(float: f64, dialect: Dialect) -> String {
     }
 }
 
-fn string(text: &str) -> String {
+fn string(text: &str, dialect: Dialect) -> String {
+    if dialect == Dialect::Lisp {
+        return escaped(text, '"');
+    }
     let escapes = [
         ("\\", "\\\\"),
         ("\"", "\\\""),
@@ -189,13 +208,17 @@ fn string(text: &str) -> String {
     format!("\"{escaped}\"")
 }
 
-fn bitstring(bits: &Bits) -> Result<Block> {
+fn bitstring(bits: &Bits, dialect: Dialect) -> Result<Block> {
     let (bytes, padding) = bits.to_padded()?;
     if let Ok(text) = str::from_utf8(&bytes)
         && padding == 0
         && !text.chars().any(char::is_control)
     {
-        return Ok(Block::word(format!("#{}", string(text))));
+        return Ok(Block::word(format!("#{}", string(text, Dialect::Lfe))));
+    }
+    if dialect == Dialect::Lisp && padding > 0 {
+        let digits: String = bytes.iter().map(|byte| format!("{byte:08b}")).collect();
+        return Ok(Block::word(format!("#*{}", &digits[..digits.len() - padding])));
     }
     let mut segments = bytes.iter().map(|byte| Block::word(byte.to_string())).collect_vec();
     if let (Some(segment), Some(byte), 1..) = (segments.last_mut(), bytes.last(), padding) {
