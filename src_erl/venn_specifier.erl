@@ -27,12 +27,7 @@ handle([Name | Arguments] = Form, Place, Options) ->
             Bound = expansion(fun Module:upper_bound/1, Form, Place, Options),
             tested(Form, {extension, Module, Arguments}, Bound);
         #{} ->
-            Message = [
-                "the specifier ",
-                venn_error:show(Name),
-                " is not standard, a record in scope or an extension of the env"
-            ],
-            venn_error:fail(undefined_type, Message, Place#{name => Name, arity => length(Arguments)})
+            venn_type:handle({cl, venn_lisp_names:definition(Form, Place)}, #{})
     end.
 
 -spec expansion(fun(([term()]) -> term()), nonempty_list(), map(), map()) -> reference().

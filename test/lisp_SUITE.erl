@@ -62,6 +62,110 @@ a_bad_specifier_is_an_error_that_names_it(_) ->
         Use <- [fun venn:parse/1, fun(Type) -> venn:convert(Type, erlang) end]
     ].
 
+read(Text) -> venn:convert(cl(["(member ", Text, "\n)"]), cl).
+
+text_means_what_it_means_in_lisp(_) ->
+    [
+        begin
+            ?assertEqual({Text, {ok, [member | Terms]}}, {Text, read(Text)}),
+            Written = ok(venn:convert(cl(["(member ", Text, ")"]), cl_text)),
+            ?assertEqual({Written, {ok, [member | Terms]}}, {Written, venn:convert(cl(Written), cl)})
+        end
+     || {Text, Terms} <- [
+            {"#\\U+03BB #\\u41 #\\U #\\λ #\\( #\\\\ #\\ ", [955, $A, $U, 955, $(, $\\, $\s]},
+            {"#\\Nul #\\ESCAPE #\\Space #\\Sp #\\Del #\\Dc1 #\\^a", [0, 27, 32, 32, 127, 17, 1]},
+            {"#*101 #* #5*01 #*00000001", [<<5:3>>, <<>>, <<15:5>>, <<1>>]},
+            {"a\\ b a|B|c \\1 |a||b| \\A\\|", ['a b', aBc, '1', ab, 'A|']},
+            {"a'b a#b a[0] {a} [a b]", [a, [quote, b], 'a#b', 'a[0]', '{a}', [a, b]]},
+            {"cl:car CL::NIL common-lisp:|X| keyword:a :a my:a |cl:a|", [car, [], 'X', ':a', ':a', 'my:a', 'cl:a']},
+            {"\"a\\nb\" \"\\\"\n\" #\"a\\nb\"", ["anb", "\"\n", <<"a\nb">>]},
+            {"#3(a b) #2A((1 2) (3 4)) #0A5 #(lfe 1d0)", [{a, b, b}, {{1, 2}, {3, 4}}, 5, {lfe, 1.0}]},
+            {"#x-FF #b110/11 #36rZ #C(1 0) 1. .5", [-255, 2, 35, 1, 1, 0.5]},
+            {"#'car (comma a) |a,b| |.|", [[function, car], [comma, a], 'a,b', '.']}
+        ]
+    ],
+    relations([{equal, "(member #C(1 2) #C(1.0 0) #x1/A)", "nil"}, {equal, "(cl:or cl:bit)", "bit"}], #{}),
+    ?assert(venn:equivalent({cl, ['cl:integer', 0, 1]}, "0..1")).
+
+text_with_no_meaning_is_an_error_at_its_place(_) ->
+    [
+        begin
+            Error = failure(fun() -> venn:parse(cl("(or (cons\n  " ++ Text ++ "))")) end),
+            ?assertMatch({_, #{line := 2, column := 3}}, {Text, Error}),
+            says(Error, Words)
+        end
+     || {Text, Words} <- [
+            {"and", "(and ...)"},
+            {"or", "(or ...)"},
+            {"member", "(member ...)"},
+            {"#\\Spacey", "Spacey"},
+            {"#\\U+110000", "U+110000"},
+            {"#*102", "0 and 1"},
+            {"#1(a b)", "length"},
+            {"#2A((1) (2 3))", "differ"},
+            {"#99999999999*1", "limit"},
+            {"#:a", "uninterned"},
+            {"#S(point)", "structure"},
+            {"#P\"a\"", "pathname"},
+            {"#+sbcl t", "features"},
+            {"#1=t", "labels"},
+            {",a", "comma"},
+            {"...", "dots"},
+            {"1d-999", "too small"},
+            {"(string 1000000)", "limit"},
+            {"(keyword 1)", "no arguments"},
+            {"(base-string -1)", "size"},
+            {"stream", "is standard Lisp"}
+        ]
+    ].
+
+standard_names_have_their_meaning(_) ->
+    relations(
+        [
+            {equal, "keyword", "symbol"},
+            {equal, "compiled-function", "function"},
+            {equal, "standard-char", {erlang, "10 | 32..126"}},
+            {equal, "base-char", {erlang, "0..127"}},
+            {equal, "extended-char", "(and character (not base-char))"},
+            {equal, "(simple-base-string *)", {erlang, "[0..127]"}},
+            {equal, "(base-string 2)", "(cons base-char (cons base-char null))"},
+            {narrower, "(base-string 1001)", "(string 1001)"},
+            {disjoint, "(string 1001)", "(string 1002)"},
+            {equal, "(function (t &rest nil) (values bit &rest nil))", "(function (t) bit)"},
+            {equal, "(function () (values &rest t))", "(function () t)"}
+        ],
+        #{}
+    ),
+    ?assertEqual([false, true], [venn:member(lists:duplicate(N, $a), cl("(string 4096)")) || N <- [4095, 4096]]).
+
+a_users_name_wins_over_a_standard_one_that_is_not_reserved(_) ->
+    Extensions = #{keyword => fun([]) -> "k" end, 'base-char' => fun([]) -> "c" end, stream => fun([]) -> "pid()" end},
+    relations(
+        [
+            {equal, "(or keyword base-char stream compiled-function)", {erlang, "k | c | pid() | {'compiled-function'}"}},
+            {equal, "base-string", {erlang, "[0..127]"}}
+        ],
+        env("-record('compiled-function', {}).", #{extensions => Extensions})
+    ).
+
+a_handle_goes_back_to_lisp(_) ->
+    [
+        ?assert(venn:equivalent(Type, {Notation, ok(venn:convert(Type, Notation))}), Text)
+     || Text <- [
+            "(array bit)",
+            "(array (array (float 0 1)))",
+            "(array (vector symbol))",
+            "(array nil)",
+            "(array bit (* 2))",
+            "(or (array bit) (array symbol) null)",
+            "(and (array integer) (not (array bit)))",
+            "(cons (array bit) (array bit))",
+            "(function ((array bit)) (string 3))"
+        ],
+        Type <- [venn:type(cl(Text))],
+        Notation <- [cl, cl_text]
+    ].
+
 with_predicates() ->
     Even = fun(N) ->
         self() ! {asked, N},
@@ -225,11 +329,75 @@ a_sealed_type_shows_only_how_it_varies(_) ->
         )
     ).
 
-venn_agrees_with_sbcl_wherever_sbcl_is_sure(Config) ->
+with_sbcl(Test) ->
     case os:find_executable("sbcl") of
         false -> {skip, "sbcl is not on the PATH"};
-        _ -> compare_with_sbcl(Config, 5000)
+        _ -> Test()
     end.
+
+%% The lines that the script prints.
+sbcl(Config, Script) ->
+    {0, Output} = venn_test:shell(["sbcl --script ", venn_test:write(Config, "script.lisp", Script)], "."),
+    string:lexemes(Output, "\n").
+
+venn_knows_each_standard_name_that_sbcl_does(Config) ->
+    with_sbcl(fun() ->
+        Names = sbcl(Config, [
+            "(do-external-symbols (s :cl) (when (sb-ext:valid-type-specifier-p s) (write-line (symbol-name s))))"
+        ]),
+        Own = "* ARRAY-RANK ARRAY-TOTAL-SIZE CHAR-CODE FLOAT-DIGITS FLOAT-RADIX",
+        Standard = [Name || Name <- Names -- string:lexemes(list_to_binary(Own), " "), nomatch =:= string:prefix(Name, "PATHNAME-")],
+        ?assert(length(Standard) > 90),
+        [says(Error, "is standard Lisp") || Name <- Standard, {error, Error} <- [venn:parse(cl(Name))]]
+    end).
+
+venn_reads_random_text_as_sbcl_does(Config) ->
+    with_sbcl(fun() ->
+        rand:seed(exsss, 1),
+        Pieces = string:lexemes("a B z 0 1 1 7 . . + - / e2 d1 \\ | \" ' ( ) ; #\\ #\\U+ #\\Tab #* #3* #( #2( #x #7r #|x|# {", " "),
+        Piece = fun() -> venn_model:pick([" ", " " | Pieces]) end,
+        Texts = [lists:append([Piece() || _ <- lists:seq(1, rand:uniform(5))]) || _ <- lists:seq(1, 5000)],
+        Theirs = sbcl(Config, [
+            "(defun show (x) (typecase x (null (princ \"[]\")) (character (princ (char-code x)))"
+            " (symbol (format t \"{atom,[~{~d~^,~}]}\" (if (eq x 'quote) '(113 117 111 116 101) (map 'list 'char-code (string x)))))"
+            " (integer (princ x)) (float (prin1 x)) (string (show (coerce x 'list)))"
+            " (bit-vector (format t \"{bits,[~{~d~^,~}]}\" (coerce x 'list)))"
+            " (vector (princ \"{vector,\") (show (coerce x 'list)) (princ \"}\"))"
+            " (cons (princ \"[\") (show (car x)) (princ \"|\") (show (cdr x)) (princ \"]\")) (t (princ \"ratio\"))))\n"
+            "(defun try (codes) (let ((*readtable* (copy-readtable)) (*read-default-float-format* 'double-float)"
+            " (text (format nil \"(~a~%)\" (map 'string 'code-char codes))))"
+            " (setf (readtable-case *readtable*) :downcase)"
+            " (handler-case (multiple-value-bind (x end) (read-from-string text)"
+            " (if (and (= end (length text)) (listp x) (null (cdr (last x)))) (show x) (princ \"error\")))"
+            " (error () (princ \"error\"))) (write-line \".\")))\n"
+            | [["(try '(", [[integer_to_list(C), " "] || C <- Text], "))\n"] || Text <- Texts]
+        ]),
+        Compared = [
+            {Text, term(Line), shown(read(Text))}
+         || {Text, Line} <- lists:zip(Texts, Theirs),
+            string:find(Line, "ratio") =:= nomatch,
+            %% Here a dot would follow `member', and the rest are LFE's literals.
+            re:run(Text, "^( |#\\|x\\|#)*\\.|#[b\".;ed]", [caseless]) =:= nomatch,
+            %% SBCL also takes a gap after a radix, and an escape in a character's name. Those are errors here.
+            re:run(Text, "#(7r|x)[ #;]|#\\\\.+[\\\\|]") =:= nomatch
+        ],
+        ?assert(length([read || {_, [_ | _], _} <- Compared]) > 1000),
+        ?assertEqual([], [Case || {_, Their, Our} = Case <- Compared, Their =/= Our])
+    end).
+
+term(Line) ->
+    {ok, Tokens, _} = erl_scan:string(binary_to_list(Line)),
+    ok(erl_parse:parse_term(Tokens)).
+
+shown({ok, [member | Terms]}) -> shown(Terms);
+shown({error, #{reason := _}}) -> error;
+shown([Head | Tail]) -> [shown(Head) | shown(Tail)];
+shown(Atom) when is_atom(Atom) -> {atom, atom_to_list(Atom)};
+shown(Bits) when is_bitstring(Bits) -> {bits, [Bit || <<Bit:1>> <= Bits]};
+shown(Tuple) when is_tuple(Tuple) -> {vector, shown(tuple_to_list(Tuple))};
+shown(Other) -> Other.
+
+venn_agrees_with_sbcl_wherever_sbcl_is_sure(Config) -> with_sbcl(fun() -> compare_with_sbcl(Config, 5000) end).
 
 compare_with_sbcl(Config, Count) ->
     rand:seed(exsss, 1),
@@ -238,8 +406,7 @@ compare_with_sbcl(Config, Count) ->
         "(defun ask (a b) (multiple-value-bind (yes sure) (subtypep a b) (write-line (cond ((not sure) \"unsure\") (yes \"true\") (t \"false\")))))\n"
         | [["(ask '", A, " '", B, ")\n"] || {A, B} <- Pairs]
     ],
-    {0, Output} = venn_test:shell(["sbcl --script ", venn_test:write(Config, "pairs.lisp", Script)], "."),
-    Theirs = [binary_to_atom(Word) || Word <- string:lexemes(Output, "\n")],
+    Theirs = [binary_to_atom(Word) || Word <- sbcl(Config, Script)],
     Ours = [venn:subtype(cl(A), cl(B)) || {A, B} <- Pairs],
     Differences = [
         {A, B, Answer}

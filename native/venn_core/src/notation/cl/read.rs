@@ -7,10 +7,12 @@ use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::lfe;
 use crate::notation::sexpr::literal::{BINARY, EVAL};
+use crate::notation::sexpr::split_package;
 use crate::syntax::{Association, Specifier, Ty, each, literal};
 use crate::term::{Cursor, Items, Style, Term, Value, items, list_of, name_of, unexpected};
 
-/// The standard specifiers. An extension cannot take their names.
+/// The specifiers whose names no extension can take. The other standard ones give way to a record
+/// or an extension, so the host explains them.
 pub const NAMES: &str = "t nil and or not member eql satisfies cons list null atom symbol boolean \
     integer rational real number float short-float single-float double-float long-float mod \
     signed-byte unsigned-byte bit fixnum bignum ratio complex character string simple-string \
@@ -21,7 +23,7 @@ pub fn read_type(form: Cursor, meter: &Meter) -> Result<Ty> {
     Reader { meter }.ty(form)
 }
 
-/// Whether it holds no ratio, which only text can tell from a symbol.
+/// Whether it holds no ratio or complex number, which only text can tell from a symbol.
 pub fn is_plain_data(form: &Value) -> bool {
     form.view().walk().all(|part| part.style() != Style::Bare)
 }
@@ -32,6 +34,9 @@ struct Reader<'a> {
 
 /// A type that will be copied, with the number of nodes that each copy adds.
 struct Weighed(Ty, usize);
+
+/// How many types are required, those and the optional ones, and that of the rest.
+type LambdaList = (usize, Vec<Weighed>, Option<Weighed>);
 
 impl Reader<'_> {
     fn ty(&self, form: Cursor) -> Result<Ty> {
@@ -44,6 +49,16 @@ impl Reader<'_> {
                 None => (form, Items::new()),
             };
             let name = name_of(head, "a type specifier")?;
+            // The text reader drops the prefix, but a form may still have it.
+            let name = match split_package(&name) {
+                Some(("", bare)) => bare.into(),
+                _ => name,
+            };
+            if form.cell().is_none() && matches!(name.as_str(), "and" | "or" | "member") {
+                return Err(Error::syntax(format!(
+                    "{name} is a specifier only at the head of a list, as in ({name} ...)"
+                )));
+            }
             if let Some(ty) = numbers::read(&name, &arguments, self.meter)? {
                 return Ok(ty);
             }
@@ -108,11 +123,13 @@ impl Reader<'_> {
             ("list-of", [_]) => Ty::applied("list", vec![part(0)?]),
             ("hash-table-of", [_, _]) => Ty::Map(vec![association(part(0)?, part(1)?, false)]),
             ("string" | "simple-string", [] | [_]) => match dimension(arguments.first())? {
-                Some(length) => self.meter.below(length, || {
-                    self.meter.count(2 * length)?;
-                    Ok((0..length)
-                        .fold(Ty::builtin("nil"), |tail, _| Ty::cons(Ty::builtin("char"), tail)))
-                })?,
+                Some(length) => {
+                    // Each cell is a level of recursion later on, which costs far more than a node.
+                    self.meter.count(length.saturating_mul(32))?;
+                    let character = Ty::builtin("char");
+                    (0..length)
+                        .fold(Ty::builtin("nil"), |tail, _| Ty::cons(character.clone(), tail))
+                }
                 None => Ty::builtin("string"),
             },
             ("bit-vector" | "simple-bit-vector", [] | [_]) => match dimension(arguments.first())? {
@@ -142,7 +159,7 @@ impl Reader<'_> {
         }))
     }
 
-    /// The BEAM has no ratios, so no term holds one.
+    /// The BEAM has no ratios or complex numbers, so no term holds one.
     fn singleton(&self, form: Cursor) -> Result<Ty> {
         let value = form.to_value();
         self.meter.count(value.weight().min(Limit::Nodes.max() + 1))?;
@@ -185,18 +202,16 @@ impl Reader<'_> {
         Ok(array?.0)
     }
 
-    /// The types of a lambda list: those required, those optional, and that of the rest.
-    fn lambda_list(&self, forms: &[Cursor]) -> Result<(usize, Vec<Weighed>, Option<Weighed>)> {
+    fn lambda_list(&self, forms: &[Cursor]) -> Result<LambdaList> {
         let (mut required, mut types) = (None, Vec::new());
         for (index, form) in forms.iter().enumerate() {
             match (form.name().as_deref(), &forms[index + 1..]) {
                 (Some("&optional"), _) if required.is_none() => required = Some(types.len()),
                 (Some("&rest"), [rest]) => {
-                    return Ok((
-                        required.unwrap_or(types.len()),
-                        types,
-                        Some(self.weighed(Some(rest))?),
-                    ));
+                    // `&rest nil` is how Lisp says that there are no more.
+                    let rest =
+                        Some(self.weighed(Some(rest))?).filter(|rest| !rest.0.is_builtin("none"));
+                    return Ok((required.unwrap_or(types.len()), types, rest));
                 }
                 (Some(name), _) if name.starts_with('&') => {
                     return Err(unexpected("a type, &optional, or &rest and one type", *form));
@@ -208,8 +223,7 @@ impl Reader<'_> {
     }
 
     /// Each list of types that a lambda list allows.
-    fn arities(&self, forms: &[Cursor]) -> Result<Vec<Vec<Ty>>> {
-        let (required, types, rest) = self.lambda_list(forms)?;
+    fn arities(&self, (required, types, rest): LambdaList) -> Result<Vec<Vec<Ty>>> {
         Limit::Arity.check(types.len())?;
         let most = if rest.is_some() { Limit::Arity.max() } else { types.len() };
         each(required..=most, |arity| {
@@ -221,6 +235,24 @@ impl Reader<'_> {
         })
     }
 
+    fn values(&self, forms: &[Cursor]) -> Result<Ty> {
+        let (required, types, rest) = self.lambda_list(forms)?;
+        if let Some(rest) = &rest {
+            // One value that may be anything covers the tuples for all other counts.
+            if required <= 1 && types.first().unwrap_or(rest).0.is_builtin("any") {
+                return Ok(Ty::any());
+            }
+            return Err(unexpected(
+                "values that a tuple of fixed size can hold",
+                forms[forms.len() - 2],
+            ));
+        }
+        let tuple = |mut types: Vec<Ty>| {
+            if types.len() == 1 { types.remove(0) } else { Ty::Tuple(types) }
+        };
+        Ok(Ty::union(self.arities((required, types, None))?.into_iter().map(tuple).collect()))
+    }
+
     fn function(&self, parameters: Cursor, result: Option<&Cursor>) -> Result<Ty> {
         let before = self.meter.nodes();
         let result = match result.and_then(|form| form.cell()).filter(|(head, _)| head.is("values"))
@@ -228,24 +260,15 @@ impl Reader<'_> {
             Some((_, values)) if list_of::<_, 1>(values).is_some_and(|[only]| only.is("*")) => {
                 Ty::any()
             }
-            Some((_, values)) => {
-                let values = items(values, "a list of types", self.meter)?;
-                if let Some(rest) = values.iter().find(|form| form.is("&rest")) {
-                    return Err(unexpected("values that a tuple of fixed size can hold", *rest));
-                }
-                let tuple = |mut types: Vec<Ty>| {
-                    if types.len() == 1 { types.remove(0) } else { Ty::Tuple(types) }
-                };
-                Ty::union(self.arities(&values)?.into_iter().map(tuple).collect())
-            }
+            Some((_, values)) => self.values(&items(values, "a list of types", self.meter)?)?,
             None => self.optional(result)?,
         };
         if parameters.is("*") {
             return Ok(Ty::Fun(None, Box::new(result)));
         }
         let result = Weighed(result, 1.max(self.meter.nodes() - before));
-        let arities =
-            self.arities(&items(parameters, "a list of argument types, or *", self.meter)?)?;
+        let parameters = items(parameters, "a list of argument types, or *", self.meter)?;
+        let arities = self.arities(self.lambda_list(&parameters)?)?;
         let results = self.copies(&result, arities.len())?;
         Ok(Ty::union(
             arities

@@ -1,5 +1,7 @@
 //! Types to specifiers. What Lisp has no specifier for goes inside `(lfe ...)`.
 
+use std::borrow::Cow;
+
 use itertools::Itertools;
 
 use crate::Int;
@@ -101,7 +103,7 @@ impl Writer<'_> {
             }
             Ty::Union(members) => self.union(members, direction)?,
             Ty::TupleOf(element) => Value::form("vector", [same(element)?]),
-            Ty::Tuple(elements) if elements.len() > 1 && elements.iter().all_equal() => {
+            Ty::Tuple(elements) if elements.len() > 1 && self.are_equal(elements)? => {
                 Value::form("vector", [same(&elements[0])?, Value::integer(elements.len())])
             }
             Ty::Tuple(elements) if elements.len() == 1 => {
@@ -139,6 +141,20 @@ impl Writer<'_> {
         }))
     }
 
+    /// Compares node by node, as a long string's type is too deep for `==`.
+    fn are_equal(&self, types: &[Ty]) -> Result<bool> {
+        let mut pending = types.iter().tuple_windows::<(_, _)>().collect_vec();
+        while let Some((a, b)) = pending.pop() {
+            self.meter.budget.spend(4)?;
+            let outermost = |ty: &Ty| ty.map_children(|_| Ok(Ty::AnyFun));
+            if outermost(a)? != outermost(b)? {
+                return Ok(false);
+            }
+            pending.extend(a.children().into_iter().zip(b.children()));
+        }
+        Ok(true)
+    }
+
     fn union(&self, members: &[Ty], direction: Direction) -> Result<Value> {
         let is_singleton = |ty: &Ty| matches!(ty, Ty::Atom(_) | Ty::Integer(_));
         let runs = members.chunk_by(|a, b| is_singleton(a) && is_singleton(b));
@@ -156,7 +172,14 @@ impl Writer<'_> {
             Spelling::Cons(head, tail) if head.is_builtin("any") && tail.is_builtin("any") => {
                 Value::atom("cons")
             }
-            Spelling::Cons(head, tail) => Value::form("cons", [same(head)?, same(tail)?]),
+            Spelling::Cons(head, tail) => match self.string_length(head, tail)? {
+                Some(length) => Value::form("string", [Value::integer(length)]),
+                None => Value::form("cons", [same(head)?, same(tail)?]),
+            },
+            Spelling::Rec(name, body) => match self.array_element(name, body)? {
+                Some(element) => Value::form("array", [same(&element)?]),
+                None => return Ok(None),
+            },
             Spelling::Without(kept, removed) => match bounds(removed) {
                 Some((low, high)) if kept.is_builtin("pos_integer") && *low == Int::from(1) => {
                     integers(Some(high + 1), None)
@@ -174,6 +197,42 @@ impl Writer<'_> {
             },
             _ => return Ok(None),
         }))
+    }
+
+    /// The number of cells, if they hold any characters and end a proper list.
+    fn string_length<'t>(&self, mut head: &'t Ty, mut tail: &'t Ty) -> Result<Option<usize>> {
+        let mut length = 1;
+        while head.is_builtin("char") {
+            self.meter.budget.spend(1)?;
+            let Some(Spelling::Cons(next, rest)) = tail.spelling() else {
+                return Ok(tail.is_builtin("nil").then_some(length));
+            };
+            (head, tail, length) = (next, rest, length + 1);
+        }
+        Ok(None)
+    }
+
+    /// The element type, if the recursive type is that of an array of any rank.
+    fn array_element<'t>(&self, name: &str, body: &'t Ty) -> Result<Option<Cow<'t, Ty>>> {
+        let is_itself =
+            |ty: &Ty| matches!(ty.spelling(), Some(Spelling::Itself(own)) if own == name);
+        let ranks = if let Ty::Union(ranks) = body { ranks } else { std::slice::from_ref(body) };
+        let element = match ranks {
+            [Ty::TupleOf(row)] if is_itself(row) => return Ok(Some(Cow::Owned(Ty::none()))),
+            [Ty::TupleOf(element), Ty::TupleOf(row)] if is_itself(row) => &**element,
+            [Ty::TupleOf(row), Ty::TupleOf(element)] if is_itself(row) => &**element,
+            _ => return Ok(None),
+        };
+        let mut pending = vec![element];
+        while let Some(part) = pending.pop() {
+            self.meter.budget.spend(1)?;
+            match part.spelling() {
+                _ if is_itself(part) => return Ok(None),
+                Some(Spelling::Rec(inner, _)) if inner == name => {}
+                _ => pending.extend(part.children()),
+            }
+        }
+        Ok(Some(Cow::Borrowed(element)))
     }
 
     fn builtin(&self, name: &str, arguments: &[Ty], direction: Direction) -> Result<Option<Value>> {
