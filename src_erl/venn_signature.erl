@@ -10,6 +10,7 @@
 -type sides() :: [[element()], ...].
 -type element() ::
     binary()
+    | {quoted, binary()}
     | {keyword, binary()}
     | {aliased, [element(), ...]}
     | {alternatives, [element(), ...]}

@@ -27,6 +27,49 @@ more_signatures_mean_their_types(_) ->
         env("-type colour() :: red.")
     ).
 
+an_optional_keyword_comes_with_its_value(_) ->
+    ?assertEqual(
+        {ok, <<"-spec f() -> any().\n\n-spec f(size, integer()) -> any().\n\n-spec f(size, integer(), a) -> any().\n\n"
+            "-spec f(size, integer(), a, b, pid()) -> any().\n">>},
+        venn:declarations({signature, "f :: [#:size integer #:a #:b pid] ->"}, erlang)
+    ).
+
+a_repeated_group_is_one_flat_list(_) ->
+    [
+        ?assert(venn:equivalent({signature, Text}, Type), Text)
+     || Pairs <- ["venn:rec(x, [] | venn:cons(atom(), venn:cons(integer(), venn:self(x))))"],
+        {Text, Type} <- [
+            {"[symbol integer] ... ->", "fun((" ++ Pairs ++ ") -> any())"},
+            {"([symbol integer] ...)", Pairs},
+            {"([symbol] ...)", "[atom()]"},
+            {"([symbol ... integer ...] ...)", "[atom() | integer()]"},
+            {"([] ...)", "[]"}
+        ]
+    ],
+    ?assertEqual([true, true, false, false], [
+        venn:member(List, {signature, "([symbol integer ... float] ... string)"})
+     || List <- [[""], [a, 1, 2, 0.5, b, 0.5, ""], [a, 1, ""], [a, 0.5, 1, 0.5, ""]]
+    ]).
+
+an_error_in_the_meaning_gives_its_place(_) ->
+    [
+        begin
+            Error = failure(Use),
+            ?assertMatch({_, #{line := Line, column := Column}}, {Text, Error}),
+            says(Error, Words)
+        end
+     || {Text, Line, Column, Words} <- [
+            {"f :: a #(b c ...) -> d", 1, 12, "alone"},
+            {"f ::\nλ\n  b/[c]\n->", 3, 5, "row"},
+            {"f :: a -> (b . c ...)", 1, 16, "row"},
+            {"f :: (a) map:{b} ->", 1, 14, "key -> value"},
+            {"f :: a alist:(symbol ...) ->", 1, 14, "pair"},
+            {"f :: a {" ++ lists:append(lists:duplicate(256, "b ")) ++ "->} ->", 1, 8, "255"}
+        ],
+        Use <- [fun() -> venn:parse({signature, Text}) end, fun() -> venn:declarations({signature, Text}, erlang) end]
+    ],
+    ?assertMatch({error, #{line := 1, column := 6}}, venn:parse({signature, "(a) b"})).
+
 text_reads_writes_and_reads_back(_) ->
     [
         begin
@@ -52,6 +95,7 @@ text_reads_writes_and_reads_back(_) ->
                 "function:{header port result ->}\nany\nport\n[string]\n->\nany"
             >>,
             <<"list->string! :: #(a b) (a . b) #:key null? *x* ->">>,
+            <<"number:-1..1 symbol:\"a b\"/\"\" ellipsis:... ... [a b] ... {a b} -> #t/#false">>,
             <<"->">>
         ]
     ],
@@ -70,7 +114,7 @@ a_random_tree_reads_back(_) ->
         Tree <- [Named#{layout => venn_model:pick([line, multiline]), sides => [row(3) | sides(3)]}]
     ].
 
-word() -> venn_model:pick([<<"a">>, <<"list">>, <<"in-port">>, <<"ok?">>, <<"a->b">>, <<"λ"/utf8>>, <<"v1.2">>]).
+word() -> venn_model:pick([<<"a">>, <<"list">>, <<"in-port">>, <<"ok?">>, <<"a->b">>, <<"λ"/utf8>>, <<"v1.2">>, <<"0..1">>]).
 sides(Depth) -> [row(Depth) | venn_model:some(fun() -> row(Depth) end)].
 row(Depth) ->
     venn_model:some(fun() ->
@@ -91,6 +135,7 @@ primary(Depth) ->
         2 -> {dotted, [single(Depth) | row(Depth)], single(Depth)};
         3 -> {braces, sides(Depth)};
         4 -> {keyword, word()};
+        5 -> venn_model:pick([{quoted, word()}, <<"#f">>]);
         _ -> word()
     end.
 
@@ -105,6 +150,8 @@ an_error_says_where_and_what_was_expected(_) ->
             {"::\na\nb/\n->", 3, 3, <<"a name or an opening bracket">>},
             {"a b", 1, 4, <<"->">>},
             {"a -> b\nc -> d", 2, 1, <<"the end of the text">>},
+            {"a:\"b -> c", 1, 10, <<"a closing \"">>},
+            {"a #x -> c", 1, 3, <<"#t, #f, #: or #(">>},
             {"... -> a", 1, 1, <<"an element to repeat">>}
         ]
     ],

@@ -1,9 +1,9 @@
 //! The tree to types and specs.
 
 use indexmap::IndexMap;
-use itertools::Itertools;
 
-use super::{Element, Signature};
+use super::row::{self, Slot};
+use super::{Element, Signature, alist, boolean};
 use crate::Name;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
@@ -16,28 +16,30 @@ pub struct Meaning<'a> {
     pub meter: &'a Meter<'a>,
 }
 
-/// One position in a row of elements.
-struct Slot<'t> {
-    element: &'t Element,
-    is_repeated: bool,
-    is_optional: bool,
+/// What follows the last cell of a row.
+#[derive(Clone, Copy)]
+enum Ending<'t> {
+    Nil,
+    Tail(&'t Element),
+    /// The repeated group that the row is part of, which lies inside so many others.
+    Again(usize),
 }
 
-fn slots(elements: &[Element]) -> Vec<Slot<'_>> {
-    let mut slots = Vec::new();
-    let mut pending = elements.iter().rev().map(|element| (element, false)).collect_vec();
-    while let Some((element, is_optional)) = pending.pop() {
-        match element {
-            Element::Optional(inner) => {
-                pending.extend(inner.iter().rev().map(|element| (element, true)))
-            }
-            Element::Repeated(element) => {
-                slots.push(Slot { element, is_repeated: true, is_optional })
-            }
-            _ => slots.push(Slot { element, is_repeated: false, is_optional }),
-        }
+fn loop_name(depth: usize) -> String {
+    if depth == 0 { "more".into() } else { format!("more{depth}") }
+}
+
+/// A word, with or without quotes.
+fn name(element: &Element) -> Option<&str> {
+    match element {
+        Element::Word(word) => Some(boolean(word).unwrap_or(word)),
+        Element::Quoted(text) => Some(text),
+        _ => None,
     }
-    slots
+}
+
+fn is_map(word: &str) -> bool {
+    matches!(word, "map" | "hashtable" | "hash-table" | "r6rs-hashtable" | "rnrs-hashtable")
 }
 
 fn word(element: &Element) -> Option<&str> {
@@ -47,6 +49,10 @@ fn word(element: &Element) -> Option<&str> {
 /// The parts of `a:b:c`, or the element alone.
 fn chain(element: &Element) -> &[Element] {
     if let Element::Aliased(parts) = element { parts } else { std::slice::from_ref(element) }
+}
+
+fn is_quoted(element: &Element) -> bool {
+    matches!(chain(element), [.., Element::Quoted(_)])
 }
 
 /// `input-port` is `InputPort`.
@@ -81,10 +87,19 @@ fn list_of(element: Ty) -> Ty {
     }
 }
 
+fn tuple_of(element: Ty) -> Ty {
+    match element {
+        Ty::Annotated(_, inner) if inner.is_builtin("any") => Ty::builtin("tuple"),
+        _ if element.is_builtin("any") => Ty::builtin("tuple"),
+        _ => Ty::TupleOf(Box::new(element)),
+    }
+}
+
 impl Meaning<'_> {
     pub fn ty(&self, signature: &Signature) -> Result<Ty> {
         let ty = match &signature.sides[..] {
             [only] if only.len() == 1 => self.element(&only[0]),
+            [_] => Err(Error::syntax("a function needs ->").at(signature.end)),
             sides => self.function(sides),
         };
         ty.map_err(|error| error.at(signature.place))
@@ -119,12 +134,12 @@ impl Meaning<'_> {
     }
 
     fn clauses(&self, sides: &[Vec<Element>]) -> Result<Vec<Clause>> {
-        let [inputs, outputs, further @ ..] = sides else {
-            return Err(Error::syntax("a function needs ->"));
-        };
+        // Braces with no arrow list only the inputs.
+        let side = |index: usize| sides.get(index).map_or(&[][..], Vec::as_slice);
+        let (inputs, outputs) = (side(0), side(1));
         self.rows(inputs, |row| {
             Limit::Arity.check(row.len())?;
-            let result = if further.is_empty() {
+            let result = if sides.len() <= 2 {
                 self.outputs(outputs)?
             } else {
                 self.meter.node(|| self.function(&sides[1..]))?
@@ -141,30 +156,18 @@ impl Meaning<'_> {
         Ok(Ty::union(results))
     }
 
-    /// Calls `make` with no optional element, and again with each one added from the left.
     fn rows<T>(
         &self,
         elements: &[Element],
         make: impl Fn(&[&Slot]) -> Result<T>,
     ) -> Result<Vec<T>> {
-        let slots = slots(elements);
-        let optional = slots.iter().positions(|slot| slot.is_optional);
-        each(optional.chain([slots.len()]), |cut| {
-            self.meter.budget.spend(slots.len())?;
-            make(
-                &slots
-                    .iter()
-                    .enumerate()
-                    .filter(|(index, slot)| !slot.is_optional || *index < cut)
-                    .map(|(_, slot)| slot)
-                    .collect_vec(),
-            )
-        })
+        row::each_row(elements, self.meter.budget, make)
     }
 
     fn positions(&self, row: &[&Slot]) -> Result<Vec<Ty>> {
-        each(row, |slot| {
-            self.element(slot.element).map(|ty| if slot.is_repeated { list_of(ty) } else { ty })
+        each(row, |slot| match slot.repeated_at {
+            Some(_) => self.list(&[*slot], Ending::Nil),
+            None => self.element(slot.element),
         })
     }
 
@@ -174,33 +177,45 @@ impl Meaning<'_> {
                 Element::Word(word) => {
                     self.word(word).unwrap_or_else(|| annotated(Some(word), Ty::any()))
                 }
+                Element::Quoted(text) => annotated(Some(text), Ty::builtin("string")),
                 Element::Keyword(word) => Ty::Atom(word.into()),
                 Element::Aliased(parts) => self.aliased(parts)?,
                 Element::Alternatives(alternatives) => self.alternatives(alternatives)?,
-                Element::Braces(sides) => self.function(sides)?,
-                Element::List(parts, tail) => {
-                    Ty::union(self.rows(parts, |row| self.list(row, tail.as_deref()))?)
+                Element::Braces(sides, place) => {
+                    self.function(sides).map_err(|error| error.at(*place))?
+                }
+                Element::List(parts, tail, place) => {
+                    let ending = tail.as_deref().map_or(Ending::Nil, Ending::Tail);
+                    let lists = self.rows(parts, |row| self.list(row, ending));
+                    Ty::union(lists.map_err(|error| error.at(*place))?)
                 }
                 Element::Vector(parts) => self.vector(parts)?,
-                Element::Optional(_) | Element::Repeated(_) => {
-                    return Err(Error::syntax("[...] and ... can stand only in a row of elements"));
+                Element::Optional(_, place) | Element::Repeated(_, place) => {
+                    return Err(Error::syntax("[...] and ... can stand only in a row of elements")
+                        .at(*place));
                 }
             })
         })
     }
 
     fn word(&self, word: &str) -> Option<Ty> {
+        let word = boolean(word).unwrap_or(word);
         Some(match word {
             "true" | "false" => Ty::Atom(word.into()),
             _ if is_builtin(word, 0) || (self.is_declared)(word) => {
                 Ty::call(Home::Local, word.into(), Vec::new(), Place::default())
             }
-            "symbol" => Ty::builtin("atom"),
+            "boolean-true" => Ty::Atom("true".into()),
+            "boolean-false" => Ty::Atom("false".into()),
+            "symbol" | "keyword" => Ty::builtin("atom"),
+            "real" | "complex" => Ty::builtin("number"),
+            "rational" => Ty::builtin("integer"),
+            "null" => Ty::builtin("nil"),
             "procedure" => Ty::builtin("function"),
             "character" => Ty::builtin("char"),
             "vector" => Ty::builtin("tuple"),
             "bytevector" => Ty::builtin("binary"),
-            "hashtable" => Ty::builtin("map"),
+            _ if is_map(word) => Ty::builtin("map"),
             "unspecified" | "_" => Ty::any(),
             "pair" => Ty::cons(Ty::any(), Ty::any()),
             "alist" => list_of(Ty::Tuple(vec![Ty::any(), Ty::any()])),
@@ -210,45 +225,70 @@ impl Meaning<'_> {
 
     /// Brackets after a colon say more exactly what the first word means.
     fn aliased(&self, parts: &[Element]) -> Result<Ty> {
-        let structure = parts.iter().find(|part| word(part).is_none());
+        let structure = parts.iter().find(|part| name(part).is_none());
         let ty = match (word(&parts[0]), structure) {
-            (Some(first @ ("hashtable" | "map" | "alist")), Some(Element::Braces(sides))) => {
-                let pair =
-                    sides.iter().collect_tuple().filter(|(key, value): &(&Vec<_>, &Vec<_>)| {
-                        !key.is_empty() && !value.is_empty()
-                    });
-                let (key, value) = pair
-                    .ok_or_else(|| Error::syntax(format!("{first}:{{...}} needs key -> value")))?;
-                let (key, value) = (self.outputs(key)?, self.outputs(value)?);
+            (Some(first), Some(Element::Braces(sides, place)))
+                if first == "alist" || is_map(first) =>
+            {
+                let [key, value] = self.association(first, sides).map_err(|e| e.at(*place))?;
                 if first == "alist" {
                     list_of(Ty::Tuple(vec![key, value]))
                 } else {
                     Ty::Map(vec![Association { key, value, required: false }])
                 }
             }
-            (Some("vector" | "tuple"), Some(Element::List(parts, None))) => self.vector(parts)?,
+            (Some("alist"), Some(list @ Element::List(parts, tail, place))) => {
+                let ty = self.element(list)?;
+                // `alist:(key . value)` shows one entry, not the whole.
+                let is_entry =
+                    matches!((&parts[..], tail), ([only], Some(_)) if name(only).is_some());
+                let ty = if is_entry { list_of(ty) } else { ty };
+                alist::with_tuples(&ty, self.meter).map_err(|error| error.at(*place))?
+            }
+            (Some("vector" | "tuple"), Some(Element::List(parts, None, _))) => {
+                self.vector(parts)?
+            }
             (_, structure) => self.element(structure.unwrap_or(&parts[0]))?,
         };
-        Ok(annotated(parts[1..].iter().find_map(word), ty))
+        Ok(annotated(parts[1..].iter().find_map(name), ty))
+    }
+
+    /// `{key -> value}`, or `{key value}`.
+    fn association(&self, container: &str, sides: &[Vec<Element>]) -> Result<[Ty; 2]> {
+        let (key, value) = match sides {
+            [key, value] if !key.is_empty() && !value.is_empty() => (&key[..], &value[..]),
+            [both] if both.len() == 2 && !matches!(both[1], Element::Repeated(..)) => {
+                both.split_at(1)
+            }
+            _ => return Err(Error::syntax(format!("{container}:{{...}} needs key -> value"))),
+        };
+        Ok([self.outputs(key)?, self.outputs(value)?])
     }
 
     fn alternatives(&self, alternatives: &[Element]) -> Result<Ty> {
         let (mut members, mut alias, mut are_atoms) = (Vec::new(), None, false);
         for (index, alternative) in alternatives.iter().enumerate() {
             let words =
-                chain(alternative).iter().map(word).collect::<Option<Vec<_>>>().unwrap_or_default();
+                chain(alternative).iter().map(name).collect::<Option<Vec<_>>>().unwrap_or_default();
             let is_followed = alternatives.get(index + 1).is_some_and(|next| {
                 let next = chain(next);
-                next.iter().all(|part| word(part).is_some())
+                next.iter().all(|part| name(part).is_some())
                     && (next.len() == 1 || word(&next[0]) != Some("symbol"))
             });
             let member = match words[..] {
-                ["symbol", .., atom] if is_followed => {
+                ["symbol", .., atom] if is_followed && word(&chain(alternative)[0]).is_some() => {
                     are_atoms = true;
                     Ty::Atom(atom.into())
                 }
                 [atom, ref aliases @ ..] if are_atoms => {
                     annotated(aliases.first().copied(), Ty::Atom(atom.into()))
+                }
+                // In `string:"a"/"b"`, the second is one more alias.
+                [_] if index > 0
+                    && is_quoted(alternative)
+                    && is_quoted(&alternatives[index - 1]) =>
+                {
+                    continue;
                 }
                 _ => {
                     are_atoms = false;
@@ -264,32 +304,47 @@ impl Meaning<'_> {
                 plain => plain,
             });
         }
-        Ok(annotated(alias.as_deref(), Ty::Union(members)))
+        Ok(annotated(alias.as_deref(), Ty::union(members)))
     }
 
-    fn list(&self, row: &[&Slot], tail: Option<&Element>) -> Result<Ty> {
+    fn list(&self, row: &[&Slot], ending: Ending) -> Result<Ty> {
         let Some((first, rest)) = row.split_first() else {
-            return tail.map_or(Ok(Ty::builtin("nil")), |tail| self.element(tail));
+            return match ending {
+                Ending::Nil => Ok(Ty::builtin("nil")),
+                Ending::Tail(tail) => self.element(tail),
+                Ending::Again(depth) => Ok(Ty::itself(&loop_name(depth))),
+            };
         };
-        let head = self.element(first.element)?;
-        if first.is_repeated && rest.is_empty() && tail.is_none() {
-            return Ok(list_of(head));
+        let after = || self.meter.node(|| self.list(rest, ending));
+        if first.repeated_at.is_none() {
+            return Ok(Ty::cons(self.element(first.element)?, after()?));
         }
-        let after = self.meter.node(|| self.list(rest, tail))?;
-        if !first.is_repeated {
-            return Ok(Ty::cons(head, after));
-        }
-        Ok(Ty::rec("more", Ty::Union(vec![Ty::cons(head, Ty::itself("more")), after])))
+        let depth = if let Ending::Again(outer) = ending { outer + 1 } else { 0 };
+        let mut members = match first.repeated() {
+            Element::Optional(group, place) => self
+                .meter
+                .node(|| self.rows(group, |row| self.list(row, Ending::Again(depth))))
+                .map_err(|error| error.at(*place))?,
+            single if rest.is_empty() && matches!(ending, Ending::Nil) => {
+                return self.element(single).map(list_of);
+            }
+            single => vec![Ty::cons(self.element(single)?, Ty::itself(&loop_name(depth)))],
+        };
+        members.push(after()?);
+        Ok(Ty::rec(&loop_name(depth), Ty::Union(members)))
     }
 
     fn vector(&self, parts: &[Element]) -> Result<Ty> {
-        let tuples = self.rows(parts, |row| match row {
-            [only] if only.is_repeated => Ok(Ty::TupleOf(Box::new(self.element(only.element)?))),
-            _ if row.iter().any(|slot| slot.is_repeated) => {
-                Err(Error::syntax("a repeated element must be alone in its vector"))
-            }
-            _ => self.positions(row).map(Ty::Tuple),
-        })?;
+        let tuples =
+            self.rows(parts, |row| match (row, row.iter().find_map(|slot| slot.repeated_at)) {
+                (_, None) => self.positions(row).map(Ty::Tuple),
+                ([only], _) if !matches!(only.repeated(), Element::Optional(..)) => {
+                    self.element(only.repeated()).map(tuple_of)
+                }
+                (_, Some(place)) => {
+                    Err(Error::syntax("a repeated element must be alone in its vector").at(place))
+                }
+            })?;
         Ok(Ty::union(tuples))
     }
 }

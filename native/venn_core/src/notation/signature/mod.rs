@@ -1,9 +1,11 @@
 //! The compact signature notation. Text is parsed into a tree that loses nothing, and the tree
 //! is given its meaning as a type in a second step.
 
+mod alist;
 mod meaning;
 mod parse;
 mod print;
+mod row;
 mod term;
 mod write;
 
@@ -21,14 +23,23 @@ pub struct Signature {
     pub is_multiline: bool,
     pub sides: Sides,
     pub place: Place,
+    /// Just after the last element.
+    pub end: Place,
 }
+
+/// The place of what was not read from a text.
+const NOWHERE: Place = Place { line: 0, column: 0 };
 
 /// The runs of elements between arrows. There is one more of them than there are arrows.
 pub type Sides = Vec<Vec<Element>>;
 
+/// Those whose meaning can be an error have the place where they start.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Element {
+    /// Also `#t` and `#f`, and `...` as an alias.
     Word(String),
+    /// `"any text"`
+    Quoted(String),
     /// `#:word`
     Keyword(String),
     /// `type:alias:...`
@@ -36,15 +47,15 @@ pub enum Element {
     /// `a/b/...`
     Alternatives(Vec<Element>),
     /// `a ...`
-    Repeated(Box<Element>),
+    Repeated(Box<Element>, Place),
     /// `[a b]`
-    Optional(Vec<Element>),
+    Optional(Vec<Element>, Place),
     /// `(a b)`, or `(a b . tail)`
-    List(Vec<Element>, Option<Box<Element>>),
+    List(Vec<Element>, Option<Box<Element>>, Place),
     /// `#(a b)`
     Vector(Vec<Element>),
     /// `{a -> b}`
-    Braces(Sides),
+    Braces(Sides, Place),
 }
 
 /// The length of the word at the start of `text`.
@@ -55,11 +66,30 @@ fn word_length(text: &str) -> usize {
         let is_arrow = rest.strip_prefix("->").is_some_and(|after| {
             *index == 0 || !after.starts_with(is_word_char) || after.starts_with("->")
         });
-        is_arrow
-            || !(is_word_char(*c)
-                || (*c == '.' && *index > 0 && rest[1..].starts_with(char::is_alphanumeric)))
+        is_arrow || !(is_word_char(*c) || (*c == '.' && is_inner_dot(&text[..*index], &rest[1..])))
     };
     text.char_indices().find(ends_word).map_or(text.len(), |(index, _)| index)
+}
+
+/// The dot of `v1.2`, or either of those in a range such as `-1..1`.
+fn is_inner_dot(before: &str, after: &str) -> bool {
+    let starts_bound = |text: &str| {
+        text.strip_prefix(['-', '+']).unwrap_or(text).starts_with(char::is_alphanumeric)
+    };
+    match after.strip_prefix('.') {
+        _ if before.is_empty() => false,
+        Some(bound) => starts_bound(bound),
+        None => before.ends_with('.') || after.starts_with(char::is_alphanumeric),
+    }
+}
+
+/// The atom that `#t` or `#f` stands for.
+fn boolean(word: &str) -> Option<&'static str> {
+    match word {
+        "#t" | "#true" => Some("true"),
+        "#f" | "#false" => Some("false"),
+        _ => None,
+    }
 }
 
 fn is_word_char(c: char) -> bool {

@@ -1,6 +1,6 @@
 //! Text to the tree.
 
-use super::{Element, Sides, Signature, word_length};
+use super::{Element, Sides, Signature, boolean, word_length};
 use crate::error::{Error, Place, Problem, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::clean_text;
@@ -32,8 +32,8 @@ pub fn parse_all(text: &str, meter: &Meter) -> Result<Vec<Signature>> {
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
-    /// The line at an offset already passed, so that finding a place does not start over.
-    known_line: (usize, u32),
+    /// The place of an offset already passed, so that finding a place does not start over.
+    known_place: (usize, Place),
     meter: &'a Meter<'a>,
 }
 
@@ -50,16 +50,17 @@ fn is_blank(c: char) -> bool {
 
 impl<'a> Parser<'a> {
     fn new(text: &'a str, meter: &'a Meter<'a>) -> Self {
-        Parser { text, rest: text, known_line: (0, 0), meter }
+        Parser { text, rest: text, known_place: (0, Place { line: 1, column: 1 }), meter }
     }
 
     fn place(&mut self) -> Place {
-        let (offset, (start, lines)) = (self.text.len() - self.rest.len(), self.known_line);
-        let place = Place::in_text(&self.text[start..], offset - start);
-        let line = lines + place.line;
-        self.known_line =
-            (self.text[start..offset].rfind('\n').map_or(start, |at| start + at + 1), line - 1);
-        Place { line, ..place }
+        let (offset, (start, known)) = (self.text.len() - self.rest.len(), self.known_place);
+        let place = match Place::in_text(&self.text[start..], offset - start) {
+            Place { line: 1, column } => Place { column: known.column + column - 1, ..known },
+            Place { line, column } => Place { line: known.line + line - 1, column },
+        };
+        self.known_place = (offset, place);
+        place
     }
 
     fn expected(&mut self, expected: &'static str) -> Error {
@@ -93,7 +94,7 @@ impl<'a> Parser<'a> {
         if sides.len() == 1 && (marked.is_some() || !sides[0].iter().any(has_brackets)) {
             return Err(self.expected("->"));
         }
-        Ok(Signature { name, is_multiline, sides, place })
+        Ok(Signature { name, is_multiline, sides, place, end: self.place() })
     }
 
     fn sides(&mut self, until: Until) -> Result<Sides> {
@@ -107,6 +108,7 @@ impl<'a> Parser<'a> {
 
     fn elements(&mut self, until: Until) -> Result<Vec<Element>> {
         let mut elements: Vec<Element> = Vec::new();
+        let mut last_place = Place::default();
         loop {
             self.skip(is_blank);
             let goes_on = |next: &str| match until {
@@ -117,11 +119,13 @@ impl<'a> Parser<'a> {
             if let Some(next) = self.rest.strip_prefix('\n').filter(|next| goes_on(next)) {
                 self.rest = next;
             } else if self.rest.starts_with("...") {
-                let repeated = elements.pop().filter(|last| !matches!(last, Element::Repeated(_)));
+                let repeated = elements.pop().filter(|last| !matches!(last, Element::Repeated(..)));
                 let repeated = repeated.ok_or_else(|| self.expected("an element to repeat"))?;
                 self.eat("...");
-                elements.push(Element::Repeated(Box::new(repeated)));
-            } else if self.rest.starts_with(['(', '[', '{', '#']) || word_length(self.rest) > 0 {
+                elements.push(Element::Repeated(Box::new(repeated), last_place));
+            } else if self.rest.starts_with(['(', '[', '{', '#', '"']) || word_length(self.rest) > 0
+            {
+                last_place = self.place();
                 elements.push(self.joined("/", Element::Alternatives, |parser| {
                     parser.joined(":", Element::Aliased, Self::primary)
                 })?);
@@ -142,23 +146,36 @@ impl<'a> Parser<'a> {
         let spaces = if mark == "/" { is_blank } else { |_| false };
         while let Some(rest) = self.rest.trim_start_matches(spaces).strip_prefix(mark) {
             self.rest = rest.trim_start_matches(spaces);
-            parts.push(part(self)?);
+            let is_ellipsis = mark == ":" && self.eat("...");
+            parts.push(if is_ellipsis {
+                self.meter.count(1).map(|()| Element::Word("...".into()))?
+            } else {
+                part(self)?
+            });
         }
         Ok(if parts.len() == 1 { parts.remove(0) } else { join(parts) })
     }
 
     fn primary(&mut self) -> Result<Element> {
+        let place = self.place();
         let element = self.meter.node(|| {
             let (element, close, expected) = if self.eat("(") {
-                (self.list()?, ")", ")")
+                (self.list(place)?, ")", ")")
             } else if self.eat("#(") {
                 (Element::Vector(self.elements(Until::Bracket)?), ")", ")")
             } else if self.eat("[") {
-                (Element::Optional(self.elements(Until::Bracket)?), "]", "]")
+                (Element::Optional(self.elements(Until::Bracket)?, place), "]", "]")
             } else if self.eat("{") {
-                (Element::Braces(self.sides(Until::Bracket)?), "}", "-> or }")
+                (Element::Braces(self.sides(Until::Bracket)?, place), "}", "-> or }")
             } else if self.eat("#:") {
                 return self.word().map(Element::Keyword);
+            } else if self.eat("\"") {
+                let length = self.rest.find(['"', '\n']).unwrap_or(self.rest.len());
+                (Element::Quoted(self.take(length)?), "\"", "a closing \"")
+            } else if let Some(after) = self.rest.strip_prefix('#') {
+                let length = 1 + word_length(after);
+                boolean(&self.rest[..length]).ok_or_else(|| self.expected("#t, #f, #: or #("))?;
+                return self.take(length).map(Element::Word);
             } else {
                 return self.word().map(Element::Word);
             };
@@ -168,22 +185,26 @@ impl<'a> Parser<'a> {
             .map_err(|error| if error.place().line == 0 { error.at(self.place()) } else { error })
     }
 
-    fn list(&mut self) -> Result<Element> {
+    fn list(&mut self, place: Place) -> Result<Element> {
         let elements = self.elements(Until::Bracket)?;
         if elements.is_empty() || !self.eat(".") {
-            return Ok(Element::List(elements, None));
+            return Ok(Element::List(elements, None, place));
         }
         match <[Element; 1]>::try_from(self.elements(Until::Bracket)?) {
-            Ok([tail]) => Ok(Element::List(elements, Some(Box::new(tail)))),
+            Ok([tail]) => Ok(Element::List(elements, Some(Box::new(tail)), place)),
             Err(_) => Err(self.expected("exactly one element after the dot")),
         }
     }
 
     fn word(&mut self) -> Result<String> {
-        let (word, rest) = self.rest.split_at(word_length(self.rest));
-        if word.is_empty() {
-            return Err(self.expected("a name or an opening bracket"));
+        match word_length(self.rest) {
+            0 => Err(self.expected("a name or an opening bracket")),
+            length => self.take(length),
         }
+    }
+
+    fn take(&mut self, length: usize) -> Result<String> {
+        let (word, rest) = self.rest.split_at(length);
         Limit::AtomLength.check(word.chars().count())?;
         self.rest = rest;
         Ok(word.to_string())
@@ -192,9 +213,9 @@ impl<'a> Parser<'a> {
 
 fn has_brackets(element: &Element) -> bool {
     match element {
-        Element::Word(_) | Element::Keyword(_) => false,
+        Element::Word(_) | Element::Quoted(_) | Element::Keyword(_) => false,
         Element::Aliased(parts) | Element::Alternatives(parts) => parts.iter().any(has_brackets),
-        Element::Repeated(inner) => has_brackets(inner),
+        Element::Repeated(inner, _) => has_brackets(inner),
         _ => true,
     }
 }

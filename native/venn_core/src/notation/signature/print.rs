@@ -40,15 +40,16 @@ fn element(printed: &Element, text: &mut String) {
     };
     match printed {
         Element::Word(word) => text.push_str(word),
+        Element::Quoted(word) => bracketed("\"", &|text| text.push_str(word), "\""),
         Element::Keyword(word) => bracketed("#:", &|text| text.push_str(word), ""),
         Element::Aliased(parts) => joined(parts, ":", text),
         Element::Alternatives(parts) => joined(parts, "/", text),
-        Element::Repeated(inner) => bracketed("", &|text| element(inner, text), " ..."),
-        Element::Optional(parts) => bracketed("[", &|text| joined(parts, " ", text), "]"),
+        Element::Repeated(inner, _) => bracketed("", &|text| element(inner, text), " ..."),
+        Element::Optional(parts, _) => bracketed("[", &|text| joined(parts, " ", text), "]"),
         Element::Vector(parts) => bracketed("#(", &|text| joined(parts, " ", text), ")"),
-        Element::Braces(parts) => bracketed("{", &|text| sides(parts, " ", text), "}"),
-        Element::List(parts, None) => bracketed("(", &|text| joined(parts, " ", text), ")"),
-        Element::List(parts, Some(tail)) => {
+        Element::Braces(parts, _) => bracketed("{", &|text| sides(parts, " ", text), "}"),
+        Element::List(parts, None, _) => bracketed("(", &|text| joined(parts, " ", text), ")"),
+        Element::List(parts, Some(tail), _) => {
             bracketed("(", &|text| joined(parts, " ", text), " . ");
             element(tail, text);
             text.push(')');

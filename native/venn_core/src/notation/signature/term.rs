@@ -1,8 +1,8 @@
 //! The tree as the term that `venn_signature` documents.
 
-use super::{Element, Sides, Signature, parse_one, print};
+use super::{Element, NOWHERE, Sides, Signature, parse_one, print};
 use crate::budget::deeper;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::syntax::each;
 use crate::term::{Items, Term, Value, items, unexpected};
@@ -29,27 +29,33 @@ fn element_term(element: &Element) -> Value {
     let tagged = |tag: &str, content| Value::tuple([Value::atom(tag), content]);
     match element {
         Element::Word(word) => Value::binary(word),
+        Element::Quoted(word) => tagged("quoted", Value::binary(word)),
         Element::Keyword(word) => tagged("keyword", Value::binary(word)),
         Element::Aliased(parts) => tagged("aliased", elements_term(parts)),
         Element::Alternatives(parts) => tagged("alternatives", elements_term(parts)),
-        Element::Repeated(inner) => tagged("repeated", element_term(inner)),
-        Element::Optional(parts) => tagged("optional", elements_term(parts)),
-        Element::List(parts, None) => tagged("list", elements_term(parts)),
-        Element::List(parts, Some(tail)) => Value::tuple([
+        Element::Repeated(inner, _) => tagged("repeated", element_term(inner)),
+        Element::Optional(parts, _) => tagged("optional", elements_term(parts)),
+        Element::List(parts, None, _) => tagged("list", elements_term(parts)),
+        Element::List(parts, Some(tail), _) => Value::tuple([
             Value::atom("dotted"),
             elements_term(parts),
             deeper(|| element_term(tail)),
         ]),
         Element::Vector(parts) => tagged("vector", elements_term(parts)),
-        Element::Braces(sides) => tagged("braces", sides_term(sides)),
+        Element::Braces(sides, _) => tagged("braces", sides_term(sides)),
     }
 }
 
 /// Takes only a tree that its own text would give back.
 pub fn from_term<T: Term>(term: T, meter: &Meter) -> Result<Signature> {
     let reader = TreeReader { meter: &Meter::for_data(meter.budget) };
-    let mut signature =
-        Signature { name: None, is_multiline: false, sides: Vec::new(), place: Place::default() };
+    let mut signature = Signature {
+        name: None,
+        is_multiline: false,
+        sides: Vec::new(),
+        place: NOWHERE,
+        end: NOWHERE,
+    };
     for (key, value) in term.entries().ok_or_else(|| unexpected("a signature's map", term))? {
         match key.name().as_deref() {
             Some("name") => signature.name = Some(reader.word(value)?),
@@ -108,21 +114,27 @@ impl TreeReader<'_> {
                         parts.get(1..).unwrap_or_default(),
                     ) {
                         (Some("keyword"), [word]) => Element::Keyword(self.word(*word)?),
+                        (Some("quoted"), [word]) => Element::Quoted(self.word(*word)?),
                         (Some("aliased"), [parts]) => Element::Aliased(self.elements(*parts)?),
                         (Some("alternatives"), [parts]) => {
                             Element::Alternatives(self.elements(*parts)?)
                         }
                         (Some("repeated"), [inner]) => {
-                            Element::Repeated(Box::new(self.element(*inner)?))
+                            Element::Repeated(Box::new(self.element(*inner)?), NOWHERE)
                         }
-                        (Some("optional"), [parts]) => Element::Optional(self.elements(*parts)?),
-                        (Some("list"), [parts]) => Element::List(self.elements(*parts)?, None),
+                        (Some("optional"), [parts]) => {
+                            Element::Optional(self.elements(*parts)?, NOWHERE)
+                        }
+                        (Some("list"), [parts]) => {
+                            Element::List(self.elements(*parts)?, None, NOWHERE)
+                        }
                         (Some("dotted"), [parts, tail]) => Element::List(
                             self.elements(*parts)?,
                             Some(Box::new(self.element(*tail)?)),
+                            NOWHERE,
                         ),
                         (Some("vector"), [parts]) => Element::Vector(self.elements(*parts)?),
-                        (Some("braces"), [sides]) => Element::Braces(self.sides(*sides)?),
+                        (Some("braces"), [sides]) => Element::Braces(self.sides(*sides)?, NOWHERE),
                         _ => return Err(unexpected("an element of a signature", term)),
                     },
                 )

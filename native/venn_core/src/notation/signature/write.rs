@@ -2,8 +2,8 @@
 
 use itertools::Itertools;
 
-use super::{Element, Signature, is_word};
-use crate::error::{Place, Problem, Result};
+use super::{Element, NOWHERE, Signature, is_word};
+use crate::error::{Problem, Result};
 use crate::limits::Meter;
 use crate::notation::{Options, inexpressible};
 use crate::syntax::widen::Direction;
@@ -28,7 +28,7 @@ pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Signature>
             _ => return Err(inexpressible("signature", ty, meter)),
         },
     };
-    Ok(Signature { name: None, is_multiline: false, sides, place: Place::default() })
+    Ok(Signature { name: None, is_multiline: false, sides, place: NOWHERE, end: NOWHERE })
 }
 
 /// One named signature for each clause of each spec.
@@ -69,7 +69,8 @@ fn write_clause(
         name: Some(spec.name.to_string()),
         is_multiline: false,
         sides,
-        place: Place::default(),
+        place: NOWHERE,
+        end: NOWHERE,
     })
 }
 
@@ -149,18 +150,27 @@ impl Writer<'_> {
         let named = |upper: &str, name: &str| {
             self.instead(ty, direction, || Ok(aliased(word(upper), name)))
         };
-        let repeated =
-            |element: &Ty| same(element).map(|element| vec![Element::Repeated(Box::new(element))]);
+        let repeated = |element: &Ty| {
+            same(element).map(|element| vec![Element::Repeated(Box::new(element), NOWHERE)])
+        };
         self.meter.node(|| match (ty, ty.as_builtin(), ty.spelling()) {
             (_, Some((name, [])), _) => Ok(word(name)),
-            (_, Some(("list", [element])), _) => Ok(Element::List(repeated(element)?, None)),
-            (_, Some(("nonempty_list", [element])), _) => {
-                Ok(Element::List([vec![same(element)?], repeated(element)?].concat(), None))
+            (_, Some(("list", [element])), _) => {
+                Ok(Element::List(repeated(element)?, None, NOWHERE))
             }
+            (_, Some(("nonempty_list", [element])), _) => Ok(Element::List(
+                [vec![same(element)?], repeated(element)?].concat(),
+                None,
+                NOWHERE,
+            )),
             (_, Some(_), _) => instead("maybe_improper_list"),
             (.., Some(Spelling::Cons(head, tail))) => Ok(match (vec![same(head)?], same(tail)?) {
-                (head, Element::List(rest, end)) => Element::List([head, rest].concat(), end),
-                (head, end) => Element::List(head, (end != word("nil")).then(|| Box::new(end))),
+                (head, Element::List(rest, end, _)) => {
+                    Element::List([head, rest].concat(), end, NOWHERE)
+                }
+                (head, end) => {
+                    Element::List(head, (end != word("nil")).then(|| Box::new(end)), NOWHERE)
+                }
             }),
             (
                 ..,
@@ -198,19 +208,16 @@ impl Writer<'_> {
             (Ty::Map(associations), ..) => match &associations[..] {
                 [only] if !only.required => {
                     let sides = vec![vec![same(&only.key)?], vec![same(&only.value)?]];
-                    Ok(Element::Aliased(vec![word("map"), Element::Braces(sides)]))
+                    Ok(Element::Aliased(vec![word("map"), Element::Braces(sides, NOWHERE)]))
                 }
                 _ => instead("map"),
             },
             (Ty::AnyFun, ..) => Ok(word("function")),
             (Ty::Fun(None, _), ..) => instead("function"),
-            (Ty::Fun(Some(arguments), result), ..) => Ok(Element::Braces(self.sides(
-                arguments,
-                result,
-                direction.reversed(),
-                direction,
-                open,
-            )?)),
+            (Ty::Fun(Some(arguments), result), ..) => Ok(Element::Braces(
+                self.sides(arguments, result, direction.reversed(), direction, open)?,
+                NOWHERE,
+            )),
             (Ty::Literal(_) | Ty::Specifier(_), ..) => instead("any"),
             (Ty::Invalid(error), ..) => Err(error.clone()),
         })

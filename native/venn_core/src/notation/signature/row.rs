@@ -1,0 +1,75 @@
+//! The rows that a run of elements allows, as its optional ones are added from the left.
+
+use itertools::Itertools;
+
+use super::Element;
+use crate::budget::Budget;
+use crate::error::{Place, Result};
+use crate::syntax::each;
+
+/// One position in a row of elements.
+pub struct Slot<'t> {
+    pub element: &'t Element,
+    pub repeated_at: Option<Place>,
+    presence: Presence,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Presence {
+    Required,
+    Optional,
+    /// The value of an optional keyword, which comes and goes with it.
+    WithKeyword,
+}
+
+impl<'t> Slot<'t> {
+    /// What is repeated: `[a] ...` is `a ...`.
+    pub fn repeated(&self) -> &'t Element {
+        let mut element = self.element;
+        while let Element::Optional(group, _) = element {
+            match &group[..] {
+                [Element::Repeated(inner, _)] => element = inner,
+                [only] => element = only,
+                _ => break,
+            }
+        }
+        element
+    }
+}
+
+fn slots(elements: &[Element]) -> Vec<Slot<'_>> {
+    let mut slots = Vec::new();
+    let mut pending = elements.iter().rev().map(|part| (part, Presence::Required)).collect_vec();
+    let is_keyword = |element: &Element| matches!(element, Element::Keyword(_));
+    while let Some((element, presence)) = pending.pop() {
+        match element {
+            Element::Optional(inner, _) => {
+                pending.extend(inner.iter().enumerate().rev().map(|(index, part)| {
+                    let is_value = index > 0 && is_keyword(&inner[index - 1]) && !is_keyword(part);
+                    (part, if is_value { Presence::WithKeyword } else { Presence::Optional })
+                }))
+            }
+            Element::Repeated(element, place) => {
+                slots.push(Slot { element, repeated_at: Some(*place), presence })
+            }
+            _ => slots.push(Slot { element, repeated_at: None, presence }),
+        }
+    }
+    slots
+}
+
+/// Calls `make` with no optional element, and again with each one added from the left.
+pub fn each_row<T>(
+    elements: &[Element],
+    budget: &Budget,
+    make: impl Fn(&[&Slot]) -> Result<T>,
+) -> Result<Vec<T>> {
+    let slots = slots(elements);
+    let optional = slots.iter().positions(|slot| slot.presence == Presence::Optional);
+    each(optional.chain([slots.len()]), |cut| {
+        budget.spend(slots.len())?;
+        let (before, after) = slots.split_at(cut);
+        let required = after.iter().filter(|slot| slot.presence == Presence::Required);
+        make(&before.iter().chain(required).collect_vec())
+    })
+}
