@@ -252,8 +252,10 @@ venn_works_in_a_release_with_or_without_debug_info(Config) ->
         Dir = project(Config, Name, Relx),
         Ask =
             "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of {error, #{reason := R}} -> R; R -> R end}]), halt().",
+        %% A packaged `erl' script may have the system's root written into it.
         Run = [
-            "cd _build/default/rel/r && erts-*/bin/erl -noshell -boot releases/1/start -boot_var SYSTEM_LIB_DIR lib -eval '",
+            "cd _build/default/rel/r && export ROOTDIR=$PWD BINDIR=$(echo $PWD/erts-*/bin) EMU=beam PROGNAME=erl && ",
+            "$BINDIR/erlexec -noshell -boot releases/1/start -boot_var SYSTEM_LIB_DIR lib -eval '",
             Ask,
             "'"
         ],
