@@ -506,3 +506,12 @@ a_beam_from_a_newer_otp_is_named_as_the_cause(Config) ->
         false ->
             {skip, "this OTP reads every known layout of a beam"}
     end.
+
+a_variable_that_widening_leaves_alone_passes_the_linter(_) ->
+    Input =
+        {erlang,
+            "-module(m). -type wide(X) :: venn:both([X], list()). -type t(X, _X) :: fun((wide(X)) -> _X). "
+            "-callback c(fun((X) -> ok)) -> ok when X :: wide(a). -spec f(X) -> venn:without(atom(), X)."},
+    ?assertMatch({ok, _}, erl_lint:module(with_stubs(to(lossy(Input, erlang, #{}), abstract)))),
+    [Callback] = [Form || {attribute, _, callback, _} = Form <- to(lossy(Input, lfe, #{}), abstract)],
+    ?assertEqual(to({erlang, "-callback c(fun((none()) -> ok)) -> ok when _X :: wide(a)."}, abstract), [Callback]).

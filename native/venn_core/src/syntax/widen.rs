@@ -5,13 +5,16 @@
 
 pub mod names;
 
-use super::{Association, Home, Spelling, Ty, each, literal};
-use crate::Int;
+use itertools::Itertools;
+use rustc_hash::FxHashMap;
+
+use super::{Association, Home, Item, Spelling, Ty, each, literal};
 use crate::budget::deeper;
 use crate::error::{Place, Result};
-use crate::limits::Meter;
+use crate::limits::{Limit, Meter};
 use crate::notation::lfe;
 use crate::term::Data;
+use crate::{Int, Name};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
@@ -43,6 +46,63 @@ pub fn widen(ty: &Ty, target: Target, meter: &Meter) -> Result<Ty> {
 
 pub fn approximate(ty: &Ty, target: Target, direction: Direction, meter: &Meter) -> Result<Ty> {
     Widener { target, meter }.ty(ty, direction)
+}
+
+/// A declaration for Erlang's compiler, which refuses a variable that stands only once unless it
+/// starts with `_`. Widening may drop its other uses.
+pub fn widen_for_erlang(item: &Item, meter: &Meter) -> Result<Item> {
+    let mut item = item.map_types(|ty| widen(ty, Target::Erlang, meter))?;
+    match &mut item {
+        Item::Type(declared) => {
+            let names = names_for_lone(&declared.parameters, [&declared.body], meter)?;
+            declared.parameters.iter_mut().for_each(|name| *name = new_name(name, &names));
+            declared.body = renamed(&declared.body, &names)?;
+        }
+        Item::Spec(spec) | Item::Callback(spec) => {
+            for clause in &mut spec.clauses {
+                let binders = clause.constraints.iter().map(|(name, _)| name);
+                let names = names_for_lone(binders, clause.types(), meter)?;
+                *clause = clause.map_types(|ty| renamed(ty, &names))?;
+                clause.constraints.iter_mut().for_each(|(name, _)| *name = new_name(name, &names));
+            }
+        }
+        _ => {}
+    }
+    Ok(item)
+}
+
+fn names_for_lone<'a>(
+    binders: impl IntoIterator<Item = &'a Name>,
+    types: impl IntoIterator<Item = &'a Ty>,
+    meter: &Meter,
+) -> Result<FxHashMap<Name, Name>> {
+    let uses = types
+        .into_iter()
+        .flat_map(Ty::walk)
+        .filter_map(|ty| if let Ty::Variable(name, _) = ty { Some(name) } else { None });
+    let counts = binders.into_iter().chain(uses).counts();
+    let mut names = FxHashMap::default();
+    for (&name, _) in counts.iter().filter(|(name, count)| **count == 1 && !name.starts_with('_')) {
+        let mut free = name.clone();
+        while counts.contains_key(&free) {
+            meter.budget.spend(4)?;
+            free = format!("_{free}").into();
+        }
+        let fits = free.chars().count() <= Limit::AtomLength.max();
+        names.insert(name.clone(), if fits { free } else { "_".into() });
+    }
+    Ok(names)
+}
+
+fn new_name(name: &Name, names: &FxHashMap<Name, Name>) -> Name {
+    names.get(name).unwrap_or(name).clone()
+}
+
+fn renamed(ty: &Ty, names: &FxHashMap<Name, Name>) -> Result<Ty> {
+    match ty {
+        Ty::Variable(name, place) => Ok(Ty::Variable(new_name(name, names), *place)),
+        _ => ty.map_children(|part| renamed(part, names)),
+    }
 }
 
 struct Widener<'a> {

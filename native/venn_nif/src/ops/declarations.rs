@@ -8,7 +8,7 @@ use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{abstract_format, clean_text, signature};
 use venn_core::resolve::{Env, Lookup, Scope};
 use venn_core::syntax::widen::names::guard_declarations;
-use venn_core::syntax::widen::{Target, widen};
+use venn_core::syntax::widen::widen_for_erlang;
 use venn_core::syntax::{Declaration, Item, each};
 use venn_core::term::{Build, Term, Value, items, name_of, text_of};
 
@@ -111,9 +111,8 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
             "abstract" => {
                 let mut writer = abstract_format::Writer::new(&mut maker, options.release, meter);
                 for declaration in source {
-                    let widened = options
-                        .is_lossy
-                        .then(|| declaration.item.map_types(|ty| widen(ty, Target::Erlang, meter)));
+                    let widened =
+                        options.is_lossy.then(|| widen_for_erlang(&declaration.item, meter));
                     let form = widened.transpose().and_then(|widened| {
                         writer.declaration(widened.as_ref().unwrap_or(&declaration.item))
                     });

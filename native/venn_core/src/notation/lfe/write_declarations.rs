@@ -11,7 +11,7 @@ use crate::limits::Meter;
 use crate::notation::Options;
 use crate::notation::abstract_format::Writer;
 use crate::syntax::builtin::is_builtin_in;
-use crate::syntax::widen::{Target, widen};
+use crate::syntax::widen::{Target, widen, widen_for_erlang};
 use crate::syntax::{
     Clause, Declaration, Default, Item, Record, Sort, Spec, Ty, TypeDeclaration, each,
 };
@@ -75,7 +75,10 @@ impl ModuleWriter<'_> {
             }
             // LFE has no syntax for the rest, but passes a raw attribute on to Erlang's compiler.
             _ => {
-                let item = item.map_types(|ty| self.prepared(ty, Target::Erlang))?;
+                let item = match self.options.is_lossy {
+                    true => widen_for_erlang(item, self.meter)?,
+                    false => item.clone(),
+                };
                 let raw =
                     Writer::new(&mut Values, self.options.release, self.meter).attribute(&item)?;
                 attributes.extend(raw.map(|(name, value)| Value::form(name, [value])));
@@ -84,8 +87,8 @@ impl ModuleWriter<'_> {
         Ok(())
     }
 
-    fn prepared(&self, ty: &Ty, target: Target) -> Result<Ty> {
-        if self.options.is_lossy { widen(ty, target, self.meter) } else { Ok(ty.clone()) }
+    fn prepared(&self, ty: &Ty) -> Result<Ty> {
+        if self.options.is_lossy { widen(ty, Target::Lfe, self.meter) } else { Ok(ty.clone()) }
     }
 
     fn definable(&self, name: &Name, arity: usize) -> Name {
@@ -128,7 +131,7 @@ impl ModuleWriter<'_> {
     }
 
     fn type_declaration(&self, declared: &TypeDeclaration) -> Result<Value> {
-        let body = self.prepared(&declared.body, Target::Lfe)?;
+        let body = self.prepared(&declared.body)?;
         let mut parameters = declared.parameters.clone();
         let lone = lone_variables(&parameters, [&body]);
         let body = self.mentioning(parameters.iter_mut(), &lone, self.hiding(&body, &lone)?);
@@ -154,7 +157,7 @@ impl ModuleWriter<'_> {
             };
             let Some(default) = default else { return Ok(Value::atom(field.name.clone())) };
             let ty = each(&field.ty, |ty| {
-                let ty = self.prepared(ty, Target::Lfe)?;
+                let ty = self.prepared(ty)?;
                 write_type(&self.hiding(&ty, &lone_variables([], [&ty]))?, self.meter)
             })?;
             Ok(Value::form(&field.name, std::iter::once(default).chain(ty)))
@@ -173,7 +176,7 @@ impl ModuleWriter<'_> {
     }
 
     fn clause(&self, clause: &Clause, qualifier: Option<Name>) -> Result<Value> {
-        let clause = clause.map_types(|ty| self.prepared(ty, Target::Lfe))?;
+        let clause = clause.map_types(|ty| self.prepared(ty))?;
         let lone = lone_variables(clause.constraints.iter().map(|(name, _)| name), clause.types());
         let Clause { arguments, result, mut constraints } =
             clause.map_types(|ty| self.hiding(ty, &lone))?;
