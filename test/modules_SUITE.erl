@@ -515,3 +515,19 @@ a_variable_that_widening_leaves_alone_passes_the_linter(_) ->
     ?assertMatch({ok, _}, erl_lint:module(with_stubs(to(lossy(Input, erlang, #{}), abstract)))),
     [Callback] = [Form || {attribute, _, callback, _} = Form <- to(lossy(Input, lfe, #{}), abstract)],
     ?assertEqual(to({erlang, "-callback c(fun((none()) -> ok)) -> ok when _X :: wide(a)."}, abstract), [Callback]).
+
+a_widened_native_record_loses_no_term_in_another_module(_) ->
+    Input =
+        {erlang,
+            "-module(geo). -export_record([pt]). -record #pt{x :: venn:without(atom(), a)}. "
+            "-module(m). -import_record(geo, [pt]). -type t() :: {record(), #geo:pt{}, fun((#geo:pt{}) -> a), fun((#pt{}) -> a)}."},
+    Check = fun(Notation) ->
+        {_, Text} = Output = lossy(Input, Notation, #{}),
+        ?assertEqual(nomatch, string:find(Text, "venn:")),
+        [Old, New] = [venn:type("m:t()", #{env => ok(venn:env([Own]))}) || Own <- [Input, Output]],
+        ?assert(venn:subtype(Old, New), Text)
+    end,
+    case erl_internal:is_type(record, 0) of
+        true -> lists:foreach(Check, [erlang, lfe_text]);
+        false -> {skip, "this OTP has no native records"}
+    end.

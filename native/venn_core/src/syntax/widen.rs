@@ -134,11 +134,12 @@ impl Widener<'_> {
             Ty::AnyFun if in_lfe => Ty::builtin("function"),
             Ty::Call(call)
                 if in_lfe
-                    && call.home == Home::Local
+                    && !matches!(call.home, Home::Remote(_))
                     && lfe::is_reserved(&call.name, call.arguments.len()) =>
             {
                 direction.bound(Ty::any())
             }
+            Ty::Record(record) if in_lfe && record.module.is_some() => direction.bound(Ty::any()),
             Ty::Fun(Some(arguments), result) => {
                 let arguments =
                     each(arguments, |part| deeper(|| self.ty(part, direction.reversed())))?;
@@ -189,8 +190,9 @@ fn is_exact_node(ty: &Ty, target: Target) -> bool {
     let in_lfe = target == Target::Lfe;
     !match ty {
         Ty::Floats(..) | Ty::TupleOf(_) | Ty::Specifier(_) | Ty::Literal(_) => true,
+        Ty::Record(record) => in_lfe && record.module.is_some(),
         Ty::Map(associations) => in_lfe && associations.iter().any(|a| a.required),
-        Ty::Call(call) if call.home == Home::Local => {
+        Ty::Call(call) if !matches!(call.home, Home::Remote(_)) => {
             in_lfe && lfe::is_reserved(&call.name, call.arguments.len())
         }
         _ => ty.spelling().is_some(),

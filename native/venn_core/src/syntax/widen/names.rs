@@ -174,14 +174,22 @@ impl<'a> Names<'a> {
     /// What `ty` names in `module`. A module that is yet to be read is noted by the scope.
     fn declared(&self, module: &'a Module, ty: &Ty) -> Option<Declared<'a>> {
         let (home, key) = match ty {
-            Ty::Record(record) => (&Home::Local, Key::Record(record.name.clone())),
+            Ty::Record(record) => {
+                let key = Key::Record(record.name.clone());
+                let imported =
+                    module.imported_records.get(&record.name).filter(|_| !module.has(&key));
+                (
+                    record.module.as_ref().or(imported).cloned().map_or(Home::Local, Home::Remote),
+                    key,
+                )
+            }
             Ty::Call(call) if ty.spelling().is_none() => {
-                (&call.home, Key::Type(call.name.clone(), call.arguments.len()))
+                (call.home.clone(), Key::Type(call.name.clone(), call.arguments.len()))
             }
             _ => return None,
         };
         let in_scope = |name| self.scope.module(name).ok().flatten();
-        let module = match home {
+        let module = match &home {
             Home::Builtin => return None,
             Home::Local if module.name.is_none() && !module.has(&key) => in_scope(self.local)?,
             Home::Local => module,
