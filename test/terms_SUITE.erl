@@ -217,9 +217,16 @@ a_written_type_is_built_once(_) ->
 the_assertions_show_what_is_wrong(_) ->
     ?assertType("[atom()]", [a]),
     ?assertSubtype("byte()", "integer()"),
-    {'EXIT', {{assertType, Mismatch}, _}} = catch ?assertType("[atom()]", [a, 1]),
+    Raised = fun(Assertion) ->
+        try
+            Assertion()
+        catch
+            error:Reason -> Reason
+        end
+    end,
+    {assertType, Mismatch} = Raised(fun() -> ?assertType("[atom()]", [a, 1]) end),
     ?assertMatch(#{path := [{nth, 2}], got := 1, expression := "[ a , 1 ]"}, maps:from_list(Mismatch)),
-    {'EXIT', {{assertSubtype, Excess}, _}} = catch ?assertSubtype("0..256", "byte()"),
+    {assertSubtype, Excess} = Raised(fun() -> ?assertSubtype("0..256", "byte()") end),
     ?assertEqual(256, proplists:get_value(counterexample, Excess)).
 
 %% OTP 25's erl_parse:abstract_form() lacks `andalso', `orelse', `!' and a `receive' with only an
