@@ -1,6 +1,6 @@
 %% @private
 %% @doc Live terms against types. The NIF walks the term, and asks here for what it cannot see:
-%% a fun's arity, the size of a bitstring that is not a small binary, the inside of a native
+%% a fun's arity, the size of a bitstring that may be a slice of another, the inside of a native
 %% record, and the outcome of a predicate.
 -module(venn_check).
 

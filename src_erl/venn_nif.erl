@@ -53,7 +53,11 @@ load() ->
             Dir -> Dir
         end,
     Release = list_to_integer(erlang:system_info(otp_release)),
-    erlang:load_nif(filename:join(Priv, "venn_nif"), {Release, {}, #{}, <<>>, list_to_binary([Release])}).
+    %% The NIF learns from these samples how this VM orders and stores terms.
+    Large = binary:copy(<<Release>>, 1024),
+    <<_:1, Unaligned:1023/binary, _:7>> = Large,
+    About = {Release, {}, #{}, <<>>, list_to_binary([Release]), Large, Unaligned},
+    erlang:load_nif(filename:join(Priv, "venn_nif"), About).
 
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
 subtype(_, _) -> erlang:nif_error(not_loaded).

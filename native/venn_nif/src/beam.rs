@@ -17,7 +17,7 @@ use venn_core::term::{Bits, Kind, Term, Views, unexpected};
 use venn_core::{Int, Name};
 
 use crate::schedule::require_dirty;
-use crate::{atoms, binaries, kinds};
+use crate::{atoms, kinds, storage};
 
 const BIT_BINARY_EXT: u8 = 77;
 
@@ -180,7 +180,7 @@ impl<'a> Term for Beam<'a> {
     }
 
     fn measure(self) -> Option<u64> {
-        binaries::size_if_on_heap(self)
+        storage::size_of_whole_binary(self)
     }
 
     fn bits(self, budget: &Budget) -> Result<Option<Bits>> {

@@ -4,6 +4,7 @@
 //! record. The `enif_is_*` tests only say no. What none of them accepts is placed by the order of terms.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use rustler::OwnedEnv;
 use rustler::sys::{self, ErlNifTerm};
@@ -11,6 +12,7 @@ use venn_core::host;
 use venn_core::term::{Kind, Term};
 
 use crate::beam::Beam;
+use crate::storage;
 
 /// The least term of some kinds. They lie in an environment that is never freed.
 struct Least {
@@ -32,52 +34,68 @@ pub fn learn_least(terms: [Beam; 3]) {
     });
 }
 
-/// The low bits of a term only say which test to try first, so no answer rests on them.
+/// Each has a test of its own.
+const TESTED: [Kind; 11] = {
+    use Kind::*;
+    [Tuple, Bits, Map, Float, Integer, Pid, Reference, Fun, Port, Atom, Cons]
+};
+
+/// For each way of storing a term, where in [`TESTED`] its kind was last found.
+static LAST_SEEN: [AtomicU8; storage::WAYS] = [const { AtomicU8::new(0) }; storage::WAYS];
+
+/// A term's tag and header only say which test to try first, so no answer rests on them.
 #[inline]
 pub fn of(term: Beam) -> Option<Kind> {
+    match term.raw() & 0b1111 {
+        _ if term.is_nil() => Some(Kind::Nil),
+        0b1011 if passes(term, Kind::Atom) => Some(Kind::Atom),
+        0b1111 if passes(term, Kind::Integer) => Some(Kind::Integer),
+        0b0011 if passes(term, Kind::Pid) => Some(Kind::Pid),
+        low if low & 0b11 == 0b01 && passes(term, Kind::Cons) => Some(Kind::Cons),
+        _ => by_header(term),
+    }
+}
+
+/// For a term other than `[]`. A bitstring passes only if it is a binary.
+#[inline(always)]
+fn passes(term: Beam, kind: Kind) -> bool {
     let (env, word) = (term.env(), term.word());
     // SAFETY: a `Beam` holds a term of a live environment.
     unsafe {
-        match term.raw() & 0b1111 {
-            _ if term.is_nil() => Some(Kind::Nil),
-            0b1011 if sys::enif_is_atom(env, word) != 0 => Some(Kind::Atom),
-            0b1111 if term.small().is_some() => Some(Kind::Integer),
-            low if low & 0b11 == 0b01 && sys::enif_is_list(env, word) != 0 => Some(Kind::Cons),
-            _ if sys::enif_is_tuple(env, word) != 0 => Some(Kind::Tuple),
-            _ => by_every_test(term),
+        match kind {
+            Kind::Atom => sys::enif_is_atom(env, word) != 0,
+            Kind::Integer => {
+                term.small().is_some()
+                    || (sys::enif_is_number(env, word) != 0 && term.float().is_none())
+            }
+            Kind::Float => term.float().is_some(),
+            Kind::Bits => term.is_binary(),
+            Kind::Tuple => sys::enif_is_tuple(env, word) != 0,
+            Kind::Cons => sys::enif_is_list(env, word) != 0,
+            Kind::Map => sys::enif_is_map(env, word) != 0,
+            Kind::Pid => sys::enif_is_pid(env, word) != 0,
+            Kind::Port => sys::enif_is_port(env, word) != 0,
+            Kind::Reference => sys::enif_is_ref(env, word) != 0,
+            Kind::Fun => sys::enif_is_fun(env, word) != 0,
+            Kind::Nil | Kind::Record => false,
         }
     }
 }
 
-/// For a term that is neither `[]` nor a tuple. The commonest come first.
-fn by_every_test(term: Beam) -> Option<Kind> {
-    let (env, word) = (term.env(), term.word());
-    // SAFETY: a `Beam` holds a term of a live environment.
-    unsafe {
-        Some(if term.is_binary() {
-            Kind::Bits
-        } else if sys::enif_is_map(env, word) != 0 {
-            Kind::Map
-        } else if term.float().is_some() {
-            Kind::Float
-        } else if sys::enif_is_number(env, word) != 0 {
-            Kind::Integer
-        } else if sys::enif_is_pid(env, word) != 0 {
-            Kind::Pid
-        } else if sys::enif_is_ref(env, word) != 0 {
-            Kind::Reference
-        } else if sys::enif_is_fun(env, word) != 0 {
-            Kind::Fun
-        } else if sys::enif_is_port(env, word) != 0 {
-            Kind::Port
-        } else if sys::enif_is_atom(env, word) != 0 {
-            Kind::Atom
-        } else if sys::enif_is_list(env, word) != 0 {
-            Kind::Cons
-        } else {
-            return by_order(term);
-        })
-    }
+#[inline]
+fn by_header(term: Beam) -> Option<Kind> {
+    let last_seen = storage::of(term).map(|way| &LAST_SEEN[way]);
+    let likely = TESTED[last_seen.map_or(0, |index| usize::from(index.load(Relaxed)))];
+    if passes(term, likely) { Some(likely) } else { by_every_test(term, last_seen) }
+}
+
+#[cold]
+fn by_every_test(term: Beam, last_seen: Option<&AtomicU8>) -> Option<Kind> {
+    let Some(index) = TESTED.iter().position(|kind| passes(term, *kind)) else {
+        return by_order(term);
+    };
+    last_seen.inspect(|last| last.store(index as u8, Relaxed));
+    Some(TESTED[index])
 }
 
 /// A bitstring with a partial byte sorts above `<<>>`, and a native record between tuples and maps.

@@ -7,7 +7,6 @@
 
 mod atoms;
 mod beam;
-mod binaries;
 mod cache;
 mod callback;
 mod code_path;
@@ -17,6 +16,7 @@ mod kinds;
 mod ops;
 mod resources;
 mod schedule;
+mod storage;
 
 use ops::{build, convert, declarations, matching, query, tools};
 use venn_core::term::Term;
@@ -55,7 +55,9 @@ schedule::nifs! {
 
 /// Takes the OTP release, and sample terms from which to learn about this VM.
 fn load(env: rustler::Env, about: rustler::Term) -> bool {
-    let Ok([release, tuple, map, bitstring, byte]) = beam::Beam::from(about).fields() else {
+    let Ok([release, tuple, map, bitstring, one_byte, large, unaligned]) =
+        beam::Beam::from(about).fields()
+    else {
         return false;
     };
     venn_core::host::set_release(release.small().unwrap_or_default() as u32);
@@ -63,7 +65,7 @@ fn load(env: rustler::Env, about: rustler::Term) -> bool {
     cache::forget_everything();
     atoms::learn_nil(env);
     kinds::learn_least([tuple, map, bitstring]);
-    binaries::learn_storage(byte);
+    storage::learn([one_byte, large, unaligned]);
     resources::open_type(env)
 }
 

@@ -1,0 +1,51 @@
+//! How the VM stores a term, as its header says. That only picks between calls of the API, each
+//! of which is right for every term, so no answer rests on it.
+//!
+//! The API's only way to a binary's size is `enif_inspect_binary`. That copies an unaligned binary,
+//! and shrinks one that is being appended to, so that the next append copies it. Both are stored as
+//! a slice of another binary, and such are left for Erlang to measure.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use venn_core::term::Term;
+
+use crate::beam::Beam;
+
+/// How many ways of storing the low bits of a header can name.
+pub const WAYS: usize = 64;
+const WORD: usize = size_of::<usize>();
+/// The bits of a term that say whether it is the address of a header.
+const TAG: usize = 0b11;
+
+/// No term's tag, unless this VM's terms have been seen to be tagged addresses.
+static BOXED: AtomicUsize = AtomicUsize::new(usize::MAX);
+/// A bit for each way of storing a binary that is no slice.
+static WHOLE_BINARIES: AtomicU64 = AtomicU64::new(0);
+
+fn address(term: Beam) -> usize {
+    term.raw() & !(WORD - 1)
+}
+
+/// Below [`WAYS`]. `None` for a term with no header.
+#[inline]
+pub fn of(term: Beam) -> Option<usize> {
+    let header = std::ptr::with_exposed_provenance::<usize>(address(term));
+    // SAFETY: `learn` saw that this tag marks an address, and the VM moves nothing while a NIF runs.
+    (term.raw() & TAG == BOXED.load(Relaxed)).then(|| unsafe { *header } % WAYS)
+}
+
+/// From three binaries. The byte of the first should lie after a header and a size.
+pub fn learn([one_byte, large, unaligned]: [Beam; 3]) {
+    if one_byte.bytes().is_some_and(|byte| byte.as_ptr().addr() == address(one_byte) + 2 * WORD) {
+        BOXED.store(one_byte.raw() & TAG, Relaxed);
+        let bit = |sample| of(sample).map_or(0, |way| 1 << way);
+        WHOLE_BINARIES.store((bit(one_byte) | bit(large)) & !bit(unaligned), Relaxed);
+    }
+}
+
+/// In bits, for a binary that is no slice.
+#[inline]
+pub fn size_of_whole_binary(term: Beam) -> Option<u64> {
+    let is_whole = WHOLE_BINARIES.load(Relaxed) >> of(term)? & 1 == 1 && term.is_binary();
+    is_whole.then(|| term.bytes()).flatten().map(|bytes| 8 * bytes.len() as u64)
+}
