@@ -54,19 +54,15 @@ a_bitstring_has_its_size_however_it_is_stored(_) ->
         {Base, Unit} <- [{0, 0}, {8, 8}, {1, 1}, {4, 4}, {16, 8}, {0, 16}, {8, 0}, {32, 0}, {520, 0}, {3, 8}]
     ].
 
-checking_a_binary_leaves_it_room_to_grow(_) ->
-    [
-        begin
-            Grown = lists:foldl(fun(_, Binary) -> <<Binary/binary, 0:800>> end, <<>>, lists:seq(1, 50)),
-            Room = fun() -> lists:sort(element(2, process_info(self(), binary))) end,
-            garbage_collect(),
-            Longer = <<Grown/binary, 0:800>>,
-            Before = Room(),
-            ?assert(venn:member(Longer, Type)),
-            ?assertEqual([], Before -- Room())
-        end
-     || Text <- ["nonempty_binary()", "<<_:64, _:_*32>>"], Type <- [venn:type(Text)]
-    ].
+%% To measure one of these in place, the VM would copy it, or take away its room to grow.
+a_slice_of_a_binary_is_left_for_erlang_to_measure(_) ->
+    Grown = lists:foldl(fun(_, Binary) -> <<Binary/binary, 0:800>> end, <<>>, lists:seq(1, 50)),
+    <<_:4, Unaligned:5000/binary, _:4>> = binary:copy(<<7>>, 5001),
+    [Words, Nonempty] = [venn:type(Text) || Text <- ["[<<_:_*32>>]", "[nonempty_binary()]"]],
+    [?assert(venn:member([], Type)) || Type <- [Words, Nonempty]],
+    ?assertMatch({measure, {[Grown, Unaligned], _}}, venn_nif:member([Grown, Unaligned], Words)),
+    ?assertEqual(true, venn_nif:member([Grown, Unaligned], Nonempty)),
+    ?assertEqual(true, venn_nif:member([list_to_binary([1, 2, 3, N]) || N <- lists:seq(0, 255)], Words)).
 
 a_large_binary_can_be_the_first_mistake(_) ->
     ?assertMatch({error, #{path := [{element, 1}]}}, venn:check({<<0:8000>>, 1}, "{<<_:32>>, atom()}")).
