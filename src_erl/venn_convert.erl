@@ -37,7 +37,7 @@ convert(Type, Notation, Options) ->
 -spec format(term(), map()) -> binary().
 format(Type, Options) ->
     Handle = venn_type:handle(Type, Options),
-    venn_host:call(fun() -> venn_nif:format(Handle, venn_options:local(Options)) end).
+    venn_host:call(fun(Scope) -> venn_nif:format(Handle, Scope) end, Options).
 
 -spec declarations(term(), term(), map()) -> binary() | [term()].
 declarations(Input, erlang, Options) ->

@@ -114,7 +114,7 @@ convert(_, _, _, _) -> erlang:nif_error(not_loaded).
 -spec lfe_to_abstract(term(), settings()) -> reply().
 lfe_to_abstract(_, _) -> erlang:nif_error(not_loaded).
 
--spec format(term(), [module()]) -> binary() | reply().
+-spec format(term(), scope()) -> binary() | reply().
 format(_, _) -> erlang:nif_error(not_loaded).
 
 -spec new_atoms(binary()) -> non_neg_integer() | reply().

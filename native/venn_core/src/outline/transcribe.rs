@@ -5,6 +5,7 @@ use crate::Name;
 use crate::error::{Place, Result};
 use crate::limits::Meter;
 use crate::set::Unseen;
+use crate::syntax::builtin::is_builtin;
 use crate::syntax::{Home, RecordUse, Ty, each};
 use crate::term::{Kind, Kinds};
 
@@ -23,11 +24,24 @@ pub struct Transcriber<'a> {
     pub meter: &'a Meter<'a>,
     /// The nameless definitions being written, and whether each has been met again.
     open: Vec<(Ref, bool)>,
+    /// If parts may be left out: how many more nodes to write, and how deep the present one is.
+    allowance: Option<(usize, usize)>,
 }
+
+/// What is written of a type that is too large to write whole.
+const ABRIDGED_NODES: usize = 10_000;
+const ABRIDGED_DEPTH: usize = 200;
 
 impl Naming {
     pub fn knows(&self, label: &Label) -> bool {
-        !matches!(label, Label::Record { module: Some(module), .. } if !self.is_for_people && Some(module) != self.module.as_ref())
+        match label {
+            Label::Record { module: Some(module), .. } => {
+                self.is_for_people || Some(module) == self.module.as_ref()
+            }
+            // With no module to put before it, it could not be told from the built-in type.
+            Label::Type { module: None, name, arguments } => !is_builtin(name, arguments.len()),
+            _ => true,
+        }
     }
 
     /// `part` writes the types that the label mentions.
@@ -37,7 +51,7 @@ impl Naming {
             Label::Builtin(name) => Ty::builtin(name),
             Label::List { element, ending } => Ty::list(part(*element)?, part(*ending)?, false),
             Label::Type { module, name, arguments } => Ty::call(
-                self.home(module),
+                self.home(module, name, arguments.len()),
                 name.clone(),
                 each(arguments, |argument| part(*argument))?,
                 place,
@@ -53,17 +67,37 @@ impl Naming {
         })
     }
 
-    fn home(&self, module: &Option<Name>) -> Home {
-        module.clone().filter(|_| *module != self.module).map_or(Home::Local, Home::Remote)
+    /// A name that is also built in keeps its module, so that no writer takes it for that.
+    fn home(&self, module: &Option<Name>, name: &str, arity: usize) -> Home {
+        let is_local = *module == self.module && !is_builtin(name, arity);
+        module.clone().filter(|_| !is_local).map_or(Home::Local, Home::Remote)
     }
 }
 
 impl<'a> Transcriber<'a> {
     pub fn new(outline: &'a Outline, naming: &'a Naming, meter: &'a Meter<'a>) -> Self {
-        Transcriber { outline, naming, meter, open: Vec::new() }
+        Transcriber { outline, naming, meter, open: Vec::new(), allowance: None }
+    }
+
+    /// Writes `...` for what lies too deep or comes too late.
+    pub fn abridging(self) -> Self {
+        Transcriber { allowance: Some((ABRIDGED_NODES, 0)), ..self }
     }
 
     pub fn ty(&mut self, node: Ref) -> Result<Ty> {
+        match self.allowance {
+            None => self.whole(node),
+            Some((0, _) | (_, ABRIDGED_DEPTH)) => Ok(Ty::Variable("...".into(), Place::default())),
+            Some((nodes, depth)) => {
+                self.allowance = Some((nodes - 1, depth + 1));
+                let written = self.whole(node);
+                self.allowance = self.allowance.map(|(nodes, _)| (nodes, depth));
+                written
+            }
+        }
+    }
+
+    fn whole(&mut self, node: Ref) -> Result<Ty> {
         let (outline, meter) = (self.outline, self.meter);
         match (node, outline.expr(node)) {
             (Ref::ANY, _) => Ok(Ty::any()),
@@ -87,7 +121,7 @@ impl<'a> Transcriber<'a> {
                     let arguments =
                         meter.node(|| each(arguments, |(argument, _)| self.ty(*argument)))?;
                     Ok(Ty::call(
-                        self.naming.home(&name.module),
+                        self.naming.home(&name.module, &name.name, name.arity),
                         name.name.clone(),
                         arguments,
                         Place::default(),

@@ -5,6 +5,7 @@
 //! the algebra itself, or takes too long, the algebra is written.
 
 mod branches;
+pub mod names;
 mod pieces;
 mod shapes;
 
@@ -53,7 +54,17 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
     match attempt {
         Ok(Some(ty)) => Ok(ty),
         Err(error) if !matches!(error.problem(), Problem::Limit(_)) => Err(error),
-        _ => Transcriber::new(&ty.outline, naming, &Meter::new(budget)).ty(ty.root),
+        _ => transcribed(&ty.outline, &[ty.root], naming, budget),
+    }
+}
+
+/// For people, a type past the limits is written with parts left out.
+fn transcribed(outline: &Outline, nodes: &[Ref], naming: &Naming, budget: &Budget) -> Result<Ty> {
+    match Transcriber::new(outline, naming, &Meter::new(budget)).union(nodes) {
+        Err(error) if naming.is_for_people && matches!(error.problem(), Problem::Limit(_)) => {
+            Transcriber::new(outline, naming, &Meter::new(budget)).abridging().union(nodes)
+        }
+        written => written,
     }
 }
 
@@ -64,13 +75,7 @@ pub fn as_written(
     naming: &Naming,
     budget: &Budget,
 ) -> Result<String> {
-    let meter = &Meter::new(budget);
-    match Transcriber::new(outline, naming, meter).union(nodes) {
-        Err(error) if matches!(error.problem(), Problem::Limit(_)) => {
-            Ok("a type too large to show".into())
-        }
-        written => describe(&written?, meter),
-    }
+    describe(&transcribed(outline, nodes, naming, budget)?, &Meter::new(budget))
 }
 
 struct Simplifier<'s> {

@@ -1,0 +1,38 @@
+//! Making sure that each name in a written type means to its reader what it meant in the handle.
+
+use itertools::Itertools;
+
+use crate::error::Result;
+use crate::outline::{Expr, Outline};
+use crate::set::Unseen;
+use crate::syntax::{Home, Specifier, Ty};
+
+/// Writes `erlang:name()` for each built-in type that the reader's module defines anew.
+pub fn unshadowed(ty: &Ty, is_redefined: &impl Fn(&str, usize) -> bool) -> Result<Ty> {
+    let mapped = ty.map_children(|child| unshadowed(child, is_redefined))?;
+    Ok(match &mapped {
+        Ty::Call(call)
+            if call.home == Home::Builtin && is_redefined(&call.name, call.arguments.len()) =>
+        {
+            let home = Home::Remote("erlang".into());
+            Ty::call(home, call.name.clone(), call.arguments.clone(), call.place)
+        }
+        _ => mapped,
+    })
+}
+
+/// A predicate or an extension in `written` that stands for two different ones in `outline`.
+pub fn ambiguous_test<'t>(written: &'t Ty, outline: &Outline) -> Option<&'t Specifier> {
+    let tests = outline.exprs.iter().filter_map(|expr| match expr {
+        Expr::Unseen(unseen) => match &**unseen {
+            Unseen::Tested { test, .. } => Some(test),
+            _ => None,
+        },
+        _ => None,
+    });
+    let repeated = tests.unique().map(|test| test.written.to_value()).duplicates().collect_vec();
+    written.walk().take_while(|_| !repeated.is_empty()).find_map(|part| match part {
+        Ty::Specifier(specifier) if repeated.contains(&specifier.to_value()) => Some(&**specifier),
+        _ => None,
+    })
+}
