@@ -56,5 +56,6 @@ declarations(_, Notation, _) ->
 -spec write(term(), venn:notation(), map()) -> binary() | [term()].
 write(Input, Notation, Options) ->
     Sources = venn_input:sources(Input, Options),
-    {ok, Data} = venn_host:call(fun() -> venn_nif:write(Sources, Notation, venn_options:settings(Options)) end),
+    Settings = venn_options:settings(Options),
+    {ok, Data} = venn_host:call(fun(Scope) -> venn_nif:write(Sources, Notation, Settings, Scope) end, Options),
     Data.

@@ -27,7 +27,7 @@
     write_signature/1,
     read/3,
     splice/2,
-    write/3,
+    write/4,
     env/2,
     index/3,
     search/3,
@@ -132,8 +132,8 @@ read(_, _, _) -> erlang:nif_error(not_loaded).
 -spec splice(reference(), [reference()]) -> reference() | reply().
 splice(_, _) -> erlang:nif_error(not_loaded).
 
--spec write([reference()], atom(), settings()) -> reply().
-write(_, _, _) -> erlang:nif_error(not_loaded).
+-spec write([reference()], atom(), settings(), scope()) -> reply().
+write(_, _, _, _) -> erlang:nif_error(not_loaded).
 
 -spec env([reference()], boolean()) -> reference() | reply().
 env(_, _) -> erlang:nif_error(not_loaded).

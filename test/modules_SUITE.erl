@@ -188,6 +188,23 @@ lossy_declarations_keep_the_names_that_they_can(_) ->
         ]
     ].
 
+lossy_declarations_heed_the_names_of_the_env(_) ->
+    Options = venn_test:env("-module(other). -type wide() :: venn:both(atom(), a)."),
+    ?assertEqual(
+        {erlang, <<"-type t() :: fun((none()) -> ok).\n">>},
+        lossy({erlang, "-type t() :: fun((other:wide()) -> ok)."}, erlang, Options)
+    ).
+
+kernel_and_stdlib_lose_no_term_when_widened_one_by_one(_) ->
+    Widened = [lossy({file, Beam}, lfe, #{}) || App <- [kernel, stdlib], Beam <- venn_beam:of_app(App)],
+    Options = #{env => ok(venn:env(Widened))},
+    ?assertEqual([], [
+        Name
+     || Name <- venn_test:exported_types([kernel, stdlib]),
+        Type <- [venn_test:remote(Name)],
+        venn:subtype(venn:type(Type), venn:type(Type, Options)) =/= true
+    ]).
+
 venn_is_called_from_lfe(_) ->
     with_lfe(fun() ->
         ?assertEqual(true, lfe_eval:expr(['venn:subtype', [quote, [range, 1, 5]], [quote, [byte]]])),

@@ -46,7 +46,7 @@ schedule::nifs! {
     write_signature/1 => convert::write_signature,
     read/3 => declarations::read,
     splice/2 => declarations::splice,
-    write/3 => declarations::write,
+    write/4 => declarations::write,
     env/2 => declarations::env,
     index/3 => tools::index,
     search/3 => tools::search,

@@ -6,7 +6,7 @@ use venn_core::limits::{Limit, Meter};
 use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{abstract_format, clean_text, signature};
-use venn_core::resolve::{Env, Lookup, Scope};
+use venn_core::resolve::Env;
 use venn_core::syntax::widen::names::guard_declarations;
 use venn_core::syntax::widen::widen_for_erlang;
 use venn_core::syntax::{Declaration, Item, each};
@@ -14,6 +14,7 @@ use venn_core::term::{Build, Term, Value, items, name_of, text_of};
 
 use super::convert::{options, widening, with_meaning};
 use crate::beam::Beam;
+use crate::code_path::in_scope;
 use crate::encode::Maker;
 use crate::resources::{Source, held, hold};
 use crate::schedule::{Call, require_dirty};
@@ -92,15 +93,15 @@ pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 }
 
 pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let ([inputs, target, settings], budget) = (call.arguments(), call.budget);
+    let ([inputs, target, settings, scope], budget) = (call.arguments(), call.budget);
     let (options, target, mut maker) =
         (options(settings)?, name_of(target, "a notation")?, Maker::new(call));
     let (mut forms, mut paragraphs) = (Vec::new(), Vec::new());
     let sources = sources(inputs)?;
     let guarded = each(widening(&target, options), |target| {
-        let no_env = &Env::default();
-        let scope = &Scope::new(no_env, &|_| Lookup::Missing, &[]);
-        guard_declarations(&sources, target, scope, None, budget)
+        in_scope(call, scope, |scope, local| {
+            guard_declarations(&sources, target, scope, local, budget)
+        })
     })?;
     let sources =
         guarded.first().map_or(sources, |guarded| guarded.iter().map(Vec::as_slice).collect());
