@@ -123,8 +123,24 @@ annotated({attribute, _, nominal, _} = Form, Anno) ->
     setelement(3, annotated(setelement(3, Form, type), Anno), nominal);
 annotated({attribute, _, native_record, _} = Form, Anno) ->
     setelement(3, annotated(setelement(3, Form, record), Anno), native_record);
+annotated({attribute, _, record, _} = Form, Anno) ->
+    with_field_names(map_anno(Form, Anno), Anno);
 annotated(Form, Anno) ->
-    well_formed(fun() -> erl_parse:map_anno(fun(_) -> Anno end, Form) end).
+    map_anno(Form, Anno).
+
+-spec map_anno(form(), term()) -> form().
+map_anno(Form, Anno) -> well_formed(fun() -> erl_parse:map_anno(fun(_) -> Anno end, Form) end).
+
+%% OTP 29's `erl_parse:map_anno/2' passes over the `f' of `R#r.f'.
+-spec with_field_names(term(), term()) -> term().
+with_field_names({record_field, Own, Record, Name, {atom, _, Field}}, Anno) ->
+    {record_field, Own, with_field_names(Record, Anno), Name, {atom, Anno, Field}};
+with_field_names(Tuple, Anno) when is_tuple(Tuple) ->
+    list_to_tuple(with_field_names(tuple_to_list(Tuple), Anno));
+with_field_names([Head | Tail], Anno) ->
+    [with_field_names(Head, Anno) | with_field_names(Tail, Anno)];
+with_field_names(Other, _) ->
+    Other.
 
 %% A record's default is passed through as it was given, so it may be anything.
 -spec well_formed(fun(() -> Result)) -> Result.

@@ -14,7 +14,7 @@
 handle([satisfies, Name] = Form, Place, Options) ->
     case venn_options:callbacks(predicates, Options) of
         #{Name := Fun} ->
-            tested(Form, {predicate, Name, Fun}, venn:top());
+            tested(Form, {predicate, Name, Fun}, venn_type:handle({lfe, [any]}, #{}));
         #{} ->
             Message = ["the predicate ", venn_error:show(Name), " is not among the env's predicates"],
             venn_error:fail(undefined_predicate, Message, Place#{name => Name})

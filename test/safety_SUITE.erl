@@ -74,7 +74,7 @@ macros_and_parameters_cannot_blow_up(_) ->
 
 a_long_chain_of_declarations_takes_no_native_stack(_) ->
     Forms = [
-        {attribute, 0, type, {link(N, t), {type, 0, tuple, [{user_type, 0, link(N + 1, t), []}]}, []}}
+        {attribute, 0, type, {chain_name(N, t), {type, 0, tuple, [{user_type, 0, chain_name(N + 1, t), []}]}, []}}
      || N <- lists:seq(1, 20000)
     ],
     [A, B] = [
@@ -85,7 +85,7 @@ a_long_chain_of_declarations_takes_no_native_stack(_) ->
     ?assertEqual([true, false], [venn:member(Term, Type) || Type <- [A, B]]),
     ?assertMatch({error, #{reason := limit}}, venn:convert(venn:union([A, B]), erlang)).
 
-link(N, Prefix) -> list_to_atom(lists:concat([Prefix, N])).
+chain_name(N, Prefix) -> list_to_atom(lists:concat([Prefix, N])).
 
 hard_queries_end_in_the_right_answer_or_unknown(_) ->
     [

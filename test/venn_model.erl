@@ -112,7 +112,7 @@ declared(Module) ->
         maps:from_list(
             [
                 {{Name, length(Parameters)}, {Body, Parameters}}
-             || {attribute, _, Sort, {Name, Body, Parameters}} <- Forms, Sort =:= type orelse Sort =:= opaque
+             || {attribute, _, Sort, {Name, Body, Parameters}} <- Forms, lists:member(Sort, [type, opaque, nominal])
             ] ++
                 [{Name, lists:map(Field, Fields)} || {attribute, _, record, {Name, Fields}} <- Forms]
         )
