@@ -191,7 +191,10 @@ fn compare(
     // Callers rely on a function's old spec. A type's terms and a callback's implementations
     // were made to the old one, and must still fit.
     let (inner, outer) = if matches!(item, Item::Function(..)) { (new, old) } else { (old, new) };
-    let sort = match (solver.is_subset(inner.2, outer.2)?, solver.is_subset(outer.2, inner.2)?) {
+    let sort = match (
+        solver.is_always_empty(&[inner.2, !outer.2])?,
+        solver.is_always_empty(&[outer.2, !inner.2])?,
+    ) {
         (true, true) => return Ok(None),
         (true, false) => Sort::Widened,
         (false, true) => Sort::Narrowed,
@@ -210,7 +213,7 @@ fn compare(
 
 fn witness(goal: &[Id], solver: &mut Solver) -> Result<Option<Value>> {
     // What differs only in the inside of an opaque type is no evidence.
-    if solver.is_empty(goal)? {
+    if solver.is_always_empty(goal)? {
         return Ok(None);
     }
     small_witness(
