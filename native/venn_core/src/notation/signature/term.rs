@@ -78,13 +78,13 @@ struct TreeReader<'a> {
 
 impl TreeReader<'_> {
     fn word<T: Term>(&self, term: T) -> Result<String> {
-        Limit::AtomLength
-            .check(term.measure().filter(|_| term.is_binary()).unwrap_or(0) as usize / 32)?;
         let bytes = term
             .bits(self.meter.budget)?
             .filter(|_| term.is_binary())
             .map(|bits| bits.to_padded())
             .transpose()?;
+        // A character takes up to four bytes.
+        Limit::AtomLength.check(bytes.as_ref().map_or(0, |(bytes, _)| bytes.len() / 4))?;
         let word = bytes.and_then(|(bytes, _)| String::from_utf8(bytes).ok());
         self.meter.count(word.as_ref().map_or(0, |word| word.len() / 8))?;
         word.ok_or_else(|| unexpected("a word, as a UTF-8 binary", term))
