@@ -240,3 +240,13 @@ a_later_type_form_spoils_only_its_users(_) ->
         end
      || Later <- [{later_type, 7, a, b}, {type, 7, later, any}, {type, 7, later, []}, {type, 7, record, [{later, 7}]}]
     ].
+
+records_as_keys_are_counted_or_unknown(_) ->
+    with_records(fun(Options) ->
+        Ask = fun(Key) ->
+            Map = fun(Values) -> ["#{", Key, " => ", Values, "}"] end,
+            venn:counterexample(Map("a | b | c"), lists:join(" | ", lists:map(Map, ["a | b", "a | c", "b | c"])), Options)
+        end,
+        ?assertEqual([3, 3], [map_size(ok(Ask(Key))) || Key <- ["#pt{}", "record()"]]),
+        ?assertEqual(unknown, Ask("#unit{}"))
+    end).

@@ -133,20 +133,14 @@ impl<'a> Maker<'a> {
         }
     }
 
-    /// Only the external format can make a native record. Within a map's key, each gets another of
-    /// the variants that no type tells apart.
+    /// Only the external format can make a native record.
     fn native_record(&mut self, view: &Value) -> Result<Beam<'a>> {
         const RECORD_EXT: &[u8] = &[67];
+        const IS_EXPORTED: &[u8] = &[1];
         self.budget.spend(view.weight())?;
-        let variant = if self.key_depth > 0 { self.stand_ins as usize } else { 0 };
-        self.stand_ins += u32::from(self.key_depth > 0);
         let [module, name, fields] = tuple_of(view.view()).expect("a view has three parts");
-        let mut fields: Vec<_> = fields.entries().into_iter().flatten().collect();
-        let turn = variant / 2 % fields.len().max(1);
-        fields.rotate_left(turn);
-        let (names, values): (Vec<_>, Vec<_>) = fields.into_iter().unzip();
-        let is_exported = u8::from(variant % 2 == 0);
-        let mut bytes = [RECORD_EXT, &(names.len() as u32).to_be_bytes(), &[is_exported]].concat();
+        let (names, values): (Vec<_>, Vec<_>) = fields.entries().into_iter().flatten().unzip();
+        let mut bytes = [RECORD_EXT, &(names.len() as u32).to_be_bytes(), IS_EXPORTED].concat();
         for part in [module, name].into_iter().chain(names).chain(values) {
             let part = deeper(|| self.value(&part.to_value()))?.term().to_binary();
             self.budget.spend(part.len() / 16)?;

@@ -8,7 +8,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Goal, Solver, zeros};
+use super::{Goal, Solver, twins};
 use crate::error::Result;
 use crate::set::{Id, Set};
 use crate::term::Value;
@@ -95,7 +95,7 @@ impl Claims {
     ) -> Result<Vec<(Value, Id)>> {
         let mut cases = Vec::new();
         for (term, sets) in entries {
-            if zeros::is_alone_in_its_type(term, solver.budget)? {
+            if twins::is_alone_in_its_type(term, solver.budget)? {
                 cases.extend(sets.iter().map(|id| (term.clone(), *id)));
             }
         }

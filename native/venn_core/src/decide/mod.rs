@@ -26,8 +26,8 @@ mod regions;
 mod scalars;
 mod space;
 pub mod summary;
+mod twins;
 mod unseen;
-mod zeros;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;

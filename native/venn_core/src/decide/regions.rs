@@ -1,8 +1,8 @@
 //! Cutting a set into regions that other sets do not divide, and counting their terms.
 //! Maps need it for their keys, and funs for their arguments.
 
-use super::{Finding, Goal, Solver, zeros};
-use crate::error::Result;
+use super::{Finding, Goal, Solver, twins};
+use crate::error::{Problem, Result};
 use crate::set::Id;
 use crate::term::Value;
 
@@ -61,7 +61,7 @@ impl Solver<'_> {
             }
             let (found, number) =
                 (&region.terms[region.last_found], region.terms.len() - region.last_found);
-            if let Some(twin) = zeros::twin(found, number, self.budget)? {
+            if let Some(twin) = twins::twin(found, number, self.budget)? {
                 region.terms.push(twin);
                 continue;
             }
@@ -73,7 +73,8 @@ impl Solver<'_> {
             let others = self.and_all(&region.goal, known.collect::<Result<Vec<_>>>()?);
             match self.solve(&others)? {
                 Some(term) => region.terms.push(term),
-                None => region.is_exhausted = true,
+                None if region.terms.iter().all(twins::are_all_known) => region.is_exhausted = true,
+                None => return Err(Problem::Exhausted.into()),
             }
         }
         Ok(region.terms.get(index).cloned())

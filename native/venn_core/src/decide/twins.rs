@@ -1,9 +1,10 @@
-//! Where `0.0` and `-0.0` are two terms, the type of a term with a zero in it holds its twins too.
+//! Terms that no type tells apart: those that differ in the sign of a zero, where `0.0` and `-0.0`
+//! are two terms, and native records that differ in the order of their fields or in being exported.
 
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};
 use crate::host;
-use crate::term::{Data, Term, Value};
+use crate::term::{Data, Kind, Term, Value};
 
 fn is_zero(term: impl Term) -> bool {
     term.float() == Some(0.0)
@@ -15,7 +16,16 @@ pub fn is_alone_in_its_type(term: &Value, budget: &Budget) -> Result<bool> {
         return Ok(!term.has_stand_in());
     }
     budget.spend(term.weight())?;
-    Ok(!term.view().walk().any(is_zero))
+    Ok(!term.view().walk().any(|part| is_zero(part) || is_record(part)))
+}
+
+/// Whether [`twin`] gives all the twins of `term`. Those of a record are not counted.
+pub fn are_all_known(term: &Value) -> bool {
+    !host::has_native_records() || !term.view().walk().any(is_record)
+}
+
+fn is_record(term: impl Term) -> bool {
+    term.kind() == Some(Kind::Record)
 }
 
 /// `term` with the signs of its zeros changed, in the way that comes `number`th, if there are so

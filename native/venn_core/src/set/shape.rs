@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use crate::error::{Path, Result};
 use crate::syntax::{Association, Specifier, each};
-use crate::term::{Bits, Cursor, Data, Kind, Term};
+use crate::term::{Bits, Cursor, Data, Kind, Term, Views, tuple_of};
 use crate::{Int, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +56,11 @@ impl<I: Copy> Shape<I> {
                 Ok(Association { key: part(key)?, value: part(value)?, required: true })
             };
             Shape::Map(each(entries, required)?.into())
+        } else if let Some([module, name, fields]) =
+            term.record_view(&Views::default()).and_then(tuple_of)
+        {
+            let [module, name] = [module, name].map(|atom| atom.name().unwrap_or_default());
+            Shape::Record(Box::new(RecordName { module, name }), part(fields)?)
         } else if let Data::Bits(bits) = &term.to_value().data {
             Shape::Bits(Box::new((**bits).clone()))
         } else {

@@ -34,8 +34,7 @@ pub enum Data {
     Tuple(Arc<[Value]>),
     /// Keys and values in turn.
     Map(Arc<[Value]>),
-    /// A native record, as its view. It is a stand-in too: no type tells it from the records that
-    /// differ only in the order of their fields, or in being exported.
+    /// A native record, as its view.
     Record(Arc<Value>),
     /// Some pid, port or reference, or some fun of the given arity. There is always another one.
     StandIn(Kind, u8),
@@ -61,7 +60,7 @@ impl From<Data> for Value {
                 parts.iter().fold(2, |sum: u32, part| sum.saturating_add(part.weight)),
                 parts.iter().any(|part| part.has_stand_in),
             ),
-            Data::Record(view) => (view.weight, true),
+            Data::Record(view) => (view.weight, view.has_stand_in),
             // An example proves less when it holds a fun, so almost anything is better.
             Data::StandIn(Kind::Fun, _) => (64, true),
             Data::StandIn(..) => (4, true),
