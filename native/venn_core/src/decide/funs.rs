@@ -4,6 +4,8 @@
 //! argument that breaks it. `(...) -> R` is the other way round: it needs one argument whose
 //! results are all in `R`, and its negation says something of every argument.
 
+use smallvec::SmallVec;
+
 use super::regions::Region;
 use super::space::Placed;
 use super::{Goal, Solver, Space, Witness};
@@ -124,7 +126,11 @@ impl<'s> Solver<'s> {
     /// result outside it.
     fn can_break(&mut self, arrows: &[Arrow], broken: Arrow) -> Result<bool> {
         let arguments = self.goal([broken.arguments]);
-        for arrow in arrows {
+        self.budget.spend(arrows.len())?;
+        let is_near =
+            |arrow: &&Arrow| !self.are_plainly_disjoint(arrow.arguments, broken.arguments);
+        let arrows: SmallVec<[Arrow; 4]> = arrows.iter().filter(is_near).copied().collect();
+        for arrow in &arrows {
             if self.solve_with(&arguments, !arrow.arguments)?.is_none()
                 && self.solve(&self.goal([arrow.result, !broken.result]))?.is_none()
             {
@@ -132,7 +138,7 @@ impl<'s> Solver<'s> {
             }
         }
         let mut meeting = Vec::new();
-        for &arrow in arrows {
+        for arrow in arrows {
             if !self.is_disjoint(&arguments, arrow.arguments)? {
                 meeting.push(arrow);
             }

@@ -80,6 +80,12 @@ impl Solver<'_> {
         let lacks = |a: &crate::set::Flat, b: &crate::set::Flat| {
             a.literal().is_some_and(|literal| !b.contains(&literal))
         };
-        shared.is_empty() || (is_scalar && (lacks(a, b) || lacks(b, a)))
+        let differ_as_tuples = || match (&*a.entries, &*b.entries) {
+            ([a], [b]) if a.kind == Kind::Tuple && b.kind == Kind::Tuple => a.is_apart_from(b),
+            _ => false,
+        };
+        shared.is_empty()
+            || (is_scalar && (lacks(a, b) || lacks(b, a)))
+            || (shared == Kind::Tuple.into() && differ_as_tuples())
     }
 }

@@ -4,28 +4,64 @@
 use smallvec::SmallVec;
 
 use super::space::Placed;
-use super::{Goal, Solver, Witness};
+use super::{Goal, Solver, Space, Witness};
 use crate::error::Result;
-use crate::set::{Entry, Part, run_of};
+use crate::set::{Entry, Flat, Literal, Part, run_of};
 use crate::term::{Kind, Kinds};
 
 pub type Shapes<'s> = SmallVec<[Placed<'s>; 4]>;
-type Unions<'s> = SmallVec<[(Part, &'s [Entry]); 2]>;
+type Unions<'s> = SmallVec<[Listing<'s>; 2]>;
 
-/// The runs of `entries` that can meet the shapes already chosen.
-fn meeting<'s>(entries: &'s [Entry], chosen: &[Placed]) -> [&'s [Entry]; 3] {
-    let Some(arity) =
-        chosen.iter().map(|shape| shape.entry.arity).find(|arity| *arity != Entry::ANY_ARITY)
-    else {
-        return [entries, &[], &[]];
-    };
-    let [same, any] =
-        [arity, Entry::ANY_ARITY].map(|arity| run_of(entries, arity, |entry| entry.arity));
-    match chosen.iter().map(|shape| shape.entry.tag).find(|tag| *tag != 0) {
-        Some(tag) => {
-            [run_of(same, tag, |entry| entry.tag), run_of(same, 0, |entry| entry.tag), any]
+/// The shapes of one kind in one union.
+#[derive(Clone, Copy)]
+pub struct Listing<'s> {
+    part: Part,
+    entries: &'s [Entry],
+    map_key: Option<&'s Literal>,
+}
+
+impl<'s> Listing<'s> {
+    pub fn new(part: Part, flat: &'s Flat, kind: Kind) -> Self {
+        let map_key = flat.map_key.as_deref().filter(|_| kind == Kind::Map);
+        Listing { part, entries: flat.entries_of(kind), map_key }
+    }
+
+    /// The entry that `shape` would have here.
+    fn entry_for(self, shape: Placed, space: &Space) -> Entry {
+        if shape.entry.kind != Kind::Map {
+            return shape.entry;
         }
-        None => [same, &[], any],
+        let value = self.map_key.and_then(|key| shape.indexed.required_field(key));
+        shape.entry.tagged(value.and_then(|id| space.literal(shape.id(id))))
+    }
+
+    /// The runs of entries that can meet all of `chosen`. The last has their arity and tag.
+    pub fn meeting(self, chosen: &[Placed], space: &Space) -> [&'s [Entry]; 3] {
+        let entries = self.entries;
+        let probe = match self.map_key {
+            Some(_) => {
+                chosen.iter().map(|shape| self.entry_for(*shape, space)).find(|own| own.tag != 0)
+            }
+            None => chosen.last().map(|shape| shape.entry).filter(|own| own.kind != Kind::Map),
+        };
+        let Some(Entry { arity, tag, .. }) = probe.filter(|own| own.arity != Entry::ANY_ARITY)
+        else {
+            return [entries, &[], &[]];
+        };
+        let [same, any] =
+            [arity, Entry::ANY_ARITY].map(|arity| run_of(entries, arity, |entry| entry.arity));
+        match tag {
+            0 => [same, &[], any],
+            _ => [run_of(same, tag, |entry| entry.tag), run_of(same, 0, |entry| entry.tag), any],
+        }
+    }
+
+    fn has_copy(self, shape: Placed, space: &Space) -> bool {
+        let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
+        let print = &shape.indexed.fingerprint;
+        let mut alike = run_of(self.entries, key(&self.entry_for(shape, space)), key).iter();
+        print.is_some()
+            && alike.any(|entry| space.placed(self.part, *entry).indexed.fingerprint == *print)
     }
 }
 
@@ -41,11 +77,14 @@ impl<'s> Solver<'s> {
             for &id in goal.iter() {
                 if let Some(flat) = self.space.set(id).flat().filter(|flat| flat.shaped().has(kind))
                 {
-                    if id.is_negated() { &mut negative } else { &mut positive }
-                        .push((id.part(), flat.entries_of(kind)));
+                    if id.is_negated() { &mut negative } else { &mut positive }.push(Listing::new(
+                        id.part(),
+                        flat,
+                        kind,
+                    ));
                 }
             }
-            positive.sort_by_key(|(_, entries)| entries.len());
+            positive.sort_by_key(|union| union.entries.len());
             let found = self.choose(kind, &positive, &mut Shapes::new(), &negative)?;
             if self.offer(&mut best, found) {
                 break;
@@ -57,30 +96,37 @@ impl<'s> Solver<'s> {
     fn choose(
         &mut self,
         kind: Kind,
-        positive: &[(Part, &'s [Entry])],
+        positive: &[Listing<'s>],
         chosen: &mut Shapes<'s>,
         negative: &Unions<'s>,
     ) -> Result<Witness> {
-        let Some(((part, entries), rest)) = positive.split_first() else {
+        let Some((union, rest)) = positive.split_first() else {
             return self.subtract_unions(kind, chosen, negative);
         };
         let mut best = None;
-        for &entry in meeting(entries, chosen).into_iter().flatten() {
-            self.budget.spend(1 + chosen.len() + negative.len())?;
-            chosen.push(self.space.placed(*part, entry));
-            let found = match rest.is_empty() {
-                true => self.subtract_unions(kind, chosen, negative)?,
-                // With many unions still to choose from, a dead end is worth finding early.
-                false
-                    if rest.len() > 1
-                        && chosen.len() > 1
+        for &entry in union.meeting(chosen, self.space).into_iter().flatten() {
+            self.budget.spend(3)?;
+            chosen.push(self.space.placed(union.part, entry));
+            // The shape that says most of the arity and the tag stays last, for `meeting`.
+            let last = chosen.len() - 1;
+            let detail =
+                |shape: &Placed| (shape.entry.arity != Entry::ANY_ARITY, shape.entry.tag != 0);
+            let other =
+                last - usize::from(last > 0 && detail(&chosen[last]) < detail(&chosen[last - 1]));
+            chosen.swap(last, other);
+            let found = match rest {
+                [] => self.subtract_unions(kind, chosen, negative)?,
+                // With many choices still to make, a dead end is worth finding early.
+                [next, _, ..]
+                    if next.entries.len() > 1
+                        && last > 0
                         && self.shapes_witness(kind, chosen, &[])?.is_none() =>
                 {
                     None
                 }
-                false => self.descend(|solver| solver.choose(kind, rest, chosen, negative))?,
+                _ => self.descend(|solver| solver.choose(kind, rest, chosen, negative))?,
             };
-            chosen.pop();
+            chosen.swap_remove(other);
             if self.offer(&mut best, found) {
                 break;
             }
@@ -94,24 +140,17 @@ impl<'s> Solver<'s> {
         chosen: &[Placed<'s>],
         negative: &Unions<'s>,
     ) -> Result<Witness> {
-        self.budget.spend(chosen.len() * negative.len() / 2)?;
-        if chosen.iter().any(|shape| negative.iter().any(|union| self.has_copy(*union, *shape))) {
+        let space = self.space;
+        self.budget.spend(chosen.len() * negative.len())?;
+        if chosen.iter().any(|shape| negative.iter().any(|union| union.has_copy(*shape, space))) {
             return Ok(None);
         }
         let mut negatives = Shapes::new();
-        for &(part, entries) in negative {
-            let runs = meeting(entries, chosen).into_iter().flatten();
-            negatives.extend(runs.map(|entry| self.space.placed(part, *entry)));
+        for union in negative {
+            let runs = union.meeting(chosen, space).into_iter().flatten();
+            negatives.extend(runs.map(|entry| space.placed(union.part, *entry)));
         }
         self.shapes_witness(kind, chosen, &negatives)
-    }
-
-    fn has_copy(&self, (part, entries): (Part, &[Entry]), shape: Placed) -> bool {
-        let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
-        let print = &shape.indexed.fingerprint;
-        let mut alike = run_of(entries, key(&shape.entry), key).iter();
-        print.is_some()
-            && alike.any(|entry| self.space.placed(part, *entry).indexed.fingerprint == *print)
     }
 
     /// A term of `kind` that has all the `positives` and none of the `negatives`.

@@ -1,10 +1,10 @@
 //! From an outline to a graph: names are dropped, and unions are flattened and indexed.
 
-use super::{Entry, Flat, Graph, Id, IndexedShape, Set, Union, Unseen, fingerprint};
+use super::{Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Union, Unseen, fingerprint};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::outline::{Expr, Outline, Ref};
-use crate::term::Kinds;
+use crate::term::{Kind, Kinds};
 
 pub enum Coverage<'a> {
     /// What these nodes need. A union that is only a member of another gets no set of its own,
@@ -285,12 +285,38 @@ fn index(graph: &mut Graph, budget: &Budget) -> Result<()> {
     for ((entry, shape), print) in entries.iter_mut().zip(&mut graph.shapes).zip(prints) {
         (entry.likeness, shape.fingerprint) = (print[0] as u32, Some(print));
     }
-    for set in &mut graph.sets {
-        if let Set::Plain(flat) = set {
-            budget.spend(flat.entries.len())?;
-            flat.entries.iter_mut().for_each(|entry| *entry = entries[entry.shape as usize]);
-            flat.entries.sort_unstable();
+    for set in 0..graph.sets.len() {
+        let Some(flat) = graph.sets[set].flat() else { continue };
+        budget.spend(flat.entries.len())?;
+        let map_key = telling_key(flat.entries_of(Kind::Map), graph, budget)?;
+        let keyed = |entry: &Entry| match (entries[entry.shape as usize], &map_key) {
+            (entry @ Entry { kind: Kind::Map, .. }, Some(key)) => {
+                let value = graph.shapes[entry.shape as usize].required_field(key);
+                entry.tagged(value.and_then(|id| graph.literal(id)))
+            }
+            (entry, _) => entry,
+        };
+        let mut sorted: Box<[Entry]> = flat.entries.iter().map(keyed).collect();
+        sorted.sort_unstable();
+        if let Set::Plain(flat) = &mut graph.sets[set] {
+            (flat.entries, flat.map_key) = (sorted, map_key.map(Box::new));
         }
     }
     Ok(())
+}
+
+/// The key at which `maps` require the most different literals, if there are several.
+fn telling_key(maps: &[Entry], graph: &Graph, budget: &Budget) -> Result<Option<Literal>> {
+    let mut tags = Vec::new();
+    for entry in maps.iter().filter(|_| maps.len() > 1) {
+        let shape = &graph.shapes[entry.shape as usize];
+        budget.spend(shape.shape.width())?;
+        tags.extend(
+            shape.required_fields().filter_map(|(key, id)| Some((key, graph.literal(id)?))),
+        );
+    }
+    tags.sort_unstable();
+    tags.dedup();
+    let by_key = tags.chunk_by(|a, b| a.0 == b.0).filter(|values| values.len() > 1);
+    Ok(by_key.max_by_key(|values| values.len()).map(|values| values[0].0.clone()))
 }

@@ -21,15 +21,18 @@ pub struct Flat {
     pub integers: Ranges,
     pub floats: Ranges,
     pub entries: Box<[Entry]>,
+    /// The key whose value tells most of its maps apart.
+    pub map_key: Option<Box<Literal>>,
 }
 
 /// A shape in a union, with what is needed to find it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
     pub kind: Kind,
-    /// Of a tuple or a fun, and 0 for a record; otherwise [`Entry::ANY_ARITY`].
+    /// Of a tuple or a fun, and 0 for a record or a map with a tag; otherwise [`Entry::ANY_ARITY`].
     pub arity: u32,
-    /// A hash of a tuple's leading literal or a record's name, or 0. Shapes with different tags are disjoint.
+    /// A hash of a tuple's leading literal, a record's name or the literal that a map requires at
+    /// its union's [`Flat::map_key`]; or 0. Shapes with different tags are disjoint.
     pub tag: u32,
     /// The start of the shape's fingerprint, by which a copy of it is found.
     pub likeness: u32,
@@ -41,6 +44,19 @@ impl Entry {
 
     pub fn unsorted(kind: Kind, shape: u32) -> Entry {
         Entry { kind, arity: Entry::ANY_ARITY, tag: 0, likeness: 0, shape }
+    }
+
+    /// Whether their arities or tags differ. Those of maps compare only within one union.
+    #[inline]
+    pub fn is_apart_from(&self, other: &Entry) -> bool {
+        let differ = |a, b, open| a != b && a != open && b != open;
+        differ(self.arity, other.arity, Entry::ANY_ARITY) || differ(self.tag, other.tag, 0)
+    }
+
+    /// For a map, with the literal that it requires at its union's key.
+    pub fn tagged(self, tag: Option<Literal>) -> Entry {
+        let (arity, tag) = tag.map_or((Entry::ANY_ARITY, 0), |literal| (0, literal.tag()));
+        Entry { arity, tag, ..self }
     }
 }
 
@@ -92,6 +108,7 @@ impl Flat {
             integers: if full.has(Kind::Integer) { Ranges::all() } else { integers },
             floats: if full.has(Kind::Float) { Ranges::all() } else { floats },
             entries: entries.into(),
+            map_key: None,
         }
     }
 

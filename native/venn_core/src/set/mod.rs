@@ -128,6 +128,23 @@ impl IndexedShape {
         IndexedShape { shape, keys: Some(Box::new(keys)), fingerprint: None }
     }
 
+    /// The literal keys that every map of this shape has, each with the set of its value.
+    pub fn required_fields(&self) -> impl Iterator<Item = (&Literal, Id)> {
+        let keys = self.keys.iter().flat_map(|keys| &keys.literal);
+        keys.filter_map(|(key, index)| Some((key, self.required_at(*index)?)))
+    }
+
+    pub fn required_field(&self, key: &Literal) -> Option<Id> {
+        let literals = &self.keys.as_ref()?.literal;
+        self.required_at(literals[literals.binary_search_by(|(own, _)| own.cmp(key)).ok()?].1)
+    }
+
+    /// A required literal that an earlier key takes leaves the shape empty, so it may count too.
+    fn required_at(&self, index: u32) -> Option<Id> {
+        let Shape::Map(associations) = &self.shape else { return None };
+        Some(&associations[index as usize]).filter(|own| own.required).map(|own| own.value)
+    }
+
     pub fn entry(&self, index: u32, literal_of: impl Fn(Id) -> Option<Literal>) -> Entry {
         if let Shape::Record(record, _) = &self.shape {
             let tag = Literal::Atom(record.name.clone()).tag();
