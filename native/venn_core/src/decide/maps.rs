@@ -8,6 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
+use super::agenda::{Agenda, WORTH_ORDERING};
 use super::regions::Region;
 use super::space::Placed;
 use super::{Goal, Solver, Witness};
@@ -266,36 +267,56 @@ impl<'s> Solver<'s> {
                 }
             }
         }
+        let mut negatives: Vec<_> =
+            (first_negative..keys.shapes.len()).map(|own| (own, (0, 0))).collect();
+        let enough = if negatives.len() < WORTH_ORDERING { 1 } else { usize::MAX };
         // One negative that leaves no way out settles it, wherever it stands.
-        for negative in (first_negative..keys.shapes.len()).skip(1) {
-            if !self.has_way_out(keys, &draft, negative)? {
-                return Ok(None);
-            }
+        for (negative, ways) in negatives.iter_mut().skip(usize::from(enough == 1)) {
+            let found = self.ways_out(keys, &draft, *negative, enough)?;
+            let Some(first) = found.first() else { return Ok(None) };
+            *ways = (found.len(), *first);
         }
-        self.escape(keys, draft, first_negative)
+        negatives.sort_by_key(|(_, ways)| *ways);
+        let mut agenda = Agenda::new(negatives.into_iter().map(|(negative, _)| negative));
+        self.escape(keys, draft, &mut agenda, 0)
     }
 
-    fn has_way_out(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
+    /// A region for each way out of `negative`, or for `enough` of them.
+    fn ways_out(
+        &mut self,
+        keys: &Keyspace<'s>,
+        draft: &Draft,
+        negative: usize,
+        enough: usize,
+    ) -> Result<Vec<usize>> {
         self.budget.spend(draft.len() + keys.shapes[negative].as_map().0.len())?;
-        if keys
-            .requirements(negative)
+        let mut requirements = keys.requirements(negative);
+        requirements
+            .retain(|regions| regions.iter().all(|region| draft[*region].entries.is_empty()));
+        let mut ways: Vec<usize> = requirements
             .iter()
-            .any(|regions| regions.iter().all(|region| draft[*region].entries.is_empty()))
-        {
-            return Ok(true);
-        }
+            .map(|regions| regions.first().copied().unwrap_or_default())
+            .collect();
         for (region, slot) in draft.iter().enumerate() {
-            if let Some(allowed) = &slot.allowed
-                && self.solve_with(allowed, !keys.value(negative, region))?.is_some()
+            let value = keys.value(negative, region);
+            if let Some(allowed) =
+                slot.allowed.as_ref().filter(|_| value != Id::ANY && ways.len() < enough)
+                && self.solve_with(allowed, !value)?.is_some()
             {
-                return Ok(true);
+                ways.push(region);
             }
         }
-        Ok(false)
+        Ok(ways)
     }
 
     /// Whether the draft is outside `negative` whatever is added to it.
-    fn is_outside(&mut self, keys: &Keyspace<'s>, draft: &Draft, negative: usize) -> Result<bool> {
+    fn is_outside(
+        &mut self,
+        keys: &Keyspace<'s>,
+        draft: &Draft,
+        negative: usize,
+        is_last: bool,
+    ) -> Result<bool> {
         self.budget.spend(draft.len() + keys.shapes[negative].as_map().0.len())?;
         if keys
             .requirements(negative)
@@ -305,11 +326,12 @@ impl<'s> Solver<'s> {
             return Ok(true);
         }
         // For the last negative, finding a way out costs no more than this test.
-        let is_last = negative + 1 == keys.shapes.len();
         for (region, slot) in draft.iter().enumerate() {
             let value = keys.value(negative, region);
             for (goal, _) in &slot.entries {
-                if value == Id::NONE || (!is_last && self.is_disjoint(goal, value)?) {
+                if value == Id::NONE
+                    || (!is_last && value != Id::ANY && self.is_disjoint(goal, value)?)
+                {
                     return Ok(true);
                 }
             }
@@ -317,27 +339,35 @@ impl<'s> Solver<'s> {
         Ok(false)
     }
 
-    /// Leaves the negatives from `negative` on. Once a way out has failed, the draft is narrowed
+    /// Leaves the negatives from `depth` on. Once a way out has failed, the draft is narrowed
     /// to rule it out, so that the cases do not overlap.
     fn escape(
         &mut self,
         keys: &mut Keyspace<'s>,
         mut draft: Draft,
-        mut negative: usize,
+        agenda: &mut Agenda<usize>,
+        mut depth: usize,
     ) -> Result<Witness> {
-        while negative < keys.shapes.len() && self.is_outside(keys, &draft, negative)? {
-            negative += 1;
-        }
-        if negative == keys.shapes.len() {
-            return self.assemble(keys, draft).map(Some);
-        }
+        agenda.reorder(depth, self.budget)?;
+        let negative = loop {
+            match agenda.get(depth) {
+                None => return self.assemble(keys, draft).map(Some),
+                Some(next) if self.is_outside(keys, &draft, next, agenda.later(depth) == 0)? => {
+                    depth += 1
+                }
+                Some(next) => break next,
+            }
+        };
+        let mut is_dead_end = true;
         // The first way out: to lack a key that it requires.
         for regions in keys.requirements(negative) {
             if regions.iter().all(|region| draft[*region].entries.is_empty()) {
                 self.budget.spend(4 * draft.len())?;
                 let mut branch = draft.clone();
                 regions.iter().for_each(|region| branch[*region].allowed = None);
-                let found = self.descend(|solver| solver.escape(keys, branch, negative + 1))?;
+                is_dead_end = false;
+                let found =
+                    self.descend(|solver| solver.escape(keys, branch, agenda, depth + 1))?;
                 if found.is_some()
                     || matches!(regions[..], [only] if !self.add_entry(keys, &mut draft[only], only, Id::ANY)?)
                 {
@@ -348,31 +378,39 @@ impl<'s> Solver<'s> {
         // The second: to have an entry that it does not allow.
         for region in 0..draft.len() {
             let value = keys.value(negative, region);
-            let ways = self.slots_outside(keys, &draft[region], region, value, negative)?;
+            if value == Id::ANY {
+                continue;
+            }
+            let ways =
+                self.slots_outside(keys, &draft[region], region, value, agenda.later(depth))?;
             let narrows = !ways.is_empty() && self.reading.is_exhaustive();
             for slot in ways {
                 let branch = self.with_slot(&draft, region, slot)?;
-                if let Some(found) =
-                    self.descend(|solver| solver.escape(keys, branch, negative + 1))?
-                {
-                    return Ok(Some(found));
+                is_dead_end = false;
+                let found =
+                    self.descend(|solver| solver.escape(keys, branch, agenda, depth + 1))?;
+                if found.is_some() {
+                    return Ok(found);
                 }
             }
             if narrows && !self.narrow(&mut draft[region], value)? {
                 break;
             }
         }
+        if is_dead_end {
+            agenda.note_dead_end(depth);
+        }
         Ok(None)
     }
 
-    /// The ways to give `slot` an entry whose value is not in `value`.
+    /// The ways to give `slot` an entry whose value is not in `value`, with `later` negatives to go.
     fn slots_outside(
         &mut self,
         keys: &mut Keyspace<'s>,
         slot: &Slot,
         region: usize,
         value: Id,
-        negative: usize,
+        later: usize,
     ) -> Result<Vec<Slot>> {
         let mut ways = Vec::new();
         for (index, (goal, _)) in slot.entries.iter().enumerate() {
@@ -388,7 +426,6 @@ impl<'s> Solver<'s> {
         if self.add_entry(keys, &mut grown, region, !value)? {
             // With a key to spare for every negative left, a new entry is never worse than a
             // changed one. A changed one gives the smaller map, so the last negative keeps both.
-            let later = keys.shapes.len() - negative - 1;
             if !ways.is_empty()
                 && later > 0
                 && self.term_of(&mut keys.regions[region].0, slot.entries.len() + later)?.is_some()

@@ -10,6 +10,7 @@
 //!   Hence a negative is dropped as disjoint only when that is [`Finding::Empty`].
 //! - An "empty" learnt under an assumption is forgotten if the assumption fails.
 
+mod agenda;
 pub mod alternatives;
 mod bits;
 mod cases;

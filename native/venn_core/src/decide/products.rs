@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
+use super::agenda::{Agenda, WORTH_ORDERING};
 use super::plain::Shapes;
 use super::space::Placed;
 use super::{Goal, Solver, Witness};
@@ -113,7 +114,7 @@ impl<'s> Solver<'s> {
 
     fn product(
         &mut self,
-        goals: Goals,
+        mut goals: Goals,
         negatives: &[Placed<'s>],
         assemble: Assemble,
     ) -> Result<Witness> {
@@ -131,12 +132,42 @@ impl<'s> Solver<'s> {
             }
             overlapping.push(negative);
         }
+        if overlapping.len() >= WORTH_ORDERING {
+            overlapping = self.after_forced_ways(&mut goals, overlapping)?;
+        }
         let mut row = Row::with_capacity(goals.len());
         for goal in goals {
             let Some(witness) = self.solve(&goal)? else { return Ok(None) };
             row.push((goal, witness));
         }
-        self.subtract(row, &overlapping, assemble)
+        self.subtract(row, &mut Agenda::new(overlapping), 0, assemble)
+    }
+
+    /// Leaves each negative that has just one way out, and gives the others, the tightest first.
+    fn after_forced_ways(
+        &mut self,
+        goals: &mut Goals,
+        negatives: Shapes<'s>,
+    ) -> Result<Shapes<'s>> {
+        let (mut forced, mut others) = (vec![Vec::new(); goals.len()], Vec::new());
+        for negative in negatives {
+            let mut ways = SmallVec::<[usize; 4]>::new();
+            for (position, goal) in goals.iter().enumerate() {
+                let allowed = negative.at(position);
+                if allowed != Id::ANY && self.solve_with(goal, !allowed)?.is_some() {
+                    ways.push(position);
+                }
+            }
+            match ways[..] {
+                [only] => forced[only].push(!negative.at(only)),
+                _ => others.push(((ways.len(), ways.first().copied()), negative)),
+            }
+        }
+        for (goal, outside) in goals.iter_mut().zip(forced) {
+            *goal = self.and_all(goal, outside);
+        }
+        others.sort_by_key(|(ways, _)| *ways);
+        Ok(others.into_iter().map(|(_, negative)| negative).collect())
     }
 
     fn is_inside(&mut self, goals: &[Goal], negative: Placed) -> Result<bool> {
@@ -149,8 +180,10 @@ impl<'s> Solver<'s> {
     }
 
     fn is_apart(&mut self, row: &Row, negative: Placed) -> Result<bool> {
+        self.budget.spend(1 + row.len() / 8)?;
         for (position, (goal, _)) in row.iter().enumerate() {
-            if self.is_disjoint(goal, negative.at(position))? {
+            let allowed = negative.at(position);
+            if allowed != Id::ANY && self.is_disjoint(goal, allowed)? {
                 return Ok(true);
             }
         }
@@ -161,31 +194,32 @@ impl<'s> Solver<'s> {
     fn subtract(
         &mut self,
         mut row: Row,
-        mut negatives: &[Placed<'s>],
+        agenda: &mut Agenda<Placed<'s>>,
+        mut depth: usize,
         assemble: Assemble,
     ) -> Result<Witness> {
-        let (negative, rest) = loop {
-            match negatives {
-                [] => {
-                    return Ok(Some(
-                        assemble(row.into_iter().map(|(_, witness)| witness).collect()).into(),
-                    ));
+        agenda.reorder(depth, self.budget)?;
+        let negative = loop {
+            match agenda.get(depth) {
+                None => {
+                    let parts = row.into_iter().map(|(_, witness)| witness).collect();
+                    return Ok(Some(assemble(parts).into()));
                 }
                 // With nothing after it, branching on the last costs no more than this test.
-                [first, rest @ ..] if !rest.is_empty() && self.is_apart(&row, *first)? => {
-                    negatives = rest
-                }
-                [first, rest @ ..] => break (*first, rest),
+                Some(next) if agenda.later(depth) > 0 && self.is_apart(&row, next)? => depth += 1,
+                Some(next) => break next,
             }
         };
-        let mut best = None;
-        for position in 0..row.len() {
+        let (mut best, mut is_dead_end) = (None, true);
+        self.budget.spend(row.len() / 8)?;
+        for position in (0..row.len()).filter(|position| negative.at(*position) != Id::ANY) {
             let outside = self.and(&row[position].0, !negative.at(position));
             let Some(witness) = self.solve(&outside)? else { continue };
             self.budget.spend(row.len())?;
             let mut branch = row.clone();
-            branch[position] = (outside, witness);
-            let found = self.descend(|solver| solver.subtract(branch, rest, assemble))?;
+            (branch[position], is_dead_end) = ((outside, witness), false);
+            let found =
+                self.descend(|solver| solver.subtract(branch, agenda, depth + 1, assemble))?;
             if self.offer(&mut best, found) {
                 break;
             } else if self.reading.is_exhaustive() {
@@ -193,6 +227,9 @@ impl<'s> Solver<'s> {
                 let Some(witness) = self.solve(&inside)? else { break };
                 row[position] = (inside, witness);
             }
+        }
+        if is_dead_end {
+            agenda.note_dead_end(depth);
         }
         Ok(best)
     }
