@@ -76,6 +76,14 @@
 -type qualified(_Module, Result) :: Result.
 -type record(_Module, _Name, _Fields) :: any().
 
+%% With handles and no options a call goes straight to the NIF. Any other reply is left to the long way.
+-define(AT_ONCE(IsResult, Nif, LongWay),
+    case Nif of
+        Result when IsResult(Result) -> Result;
+        _ -> LongWay
+    end
+).
+
 %%% Building
 
 -spec parse(type()) -> {ok, handle()} | {error, error()}.
@@ -118,10 +126,7 @@ refresh() -> venn_nif:refresh().
 
 -spec subtype(type(), type()) -> answer().
 subtype(A, B) when is_reference(A), is_reference(B) ->
-    case venn_nif:subtype(A, B) of
-        Answer when is_atom(Answer) -> Answer;
-        _ -> subtype(A, B, #{})
-    end;
+    ?AT_ONCE(is_atom, venn_nif:subtype(A, B), subtype(A, B, #{}));
 subtype(A, B) ->
     subtype(A, B, #{}).
 
@@ -130,20 +135,27 @@ subtype(A, B) ->
 subtype(A, B, Options) -> ask(subtype, A, B, Options).
 
 -spec equivalent(type(), type()) -> answer().
-equivalent(A, B) -> equivalent(A, B, #{}).
+equivalent(A, B) when is_reference(A), is_reference(B) ->
+    ?AT_ONCE(is_atom, venn_nif:equivalent(A, B), equivalent(A, B, #{}));
+equivalent(A, B) ->
+    equivalent(A, B, #{}).
 
 %% @doc Whether `A' and `B' have the same terms.
 -spec equivalent(type(), type(), options()) -> answer().
 equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
 
 -spec disjoint(type(), type()) -> answer().
-disjoint(A, B) -> disjoint(A, B, #{}).
+disjoint(A, B) when is_reference(A), is_reference(B) ->
+    ?AT_ONCE(is_atom, venn_nif:disjoint(A, B), disjoint(A, B, #{}));
+disjoint(A, B) ->
+    disjoint(A, B, #{}).
 
 %% @doc Whether `A' and `B' share no term.
 -spec disjoint(type(), type(), options()) -> answer().
 disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 
 -spec is_bottom(type()) -> answer().
+is_bottom(Type) when is_reference(Type) -> ?AT_ONCE(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
 is_bottom(Type) -> is_bottom(Type, #{}).
 
 %% @doc Whether the type has no term.
@@ -151,7 +163,7 @@ is_bottom(Type) -> is_bottom(Type, #{}).
 is_bottom(Type, Options) -> ask(subtype, Type, bottom(), Options).
 
 -spec is_top(type()) -> answer().
-is_top(Type) -> is_top(Type, #{}).
+is_top(Type) -> subtype(top(), Type).
 
 %% @doc Whether the type has every term.
 -spec is_top(type(), options()) -> answer().
@@ -175,32 +187,41 @@ counterexample(A, B, Options) ->
 %%% The algebra
 
 -spec top() -> handle().
-top() -> intersection([]).
+top() -> ?AT_ONCE(is_reference, venn_nif:intersection([]), intersection([], #{})).
 
 -spec bottom() -> handle().
-bottom() -> union([]).
+bottom() -> ?AT_ONCE(is_reference, venn_nif:union([]), union([], #{})).
 
 -spec union([type()]) -> handle().
-union(Types) -> union(Types, #{}).
+union([A, B | _] = Types) when is_reference(A), is_reference(B) ->
+    ?AT_ONCE(is_reference, venn_nif:union(Types), union(Types, #{}));
+union(Types) ->
+    union(Types, #{}).
 
 -spec union([type()], options()) -> handle().
 union(Types, Options) -> combine(union, Types, Options).
 
 -spec intersection([type()]) -> handle().
-intersection(Types) -> intersection(Types, #{}).
+intersection([A, B | _] = Types) when is_reference(A), is_reference(B) ->
+    ?AT_ONCE(is_reference, venn_nif:intersection(Types), intersection(Types, #{}));
+intersection(Types) ->
+    intersection(Types, #{}).
 
 -spec intersection([type()], options()) -> handle().
 intersection(Types, Options) -> combine(intersection, Types, Options).
 
 -spec difference(type(), type()) -> handle().
-difference(A, B) -> difference(A, B, #{}).
+difference(A, B) when is_reference(A), is_reference(B) ->
+    ?AT_ONCE(is_reference, venn_nif:difference(A, B), difference(A, B, #{}));
+difference(A, B) ->
+    difference(A, B, #{}).
 
 %% @doc The terms of `A' that are not in `B'.
 -spec difference(type(), type(), options()) -> handle().
 difference(A, B, Options) -> combine(difference, [A, B], Options).
 
 -spec negation(type()) -> handle().
-negation(Type) -> negation(Type, #{}).
+negation(Type) -> difference(top(), Type).
 
 -spec negation(type(), options()) -> handle().
 negation(Type, Options) -> difference(top(), Type, Options).

@@ -4,6 +4,9 @@
 
 -export([
     subtype/2,
+    equivalent/2,
+    disjoint/2,
+    is_bottom/1,
     answer/5,
     counterexample/4,
     member/2,
@@ -11,7 +14,10 @@
     clause_count/1,
     build/2,
     spec/2,
-    combine/2,
+    union/1,
+    intersection/1,
+    difference/2,
+    is_handle/1,
     tested/5,
     standard_specifiers/0,
     recall/1,
@@ -62,6 +68,15 @@ load() ->
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
 subtype(_, _) -> erlang:nif_error(not_loaded).
 
+-spec equivalent(term(), term()) -> boolean() | unknown | reply().
+equivalent(_, _) -> erlang:nif_error(not_loaded).
+
+-spec disjoint(term(), term()) -> boolean() | unknown | reply().
+disjoint(_, _) -> erlang:nif_error(not_loaded).
+
+-spec is_bottom(term()) -> boolean() | unknown | reply().
+is_bottom(_) -> erlang:nif_error(not_loaded).
+
 -spec answer(subtype | equivalent | disjoint, term(), term(), steps(), [tuple()]) ->
     boolean() | unknown | reply().
 answer(_, _, _, _, _) -> erlang:nif_error(not_loaded).
@@ -84,8 +99,17 @@ build(_, _) -> erlang:nif_error(not_loaded).
 -spec spec(mfa(), scope()) -> reference() | reply().
 spec(_, _) -> erlang:nif_error(not_loaded).
 
--spec combine(union | intersection | difference, [term()]) -> reference() | reply().
-combine(_, _) -> erlang:nif_error(not_loaded).
+-spec union(term()) -> reference() | reply().
+union(_) -> erlang:nif_error(not_loaded).
+
+-spec intersection(term()) -> reference() | reply().
+intersection(_) -> erlang:nif_error(not_loaded).
+
+-spec difference(term(), term()) -> reference() | reply().
+difference(_, _) -> erlang:nif_error(not_loaded).
+
+-spec is_handle(term()) -> true | reply().
+is_handle(_) -> erlang:nif_error(not_loaded).
 
 -spec tested(binary(), list(), boolean(), term(), term()) -> reference() | reply().
 tested(_, _, _, _, _) -> erlang:nif_error(not_loaded).

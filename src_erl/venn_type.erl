@@ -21,7 +21,7 @@ handle(Type, Options) ->
 
 -spec checked_handle(term(), map()) -> reference().
 checked_handle(Handle, _) when is_reference(Handle) ->
-    _ = venn_host:call(fun() -> venn_nif:clause_count(Handle) end),
+    _ = venn_host:call(fun() -> venn_nif:is_handle(Handle) end),
     Handle;
 checked_handle(Type, Options) ->
     handle(Type, Options).
@@ -39,9 +39,14 @@ spec(Other, _) ->
 -spec combine(union | intersection | difference, term(), map()) -> reference().
 combine(Operation, Types, Options) when length(Types) >= 0 ->
     Handles = [handle(Type, Options) || Type <- Types],
-    venn_host:call(fun() -> venn_nif:combine(Operation, Handles) end);
+    venn_host:call(fun() -> of_handles(Operation, Handles) end);
 combine(_, Other, _) ->
     venn_error:bad_argument("a list of types", Other).
+
+-spec of_handles(union | intersection | difference, [reference()]) -> reference() | tuple().
+of_handles(union, Handles) -> venn_nif:union(Handles);
+of_handles(intersection, Handles) -> venn_nif:intersection(Handles);
+of_handles(difference, [A, B]) -> venn_nif:difference(A, B).
 
 %% @doc What `Build' gave for the same request in the same scope, if that is still known.
 -spec cached(term(), map(), fun(() -> reference())) -> reference().

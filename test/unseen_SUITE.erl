@@ -114,7 +114,7 @@ a_yes_holds_for_real_sets_and_examples_agree_with_the_verdict(_) ->
                 ?assertEqual({A, B, none, [true]}, {A, B, Example, Real}),
                 true;
             {false, {ok, Term}} ->
-                ?assert(venn:member(Term, venn:difference(A, B, Sealed)), {A, B, Term}),
+                ?assert(venn:member(Term, venn:difference(A, B, maps:remove(budget, Sealed))), {A, B, Term}),
                 false;
             {Verdict, Example} ->
                 ?assertNotEqual({A, B, none}, {A, B, Example}),

@@ -65,6 +65,15 @@ impl<'a> Budget<'a> {
         Ok(())
     }
 
+    /// Runs building work in the middle of a query, which it does not count against.
+    pub fn aside<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let left = self.limit.get().saturating_sub(self.spent());
+        self.allow(BUILD_STEPS);
+        let result = work();
+        self.allow(left);
+        result
+    }
+
     /// Runs work that may be given up: `None` if it takes more than `steps`.
     pub fn attempt<T>(&self, steps: u64, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
         let outer = self.limit.get();

@@ -7,12 +7,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::query::small_witness;
-use crate::decide::{Reading, Sealed, Solver, Space};
+use crate::decide::{Reading, Sealed, Solver, Space, small_witness};
 use crate::error::Result;
-use crate::outline::{Outline, Ref};
+use crate::outline::{Coverage, Outline, Ref, compile};
 use crate::resolve::{Key, Module, Resolver, Scope};
-use crate::set::{Coverage, Graph, Id, compile};
+use crate::set::{Graph, Id};
 use crate::term::{Term, Value};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -1,6 +1,14 @@
-//! What the terms of the running VM are like. One process has one VM, so this is set once.
+//! What the engine must know of the running VM. One process has one VM, so this is set once.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU32, Ordering};
+
+use crate::budget::deeper;
+
+pub type Garbage = Box<dyn Send>;
+
+/// It gives the garbage back if that is to be freed on the spot.
+static REAPER: OnceLock<fn(Garbage) -> Option<Garbage>> = OnceLock::new();
 
 static RELEASE: AtomicU32 = AtomicU32::new(25);
 
@@ -24,4 +32,20 @@ pub fn has_signed_zeros() -> bool {
 #[inline]
 pub fn has_native_records() -> bool {
     release() >= 29
+}
+
+pub fn set_reaper(reaper: fn(Garbage) -> Option<Garbage>) {
+    REAPER.get_or_init(|| reaper);
+}
+
+/// Lets the host choose where to free something large.
+pub fn discard(garbage: impl Send + 'static) {
+    let garbage: Garbage = Box::new(garbage);
+    let left = match REAPER.get() {
+        Some(reaper) => reaper(garbage),
+        None => Some(garbage),
+    };
+    if left.is_some() {
+        deeper(|| drop(left));
+    }
 }

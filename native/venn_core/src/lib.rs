@@ -16,10 +16,12 @@ pub mod limits;
 pub mod matcher;
 pub mod notation;
 pub mod outline;
+pub mod query;
 pub mod resolve;
 pub mod search;
 pub mod set;
 pub mod simplify;
+pub mod summary;
 pub mod syntax;
 pub mod term;
 

@@ -9,9 +9,9 @@ use crate::budget::Budget;
 use crate::decide::{Reading, Sealed, Solver, Space};
 use crate::error::{Error, Path, Result};
 use crate::handle::Type;
-use crate::outline::{Expr, Label, Outline, Ref};
+use crate::outline::{Coverage, Expr, Label, Outline, Ref, compile};
 use crate::resolve::{Key, Module, Resolver, Scope};
-use crate::set::{Coverage, Graph, Id, Shape, compile};
+use crate::set::{Graph, Id, Shape};
 use crate::syntax::{Declaration, each};
 use crate::term::{Kind, Value};
 
@@ -99,6 +99,7 @@ impl Index {
 
     /// The best matches for a fun type, or a union of them, best first.
     pub fn search(&self, query: &Type, limit: usize, budget: &Budget) -> Result<Vec<&Function>> {
+        let query = query.built(budget)?;
         let space = Space::new(&query.graph, &self.graph);
         let solver =
             Solver::new(&space, Reading { sealed: Sealed::Nominal, ..Reading::default() }, budget);

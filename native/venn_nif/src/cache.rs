@@ -9,12 +9,13 @@ use rustc_hash::FxHashMap;
 use rustler::Encoder;
 use venn_core::budget::Budget;
 use venn_core::error::Result;
+use venn_core::host::discard;
 use venn_core::resolve::Env;
 use venn_core::term::{Kind, Term};
 
 use crate::beam::Beam;
 use crate::code_path;
-use crate::resources::{Handle, Resource, discard, find};
+use crate::resources::{Handle, Resource, find};
 use crate::schedule::Call;
 
 /// A larger request is built each time.

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use rustler::Encoder;
 use venn_core::Name;
 use venn_core::error::{Place, Result};
+use venn_core::host::discard;
 use venn_core::limits::Meter;
 use venn_core::notation::abstract_format::read_declarations;
 use venn_core::resolve::{Env, Lookup, Module, Scope};
@@ -16,7 +17,7 @@ use venn_core::syntax::{Specifier, each};
 use venn_core::term::{Term, Value, name_of, unexpected};
 
 use crate::beam::Beam;
-use crate::resources::{Handle, discard, find, held, hold};
+use crate::resources::{Handle, find, held, hold};
 use crate::schedule::Call;
 
 /// It holds only modules that exist, so the code path bounds it.

@@ -18,11 +18,14 @@ mod resources;
 mod schedule;
 mod storage;
 
-use ops::{build, convert, declarations, matching, query, tools};
+use ops::{algebra, build, convert, declarations, matching, query, tools};
 use venn_core::term::Term;
 
 schedule::nifs! {
     subtype/2 => query::subtype,
+    equivalent/2 => query::equivalent,
+    disjoint/2 => query::disjoint,
+    is_bottom/1 => query::is_bottom,
     answer/5 => query::answer,
     counterexample/4 => query::counterexample,
     member/2 => matching::member,
@@ -30,7 +33,10 @@ schedule::nifs! {
     clause_count/1 => matching::clause_count,
     build/2 => build::build,
     spec/2 => build::spec,
-    combine/2 => build::combine,
+    union/1 => algebra::union,
+    intersection/1 => algebra::intersection,
+    difference/2 => algebra::difference,
+    is_handle/1 => build::is_handle,
     tested/5 => build::tested,
     standard_specifiers/0 => build::standard_specifiers,
     recall/1 => cache::recall,
@@ -61,6 +67,7 @@ fn load(env: rustler::Env, about: rustler::Term) -> bool {
         return false;
     };
     venn_core::host::set_release(release.small().unwrap_or_default() as u32);
+    venn_core::host::set_reaper(resources::reap);
     // The library stays in memory when its module is purged, and may be loaded into a new one.
     cache::forget_everything();
     atoms::learn_nil(env);

@@ -3,6 +3,7 @@
 //! Rustler looks a resource's type up in a hash map on each use, which is a quarter of a query on
 //! two handles. So there is one resource type here, which holds a [`Content`].
 
+use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
@@ -12,8 +13,10 @@ use std::sync::mpsc::{Sender, channel};
 use once_cell::sync::{Lazy, OnceCell};
 use rustler::Env;
 use rustler::sys::{self, ErlNifEnv, ErlNifResourceFlags, ErlNifResourceType, ErlNifTerm};
+use venn_core::budget::Budget;
 use venn_core::error::Result;
-use venn_core::handle::Type;
+use venn_core::handle::{LIGHT_NODES, Type};
+use venn_core::host::{self, Garbage};
 use venn_core::matcher::Program;
 use venn_core::resolve::{self, Module};
 use venn_core::search::Index;
@@ -22,15 +25,14 @@ use venn_core::term::unexpected;
 
 use crate::beam::Beam;
 
-/// A type of up to this many nodes is freed on the spot.
-const LIGHT: usize = 2_000;
-
 static RESOURCE_TYPE: AtomicPtr<ErlNifResourceType> = AtomicPtr::new(ptr::null_mut());
+/// The handles of nothing and of everything, which are made once and never freed.
+static TRIVIAL: [AtomicPtr<Content>; 2] = [const { AtomicPtr::new(ptr::null_mut()) }; 2];
 
 pub struct Handle {
     pub ty: Type,
     /// Made when a term is first checked.
-    pub program: OnceCell<Program<ErlNifTerm>>,
+    pub program: OnceCell<Box<Program<ErlNifTerm>>>,
 }
 
 pub type Source = Vec<Declaration>;
@@ -88,6 +90,7 @@ unsafe impl Send for Resource {}
 unsafe impl Sync for Resource {}
 
 impl Resource {
+    #[inline]
     fn new(content: Content) -> Resource {
         // SAFETY: the type was opened on loading. The VM gives aligned memory of this size, or aborts.
         unsafe {
@@ -134,23 +137,30 @@ impl Drop for Resource {
 unsafe extern "C" fn destroy(_: *mut ErlNifEnv, memory: *mut c_void) {
     // SAFETY: the VM calls this once, on what `Resource::new` wrote, when no reference is left.
     let content = unsafe { memory.cast::<Content>().read() };
-    if !matches!(&content, Content::Handle(handle) if handle.ty.size() <= LIGHT) {
-        discard(content);
+    // A type sees to its own large parts.
+    let is_light =
+        |handle: &Handle| handle.program.get().is_none() || handle.ty.size() <= LIGHT_NODES;
+    if !matches!(&content, Content::Handle(handle) if is_light(handle)) {
+        host::discard(content);
     }
 }
 
 /// Frees `garbage` on a thread of its own, as that can take longer than a scheduler may be held.
-pub fn discard(garbage: impl Send + 'static) {
-    static REAPER: Lazy<Sender<Box<dyn Send>>> = Lazy::new(|| {
+/// That thread, and any thread if it cannot start, gets the garbage back.
+pub fn reap(garbage: Garbage) -> Option<Garbage> {
+    thread_local!(static IS_REAPER: Cell<bool> = const { Cell::new(false) });
+    static REAPER: Lazy<Sender<Garbage>> = Lazy::new(|| {
         // A resource that lives for ever keeps the VM from unloading the code that the thread runs.
         std::mem::forget(Resource::new(Source::new().into()));
         let (sender, receiver) = channel();
         let reaper = std::thread::Builder::new().name("venn_reaper".into()).stack_size(8 << 20);
-        // If it cannot start, sending fails and frees the garbage on the spot.
-        _ = reaper.spawn(move || receiver.into_iter().for_each(drop));
+        _ = reaper.spawn(move || {
+            IS_REAPER.set(true);
+            receiver.into_iter().for_each(drop)
+        });
         sender
     });
-    _ = REAPER.send(Box::new(garbage));
+    if IS_REAPER.get() { Some(garbage) } else { REAPER.send(garbage).err().map(|unsent| unsent.0) }
 }
 
 /// For the library's `load` only.
@@ -168,15 +178,46 @@ pub fn open_type(env: Env) -> bool {
         )
     };
     RESOURCE_TYPE.store(opened.cast_mut(), Ordering::Relaxed);
+    // Those of an earlier load have that load's type.
+    TRIVIAL.iter().for_each(|handle| handle.store(ptr::null_mut(), Ordering::Release));
     !opened.is_null()
 }
 
+#[inline]
 pub fn hold(env: Env<'_>, held: impl Held) -> Beam<'_> {
     Resource::new(held.into()).term(env)
 }
 
+#[inline]
 pub fn hold_type(env: Env<'_>, ty: Type) -> Beam<'_> {
     hold(env, Handle { ty, program: OnceCell::new() })
+}
+
+/// The handle of everything, or else of nothing.
+#[inline]
+pub fn trivial<'a>(env: Env<'a>, is_everything: bool, budget: &Budget) -> Result<Beam<'a>> {
+    let content = trivial_content(is_everything, budget)?;
+    // SAFETY: it is a live resource, and the term is made in `env`.
+    Ok(unsafe { Beam::new(env, sys::enif_make_resource(env.as_c_arg(), content.as_ptr().cast())) })
+}
+
+#[inline]
+pub fn trivial_type(is_everything: bool, budget: &Budget) -> Result<&'static Type> {
+    // SAFETY: the resource is never freed, and its content never changes.
+    let content = unsafe { trivial_content(is_everything, budget)?.as_ref() };
+    Ok(&Handle::of(content).expect("it was made from a handle").ty)
+}
+
+#[inline]
+fn trivial_content(is_everything: bool, budget: &Budget) -> Result<NonNull<Content>> {
+    let slot = &TRIVIAL[usize::from(is_everything)];
+    if let Some(content) = NonNull::new(slot.load(Ordering::Acquire)) {
+        return Ok(content);
+    }
+    let handle = Handle { ty: Type::trivial(is_everything, budget)?, program: OnceCell::new() };
+    let content = std::mem::ManuallyDrop::new(Resource::new(handle.into())).0;
+    slot.store(content.as_ptr(), Ordering::Release);
+    Ok(content)
 }
 
 #[inline]

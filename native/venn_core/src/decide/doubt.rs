@@ -8,7 +8,7 @@ use std::sync::Arc;
 use itertools::Itertools;
 
 use super::cases::{Cases, Fact, Outcome, uniform_meanings};
-use super::query::{Example, small_witness};
+use super::example::{Example, small_witness};
 use super::unseen::Identity;
 use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness, twins};
 use crate::budget::Budget;

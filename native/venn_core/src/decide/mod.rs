@@ -11,22 +11,20 @@
 //! - An "empty" learnt under an assumption is forgotten if the assumption fails.
 
 mod agenda;
-pub mod alternatives;
 mod bits;
 mod cases;
 mod claims;
 mod doubt;
+mod example;
 mod funs;
 mod goal;
 mod maps;
 mod plain;
 mod products;
-pub mod query;
 mod records;
 mod regions;
 mod scalars;
 mod space;
-pub mod summary;
 mod twins;
 mod unseen;
 
@@ -35,8 +33,11 @@ use rustc_hash::FxBuildHasher;
 
 pub use bits::Progression;
 use claims::Claims;
+pub use doubt::{Doubt, Verdict};
+pub use example::{Example, small_witness};
 use goal::Goal;
-pub use space::Space;
+pub use plain::Listing;
+pub use space::{Placed, Space};
 pub use unseen::{Reading, Relation, Relations, Sealed, Tests};
 
 use crate::budget::{Budget, deeper};

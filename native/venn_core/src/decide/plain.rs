@@ -154,7 +154,7 @@ impl<'s> Solver<'s> {
     }
 
     /// A term of `kind` that has all the `positives` and none of the `negatives`.
-    pub(super) fn shapes_witness(
+    pub fn shapes_witness(
         &mut self,
         kind: Kind,
         positives: &[Placed<'s>],

@@ -16,8 +16,17 @@ use crate::term::{Cursor, Data, Kind, Value};
 /// Its ids already say which graph they are in, so placing them in it changes nothing.
 const SCRATCH: Part = Part(0);
 
+/// Up to this many graphs, looking through them is quicker than hashing.
+const FEW_GRAPHS: usize = 4;
+
+#[derive(Default)]
 pub struct Space<'g> {
-    graphs: [&'g Graph; 2],
+    /// A graph's part is one more than its position in these two.
+    first_graphs: [Option<&'g Graph>; FEW_GRAPHS],
+    later_graphs: Vec<&'g Graph>,
+    later_parts: FxHashMap<*const Graph, Part>,
+    has_tests: bool,
+    has_sealed: bool,
     sets: FrozenVec<Box<Set>>,
     shapes: FrozenVec<Box<IndexedShape>>,
     singletons: RefCell<FxHashMap<Value, Id>>,
@@ -64,36 +73,57 @@ impl<'s> Placed<'s> {
 impl<'g> Space<'g> {
     pub const FIRST: Part = Part(1);
 
+    /// Of two graphs, which may be one.
     pub fn new(first: &'g Graph, second: &'g Graph) -> Self {
-        Space {
-            graphs: [first, second],
-            sets: FrozenVec::new(),
-            shapes: FrozenVec::new(),
-            singletons: RefCell::default(),
-            tuples: RefCell::default(),
-            unions: RefCell::default(),
+        let mut space = Space::default();
+        space.place(first);
+        space.place(second);
+        space
+    }
+
+    /// Adds a graph, unless it is there already.
+    #[inline]
+    pub fn place(&mut self, graph: &'g Graph) -> Part {
+        self.has_tests |= !graph.tested.is_empty();
+        self.has_sealed |= graph.has_sealed;
+        for (part, own) in (1..).zip(&mut self.first_graphs) {
+            if std::ptr::eq(*own.get_or_insert(graph), graph) {
+                return Part(part);
+            }
         }
+        *self.later_parts.entry(graph).or_insert_with(|| {
+            self.later_graphs.push(graph);
+            Part((FEW_GRAPHS + self.later_graphs.len()) as u32)
+        })
     }
 
     pub fn graphs(&self) -> impl Iterator<Item = (Part, &'g Graph)> {
-        let count = if std::ptr::eq(self.graphs[0], self.graphs[1]) { 1 } else { 2 };
-        (1..).map(Part).zip(self.graphs).take(count)
+        (1..).map(Part).zip(self.first_graphs.iter().flatten().chain(&self.later_graphs).copied())
+    }
+
+    #[inline]
+    fn graph(&self, Part(part): Part) -> &'g Graph {
+        match self.first_graphs.get(part as usize - 1) {
+            Some(first) => first.expect("the part was placed"),
+            None => self.later_graphs[part as usize - 1 - FEW_GRAPHS],
+        }
     }
 
     pub fn first(&self, id: Id) -> Id {
         id.within(Space::FIRST)
     }
 
+    /// For a space made by [`Space::new`].
     pub fn second(&self, id: Id) -> Id {
-        id.within(Part(if std::ptr::eq(self.graphs[0], self.graphs[1]) { 1 } else { 2 }))
+        id.within(Part(1 + u32::from(self.first_graphs[1].is_some())))
     }
 
     #[inline]
     pub fn set(&self, id: Id) -> &Set {
         match id.part() {
-            SCRATCH if id.is_trivial() => self.graphs[0].set(id),
+            SCRATCH if id.is_trivial() => self.graph(Space::FIRST).set(id),
             SCRATCH => &self.sets[id.index() - 1],
-            Part(part) => self.graphs[part as usize - 1].set(id),
+            part => self.graph(part).set(id),
         }
     }
 
@@ -118,15 +148,15 @@ impl<'g> Space<'g> {
     }
 
     pub fn has_tests(&self) -> bool {
-        self.graphs().any(|(_, graph)| !graph.tested.is_empty())
+        self.has_tests
     }
 
     pub fn has_sealed(&self) -> bool {
-        self.graphs().any(|(_, graph)| graph.has_sealed)
+        self.has_sealed
     }
 
     pub fn has_unseen(&self) -> bool {
-        self.graphs().any(|(_, graph)| graph.has_unseen())
+        self.has_tests || self.has_sealed
     }
 
     pub fn literal(&self, id: Id) -> Option<Literal> {
@@ -137,7 +167,7 @@ impl<'g> Space<'g> {
     pub fn placed(&self, part: Part, entry: Entry) -> Placed<'_> {
         let indexed = match part {
             SCRATCH => &self.shapes[entry.shape as usize],
-            Part(part) => &self.graphs[part as usize - 1].shapes[entry.shape as usize],
+            _ => &self.graph(part).shapes[entry.shape as usize],
         };
         Placed { indexed, entry, part }
     }

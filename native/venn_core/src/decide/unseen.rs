@@ -6,7 +6,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Goal, Solver, Witness};
+use super::{Goal, Solver, Space, Witness};
 use crate::error::{Path, Problem, Result};
 use crate::set::{Id, Test, Unseen};
 
@@ -88,6 +88,15 @@ impl Relations {
 }
 
 impl Reading<'_> {
+    /// Finds only terms that are there whatever the unseen sets of `space` mean.
+    pub fn certain(space: &Space) -> Self {
+        Reading {
+            tests: if space.has_tests() { Tests::Certain } else { Tests::Possible },
+            sealed: if space.has_sealed() { Sealed::Certain } else { Sealed::Possible },
+            ..Reading::default()
+        }
+    }
+
     /// Whether a goal with no witness is really empty.
     pub(super) fn is_exhaustive(&self) -> bool {
         self.tests == Tests::Possible && self.sealed != Sealed::Certain

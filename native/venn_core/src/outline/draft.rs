@@ -1,5 +1,7 @@
 //! An outline under construction.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -17,11 +19,15 @@ pub struct Draft<'a> {
     pub(super) exprs: IndexSet<Expr, FxBuildHasher>,
     pub(super) definitions: Vec<Definition>,
     by_label: FxHashMap<Label, Ref>,
+    /// The definitions that were copied in without a label.
+    pub(super) by_identity: FxHashMap<(u64, u32), Ref>,
+    serial: u64,
     pub sources: Vec<Source>,
 }
 
 impl<'a> Draft<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Self {
+        static SERIAL: AtomicU64 = AtomicU64::new(0);
         let mut exprs = IndexSet::with_capacity_and_hasher(28, FxBuildHasher);
         exprs.insert(Expr::Kinds(Kinds::ALL));
         Draft {
@@ -29,12 +35,28 @@ impl<'a> Draft<'a> {
             exprs,
             definitions: Vec::new(),
             by_label: FxHashMap::default(),
+            by_identity: FxHashMap::default(),
+            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
             sources: Vec::new(),
         }
     }
 
     pub fn expr(&self, node: Ref) -> &Expr {
         &self.exprs[node.index()]
+    }
+
+    /// Each comes after its members, unless a definition lies between.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        self.exprs.iter()
+    }
+
+    /// Of `node`, if it is a definition.
+    pub fn body(&self, node: Ref) -> Option<Ref> {
+        if let Expr::Defined(index) = self.expr(node) {
+            Some(self.definitions[*index].body)
+        } else {
+            None
+        }
     }
 
     pub fn add(&mut self, expr: Expr) -> Result<Ref> {
@@ -121,7 +143,8 @@ impl<'a> Draft<'a> {
         self.budget.spend(24)?;
         let node = self.add(Expr::Defined(self.definitions.len()))?;
         self.by_label.extend(label.clone().map(|label| (label, node)));
-        self.definitions.push(Definition { label, body: Ref::NONE });
+        let identity = (self.serial, self.definitions.len() as u32);
+        self.definitions.push(Definition { label, body: Ref::NONE, identity });
         Ok((node, true))
     }
 

@@ -1,6 +1,8 @@
-//! Copying one outline into another, so that each handle owns all of its memory.
+//! Copying parts of one outline into another.
 
-use super::{Draft, Expr, Label, Outline, Ref, Source};
+use rustc_hash::FxHashMap;
+
+use super::{Definition, Draft, Expr, Label, Outline, Ref, Source};
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::syntax::each;
@@ -17,44 +19,65 @@ impl Source {
 impl Draft<'_> {
     /// Copies what `root` reaches. Declared names come along only if `keeps_names`.
     pub fn import(&mut self, outline: &Outline, root: Ref, keeps_names: bool) -> Result<Ref> {
-        self.budget.spend(outline.exprs.len() / 8)?;
+        self.copier(outline, keeps_names)?.import(root, self)
+    }
+
+    /// For copying several parts of one outline.
+    pub fn copier<'o>(&mut self, outline: &'o Outline, keeps_names: bool) -> Result<Copier<'o>> {
         if keeps_names {
+            self.budget.spend(outline.sources.len())?;
             self.sources.extend(outline.sources.iter().cloned());
         }
-        let mut copier = Copier {
-            outline,
-            keeps_names,
-            copies: vec![None; outline.exprs.len()],
-            waiting: Vec::new(),
-        };
-        let root = copier.copy(root, self)?;
-        while let Some((node, body)) = copier.waiting.pop() {
-            let body = copier.copy(body, self)?;
-            self.define(node, body);
-        }
-        Ok(root)
+        Ok(Copier { outline, keeps_names, copies: FxHashMap::default(), waiting: Vec::new() })
     }
 }
 
-struct Copier<'a> {
+pub struct Copier<'a> {
     outline: &'a Outline,
     keeps_names: bool,
-    copies: Vec<Option<Ref>>,
+    /// By the index of the original. A small part of a large outline costs only its own size.
+    copies: FxHashMap<u32, Ref>,
     /// New definitions, with their bodies in the original.
     waiting: Vec<(Ref, Ref)>,
 }
 
 impl Copier<'_> {
+    pub fn import(&mut self, root: Ref, draft: &mut Draft) -> Result<Ref> {
+        let root = self.copy(root, draft)?;
+        while let Some((node, body)) = self.waiting.pop() {
+            let body = self.copy(body, draft)?;
+            draft.define(node, body);
+        }
+        Ok(root)
+    }
+
     fn copy(&mut self, node: Ref, draft: &mut Draft) -> Result<Ref> {
-        if self.copies[node.index()].is_none() {
-            self.copies[node.index()] =
-                Some(deeper(|| self.first_copy(self.outline.expr(node), draft))?);
+        if !self.copies.contains_key(&(node.index() as u32)) {
+            let copy = deeper(|| self.first_copy(self.outline.expr(node), draft))?;
+            self.copies.insert(node.index() as u32, copy);
         }
         Ok(self.copied(node))
     }
 
     fn copied(&self, node: Ref) -> Ref {
-        self.copies[node.index()].expect("parts are copied first").negated_if(node.is_negated())
+        self.copies[&(node.index() as u32)].negated_if(node.is_negated())
+    }
+
+    fn definition(&mut self, definition: &Definition, draft: &mut Draft) -> Result<Ref> {
+        let label =
+            definition.label.as_ref().filter(|label| self.keeps_names || !label.is_declared());
+        let label = label.map(|label| self.label(label.clone(), draft)).transpose()?;
+        let is_nameless = label.is_none();
+        if let Some(known) = draft.by_identity.get(&definition.identity).filter(|_| is_nameless) {
+            return Ok(*known);
+        }
+        let (node, is_new) = draft.declare(label)?;
+        if let Some(copy) = draft.definitions.last_mut().filter(|_| is_new) {
+            copy.identity = definition.identity;
+            draft.by_identity.extend(is_nameless.then_some((definition.identity, node)));
+            self.waiting.push((node, definition.body));
+        }
+        Ok(node)
     }
 
     fn first_copy(&mut self, expr: &Expr, draft: &mut Draft) -> Result<Ref> {
@@ -67,19 +90,7 @@ impl Copier<'_> {
             Expr::Unseen(unseen) => {
                 draft.add(Expr::Unseen(Box::new(unseen.map(|part| self.copied(part)))))
             }
-            Expr::Defined(index) => {
-                let definition = &self.outline.definitions[*index];
-                let label = definition
-                    .label
-                    .as_ref()
-                    .filter(|label| self.keeps_names || !label.is_declared());
-                let label = label.map(|label| self.label(label.clone(), draft)).transpose()?;
-                let (node, is_new) = draft.declare(label)?;
-                if is_new {
-                    self.waiting.push((node, definition.body));
-                }
-                Ok(node)
-            }
+            Expr::Defined(index) => self.definition(&self.outline.definitions[*index], draft),
             scalar => draft.add(scalar.clone()),
         }
     }

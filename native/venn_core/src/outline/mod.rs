@@ -4,6 +4,7 @@
 //! Invariants: equal nodes are one node; a cycle passes through a definition; and once a
 //! [`Draft`] is finished, every cycle also passes through a shape.
 
+mod compile;
 mod draft;
 mod import;
 mod leaves;
@@ -15,6 +16,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+pub use compile::{Coverage, compile};
 pub use draft::Draft;
 pub use transcribe::{Naming, Transcriber};
 
@@ -88,6 +90,8 @@ impl Expr {
 pub struct Definition {
     pub label: Option<Label>,
     pub body: Ref,
+    /// Its copies have the same, so that two of them become one even without a label.
+    pub identity: (u64, u32),
 }
 
 /// What a definition is called. Within one outline a label means one set.
@@ -129,7 +133,7 @@ pub struct Source {
     pub version: (u64, bool),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Outline {
     /// The first is everything.
     pub exprs: Box<[Expr]>,

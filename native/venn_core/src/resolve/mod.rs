@@ -3,6 +3,7 @@
 //! Each use of a declaration with the same arguments is one node, which is what closes the
 //! cycles of recursive types. Bodies wait on a stack, so a long chain of names takes no depth.
 
+mod build;
 mod builtin;
 mod lookup;
 mod records;
@@ -14,6 +15,7 @@ use std::rc::Rc;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
+pub use build::{build_spec, build_type, local_module};
 pub use lookup::find_spec;
 pub use scope::{Env, Key, Lookup, Module, Scope};
 
@@ -431,7 +433,7 @@ impl<'a> Resolver<'a> {
             return self.record(None, &specifier.name, &[], frame);
         }
         // It was built in a scope of its own, where the same names may mean other things.
-        let supplied = self.scope.specifier(specifier)?;
+        let supplied = self.scope.specifier(specifier)?.built(self.draft.budget)?;
         self.draft.import(&supplied.outline, supplied.root, false)
     }
 }

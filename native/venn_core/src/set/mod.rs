@@ -5,7 +5,6 @@
 //! an intersection unless it is negated.
 
 mod atoms;
-mod compile;
 pub mod fingerprint;
 mod flat;
 mod ranges;
@@ -14,17 +13,15 @@ mod shape;
 use std::ops::Not;
 
 pub use atoms::Atoms;
-pub use compile::{Coverage, compile};
 pub use flat::{Entry, Flat, Literal, Union, run_of};
 pub use ranges::Ranges;
 pub use shape::{RecordName, Shape, Test, Unseen, Variance};
 
-use crate::outline::Ref;
 use crate::term::Kind;
 
-/// A set or its complement. Within a query, the top bits say which graph it is in.
+/// A set or its complement. Within a query, the top half says which graph it is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Id(u32);
+pub struct Id(u64);
 
 /// One of the graphs of a query.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,12 +32,12 @@ impl Id {
     pub const NONE: Id = Id(1);
 
     pub fn new(index: usize) -> Id {
-        Id((index as u32) << 1)
+        Id((index as u64) << 1)
     }
 
     #[inline]
     pub fn index(self) -> usize {
-        (self.0 << 2 >> 3) as usize
+        (self.0 as u32 >> 1) as usize
     }
 
     #[inline]
@@ -50,7 +47,7 @@ impl Id {
 
     #[inline]
     pub fn negated_if(self, condition: bool) -> Id {
-        Id(self.0 ^ u32::from(condition))
+        Id(self.0 ^ u64::from(condition))
     }
 
     /// Whether it is everything or nothing, which are the same in every graph.
@@ -61,12 +58,12 @@ impl Id {
 
     #[inline]
     pub fn part(self) -> Part {
-        Part(self.0 >> 30)
+        Part((self.0 >> 32) as u32)
     }
 
     #[inline]
     pub fn within(self, part: Part) -> Id {
-        if self.is_trivial() { self } else { Id(self.0 | part.0 << 30) }
+        if self.is_trivial() { self } else { Id(self.0 | u64::from(part.0) << 32) }
     }
 }
 
@@ -160,13 +157,15 @@ impl IndexedShape {
     }
 }
 
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Graph {
     /// The first is everything.
     pub sets: Box<[Set]>,
     pub shapes: Box<[IndexedShape]>,
-    /// The set of each node of the outline, for those that have one.
-    set_of: Box<[Option<Id>]>,
+    /// The set of each node of the outline that it was compiled from, for those that have one.
+    pub(crate) set_of: Box<[Option<Id>]>,
+    /// The node of each shape.
+    pub(crate) origins: Box<[u32]>,
     /// The sets that only the host can test.
     pub tested: Box<[Id]>,
     pub has_sealed: bool,
@@ -190,9 +189,14 @@ impl Graph {
         self.flat(id)?.literal()
     }
 
-    /// The set of a root, of a part of a shape, or of a member of an intersection.
-    pub fn id(&self, node: Ref) -> Id {
-        self.set_of[node.index()].expect("the node was compiled").negated_if(node.is_negated())
+    pub fn tests(&self) -> impl Iterator<Item = &Test> {
+        self.tested.iter().filter_map(|id| match self.set(*id) {
+            Set::Unseen(unseen) => match &**unseen {
+                Unseen::Tested { test, .. } => Some(&**test),
+                _ => None,
+            },
+            _ => None,
+        })
     }
 
     pub fn has_unseen(&self) -> bool {

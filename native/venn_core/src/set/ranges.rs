@@ -6,6 +6,8 @@ use num_traits::ToPrimitive;
 use smallvec::SmallVec;
 
 use crate::Int;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::term::float::{self, MAX_RANK};
 
 /// Membership starts as `has_lowest` far to the left, and flips at each edge.
@@ -87,6 +89,21 @@ impl Ranges {
 
     pub fn complement(&self) -> Ranges {
         Ranges { has_lowest: !self.has_lowest, edges: self.edges.clone() }
+    }
+
+    /// The intersection, at a cost that follows `bounds` and the result.
+    pub fn within(&self, bounds: &Ranges, budget: &Budget) -> Result<Ranges> {
+        let mut edges = Vec::new();
+        for (low, high) in bounds.intervals() {
+            let (first, starts_inside) = low.as_ref().map_or((0, false), |low| self.locate(low));
+            let (end, ends_inside) =
+                high.as_ref().map_or((self.edges.len(), false), |high| self.locate(high));
+            budget.spend(4 + 4 * (end - first))?;
+            edges.extend(low.filter(|_| starts_inside));
+            edges.extend_from_slice(&self.edges[first..end]);
+            edges.extend(high.filter(|_| ends_inside).map(|high| high + 1));
+        }
+        Ok(Ranges::checked(self.has_lowest && bounds.has_lowest, edges.into()))
     }
 
     pub fn union(sets: &[&Ranges]) -> Ranges {

@@ -17,8 +17,8 @@ use crate::error::{Problem, Result};
 use crate::handle::Type;
 use crate::limits::Meter;
 use crate::notation::describe::describe;
-use crate::outline::{Draft, Expr, Label, Naming, Outline, Ref, Transcriber};
-use crate::set::{Coverage, Graph, Id, compile};
+use crate::outline::{Coverage, Draft, Expr, Label, Naming, Outline, Ref, Transcriber, compile};
+use crate::set::{Graph, Id};
 use crate::syntax::{Spelling, Ty, each};
 use crate::term::Kind;
 
@@ -29,6 +29,7 @@ const SPELLING_COST: usize = 12;
 const PLAIN_ALLOWANCE: usize = 200;
 
 pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
+    let ty = ty.built(budget)?;
     let attempt = budget.attempt(STEPS, || {
         let mut draft = Draft::new(budget);
         let root = draft.import(&ty.outline, ty.root, true)?;

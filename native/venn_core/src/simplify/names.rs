@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
+use crate::budget::Budget;
 use crate::error::Result;
-use crate::outline::{Expr, Outline};
-use crate::set::Unseen;
+use crate::handle::Type;
 use crate::syntax::{Home, Specifier, Ty};
 
 /// Writes `erlang:name()` for each built-in type that the reader's module defines anew.
@@ -21,18 +21,19 @@ pub fn unshadowed(ty: &Ty, is_redefined: &impl Fn(&str, usize) -> bool) -> Resul
     })
 }
 
-/// A predicate or an extension in `written` that stands for two different ones in `outline`.
-pub fn ambiguous_test<'t>(written: &'t Ty, outline: &Outline) -> Option<&'t Specifier> {
-    let tests = outline.exprs.iter().filter_map(|expr| match expr {
-        Expr::Unseen(unseen) => match &**unseen {
-            Unseen::Tested { test, .. } => Some(test),
-            _ => None,
-        },
-        _ => None,
-    });
-    let repeated = tests.unique().map(|test| test.written.to_value()).duplicates().collect_vec();
-    written.walk().take_while(|_| !repeated.is_empty()).find_map(|part| match part {
+/// A predicate or an extension in `written` that stands for two different ones in `ty`.
+pub fn ambiguous_test<'t>(
+    written: &'t Ty,
+    ty: &Type,
+    budget: &Budget,
+) -> Result<Option<&'t Specifier>> {
+    if !ty.node().load().has_tests {
+        return Ok(None);
+    }
+    let tests = ty.built(budget)?.graph.tests().unique();
+    let repeated = tests.map(|test| test.written.to_value()).duplicates().collect_vec();
+    Ok(written.walk().find_map(|part| match part {
         Ty::Specifier(specifier) if repeated.contains(&specifier.to_value()) => Some(&**specifier),
         _ => None,
-    })
+    }))
 }

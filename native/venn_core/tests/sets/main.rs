@@ -3,17 +3,20 @@
 mod model;
 mod oracle;
 
+use std::rc::Rc;
+
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use venn_core::budget::{BUILD_STEPS, Budget, QUERY_STEPS};
-use venn_core::decide::query::{Example, Pair, Question};
-use venn_core::handle::{Operation, Type};
+use venn_core::decide::Example;
+use venn_core::handle::{Combined, Operation, Type};
 use venn_core::limits::Meter;
 use venn_core::matcher::{Facts, Matcher, Outcome, Program};
 use venn_core::notation::lfe::{DeclarationReader, read_type};
 use venn_core::notation::sexpr::{Dialect, read_one};
 use venn_core::outline::Naming;
-use venn_core::resolve::{Env, Lookup, Scope};
+use venn_core::query::{Pair, Question};
+use venn_core::resolve::{Env, Lookup, Scope, build_type};
 use venn_core::simplify::simplified;
 use venn_core::syntax::Ty;
 use venn_core::term::Value;
@@ -29,6 +32,8 @@ fn config(cases: u32) -> Config {
     Config { cases, rng_seed, failure_persistence: None, ..given }
 }
 
+type Handle = Rc<Type>;
+
 struct World(Env);
 
 impl World {
@@ -43,8 +48,8 @@ impl World {
         World(Env::new([&reader.finish()[..]], false))
     }
 
-    fn resolve(&self, ty: &Ty) -> Type {
-        Type::of(
+    fn resolve(&self, ty: &Ty) -> Handle {
+        build_type(
             ty,
             true,
             &Scope::new(&self.0, &|_| Lookup::Missing, &[]),
@@ -52,9 +57,10 @@ impl World {
             &Budget::new(BUILD_STEPS),
         )
         .unwrap()
+        .into()
     }
 
-    fn build(&self, model: &Model) -> Type {
+    fn build(&self, model: &Model) -> Handle {
         let budget = Budget::new(BUILD_STEPS);
         let form = read_one(&model.to_string(), Dialect::Lfe, &budget).unwrap();
         self.resolve(&read_type(form.view(), &Meter::new(&budget)).unwrap())
@@ -76,30 +82,54 @@ fn same(a: &Type, b: &Type) -> bool {
     ask(Question::Equivalent, a, b)
 }
 
-fn combine(operation: Operation, operands: &[&Type]) -> Type {
-    Type::combine(operation, operands, &Budget::new(BUILD_STEPS)).unwrap()
+fn combine(operation: Operation, operands: &[&Handle]) -> Handle {
+    let budget = &Budget::new(BUILD_STEPS);
+    let types: Vec<&Type> = operands.iter().map(|handle| &***handle).collect();
+    let plain = if let [first, second] = types[..] {
+        first.plainly_combined(operation, second)
+    } else {
+        None
+    };
+    match plain.unwrap_or_else(|| Type::combine(operation, &types, budget).unwrap()) {
+        Combined::Operand(position) => operands[position].clone(),
+        Combined::Trivial(is_everything) => Type::trivial(is_everything, budget).unwrap().into(),
+        Combined::New(ty) => ty.into(),
+    }
 }
 
-fn or(a: &Type, b: &Type) -> Type {
+fn or(a: &Handle, b: &Handle) -> Handle {
     combine(Operation::Union, &[a, b])
 }
 
-fn and(a: &Type, b: &Type) -> Type {
+fn and(a: &Handle, b: &Handle) -> Handle {
     combine(Operation::Intersection, &[a, b])
 }
 
-fn not(a: &Type) -> Type {
+fn not(a: &Handle) -> Handle {
     combine(Operation::Difference, &[&combine(Operation::Intersection, &[]), a])
+}
+
+/// The same operation on a handle, and on the parts of the diagram that it covers.
+fn step(choice: u8, (own, own_parts): (Handle, u8), (other, parts): (&Handle, u8)) -> (Handle, u8) {
+    match choice {
+        0 | 1 => (or(&own, other), own_parts | parts),
+        2 => (or(other, &own), own_parts | parts),
+        3 | 4 => (combine(Operation::Difference, &[&own, other]), own_parts & !parts),
+        5 => (combine(Operation::Difference, &[other, &own]), parts & !own_parts),
+        6 => (and(other, &own), own_parts & parts),
+        _ => (not(&own), !own_parts),
+    }
 }
 
 fn is_member(term: &Value, ty: &Type) -> bool {
     let budget = &Budget::new(QUERY_STEPS);
+    let ty = ty.built(budget).unwrap();
     let program = &Program::new(&ty.graph, &mut Clone::clone, budget).unwrap();
     let matcher = Matcher { graph: &ty.graph, program, facts: &Facts::default(), budget };
     matches!(matcher.member(term.view(), &[ty.id]).unwrap(), Outcome::Decided(true))
 }
 
-fn built(problem: &Problem) -> [Type; 3] {
+fn built(problem: &Problem) -> [Handle; 3] {
     let world = World::new(problem);
     problem.types.each_ref().map(|model| world.build(model))
 }
@@ -145,6 +175,23 @@ proptest! {
         for ty in [and(&a, &b), and(&a, &not(&b)), or(&c, &not(&a)), c] {
             let written = simplified(&ty, &Naming::default(), &Budget::new(BUILD_STEPS)).unwrap();
             prop_assert!(same(&ty, &world.resolve(&written)), "{:?} of {}", written, problem);
+        }
+    }
+
+    #[test]
+    fn a_long_chain_is_folded_to_the_same_set(problem in problems(), steps in prop::collection::vec((0..8u8, 0..6usize), 20..120)) {
+        let [a, b, c] = built(&problem);
+        let Some(inhabited) = oracle::inhabited(&problem) else { return Ok(()) };
+        let real = (0..8).filter(|part| inhabited[*part]).fold(0u8, |parts, part| parts | 1 << part);
+        let [in_a, in_b, in_c] = [0b1010_1010, 0b1100_1100, 0b1111_0000];
+        let operands = [(or(&a, &b), in_a | in_b), (and(&b, &c), in_b & in_c), (not(&c), !in_c), (a, in_a), (b, in_b), (c, in_c)];
+        let mut chain = operands[3].clone();
+        for (choice, operand) in steps {
+            let (other, parts) = &operands[operand];
+            chain = step(choice, chain, (other, *parts));
+            let (other, parts) = &operands[(operand + 1) % 6];
+            prop_assert_eq!(ask(Question::Subtype, &chain.0, other), chain.1 & !parts & real == 0, "{}", problem);
+            prop_assert_eq!(ask(Question::Disjoint, &chain.0, other), chain.1 & parts & real == 0, "{}", problem);
         }
     }
 

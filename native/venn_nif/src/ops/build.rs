@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use rustler::Encoder;
 use venn_core::error::{Path, Result};
-use venn_core::handle::{Operation, Type};
+use venn_core::handle::Type;
 use venn_core::notation::cl;
+use venn_core::resolve::{build_spec, build_type};
 use venn_core::set::Test;
-use venn_core::syntax::each;
 use venn_core::term::{Term, arity_of, name_of};
 
 use super::convert::read_type;
@@ -21,7 +22,7 @@ pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, scope] = call.arguments();
     let written = read_type(input, scope, call)?;
     let is_lisp = !input.fields::<2>()?[0].is("abstract");
-    in_scope(call, scope, |scope, local| Type::of(&written, is_lisp, scope, local, call.budget))
+    in_scope(call, scope, |scope, local| build_type(&written, is_lisp, scope, local, call.budget))
         .map(|ty| hold_type(call.env, ty))
 }
 
@@ -33,21 +34,14 @@ pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         name: name_of(name, "a function's name")?,
         arity: arity_of(arity)?,
     };
-    in_scope(call, scope, |scope, _| Type::of_spec(&path, scope, call.budget))
+    in_scope(call, scope, |scope, _| build_spec(&path, scope, call.budget))
         .map(|ty| hold_type(call.env, ty))
 }
 
-pub fn combine<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [operation, operands] = call.arguments();
-    let operation = match operation.name().as_deref() {
-        Some("union") => Operation::Union,
-        Some("intersection") => Operation::Intersection,
-        _ => Operation::Difference,
-    };
-    let operands = each(operands.iter(), |operand| {
-        call.budget.spend(2).and(held::<Handle>(operand).map(|handle| &handle.ty))
-    })?;
-    Type::combine(operation, &operands, call.budget).map(|ty| hold_type(call.env, ty))
+/// `true`, or an error that says what it is instead.
+pub fn is_handle<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle] = call.arguments();
+    held::<Handle>(handle).map(|_| true.encode(call.env).into())
 }
 
 /// The set of a predicate or an extension.

@@ -1,14 +1,14 @@
 //! One type from one notation to another. Erlang text arrives, and leaves, in the abstract format.
 
 use venn_core::error::{Error, Problem, Result};
-use venn_core::handle::{Type, local_module};
+use venn_core::handle::Type;
 use venn_core::limits::Meter;
 use venn_core::notation::describe::describe;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::notation::signature::{self, Meaning};
 use venn_core::notation::{Options, abstract_format, cl, erlang_text, lfe};
 use venn_core::outline::Naming;
-use venn_core::resolve::Key;
+use venn_core::resolve::{Key, build_type, local_module};
 use venn_core::simplify::names::{ambiguous_test, unshadowed};
 use venn_core::simplify::simplified;
 use venn_core::syntax::widen::names::guard_type;
@@ -95,7 +95,7 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let write_back = |ty: &Type, module: Option<&_>| {
         let written =
             simplified(ty, &Naming { module: module.cloned(), is_for_people: false }, budget)?;
-        match ambiguous_test(&written, &ty.outline) {
+        match ambiguous_test(&written, ty, budget)? {
             Some(test) => Err(two_meanings(test, &target, call)?),
             None => Ok(written),
         }
@@ -124,7 +124,7 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
             // Only a scope can say whether a specifier is a record, a predicate or a mistake.
             match is_lisp && written.walk().any(|part| matches!(part, Ty::Specifier(_))) {
                 true => in_scope(call, scope, |scope, local| {
-                    write_back(&Type::of(&written, true, scope, local, budget)?, local)
+                    write_back(&build_type(&written, true, scope, local, budget)?, local)
                 })?,
                 false => written,
             }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use rustler::Encoder;
 use rustler::sys::ErlNifTerm;
 use venn_core::error::Result;
-use venn_core::handle::Type;
+use venn_core::handle::Built;
 use venn_core::matcher::{
     Explanation, Facts, Fault, Formula, Matcher, Mismatch, Node, Outcome, Program, Step, Truth,
     Variable, explain,
@@ -25,19 +25,20 @@ fn matcher<'a: 'f, 'f>(
     call: &Call<'a>,
     handle: &'a Handle,
     facts: &'f Facts,
-) -> Result<Matcher<'f, ErlNifTerm>> {
-    let program = handle.program.get().map_or_else(|| compile(call, handle), Ok)?;
+) -> Result<(&'a Built, Matcher<'f, ErlNifTerm>)> {
+    let ty = handle.ty.built(call.budget)?;
+    let program = handle.program.get().map_or_else(|| compile(call, handle, ty), |own| Ok(own))?;
     // A term has no limit.
     call.budget.allow(u64::MAX);
-    Ok(Matcher { graph: &handle.ty.graph, program, facts, budget: call.budget })
+    Ok((ty, Matcher { graph: &ty.graph, program, facts, budget: call.budget }))
 }
 
 /// Two callers may both compile it. That is better than one of them blocking a scheduler.
 #[cold]
-fn compile<'a>(call: &Call<'a>, handle: &'a Handle) -> Result<&'a Program<ErlNifTerm>> {
+fn compile<'a>(call: &Call<'a>, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
     let mut maker = Maker::new(call);
-    let program = Program::new(&handle.ty.graph, &mut |name| maker.atom(name).word(), call.budget)?;
-    let program = maker.finish(program)?;
+    let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), call.budget)?;
+    let program = maker.finish(Box::new(program))?;
     Ok(handle.program.get_or_init(|| program))
 }
 
@@ -47,22 +48,23 @@ pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, handle] = call.arguments();
     let handle: &Handle = held(handle)?;
     let facts = Facts::default();
-    let outcome = matcher(call, handle, &facts)?.member(term, &[handle.ty.id])?;
+    let (ty, matcher) = matcher(call, handle, &facts)?;
+    let outcome = matcher.member(term, &[ty.id])?;
     if let Outcome::Decided(is_member) = outcome {
         Ok(is_member.encode(call.env).into())
     } else {
-        question(outcome, &facts, &handle.ty, call)
+        question(outcome, &facts, ty, call)
     }
 }
 
 pub fn clause_count<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle] = call.arguments();
-    let ty = &held::<Handle>(handle)?.ty;
+    let ty = held::<Handle>(handle)?.ty.built(call.budget)?;
     Ok(ty.outline.clauses(ty.root).len().encode(call.env).into())
 }
 
 /// `whole`, or `{arguments | result, Clauses}` of a spec.
-fn targets(ty: &Type, target: Beam) -> Result<Vec<Ref>> {
+fn targets(ty: &Built, target: Beam) -> Result<Vec<Ref>> {
     if target.is_atom() {
         return Ok(vec![ty.root]);
     }
@@ -101,7 +103,7 @@ fn facts(list: Beam, call: &Call) -> Result<Facts> {
 pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, handle, target, known, local] = call.arguments();
     let (handle, facts) = (held::<Handle>(handle)?, facts(known, call)?);
-    let (ty, matcher) = (&handle.ty, matcher(call, handle, &facts)?);
+    let (ty, matcher) = matcher(call, handle, &facts)?;
     let nodes = targets(ty, target)?;
     match matcher.member(term, &nodes.iter().map(|node| ty.graph.id(*node)).collect::<Vec<Id>>())? {
         Outcome::Decided(false) if !local.is_atom() => {
@@ -120,7 +122,7 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 fn question<'a>(
     outcome: Outcome<Beam<'a>>,
     facts: &Facts,
-    ty: &Type,
+    ty: &Built,
     call: &Call<'a>,
 ) -> Result<Beam<'a>> {
     let mut maker = Maker::new(call);
@@ -142,7 +144,7 @@ fn question<'a>(
 fn formula_term<'a>(
     formula: &Formula<Beam<'a>>,
     root: Truth,
-    ty: &Type,
+    ty: &Built,
     maker: &mut Maker<'a>,
     call: &Call<'a>,
 ) -> Result<Beam<'a>> {
@@ -178,7 +180,7 @@ fn formula_term<'a>(
     Ok(signed(root, &terms, maker))
 }
 
-fn callback<'a>(ty: &Type, id: Id, call: &Call<'a>) -> Beam<'a> {
+fn callback<'a>(ty: &Built, id: Id, call: &Call<'a>) -> Beam<'a> {
     let Set::Unseen(unseen) = ty.graph.set(id) else { unreachable!("only unseen sets are tested") };
     let Unseen::Tested { test, .. } = &**unseen else {
         unreachable!("a sealed set is matched by its definition")
@@ -188,7 +190,7 @@ fn callback<'a>(ty: &Type, id: Id, call: &Call<'a>) -> Beam<'a> {
 
 fn mismatch<'a>(
     found: Mismatch<Beam<'a>>,
-    ty: &Type,
+    ty: &Built,
     naming: &Naming,
     call: &Call<'a>,
 ) -> Result<Beam<'a>> {

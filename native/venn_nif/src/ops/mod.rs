@@ -1,5 +1,6 @@
 //! The NIFs. Each decodes its arguments, calls the core, and encodes the result.
 
+pub mod algebra;
 pub mod build;
 pub mod convert;
 pub mod declarations;

@@ -2,16 +2,16 @@
 
 use rustler::Encoder;
 use venn_core::budget::QUERY_STEPS;
-use venn_core::decide::query::{Example, Pair, Question};
-use venn_core::decide::{Relation, Relations};
+use venn_core::decide::{Example, Relation, Relations};
 use venn_core::error::Result;
+use venn_core::query::{Pair, Question};
 use venn_core::syntax::each;
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
 use crate::callback::Callback;
 use crate::encode::Maker;
-use crate::resources::{Handle, held};
+use crate::resources::{Handle, held, trivial_type};
 use crate::schedule::Call;
 
 rustler::atoms! { none, unknown }
@@ -25,14 +25,40 @@ fn pair<'a>(first: Beam<'a>, second: Beam<'a>) -> Result<Pair<'a>> {
     })
 }
 
-/// The commonest call, with nothing to decode but its handles.
+/// The commonest calls have nothing to decode but their handles.
 #[inline]
 pub fn subtype<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    ask_at_once(Question::Subtype, call)
+}
+
+#[inline]
+pub fn equivalent<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    ask_at_once(Question::Equivalent, call)
+}
+
+#[inline]
+pub fn disjoint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    ask_at_once(Question::Disjoint, call)
+}
+
+#[inline]
+pub fn is_bottom<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle] = call.arguments();
+    let first = &held::<Handle>(handle)?.ty;
+    if let Some(answer) = first.is_plainly_empty() {
+        return Ok(answer.encode(call.env).into());
+    }
+    let pair = Pair { first, second: trivial_type(false, call.budget)?, relations: None };
+    searching(call, pair, None, None, |pair| answer_to(Question::Subtype, pair, call))
+}
+
+#[inline(always)]
+fn ask_at_once<'a>(question: Question, call: &Call<'a>) -> Result<Beam<'a>> {
     let [first, second] = call.arguments();
     let pair = pair(first, second)?;
-    match pair.glance(Question::Subtype) {
+    match pair.glance(question) {
         Some(answer) => Ok(answer.encode(call.env).into()),
-        None => searching(call, pair, None, None, |pair| answer_to(Question::Subtype, pair, call)),
+        None => searching(call, pair, None, None, |pair| answer_to(question, pair, call)),
     }
 }
 
@@ -99,10 +125,11 @@ fn searching<'a>(
             is_disjoint,
         })
     })?;
-    if relations.is_empty() && pair.extensions().next().is_some() {
+    let extensions = if relations.is_empty() { pair.extensions(call.budget)? } else { Vec::new() };
+    if !extensions.is_empty() {
         let mut maker = Maker::new(call);
-        let extensions: Vec<_> = pair
-            .extensions()
+        let extensions: Vec<_> = extensions
+            .into_iter()
             .map(|test| maker.tuple(&[maker.binary(&test.key), Callback::of(test, call.env)]))
             .collect();
         let extensions = maker.list(&extensions);

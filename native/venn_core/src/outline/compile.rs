@@ -1,9 +1,9 @@
 //! From an outline to a graph: names are dropped, and unions are flattened and indexed.
 
-use super::{Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Union, Unseen, fingerprint};
+use super::{Expr, Outline, Ref};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
-use crate::outline::{Expr, Outline, Ref};
+use crate::set::{Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Union, Unseen, fingerprint};
 use crate::term::{Kind, Kinds};
 
 pub enum Coverage<'a> {
@@ -37,6 +37,17 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
         compiler.set(node)?;
     }
     compiler.finish()
+}
+
+impl Graph {
+    /// The set of a root, of a part of a shape, or of a member of an intersection.
+    pub fn id(&self, node: Ref) -> Id {
+        self.set_of[node.index()].expect("the node was compiled").negated_if(node.is_negated())
+    }
+
+    pub fn origin(&self, shape: u32) -> Ref {
+        Ref::new(self.origins[shape as usize] as usize)
+    }
 }
 
 struct Compiler<'a> {
@@ -253,6 +264,7 @@ impl<'a> Compiler<'a> {
             sets: sets.into(),
             shapes: Box::default(),
             set_of: set_of.into(),
+            origins: origins.iter().map(|node| node.index() as u32).collect(),
             tested,
             has_sealed,
             listed: 0,

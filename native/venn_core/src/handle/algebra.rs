@@ -1,0 +1,164 @@
+//! Union, intersection and difference. Most end at the summaries, with no new type.
+
+use smallvec::SmallVec;
+
+use super::fold::{folded, is_ripe};
+use super::{Built, Names, Node, Type, prune, sieve};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::summary::Summary;
+
+/// From this many nodes, about a megabyte, an operand is worth some work to let go of.
+const HEAVY: usize = 6_000;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operation {
+    Union,
+    Intersection,
+    /// The first, less all the others.
+    Difference,
+}
+
+#[expect(clippy::large_enum_variant, reason = "it is moved straight into a resource")]
+pub enum Combined {
+    /// The operand at this position.
+    Operand(usize),
+    /// Everything, or else nothing.
+    Trivial(bool),
+    New(Type),
+}
+
+/// The positions of the operands that make a difference.
+type Kept = SmallVec<[usize; 4]>;
+
+impl Type {
+    #[inline]
+    pub fn combine(operation: Operation, operands: &[&Type], budget: &Budget) -> Result<Combined> {
+        budget.spend(4 * operands.len())?;
+        let names = operands.iter().fold(Names::None, |all, one| all.with(one.names));
+        let (kept, summary) = needed(operation, operands, names);
+        if summary.is_empty() == Some(true) {
+            return Ok(Combined::Trivial(false));
+        }
+        match kept[..] {
+            [] => Ok(Combined::Trivial(true)),
+            [only] if only == 0 || operation != Operation::Difference => {
+                Ok(Combined::Operand(only))
+            }
+            _ => joined(operation, operands, &kept, (summary, names), budget).map(Combined::New),
+        }
+    }
+
+    /// The result, where one operand plainly lies within the other or they are disjoint.
+    #[inline(always)]
+    pub fn plainly_combined(&self, operation: Operation, second: &Type) -> Option<Combined> {
+        let first = self;
+        if first.names.with(second.names) == Names::Mixed {
+            return None;
+        }
+        let is_within = |inner: &Type, outer| inner.is_plainly_within(outer) == Some(true);
+        let are_disjoint = || first.is_plainly_disjoint(second) == Some(true);
+        Some(match operation {
+            Operation::Union if is_within(second, first) => Combined::Operand(0),
+            Operation::Union if is_within(first, second) => Combined::Operand(1),
+            Operation::Intersection if are_disjoint() => Combined::Trivial(false),
+            Operation::Intersection if is_within(first, second) => Combined::Operand(0),
+            Operation::Intersection if is_within(second, first) => Combined::Operand(1),
+            Operation::Difference if are_disjoint() => Combined::Operand(0),
+            Operation::Difference if is_within(first, second) => Combined::Trivial(false),
+            _ => return None,
+        })
+    }
+}
+
+/// Leaves out each operand that plainly changes nothing, and gives the summary of the result.
+/// Where names may clash all are kept, so that a name with two meanings is written for neither.
+#[inline]
+fn needed(operation: Operation, operands: &[&Type], names: Names) -> (Kept, Summary) {
+    let is_union = operation == Operation::Union;
+    let (mut kept, mut so_far) =
+        (Kept::new(), if is_union { Summary::BOTTOM } else { !Summary::BOTTOM });
+    for (position, operand) in operands.iter().enumerate() {
+        let own = if is_removed(operation, position) { !operand.summary } else { operand.summary };
+        let (inner, outer) = if is_union { (&own, &so_far) } else { (&so_far, &own) };
+        if names == Names::Mixed || inner.is_within(outer) != Some(true) {
+            kept.push(position);
+            so_far = if is_union { so_far | own } else { so_far & own };
+        }
+    }
+    (kept, so_far)
+}
+
+fn is_removed(operation: Operation, position: usize) -> bool {
+    operation == Operation::Difference && position > 0
+}
+
+fn joined(
+    operation: Operation,
+    operands: &[&Type],
+    kept: &Kept,
+    (summary, names): (Summary, Names),
+    budget: &Budget,
+) -> Result<Type> {
+    let join = |node_of: &dyn Fn(&Type) -> &Node| {
+        let signed = |position: &usize| match node_of(operands[*position]).clone() {
+            node if is_removed(operation, *position) => !node,
+            node => node,
+        };
+        match &kept[..] {
+            [only] => signed(only),
+            _ => Node::combined(operation == Operation::Union, kept.iter().map(signed).collect()),
+        }
+    };
+    let mut node = join(&|ty| &ty.node);
+    if operation != Operation::Union
+        && node.load().heaviest >= HEAVY
+        && let Some(light) = lightened(&node, operation, operands, budget)?
+    {
+        return Type::new(light, names, budget);
+    }
+    if is_ripe(node.load()) {
+        // A long operand keeps its fold, so that using it again and again folds it only once.
+        let is_long = |ty: &Type| 2 * ty.node.load().leaves > node.load().leaves;
+        if let Some(long) = kept.iter().map(|position| operands[*position]).find(|ty| is_long(ty)) {
+            long.folded_node(budget)?;
+            node = join(&|ty| if std::ptr::eq(ty, long) { ty.quickest_node() } else { &ty.node });
+        }
+    }
+    if is_ripe(node.load()) {
+        return Type::new(folded(&node, budget)?, names, budget);
+    }
+    Ok(Type::of_node(node, summary, names))
+}
+
+/// An intersection or a difference with less of its heavy operands, where it may be much smaller than they.
+#[cold]
+fn lightened(
+    node: &Node,
+    operation: Operation,
+    operands: &[&Type],
+    budget: &Budget,
+) -> Result<Option<Built>> {
+    let is_heavy = |ty: &Type| ty.node.load().heaviest >= HEAVY;
+    let bounds = if operation == Operation::Difference { &operands[..1] } else { operands };
+    if let Some(bound) = bounds.iter().filter(|ty| !is_heavy(ty)).min_by_key(|ty| ty.size())
+        && let Some(sieved) = sieve::sieved(node, bound, HEAVY, budget)?
+    {
+        return Ok(Some(sieved));
+    }
+    // Taking a little from a lot leaves a lot.
+    if operation == Operation::Difference && !operands[1..].iter().any(|ty| is_heavy(ty)) {
+        return Ok(None);
+    }
+    let units = operands.iter().filter(|ty| is_heavy(ty)).filter_map(|ty| match &ty.node {
+        Node::Built(built) => Some(built),
+        Node::Combined(..) => None,
+    });
+    let Some(payer) = units.max_by_key(|unit| unit.size()).filter(|unit| unit.allows_a_copy())
+    else {
+        return Ok(None);
+    };
+    let pruned = prune::pruned(node, budget).inspect_err(|_| payer.refund_a_copy())?;
+    pruned.allow_no_copies();
+    Ok(Some(pruned).filter(|pruned| pruned.size() < payer.size() / 2))
+}

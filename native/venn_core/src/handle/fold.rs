@@ -1,0 +1,70 @@
+//! Copying what a node refers to into one outline.
+
+use super::node::Load;
+use super::{Built, Node, prune};
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::outline::{Draft, Outline, Ref, Source};
+use crate::syntax::each;
+
+/// A chain of operations shorter than this is never folded for its length.
+const LONG: usize = 32;
+
+/// Folding only once half as much again has come in keeps a chain's cost in proportion to its length.
+#[inline]
+pub fn is_ripe(load: Load) -> bool {
+    load.leaves >= LONG && load.weight - load.heaviest >= load.heaviest / 2
+}
+
+pub fn folded(node: &Node, budget: &Budget) -> Result<Built> {
+    if node.load().leaves >= LONG / 2 {
+        return prune::pruned(node, budget);
+    }
+    let (draft, root) = copied(node, budget)?;
+    Built::drafted(draft, root)
+}
+
+impl Node {
+    /// In one outline, with no graph.
+    pub fn outlined(&self, budget: &Budget) -> Result<(Outline, Ref)> {
+        let (draft, root) = copied(self, budget)?;
+        Ok((draft.finish()?.0, root))
+    }
+}
+
+pub fn copied<'b>(node: &Node, budget: &'b Budget<'b>) -> Result<(Draft<'b>, Ref)> {
+    copied_by(node, budget, |leaf, draft, keeps_names| {
+        draft.import(&leaf.outline, leaf.root, keeps_names)
+    })
+}
+
+/// `copy` is told whether declared names can come along.
+pub fn copied_by<'b>(
+    node: &Node,
+    budget: &'b Budget<'b>,
+    mut copy: impl FnMut(&Built, &mut Draft, bool) -> Result<Ref>,
+) -> Result<(Draft<'b>, Ref)> {
+    let leaves = node.leaves(budget)?;
+    budget.spend(leaves.iter().map(|leaf| leaf.outline.sources.len()).sum())?;
+    let keeps_names = Source::agree(leaves.iter().flat_map(|leaf| &leaf.outline.sources));
+    let mut draft = Draft::new(budget);
+    let root = add(node, &mut draft, &mut |leaf, draft| copy(leaf, draft, keeps_names))?;
+    Ok((draft, root))
+}
+
+fn add(
+    node: &Node,
+    draft: &mut Draft,
+    copy: &mut impl FnMut(&Built, &mut Draft) -> Result<Ref>,
+) -> Result<Ref> {
+    match node {
+        Node::Built(leaf) => copy(leaf, draft),
+        Node::Combined(combination, is_negated) => {
+            let members = each(combination.members(draft.budget)?, |member| {
+                deeper(|| add(member, draft, copy))
+            })?;
+            let joined = if combination.is_union { draft.or(members) } else { draft.and(members) };
+            Ok(joined?.negated_if(*is_negated))
+        }
+    }
+}

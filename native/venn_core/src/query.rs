@@ -1,0 +1,125 @@
+//! The questions that users ask about built types.
+
+use crate::budget::Budget;
+use crate::decide::{
+    Doubt, Example, Reading, Relations, Sealed, Solver, Space, Verdict, small_witness,
+};
+use crate::error::{Problem, Result};
+use crate::handle::{Node, Type};
+use crate::set::{Id, Test};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    Subtype,
+    Equivalent,
+    Disjoint,
+}
+
+/// Two types, and what the host has said about the extensions in them.
+pub struct Pair<'a> {
+    pub first: &'a Type,
+    pub second: &'a Type,
+    pub relations: Option<&'a Relations>,
+}
+
+pub fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
+    match result {
+        Err(error) if *error.problem() == Problem::Exhausted => Ok(unknown),
+        other => other,
+    }
+}
+
+impl<'a> Pair<'a> {
+    /// The extensions that the host should be asked about.
+    #[inline]
+    pub fn extensions(&self, budget: &Budget) -> Result<Vec<&'a Test>> {
+        let mut extensions = Vec::new();
+        for ty in [self.first, self.second].into_iter().filter(|ty| ty.node().load().has_tests) {
+            for leaf in ty.node().leaves(budget)? {
+                budget.spend(leaf.graph.tested.len())?;
+                extensions.extend(leaf.graph.tests().filter(|test| test.is_extension));
+            }
+        }
+        Ok(extensions)
+    }
+
+    /// The answer, where it takes no search.
+    #[inline]
+    pub fn glance(&self, question: Question) -> Option<bool> {
+        let Pair { first, second, .. } = self;
+        match question {
+            Question::Subtype => first.is_plainly_within(second),
+            Question::Disjoint => first.is_plainly_disjoint(second),
+            Question::Equivalent => {
+                match (first.is_plainly_within(second), second.is_plainly_within(first)) {
+                    (Some(false), _) | (_, Some(false)) => Some(false),
+                    (one_way, other_way) => one_way.and(other_way),
+                }
+            }
+        }
+    }
+
+    /// `None` is unknown.
+    pub fn answer(&self, question: Question, budget: &Budget) -> Result<Option<bool>> {
+        let search = |nodes: [&Node; 2]| self.search(question, nodes, budget);
+        unless_exhausted(Type::searched([self.first, self.second], budget, search), None)
+    }
+
+    fn search(
+        &self,
+        question: Question,
+        nodes: [&Node; 2],
+        budget: &Budget,
+    ) -> Result<Option<bool>> {
+        let mut space = Space::default();
+        let (a, b) = (nodes[0].place(&mut space, budget)?, nodes[1].place(&mut space, budget)?);
+        let goals: &[[Id; 2]] = match question {
+            Question::Subtype => &[[a, !b]],
+            Question::Equivalent => &[[a, !b], [b, !a]],
+            Question::Disjoint => &[[a, b]],
+        };
+        if space.has_tests() {
+            let goal = space.any(goals.iter().map(|goal| space.all(*goal)));
+            let doubt = Doubt::new(&space, goal, self.relations, Sealed::Possible, budget);
+            return Ok(match doubt.verdict()? {
+                Verdict::Empty => Some(true),
+                Verdict::Unknown => None,
+                Verdict::Inhabited(_) | Verdict::Attested => Some(false),
+            });
+        }
+        let mut solver = Solver::new(&space, Reading::default(), budget);
+        for goal in goals {
+            if !solver.is_always_empty(goal)? {
+                return Ok(Some(false));
+            }
+        }
+        Ok(Some(true))
+    }
+
+    /// A small term of the first that is not in the second.
+    pub fn counterexample(&self, budget: &Budget) -> Result<Example> {
+        if self.glance(Question::Subtype) == Some(true) {
+            return Ok(Example::None);
+        }
+        unless_exhausted(self.search_example(budget), Example::Unknown)
+    }
+
+    fn search_example(&self, budget: &Budget) -> Result<Example> {
+        let mut space = Space::default();
+        let inside = self.first.steady_node(budget)?.place(&mut space, budget)?;
+        let goal = [inside, !self.second.steady_node(budget)?.place(&mut space, budget)?];
+        // Two envs may define one sealed type in two ways, so a real term is no proof there.
+        let is_sealed = space.has_sealed();
+        if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
+            return Ok(Example::None);
+        }
+        let open = Reading { sealed: Sealed::Open, ..Reading::default() };
+        let example = if space.has_tests() {
+            Doubt::new(&space, space.all(goal), self.relations, open.sealed, budget).example()?
+        } else {
+            small_witness(&space, &goal, open, budget)?.map_or(Example::None, Example::Term)
+        };
+        // With other definitions there would be one.
+        Ok(if is_sealed && matches!(example, Example::None) { Example::Unknown } else { example })
+    }
+}

@@ -1,0 +1,44 @@
+//! From what was written to a handle.
+
+use super::{Module, Resolver, Scope, find_spec};
+use crate::Name;
+use crate::budget::Budget;
+use crate::error::{Path, Problem, Result};
+use crate::handle::{Built, Names, Type};
+use crate::outline::Ref;
+use crate::syntax::Ty;
+
+/// The module whose names a type given to a query may use.
+pub fn local_module<'a>(scope: &'a Scope, name: Option<&Name>) -> Result<&'a Module> {
+    let missing = || Problem::UndefinedModule(name.cloned().unwrap_or_default()).into();
+    scope.module(name)?.ok_or_else(missing)
+}
+
+/// `is_lisp` says how to word a suggestion.
+pub fn build_type(
+    ty: &Ty,
+    is_lisp: bool,
+    scope: &Scope,
+    module: Option<&Name>,
+    budget: &Budget,
+) -> Result<Type> {
+    let mut resolver = Resolver::new(scope, scope.is_sealed, budget);
+    let root = resolver.query(ty, local_module(scope, module)?, is_lisp)?;
+    finished(resolver, root, budget)
+}
+
+pub fn build_spec(function: &Path, scope: &Scope, budget: &Budget) -> Result<Type> {
+    let (module, declaration) = find_spec(scope, function)?;
+    let mut resolver = Resolver::new(scope, scope.is_sealed, budget);
+    let root = resolver.declaration(declaration, module)?;
+    finished(resolver, root, budget)
+}
+
+fn finished(resolver: Resolver, root: Ref, budget: &Budget) -> Result<Type> {
+    let names = Names::Of(resolver.scope.env.serial, resolver.is_sealed);
+    let resolved = resolver.finish(true)?;
+    match resolved.spoiled.into_iter().next() {
+        Some((_, error)) => Err(error),
+        None => Type::new(Built::new(resolved.outline, root, budget)?, names, budget),
+    }
+}

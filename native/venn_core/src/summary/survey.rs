@@ -1,0 +1,205 @@
+//! Working out the summary of a set in a graph.
+
+use num_traits::Zero;
+use rustc_hash::FxHashMap;
+
+use super::Summary;
+use super::features::{
+    ATOM, Features, KEYS, SORT, TAG, UNTAGGED, buckets, integer_sorts, sort, sorts_of,
+};
+use crate::Int;
+use crate::budget::{Budget, deeper};
+use crate::decide::{Placed, Reading, Solver, Space};
+use crate::error::Result;
+use crate::set::{Flat, Graph, Id, Set, Shape};
+use crate::term::{Kind, Kinds};
+
+/// A summary only saves time, so little is spent on showing that shapes are inhabited.
+const SEARCH_STEPS: u64 = 20_000;
+
+/// How much of a set's summary is needed. The other words may hold anything.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Detail {
+    SortAndAtom,
+    AlsoTag,
+    Everything,
+}
+
+struct Survey<'s> {
+    /// It finds only terms that are there whatever the unseen sets mean.
+    solver: Solver<'s>,
+    steps_left: u64,
+    known: FxHashMap<(Id, Detail), Summary>,
+}
+
+impl Summary {
+    pub fn of(graph: &Graph, root: Id, budget: &Budget) -> Result<Summary> {
+        let space = Space::new(graph, graph);
+        let solver = Solver::new(&space, Reading::certain(&space), budget);
+        let mut survey = Survey { solver, steps_left: SEARCH_STEPS, known: FxHashMap::default() };
+        survey.summary(space.first(root), Detail::Everything)
+    }
+
+    /// Of a set that has terms with exactly these features.
+    fn exactly(features: Features, whole: Features) -> Summary {
+        Summary { sure: features, possible: features, whole }
+    }
+
+    /// What a part's summary says of the terms around it.
+    fn seen_as(self, view: impl Fn(Features) -> Features) -> Summary {
+        Summary { sure: view(self.sure), possible: view(self.possible), whole: Features::NONE }
+    }
+}
+
+impl<'s> Survey<'s> {
+    fn summary(&mut self, id: Id, detail: Detail) -> Result<Summary> {
+        let (space, positive) = (self.solver.space, id.negated_if(id.is_negated()));
+        self.solver.budget.spend(4)?;
+        let summary = match (space.set(id), self.known.get(&(positive, detail))) {
+            (Set::Plain(flat), _) if flat.size() == 1 => of_scalars(flat),
+            (_, Some(known)) => *known,
+            (Set::Plain(flat), _) => self.of_union(positive, flat, detail)?,
+            (Set::All(members), _) => {
+                members.iter().try_fold(!Summary::BOTTOM, |all, member| {
+                    deeper(|| self.summary(member.within(id.part()), detail)).map(|one| all & one)
+                })?
+            }
+            _ => Summary::unknown(),
+        };
+        if space.flat(positive).is_none_or(|flat| flat.size() > 4) {
+            self.known.insert((positive, detail), summary);
+        }
+        Ok(if id.is_negated() { !summary } else { summary })
+    }
+
+    fn of_union(&mut self, id: Id, flat: &Flat, detail: Detail) -> Result<Summary> {
+        self.solver.budget.spend(2 * flat.size())?;
+        let mut summary = of_scalars(flat);
+        for &entry in &flat.entries {
+            let shape = self.solver.space.placed(id.part(), entry);
+            let mut own = self.of_shape(shape, detail)?;
+            if own.sure.without(summary.sure).is_any() && !self.is_inhabited(shape)? {
+                own.sure = Features::NONE;
+            }
+            summary = summary | own;
+        }
+        Ok(summary)
+    }
+
+    /// `false` says nothing.
+    fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<bool> {
+        let (budget, before) = (self.solver.budget, self.solver.budget.spent());
+        if self.steps_left == 0 {
+            return Ok(false);
+        }
+        let search = || self.solver.shapes_witness(shape.entry.kind, &[shape], &[]);
+        let found = budget.attempt(self.steps_left, search)?;
+        // A solver that was stopped halfway is not asked again.
+        let left = self.steps_left.saturating_sub(budget.spent() - before);
+        self.steps_left = if found.is_some() { left } else { 0 };
+        Ok(found.flatten().is_some())
+    }
+
+    /// What is sure here is so only if the shape has a term.
+    fn of_shape(&mut self, shape: Placed, detail: Detail) -> Result<Summary> {
+        let of_sorts =
+            |sorts, whole| Summary::exactly(Features::of_sorts(sorts), Features::of_sorts(whole));
+        Ok(match shape.shape() {
+            Shape::Sizes(sizes) => of_sizes(&sizes[0], &sizes[1]),
+            Shape::Bits(bits) => of_sizes(&bits.size, &Int::ZERO),
+            Shape::Arrow { arity, .. } => {
+                of_sorts(sort::of_arity(sort::FUNS, usize::from(*arity)).0, 0)
+            }
+            Shape::Returning(_) => of_sorts(sort::FUNS, 0),
+            Shape::Record(..) => of_sorts(sort::RECORD, 0),
+            Shape::Cons([head, _]) if detail == Detail::Everything => {
+                let head = self.summary(shape.id(*head), Detail::AlsoTag)?;
+                of_sorts(sort::CONS, 0) | head.seen_as(Features::as_head)
+            }
+            Shape::Cons(_) => of_sorts(sort::CONS, 0),
+            Shape::TupleOf(_) => {
+                let empty = sort::of_arity(sort::TUPLES, 0).0;
+                Summary {
+                    possible: Features::of_kinds(Kind::Tuple.into()),
+                    ..of_sorts(empty, empty)
+                }
+            }
+            Shape::Tuple(elements) => {
+                let (own, is_own_alone) = sort::of_arity(sort::TUPLES, elements.len());
+                let is_whole = is_own_alone && elements.iter().all(|element| *element == Id::ANY);
+                let mut summary = of_sorts(own, if is_whole { own } else { 0 });
+                if elements.is_empty() {
+                    (summary.sure[TAG], summary.possible[TAG]) = (UNTAGGED, UNTAGGED);
+                }
+                let looked_at = [0, 1, 5][detail as usize];
+                for (position, element) in elements.iter().enumerate().take(looked_at) {
+                    let inner = self.summary(shape.id(*element), Detail::SortAndAtom)?;
+                    summary =
+                        summary | inner.seen_as(|own| own.at_position(position, elements.len()));
+                }
+                summary
+            }
+            Shape::Map(_) => self.of_map(shape, detail)?,
+        })
+    }
+
+    fn of_map(&mut self, shape: Placed, detail: Detail) -> Result<Summary> {
+        let associations = shape.as_map().0;
+        self.solver.budget.spend(associations.len() / 4)?;
+        let mut summary = if associations.iter().any(|own| own.required) {
+            Summary::exactly(Features::of_sorts(sort::OTHER_MAP), Features::NONE)
+        } else {
+            let empty = Features::of_sorts(sort::EMPTY_MAP);
+            Summary::exactly(empty, empty)
+        };
+        summary.possible[SORT] |= if associations.is_empty() { 0 } else { sort::OTHER_MAP };
+        for association in associations.iter().filter(|_| detail == Detail::Everything) {
+            let key = self.summary(shape.id(association.key), Detail::SortAndAtom)?;
+            // A key with a bit that no earlier key has is not taken by an earlier association.
+            let own = key.sure[ATOM] & !summary.possible[KEYS];
+            if own != 0
+                && self.summary(shape.id(association.value), Detail::SortAndAtom)?.sure[SORT] != 0
+            {
+                summary.sure[KEYS] |= own;
+                summary.sure[SORT] |= sort::OTHER_MAP;
+            }
+            summary.possible[KEYS] |= key.possible[ATOM];
+        }
+        Ok(summary)
+    }
+}
+
+/// Of the scalars, and of the kinds that it holds whole.
+fn of_scalars(flat: &Flat) -> Summary {
+    let whole = Features::of_kinds(flat.full);
+    let mut summary = Summary::exactly(whole, whole);
+    let listed = flat.present & !flat.full & !Kinds::SHAPED;
+    for kind in listed.iter() {
+        let (mut met, mut whole) = (Features::of_sorts(sorts_of(kind)), Features::NONE);
+        if kind == Kind::Integer {
+            met[SORT] = integer_sorts(&flat.integers);
+            whole[SORT] = sort::INTEGERS & !integer_sorts(&flat.integers.complement());
+        } else if kind == Kind::Atom {
+            met[ATOM] = buckets(&flat.atoms);
+            if flat.atoms.is_cofinite {
+                whole[ATOM] = met[ATOM] & !buckets(&flat.atoms.complement());
+            }
+        }
+        summary = summary | Summary::exactly(met, whole);
+    }
+    summary
+}
+
+fn of_sizes(base: &Int, unit: &Int) -> Summary {
+    let odd_bits = |size: &Int| (0..3).map(|bit| u64::from(size.bit(bit)) << bit).sum::<u64>();
+    let sort_of = |odd: u64| if odd == 0 { sort::OTHER_BINARY } else { sort::PARTIAL_BYTE };
+    let first = if base.is_zero() { sort::EMPTY_BINARY } else { sort_of(odd_bits(base)) };
+    // Eight steps meet every remainder that any number of them does.
+    let later =
+        (1..=8).filter(|_| !unit.is_zero()).map(|k| (odd_bits(base) + k * odd_bits(unit)) % 8);
+    let met = later.fold(first, |sorts, odd| sorts | sort_of(odd));
+    let has_every_binary =
+        matches!((u8::try_from(base), u8::try_from(unit)), (Ok(0 | 8), Ok(1 | 8)));
+    let whole = first & sort::EMPTY_BINARY | if has_every_binary { sort::OTHER_BINARY } else { 0 };
+    Summary::exactly(Features::of_sorts(met), Features::of_sorts(whole))
+}
