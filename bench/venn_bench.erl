@@ -6,7 +6,7 @@
 -define(ROUNDS, 7).
 
 main() ->
-    main([search, pairs, near_copies, building, json, long_string, tagged_tuple, convert, scaling, two_processes]).
+    main([search, pairs, near_copies, building, algebra, json, long_string, tagged_tuple, convert, scaling, two_processes]).
 
 main(Names) ->
     io:format("~-46s ~12s ~12s ~8s  ~s~n", ["workload", "venn", "peer", "ratio", "target"]),
@@ -117,6 +117,10 @@ building() ->
         fun() -> nanoseconds(handles(Forms, [])) end, timed(fun() -> venn_bench_peer:types(Forms) end)
     ),
     faster("building those types", Times, length(Forms), 1).
+
+algebra() ->
+    venn_bench_algebra:operations(),
+    venn_bench_algebra:folds().
 
 %%% Against hand-written validators
 
