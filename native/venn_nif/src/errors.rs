@@ -3,7 +3,7 @@
 use rustler::sys::ErlNifTerm;
 use rustler::{Encoder, Env};
 use venn_core::error::{Error, Need, Path, Place, Problem, Result};
-use venn_core::syntax::each;
+use venn_core::syntax::{Specifier, each};
 use venn_core::term::Build;
 
 use crate::beam::Beam;
@@ -50,7 +50,8 @@ fn need_term<'a>(need: &Need, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
             let name = maker.atom(name);
             maker.tagged("module", &[name])
         }
-        Need::Specifier(specifier) => {
+        Need::Specifier(parcel) => {
+            let specifier: &Specifier = parcel.open().expect("a scope packs a specifier");
             let place = place(specifier.place, maker);
             let parts = [maker.value(&specifier.to_value())?, maker.record(&place)?];
             maker.tagged("specifier", &parts)

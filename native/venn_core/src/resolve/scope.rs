@@ -8,7 +8,7 @@ use elsa::FrozenMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Name;
-use crate::error::{Error, Need, Problem, Result};
+use crate::error::{Error, Need, Parcel, Problem, Result};
 use crate::handle::Type;
 use crate::syntax::{Declaration, Item, NameArity, Specifier};
 
@@ -225,7 +225,15 @@ impl<'a> Scope<'a> {
 
     pub fn specifier(&self, specifier: &Specifier) -> Result<&'a Type> {
         let supplied = self.specifiers.iter().find(|(own, _)| own == specifier);
-        supplied.map(|(_, ty)| *ty).ok_or_else(|| self.need(Need::Specifier(specifier.clone())))
+        supplied.map(|(_, ty)| *ty).ok_or_else(|| self.need(self.request_for(specifier)))
+    }
+
+    /// The same need for each use of one specifier.
+    fn request_for(&self, specifier: &Specifier) -> Need {
+        let is_same =
+            |need: &&Need| matches!(need, Need::Specifier(own) if own.open() == Some(specifier));
+        let noted = self.needs.borrow().iter().find(is_same).cloned();
+        noted.unwrap_or_else(|| Need::Specifier(Parcel::new(specifier.clone())))
     }
 
     fn need(&self, need: Need) -> Error {
