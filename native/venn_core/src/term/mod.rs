@@ -2,8 +2,10 @@
 
 mod bits;
 pub mod float;
+mod glimpse;
 mod kind;
 mod value;
+pub mod word;
 
 use std::cmp::Ordering;
 
@@ -11,6 +13,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use bits::Bits;
+pub use glimpse::{glimpse, glimpse_erlang};
 pub use kind::{Kind, Kinds};
 pub use value::{Cursor, Data, Style, Value, Values};
 
@@ -103,7 +106,7 @@ pub type Items<T> = SmallVec<[T; 6]>;
 /// The error for finding `term` where something else should stand.
 #[cold]
 pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
-    let got = crate::notation::sexpr::glimpse(term);
+    let got = glimpse(term);
     Error::from(Problem::Expected { expected, got }).at(term.place())
 }
 

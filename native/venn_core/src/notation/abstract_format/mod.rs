@@ -9,8 +9,7 @@ pub use read_declarations::{read_attribute, read_declarations};
 pub use write::Writer;
 
 use crate::error::{Error, Place, Problem};
-use crate::notation::sexpr::glimpse_erlang;
-use crate::term::{Term, tuple_of};
+use crate::term::{Term, glimpse_erlang, tuple_of};
 
 #[cold]
 fn unexpected(expected: &'static str, term: impl Term) -> Error {

@@ -1,18 +1,18 @@
 //! S-expressions as text, for LFE and for Common Lisp.
 
 mod character;
-mod glimpse;
 mod lisp;
 pub mod literal;
 mod read;
 mod token;
 mod write;
 
-pub use glimpse::{glimpse, glimpse_erlang};
 pub use lisp::split_package;
 pub use read::{Reader, read_one};
 pub use token::ratio;
 pub use write::{write, write_symbol};
+
+pub use crate::term::glimpse;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {

@@ -6,15 +6,9 @@ use super::split_package;
 use crate::Int;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, checked_integer};
+use crate::term::word::{erlang_float, is_digits, unsigned};
+pub use crate::term::word::{is_symbol_char, starts_symbol};
 use crate::term::{Data, Style, Value};
-
-pub fn is_symbol_char(c: char) -> bool {
-    !"()[]{}\";".contains(c) && (('!'..='~').contains(&c) || c > '\u{a0}')
-}
-
-pub fn starts_symbol(c: char) -> bool {
-    is_symbol_char(c) && !"#`',|.".contains(c)
-}
 
 pub fn symbol(name: &str) -> Result<Value> {
     Limit::AtomLength.check(name.chars().count())?;
@@ -61,14 +55,6 @@ pub fn rational(text: &str, radix: u32) -> Result<Option<Value>> {
     }))
 }
 
-fn unsigned(text: &str) -> &str {
-    text.strip_prefix(['+', '-']).unwrap_or(text)
-}
-
-fn is_digits(text: &str) -> bool {
-    !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
-}
-
 pub fn integer(text: &str, radix: u32) -> Result<Option<Int>> {
     let digits = unsigned(text);
     if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
@@ -96,13 +82,6 @@ fn ratio_in_base(text: &str, radix: u32) -> Result<Option<(Int, Int)>> {
         }
         ratio => Ok(ratio),
     }
-}
-
-fn erlang_float(text: &str) -> Option<f64> {
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let (whole, fraction) = unsigned(mantissa).split_once('.')?;
-    let is_float = [whole, fraction, unsigned(exponent)].into_iter().all(is_digits);
-    text.parse().ok().filter(|float: &f64| is_float && float.is_finite())
 }
 
 fn lisp_float(text: &str) -> Result<Option<f64>> {

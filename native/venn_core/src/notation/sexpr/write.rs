@@ -7,6 +7,7 @@ use itertools::Itertools;
 use super::{Dialect, lisp, token};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
+use crate::term::word::{escaped, is_one_word, lfe_symbol};
 use crate::term::{Bits, Cursor, Data, Style, Term, Value, list_of};
 
 const WIDTH: usize = 80;
@@ -19,29 +20,14 @@ pub fn write(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String>
 
 /// A symbol, between bars if it would be read as something else without them.
 pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
-    let is_itself = |word: Value| word.style == Style::Plain && word.view().is(name);
-    let reads_back = name.starts_with(token::starts_symbol)
-        && name.chars().all(token::is_symbol_char)
-        && match dialect {
-            Dialect::Lfe => token::lfe_word(name).is_ok_and(is_itself),
-            Dialect::Lisp => {
-                name.chars().all(|c| lisp::is_constituent(c) && c != '|' && c != '\\')
-                    && token::lisp_word(&lisp::folded(name)).is_ok_and(is_itself)
-            }
-        };
-    if reads_back {
-        return name.into();
+    if dialect == Dialect::Lfe {
+        return lfe_symbol(name);
     }
-    escaped(name, '|').into()
-}
-
-/// Between two of `quote`, for a reader that takes what follows a backslash as it is.
-fn escaped(text: &str, quote: char) -> String {
-    // The escape before a line feed keeps it apart from a carriage return in front of it.
-    let text = ['\\', quote, '\n']
-        .iter()
-        .fold(text.to_string(), |text, c| text.replace(*c, &format!("\\{c}")));
-    format!("{quote}{text}{quote}")
+    let is_itself = |word: Value| word.style == Style::Plain && word.view().is(name);
+    let reads_back = is_one_word(name)
+        && name.chars().all(|c| lisp::is_constituent(c) && c != '|' && c != '\\')
+        && token::lisp_word(&lisp::folded(name)).is_ok_and(is_itself);
+    if reads_back { name.into() } else { escaped(name, '|').into() }
 }
 
 /// Text with the places where it may be broken.

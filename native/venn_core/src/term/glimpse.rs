@@ -1,7 +1,7 @@
 //! The start of a term, for error messages.
 
-use super::{Dialect, write_symbol};
-use crate::term::{Kind, Term};
+use super::word::lfe_symbol;
+use super::{Kind, Term};
 
 const LENGTH: usize = 60;
 
@@ -75,7 +75,7 @@ impl Punctuation {
 
 fn leaf(term: impl Term) -> String {
     match (term.name(), term.small(), term.float(), term.kind()) {
-        (Some(name), ..) => write_symbol(&name, Dialect::Lfe).into_owned(),
+        (Some(name), ..) => lfe_symbol(&name).into_owned(),
         (_, Some(integer), ..) => integer.to_string(),
         (_, _, Some(float), _) => format!("{float:?}"),
         (.., Some(Kind::Bits)) => "<bitstring>".into(),
