@@ -24,6 +24,7 @@ pub mod simplify;
 pub mod summary;
 pub mod syntax;
 pub mod term;
+pub mod widen;
 
 pub type Int = num_bigint::BigInt;
 /// The text of an atom.

@@ -6,9 +6,9 @@
 pub mod builtin;
 pub mod constant;
 mod declaration;
+pub mod lfe_names;
 pub mod literal;
 pub mod spelling;
-pub mod widen;
 
 use std::sync::Arc;
 

@@ -11,10 +11,10 @@ use venn_core::outline::Naming;
 use venn_core::resolve::{Key, build_type, local_module};
 use venn_core::simplify::names::{ambiguous_test, unshadowed};
 use venn_core::simplify::simplified;
-use venn_core::syntax::widen::names::guard_type;
-use venn_core::syntax::widen::{Target, widen};
 use venn_core::syntax::{Specifier, Ty};
 use venn_core::term::{Build, Term, Value, name_of, unexpected};
+use venn_core::widen::names::guard_type;
+use venn_core::widen::{Target, widen};
 
 use crate::atoms;
 use crate::beam::Beam;

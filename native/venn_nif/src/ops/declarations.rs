@@ -7,10 +7,10 @@ use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{abstract_format, clean_text, signature};
 use venn_core::resolve::Env;
-use venn_core::syntax::widen::names::guard_declarations;
-use venn_core::syntax::widen::widen_for_erlang;
 use venn_core::syntax::{Declaration, Item, each};
 use venn_core::term::{Build, Term, Value, items, name_of, text_of};
+use venn_core::widen::names::guard_declarations;
+use venn_core::widen::widen_for_erlang;
 
 use super::convert::{options, widening, with_meaning};
 use crate::beam::Beam;

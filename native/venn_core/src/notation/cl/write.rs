@@ -9,9 +9,9 @@ use crate::budget::deeper;
 use crate::error::{Problem, Result};
 use crate::limits::Meter;
 use crate::notation::{Options, lfe};
-use crate::syntax::widen::{Direction, Target, approximate};
 use crate::syntax::{Association, Spelling, Ty, each, literal};
 use crate::term::{Data, Style, Term, Value};
+use crate::widen::{Direction, Target, approximate};
 
 pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Value> {
     Writer { options, meter }.ty(ty, Direction::Wider)

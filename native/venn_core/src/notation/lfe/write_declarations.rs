@@ -11,11 +11,11 @@ use crate::limits::Meter;
 use crate::notation::Options;
 use crate::notation::abstract_format::Writer;
 use crate::syntax::builtin::is_builtin_in;
-use crate::syntax::widen::{Target, widen, widen_for_erlang};
 use crate::syntax::{
     Clause, Declaration, Default, Item, Record, Sort, Spec, Ty, TypeDeclaration, each,
 };
 use crate::term::{Style, Value, Values};
+use crate::widen::{Target, widen, widen_for_erlang};
 
 pub fn write_declarations(
     declarations: &[Declaration],

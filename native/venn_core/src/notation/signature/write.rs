@@ -6,8 +6,8 @@ use super::{Element, NOWHERE, Signature, is_word};
 use crate::error::{Problem, Result};
 use crate::limits::Meter;
 use crate::notation::{Options, inexpressible};
-use crate::syntax::widen::Direction;
 use crate::syntax::{Clause, Declaration, Home, Item, Spec, Spelling, Ty, each};
+use crate::widen::Direction;
 use crate::{Int, Name};
 
 /// A fun type, or a union of them.

@@ -8,11 +8,10 @@ pub mod names;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::{Association, Home, Item, Spelling, Ty, each, literal};
 use crate::budget::deeper;
 use crate::error::{Place, Result};
 use crate::limits::{Limit, Meter};
-use crate::notation::lfe;
+use crate::syntax::{Association, Home, Item, Spelling, Ty, each, lfe_names, literal};
 use crate::term::Data;
 use crate::{Int, Name};
 
@@ -135,7 +134,7 @@ impl Widener<'_> {
             Ty::Call(call)
                 if in_lfe
                     && !matches!(call.home, Home::Remote(_))
-                    && lfe::is_reserved(&call.name, call.arguments.len()) =>
+                    && lfe_names::is_reserved(&call.name, call.arguments.len()) =>
             {
                 direction.bound(Ty::any())
             }
@@ -193,7 +192,7 @@ fn is_exact_node(ty: &Ty, target: Target) -> bool {
         Ty::Record(record) => in_lfe && record.module.is_some(),
         Ty::Map(associations) => in_lfe && associations.iter().any(|a| a.required),
         Ty::Call(call) if !matches!(call.home, Home::Remote(_)) => {
-            in_lfe && lfe::is_reserved(&call.name, call.arguments.len())
+            in_lfe && lfe_names::is_reserved(&call.name, call.arguments.len())
         }
         _ => ty.spelling().is_some(),
     }
