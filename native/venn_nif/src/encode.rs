@@ -13,9 +13,8 @@ use venn_core::syntax::each;
 use venn_core::term::{Build, Data, Kind, Term, Value, tuple_of};
 use venn_core::{Int, Name};
 
-use crate::atoms;
-use crate::beam::Beam;
-use crate::schedule::Call;
+use crate::beam::{Beam, atoms};
+use crate::call::Call;
 
 /// A heavier value may be shared many times over, so its term is made once.
 const SHARED_WEIGHT: usize = 64;

@@ -7,8 +7,8 @@ use venn_core::syntax::{Specifier, each};
 use venn_core::term::Build;
 
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::encode::Maker;
-use crate::schedule::Call;
 
 type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
 

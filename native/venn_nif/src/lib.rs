@@ -5,19 +5,19 @@
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
-mod atoms;
 mod beam;
 mod cache;
+mod call;
 mod callback;
 mod code_path;
+mod dirty;
 mod encode;
 mod errors;
-mod kinds;
 mod ops;
 mod resources;
 mod schedule;
-mod storage;
 
+use beam::{atoms, kinds, storage};
 use ops::{algebra, build, convert, declarations, matching, query, tools};
 use venn_core::term::Term;
 

@@ -15,6 +15,8 @@ use venn_core::budget::{BUILD_STEPS, Budget, Watch, on_fresh_stack};
 use venn_core::error::{Problem, Result};
 
 use crate::beam::Beam;
+pub use crate::call::Call;
+pub use crate::dirty::require_dirty;
 use crate::errors;
 
 /// Whichever comes first. Work that is paid for in advance meets the steps before it starts.
@@ -22,21 +24,6 @@ const ALLOWED_TIME: Duration = Duration::from_micros(200);
 const ALLOWED_STEPS: u64 = 40_000;
 /// Roughly a hundredth of the millisecond that a process may run for.
 const STEPS_PER_PERCENT: u64 = 400;
-
-pub struct Call<'a> {
-    pub env: Env<'a>,
-    arguments: &'a [ErlNifTerm],
-    /// Holds [`BUILD_STEPS`] until the operation sets another limit.
-    pub budget: &'a Budget<'a>,
-}
-
-impl<'a> Call<'a> {
-    #[inline]
-    pub fn arguments<const N: usize>(&self) -> [Beam<'a>; N] {
-        // SAFETY: the VM passed these terms along with this environment.
-        std::array::from_fn(|index| unsafe { Beam::new(self.env, self.arguments[index]) })
-    }
-}
 
 pub trait Operation {
     fn run<'a>(call: &Call<'a>) -> Result<Beam<'a>>;
@@ -50,9 +37,8 @@ fn perform<O: Operation>(
     watch: Watch,
 ) -> (Option<ErlNifTerm>, u64) {
     let budget = Budget::watched(BUILD_STEPS, watch);
-    // SAFETY: the same environment, for a shorter time.
-    let env = unsafe { Env::new(&budget, env.as_c_arg()) };
-    let call = Call { env, arguments, budget: &budget };
+    // SAFETY: the same environment, for a shorter time, and the terms that came with it.
+    let call = unsafe { Call::new(Env::new(&budget, env.as_c_arg()), arguments, &budget) };
     let reply = catch_unwind(AssertUnwindSafe(|| {
         O::run(&call).or_else(|error| errors::reply(&call, &error))
     }));
@@ -115,13 +101,6 @@ unsafe extern "C" fn on_dirty<O: Operation>(
     on_fresh_stack(|| perform::<O>(env, arguments, &is_alive))
         .0
         .unwrap_or_else(|| errors::internal(env))
-}
-
-/// Asks for a dirty scheduler, before work that cannot be cut into steps.
-pub fn require_dirty() -> Result<()> {
-    // SAFETY: it only reads a thread-local of the VM.
-    let is_normal = unsafe { sys::enif_thread_type() } == sys::ERL_NIF_THR_NORMAL_SCHEDULER;
-    if is_normal { Err(Problem::Interrupted.into()) } else { Ok(()) }
 }
 
 /// Registers NIFs as `#[rustler::nif]` does, but without its vector of arguments, which costs a

@@ -16,8 +16,7 @@ use venn_core::term::{Build, Term, Value, name_of, unexpected};
 use venn_core::widen::names::guard_type;
 use venn_core::widen::{Target, widen};
 
-use crate::atoms;
-use crate::beam::Beam;
+use crate::beam::{Beam, atoms};
 use crate::code_path::in_scope;
 use crate::encode::Maker;
 use crate::resources::{Handle, held};

@@ -4,6 +4,10 @@
 //! directly. SAFETY, for every such call here: a `Beam` holds a term of a live environment, and
 //! the API writes only to the locals that it is given.
 
+pub mod atoms;
+pub mod kinds;
+pub mod storage;
+
 use std::cmp::Ordering;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
@@ -16,8 +20,7 @@ use venn_core::limits::Limit;
 use venn_core::term::{Bits, Kind, Term, Views, unexpected};
 use venn_core::{Int, Name};
 
-use crate::schedule::require_dirty;
-use crate::{atoms, kinds, storage};
+use crate::dirty::require_dirty;
 
 const BIT_BINARY_EXT: u8 = 77;
 

@@ -11,8 +11,7 @@ use rustler::sys::{self, ErlNifTerm};
 use venn_core::host;
 use venn_core::term::{Kind, Term};
 
-use crate::beam::Beam;
-use crate::storage;
+use super::{Beam, storage};
 
 /// The least term of some kinds. They lie in an environment that is never freed.
 struct Least {

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use venn_core::term::Term;
 
-use crate::beam::Beam;
+use super::Beam;
 
 /// How many ways of storing the low bits of a header can name.
 pub const WAYS: usize = 64;

@@ -11,7 +11,7 @@ use rustler::sys::{self, ErlNifCharEncoding, ErlNifTerm};
 use venn_core::Name;
 use venn_core::term::Term;
 
-use crate::beam::Beam;
+use super::Beam;
 
 /// These take 320 KiB in each scheduler that has run venn.
 const WORD_SLOTS: usize = 8192;
