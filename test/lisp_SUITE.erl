@@ -85,7 +85,16 @@ text_means_what_it_means_in_lisp(_) ->
         ]
     ],
     relations([{equal, "(member #C(1 2) #C(1.0 0) #x1/A)", "nil"}, {equal, "(cl:or cl:bit)", "bit"}], #{}),
-    ?assert(venn:equivalent({cl, ['cl:integer', 0, 1]}, "0..1")).
+    [
+        ?assertEqual({Form, true}, {Form, venn:equivalent({cl, Form}, Type)})
+     || {Form, Type} <- [
+            {['cl:integer', 0, 1], "0..1"},
+            {[integer, 0, 'cl:*'], "non_neg_integer()"},
+            {[array, 'cl:*', ['cl:*']], "tuple()"},
+            {[function, 'cl:*', ['cl:values', t, t]], "fun((...) -> {_, _})"},
+            {[function, ['cl:&optional', t], t], "fun(() -> _) | fun((_) -> _)"}
+        ]
+    ].
 
 text_with_no_meaning_is_an_error_at_its_place(_) ->
     [

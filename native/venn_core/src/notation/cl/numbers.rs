@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use num_integer::Integer;
 use num_traits::{Float, One, ToPrimitive};
 
+use super::is_wildcard;
 use crate::Int;
 use crate::error::Result;
 use crate::limits::{Limit, Meter};
@@ -20,7 +21,7 @@ pub fn read(name: &str, arguments: &[Cursor], meter: &Meter) -> Result<Option<Ty
         };
         Ok((bound(0)?, bound(1)?))
     };
-    let given = arguments.first().filter(|form| !form.is("*"));
+    let given = arguments.first().filter(|form| !is_wildcard(**form));
     let positive = |form: &Cursor| {
         let integer = form.integer(meter.budget)?.filter(|integer| *integer > Int::ZERO);
         integer.ok_or_else(|| unexpected("a bound that is a positive integer", *form))
@@ -84,7 +85,7 @@ fn fraction(float: f64) -> (Int, Int) {
 
 impl Bound {
     fn read(form: Cursor, is_integer: bool, meter: &Meter) -> Result<Option<Bound>> {
-        if form.is("*") {
+        if is_wildcard(form) {
             return Ok(None);
         }
         let (number, is_open) = list_of(form).map_or((form, false), |[number]| (number, true));

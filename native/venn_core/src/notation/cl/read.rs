@@ -1,13 +1,12 @@
 //! Specifiers to types.
 
-use super::numbers;
+use super::{is_standard, is_wildcard, numbers, unprefixed};
 use crate::Int;
 use crate::budget::deeper;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::lfe;
 use crate::notation::sexpr::literal::{BINARY, EVAL};
-use crate::notation::sexpr::split_package;
 use crate::syntax::{Association, Specifier, Ty, each, literal};
 use crate::term::{Cursor, Items, Style, Term, Value, items, list_of, name_of, unexpected};
 
@@ -48,12 +47,7 @@ impl Reader<'_> {
                 Some((head, rest)) => (head, items(rest, "a proper list", self.meter)?),
                 None => (form, Items::new()),
             };
-            let name = name_of(head, "a type specifier")?;
-            // The text reader drops the prefix, but a form may still have it.
-            let name = match split_package(&name) {
-                Some(("", bare)) => bare.into(),
-                _ => name,
-            };
+            let name = unprefixed(name_of(head, "a type specifier")?);
             if form.cell().is_none() && matches!(name.as_str(), "and" | "or" | "member") {
                 return Err(Error::syntax(format!(
                     "{name} is a specifier only at the head of a list, as in ({name} ...)"
@@ -81,7 +75,8 @@ impl Reader<'_> {
 
     /// A type that may be left out, or given as `*`.
     fn optional(&self, form: Option<&Cursor>) -> Result<Ty> {
-        form.filter(|form| !form.is("*")).map_or_else(|| Ok(Ty::any()), |form| self.ty(*form))
+        form.filter(|form| !is_wildcard(**form))
+            .map_or_else(|| Ok(Ty::any()), |form| self.ty(*form))
     }
 
     fn weighed(&self, form: Option<&Cursor>) -> Result<Weighed> {
@@ -170,7 +165,7 @@ impl Reader<'_> {
     }
 
     fn ranked(&self, element: Option<&Cursor>, dimensions: Option<&Cursor>) -> Result<Ty> {
-        let Some(&dimensions) = dimensions.filter(|form| !form.is("*")) else {
+        let Some(&dimensions) = dimensions.filter(|form| !is_wildcard(**form)) else {
             let element = self.optional(element)?;
             if element.is_builtin("any") {
                 return Ok(Ty::builtin("tuple"));
@@ -205,7 +200,7 @@ impl Reader<'_> {
     fn lambda_list(&self, forms: &[Cursor]) -> Result<LambdaList> {
         let (mut required, mut types) = (None, Vec::new());
         for (index, form) in forms.iter().enumerate() {
-            match (form.name().as_deref(), &forms[index + 1..]) {
+            match (form.name().map(unprefixed).as_deref(), &forms[index + 1..]) {
                 (Some("&optional"), _) if required.is_none() => required = Some(types.len()),
                 (Some("&rest"), [rest]) => {
                     // `&rest nil` is how Lisp says that there are no more.
@@ -255,15 +250,19 @@ impl Reader<'_> {
 
     fn function(&self, parameters: Cursor, result: Option<&Cursor>) -> Result<Ty> {
         let before = self.meter.nodes();
-        let result = match result.and_then(|form| form.cell()).filter(|(head, _)| head.is("values"))
+        let result = match result
+            .and_then(|form| form.cell())
+            .filter(|(head, _)| is_standard(*head, "values"))
         {
-            Some((_, values)) if list_of::<_, 1>(values).is_some_and(|[only]| only.is("*")) => {
+            Some((_, values))
+                if list_of::<_, 1>(values).is_some_and(|[only]| is_wildcard(only)) =>
+            {
                 Ty::any()
             }
             Some((_, values)) => self.values(&items(values, "a list of types", self.meter)?)?,
             None => self.optional(result)?,
         };
-        if parameters.is("*") {
+        if is_wildcard(parameters) {
             return Ok(Ty::Fun(None, Box::new(result)));
         }
         let result = Weighed(result, 1.max(self.meter.nodes() - before));
@@ -285,5 +284,5 @@ fn dimension(form: Option<&Cursor>) -> Result<Option<usize>> {
         let size = form.small().and_then(|size| usize::try_from(size).ok());
         size.ok_or_else(|| unexpected("a size: a non-negative integer or *", *form))
     };
-    form.filter(|form| !form.is("*")).map(size).transpose()
+    form.filter(|form| !is_wildcard(**form)).map(size).transpose()
 }
