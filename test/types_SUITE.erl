@@ -222,6 +222,19 @@ the_two_zeros_are_as_many_keys_as_the_vm_makes_them(_) ->
      || Key <- [Zero, ["(cons ", Zero, " null)"]]
     ].
 
+a_literal_map_holds_itself_or_is_refused_for_having_both_zeros(_) ->
+    Minus = binary_to_term(<<131, 70, 128, 0:56>>),
+    [
+        case map_size(Map) of
+            1 -> ?assert(venn:member([Map], {cl, [eql, [Map]]}));
+            2 -> says(failure(fun() -> venn:parse({cl, [eql, [Map]]}) end), "-0.0")
+        end
+     || Key <- [fun(Zero) -> Zero end, fun(Zero) -> {[a, Zero]} end, fun(Zero) -> #{k => Zero} end],
+        Map <- [#{Key(Minus) => b}, maps:from_list([{Key(0.0), a}, {Key(Minus), b}])]
+    ],
+    Apart = #{{Minus, a} => Minus, {0.0, b} => 0.0},
+    ?assert(venn:member(Apart, {cl, [eql, Apart]})).
+
 format_works_for_the_widest_and_the_deepest_types(_) ->
     ?assertEqual(100000, length(binary:matches(venn:format({cl_text, "(vector t 100000)"}), <<"any()">>))),
     Wide = fun(Element) -> list_to_tuple(lists:duplicate(40000, Element)) end,

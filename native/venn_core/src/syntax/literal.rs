@@ -1,8 +1,8 @@
 //! Between a term and the type that holds only that term.
 
 use super::{Association, Spelling, Ty, each};
-use crate::budget::deeper;
-use crate::error::Result;
+use crate::budget::{Budget, deeper};
+use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::term::{Cursor, Data, Term, Value};
 use crate::{Int, error::Place};
@@ -23,6 +23,43 @@ pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
             of(value.to_value())
         })
     })
+}
+
+/// Fails if a map in `value` has keys that differ only in the sign of a zero. No type tells those
+/// apart, so the singleton would be empty.
+pub fn check_keys(value: Cursor, budget: &Budget) -> Result<()> {
+    let is_minus_zero = |float: f64| float == 0.0 && float.is_sign_negative();
+    if value.walk().filter_map(Term::float).any(is_minus_zero) {
+        with_unsigned_zeros(value, budget)?;
+    }
+    Ok(())
+}
+
+fn with_unsigned_zeros(mut value: Cursor, budget: &Budget) -> Result<Value> {
+    let part = |part| deeper(|| with_unsigned_zeros(part, budget));
+    budget.spend(8)?;
+    let mut heads = Vec::new();
+    while let Some((head, tail)) = value.cell() {
+        heads.push(part(head)?);
+        value = tail;
+    }
+    let last = if let Some(elements) = value.elements() {
+        Value::tuple(each(elements, part)?)
+    } else if let Some(entries) = value.entries() {
+        let entries = each(entries, |(key, value)| Ok((part(key)?, part(value)?)))?;
+        let (count, map) = (entries.len(), Value::map(entries));
+        if map.view().entries().map(Iterator::count) != Some(count) {
+            return Err(Error::syntax(
+                "two keys of this map differ only as 0.0 and -0.0 do, which no type tells apart",
+            ));
+        }
+        map
+    } else if value.float() == Some(0.0) {
+        Data::Float(0.0).into()
+    } else {
+        value.to_value()
+    };
+    Ok(if heads.is_empty() { last } else { Value::dotted(heads, last) })
 }
 
 /// The singleton of `value`, in the plainest node that can hold it.

@@ -161,6 +161,7 @@ impl Reader<'_> {
         if form.walk().any(|part| part.is(EVAL) || part.is(BINARY)) {
             return Err(unexpected("a literal that needs no computing", form));
         }
+        literal::check_keys(form, self.meter.budget).map_err(|error| error.at(form.place()))?;
         Ok(if is_plain_data(&value) { literal::of(value) } else { Ty::none() })
     }
 
