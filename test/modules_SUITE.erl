@@ -316,6 +316,16 @@ another_default_is_an_error_that_names_its_field(_) ->
         ]
     ].
 
+a_carriage_return_alone_ends_a_line_in_text_as_in_a_file(_) ->
+    [
+        ?assertEqual(to({Notation, lists:join("\n", Lines)}, erlang), to({Notation, lists:join("\r", Lines)}, erlang))
+     || {Notation, Lines} <- [
+            {erlang, ["% a comment", "-type t() :: a."]},
+            {lfe_text, ["; a comment", "(deftype t 'a)"]},
+            {signature, ["f :: integer -> a", "g :: -> b"]}
+        ]
+    ].
+
 function_bodies_are_passed_over(_) ->
     Text = <<
         "#| a (deftype hidden (atom)) |# (defun f (x) (list #\\( #\\\" '|)| #\"(\" #'m:f/1 #B((x binary)) #.(io:nl) #2r1 `(,x . ,@x)))\n"

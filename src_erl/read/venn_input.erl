@@ -43,7 +43,7 @@ read({abstract, Forms}, _) ->
 read({lfe, _} = Forms, Options) ->
     [native(Forms, "", [], Options)];
 read({Notation, Text}, Options) when Notation =:= lfe_text; Notation =:= signature ->
-    [native({Notation, venn_text:binary(Text)}, "", [], Options)];
+    [native({Notation, venn_text:normalised(venn_text:binary(Text))}, "", [], Options)];
 read(Other, _) ->
     venn_error:bad_argument(
         "{file | dir, Path}, {app | module, Name} or {erlang | abstract | lfe | lfe_text | signature, Declarations}",
