@@ -127,7 +127,7 @@ records_take_part_in_the_algebra(_) ->
             {overlap, "#pt{x :: 1}", "#pt{y :: 1}"},
             {disjoint, "#pt{}", "#line{}"},
             {disjoint, "record()", "tuple() | map()"},
-            {wider, "#{#unit{} => a | b}", "#{#unit{} => a} | #{#unit{} => b}"},
+            {wider, "#{#pt{} => a | b}", "#{#pt{} => a} | #{#pt{} => b}"},
             {wider, "#chain{}", "#chain{next :: stop}"},
             {wider, "#line{}", "#line{from :: #pt{y :: venn:without(any(), pid())}}"}
         ],

@@ -189,6 +189,8 @@ fits(Term, Name, Arguments, _) ->
         {'fun', _} -> is_function(Term);
         {tuple, any} -> is_tuple(Term);
         {map, any} -> is_map(Term);
+        %% Only OTP 29 has the type, and the test.
+        {record, []} -> apply(erlang, is_record, [Term]);
         _ -> false
     end.
 
