@@ -241,6 +241,17 @@ a_later_type_form_spoils_only_its_users(_) ->
      || Later <- [{later_type, 7, a, b}, {type, 7, later, any}, {type, 7, later, []}, {type, 7, record, [{later, 7}]}]
     ].
 
+a_default_that_lfe_cannot_name_is_an_error(_) ->
+    with_records(fun(_) ->
+        [
+            ?assertMatch(
+                {_, {error, #{reason := inexpressible, record := r, field := f}}},
+                {Default, venn:declarations({erlang, ["-record(r, {f = ", Default, "})."]}, lfe_text)}
+            )
+         || Default <- ["#geo:pt{x = 1}", "(g())#geo:pt{x = 1}", "(g())#geo:pt.x", "(g())#_.x"]
+        ]
+    end).
+
 records_as_keys_are_counted_or_unknown(_) ->
     with_records(fun(Options) ->
         Ask = fun(Key) ->

@@ -32,6 +32,12 @@ fn leaf(tag: &str, form: Cursor) -> Option<Name> {
     tuple_of(form).filter(|[own, _, _]| own.is(tag))?[2].name()
 }
 
+/// LFE has no way to name a record's module, or to leave out its name.
+fn record(name: Cursor) -> Result<Value> {
+    let plain = name.name().filter(|name| name != "_");
+    plain.map(Value::atom).ok_or_else(|| unsupported("a record that is not named by one atom"))
+}
+
 fn unsupported(what: &str) -> Error {
     Error::syntax(format!("venn does not translate {what} to LFE"))
 }
@@ -80,17 +86,17 @@ impl Translator<'_> {
                 }
                 ("record", [name, fields]) => Value::form(
                     "record",
-                    std::iter::once(name.to_value()).chain(self.fields(*fields)?),
+                    std::iter::once(record(*name)?).chain(self.fields(*fields)?),
                 ),
                 ("record", [base, name, fields]) => Value::form(
                     "record-update",
-                    [one(base)?, name.to_value()].into_iter().chain(self.fields(*fields)?),
+                    [one(base)?, record(*name)?].into_iter().chain(self.fields(*fields)?),
                 ),
                 ("record_index", [name, index]) => {
-                    Value::form("record-index", [name.to_value(), field(index)?])
+                    Value::form("record-index", [record(*name)?, field(index)?])
                 }
                 ("record_field", [base, name, index]) => {
-                    Value::form("record-field", [one(base)?, name.to_value(), field(index)?])
+                    Value::form("record-field", [one(base)?, record(*name)?, field(index)?])
                 }
                 ("op", [operator, operands @ ..]) => {
                     self.operation(&name_of(*operator, "an operator")?, each(operands, one)?)?
