@@ -35,8 +35,10 @@ test-build:
 	@sh scripts/setup test
 	@$(REBAR) as test compile
 
+# ROWS="json scaling" runs only those. RUNS=3 prints the medians and ranges of three runs as Markdown.
+RUNS ?= 1
 bench: test-build
-	@$(ERL) -run venn_bench main -run init stop
+	@$(ERL) -run venn_bench main $(RUNS) $(ROWS) -run init stop
 
 safety: test-build
 	@$(ERL) -run venn_bench_safety main

@@ -2,22 +2,37 @@
 -module(venn_bench_scaling).
 -compile([export_all]).
 
-%% The median time of one run, and the memory that its result holds. Each has a VM to itself,
-%% where no freed memory is lying about.
-measure(Workload, Size) -> {in_new_vm(?MODULE, time, [Workload, Size]), in_new_vm(?MODULE, memory, [Workload, Size])}.
+sizes() ->
+    [
+        compare(Workload, Small)
+     || {Workload, Small} <- [
+            {tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}, {erlang_source, 1000}, {lfe_source, 1000}
+        ]
+    ].
 
-in_new_vm(Module, Function, Arguments) ->
-    Paths = [filename:dirname(code:which(Own)) || Own <- [venn, venn_test, ?MODULE]],
-    {ok, Peer, _} = peer:start_link(#{connection => standard_io, args => ["-pa" | Paths]}),
-    try
-        peer:call(Peer, Module, Function, Arguments, infinity)
-    after
-        peer:stop(Peer)
-    end.
+%% Each size has a VM to itself for the time, where the two take turns, and another for the memory.
+compare(Workload, Small) ->
+    Name = io_lib:format("~s, ~b against ~b: ", [Workload, 10 * Small, Small]),
+    Side = fun(Call, Size) ->
+        Call(?MODULE, prepare, [Workload, Size]),
+        fun() -> Call(?MODULE, time, []) end
+    end,
+    Times = venn_bench_vm:with(fun(One) ->
+        venn_bench_vm:with(fun(Other) -> venn_bench:in_turns([Side(One, 10 * Small), Side(Other, Small)], 15) end)
+    end),
+    venn_bench:within([Name, "time"], list_to_tuple(Times), 1, 15),
+    Bytes = [in_new_vm(?MODULE, memory, [Workload, Size]) || Size <- [10 * Small, Small]],
+    venn_bench:row([Name, "memory"], memory, list_to_tuple(Bytes), {within, 15}).
 
-time(Workload, Size) ->
-    Run = prepared(Workload, Size),
-    venn_bench:median([venn_bench:collected(venn_bench:timed(Run)) || _ <- lists:seq(1, 15)]).
+in_new_vm(Module, Function, Arguments) -> venn_bench_vm:call(Module, Function, Arguments).
+
+prepare(Workload, Size) -> persistent_term:put(?MODULE, prepared(Workload, Size)).
+
+%% The first run wakes a VM that has slept through the other's turn.
+time() ->
+    Run = venn_bench:timed(persistent_term:get(?MODULE)),
+    Run(),
+    venn_bench:collected(Run).
 
 %% Many results are kept, so that the growth stands out from what building them took in passing.
 memory(Workload, Size) ->
