@@ -2,7 +2,7 @@
 
 use crate::budget::Budget;
 use crate::decide::{
-    Doubt, Example, Reading, Relations, Sealed, Solver, Space, Verdict, small_witness,
+    Doubt, Example, Reading, Relations, Sealed, SideBySide, Solver, Space, Verdict, small_witness,
 };
 use crate::error::{Problem, Result};
 use crate::handle::{Node, Type};
@@ -27,6 +27,23 @@ pub fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
         Err(error) if *error.problem() == Problem::Exhausted => Ok(unknown),
         other => other,
     }
+}
+
+#[inline]
+fn side_by_side(
+    question: Question,
+    a: Id,
+    b: Id,
+    space: &Space,
+    budget: &Budget,
+) -> Result<Option<bool>> {
+    let mut sides = SideBySide::new(space);
+    let answer = match question {
+        Question::Subtype => sides.is_within(a, b).then_some(true),
+        Question::Equivalent => (sides.is_within(a, b) && sides.is_within(b, a)).then_some(true),
+        Question::Disjoint => sides.are_disjoint(a, b),
+    };
+    budget.spend(sides.steps()).and(Ok(answer))
 }
 
 impl<'a> Pair<'a> {
@@ -73,6 +90,9 @@ impl<'a> Pair<'a> {
     ) -> Result<Option<bool>> {
         let mut space = Space::default();
         let (a, b) = (nodes[0].place(&mut space, budget)?, nodes[1].place(&mut space, budget)?);
+        if let Some(answer) = side_by_side(question, a, b, &space, budget)? {
+            return Ok(Some(answer));
+        }
         let goals: &[[Id; 2]] = match question {
             Question::Subtype => &[[a, !b]],
             Question::Equivalent => &[[a, !b], [b, !a]],

@@ -24,6 +24,7 @@ mod products;
 mod records;
 mod regions;
 mod scalars;
+mod side_by_side;
 mod space;
 mod twins;
 mod unseen;
@@ -37,6 +38,7 @@ pub use doubt::{Doubt, Verdict};
 pub use example::{Example, small_witness};
 use goal::Goal;
 pub use plain::Listing;
+pub use side_by_side::SideBySide;
 pub use space::{Placed, Space};
 pub use unseen::{Reading, Relation, Relations, Sealed, Tests};
 

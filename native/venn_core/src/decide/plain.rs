@@ -56,7 +56,7 @@ impl<'s> Listing<'s> {
         }
     }
 
-    fn has_copy(self, shape: Placed, space: &Space) -> bool {
+    pub fn has_copy(self, shape: Placed, space: &Space) -> bool {
         let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
         let print = &shape.indexed.fingerprint;
         let mut alike = run_of(self.entries, key(&self.entry_for(shape, space)), key).iter();

@@ -43,6 +43,19 @@ impl Atoms {
         is_listed != self.is_cofinite
     }
 
+    pub fn is_within(&self, other: &Atoms) -> bool {
+        match self.is_cofinite {
+            false => self.names.iter().all(|name| other.contains(name)),
+            true => other.is_cofinite && !other.names.iter().any(|name| self.contains(name)),
+        }
+    }
+
+    pub fn meets(&self, other: &Atoms) -> bool {
+        let size = |atoms: &Atoms| (atoms.is_cofinite, atoms.names.len());
+        let (fewer, more) = if size(self) <= size(other) { (self, other) } else { (other, self) };
+        fewer.is_cofinite || fewer.names.iter().any(|name| more.contains(name))
+    }
+
     pub fn complement(&self) -> Atoms {
         Atoms { is_cofinite: !self.is_cofinite, names: self.names.clone() }
     }

@@ -87,6 +87,29 @@ impl Ranges {
         }
     }
 
+    pub fn is_within(&self, other: &Ranges) -> bool {
+        !self.has_one_where(other, false)
+    }
+
+    pub fn meets(&self, other: &Ranges) -> bool {
+        let (fewer, more) =
+            if self.edges.len() <= other.edges.len() { (self, other) } else { (other, self) };
+        fewer.has_one_where(more, true)
+    }
+
+    /// Whether it has a member whose membership of `other` is `wanted`.
+    fn has_one_where(&self, other: &Ranges, wanted: bool) -> bool {
+        let offset = usize::from(self.has_lowest);
+        (0..self.edges.len() + offset).step_by(2).any(|index| {
+            let start = index.checked_sub(offset).map(|start| &self.edges[start]);
+            let (passed, is_member) =
+                start.map_or((0, other.has_lowest), |start| other.locate(start));
+            let flips_within =
+                |flip: &Int| self.edges.get(index + 1 - offset).is_none_or(|end| flip < end);
+            is_member == wanted || other.edges.get(passed).is_some_and(flips_within)
+        })
+    }
+
     pub fn complement(&self) -> Ranges {
         Ranges { has_lowest: !self.has_lowest, edges: self.edges.clone() }
     }

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use venn_core::budget::{BUILD_STEPS, Budget, QUERY_STEPS};
-use venn_core::decide::Example;
+use venn_core::decide::{Example, Reading, SideBySide, Solver, Space};
 use venn_core::handle::{Combined, Operation, Type};
 use venn_core::limits::Meter;
 use venn_core::matcher::{Facts, Matcher, Outcome, Program};
@@ -149,6 +149,23 @@ proptest! {
         }
         prop_assert_eq!(ask(Question::Subtype, &a, &b), !inhabited[1] && !inhabited[5], "{}", problem);
         prop_assert_eq!(ask(Question::Disjoint, &a, &b), !inhabited[3] && !inhabited[7], "{}", problem);
+    }
+
+    #[test]
+    fn comparing_side_by_side_agrees_with_the_search(problem in problems()) {
+        let budget = &Budget::new(QUERY_STEPS);
+        let world = World::new(&problem);
+        let models = problem.types.iter().chain(&problem.declared);
+        let types: Vec<_> = models.flat_map(|model| if let Model::Or(parts) = model { &parts[..] } else { std::slice::from_ref(model) }).map(|model| world.build(model)).collect();
+        for (a, b) in itertools::iproduct!(&types, &types) {
+            let (a, b) = (a.built(budget).unwrap(), b.built(budget).unwrap());
+            let space = Space::new(&a.graph, &b.graph);
+            let (a, b) = (space.first(a.id), space.second(b.id));
+            let mut solver = Solver::new(&space, Reading::default(), budget);
+            prop_assert!(!SideBySide::new(&space).is_within(a, b) || solver.is_subset(a, b).unwrap(), "{}", problem);
+            let are_disjoint = solver.is_empty(&[a, b]).unwrap();
+            prop_assert_ne!(SideBySide::new(&space).are_disjoint(a, b), Some(!are_disjoint), "{}", problem);
+        }
     }
 
     #[test]
