@@ -5,7 +5,7 @@
 
 -define(MIB, (1 bsl 20)).
 
-main() -> main([limits, hard_queries, steps, schedulers, killing, flat_types, flat_envs]).
+main() -> main([limits, hard_queries, steps, schedulers, killing, flat_types, flat_envs, churn, small_results]).
 
 main(Checks) ->
     Rows = [report(Row) || Check <- Checks, Row <- venn_bench_scaling:in_new_vm(?MODULE, Check, [])],
@@ -139,6 +139,30 @@ flat_envs() ->
         {ok, Env} = venn:env([{lfe, [[defmodule, m], [deftype, t, {N, [atom]}]]}]),
         true = venn:member({N, a}, ['m:t'], #{env => Env})
     end).
+
+%% The alternatives overlap each other and the rest, so no summary settles a step.
+churn() ->
+    Alternatives = [venn:type({[range, N, N + 2], [list, [atom]]}) || N <- lists:seq(1, 8)],
+    put(churned, venn:union(["{0..5, list()} | [atom()]" | Alternatives])),
+    Step = fun(N) ->
+        One = lists:nth(N rem 8 + 1, Alternatives),
+        put(churned, venn:union([venn:difference(get(churned), One), One])),
+        false = venn:disjoint(get(churned), One)
+    end,
+    Time = fun() -> venn_bench:median([milliseconds(fun() -> each(1, 4000, Step) end) || _ <- lists:seq(1, 7)]) end,
+    Early = Time(),
+    Growth = growth("growth over 400,000 steps of removing and adding", 1000, 400000, Step),
+    Growth ++ [{"  and the time of a step then, against before", 100 * Time() / Early, "%", 200}].
+
+small_results() ->
+    Huge = fun(From, To) -> venn:type(['UNION' | [{N, [list, [range, 0, N]]} || N <- lists:seq(From, To)]]) end,
+    Use = fun(N) ->
+        [A, B, C] = [Huge(N, N + 5000), Huge(N + 1, N + 5000), Huge(N + 5000, N + 10000)],
+        Small = [venn:intersection([A, {N + K, '_'}]) || K <- lists:seq(1, 5)],
+        put({kept, N}, [venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small]),
+        garbage_collect()
+    end,
+    growth("growth over small results of 180 huge types", 20, 60, Use).
 
 growth(Name, WarmUp, Count, Use) ->
     Settled = fun() ->

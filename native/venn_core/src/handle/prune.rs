@@ -1,10 +1,10 @@
 //! Folding a long chain of operations so that it keeps only what still matters.
 //!
 //! A chain is a list of steps that each add a set or remove one, and for any term the last step
-//! that holds it decides. So a step is dead if its set comes again later, if it adds what the next
+//! that holds it decides. So a step is dead if its set comes again later, if it adds what later
 //! ones remove, or if it removes what nothing adds.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fold::copied;
 use super::{Built, Node};
@@ -110,61 +110,83 @@ fn junction_depths(draft: &Draft) -> Result<Vec<u32>> {
     Ok(depths)
 }
 
+/// Unions of runs that remove, laid out as a Fenwick tree, so that a few make up any last so many.
+struct Removals(Vec<Ref>);
+
+impl Removals {
+    fn new(runs: &[Run], draft: &mut Draft) -> Result<Removals> {
+        let last_first: Vec<&Run> = runs.iter().rev().filter(|run| !run.adds).collect();
+        let block = |end: usize| {
+            let runs = &last_first[end & (end - 1)..end];
+            draft.or(runs.iter().flat_map(|run| run.sets.iter().copied()).collect())
+        };
+        each(1..=last_first.len(), block).map(Removals)
+    }
+
+    fn last(&self, count: usize) -> impl Iterator<Item = Ref> {
+        let ends = std::iter::successors(Some(count), |end| Some(end & end.checked_sub(1)?));
+        ends.take_while(|end| *end > 0).map(|end| self.0[end - 1])
+    }
+}
+
 /// A new draft of the steps that are left, and whether any that adds was dropped.
-fn without_dead_steps<'b>(
-    mut draft: Draft<'b>,
-    mut runs: Vec<Run>,
-) -> Result<(Draft<'b>, Ref, bool)> {
+fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft<'b>, Ref, bool)> {
     let budget = draft.budget;
-    let unions = each(&runs, |run| draft.or(run.sets.clone()))?;
-    let added =
-        draft.or(runs.iter().filter(|run| run.adds).flat_map(|run| run.sets.clone()).collect())?;
+    let sets_that =
+        |adds| runs.iter().filter(move |run| run.adds == adds).flat_map(|run| &run.sets);
+    let (removals, added) =
+        (Removals::new(&runs, &mut draft)?, draft.or(sets_that(true).copied().collect())?);
     // Of an intersection with a union, only the members that meet something matter.
-    let factors = |set: Ref| members(&draft, !set, true).unwrap_or_default();
-    let removed = runs.iter().filter(|run| !run.adds).flat_map(|run| &run.sets);
-    let narrowing: rustc_hash::FxHashMap<Ref, Vec<Ref>> =
-        removed.map(|set| (*set, factors(*set))).collect();
+    let narrowing: FxHashMap<Ref, Vec<Ref>> =
+        sets_that(false).filter_map(|set| Some((*set, members(&draft, !*set, true)?))).collect();
     let outline = draft.finish()?.0;
     let sets = runs.iter().flat_map(|run| &run.sets).chain(narrowing.values().flatten());
-    let roots: Vec<Ref> = sets.chain(&unions).chain([&added]).copied().collect();
+    let roots: Vec<Ref> = sets.chain(&removals.0).chain([&added]).copied().collect();
     let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
     let space = Space::new(&graph, &graph);
     let mut solver = Solver::new(&space, Reading::default(), budget);
-    let mut are_disjoint = |a: Ref, b: Ref| {
-        let goal = [a, b].map(|node| space.first(graph.id(node)));
+    let mut is_empty = |nodes: &[Ref]| {
+        let goal: Vec<_> = nodes.iter().map(|node| space.first(graph.id(*node))).collect();
         budget.attempt(SEARCH_STEPS, || solver.is_empty(&goal)).map(|found| found == Some(true))
     };
-    let (mut next, mut root, mut has_shrunk) = (Draft::new(budget), Ref::NONE, false);
+    let (mut next, mut alive, mut has_shrunk) = (Draft::new(budget), Vec::<Run>::new(), false);
     let mut copier = next.copier(&outline, true)?;
-    for (position, run) in runs.iter_mut().enumerate() {
-        let mut alive = vec![root];
+    let mut later_removals = removals.0.len();
+    for run in &runs {
+        later_removals -= usize::from(!run.adds);
         for &set in &run.sets {
-            let matters_in =
-                if run.adds { unions.get(position + 1).map(|later| !*later) } else { Some(added) };
-            if matters_in.map_or(Ok(false), |region| are_disjoint(set, region))? {
-                has_shrunk |= run.adds;
-            } else if let Some(members) =
-                narrowing.get(&set).filter(|members| !run.adds && !members.is_empty())
-            {
-                let mut meeting = Vec::new();
-                for &member in members {
-                    meeting.extend(
-                        (!are_disjoint(member, added)?)
-                            .then(|| copier.import(member, &mut next))
-                            .transpose()?,
-                    );
+            let goal: Vec<Ref> = match run.adds {
+                true => {
+                    removals.last(later_removals).map(|removed| !removed).chain([set]).collect()
                 }
-                alive.push(!next.or(meeting)?);
-            } else {
-                alive.push(copier.import(set, &mut next)?);
+                false => vec![set, added],
+            };
+            if goal.len() > 1 && is_empty(&goal)? {
+                has_shrunk |= run.adds;
+                continue;
+            }
+            let copy = match narrowing.get(&set) {
+                None => copier.import(set, &mut next)?,
+                Some(members) => {
+                    let mut meeting = Vec::new();
+                    for &member in members {
+                        if !is_empty(&[member, added])? {
+                            meeting.push(copier.import(member, &mut next)?);
+                        }
+                    }
+                    !next.or(meeting)?
+                }
+            };
+            match alive.last_mut() {
+                Some(last) if last.adds == run.adds => last.sets.push(copy),
+                _ => alive.push(Run { adds: run.adds, sets: vec![copy] }),
             }
         }
-        root = if run.adds {
-            next.or(alive)?
-        } else {
-            let removed = next.or(alive.split_off(1))?;
-            next.and(vec![root, !removed])?
-        };
+    }
+    let mut root = Ref::NONE;
+    for Run { adds, sets } in alive {
+        let own = next.or(sets)?;
+        root = if adds { next.or(vec![root, own])? } else { next.and(vec![root, !own])? };
     }
     Ok((next, root, has_shrunk))
 }

@@ -78,26 +78,32 @@ impl<'s> Survey<'s> {
         for &entry in &flat.entries {
             let shape = self.solver.space.placed(id.part(), entry);
             let mut own = self.of_shape(shape, detail)?;
-            if own.sure.without(summary.sure).is_any() && !self.is_inhabited(shape)? {
-                own.sure = Features::NONE;
+            if own.sure.without(summary.sure).is_any() {
+                match self.is_inhabited(shape)? {
+                    Some(true) => {}
+                    Some(false) => continue,
+                    None => own.sure = Features::NONE,
+                }
             }
             summary = summary | own;
         }
         Ok(summary)
     }
 
-    /// `false` says nothing.
-    fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<bool> {
+    /// For every meaning of the unseen sets, or `None`.
+    fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
         let (budget, before) = (self.solver.budget, self.solver.budget.spent());
         if self.steps_left == 0 {
-            return Ok(false);
+            return Ok(None);
         }
         let search = || self.solver.shapes_witness(shape.entry.kind, &[shape], &[]);
         let found = budget.attempt(self.steps_left, search)?;
         // A solver that was stopped halfway is not asked again.
         let left = self.steps_left.saturating_sub(budget.spent() - before);
         self.steps_left = if found.is_some() { left } else { 0 };
-        Ok(found.flatten().is_some())
+        Ok(found
+            .map(|witness| witness.is_some())
+            .filter(|has| *has || !self.solver.space.has_unseen()))
     }
 
     /// What is sure here is so only if the shape has a term.

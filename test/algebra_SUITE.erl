@@ -1,0 +1,91 @@
+%% The algebra shares its operands, and folds and prunes them, without changing any answer.
+-module(algebra_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-import(venn_model, [pick/1]).
+
+all() -> venn_test:cases(?MODULE).
+
+init_per_testcase(Case, Config) -> properties_SUITE:init_per_testcase(Case, Config).
+
+end_per_testcase(_, _) -> ok.
+
+an_operation_that_changes_nothing_gives_its_operand(_) ->
+    [Byte, Integer, Atom] = [venn:type(Text) || Text <- ["byte()", "integer()", "atom()"]],
+    ?assertEqual(
+        [Integer, Byte, Byte, venn:bottom(), venn:bottom()],
+        [
+            venn:union([Byte, Integer]),
+            venn:intersection([Integer, Byte]),
+            venn:difference(Byte, Atom),
+            venn:difference(Byte, Integer),
+            venn:intersection([Byte, Integer, Atom])
+        ]
+    ).
+
+%% Each step changes a handle, and which of some terms should be in it.
+step({Type, Inside}, {Other, Others}) ->
+    pick([
+        fun() -> {venn:union([Type, Other]), ordsets:union(Inside, Others)} end,
+        fun() -> {venn:union([Other, Type]), ordsets:union(Inside, Others)} end,
+        fun() -> {venn:difference(Type, Other), Inside -- Others} end,
+        fun() -> {venn:intersection([venn:negation(Other), Type]), Inside -- Others} end
+    ]).
+
+a_long_chain_has_the_terms_that_its_steps_leave(_) ->
+    [
+        begin
+            Forms = [venn_model:parsed(venn_model:type(2)) || _ <- lists:seq(1, 12)],
+            Terms = lists:enumerate([venn_model:draw(Form) || Form <- Forms, _ <- [1, 2, 3]]),
+            Operands = [
+                {venn:type({abstract, Form}), [N || {N, Term} <- Terms, venn_model:member(Term, Form)]}
+             || Form <- Forms
+            ],
+            Step = fun(Count, Before) ->
+                {Type, Inside} = After = (step(Before, pick(Operands)))(),
+                Count rem 25 =:= 0 andalso ?assertEqual(Inside, [N || {N, Term} <- Terms, venn:member(Term, Type)]),
+                After
+            end,
+            lists:foldl(Step, hd(Operands), lists:seq(1, 150))
+        end
+     || _ <- lists:seq(1, 40)
+    ].
+
+removing_and_adding_the_same_alternatives_leaves_no_trace(_) ->
+    Texts = ["{1..3, a}", "{2..4, a | b}", "venn:rec(r, [venn:self(r)] | 1)", "#{k => 1}"],
+    Step = fun(Text, Type) -> venn:union([venn:difference(Type, Text), Text]) end,
+    Churned = lists:foldl(Step, venn:type("{0..2, _}"), lists:append(lists:duplicate(2000, Texts))),
+    ?assert(venn:equivalent(Churned, venn:union(["{0..2, _}" | Texts]), #{budget => 20000})).
+
+a_sliding_window_keeps_only_what_is_in_it(_) ->
+    Step = fun(N, Type) -> venn:difference(venn:union([Type, {N + 3, [atom]}]), {N, '_'}) end,
+    Window = lists:foldl(Step, venn:bottom(), lists:seq(1, 3000)),
+    ?assertEqual(<<"{3001, atom()} | {3002, atom()} | {3003, atom()}">>, venn:format(Window)).
+
+huge(From, To) ->
+    Alternative = fun(N) -> [{N, [list, [range, 0, N]]}, 2 * N, [map, ['venn:required', [quote, k]], N]] end,
+    venn:type(['UNION', [quote, a], [quote, b], [pid] | lists:flatmap(Alternative, lists:seq(From, To))]).
+
+a_small_result_of_huge_operands_is_right(_) ->
+    [A, B, C] = [huge(1, 2000), huge(2, 2000), huge(2000, 4000)],
+    [
+        ?assert(venn:equivalent(Expected, Got), Expected)
+     || {Expected, Got} <- [
+            {"{7, [0..7]}", venn:intersection([A, "{7, _}"])},
+            {"{7, [0..7]} | 4 | 6 | a | pid()", venn:intersection(["{7, _} | 3..7 | a | c | identifier()", A])},
+            {"#{k := 9} | a | b", venn:intersection([A, "#{k := 9, _ => _} | venn:without(atom(), c)"])},
+            {"3 | c | {7, x}", venn:difference("2..4 | a | c | {7, [] | x}", A)},
+            {"{1, []} | 2", venn:intersection([venn:difference(A, "{2, _}"), "{1, []} | {2, []} | 2"])},
+            {"3", venn:intersection([venn:negation(A), "2..4"])},
+            {"{1, [0..1]} | 2 | #{k := 1}", venn:difference(A, B)},
+            {"{2000, [0..2000]} | 4000 | #{k := 2000} | a | b | pid()", venn:intersection([B, C])}
+        ]
+    ].
+
+predicates_are_called_in_the_order_of_the_operands(_) ->
+    Even = fun(N) -> N rem 2 =:= 0 end,
+    Options = #{env => venn_test:ok(venn:env([], #{predicates => #{even => Even}}))},
+    Guarded = venn:intersection(["integer()", venn:type({cl_text, "(satisfies even)"}, Options)]),
+    Long = lists:foldl(fun(N, Type) -> venn:union([Type, {N, N}]) end, Guarded, lists:seq(1, 100)),
+    ?assertEqual([true, false, false, true], [venn:member(Term, Long) || Term <- [2, 3, two, {5, 5}]]).
