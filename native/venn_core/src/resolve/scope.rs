@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use elsa::FrozenMap;
+use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Name;
@@ -31,8 +32,9 @@ pub enum Key {
 pub struct Module {
     pub name: Option<Name>,
     pub serial: u64,
-    /// Each with the place of a later declaration that contradicts it, if there is one.
-    declared: FxHashMap<Key, (Declaration, Option<Error>)>,
+    /// Each with the place of a later declaration that contradicts it, if there is one. They are freed
+    /// in the order they were made: a hash's order would miss the cache and scatter the heap.
+    declared: IndexMap<Key, (Declaration, Option<Error>), FxBuildHasher>,
     /// `None` if nothing says what is exported. Then every function with a spec is.
     exports: Option<FxHashSet<NameArity>>,
     pub exported_types: FxHashSet<NameArity>,
