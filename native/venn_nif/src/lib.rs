@@ -18,7 +18,7 @@ mod resources;
 mod schedule;
 
 use beam::{atoms, kinds, storage};
-use ops::{algebra, build, convert, declarations, matching, query, tools};
+use ops::{algebra, build, convert, declarations, matching, query, tools, write_back};
 use venn_core::term::Term;
 
 schedule::nifs! {
@@ -46,7 +46,7 @@ schedule::nifs! {
     load_module/2 => code_path::load_module,
     convert/4 => convert::convert,
     lfe_to_abstract/2 => convert::lfe_to_abstract,
-    format/2 => convert::format,
+    format/2 => write_back::format,
     new_atoms/1 => convert::new_atoms,
     read_signature/1 => convert::read_signature,
     write_signature/1 => convert::write_signature,

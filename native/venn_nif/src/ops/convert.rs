@@ -1,21 +1,18 @@
 //! One type from one notation to another. Erlang text arrives, and leaves, in the abstract format.
 
-use venn_core::error::{Error, Problem, Result};
+use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
-use venn_core::notation::describe::describe;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::notation::signature::{self, Meaning};
 use venn_core::notation::{Options, abstract_format, cl, erlang_text, lfe};
-use venn_core::outline::Naming;
 use venn_core::resolve::{Key, build_type, local_module};
-use venn_core::simplify::names::{ambiguous_test, unshadowed};
-use venn_core::simplify::simplified;
-use venn_core::syntax::{Specifier, Ty};
+use venn_core::syntax::Ty;
 use venn_core::term::{Build, Term, Value, name_of, unexpected};
 use venn_core::widen::names::guard_type;
 use venn_core::widen::{Target, widen};
 
+use super::write_back::{for_its_reader, written_back};
 use crate::beam::{Beam, atoms};
 use crate::code_path::in_scope;
 use crate::encode::Maker;
@@ -91,14 +88,7 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([input, target, settings, scope], budget) = (call.arguments(), call.budget);
     let (options, target, meter) =
         (options(settings)?, name_of(target, "a notation")?, &Meter::new(budget));
-    let write_back = |ty: &Type, module: Option<&_>| {
-        let written =
-            simplified(ty, &Naming { module: module.cloned(), is_for_people: false }, budget)?;
-        match ambiguous_test(&written, ty, budget)? {
-            Some(test) => Err(two_meanings(test, &target, call)?),
-            None => Ok(written),
-        }
-    };
+    let write_back = |ty: &Type, module: Option<&_>| written_back(ty, module, &target, call);
     let mut maker = Maker::new(call);
     let written = match venn_core::term::tuple_of(input) {
         None => write_back(
@@ -175,33 +165,6 @@ fn reply_form<'a>(
         maker.value(form)?
     };
     maker.reply("ok", content)
-}
-
-/// Keeps the built-in names of a handle from the scope's own types of those names.
-fn for_its_reader(ty: &Ty, scope: Beam, call: &Call) -> Result<Ty> {
-    in_scope(call, scope, |scope, local| {
-        let module = scope.module(local)?.filter(|_| local.is_none_or(|name| name != "erlang"));
-        unshadowed(ty, &|name, arity| {
-            module.is_some_and(|own| own.has(&Key::Type(name.into(), arity)))
-        })
-    })
-}
-
-fn two_meanings(test: &Specifier, target: &str, call: &Call) -> Result<Error> {
-    let notation =
-        ["abstract", "lfe", "cl", "signature"].into_iter().find(|own| target.starts_with(own));
-    let part = sexpr::write(&test.to_value(), Dialect::Lisp, call.budget)?;
-    let error = Error::from(Problem::Inexpressible { notation: notation.unwrap_or("cl"), part });
-    Ok(error.advising(Some("the type has two different tests of that name, from two envs".into())))
-}
-
-pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [handle, scope] = call.arguments();
-    let module = scope.fields::<4>()?[1].iter().next().and_then(Term::name);
-    let naming = Naming { module, is_for_people: true };
-    let written = simplified(&held::<Handle>(handle)?.ty, &naming, call.budget)?;
-    let written = for_its_reader(&written, scope, call)?;
-    Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
 }
 
 /// At most how many atoms scanning an Erlang text would make.

@@ -7,3 +7,4 @@ pub mod declarations;
 pub mod matching;
 pub mod query;
 pub mod tools;
+pub mod write_back;

@@ -1,0 +1,57 @@
+//! A handle back to a written type, for `format` and for `convert`.
+
+use venn_core::Name;
+use venn_core::error::{Error, Problem, Result};
+use venn_core::handle::Type;
+use venn_core::limits::Meter;
+use venn_core::notation::describe::describe;
+use venn_core::notation::sexpr::{self, Dialect};
+use venn_core::outline::Naming;
+use venn_core::resolve::Key;
+use venn_core::simplify::names::{ambiguous_test, unshadowed};
+use venn_core::simplify::simplified;
+use venn_core::syntax::{Specifier, Ty};
+use venn_core::term::Term;
+
+use crate::beam::Beam;
+use crate::code_path::in_scope;
+use crate::encode::Maker;
+use crate::resources::{Handle, held};
+use crate::schedule::Call;
+
+/// For a program that reads it in `module`, in the notation `target`.
+pub fn written_back(ty: &Type, module: Option<&Name>, target: &str, call: &Call) -> Result<Ty> {
+    let naming = Naming { module: module.cloned(), is_for_people: false };
+    let written = simplified(ty, &naming, call.budget)?;
+    match ambiguous_test(&written, ty, call.budget)? {
+        Some(test) => Err(two_meanings(test, target, call)?),
+        None => Ok(written),
+    }
+}
+
+/// Keeps the built-in names of a handle from the scope's own types of those names.
+pub fn for_its_reader(ty: &Ty, scope: Beam, call: &Call) -> Result<Ty> {
+    in_scope(call, scope, |scope, local| {
+        let module = scope.module(local)?.filter(|_| local.is_none_or(|name| name != "erlang"));
+        unshadowed(ty, &|name, arity| {
+            module.is_some_and(|own| own.has(&Key::Type(name.into(), arity)))
+        })
+    })
+}
+
+fn two_meanings(test: &Specifier, target: &str, call: &Call) -> Result<Error> {
+    let notation =
+        ["abstract", "lfe", "cl", "signature"].into_iter().find(|own| target.starts_with(own));
+    let part = sexpr::write(&test.to_value(), Dialect::Lisp, call.budget)?;
+    let error = Error::from(Problem::Inexpressible { notation: notation.unwrap_or("cl"), part });
+    Ok(error.advising(Some("the type has two different tests of that name, from two envs".into())))
+}
+
+pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, scope] = call.arguments();
+    let module = scope.fields::<4>()?[1].iter().next().and_then(Term::name);
+    let naming = Naming { module, is_for_people: true };
+    let written = simplified(&held::<Handle>(handle)?.ty, &naming, call.budget)?;
+    let written = for_its_reader(&written, scope, call)?;
+    Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
+}
