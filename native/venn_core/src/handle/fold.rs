@@ -25,6 +25,11 @@ pub fn folded(node: &Node, budget: &Budget) -> Result<Built> {
 }
 
 impl Node {
+    /// In one draft, to which more can be added.
+    pub fn drafted<'b>(&self, budget: &'b Budget<'b>) -> Result<(Draft<'b>, Ref)> {
+        copied(self, budget)
+    }
+
     /// In one outline, with no graph.
     pub fn outlined(&self, budget: &Budget) -> Result<(Outline, Ref)> {
         let (draft, root) = copied(self, budget)?;

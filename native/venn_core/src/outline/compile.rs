@@ -11,6 +11,8 @@ pub enum Coverage<'a> {
     /// as a chain of such would take quadratic space.
     Roots(&'a [Ref]),
     Everything,
+    /// Everything, in a graph that never meets another. Its shapes' numbers do for fingerprints.
+    Alone,
 }
 
 pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result<Graph> {
@@ -28,7 +30,7 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
         walk: 0,
         waiting: match coverage {
             Coverage::Roots(roots) => roots.to_vec(),
-            Coverage::Everything => (0..count).map(Ref::new).collect(),
+            Coverage::Everything | Coverage::Alone => (0..count).map(Ref::new).collect(),
         },
     };
     compiler.sets.push(Set::Plain(Flat::of_kinds(Kinds::ALL)));
@@ -36,7 +38,13 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
     while let Some(node) = compiler.waiting.pop() {
         compiler.set(node)?;
     }
-    compiler.finish()
+    let mut graph = compiler.finish()?;
+    let prints = match coverage {
+        Coverage::Alone => (0..graph.shapes.len() as u64).map(|number| [number, 0]).collect(),
+        _ => fingerprint::of_shapes(&graph, budget)?,
+    };
+    index(&mut graph, prints, budget)?;
+    Ok(graph)
 }
 
 impl Graph {
@@ -282,18 +290,16 @@ impl<'a> Compiler<'a> {
         let in_unions: usize = graph.sets.iter().filter_map(Set::flat).map(Flat::size).sum();
         graph.listed =
             in_unions + graph.shapes.iter().map(|shape| shape.shape.width()).sum::<usize>();
-        index(&mut graph, budget)?;
         Ok(graph)
     }
 }
 
 /// Gives each union's entries their keys, and sorts them.
-fn index(graph: &mut Graph, budget: &Budget) -> Result<()> {
+fn index(graph: &mut Graph, prints: Vec<fingerprint::Fingerprint>, budget: &Budget) -> Result<()> {
     let mut entries: Vec<Entry> = (0..)
         .zip(&graph.shapes)
         .map(|(index, shape)| shape.entry(index, |id| graph.literal(id)))
         .collect();
-    let prints = fingerprint::of_shapes(graph, budget)?;
     for ((entry, shape), print) in entries.iter_mut().zip(&mut graph.shapes).zip(prints) {
         (entry.likeness, shape.fingerprint) = (print[0] as u32, Some(print));
     }

@@ -52,11 +52,12 @@ impl Copier<'_> {
     }
 
     fn copy(&mut self, node: Ref, draft: &mut Draft) -> Result<Ref> {
-        if !self.copies.contains_key(&(node.index() as u32)) {
-            let copy = deeper(|| self.first_copy(self.outline.expr(node), draft))?;
-            self.copies.insert(node.index() as u32, copy);
+        if let Some(copy) = self.copies.get(&(node.index() as u32)) {
+            return Ok(copy.negated_if(node.is_negated()));
         }
-        Ok(self.copied(node))
+        let copy = deeper(|| self.first_copy(self.outline.expr(node), draft))?;
+        self.copies.insert(node.index() as u32, copy);
+        Ok(copy.negated_if(node.is_negated()))
     }
 
     fn copied(&self, node: Ref) -> Ref {

@@ -5,6 +5,7 @@
 //! the algebra itself, or takes too long, the algebra is written.
 
 mod branches;
+mod named;
 pub mod names;
 mod pieces;
 mod shapes;
@@ -17,45 +18,54 @@ use crate::error::{Problem, Result};
 use crate::handle::Type;
 use crate::limits::Meter;
 use crate::notation::describe::describe;
-use crate::outline::{Coverage, Draft, Expr, Label, Naming, Outline, Ref, Transcriber, compile};
+use crate::outline::{Coverage, Expr, Label, Naming, Outline, Ref, Transcriber, compile};
 use crate::set::{Graph, Id};
 use crate::syntax::{Spelling, Ty, each};
 use crate::term::Kind;
 
 const STEPS: u64 = 20_000_000;
+/// What is tried without fingerprints.
+const QUICK_STEPS: u64 = 200_000;
 /// How many nodes a reader would rather have than one spelling.
 const SPELLING_COST: usize = 12;
 /// Up to this many more nodes, a form with no spelling is better than any with one.
 const PLAIN_ALLOWANCE: usize = 200;
+/// A set that lacks some of no more kinds than this is nearly everything.
+const FEW_KINDS: usize = 4;
 
 pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
-    let ty = ty.built(budget)?;
-    let attempt = budget.attempt(STEPS, || {
-        let mut draft = Draft::new(budget);
-        let root = draft.import(&ty.outline, ty.root, true)?;
-        let cons = draft.kind(Kind::Cons)?;
-        let outline = &draft.finish()?.0;
-        let graph = &compile(outline, Coverage::Everything, budget)?;
+    let node = ty.steady_node(budget)?;
+    if let Some(written) = named::plainly(node, naming, budget)? {
+        return Ok(written);
+    }
+    let (mut draft, root) = node.drafted(budget)?;
+    let cons = draft.kind(Kind::Cons)?;
+    let outline = &draft.finish()?.0;
+    let simplify = |coverage| {
+        let graph = &compile(outline, coverage, budget)?;
         let space = &Space::new(graph, graph);
-        let solver = Solver::new(space, Reading::default(), budget);
-        let kinds = Kind::ALL.map(|kind| space.kind(kind));
         Simplifier {
             outline,
             graph,
             space,
-            solver,
+            solver: Solver::new(space, Reading::default(), budget),
             naming,
             meter: &Meter::new(budget),
-            kinds,
+            kinds: Kind::ALL.map(|kind| space.kind(kind)),
             cons,
             open: Vec::new(),
         }
         .ty(&[root])
-    });
+    };
+    // Fingerprints pay only where large parts have copies under other names.
+    let attempt = match budget.attempt(QUICK_STEPS, || simplify(Coverage::Alone)) {
+        Ok(None) => budget.attempt(STEPS, || simplify(Coverage::Everything)),
+        quick => quick,
+    };
     match attempt {
         Ok(Some(ty)) => Ok(ty),
         Err(error) if !matches!(error.problem(), Problem::Limit(_)) => Err(error),
-        _ => transcribed(&ty.outline, &[ty.root], naming, budget),
+        _ => transcribed(outline, &[root], naming, budget),
     }
 }
 
@@ -89,8 +99,8 @@ struct Simplifier<'s> {
     /// The set of each kind.
     kinds: [Id; Kind::ALL.len()],
     cons: Ref,
-    /// The intersections being written.
-    open: Vec<Vec<Ref>>,
+    /// The intersections being written, and whether each has been met again.
+    open: Vec<(Vec<Ref>, bool)>,
 }
 
 /// Its nodes, and how many of them are spellings.
@@ -100,6 +110,10 @@ fn measure(ty: &Ty) -> (usize, usize) {
     ty.walk().fold((0, 0), |(nodes, spellings), part| {
         (nodes + 1, spellings + usize::from(is_spelt(part)))
     })
+}
+
+fn cost((nodes, spellings): (usize, usize)) -> usize {
+    nodes + SPELLING_COST * spellings
 }
 
 impl Simplifier<'_> {
@@ -155,6 +169,9 @@ impl Simplifier<'_> {
                 _ => {}
             }
         }
+        if members.len() < 2 {
+            return Ok(members);
+        }
         let is_declared = |node: &Ref| self.name_of(*node).is_some_and(Label::is_declared);
         for node in members.clone().into_iter().rev().sorted_by_key(is_declared).collect_vec() {
             let others = members.iter().copied().filter(|other| *other != node).collect_vec();
@@ -184,15 +201,20 @@ impl Simplifier<'_> {
         let key = nodes.iter().copied().sorted().collect_vec();
         let binder = |depth: usize| format!("t{}", depth + 1);
         self.meter.budget.spend(self.open.len())?;
-        if let Some(depth) = self.open.iter().position(|open| *open == key) {
+        if let Some(depth) = self.open.iter().position(|(open, _)| *open == key) {
+            self.open[depth].1 = true;
             return Ok(Ty::itself(&binder(depth)));
         }
-        let name = binder(self.open.len());
-        self.open.push(key);
+        self.open.push((key, false));
         let meter = self.meter;
         let body = meter.node(|| self.best_form(&nodes));
-        self.open.pop();
+        let is_met_again = self.open.pop().is_some_and(|(_, is_met_again)| is_met_again);
         let body = body?;
+        if !is_met_again {
+            return Ok(body);
+        }
+        // The form in which it was met again may not be the one that was chosen.
+        let name = binder(self.open.len());
         meter.budget.spend(measure(&body).0)?;
         let recurs = body
             .walk()
@@ -208,26 +230,48 @@ impl Simplifier<'_> {
         }
     }
 
+    /// Whether `set` has all of all but a few kinds.
+    fn is_nearly_everything(&mut self, set: Id) -> Result<bool> {
+        let mut lacking = 0;
+        for kind in self.kinds {
+            lacking += usize::from(!self.solver.is_subset(kind, set)?);
+            if lacking > FEW_KINDS {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn best_form(&mut self, nodes: &[Ref]) -> Result<Ty> {
-        let pieces = self.in_pieces(nodes)?;
-        let (size, spellings) = measure(&pieces);
-        let set = self.set(nodes);
-        let whole_kinds = each(self.kinds, |kind| self.solver.is_subset(kind, set))?;
-        let is_nearly_everything =
-            whole_kinds.into_iter().filter(|is_whole| *is_whole).count() >= Kind::ALL.len() - 4;
-        let algebra = match nodes {
-            [only] if !only.is_negated() && is_nearly_everything => {
-                Ty::any().without(self.in_pieces(&[!*only])?)
-            }
-            [only] if !only.is_negated() => return Ok(pieces),
-            _ if spellings == 0 && size <= PLAIN_ALLOWANCE && !is_nearly_everything => {
-                return Ok(pieces);
-            }
-            _ => self.algebra(nodes, |this, node| this.ty(&[node]))?,
+        let is_nearly_everything = self.is_nearly_everything(self.set(nodes))?;
+        let is_one = matches!(nodes, [only] if !only.is_negated());
+        if is_one && !is_nearly_everything {
+            return self.in_pieces(nodes);
+        }
+        let algebra = |this: &mut Self| match is_one {
+            true => Ok(Ty::any().without(this.in_pieces(&[!nodes[0]])?)),
+            false => this.algebra(nodes, |this, node| this.ty(&[node])),
         };
-        let (algebra_size, algebra_spellings) = measure(&algebra);
-        let cost = size + SPELLING_COST * (spellings + usize::from(is_nearly_everything));
-        Ok(if cost <= algebra_size + SPELLING_COST * algebra_spellings { pieces } else { algebra })
+        // Of names it is quickly written, and then pieces can be given up as soon as they lose to it.
+        let are_names = nodes.iter().all(|node| self.name_of(node.positive()).is_some());
+        let early = are_names.then(|| algebra(self)).transpose()?;
+        let to_beat = early.as_ref().map(|algebra| cost(measure(algebra)));
+        let is_plain =
+            |(size, spellings)| spellings == 0 && size <= PLAIN_ALLOWANCE && !is_nearly_everything;
+        let own_cost =
+            |(size, spellings)| cost((size, spellings + usize::from(is_nearly_everything)));
+        let loses =
+            |least| !is_plain(least) && to_beat.is_some_and(|limit| own_cost(least) > limit);
+        let Some(pieces) = self.in_pieces_unless(nodes, to_beat.map(|_| &loses as _))? else {
+            return early.map_or_else(|| algebra(self), Ok);
+        };
+        let measured = measure(&pieces);
+        self.meter.budget.spend(measured.0)?;
+        if is_plain(measured) {
+            return Ok(pieces);
+        }
+        let algebra = early.map_or_else(|| algebra(self), Ok)?;
+        Ok(if own_cost(measured) <= cost(measure(&algebra)) { pieces } else { algebra })
     }
 
     /// `nodes` joined with `venn:both` and `venn:without`.

@@ -3,16 +3,21 @@
 
 use itertools::Itertools;
 
-use super::Simplifier;
 use super::branches::Branch;
+use super::{Simplifier, measure};
 use crate::error::Result;
 use crate::outline::{Expr, Ref, Transcriber};
-use crate::set::{Id, Ranges, Set, Union};
+use crate::set::{Id, Ranges, Set, Shape, Union};
 use crate::syntax::{Ty, each};
 use crate::term::{Kind, Kinds};
 
 /// Holding each piece against all the others takes quadratic time.
 const MAX_COMPARED: usize = 128;
+/// With more pieces than this, a map gets only so many steps against all the others at once.
+const MANY: usize = 16;
+const JOINT_STEPS: u64 = 30_000;
+
+type Loses<'a> = &'a dyn Fn((usize, usize)) -> bool;
 
 pub(super) struct Piece {
     pub set: Id,
@@ -33,6 +38,48 @@ pub(super) enum Form {
 
 impl Simplifier<'_> {
     pub(super) fn in_pieces(&mut self, nodes: &[Ref]) -> Result<Ty> {
+        Ok(self.in_pieces_unless(nodes, None)?.expect("it has nothing to lose to"))
+    }
+
+    /// Gives up once `loses` holds of the nodes and the spellings that the result has at least.
+    pub(super) fn in_pieces_unless(
+        &mut self,
+        nodes: &[Ref],
+        loses: Option<Loses>,
+    ) -> Result<Option<Ty>> {
+        let pieces = self.pieces(nodes)?;
+        let has_nil = pieces.iter().any(|piece| piece.set == self.kinds[Kind::Nil as usize]);
+        // Tuples are left so only with some taken out: `venn:without(tuple(), {...})` at the least.
+        let takes_out_tuples = |piece: &Piece| {
+            match &piece.form {
+            Form::Shaped(Kind::Tuple, leaves) => leaves.iter().any(|leaf| {
+                leaf.is_negated() && matches!(self.outline.expr(*leaf), Expr::Shape(Shape::Tuple(parts)) if !parts.is_empty())
+            }),
+            _ => false,
+        }
+        };
+        if loses.is_some_and(|loses| loses((4, 1)) && pieces.iter().any(takes_out_tuples)) {
+            return Ok(None);
+        }
+        let (mut members, mut least) = (Vec::with_capacity(pieces.len()), (0, 0));
+        for piece in pieces {
+            let member = self.piece(piece.form, has_nil)?;
+            if let Some(loses) = loses {
+                let (size, spellings) = measure(&member);
+                self.meter.budget.spend(size)?;
+                // A member that is a union, or one node, may be merged with others.
+                let stays = size > 1 && !matches!(member, Ty::Union(_));
+                least = (least.0 + if stays { size } else { 0 }, least.1 + spellings);
+                if loses(least) {
+                    return Ok(None);
+                }
+            }
+            members.push(member);
+        }
+        Ok(Some(Ty::union(merged(members))))
+    }
+
+    fn pieces(&mut self, nodes: &[Ref]) -> Result<Vec<Piece>> {
         let whole = self.set(nodes);
         let (mut pieces, mut numbers, mut done) = (Vec::new(), Vec::new(), Kinds::NONE);
         for branch in self.branches(nodes)? {
@@ -47,12 +94,15 @@ impl Simplifier<'_> {
                 pieces.push(Piece { set: self.set(&leaves), form: Form::Unseen(leaves) });
                 continue;
             }
-            let present = |leaf: &Ref| {
-                self.space.flat(self.id(*leaf)).map_or(Kinds::ALL, |flat| flat.present)
-            };
-            for kind in leaves.iter().fold(!done, |kinds, leaf| kinds & present(leaf)).iter() {
+            let present =
+                leaves.iter().fold(Kinds::ALL, |kinds, leaf| kinds & self.present(self.id(*leaf)));
+            for kind in (present & !done).iter() {
                 let of_kind = self.kinds[kind as usize];
-                let set = self.space.all(self.ids(&leaves).into_iter().chain([of_kind]));
+                // A plain set can be taken from another with no splitting into cases.
+                let set = match leaves[..] {
+                    [only] if present == kind.into() => self.id(only),
+                    _ => self.space.all(self.ids(&leaves).into_iter().chain([of_kind])),
+                };
                 if self.solver.is_empty(&[set])? {
                     continue;
                 } else if self.solver.is_subset(of_kind, whole)? {
@@ -69,10 +119,12 @@ impl Simplifier<'_> {
             }
         }
         let pieces = self.with_numbers(pieces, &numbers);
-        let pieces = self.uncovered(pieces)?;
-        let has_nil = pieces.iter().any(|piece| piece.set == self.kinds[Kind::Nil as usize]);
-        let members = each(pieces, |piece| self.piece(piece.form, has_nil))?;
-        Ok(Ty::union(merged(members)))
+        self.uncovered(pieces)
+    }
+
+    /// The kinds that `set` may have terms of.
+    fn present(&self, set: Id) -> Kinds {
+        self.space.flat(set).map_or(Kinds::ALL, |flat| flat.present)
     }
 
     fn atoms(&mut self, leaves: &[Ref], whole: Id) -> Result<Ty> {
@@ -138,23 +190,50 @@ impl Simplifier<'_> {
 
     /// Names are the last to be dropped.
     fn uncovered(&mut self, pieces: Vec<Piece>) -> Result<Vec<Piece>> {
-        let mut stays = vec![true; pieces.len()];
+        let (mut stays, mut maps_are_dear) = (vec![true; pieces.len()], false);
         let compared =
             (0..pieces.len()).rev().filter(|_| (2..=MAX_COMPARED).contains(&pieces.len()));
         for index in compared.sorted_by_key(|index| matches!(pieces[*index].form, Form::Name(_))) {
             let mut goal = vec![pieces[index].set];
             for other in (0..pieces.len()).filter(|other| *other != index && stays[*other]) {
-                if !self.solver.is_empty(&[pieces[index].set, pieces[other].set])? {
-                    goal.push(!pieces[other].set);
-                }
+                let pair = [pieces[index].set, pieces[other].set];
+                self.meter.budget.spend(1)?;
+                // The solver itself passes over the plain sets that are beside the point.
+                let may_meet = match pair.map(|set| self.space.flat(set)) {
+                    [Some(own), Some(other)] => !(own.present & other.present).is_empty(),
+                    _ => !self.solver.is_empty(&pair)?,
+                };
+                goal.extend(may_meet.then_some(!pair[1]));
             }
-            stays[index] = !self.solver.is_empty(&goal)?;
+            let is_map = matches!(pieces[index].form, Form::Shaped(Kind::Map, _));
+            stays[index] = match is_map && pieces.len() > MANY {
+                true => !self.is_map_covered(&goal, &mut maps_are_dear)?,
+                false => !self.solver.is_empty(&goal)?,
+            };
         }
         Ok(pieces
             .into_iter()
             .zip(stays)
             .filter_map(|(piece, stays)| stays.then_some(piece))
             .collect())
+    }
+
+    /// `goal` is a map, less the others. Once asking about them all at once has proved dear, a map
+    /// is dropped only if one other covers it.
+    fn is_map_covered(&mut self, goal: &[Id], is_dear: &mut bool) -> Result<bool> {
+        let budget = self.meter.budget;
+        if !*is_dear
+            && let Some(is_covered) = budget.attempt(JOINT_STEPS, || self.solver.is_empty(goal))?
+        {
+            return Ok(is_covered);
+        }
+        *is_dear = true;
+        for outside in &goal[1..] {
+            if self.solver.is_empty(&[goal[0], *outside])? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn piece(&mut self, form: Form, has_nil: bool) -> Result<Ty> {

@@ -1,0 +1,47 @@
+%% A handle as text for people.
+-module(format_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-import(venn_test, [ok/1, env/1]).
+
+all() -> venn_test:cases(?MODULE).
+
+names() ->
+    env(
+        "-module(m). -record(r, {f :: ab()}). -type ab() :: a | b. -type abc() :: ab() | c. -type box(T) :: {T}. "
+        "-type one() :: {x, {1}}. -type two() :: {x, {2}}. -type both() :: {x, {1..2}}. "
+        "-type tree() :: leaf | {tree(), ab()}."
+    ).
+
+a_name_is_written_with_its_arguments_simplified(_) ->
+    Options = names(),
+    [
+        ?assertEqual(Expected, venn:format(Type, Options))
+     || {Type, Expected} <- [
+            {"m:ab()", <<"m:ab()">>},
+            {"m:box(term())", <<"m:box(any())">>},
+            {"m:box(m:box('end'))", <<"m:box(m:box('end'))">>},
+            {"m:box(1 | 2 | 3)", <<"m:box(1..3)">>}
+        ]
+    ].
+
+an_operand_that_makes_no_difference_is_left_out(_) ->
+    Options = names(),
+    [One, Two, Both] = [venn:type(Name, Options) || Name <- ["m:one()", "m:two()", "m:both()"]],
+    ?assertEqual(<<"m:one()">>, venn:format(venn:difference(One, Two))),
+    ?assertEqual(<<"m:one()">>, venn:format(venn:intersection([Both, One]))),
+    ?assertEqual(<<"none()">>, venn:format(venn:intersection([One, Two]))),
+    ?assertEqual(<<"none()">>, venn:format(venn:difference(One, Both))),
+    ?assertEqual(<<"{x, {2}}">>, venn:format(venn:difference(Both, One))).
+
+a_name_with_two_meanings_is_written_for_neither(_) ->
+    [Old, New] = [venn:type("m:t()", env("-module(m). -type t() :: {x, {" ++ Part ++ "}}.")) || Part <- ["1", "2"]],
+    ?assertEqual(<<"{x, {1}}">>, venn:format(venn:difference(Old, New))).
+
+maps_with_optional_keys_stay_unless_others_cover_them(_) ->
+    Shapes = [io_lib:format("#{k~b => integer(), any() => any()}", [N]) || N <- lists:seq(1, 50)],
+    Text = iolist_to_binary(lists:join(" | ", Shapes)),
+    ?assertEqual(Text, venn:format(Text)),
+    ?assertEqual(Text, venn:format(<<"#{k7 => 1} | ", Text/binary>>)),
+    ?assertEqual(<<"#{a := 1} | #{b => 2}">>, venn:format("#{a := 1} | #{} | #{b => 2}")).
