@@ -15,6 +15,7 @@ subjects() ->
         {members, [{json, "by hand"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {checks, [{contracts, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
+        {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
         {scaling, [{sizes, "a tenth"}]},
         {processes, [{two_processes, "one process"}]}
     ].

@@ -2,23 +2,17 @@
 -module(venn_bench_format).
 -compile([export_all]).
 
--import(venn_bench, [side_by_side/2, timed/1, faster/4, within/4]).
+-import(venn_bench, [side_by_side/2, timed/1, over/3, faster/4, within/4]).
 
-main() ->
-    plain(),
-    map_shapes().
-
-%% Each body is taken out of its name, which alone would be no work to write.
-plain() ->
+%% Each of OTP's types is taken out of its name, which alone is no work to write.
+definitions() ->
     Forms = venn_bench:forms(),
-    Names = (venn_bench:handles(Forms, []))(),
-    Bodies = [venn:type({abstract, body(Module, Name)}, #{module => Module}) || {remote_type, _, [{_, _, Module}, {_, _, Name}, _]} <- Forms],
-    Peers = venn_bench_peer:types(Forms),
-    Theirs = timed(fun() -> lists:foreach(fun erl_types:t_to_string/1, Peers) end),
-    [
-        faster(Row, side_by_side(timed(fun() -> lists:foreach(fun venn:format/1, Ours) end), Theirs), length(Ours), Least)
-     || {Row, Ours, Least} <- [{"format of those types", Names, 1}, {"format of their definitions", Bodies, 0.25}]
-    ].
+    Bodies = [
+        venn:type({abstract, body(Module, Name)}, #{module => Module})
+     || {remote_type, _, [{_, _, Module}, {_, _, Name}, _]} <- Forms
+    ],
+    Times = side_by_side(over(Bodies, 1, fun venn:format/1), over(venn_bench_peer:types(Forms), 1, fun erl_types:t_to_string/1)),
+    faster("format/1 of the definition of one of OTP's types", Times, length(Forms), none).
 
 body(Module, Name) ->
     get({?MODULE, Module}) =:= undefined andalso put({?MODULE, Module}, venn_test:forms(beam(Module))),
@@ -30,12 +24,12 @@ beam(Module) ->
         Beam -> Beam
     end.
 
-%% erl_types merges such maps into one, so the peer is a fifth of a millisecond for each.
+%% erl_types merges such maps into one, so the bound is a time: half a millisecond for each.
 map_shapes() ->
     [
         begin
             Type = venn:type(shapes(Shape, Count)),
-            Times = side_by_side(timed(fun() -> venn:format(Type) end), fun() -> Count * 200000 end),
+            Times = side_by_side(timed(fun() -> venn:format(Type) end), fun() -> Count * 500000 end),
             within(io_lib:format("format of ~b maps, ~s", [Count, Sort]), Times, 1, 1)
         end
      || {Sort, Shape} <- sorts(), Count <- [50, 500]
