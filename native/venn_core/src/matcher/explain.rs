@@ -10,6 +10,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::literals::literal_of;
 use super::shapes::fields_if_named;
 use super::walk::{FREE_FORKS, Walk};
 use super::{Matcher, Truth};
@@ -21,6 +22,8 @@ use crate::syntax::Association;
 use crate::term::{Kind, Term};
 
 const MAX_LEADS: usize = 16;
+/// A wrong tag says more against a map's branch than any number of keys.
+const WRONG_TAG: usize = 1 << 24;
 
 #[derive(Clone)]
 pub enum Step<T> {
@@ -55,6 +58,7 @@ pub enum Explanation<T> {
     Measure(Vec<T>),
 }
 
+type Few<T> = SmallVec<[T; 8]>;
 type Nodes = SmallVec<[Ref; 2]>;
 
 /// A part of the term, and the sets that it fails.
@@ -158,6 +162,7 @@ impl<'a, T: Term> Explainer<'a, T> {
                 _ if next.is_negated() => members.push((next, None)),
                 _ if !seen.insert(next) => {}
                 (Expr::Or(inner), _) => {
+                    seen.reserve(inner.len());
                     pending.extend(inner.iter().rev().map(|member| (*member, None)))
                 }
                 (_, Some(definition)) => pending.push(match &definition.label {
@@ -207,14 +212,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         leads: &mut Vec<Lead<T>>,
     ) -> Result<Option<(Lead<T>, Fault<T>)>> {
         let branches = self.branches(&lead)?;
-        let mut readings: SmallVec<[Reading<T>; 2]> = SmallVec::new();
-        for &(node, record) in &branches {
-            if let (Expr::Shape(shape), false) = (self.outline.expr(node), node.is_negated())
-                && Some(shape.kind()) == lead.term.kind()
-            {
-                readings.extend(self.read(&lead, (node, record), shape, branches.len() == 1)?);
-            }
-        }
+        let readings = self.readings(&lead, &branches)?;
         let least = readings.iter().map(|(weight, _)| *weight).min();
         let (first_new, mut positions) = (leads.len(), SmallVec::<[usize; 2]>::new());
         let mut whole = None;
@@ -228,7 +226,6 @@ impl<'a, T: Term> Explainer<'a, T> {
                 }
             };
             match positions.iter().position(|known| *known == position) {
-                Some(index) if leads[first_new + index].nodes.contains(&node) => {}
                 Some(index) => leads[first_new + index].nodes.push(node),
                 None => {
                     positions.push(position);
@@ -236,10 +233,61 @@ impl<'a, T: Term> Explainer<'a, T> {
                 }
             }
         }
+        for new in leads[first_new..].iter_mut().filter(|new| new.nodes.len() > 1) {
+            new.nodes = new.nodes.iter().copied().unique().collect();
+        }
         if let (Some((_, node)), true) = (whole, branches.len() > 1) {
             lead.nodes = Nodes::from_slice(&[node]);
         }
         Ok(positions.is_empty().then(|| (lead, whole.map_or(Fault::Mismatch, |(fault, _)| fault))))
+    }
+
+    /// Maps with another tag than the term's are read only if no other branch does better.
+    fn readings(
+        &mut self,
+        lead: &Lead<T>,
+        branches: &[Branch<'a>],
+    ) -> Result<SmallVec<[Reading<T>; 2]>> {
+        let (Matcher { graph, budget, .. }, kind) = (self.walk.matcher, lead.term.kind());
+        let mut tag = self.map_tag(lead)?;
+        loop {
+            let mut readings = SmallVec::<[Reading<T>; 2]>::new();
+            for &(node, record) in branches {
+                let (Expr::Shape(shape), false) = (self.outline.expr(node), node.is_negated())
+                else {
+                    continue;
+                };
+                let has_other_tag = |(key, own): &(&Literal, Option<Literal>)| {
+                    let Shape::Map(associations) = shape else { return None };
+                    let literal = |node| graph.literal(graph.id(node));
+                    let field =
+                        associations.iter().find(|a| literal(a.key).as_ref() == Some(key))?;
+                    Some(field.required && Some(&literal(field.value)?) != own.as_ref())
+                };
+                budget.spend(tag.as_ref().map_or(0, |_| shape.width() / 4))?;
+                if Some(shape.kind()) == kind && tag.as_ref().and_then(has_other_tag) != Some(true)
+                {
+                    readings.extend(self.read(lead, (node, record), shape, branches.len() == 1)?);
+                }
+            }
+            if tag.take().is_none() || readings.iter().any(|(weight, _)| *weight < WRONG_TAG) {
+                return Ok(readings);
+            }
+        }
+    }
+
+    /// The key that tells the lead's maps apart, if the term has it, and the literal there.
+    fn map_tag(&self, lead: &Lead<T>) -> Result<Option<(&'a Literal, Option<Literal>)>> {
+        let Matcher { graph, budget, .. } = *self.walk.matcher;
+        let key_of = |node: &Ref| graph.flat(graph.id(*node))?.map_key.as_deref();
+        let Some(wanted) = lead.nodes.iter().find_map(key_of) else { return Ok(None) };
+        for (key, value) in lead.term.entries().into_iter().flatten() {
+            budget.spend(1)?;
+            if literal_of(key).as_ref() == Some(wanted) {
+                return Ok(Some((wanted, literal_of(value))));
+            }
+        }
+        Ok(None)
     }
 
     /// With no `step`, on to the rest of a list.
@@ -382,21 +430,23 @@ impl<'a, T: Term> Explainer<'a, T> {
         associations: &[Association<Ref>],
     ) -> Result<Option<Reading<T>>> {
         let graph = self.walk.matcher.graph;
-        let literals = associations.iter().map(|a| graph.literal(graph.id(a.key))).collect_vec();
-        let general = literals.iter().positions(Option::is_none).collect_vec();
-        let by_literal: FxHashMap<&Literal, usize> = literals
-            .iter()
-            .enumerate()
-            .rev()
-            .filter_map(|(index, key)| Some((key.as_ref()?, index)))
-            .collect();
         self.walk.matcher.budget.spend(4 * associations.len())?;
-        let mut is_used = vec![false; associations.len()];
+        let (mut literals, mut general) = (Few::new(), Few::new());
+        for (index, association) in associations.iter().enumerate() {
+            match graph.literal(graph.id(association.key)) {
+                Some(literal) => literals.push((literal, index)),
+                None => general.push(index),
+            }
+        }
+        literals.sort_unstable();
+        let mut is_used = Few::from_elem(false, associations.len());
         let (mut bad_value, mut unexpected, mut weight) = (None, None, 0);
         for (position, (key, value)) in map.entries().into_iter().flatten().enumerate() {
             self.walk.matcher.budget.spend(2 + general.len())?;
-            let literal = key.name().map(Literal::Atom).or(key.small().map(Literal::Integer));
-            let mut governor = literal.and_then(|literal| by_literal.get(&literal).copied());
+            let mut governor = literal_of(key).and_then(|literal| {
+                let first = literals.get(literals.partition_point(|(own, _)| *own < literal))?;
+                (first.0 == literal).then_some(first.1)
+            });
             for &index in &general {
                 if governor.is_none_or(|own| index < own)
                     && !self.fails(key, associations[index].key)?
@@ -412,8 +462,7 @@ impl<'a, T: Term> Explainer<'a, T> {
             let expected = associations[index].value;
             let is_tag = graph.literal(graph.id(expected)).is_some();
             if (bad_value.is_none() || is_tag) && self.fails(value, expected)? {
-                // A wrong tag says more against a branch than any number of keys.
-                weight += usize::from(is_tag) << 24;
+                weight += usize::from(is_tag) * WRONG_TAG;
                 bad_value = bad_value.or(Some(Objection::Part(
                     position,
                     Step::Value(key),
@@ -427,7 +476,7 @@ impl<'a, T: Term> Explainer<'a, T> {
             .zip(is_used)
             .filter(|(a, is_used)| a.required && !is_used)
             .map(|(a, _)| a.key)
-            .collect_vec();
+            .collect::<Few<_>>();
         let fault = match missing.first() {
             Some(&key) if self.has_key_in(map, key)? => Some(Fault::ShadowedKey(key)),
             Some(&key) => Some(Fault::MissingKey(key)),

@@ -6,6 +6,7 @@
 mod explain;
 mod formula;
 mod funs;
+mod literals;
 mod located;
 mod program;
 mod shapes;

@@ -3,6 +3,7 @@
 use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
 
+use super::literals::ByLiteral;
 use crate::budget::Budget;
 use crate::decide::Progression;
 use crate::error::Result;
@@ -31,16 +32,24 @@ pub(super) struct UnionTable<A> {
     pub tuples: Box<[TupleTable<A>]>,
     pub tuples_of_any_size: Box<[u32]>,
     pub conses: Box<[u32]>,
+    /// Those that `tagged_maps` does not have.
     pub maps: Box<[u32]>,
+    pub tagged_maps: Option<Box<TaggedMaps<A>>>,
     pub records: Box<[u32]>,
 }
 
 pub(super) struct TupleTable<A> {
     pub arity: usize,
-    /// The leading atoms, sorted, and the shape of each.
-    pub tags: Box<[A]>,
-    pub tagged: Box<[u32]>,
+    /// The shapes by their leading literal.
+    pub tagged: ByLiteral<A>,
     pub untagged: Box<[u32]>,
+}
+
+pub(super) struct TaggedMaps<A> {
+    /// Holds only the union's [`Flat::map_key`].
+    pub key: ByLiteral<A>,
+    /// The shapes by the literal that they require there.
+    pub shapes: ByLiteral<A>,
 }
 
 /// [`Ranges`] cut down to what fits a machine word.
@@ -75,9 +84,8 @@ impl SmallRanges {
 }
 
 pub(super) struct MapTable<A> {
-    /// Each literal key with the first association that has it, sorted.
-    pub atoms: Box<[(A, u32)]>,
-    pub integers: Box<[(i64, u32)]>,
+    /// The first association that has each literal key.
+    pub literals: ByLiteral<A>,
     /// The associations whose keys are not literals.
     pub general: Box<[u32]>,
     pub required_literals: usize,
@@ -106,6 +114,17 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Box<[T]> {
     items
 }
 
+/// The shapes that have a tag, each with it, and the others.
+fn split_by_tag(
+    entries: &[Entry],
+    tag: impl Fn(&Entry) -> Option<Literal>,
+) -> (Vec<(Literal, u32)>, Vec<u32>) {
+    entries.iter().partition_map(|entry| match tag(entry) {
+        Some(literal) => Either::Left((literal, entry.shape)),
+        None => Either::Right(entry.shape),
+    })
+}
+
 impl<A: Ord + Clone> UnionTable<A> {
     fn new(set: &Set, graph: &Graph, atom: &mut impl FnMut(&Name) -> A) -> Self {
         let nothing = Flat::default();
@@ -121,22 +140,24 @@ impl<A: Ord + Clone> UnionTable<A> {
         };
         let (mut tuples, mut tuples_of_any_size) = (Vec::new(), Box::default());
         for entries in flat.entries_of(Kind::Tuple).chunk_by(|a, b| a.arity == b.arity) {
-            let (tagged, untagged): (Vec<_>, Vec<_>) =
-                entries.iter().partition_map(|entry| match leading(entry) {
-                    Some(Literal::Atom(name)) => Either::Left((atom(&name), entry.shape)),
-                    _ => Either::Right(entry.shape),
-                });
-            let (tags, tagged): (Vec<_>, Vec<_>) = tagged.into_iter().sorted_unstable().unzip();
+            let (tagged, untagged) = split_by_tag(entries, leading);
             match shape(&entries[0]).arity() {
                 Some(arity) => tuples.push(TupleTable {
                     arity,
-                    tags: tags.into(),
-                    tagged: tagged.into(),
+                    tagged: ByLiteral::new(tagged, atom),
                     untagged: untagged.into(),
                 }),
                 None => tuples_of_any_size = untagged.into(),
             }
         }
+        let (tagged_maps, maps) = split_by_tag(flat.entries_of(Kind::Map), |entry| {
+            let key = flat.map_key.as_deref()?;
+            graph.literal(graph.shapes[entry.shape as usize].required_field(key)?)
+        });
+        let tagged_maps = flat.map_key.as_deref().map(|key| {
+            let key = ByLiteral::new([(key.clone(), 0)], atom);
+            Box::new(TaggedMaps { key, shapes: ByLiteral::new(tagged_maps, atom) })
+        });
         let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
         // Sizes step evenly, so those that have one byte and two have every further one.
         let has_whole_bytes = |entry| match shape(entry) {
@@ -157,7 +178,8 @@ impl<A: Ord + Clone> UnionTable<A> {
             atoms: sorted(flat.atoms.names().iter().map(atom)),
             integers: SmallRanges::new(&flat.integers),
             conses: of_kind(Kind::Cons),
-            maps: of_kind(Kind::Map),
+            maps: maps.into(),
+            tagged_maps,
             records: of_kind(Kind::Record),
         }
     }
@@ -168,19 +190,12 @@ impl<A: Ord + Clone> MapTable<A> {
         let (Shape::Map(associations), Some(keys)) = (&shape.shape, &shape.keys) else {
             return None;
         };
-        let atoms = keys.literal.iter().filter_map(|(key, index)| {
-            if let Literal::Atom(name) = key { Some((atom(name), *index)) } else { None }
-        });
-        let integers = keys.literal.iter().filter_map(|(key, index)| {
-            if let Literal::Integer(n) = key { Some((*n, *index)) } else { None }
-        });
         let first_general = keys.general.first().map_or(u32::MAX, |index| *index);
         let required = (0..).zip(associations).filter(|(_, a)| a.required).map(|(index, _)| index);
         let (literals, others): (Vec<u32>, Vec<u32>) =
             required.partition(|index| *index < first_general);
         Some(MapTable {
-            atoms: sorted(atoms),
-            integers: sorted(integers),
+            literals: ByLiteral::new(keys.literal.iter().cloned(), atom),
             general: keys.general.as_slice().into(),
             required_literals: literals.len(),
             required_others: others.into(),

@@ -17,24 +17,7 @@ impl<A: Ord> MapTable<A> {
     /// The first association whose key is the literal `key`.
     #[inline]
     pub fn literal<T: Term<Atom = A>>(&self, key: T) -> Option<u32> {
-        let found = |index: usize| self.atoms[index].1;
-        let as_atom = || {
-            self.atoms
-                .binary_search_by(|(own, _)| own.cmp(&key.atom()))
-                .ok()
-                .filter(|_| key.is_atom())
-                .map(found)
-        };
-        let as_integer = || {
-            self.integers
-                .binary_search_by_key(&key.small()?, |(own, _)| *own)
-                .ok()
-                .map(|index| self.integers[index].1)
-        };
-        (!self.atoms.is_empty())
-            .then(as_atom)
-            .flatten()
-            .or_else(|| (!self.integers.is_empty()).then(as_integer).flatten())
+        self.literals.get(key).first().copied()
     }
 
     /// The general associations that come before `literal`.

@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::program::UnionTable;
+use super::program::{TaggedMaps, UnionTable};
 use super::{Formula, Matcher, Truth, Variable};
 use crate::Int;
 use crate::budget::deeper;
@@ -252,7 +252,10 @@ impl<'a, T: Term> Walk<'a, T> {
         let runs: [&[u32]; 3] = match kind {
             Some(_) if id.is_negated() || !union.is_plain => return self.enter_boolean(term, id),
             Some(Kind::Cons) => [&union.conses, &[], &[]],
-            Some(Kind::Map) => [&union.maps, &[], &[]],
+            Some(Kind::Map) => match &union.tagged_maps {
+                Some(tagged) => [self.maps_tagged_as(term, tagged)?, &union.maps, &[]],
+                None => [&union.maps, &[], &[]],
+            },
             Some(Kind::Record) => [&union.records, &[], &[]],
             Some(Kind::Tuple) => tuples_for(union, term),
             _ => return self.scalar(term, kind, id).and_then(|truth| self.require(truth)),
@@ -261,6 +264,18 @@ impl<'a, T: Term> Walk<'a, T> {
             [&[only], [], []] | [[], &[only], []] => self.open_shape(term, only),
             _ => self.choose(term, &runs),
         }
+    }
+
+    /// The shapes that require what `map` has at their union's key.
+    #[inline(never)]
+    fn maps_tagged_as(&self, map: T, tagged: &'a TaggedMaps<T::Atom>) -> Result<&'a [u32]> {
+        for (key, value) in map.entries().into_iter().flatten() {
+            self.matcher.budget.spend(1)?;
+            if !tagged.key.get(key).is_empty() {
+                return Ok(tagged.shapes.get(value));
+            }
+        }
+        Ok(&[])
     }
 
     /// Uses the note on this pair if there is one, and arranges for one if it is time.
@@ -415,11 +430,7 @@ fn tuples_for<T: Term>(union: &UnionTable<T::Atom>, term: T) -> [&[u32]; 3] {
     {
         let table = &union.tuples[found];
         runs[1] = &table.untagged;
-        if let Some(tag) = elements.next().map(Term::atom) {
-            let first = table.tags.partition_point(|own| *own < tag);
-            runs[0] = &table.tagged[first..]
-                [..table.tags[first..].iter().take_while(|own| **own == tag).count()];
-        }
+        runs[0] = elements.next().map_or(&[], |tag| table.tagged.get(tag));
     }
     runs
 }
