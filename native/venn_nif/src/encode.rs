@@ -175,7 +175,7 @@ impl<'a> Maker<'a> {
         Ok(made)
     }
 
-    #[inline]
+    #[inline(always)]
     fn gather(
         &self,
         terms: &[Beam<'a>],
@@ -210,7 +210,7 @@ impl<'a> Build for Maker<'a> {
         i64::try_from(integer).map_or_else(|_| self.encode(integer), |small| self.encode(small))
     }
 
-    #[inline]
+    #[inline(always)]
     fn tuple(&mut self, elements: &[Beam<'a>]) -> Beam<'a> {
         // SAFETY: `count` terms of this environment lie at `words`.
         self.gather(elements, |words, count| unsafe {

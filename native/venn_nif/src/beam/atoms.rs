@@ -13,38 +13,58 @@ use venn_core::term::Term;
 
 use super::Beam;
 
-/// These take 320 KiB in each scheduler that has run venn.
-const WORD_SLOTS: usize = 8192;
+/// These take 576 KiB in each scheduler that has run venn.
+const WORD_SLOTS: usize = 16384;
 const NAME_SLOTS: usize = 32768;
 const VERSION: u8 = 131;
 const ATOM_UTF8_EXT: u8 = 118;
 
 /// An atom is a word that means the same for as long as the VM runs, so it can be kept.
 struct Recent {
-    by_word: Vec<Option<(ErlNifTerm, Name)>>,
-    /// Where in `by_word` a name was last put.
+    by_word: Vec<Option<Known>>,
+    /// Where in `by_word` a name was last seen.
     by_name: Vec<u16>,
 }
 
+/// Half a cache line. An atom whose word does not fit is not kept.
+#[derive(Clone)]
+#[repr(align(32))]
+struct Known {
+    word: u32,
+    name_slot: u16,
+    name: Name,
+}
+
 impl Recent {
-    #[inline]
-    fn name(&self, atom: Beam) -> Option<&Name> {
-        let (word, name) = self.by_word.get(word_slot(atom))?.as_ref()?;
-        (*word == atom.word()).then_some(name)
+    #[inline(always)]
+    fn known(&self, atom: Beam) -> Option<&Known> {
+        self.by_word.get(word_slot(atom))?.as_ref().filter(|own| own.word as usize == atom.raw())
+    }
+
+    /// A name that is read is often written next, so this also readies the way back.
+    #[inline(always)]
+    fn name(&mut self, atom: Beam) -> Option<Name> {
+        let slot = word_slot(atom);
+        let own = self.by_word.get(slot)?.as_ref().filter(|own| own.word as usize == atom.raw())?;
+        self.by_name[usize::from(own.name_slot)] = slot as u16;
+        Some(own.name.clone())
     }
 
     #[inline]
     fn word(&self, name: &str) -> Option<ErlNifTerm> {
-        let (word, own) =
-            self.by_word[usize::from(*self.by_name.get(name_slot(name))?)].as_ref()?;
-        (own == name).then_some(*word)
+        let own = self.by_word[usize::from(*self.by_name.get(name_slot(name))?)].as_ref()?;
+        // SAFETY: the type is a transparent wrapper of this integer.
+        let word = unsafe { std::mem::transmute::<usize, ErlNifTerm>(own.word as usize) };
+        (own.name == name).then_some(word)
     }
 
     fn keep(&mut self, atom: Beam, name: Name) {
+        let Ok(word) = u32::try_from(atom.raw()) else { return };
         self.by_word.resize(WORD_SLOTS, None);
         self.by_name.resize(NAME_SLOTS, 0);
-        self.by_name[name_slot(name.as_str())] = word_slot(atom) as u16;
-        self.by_word[word_slot(atom)] = Some((atom.word(), name));
+        let name_slot = name_slot(name.as_str());
+        self.by_name[name_slot] = word_slot(atom) as u16;
+        self.by_word[word_slot(atom)] = Some(Known { word, name_slot: name_slot as u16, name });
     }
 }
 
@@ -78,16 +98,15 @@ fn name_slot(name: &str) -> usize {
 
 #[inline(always)]
 pub fn name(term: Beam) -> Option<Name> {
-    // `try_with` is inlined, which `with` is not.
-    match RECENT.try_with(|recent| recent.borrow().name(term).cloned()) {
-        Ok(Some(name)) => Some(name),
-        _ => learn_name(term),
-    }
+    // The name is copied here, as moving it out of a closure costs more than finding it.
+    // SAFETY: the table is this thread's own, and nothing that holds it calls this.
+    let recent = unsafe { &mut *RECENT.with(RefCell::as_ptr) };
+    recent.name(term).or_else(|| learn_name(term))
 }
 
-#[inline]
+#[inline(always)]
 pub fn is(term: Beam, name: &str) -> bool {
-    match RECENT.try_with(|recent| recent.borrow().name(term).map(|own| own == name)) {
+    match RECENT.try_with(|recent| recent.borrow().known(term).map(|own| own.name == name)) {
         Ok(Some(is_same)) => is_same,
         _ => learn_name(term).is_some_and(|own| own == name),
     }

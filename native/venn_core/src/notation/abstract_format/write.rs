@@ -18,33 +18,53 @@ pub struct Writer<'a, B: Build> {
     release: u32,
     /// The items of the lists being written.
     pending: SmallVec<[B::Term; 16]>,
-    /// Nearly every node has these.
     zero: B::Term,
-    type_tag: B::Term,
-    atom_tag: B::Term,
+    /// Those of [`FREQUENT`] that have been made.
+    frequent: [Option<B::Term>; FREQUENT.len()],
 }
+
+/// The format's own atoms that one type may need many times.
+const FREQUENT: [&str; 10] = [
+    "type",
+    "atom",
+    "user_type",
+    "remote_type",
+    "integer",
+    "var",
+    "union",
+    "tuple",
+    "map_field_assoc",
+    "map_field_exact",
+];
 
 impl<'a, B: Build> Writer<'a, B> {
     /// `release` is that of the OTP whose built-in types are tagged as such.
     pub fn new(build: &'a mut B, release: u32, meter: &'a Meter<'a>) -> Self {
         let zero = build.integer(&Int::ZERO);
-        let (type_tag, atom_tag) = (build.atom("type"), build.atom("atom"));
-        Writer { build, meter, release, pending: SmallVec::new(), zero, type_tag, atom_tag }
+        let frequent = [const { None }; FREQUENT.len()];
+        Writer { build, meter, release, pending: SmallVec::new(), zero, frequent }
     }
 
-    #[inline]
-    fn node(&mut self, tag: &str, parts: &[B::Term]) -> B::Term {
-        let tag = match tag {
-            "type" => self.type_tag.clone(),
-            "atom" => self.atom_tag.clone(),
-            _ => self.build.atom(tag),
-        };
+    /// Once inlined, the search is done by the compiler.
+    #[inline(always)]
+    fn keyword(&mut self, name: &'static str) -> B::Term {
+        match FREQUENT.iter().position(|own| *own == name) {
+            Some(index) => {
+                self.frequent[index].get_or_insert_with(|| self.build.atom(name)).clone()
+            }
+            None => self.build.atom(name),
+        }
+    }
+
+    #[inline(always)]
+    fn node(&mut self, tag: &'static str, parts: &[B::Term]) -> B::Term {
+        let tag = self.keyword(tag);
         let part = |index: usize| parts.get(index).unwrap_or(&self.zero).clone();
         self.build.tuple(&[tag, self.zero.clone(), part(0), part(1)][..2 + parts.len()])
     }
 
-    #[inline]
-    fn named(&mut self, tag: &str, name: &str) -> B::Term {
+    #[inline(always)]
+    fn named(&mut self, tag: &'static str, name: &str) -> B::Term {
         let name = self.build.atom(name);
         self.node(tag, &[name])
     }
@@ -54,9 +74,9 @@ impl<'a, B: Build> Writer<'a, B> {
         self.node("integer", &[integer])
     }
 
-    #[inline]
-    fn applied(&mut self, tag: &str, name: &str, arguments: &[B::Term]) -> B::Term {
-        let parts = [self.build.atom(name), self.build.list(arguments)];
+    #[inline(always)]
+    fn applied(&mut self, tag: &'static str, name: &'static str, arguments: &[B::Term]) -> B::Term {
+        let parts = [self.keyword(name), self.build.list(arguments)];
         self.node(tag, &parts)
     }
 
@@ -72,15 +92,19 @@ impl<'a, B: Build> Writer<'a, B> {
         Ok(written)
     }
 
-    fn predefined(&mut self, name: &str, arguments: &[Ty]) -> Result<B::Term> {
-        let parts = [self.build.atom(name), self.types(arguments)?];
+    #[inline(always)]
+    fn predefined(&mut self, name: &'static str, arguments: &[Ty]) -> Result<B::Term> {
+        let parts = [self.keyword(name), self.types(arguments)?];
         Ok(self.node("type", &parts))
     }
 
     fn types(&mut self, types: &[Ty]) -> Result<B::Term> {
         let first = self.pending.len();
         for ty in types {
-            let written = self.ty(ty)?;
+            let written = match ty {
+                Ty::Atom(name) => self.meter.budget.spend(2).map(|()| self.named("atom", name))?,
+                _ => self.ty(ty)?,
+            };
             self.pending.push(written);
         }
         let list = self.build.list(&self.pending[first..]);
@@ -130,12 +154,11 @@ impl<'a, B: Build> Writer<'a, B> {
                 Ty::Map(associations) => {
                     let fields = self.each(associations, |writer, association| {
                         let pair = [writer.ty(&association.key)?, writer.ty(&association.value)?];
-                        let name = if association.required {
-                            "map_field_exact"
+                        Ok(if association.required {
+                            writer.applied("type", "map_field_exact", &pair)
                         } else {
-                            "map_field_assoc"
-                        };
-                        Ok(writer.applied("type", name, &pair))
+                            writer.applied("type", "map_field_assoc", &pair)
+                        })
                     })?;
                     self.applied("type", "map", &fields)
                 }

@@ -16,16 +16,16 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     let place = form.place();
     let ty = meter.node(|| {
         if let Some((head, rest)) = form.cell() {
-            let name = head
-                .name()
-                .ok_or_else(|| unexpected("a type, which starts with its name", form))?;
+            let Some(name) = &head.name() else {
+                return Err(unexpected("a type, which starts with its name", form));
+            };
             application(name, rest, form, meter)
         } else if form.kind() == Some(Kind::Integer) {
             integer(form, meter).map(Ty::Integer)
         } else if let Some(name) = form.name() {
             Ok(Ty::Variable(name, place))
         } else if let Some(elements) = form.elements() {
-            Ok(Ty::Tuple(each(elements, one)?))
+            Ok(Ty::Tuple(read_all(elements, meter)?))
         } else if let Some(entries) = form.entries() {
             let mut entries = each(entries, |(key, value)| {
                 Ok((key, spelling::association(one(key)?, one(value)?, false)))
@@ -39,11 +39,38 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     ty.map_err(|error| error.at(place))
 }
 
-fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
-    each_item(list, "a proper list", |form| read_type(form, meter))
+/// Quoted atoms are the commonest parts, and are made right where they belong.
+fn read_all<T: Term>(forms: impl Iterator<Item = T>, meter: &Meter) -> Result<Vec<Ty>> {
+    let mut types = Vec::with_capacity(forms.size_hint().0);
+    for form in forms {
+        match quoted_atom(form) {
+            Some(name) => {
+                meter.node(|| Ok(())).map_err(|error| error.at(form.place()))?;
+                types.push(Ty::Atom(name));
+            }
+            None => types.push(read_type(form, meter)?),
+        }
+    }
+    Ok(types)
 }
 
-fn application<T: Term>(name: Name, rest: T, form: T, meter: &Meter) -> Result<Ty> {
+#[inline(always)]
+fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
+    if list.is_nil() {
+        return Ok(Vec::new());
+    }
+    let mut rest = list;
+    let next = || {
+        let item;
+        (item, rest) = rest.cell()?;
+        Some(item)
+    };
+    let types = read_all(std::iter::from_fn(next), meter)?;
+    if rest.is_nil() { Ok(types) } else { Err(unexpected("a proper list", list)) }
+}
+
+#[inline(always)]
+fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<Ty> {
     let one = |form| read_type(form, meter);
     let place: Place = form.place();
     Ok(match name.as_str() {
@@ -109,11 +136,11 @@ fn application<T: Term>(name: Name, rest: T, form: T, meter: &Meter) -> Result<T
         }
         literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
         literal::BINARY => return Err(Error::syntax("a binary is no type; write (bitstring m n)")),
-        _ => match split_remote(&name) {
+        _ => match split_remote(name) {
             Some((module, name)) => {
                 spelling::remote(module.into(), name.into(), read_types(rest, meter)?, place)?
             }
-            None => Ty::call(Home::Local, name, read_types(rest, meter)?, place),
+            None => Ty::call(Home::Local, name.clone(), read_types(rest, meter)?, place),
         },
     })
 }
@@ -127,8 +154,13 @@ fn integer<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     Ok(integer)
 }
 
+#[inline(always)]
+fn quoted_atom<T: Term>(form: T) -> Option<Name> {
+    let (head, rest) = form.cell()?;
+    let [name] = list_of(Some(rest).filter(|rest| !rest.is_nil() && head.is("quote"))?)?;
+    name.name()
+}
+
 pub(super) fn quoted<T: Term>(form: T) -> Result<Name> {
-    let name =
-        list_of(form).filter(|[quote, _]| quote.is("quote")).and_then(|[_, name]| name.name());
-    name.ok_or_else(|| unexpected("a quoted atom", form))
+    quoted_atom(form).ok_or_else(|| unexpected("a quoted atom", form))
 }
