@@ -252,3 +252,159 @@ process_info_has_one_item_outside_its_spec(_) ->
     Info = process_info(self()),
     ?assertEqual(ok, venn:check_return(Call, lists:keydelete(garbage_collection, 1, Info))),
     ?assertMatch({error, #{got := #{size := _}, expected := <<"non_neg_integer()">>}}, venn:check_return(Call, Info)).
+
+%%% Unions of maps with a tag
+
+tagged_maps(Others) ->
+    Shapes = [io_lib:format("#{id := integer(), kind := k~b, size => ~b}", [N, N]) || N <- lists:seq(1, 500)],
+    venn:type(iolist_to_binary(lists:join(" | ", Shapes ++ Others))).
+
+a_map_is_tried_against_the_shapes_with_its_tag_and_those_with_none(_) ->
+    Type = tagged_maps([
+        "#{kind := k7, second := a}",
+        "#{kind := 7, id := atom()}",
+        "#{kind := k8 | float(), either := a}",
+        "#{kind => k9, optional := a}",
+        "#{atom() => b, kind := k10}"
+    ]),
+    [
+        ?assertEqual({Map, Expected}, {Map, venn:member(Map, Type)})
+     || {Map, Expected} <- [
+            {#{id => 1, kind => k7, size => 7}, true},
+            {#{id => 1, kind => k7, size => 8}, false},
+            {#{kind => k7, second => a}, true},
+            {#{kind => k8, second => a}, false},
+            {#{kind => 7, id => a}, true},
+            {#{kind => 7.0, id => a}, false},
+            {#{kind => k8, either => a}, true},
+            {#{kind => 1.5, either => a}, true},
+            {#{kind => k9, optional => a}, true},
+            {#{optional => a}, true},
+            {#{kind => k10}, false},
+            {#{kind => b}, false},
+            {#{id => 1, kind => other}, false},
+            {#{id => 1}, false}
+        ]
+    ].
+
+a_tag_may_be_an_integer_and_may_lie_in_a_large_map(_) ->
+    Large = maps:from_keys([{N} || N <- lists:seq(1, 100)], a),
+    Maps = "#{0 := 1, x := a, tuple() => a} | #{0 := 2, x := b, tuple() => a}",
+    ?assertEqual([false, true, false], [venn:member(Large#{0 => Tag, x => b}, Maps) || Tag <- [1, 2, 3]]),
+    Tuples = "{1, a} | {2, b} | {two, b} | {3..4, b}",
+    ?assertEqual([false, true, true, true, false], [venn:member({Tag, b}, Tuples) || Tag <- [1, 2, two, 3, 2.0]]).
+
+a_mistake_is_sought_in_the_shape_with_the_maps_tag(_) ->
+    Type = tagged_maps([]),
+    ?assertMatch(
+        {error, #{path := [{value, id}], expected := <<"integer()">>}}, venn:check(#{id => x, kind => k377}, Type)
+    ),
+    ?assertMatch({error, #{reason := missing_key, key := id}}, venn:check(#{kind => k377}, Type)),
+    ?assertMatch({error, #{reason := missing_key, key := kind}}, venn:check(#{id => 1}, Type)),
+    {error, #{path := [{value, kind}], expected := Tags}} = venn:check(#{id => 1, kind => other}, Type),
+    ?assertEqual(500, length(binary:split(Tags, <<"|">>, [global]))).
+
+%%% Types written in place
+
+%% The first call builds the type, the second and third find it by its content, and the rest by its address.
+again(Call) ->
+    [Answer] = lists:usort([Call() || _ <- lists:seq(1, 5)]),
+    Answer.
+
+a_type_in_place_answers_as_its_handle_does(_) ->
+    Types = ["1..5", <<"3..9">>, [range, 1, 5], {cl_text, "(eql 9)"}, [none], "any()", "{a | b}", "{a} | {b}"],
+    [
+        ?assertEqual(
+            {Question, A, B, venn:Question(venn:type(A), venn:type(B))},
+            {Question, A, B, again(fun() -> venn:Question(A, B) end)}
+        )
+     || Question <- [subtype, equivalent, disjoint], A <- Types, B <- Types
+    ],
+    ?assertEqual([[none]], [Type || Type <- Types, again(fun() -> venn:is_bottom(Type) end)]),
+    ?assertEqual(["any()"], [Type || Type <- Types, again(fun() -> venn:is_top(Type) end)]),
+    ?assertEqual([<<"3..9">>, {cl_text, "(eql 9)"}, "any()"], [T || T <- Types, again(fun() -> venn:member(9, T) end)]),
+    ?assertMatch({error, #{got := 9}}, again(fun() -> venn:check(9, "1..5") end)).
+
+a_new_type_at_an_old_address_is_not_mistaken_for_the_old(_) ->
+    Run = fun Run(N) ->
+        garbage_collect(),
+        Type = [range, N, N],
+        {true, false} = again(fun() -> {venn:member(N, Type), venn:member(N - 1, Type)} end),
+        N =:= 0 orelse Run(N - 1)
+    end,
+    {_, Monitor} = spawn_monitor(fun() -> Run(6000) end),
+    receive
+        {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason)
+    end.
+
+a_type_in_place_means_what_its_env_and_module_say(_) ->
+    Modules = fun(Atoms) ->
+        Texts = [io_lib:format("-module(~s).~n-type t() :: ~s.", [M, A]) || {M, A} <- lists:zip([m, n], Atoms)],
+        ok(venn:env([{erlang, iolist_to_binary(Text)} || Text <- Texts]))
+    end,
+    Scopes = [#{env => Env, module => M} || Env <- [Modules([a, b]), Modules([c, d])], M <- [m, n]],
+    Members = fun() -> [[A || A <- [a, b, c, d], venn:member(A, "t()", Scope)] || Scope <- Scopes] end,
+    ?assertEqual([[a], [b], [c], [d]], again(Members)),
+    ?assertMatch(#{name := t}, failure(fun() -> venn:member(a, "t()") end)).
+
+a_known_type_does_not_excuse_a_bad_option(_) ->
+    ?assert(again(fun() -> venn:member(a, "atom()", #{module => lists, budget => 9}) end)),
+    [
+        ?assertMatch(#{reason := bad_option}, failure(Call))
+     || Options <- [#{env => e}, #{module => 1}, #{budget => -1}, #{module => lists, other => 1}, #{budget => 9, env => e}],
+        Call <- [
+            fun() -> venn:member(a, "atom()", Options) end,
+            fun() -> venn:subtype("atom()", "atom()", Options) end,
+            fun() -> venn:check_call({lists, seq, [1, 2]}, Options) end
+        ]
+    ].
+
+a_type_in_place_keeps_to_the_budget(_) ->
+    Ask = fun(Options) -> again(fun() -> venn:subtype("{a | b, a | b}", "{a, a | b} | {b, a | b}", Options) end) end,
+    ?assertEqual([true, unknown], [Ask(#{}), Ask(#{budget => 0})]).
+
+a_refresh_reaches_every_scheduler(Config) ->
+    Define = fun(Atom) ->
+        Text = ["-module(changing).\n-export([f/1]).\n-type t() :: ", Atom, ".\n-spec f(t()) -> t().\nf(X) -> X.\n"],
+        Beam = venn_test:compile(Config, "changing", changing, [Text], [debug_info]),
+        true = code:add_patha(filename:dirname(Beam)),
+        venn:refresh()
+    end,
+    Ask = fun() -> {venn:member(a, "changing:t()"), venn:check_call({changing, f, [a]}) =:= ok} end,
+    Everywhere = fun() ->
+        Askers = [
+            spawn_opt(fun() -> exit(again(Ask)) end, [monitor, {scheduler, N}])
+         || N <- lists:seq(1, erlang:system_info(schedulers_online))
+        ],
+        lists:usort([
+            receive
+                {'DOWN', Monitor, _, _, Answer} -> Answer
+            end
+         || {_, Monitor} <- Askers
+        ])
+    end,
+    Define("a"),
+    ?assertEqual([{true, true}], Everywhere()),
+    Define("b"),
+    ?assertEqual([{false, false}], Everywhere()).
+
+%% A type that is built anew has another handle.
+the_cache_keeps_what_is_in_use_and_drops_the_rest(_) ->
+    [Used, Unused] = [again(fun() -> venn:type(Type) end) || Type <- ["{used}", "{unused}"]],
+    [true = venn:member({used}, "{used}") andalso venn:member(N, [range, 0, N]) || N <- lists:seq(1, 20000)],
+    ?assertEqual(Used, venn:type("{used}")),
+    ?assertNotEqual(Unused, venn:type("{unused}")).
+
+a_known_spec_is_checked_clause_by_clause(_) ->
+    Options = env(
+        "-module(m).\n-spec f(a, fun((_) -> _)) -> 1; (b, fun((_) -> _)) -> 2."
+    ),
+    Passes = fun(Arguments, Result) ->
+        Call = {m, f, Arguments},
+        again(fun() -> {venn:check_call(Call, Options) =:= ok, venn:check_return(Call, Result, Options) =:= ok} end)
+    end,
+    ?assertEqual({true, true}, Passes([b, fun abs/1], 2)),
+    ?assertEqual({true, false}, Passes([b, fun abs/1], 1)),
+    ?assertEqual({false, false}, Passes([c, fun abs/1], 1)),
+    ?assertEqual({false, false}, Passes([a, fun max/2], 1)),
+    ?assertMatch(#{reason := _}, failure(fun() -> venn:member(a, {m, f, 2}, Options) end)).

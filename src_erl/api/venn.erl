@@ -76,7 +76,7 @@
 -type qualified(_Module, Result) :: Result.
 -type record(_Module, _Name, _Fields) :: any().
 
-%% With handles and no options a call goes straight to the NIF. Any other reply is left to the long way.
+%% With types that are built already a call goes straight to the NIF. Any other reply is left to the long way.
 -define(AT_ONCE(IsResult, Nif, LongWay),
     case Nif of
         Result when IsResult(Result) -> Result;
@@ -126,9 +126,9 @@ refresh() -> venn_nif:refresh().
 
 -spec subtype(type(), type()) -> answer().
 subtype(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:subtype(A, B), subtype(A, B, #{}));
+    ?AT_ONCE(is_atom, venn_nif:subtype(A, B), answer(subtype, A, B, #{}));
 subtype(A, B) ->
-    subtype(A, B, #{}).
+    ?AT_ONCE(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
 
 %% @doc Whether every term of `A' is in `B'.
 -spec subtype(type(), type(), options()) -> answer().
@@ -136,9 +136,9 @@ subtype(A, B, Options) -> ask(subtype, A, B, Options).
 
 -spec equivalent(type(), type()) -> answer().
 equivalent(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:equivalent(A, B), equivalent(A, B, #{}));
+    ?AT_ONCE(is_atom, venn_nif:equivalent(A, B), answer(equivalent, A, B, #{}));
 equivalent(A, B) ->
-    equivalent(A, B, #{}).
+    ?AT_ONCE(is_atom, venn_nif:cached_answer(equivalent, A, B, default, []), answer(equivalent, A, B, #{})).
 
 %% @doc Whether `A' and `B' have the same terms.
 -spec equivalent(type(), type(), options()) -> answer().
@@ -146,28 +146,34 @@ equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
 
 -spec disjoint(type(), type()) -> answer().
 disjoint(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:disjoint(A, B), disjoint(A, B, #{}));
+    ?AT_ONCE(is_atom, venn_nif:disjoint(A, B), answer(disjoint, A, B, #{}));
 disjoint(A, B) ->
-    disjoint(A, B, #{}).
+    ?AT_ONCE(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
 
 %% @doc Whether `A' and `B' share no term.
 -spec disjoint(type(), type(), options()) -> answer().
 disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 
 -spec is_bottom(type()) -> answer().
-is_bottom(Type) when is_reference(Type) -> ?AT_ONCE(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
-is_bottom(Type) -> is_bottom(Type, #{}).
+is_bottom(Type) when is_reference(Type) ->
+    ?AT_ONCE(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
+is_bottom(Type) ->
+    ?AT_ONCE(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
 
 %% @doc Whether the type has no term.
 -spec is_bottom(type(), options()) -> answer().
-is_bottom(Type, Options) -> ask(subtype, Type, bottom(), Options).
+is_bottom(Type, Options) ->
+    ?AT_ONCE(
+        is_atom, venn_query:at_once(is_bottom, Type, none, Options), answer(subtype, Type, bottom(), Options)
+    ).
 
 -spec is_top(type()) -> answer().
-is_top(Type) -> subtype(top(), Type).
+is_top(Type) -> is_top(Type, #{}).
 
 %% @doc Whether the type has every term.
 -spec is_top(type(), options()) -> answer().
-is_top(Type, Options) -> ask(subtype, top(), Type, Options).
+is_top(Type, Options) ->
+    ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), answer(subtype, top(), Type, Options)).
 
 -spec example(type()) -> {ok, term()} | none | unknown.
 example(Type) -> example(Type, #{}).
@@ -230,25 +236,31 @@ negation(Type, Options) -> difference(top(), Type, Options).
 
 -spec member(term(), type()) -> boolean().
 member(Term, Type) when is_reference(Type) ->
-    case venn_nif:member(Term, Type) of
-        Answer when is_boolean(Answer) -> Answer;
-        _ -> member(Term, Type, #{})
-    end;
+    ?AT_ONCE(is_boolean, venn_nif:member(Term, Type), inspect(Term, Type, #{}));
 member(Term, Type) ->
     member(Term, Type, #{}).
 
 %% @doc Whether the term is in the type. It is read in place, at any length and depth.
 -spec member(term(), type(), options()) -> boolean().
 member(Term, Type, Options) ->
-    raising(query, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
+    ?AT_ONCE(is_boolean, venn_check:member_at_once(Term, Type, Options), inspect(Term, Type, Options)).
 
 -spec check(term(), type()) -> ok | {error, error()}.
-check(Term, Type) -> check(Term, Type, #{}).
+check(Term, Type) when is_reference(Type) ->
+    case venn_nif:member(Term, Type) of
+        true -> ok;
+        _ -> explain(Term, Type, #{})
+    end;
+check(Term, Type) ->
+    check(Term, Type, #{}).
 
 %% @doc As {@link member/3}, but says where the term goes wrong.
 -spec check(term(), type(), options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
-    returning(query, Options, fun() -> venn_check:check(Term, Type, Options) end).
+    case venn_check:member_at_once(Term, Type, Options) of
+        true -> ok;
+        _ -> explain(Term, Type, Options)
+    end.
 
 -spec check_call(call()) -> ok | {error, error()}.
 check_call(Call) -> check_call(Call, #{}).
@@ -256,7 +268,10 @@ check_call(Call) -> check_call(Call, #{}).
 %% @doc Checks arguments against the function's spec. The function is not called.
 -spec check_call(call(), options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
-    returning(query, Options, fun() -> venn_check:call(Call, Options) end).
+    case venn_check:call_at_once(Call, [], Options) of
+        true -> ok;
+        false -> returning(query, Options, fun() -> venn_check:call(Call, Options) end)
+    end.
 
 -spec check_return(call(), term()) -> ok | {error, error()}.
 check_return(Call, Result) -> check_return(Call, Result, #{}).
@@ -264,7 +279,10 @@ check_return(Call, Result) -> check_return(Call, Result, #{}).
 %% @doc Checks that the result fits some clause of the spec that the arguments fit.
 -spec check_return(call(), term(), options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
-    returning(query, Options, fun() -> venn_check:return(Call, Result, Options) end).
+    case venn_check:call_at_once(Call, [Result], Options) of
+        true -> ok;
+        false -> returning(query, Options, fun() -> venn_check:return(Call, Result, Options) end)
+    end.
 
 %%% Converting
 
@@ -324,7 +342,19 @@ format_error(Error) -> venn_error:format(Error).
 
 -spec ask(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
 ask(Question, A, B, Options) ->
+    ?AT_ONCE(is_atom, venn_query:at_once(Question, A, B, Options), answer(Question, A, B, Options)).
+
+-spec answer(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
+answer(Question, A, B, Options) ->
     raising(query, Options, fun() -> venn_query:answer(Question, A, B, Options) end).
+
+-spec inspect(term(), type(), options()) -> boolean().
+inspect(Term, Type, Options) ->
+    raising(query, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
+
+-spec explain(term(), type(), options()) -> ok | {error, error()}.
+explain(Term, Type, Options) ->
+    returning(query, Options, fun() -> venn_check:check(Term, Type, Options) end).
 
 -spec combine(union | intersection | difference, [type()], options()) -> handle().
 combine(Operation, Types, Options) ->

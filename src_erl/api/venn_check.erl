@@ -4,7 +4,7 @@
 %% record, and the outcome of a predicate.
 -module(venn_check).
 
--export([member/2, check/3, call/2, return/3]).
+-export([member/2, check/3, call/2, return/3, member_at_once/3, call_at_once/3]).
 
 %% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
 -define(AHEAD_PER_VIEW, 16).
@@ -23,6 +23,34 @@
     | open.
 -type truth() :: boolean() | open.
 -type progress() :: {[fact()], Shared :: #{integer() => truth()}}.
+
+%% @doc The answer, if the type was built before and the NIF needs nothing from here.
+-spec member_at_once(term(), term(), term()) -> boolean() | venn_nif:later().
+member_at_once(Term, Type, Options) ->
+    case venn_options:query_scope(Options) of
+        invalid -> [];
+        Scope -> venn_nif:cached_member(Term, Type, Scope)
+    end.
+
+%% @doc Whether the call, and its result if there is one, plainly fit a spec that was built before.
+-spec call_at_once(term(), [Result :: term()], term()) -> boolean().
+call_at_once({Module, Name, Arguments}, Results, Options) when length(Arguments) =< 255 ->
+    case venn_options:query_scope(Options) of
+        invalid ->
+            false;
+        Scope ->
+            Function = {Module, Name, length(Arguments)},
+            Facts = arities(Results, arities(Arguments, [])),
+            venn_nif:cached_call(Function, list_to_tuple(Arguments), Results, Facts, Scope) =:= true
+    end;
+call_at_once(_, _, _) ->
+    false.
+
+%% Funs are common as arguments, so they are measured before the NIF asks.
+-spec arities([term()], [fact()]) -> [fact()].
+arities([Fun | Rest], Facts) when is_function(Fun) -> arities(Rest, [{Fun, measure(Fun)} | Facts]);
+arities([_ | Rest], Facts) -> arities(Rest, Facts);
+arities([], Facts) -> Facts.
 
 -spec member(term(), reference()) -> boolean().
 member(Term, Handle) -> inspect(Term, Handle, whole, none, []) =:= true.

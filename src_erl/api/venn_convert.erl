@@ -6,8 +6,8 @@
 
 %% @doc What a macro does most, with nothing around it. Any other reply means that it takes {@link type/3}.
 -spec at_once(term(), term()) -> no | {atom(), term()}.
-at_once({lfe, Form}, abstract) ->
-    venn_nif:lfe_to_abstract(Form, venn_options:settings(#{}));
+at_once({lfe, _} = Input, abstract) ->
+    venn_nif:convert(Input, abstract, {false, ?OTP_RELEASE}, {none, [], [], false});
 at_once([Head | _] = Form, abstract) when is_atom(Head) ->
     at_once({lfe, Form}, abstract);
 at_once(_, _) ->

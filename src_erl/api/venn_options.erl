@@ -2,10 +2,16 @@
 %% @doc Which options each function takes, and what is inside an env.
 -module(venn_options).
 
--export([check/2, new_env/2, scope/2, local/1, callbacks/2, steps/1, settings/1, is_list_of/2]).
+-export([check/2, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1, is_list_of/2]).
 -export_type([use/0, env/0]).
 
 -record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
+
+-define(IS_ENV(Env),
+    is_reference(Env#venn_env.declarations),
+    is_map(Env#venn_env.predicates),
+    is_map(Env#venn_env.extensions)
+).
 
 -type env() :: #venn_env{}.
 -type use() :: type | query | convert | declarations | env | search | diff.
@@ -14,9 +20,16 @@
 check(_, Options) when map_size(Options) =:= 0 ->
     ok;
 check(Use, Options) when is_map(Options) ->
-    maps:foreach(fun(Name, Value) -> check(Name, Value, allowed(Use)) end, Options);
+    check_each(maps:to_list(Options), allowed(Use));
 check(_, Other) ->
     venn_error:bad_argument("a map of options", Other).
+
+-spec check_each([{term(), term()}], [atom()]) -> ok.
+check_each([{Name, Value} | Rest], Allowed) ->
+    check(Name, Value, Allowed),
+    check_each(Rest, Allowed);
+check_each([], _) ->
+    ok.
 
 -spec allowed(use()) -> [atom()].
 allowed(type) -> [env, module];
@@ -46,8 +59,10 @@ refuse(Name, Value, Why) ->
 
 %% Whether the value is right, and what would be.
 -spec rule(atom(), term()) -> {boolean(), string()}.
-rule(env, #venn_env{declarations = Declarations, predicates = Predicates, extensions = Extensions}) ->
-    {is_reference(Declarations) andalso is_map(Predicates) andalso is_map(Extensions), "an env"};
+rule(env, Env) when ?IS_ENV(Env) ->
+    {true, "an env"};
+rule(env, #venn_env{}) ->
+    {false, "an env"};
 rule(env, _) ->
     {false, "an env from venn:env/1"};
 rule(module, Module) ->
@@ -116,6 +131,32 @@ scope(#{env := #venn_env{declarations = Declarations}} = Options, Supplied) ->
     {Declarations, local(Options), Supplied, is_map_key(sealed, Options)};
 scope(Options, Supplied) ->
     {none, local(Options), Supplied, is_map_key(sealed, Options)}.
+
+%% @doc The scope of a query's options, for a hot loop. If they are wrong, {@link check/2} says how.
+-spec query_scope(term()) -> venn_nif:cached_scope() | invalid.
+query_scope(Options) when map_size(Options) =:= 0 ->
+    [];
+query_scope(#{env := Env} = Options) when ?IS_ENV(Env) ->
+    query_scope(Env#venn_env.declarations, Options, map_size(Options) - 1);
+query_scope(#{} = Options) ->
+    query_scope(none, Options, map_size(Options));
+query_scope(_) ->
+    invalid.
+
+%% `Left' counts the options other than a right `env'.
+-spec query_scope(reference() | none, map(), non_neg_integer()) -> venn_nif:scope() | invalid.
+query_scope(Env, _, 0) ->
+    {Env, [], [], false};
+query_scope(Env, #{module := Module}, 1) when is_atom(Module) ->
+    {Env, [Module], [], false};
+query_scope(Env, #{budget := Steps} = Options, Left) when is_integer(Steps), Steps >= 0 ->
+    case Options of
+        #{} when Left =:= 1 -> {Env, [], [], false};
+        #{module := Module} when Left =:= 2, is_atom(Module) -> {Env, [Module], [], false};
+        #{} -> invalid
+    end;
+query_scope(_, _, _) ->
+    invalid.
 
 -spec local(map()) -> [module()].
 local(#{module := Module}) -> [Module];

@@ -2,7 +2,16 @@
 %% @doc Questions about pairs of types.
 -module(venn_query).
 
--export([answer/4, counterexample/3]).
+-export([at_once/4, answer/4, counterexample/3]).
+
+%% @doc The answer, if both types were built before and the NIF needs nothing from here.
+%% `is_bottom' and `is_top' look only at `A'.
+-spec at_once(venn_nif:question(), term(), term(), term()) -> venn:answer() | venn_nif:later().
+at_once(Question, A, B, Options) ->
+    case venn_options:query_scope(Options) of
+        invalid -> [];
+        Scope -> venn_nif:cached_answer(Question, A, B, venn_options:steps(Options), Scope)
+    end.
 
 -spec answer(subtype | equivalent | disjoint, term(), term(), map()) -> venn:answer().
 answer(Question, A, B, Options) ->

@@ -14,7 +14,7 @@
 handle(Handle, _) when is_reference(Handle) ->
     Handle;
 handle(Type, Options) ->
-    cached({type, Type}, Options, fun() ->
+    cached(type, Type, Options, fun() ->
         Written = written(Type),
         venn_host:call(fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
     end).
@@ -30,7 +30,7 @@ checked_handle(Type, Options) ->
 spec({Module, Name, Arity} = Function, Options) when
     is_atom(Module), is_atom(Name), is_integer(Arity), Arity >= 0, Arity =< 255
 ->
-    cached({spec, Function}, Options, fun() ->
+    cached(spec, Function, Options, fun() ->
         venn_host:call(fun(Scope) -> venn_nif:spec(Function, Scope) end, Options)
     end);
 spec(Other, _) ->
@@ -49,15 +49,18 @@ of_handles(intersection, Handles) -> venn_nif:intersection(Handles);
 of_handles(difference, [A, B]) -> venn_nif:difference(A, B).
 
 %% @doc What `Build' gave for the same request in the same scope, if that is still known.
--spec cached(term(), map(), fun(() -> reference())) -> reference().
-cached(Request, Options, Build) ->
-    Key = {Request, venn_options:scope(Options, [])},
-    case venn_nif:recall(Key) of
+-spec cached({atom(), term()}, map(), fun(() -> reference())) -> reference().
+cached({Sort, Subject}, Options, Build) -> cached(Sort, Subject, Options, Build).
+
+-spec cached(atom(), term(), map(), fun(() -> reference())) -> reference().
+cached(Sort, Subject, Options, Build) ->
+    Scope = venn_options:scope(Options, []),
+    case venn_nif:recall(Sort, Subject, Scope) of
         Built when is_reference(Built) ->
             Built;
         Epoch when is_integer(Epoch) ->
             Built = Build(),
-            _ = venn_nif:remember(Key, Built, Epoch),
+            _ = venn_nif:remember(Sort, Subject, Scope, Built, Epoch),
             Built;
         _ ->
             Build()

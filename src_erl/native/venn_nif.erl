@@ -20,13 +20,15 @@
     is_handle/1,
     tested/5,
     standard_specifiers/0,
-    recall/1,
-    remember/3,
+    recall/3,
+    remember/5,
+    cached_member/3,
+    cached_call/5,
+    cached_answer/5,
     refresh/0,
     loaded_module/1,
     load_module/2,
     convert/4,
-    lfe_to_abstract/2,
     format/2,
     new_atoms/1,
     read_signature/1,
@@ -39,17 +41,22 @@
     search/3,
     diff/3
 ]).
--export_type([scope/0, settings/0]).
+-export_type([scope/0, cached_scope/0, settings/0, question/0, later/0]).
 
 -on_load(load/0).
 
 -type scope() :: {Env :: reference() | none, [module()], Supplied :: [tuple()], Sealed :: boolean()}.
+%% `[]' is the scope of no options.
+-type cached_scope() :: scope() | [].
 -type settings() :: {Lossy :: boolean(), OtpRelease :: pos_integer()}.
 -type steps() :: non_neg_integer() | default.
 %% How many times the code path has been refreshed.
 -type epoch() :: non_neg_integer().
 %% A result with a tag, `{error, Error}', or `{need, Needs}', which venn_host answers.
 -type reply() :: {atom(), term()}.
+%% No answer yet: a type is not in the cache, or it takes more than one call.
+-type later() :: [] | reply().
+-type question() :: subtype | equivalent | disjoint | is_bottom | is_top.
 
 -spec load() -> ok | {error, term()}.
 load() ->
@@ -117,11 +124,20 @@ tested(_, _, _, _, _) -> erlang:nif_error(not_loaded).
 -spec standard_specifiers() -> [binary()].
 standard_specifiers() -> erlang:nif_error(not_loaded).
 
--spec recall(term()) -> reference() | epoch() | reply().
-recall(_) -> erlang:nif_error(not_loaded).
+-spec recall(atom(), term(), scope()) -> reference() | epoch() | reply().
+recall(_, _, _) -> erlang:nif_error(not_loaded).
 
--spec remember(term(), reference(), epoch()) -> reference() | reply().
-remember(_, _, _) -> erlang:nif_error(not_loaded).
+-spec remember(atom(), term(), scope(), reference(), epoch()) -> reference() | reply().
+remember(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec cached_member(term(), term(), cached_scope()) -> boolean() | later().
+cached_member(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec cached_call(tuple(), tuple(), [term()], [tuple()], cached_scope()) -> true | later().
+cached_call(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec cached_answer(question(), term(), term(), steps(), cached_scope()) -> boolean() | unknown | later().
+cached_answer(_, _, _, _, _) -> erlang:nif_error(not_loaded).
 
 -spec refresh() -> ok.
 refresh() -> erlang:nif_error(not_loaded).
@@ -134,9 +150,6 @@ load_module(_, _) -> erlang:nif_error(not_loaded).
 
 -spec convert(term(), atom(), settings(), scope()) -> reply().
 convert(_, _, _, _) -> erlang:nif_error(not_loaded).
-
--spec lfe_to_abstract(term(), settings()) -> reply().
-lfe_to_abstract(_, _) -> erlang:nif_error(not_loaded).
 
 -spec format(term(), scope()) -> binary() | reply().
 format(_, _) -> erlang:nif_error(not_loaded).

@@ -18,7 +18,7 @@ mod resources;
 mod schedule;
 
 use beam::{atoms, kinds, storage};
-use ops::{algebra, build, convert, declarations, matching, query, tools, write_back};
+use ops::{algebra, build, convert, declarations, in_place, matching, query, tools, write_back};
 use venn_core::term::Term;
 
 schedule::nifs! {
@@ -39,13 +39,15 @@ schedule::nifs! {
     is_handle/1 => build::is_handle,
     tested/5 => build::tested,
     standard_specifiers/0 => build::standard_specifiers,
-    recall/1 => cache::recall,
-    remember/3 => cache::remember,
+    recall/3 => cache::recall,
+    remember/5 => cache::remember,
+    cached_member/3 => in_place::member,
+    cached_call/5 => in_place::call,
+    cached_answer/5 => in_place::answer,
     refresh/0 => cache::refresh,
     loaded_module/1 => code_path::loaded_module,
     load_module/2 => code_path::load_module,
     convert/4 => convert::convert,
-    lfe_to_abstract/2 => convert::lfe_to_abstract,
     format/2 => write_back::format,
     new_atoms/1 => convert::new_atoms,
     read_signature/1 => convert::read_signature,

@@ -73,16 +73,6 @@ pub fn read_type(input: Beam, scope: Beam, call: &Call) -> Result<Ty> {
     }
 }
 
-/// What a macro does most, with no options and no scope to decode.
-pub fn lfe_to_abstract<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [form, settings] = call.arguments();
-    let written = lfe::read_type(form, &Meter::new(call.budget))?;
-    let (mut maker, meter) = (Maker::new(call), &Meter::new(call.budget));
-    let content =
-        abstract_format::Writer::new(&mut maker, options(settings)?.release, meter).ty(&written)?;
-    maker.reply("ok", content)
-}
-
 /// The input is `{Notation, Data}` or a handle.
 pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([input, target, settings, scope], budget) = (call.arguments(), call.budget);

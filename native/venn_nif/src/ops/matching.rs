@@ -15,17 +15,17 @@ use venn_core::syntax::each;
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::callback::Callback;
 use crate::encode::Maker;
 use crate::resources::{Handle, held};
-use crate::schedule::Call;
 
 #[inline]
-fn matcher<'a: 'f, 'f>(
+pub(super) fn matcher<'a: 'f, 'f>(
     call: &Call<'a>,
-    handle: &'a Handle,
+    handle: &'f Handle,
     facts: &'f Facts,
-) -> Result<(&'a Built, Matcher<'f, ErlNifTerm>)> {
+) -> Result<(&'f Built, Matcher<'f, ErlNifTerm>)> {
     let ty = handle.ty.built(call.budget)?;
     let program = handle.program.get().map_or_else(|| compile(call, handle, ty), |own| Ok(own))?;
     // A term has no limit.
@@ -35,7 +35,7 @@ fn matcher<'a: 'f, 'f>(
 
 /// Two callers may both compile it. That is better than one of them blocking a scheduler.
 #[cold]
-fn compile<'a>(call: &Call<'a>, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
+fn compile<'a>(call: &Call, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
     let mut maker = Maker::new(call);
     let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), call.budget)?;
     let program = maker.finish(Box::new(program))?;
@@ -76,7 +76,7 @@ fn targets(ty: &Built, target: Beam) -> Result<Vec<Ref>> {
 }
 
 /// `{Term, Measure}`, `{Record, View}` and `{Term, Test, Passes}`.
-fn facts(list: Beam, call: &Call) -> Result<Facts> {
+pub(super) fn facts(list: Beam, call: &Call) -> Result<Facts> {
     let mut facts = Facts::default();
     for fact in list.iter() {
         call.budget.spend(2)?;

@@ -4,6 +4,7 @@ pub mod algebra;
 pub mod build;
 pub mod convert;
 pub mod declarations;
+pub mod in_place;
 pub mod matching;
 pub mod query;
 pub mod tools;

@@ -1,0 +1,102 @@
+//! What something was built from, and the bytes by which it is found again.
+
+use smallvec::SmallVec;
+use venn_core::budget::Budget;
+use venn_core::error::Result;
+use venn_core::resolve::Env;
+use venn_core::term::{Kind, Term};
+
+use crate::beam::Beam;
+use crate::resources::held;
+
+/// A larger request is built each time.
+const MAX_KEY_BYTES: usize = 1 << 20;
+
+pub type Key = SmallVec<[u8; 256]>;
+
+/// The sort of thing that is asked for, and all that its names depend on. Atoms are their words.
+#[derive(Clone, Copy, PartialEq, Hash)]
+pub struct Context {
+    sort: usize,
+    env: Option<u64>,
+    module: usize,
+    is_sealed: bool,
+}
+
+impl Context {
+    /// From an atom, and a scope with no supplies or `[]` for that of no options.
+    #[inline(always)]
+    pub fn new(sort: Beam, scope: Beam) -> Result<Context> {
+        if scope.is_nil() {
+            return Ok(Context {
+                sort: sort.raw(),
+                env: None,
+                module: scope.raw(),
+                is_sealed: false,
+            });
+        }
+        let [env, local, _, is_sealed] = scope.fields()?;
+        Ok(Context {
+            sort: sort.raw(),
+            env: if env.is_atom() { None } else { Some(held::<Env>(env)?.serial) },
+            module: if local.is_nil() { local } else { local.iter().next().unwrap_or(local) }.raw(),
+            is_sealed: is_sealed.word() == rustler::types::atom::true_().as_c_arg(),
+        })
+    }
+}
+
+/// Bytes that are equal only for equal requests. `None` if it is too large, or holds something
+/// that has no such bytes.
+pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Key>> {
+    let (mut key, mut pending) = (Key::new(), SmallVec::<[Beam; 16]>::from_slice(&[subject]));
+    let Context { sort, env, module, is_sealed } = context;
+    let words = [sort as u64, env.map_or(0, |serial| serial + 1), module as u64, is_sealed.into()];
+    key.extend_from_slice(words.map(u64::to_le_bytes).as_flattened());
+    while let Some(term) = pending.pop() {
+        budget.spend(1)?;
+        let (kind, before) = (term.kind(), pending.len());
+        let mut bytes: &[u8] = &[];
+        let number = match kind {
+            Some(Kind::Atom | Kind::Nil) => Some(term.raw() as u64),
+            Some(Kind::Float) => term.float().map(f64::to_bits),
+            Some(Kind::Integer) if term.small().is_some() => term.small().map(|small| small as u64),
+            Some(Kind::Integer) => {
+                let digits = term.integer(budget)?.unwrap_or_default().to_signed_bytes_le();
+                key.push(u8::MAX);
+                key.extend(digits.len().to_le_bytes().into_iter().chain(digits));
+                Some(0)
+            }
+            Some(Kind::Bits) => term.bytes().inspect(|own| bytes = own).map(|own| own.len() as u64),
+            // Backwards, so that a list's tail waits while its head is walked.
+            Some(Kind::Cons) => term.cell().map(|(head, tail)| {
+                pending.push(tail);
+                pending.push(head);
+                2
+            }),
+            Some(Kind::Tuple | Kind::Map) => {
+                pending.extend(term.parts().take(MAX_KEY_BYTES / 8));
+                pending[before..].reverse();
+                budget.spend((pending.len() - before) / 4)?;
+                Some((pending.len() - before) as u64)
+            }
+            _ => None,
+        };
+        let (Some(kind), Some(number), true) =
+            (kind, number, key.len() + bytes.len() + 8 * pending.len() < MAX_KEY_BYTES)
+        else {
+            return Ok(None);
+        };
+        budget.spend(bytes.len() / 64)?;
+        match u8::try_from(number) {
+            Ok(byte) => [kind as u8, byte].into_iter().for_each(|byte| key.push(byte)),
+            Err(_) => {
+                key.push(kind as u8 | 16);
+                key.extend_from_slice(&number.to_le_bytes());
+            }
+        }
+        if !bytes.is_empty() {
+            key.extend_from_slice(bytes);
+        }
+    }
+    Ok(Some(key))
+}
