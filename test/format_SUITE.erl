@@ -45,3 +45,9 @@ maps_with_optional_keys_stay_unless_others_cover_them(_) ->
     ?assertEqual(Text, venn:format(Text)),
     ?assertEqual(Text, venn:format(<<"#{k7 => 1} | ", Text/binary>>)),
     ?assertEqual(<<"#{a := 1} | #{b => 2}">>, venn:format("#{a := 1} | #{} | #{b => 2}")).
+
+an_overloaded_spec_is_written_as_clauses(_) ->
+    Spec = ok(venn:spec({s, f, 1}, env("-module(s). -spec f(a) -> x; (b) -> y; (c) -> z | w."))),
+    ?assertEqual(<<"fun((a) -> x; (b) -> y; (c) -> z | w)">>, venn:format(Spec)),
+    ?assertEqual(<<"{fun((a) -> x; (b) -> y)}">>, venn:format("{venn:both(fun((a) -> x), fun((b) -> y))}")),
+    ?assert(venn:equivalent(Spec, ok(venn:convert(Spec, erlang)))).

@@ -9,7 +9,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::{Call, Home, RecordUse, Ty, literal};
+use crate::syntax::{Call, Home, RecordUse, Spelling, Ty, literal};
 use crate::term::{Data, Value};
 
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
@@ -46,6 +46,27 @@ fn record_opening(RecordUse { module, name, .. }: &RecordUse) -> String {
         None => format!("#{}{{", atom(name)),
     }
 }
+
+/// The arguments and the result of each clause, if `ty` is an intersection of funs of one arity.
+fn clauses<'t>(ty: &'t Ty, meter: &Meter) -> Result<Option<Vec<Clause<'t>>>> {
+    let Some(Spelling::Both(first, second)) = ty.spelling() else { return Ok(None) };
+    let (mut clauses, mut pending) = (Vec::<Clause>::new(), vec![second, first]);
+    while let Some(member) = pending.pop() {
+        meter.budget.spend(1)?;
+        match (member, member.spelling()) {
+            (_, Some(Spelling::Both(first, second))) => pending.extend([second, first]),
+            (Ty::Fun(Some(arguments), result), _)
+                if clauses.first().is_none_or(|(first, _)| first.len() == arguments.len()) =>
+            {
+                clauses.push((arguments, result))
+            }
+            _ => return Ok(None),
+        }
+    }
+    Ok(Some(clauses))
+}
+
+type Clause<'t> = (&'t [Ty], &'t Ty);
 
 struct Describer<'a> {
     text: String,
@@ -89,7 +110,15 @@ impl Describer<'_> {
             Ty::Annotated(name, inner) => {
                 self.push(&format!("{name} :: ")).and_then(|()| self.ty(inner))
             }
-            Ty::Call(call) => self.call(call),
+            Ty::Call(call) => match clauses(ty, self.meter)? {
+                Some(clauses) => {
+                    self.joined(["fun(", "; ", ")"], &clauses, |this, (arguments, result)| {
+                        this.joined(["(", ", ", ") -> "], arguments, Self::ty)?;
+                        this.ty(result)
+                    })
+                }
+                None => self.call(call),
+            },
             Ty::Record(record) => self.joined(
                 [&record_opening(record), ", ", "}"],
                 &record.fields,
