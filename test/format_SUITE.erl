@@ -51,3 +51,35 @@ an_overloaded_spec_is_written_as_clauses(_) ->
     ?assertEqual(<<"fun((a) -> x; (b) -> y; (c) -> z | w)">>, venn:format(Spec)),
     ?assertEqual(<<"{fun((a) -> x; (b) -> y)}">>, venn:format("{venn:both(fun((a) -> x), fun((b) -> y))}")),
     ?assert(venn:equivalent(Spec, ok(venn:convert(Spec, erlang)))).
+
+names_are_expanded_as_many_levels_as_asked(_) ->
+    Options = names(),
+    [
+        ?assertEqual({Type, Levels, Expected}, {Type, Levels, venn:format(Type, Options#{module => m, expand => Levels})})
+     || {Type, Levels, Expected} <- [
+            {"abc()", 0, <<"abc()">>},
+            {"abc()", 1, <<"ab() | c">>},
+            {"abc()", 2, <<"a | b | c">>},
+            {"abc()", 1 bsl 70, <<"a | b | c">>},
+            {"{ab(), [abc()], string()}", 1, <<"{a | b, [ab() | c], string()}">>},
+            {"#r{}", 1, <<"{r, ab()}">>},
+            {"box(ab())", 1, <<"{ab()}">>},
+            {"tree()", 1, <<"leaf | {tree(), ab()}">>},
+            {"tree()", 2, <<"leaf | {leaf | {tree(), ab()}, a | b}">>},
+            {"tree()", infinity, <<"venn:rec(t1, leaf | {venn:self(t1), a | b})">>}
+        ]
+    ].
+
+a_type_expanded_in_full_needs_no_scope(_) ->
+    Tree = venn:type("m:tree()", names()),
+    [
+        ?assert(venn:equivalent(Tree, {Notation, ok(venn:convert(Tree, Notation, #{expand => infinity}))}))
+     || Notation <- [erlang, abstract, lfe]
+    ].
+
+a_sealed_type_is_not_expanded(_) ->
+    Env = ok(venn:env([{erlang, "-module(m). -opaque o() :: a. -type t() :: {o()}."}], #{opaque => sealed})),
+    ?assertEqual(<<"{m:o()}">>, venn:format("m:t()", #{env => Env, expand => infinity})).
+
+the_levels_to_expand_are_checked(_) ->
+    ?assertMatch({error, #{reason := bad_option, option := expand}}, venn:convert("a", lfe, #{expand => -1})).

@@ -32,6 +32,7 @@
     env => env(),
     module => module(),
     budget => non_neg_integer(),
+    expand => non_neg_integer() | infinity,
     lossy => boolean(),
     anno => erl_anno:anno() | erl_anno:location(),
     include_dirs => [file:name_all()],
@@ -304,7 +305,7 @@ format(Type) -> format(Type, #{}).
 %% @doc The simplified type as text for people. It works for every type.
 -spec format(type(), options()) -> unicode:unicode_binary().
 format(Type, Options) ->
-    raising(type, Options, fun() -> venn_convert:format(Type, Options) end).
+    raising(format, Options, fun() -> venn_convert:format(Type, Options) end).
 
 -spec declarations(input(), notation()) -> {ok, binary() | [term()]} | {error, error()}.
 declarations(Input, Notation) -> declarations(Input, Notation, #{}).

@@ -22,6 +22,8 @@ type(Type, Notation, Options) ->
     convert(Type, venn_type:notation(Notation), Options).
 
 -spec convert(term(), venn:notation(), map()) -> term().
+convert(Type, Notation, #{expand := _} = Options) ->
+    convert(expanded(Type, Options), Notation, maps:remove(expand, Options));
 convert(Type, Notation, Options) ->
     Input =
         if
@@ -36,8 +38,15 @@ convert(Type, Notation, Options) ->
 
 -spec format(term(), map()) -> binary().
 format(Type, Options) ->
-    Handle = venn_type:handle(Type, Options),
+    Handle = expanded(Type, Options),
     venn_host:call(fun(Scope) -> venn_nif:format(Handle, Scope) end, Options).
+
+-spec expanded(term(), map()) -> reference().
+expanded(Type, #{expand := Levels} = Options) ->
+    Handle = venn_type:handle(Type, maps:with([env, module], Options)),
+    venn_host:call(fun() -> venn_nif:expand(Handle, Levels) end);
+expanded(Type, Options) ->
+    venn_type:handle(Type, Options).
 
 -spec declarations(term(), term(), map()) -> binary() | [term()].
 declarations(Input, erlang, Options) ->

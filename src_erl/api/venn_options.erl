@@ -14,7 +14,7 @@
 ).
 
 -type env() :: #venn_env{}.
--type use() :: type | query | convert | declarations | env | search | diff.
+-type use() :: type | query | format | convert | declarations | env | search | diff.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -34,7 +34,8 @@ check_each([], _) ->
 -spec allowed(use()) -> [atom()].
 allowed(type) -> [env, module];
 allowed(query) -> [env, module, budget];
-allowed(convert) -> [env, module, lossy, anno];
+allowed(format) -> [expand | allowed(type)];
+allowed(convert) -> [env, module, lossy, anno, expand];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines];
 allowed(env) -> [include_dirs, defines, predicates, extensions, opaque];
 allowed(search) -> [env, module, apps, limit];
@@ -69,6 +70,8 @@ rule(module, Module) ->
     {is_atom(Module), "a module's name"};
 rule(Name, Count) when Name =:= budget; Name =:= limit ->
     {is_integer(Count) andalso Count >= 0, "a non-negative integer"};
+rule(expand, Levels) ->
+    {Levels =:= infinity orelse is_integer(Levels) andalso Levels >= 0, "a non-negative integer or infinity"};
 rule(lossy, Flag) ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->

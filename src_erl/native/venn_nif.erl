@@ -29,6 +29,7 @@
     loaded_module/1,
     load_module/2,
     convert/4,
+    expand/2,
     format/2,
     new_atoms/1,
     read_signature/1,
@@ -150,6 +151,9 @@ load_module(_, _) -> erlang:nif_error(not_loaded).
 
 -spec convert(term(), atom(), settings(), scope()) -> reply().
 convert(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec expand(term(), non_neg_integer() | infinity) -> reference() | reply().
+expand(_, _) -> erlang:nif_error(not_loaded).
 
 -spec format(term(), scope()) -> binary() | reply().
 format(_, _) -> erlang:nif_error(not_loaded).

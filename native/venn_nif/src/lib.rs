@@ -48,6 +48,7 @@ schedule::nifs! {
     loaded_module/1 => code_path::loaded_module,
     load_module/2 => code_path::load_module,
     convert/4 => convert::convert,
+    expand/2 => write_back::expand,
     format/2 => write_back::format,
     new_atoms/1 => convert::new_atoms,
     read_signature/1 => convert::read_signature,

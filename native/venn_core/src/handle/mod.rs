@@ -103,6 +103,16 @@ impl Type {
         Type::new(Built::drafted(draft, root)?, Names::None, budget)
     }
 
+    /// The same set, with its declared names replaced by their definitions: `levels` deep, or else all.
+    pub fn expanded(&self, levels: Option<u32>, budget: &Budget) -> Result<Type> {
+        let (mut draft, own) = (Draft::new(budget), self.built(budget)?);
+        let root = match levels {
+            Some(levels) => draft.import_expanded(&own.outline, own.root, levels)?,
+            None => draft.import(&own.outline, own.root, false)?,
+        };
+        Type::new(Built::drafted(draft, root)?, self.names, budget)
+    }
+
     pub fn node(&self) -> &Node {
         &self.node
     }

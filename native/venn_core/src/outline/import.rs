@@ -22,29 +22,43 @@ impl Draft<'_> {
         self.copier(outline, keeps_names)?.import(root, self)
     }
 
+    /// Like [`Draft::import`], but the first `levels` declared names on each path lose their labels.
+    pub fn import_expanded(&mut self, outline: &Outline, root: Ref, levels: u32) -> Result<Ref> {
+        Copier { levels, ..self.copier(outline, true)? }.import(root, self)
+    }
+
     /// For copying several parts of one outline.
     pub fn copier<'o>(&mut self, outline: &'o Outline, keeps_names: bool) -> Result<Copier<'o>> {
         if keeps_names {
             self.budget.spend(outline.sources.len())?;
             self.sources.extend(outline.sources.iter().cloned());
         }
-        Ok(Copier { outline, keeps_names, copies: FxHashMap::default(), waiting: Vec::new() })
+        Ok(Copier {
+            outline,
+            keeps_names,
+            levels: 0,
+            copies: FxHashMap::default(),
+            waiting: Vec::new(),
+        })
     }
 }
 
 pub struct Copier<'a> {
     outline: &'a Outline,
     keeps_names: bool,
-    /// By the index of the original. A small part of a large outline costs only its own size.
-    copies: FxHashMap<u32, Ref>,
-    /// New definitions, with their bodies in the original.
-    waiting: Vec<(Ref, Ref)>,
+    /// How many more declared names to expand below the present node.
+    levels: u32,
+    /// By [`Copier::key`]. A small part of a large outline costs only its own size.
+    copies: FxHashMap<(u32, u32), Ref>,
+    /// New definitions, with their bodies in the original and the levels left for those.
+    waiting: Vec<(Ref, Ref, u32)>,
 }
 
 impl Copier<'_> {
     pub fn import(&mut self, root: Ref, draft: &mut Draft) -> Result<Ref> {
         let root = self.copy(root, draft)?;
-        while let Some((node, body)) = self.waiting.pop() {
+        while let Some((node, body, levels)) = self.waiting.pop() {
+            self.levels = levels;
             let body = self.copy(body, draft)?;
             draft.define(node, body);
         }
@@ -52,19 +66,30 @@ impl Copier<'_> {
     }
 
     fn copy(&mut self, node: Ref, draft: &mut Draft) -> Result<Ref> {
-        if let Some(copy) = self.copies.get(&(node.index() as u32)) {
+        if let Some(copy) = self.copies.get(&self.key(node)) {
             return Ok(copy.negated_if(node.is_negated()));
         }
         let copy = deeper(|| self.first_copy(self.outline.expr(node), draft))?;
-        self.copies.insert(node.index() as u32, copy);
+        self.copies.insert(self.key(node), copy);
         Ok(copy.negated_if(node.is_negated()))
     }
 
+    fn key(&self, node: Ref) -> (u32, u32) {
+        (node.index() as u32, self.levels)
+    }
+
     fn copied(&self, node: Ref) -> Ref {
-        self.copies[&(node.index() as u32)].negated_if(node.is_negated())
+        self.copies[&self.key(node)].negated_if(node.is_negated())
     }
 
     fn definition(&mut self, definition: &Definition, draft: &mut Draft) -> Result<Ref> {
+        if self.levels > 0 && definition.label.as_ref().is_none_or(Label::is_declared) {
+            // It is no copy of the original, as it is written differently at each level.
+            let (node, _) = draft.declare(None)?;
+            let levels = self.levels - u32::from(definition.label.is_some());
+            self.waiting.push((node, definition.body, levels));
+            return Ok(node);
+        }
         let label =
             definition.label.as_ref().filter(|label| self.keeps_names || !label.is_declared());
         let label = label.map(|label| self.label(label.clone(), draft)).transpose()?;
@@ -76,7 +101,7 @@ impl Copier<'_> {
         if let Some(copy) = draft.definitions.last_mut().filter(|_| is_new) {
             copy.identity = definition.identity;
             draft.by_identity.extend(is_nameless.then_some((definition.identity, node)));
-            self.waiting.push((node, definition.body));
+            self.waiting.push((node, definition.body, self.levels));
         }
         Ok(node)
     }

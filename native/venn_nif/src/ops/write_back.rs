@@ -3,7 +3,7 @@
 use venn_core::Name;
 use venn_core::error::{Error, Problem, Result};
 use venn_core::handle::Type;
-use venn_core::limits::Meter;
+use venn_core::limits::{Limit, Meter};
 use venn_core::notation::describe::describe;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::outline::Naming;
@@ -16,7 +16,7 @@ use venn_core::term::Term;
 use crate::beam::Beam;
 use crate::code_path::in_scope;
 use crate::encode::Maker;
-use crate::resources::{Handle, held};
+use crate::resources::{Handle, held, hold_type};
 use crate::schedule::Call;
 
 /// For a program that reads it in `module`, in the notation `target`.
@@ -54,4 +54,12 @@ pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let written = simplified(&held::<Handle>(handle)?.ty, &naming, call.budget)?;
     let written = for_its_reader(&written, scope, call)?;
     Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
+}
+
+/// The levels are a number or `infinity`. More of them than can be nested are as good as all.
+pub fn expand<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, levels] = call.arguments();
+    let levels = levels.small().and_then(|levels| u32::try_from(levels).ok());
+    let levels = levels.filter(|levels| *levels as usize <= Limit::Nesting.max());
+    Ok(hold_type(call.env, held::<Handle>(handle)?.ty.expanded(levels, call.budget)?))
 }
