@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::{Reading, Sealed, Solver, Space, small_witness};
+use crate::decide::{Reading, Solver, Space, small_witness};
 use crate::error::Result;
 use crate::outline::{Coverage, Outline, Ref, compile};
 use crate::resolve::{Key, Module, Resolver, Scope};
@@ -215,12 +215,7 @@ fn witness(goal: &[Id], solver: &mut Solver) -> Result<Option<Value>> {
     if solver.is_always_empty(goal)? {
         return Ok(None);
     }
-    small_witness(
-        solver.space,
-        goal,
-        Reading { sealed: Sealed::Open, ..Reading::default() },
-        solver.budget,
-    )
+    small_witness(solver.space, goal, Reading::open(), solver.budget)
 }
 
 /// Arguments that `promised` takes and `actual` does not, or a result that only `actual` gives.

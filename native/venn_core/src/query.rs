@@ -133,7 +133,7 @@ impl<'a> Pair<'a> {
         if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
             return Ok(Example::None);
         }
-        let open = Reading { sealed: Sealed::Open, ..Reading::default() };
+        let open = Reading::open();
         let example = if space.has_tests() {
             Doubt::new(&space, space.all(goal), self.relations, open.sealed, budget).example()?
         } else {

@@ -61,6 +61,9 @@ impl Solver<'_> {
                 inner.iter().for_each(|member| self.push(members, member.within(id.part())))
             }
             Set::All(_) => members.push(id),
+            Set::Link(link) => {
+                crate::budget::deeper(|| self.push(members, self.space.linked(id, link)))
+            }
             Set::Unseen(unseen) => match self.reading.replacement(id, unseen) {
                 Some(replacement) => crate::budget::deeper(|| self.push(members, replacement)),
                 None => members.push(id),
@@ -73,7 +76,7 @@ impl Solver<'_> {
         goal.iter().take(4).any(|id| self.are_plainly_disjoint(*id, other))
     }
 
-    pub(super) fn are_plainly_disjoint(&self, a: Id, b: Id) -> bool {
+    pub fn are_plainly_disjoint(&self, a: Id, b: Id) -> bool {
         let (Some(a), Some(b)) = (self.space.flat(a), self.space.flat(b)) else { return false };
         let shared = a.present & b.present;
         let is_scalar = shared == Kind::Atom.into() || shared == Kind::Integer.into();

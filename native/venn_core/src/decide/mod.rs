@@ -26,6 +26,7 @@ mod regions;
 mod scalars;
 mod side_by_side;
 mod space;
+mod spread;
 mod twins;
 mod unseen;
 
@@ -40,6 +41,7 @@ use goal::Goal;
 pub use plain::Listing;
 pub use side_by_side::SideBySide;
 pub use space::{Placed, Space};
+pub use spread::{PlainCase, ShapeCase};
 pub use unseen::{Reading, Relation, Relations, Sealed, Tests};
 
 use crate::budget::{Budget, deeper};
@@ -135,6 +137,13 @@ impl<'s> Solver<'s> {
 
     pub fn is_subset(&mut self, inner: Id, outer: Id) -> Result<bool> {
         self.is_empty(&[inner, !outer])
+    }
+
+    /// A quick look, part by part. `false` says nothing.
+    pub fn is_plainly_within(&self, inner: Id, outer: Id) -> Result<bool> {
+        let mut sides = SideBySide::new(self.space);
+        let is_within = sides.is_within(inner, outer);
+        self.budget.spend(sides.steps()).and(Ok(is_within))
     }
 
     fn solve(&mut self, goal: &Goal) -> Result<Witness> {

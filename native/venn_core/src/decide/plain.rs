@@ -109,10 +109,8 @@ impl<'s> Solver<'s> {
             chosen.push(self.space.placed(union.part, entry));
             // The shape that says most of the arity and the tag stays last, for `meeting`.
             let last = chosen.len() - 1;
-            let detail =
-                |shape: &Placed| (shape.entry.arity != Entry::ANY_ARITY, shape.entry.tag != 0);
-            let other =
-                last - usize::from(last > 0 && detail(&chosen[last]) < detail(&chosen[last - 1]));
+            let says_less = last > 0 && entry.detail() < chosen[last - 1].entry.detail();
+            let other = last - usize::from(says_less);
             chosen.swap(last, other);
             let found = match rest {
                 [] => self.subtract_unions(kind, chosen, negative)?,

@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::set::{
-    Entry, Flat, Graph, Id, IndexedShape, Keys, Literal, Part, Ranges, Set, Shape, Union, Unseen,
+    Entry, Flat, Graph, Id, IndexedShape, Keys, Link, Literal, Part, Ranges, Set, Shape, Union,
+    Unseen,
 };
 use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Value};
@@ -25,6 +26,8 @@ pub struct Space<'g> {
     first_graphs: [Option<&'g Graph>; FEW_GRAPHS],
     later_graphs: Vec<&'g Graph>,
     later_parts: FxHashMap<*const Graph, Part>,
+    /// For each graph that has links, the sets that they lead to.
+    links: FxHashMap<u32, Vec<Id>>,
     has_tests: bool,
     has_sealed: bool,
     sets: FrozenVec<Box<Set>>,
@@ -45,6 +48,10 @@ pub struct Placed<'s> {
 impl<'s> Placed<'s> {
     pub fn shape(self) -> &'s Shape<Id> {
         &self.indexed.shape
+    }
+
+    pub fn part(self) -> Part {
+        self.part
     }
 
     pub fn id(self, local: Id) -> Id {
@@ -97,12 +104,25 @@ impl<'g> Space<'g> {
         })
     }
 
+    pub fn is_linked(&self, part: Part) -> bool {
+        self.links.contains_key(&part.0)
+    }
+
+    pub fn link(&mut self, part: Part, sets: Vec<Id>) {
+        self.links.insert(part.0, sets);
+    }
+
+    /// What `id`, which is `link` or its complement, stands for.
+    pub fn linked(&self, id: Id, link: &Link) -> Id {
+        self.links[&id.part().0][link.position as usize].negated_if(id.is_negated())
+    }
+
     pub fn graphs(&self) -> impl Iterator<Item = (Part, &'g Graph)> {
         (1..).map(Part).zip(self.first_graphs.iter().flatten().chain(&self.later_graphs).copied())
     }
 
     #[inline]
-    fn graph(&self, Part(part): Part) -> &'g Graph {
+    pub fn graph(&self, Part(part): Part) -> &'g Graph {
         match self.first_graphs.get(part as usize - 1) {
             Some(first) => first.expect("the part was placed"),
             None => self.later_graphs[part as usize - 1 - FEW_GRAPHS],
@@ -185,11 +205,25 @@ impl<'g> Space<'g> {
         !self.all(members.into_iter().map(|id| !id))
     }
 
+    /// The intersection, with no new set where one will do.
+    pub fn set_of(&self, members: &[Id]) -> Id {
+        match members {
+            [] => Id::ANY,
+            [only] => *only,
+            _ => self.all(members.iter().copied()),
+        }
+    }
+
     pub fn shape(&self, shape: Shape<Id>) -> Id {
-        let indexed = IndexedShape::new(shape, |id| self.literal(id));
-        let entries = vec![indexed.entry(self.shapes.len() as u32, |id| self.literal(id))];
-        self.shapes.push(Box::new(indexed));
+        let entries = vec![self.placed_shape(shape).entry];
         self.add(Set::Plain(Union { entries, ..Union::default() }.finish()))
+    }
+
+    /// One that is in no union.
+    pub fn placed_shape(&self, shape: Shape<Id>) -> Placed<'_> {
+        let indexed = IndexedShape::new(shape, |id| self.literal(id));
+        let entry = indexed.entry(self.shapes.len() as u32, |id| self.literal(id));
+        Placed { indexed: self.shapes.push_get(Box::new(indexed)), entry, part: SCRATCH }
     }
 
     pub fn kind(&self, kind: Kind) -> Id {

@@ -88,6 +88,11 @@ impl Relations {
 }
 
 impl Reading<'_> {
+    /// Takes each sealed type as its definition.
+    pub fn open() -> Self {
+        Reading { sealed: Sealed::Open, ..Reading::default() }
+    }
+
     /// Finds only terms that are there whatever the unseen sets of `space` mean.
     pub fn certain(space: &Space) -> Self {
         Reading {

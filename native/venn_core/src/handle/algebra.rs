@@ -6,10 +6,11 @@ use super::fold::{folded, is_ripe};
 use super::{Built, Names, Node, Type, prune, sieve};
 use crate::budget::Budget;
 use crate::error::Result;
+use crate::set::Id;
 use crate::summary::Summary;
 
 /// From this many nodes, about a megabyte, an operand is worth some work to let go of.
-const HEAVY: usize = 6_000;
+pub(super) const HEAVY: usize = 6_000;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operation {
@@ -49,6 +50,13 @@ impl Type {
         }
     }
 
+    /// A union that comes to everything is written `any()`, not with some name for that.
+    #[inline]
+    fn unless_everything(&self, position: usize) -> Combined {
+        let is_everything = matches!(&self.node, Node::Built(built) if built.id == Id::ANY);
+        if is_everything { Combined::Trivial(true) } else { Combined::Operand(position) }
+    }
+
     /// The result, where one operand plainly lies within the other or they are disjoint.
     #[inline(always)]
     pub fn plainly_combined(&self, operation: Operation, second: &Type) -> Option<Combined> {
@@ -59,8 +67,8 @@ impl Type {
         let is_within = |inner: &Type, outer| inner.is_plainly_within(outer) == Some(true);
         let are_disjoint = || first.is_plainly_disjoint(second) == Some(true);
         Some(match operation {
-            Operation::Union if is_within(second, first) => Combined::Operand(0),
-            Operation::Union if is_within(first, second) => Combined::Operand(1),
+            Operation::Union if is_within(second, first) => first.unless_everything(0),
+            Operation::Union if is_within(first, second) => second.unless_everything(1),
             Operation::Intersection if are_disjoint() => Combined::Trivial(false),
             Operation::Intersection if is_within(first, second) => Combined::Operand(0),
             Operation::Intersection if is_within(second, first) => Combined::Operand(1),

@@ -4,7 +4,7 @@ use super::node::Load;
 use super::{Built, Node, prune};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
-use crate::outline::{Draft, Outline, Ref, Source};
+use crate::outline::{Draft, Ref, Source};
 use crate::syntax::each;
 
 /// A chain of operations shorter than this is never folded for its length.
@@ -29,21 +29,17 @@ impl Node {
     pub fn drafted<'b>(&self, budget: &'b Budget<'b>) -> Result<(Draft<'b>, Ref)> {
         copied(self, budget)
     }
-
-    /// In one outline, with no graph.
-    pub fn outlined(&self, budget: &Budget) -> Result<(Outline, Ref)> {
-        let (draft, root) = copied(self, budget)?;
-        Ok((draft.finish()?.0, root))
-    }
 }
 
 pub fn copied<'b>(node: &Node, budget: &'b Budget<'b>) -> Result<(Draft<'b>, Ref)> {
-    copied_by(node, budget, |leaf, draft, keeps_names| {
-        draft.import(&leaf.outline, leaf.root, keeps_names)
-    })
+    copied_by(node, budget, whole)
 }
 
-/// `copy` is told whether declared names can come along.
+fn whole(leaf: &Built, draft: &mut Draft, keeps_names: bool) -> Result<Ref> {
+    draft.import(&leaf.outline, leaf.root, keeps_names)
+}
+
+/// `copy` is given the leaves that are not inside a shape, and whether declared names can come along.
 pub fn copied_by<'b>(
     node: &Node,
     budget: &'b Budget<'b>,
@@ -53,20 +49,27 @@ pub fn copied_by<'b>(
     budget.spend(leaves.iter().map(|leaf| leaf.outline.sources.len()).sum())?;
     let keeps_names = Source::agree(leaves.iter().flat_map(|leaf| &leaf.outline.sources));
     let mut draft = Draft::new(budget);
-    let root = add(node, &mut draft, &mut |leaf, draft| copy(leaf, draft, keeps_names))?;
+    let root = add(node, &mut draft, keeps_names, &mut copy)?;
     Ok((draft, root))
 }
 
 fn add(
     node: &Node,
     draft: &mut Draft,
-    copy: &mut impl FnMut(&Built, &mut Draft) -> Result<Ref>,
+    keeps_names: bool,
+    copy: &mut impl FnMut(&Built, &mut Draft, bool) -> Result<Ref>,
 ) -> Result<Ref> {
     match node {
-        Node::Built(leaf) => copy(leaf, draft),
+        Node::Built(leaf) if leaf.links.is_empty() => copy(leaf, draft, keeps_names),
+        Node::Built(leaf) => {
+            let mut copier = draft.copier(&leaf.outline, keeps_names)?;
+            copier.links =
+                each(&leaf.links, |link| deeper(|| add(link, draft, keeps_names, &mut whole)))?;
+            copier.import(leaf.root, draft)
+        }
         Node::Combined(combination, is_negated) => {
             let members = each(combination.members(draft.budget)?, |member| {
-                deeper(|| add(member, draft, copy))
+                deeper(|| add(member, draft, keeps_names, copy))
             })?;
             let joined = if combination.is_union { draft.or(members) } else { draft.and(members) };
             Ok(joined?.negated_if(*is_negated))

@@ -9,7 +9,9 @@
 
 mod algebra;
 mod fold;
+mod links;
 mod node;
+mod parts;
 mod prune;
 mod sieve;
 
@@ -17,6 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
 pub use algebra::{Combined, Operation};
+pub use links::{Links, Shared};
 pub use node::{Built, LIGHT_NODES, Node, Unit};
 
 use crate::budget::Budget;
@@ -24,6 +27,7 @@ use crate::error::Result;
 use crate::outline::{Draft, Expr, Ref};
 use crate::set::{Test, Unseen};
 use crate::summary::{Alternatives, Summary};
+use crate::term::Kinds;
 
 /// A query spans this many graphs about as fast as one.
 const FEW_LEAVES: usize = 4;
@@ -67,9 +71,13 @@ impl Names {
 
 impl Type {
     pub fn new(built: Built, names: Names, budget: &Budget) -> Result<Type> {
-        let summary = Summary::of(&built.graph, built.id, budget)?;
+        let summary = built.summary(budget)?;
         let alternatives = Alternatives::new(&built.graph, built.id, budget)?;
-        let names = if built.outline.sources.is_empty() { Names::None } else { names };
+        let names = if built.outline.sources.is_empty() && built.links.is_empty() {
+            Names::None
+        } else {
+            names
+        };
         Ok(Type { alternatives, ..Type::of_node(Node::Built(built), summary, names) })
     }
 
@@ -130,7 +138,7 @@ impl Type {
     #[inline]
     fn folded_node(&self, budget: &Budget) -> Result<&Node> {
         match self.quickest_node() {
-            node @ Node::Built(_) => Ok(node),
+            node @ Node::Built(built) if built.is_whole => Ok(node),
             node => {
                 let folded = Box::new(Node::Built(budget.aside(|| fold::folded(node, budget))?));
                 Ok(self.folded.get_or_init(|| folded))
@@ -139,9 +147,9 @@ impl Type {
     }
 
     #[inline]
-    fn quickest_node(&self) -> &Node {
+    pub fn quickest_node(&self) -> &Node {
         match &self.node {
-            Node::Built(_) => &self.node,
+            Node::Built(built) if built.is_whole => &self.node,
             node => self.folded.get().map_or(node, |folded| folded),
         }
     }
@@ -200,6 +208,12 @@ impl Type {
     #[inline]
     pub fn is_plainly_empty(&self) -> Option<bool> {
         self.summary.is_empty()
+    }
+
+    /// The kinds of which it surely has a term, and those of which it may.
+    #[inline]
+    pub fn plain_kinds(&self) -> (Kinds, Kinds) {
+        self.summary.kinds()
     }
 
     /// Roughly how many nodes it keeps alive.

@@ -1,8 +1,8 @@
 //! What a handle is made of. Nodes never change, and are shared between handles.
 
 use std::ops::{Deref, Not};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU8, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
@@ -10,8 +10,10 @@ use crate::budget::{Budget, deeper};
 use crate::decide::Space;
 use crate::error::Result;
 use crate::host;
-use crate::outline::{Coverage, Draft, Outline, Ref, compile};
-use crate::set::{Graph, Id};
+use crate::outline::{Coverage, Draft, Expr, Outline, Ref, compile};
+use crate::set::{Graph, Id, Part};
+use crate::summary::Summary;
+use crate::syntax::each;
 
 /// A unit of up to this many nodes, or a combination of up to this many leaves, is freed on the spot.
 pub const LIGHT_NODES: usize = 2_000;
@@ -22,6 +24,12 @@ const LIGHT_LEAVES: usize = 16;
 pub struct Unit {
     pub outline: Outline,
     pub graph: Graph,
+    /// The nodes that its links lead to, and their summaries.
+    pub links: Box<[Node]>,
+    link_summaries: Box<[Summary]>,
+    load: Load,
+    /// By the index of the set, for those that have been taken out of it.
+    summaries: OnceLock<Box<[OnceLock<Box<Summary>>]>>,
     /// How many more operations may copy it to see whether their result needs less of it.
     copies_left: AtomicU8,
 }
@@ -32,6 +40,8 @@ pub struct Built {
     unit: Arc<Unit>,
     pub root: Ref,
     pub id: Id,
+    /// Whether the unit is all about this set, and needs no other.
+    pub(super) is_whole: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +66,20 @@ pub struct Load {
     pub weight: usize,
     pub heaviest: usize,
     pub has_tests: bool,
+    pub has_links: bool,
+}
+
+impl Load {
+    #[inline]
+    fn plus(self, other: Load) -> Load {
+        Load {
+            leaves: self.leaves.saturating_add(other.leaves),
+            weight: self.weight.saturating_add(other.weight),
+            heaviest: self.heaviest.max(other.heaviest),
+            has_tests: self.has_tests || other.has_tests,
+            has_links: self.has_links || other.has_links,
+        }
+    }
 }
 
 impl Unit {
@@ -80,22 +104,89 @@ impl Unit {
 
 impl Drop for Unit {
     fn drop(&mut self) {
+        if self.load.leaves > LIGHT_LEAVES {
+            host::discard(std::mem::take(&mut self.links));
+        }
         if self.size() > LIGHT_NODES {
-            host::discard((std::mem::take(&mut self.outline), std::mem::take(&mut self.graph)));
+            host::discard((
+                std::mem::take(&mut self.outline),
+                std::mem::take(&mut self.graph),
+                self.summaries.take(),
+            ));
         }
     }
 }
 
 impl Built {
     pub fn new(outline: Outline, root: Ref, budget: &Budget) -> Result<Built> {
+        Built::linked(outline, root, Vec::new(), budget)
+    }
+
+    /// `links` are by their position.
+    pub fn linked(
+        outline: Outline,
+        root: Ref,
+        links: Vec<(Node, Summary)>,
+        budget: &Budget,
+    ) -> Result<Built> {
         let graph = compile(&outline, Coverage::Roots(&[root]), budget)?;
-        let id = graph.id(root);
-        // Making it cost more than two copies do, so they keep the work in proportion.
-        Ok(Built {
-            unit: Arc::new(Unit { outline, graph, copies_left: AtomicU8::new(2) }),
-            root,
-            id,
-        })
+        let (id, weight) = (graph.id(root), outline.exprs.len() + graph.listed);
+        let own = Load {
+            leaves: 1,
+            weight,
+            heaviest: weight,
+            has_tests: !graph.tested.is_empty(),
+            has_links: !links.is_empty(),
+        };
+        let (links, link_summaries): (Vec<_>, Vec<_>) = links.into_iter().unzip();
+        let unit = Unit {
+            outline,
+            graph,
+            load: links.iter().map(Node::load).fold(own, Load::plus),
+            links: links.into(),
+            link_summaries: link_summaries.into(),
+            summaries: OnceLock::new(),
+            // Making it cost more than two copies do, so they keep the work in proportion.
+            copies_left: AtomicU8::new(2),
+        };
+        Ok(Built { unit: Arc::new(unit), root, id, is_whole: !own.has_links })
+    }
+
+    /// A part of one of its unit's shapes, or the complement.
+    pub fn slot(&self, shape: u32, index: usize, is_negated: bool) -> Built {
+        let Expr::Shape(shape) = self.outline.expr(self.graph.origin(shape)) else {
+            unreachable!("a shape is compiled from a shape")
+        };
+        let root = shape.part(index).negated_if(is_negated);
+        Built { unit: self.unit.clone(), root, id: self.graph.id(root), is_whole: false }
+    }
+
+    /// That of a part is kept, as a type is taken apart at the same places again and again.
+    pub fn summary(&self, budget: &Budget) -> Result<Summary> {
+        let of = |id| Summary::of(&self.graph, id, &self.link_summaries, budget);
+        if self.is_whole {
+            return of(self.id);
+        }
+        let known = &self
+            .summaries
+            .get_or_init(|| self.graph.sets.iter().map(|_| OnceLock::new()).collect())
+            [self.id.index()];
+        let summary = match known.get() {
+            Some(known) => **known,
+            None => of(self.id.negated_if(self.id.is_negated()))
+                .map(|own| **known.get_or_init(|| Box::new(own)))?,
+        };
+        Ok(if self.id.is_negated() { !summary } else { summary })
+    }
+
+    #[cold]
+    fn link<'n>(&'n self, part: Part, space: &mut Space<'n>, budget: &Budget) -> Result<()> {
+        if !space.is_linked(part) {
+            budget.spend(8 * self.links.len())?;
+            let sets = each(&self.links, |node| deeper(|| node.place(space, budget)))?;
+            space.link(part, sets);
+        }
+        Ok(())
     }
 
     pub fn drafted(draft: Draft, root: Ref) -> Result<Built> {
@@ -116,9 +207,7 @@ impl Not for Node {
     type Output = Node;
     fn not(self) -> Node {
         match self {
-            Node::Built(Built { unit, root, id }) => {
-                Node::Built(Built { unit, root: !root, id: !id })
-            }
+            Node::Built(built) => Node::Built(Built { root: !built.root, id: !built.id, ..built }),
             Node::Combined(combination, is_negated) => Node::Combined(combination, !is_negated),
         }
     }
@@ -127,12 +216,14 @@ impl Not for Node {
 impl Node {
     #[inline]
     pub fn combined(is_union: bool, operands: SmallVec<[Node; 2]>) -> Node {
-        let load = operands.iter().map(Node::load).fold(Load::default(), |all, one| Load {
-            leaves: all.leaves.saturating_add(one.leaves),
-            weight: all.weight.saturating_add(one.weight),
-            heaviest: all.heaviest.max(one.heaviest),
-            has_tests: all.has_tests || one.has_tests,
-        });
+        let mut load = Load::default();
+        for (position, operand) in operands.iter().enumerate() {
+            let own = operand.load();
+            // Parts of one unit keep only that alive.
+            let is_again = matches!((operand, &operands[position.saturating_sub(1)]),
+                (Node::Built(own), Node::Built(last)) if position > 0 && Arc::ptr_eq(&own.unit, &last.unit));
+            load = load.plus(if is_again { Load { weight: 0, ..own } } else { own });
+        }
         Node::Combined(Arc::new(Combination { is_union, operands, load }), false)
     }
 
@@ -140,10 +231,7 @@ impl Node {
     pub fn load(&self) -> Load {
         match self {
             Node::Combined(combination, _) => combination.load,
-            Node::Built(built) => {
-                let (weight, has_tests) = (built.size(), !built.graph.tested.is_empty());
-                Load { leaves: 1, weight, heaviest: weight, has_tests }
-            }
+            Node::Built(built) => built.load,
         }
     }
 
@@ -153,7 +241,10 @@ impl Node {
         while let Some(node) = pending.pop() {
             budget.spend(1)?;
             match node {
-                Node::Built(built) => leaves.push(built),
+                Node::Built(built) => {
+                    leaves.push(built);
+                    pending.extend(built.links.iter().rev());
+                }
                 Node::Combined(combination, _) => pending.extend(combination.operands.iter().rev()),
             }
         }
@@ -164,7 +255,13 @@ impl Node {
     #[inline]
     pub fn place<'n>(&'n self, space: &mut Space<'n>, budget: &Budget) -> Result<Id> {
         match self {
-            Node::Built(built) => Ok(built.id.within(space.place(&built.graph))),
+            Node::Built(built) => {
+                let part = space.place(&built.graph);
+                if built.load.has_links {
+                    built.link(part, space, budget)?;
+                }
+                Ok(built.id.within(part))
+            }
             Node::Combined(combination, is_negated) => {
                 Ok(combination.place(space, budget)?.negated_if(*is_negated))
             }

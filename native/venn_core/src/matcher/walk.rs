@@ -11,7 +11,7 @@ use super::program::{TaggedMaps, UnionTable};
 use super::{Formula, Matcher, Truth, Variable};
 use crate::Int;
 use crate::budget::deeper;
-use crate::decide::{Progression, Reading, Sealed, Solver, Space};
+use crate::decide::{Progression, Reading, Solver, Space};
 use crate::error::Result;
 use crate::set::{Entry, Id, Set, Shape, Unseen};
 use crate::term::{Kind, Term, float};
@@ -329,7 +329,7 @@ impl<'a, T: Term> Walk<'a, T> {
                     self.require(truth)?;
                 }
             },
-            Set::Plain(_) => {}
+            Set::Plain(_) | Set::Link(_) => {}
         }
         Ok(())
     }
@@ -340,7 +340,7 @@ impl<'a, T: Term> Walk<'a, T> {
         let Matcher { graph, budget, .. } = *self.matcher;
         let (Some(kind), Some(flat)) = (kind, graph.flat(id)) else {
             let space = Space::new(graph, graph);
-            let reading = Reading { sealed: Sealed::Open, ..Reading::default() };
+            let reading = Reading::open();
             return Solver::new(&space, reading, budget)
                 .is_empty(&[!space.first(id)])
                 .map(Truth::of);

@@ -113,6 +113,7 @@ impl<'a> Compiler<'a> {
                 let bound = self.set(bound)?;
                 Ok(self.all(vec![bound, id]))
             }
+            Expr::Link(link) => Ok(self.push(Set::Link(*link))),
             _ => self.union(node),
         }
     }
@@ -140,7 +141,7 @@ impl<'a> Compiler<'a> {
                 }
                 Expr::Or(members) => pending.extend_from_slice(members),
                 Expr::Defined(index) => pending.push(self.outline.definitions[*index].body),
-                Expr::And(_) | Expr::Unseen(_) => others.push(member),
+                Expr::And(_) | Expr::Unseen(_) | Expr::Link(_) => others.push(member),
             }
         }
         let flat = union.finish();
@@ -216,7 +217,7 @@ impl<'a> Compiler<'a> {
         let size = |id: &Id| match &self.sets[id.index()] {
             Set::Plain(flat) => flat.size(),
             Set::All(members) => members.len(),
-            Set::Unseen(_) => 1,
+            Set::Unseen(_) | Set::Link(_) => 1,
         };
         self.budget.spend(3 * members.iter().map(size).sum::<usize>())?;
         Ok(match self.folded(&members) {

@@ -36,6 +36,7 @@ impl Draft<'_> {
         Ok(Copier {
             outline,
             keeps_names,
+            links: Vec::new(),
             levels: 0,
             copies: FxHashMap::default(),
             waiting: Vec::new(),
@@ -46,6 +47,8 @@ impl Draft<'_> {
 pub struct Copier<'a> {
     outline: &'a Outline,
     keeps_names: bool,
+    /// What stands for each link of the outline, in the draft.
+    pub links: Vec<Ref>,
     /// How many more declared names to expand below the present node.
     levels: u32,
     /// By [`Copier::key`]. A small part of a large outline costs only its own size.
@@ -117,6 +120,7 @@ impl Copier<'_> {
                 draft.add(Expr::Unseen(Box::new(unseen.map(|part| self.copied(part)))))
             }
             Expr::Defined(index) => self.definition(&self.outline.definitions[*index], draft),
+            Expr::Link(link) => Ok(self.links[link.position as usize]),
             scalar => draft.add(scalar.clone()),
         }
     }

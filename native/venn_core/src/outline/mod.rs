@@ -21,7 +21,7 @@ pub use draft::Draft;
 pub use transcribe::{Naming, Transcriber};
 
 use crate::Name;
-use crate::set::{Ranges, RecordName, Shape, Unseen};
+use crate::set::{Link, Ranges, RecordName, Shape, Unseen};
 use crate::syntax::Association;
 use crate::term::Kinds;
 
@@ -73,6 +73,7 @@ pub enum Expr {
     Unseen(Box<Unseen<Ref>>),
     /// An index into the definitions.
     Defined(usize),
+    Link(Link),
 }
 
 impl Expr {

@@ -113,6 +113,7 @@ impl<'a> Transcriber<'a> {
             (_, Expr::Shape(shape)) => {
                 meter.node(|| Ty::of_shape(shape, outline, |part| self.ty(part)))
             }
+            (_, Expr::Link(_)) => unreachable!("a type is folded before it is written"),
             (_, Expr::Or(members)) => self.union(members),
             (_, Expr::And(members)) => self.intersection(members),
             (_, Expr::Unseen(unseen)) => match &**unseen {

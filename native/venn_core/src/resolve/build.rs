@@ -4,7 +4,7 @@ use super::{Module, Resolver, Scope, find_spec};
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::{Path, Problem, Result};
-use crate::handle::{Built, Names, Type};
+use crate::handle::{Names, Type};
 use crate::outline::Ref;
 use crate::syntax::Ty;
 
@@ -34,11 +34,12 @@ pub fn build_spec(function: &Path, scope: &Scope, budget: &Budget) -> Result<Typ
     finished(resolver, root, budget)
 }
 
-fn finished(resolver: Resolver, root: Ref, budget: &Budget) -> Result<Type> {
+fn finished(mut resolver: Resolver, root: Ref, budget: &Budget) -> Result<Type> {
     let names = Names::Of(resolver.scope.env.serial, resolver.is_sealed);
+    let links = std::mem::take(&mut resolver.links);
     let resolved = resolver.finish(true)?;
     match resolved.spoiled.into_iter().next() {
         Some((_, error)) => Err(error),
-        None => Type::new(Built::new(resolved.outline, root, budget)?, names, budget),
+        None => links.finish(resolved.outline, root, names, budget),
     }
 }

@@ -25,6 +25,7 @@ use self::variance::Variances;
 use crate::Name;
 use crate::budget::{Budget, deeper};
 use crate::error::{Error, Path, Problem, Result};
+use crate::handle::Links;
 use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
 use crate::set::{Ranges, Shape, Unseen, Variance};
 use crate::syntax::builtin::is_builtin;
@@ -84,6 +85,7 @@ struct Waiting<'a> {
 
 pub struct Resolver<'a> {
     pub draft: Draft<'a>,
+    links: Links,
     scope: &'a Scope<'a>,
     is_sealed: bool,
     waiting: Vec<Waiting<'a>>,
@@ -103,6 +105,7 @@ impl<'a> Resolver<'a> {
     pub fn new(scope: &'a Scope<'a>, is_sealed: bool, budget: &'a Budget<'a>) -> Self {
         Resolver {
             draft: Draft::new(budget),
+            links: Links::default(),
             scope,
             is_sealed,
             waiting: Vec::new(),

@@ -80,6 +80,7 @@ impl Printer<'_> {
                 .collect(),
             Some(Set::All(members)) => members.iter().map(of_id).collect(),
             Some(Set::Unseen(unseen)) => unseen.parts().iter().map(of_id).collect(),
+            Some(Set::Link(_)) => SmallVec::new(),
             None => self.graph.shapes[node - sets.len()].shape.parts().iter().map(of_id).collect(),
         }
     }
@@ -119,6 +120,7 @@ impl Printer<'_> {
                 (0u8, flat.full, &flat.atoms, &flat.integers, &flat.floats).hash(bytes)
             }
             Some(Set::All(_)) => 1u8.hash(bytes),
+            Some(Set::Link(link)) => (5u8, link).hash(bytes),
             Some(Set::Unseen(unseen)) => (2u8, Unseen::map(unseen, |_| ())).hash(bytes),
             None => {
                 (3u8, Shape::map(&self.graph.shapes[node - self.graph.sets.len()].shape, |_| ()))

@@ -46,6 +46,11 @@ impl Entry {
         Entry { kind, arity: Entry::ANY_ARITY, tag: 0, likeness: 0, shape }
     }
 
+    /// How much it says of its terms.
+    pub fn detail(&self) -> (bool, bool) {
+        (self.arity != Entry::ANY_ARITY, self.tag != 0)
+    }
+
     /// Whether their arities or tags differ. Those of maps compare only within one union.
     #[inline]
     pub fn is_apart_from(&self, other: &Entry) -> bool {

@@ -11,6 +11,7 @@ mod ranges;
 mod shape;
 
 use std::ops::Not;
+use std::sync::atomic::AtomicBool;
 
 pub use atoms::Atoms;
 pub use flat::{Entry, Flat, Literal, Union, run_of};
@@ -81,6 +82,15 @@ pub enum Set {
     All(Box<[Id]>),
     /// Without its bound, which stands beside it in an intersection.
     Unseen(Box<Unseen<Id>>),
+    Link(Link),
+}
+
+/// A set of another graph, which whoever owns this one holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Link {
+    pub position: u32,
+    /// No other link has the same, so no fingerprint takes two for one.
+    pub serial: u64,
 }
 
 impl Set {
@@ -97,6 +107,8 @@ pub struct IndexedShape {
     pub keys: Option<Box<Keys>>,
     /// A shape that a query makes has none.
     pub fingerprint: Option<fingerprint::Fingerprint>,
+    /// Set once a search has found a term of it.
+    pub is_inhabited: AtomicBool,
 }
 
 /// A map's associations by their keys.
@@ -111,7 +123,12 @@ pub struct Keys {
 impl IndexedShape {
     pub fn new(shape: Shape<Id>, literal_of: impl Fn(Id) -> Option<Literal>) -> IndexedShape {
         let Shape::Map(associations) = &shape else {
-            return IndexedShape { shape, keys: None, fingerprint: None };
+            return IndexedShape {
+                shape,
+                keys: None,
+                fingerprint: None,
+                is_inhabited: false.into(),
+            };
         };
         let mut keys = Keys::default();
         for (index, association) in (0..).zip(associations) {
@@ -122,7 +139,12 @@ impl IndexedShape {
         }
         keys.literal.sort_unstable();
         keys.literal.dedup_by(|later, first| later.0 == first.0);
-        IndexedShape { shape, keys: Some(Box::new(keys)), fingerprint: None }
+        IndexedShape {
+            shape,
+            keys: Some(Box::new(keys)),
+            fingerprint: None,
+            is_inhabited: false.into(),
+        }
     }
 
     /// The literal keys that every map of this shape has, each with the set of its value.

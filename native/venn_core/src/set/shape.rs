@@ -112,6 +112,16 @@ impl<I: Copy> Shape<I> {
         }
     }
 
+    /// One of [`Shape::parts`], without making them all.
+    pub fn part(&self, index: usize) -> I {
+        match self {
+            Shape::Tuple(parts) => parts[index],
+            Shape::Map(associations) if index.is_multiple_of(2) => associations[index / 2].key,
+            Shape::Map(associations) => associations[index / 2].value,
+            _ => self.parts()[index],
+        }
+    }
+
     pub fn map<J>(&self, change: impl Fn(I) -> J) -> Shape<J> {
         match self {
             Shape::Sizes(sizes) => Shape::Sizes(sizes.clone()),

@@ -26,6 +26,7 @@ pub(super) fn plainly(node: &Node, naming: &Naming, budget: &Budget) -> Result<O
         is_named.then(|| written(outline, *root, naming, &Meter::new(budget))).transpose()
     };
     let operands = match node {
+        _ if node.load().has_links => return Ok(None),
         Node::Built(built) if built.root.is_negated() => return outside(built, naming, budget),
         Node::Built(built) => return name(built),
         _ if node.load().leaves > MAX_OPERANDS => return Ok(None),

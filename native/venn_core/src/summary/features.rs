@@ -111,13 +111,19 @@ impl Features {
         fitting(SORT) & unless(fitting(HEAD), sort::CONS) == 0
     }
 
+    #[inline]
+    pub fn kinds(self) -> Kinds {
+        let own = Kind::ALL.into_iter().filter(|kind| self[SORT] & sorts_of(*kind) != 0);
+        own.fold(Kinds::NONE, |kinds, kind| kinds | kind.into())
+    }
+
     /// Those of tuples of `arity` that come from having these at `position`.
     pub fn at_position(self, position: usize, arity: usize) -> Features {
         // An odd stride, so that neighbouring arities use different bits.
         let turn = 5 * (arity % 63) as u32 % 63;
-        let kinds = Kind::ALL.iter().filter(|kind| self[SORT] & sorts_of(**kind) != 0);
         // Records share the last of twelve bits with funs.
-        let kinds = kinds.fold(0u64, |bits, kind| bits | 1 << (*kind as usize).min(11));
+        let kinds =
+            self.kinds().iter().fold(0u64, |bits, kind| bits | 1 << (kind as usize).min(11));
         let mut features = Features::NONE;
         features[ELEMENTS] = (kinds << (12 * position)).rotate_left(turn);
         if position == 0 {

@@ -15,6 +15,8 @@ use std::ops::{BitAnd, BitOr, Not};
 pub use alternatives::Alternatives;
 use features::Features;
 
+use crate::term::Kinds;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Summary {
     sure: Features,
@@ -29,6 +31,11 @@ impl Summary {
     /// What holds of any type.
     pub fn unknown() -> Summary {
         Summary { possible: Features::every(), ..Summary::BOTTOM }
+    }
+
+    /// The kinds of which it surely has a term, and those of which it may.
+    pub fn kinds(&self) -> (Kinds, Kinds) {
+        (self.sure.kinds(), self.possible.kinds())
     }
 
     /// Each of these is `None` where it takes a search.

@@ -12,10 +12,12 @@ use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, Reading, Solver, Space};
 use crate::error::Result;
 use crate::set::{Flat, Graph, Id, Set, Shape};
+use crate::syntax::each;
 use crate::term::{Kind, Kinds};
 
 /// A summary only saves time, so little is spent on showing that shapes are inhabited.
 const SEARCH_STEPS: u64 = 20_000;
+const MAX_DEPTH: usize = 3;
 
 /// How much of a set's summary is needed. The other words may hold anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -29,14 +31,24 @@ struct Survey<'s> {
     /// It finds only terms that are there whatever the unseen sets mean.
     solver: Solver<'s>,
     steps_left: u64,
+    /// Those of the sets that the graph links to. The solver cannot follow a link here.
+    links: &'s [Summary],
+    /// How many shapes are being seen to be inhabited by their parts.
+    depth: usize,
     known: FxHashMap<(Id, Detail), Summary>,
 }
 
 impl Summary {
-    pub fn of(graph: &Graph, root: Id, budget: &Budget) -> Result<Summary> {
+    pub fn of(graph: &Graph, root: Id, links: &[Summary], budget: &Budget) -> Result<Summary> {
         let space = Space::new(graph, graph);
         let solver = Solver::new(&space, Reading::certain(&space), budget);
-        let mut survey = Survey { solver, steps_left: SEARCH_STEPS, known: FxHashMap::default() };
+        let mut survey = Survey {
+            solver,
+            steps_left: SEARCH_STEPS,
+            links,
+            depth: 0,
+            known: FxHashMap::default(),
+        };
         survey.summary(space.first(root), Detail::Everything)
     }
 
@@ -64,6 +76,7 @@ impl<'s> Survey<'s> {
                     deeper(|| self.summary(member.within(id.part()), detail)).map(|one| all & one)
                 })?
             }
+            (Set::Link(link), _) => self.links[link.position as usize],
             _ => Summary::unknown(),
         };
         if space.flat(positive).is_none_or(|flat| flat.size() > 4) {
@@ -92,6 +105,9 @@ impl<'s> Survey<'s> {
 
     /// For every meaning of the unseen sets, or `None`.
     fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
+        if !self.links.is_empty() {
+            return self.has_inhabited_parts(shape);
+        }
         let (budget, before) = (self.solver.budget, self.solver.budget.spent());
         if self.steps_left == 0 {
             return Ok(None);
@@ -104,6 +120,17 @@ impl<'s> Survey<'s> {
         Ok(found
             .map(|witness| witness.is_some())
             .filter(|has| *has || !self.solver.space.has_unseen()))
+    }
+
+    fn has_inhabited_parts(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
+        if self.depth == MAX_DEPTH || !matches!(shape.shape(), Shape::Tuple(_) | Shape::Cons(_)) {
+            return Ok(None);
+        }
+        self.depth += 1;
+        let parts =
+            each(shape.shape().parts(), |part| self.summary(shape.id(part), Detail::SortAndAtom))?;
+        self.depth -= 1;
+        Ok(parts.iter().all(|part| part.sure[SORT] != 0).then_some(true))
     }
 
     /// What is sure here is so only if the shape has a term.

@@ -1,0 +1,150 @@
+//! A goal spread out as a union of cases, for those who need all of it and not one term.
+
+use std::sync::atomic::Ordering;
+
+use smallvec::SmallVec;
+
+use super::plain::Shapes;
+use super::{Goal, Listing, Placed, STEPS_PER_GOAL, Solver};
+use crate::budget::{Budget, deeper};
+use crate::error::Result;
+use crate::set::{Flat, Id, Set, Union};
+use crate::term::{Kind, Kinds};
+
+/// An intersection of plain unions and complements of them.
+pub struct PlainCase<'s>(pub SmallVec<[(Id, &'s Flat); 2]>);
+
+/// The terms of one kind that have all of some shapes and none of others. It may be empty.
+#[derive(Default)]
+pub struct ShapeCase<'s> {
+    pub positives: Shapes<'s>,
+    /// Only those that the index cannot tell from the positives.
+    pub negatives: Shapes<'s>,
+}
+
+impl<'s> Solver<'s> {
+    /// They may overlap. An unseen set counts as everything, and so does its complement.
+    pub fn plain_cases(&mut self, sets: &[Id]) -> Result<Vec<PlainCase<'s>>> {
+        let mut cases = Vec::new();
+        self.spread(&self.goal(sets.iter().copied()), &mut cases)?;
+        Ok(cases)
+    }
+
+    fn spread(&mut self, goal: &Goal, cases: &mut Vec<PlainCase<'s>>) -> Result<()> {
+        self.budget.spend(STEPS_PER_GOAL + goal.len())?;
+        let space = self.space;
+        let mut choices = goal.iter().filter_map(|&id| match space.set(id) {
+            Set::All(members) => Some((id, members)),
+            _ => None,
+        });
+        let Some((choice, members)) = choices.next() else {
+            if !goal.contains(Id::NONE) && self.allows_unseen(goal)? {
+                cases.push(PlainCase(
+                    goal.iter().filter_map(|&id| Some((id, space.set(id).flat()?))).collect(),
+                ));
+            }
+            return Ok(());
+        };
+        // With more choices to come, a dead end is worth finding early.
+        if choices.next().is_some() && self.is_empty(goal.iter().as_slice())? {
+            return Ok(());
+        }
+        let rest = goal.only(|id| id != choice);
+        members.iter().try_for_each(|member| {
+            let branch = self.and(&rest, !member.within(choice.part()));
+            deeper(|| self.spread(&branch, cases))
+        })
+    }
+
+    /// `kind` is one that shapes describe.
+    pub fn shape_cases(&mut self, plain: &PlainCase<'s>, kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
+        if !plain.may_have(kind) {
+            return Ok(Vec::new());
+        }
+        let space = self.space;
+        let listings = |is_negated| {
+            let unions = plain
+                .0
+                .iter()
+                .filter(move |(id, flat)| id.is_negated() == is_negated && flat.shaped().has(kind));
+            unions.map(|(id, flat)| (id.part(), Listing::new(id.part(), flat, kind)))
+        };
+        let mut cases = vec![ShapeCase::default()];
+        for (part, union) in listings(false) {
+            for case in std::mem::take(&mut cases) {
+                for &entry in union.meeting(&case.positives, space).into_iter().flatten() {
+                    self.budget.spend(STEPS_PER_GOAL + case.positives.len())?;
+                    let mut positives = case.positives.clone();
+                    positives.push(space.placed(part, entry));
+                    // `meeting` takes the arity and the tag from the last.
+                    positives.sort_by_key(|shape| shape.entry.detail());
+                    if positives.len() == 1
+                        || kind == Kind::Fun
+                        || self.has_term(kind, &positives, &[])?
+                    {
+                        cases.push(ShapeCase { positives, negatives: Shapes::new() });
+                    }
+                }
+            }
+        }
+        for (part, union) in listings(true) {
+            cases.retain(|case| !case.positives.iter().any(|shape| union.has_copy(*shape, space)));
+            for case in &mut cases {
+                for run in union.meeting(&case.positives, space) {
+                    self.budget.spend(1 + run.len())?;
+                    case.negatives.extend(run.iter().map(|entry| space.placed(part, *entry)));
+                }
+            }
+        }
+        Ok(cases)
+    }
+
+    /// Whether some term of `kind` has all of `positives` and none of `negatives`, which may be of any arity.
+    pub fn has_term(
+        &mut self,
+        kind: Kind,
+        positives: &[Placed<'s>],
+        negatives: &[Placed<'s>],
+    ) -> Result<bool> {
+        let alone = if let ([only], []) = (positives, negatives) {
+            Some(&only.indexed.is_inhabited)
+        } else {
+            None
+        };
+        let alone = alone.filter(|_| !self.space.has_unseen());
+        if alone.is_some_and(|known| known.load(Ordering::Relaxed)) {
+            return Ok(true);
+        }
+        let arity = positives.iter().find_map(|shape| shape.shape().arity());
+        let fits = |shape: &Placed| {
+            arity.is_none() || shape.shape().arity().is_none_or(|own| Some(own) == arity)
+        };
+        let negatives: Shapes = negatives.iter().copied().filter(fits).collect();
+        let has_term = positives.iter().all(fits)
+            && self.shapes_witness(kind, positives, &negatives)?.is_some();
+        alone.filter(|_| has_term).inspect(|known| known.store(true, Ordering::Relaxed));
+        Ok(has_term)
+    }
+}
+
+impl PlainCase<'_> {
+    pub fn may_have(&self, kind: Kind) -> bool {
+        let allows = |(id, flat): &(Id, &Flat)| {
+            if id.is_negated() { !flat.full.has(kind) } else { flat.present.has(kind) }
+        };
+        Kinds::inhabited().has(kind) && self.0.iter().all(allows)
+    }
+
+    /// Its atoms and numbers, and the kinds of which no union lists a shape.
+    pub fn scalars(&self, budget: &Budget) -> Result<Flat> {
+        budget.spend(3 * self.0.iter().map(|(_, flat)| flat.size()).sum::<usize>())?;
+        // A ∩ ¬B = ¬(¬A ∪ B)
+        let excluded = |(id, flat): &(Id, &Flat)| {
+            if id.is_negated() { (*flat).clone() } else { flat.outside() }
+        };
+        let excluded: Vec<Flat> = self.0.iter().map(excluded).collect();
+        let mut union = Union::default();
+        excluded.iter().for_each(|flat| union.add(flat));
+        Ok(union.finish().outside())
+    }
+}

@@ -1,0 +1,61 @@
+//! Types that are made of sets inside another.
+
+use smallvec::SmallVec;
+
+use super::algebra::HEAVY;
+use super::fold::{copied, folded, is_ripe};
+use super::{Built, Combined, Node, Type};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::outline::Draft;
+use crate::set::Id;
+use crate::summary::Summary;
+use crate::term::Kind;
+
+/// What copying a quarter of a heavy unit takes.
+const LIGHT_COPY_STEPS: u64 = HEAVY as u64;
+
+impl Built {
+    pub fn not_cons(budget: &Budget) -> Result<Built> {
+        let mut draft = Draft::new(budget);
+        let cons = draft.kind(Kind::Cons)?;
+        Built::drafted(draft, !cons)
+    }
+}
+
+impl Type {
+    /// The union of some intersections of its parts.
+    pub fn of_parts(&self, regions: Vec<Vec<Built>>, budget: &Budget) -> Result<Combined> {
+        let (mut members, mut summary) = (SmallVec::new(), Summary::BOTTOM);
+        for region in regions {
+            budget.spend(8 * region.len())?;
+            if region.iter().all(|part| part.id == Id::ANY) && region.len() != 1 {
+                return Ok(Combined::Trivial(true));
+            }
+            let own = region.iter().try_fold(!Summary::BOTTOM, |all, part| {
+                part.summary(budget).map(|one| all & one)
+            })?;
+            if own.is_empty() != Some(true) {
+                summary = summary | own;
+                members.push(joined(false, region.into_iter().map(Node::Built).collect()));
+            }
+        }
+        if members.is_empty() {
+            return Ok(Combined::Trivial(false));
+        }
+        let node = joined(true, members);
+        if node.load().heaviest >= HEAVY
+            && let Some((draft, root)) =
+                budget.attempt(LIGHT_COPY_STEPS, || copied(&node, budget))?
+        {
+            return Type::new(Built::drafted(draft, root)?, self.names, budget).map(Combined::New);
+        } else if is_ripe(node.load()) {
+            return Type::new(folded(&node, budget)?, self.names, budget).map(Combined::New);
+        }
+        Ok(Combined::New(Type::of_node(node, summary, self.names)))
+    }
+}
+
+fn joined(is_union: bool, mut members: SmallVec<[Node; 2]>) -> Node {
+    if members.len() == 1 { members.remove(0) } else { Node::combined(is_union, members) }
+}
