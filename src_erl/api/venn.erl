@@ -10,13 +10,15 @@
 -export([example/1, example/2, counterexample/2, counterexample/3]).
 -export([top/0, bottom/0, union/1, union/2, intersection/1, intersection/2]).
 -export([difference/2, difference/3, negation/1, negation/2]).
+-export([type_of/1, type_of/2, kinds/1, kinds/2, values/1, values/2, ranges/1, ranges/2, at/2, at/3]).
+-export([fun_result/2, fun_result/3, call_result/1, call_result/2]).
 -export([member/2, member/3, check/2, check/3]).
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
 -export([search/1, search/2, diff/2, diff/3, format_error/1]).
 
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
--export_type([answer/0, error/0, path/0, call/0, change/0]).
+-export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, change/0]).
 -export_type([both/2, without/2, cons/2, rec/2, self/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
@@ -52,6 +54,20 @@
     | tail
     | result
 ].
+-type step() ::
+    {element | nth, pos_integer()}
+    | {field, Record :: atom(), Name :: atom()}
+    | {value, Key :: term()}
+    | element
+    | item
+    | rest
+    | tail
+    | key
+    | value
+    | arity.
+-type kind() ::
+    atom | bitstring | cons | float | 'fun' | integer | map | nil | pid | port | record | reference | tuple.
+-type range() :: {Low :: integer() | neg_inf, High :: integer() | pos_inf}.
 -type call() :: {module(), atom(), Arguments :: [term()]}.
 -type change() :: #{
     module := module(),
@@ -232,6 +248,72 @@ negation(Type) -> difference(top(), Type).
 
 -spec negation(type(), options()) -> handle().
 negation(Type, Options) -> difference(top(), Type, Options).
+
+%%% Taking apart
+
+-spec type_of(term()) -> handle().
+type_of(Term) -> type_of(Term, #{}).
+
+%% @doc The type of just this term. A pid, port or reference stands for its kind, and a fun for its arity.
+-spec type_of(term(), options()) -> handle().
+type_of(Term, Options) -> raising(type, Options, fun() -> venn_type:handle({cl, [eql, Term]}, #{}) end).
+
+-spec kinds(type()) -> [kind()].
+kinds(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));
+kinds(Type) -> kinds(Type, #{}).
+
+%% @doc The kinds of which the type has a term, sorted.
+-spec kinds(type(), options()) -> [kind()].
+kinds(Type, Options) -> raising(query, Options, fun() -> venn_inside:kinds(Type, Options) end).
+
+-spec values(type()) -> {ok, [term()]} | too_many | unknown.
+values(Type) -> values(Type, #{}).
+
+%% @doc All the terms of the type, in term order, unless there are more than `limit'.
+-spec values(type(), options()) -> {ok, [term()]} | too_many | unknown.
+values(Type, Options) -> raising(values, Options, fun() -> venn_inside:values(Type, Options) end).
+
+-spec ranges(type()) -> [range()].
+ranges(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:ranges(Type, default), ranges(Type, #{}));
+ranges(Type) -> ranges(Type, #{}).
+
+%% @doc The integers of the type, as the widest ranges, sorted.
+-spec ranges(type(), options()) -> [range()].
+ranges(Type, Options) -> raising(query, Options, fun() -> venn_inside:ranges(Type, Options) end).
+
+-spec at(type(), [step()]) -> handle().
+at(Type, [{Sort, N}] = Path) when is_reference(Type), Sort =/= key, is_integer(N) ->
+    ?AT_ONCE(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
+at(Type, [Step] = Path) when is_reference(Type), is_atom(Step) ->
+    ?AT_ONCE(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
+at(Type, Path) ->
+    at(Type, Path, #{}).
+
+%% @doc Exactly the terms that are found at the path in terms of the type.
+-spec at(type(), [step()], options()) -> handle().
+at(Type, Path, Options) -> raising(query, Options, fun() -> venn_inside:at(Type, Path, Options) end).
+
+-spec fun_result(type(), [type()]) -> {ok, handle()} | {error, error()}.
+fun_result(Fun, Arguments) when is_reference(Fun) ->
+    case venn_nif:applied(Fun, Arguments, false, default) of
+        Result when is_reference(Result) -> {ok, Result};
+        _ -> fun_result(Fun, Arguments, #{})
+    end;
+fun_result(Fun, Arguments) ->
+    fun_result(Fun, Arguments, #{}).
+
+%% @doc All that a fun of this type can give for such arguments.
+-spec fun_result(type(), [type()], options()) -> {ok, handle()} | {error, error()}.
+fun_result(Fun, Arguments, Options) ->
+    returning(query, Options, fun() -> {ok, venn_inside:fun_result(Fun, Arguments, Options)} end).
+
+-spec call_result({module(), atom(), [type()]}) -> {ok, handle()} | {error, error()}.
+call_result(Call) -> call_result(Call, #{}).
+
+%% @doc The union of the results of the spec's clauses that such arguments can reach.
+-spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
+call_result(Call, Options) ->
+    returning(query, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
 
 %%% Live terms
 

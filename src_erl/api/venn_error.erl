@@ -5,7 +5,7 @@
 -module(venn_error).
 
 -export([new/3, fail/1, fail/3, bad_argument/2, limit/3, in_file/2, at_file/2, attempt/1, from_info/1]).
--export([format/1, format_error/2, show/1]).
+-export([format/1, format_error/2, show/1, cut/1]).
 
 -define(PATH_ENDS, 6).
 -define(TYPE_LENGTH, 160).

@@ -17,6 +17,11 @@
     union/1,
     intersection/1,
     difference/2,
+    kinds/2,
+    ranges/2,
+    values/3,
+    at/3,
+    applied/4,
     is_handle/1,
     tested/5,
     standard_specifiers/0,
@@ -115,6 +120,21 @@ intersection(_) -> erlang:nif_error(not_loaded).
 
 -spec difference(term(), term()) -> reference() | reply().
 difference(_, _) -> erlang:nif_error(not_loaded).
+
+-spec kinds(term(), steps()) -> [atom()] | reply().
+kinds(_, _) -> erlang:nif_error(not_loaded).
+
+-spec ranges(term(), steps()) -> [tuple()] | reply().
+ranges(_, _) -> erlang:nif_error(not_loaded).
+
+-spec values(term(), non_neg_integer(), steps()) -> too_many | unknown | reply().
+values(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec at(term(), term(), steps()) -> reference() | reply().
+at(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec applied(term(), term(), boolean(), steps()) -> reference() | reply().
+applied(_, _, _, _) -> erlang:nif_error(not_loaded).
 
 -spec is_handle(term()) -> true | reply().
 is_handle(_) -> erlang:nif_error(not_loaded).

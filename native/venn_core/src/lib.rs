@@ -12,6 +12,7 @@ pub mod diff;
 pub mod error;
 pub mod handle;
 pub mod host;
+pub mod inside;
 pub mod limits;
 pub mod matcher;
 pub mod notation;

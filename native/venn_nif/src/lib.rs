@@ -18,7 +18,9 @@ mod resources;
 mod schedule;
 
 use beam::{atoms, kinds, storage};
-use ops::{algebra, build, convert, declarations, in_place, matching, query, tools, write_back};
+use ops::{
+    algebra, build, convert, declarations, in_place, inside, matching, query, tools, write_back,
+};
 use venn_core::term::Term;
 
 schedule::nifs! {
@@ -36,6 +38,11 @@ schedule::nifs! {
     union/1 => algebra::union,
     intersection/1 => algebra::intersection,
     difference/2 => algebra::difference,
+    kinds/2 => inside::kinds,
+    ranges/2 => inside::ranges,
+    values/3 => inside::values,
+    at/3 => inside::at,
+    applied/4 => inside::applied,
     is_handle/1 => build::is_handle,
     tested/5 => build::tested,
     standard_specifiers/0 => build::standard_specifiers,

@@ -61,7 +61,7 @@ fn combine<'a>(
 }
 
 #[inline(always)]
-fn result<'a>(combined: Combined, operands: &[Beam<'a>], call: &Call<'a>) -> Result<Beam<'a>> {
+pub fn result<'a>(combined: Combined, operands: &[Beam<'a>], call: &Call<'a>) -> Result<Beam<'a>> {
     match combined {
         Combined::Operand(position) => Ok(operands[position]),
         Combined::Trivial(is_everything) => trivial(call.env, is_everything, call.budget),

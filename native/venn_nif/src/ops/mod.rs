@@ -5,6 +5,7 @@ pub mod build;
 pub mod convert;
 pub mod declarations;
 pub mod in_place;
+pub mod inside;
 pub mod matching;
 pub mod query;
 pub mod tools;

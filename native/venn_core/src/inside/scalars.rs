@@ -1,0 +1,46 @@
+//! Which kinds a type has, and which integers.
+
+use super::Inside;
+use crate::budget::Budget;
+use crate::decide::Space;
+use crate::error::Result;
+use crate::handle::Type;
+use crate::set::Ranges;
+use crate::syntax::each;
+use crate::term::{Kind, Kinds};
+
+pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
+    let (sure, possible) = ty.plain_kinds();
+    if sure == possible {
+        return Ok(sure);
+    }
+    Type::searched([ty], budget, |[node]| {
+        let mut space = Space::default();
+        let id = node.place(&mut space, budget)?;
+        let mut inside = Inside::new(&space, budget);
+        (possible & !sure).iter().try_fold(sure, |kinds, kind| {
+            Ok(if inside.solver.is_empty(&[id, space.kind(kind)])? {
+                kinds
+            } else {
+                kinds | kind.into()
+            })
+        })
+    })
+}
+
+pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
+    if !ty.plain_kinds().1.has(Kind::Integer) {
+        return Ok(Ranges::default());
+    }
+    Type::searched([ty], budget, |[node]| {
+        let mut space = Space::default();
+        let id = node.place(&mut space, budget)?;
+        if let Some(flat) = space.flat(id) {
+            return budget.spend(flat.integers.edges().len()).map(|()| flat.integers.clone());
+        }
+        let cases =
+            Inside::new(&space, budget).solver.plain_cases(&[id, space.kind(Kind::Integer)])?;
+        let each_own = each(&cases, |case| Ok(case.scalars(budget)?.integers))?;
+        Ok(Ranges::union(&each_own.iter().collect::<Vec<_>>()))
+    })
+}

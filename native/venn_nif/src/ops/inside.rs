@@ -1,0 +1,148 @@
+//! Taking types apart.
+
+use smallvec::SmallVec;
+use venn_core::budget::QUERY_STEPS;
+use venn_core::error::Result;
+use venn_core::handle::Type;
+use venn_core::inside::{self, Applied, Overloads, Step, Terms};
+use venn_core::syntax::each;
+use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpected};
+
+use super::algebra::result;
+use crate::beam::Beam;
+use crate::encode::Maker;
+use crate::resources::{Handle, held};
+use crate::schedule::Call;
+
+/// The type of a handle, with the budget set for a query on it.
+fn queried<'a>(handle: Beam<'a>, steps: Beam, call: &Call) -> Result<&'a Type> {
+    call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
+    Ok(&held::<Handle>(handle)?.ty)
+}
+
+/// In the order of their names.
+const KIND_NAMES: [(Kind, &str); 13] = [
+    (Kind::Atom, "atom"),
+    (Kind::Bits, "bitstring"),
+    (Kind::Cons, "cons"),
+    (Kind::Float, "float"),
+    (Kind::Fun, "fun"),
+    (Kind::Integer, "integer"),
+    (Kind::Map, "map"),
+    (Kind::Nil, "nil"),
+    (Kind::Pid, "pid"),
+    (Kind::Port, "port"),
+    (Kind::Record, "record"),
+    (Kind::Reference, "reference"),
+    (Kind::Tuple, "tuple"),
+];
+
+pub fn kinds<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, steps] = call.arguments();
+    let kinds = inside::kinds(queried(handle, steps, call)?, call.budget)?;
+    let mut maker = Maker::new(call);
+    let names: SmallVec<[Beam; 8]> = KIND_NAMES
+        .iter()
+        .filter(|(kind, _)| kinds.has(*kind))
+        .map(|(_, name)| maker.atom(name))
+        .collect();
+    let names = maker.list(&names);
+    maker.finish(names)
+}
+
+pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, steps] = call.arguments();
+    let ranges = inside::ranges(queried(handle, steps, call)?, call.budget)?;
+    call.budget.allow(QUERY_STEPS);
+    let mut maker = Maker::new(call);
+    let intervals = each(ranges.intervals(), |(low, high)| {
+        call.budget.spend(8)?;
+        let ends = [(low, "neg_inf"), (high, "pos_inf")].map(|(end, open)| match end {
+            Some(end) => maker.integer(&end),
+            None => maker.atom(open),
+        });
+        Ok(maker.tuple(&ends))
+    })?;
+    let intervals = maker.list(&intervals);
+    maker.finish(intervals)
+}
+
+/// The terms are in no particular order.
+pub fn values<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, limit, steps] = call.arguments();
+    let limit = limit.small().map_or(usize::MAX, |limit| limit as usize);
+    let found = inside::values(queried(handle, steps, call)?, limit, call.budget)?;
+    call.budget.allow(QUERY_STEPS);
+    let mut maker = Maker::new(call);
+    let reply = match found {
+        Terms::TooMany => maker.atom("too_many"),
+        Terms::Unknown => maker.atom("unknown"),
+        Terms::All(terms) => {
+            let terms = each(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?;
+            maker.tagged("ok", &[terms])
+        }
+    };
+    maker.finish(reply)
+}
+
+/// A step is as `venn:at/2` takes it, except that a key is `{key, Handle}`, and that a field may
+/// have a handle of its record as a fourth element.
+pub fn at<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, path, steps] = call.arguments();
+    let path = each_item(path, "a path", |own| call.budget.spend(2).and_then(|()| step(own)))?;
+    result(inside::at(queried(handle, steps, call)?, &path, call.budget)?, &[handle], call)
+}
+
+fn step<'a>(term: Beam<'a>) -> Result<Step<'a>> {
+    let refused = || unexpected("a step of a path", term);
+    let field = |record, field, declared| {
+        Ok(Step::Field {
+            record: name_of(record, "a record")?,
+            field: name_of(field, "a field")?,
+            declared,
+        })
+    };
+    if let Some([tag, argument]) = tuple_of(term) {
+        let position =
+            argument.small().filter(|number| *number > 0).map(|number| number as u64 - 1);
+        return match position {
+            Some(position) if tag.is("element") => Ok(Step::Element(position as usize)),
+            Some(position) if tag.is("nth") => Ok(Step::Nth(position)),
+            None if tag.is("key") => Ok(Step::Value(Some(&held::<Handle>(argument)?.ty))),
+            _ => Err(refused()),
+        };
+    } else if let Some([_, record, name]) = tuple_of(term).filter(|parts| parts[0].is("field")) {
+        return field(record, name, None);
+    } else if let Some([_, record, name, declared]) = tuple_of(term) {
+        return field(record, name, Some(&held::<Handle>(declared)?.ty));
+    }
+    Ok(match term.name().ok_or_else(refused)?.as_str() {
+        "element" => Step::AnyElement,
+        "item" => Step::Item,
+        "rest" => Step::Rest,
+        "tail" => Step::Tail,
+        "key" => Step::Key,
+        "value" => Step::Value(None),
+        "arity" => Step::Arity,
+        _ => return Err(refused()),
+    })
+}
+
+/// Gives a handle, or `{refused, [Arguments] | []}`. `IsSpec` says how to read clauses that overlap.
+pub fn applied<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [fun, arguments, is_spec, steps] = call.arguments();
+    let arguments = each_item(arguments, "a list of types", |own| {
+        call.budget.spend(1).and_then(|()| Ok(&held::<Handle>(own)?.ty))
+    })?;
+    let overloads = if is_spec.is("true") { Overloads::OneHolds } else { Overloads::AllHold };
+    match inside::applied(queried(fun, steps, call)?, &arguments, overloads, call.budget)? {
+        Applied::Result(combined) => result(combined, &[], call),
+        Applied::Refused(example) => {
+            call.budget.allow(QUERY_STEPS);
+            let mut maker = Maker::new(call);
+            let example =
+                each(&example, |example| maker.value(example)).map(|own| maker.list(&own))?;
+            maker.reply("refused", example)
+        }
+    }
+}

@@ -1,0 +1,92 @@
+%% @private
+%% @doc Taking types apart.
+-module(venn_inside).
+
+-export([kinds/2, ranges/2, values/2, at/3, fun_result/3, call_result/2]).
+
+-define(MOST_VALUES, 1000).
+
+-spec kinds(term(), map()) -> [venn:kind()].
+kinds(Type, Options) -> ask(fun venn_nif:kinds/2, Type, Options).
+
+-spec ranges(term(), map()) -> [venn:range()].
+ranges(Type, Options) -> ask(fun venn_nif:ranges/2, Type, Options).
+
+-spec values(term(), map()) -> {ok, [term()]} | too_many | unknown.
+values(Type, Options) ->
+    Limit = min(maps:get(limit, Options, ?MOST_VALUES), 1 bsl 48),
+    case ask(fun(Handle, Steps) -> venn_nif:values(Handle, Limit, Steps) end, Type, Options) of
+        {ok, Terms} -> {ok, lists:sort(Terms)};
+        Other -> Other
+    end.
+
+-spec ask(fun((reference(), non_neg_integer() | default) -> term()), term(), map()) -> term().
+ask(Nif, Type, Options) ->
+    Handle = venn_type:handle(Type, Options),
+    venn_host:call(fun() -> Nif(Handle, venn_options:steps(Options)) end).
+
+-spec at(term(), term(), map()) -> reference().
+at(Type, Path, Options) when length(Path) >= 0 ->
+    follow(venn_type:handle(Type, Options), lists:map(fun step/1, Path), Options);
+at(_, Other, _) ->
+    venn_error:bad_argument("a path, as a list of steps", Other).
+
+%% A record that the type does not name is looked for in the scope.
+-spec follow(reference(), list(), map()) -> reference().
+follow(Handle, Steps, Options) ->
+    Follow = fun(_, Budget) -> venn_nif:at(Handle, Steps, Budget) end,
+    case venn_error:attempt(fun() -> ask(Follow, Handle, Options) end) of
+        {ok, Found} ->
+            Found;
+        {error, #{reason := undefined_record, name := Record} = Error} ->
+            Declared = venn_type:handle({abstract, {type, 0, record, [{atom, 0, Record}]}}, Options),
+            Declare = fun
+                ({field, Own, Field}) when Own =:= Record -> {field, Record, Field, Declared};
+                (Other) -> Other
+            end,
+            case lists:map(Declare, Steps) of
+                Steps -> venn_error:fail(Error);
+                Known -> follow(Handle, Known, Options)
+            end;
+        {error, Error} ->
+            venn_error:fail(Error)
+    end.
+
+-spec step(term()) -> term().
+step({value, Key}) ->
+    {key, venn:type_of(Key)};
+step({Sort, N} = Step) when (Sort =:= element orelse Sort =:= nth), is_integer(N), N > 0, N < 1 bsl 59 ->
+    Step;
+step({field, Record, Field} = Step) when is_atom(Record), is_atom(Field) ->
+    Step;
+step(Step) ->
+    Steps = "{element, N}, {nth, N}, {field, Record, Name}, {value, Key}, element, item, rest, tail, key, value or arity",
+    lists:member(Step, [element, item, rest, tail, key, value, arity]) orelse venn_error:bad_argument(Steps, Step),
+    Step.
+
+-spec fun_result(term(), term(), map()) -> reference().
+fun_result(Fun, Arguments, Options) -> applied(venn_type:handle(Fun, Options), Arguments, false, Options).
+
+-spec call_result(term(), map()) -> reference().
+call_result({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
+    applied(venn_type:spec({Module, Name, length(Arguments)}, Options), Arguments, true, Options);
+call_result(Other, _) ->
+    venn_error:bad_argument("{Module, Function, [Type]}", Other).
+
+-spec applied(reference(), term(), boolean(), map()) -> reference().
+applied(Fun, Arguments, IsSpec, Options) when length(Arguments) >= 0 ->
+    Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
+    case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, Steps) end, Fun, Options) of
+        {refused, Examples} -> refuse(Fun, Examples, Options);
+        Result -> Result
+    end;
+applied(_, Other, _, _) ->
+    venn_error:bad_argument("a list of types", Other).
+
+-spec refuse(reference(), [[term()]], map()) -> no_return().
+refuse(Fun, Examples, Options) ->
+    Expected = venn_convert:format(Fun, maps:with([env, module], Options)),
+    Shown = [[", such as (", lists:join(", ", lists:map(fun venn_error:show/1, Example)), ")"] || Example <- Examples],
+    Message = [venn_error:cut(Expected), " does not take all of these arguments", Shown],
+    Details = maps:from_list([{Key, Example} || Example <- Examples, Key <- [example, got]]),
+    venn_error:fail(mismatch, Message, Details#{path => [], expected => Expected}).
