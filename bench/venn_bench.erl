@@ -12,6 +12,7 @@ subjects() ->
         {queries, [{pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}]},
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}]},
+        {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
         {members, [{json, "by hand"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {checks, [{contracts, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},

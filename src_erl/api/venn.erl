@@ -252,11 +252,11 @@ negation(Type, Options) -> difference(top(), Type, Options).
 %%% Taking apart
 
 -spec type_of(term()) -> handle().
-type_of(Term) -> type_of(Term, #{}).
+type_of(Term) -> ?AT_ONCE(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
 
 %% @doc The type of just this term. A pid, port or reference stands for its kind, and a fun for its arity.
 -spec type_of(term(), options()) -> handle().
-type_of(Term, Options) -> raising(type, Options, fun() -> venn_type:handle({cl, [eql, Term]}, #{}) end).
+type_of(Term, Options) -> raising(type, Options, fun() -> venn_type:of_term(Term) end).
 
 -spec kinds(type()) -> [kind()].
 kinds(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));

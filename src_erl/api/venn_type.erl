@@ -2,7 +2,10 @@
 %% @doc From whatever a caller passes as a type to a handle.
 -module(venn_type).
 
--export([handle/2, checked_handle/2, spec/2, combine/3, written/1, notation/1, cached/3]).
+-export([handle/2, checked_handle/2, spec/2, of_term/1, combine/3, written/1, notation/1, cached/3]).
+
+%% Looking ahead in proportion to the records already seen keeps the rounds few.
+-define(AHEAD_PER_VIEW, 16).
 
 -define(IS_NOTATION(Name),
     (Name =:= erlang orelse Name =:= abstract orelse Name =:= lfe orelse Name =:= lfe_text orelse
@@ -35,6 +38,21 @@ spec({Module, Name, Arity} = Function, Options) when
     end);
 spec(Other, _) ->
     venn_error:bad_argument("{Module, Function, Arity}", Other).
+
+-spec of_term(term()) -> reference().
+of_term(Term) -> of_term(Term, []).
+
+%% The NIF cannot see a fun's arity or the inside of a native record, and asks for them.
+-spec of_term(term(), [tuple()]) -> reference().
+of_term(Term, Facts) ->
+    case venn_host:call(fun() -> venn_nif:type_of(Term, Facts) end) of
+        {measure, {Terms, Viewed}} ->
+            {Funs, Records} = lists:partition(fun erlang:is_function/1, Terms),
+            Arities = [{Fun, element(2, erlang:fun_info(Fun, arity))} || Fun <- Funs],
+            of_term(Term, Arities ++ venn_record:views(Records, ?AHEAD_PER_VIEW * Viewed) ++ Facts);
+        Handle ->
+            Handle
+    end.
 
 -spec combine(union | intersection | difference, term(), map()) -> reference().
 combine(Operation, Types, Options) when length(Types) >= 0 ->

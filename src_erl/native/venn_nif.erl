@@ -14,6 +14,7 @@
     clause_count/1,
     build/2,
     spec/2,
+    type_of/2,
     union/1,
     intersection/1,
     difference/2,
@@ -111,6 +112,9 @@ build(_, _) -> erlang:nif_error(not_loaded).
 
 -spec spec(mfa(), scope()) -> reference() | reply().
 spec(_, _) -> erlang:nif_error(not_loaded).
+
+-spec type_of(term(), [tuple()]) -> reference() | reply().
+type_of(_, _) -> erlang:nif_error(not_loaded).
 
 -spec union(term()) -> reference() | reply().
 union(_) -> erlang:nif_error(not_loaded).

@@ -19,6 +19,8 @@ pub struct Meter<'a> {
     depth: Cell<usize>,
     frames: Cell<usize>,
     max_depth: usize,
+    takes_handles: bool,
+    has_handles: Cell<bool>,
 }
 
 impl<'a> Meter<'a> {
@@ -30,12 +32,29 @@ impl<'a> Meter<'a> {
             depth: Cell::new(0),
             frames: Cell::new(0),
             max_depth: Limit::Nesting.max(),
+            takes_handles: false,
+            has_handles: Cell::new(false),
         }
     }
 
     /// For raw terms, in which one level of a type takes several.
     pub fn for_data(budget: &'a Budget<'a>) -> Self {
         Meter { max_depth: 8 * Limit::Nesting.max(), ..Meter::new(budget) }
+    }
+
+    /// For a type that is given to a function, as only that may hold handles.
+    pub fn taking_handles(self) -> Self {
+        Meter { takes_handles: true, ..self }
+    }
+
+    /// Notes that a handle was found, and says whether it may stand in this tree.
+    pub fn admits_a_handle(&self) -> bool {
+        self.has_handles.set(true);
+        self.takes_handles
+    }
+
+    pub fn has_handles(&self) -> bool {
+        self.has_handles.get()
     }
 
     pub fn nodes(&self) -> usize {

@@ -251,6 +251,7 @@ impl<'a> Build for Maker<'a> {
             }
             Data::Record(view) => self.native_record(view)?,
             Data::StandIn(kind, arity) => self.stand_in(*kind, *arity)?,
+            Data::Handle(_) => unreachable!("a reader takes the handles out of a form"),
         })
     }
 }

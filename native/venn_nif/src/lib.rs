@@ -17,7 +17,7 @@ mod ops;
 mod resources;
 mod schedule;
 
-use beam::{atoms, kinds, storage};
+use beam::{atoms, handles, kinds, storage};
 use ops::{
     algebra, build, convert, declarations, in_place, inside, matching, query, tools, write_back,
 };
@@ -35,6 +35,7 @@ schedule::nifs! {
     clause_count/1 => matching::clause_count,
     build/2 => build::build,
     spec/2 => build::spec,
+    type_of/2 => build::type_of,
     union/1 => algebra::union,
     intersection/1 => algebra::intersection,
     difference/2 => algebra::difference,
@@ -83,6 +84,7 @@ fn load(env: rustler::Env, about: rustler::Term) -> bool {
     atoms::learn_nil(env);
     kinds::learn_least([tuple, map, bitstring]);
     storage::learn([one_byte, large, unaligned]);
+    handles::learn(build::shared);
     resources::open_type(env)
 }
 

@@ -1,11 +1,14 @@
 //! Handles that stand inside a written type. The new unit links to them, and copies nothing.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use rustc_hash::FxHashMap;
+
 use super::fold::{folded, is_ripe};
-use super::{Built, Names, Node, Type};
+use super::{Built, Names, Node, Type, Unit};
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{Parcel, Result};
 use crate::outline::{Draft, Expr, Outline, Ref};
 use crate::set::Link;
 use crate::summary::Summary;
@@ -23,7 +26,11 @@ pub struct Shared {
 
 /// The handles that one draft links to.
 #[derive(Default)]
-pub struct Links(Vec<Shared>);
+pub struct Links {
+    handles: Vec<Shared>,
+    /// By [`Shared::identity`]. With one link for each use, `{H, H}` would weigh twice what `H` does.
+    nodes: FxHashMap<(usize, Ref), Ref>,
+}
 
 impl Type {
     pub fn shared(&self) -> Shared {
@@ -32,6 +39,21 @@ impl Type {
 }
 
 impl Shared {
+    /// From a term or a syntax tree, which cannot name this type.
+    pub fn inside(handle: &Parcel) -> &Shared {
+        handle.open().expect("the host packs a shared type")
+    }
+
+    /// Equal only for one set, for as long as both are alive.
+    fn identity(&self) -> (usize, Ref) {
+        match &self.node {
+            Node::Built(built) => (std::ptr::from_ref::<Unit>(built).addr(), built.root),
+            Node::Combined(combination, is_negated) => {
+                (Arc::as_ptr(combination).addr(), Ref::ANY.negated_if(*is_negated))
+            }
+        }
+    }
+
     pub fn to_type(&self) -> Type {
         Type::of_node(self.node.clone(), self.summary, self.names)
     }
@@ -48,11 +70,18 @@ impl Links {
         {
             return draft.import(&built.outline, built.root, false);
         }
+        if let Some(node) = self.nodes.get(&handle.identity()) {
+            return Ok(*node);
+        }
         draft.budget.spend(16)?;
-        let link =
-            Link { position: self.0.len() as u32, serial: SERIAL.fetch_add(1, Ordering::Relaxed) };
-        self.0.push(handle.clone());
-        draft.add(Expr::Link(link))
+        let link = Link {
+            position: self.handles.len() as u32,
+            serial: SERIAL.fetch_add(1, Ordering::Relaxed),
+        };
+        let node = draft.add(Expr::Link(link))?;
+        self.handles.push(handle.clone());
+        self.nodes.insert(handle.identity(), node);
+        Ok(node)
     }
 
     /// The type at `root` of what was drafted with these. `names` are the outline's own.
@@ -64,8 +93,8 @@ impl Links {
         budget: &Budget,
     ) -> Result<Type> {
         let own = if outline.sources.is_empty() { Names::None } else { names };
-        let names = self.0.iter().fold(own, |all, link| all.with(link.names));
-        let links = self.0.into_iter().map(|link| (link.node, link.summary)).collect();
+        let names = self.handles.iter().fold(own, |all, link| all.with(link.names));
+        let links = self.handles.into_iter().map(|link| (link.node, link.summary)).collect();
         let built = Built::linked(outline, root, links, budget)?;
         let node = Node::Built(built.clone());
         Type::new(if is_ripe(node.load()) { folded(&node, budget)? } else { built }, names, budget)

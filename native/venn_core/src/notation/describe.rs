@@ -163,6 +163,7 @@ impl Describer<'_> {
                 self.joined(["{", "", ", ...}"], std::slice::from_ref(&**element), Self::ty)
             }
             Ty::Specifier(specifier) => self.lisp(&specifier.to_value()),
+            Ty::Handle(_) => unreachable!("a handle is written back first"),
             Ty::Invalid(error) => Err(error.clone()),
         })
     }

@@ -8,6 +8,7 @@ mod builtin;
 mod lookup;
 mod records;
 mod scope;
+mod type_of;
 mod variance;
 
 use std::rc::Rc;
@@ -18,6 +19,7 @@ use rustc_hash::FxHashMap;
 pub use build::{build_spec, build_type, local_module};
 pub use lookup::find_spec;
 pub use scope::{Env, Key, Lookup, Module, Scope};
+pub use type_of::{Typed, type_of};
 
 use self::builtin::builtin;
 use self::lookup::{Target, find_type};
@@ -25,7 +27,7 @@ use self::variance::Variances;
 use crate::Name;
 use crate::budget::{Budget, deeper};
 use crate::error::{Error, Path, Problem, Result};
-use crate::handle::Links;
+use crate::handle::{Links, Shared};
 use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
 use crate::set::{Ranges, Shape, Unseen, Variance};
 use crate::syntax::builtin::is_builtin;
@@ -276,6 +278,7 @@ impl<'a> Resolver<'a> {
                     .map_err(|error| error.at(used.place));
             }
             Ty::Specifier(specifier) => return self.specifier(specifier, frame),
+            Ty::Handle(handle) => return self.links.add(Shared::inside(handle), &mut self.draft),
             Ty::Invalid(error) => return Err(error.clone()),
             Ty::Fun(Some(arguments), result) => {
                 let (arguments, result) = (self.all(arguments, frame)?, self.ty(result, frame)?);

@@ -20,7 +20,8 @@ pub use declaration::{
 pub use spelling::Spelling;
 
 use crate::budget::deeper;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Parcel, Place, Result};
+use crate::limits::Meter;
 use crate::term::Value;
 use crate::{Int, Name};
 
@@ -50,6 +51,8 @@ pub enum Ty {
     /// Tuples of any size.
     TupleOf(Box<Ty>),
     Specifier(Box<Specifier>),
+    /// A type that is built already. It is never in a declaration, and no writer is given one.
+    Handle(Parcel),
     /// Well-formed but meaningless, such as a reversed range. It is an error where it is used.
     Invalid(Error),
 }
@@ -114,6 +117,14 @@ impl Specifier {
 impl Ty {
     pub fn call(home: Home, name: Name, arguments: Vec<Ty>, place: Place) -> Ty {
         Ty::Call(Arc::new(Call { home, name, arguments, place }))
+    }
+
+    pub fn handle(handle: Parcel, meter: &Meter) -> Result<Ty> {
+        if meter.admits_a_handle() {
+            return Ok(Ty::Handle(handle));
+        }
+        let advice = "venn:convert/3 writes it as a form that can";
+        Err(Error::syntax("a handle cannot stand in a declaration").advising(Some(advice.into())))
     }
 
     pub fn builtin(name: &str) -> Ty {
@@ -219,6 +230,13 @@ impl Ty {
             pending.extend(next.children().into_iter().rev());
             Some(next)
         })
+    }
+
+    pub fn replace_handles(&self, write: &mut impl FnMut(&Parcel) -> Result<Ty>) -> Result<Ty> {
+        match self {
+            Ty::Handle(handle) => write(handle),
+            _ => self.map_children(|child| child.replace_handles(write)),
+        }
     }
 
     /// The same node with each child replaced, in the order of [`Ty::children`].

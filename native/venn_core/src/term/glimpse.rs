@@ -79,6 +79,7 @@ fn leaf(term: impl Term) -> String {
         (_, Some(integer), ..) => integer.to_string(),
         (_, _, Some(float), _) => format!("{float:?}"),
         (.., Some(Kind::Bits)) => "<bitstring>".into(),
+        (.., Some(Kind::Reference)) if term.handle().is_some() => "<handle>".into(),
         (.., Some(kind)) => format!("<{kind:?}>").to_lowercase(),
         _ => "<term>".into(),
     }

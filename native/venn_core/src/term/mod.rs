@@ -18,7 +18,7 @@ pub use kind::{Kind, Kinds};
 pub use value::{Cursor, Data, Style, Value, Values};
 
 use crate::budget::Budget;
-use crate::error::{Error, Place, Problem, Result};
+use crate::error::{Error, Parcel, Place, Problem, Result};
 use crate::limits::{Meter, checked_integer};
 use crate::{Int, Name};
 
@@ -64,6 +64,10 @@ pub trait Term: Copy {
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>>;
     /// A native record as `{Module, Name, #{Field => Value}}`, unless the host has yet to supply that.
     fn record_view(self, supplied: &Views) -> Option<Self>;
+    /// The built type, if the term is a handle. Only the layers that know of handles can open it.
+    fn handle(self) -> Option<Parcel> {
+        None
+    }
 
     /// The terms directly inside it.
     fn parts(self) -> impl Iterator<Item = Self> {

@@ -8,7 +8,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::{Bits, Build, Kind, Term, Views, integer_of, unexpected};
 use crate::budget::{Budget, deeper};
-use crate::error::{Place, Result};
+use crate::error::{Parcel, Place, Result};
 use crate::limits::Meter;
 use crate::{Int, Name};
 
@@ -38,6 +38,8 @@ pub enum Data {
     Record(Arc<Value>),
     /// Some pid, port or reference, or some fun of the given arity. There is always another one.
     StandIn(Kind, u8),
+    /// A built type, inside a form that is yet to be read. As a term it is some reference.
+    Handle(Parcel),
 }
 
 /// How text shows a value, where there is a choice.
@@ -63,7 +65,7 @@ impl From<Data> for Value {
             Data::Record(view) => (view.weight, view.has_stand_in),
             // An example proves less when it holds a fun, so almost anything is better.
             Data::StandIn(Kind::Fun, _) => (64, true),
-            Data::StandIn(..) => (4, true),
+            Data::StandIn(..) | Data::Handle(_) => (4, true),
             Data::Bits(bits) => (1 + bits.size.to_u32().unwrap_or(u32::MAX) / 64, false),
             _ => (1, false),
         };
@@ -155,7 +157,7 @@ impl Value {
         Cursor { value: self, skipped: 0 }
     }
 
-    /// Copies a term that can be written down.
+    /// Copies a term that can be written down, and the handles in it if `meter` admits them.
     pub fn copy_of<T: Term>(term: T, meter: &Meter) -> Result<Value> {
         let copy = |part| Value::copy_of(part, meter);
         let value = meter.node(|| {
@@ -184,6 +186,8 @@ impl Value {
                 let bits = Value::bits(bits);
                 meter.count(bits.weight() / 4)?;
                 bits
+            } else if let Some(handle) = term.handle().filter(|_| meter.admits_a_handle()) {
+                Data::Handle(handle).into()
             } else {
                 return Err(unexpected("a term that can be written down", term));
             })
@@ -280,6 +284,7 @@ impl Term for Cursor<'_> {
             Data::Map(_) => Kind::Map,
             Data::Record(_) => Kind::Record,
             Data::StandIn(kind, _) => kind,
+            Data::Handle(_) => Kind::Reference,
         })
     }
 
@@ -377,6 +382,10 @@ impl Term for Cursor<'_> {
 
     fn record_view(self, _: &Views) -> Option<Self> {
         if let Data::Record(view) = &self.value.data { Some(view.view()) } else { None }
+    }
+
+    fn handle(self) -> Option<Parcel> {
+        if let Data::Handle(handle) = &self.value.data { Some(handle.clone()) } else { None }
     }
 }
 

@@ -5,6 +5,7 @@
 //! the API writes only to the locals that it is given.
 
 pub mod atoms;
+pub mod handles;
 pub mod kinds;
 pub mod storage;
 
@@ -15,7 +16,7 @@ use std::mem::MaybeUninit;
 use rustler::sys::{self, ErlNifEnv, ErlNifMapIterator, ErlNifMapIteratorEntry, ErlNifTerm};
 use rustler::{Encoder, Env};
 use venn_core::budget::Budget;
-use venn_core::error::{Error, Result};
+use venn_core::error::{Error, Parcel, Result};
 use venn_core::limits::Limit;
 use venn_core::term::{Bits, Kind, Term, Views, unexpected};
 use venn_core::{Int, Name};
@@ -244,6 +245,10 @@ impl<'a> Term for Beam<'a> {
         // SAFETY: the type is a transparent wrapper of this integer. `Views` are made only from the
         // arguments of the running call, and do not outlive it.
         Some(self.inner(unsafe { std::mem::transmute::<usize, ErlNifTerm>(view) }))
+    }
+
+    fn handle(self) -> Option<Parcel> {
+        handles::open(self)
     }
 }
 

@@ -3,24 +3,26 @@
 use std::sync::Arc;
 
 use rustler::Encoder;
-use venn_core::error::{Path, Result};
+use venn_core::error::{Parcel, Path, Result};
 use venn_core::handle::Type;
+use venn_core::limits::Meter;
 use venn_core::notation::cl;
-use venn_core::resolve::{build_spec, build_type};
+use venn_core::resolve::{self, Typed, build_spec, build_type};
 use venn_core::set::Test;
-use venn_core::term::{Term, arity_of, name_of};
+use venn_core::term::{Build, Term, arity_of, name_of};
 
 use super::convert::read_type;
+use super::matching::facts;
 use crate::beam::Beam;
 use crate::callback::Callback;
 use crate::code_path::{in_scope, specifier};
 use crate::encode::Maker;
-use crate::resources::{Handle, held, hold_type};
+use crate::resources::{Handle, find, held, hold_type};
 use crate::schedule::{Call, require_dirty};
 
 pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, scope] = call.arguments();
-    let written = read_type(input, scope, call)?;
+    let written = read_type(input, scope, &Meter::new(call.budget).taking_handles(), call)?;
     let is_lisp = !input.fields::<2>()?[0].is("abstract");
     in_scope(call, scope, |scope, local| build_type(&written, is_lisp, scope, local, call.budget))
         .map(|ty| hold_type(call.env, ty))
@@ -36,6 +38,26 @@ pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     };
     in_scope(call, scope, |scope, _| build_spec(&path, scope, call.budget))
         .map(|ty| hold_type(call.env, ty))
+}
+
+/// A handle, or `{measure, {Terms, Viewed}}` as from a check, for the funs and native records in the term.
+pub fn type_of<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [term, known] = call.arguments();
+    let facts = facts(known, call)?;
+    match resolve::type_of(term, &facts, call.budget)? {
+        Typed::Done(ty) => Ok(hold_type(call.env, ty)),
+        Typed::Measure(terms) => {
+            let mut maker = Maker::new(call);
+            let parts = [maker.list(&terms), maker.encode(facts.views.len())];
+            let content = maker.tuple(&parts);
+            maker.reply("measure", content)
+        }
+    }
+}
+
+/// What a form keeps of `term`, if that is a handle.
+pub fn shared(term: Beam) -> Option<Parcel> {
+    find::<Handle>(term).map(|handle| Parcel::new(handle.ty.shared()))
 }
 
 /// `true`, or an error that says what it is instead.

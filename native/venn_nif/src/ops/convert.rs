@@ -1,7 +1,8 @@
 //! One type from one notation to another. Erlang text arrives, and leaves, in the abstract format.
 
+use venn_core::Name;
 use venn_core::error::Result;
-use venn_core::handle::Type;
+use venn_core::handle::{Shared, Type};
 use venn_core::limits::Meter;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::notation::signature::{self, Meaning};
@@ -49,15 +50,14 @@ pub fn with_meaning<T>(
 
 fn lisp_form(notation: Beam, data: Beam, call: &Call) -> Result<Value> {
     match notation.is("cl") {
-        true => Value::copy_of(data, &Meter::for_data(call.budget)),
+        true => Value::copy_of(data, &Meter::for_data(call.budget).taking_handles()),
         false => sexpr::read_one(data.text(call.budget)?, Dialect::Lisp, call.budget),
     }
 }
 
 /// `{Notation, Data}`
-pub fn read_type(input: Beam, scope: Beam, call: &Call) -> Result<Ty> {
+pub fn read_type(input: Beam, scope: Beam, meter: &Meter, call: &Call) -> Result<Ty> {
     let ([notation, data], budget) = (input.fields()?, call.budget);
-    let meter = &Meter::new(budget);
     match name_of(notation, "a notation")?.as_str() {
         "lfe" => lfe::read_type(data, meter),
         "abstract" => abstract_format::read_type(data, meter),
@@ -81,12 +81,10 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let write_back = |ty: &Type, module: Option<&_>| written_back(ty, module, &target, call);
     let mut maker = Maker::new(call);
     let written = match venn_core::term::tuple_of(input) {
-        None => write_back(
-            &held::<Handle>(input)?.ty,
-            scope.fields::<4>()?[1].iter().next().and_then(Term::name).as_ref(),
-        )?,
+        None => write_back(&held::<Handle>(input)?.ty, local_name(scope)?.as_ref())?,
         Some([source, data]) => {
-            let written = read_type(input, scope, call)?;
+            let read = &Meter::new(budget).taking_handles();
+            let written = read_type(input, scope, read, call)?;
             let source_name = source.name().unwrap_or_default();
             let is_lisp = source_name.starts_with("cl");
             // Within one notation, the tree has less of what was written than the source has.
@@ -94,7 +92,11 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                 let text = maker
                     .binary(signature::print(&signature::parse_one(data.text(budget)?, meter)?));
                 return maker.reply("ok", text);
-            } else if is_lisp && target.starts_with("cl") && !options.is_lossy {
+            } else if is_lisp
+                && target.starts_with("cl")
+                && !options.is_lossy
+                && !read.has_handles()
+            {
                 let form = lisp_form(source, data, call)?;
                 if target == "cl_text" || cl::is_plain_data(&form) {
                     return reply_form(maker, &form, Dialect::Lisp, target == "cl_text", call);
@@ -105,6 +107,9 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                 true => in_scope(call, scope, |scope, local| {
                     write_back(&build_type(&written, true, scope, local, budget)?, local)
                 })?,
+                false if read.has_handles() => {
+                    with_handles_written(&written, &target, scope, call)?
+                }
                 false => written,
             }
         }
@@ -140,6 +145,22 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         _ => maker.binary(signature::print(&signature::write_type(&written, options, meter)?)),
     };
     maker.reply("ok", content)
+}
+
+fn local_name(scope: Beam) -> Result<Option<Name>> {
+    Ok(scope.fields::<4>()?[1].iter().next().and_then(Term::name))
+}
+
+/// Each handle is written as it would be alone, and the rest stays as it is.
+fn with_handles_written(ty: &Ty, target: &str, scope: Beam, call: &Call) -> Result<Ty> {
+    let (module, meter) = (local_name(scope)?, Meter::new(call.budget));
+    let has_local_names = target == "abstract" || target.starts_with("lfe");
+    ty.replace_handles(&mut |handle| {
+        let written =
+            written_back(&Shared::inside(handle).to_type(), module.as_ref(), target, call)?;
+        meter.count(written.walk().count())?;
+        if has_local_names { for_its_reader(&written, scope, call) } else { Ok(written) }
+    })
 }
 
 fn reply_form<'a>(

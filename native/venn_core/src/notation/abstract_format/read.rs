@@ -10,7 +10,10 @@ use crate::{Int, Name};
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     meter.node(|| {
         let malformed = || unexpected("a type in the abstract format", form);
-        let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(6).collect();
+        let Some(elements) = form.elements() else {
+            return Ty::handle(form.handle().ok_or_else(malformed)?, meter);
+        };
+        let parts: Items<T> = elements.take(6).collect();
         let [tag, annotation, rest @ ..] = &parts[..] else { return Err(malformed()) };
         let place = place(*annotation);
         let ty = match (tag.name().ok_or_else(malformed)?.as_str(), rest) {

@@ -167,6 +167,7 @@ impl<'a, B: Build> Writer<'a, B> {
                 Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
                     self.ty(&literal::to_type(value.view(), self.meter)?)?
                 }
+                Ty::Handle(_) => unreachable!("a handle is written back first"),
                 Ty::Invalid(error) => return Err(error.clone()),
                 Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
                     return Err(inexpressible("erlang", ty, self.meter));

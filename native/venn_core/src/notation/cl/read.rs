@@ -42,6 +42,8 @@ impl Reader<'_> {
         let ty = self.meter.node(|| {
             if form.is_nil() {
                 return Ok(Ty::none());
+            } else if let Some(handle) = form.handle() {
+                return Ty::handle(handle, self.meter);
             }
             let (head, arguments) = match form.cell() {
                 Some((head, rest)) => (head, items(rest, "a proper list", self.meter)?),
@@ -67,7 +69,7 @@ impl Reader<'_> {
                     "{form} is not how the specifier {name} is used"
                 )));
             }
-            let arguments = arguments.iter().map(|argument| argument.to_value()).collect();
+            let arguments = each(&arguments, |argument| plain_value(*argument))?;
             Ok(Ty::Specifier(Box::new(Specifier { name, arguments, place: form.place() })))
         });
         ty.map_err(|error| error.at(form.place()))
@@ -156,7 +158,7 @@ impl Reader<'_> {
 
     /// The BEAM has no ratios or complex numbers, so no term holds one.
     fn singleton(&self, form: Cursor) -> Result<Ty> {
-        let value = form.to_value();
+        let value = plain_value(form)?;
         self.meter.count(value.weight().min(Limit::Nodes.max() + 1))?;
         if form.walk().any(|part| part.is(EVAL) || part.is(BINARY)) {
             return Err(unexpected("a literal that needs no computing", form));
@@ -278,6 +280,12 @@ impl Reader<'_> {
                 .collect(),
         ))
     }
+}
+
+/// What `eql` or an extension is given is a term, and no type.
+fn plain_value(form: Cursor) -> Result<Value> {
+    let value = Some(form.to_value()).filter(|value| !value.has_stand_in());
+    value.ok_or_else(|| unexpected("a term that can be written down", form))
 }
 
 fn dimension(form: Option<&Cursor>) -> Result<Option<usize>> {

@@ -32,6 +32,8 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             })?;
             entries.sort_by(|a, b| a.0.compare(b.0));
             Ok(Ty::Map(entries.into_iter().map(|(_, association)| association).collect()))
+        } else if let Some(handle) = form.handle() {
+            Ty::handle(handle, meter)
         } else {
             Err(unexpected("a type", form).suggesting(form.is_nil().then(|| "(nil)".into())))
         }

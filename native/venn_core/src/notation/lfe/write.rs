@@ -55,6 +55,7 @@ pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
         Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
             one(&literal::to_type(value.view(), meter)?)?
         }
+        Ty::Handle(_) => unreachable!("a handle is written back first"),
         Ty::Invalid(error) => return Err(error.clone()),
         Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
             return Err(inexpressible("lfe", ty, meter));

@@ -219,6 +219,7 @@ impl Writer<'_> {
                 NOWHERE,
             )),
             (Ty::Literal(_) | Ty::Specifier(_), ..) => instead("any"),
+            (Ty::Handle(_), ..) => unreachable!("a handle is written back first"),
             (Ty::Invalid(error), ..) => Err(error.clone()),
         })
     }
