@@ -6,6 +6,7 @@
 
 mod apply;
 mod cells;
+mod direct;
 mod path;
 mod scalars;
 mod values;
@@ -181,7 +182,11 @@ impl<'s> Inside<'s> {
             Origin::Given => unreachable!("a given set only says where to look"),
         };
         let members = |region: &Region| {
-            each(region.iter().filter(|member| member.id != Id::ANY || region.len() == 1), set)
+            // Alone, everything keeps the name that it was written with.
+            let is_written = |member: &Member| {
+                region.len() == 1 && matches!(member.origin, Origin::Slot(Part(1..), ..))
+            };
+            each(region.iter().filter(|member| member.id != Id::ANY || is_written(member)), set)
         };
         source.of_parts(each(regions, members)?, self.budget)
     }

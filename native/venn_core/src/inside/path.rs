@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::{Inside, Member, Origin, Region, ids, with};
+use super::{Inside, Member, Origin, Region, direct, ids, with};
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
 use crate::error::{Error, Problem, Result, nearest};
@@ -84,7 +84,14 @@ pub fn at(ty: &Type, path: &[Step], budget: &Budget) -> Result<Combined> {
         Some(step) if (step.kinds() & ty.plain_kinds().1).is_empty() => {
             Ok(Combined::Trivial(false))
         }
-        Some(_) => follow(ty, ty.steady_node(budget)?, path, budget),
+        Some(step) => {
+            if path.len() == 1
+                && let Some(found) = direct::at(ty, step, budget)?
+            {
+                return Ok(found);
+            }
+            follow(ty, ty.steady_node(budget)?, path, budget)
+        }
     }
 }
 

@@ -1,0 +1,105 @@
+//! Parts that are read straight off a plain union, with no search.
+//!
+//! Where nothing is taken away, the parts of a union are those of its inhabited shapes. Each function
+//! gives `None` for any other type, and until a search has marked those shapes as inhabited. So
+//! what it gives must be what the search gave, in the same order.
+
+use std::sync::atomic::Ordering;
+
+use smallvec::SmallVec;
+
+use super::Step;
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::handle::{Built, Combined, Node, Type};
+use crate::set::{Entry, Flat, Graph, Id, Shape};
+use crate::term::Kind;
+
+/// Repeats are found by looking through the list, which must therefore be short.
+const MOST_SLOTS: usize = 64;
+
+/// Distinct sets, each with a shape and a position where it stands.
+#[derive(Default)]
+struct Slots {
+    found: SmallVec<[(Id, u32, usize); 8]>,
+    has_everything: bool,
+}
+
+impl Slots {
+    /// Adds what the terms of `kind` in `id` have at `position`.
+    fn add(&mut self, graph: &Graph, id: Id, kind: Kind, position: usize) -> Option<()> {
+        let flat = graph.flat(id)?;
+        self.has_everything |= flat.full.has(kind);
+        let entries = flat.entries_of(kind);
+        (entries.len() + self.found.len() <= MOST_SLOTS).then_some(())?;
+        for entry in entries {
+            let (part, index) = match inhabited(graph, entry)? {
+                Shape::Cons(parts) => (Some(&parts[position]), position),
+                Shape::Tuple(parts) => (parts.get(position), position),
+                Shape::TupleOf(part) => (Some(part), 0),
+                _ => return None,
+            };
+            let is_new = |part: &&Id| self.found.iter().all(|(own, ..)| own != *part);
+            if let Some(part) = part.filter(is_new) {
+                self.found.push((*part, entry.shape, index));
+            }
+        }
+        Some(())
+    }
+
+    /// The heads of the cells in `id`, and in all that follows them.
+    fn add_items(&mut self, graph: &Graph, id: Id) -> Option<()> {
+        let (mut rests, mut done) = (Slots::default(), 1);
+        rests.found.push((id, 0, 0));
+        self.add(graph, id, Kind::Cons, 0)?;
+        rests.add(graph, id, Kind::Cons, 1)?;
+        while let Some(&(rest, ..)) = rests.found.get(done) {
+            self.add(graph, rest, Kind::Cons, 0)?;
+            rests.add(graph, rest, Kind::Cons, 1)?;
+            done += 1;
+        }
+        Some(())
+    }
+}
+
+fn inhabited<'g>(graph: &'g Graph, entry: &Entry) -> Option<&'g Shape<Id>> {
+    let indexed = &graph.shapes[entry.shape as usize];
+    indexed.is_inhabited.load(Ordering::Relaxed).then_some(&indexed.shape)
+}
+
+/// The one shape of a union that holds nothing else.
+fn only_entry(flat: &Flat) -> Option<&Entry> {
+    let [entry] = &*flat.entries else { return None };
+    (flat.present == entry.kind.into()).then_some(entry)
+}
+
+pub fn at(ty: &Type, step: &Step, budget: &Budget) -> Result<Option<Combined>> {
+    let Node::Built(built) = ty.node() else { return Ok(None) };
+    let (graph, mut slots) = (&built.graph, Slots::default());
+    let outcome = match step {
+        Step::Element(position) => slots.add(graph, built.id, Kind::Tuple, *position),
+        Step::Nth(0) => slots.add(graph, built.id, Kind::Cons, 0),
+        Step::Rest => slots.add(graph, built.id, Kind::Cons, 1),
+        Step::Item => slots.add_items(graph, built.id),
+        _ => None,
+    };
+    match outcome {
+        None => Ok(None),
+        Some(()) if slots.has_everything => Ok(Some(Combined::Trivial(true))),
+        Some(()) => {
+            let parts = slots.found.iter().map(|&(_, shape, at)| built.slot(shape, at, false));
+            ty.of_slots(parts, budget).map(Some)
+        }
+    }
+}
+
+/// The unit of a fun type that is one clause, that clause, and the tuple of its arguments.
+pub fn only_clause(fun: &Type, arity: usize) -> Option<(&Built, Entry, Entry)> {
+    let Node::Built(built) = fun.node() else { return None };
+    let arrow = only_entry(built.graph.flat(built.id)?)?;
+    let Shape::Arrow { arguments, .. } = built.graph.shapes[arrow.shape as usize].shape else {
+        return None;
+    };
+    let tuple = only_entry(built.graph.flat(arguments)?)?;
+    (arrow.arity as usize == arity).then_some((built, *arrow, *tuple))
+}
