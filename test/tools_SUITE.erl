@@ -92,6 +92,10 @@ the_command_answers_with_its_status(Config) ->
             {"check '[{atom(), [{port, integer()}]}]' sys.config", 0, "ok\n"},
             {"check '[{atom(), [{port, byte()}]}]' - <sys.config", 1,
                 "(standard input):3: at item 1, element 2, item 1, element 2: expected byte(), got -1\n"},
+            {"show 'inet:ip_address()'", 0, "inet:ip4_address() | inet:ip6_address()\nexample: {0,0,0,0}\n"},
+            {"show --depth 0 '[inet:port_number(), ...]'", 0, "[inet:port_number(), ...]\nexample: [0]\n"},
+            {"show --depth infinity --module inet '{port_number()}'", 0, "{0..65535}\nexample: {0}\n"},
+            {"show --from cl '(and integer symbol)'", 0, "none()\nit has no terms\n"},
             {"convert --to lfe '[a]'", 0, "(list 'a)\n"},
             {"convert --from cl --to abstract null", 0, "{type,0,nil,[]}.\n"},
             {"convert --from lfe --to erlang - <<END\n(deftype t 'a)\nEND\n", 0, "-type t() :: a.\n"},
@@ -115,6 +119,8 @@ bad_input_goes_to_standard_error_with_status_2(Config) ->
             {"subtype a", "subtype A B"},
             {"subtype a b --frob", "--frob"},
             {"subtype 'intger()' a", "integer()"},
+            {"show", "show TYPE"},
+            {"show --depth deep a", "--depth takes a whole number"},
             {"convert a", "--to"},
             {"convert --to java a", "java"},
             {"convert --to lfe gone.erl", "gone.erl: no such file"},
@@ -190,6 +196,11 @@ the_port_serves_requests_and_outlives_bad_ones(Config) ->
     ?assertEqual({ok, true}, Ask({subtype, [[range, 1, 5], "byte()"]})),
     ?assertMatch({ok, {error, #{got := an_atom_new_to_the_port}}}, Ask({check, [an_atom_new_to_the_port, "a"]})),
     ?assertEqual({ok, {ok, <<"(list 'a)">>}}, Ask({convert, ["[a]", lfe_text]})),
+    ?assertEqual(
+        [{ok, [atom, integer]}, {ok, {ok, [1, 2, a]}}, {ok, [{1, 2}]}],
+        [Ask({Function, ["a | 1..2"]}) || Function <- [kinds, values, ranges]]
+    ),
+    ?assertMatch({error, #{reason := bad_request}}, Ask({at, ["{a}", [element]]})),
     port_close(Port),
     Request = term_to_binary({is_top, ["any()"]}),
     write(Config, "request", <<(byte_size(Request)):32, Request/binary>>),
@@ -237,6 +248,7 @@ the_plugin_has_the_projects_types_in_scope(Config) ->
             {"search --limit 1 'fun((shop:item()) -> float())'", 0, "shop:price/1"},
             {"convert --to lfe -I include -pa src src/shop.erl", 0, "(deftype item (UNION 'tea 'jam))"},
             {"check --module shop 'item()' - <<END\ntea.\nEND\n", 0, "ok\n"},
+            {"show --depth 2 '{shop:item()}'", 0, "{tea | jam}\nexample: {"},
             {"subtype 'shop:iten()' a", 2, "shop:item()"},
             {"--help", 0, "Examples:"}
         ]

@@ -87,6 +87,11 @@ command("check", [Text, File], Flags) ->
         [] -> {?YES, [{green, "ok"}, "\n"]};
         Errors -> {?NO, [[venn:format_error(Error), "\n"] || Error <- Errors]}
     end;
+command("show", [Text], Flags) ->
+    Options = maps:with([module], Flags),
+    Type = venn:type(type(Text, erlang, Flags), Options),
+    Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1)}),
+    {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type))]};
 command("convert", [Subject], #{to := To} = Flags) ->
     {?YES, convert(Subject, To, Flags)};
 command("search", [Text], #{project := Project} = Flags) ->

@@ -8,6 +8,7 @@
 -define(COMMANDS, #{
     "subtype" => {["A", "B"], [from, module, budget]},
     "check" => {["TYPE", "FILE"], [from, module]},
+    "show" => {["TYPE"], [from, module, depth]},
     "convert" => {["TYPE|FILE"], [from, to, module, lossy]},
     "search" => {["SIGNATURE"], [from, module, limit, app]},
     "diff" => {["OLD", "NEW"], [budget]},
@@ -26,6 +27,7 @@
     "--module" => module,
     "--budget" => budget,
     "--limit" => limit,
+    "--depth" => depth,
     "--app" => app
 }).
 
@@ -35,6 +37,7 @@ help() ->
     "\n"
     "  subtype A B                        is every term of A in B? If not, shows one\n"
     "  check TYPE FILE                    check each Erlang term in FILE\n"
+    "  show TYPE                          write a type with its names expanded, and a term of it\n"
     "  convert --to NOTATION TYPE|FILE    write a type, or a module's declarations\n"
     "  search SIGNATURE                   find functions by what they take and return\n"
     "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
@@ -46,6 +49,7 @@ help() ->
     "  --lossy           convert with standard spellings only, widening as needed\n"
     "  --module NAME     have this module's own types and records in scope\n"
     "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
+    "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
     "  --limit N         for search: how many results (default: 20)\n"
     "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
     "  -pa DIR           add a folder of beams to the code path, and to the search\n"
@@ -60,6 +64,7 @@ help() ->
     "Examples:\n"
     "  venn subtype 'inet:ip_address()' 'inet:ip4_address()'\n"
     "  venn check '[{atom(), [{atom(), term()}]}]' config/sys.config\n"
+    "  venn show --depth 2 'supervisor:child_spec()'\n"
     "  venn convert --to lfe '{ok, [integer()]} | error'\n"
     "  venn convert --to erlang -o shapes.hrl src/shapes.lfe\n"
     "  venn search 'string -> integer'\n"
@@ -143,7 +148,9 @@ value(Name, Text) when Name =:= from; Name =:= to ->
         _ when Text =:= "cl"; Text =:= "cl_text" -> cl_text;
         _ -> usage(["there is no notation ", Text, "; there are erlang, lfe, abstract, cl and signature"])
     end;
-value(Name, Text) when Name =:= budget; Name =:= limit ->
+value(depth, "infinity") ->
+    infinity;
+value(Name, Text) when Name =:= budget; Name =:= limit; Name =:= depth ->
     case string:to_integer(Text) of
         {Count, ""} when Count >= 0 -> Count;
         _ -> usage(["--", atom_to_list(Name), " takes a whole number, not ", Text])

@@ -2,10 +2,15 @@
 %% @doc How the command line shows its results.
 -module(venn_cli_report).
 
--export([counterexample/1, matches/1, changes/1]).
+-export([example/1, counterexample/1, matches/1, changes/1]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
+
+-spec example({ok, term()} | none | unknown) -> venn_terminal:output().
+example({ok, Term}) -> ["example: ", term(Term), "\n"];
+example(none) -> "it has no terms\n";
+example(unknown) -> "no example was found\n".
 
 -spec counterexample({ok, term()} | none | unknown) -> venn_terminal:output().
 counterexample({ok, Term}) -> ["counterexample: ", term(Term), "\n"];
@@ -50,7 +55,7 @@ change(#{item := Item, change := Sort, breaking := IsBreaking} = Change) ->
         item(Item),
         [" (breaking)" || IsBreaking],
         "\n",
-        example(Change)
+        evidence(Change)
     ].
 
 -spec item(term()) -> unicode:chardata().
@@ -58,8 +63,8 @@ item(module) -> "module";
 item({record, Name}) -> io_lib:format("record #~tw", [Name]);
 item({Sort, Name, Arity}) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]).
 
--spec example(venn:change()) -> unicode:chardata().
-example(#{example := Term, example_of := Role, item := Item, breaking := IsBreaking}) ->
+-spec evidence(venn:change()) -> unicode:chardata().
+evidence(#{example := Term, example_of := Role, item := Item, breaking := IsBreaking}) ->
     Lead =
         case {element(1, Item), Role} of
             {_, term} when IsBreaking -> "no longer holds ";
@@ -75,7 +80,7 @@ example(#{example := Term, example_of := Role, item := Item, breaking := IsBreak
             true -> term(Term)
         end,
     [lists:duplicate(11, $\s), Lead, Shown, "\n"];
-example(#{}) ->
+evidence(#{}) ->
     [].
 
 -spec summary([venn:change()]) -> venn_terminal:output().
