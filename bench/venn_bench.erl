@@ -13,6 +13,7 @@ subjects() ->
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
+        {inside, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
         {members, [{json, "by hand"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {checks, [{contracts, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
