@@ -99,6 +99,14 @@ the_examples_run(_) ->
         {error, <<"the key listeners is missing; expected validate_config:config()">>}, validate_config:validate(#{})
     ).
 
+the_case_checker_finds_dead_clauses_and_missed_terms(_) ->
+    ?assertEqual(ok, case_coverage:main()),
+    ?assertEqual(#{unreachable => [], missed => none}, case_coverage:check("[a]", ["[]", "[_, ...]"])),
+    ?assertEqual(
+        #{unreachable => [2, 4], missed => {ok, {false, false}}},
+        case_coverage:check("{boolean(), boolean()}", ["{true, _}", "atom()", "{_, true}", "{true, true}"])
+    ).
+
 every_public_function_is_in_the_reference(_) ->
     Reference = page("docs/reference.md"),
     ?assertEqual([], [
