@@ -68,8 +68,8 @@ every_function_takes_such_a_form(_) ->
     same(Form, ok(venn:fun_result([lambda, [H], Form], [{lfe, H}]))),
     ?assertMatch({error, #{example := [3]}}, venn:fun_result([lambda, [H], Form], ["1..3"])),
     ?assertEqual(
-        venn:search("fun((string()) -> integer())", #{apps => [stdlib]}),
-        venn:search([lambda, [linked("string()")], linked("integer()")], #{apps => [stdlib]})
+        venn:search("fun((file:name_all()) -> boolean())", #{apps => [stdlib]}),
+        venn:search([lambda, [venn:type("file:name_all()")], [boolean]], #{apps => [stdlib]})
     ).
 
 convert_writes_the_handle_in_its_place(_) ->
