@@ -43,7 +43,7 @@ const TESTED: [Kind; 11] = {
 static LAST_SEEN: [AtomicU8; storage::WAYS] = [const { AtomicU8::new(0) }; storage::WAYS];
 
 /// A term's tag and header only say which test to try first, so no answer rests on them.
-#[inline]
+#[inline(always)]
 pub fn of(term: Beam) -> Option<Kind> {
     match term.raw() & 0b1111 {
         _ if term.is_nil() => Some(Kind::Nil),

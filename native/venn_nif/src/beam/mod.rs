@@ -109,7 +109,7 @@ impl<'a> Beam<'a> {
 impl<'a> Term for Beam<'a> {
     type Atom = ErlNifTerm;
 
-    #[inline]
+    #[inline(always)]
     fn kind(self) -> Option<Kind> {
         kinds::of(self)
     }
@@ -231,13 +231,9 @@ impl<'a> Term for Beam<'a> {
 
     #[inline]
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>> {
-        let mut iterator = MaybeUninit::uninit();
-        let head = ErlNifMapIteratorEntry::ERL_NIF_MAP_ITERATOR_HEAD;
         // SAFETY: see the module.
-        let is_map = unsafe {
-            sys::enif_map_iterator_create(self.env, self.word, iterator.as_mut_ptr(), head)
-        } != 0;
-        is_map.then(|| Entries { map: self, iterator })
+        let is_map = unsafe { sys::enif_is_map(self.env, self.word) } != 0;
+        is_map.then(|| Entries { map: self, is_created: false, iterator: MaybeUninit::uninit() })
     }
 
     fn record_view(self, supplied: &Views) -> Option<Self> {
@@ -252,9 +248,11 @@ impl<'a> Term for Beam<'a> {
     }
 }
 
-/// The iterator was created, though the VM may have left parts of it unset.
+/// The iterator is created where it is first used, as moving it just after the VM wrote it is slow.
+/// The VM may leave parts of it unset.
 struct Entries<'a> {
     map: Beam<'a>,
+    is_created: bool,
     iterator: MaybeUninit<ErlNifMapIterator>,
 }
 
@@ -265,8 +263,15 @@ impl<'a> Iterator for Entries<'a> {
     fn next(&mut self) -> Option<Self::Item> {
         let (env, iterator) = (self.map.env, self.iterator.as_mut_ptr());
         let (mut key, mut value) = Default::default();
-        // SAFETY: the iterator was created, and is not yet destroyed.
+        // SAFETY: the iterator is created before it is used, and is not yet destroyed.
         unsafe {
+            if !self.is_created {
+                let head = ErlNifMapIteratorEntry::ERL_NIF_MAP_ITERATOR_HEAD;
+                if sys::enif_map_iterator_create(env, self.map.word, iterator, head) == 0 {
+                    return None;
+                }
+                self.is_created = true;
+            }
             if sys::enif_map_iterator_get_pair(env, iterator, &mut key, &mut value) == 0 {
                 return None;
             }
@@ -279,7 +284,9 @@ impl<'a> Iterator for Entries<'a> {
 impl Drop for Entries<'_> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: the iterator was created, and this is its only end.
-        unsafe { sys::enif_map_iterator_destroy(self.map.env, self.iterator.as_mut_ptr()) }
+        if self.is_created {
+            // SAFETY: the iterator was created, and this is its only end.
+            unsafe { sys::enif_map_iterator_destroy(self.map.env, self.iterator.as_mut_ptr()) }
+        }
     }
 }
