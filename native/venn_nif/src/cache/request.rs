@@ -15,33 +15,29 @@ const MAX_KEY_BYTES: usize = 1 << 20;
 pub type Key = SmallVec<[u8; 256]>;
 
 /// The sort of thing that is asked for, and all that its names depend on. Atoms are their words.
+/// Each field is a whole word, as copying narrower ones just after they are written stalls.
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Context {
-    sort: usize,
-    env: Option<u64>,
-    module: usize,
-    is_sealed: bool,
+    sort: u64,
+    /// One more than the env's serial, or 0, above a bit that says whether opaque types are sealed.
+    names: u64,
+    module: u64,
 }
 
 impl Context {
     /// From an atom, and a scope with no supplies or `[]` for that of no options.
     #[inline(always)]
     pub fn new(sort: Beam, scope: Beam) -> Result<Context> {
-        if scope.is_nil() {
-            return Ok(Context {
-                sort: sort.raw(),
-                env: None,
-                module: scope.raw(),
-                is_sealed: false,
-            });
-        }
-        let [env, local, _, is_sealed] = scope.fields()?;
-        Ok(Context {
-            sort: sort.raw(),
-            env: if env.is_atom() { None } else { Some(held::<Env>(env)?.serial) },
-            module: if local.is_nil() { local } else { local.iter().next().unwrap_or(local) }.raw(),
-            is_sealed: is_sealed.word() == rustler::types::atom::true_().as_c_arg(),
-        })
+        let (names, module) = if scope.is_nil() {
+            (0, scope)
+        } else {
+            let [env, local, _, is_sealed] = scope.fields()?;
+            let env = if env.is_atom() { 0 } else { held::<Env>(env)?.serial + 1 };
+            let is_sealed = is_sealed.word() == rustler::types::atom::true_().as_c_arg();
+            let module = if local.is_nil() { local } else { local.iter().next().unwrap_or(local) };
+            (env << 1 | u64::from(is_sealed), module)
+        };
+        Ok(Context { sort: sort.raw() as u64, names, module: module.raw() as u64 })
     }
 }
 
@@ -49,8 +45,7 @@ impl Context {
 /// that has no such bytes.
 pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Key>> {
     let (mut key, mut pending) = (Key::new(), SmallVec::<[Beam; 16]>::from_slice(&[subject]));
-    let Context { sort, env, module, is_sealed } = context;
-    let words = [sort as u64, env.map_or(0, |serial| serial + 1), module as u64, is_sealed.into()];
+    let words = [context.sort, context.names, context.module];
     key.extend_from_slice(words.map(u64::to_le_bytes).as_flattened());
     while let Some(term) = pending.pop() {
         budget.spend(1)?;
