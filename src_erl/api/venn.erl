@@ -4,7 +4,8 @@
 %% A function with no `{error, _}' result raises `error({venn, Error})'.
 -module(venn).
 
--export([parse/1, parse/2, type/1, type/2, spec/1, spec/2, env/1, env/2, refresh/0]).
+-export([parse/1, parse/2, type/1, type/2, spec/1, spec/2, callback/1, callback/2]).
+-export([env/1, env/2, refresh/0]).
 -export([subtype/2, subtype/3, equivalent/2, equivalent/3, disjoint/2, disjoint/3]).
 -export([is_bottom/1, is_bottom/2, is_top/1, is_top/2]).
 -export([example/1, example/2, counterexample/2, counterexample/3]).
@@ -126,6 +127,14 @@ spec(Function) -> spec(Function, #{}).
 -spec spec(mfa(), options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
     returning(type, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
+
+-spec callback(mfa()) -> {ok, handle()} | {error, error()}.
+callback(Callback) -> callback(Callback, #{}).
+
+%% @doc A behaviour's callback as a fun type, as {@link spec/2} gives a spec.
+-spec callback(mfa(), options()) -> {ok, handle()} | {error, error()}.
+callback(Callback, Options) ->
+    returning(type, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
 
 -spec env([input()]) -> {ok, env()} | {error, error()}.
 env(Inputs) -> env(Inputs, #{}).

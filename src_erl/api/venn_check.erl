@@ -78,7 +78,7 @@ return(Call, Result, Options) ->
 
 -spec prepare(term(), map()) -> {reference(), [pos_integer()], tuple()}.
 prepare({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
-    Spec = venn_type:spec({Module, Name, length(Arguments)}, Options),
+    Spec = venn_type:function(contract, {Module, Name, length(Arguments)}, Options),
     Count = venn_host:call(fun() -> venn_nif:clause_count(Spec) end),
     {Spec, lists:seq(1, Count), list_to_tuple(Arguments)};
 prepare(Other, _) ->

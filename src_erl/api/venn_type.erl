@@ -2,7 +2,7 @@
 %% @doc From whatever a caller passes as a type to a handle.
 -module(venn_type).
 
--export([handle/2, checked_handle/2, spec/2, of_term/1, combine/3, written/1, notation/1, cached/3]).
+-export([handle/2, checked_handle/2, spec/2, function/3, of_term/1, combine/3, written/1, notation/1, cached/3]).
 
 %% Looking ahead in proportion to the records already seen keeps the rounds few.
 -define(AHEAD_PER_VIEW, 16).
@@ -30,13 +30,17 @@ checked_handle(Type, Options) ->
     handle(Type, Options).
 
 -spec spec(term(), map()) -> reference().
-spec({Module, Name, Arity} = Function, Options) when
+spec(Function, Options) -> function(spec, Function, Options).
+
+%% @doc A `contract' is the spec, or failing that the callback that the function implements.
+-spec function(spec | callback | contract, term(), map()) -> reference().
+function(Sort, {Module, Name, Arity} = Function, Options) when
     is_atom(Module), is_atom(Name), is_integer(Arity), Arity >= 0, Arity =< 255
 ->
-    cached(spec, Function, Options, fun() ->
-        venn_host:call(fun(Scope) -> venn_nif:spec(Function, Scope) end, Options)
+    cached(Sort, Function, Options, fun() ->
+        venn_host:call(fun(Scope) -> venn_nif:spec(Sort, Function, Scope) end, Options)
     end);
-spec(Other, _) ->
+function(_, Other, _) ->
     venn_error:bad_argument("{Module, Function, Arity}", Other).
 
 -spec of_term(term()) -> reference().

@@ -13,7 +13,7 @@
     inspect/5,
     clause_count/1,
     build/2,
-    spec/2,
+    spec/3,
     type_of/2,
     union/1,
     intersection/1,
@@ -110,8 +110,8 @@ clause_count(_) -> erlang:nif_error(not_loaded).
 -spec build({atom(), term()}, scope()) -> reference() | reply().
 build(_, _) -> erlang:nif_error(not_loaded).
 
--spec spec(mfa(), scope()) -> reference() | reply().
-spec(_, _) -> erlang:nif_error(not_loaded).
+-spec spec(spec | callback | contract, mfa(), scope()) -> reference() | reply().
+spec(_, _, _) -> erlang:nif_error(not_loaded).
 
 -spec type_of(term(), [tuple()]) -> reference() | reply().
 type_of(_, _) -> erlang:nif_error(not_loaded).

@@ -25,7 +25,7 @@ forms(File) ->
 debug_forms(File, Beam, Module) ->
     try beam_lib:chunks(Beam, [debug_info]) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
-            literal_keys_first(Specs);
+            behaviours(File, Beam) ++ literal_keys_first(Specs);
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
             Forms;
         {error, beam_lib, {key_missing_or_invalid, _, _}} ->
@@ -37,6 +37,12 @@ debug_forms(File, Beam, Module) ->
     catch
         error:Cause -> bad_beam(File, Cause)
     end.
+
+%% Elixir keeps these apart from its types.
+-spec behaviours(string(), binary()) -> [tuple()].
+behaviours(File, Beam) ->
+    {_, [{attributes, Attributes}]} = chunks(File, Beam, [attributes]),
+    [{attribute, 0, behaviour, Names} || {behaviour, Names} <- Attributes].
 
 %% Elixir's syntax puts `key: type' last in a map, where `optional(any) => any' would govern the key.
 -spec literal_keys_first(term()) -> term().
@@ -100,7 +106,7 @@ read(File) ->
 from_archive({ok, Beam, _}, _) -> Beam;
 from_archive(error, File) -> venn_text:file_error(File, enotdir).
 
--spec chunks(string(), binary(), [exports | imports]) -> {module(), [tuple()]}.
+-spec chunks(string(), binary(), [attributes | exports | imports]) -> {module(), [tuple()]}.
 chunks(File, Beam, Names) ->
     Release = list_to_integer(erlang:system_info(otp_release)),
     Release < 28 andalso has_long_atoms(Beam) andalso too_new(File, Release),

@@ -89,6 +89,7 @@ fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
             ("undefined_field", vec![("record", maker.atom(record)), ("field", maker.atom(field))])
         }
         Problem::UndefinedSpec(name) => ("undefined_spec", path(name, maker)),
+        Problem::UndefinedCallback(name) => ("undefined_callback", path(name, maker)),
         Problem::Redefined(_) => ("redefined", vec![]),
         Problem::NonRegular(name) => ("non_regular", path(name, maker)),
         Problem::NegativeRecursion(_) => ("negative_recursion", vec![]),

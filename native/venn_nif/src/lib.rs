@@ -34,7 +34,7 @@ schedule::nifs! {
     inspect/5 => matching::inspect,
     clause_count/1 => matching::clause_count,
     build/2 => build::build,
-    spec/2 => build::spec,
+    spec/3 => build::spec,
     type_of/2 => build::type_of,
     union/1 => algebra::union,
     intersection/1 => algebra::intersection,

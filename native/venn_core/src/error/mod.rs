@@ -102,6 +102,8 @@ pub enum Problem {
     UndefinedField { record: Name, field: Name },
     #[error("{0} has no spec")]
     UndefinedSpec(Path),
+    #[error("there is no callback {0}")]
+    UndefinedCallback(Path),
     #[error("{0} is declared twice, in different ways")]
     Redefined(String),
     #[error("{0} makes its own arguments larger without end")]

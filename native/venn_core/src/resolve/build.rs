@@ -1,6 +1,6 @@
 //! From what was written to a handle.
 
-use super::{Module, Resolver, Scope, find_spec};
+use super::{Module, Resolver, Scope, Wanted, find_function};
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::{Path, Problem, Result};
@@ -27,8 +27,8 @@ pub fn build_type(
     finished(resolver, root, budget)
 }
 
-pub fn build_spec(function: &Path, scope: &Scope, budget: &Budget) -> Result<Type> {
-    let (module, declaration) = find_spec(scope, function)?;
+pub fn build_spec(function: &Path, wanted: Wanted, scope: &Scope, budget: &Budget) -> Result<Type> {
+    let (module, declaration) = find_function(scope, function, wanted)?;
     let mut resolver = Resolver::new(scope, scope.is_sealed, budget);
     let root = resolver.declaration(declaration, module)?;
     finished(resolver, root, budget)

@@ -97,33 +97,12 @@ pub fn find_record<'a>(
     }
 }
 
-/// The module and the spec of the function at `path`.
-pub fn find_spec<'a>(scope: &'a Scope, path: &Path) -> Result<(&'a Module, &'a Declaration)> {
-    let problem = || Problem::UndefinedSpec(path.clone());
-    let module = scope
-        .module(path.module.as_ref())?
-        .ok_or_else(|| no_module(problem(), path.module.as_ref()))?;
-    let specs = module.keys().filter_map(|key| {
-        if let Key::Spec(name, arity) = key {
-            Some((name.as_str(), format!("{name}/{arity}")))
-        } else {
-            None
-        }
-    });
-    let declaration = module.get(&Key::Spec(path.name.clone(), path.arity))?;
-    Ok((
-        module,
-        declaration
-            .ok_or_else(|| undefined(problem(), module).suggesting(nearest(&path.name, specs)))?,
-    ))
-}
-
-fn no_module(problem: Problem, name: Option<&Name>) -> Error {
+pub(super) fn no_module(problem: Problem, name: Option<&Name>) -> Error {
     Error::from(problem)
         .advising(name.map(|name| Problem::UndefinedModule(name.clone()).to_string()))
 }
 
-fn undefined(problem: Problem, module: &Module) -> Error {
+pub(super) fn undefined(problem: Problem, module: &Module) -> Error {
     let advice = |name| {
         format!(
             "venn does not expand macros such as {name}, so if one declares it, read the compiled beam instead"

@@ -5,6 +5,7 @@
 
 mod build;
 mod builtin;
+mod functions;
 mod lookup;
 mod records;
 mod scope;
@@ -17,7 +18,7 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub use build::{build_spec, build_type, local_module};
-pub use lookup::find_spec;
+pub use functions::{Wanted, find_function, implemented_callback};
 pub use scope::{Env, Key, Lookup, Module, Scope};
 pub use type_of::{Typed, type_of};
 

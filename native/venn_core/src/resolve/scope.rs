@@ -42,6 +42,7 @@ pub struct Module {
     /// Each with its module.
     pub imported_records: FxHashMap<Name, Name>,
     pub optional_callbacks: FxHashSet<NameArity>,
+    pub behaviours: Vec<Name>,
     deprecated: Vec<(Option<Name>, Option<usize>)>,
     /// A macro that is called at the top level, and so may declare more.
     pub unexpanded_macro: Option<Name>,
@@ -86,6 +87,7 @@ impl Module {
                 self.imported_records.extend(names.into_iter().map(|name| (name, module.clone())))
             }
             Item::OptionalCallbacks(names) => self.optional_callbacks.extend(names),
+            Item::Behaviours(names) => self.behaviours.extend(names),
             Item::Deprecated(entries) => self.deprecated.extend(entries),
             Item::MacroCall(name) => _ = self.unexpanded_macro.get_or_insert(name),
             _ => {}
@@ -122,6 +124,11 @@ impl Module {
         };
         functions.sort_unstable();
         functions
+    }
+
+    /// Whether nothing says that the function is not exported.
+    pub fn may_export(&self, name: &Name, arity: usize) -> bool {
+        self.exports.as_ref().is_none_or(|exports| exports.contains(&(name.clone(), arity)))
     }
 
     pub fn is_deprecated(&self, name: &Name, arity: usize) -> bool {

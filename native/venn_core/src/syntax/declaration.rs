@@ -28,6 +28,8 @@ pub enum Item {
     OptionalCallbacks(Vec<NameArity>),
     /// The rest informs scopes, and is not converted.
     Export(Vec<NameArity>),
+    /// The modules whose callbacks it implements.
+    Behaviours(Vec<Name>),
     /// `None` stands for every name, or every arity.
     Deprecated(Vec<(Option<Name>, Option<usize>)>),
     /// For the host to read and splice in.

@@ -7,7 +7,7 @@ use venn_core::error::{Parcel, Path, Result};
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
 use venn_core::notation::cl;
-use venn_core::resolve::{self, Typed, build_spec, build_type};
+use venn_core::resolve::{self, Typed, Wanted, build_spec, build_type};
 use venn_core::set::Test;
 use venn_core::term::{Build, Term, arity_of, name_of};
 
@@ -29,14 +29,19 @@ pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 }
 
 pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [function, scope] = call.arguments();
+    let [sort, function, scope] = call.arguments();
+    let wanted = match sort.name().as_deref() {
+        Some("callback") => Wanted::Callback,
+        Some("contract") => Wanted::Contract,
+        _ => Wanted::Spec,
+    };
     let [module, name, arity] = function.fields()?;
     let path = Path {
         module: module.name(),
         name: name_of(name, "a function's name")?,
         arity: arity_of(arity)?,
     };
-    in_scope(call, scope, |scope, _| build_spec(&path, scope, call.budget))
+    in_scope(call, scope, |scope, _| build_spec(&path, wanted, scope, call.budget))
         .map(|ty| hold_type(call.env, ty))
 }
 

@@ -16,7 +16,7 @@ use crate::cache::{Context, lend};
 use crate::call::Call;
 use crate::resources::trivial_type;
 
-rustler::atoms! { type_ = "type", spec, unknown, subtype, equivalent, disjoint, is_bottom }
+rustler::atoms! { type_ = "type", contract, unknown, subtype, equivalent, disjoint, is_bottom }
 
 #[inline(always)]
 fn context(sort: Atom, scope: Beam, call: &Call) -> Result<Context> {
@@ -50,7 +50,7 @@ pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn call<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [function, arguments, results, known, scope] = call.arguments();
     let facts = facts(known, call)?;
-    let answer = lend([function], context(spec(), scope, call)?, call, |[handle]| {
+    let answer = lend([function], context(contract(), scope, call)?, call, |[handle]| {
         let (ty, matcher) = matcher(call, handle, &facts)?;
         let fits = |term: Beam, node| {
             matcher.member(term, &[ty.graph.id(node)]).map(|outcome| decided(outcome) == Some(true))

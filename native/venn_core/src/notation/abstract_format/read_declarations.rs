@@ -75,10 +75,10 @@ impl Attributes<'_> {
                 self.record(name, fields, is_native)?
             }
             // Before OTP 29 these two are free for a module's own use, with any value.
-            "export_record" => return Ok(self.record_names(value)?.map(Item::ExportRecord)),
+            "export_record" => return Ok(self.plain_names(value)?.map(Item::ExportRecord)),
             "import_record" => {
                 let Some([module, names]) = tuple_of(value) else { return Ok(None) };
-                let imported = module.name().zip(self.record_names(names)?);
+                let imported = module.name().zip(self.plain_names(names)?);
                 return Ok(imported.map(|(module, names)| Item::ImportRecord(module, names)));
             }
             "spec" => Item::Spec(self.spec(value)?),
@@ -86,6 +86,10 @@ impl Attributes<'_> {
             "export_type" => Item::ExportType(self.names(value)?),
             "optional_callbacks" => Item::OptionalCallbacks(self.names(value)?),
             "export" => Item::Export(self.names(value)?),
+            "behaviour" | "behavior" => Item::Behaviours(match value.name() {
+                Some(name) => vec![name],
+                None => self.plain_names(value)?.unwrap_or_default(),
+            }),
             "deprecated" => self.deprecated(value)?,
             _ => return Ok(None),
         }))
@@ -106,7 +110,7 @@ impl Attributes<'_> {
         is_unknown || (self.is_lenient && !error.is_halt())
     }
 
-    fn record_names<T: Term>(&self, list: T) -> Result<Option<Vec<Name>>> {
+    fn plain_names<T: Term>(&self, list: T) -> Result<Option<Vec<Name>>> {
         match items(list, "a list of names", self.meter) {
             Ok(names) => {
                 self.meter.count(names.len())?;

@@ -247,7 +247,11 @@ impl<'a, B: Build> Writer<'a, B> {
             Item::Callback(spec) => ("callback", self.spec(spec)?),
             Item::ExportType(names) => ("export_type", self.names(names)?),
             Item::OptionalCallbacks(names) => ("optional_callbacks", self.names(names)?),
-            Item::Export(_) | Item::Deprecated(_) | Item::Include { .. } | Item::MacroCall(_) => {
+            Item::Export(_)
+            | Item::Behaviours(_)
+            | Item::Deprecated(_)
+            | Item::Include { .. }
+            | Item::MacroCall(_) => {
                 return Ok(None);
             }
         }))
