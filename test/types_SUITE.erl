@@ -121,6 +121,29 @@ the_code_path_is_read_once_until_a_refresh(Config) ->
     ?assert(venn:member(a, Before)),
     ?assertEqual(false, code:is_loaded(fresh)).
 
+the_advice_on_debug_info_fits_the_compiler(Config) ->
+    Lfe = "-module(l). -export(['LFE-EXPAND-EXPORTED-MACRO'/3]). 'LFE-EXPAND-EXPORTED-MACRO'(_, _, _) -> no.",
+    [
+        says(element(2, venn:env([{file, venn_test:compile(Config, "compilers", Module, Text, [])}])), Advice)
+     || {Module, Text, Advice} <- [{l, Lfe, "lfec +debug-info"}, {'Elixir.E', "-module('Elixir.E').", "strip_beams"}]
+    ].
+
+an_elixir_type_gets_its_erlang_spelling(_) ->
+    [
+        begin
+            {error, #{reason := syntax} = Error} = venn:parse(Text),
+            ?assertMatch(#{suggestion := Meant}, Error),
+            says(Error, Meant)
+        end
+     || {Text, Meant} <- [
+            {"String.t()", <<"'Elixir.String':t()">>},
+            {"[Shop.Order.t]", <<"'Elixir.Shop.Order':t()">>},
+            {"Elixir.MapSet.t(atom())", <<"'Elixir.MapSet':t(...)">>},
+            {"{:inet.port_number()}", <<"inet:port_number()">>}
+        ]
+    ],
+    ?assertNot(is_map_key(suggestion, element(2, venn:parse("{'Elixir.String':t()")))).
+
 a_beam_without_debug_info_says_how_to_compile_it(Config) ->
     Beam = venn_test:compile(Config, "bare", bare, "-module(bare). -export_type([t/0]). -type t() :: a.", []),
     true = code:add_pathz(filename:dirname(Beam)),

@@ -91,7 +91,12 @@ cached(Sort, Subject, Options, Build) ->
 %% @doc The type in a notation that the NIF reads.
 -spec written(term()) -> {atom(), term()}.
 written({erlang, Text}) ->
-    {abstract, venn_erlang:parse_type(venn_text:binary(Text))};
+    Binary = venn_text:binary(Text),
+    case venn_error:attempt(fun() -> venn_erlang:parse_type(Binary) end) of
+        {ok, Form} -> {abstract, Form};
+        {error, #{reason := syntax} = Error} -> venn_error:fail(venn_foreign:explained(Binary, Error));
+        {error, Error} -> venn_error:fail(Error)
+    end;
 written({Notation, Text}) when Notation =:= lfe_text; Notation =:= cl_text; Notation =:= signature ->
     {Notation, venn_text:binary(Text)};
 written({Notation, _} = Written) when ?IS_NOTATION(Notation) ->

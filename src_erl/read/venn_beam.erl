@@ -16,13 +16,15 @@ forms(File) ->
         bad_beam(File, invalid_exports),
     Attributes = [
         Form
-     || {attribute, _, Name, _} = Form <- debug_forms(File, Beam, Module), Name =/= export, Name =/= module
+     || {attribute, _, Name, _} = Form <- debug_forms(File, Beam, Module, Exports),
+        Name =/= export,
+        Name =/= module
     ],
     Written = [Export || {Name, _} = Export <- Exports, not lists:member(Name, ?GENERATED)],
     [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].
 
--spec debug_forms(string(), binary(), module()) -> list().
-debug_forms(File, Beam, Module) ->
+-spec debug_forms(string(), binary(), module(), [{atom(), arity()}]) -> list().
+debug_forms(File, Beam, Module, Exports) ->
     try beam_lib:chunks(Beam, [debug_info]) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
             behaviours(File, Beam) ++ literal_keys_first(Specs);
@@ -33,7 +35,7 @@ debug_forms(File, Beam, Module) ->
         {error, beam_lib, {invalid_chunk, _, _} = Cause} ->
             bad_beam(File, Cause);
         _ ->
-            no_debug_info(File, Module)
+            no_debug_info(File, Module, compiler(Module, Exports))
     catch
         error:Cause -> bad_beam(File, Cause)
     end.
@@ -67,15 +69,28 @@ is_literal({type, _, nil, []}) -> true;
 is_literal({type, _, tuple, Elements}) -> venn_options:is_list_of(fun is_literal/1, Elements);
 is_literal(_) -> false.
 
--spec no_debug_info(string(), module()) -> no_return().
-no_debug_info(File, Module) ->
-    Message = [
-        "the module ",
-        venn_error:show(Module),
-        " has no debug info, which holds its types; compile it with",
-        " erlc +debug_info, or with {erl_opts, [debug_info]} in rebar.config, and do not strip it"
-    ],
+%% Stripping keeps the exports, so they are what tells.
+-spec compiler(module(), [{atom(), arity()}]) -> erlang | lfe | elixir.
+compiler(Module, Exports) ->
+    IsElixir = lists:prefix("Elixir.", atom_to_list(Module)) orelse lists:keymember('__info__', 1, Exports),
+    case lists:keymember('LFE-EXPAND-EXPORTED-MACRO', 1, Exports) of
+        true -> lfe;
+        false when IsElixir -> elixir;
+        false -> erlang
+    end.
+
+-spec no_debug_info(string(), module(), erlang | lfe | elixir) -> no_return().
+no_debug_info(File, Module, Compiler) ->
+    Message = ["the module ", venn_error:show(Module), " has no debug info, which holds its types; ", advice(Compiler)],
     venn_error:fail(no_debug_info, Message, #{module => Module, file => File}).
+
+-spec advice(erlang | lfe | elixir) -> string().
+advice(erlang) ->
+    "compile it with erlc +debug_info, or with {erl_opts, [debug_info]} in rebar.config, and do not strip it";
+advice(lfe) ->
+    "compile it with lfec +debug-info, or with {erl_opts, [debug_info]} in rebar.config, and do not strip it";
+advice(elixir) ->
+    "compile it without --no-debug-info, and in a Mix release set strip_beams: [keep: [\"Dbgi\"]]".
 
 -spec encrypted(string(), module()) -> no_return().
 encrypted(File, Module) ->
