@@ -16,7 +16,7 @@ subjects() ->
         {inside, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
         {members, [{json, "by hand"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {in_place, [{written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
-        {checks, [{contracts, "member/2"}, {messages, "io_lib:format/2"}]},
+        {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
         {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
         {scaling, [{sizes, "a tenth"}]},

@@ -39,6 +39,23 @@ contracts() ->
         fun(_) -> true = venn:member({255, 16}, Arguments) andalso venn:member(<<"FF">>, Result) end
     ).
 
+%% The peer walks the same list with no mistake in it, as it would stop at the first.
+mistakes() ->
+    {Count, Type} = {100000, venn:type({lfe, [list, user()]})},
+    Good = [{user, N, #{name => <<"ada">>, tags => [admin, staff]}} || N <- lists:seq(1, Count)],
+    Row = fun(Wrong) ->
+        Spoil = fun
+            ({user, N, _}) when N rem (Count div Wrong) =:= 0 -> bad_user();
+            (User) -> User
+        end,
+        Bad = lists:map(Spoil, Good),
+        Ours = fun(_) -> Wrong = length(venn:mistakes(Bad, Type, #{limit => Count})) end,
+        Theirs = fun(_) -> true = venn:member(Good, Type) end,
+        Name = lists:concat(["mistakes/3, ", Wrong, " in 100,000 users"]),
+        within(Name, side_by_side(over([once], 1, Ours), over([once], 1, Theirs)), 1, none)
+    end,
+    lists:foreach(Row, [1, 100, 10000]).
+
 messages() ->
     {error, #{path := Path} = Error} = venn:check(bad_user(), user()),
     compare(

@@ -13,7 +13,7 @@
 -export([difference/2, difference/3, negation/1, negation/2]).
 -export([type_of/1, type_of/2, kinds/1, kinds/2, values/1, values/2, ranges/1, ranges/2, at/2, at/3]).
 -export([fun_result/2, fun_result/3, call_result/1, call_result/2]).
--export([member/2, member/3, check/2, check/3]).
+-export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
 -export([search/1, search/2, diff/2, diff/3, format_error/1]).
@@ -354,6 +354,14 @@ check(Term, Type, Options) ->
         _ -> explain(Term, Type, Options)
     end.
 
+-spec mistakes(term(), type()) -> [error()].
+mistakes(Term, Type) -> mistakes(Term, Type, #{}).
+
+%% @doc Each separate mistake in the term, up to `limit'. The first is what {@link check/3} gives.
+-spec mistakes(term(), type(), options()) -> [error()].
+mistakes(Term, Type, Options) ->
+    raising(mistakes, Options, fun() -> venn_check:mistakes(Term, Type, Options) end).
+
 -spec check_call(call()) -> ok | {error, error()}.
 check_call(Call) -> check_call(Call, #{}).
 
@@ -428,7 +436,7 @@ diff(Old, New, Options) ->
 
 %% @doc What is wrong, where, and how to mend it.
 -spec format_error(error()) -> unicode:chardata().
-format_error(Error) -> venn_error:format(Error).
+format_error(Error) -> venn_message:format(Error, #{}).
 
 %%% Internal
 

@@ -4,13 +4,16 @@
 %% record, and the outcome of a predicate.
 -module(venn_check).
 
--export([member/2, check/3, call/2, return/3, member_at_once/3, call_at_once/3]).
+-export([member/2, check/3, mistakes/3, call/2, return/3, member_at_once/3, call_at_once/3]).
 
 %% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
 -define(AHEAD_PER_VIEW, 16).
+-define(MOST_MISTAKES, 100).
 
 %% The whole type, or one side of some clauses of a spec.
 -type target() :: whole | {arguments | result, [pos_integer()]}.
+%% With `none', a mismatch is just `false'.
+-type report() :: none | {Local :: [module()], Limit :: non_neg_integer()}.
 -type fact() ::
     {term(), Measure :: non_neg_integer()}
     | {Record :: term(), venn_record:view()}
@@ -56,24 +59,24 @@ arities([], Facts) -> Facts.
 member(Term, Handle) -> inspect(Term, Handle, whole, none, []) =:= true.
 
 -spec check(term(), term(), map()) -> ok | {error, venn:error()}.
-check(Term, Type, Options) -> explain(Term, venn_type:handle(Type, Options), whole, Options).
+check(Term, Type, Options) -> first(Term, venn_type:handle(Type, Options), whole, Options).
+
+-spec mistakes(term(), term(), map()) -> [venn:error()].
+mistakes(Term, Type, Options) ->
+    Limit = min(maps:get(limit, Options, ?MOST_MISTAKES), 1 bsl 48),
+    explain(Term, venn_type:handle(Type, Options), whole, Limit, Options).
 
 -spec call(term(), map()) -> ok | {error, venn:error()}.
 call(Call, Options) ->
     {Spec, Clauses, Arguments} = prepare(Call, Options),
-    arguments(Arguments, Spec, Clauses, Options).
+    first(Arguments, Spec, {arguments, Clauses}, Options).
 
 -spec return(term(), term(), map()) -> ok | {error, venn:error()}.
 return(Call, Result, Options) ->
     {Spec, Clauses, Arguments} = prepare(Call, Options),
     case [N || N <- Clauses, inspect(Arguments, Spec, {arguments, [N]}, none, []) =:= true] of
-        [] ->
-            arguments(Arguments, Spec, Clauses, Options);
-        Fitting ->
-            case explain(Result, Spec, {result, Fitting}, Options) of
-                ok -> ok;
-                {error, #{path := Path} = Error} -> {error, Error#{path := [result | Path]}}
-            end
+        [] -> first(Arguments, Spec, {arguments, Clauses}, Options);
+        Fitting -> first(Result, Spec, {result, Fitting}, Options)
     end.
 
 -spec prepare(term(), map()) -> {reference(), [pos_integer()], tuple()}.
@@ -84,38 +87,48 @@ prepare({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name),
 prepare(Other, _) ->
     venn_error:bad_argument("{Module, Function, Arguments}", Other).
 
--spec arguments(tuple(), reference(), [pos_integer()], map()) -> ok | {error, venn:error()}.
-arguments(Arguments, Spec, Clauses, Options) ->
-    case explain(Arguments, Spec, {arguments, Clauses}, Options) of
-        {error, #{path := [{element, N} | Path]} = Error} -> {error, Error#{path := [{argument, N} | Path]}};
-        Other -> Other
+-spec first(term(), reference(), target(), map()) -> ok | {error, venn:error()}.
+first(Term, Handle, Target, Options) ->
+    case explain(Term, Handle, Target, 1, Options) of
+        [] -> ok;
+        [Error] -> {error, Error}
     end.
 
--spec explain(term(), reference(), target(), map()) -> ok | {error, venn:error()}.
-explain(Term, Handle, Target, Options) ->
-    case inspect(Term, Handle, Target, venn_options:local(Options), []) of
-        true -> ok;
-        {mismatch, Error} -> {error, Error}
+-spec explain(term(), reference(), target(), non_neg_integer(), map()) -> [venn:error()].
+explain(Term, Handle, Target, Limit, Options) ->
+    case inspect(Term, Handle, Target, {venn_options:local(Options), Limit}, []) of
+        true -> [];
+        {mistakes, Mistakes} -> Mistakes
     end.
 
-%% With `Local' as `none', a mismatch is just `false'.
--spec inspect(term(), reference(), target(), none | [module()], [fact()]) ->
-    boolean() | {mismatch, venn:error()}.
-inspect(Term, Handle, Target, Local, Facts) ->
-    case venn_host:call(fun() -> venn_nif:inspect(Term, Handle, Target, Facts, Local) end) of
+-spec inspect(term(), reference(), target(), report(), [fact()]) -> boolean() | {mistakes, [venn:error()]}.
+inspect(Term, Handle, Target, Report, Facts) ->
+    case venn_host:call(fun() -> venn_nif:inspect(Term, Handle, Target, Facts, Report) end) of
         {measure, {Terms, Viewed}} ->
             {Records, Others} = lists:partition(fun venn_record:is_native/1, Terms),
             Views = venn_record:views(Records, ?AHEAD_PER_VIEW * Viewed),
-            inspect(Term, Handle, Target, Local, [{Part, measure(Part)} || Part <- Others] ++ Views ++ Facts);
+            inspect(Term, Handle, Target, Report, [{Part, measure(Part)} || Part <- Others] ++ Views ++ Facts);
         {test, Formula} ->
             case evaluate(Formula, {Facts, #{}}) of
                 {true, _} -> true;
-                {false, _} when Local =:= none -> false;
-                {_, {Known, _}} -> inspect(Term, Handle, Target, Local, Known)
+                {false, _} when Report =:= none -> false;
+                {_, {Known, _}} -> inspect(Term, Handle, Target, Report, Known)
             end;
+        {doubts, Formulas} ->
+            settle(Formulas, fun(Own, Known) -> inspect(Term, Handle, Target, Own, Known) end, Report, Facts);
         Result ->
             Result
     end.
+
+%% Runs the predicates that `check' has no need of. They may show an earlier mistake than the one that
+%% it gives, which still comes first.
+-spec settle([formula()], fun((report(), [fact()]) -> term()), report(), [fact()]) -> {mistakes, [venn:error()]}.
+settle(Formulas, Inspect, {Local, Limit}, Facts) ->
+    {mistakes, [First]} = Inspect({Local, 1}, Facts),
+    {_, {Known, _}} = lists:mapfoldl(fun evaluate/2, {Facts, #{}}, Formulas),
+    {mistakes, All} = Inspect({Local, Limit}, Known),
+    Place = fun(Mistake) -> maps:with([path, key], Mistake) end,
+    {mistakes, lists:sublist([First | [Other || Other <- All, Place(Other) =/= Place(First)]], Limit)}.
 
 -spec measure(bitstring() | function()) -> non_neg_integer().
 measure(Bits) when is_bitstring(Bits) -> bit_size(Bits);

@@ -87,6 +87,6 @@ applied(_, Other, _, _) ->
 refuse(Fun, Examples, Options) ->
     Expected = venn_convert:format(Fun, maps:with([env, module], Options)),
     Shown = [[", such as (", lists:join(", ", lists:map(fun venn_error:show/1, Example)), ")"] || Example <- Examples],
-    Message = [venn_error:cut(Expected), " does not take all of these arguments", Shown],
+    Message = [venn_message:cut(Expected), " does not take all of these arguments", Shown],
     Details = maps:from_list([{Key, Example} || Example <- Examples, Key <- [example, got]]),
     venn_error:fail(mismatch, Message, Details#{path => [], expected => Expected}).

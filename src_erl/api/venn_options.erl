@@ -14,7 +14,7 @@
 ).
 
 -type env() :: #venn_env{}.
--type use() :: type | query | values | format | convert | declarations | env | search | diff.
+-type use() :: type | query | mistakes | values | format | convert | declarations | env | search | diff.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -35,6 +35,7 @@ check_each([], _) ->
 allowed(type) -> [env, module];
 allowed(query) -> [env, module, budget];
 allowed(format) -> [expand | allowed(type)];
+allowed(mistakes) -> [limit | allowed(query)];
 allowed(values) -> [env, module, budget, limit];
 allowed(convert) -> [env, module, lossy, anno, expand];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines];

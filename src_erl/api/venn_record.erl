@@ -2,7 +2,7 @@
 %% @doc The insides of native records, which the NIF cannot see. It compiles on every release.
 -module(venn_record).
 
--export([is_native/1, views/2, map_fields/3]).
+-export([is_native/1, views/2, parts/1]).
 -export_type([view/0]).
 
 -type view() :: {module(), Name :: atom(), #{atom() => term()}}.
@@ -43,18 +43,14 @@ ahead([Term | Level], Next, Left, Found) ->
 
 -spec view(term()) -> view().
 view(Record) ->
-    {records(get_module, [Record]), records(get_name, [Record]), maps:from_list(fields(Record))}.
+    {Module, Name, Fields} = parts(Record),
+    {Module, Name, maps:from_list(Fields)}.
 
--spec fields(term()) -> [{atom(), term()}].
-fields(Record) -> [{Name, records(get, [Name, Record])} || Name <- records(get_field_names, [Record])].
-
-%% @doc As `lists:mapfoldl/3', over the values of its fields.
--spec map_fields(fun((term(), State) -> {term(), State}), State, term()) -> {term(), State}.
-map_fields(Change, State, Record) ->
-    {Names, Values} = lists:unzip(fields(Record)),
-    {Changed, Last} = lists:mapfoldl(Change, State, Values),
-    Identity = [records(get_module, [Record]), records(get_name, [Record])],
-    {records(update, [Record | Identity] ++ [maps:from_list(lists:zip(Names, Changed))]), Last}.
+%% @doc With the fields in the order of their declaration.
+-spec parts(term()) -> {module(), Name :: atom(), [{atom(), term()}]}.
+parts(Record) ->
+    Fields = [{Name, records(get, [Name, Record])} || Name <- records(get_field_names, [Record])],
+    {records(get_module, [Record]), records(get_name, [Record]), Fields}.
 
 %% The module is there from OTP 29, so xref and Dialyzer must not see a call of it.
 -spec records(atom(), [term()]) -> term().

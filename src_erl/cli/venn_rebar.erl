@@ -45,7 +45,7 @@ do(State) ->
     end.
 
 -spec format_error(term()) -> unicode:chardata().
-format_error(Error) -> venn_error:format(Error).
+format_error(Error) -> venn:format_error(Error).
 
 %% These modules exist only inside rebar3, so xref and Dialyzer must not see the calls.
 -spec rebar(module(), atom(), [term()]) -> term().

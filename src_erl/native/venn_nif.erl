@@ -101,7 +101,7 @@ counterexample(_, _, _, _) -> erlang:nif_error(not_loaded).
 -spec member(term(), term()) -> boolean() | reply().
 member(_, _) -> erlang:nif_error(not_loaded).
 
--spec inspect(term(), term(), term(), [tuple()], none | [module()]) -> boolean() | reply().
+-spec inspect(term(), term(), term(), [tuple()], none | {[module()], non_neg_integer()}) -> boolean() | reply().
 inspect(_, _, _, _, _) -> erlang:nif_error(not_loaded).
 
 -spec clause_count(term()) -> non_neg_integer() | reply().

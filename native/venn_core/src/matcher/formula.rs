@@ -108,10 +108,10 @@ impl<T: Copy> Formula<T> {
         Ok(!self.and(!a, !b)?)
     }
 
-    /// For each node, how many times `root` and the nodes below it refer to it.
-    pub fn uses(&self, root: Truth) -> Vec<u32> {
-        let mut uses = vec![0; root.index() + 1];
-        uses[root.index()] = 1;
+    /// For each node, how many times `roots` and the nodes below them refer to it.
+    pub fn uses(&self, roots: &[Truth]) -> Vec<u32> {
+        let mut uses = vec![0; roots.iter().map(|root| root.index() + 1).max().unwrap_or(0)];
+        roots.iter().for_each(|root| uses[root.index()] += 1);
         for index in (0..uses.len()).rev() {
             if let (Node::Both(a, b), 1..) = (self.nodes[index], uses[index]) {
                 uses[a.index()] += 1;
@@ -121,9 +121,9 @@ impl<T: Copy> Formula<T> {
         uses
     }
 
-    pub fn needs_tests(&self, root: Truth) -> bool {
+    pub fn needs_tests(&self, roots: &[Truth]) -> bool {
         let is_test = |node: &Node| matches!(node, Node::Variable(index) if matches!(self.variables[*index as usize], Variable::Passes(..)));
-        self.uses(root).into_iter().zip(&self.nodes).any(|(uses, node)| uses > 0 && is_test(node))
+        self.uses(roots).into_iter().zip(&self.nodes).any(|(uses, node)| uses > 0 && is_test(node))
     }
 
     pub fn map_terms<U>(self, change: impl Fn(T) -> U) -> Formula<U> {

@@ -14,7 +14,7 @@ mod walk;
 
 use rustc_hash::FxHashMap;
 
-pub use explain::{Explanation, Fault, Mismatch, Step, explain};
+pub use explain::{Explanation, Fault, Hints, Misfit, Mismatch, Nearest, Step, explain};
 pub use formula::{Formula, Node, Truth, Variable};
 pub use program::Program;
 
@@ -76,7 +76,7 @@ impl<A: Ord + Clone> Matcher<'_, A> {
             None if !walk.unmeasured.is_empty() => {
                 Outcome::Measure(walk.unmeasured.into_values().map(|found| found.term).collect())
             }
-            None if walk.formula.needs_tests(truth) => {
+            None if walk.formula.needs_tests(&[truth]) => {
                 Outcome::Test(walk.formula.map_terms(|found| found.term), truth)
             }
             None => {

@@ -17,7 +17,6 @@ use crate::decide::{Reading, Solver, Space};
 use crate::error::{Problem, Result};
 use crate::handle::Type;
 use crate::limits::Meter;
-use crate::notation::describe::describe;
 use crate::outline::{Coverage, Expr, Label, Naming, Outline, Ref, Transcriber, compile};
 use crate::set::{Graph, Id};
 use crate::syntax::{Spelling, Ty, each};
@@ -69,24 +68,20 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
     }
 }
 
-/// For people, a type past the limits is written with parts left out.
-fn transcribed(outline: &Outline, nodes: &[Ref], naming: &Naming, budget: &Budget) -> Result<Ty> {
+/// The union of `nodes`, in the names and the order that its author used. For people, a type past
+/// the limits is written with parts left out.
+pub fn transcribed(
+    outline: &Outline,
+    nodes: &[Ref],
+    naming: &Naming,
+    budget: &Budget,
+) -> Result<Ty> {
     match Transcriber::new(outline, naming, &Meter::new(budget)).union(nodes) {
         Err(error) if naming.is_for_people && matches!(error.problem(), Problem::Limit(_)) => {
             Transcriber::new(outline, naming, &Meter::new(budget)).abridging().union(nodes)
         }
         written => written,
     }
-}
-
-/// The union of `nodes` as text, in the names and the order that its author used.
-pub fn as_written(
-    outline: &Outline,
-    nodes: &[Ref],
-    naming: &Naming,
-    budget: &Budget,
-) -> Result<String> {
-    describe(&transcribed(outline, nodes, naming, budget)?, &Meter::new(budget))
 }
 
 struct Simplifier<'s> {

@@ -6,14 +6,13 @@ use rustler::sys::ErlNifTerm;
 use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::matcher::{
-    Explanation, Facts, Fault, Formula, Matcher, Mismatch, Node, Outcome, Program, Step, Truth,
-    Variable, explain,
+    Explanation, Facts, Formula, Matcher, Misfit, Node, Outcome, Program, Truth, Variable, explain,
 };
-use venn_core::outline::{Naming, Ref};
-use venn_core::set::{Id, Literal, Set, Unseen};
-use venn_core::syntax::each;
-use venn_core::term::{Build, Term};
+use venn_core::outline::Ref;
+use venn_core::set::{Id, Set, Unseen};
+use venn_core::term::{Build, Term, tuple_of};
 
+use super::mistakes;
 use crate::beam::Beam;
 use crate::call::Call;
 use crate::callback::Callback;
@@ -81,7 +80,7 @@ pub(super) fn facts(list: Beam, call: &Call) -> Result<Facts> {
     for fact in list.iter() {
         call.budget.spend(2)?;
         let number = |number: Beam| number.small().unwrap_or_default() as u64;
-        match venn_core::term::tuple_of(fact) {
+        match tuple_of(fact) {
             Some([term, test, passes]) => {
                 _ = facts
                     .outcomes
@@ -98,23 +97,34 @@ pub(super) fn facts(list: Beam, call: &Call) -> Result<Facts> {
     Ok(facts)
 }
 
-/// With `Local` as `none` it answers as [`member`] does. With the module whose names need no
-/// prefix, as `[]` or `[Name]`, it explains a mismatch instead of saying `false`.
+/// With `Report` as `none` it answers as [`member`] does. With `{Local, Limit}` it gives that many
+/// mistakes instead of `false`. `Local` is the module whose names need no prefix: `[]` or `[Name]`.
 pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [term, handle, target, known, local] = call.arguments();
+    let [term, handle, target, known, report] = call.arguments();
     let (handle, facts) = (held::<Handle>(handle)?, facts(known, call)?);
     let (ty, matcher) = matcher(call, handle, &facts)?;
-    let nodes = targets(ty, target)?;
-    match matcher.member(term, &nodes.iter().map(|node| ty.graph.id(*node)).collect::<Vec<Id>>())? {
-        Outcome::Decided(false) if !local.is_atom() => {
-            let naming =
-                Naming { module: local.iter().next().and_then(Term::name), is_for_people: true };
-            match explain(&matcher, &ty.outline, term, &nodes)? {
-                Explanation::Found(found) => mismatch(found, ty, &naming, call),
-                Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
-            }
+    let nodes = &targets(ty, target)?;
+    let sets: Vec<Id> = nodes.iter().map(|node| ty.graph.id(*node)).collect();
+    let outcome = matcher.member(term, &sets)?;
+    if report.is_atom() || !matches!(outcome, Outcome::Decided(false)) {
+        return question(outcome, &facts, ty, call);
+    }
+    let [local, limit] = report.fields()?;
+    let side = tuple_of(target).map(|[side, _]| side);
+    let misfit = Misfit { term, nodes, is_call: side.is_some_and(|side| side.is("arguments")) };
+    match explain(&matcher, &ty.outline, misfit, limit.small().unwrap_or(1) as usize)? {
+        Explanation::Found(found) => {
+            let module = local.iter().next().and_then(Term::name);
+            let is_result = side.is_some_and(|side| side.is("result"));
+            mistakes::reply(&found, ty, module, is_result, call)
         }
-        outcome => question(outcome, &facts, ty, call),
+        Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
+        Explanation::Doubts(formula, roots) => {
+            let mut maker = Maker::new(call);
+            let doubts = formula_terms(&formula, &roots, ty, &mut maker, call)?;
+            let doubts = maker.list(&doubts);
+            maker.reply("doubts", doubts)
+        }
     }
 }
 
@@ -134,28 +144,28 @@ fn question<'a>(
             ("measure", maker.tuple(&parts))
         }
         Outcome::Test(formula, root) => {
-            ("test", formula_term(&formula, root, ty, &mut maker, call)?)
+            ("test", formula_terms(&formula, &[root], ty, &mut maker, call)?[0])
         }
     };
     maker.reply(tag, content)
 }
 
 /// `{both, A, B} | {'not', A} | {passes, Term, Test, Callback} | {shared, Key, A} | open`
-fn formula_term<'a>(
+fn formula_terms<'a>(
     formula: &Formula<Beam<'a>>,
-    root: Truth,
+    roots: &[Truth],
     ty: &Built,
     maker: &mut Maker<'a>,
     call: &Call<'a>,
-) -> Result<Beam<'a>> {
-    call.budget.spend(formula.nodes.len())?;
+) -> Result<Vec<Beam<'a>>> {
+    call.budget.spend(formula.nodes.len() + roots.len())?;
     let mut callbacks = FxHashMap::default();
     let mut terms: Vec<Beam> = Vec::new();
     let signed = |truth: Truth, terms: &[Beam<'a>], maker: &mut Maker<'a>| {
         let term = terms[truth.index()];
         if truth.is_negated() { maker.tagged("not", &[term]) } else { term }
     };
-    for (index, (uses, node)) in formula.uses(root).into_iter().zip(&formula.nodes).enumerate() {
+    for (index, (uses, node)) in formula.uses(roots).into_iter().zip(&formula.nodes).enumerate() {
         call.budget.spend(2)?;
         let term = match *node {
             Node::Both(a, b) if uses > 0 => {
@@ -177,7 +187,7 @@ fn formula_term<'a>(
             term
         });
     }
-    Ok(signed(root, &terms, maker))
+    Ok(roots.iter().map(|root| signed(*root, &terms, maker)).collect())
 }
 
 fn callback<'a>(ty: &Built, id: Id, call: &Call<'a>) -> Beam<'a> {
@@ -186,49 +196,4 @@ fn callback<'a>(ty: &Built, id: Id, call: &Call<'a>) -> Beam<'a> {
         unreachable!("a sealed set is matched by its definition")
     };
     Callback::of(test, call.env)
-}
-
-fn mismatch<'a>(
-    found: Mismatch<Beam<'a>>,
-    ty: &Built,
-    naming: &Naming,
-    call: &Call<'a>,
-) -> Result<Beam<'a>> {
-    let mut maker = Maker::new(call);
-    let describe =
-        |nodes: &[Ref]| venn_core::simplify::as_written(&ty.outline, nodes, naming, call.budget);
-    let path = each(&found.path, |step| {
-        call.budget.spend(1)?;
-        Ok(match step {
-            Step::Element(position) => maker.tagged("element", &[maker.encode(position)]),
-            Step::Nth(position) => maker.tagged("nth", &[maker.encode(position)]),
-            Step::Field(record, field) => {
-                let names = [maker.atom(record), maker.atom(field)];
-                maker.tagged("field", &names)
-            }
-            Step::Tail => maker.atom("tail"),
-            Step::Value(key) => maker.tagged("value", &[*key]),
-        })
-    })?;
-    let (reason, key) = match found.fault {
-        Fault::Mismatch => ("mismatch", None),
-        Fault::UnexpectedKey(key) => ("unexpected_key", Some(key)),
-        Fault::MissingKey(node) | Fault::ShadowedKey(node) => {
-            let key = match ty.graph.literal(ty.graph.id(node)) {
-                Some(Literal::Atom(name)) => maker.atom(&name),
-                Some(Literal::Integer(integer)) => maker.encode(integer),
-                None => maker.binary(describe(&[node])?),
-            };
-            ("missing_key", Some(key))
-        }
-    };
-    let mut fields =
-        vec![("reason", maker.atom(reason)), ("path", maker.list(&path)), ("got", found.got)];
-    fields.push(("expected", maker.binary(describe(&found.expected)?)));
-    fields.extend(key.map(|key| ("key", key)));
-    if matches!(found.fault, Fault::ShadowedKey(_)) {
-        fields.push(("shadowed", maker.encode(true)));
-    }
-    let details = maker.record(&fields)?;
-    maker.reply("mismatch", details)
 }

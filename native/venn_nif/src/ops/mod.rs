@@ -7,6 +7,7 @@ pub mod declarations;
 pub mod in_place;
 pub mod inside;
 pub mod matching;
+mod mistakes;
 pub mod query;
 pub mod tools;
 pub mod write_back;

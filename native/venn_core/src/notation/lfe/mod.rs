@@ -8,7 +8,7 @@ mod write_declarations;
 
 pub use read::read_type;
 pub use read_declarations::DeclarationReader;
-pub use write::write_type;
+pub use write::{describe, write_type};
 pub use write_declarations::write_declarations;
 
 pub use crate::syntax::lfe_names::is_reserved;

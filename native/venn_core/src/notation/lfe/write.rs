@@ -4,13 +4,36 @@ use super::{is_reserved, split_remote};
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::{Limit, Meter};
-use crate::notation::inexpressible;
+use crate::notation::sexpr::{self, Dialect};
+use crate::notation::{cl, inexpressible};
 use crate::syntax::{Association, Call, Home, Ty, each, literal};
 use crate::term::{Data, Value};
 
 pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
+    write_with(ty, meter, |part, meter| Err(inexpressible("lfe", part, meter)))
+}
+
+/// For people: on one line, with Lisp's spelling of what LFE lacks. It takes every type.
+pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
+    sexpr::write_line(&write_with(ty, meter, in_lisp)?, Dialect::Lfe, meter.budget)
+}
+
+fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
+    Ok(match ty {
+        Ty::Floats(low, high) => cl::float_range(*low, *high),
+        Ty::Literal(value) => Value::form("eql", [(**value).clone()]),
+        Ty::TupleOf(element) => {
+            Value::form("vector", [deeper(|| write_with(element, meter, in_lisp))?])
+        }
+        Ty::Specifier(specifier) => specifier.to_value(),
+        _ => unreachable!("LFE can say the rest"),
+    })
+}
+
+/// `foreign` writes the parts that LFE has no form for.
+fn write_with(ty: &Ty, meter: &Meter, foreign: fn(&Ty, &Meter) -> Result<Value>) -> Result<Value> {
     meter.budget.spend(4)?;
-    let one = |ty: &Ty| deeper(|| write_type(ty, meter));
+    let one = |ty: &Ty| deeper(|| write_with(ty, meter, foreign));
     let integers = |pair: &[crate::Int; 2]| pair.clone().map(Value::integer);
     Ok(match ty {
         Ty::Atom(name) => Value::quoted(name),
@@ -57,9 +80,7 @@ pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
         }
         Ty::Handle(_) => unreachable!("a handle is written back first"),
         Ty::Invalid(error) => return Err(error.clone()),
-        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
-            return Err(inexpressible("lfe", ty, meter));
-        }
+        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => foreign(ty, meter)?,
     })
 }
 

@@ -10,7 +10,7 @@ mod write;
 pub use lisp::split_package;
 pub use read::{Reader, read_one};
 pub use token::ratio;
-pub use write::{write, write_symbol};
+pub use write::{write, write_line, write_symbol};
 
 pub use crate::term::glimpse;
 

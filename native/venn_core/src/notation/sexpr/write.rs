@@ -18,6 +18,13 @@ pub fn write(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String>
     Ok(printer.text)
 }
 
+pub fn write_line(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String> {
+    // Nothing is broken that starts past the margin.
+    let mut printer = Printer { text: String::new(), column: WIDTH + 1 };
+    printer.block(&layout(value.view(), dialect, budget)?, 0);
+    Ok(printer.text)
+}
+
 /// A symbol, between bars if it would be read as something else without them.
 pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
     if dialect == Dialect::Lfe {

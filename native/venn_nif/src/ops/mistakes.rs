@@ -1,0 +1,156 @@
+//! Mistakes as terms. Each has its types in both languages, as it may be told in either.
+
+use rustc_hash::FxHashMap;
+use venn_core::Name;
+use venn_core::error::Result;
+use venn_core::handle::Built;
+use venn_core::limits::Meter;
+use venn_core::matcher::{Fault, Hints, Mismatch, Nearest, Step};
+use venn_core::notation::{describe::describe, lfe};
+use venn_core::outline::{Naming, Ref};
+use venn_core::set::Literal;
+use venn_core::simplify::transcribed;
+use venn_core::syntax::each;
+use venn_core::term::Build;
+
+use crate::beam::Beam;
+use crate::call::Call;
+use crate::encode::Maker;
+
+type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
+
+struct Writer<'a, 'w> {
+    maker: Maker<'a>,
+    call: &'w Call<'a>,
+    ty: &'w Built,
+    naming: Naming,
+    is_result: bool,
+    /// Many mistakes have one type, which may be large.
+    texts: FxHashMap<Vec<Ref>, [Beam<'a>; 2]>,
+}
+
+/// `{mistakes, [Error]}`. The names of `module` need no prefix.
+pub fn reply<'a>(
+    found: &[Mismatch<Beam<'a>>],
+    ty: &Built,
+    module: Option<Name>,
+    is_result: bool,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    let (maker, naming) = (Maker::new(call), Naming { module, is_for_people: true });
+    let mut writer = Writer { maker, call, ty, naming, is_result, texts: FxHashMap::default() };
+    let errors = each(found, |mistake| writer.error(mistake))?;
+    let errors = writer.maker.list(&errors);
+    writer.maker.reply("mistakes", errors)
+}
+
+impl<'a> Writer<'a, '_> {
+    fn error(&mut self, mistake: &Mismatch<Beam<'a>>) -> Result<Beam<'a>> {
+        self.call.budget.spend(64)?;
+        let Mismatch { path, got, expected, fault, hints } = mistake;
+        let mut fields = vec![("got", *got), ("expected", self.texts(expected)?[0])];
+        let mut types = vec![("expected", &expected[..])];
+        let reason = match fault {
+            Fault::Mismatch => "mismatch",
+            Fault::UnexpectedKey(key, _) => {
+                fields.push(("key", *key));
+                "unexpected_key"
+            }
+            Fault::MissingKey(node, _) | Fault::ShadowedKey(node) => {
+                let (graph, nodes) = (&self.ty.graph, std::slice::from_ref(node));
+                match graph.literal(graph.id(*node)) {
+                    Some(literal) => fields.push(("key", self.literal(&literal))),
+                    None => {
+                        fields.push(("key", self.texts(nodes)?[0]));
+                        fields.push(("key_is_type", self.maker.encode(true)));
+                        types.push(("key", nodes));
+                    }
+                }
+                "missing_key"
+            }
+        };
+        if matches!(fault, Fault::ShadowedKey(_)) {
+            fields.push(("shadowed", self.maker.encode(true)));
+        }
+        types.extend([("choices", &hints.choices[..]), ("tagged", &hints.tagged[..])]);
+        types.retain(|(name, nodes)| !nodes.is_empty() || *name == "expected");
+        let mut wording = each(types, |(name, nodes)| {
+            let texts = self.texts(nodes)?;
+            Ok((name, self.maker.tuple(&texts)))
+        })?;
+        fields.push(("path", self.path(path, &mut wording)?));
+        self.hints(hints, &mut fields, &mut wording);
+        fields.push(("wording", self.maker.record(&wording)?));
+        fields.push(("reason", self.maker.atom(reason)));
+        self.maker.record(&fields)
+    }
+
+    fn hints(
+        &mut self,
+        hints: &Hints<Beam<'a>>,
+        fields: &mut Fields<'a>,
+        wording: &mut Fields<'a>,
+    ) {
+        if let Some(Nearest { written, meant }) = &hints.nearest {
+            fields.push(("nearest", self.literal(meant)));
+            wording.push(("misspelt", *written));
+        }
+        if hints.has_wrong_kind {
+            wording.push(("wrong_kind", self.maker.encode(true)));
+        }
+        if let Some((name, names)) = &hints.record {
+            let names: Vec<_> = names.iter().map(|field| self.maker.atom(field)).collect();
+            let parts = [self.maker.atom(name), self.maker.list(&names)];
+            wording.push(("record", self.maker.tuple(&parts)));
+        }
+    }
+
+    /// The wording gains `{N, Key}` for each Nth step that leads to a pair with a key.
+    fn path(&mut self, path: &[Step<Beam<'a>>], wording: &mut Fields<'a>) -> Result<Beam<'a>> {
+        let maker = &mut self.maker;
+        let mut steps = Vec::from_iter(self.is_result.then(|| maker.atom("result")));
+        let mut keys = Vec::new();
+        for step in path {
+            self.call.budget.spend(1)?;
+            if let Step::Nth(_, Some(key)) = step {
+                keys.push(maker.tuple(&[maker.encode(steps.len() + 1), *key]));
+            }
+            steps.push(match step {
+                Step::Element(position) => maker.tagged("element", &[maker.encode(position)]),
+                Step::Argument(position) => maker.tagged("argument", &[maker.encode(position)]),
+                Step::Nth(position, _) => maker.tagged("nth", &[maker.encode(position)]),
+                Step::Field(record, field) => {
+                    let names = [maker.atom(record), maker.atom(field)];
+                    maker.tagged("field", &names)
+                }
+                Step::Tail => maker.atom("tail"),
+                Step::Value(key) => maker.tagged("value", &[*key]),
+            });
+        }
+        if !keys.is_empty() {
+            wording.push(("keys", maker.list(&keys)));
+        }
+        Ok(maker.list(&steps))
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Beam<'a> {
+        match literal {
+            Literal::Atom(name) => self.maker.atom(name),
+            Literal::Integer(integer) => self.maker.encode(integer),
+        }
+    }
+
+    /// The union of `nodes`, in Erlang and in LFE.
+    fn texts(&mut self, nodes: &[Ref]) -> Result<[Beam<'a>; 2]> {
+        if let Some(known) = self.texts.get(nodes) {
+            return Ok(*known);
+        }
+        let budget = self.call.budget;
+        let written = transcribed(&self.ty.outline, nodes, &self.naming, budget)?;
+        let texts = [
+            describe(&written, &Meter::new(budget))?,
+            lfe::describe(&written, &Meter::new(budget))?,
+        ];
+        Ok(*self.texts.entry(nodes.to_vec()).or_insert(texts.map(|text| self.maker.binary(text))))
+    }
+}

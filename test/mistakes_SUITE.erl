@@ -1,0 +1,241 @@
+%% Every mistake in a term, what was meant, and how it is told.
+-module(mistakes_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-import(venn_test, [ok/1, env/1, failure/1]).
+
+all() -> venn_test:cases(?MODULE).
+
+shop() ->
+    env(
+        "-record(user, {id :: integer(), name :: name(), age :: 0..150}). -type name() :: binary(). "
+        "-type mode() :: fast | safe. -type option() :: {port, 1..9999} | {mode, mode()} | {log, atom(), 1..3} | verbose. "
+        "-type shape() :: #{kind := circle, r := number()} | #{kind := square, side := number(), fill => atom()}. "
+        "-type tree() :: {tree(), integer()} | leaf."
+    ).
+
+%% A path, or for a key its reason too.
+places(Mistakes) ->
+    [
+        case Mistake of
+            #{reason := mismatch} -> Path;
+            #{reason := Reason, key := Key} -> {Reason, Path, Key}
+        end
+     || #{path := Path} = Mistake <- Mistakes
+    ].
+
+%%% Every mistake
+
+mistakes_come_in_the_order_of_the_term(_) ->
+    Options = shop(),
+    [
+        begin
+            Mistakes = venn:mistakes(Term, Type, Options),
+            ?assertEqual({Term, Expected}, {Term, places(Mistakes)}),
+            ?assertEqual({error, hd(Mistakes)}, venn:check(Term, Type, Options)),
+            [
+                ?assertEqual(lists:sublist(Mistakes, Limit), venn:mistakes(Term, Type, Options#{limit => Limit}))
+             || Limit <- [0, 1, 2, 3, 1 bsl 70]
+            ]
+        end
+     || {Term, Type, Expected} <- [
+            {a, "integer()", [[]]},
+            {[1, x, 2, y | z], "[integer()]", [[{nth, 2}], [{nth, 4}], [tail]]},
+            {{x, [y], z}, "{1, [2], 3}", [[{element, 1}], [{element, 2}, {nth, 1}], [{element, 3}]]},
+            {{user, x, <<>>, 200}, "#user{}", [[{field, user, id}], [{field, user, age}]]},
+            {#{b => x, a => x, 1 => x, z => 1, y => 1}, "#{1 => 1, a => 1, b => 1, c := 1, d := 1}", [
+                [{value, 1}], [{value, a}], [{value, b}],
+                {missing_key, [], c}, {missing_key, [], d}, {unexpected_key, [], y}, {unexpected_key, [], z}
+            ]},
+            {[{port, 0}, verbose, {log, 1, 4}, quiet], "[option()]", [
+                [{nth, 1}, {element, 2}], [{nth, 3}, {element, 2}], [{nth, 3}, {element, 3}], [{nth, 4}]
+            ]},
+            {#{kind => square, fill => 1}, "shape()", [[{value, fill}], {missing_key, [], side}]},
+            {[b, b, c, b, d], "[a] | [b]", [[{nth, 3}], [{nth, 5}]]},
+            {{a, 1.0, y}, "{a, integer(), x | w} | {a, atom(), y | w}", [[{element, 2}]]},
+            {{a, 1.0, z}, "{a, integer(), x | w} | {a, atom(), y | w}", [[{element, 2}], [{element, 3}]]},
+            {{x, <<0:8000>>, fun abs/1}, "{1, <<_:8>>, fun(() -> a)}", [[{element, N}] || N <- [1, 2, 3]]},
+            {{a, 0}, "venn:without({a, integer()}, {_, 0})", [[]]}
+        ]
+    ].
+
+a_term_that_fits_has_no_mistakes(_) -> ?assertEqual([], venn:mistakes([{mode, fast}], "[option()]", shop())).
+
+a_bad_type_or_option_is_raised(_) ->
+    ?assertError({venn, #{reason := syntax}}, venn:mistakes(a, "[")),
+    ?assertError({venn, #{reason := bad_option, option := limit}}, venn:mistakes(a, "a", #{limit => -1})).
+
+a_large_map_is_told_in_the_order_of_its_keys(_) ->
+    Mistakes = venn:mistakes(maps:from_keys(lists:seq(1, 500), x), "#{integer() => integer()}"),
+    ?assertEqual([[{value, N}] || N <- lists:seq(1, 100)], places(Mistakes)).
+
+any_number_of_mistakes_at_any_depth_is_found(_) ->
+    Count = 50000,
+    All = #{limit => Count},
+    Wide = lists:seq(1, Count),
+    [
+        ?assertEqual(Count, length(venn:mistakes(Term, Type, All)))
+     || {Term, Type} <- [{Wide, "[atom()]"}, {Wide, "[a] | [b]"}, {maps:from_keys(Wide, a), "#{key => a}"}]
+    ],
+    Deep = lists:foldl(fun(_, Inner) -> {Inner, 1} end, {oops, x}, Wide),
+    ?assertEqual([oops, x, y], [Got || #{got := Got} <- venn:mistakes({Deep, y}, "tree()", shop())]).
+
+predicates_are_run_to_find_the_rest(_) ->
+    Options = venn_test:env("", #{predicates => #{even => fun(N) -> N rem 2 =:= 0 end}}),
+    Type = venn:type({cl_text, "(list-of (and integer (satisfies even)))"}, Options),
+    ?assertEqual([[{nth, 2}], [{nth, 4}]], places(venn:mistakes([2, 3, 4, 5], Type))),
+    {error, First} = venn:check([1, x, 3], Type),
+    ?assertMatch([First, #{got := 1}, #{got := 3}], venn:mistakes([1, x, 3], Type)).
+
+planted_mistakes_are_found_and_nothing_else(_) ->
+    rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
+    Counts = [
+        begin
+            Plan = plan(4),
+            Type = venn:type(lists:flatten(text(Plan))),
+            {Term, Planted} = draw(Plan, []),
+            Mistakes = venn:mistakes(Term, Type, #{limit => 10000}),
+            ?assertEqual(Planted, places(Mistakes), {Term, venn:format(Type)}),
+            ?assertEqual(hd([{error, First} || First <- Mistakes] ++ [ok]), venn:check(Term, Type)),
+            length(Planted)
+        end
+     || _ <- lists:seq(1, 1000)
+    ],
+    ?assert(length([Count || Count <- Counts, Count >= 3]) > 200).
+
+%% A type whose unions are told apart by kind or by tag.
+plan(0) ->
+    venn_model:pick([{leaf, "integer()", 7}, {leaf, "on | off", off}, {leaf, "binary()", <<"b">>}]);
+plan(Depth) ->
+    Parts = fun() -> [plan(Depth - rand:uniform(min(Depth, 2))) || _ <- lists:seq(1, rand:uniform(3))] end,
+    case rand:uniform(6) of
+        1 -> {list, plan(Depth - 1)};
+        2 -> {nullable, {list, plan(Depth - 1)}};
+        3 -> {tuple, Parts()};
+        4 -> {map, [], Parts()};
+        5 -> {union, [{tuple, [{tag, Tag} | Parts()]} || Tag <- [one, two]]};
+        6 -> {union, [{map, [Tag], Parts()} || Tag <- [one, two]]}
+    end.
+
+text({leaf, Text, _}) -> Text;
+text({tag, Tag}) -> atom_to_list(Tag);
+text({list, Item}) -> ["[", text(Item), "]"];
+text({nullable, Plan}) -> ["null | ", text(Plan)];
+text({tuple, Parts}) -> ["{", lists:join(", ", lists:map(fun text/1, Parts)), "}"];
+text({union, Plans}) -> lists:join(" | ", lists:map(fun text/1, Plans));
+text({map, Tags, Parts}) ->
+    Fields = [[integer_to_list(N), " := ", text(Part)] || {N, Part} <- lists:enumerate(Parts)],
+    ["#{", lists:join(", ", [["kind := ", atom_to_list(Tag)] || Tag <- Tags] ++ Fields), "}"].
+
+%% A term, and the places where it was spoilt. No plan takes a float.
+draw({tag, Tag}, _) ->
+    {Tag, []};
+draw(Plan, Path) ->
+    case rand:uniform(6) of
+        1 -> {0.5, [Path]};
+        _ -> draw_inside(Plan, Path)
+    end.
+
+draw_inside({leaf, _, Term}, _) ->
+    {Term, []};
+draw_inside({nullable, Plan}, Path) ->
+    draw_inside(Plan, Path);
+draw_inside({union, Plans}, Path) ->
+    draw_inside(venn_model:pick(Plans), Path);
+draw_inside({list, Item}, Path) ->
+    draw_each(nth, lists:enumerate(lists:duplicate(rand:uniform(4) - 1, Item)), Path);
+draw_inside({tuple, Parts}, Path) ->
+    {Elements, Planted} = draw_each(element, lists:enumerate(Parts), Path),
+    {list_to_tuple(Elements), Planted};
+draw_inside({map, Tags, Parts}, Path) ->
+    {Missing, Kept} = lists:partition(fun(_) -> rand:uniform(8) =:= 1 end, lists:enumerate(Parts)),
+    {Values, Planted} = draw_each(value, Kept, Path),
+    Extra = [extra || rand:uniform(8) =:= 1],
+    Entries = lists:zip([N || {N, _} <- Kept], Values) ++ [{kind, Tag} || Tag <- Tags] ++ [{Key, 1} || Key <- Extra],
+    Keys = [{missing_key, Path, N} || {N, _} <- Missing] ++ [{unexpected_key, Path, Key} || Key <- Extra],
+    {maps:from_list(Entries), Planted ++ Keys}.
+
+draw_each(Step, Plans, Path) ->
+    {Terms, Planted} = lists:unzip([draw(Plan, Path ++ [{Step, N}]) || {N, Plan} <- Plans]),
+    {Terms, lists:append(Planted)}.
+
+%%% What was meant
+
+nearest({error, Error}) -> maps:get(nearest, Error, none).
+
+a_near_miss_is_named_and_a_far_one_is_not(_) ->
+    Options = shop(),
+    Child = #{id => a, start => {m, f, []}},
+    [
+        ?assertEqual({Term, Expected}, {Term, nearest(venn:check(Term, Type, Options))})
+     || {Term, Type, Expected} <- [
+            {fsat, "mode()", fast},
+            {'SAFE', "mode()", safe},
+            {flase, "boolean()", false},
+            {slow, "mode()", none},
+            {c, "a | b", none},
+            {fsat, "venn:without(mode(), fast)", none},
+            {Child#{restart => permenent}, "supervisor:child_spec()", permanent},
+            {Child#{restrat => permanent}, "supervisor:child_spec()", restart},
+            {Child#{colour => red}, "supervisor:child_spec()", none},
+            {Child#{strat => 1}, "supervisor:child_spec()", none},
+            {#{id => a, strat => {m, f, []}}, "supervisor:child_spec()", start},
+            {#{kind => sqare, side => 1}, "shape()", square},
+            {[{actve, true}], "[gen_tcp:option()]", active},
+            {[{prot, 1}], "[option()]", port},
+            {[verbos], "[option()]", verbose},
+            {[{port, 1, 2}], "[option()]", none},
+            {[{colour, 1}], "[option()]", none},
+            {{usr, 1, <<>>, 1}, "#user{}", user}
+        ]
+    ],
+    ?assertEqual(priority, nearest(venn:check_call({erlang, process_flag, [priorty, high]}))),
+    ?assertEqual(true, nearest(venn:check_return({erlang, is_atom, [a]}, ture))).
+
+the_clause_that_most_arguments_fit_is_blamed(_) ->
+    Options = env(
+        "-module(m). -spec info(a) -> 1; (b) -> 2; ({c, atom()}) -> 3. "
+        "-spec set(size, integer()) -> 1; (name, binary()) -> 2; ({raw, atom()}, term()) -> 3. "
+        "-spec put(a, 1, x) -> 1; (b, 2, y) -> 2."
+    ),
+    [
+        ?assertMatch({_, {error, #{path := Path, expected := Expected}}}, {Call, venn:check_call(Call, Options)})
+     || {Call, Path, Expected} <- [
+            {{erlang, process_flag, [trap_exit, yes]}, [{argument, 2}], <<"boolean()">>},
+            {{m, info, [z]}, [{argument, 1}], <<"a | b | {c, atom()}">>},
+            {{m, info, [{c, 1}]}, [{argument, 1}, {element, 2}], <<"atom()">>},
+            {{m, set, [name, x]}, [{argument, 2}], <<"binary()">>},
+            {{m, set, [z, 1]}, [{argument, 1}], <<"size | {raw, atom()}">>},
+            {{m, put, [a, 2, y]}, [{argument, 1}], <<"b">>},
+            {{m, put, [z, 0, z]}, [{argument, 1}], <<"a | b">>}
+        ]
+    ].
+
+%%% Messages
+
+message(Term, Type, Options) -> venn:format_error(failure(fun() -> venn:check(Term, Type, Options) end)).
+
+a_message_stands_alone(_) ->
+    Options = shop(),
+    Large = lists:flatten(["#{name := a", [io_lib:format(", key~b => a", [N]) || N <- lists:seq(1, 30)], "}"]),
+    [
+        ?assertEqual(list_to_binary(Expected), message(Term, Type, Options))
+     || {Term, Type, Expected} <- [
+            {slow, "mode()", "expected mode(), which is fast | safe, got slow"},
+            {"bob", "name()", "expected name(), which is binary(), got \"bob\", a list"},
+            {<<"bob">>, "string()", "expected string(), got <<\"bob\">>, a binary"},
+            {[], "[a, ...]", "expected [a, ...], got []"},
+            {{user, 1}, "#user{}",
+                "expected #user{}, where the record user has 3 fields (id, name, age), got {user,1}, with 1 field"},
+            {{log, a}, "option()",
+                "expected option(), which with this tag is {log, atom(), 1..3}, got {log,a}, with 2 elements"},
+            {[{shop, [verbose, {mode, fsat}]}], "[{shop, [option()]}]",
+                "at key shop (item 1), key mode (item 2): expected mode(), which is fast | safe, got fsat; did you mean fast?"},
+            {#{}, Large, "the key name is missing"},
+            {#{nmae => a}, Large, "the key name is missing; did you mean it for nmae?"},
+            {#{name => a, colour => a}, Large, "the key colour is not allowed"},
+            {#{name => a, kye30 => a}, Large, "the key kye30 is not allowed; did you mean key30?"},
+            {#{}, "#{atom() := 1}", "a key of type atom() is missing; expected #{atom() := 1}"}
+        ]
+    ].
