@@ -6,6 +6,7 @@
 
 use std::sync::atomic::Ordering;
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::Step;
@@ -15,23 +16,36 @@ use crate::handle::{Built, Combined, Node, Type};
 use crate::set::{Entry, Flat, Graph, Id, Shape};
 use crate::term::Kind;
 
-/// Repeats are found by looking through the list, which must therefore be short.
-const MOST_SLOTS: usize = 64;
+/// Up to this many, looking through the list for a repeat is quicker than hashing.
+const FEW_SLOTS: usize = 16;
+/// A walk is paid from the budget only when it ends, so it must be short.
+const MOST_SHAPES: usize = 1024;
 
 /// Distinct sets, each with a shape and a position where it stands.
 #[derive(Default)]
 struct Slots {
     found: SmallVec<[(Id, u32, usize); 8]>,
+    /// Those after the first few.
+    later: FxHashSet<Id>,
+    shapes_seen: usize,
     has_everything: bool,
 }
 
 impl Slots {
+    fn insert(&mut self, id: Id, shape: u32, index: usize) {
+        let is_early = self.found.iter().take(FEW_SLOTS).any(|(own, ..)| *own == id);
+        if !is_early && (self.found.len() < FEW_SLOTS || self.later.insert(id)) {
+            self.found.push((id, shape, index));
+        }
+    }
+
     /// Adds what the terms of `kind` in `id` have at `position`.
     fn add(&mut self, graph: &Graph, id: Id, kind: Kind, position: usize) -> Option<()> {
         let flat = graph.flat(id)?;
         self.has_everything |= flat.full.has(kind);
         let entries = flat.entries_of(kind);
-        (entries.len() + self.found.len() <= MOST_SLOTS).then_some(())?;
+        self.shapes_seen += entries.len();
+        (self.shapes_seen <= MOST_SHAPES).then_some(())?;
         for entry in entries {
             let (part, index) = match inhabited(graph, entry)? {
                 Shape::Cons(parts) => (Some(&parts[position]), position),
@@ -39,9 +53,8 @@ impl Slots {
                 Shape::TupleOf(part) => (Some(part), 0),
                 _ => return None,
             };
-            let is_new = |part: &&Id| self.found.iter().all(|(own, ..)| own != *part);
-            if let Some(part) = part.filter(is_new) {
-                self.found.push((*part, entry.shape, index));
+            if let Some(part) = part {
+                self.insert(*part, entry.shape, index);
             }
         }
         Some(())
@@ -83,6 +96,7 @@ pub fn at(ty: &Type, step: &Step, budget: &Budget) -> Result<Option<Combined>> {
         Step::Item => slots.add_items(graph, built.id),
         _ => None,
     };
+    budget.spend(slots.shapes_seen)?;
     match outcome {
         None => Ok(None),
         Some(()) if slots.has_everything => Ok(Some(Combined::Trivial(true))),
