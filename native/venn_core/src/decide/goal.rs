@@ -79,9 +79,9 @@ impl Solver<'_> {
     pub fn are_plainly_disjoint(&self, a: Id, b: Id) -> bool {
         let (Some(a), Some(b)) = (self.space.flat(a), self.space.flat(b)) else { return false };
         let shared = a.present & b.present;
-        let is_scalar = shared == Kind::Atom.into() || shared == Kind::Integer.into();
+        let is_scalar = [Kind::Atom, Kind::Integer, Kind::Bits].map(Into::into).contains(&shared);
         let lacks = |a: &crate::set::Flat, b: &crate::set::Flat| {
-            a.literal().is_some_and(|literal| !b.contains(&literal))
+            a.literal().is_some_and(|literal| b.contains(&literal) == Some(false))
         };
         let differ_as_tuples = || match (&*a.entries, &*b.entries) {
             ([a], [b]) if a.kind == Kind::Tuple && b.kind == Kind::Tuple => a.is_apart_from(b),

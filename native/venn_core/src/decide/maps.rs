@@ -132,12 +132,8 @@ impl<'s> Solver<'s> {
         }
         let mut regions = Vec::new();
         for (&literal, &id) in &literals {
-            let key = match literal {
-                Literal::Atom(name) => Value::atom(name.clone()),
-                Literal::Integer(integer) => Value::integer(*integer),
-            };
             regions.extend(self.govern(
-                Region::single(self.goal([id]), key),
+                Region::single(self.goal([id]), literal.to_value()),
                 Some(literal),
                 &shapes,
                 positives,

@@ -114,6 +114,11 @@ impl<'s> SideBySide<'s> {
                 self.affords(elements.len() / 4)?;
                 (0..elements.len()).all(|at| self.is_within(own.at(at), other.at(at)))
             }
+            (Shape::Bits(own), Shape::Sizes(other)) => {
+                let other = Progression::new(other);
+                self.affords(other.cost())?;
+                other.contains(&own.size)
+            }
             (Shape::Sizes(own), Shape::Sizes(other)) => {
                 let (own, other) = (Progression::new(own), Progression::new(other));
                 self.affords(own.cost() + other.cost())?;
@@ -178,9 +183,13 @@ impl<'s> SideBySide<'s> {
             keys.general.iter().take_while(|index| literal.is_none_or(|own| **index < own))
         {
             let Association { key: general, value, .. } = associations[index as usize];
-            match self.affords(1).and(self.space.flat(map.id(general))) {
-                Some(flat) if flat.contains(key) => return Governor::Value(map.id(value)),
-                Some(_) => {}
+            match self
+                .affords(1)
+                .and(self.space.flat(map.id(general)))
+                .and_then(|flat| flat.contains(key))
+            {
+                Some(true) => return Governor::Value(map.id(value)),
+                Some(false) => {}
                 None => return Governor::Unclear,
             }
         }

@@ -215,8 +215,9 @@ impl<'g> Space<'g> {
     }
 
     pub fn shape(&self, shape: Shape<Id>) -> Id {
+        let binary = shape.binary().cloned();
         let entries = vec![self.placed_shape(shape).entry];
-        self.add(Set::Plain(Union { entries, ..Union::default() }.finish()))
+        self.add(Set::Plain(Flat { binary, ..Union { entries, ..Union::default() }.finish() }))
     }
 
     /// One that is in no union.
@@ -247,7 +248,13 @@ impl<'g> Space<'g> {
         let mut unions = self.unions.borrow_mut();
         Ok(*unions.entry(members).or_insert_with_key(|members| {
             let mut union = Union::default();
-            members.iter().filter_map(|id| self.flat(*id)).for_each(|flat| union.add(flat));
+            for flat in members.iter().filter_map(|id| self.flat(*id)) {
+                // An entry means a shape only within its own graph.
+                match flat.binary.clone() {
+                    Some(bits) => union.entries.push(self.placed_shape(Shape::Bits(bits)).entry),
+                    None => union.add(flat),
+                }
+            }
             self.add(Set::Plain(union.finish()))
         }))
     }

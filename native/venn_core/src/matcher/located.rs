@@ -77,12 +77,24 @@ impl<T: Term> Term for Located<T> {
         self.term.is_nonempty_binary()
     }
 
+    fn is_binary_within(self, length: usize) -> bool {
+        self.term.is_binary_within(length)
+    }
+
     fn measure(self) -> Option<u64> {
         self.term.measure()
     }
 
     fn bits(self, budget: &Budget) -> Result<Option<Bits>> {
         self.term.bits(budget)
+    }
+
+    fn with_bytes<R>(self, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        self.term.with_bytes(read)
+    }
+
+    fn compare_bits(self, other: &Bits, copy: &T::Atom) -> Ordering {
+        self.term.compare_bits(other, copy)
     }
 
     fn record_view(self, supplied: &Views) -> Option<Self> {

@@ -3,6 +3,7 @@
 //! The term is read in place. What cannot be learnt from it there (a fun's arity, the outcome of
 //! a predicate) is left open, and the host is asked once the rest of the term has had its say.
 
+mod binaries;
 mod explain;
 mod formula;
 mod funs;
@@ -14,6 +15,7 @@ mod walk;
 
 use rustc_hash::FxHashMap;
 
+pub use binaries::Copies;
 pub use explain::{Explanation, Fault, Hints, Misfit, Mismatch, Nearest, Step, explain};
 pub use formula::{Formula, Node, Truth, Variable};
 pub use program::Program;

@@ -3,12 +3,13 @@
 use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
 
-use super::literals::ByLiteral;
+use super::binaries::{Binaries, Bitstrings, Copies};
+use super::literals::{ByLiteral, Literals};
 use crate::budget::Budget;
 use crate::decide::Progression;
 use crate::error::Result;
 use crate::set::{Entry, Flat, Graph, IndexedShape, Literal, Ranges, Set, Shape};
-use crate::term::{Kind, Kinds};
+use crate::term::{Bits, Kind, Kinds, Term};
 use crate::{Int, Name};
 
 pub struct Program<A> {
@@ -16,6 +17,9 @@ pub struct Program<A> {
     pub(super) unions: Box<[UnionTable<A>]>,
     /// By the index of the shape.
     pub(super) maps: Box<[Option<Box<MapTable<A>>>]>,
+    pub(super) bitstrings: Bitstrings<A>,
+    /// Every literal binary.
+    binaries: Binaries<A>,
 }
 
 pub(super) struct UnionTable<A> {
@@ -25,6 +29,9 @@ pub(super) struct UnionTable<A> {
     pub is_plain: bool,
     pub has_every_binary: bool,
     pub has_every_nonempty_binary: bool,
+    pub binaries: Option<Box<Binaries<A>>>,
+    /// Whether it may hold a bitstring that `binaries` lacks.
+    pub has_other_bitstrings: bool,
     pub atoms_are_cofinite: bool,
     pub atoms: Box<[A]>,
     pub integers: SmallRanges,
@@ -94,17 +101,34 @@ pub(super) struct MapTable<A> {
 }
 
 impl<A: Ord + Clone> Program<A> {
-    pub fn new(graph: &Graph, atom: &mut impl FnMut(&Name) -> A, budget: &Budget) -> Result<Self> {
+    pub fn new(
+        graph: &Graph,
+        atom: &mut impl FnMut(&Name) -> A,
+        copy: impl FnOnce(&[&Bits]) -> Result<Copies<A>>,
+        budget: &Budget,
+    ) -> Result<Self> {
         budget.spend(4 * (graph.listed + graph.sets.len()))?;
-        let unions = graph.sets.iter().map(|set| UnionTable::new(set, graph, atom)).collect();
+        let bitstrings = Bitstrings::new(graph, copy, budget)?;
+        let literals = &mut Literals { atom, bitstrings: &bitstrings };
+        let unions = graph.sets.iter().map(|set| UnionTable::new(set, graph, literals)).collect();
         Ok(Program {
             unions,
             maps: graph
                 .shapes
                 .iter()
-                .map(|shape| MapTable::new(shape, atom).map(Box::new))
+                .map(|shape| MapTable::new(shape, literals).map(Box::new))
                 .collect(),
+            binaries: Binaries::new(bitstrings.short.values().cloned()),
+            bitstrings,
         })
+    }
+
+    /// A binary counts only if the type names it.
+    pub(super) fn literal_of<T: Term<Atom = A>>(&self, term: T) -> Option<Literal> {
+        let binary = || Some(self.binaries.get(self.binaries.position(term)?).bits.clone());
+        (term.name().map(Literal::Atom))
+            .or_else(|| term.small().map(Literal::Integer))
+            .or_else(|| binary().map(Literal::Binary))
     }
 }
 
@@ -126,7 +150,7 @@ fn split_by_tag(
 }
 
 impl<A: Ord + Clone> UnionTable<A> {
-    fn new(set: &Set, graph: &Graph, atom: &mut impl FnMut(&Name) -> A) -> Self {
+    fn new(set: &Set, graph: &Graph, literals: &mut Literals<A>) -> Self {
         let nothing = Flat::default();
         let flat = set.flat().unwrap_or(&nothing);
         let shape = |entry: &Entry| &graph.shapes[entry.shape as usize].shape;
@@ -144,7 +168,7 @@ impl<A: Ord + Clone> UnionTable<A> {
             match shape(&entries[0]).arity() {
                 Some(arity) => tuples.push(TupleTable {
                     arity,
-                    tagged: ByLiteral::new(tagged, atom),
+                    tagged: ByLiteral::new(tagged, literals),
                     untagged: untagged.into(),
                 }),
                 None => tuples_of_any_size = untagged.into(),
@@ -155,8 +179,8 @@ impl<A: Ord + Clone> UnionTable<A> {
             graph.literal(graph.shapes[entry.shape as usize].required_field(key)?)
         });
         let tagged_maps = flat.map_key.as_deref().map(|key| {
-            let key = ByLiteral::new([(key.clone(), 0)], atom);
-            Box::new(TaggedMaps { key, shapes: ByLiteral::new(tagged_maps, atom) })
+            let key = ByLiteral::new([(key.clone(), 0)], literals);
+            Box::new(TaggedMaps { key, shapes: ByLiteral::new(tagged_maps, literals) })
         });
         let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
         // Sizes step evenly, so those that have one byte and two have every further one.
@@ -166,16 +190,21 @@ impl<A: Ord + Clone> UnionTable<A> {
             }
             _ => false,
         };
+        let bitstrings = flat.entries_of(Kind::Bits);
+        let short = bitstrings.iter().filter_map(|entry| shape(entry).binary());
+        let short = short.map(|bits| literals.bitstrings.short[bits].clone()).collect_vec();
         UnionTable {
+            has_other_bitstrings: set.flat().is_none() || short.len() < bitstrings.len(),
+            binaries: (!short.is_empty()).then(|| Box::new(Binaries::new(short))),
             tuples: tuples.into(),
             tuples_of_any_size,
             full: flat.full,
             present: set.flat().map_or(Kinds::ALL, |flat| flat.present),
             is_plain: set.flat().is_some(),
-            has_every_binary: flat.entries_of(Kind::Bits).iter().any(is_binary),
-            has_every_nonempty_binary: flat.entries_of(Kind::Bits).iter().any(has_whole_bytes),
+            has_every_binary: bitstrings.iter().any(is_binary),
+            has_every_nonempty_binary: bitstrings.iter().any(has_whole_bytes),
             atoms_are_cofinite: flat.atoms.is_cofinite,
-            atoms: sorted(flat.atoms.names().iter().map(atom)),
+            atoms: sorted(flat.atoms.names().iter().map(&mut literals.atom)),
             integers: SmallRanges::new(&flat.integers),
             conses: of_kind(Kind::Cons),
             maps: maps.into(),
@@ -186,18 +215,18 @@ impl<A: Ord + Clone> UnionTable<A> {
 }
 
 impl<A: Ord + Clone> MapTable<A> {
-    fn new(shape: &IndexedShape, atom: &mut impl FnMut(&Name) -> A) -> Option<Self> {
+    fn new(shape: &IndexedShape, literals: &mut Literals<A>) -> Option<Self> {
         let (Shape::Map(associations), Some(keys)) = (&shape.shape, &shape.keys) else {
             return None;
         };
         let first_general = keys.general.first().map_or(u32::MAX, |index| *index);
         let required = (0..).zip(associations).filter(|(_, a)| a.required).map(|(index, _)| index);
-        let (literals, others): (Vec<u32>, Vec<u32>) =
+        let (plain, others): (Vec<u32>, Vec<u32>) =
             required.partition(|index| *index < first_general);
         Some(MapTable {
-            literals: ByLiteral::new(keys.literal.iter().cloned(), atom),
+            literals: ByLiteral::new(keys.literal.iter().cloned(), literals),
             general: keys.general.as_slice().into(),
-            required_literals: literals.len(),
+            required_literals: plain.len(),
             required_others: others.into(),
         })
     }

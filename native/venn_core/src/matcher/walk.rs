@@ -13,7 +13,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::decide::{Progression, Reading, Solver, Space};
 use crate::error::Result;
-use crate::set::{Entry, Id, Set, Shape, Unseen};
+use crate::set::{Entry, Id, Set, Shape, Unseen, run_of};
 use crate::term::{Kind, Term, float};
 
 /// After this many forks, each of which may walk a part of the term again, notes are taken.
@@ -189,6 +189,7 @@ impl<'a, T: Term> Walk<'a, T> {
                 })
             }
             Some(Kind::Bits) if union.has_every_binary && term.is_binary() => Glance::Yes,
+            Some(Kind::Bits) if union.binaries.is_some() => among_binaries(union, term),
             kind => Glance::Deeper(kind),
         }
     }
@@ -345,7 +346,11 @@ impl<'a, T: Term> Walk<'a, T> {
                 .is_empty(&[!space.first(id)])
                 .map(Truth::of);
         };
-        let entries = flat.entries_of(kind);
+        let entries = match flat.entries_of(kind) {
+            // The literals have had their turn.
+            entries if kind == Kind::Bits => run_of(entries, Entry::ANY_ARITY, |entry| entry.arity),
+            entries => entries,
+        };
         let union = &self.unions[id.index()];
         let small = &union.integers;
         Ok(Truth::of(match kind {
@@ -381,8 +386,10 @@ impl<'a, T: Term> Walk<'a, T> {
         for entry in entries {
             let fits = match &self.matcher.graph.shapes[entry.shape as usize].shape {
                 Shape::Sizes(sizes) => Progression::new(sizes).contains(&size),
-                Shape::Bits(bits) => {
-                    bits.size == size && term.bits(self.matcher.budget)?.as_ref() == Some(bits)
+                Shape::Bits(bits) if bits.size == size => {
+                    self.matcher.budget.spend(bits.nodes())?;
+                    let copy = &self.matcher.program.bitstrings.copies[&entry.shape];
+                    term.compare_bits(bits, copy).is_eq()
                 }
                 _ => false,
             };
@@ -409,6 +416,14 @@ impl<'a, T: Term> Walk<'a, T> {
             truth = self.formula.or(truth, has_shape)?;
         }
         Ok(truth)
+    }
+}
+
+#[inline(never)]
+fn among_binaries<T: Term>(union: &UnionTable<T::Atom>, term: T) -> Glance {
+    match union.binaries.as_ref().and_then(|binaries| binaries.position(term)) {
+        None if union.has_other_bitstrings => Glance::Deeper(Some(Kind::Bits)),
+        found => found.is_some().into(),
     }
 }
 

@@ -281,6 +281,14 @@ impl<'a> Compiler<'a> {
         for (id, unseen) in unseen {
             graph.sets[id.index()] = Set::Unseen(Box::new(unseen.map(|node| graph.id(node))));
         }
+        for set in &mut graph.sets {
+            if let Set::Plain(flat) = set
+                && let Some(only) = flat.only_shape()
+                && let Expr::Shape(shape) = outline.expr(origins[only as usize])
+            {
+                flat.binary = shape.binary().cloned();
+            }
+        }
         let shapes = origins.iter().filter_map(|node| match outline.expr(*node) {
             Expr::Shape(shape) => {
                 Some(IndexedShape::new(shape.map(|part| graph.id(part)), |id| graph.literal(id)))

@@ -103,8 +103,8 @@ impl<T: Term> Typer<'_, T> {
             }
             Kind::Bits => {
                 let bits = term.bits(self.meter.budget)?.ok_or_else(unknown)?;
-                self.meter.count(bits.number.bits() as usize / 256)?;
-                self.draft.shape(Shape::Bits(Box::new(bits)))
+                self.meter.count(bits.nodes())?;
+                self.draft.shape(Shape::Bits(bits.into()))
             }
             Kind::Fun => {
                 match term.measure().or_else(|| self.facts.measures.get(&term.address()).copied()) {

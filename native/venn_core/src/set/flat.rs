@@ -4,12 +4,13 @@
 //! kind lists no shapes, and its scalar component is everything. Entries are sorted by key.
 
 use std::hash::BuildHasher;
+use std::sync::Arc;
 
 use rustc_hash::FxBuildHasher;
 
 use super::{Atoms, Ranges};
 use crate::Name;
-use crate::term::{Kind, Kinds};
+use crate::term::{Bits, Data, Kind, Kinds, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Flat {
@@ -23,16 +24,18 @@ pub struct Flat {
     pub entries: Box<[Entry]>,
     /// The key whose value tells most of its maps apart.
     pub map_key: Option<Box<Literal>>,
+    /// Its only member, where that is known to be a [`Literal::Binary`].
+    pub binary: Option<Arc<Bits>>,
 }
 
 /// A shape in a union, with what is needed to find it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Entry {
     pub kind: Kind,
-    /// Of a tuple or a fun, and 0 for a record or a map with a tag; otherwise [`Entry::ANY_ARITY`].
+    /// Of a tuple or a fun, and 0 for another shape with a tag; otherwise [`Entry::ANY_ARITY`].
     pub arity: u32,
-    /// A hash of a tuple's leading literal, a record's name or the literal that a map requires at
-    /// its union's [`Flat::map_key`]; or 0. Shapes with different tags are disjoint.
+    /// A hash of a tuple's leading literal, a record's name, a literal binary or the literal that a
+    /// map requires at its union's [`Flat::map_key`]; or 0. Shapes with different tags are disjoint.
     pub tag: u32,
     /// The start of the shape's fingerprint, by which a copy of it is found.
     pub likeness: u32,
@@ -58,21 +61,33 @@ impl Entry {
         differ(self.arity, other.arity, Entry::ANY_ARITY) || differ(self.tag, other.tag, 0)
     }
 
-    /// For a map, with the literal that it requires at its union's key.
+    /// For a binary, with itself; for a map, with the literal that it requires at its union's key.
     pub fn tagged(self, tag: Option<Literal>) -> Entry {
         let (arity, tag) = tag.map_or((Entry::ANY_ARITY, 0), |literal| (0, literal.tag()));
         Entry { arity, tag, ..self }
     }
 }
 
-/// The only member of a set, where it is an atom or a small integer.
+/// The only member of a set, where it is an atom, a small integer or a short binary.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Literal {
     Atom(Name),
     Integer(i64),
+    Binary(Arc<Bits>),
 }
 
 impl Literal {
+    /// Hashing or comparing a binary of up to this length counts as one step.
+    pub const MAX_BYTES: usize = 256;
+
+    pub fn to_value(&self) -> Value {
+        match self {
+            Literal::Atom(name) => Value::atom(name.clone()),
+            Literal::Integer(integer) => Value::integer(*integer),
+            Literal::Binary(bits) => Data::Bits(bits.clone()).into(),
+        }
+    }
+
     pub fn tag(&self) -> u32 {
         FxBuildHasher.hash_one(self) as u32 | 1
     }
@@ -114,6 +129,7 @@ impl Flat {
             floats: if full.has(Kind::Float) { Ranges::all() } else { floats },
             entries: entries.into(),
             map_key: None,
+            binary: None,
         }
     }
 
@@ -149,15 +165,32 @@ impl Flat {
             _ if self.present == Kind::Integer.into() => {
                 self.integers.small_singleton().map(Literal::Integer)
             }
-            _ => None,
+            _ => self.binary.clone().map(Literal::Binary),
         }
     }
 
-    pub fn contains(&self, literal: &Literal) -> bool {
-        match literal {
-            Literal::Atom(name) => self.atoms.contains(name),
-            Literal::Integer(integer) => self.integers.contains(&(*integer).into()),
+    /// The shape that is all that it holds.
+    pub fn only_shape(&self) -> Option<u32> {
+        let [only] = *self.entries else { return None };
+        (self.present == only.kind.into()).then_some(only.shape)
+    }
+
+    /// `None` if it takes a look at the shapes.
+    pub fn contains(&self, literal: &Literal) -> Option<bool> {
+        match (literal, &self.binary) {
+            (Literal::Atom(name), _) => Some(self.atoms.contains(name)),
+            (Literal::Integer(integer), _) => Some(self.integers.contains(&(*integer).into())),
+            (Literal::Binary(bits), Some(only)) => Some(bits == only),
+            (Literal::Binary(_), None) => {
+                self.entries_for_binary(literal).next().is_none().then(|| self.full.has(Kind::Bits))
+            }
         }
+    }
+
+    /// The shapes that may hold it.
+    pub fn entries_for_binary(&self, binary: &Literal) -> impl Iterator<Item = &Entry> {
+        let run = |key| run_of(self.entries_of(Kind::Bits), key, |entry| (entry.arity, entry.tag));
+        run((0, binary.tag())).iter().chain(run((Entry::ANY_ARITY, 0)))
     }
 
     /// How many things it lists.

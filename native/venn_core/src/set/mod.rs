@@ -168,6 +168,8 @@ impl IndexedShape {
         if let Shape::Record(record, _) = &self.shape {
             let tag = Literal::Atom(record.name.clone()).tag();
             return Entry { arity: 0, tag, ..Entry::unsorted(Kind::Record, index) };
+        } else if let Some(bits) = self.shape.binary() {
+            return Entry::unsorted(Kind::Bits, index).tagged(Some(Literal::Binary(bits.clone())));
         }
         let leading =
             if let Shape::Tuple(elements) = &self.shape { elements.first() } else { None };

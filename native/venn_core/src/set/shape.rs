@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+use super::Literal;
 use crate::error::{Path, Result};
 use crate::syntax::{Association, Specifier, each};
 use crate::term::{Bits, Cursor, Data, Kind, Term, Views, tuple_of};
@@ -17,7 +18,7 @@ use crate::{Int, Name};
 pub enum Shape<I> {
     /// Bitstrings of `base + k * unit` bits.
     Sizes(Box<[Int; 2]>),
-    Bits(Box<Bits>),
+    Bits(Arc<Bits>),
     Cons([I; 2]),
     Tuple(Box<[I]>),
     TupleOf(I),
@@ -62,7 +63,7 @@ impl<I: Copy> Shape<I> {
             let [module, name] = [module, name].map(|atom| atom.name().unwrap_or_default());
             Shape::Record(Box::new(RecordName { module, name }), part(fields)?)
         } else if let Data::Bits(bits) = &term.to_value().data {
-            Shape::Bits(Box::new((**bits).clone()))
+            Shape::Bits(bits.clone())
         } else {
             return Ok(None);
         }))
@@ -77,6 +78,12 @@ impl<I: Copy> Shape<I> {
             Shape::Arrow { .. } | Shape::Returning(_) => Kind::Fun,
             Shape::Record(..) => Kind::Record,
         }
+    }
+
+    /// Its only term, if that is a binary that is short enough to be a [`Literal`].
+    pub fn binary(&self) -> Option<&Arc<Bits>> {
+        let Shape::Bits(bits) = self else { return None };
+        (bits.is_binary() && bits.size <= Int::from(8 * Literal::MAX_BYTES)).then_some(bits)
     }
 
     /// Of a tuple or a fun, where it is fixed.

@@ -43,6 +43,20 @@ impl Bits {
         Ok((bytes, padding))
     }
 
+    /// Its bytes, if it has no partial one.
+    pub fn to_bytes(&self) -> Result<Option<Vec<u8>>> {
+        self.is_binary().then(|| self.to_padded().map(|(bytes, _)| bytes)).transpose()
+    }
+
+    pub fn is_binary(&self) -> bool {
+        (0..3).all(|bit| !self.size.bit(bit))
+    }
+
+    /// How many nodes it counts as in a type.
+    pub fn nodes(&self) -> usize {
+        self.size.to_usize().unwrap_or(usize::MAX) / 256
+    }
+
     /// Joins halves, as joining one by one would take quadratic time.
     pub fn concat(parts: &[Bits]) -> Bits {
         match parts {

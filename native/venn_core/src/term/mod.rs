@@ -27,7 +27,7 @@ pub type Views = FxHashMap<u128, u128>;
 
 /// A term that is read where it lies. Accessors give `None` for another kind of term.
 pub trait Term: Copy {
-    /// Stands for an atom, and is cheap to compare.
+    /// Stands for an atom, and is cheap to compare. One also stands for the host's copy of a bitstring.
     type Atom: Ord + Clone;
 
     /// `None` for a kind of term that the engine does not know.
@@ -56,9 +56,20 @@ pub trait Term: Copy {
     fn is_nonempty_binary(self) -> bool {
         self.is_binary() && self.measure() != Some(0)
     }
+    /// Whether the host can tell on the spot that it is a binary of at most `length` bytes.
+    fn is_binary_within(self, length: usize) -> bool {
+        self.is_binary() && self.measure().is_some_and(|size| size <= 8 * length as u64)
+    }
     /// The bits of a bitstring or the arity of a fun, if the host can tell on the spot.
     fn measure(self) -> Option<u64>;
     fn bits(self, budget: &Budget) -> Result<Option<Bits>>;
+    /// Reads the bytes of a binary, if the host can show them where they lie.
+    fn with_bytes<R>(self, _read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        None
+    }
+    /// Erlang's order between a bitstring and `other`, of which `copy` is the host's copy. It copies
+    /// nothing, and reads no further than the shorter one goes.
+    fn compare_bits(self, other: &Bits, copy: &Self::Atom) -> Ordering;
     fn cell(self) -> Option<(Self, Self)>;
     fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone>;
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>>;

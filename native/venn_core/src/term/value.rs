@@ -347,7 +347,7 @@ impl Term for Cursor<'_> {
     }
 
     fn is_binary(self) -> bool {
-        matches!(&self.value.data, Data::Bits(bits) if (0..3).all(|bit| !bits.size.bit(bit)))
+        matches!(&self.value.data, Data::Bits(bits) if bits.is_binary())
     }
 
     fn measure(self) -> Option<u64> {
@@ -360,6 +360,14 @@ impl Term for Cursor<'_> {
 
     fn bits(self, _: &Budget) -> Result<Option<Bits>> {
         Ok(if let Data::Bits(bits) = &self.value.data { Some((**bits).clone()) } else { None })
+    }
+
+    fn compare_bits(self, other: &Bits, _: &Name) -> Ordering {
+        let Data::Bits(own) = &self.value.data else { return Ordering::Less };
+        let common = (&own.size).min(&other.size);
+        let front =
+            |bits: &Bits| &bits.number >> (&bits.size - common).to_usize().unwrap_or(usize::MAX);
+        front(own).cmp(&front(other)).then_with(|| own.size.cmp(&other.size))
     }
 
     fn cell(self) -> Option<(Self, Self)> {

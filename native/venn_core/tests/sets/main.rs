@@ -11,7 +11,7 @@ use venn_core::budget::{BUILD_STEPS, Budget, QUERY_STEPS};
 use venn_core::decide::{Example, Reading, SideBySide, Solver, Space};
 use venn_core::handle::{Combined, Operation, Type};
 use venn_core::limits::Meter;
-use venn_core::matcher::{Facts, Matcher, Outcome, Program};
+use venn_core::matcher::{Copies, Facts, Matcher, Outcome, Program};
 use venn_core::notation::lfe::{DeclarationReader, read_type};
 use venn_core::notation::sexpr::{Dialect, read_one};
 use venn_core::outline::Naming;
@@ -124,7 +124,8 @@ fn step(choice: u8, (own, own_parts): (Handle, u8), (other, parts): (&Handle, u8
 fn is_member(term: &Value, ty: &Type) -> bool {
     let budget = &Budget::new(QUERY_STEPS);
     let ty = ty.built(budget).unwrap();
-    let program = &Program::new(&ty.graph, &mut Clone::clone, budget).unwrap();
+    let copy = |all: &[&_]| Ok(Copies { terms: vec!["".into(); all.len()], owner: Box::new(()) });
+    let program = &Program::new(&ty.graph, &mut Clone::clone, copy, budget).unwrap();
     let matcher = Matcher { graph: &ty.graph, program, facts: &Facts::default(), budget };
     matches!(matcher.member(term.view(), &[ty.id]).unwrap(), Outcome::Decided(true))
 }

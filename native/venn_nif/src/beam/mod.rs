@@ -5,6 +5,7 @@
 //! the API writes only to the locals that it is given.
 
 pub mod atoms;
+pub mod copies;
 pub mod handles;
 pub mod kinds;
 pub mod storage;
@@ -14,7 +15,7 @@ use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
 use rustler::sys::{self, ErlNifEnv, ErlNifMapIterator, ErlNifMapIteratorEntry, ErlNifTerm};
-use rustler::{Encoder, Env};
+use rustler::{Encoder, Env, OwnedEnv};
 use venn_core::budget::Budget;
 use venn_core::error::{Error, Parcel, Result};
 use venn_core::limits::Limit;
@@ -75,12 +76,26 @@ impl<'a> Beam<'a> {
         unsafe { rustler::Term::new(Env::new(&(), self.env), self.word) }
     }
 
-    /// This may copy the binary, so it is not for learning a size.
+    /// This may copy a slice, and the copy lasts as long as the call. So it is for a binary whose size
+    /// is known to be within a limit.
+    #[inline]
     pub fn bytes(self) -> Option<&'a [u8]> {
-        self.term().decode::<rustler::Binary>().ok().map(|binary| binary.as_slice())
+        let mut binary = MaybeUninit::<sys::ErlNifBinary>::uninit();
+        let binary = binary.as_mut_ptr();
+        // SAFETY: see the module. On success the VM has set both fields, and the bytes last as long as
+        // the environment.
+        unsafe {
+            (sys::enif_inspect_binary(self.env, self.word, binary) != 0).then(|| {
+                match (*binary).size {
+                    0 => &[][..],
+                    size => std::slice::from_raw_parts((*binary).data, size),
+                }
+            })
+        }
     }
 
     pub fn text(self, budget: &Budget) -> Result<&'a str> {
+        Limit::TextSize.check(storage::length_of_slice(self).unwrap_or_default())?;
         let bytes = self.bytes().ok_or_else(|| unexpected("text", self))?;
         Limit::TextSize.check(bytes.len())?;
         budget.spend(bytes.len() / 16)?;
@@ -183,8 +198,14 @@ impl<'a> Term for Beam<'a> {
         self.is_binary() && !kinds::is_empty_binary(self)
     }
 
+    fn is_binary_within(self, length: usize) -> bool {
+        let own =
+            storage::whole_binary(self).map(<[u8]>::len).or_else(|| storage::length_of_slice(self));
+        own.is_some_and(|own| own <= length) && self.is_binary()
+    }
+
     fn measure(self) -> Option<u64> {
-        storage::size_of_whole_binary(self)
+        storage::whole_binary(self).map(|bytes| 8 * bytes.len() as u64)
     }
 
     fn bits(self, budget: &Budget) -> Result<Option<Bits>> {
@@ -195,17 +216,39 @@ impl<'a> Term for Beam<'a> {
             Limit::TextSize.check(bytes.len())?;
             budget.spend(4 + bytes.len() / 4).map(|()| Some(Bits::from_padded(bytes, padding)))
         };
-        if let Some(bytes) = self.bytes() {
+        if let Some(bytes) = storage::whole_binary(self) {
             return convert(bytes, 0);
         }
-        // Only the external format shows a partial byte, and its size is not known beforehand.
-        require_dirty()?;
+        match storage::length_of_slice(self) {
+            Some(length) => {
+                Limit::TextSize.check(length).and_then(|()| budget.spend(16 + length / 32))?
+            }
+            None => require_dirty()?,
+        }
+        if self.is_binary() {
+            // What the VM copies is freed with the environment.
+            return OwnedEnv::new().run(|env| {
+                Beam::from(self.term().in_env(env)).bytes().map_or(Ok(None), |own| convert(own, 0))
+            });
+        }
+        // Only the external format shows a partial byte.
         match self.term().to_binary().as_slice() {
             [_, BIT_BINARY_EXT, _, _, _, _, used, bytes @ ..] => {
                 convert(bytes, 8 - usize::from(*used))
             }
             _ => Ok(None),
         }
+    }
+
+    #[inline]
+    fn with_bytes<R>(self, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        storage::whole_binary(self).map(read)
+    }
+
+    fn compare_bits(self, _: &Bits, copy: &ErlNifTerm) -> Ordering {
+        // SAFETY: a copy lives as long as the program that holds it, and comparing takes terms of any
+        // two environments.
+        unsafe { sys::enif_compare(self.word, *copy) }.cmp(&0)
     }
 
     #[inline]

@@ -1,13 +1,13 @@
 //! How the VM stores a term, as its header says. That only picks between calls of the API, each
-//! of which is right for every term, so no answer rests on it.
+//! of which is right for every term, or refuses a term as too large. No answer rests on it.
 //!
 //! The API's only way to a binary's size is `enif_inspect_binary`. That copies an unaligned binary,
 //! and shrinks one that is being appended to, so that the next append copies it. Both are stored as
-//! a slice of another binary, and such are left for Erlang to measure.
+//! a slice of another binary, and such are left for Erlang to measure. Where one has to be read, its
+//! header first says whether the copy would be within the limit.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-
-use venn_core::term::Term;
 
 use super::Beam;
 
@@ -21,6 +21,14 @@ const TAG: usize = 0b11;
 static BOXED: AtomicUsize = AtomicUsize::new(usize::MAX);
 /// A bit for each way of storing a binary that is no slice.
 static WHOLE_BINARIES: AtomicU64 = AtomicU64::new(0);
+/// The way of storing a slice, and its layout.
+static SLICES: OnceLock<(usize, Layout)> = OnceLock::new();
+
+/// From the words after a slice's header to its length in bytes.
+type Layout = fn([usize; 3]) -> usize;
+
+/// The length comes first before OTP 27. Since then there are a base, and the first and last bit.
+const LAYOUTS: [Layout; 2] = [|[length, ..]| length, |[_, start, end]| end.wrapping_sub(start) / 8];
 
 fn address(term: Beam) -> usize {
     term.raw() & !(WORD - 1)
@@ -40,12 +48,30 @@ pub fn learn([one_byte, large, unaligned]: [Beam; 3]) {
         BOXED.store(one_byte.raw() & TAG, Relaxed);
         let bit = |sample| of(sample).map_or(0, |way| 1 << way);
         WHOLE_BINARIES.store((bit(one_byte) | bit(large)) & !bit(unaligned), Relaxed);
+        if let Some((way, bytes)) = of(unaligned).zip(unaligned.bytes())
+            && bit(unaligned) != bit(one_byte)
+            && let Some(layout) =
+                LAYOUTS.iter().find(|own| own(fields_of_slice(unaligned)) == bytes.len())
+        {
+            SLICES.get_or_init(|| (way, *layout));
+        }
     }
 }
 
-/// In bits, for a binary that is no slice.
+/// The bytes of a binary that is no slice.
 #[inline]
-pub fn size_of_whole_binary(term: Beam) -> Option<u64> {
-    let is_whole = WHOLE_BINARIES.load(Relaxed) >> of(term)? & 1 == 1 && term.is_binary();
-    is_whole.then(|| term.bytes()).flatten().map(|bytes| 8 * bytes.len() as u64)
+pub fn whole_binary<'a>(term: Beam<'a>) -> Option<&'a [u8]> {
+    (WHOLE_BINARIES.load(Relaxed) >> of(term)? & 1 == 1).then(|| term.bytes())?
+}
+
+/// The whole bytes of a slice, if this VM's layout of one is known.
+pub fn length_of_slice(term: Beam) -> Option<usize> {
+    let (way, layout) = SLICES.get()?;
+    (of(term)? == *way).then(|| layout(fields_of_slice(term)))
+}
+
+fn fields_of_slice(slice: Beam) -> [usize; 3] {
+    let first = std::ptr::with_exposed_provenance::<[usize; 3]>(address(slice) + WORD);
+    // SAFETY: the term is boxed, and a slice has at least a base, an offset and a size after its header.
+    unsafe { *first }
 }

@@ -6,7 +6,7 @@ use venn_core::error::Result;
 use venn_core::resolve::Env;
 use venn_core::term::{Kind, Term};
 
-use crate::beam::Beam;
+use crate::beam::{Beam, storage};
 use crate::resources::held;
 
 /// A larger request is built each time.
@@ -61,6 +61,7 @@ pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Ke
                 key.extend(digits.len().to_le_bytes().into_iter().chain(digits));
                 Some(0)
             }
+            Some(Kind::Bits) if storage::length_of_slice(term) >= Some(MAX_KEY_BYTES) => None,
             Some(Kind::Bits) => term.bytes().inspect(|own| bytes = own).map(|own| own.len() as u64),
             // Backwards, so that a list's tail waits while its head is walked.
             Some(Kind::Cons) => term.cell().map(|(head, tail)| {

@@ -10,10 +10,11 @@ use venn_core::matcher::{
 };
 use venn_core::outline::Ref;
 use venn_core::set::{Id, Set, Unseen};
-use venn_core::term::{Build, Term, tuple_of};
+use venn_core::syntax::each;
+use venn_core::term::{Bits, Build, Term, Value, tuple_of};
 
 use super::mistakes;
-use crate::beam::Beam;
+use crate::beam::{Beam, copies};
 use crate::call::Call;
 use crate::callback::Callback;
 use crate::encode::Maker;
@@ -36,7 +37,11 @@ pub(super) fn matcher<'a: 'f, 'f>(
 #[cold]
 fn compile<'a>(call: &Call, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
     let mut maker = Maker::new(call);
-    let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), call.budget)?;
+    let copy = |all: &[&Bits]| {
+        let mut maker = Maker::new(call);
+        each(all, |&bits| maker.value(&Value::bits(bits.clone()))).map(|own| copies::of(&own))
+    };
+    let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), copy, call.budget)?;
     let program = maker.finish(Box::new(program))?;
     Ok(handle.program.get_or_init(|| program))
 }

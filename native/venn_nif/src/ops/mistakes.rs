@@ -137,6 +137,7 @@ impl<'a> Writer<'a, '_> {
         match literal {
             Literal::Atom(name) => self.maker.atom(name),
             Literal::Integer(integer) => self.maker.encode(integer),
+            Literal::Binary(bits) => self.maker.binary(bits.to_padded().unwrap_or_default().0),
         }
     }
 

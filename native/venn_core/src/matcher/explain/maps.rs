@@ -8,7 +8,6 @@ use smallvec::SmallVec;
 use super::readings::{Extent, Objection, Objections, Reading, WRONG_TAG};
 use super::{Explainer, Fault, Step};
 use crate::error::Result;
-use crate::matcher::literals::literal_of;
 use crate::outline::Ref;
 use crate::set::Literal;
 use crate::syntax::Association;
@@ -137,7 +136,7 @@ impl<T: Term> Explainer<'_, T> {
         keys: &Keys,
         associations: &[Association<Ref>],
     ) -> Result<Option<usize>> {
-        let named = literal_of(key).and_then(|literal| {
+        let named = self.walk.matcher.program.literal_of(key).and_then(|literal| {
             let first = keys.literal.get(keys.literal.partition_point(|own| own.0 < literal))?;
             (first.0 == literal).then_some(first.1)
         });

@@ -3,10 +3,10 @@
 use super::branches::Branch;
 use super::{Explainer, Fault};
 use crate::budget::{Budget, deeper};
+use crate::decide::Progression;
 use crate::error::Result;
-use crate::matcher::literals::literal_of;
 use crate::outline::{Expr, Ref};
-use crate::set::{Id, Literal, Set, Shape};
+use crate::set::{Entry, Id, Literal, Set, Shape};
 use crate::term::Term;
 
 /// One slip is allowed for each so many characters, up to a few in all.
@@ -18,10 +18,20 @@ pub struct Nearest<T> {
     pub meant: Literal,
 }
 
+fn literal_of(term: impl Term, budget: &Budget) -> Result<Option<Literal>> {
+    if term.is_binary_within(Literal::MAX_BYTES) {
+        return Ok(term.bits(budget)?.map(|bits| Literal::Binary(bits.into())));
+    }
+    Ok(term.name().map(Literal::Atom).or_else(|| term.small().map(Literal::Integer)))
+}
+
 fn spelling(literal: &Literal) -> Option<String> {
     match literal {
         Literal::Atom(name) => Some(name.as_str().to_lowercase()),
         Literal::Integer(_) => None,
+        Literal::Binary(bits) => {
+            Some(String::from_utf8(bits.to_padded().ok()?.0).ok()?.to_lowercase())
+        }
     }
 }
 
@@ -46,7 +56,7 @@ fn closest<T: Term>(
     let mut best: Option<(usize, Nearest<T>)> = None;
     for (written, meant) in pairs {
         budget.spend(1)?;
-        let Some(own) = literal_of(written) else { continue };
+        let Some(own) = literal_of(written, budget)? else { continue };
         if own == meant {
             return Ok(None);
         } else if let Some(slips) = slips(&own, &meant, budget)?
@@ -91,7 +101,7 @@ impl<'a, T: Term> Explainer<'a, T> {
 
     /// Among the literals that `nodes` list.
     pub(super) fn nearest_in(&mut self, written: T, nodes: &[Ref]) -> Result<Option<Nearest<T>>> {
-        if literal_of(written).as_ref().and_then(spelling).is_none() {
+        if literal_of(written, self.walk.matcher.budget)?.as_ref().and_then(spelling).is_none() {
             return Ok(None);
         }
         let (mut listed, graph) = (Vec::new(), self.walk.matcher.graph);
@@ -100,6 +110,10 @@ impl<'a, T: Term> Explainer<'a, T> {
                 let literal = match self.outline.expr(member) {
                     _ if member.is_negated() => continue,
                     Expr::Atom(name) => Literal::Atom(name.clone()),
+                    Expr::Shape(shape) => match shape.binary() {
+                        Some(bits) => Literal::Binary(bits.clone()),
+                        None => continue,
+                    },
                     _ => continue,
                 };
                 if self.holds(graph.id(node), &literal)? != Some(false) {
@@ -115,6 +129,14 @@ impl<'a, T: Term> Explainer<'a, T> {
         self.walk.matcher.budget.spend(1)?;
         let holds = match (self.walk.matcher.graph.set(id), literal) {
             (Set::Plain(flat), Literal::Atom(name)) => Some(flat.atoms.contains(name)),
+            (Set::Plain(flat), Literal::Binary(bits)) => flat.contains(literal).or_else(|| {
+                let graph = self.walk.matcher.graph;
+                let holds = |entry: &Entry| match &graph.shapes[entry.shape as usize].shape {
+                    Shape::Sizes(sizes) => Progression::new(sizes).contains(&bits.size),
+                    shape => shape.binary() == Some(bits),
+                };
+                Some(flat.entries_for_binary(literal).any(holds))
+            }),
             (Set::All(members), _) => {
                 let mut all = Some(true);
                 for member in members.iter() {

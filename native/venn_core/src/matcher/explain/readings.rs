@@ -7,7 +7,6 @@ use super::leads::Lead;
 use super::{Explainer, Fault, Step};
 use crate::error::Result;
 use crate::matcher::Matcher;
-use crate::matcher::literals::literal_of;
 use crate::matcher::shapes::fields_if_named;
 use crate::outline::Ref;
 use crate::set::{Literal, RecordName, Shape};
@@ -114,8 +113,8 @@ impl<'a, T: Term> Explainer<'a, T> {
         let Some(wanted) = lead.nodes.iter().find_map(key_of) else { return Ok(None) };
         for (key, value) in lead.term.entries().into_iter().flatten() {
             budget.spend(1)?;
-            if literal_of(key).as_ref() == Some(wanted) {
-                return Ok(Some((wanted, literal_of(value))));
+            if self.walk.matcher.program.literal_of(key).as_ref() == Some(wanted) {
+                return Ok(Some((wanted, self.walk.matcher.program.literal_of(value))));
             }
         }
         Ok(None)
@@ -180,12 +179,14 @@ impl<'a, T: Term> Explainer<'a, T> {
         graph.literal(graph.id(node))
     }
 
-    /// Whether `node` is a few atoms or one other literal, of the sort that tells branches apart.
+    /// Whether `node` is a few atoms or binaries, or one other literal, of the sort that tells branches apart.
     pub(super) fn is_marker(&self, node: Ref) -> bool {
         let graph = self.walk.matcher.graph;
         graph.flat(graph.id(node)).is_some_and(|flat| {
             flat.literal().is_some()
                 || (flat.present == Kind::Atom.into() && !flat.atoms.is_cofinite)
+                || (flat.present == Kind::Bits.into()
+                    && flat.entries.last().is_some_and(|entry| entry.tag != 0))
         })
     }
 
