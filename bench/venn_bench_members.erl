@@ -36,6 +36,23 @@ is_json_list(Tail) -> Tail =:= [].
 is_json_object({Key, Value, Next}) -> is_binary(Key) andalso is_json(Value) andalso is_json_object(maps:next(Next));
 is_json_object(none) -> true.
 
+binary_keys() ->
+    Words = string:lexemes(
+        "id name email phone street city zip country state created_at updated_at deleted_at owner group role "
+        "status title body tags score rank price currency quantity description url avatar_url locale timezone version",
+        " "
+    ),
+    Count = 100000,
+    Checks = fun(Key, Form) ->
+        Object = maps:from_list([{Key(Word), length(Word)} || Word <- Words]),
+        Type = venn:type([map | lists:append([[['venn:required', Form(Key(Word))], [integer]] || Word <- Words])]),
+        timed(fun() -> members(Count, Object, Type) end)
+    end,
+    Times = side_by_side(
+        Checks(fun list_to_binary/1, fun(Binary) -> Binary end), Checks(fun list_to_atom/1, fun(Atom) -> [quote, Atom] end)
+    ),
+    within("member/2: an object with 30 binary keys", Times, Count, 1.5).
+
 long_string() ->
     validate(
         "member/2: a string of 1,000,000 characters",

@@ -76,7 +76,7 @@ what_a_notation_cannot_say_is_an_error_or_widened(_) ->
      || {Type, Notation, Part, Widened} <- [
             {{cl_text, "(list-of (float 0 (1)))"}, erlang, "(float 0.0d0 (1.0d0))", <<"[float()]">>},
             {{cl_text, "(vector integer)"}, lfe_text, "{integer(), ...}", <<"(tuple)">>},
-            {{cl_text, "(eql #\"ok\")"}, erlang, "ok", <<"<<_:16>>">>},
+            {{cl_text, "(eql #*101)"}, erlang, "101", <<"<<_:3>>">>},
             {"fun((atom()) -> 1..5)", signature, "1..5", <<"atom -> integer">>}
         ]
     ].

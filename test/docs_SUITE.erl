@@ -94,7 +94,7 @@ the_recipe_for_ci_fails_on_a_breaking_change(Config) ->
     ]).
 
 the_examples_run(_) ->
-    ?assertEqual({ok, ok}, {demo:main(), validate_config:main()}),
+    ?assertEqual({ok, ok, ok}, {demo:main(), validate_config:main(), validate_json:main()}),
     ?assertEqual(
         {error, <<"the key listeners is missing; expected validate_config:config()">>}, validate_config:validate(#{})
     ).

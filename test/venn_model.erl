@@ -132,6 +132,8 @@ fits(Term, {remote_type, _, [_, {atom, _, without}, [A, B]]}, Scope) ->
     member(Term, A, Scope) andalso not member(Term, B, Scope);
 fits([Head | Tail], {remote_type, _, [_, {atom, _, cons}, [A, B]]}, Scope) ->
     member(Head, A, Scope) andalso member(Tail, B, Scope);
+fits(Term, {remote_type, _, [_, {atom, _, binary}, [{atom, _, Text}]]}, _) ->
+    Term =:= atom_to_binary(Text);
 fits(_, {remote_type, _, _}, _) ->
     false;
 fits(Term, {type, _, Name, Arguments}, Scope) ->
@@ -254,6 +256,8 @@ draw(Type, Scope, Depth) ->
             Atom;
         {_, {remote_type, _, [_, {atom, _, cons}, [Head, Tail]]}} ->
             [Part(Head) | Part(Tail)];
+        {_, {remote_type, _, [_, {atom, _, binary}, [{atom, _, Text}]]}} ->
+            atom_to_binary(Text);
         {_, {remote_type, _, [_, _, Operands]}} ->
             draw(pick([hd(Operands) | Operands]), Scope, Depth);
         {_, {type, _, union, Members}} ->
@@ -295,6 +299,9 @@ type(0, Selves) ->
                 "number()",
                 "[]",
                 "binary()",
+                "venn:binary(x)",
+                "venn:binary(id)",
+                "venn:binary(x) | venn:binary(y)",
                 "<<_:1, _:_*2>>",
                 "tuple()",
                 "map()",

@@ -20,7 +20,7 @@
 
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, change/0]).
--export_type([both/2, without/2, cons/2, rec/2, self/1, required/1, named/2]).
+-export_type([both/2, without/2, cons/2, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
 -opaque handle() :: reference().
@@ -85,6 +85,7 @@
 -type cons(_Head, _Tail) :: nonempty_maybe_improper_list().
 -type rec(_Name, T) :: T.
 -type self(_Name) :: any().
+-type binary(_Text) :: binary().
 -type required(Key) :: Key.
 -type named(_Name, T) :: T.
 -type any_fun() :: fun().

@@ -63,6 +63,7 @@ has_literal_key({type, _, _, [Key, _]}) -> is_literal(Key);
 has_literal_key(_) -> false.
 
 -spec is_literal(term()) -> boolean().
+is_literal({remote_type, _, [{atom, _, venn}, {atom, _, binary}, [_]]}) -> true;
 is_literal({Tag, _, _}) -> Tag =:= atom orelse Tag =:= integer;
 is_literal({op, _, _, Operand}) -> is_literal(Operand);
 is_literal({type, _, nil, []}) -> true;

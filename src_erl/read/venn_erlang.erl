@@ -29,9 +29,12 @@ parse_type(Text) ->
             {dot, _} -> [];
             _ -> [{dot, erl_anno:new(End)}]
         end,
-    case erl_parse:parse_form(Head ++ Tokens ++ Ending) of
-        {ok, {attribute, _, type, {t, Type, []}}} ->
+    Parsable = venn_binaries:as_tokens(Tokens),
+    case erl_parse:parse_form(Head ++ Parsable ++ Ending) of
+        {ok, {attribute, _, type, {t, Type, []}}} when Parsable =:= Tokens ->
             Type;
+        {ok, {attribute, _, type, {t, Type, []}}} ->
+            venn_binaries:as_values(Type);
         {error, {{Line, Column} = End, _, _}} ->
             venn_error:fail(syntax, "the text ends before the type does", #{line => Line, column => Column});
         {error, Info} ->

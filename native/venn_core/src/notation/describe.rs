@@ -9,7 +9,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::{Call, Home, RecordUse, Spelling, Ty, literal};
+use crate::syntax::{Call, Home, RecordUse, Spelling, Ty, literal, spelling};
 use crate::term::{Data, Value};
 
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
@@ -155,10 +155,11 @@ impl Describer<'_> {
                 self.ty(result).and_then(|()| self.push(")"))
             }
             Ty::Floats(low, high) => self.lisp(&cl::float_range(*low, *high)),
-            Ty::Literal(value) if matches!(value.data, Data::Bits(_)) => {
-                self.lisp(&Value::form("eql", [(**value).clone()]))
-            }
-            Ty::Literal(value) => self.ty(&literal::to_type(value.view(), self.meter)?),
+            Ty::Literal(value) => match &value.data {
+                Data::Bits(bits) if bits.is_binary() => self.binary(&bits.to_padded()?.0),
+                Data::Bits(_) => self.lisp(&Value::form("eql", [(**value).clone()])),
+                _ => self.ty(&literal::to_type(value.view(), self.meter)?),
+            },
             Ty::TupleOf(element) => {
                 self.joined(["{", "", ", ...}"], std::slice::from_ref(&**element), Self::ty)
             }
@@ -178,6 +179,20 @@ impl Describer<'_> {
             (_, name, _) => [format!("{}(", atom(name)), ")".into()],
         };
         self.joined([&brackets[0], ", ", &brackets[1]], &call.arguments, Self::ty)
+    }
+
+    fn binary(&mut self, bytes: &[u8]) -> Result<()> {
+        self.meter.budget.spend(bytes.len() / 4)?;
+        match str::from_utf8(bytes).ok().filter(|text| text.chars().all(spelling::is_legible)) {
+            Some(text) => {
+                let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");
+                let encoding = if text.is_ascii() { "" } else { "/utf8" };
+                self.push(&format!("<<\"{escaped}\"{encoding}>>"))
+            }
+            None => {
+                self.joined(["<<", ",", ">>"], bytes, |this, byte| this.push(&byte.to_string()))
+            }
+        }
     }
 
     fn lisp(&mut self, specifier: &Value) -> Result<()> {

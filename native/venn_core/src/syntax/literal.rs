@@ -1,6 +1,6 @@
 //! Between a term and the type that holds only that term.
 
-use super::{Association, Spelling, Ty, each};
+use super::{Association, Spelling, Ty, each, spelling};
 use crate::budget::{Budget, deeper};
 use crate::error::{Error, Result};
 use crate::limits::Meter;
@@ -23,6 +23,21 @@ pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
             of(value.to_value())
         })
     })
+}
+
+/// The singleton of `term`, if it is a bitstring.
+pub fn of_bitstring(term: impl Term, meter: &Meter) -> Result<Option<Ty>> {
+    let Some(bits) = term.bits(meter.budget)? else { return Ok(None) };
+    meter.count(bits.nodes())?;
+    Ok(Some(of(Value::bits(bits))))
+}
+
+/// The singleton of `value` in what Erlang and LFE can declare, if they can.
+pub fn declarable(value: &Value, meter: &Meter) -> Result<Option<Ty>> {
+    match &value.data {
+        Data::Bits(bits) => spelling::binary(bits, meter),
+        _ => to_type(value.view(), meter).map(Some),
+    }
 }
 
 /// Fails if a map in `value` has keys that differ only in the sign of a zero. No type tells those

@@ -1,11 +1,13 @@
 //! The remote types of `venn` that stand for what Erlang or LFE has no syntax for.
 //!
 //! Those that say something new stay calls in the tree, and are seen through [`Ty::spelling`].
-//! Those that only work around LFE are turned into what they mean as they are read.
+//! A literal binary, and those that only work around LFE, become what they mean as they are read.
 
-use super::{Association, Clause, Home, RecordUse, Ty, each};
+use super::{Association, Clause, Home, RecordUse, Ty, each, literal};
 use crate::Name;
 use crate::error::{Error, Place, Result};
+use crate::limits::{Limit, Meter};
+use crate::term::{Bits, Value};
 
 pub const MODULE: &str = "venn";
 
@@ -92,6 +94,7 @@ pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) ->
             }
             ("var", [Ty::Atom(name)]) => return Ok(Ty::Variable(name.clone(), place)),
             ("phantom", [_, ty]) => return Ok(take(ty)),
+            ("binary", [content]) => return read_binary(content, place),
             ("any_fun", []) => return Ok(Ty::AnyFun),
             ("local", [Ty::Atom(name), Ty::Tuple(arguments)]) => {
                 return Ok(Ty::call(Home::Local, name.clone(), std::mem::take(arguments), place));
@@ -117,6 +120,44 @@ pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) ->
         }
     }
     Ok(Ty::call(Home::Remote(module), name, arguments, place))
+}
+
+fn read_binary(content: &Ty, place: Place) -> Result<Ty> {
+    let malformed = || {
+        Error::syntax("the argument of venn:binary must be an atom, or a tuple of bytes").at(place)
+    };
+    let byte = |ty: &Ty| match ty {
+        Ty::Integer(integer) => u8::try_from(integer).map_err(|_| malformed()),
+        _ => Err(malformed()),
+    };
+    match content {
+        Ty::Atom(text) => Ok(literal::of(Value::binary(text))),
+        Ty::Tuple(bytes) => Ok(literal::of(Value::bits(Bits::from_bytes(&each(bytes, byte)?)))),
+        _ => Err(malformed()),
+    }
+}
+
+/// `venn:binary` of an atom, or else of a tuple of bytes. A partial byte has no spelling, as
+/// `binary()` would be no bound for it.
+pub fn binary(bits: &Bits, meter: &Meter) -> Result<Option<Ty>> {
+    meter.budget.spend(8 * bits.nodes())?;
+    let Some(bytes) = bits.to_bytes()? else { return Ok(None) };
+    let is_name = |text: &&str| {
+        text.chars().count() <= Limit::AtomLength.max() && text.chars().all(is_legible)
+    };
+    let content = match str::from_utf8(&bytes).ok().filter(is_name) {
+        Some(text) => Ty::Atom(text.into()),
+        None => {
+            meter.count(bytes.len())?;
+            Ty::Tuple(bytes.into_iter().map(|byte| Ty::Integer(byte.into())).collect())
+        }
+    };
+    Ok(Some(Ty::spelt("binary", vec![content])))
+}
+
+/// Whether a binary with this character is better shown as text. Erlang's scanner refuses the last two.
+pub fn is_legible(character: char) -> bool {
+    !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
 }
 
 fn malformed_field(place: Place) -> Error {

@@ -15,6 +15,8 @@ pub enum Model {
     Range(i32, i32),
     Nil,
     Sizes(u32, u32),
+    /// Of one byte.
+    Binary(char),
     Cons(Box<[Model; 2]>),
     Tuple(Vec<Model>),
     /// Key, value, and whether it is required.
@@ -45,6 +47,7 @@ impl fmt::Display for Model {
             Model::Range(low, high) => write!(f, "(range {low} {high})"),
             Model::Nil => write!(f, "(nil)"),
             Model::Sizes(base, unit) => write!(f, "(bitstring {base} {unit})"),
+            Model::Binary(byte) => write!(f, "#\"{byte}\""),
             Model::Cons(parts) => write!(f, "(venn:cons {})", parts.iter().join(" ")),
             Model::Tuple(parts) => write!(f, "#({})", parts.iter().join(" ")),
             Model::Map(fields) if fields.is_empty() => write!(f, "#M()"),
@@ -88,9 +91,13 @@ fn atoms() -> impl Strategy<Value = Model> + Clone {
     ])
 }
 
+fn binaries() -> impl Strategy<Value = Model> + Clone {
+    select(vec![Model::Binary('a'), Model::Binary('b'), Model::Sizes(0, 8)])
+}
+
 fn scalars() -> BoxedStrategy<Model> {
     let range = (0..3, 0..2).prop_map(|(low, length)| Model::Range(low, low + length));
-    prop_oneof![6 => atoms(), 2 => range, 1 => Just(Model::Nil)].boxed()
+    prop_oneof![6 => atoms(), 2 => range, 2 => binaries(), 1 => Just(Model::Nil)].boxed()
 }
 
 /// Which constructors a problem uses. With only some of them, types meet more often.
@@ -121,7 +128,7 @@ fn constructed(theme: Theme, part: BoxedStrategy<Model>) -> BoxedStrategy<Model>
         Theme::Products => products.boxed(),
         Theme::Maps => maps.boxed(),
         Theme::Funs => funs.boxed(),
-        Theme::Bits => bits.boxed(),
+        Theme::Bits => prop_oneof![3 => bits, 1 => binaries()].boxed(),
         Theme::Mixed => prop_oneof![3 => products, 2 => maps, 1 => funs, 1 => bits].boxed(),
     }
 }

@@ -106,11 +106,16 @@ impl<'a> Oracle<'a> {
         add(&mut next, self.class(|leaf| *leaf == Model::Nil), 1);
         for size in 0..48 {
             let fits = |base: u32, unit: u32| size >= base && (size - base).is_multiple_of(unit);
-            add(
-                &mut next,
-                self.class(|leaf| matches!(leaf, Model::Sizes(base, unit) if fits(*base, *unit))),
-                1 << size.min(4),
-            );
+            let has_size =
+                |leaf: &Model| matches!(leaf, Model::Sizes(base, unit) if fits(*base, *unit));
+            add(&mut next, self.class(has_size), 1 << size.min(4));
+            for byte in ['a', 'b'].into_iter().filter(|_| size == 8) {
+                add(
+                    &mut next,
+                    self.class(|leaf| has_size(leaf) || *leaf == Model::Binary(byte)),
+                    1,
+                );
+            }
         }
         let all_hold = |parts: &[Model], classes: &[Class]| {
             parts.len() == classes.len()

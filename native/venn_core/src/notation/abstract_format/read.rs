@@ -3,7 +3,7 @@
 use super::{place, unexpected};
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
-use crate::syntax::{Home, RecordUse, Ty, constant, each, spelling};
+use crate::syntax::{Home, RecordUse, Ty, constant, each, literal, spelling};
 use crate::term::{Items, Term, each_item, integer_of, items, list_of, tuple_of};
 use crate::{Int, Name};
 
@@ -41,6 +41,7 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             ("paren_type", [inner]) => {
                 read_type(list_of::<_, 1>(*inner).ok_or_else(malformed)?[0], meter)
             }
+            ("value", [bits]) => literal::of_bitstring(*bits, meter)?.ok_or_else(malformed),
             ("integer" | "char" | "op", _) => constant(form, meter).map(Ty::Integer),
             _ => Err(malformed()),
         };

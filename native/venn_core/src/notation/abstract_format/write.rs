@@ -9,7 +9,7 @@ use crate::syntax::builtin::is_builtin_in;
 use crate::syntax::{
     Clause, Default, Field, Home, Item, NameArity, Record, Sort, Spec, Ty, literal,
 };
-use crate::term::{Build, Data, Items};
+use crate::term::{Build, Items};
 use crate::{Int, Name};
 
 pub struct Writer<'a, B: Build> {
@@ -164,12 +164,13 @@ impl<'a, B: Build> Writer<'a, B> {
                 }
                 Ty::AnyFun => self.predefined("fun", &[])?,
                 Ty::Fun(arguments, result) => self.fun(arguments.as_deref(), result)?,
-                Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
-                    self.ty(&literal::to_type(value.view(), self.meter)?)?
-                }
+                Ty::Literal(value) => match literal::declarable(value, meter)? {
+                    Some(spelt) => self.ty(&spelt)?,
+                    None => return Err(inexpressible("erlang", ty, meter)),
+                },
                 Ty::Handle(_) => unreachable!("a handle is written back first"),
                 Ty::Invalid(error) => return Err(error.clone()),
-                Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => {
+                Ty::Floats(..) | Ty::TupleOf(_) | Ty::Specifier(_) => {
                     return Err(inexpressible("erlang", ty, self.meter));
                 }
             })

@@ -7,6 +7,7 @@ use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::literal;
 use crate::syntax::builtin::is_builtin;
+use crate::syntax::literal::of_bitstring;
 use crate::syntax::{Home, RecordUse, Ty, each, spelling};
 use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, unexpected};
 use crate::{Int, Name};
@@ -34,6 +35,8 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             Ok(Ty::Map(entries.into_iter().map(|(_, association)| association).collect()))
         } else if let Some(handle) = form.handle() {
             Ty::handle(handle, meter)
+        } else if let Some(singleton) = of_bitstring(form, meter)? {
+            Ok(singleton)
         } else {
             Err(unexpected("a type", form).suggesting(form.is_nil().then(|| "(nil)".into())))
         }
@@ -81,6 +84,7 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
             let [literal] = list_of(rest).ok_or_else(malformed)?;
             match literal.name() {
                 Some(name) => Ty::Atom(name),
+                None if literal.kind() == Some(Kind::Bits) => one(literal)?,
                 None => Ty::Integer(integer_of(literal, meter.budget)?.ok_or_else(malformed)?),
             }
         }
@@ -137,7 +141,11 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
             spelling::remote(quoted(module)?, quoted(name)?, read_types(arguments, meter)?, place)?
         }
         literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
-        literal::BINARY => return Err(Error::syntax("a binary is no type; write (bitstring m n)")),
+        literal::BINARY => {
+            return Err(Error::syntax(
+                "only a constant binary is a type; for any of a size, write (bitstring m n)",
+            ));
+        }
         _ => match split_remote(name) {
             Some((module, name)) => {
                 spelling::remote(module.into(), name.into(), read_types(rest, meter)?, place)?

@@ -10,7 +10,12 @@ use crate::syntax::{Association, Call, Home, Ty, each, literal};
 use crate::term::{Data, Value};
 
 pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
-    write_with(ty, meter, |part, meter| Err(inexpressible("lfe", part, meter)))
+    write_with(ty, meter, in_declaration)
+}
+
+fn in_declaration(ty: &Ty, meter: &Meter) -> Result<Value> {
+    let spelt = if let Ty::Literal(value) = ty { literal::declarable(value, meter)? } else { None };
+    write_type(&spelt.ok_or_else(|| inexpressible("lfe", ty, meter))?, meter)
 }
 
 /// For people: on one line, with Lisp's spelling of what LFE lacks. It takes every type.
@@ -21,7 +26,7 @@ pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
 fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
     Ok(match ty {
         Ty::Floats(low, high) => cl::float_range(*low, *high),
-        Ty::Literal(value) => Value::form("eql", [(**value).clone()]),
+        Ty::Literal(value) => (**value).clone(),
         Ty::TupleOf(element) => {
             Value::form("vector", [deeper(|| write_with(element, meter, in_lisp))?])
         }
@@ -30,7 +35,7 @@ fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
     })
 }
 
-/// `foreign` writes the parts that LFE has no form for.
+/// `foreign` writes the parts that an LFE declaration has no form for.
 fn write_with(ty: &Ty, meter: &Meter, foreign: fn(&Ty, &Meter) -> Result<Value>) -> Result<Value> {
     meter.budget.spend(4)?;
     let one = |ty: &Ty| deeper(|| write_with(ty, meter, foreign));
