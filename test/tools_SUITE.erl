@@ -78,6 +78,26 @@ init_per_suite(Config) ->
 
 end_per_suite(_) -> ok.
 
+each_mistake_in_a_file_is_marked_where_it_stands(Config) ->
+    Module = "-module(conf). -export_type([t/0]). -record(r, {a, b :: 1}). -type t() :: #{r := #r{}, l := [1], s => [1]}.",
+    venn_test:compile(Config, "conf", conf, Module, [debug_info]),
+    Lines = ["%% é", "#{r => {r, x, x},", "\ts => \"ab\", zzz => 1, l => [1, 2 | t]}.", "  #{r => {r, 1, 1}}."],
+    Saved = [
+        unicode:characters_to_binary(lists:join("\n", Lines)),
+        unicode:characters_to_binary([16#FEFF | lists:join("\r\n", Lines)]),
+        list_to_binary(lists:join("\n", Lines))
+    ],
+    [{1, Output, <<>>}] = lists:usort([venn(Config, ["check -pa conf 'conf:t()' - <", write(Config, "terms", Bytes)]) || Bytes <- Saved]),
+    {match, Places} = re:run(Output, "^\\(standard input\\):(\\d+:\\d+)", [global, multiline, {capture, [1], list}]),
+    ?assertEqual(["2:15", "3:7", "3:7", "3:13", "3:32", "3:36", "4:3"], lists:append(Places)),
+    says(Output, "\n    3 | \ts => \"ab\", zzz => 1, l => [1, 2 | t]}.\n      | \t           ^\n").
+
+a_long_line_is_shown_around_its_mistake(Config) ->
+    Ones = lists:duplicate(5000, "1,"),
+    {1, Output, <<>>} = venn(Config, ["check '[1]' ", write(Config, "long", ["[", Ones, "'\e', ", Ones, "1]."])]),
+    [_, Shown, Mark, <<>>] = binary:split(Output, <<"\n">>, [global]),
+    ?assertMatch(<<_:(byte_size(Mark) - 1)/binary, "'?', 1,", _:53/binary, "...">>, Shown).
+
 the_command_answers_with_its_status(Config) ->
     write(Config, "sys.config", "[{app, [{port, 80}]}].\n\n[{app, [{port, -1}]}].\n"),
     [
@@ -91,7 +111,9 @@ the_command_answers_with_its_status(Config) ->
             {"subtype --budget 1 'string()' 'list()'", 3, "unknown\n"},
             {"check '[{atom(), [{port, integer()}]}]' sys.config", 0, "ok\n"},
             {"check '[{atom(), [{port, byte()}]}]' - <sys.config", 1,
-                "(standard input):3: at item 1, element 2, item 1, element 2: expected byte(), got -1\n"},
+                "(standard input):3:16: at key app (item 1), key port (item 1): expected byte(), got -1\n"
+                "    3 | [{app, [{port, -1}]}].\n"
+                "      |                ^\n"},
             {"show 'inet:ip_address()'", 0, "inet:ip4_address() | inet:ip6_address()\nexample: {0,0,0,0}\n"},
             {"show --depth 0 '[inet:port_number(), ...]'", 0, "[inet:port_number(), ...]\nexample: [0]\n"},
             {"show --depth infinity --module inet '{port_number()}'", 0, "{0..65535}\nexample: {0}\n"},

@@ -76,16 +76,9 @@ command("check", [Text, File], Flags) ->
             File =:= "-" -> "(standard input)";
             true -> File
         end,
-    Terms = venn_error:in_file(Name, fun() -> venn_erlang:parse_terms(contents(File)) end),
-    Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => Name}),
-    case
-        [
-            Error#{file => Name, line => Line}
-         || {Line, Term} <- Terms, {error, Error} <- [venn:check(Term, Type, Options)]
-        ]
-    of
+    case venn_cli_check:mistakes(Name, venn_error:in_file(Name, fun() -> contents(File) end), Type, Options) of
         [] -> {?YES, [{green, "ok"}, "\n"]};
-        Errors -> {?NO, [[venn:format_error(Error), "\n"] || Error <- Errors]}
+        Mistakes -> {?NO, Mistakes}
     end;
 command("show", [Text], Flags) ->
     Options = maps:with([module], Flags),

@@ -2,7 +2,7 @@
 %% @doc Erlang text to and from the abstract format, by OTP's own scanner, parser and printer.
 -module(venn_erlang).
 
--export([check_scannable/1, parse_type/1, parse_form/1, parse_terms/1]).
+-export([check_scannable/1, parse_type/1, parse_form/1, parse_terms/1, term_forms/1]).
 -export([print_type/1, print_form/1, annotated/2]).
 
 -type form() :: tuple().
@@ -46,27 +46,33 @@ parse_type(Text) ->
 parse_form([{'-', _} = Minus, {atom, Anno, nominal} | Rest]) ->
     setelement(3, parse_form([Minus, {atom, Anno, type} | Rest]), nominal);
 parse_form(Tokens) ->
-    case erl_parse:parse_form(Tokens) of
-        {ok, Form} -> Form;
-        {error, Info} -> venn_error:fail(venn_error:from_info(Info))
-    end.
+    parsed(erl_parse:parse_form(Tokens)).
 
 %% @doc Terms that each end with a dot, with the lines they start on.
 -spec parse_terms(binary()) -> [{pos_integer(), term()}].
 parse_terms(Text) ->
-    {Tokens, End} = scan(Text),
-    terms(Tokens, End).
+    [{erl_scan:line(hd(Tokens)), parsed(erl_parse:parse_term(Tokens))} || Tokens <- sentences(Text)].
 
--spec terms([erl_scan:token()], erl_anno:location()) -> [{pos_integer(), term()}].
-terms([], _) ->
+%% @doc The same terms as expressions, whose parts have their places.
+-spec term_forms(binary()) -> [form()].
+term_forms(Text) -> [hd(parsed(erl_parse:parse_exprs(Tokens))) || Tokens <- sentences(Text)].
+
+-spec parsed({ok, Result} | {error, term()}) -> Result.
+parsed({ok, Result}) -> Result;
+parsed({error, Info}) -> venn_error:fail(venn_error:from_info(Info)).
+
+-spec sentences(binary()) -> [[erl_scan:token(), ...]].
+sentences(Text) ->
+    {Tokens, End} = scan(Text),
+    sentences(Tokens, End).
+
+-spec sentences([erl_scan:token()], erl_anno:location()) -> [[erl_scan:token(), ...]].
+sentences([], _) ->
     [];
-terms([First | _] = Tokens, End) ->
+sentences(Tokens, End) ->
     {Own, Rest} = lists:splitwith(fun(Token) -> element(1, Token) =/= dot end, Tokens),
     [Dot | Others] = Rest ++ [{dot, erl_anno:new(End)} || Rest =:= []],
-    case erl_parse:parse_term(Own ++ [Dot]) of
-        {ok, Term} -> [{erl_scan:line(First), Term} | terms(Others, End)];
-        {error, Info} -> venn_error:fail(venn_error:from_info(Info))
-    end.
+    [Own ++ [Dot] | sentences(Others, End)].
 
 %% @doc On one line, unless it is very long.
 -spec print_type(form()) -> binary().

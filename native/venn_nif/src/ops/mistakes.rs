@@ -105,11 +105,12 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// The wording gains `{N, Key}` for each Nth step that leads to a pair with a key.
+    /// The wording gains `{N, Key}` for each Nth step that leads to a pair with a key, and the
+    /// position of each field in its tuple.
     fn path(&mut self, path: &[Step<Beam<'a>>], wording: &mut Fields<'a>) -> Result<Beam<'a>> {
         let maker = &mut self.maker;
         let mut steps = Vec::from_iter(self.is_result.then(|| maker.atom("result")));
-        let mut keys = Vec::new();
+        let (mut keys, mut positions) = (Vec::new(), Vec::new());
         for step in path {
             self.call.budget.spend(1)?;
             if let Step::Nth(_, Some(key)) = step {
@@ -119,7 +120,8 @@ impl<'a> Writer<'a, '_> {
                 Step::Element(position) => maker.tagged("element", &[maker.encode(position)]),
                 Step::Argument(position) => maker.tagged("argument", &[maker.encode(position)]),
                 Step::Nth(position, _) => maker.tagged("nth", &[maker.encode(position)]),
-                Step::Field(record, field) => {
+                Step::Field(record, field, position) => {
+                    positions.extend(position.map(|position| maker.encode(position)));
                     let names = [maker.atom(record), maker.atom(field)];
                     maker.tagged("field", &names)
                 }
@@ -129,6 +131,9 @@ impl<'a> Writer<'a, '_> {
         }
         if !keys.is_empty() {
             wording.push(("keys", maker.list(&keys)));
+        }
+        if !positions.is_empty() {
+            wording.push(("positions", maker.list(&positions)));
         }
         Ok(maker.list(&steps))
     }

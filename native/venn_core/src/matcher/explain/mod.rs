@@ -40,7 +40,8 @@ pub enum Step<T> {
     Argument(usize),
     /// With the item's key, if it is a pair as in a list of options.
     Nth(usize, Option<T>),
-    Field(Name, Name),
+    /// With its position, unless the record is native.
+    Field(Name, Name, Option<usize>),
     Tail,
     Value(T),
 }

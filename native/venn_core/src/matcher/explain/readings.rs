@@ -168,7 +168,7 @@ impl<'a, T: Term> Explainer<'a, T> {
             if let Objection::Part(_, step, ..) = objection
                 && let Step::Value(field) = *step
             {
-                *step = Step::Field(name.name.clone(), field.name().unwrap_or_default());
+                *step = Step::Field(name.name.clone(), field.name().unwrap_or_default(), None);
             }
         }
         Ok(Some(reading))
@@ -218,7 +218,8 @@ impl<'a, T: Term> Explainer<'a, T> {
             weight += usize::from(is_marker && self.literal(node).is_some());
             if is_wanted {
                 let field = record.and_then(|(name, fields)| {
-                    Some(Step::Field(name.clone(), fields.get(position.checked_sub(1)?)?.clone()))
+                    let field = fields.get(position.checked_sub(1)?)?;
+                    Some(Step::Field(name.clone(), field.clone(), Some(position + 1)))
                 });
                 let step = field.unwrap_or(Step::Element(position + 1));
                 objections.push(Objection::Part(position, step, element, node));

@@ -1,0 +1,68 @@
+%% @private
+%% @doc `venn check': every mistake in a file of terms, shown as a compiler shows its errors.
+-module(venn_cli_check).
+
+-export([mistakes/4]).
+
+%% Of a longer line, only so many characters on each side of the mistake are shown.
+-define(REACH, 60).
+
+%% @doc A paragraph for each mistake.
+-spec mistakes(string(), binary(), venn:handle(), venn:options()) -> [venn_terminal:output()].
+mistakes(File, Text, Type, Options) ->
+    {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text) end),
+    Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => File}),
+    %% There cannot be many more mistakes than there is text and type.
+    Found = [venn:mistakes(Term, Type, Options#{limit => venn_text:max_size()}) || Term <- Terms],
+    case lists:append(Found) of
+        [] -> [];
+        _ -> paragraphs(File, Text, lists:append(lists:zipwith(fun placed/2, Found, Layouts())), Options)
+    end.
+
+%% The layouts are made only if there is a mistake.
+-spec read(binary()) -> {[term()], fun(() -> [venn_layout:layout()])}.
+read(Text) ->
+    Terms = [Term || {_, Term} <- venn_erlang:parse_terms(Text)],
+    {Terms, fun() -> lists:map(fun venn_layout:of_form/1, venn_erlang:term_forms(Text)) end}.
+
+%% A map's keys are in the order of terms, and not in that of the text.
+-spec placed([venn:error()], venn_layout:layout()) -> [venn:error()].
+placed(Mistakes, Layout) ->
+    Placed = [maps:merge(Mistake, venn_layout:place(Mistake, Layout)) || Mistake <- Mistakes],
+    [Mistake || {_, Mistake} <- lists:keysort(1, [{{L, C}, M} || #{line := L, column := C} = M <- Placed])].
+
+-spec paragraphs(string(), binary(), [venn:error()], venn:options()) -> [venn_terminal:output()].
+paragraphs(File, Text, Mistakes, _Options) ->
+    %% With four bytes for each character, a column is found at once in a line of any length.
+    Lines = list_to_tuple([
+        unicode:characters_to_binary(Line, utf8, utf32)
+     || Line <- binary:split(Text, <<"\n">>, [global])
+    ]),
+    [
+        [venn:format_error(Mistake#{file => File}), "\n", excerpt(Line, Column, element(Line, Lines))]
+     || #{line := Line, column := Column} = Mistake <- Mistakes
+    ].
+
+-spec excerpt(pos_integer(), pos_integer(), binary()) -> venn_terminal:output().
+excerpt(Line, Column, Characters) ->
+    Length = byte_size(Characters) div 4,
+    {From, To} = {max(1, Column - ?REACH), min(Length + 1, Column + ?REACH)},
+    Before = lists:append(["..." || From > 1]) ++ slice(Characters, From, Column),
+    After = [slice(Characters, Column, To), ["..." || To =< Length]],
+    Number = string:pad(integer_to_list(Line), max(5, length(integer_to_list(Line))), leading),
+    Margin = lists:duplicate(iolist_size(Number), $\s),
+    [Number, " | ", Before, After, "\n", Margin, " | ", lists:map(fun blank/1, Before), {red, "^"}, "\n"].
+
+-spec slice(binary(), pos_integer(), pos_integer()) -> string().
+slice(Characters, From, To) ->
+    [visible(Character) || <<Character:32>> <= binary:part(Characters, 4 * (From - 1), 4 * (To - From))].
+
+%% The file's control characters must not reach the terminal.
+-spec visible(char()) -> char().
+visible($\t) -> $\t;
+visible(Character) when Character < $\s; Character >= 127, Character < 160 -> $?;
+visible(Character) -> Character.
+
+-spec blank(char()) -> char().
+blank($\t) -> $\t;
+blank(_) -> $\s.
