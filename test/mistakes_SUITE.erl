@@ -225,6 +225,8 @@ a_message_stands_alone(_) ->
             {slow, "mode()", "expected mode(), which is fast | safe, got slow"},
             {"bob", "name()", "expected name(), which is binary(), got \"bob\", a list"},
             {<<"bob">>, "string()", "expected string(), got <<\"bob\">>, a binary"},
+            {"bob", "[binary()]", "at item 1: expected binary(), got 98, a character of the string \"bob\""},
+            {[1, 2], "[binary()]", "at item 1: expected binary(), got 1, an integer"},
             {[], "[a, ...]", "expected [a, ...], got []"},
             {{user, 1}, "#user{}",
                 "expected #user{}, where the record user has 3 fields (id, name, age), got {user,1}, with 1 field"},

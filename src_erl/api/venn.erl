@@ -16,7 +16,7 @@
 -export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
--export([search/1, search/2, diff/2, diff/3, format_error/1]).
+-export([search/1, search/2, diff/2, diff/3, format_error/1, format_error/2]).
 
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, change/0]).
@@ -36,6 +36,7 @@
     module => module(),
     budget => non_neg_integer(),
     expand => non_neg_integer() | infinity,
+    language => erlang | lfe,
     lossy => boolean(),
     anno => erl_anno:anno() | erl_anno:location(),
     include_dirs => [file:name_all()],
@@ -439,6 +440,10 @@ diff(Old, New, Options) ->
 -spec format_error(error()) -> unicode:chardata().
 format_error(Error) -> venn_message:format(Error, #{}).
 
+%% @doc As {@link format_error/1}, in the `language' that is given.
+-spec format_error(error(), options()) -> unicode:chardata().
+format_error(Error, Options) -> raising(format_error, Options, fun() -> venn_message:format(Error, Options) end).
+
 %%% Internal
 
 -spec ask(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
@@ -467,7 +472,7 @@ returning(Use, Options, Work) ->
         venn_options:check(Use, Options),
         Work()
     catch
-        throw:{venn_error, Error} -> {error, Error}
+        throw:{venn_error, Error} -> {error, venn_message:as_asked(Error, Options)}
     end.
 
 -spec raising(venn_options:use(), options(), fun(() -> Result)) -> Result.

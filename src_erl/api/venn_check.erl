@@ -97,8 +97,11 @@ first(Term, Handle, Target, Options) ->
 -spec explain(term(), reference(), target(), non_neg_integer(), map()) -> [venn:error()].
 explain(Term, Handle, Target, Limit, Options) ->
     case inspect(Term, Handle, Target, {venn_options:local(Options), Limit}, []) of
-        true -> [];
-        {mistakes, Mistakes} -> Mistakes
+        true ->
+            [];
+        {mistakes, Mistakes} ->
+            Language = venn_type:language([Handle]),
+            [venn_message:as_asked(venn_message:told_in(Language, Mistake), Options) || Mistake <- Mistakes]
     end.
 
 -spec inspect(term(), reference(), target(), report(), [fact()]) -> boolean() | {mistakes, [venn:error()]}.

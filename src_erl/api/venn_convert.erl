@@ -31,15 +31,13 @@ convert(Type, Notation, Options) ->
             true -> venn_type:written(Type)
         end,
     Settings = venn_options:settings(Options),
-    {ok, Data} = venn_host:call(
-        fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options
-    ),
+    {ok, Data} = venn_type:read(Input, fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options),
     Data.
 
 -spec format(term(), map()) -> binary().
 format(Type, Options) ->
     Handle = expanded(Type, Options),
-    venn_host:call(fun(Scope) -> venn_nif:format(Handle, Scope) end, Options).
+    venn_host:call(fun(Scope) -> venn_nif:format(Handle, maps:get(language, Options, erlang), Scope) end, Options).
 
 -spec expanded(term(), map()) -> reference().
 expanded(Type, #{expand := Levels} = Options) ->

@@ -77,16 +77,17 @@ call_result(Other, _) ->
 applied(Fun, Arguments, IsSpec, Options) when length(Arguments) >= 0 ->
     Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
     case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, Steps) end, Fun, Options) of
-        {refused, Examples} -> refuse(Fun, Examples, Options);
+        {refused, Examples} -> refuse(Fun, Examples, venn_type:language([Fun | Handles]), Options);
         Result -> Result
     end;
 applied(_, Other, _, _) ->
     venn_error:bad_argument("a list of types", Other).
 
--spec refuse(reference(), [[term()]], map()) -> no_return().
-refuse(Fun, Examples, Options) ->
-    Expected = venn_convert:format(Fun, maps:with([env, module], Options)),
-    Shown = [[", such as (", lists:join(", ", lists:map(fun venn_error:show/1, Example)), ")"] || Example <- Examples],
-    Message = [venn_message:cut(Expected), " does not take all of these arguments", Shown],
+-spec refuse(reference(), [[term()]], venn_print:language(), map()) -> no_return().
+refuse(Fun, Examples, Language, Options) ->
+    Scope = maps:with([env, module], Options),
+    [Erlang, Lfe] = [venn_convert:format(Fun, Scope#{language => Own}) || Own <- [erlang, lfe]],
     Details = maps:from_list([{Key, Example} || Example <- Examples, Key <- [example, got]]),
-    venn_error:fail(mismatch, Message, Details#{path => [], expected => Expected}).
+    Wording = #{expected => {Erlang, Lfe}, refused => Examples},
+    Error = Details#{reason => mismatch, path => [], expected => Erlang, wording => Wording},
+    venn_error:fail(venn_message:told_in(Language, Error)).

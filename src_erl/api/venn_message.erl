@@ -1,11 +1,11 @@
 %% @private
 %% @doc How errors read, in Erlang or in LFE.
 %%
-%% A mistake has no `message' but a `wording': what its text needs beside the public details.
-%% Each type in that is a pair of texts, in Erlang and in LFE.
+%% An error that reads otherwise in LFE has a `wording': what its text needs beside the public details.
+%% Each text in that is a pair, in Erlang and in LFE. A mistake has no `message', as most are never shown.
 -module(venn_message).
 
--export([format/2, cut/1]).
+-export([format/2, told_in/2, as_asked/2]).
 
 -define(PATH_ENDS, 6).
 -define(TYPE_LENGTH, 160).
@@ -24,9 +24,35 @@ format(Error, Options) ->
         error:_ -> venn_print:term(Error, erlang)
     end.
 
+%% @doc Sets the language in which the error is told unless another is asked for.
+-spec told_in(language(), venn:error()) -> venn:error().
+told_in(erlang, Error) when not is_map_key(language, Error) -> Error;
+told_in(Language, #{wording := _} = Error) -> rewritten([message, suggestion], Error#{language => Language});
+told_in(_, Error) -> Error.
+
+%% @doc With the option `language', the types in its details are in that too.
+-spec as_asked(venn:error(), term()) -> venn:error().
+as_asked(#{wording := _} = Error, #{language := Language}) ->
+    rewritten([message, suggestion, expected, key], Error#{language => Language});
+as_asked(Error, _) ->
+    Error.
+
+-spec rewritten([atom()], venn:error()) -> venn:error().
+rewritten(Keys, #{wording := Wording, language := Language} = Error) ->
+    maps:merge(Error, maps:from_list([{Key, text(Key, Wording, Language)} || Key <- Keys, is_map_key(Key, Wording)])).
+
 -spec language(map(), map()) -> language().
-language(_, #{language := Language}) -> Language;
-language(Error, #{}) -> maps:get(language, Error, erlang).
+language(_, #{language := Language}) ->
+    Language;
+language(#{language := Language}, _) ->
+    Language;
+language(#{file := File}, _) ->
+    case string:find(File, ".lfe", trailing) of
+        ".lfe" -> lfe;
+        _ -> erlang
+    end;
+language(_, _) ->
+    erlang.
 
 -spec place(map()) -> unicode:chardata().
 place(#{file := File} = Error) ->
@@ -43,6 +69,10 @@ place(#{}) ->
     "".
 
 -spec message(map(), language()) -> unicode:chardata().
+message(#{message := Message, wording := #{message := {Erlang, Lfe}} = Wording}, Language) when
+    Message =:= Erlang; Message =:= Lfe
+->
+    text(message, Wording, Language);
 message(#{message := Message}, _) ->
     Message;
 message(#{reason := internal}, _) ->
@@ -54,10 +84,14 @@ message(#{path := Path, expected := Expected} = Error, Language) ->
 %%% Mistakes
 
 -spec mistake(map(), map(), language()) -> unicode:chardata().
+mistake(_, #{refused := Examples} = Wording, Language) ->
+    Between = map_get(Language, #{erlang => ", ", lfe => " "}),
+    Shown = [lists:join(Between, [venn_print:term(Term, Language) || Term <- Example]) || Example <- Examples],
+    [cut(text(expected, Wording, Language)), " does not take all of these arguments", [[", such as (", Own, ")"] || Own <- Shown]];
 mistake(#{reason := mismatch, got := Got} = Error, Wording, Language) ->
     [
-        ["expected ", cut(type(expected, Wording, Language)), meaning(Wording, Language)],
-        [", got ", venn_print:term(Got, Language), trouble(Got, Wording)],
+        ["expected ", cut(text(expected, Wording, Language)), meaning(Wording, Language)],
+        [", got ", venn_print:term(Got, Language), trouble(Got, Wording, Language)],
         suggestion(Error, Language)
     ];
 mistake(#{reason := missing_key, shadowed := true} = Error, Wording, Language) ->
@@ -73,12 +107,12 @@ mistake(#{reason := unexpected_key} = Error, Wording, Language) ->
     [key(Error, Wording, Language), " is not allowed", aside(Wording, Language)].
 
 -spec key(map(), map(), language()) -> unicode:chardata().
-key(_, #{key := _} = Wording, Language) -> ["a key of type ", cut(type(key, Wording, Language))];
+key(_, #{key := _} = Wording, Language) -> ["a key of type ", cut(text(key, Wording, Language))];
 key(#{key := Key}, _, Language) -> ["the key ", venn_print:term(Key, Language)].
 
 -spec aside(map(), language()) -> unicode:chardata().
 aside(Wording, Language) ->
-    Type = type(expected, Wording, Language),
+    Type = text(expected, Wording, Language),
     [["; expected ", Type] || fits(Type, ?ASIDE_LENGTH)].
 
 %% What the expected type does not show.
@@ -88,19 +122,26 @@ meaning(#{record := {Name, Fields}}, Language) ->
     Listed = [[" (", Names, ")"] || Fields =/= [], length(Fields) =< ?MOST_FIELDS],
     [", where the record ", venn_print:term(Name, Language), " has ", count(length(Fields), "field"), Listed];
 meaning(#{tagged := Tagged, expected := Expected} = Wording, Language) ->
-    [[", which with this tag is ", cut(type(tagged, Wording, Language))] || Tagged =/= Expected];
+    [[", which with this tag is ", cut(text(tagged, Wording, Language))] || Tagged =/= Expected];
 meaning(#{choices := _} = Wording, Language) ->
-    Choices = type(choices, Wording, Language),
+    Choices = text(choices, Wording, Language),
     [[", which is ", Choices] || fits(Choices, ?TYPE_LENGTH)];
 meaning(#{}, _) ->
     "".
 
 %% What the term does not show.
--spec trouble(term(), map()) -> unicode:chardata().
-trouble(Got, #{record := _}) -> [", with ", count(tuple_size(Got) - 1, "field")];
-trouble(Got, #{tagged := _}) -> [", with ", count(tuple_size(Got), "element")];
-trouble(Got, #{wrong_kind := true}) -> [", ", kind(Got)];
-trouble(_, #{}) -> "".
+-spec trouble(term(), map(), language()) -> unicode:chardata().
+trouble(Got, #{record := _}, _) ->
+    [", with ", count(tuple_size(Got) - 1, "field")];
+trouble(Got, #{tagged := _}, _) ->
+    [", with ", count(tuple_size(Got), "element")];
+trouble(Got, #{wrong_kind := true} = Wording, Language) ->
+    case venn_print:term(maps:get(list, Wording, []), Language) of
+        <<$", _/binary>> = String -> [", a character of the string ", String];
+        _ -> [", ", kind(Got)]
+    end;
+trouble(_, #{}, _) ->
+    "".
 
 -spec kind(term()) -> string().
 kind(Term) when is_atom(Term) -> "an atom";
@@ -124,16 +165,16 @@ count(Count, Noun) -> [integer_to_list(Count), " ", Noun, ["s" || Count =/= 1]].
 suggestion(#{nearest := Nearest}, Language) -> ["; did you mean ", venn_print:term(Nearest, Language), "?"];
 suggestion(#{}, _) -> "".
 
-%%% Types
+%%% Texts
 
--spec type(atom(), map(), language()) -> binary().
-type(Name, Wording, erlang) -> element(1, map_get(Name, Wording));
-type(Name, Wording, lfe) -> element(2, map_get(Name, Wording)).
+-spec text(atom(), map(), language()) -> binary().
+text(Name, Wording, erlang) -> element(1, map_get(Name, Wording));
+text(Name, Wording, lfe) -> element(2, map_get(Name, Wording)).
 
 -spec fits(binary(), pos_integer()) -> boolean().
 fits(Text, Length) -> byte_size(Text) =< Length orelse string:slice(Text, 0, Length) =:= Text.
 
-%% @doc The text of a type, in no more than a line or two.
+%% The text of a type, in no more than a line or two.
 -spec cut(binary()) -> unicode:chardata().
 cut(Text) ->
     case fits(Text, ?TYPE_LENGTH) of

@@ -14,7 +14,7 @@
 ).
 
 -type env() :: #venn_env{}.
--type use() :: type | query | mistakes | values | format | convert | declarations | env | search | diff.
+-type use() :: type | query | mistakes | values | format | format_error | convert | declarations | env | search | diff.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -32,11 +32,12 @@ check_each([], _) ->
     ok.
 
 -spec allowed(use()) -> [atom()].
-allowed(type) -> [env, module];
-allowed(query) -> [env, module, budget];
+allowed(format_error) -> [language];
+allowed(type) -> [env, module, language];
+allowed(query) -> [env, module, language, budget];
 allowed(format) -> [expand | allowed(type)];
 allowed(mistakes) -> [limit | allowed(query)];
-allowed(values) -> [env, module, budget, limit];
+allowed(values) -> [env, module, language, budget, limit];
 allowed(convert) -> [env, module, lossy, anno, expand];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines];
 allowed(env) -> [include_dirs, defines, predicates, extensions, opaque];
@@ -74,6 +75,8 @@ rule(Name, Count) when Name =:= budget; Name =:= limit ->
     {is_integer(Count) andalso Count >= 0, "a non-negative integer"};
 rule(expand, Levels) ->
     {Levels =:= infinity orelse is_integer(Levels) andalso Levels >= 0, "a non-negative integer or infinity"};
+rule(language, Language) ->
+    {Language =:= erlang orelse Language =:= lfe, "erlang or lfe"};
 rule(lossy, Flag) ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
@@ -154,6 +157,8 @@ query_scope(Env, _, 0) ->
     {Env, [], [], false};
 query_scope(Env, #{module := Module}, 1) when is_atom(Module) ->
     {Env, [Module], [], false};
+query_scope(Env, #{language := Language} = Options, Left) when Language =:= erlang; Language =:= lfe ->
+    query_scope(Env, maps:remove(language, Options), Left - 1);
 query_scope(Env, #{budget := Steps} = Options, Left) when is_integer(Steps), Steps >= 0 ->
     case Options of
         #{} when Left =:= 1 -> {Env, [], [], false};

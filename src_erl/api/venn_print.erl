@@ -159,7 +159,7 @@ is_string(Text) ->
     Rare = length([C || C <- Text, not IsCommon(C)]),
     3 * Rare < length(Text) andalso lists:any(fun(C) -> C >= $\s orelse C =:= $\n end, Text).
 
-%% Between bars, unless LFE reads it as that symbol without them.
+%% Between bars, unless LFE reads it as that symbol without them. There it has no escape for a line feed.
 -spec symbol(string()) -> unicode:chardata().
 symbol(Name) ->
     IsInside = fun(C) -> (C > $\s andalso C =< $~ orelse C > 16#A0) andalso not lists:member(C, "()[]{}\";") end,
@@ -177,5 +177,4 @@ is_whole({Number, Rest}) -> is_number(Number) andalso Rest =:= "".
 
 -spec in_bars(char()) -> unicode:chardata().
 in_bars(C) when C =:= $|; C =:= $\\ -> [$\\, C];
-in_bars(C) when C < $\s; C >= 16#7F, C < 16#A0 -> ["\\x", integer_to_list(C, 16), ";"];
 in_bars(C) -> [C].

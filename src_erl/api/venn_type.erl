@@ -3,6 +3,7 @@
 -module(venn_type).
 
 -export([handle/2, checked_handle/2, spec/2, function/3, of_term/1, combine/3, written/1, notation/1, cached/3]).
+-export([read/3, language/1]).
 
 %% Looking ahead in proportion to the records already seen keeps the rounds few.
 -define(AHEAD_PER_VIEW, 16).
@@ -19,8 +20,27 @@ handle(Handle, _) when is_reference(Handle) ->
 handle(Type, Options) ->
     cached(type, Type, Options, fun() ->
         Written = written(Type),
-        venn_host:call(fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
+        read(Written, fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
     end).
+
+%% @doc Calls a NIF that reads `Written'. An error in that, and not in some file, is told in its language.
+-spec read(term(), fun((venn_nif:scope()) -> term()), map()) -> term().
+read({Notation, _}, Nif, Options) when Notation =:= lfe; Notation =:= lfe_text ->
+    case venn_error:attempt(fun() -> venn_host:call(Nif, Options) end) of
+        {ok, Result} -> Result;
+        {error, #{file := _} = Error} -> venn_error:fail(Error);
+        {error, Error} -> venn_error:fail(venn_message:told_in(lfe, Error))
+    end;
+read(_, Nif, Options) ->
+    venn_host:call(Nif, Options).
+
+%% @doc LFE, if one of the types was written in it.
+-spec language([reference()]) -> venn_print:language().
+language(Handles) ->
+    case lists:any(fun(Handle) -> venn_nif:is_lfe(Handle) =:= true end, Handles) of
+        true -> lfe;
+        false -> erlang
+    end.
 
 -spec checked_handle(term(), map()) -> reference().
 checked_handle(Handle, _) when is_reference(Handle) ->

@@ -24,6 +24,7 @@
     at/3,
     applied/4,
     is_handle/1,
+    is_lfe/1,
     tested/5,
     standard_specifiers/0,
     recall/3,
@@ -36,7 +37,7 @@
     load_module/2,
     convert/4,
     expand/2,
-    format/2,
+    format/3,
     new_atoms/1,
     read_signature/1,
     write_signature/1,
@@ -140,6 +141,9 @@ at(_, _, _) -> erlang:nif_error(not_loaded).
 -spec applied(term(), term(), boolean(), steps()) -> reference() | reply().
 applied(_, _, _, _) -> erlang:nif_error(not_loaded).
 
+-spec is_lfe(term()) -> boolean() | reply().
+is_lfe(_) -> erlang:nif_error(not_loaded).
+
 -spec is_handle(term()) -> true | reply().
 is_handle(_) -> erlang:nif_error(not_loaded).
 
@@ -179,8 +183,8 @@ convert(_, _, _, _) -> erlang:nif_error(not_loaded).
 -spec expand(term(), non_neg_integer() | infinity) -> reference() | reply().
 expand(_, _) -> erlang:nif_error(not_loaded).
 
--spec format(term(), scope()) -> binary() | reply().
-format(_, _) -> erlang:nif_error(not_loaded).
+-spec format(term(), erlang | lfe, scope()) -> binary() | reply().
+format(_, _, _) -> erlang:nif_error(not_loaded).
 
 -spec new_atoms(binary()) -> non_neg_integer() | reply().
 new_atoms(_) -> erlang:nif_error(not_loaded).

@@ -109,5 +109,14 @@ fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     fields.extend(place(error.place(), maker));
     fields.extend(error.file().map(|file| ("file", maker.string(file))));
     fields.extend(error.suggestion().map(|suggestion| ("suggestion", maker.binary(suggestion))));
+    if let Some(in_lfe) = error.in_lfe() {
+        let mut both = |text: fn(&Error) -> String| {
+            let texts = [error, &in_lfe].map(|told| maker.binary(text(told)));
+            maker.tuple(&texts)
+        };
+        let suggestions = both(|told| told.suggestion().unwrap_or_default().into());
+        let wording = [("message", both(Error::to_string)), ("suggestion", suggestions)];
+        fields.push(("wording", maker.record(&wording)?));
+    }
     maker.record(&fields)
 }

@@ -33,6 +33,8 @@ pub struct Handle {
     pub ty: Type,
     /// Made when a term is first checked.
     pub program: OnceCell<Box<Program<ErlNifTerm>>>,
+    /// It was written in LFE, so messages about it are.
+    pub is_lfe: bool,
 }
 
 pub type Source = Vec<Declaration>;
@@ -190,7 +192,12 @@ pub fn hold(env: Env<'_>, held: impl Held) -> Beam<'_> {
 
 #[inline]
 pub fn hold_type(env: Env<'_>, ty: Type) -> Beam<'_> {
-    hold(env, Handle { ty, program: OnceCell::new() })
+    hold_written(env, ty, false)
+}
+
+#[inline]
+pub fn hold_written(env: Env<'_>, ty: Type, is_lfe: bool) -> Beam<'_> {
+    hold(env, Handle { ty, program: OnceCell::new(), is_lfe })
 }
 
 /// The handle of everything, or else of nothing.
@@ -214,7 +221,11 @@ fn trivial_content(is_everything: bool, budget: &Budget) -> Result<NonNull<Conte
     if let Some(content) = NonNull::new(slot.load(Ordering::Acquire)) {
         return Ok(content);
     }
-    let handle = Handle { ty: Type::trivial(is_everything, budget)?, program: OnceCell::new() };
+    let handle = Handle {
+        ty: Type::trivial(is_everything, budget)?,
+        program: OnceCell::new(),
+        is_lfe: false,
+    };
     let content = std::mem::ManuallyDrop::new(Resource::new(handle.into())).0;
     slot.store(content.as_ptr(), Ordering::Release);
     Ok(content)

@@ -131,6 +131,14 @@ struct Details {
     file: Option<Name>,
     suggestion: Option<String>,
     advice: Option<String>,
+    in_lfe: Option<InLfe>,
+}
+
+/// The parts of an error that read otherwise in LFE.
+#[derive(Clone, Debug, PartialEq)]
+struct InLfe {
+    problem: Option<Problem>,
+    suggestion: String,
 }
 
 /// A [`Problem`] with its place, boxed to keep results small.
@@ -141,7 +149,8 @@ impl From<Problem> for Error {
     #[cold]
     fn from(problem: Problem) -> Error {
         let place = Place::default();
-        Error(Box::new(Details { problem, place, file: None, suggestion: None, advice: None }))
+        let (file, suggestion, advice, in_lfe) = (None, None, None, None);
+        Error(Box::new(Details { problem, place, file, suggestion, advice, in_lfe }))
     }
 }
 
@@ -190,6 +199,20 @@ impl Error {
         self
     }
 
+    /// How the suggestion is written in LFE, and the problem if that differs too.
+    pub fn or_in_lfe(mut self, problem: Option<Problem>, suggestion: String) -> Error {
+        self.0.in_lfe = Some(InLfe { problem, suggestion });
+        self
+    }
+
+    /// The error as it is told in LFE, where that differs.
+    pub fn in_lfe(&self) -> Option<Error> {
+        let InLfe { problem, suggestion } = self.0.in_lfe.clone()?;
+        let mut told = self.clone().suggesting(Some(suggestion));
+        told.0.problem = problem.unwrap_or(told.0.problem);
+        Some(told)
+    }
+
     pub fn advising(mut self, advice: Option<String>) -> Error {
         self.0.advice = advice;
         self
@@ -212,10 +235,10 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// The candidate that `name` is most likely a slip for. Each is a spelling and how to show it.
-pub fn nearest<'a>(
+pub fn nearest<'a, Shown: Ord>(
     name: &str,
-    candidates: impl Iterator<Item = (&'a str, String)>,
-) -> Option<String> {
+    candidates: impl Iterator<Item = (&'a str, Shown)>,
+) -> Option<Shown> {
     let tolerance = 1 + name.chars().count() / 3;
     candidates
         .filter(|(spelling, _)| spelling.len().abs_diff(name.len()) <= 2 * tolerance)

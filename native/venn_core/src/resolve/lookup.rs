@@ -5,6 +5,7 @@ use crate::Name;
 use crate::error::{Error, Path, Problem, Result, nearest};
 use crate::syntax::builtin::{self, is_builtin};
 use crate::syntax::{Call, Declaration, Home, Item, Record, TypeDeclaration};
+use crate::term::word::lfe_symbol;
 
 pub enum Target<'a> {
     Builtin,
@@ -32,15 +33,25 @@ pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<
             Ok(Target::Declared(module, declaration, declared))
         }
         _ if is_builtin => Ok(Target::Builtin),
-        _ => Err(undefined(Problem::UndefinedType(path()), module)
-            .suggesting(nearest_type(scope, module, call))),
+        _ => {
+            let error = undefined(Problem::UndefinedType(path()), module);
+            Err(match nearest_type(scope, module, call) {
+                Some([erlang, lfe]) => error.suggesting(Some(erlang)).or_in_lfe(None, lfe),
+                None => error,
+            })
+        }
     }
 }
 
-fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<String> {
+/// In Erlang and in LFE.
+fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 2]> {
     let shown = |module: Option<&Name>, name: &str, arity: usize| {
         let prefix = module.map_or(String::new(), |module| format!("{module}:"));
-        if arity == 0 { format!("{prefix}{name}()") } else { format!("{prefix}{name}/{arity}") }
+        let name = prefix + name;
+        let erlang = if arity == 0 { format!("{name}()") } else { format!("{name}/{arity}") };
+        let lfe = format!("({}{})", lfe_symbol(&name), " _".repeat(arity));
+        // Of names that are as near, one with the call's arity sorts first.
+        (arity != call.arguments.len(), [erlang, lfe])
     };
     let types = |module, prefix| {
         Module::keys(module).filter_map(move |key| match key {
@@ -49,15 +60,16 @@ fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<String> {
         })
     };
     if let Home::Remote(prefix) = &call.home {
-        return nearest(&call.name, types(module, Some(prefix)));
+        return nearest(&call.name, types(module, Some(prefix))).map(|(_, shown)| shown);
     } else if matches!(call.name.to_lowercase().as_str(), "union" | "or") {
-        return Some("UNION".into());
+        return Some(["UNION"; 2].map(String::from));
     }
     let builtins = builtin::ALL.iter().map(|(name, arity)| (*name, shown(None, name, *arity)));
     let elsewhere =
         || scope.env.modules.iter().flat_map(|(name, module)| types(module, Some(name)));
-    let exactly = |(name, _): &(&str, String)| *name == call.name;
+    let exactly = |(name, _): &(&str, _)| *name == call.name;
     nearest(&call.name, types(module, None).chain(builtins).chain(elsewhere().filter(exactly)))
+        .map(|(_, shown)| shown)
 }
 
 /// What `#prefix:name{}` means where it stands in `here`. Another module's record must be native.

@@ -37,6 +37,7 @@ use crate::syntax::{
     TypeDeclaration, each,
 };
 use crate::term::Kind;
+use crate::term::word::lfe_symbol;
 
 /// A declaration that leads to itself this many times, each with new arguments, never stops.
 const MAX_SELF_INSTANCES: usize = 128;
@@ -453,8 +454,8 @@ fn variable(name: &Name, frame: &Frame) -> Result<Ref> {
             let is_type =
                 |name: &str| is_builtin(name, 0) || frame.module.has(&Key::Type(name.into(), 0));
             let suggestion = match is_lisp {
-                true if is_type(name) => format!("({name}) or '{name}"),
-                true => format!("'{name}"),
+                true if is_type(name) => format!("({0}) or '{0}", lfe_symbol(name)),
+                true => format!("'{}", lfe_symbol(name)),
                 false if is_type(&name.to_lowercase()) => format!("{}()", name.to_lowercase()),
                 false => format!("'{name}' or _"),
             };

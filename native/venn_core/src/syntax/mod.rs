@@ -20,7 +20,7 @@ pub use declaration::{
 pub use spelling::Spelling;
 
 use crate::budget::deeper;
-use crate::error::{Error, Parcel, Place, Result};
+use crate::error::{Error, Parcel, Place, Problem, Result};
 use crate::limits::Meter;
 use crate::term::Value;
 use crate::{Int, Name};
@@ -157,7 +157,9 @@ impl Ty {
             return Ty::Range(Box::new([low, high]));
         }
         let error = Error::syntax(format!("the range {low}..{high} is reversed"));
-        Ty::Invalid(error.suggesting(Some(format!("{high}..{low}"))).at(place))
+        let in_lfe = Problem::Syntax(format!("(range {low} {high}) is reversed"));
+        let error = error.suggesting(Some(format!("{high}..{low}"))).at(place);
+        Ty::Invalid(error.or_in_lfe(Some(in_lfe), format!("(range {high} {low})")))
     }
 
     /// The integers between two bounds, either of which may be missing.

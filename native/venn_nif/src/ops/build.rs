@@ -17,15 +17,17 @@ use crate::beam::Beam;
 use crate::callback::Callback;
 use crate::code_path::{in_scope, specifier};
 use crate::encode::Maker;
-use crate::resources::{Handle, find, held, hold_type};
+use crate::resources::{Handle, find, held, hold_type, hold_written};
 use crate::schedule::{Call, require_dirty};
 
 pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, scope] = call.arguments();
     let written = read_type(input, scope, &Meter::new(call.budget).taking_handles(), call)?;
-    let is_lisp = !input.fields::<2>()?[0].is("abstract");
+    let [notation, _] = input.fields()?;
+    let (is_lisp, is_lfe) =
+        (!notation.is("abstract"), notation.is("lfe") || notation.is("lfe_text"));
     in_scope(call, scope, |scope, local| build_type(&written, is_lisp, scope, local, call.budget))
-        .map(|ty| hold_type(call.env, ty))
+        .map(|ty| hold_written(call.env, ty, is_lfe))
 }
 
 pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
@@ -69,6 +71,11 @@ pub fn shared(term: Beam) -> Option<Parcel> {
 pub fn is_handle<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle] = call.arguments();
     held::<Handle>(handle).map(|_| true.encode(call.env).into())
+}
+
+pub fn is_lfe<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle] = call.arguments();
+    Ok(held::<Handle>(handle)?.is_lfe.encode(call.env).into())
 }
 
 /// The set of a predicate or an extension.

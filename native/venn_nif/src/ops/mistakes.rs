@@ -11,11 +11,13 @@ use venn_core::outline::{Naming, Ref};
 use venn_core::set::Literal;
 use venn_core::simplify::transcribed;
 use venn_core::syntax::each;
-use venn_core::term::Build;
+use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
 use crate::call::Call;
 use crate::encode::Maker;
+
+const LONGEST_STRING: usize = 120;
 
 type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
 
@@ -42,6 +44,14 @@ pub fn reply<'a>(
     let errors = each(found, |mistake| writer.error(mistake))?;
     let errors = writer.maker.list(&errors);
     writer.maker.reply("mistakes", errors)
+}
+
+/// Only a short list is kept, as each error that is sent to another process has its own copy.
+fn may_be_string(list: Beam) -> bool {
+    let rests = std::iter::successors(Some(list), |rest| {
+        rest.cell().filter(|(head, _)| head.small().is_some()).map(|(_, tail)| tail)
+    });
+    rests.take(LONGEST_STRING).any(Term::is_nil)
 }
 
 impl<'a> Writer<'a, '_> {
@@ -105,21 +115,21 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// The wording gains `{N, Key}` for each Nth step that leads to a pair with a key, and the
-    /// position of each field in its tuple.
+    /// The wording gains `{N, Key}` for each Nth step that leads to a pair with a key, the
+    /// position of each field in its tuple, and the last list if that may be a string.
     fn path(&mut self, path: &[Step<Beam<'a>>], wording: &mut Fields<'a>) -> Result<Beam<'a>> {
         let maker = &mut self.maker;
         let mut steps = Vec::from_iter(self.is_result.then(|| maker.atom("result")));
         let (mut keys, mut positions) = (Vec::new(), Vec::new());
         for step in path {
             self.call.budget.spend(1)?;
-            if let Step::Nth(_, Some(key)) = step {
+            if let Step::Nth(.., Some(key)) = step {
                 keys.push(maker.tuple(&[maker.encode(steps.len() + 1), *key]));
             }
             steps.push(match step {
                 Step::Element(position) => maker.tagged("element", &[maker.encode(position)]),
                 Step::Argument(position) => maker.tagged("argument", &[maker.encode(position)]),
-                Step::Nth(position, _) => maker.tagged("nth", &[maker.encode(position)]),
+                Step::Nth(position, ..) => maker.tagged("nth", &[maker.encode(position)]),
                 Step::Field(record, field, position) => {
                     positions.extend(position.map(|position| maker.encode(position)));
                     let names = [maker.atom(record), maker.atom(field)];
@@ -128,6 +138,11 @@ impl<'a> Writer<'a, '_> {
                 Step::Tail => maker.atom("tail"),
                 Step::Value(key) => maker.tagged("value", &[*key]),
             });
+        }
+        if let Some(Step::Nth(_, list, _)) = path.last()
+            && may_be_string(*list)
+        {
+            wording.push(("list", *list));
         }
         if !keys.is_empty() {
             wording.push(("keys", maker.list(&keys)));

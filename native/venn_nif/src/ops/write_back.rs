@@ -5,6 +5,7 @@ use venn_core::error::{Error, Problem, Result};
 use venn_core::handle::Type;
 use venn_core::limits::{Limit, Meter};
 use venn_core::notation::describe::describe;
+use venn_core::notation::lfe;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::outline::Naming;
 use venn_core::resolve::Key;
@@ -48,11 +49,12 @@ fn two_meanings(test: &Specifier, target: &str, call: &Call) -> Result<Error> {
 }
 
 pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [handle, scope] = call.arguments();
+    let [handle, language, scope] = call.arguments();
     let module = scope.fields::<4>()?[1].iter().next().and_then(Term::name);
     let naming = Naming { module, is_for_people: true };
     let written = simplified(&held::<Handle>(handle)?.ty, &naming, call.budget)?;
     let written = for_its_reader(&written, scope, call)?;
+    let describe = if language.is("lfe") { lfe::describe } else { describe };
     Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
 }
 

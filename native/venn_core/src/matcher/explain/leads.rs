@@ -36,7 +36,9 @@ impl<T: Term> Lead<T> {
     /// The step to the `head` of its list.
     pub fn item(&self, head: T) -> Step<T> {
         let key = tuple_of(head).map(|[key, _]| key).filter(|key| key.is_atom() || key.is_binary());
-        Step::Nth(self.list.as_ref().map_or(1, |(_, _, cells)| cells + 1), key)
+        let (list, passed) =
+            self.list.as_ref().map_or((self.term, 0), |(list, _, cells)| (*list, *cells));
+        Step::Nth(passed + 1, list, key)
     }
 
     /// On to the `rest` of its list.

@@ -38,8 +38,8 @@ pub enum Step<T> {
     /// Counted from 1, as are the next two.
     Element(usize),
     Argument(usize),
-    /// With the item's key, if it is a pair as in a list of options.
-    Nth(usize, Option<T>),
+    /// With the list, and the item's key if it is a pair as in a list of options.
+    Nth(usize, T, Option<T>),
     /// With its position, unless the record is native.
     Field(Name, Name, Option<usize>),
     Tail,
