@@ -193,6 +193,33 @@ a_near_miss_is_named_and_a_far_one_is_not(_) ->
     ?assertEqual(priority, nearest(venn:check_call({erlang, process_flag, [priorty, high]}))),
     ?assertEqual(true, nearest(venn:check_return({erlang, is_atom, [a]}, ture))).
 
+%% A decoder gives slices of its input.
+a_binary_is_a_near_miss_however_it_is_stored(_) ->
+    Type = "#{<<\"state\">> := <<\"open\">> | <<\"shut\">>}",
+    Slice = fun(Skip) ->
+        fun(Text) ->
+            <<_:Skip, Part:(byte_size(Text))/binary, _/bits>> = <<0:Skip, Text/binary, 0:8000>>,
+            Part
+        end
+    end,
+    [
+        ?assertEqual(
+            [
+                <<"at key <<\"state\">>: expected <<\"open\">> | <<\"shut\">>, got <<\"opne\">>; did you mean <<\"open\">>?">>,
+                <<"the key <<\"state\">> is missing; did you mean it for <<\"stat\">>?">>,
+                <<"the key <<\"state\">> is missing; did you mean it for state?">>
+            ],
+            [message(Map, Type, #{}) || Map <- [#{Store(<<"state">>) => Store(<<"opne">>)}, #{Store(<<"stat">>) => 1}, #{state => 1}]]
+        )
+     || Store <- [fun binary:copy/1, Slice(8), Slice(3)]
+    ].
+
+a_binary_key_is_told_from_the_text_of_a_type(_) ->
+    [Literal, General] = venn:mistakes(#{}, "#{<<\"atom()\">> := 1, atom() := 1}"),
+    ?assertEqual(#{key => <<"atom()">>}, maps:with([key, key_is_type], Literal)),
+    ?assertEqual(#{key => <<"atom()">>, key_is_type => true}, maps:with([key, key_is_type], General)),
+    venn_test:says(venn:format_error(Literal, #{language => lfe}), "the key #\"atom()\" is missing").
+
 the_clause_that_most_arguments_fit_is_blamed(_) ->
     Options = env(
         "-module(m). -spec info(a) -> 1; (b) -> 2; ({c, atom()}) -> 3. "
