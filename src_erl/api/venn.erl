@@ -41,6 +41,8 @@
     anno => erl_anno:anno() | erl_anno:location(),
     include_dirs => [file:name_all()],
     defines => [atom() | {atom(), term()}] | #{atom() => term()},
+    macros => skip | expand,
+    on_warning => fun((error()) -> term()),
     predicates => #{atom() => fun((term()) -> boolean())},
     extensions => #{atom() => fun(([term()]) -> type()) | module()},
     opaque => transparent | sealed,

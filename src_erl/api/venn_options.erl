@@ -39,8 +39,8 @@ allowed(format) -> [expand | allowed(type)];
 allowed(mistakes) -> [limit | allowed(query)];
 allowed(values) -> [env, module, language, budget, limit];
 allowed(convert) -> [env, module, lossy, anno, expand];
-allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines];
-allowed(env) -> [include_dirs, defines, predicates, extensions, opaque];
+allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
+allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget].
 
@@ -91,6 +91,10 @@ rule(defines, Defines) ->
         (Name) -> is_atom(Name)
     end,
     {is_list_of(IsDefine, Defines), "a list of Name or {Name, Value}"};
+rule(macros, Mode) ->
+    {Mode =:= expand orelse Mode =:= skip, "expand or skip"};
+rule(on_warning, Fun) ->
+    {is_function(Fun, 1), "a fun of one argument"};
 rule(predicates, Predicates) ->
     {is_map_of(fun(_, Fun) -> is_function(Fun, 1) end, Predicates), "a map of names to funs of one argument"};
 rule(extensions, Extensions) ->

@@ -147,7 +147,9 @@ version(Path, Flags) ->
     end.
 
 -spec source_options(map()) -> venn:options().
-source_options(Flags) -> maps:with([include_dirs, defines], Flags).
+source_options(Flags) ->
+    Warn = fun(Warning) -> venn_terminal:warn(venn:format_error(Warning)) end,
+    (maps:with([include_dirs, defines, macros], Flags))#{on_warning => Warn}.
 
 -spec value({ok, Value} | {error, venn:error()}) -> Value.
 value({ok, Value}) -> Value;

@@ -9,9 +9,9 @@
     "subtype" => {["A", "B"], [from, module, budget]},
     "check" => {["TYPE", "FILE"], [from, module]},
     "show" => {["TYPE"], [from, module, depth]},
-    "convert" => {["TYPE|FILE"], [from, to, module, lossy]},
+    "convert" => {["TYPE|FILE"], [from, to, module, lossy, macros]},
     "search" => {["SIGNATURE"], [from, module, limit, app]},
-    "diff" => {["OLD", "NEW"], [budget]},
+    "diff" => {["OLD", "NEW"], [budget, macros]},
     "port" => {[], []}
 }).
 -define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
@@ -47,6 +47,7 @@ help() ->
     "  --from NOTATION   how types are written (default: erlang; for search, signature)\n"
     "  --to NOTATION     erlang, lfe, abstract, cl or signature\n"
     "  --lossy           convert with standard spellings only, widening as needed\n"
+    "  --expand-macros   for convert and diff: expand LFE's macros, which runs the sources' code\n"
     "  --module NAME     have this module's own types and records in scope\n"
     "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
@@ -101,6 +102,7 @@ check(Command, Operands, Flags) ->
                 usage("only one operand can be standard input"),
             case maps:keys(Flags) -- (Own ++ ?COMMON_FLAGS) of
                 [] -> ok;
+                [macros | _] -> usage([Command, " does not take --expand-macros"]);
                 [Flag | _] -> usage([Command, " does not take --", atom_to_list(Flag)])
             end;
         #{} ->
@@ -116,6 +118,8 @@ words([Flag | Rest], Words, Flags) when Flag =:= "--help"; Flag =:= "-h" ->
     words(Rest, Words, Flags#{help => true});
 words(["--version" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{version => true});
+words(["--expand-macros" | Rest], Words, Flags) ->
+    words(Rest, Words, Flags#{macros => expand});
 words(["--lossy" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{lossy => true});
 words([Flag, Value | Rest], Words, Flags) when is_map_key(Flag, ?FLAGS) ->

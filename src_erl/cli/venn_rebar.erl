@@ -16,6 +16,7 @@ init(State) ->
         {include, $I, undefined, string, ""},
         {define, $D, undefined, string, ""}
     ],
+    Expand = {expand_macros, undefined, "expand-macros", undefined, ""},
     Provider = rebar(providers, create, [
         [
             {name, venn},
@@ -26,7 +27,7 @@ init(State) ->
             {short_desc, "Ask exact questions about types."},
             {desc, venn_cli_arguments:help()},
             {opts,
-                Valued ++ Short ++
+                [Expand | Valued] ++ Short ++
                     [{output, $o, "output", string, ""}, {lossy, undefined, "lossy", undefined, ""}]}
         ]
     ]),

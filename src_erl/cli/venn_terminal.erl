@@ -2,7 +2,7 @@
 %% @doc The command line's input and output. Colour and progress appear only on a terminal.
 -module(venn_terminal).
 
--export([use_unicode/0, print/1, complain/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
+-export([use_unicode/0, print/1, complain/1, warn/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
 -export_type([output/0]).
 
 -type style() :: red | green | yellow | bold.
@@ -19,6 +19,12 @@ print(Output) -> put_chars(standard_io, render(Output, has_colour(1))).
 
 -spec complain(unicode:chardata()) -> ok.
 complain(Message) -> put_chars(standard_error, render([{red, "venn: "}, Message, "\n"], has_colour(2))).
+
+%% @doc On a terminal it takes the place of any line of progress.
+-spec warn(unicode:chardata()) -> ok.
+warn(Message) ->
+    Clear = ["\r\e[K" || is_terminal(2)],
+    put_chars(standard_error, [Clear, render([{yellow, "venn: warning: "}, Message, "\n"], has_colour(2))]).
 
 %% The reader of a pipe may have left, as `head' does.
 -spec put_chars(standard_io | standard_error, unicode:chardata()) -> ok.

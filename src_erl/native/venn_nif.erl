@@ -43,6 +43,7 @@
     write_signature/1,
     read/3,
     splice/2,
+    macro_calls/1,
     write/4,
     env/2,
     index/3,
@@ -198,8 +199,11 @@ write_signature(_) -> erlang:nif_error(not_loaded).
 -spec read({atom(), term()}, string(), scope()) -> reply().
 read(_, _, _) -> erlang:nif_error(not_loaded).
 
--spec splice(reference(), [reference()]) -> reference() | reply().
+-spec splice(reference(), [[reference()]]) -> reference() | reply().
 splice(_, _) -> erlang:nif_error(not_loaded).
+
+-spec macro_calls([reference()]) -> reply().
+macro_calls(_) -> erlang:nif_error(not_loaded).
 
 -spec write([reference()], atom(), settings(), scope()) -> reply().
 write(_, _, _, _) -> erlang:nif_error(not_loaded).

@@ -5,21 +5,23 @@
 
 -export([env/2, sources/2]).
 
-%% How deeply LFE files may include each other. It is epp's limit too.
--define(MAX_INCLUDE_DEPTH, 8).
-
 -spec env(term(), map()) -> venn_options:env().
 env(Inputs, Options) when length(Inputs) >= 0 ->
-    Sources = lists:flatmap(fun(Input) -> sources(Input, Options) end, Inputs),
+    Sources = read_all(Inputs, Options),
     IsSealed = maps:get(opaque, Options, transparent) =:= sealed,
     venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, IsSealed) end), Options);
 env(Other, _) ->
     venn_error:bad_argument("a list of inputs", Other).
 
 -spec sources(term(), map()) -> [reference()].
-sources(Input, Options) ->
+sources(Input, Options) -> read_all([Input], Options).
+
+-spec read_all(list(), map()) -> [reference()].
+read_all(Inputs, Options) ->
     Dirs = [venn_text:path(Dir) || Dir <- maps:get(include_dirs, Options, [])],
-    read(Input, Options#{include_dirs => Dirs}).
+    Sources = lists:flatmap(fun(Input) -> read(Input, Options#{include_dirs => Dirs}) end, Inputs),
+    warn(Sources, Options),
+    Sources.
 
 -spec read(term(), map()) -> [reference()].
 read({file, Path}, Options) ->
@@ -41,9 +43,11 @@ read({erlang, Text}, Options) ->
 read({abstract, Forms}, _) ->
     [abstract(Forms)];
 read({lfe, _} = Forms, Options) ->
-    [native(Forms, "", [], Options)];
-read({Notation, Text}, Options) when Notation =:= lfe_text; Notation =:= signature ->
-    [native({Notation, venn_text:normalised(venn_text:binary(Text))}, "", [], Options)];
+    [lfe(Forms, "", [], Options)];
+read({lfe_text, Text}, Options) ->
+    [lfe({lfe_text, venn_text:normalised(venn_text:binary(Text))}, "", [], Options)];
+read({signature, Text}, Options) ->
+    [native({signature, venn_text:normalised(venn_text:binary(Text))}, "", [], Options)];
 read(Other, _) ->
     venn_error:bad_argument(
         "{file | dir, Path}, {app | module, Name} or {erlang | abstract | lfe | lfe_text | signature, Declarations}",
@@ -93,8 +97,8 @@ files_below(Dir) ->
 file(File, Options) -> file(File, [], Options).
 
 -spec file(string(), [string()], map()) -> reference().
-file(File, Including, #{include_dirs := Dirs} = Given) ->
-    Options = Given#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]},
+file(File, Including, Given) ->
+    Options = beside(File, Given),
     venn_error:in_file(File, fun() ->
         case venn_text:extension(File) of
             ".beam" ->
@@ -102,11 +106,15 @@ file(File, Including, #{include_dirs := Dirs} = Given) ->
             Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" ->
                 abstract(venn_epp:forms(venn_text:read_file(File), File, Options));
             Other when Other =:= ".lfe"; Including =/= [] ->
-                native({lfe_text, venn_text:read_file(File)}, File, Including, Options);
+                lfe({lfe_text, venn_text:read_file(File)}, File, Including, Options);
             _ ->
                 venn_error:fail(file, "venn reads .beam, .erl, .hrl and .lfe files", #{})
         end
     end).
+
+-spec beside(string(), map()) -> map().
+beside(File, #{include_dirs := Dirs} = Options) ->
+    Options#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]}.
 
 %% Where there are functions, only exported ones are public. Without any, every spec is.
 -spec abstract(term()) -> reference().
@@ -132,6 +140,15 @@ report_error({error, Info}, File) -> venn_error:fail(venn_error:at_file(File, ve
 report_error({attribute, _, file, {Path, _}}, File) -> venn_text:path_or(Path, File);
 report_error(_, File) -> File.
 
+-spec lfe({lfe | lfe_text, term()}, string(), [string()], map()) -> reference().
+lfe(Input, File, [], #{macros := expand} = Options) ->
+    venn_lfe_expander:check_available(),
+    venn_confined:run(fun() ->
+        native({expanded, venn_lfe_expander:forms(Input, File, Options)}, File, [], Options)
+    end);
+lfe(Input, File, Including, Options) ->
+    native(Input, File, Including, Options).
+
 %% What the NIF reads itself. It says which files an LFE source includes.
 -spec native({atom(), term()}, string(), [string()], map()) -> reference().
 native(Input, File, Including, Options) ->
@@ -144,16 +161,38 @@ native(Input, File, Including, Options) ->
     end.
 
 -spec include({string(), boolean(), non_neg_integer(), non_neg_integer()}, [string(), ...], map()) ->
-    reference().
-include({Name, IsLibrary, Line, Column}, [From | _] = Including, #{include_dirs := Dirs} = Options) ->
-    Place = maps:from_list([{Key, Number} || {Key, Number} <- [{line, Line}, {column, Column}], Number > 0]),
-    case venn_text:is_path(Name) andalso venn_epp:find_include(Name, IsLibrary, From, Dirs ++ ["."]) of
-        {ok, File} when length(Including) =< ?MAX_INCLUDE_DEPTH ->
-            file(File, Including, Options);
-        {ok, _} ->
-            venn_error:fail(file, ["\"", Name, "\" includes itself, or is more than 8 includes deep"], Place);
+    [reference()].
+include({Name, IsLibrary, Line, Column}, Including, Given) ->
+    File = venn_lfe_include:find(Name, IsLibrary, place("", Line, Column), Including, Given),
+    case venn_text:extension(File) of
+        ".hrl" ->
+            venn_error:in_file(File, fun() ->
+                Forms = venn_epp:forms(venn_text:read_file(File), File, beside(File, Given)),
+                [abstract(Forms), native({lfe, venn_lfe_include:header_code(Forms)}, File, [], #{})]
+            end);
         _ ->
-            venn_error:fail(
-                file, ["can't find the include \"", Name, "\"; add its folder to include_dirs"], Place
-            )
+            [file(File, Including, Given)]
     end.
+
+-spec place(string(), non_neg_integer(), non_neg_integer()) -> map().
+place(File, Line, Column) ->
+    maps:filter(fun(_, Part) -> Part =/= "" andalso Part =/= 0 end, #{file => File, line => Line, column => Column}).
+
+%% A file that several others include is warned of once.
+-spec warn([reference()], map()) -> ok.
+warn(Sources, #{on_warning := Warn} = Options) ->
+    {ok, Calls} = venn_host:call(fun() -> venn_nif:macro_calls(Sources) end),
+    Cause =
+        case Options of
+            #{macros := expand} -> " is no macro that LFE finds, so what it may declare is missing";
+            #{} -> " is not expanded, so what it may declare is missing; expand macros, or read the beam"
+        end,
+    lists:foreach(
+        fun({Name, File, Line, Column}) ->
+            Details = (place(File, Line, Column))#{name => Name},
+            Warn(venn_error:new(unexpanded_macro, ["(", atom_to_binary(Name), " ...)", Cause], Details))
+        end,
+        lists:uniq(Calls)
+    );
+warn(_, #{}) ->
+    ok.

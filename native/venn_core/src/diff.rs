@@ -132,6 +132,7 @@ impl Version {
 
 /// Sorted by module and item. A comparison that takes more than `steps` is unknown.
 pub fn diff(old: &Scope, new: &Scope, steps: u64, budget: &Budget) -> Result<Vec<Change>> {
+    let scopes = [old, new];
     let (old, new) = (Version::new(old, budget)?, Version::new(new, budget)?);
     let space = Space::new(&old.graph, &new.graph);
     let mut solver = Solver::new(&space, Reading::default(), budget);
@@ -142,6 +143,11 @@ pub fn diff(old: &Scope, new: &Scope, steps: u64, budget: &Budget) -> Result<Vec
             .iter()
             .all(|version| version.items.contains_key(&(module.clone(), Item::Module)));
         let (before, after) = (old.items.get(place).copied(), new.items.get(place).copied());
+        if is_in_both && is_up_to_macros(place, scopes, [before.is_some(), after.is_some()]) {
+            let (module, item, sort) = (module.clone(), item.clone(), Sort::Unknown);
+            changes.push(Change { module, item, sort, is_breaking: false, evidence: None });
+            continue;
+        }
         let is_now_required = matches!(item, Item::Callback(..))
             && after.is_some_and(|(_, is_optional)| !is_optional)
             && before.is_none_or(|(_, was_optional)| was_optional);
@@ -177,6 +183,19 @@ pub fn diff(old: &Scope, new: &Scope, steps: u64, budget: &Budget) -> Result<Vec
         }));
     }
     Ok(changes)
+}
+
+/// Whether a macro that was not expanded may declare the item in a version that seems to lack it,
+/// or, for a module, may declare other things than before.
+fn is_up_to_macros((module, item): &Place, scopes: [&Scope; 2], is_seen: [bool; 2]) -> bool {
+    let [old, new] = scopes.map(|scope| {
+        let module = scope.env.modules.get(module.as_ref()?)?;
+        module.unexpanded_macro.as_ref().map(|_| &module.macro_texts)
+    });
+    match item {
+        Item::Module => old != new,
+        _ => old.is_some() && !is_seen[0] || new.is_some() && !is_seen[1],
+    }
 }
 
 /// A version, and an item's node and set in it.

@@ -64,6 +64,7 @@ schedule::nifs! {
     write_signature/1 => convert::write_signature,
     read/3 => declarations::read,
     splice/2 => declarations::splice,
+    macro_calls/1 => declarations::macro_calls,
     write/4 => declarations::write,
     env/2 => declarations::env,
     index/3 => tools::index,

@@ -117,7 +117,7 @@ pub(super) fn no_module(problem: Problem, name: Option<&Name>) -> Error {
 pub(super) fn undefined(problem: Problem, module: &Module) -> Error {
     let advice = |name| {
         format!(
-            "venn does not expand macros such as {name}, so if one declares it, read the compiled beam instead"
+            "macros such as {name} were not expanded, so if one declares it, expand them or read the compiled beam"
         )
     };
     Error::from(problem).advising(module.unexpanded_macro.as_ref().map(advice))

@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use crate::Name;
 use crate::error::{Error, Need, Parcel, Problem, Result};
 use crate::handle::Type;
-use crate::syntax::{Declaration, Item, NameArity, Specifier};
+use crate::syntax::{Code, Declaration, Item, NameArity, Specifier};
 
 /// A number that no other module or env has.
 fn serial() -> u64 {
@@ -46,6 +46,8 @@ pub struct Module {
     deprecated: Vec<(Option<Name>, Option<usize>)>,
     /// A macro that is called at the top level, and so may declare more.
     pub unexpanded_macro: Option<Name>,
+    /// Hashes of its macros and of their top-level calls.
+    pub macro_texts: Vec<u64>,
 }
 
 impl Module {
@@ -90,6 +92,7 @@ impl Module {
             Item::Behaviours(names) => self.behaviours.extend(names),
             Item::Deprecated(entries) => self.deprecated.extend(entries),
             Item::MacroCall(name) => _ = self.unexpanded_macro.get_or_insert(name),
+            Item::Code(Code::MacroText(hash)) => self.macro_texts.push(hash),
             _ => {}
         }
     }

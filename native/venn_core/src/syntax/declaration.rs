@@ -1,5 +1,9 @@
 //! What a module declares.
 
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use super::{Ty, each};
 use crate::Name;
 use crate::error::{Error, Place, Result};
@@ -39,6 +43,35 @@ pub enum Item {
     },
     /// A top-level call of a macro, which may declare anything.
     MacroCall(Name),
+    Code(Code),
+}
+
+/// What an LFE file says of its code. It bears on the whole module, includes and all.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Code {
+    Function(NameArity),
+    Macro(Name),
+    /// A hash of a macro's definition, or of a top-level call of one.
+    MacroText(u64),
+    ExportAll,
+    /// EUnit's header exports the tests, and adds `test/0`.
+    ExportTests,
+}
+
+/// What the head of a form means in an LFE module.
+#[derive(Debug, Default, PartialEq)]
+pub struct Heads {
+    pub module: Option<Name>,
+    pub functions: FxHashSet<NameArity>,
+    /// Each with the index of the declaration that defines it.
+    pub macros: FxHashMap<Name, usize>,
+}
+
+/// Where an LFE expression stands: in which module, and in which of its declarations.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Site {
+    pub heads: Arc<Heads>,
+    pub index: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +109,7 @@ pub struct Field {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Default {
     Erlang(Value),
-    Lfe(Value),
+    Lfe(Value, Site),
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -15,7 +15,8 @@ use std::sync::Arc;
 use num_traits::Signed;
 
 pub use declaration::{
-    Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, TypeDeclaration,
+    Clause, Code, Declaration, Default, Field, Heads, Item, NameArity, Record, Site, Sort, Spec,
+    TypeDeclaration,
 };
 pub use spelling::Spelling;
 

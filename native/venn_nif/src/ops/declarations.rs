@@ -55,15 +55,24 @@ fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Res
         "lfe" => items(data, "a list of LFE forms", meter)?
             .into_iter()
             .try_for_each(|form| lfe.form(form))?,
+        "expanded" => {
+            for entry in items(data, "a list of expanded forms", meter)? {
+                let [file, line, form] = entry.fields()?;
+                let file = Some(file.text(budget)?).filter(|file| !file.is_empty());
+                let line = line.small().and_then(|line| line.try_into().ok());
+                lfe.expanded_form(form, file.map(Name::from), line.unwrap_or(0))?;
+            }
+        }
         _ => {
             let text = clean_text(data.text(budget)?, budget)?;
             let mut reader = Reader::new(&text, Dialect::Lfe, budget);
+            reader.skip_interpreter_line();
             while let Some(form) = reader.next_form()? {
                 lfe.form(form.view())?;
             }
         }
     }
-    Ok(lfe.finish())
+    lfe::link(lfe.finish(), budget)
 }
 
 /// Copying declarations is not counted in steps, so it is done on a dirty scheduler.
@@ -72,19 +81,39 @@ fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
     each(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
 }
 
-/// Puts each of the sources in the place of an include.
+/// Puts each of the lists of sources in the place of an include.
 pub fn splice<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [source, included] = call.arguments();
-    let mut included = sources(included)?.into_iter();
+    require_dirty()?;
+    let mut included = each(included.iter(), sources)?.into_iter();
     let mut spliced = Source::new();
     for declaration in held::<Source>(source)? {
         match declaration.item {
-            Item::Include { .. } => spliced.extend_from_slice(included.next().unwrap_or_default()),
+            Item::Include { .. } => {
+                spliced.extend(included.next().into_iter().flatten().flatten().cloned())
+            }
             _ => spliced.push(declaration.clone()),
         }
         Limit::Nodes.check(spliced.len())?;
     }
-    Ok(hold(call.env, spliced))
+    Ok(hold(call.env, lfe::link(spliced, call.budget)?))
+}
+
+/// Gives `{ok, Calls}`: the top-level calls of macros, each as `{Name, File, Line, Column}`.
+pub fn macro_calls<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [inputs] = call.arguments();
+    let (mut maker, mut calls) = (Maker::new(call), Vec::new());
+    for Declaration { item, file, place } in sources(inputs)?.into_iter().flatten() {
+        if let Item::MacroCall(name) = item {
+            let file = file.as_deref().unwrap_or_default();
+            call.budget.spend(1 + file.len())?;
+            let (line, column) = (maker.encode(place.line), maker.encode(place.column));
+            let parts = [maker.atom(name), maker.string(file), line, column];
+            calls.push(maker.tuple(&parts));
+        }
+    }
+    let content = maker.list(&calls);
+    maker.reply("ok", content)
 }
 
 pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {

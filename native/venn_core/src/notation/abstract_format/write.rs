@@ -252,7 +252,8 @@ impl<'a, B: Build> Writer<'a, B> {
             | Item::Behaviours(_)
             | Item::Deprecated(_)
             | Item::Include { .. }
-            | Item::MacroCall(_) => {
+            | Item::MacroCall(_)
+            | Item::Code(_) => {
                 return Ok(None);
             }
         }))
@@ -275,8 +276,8 @@ impl<'a, B: Build> Writer<'a, B> {
         let mut parts = vec![self.named("atom", &field.name)];
         match &field.default {
             Some(Default::Erlang(form)) => parts.push(self.build.value(form)?),
-            Some(Default::Lfe(form)) => {
-                let translated = lfe::expression::to_erlang(form, self.meter.budget);
+            Some(Default::Lfe(form, site)) => {
+                let translated = lfe::expression::to_erlang(form, site, self.meter.budget);
                 parts.push(self.build.value(
                     &translated.map_err(|error| lfe::expression::in_field(error, record, field))?,
                 )?);

@@ -1,11 +1,13 @@
 //! LFE forms: types, declarations, and the expressions that are record defaults.
 
 pub mod expression;
+mod link;
 mod read;
 mod read_declarations;
 mod write;
 mod write_declarations;
 
+pub use link::link;
 pub use read::read_type;
 pub use read_declarations::DeclarationReader;
 pub use write::{describe, write_type};

@@ -1,16 +1,25 @@
 //! The top-level forms of LFE to declarations. No macro is expanded.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use super::{ESCAPE, read_type, split_remote};
 use crate::Name;
 use crate::budget::{Budget, deeper};
 use crate::error::{Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::abstract_format::read_attribute;
+use crate::notation::sexpr::{self, Dialect};
 use crate::syntax::{
-    Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, Ty, TypeDeclaration,
+    Clause, Code, Declaration, Default, Field, Item, Record, Site, Sort, Spec, Ty, TypeDeclaration,
     each, spelling,
 };
-use crate::term::{Items, Term, Value, arity_of, items, list_of, name_of, text_of, unexpected};
+use crate::term::{
+    Items, Term, Value, arity_of, items, list_of, name_of, text_of, tuple_of, unexpected,
+};
+
+/// The macros of LFE that are read here as what they declare. A file may redefine them.
+const DEFINERS: [&str; 7] =
+    ["defmodule", "deftype", "defopaque", "defrecord", "defstruct", "defspec", "defun"];
 
 /// Takes forms one at a time, so that function bodies need not be kept.
 pub struct DeclarationReader<'a> {
@@ -21,8 +30,10 @@ pub struct DeclarationReader<'a> {
     attributes: Vec<Declaration>,
     definitions: Vec<Declaration>,
     module: Option<Name>,
-    functions: Vec<NameArity>,
-    exports_all: bool,
+    preamble: Vec<Declaration>,
+    preamble_nodes: usize,
+    /// The place of forms that have none of their own.
+    origin: Place,
     progn_depth: usize,
 }
 
@@ -35,28 +46,37 @@ impl<'a> DeclarationReader<'a> {
             attributes: Vec::new(),
             definitions: Vec::new(),
             module: None,
-            functions: Vec::new(),
-            exports_all: false,
+            preamble: Vec::new(),
+            preamble_nodes: 0,
+            origin: Place::default(),
             progn_depth: 0,
         }
     }
 
+    /// The result is yet to go through [`link`](super::link).
     pub fn finish(mut self) -> Vec<Declaration> {
         self.end_module();
         self.finished
     }
 
     fn end_module(&mut self) {
-        let mut functions = std::mem::take(&mut self.functions);
-        if !functions.is_empty() {
-            if !self.exports_all {
-                functions.clear();
-            }
-            self.add(Item::Export(functions), Place::default());
-        }
-        self.exports_all = false;
         self.finished.append(&mut self.attributes);
         self.finished.append(&mut self.definitions);
+    }
+
+    /// What stands before the first module, such as an include, belongs to each.
+    fn start_module(&mut self, name: Name, place: Place) -> Result<()> {
+        if self.module.replace(name.clone()).is_some() {
+            self.end_module();
+        } else {
+            self.preamble = std::mem::take(&mut self.attributes);
+            self.preamble.append(&mut self.definitions);
+            self.preamble_nodes = self.meter.nodes() + self.preamble.len();
+        }
+        self.meter.count(self.preamble_nodes)?;
+        self.add(Item::Module(name), place);
+        self.definitions.extend_from_slice(&self.preamble);
+        Ok(())
     }
 
     fn add(&mut self, item: Item, place: Place) {
@@ -70,6 +90,7 @@ impl<'a> DeclarationReader<'a> {
                 | Item::ImportRecord(..)
                 | Item::Record(Record { is_native: true, .. })
         );
+        let place = if place.line == 0 { self.origin } else { place };
         let declarations = if is_attribute { &mut self.attributes } else { &mut self.definitions };
         declarations.push(Declaration { item, file: self.file.clone(), place });
     }
@@ -84,6 +105,12 @@ impl<'a> DeclarationReader<'a> {
         self.declare(form).map_err(|error| error.at(form.place()).in_file(self.file.as_ref()))
     }
 
+    /// A form that LFE's expander gave for what stands at `line` of `file`.
+    pub fn expanded_form<T: Term>(&mut self, form: T, file: Option<Name>, line: u32) -> Result<()> {
+        (self.file, self.origin) = (file, Place { line, column: u32::from(line > 0) });
+        self.form(form).map_err(|error| error.at(self.origin))
+    }
+
     fn declare<T: Term>(&mut self, form: T) -> Result<()> {
         let head = form.cell().and_then(|(head, rest)| Some((head.name()?, rest)));
         let (head, rest) =
@@ -91,13 +118,7 @@ impl<'a> DeclarationReader<'a> {
         let arguments = self.list(rest, "a proper list")?;
         let item = match (head.as_str(), &arguments[..]) {
             ("defmodule" | "define-module", [name, rest @ ..]) => {
-                // What stands before the first module, such as an include, belongs to it.
-                if self.module.is_some() {
-                    self.end_module();
-                }
-                let name = name_of(*name, "a module's name")?;
-                self.module = Some(name.clone());
-                self.add(Item::Module(name), form.place());
+                self.start_module(name_of(*name, "a module's name")?, form.place())?;
                 return if head == "defmodule" {
                     self.module_parts(rest, false)
                 } else {
@@ -138,11 +159,13 @@ impl<'a> DeclarationReader<'a> {
                     self.list(*definition, "a lambda")?.get(1..).unwrap_or_default(),
                 );
             }
-            (
-                "defmacro" | "define-macro" | "defsyntax" | "defstruct" | "define-struct"
-                | "eval-when-compile",
-                _,
-            ) => return Ok(()),
+            ("defstruct" | "define-struct", _) => {
+                Item::Export(vec![("__struct__".into(), 0), ("__struct__".into(), 1)])
+            }
+            ("defmacro" | "define-macro" | "defsyntax" | "eval-when-compile", _) => {
+                self.macro_definitions(form)?;
+                return self.macro_text(form);
+            }
             (
                 "defmodule"
                 | "define-module"
@@ -158,16 +181,58 @@ impl<'a> DeclarationReader<'a> {
                 | "include-lib",
                 _,
             ) => return Err(unexpected("a complete declaration", form)),
-            _ => Item::MacroCall(head),
+            _ => {
+                self.macro_text(form)?;
+                Item::MacroCall(head)
+            }
         };
         self.add(item, form.place());
         Ok(())
     }
 
+    /// Notes the macros that `form` defines.
+    fn macro_definitions<T: Term>(&mut self, form: T) -> Result<()> {
+        let mut waiting = vec![form];
+        while let Some(form) = waiting.pop() {
+            let Some((head, rest)) = form.cell() else { continue };
+            match (head.name().as_deref(), rest.cell().and_then(|(name, _)| name.name())) {
+                (Some("eval-when-compile" | "progn"), _) => {
+                    waiting.extend(self.list(rest, "a proper list")?)
+                }
+                (Some("defmacro" | "define-macro" | "defsyntax"), Some(name)) => {
+                    if DEFINERS.contains(&name.as_str()) {
+                        self.add(Item::MacroCall(name.clone()), form.place());
+                    }
+                    self.add(Item::Code(Code::Macro(name)), form.place());
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Notes a hash of `form`, by which a diff sees that macros may declare something else.
+    fn macro_text<T: Term>(&mut self, form: T) -> Result<()> {
+        let budget = self.meter.budget;
+        let copy = Value::copy_of(form, &Meter::for_data(budget));
+        let text = match copy.and_then(|copy| sexpr::write(&copy, Dialect::Lfe, budget)) {
+            Err(error) if error.is_halt() => return Err(error),
+            text => text.unwrap_or_default(),
+        };
+        let hash = BuildHasherDefault::<DefaultHasher>::new().hash_one(text);
+        self.add(Item::Code(Code::MacroText(hash)), form.place());
+        Ok(())
+    }
+
     /// Notes the name and arity, which `(export all)` needs.
     fn function<T: Term>(&mut self, name: T, rest: &[T]) -> Result<()> {
-        let is_doc =
-            |form: &T| form.is_binary() || form.cell().is_some_and(|(c, _)| c.small().is_some());
+        let is_doc = |form: &T| {
+            form.is_binary()
+                || form.cell().is_some_and(|(head, rest)| {
+                    let has_clause = rest.cell().is_some_and(|(next, _)| !next.is_atom());
+                    head.small().is_some() || head.is("spec") && has_clause
+                })
+        };
         let (Some(name), Some(&first)) = (name.name(), rest.iter().find(|form| !is_doc(form)))
         else {
             return Ok(());
@@ -175,7 +240,7 @@ impl<'a> DeclarationReader<'a> {
         // Either a list of variables, or a clause that starts with a list of patterns.
         let parameters = first.cell().map(|(head, _)| head).filter(|head| head.name().is_none());
         if let Ok(parameters) = items(parameters.unwrap_or(first), "a list", &self.meter) {
-            self.functions.push((name, parameters.len()));
+            self.add(Item::Code(Code::Function((name, parameters.len()))), Place::default());
         }
         Ok(())
     }
@@ -247,15 +312,13 @@ impl<'a> DeclarationReader<'a> {
                     self.spec(function, &self.list(clauses, "a list of clauses")?)
                 });
             }
-            ("export", [all]) if all.is("all") => {
-                self.exports_all = true;
-                None
-            }
+            ("export", [all]) if all.is("all") => Some(Item::Code(Code::ExportAll)),
             ("export", _) => Some(Item::Export(names()?)),
             ("export-type", _) => Some(Item::ExportType(names()?)),
             ("module", _) => None,
-            (_, [value]) => read_attribute(tag, *value, &self.meter)?,
-            _ => read_attribute(tag, rest, &self.meter)?,
+            ("compile", _) => return self.compiler_options(entries),
+            (_, [value]) => self.attribute(tag, *value)?,
+            _ => self.attribute(tag, rest)?,
         };
         Ok(Vec::from_iter(item.map(|item| match item {
             Item::ExportType(names) => {
@@ -263,6 +326,37 @@ impl<'a> DeclarationReader<'a> {
             }
             other => other,
         })))
+    }
+
+    /// Those that export functions. Erlang's compiler flattens the list.
+    fn compiler_options<T: Term>(&self, options: &[T]) -> Result<Vec<Item>> {
+        let (mut found, mut waiting) = (Vec::new(), options.to_vec());
+        while let Some(option) = waiting.pop() {
+            self.meter.count(1)?;
+            if let Some((head, tail)) = option.cell() {
+                waiting.extend([tail, head]);
+            } else if option.is("export_all") {
+                found.push(Item::Code(Code::ExportAll));
+            } else if tuple_of(option).is_some_and(|[key, module]| {
+                key.is("parse_transform") && module.is("eunit_autoexport")
+            }) {
+                found.push(Item::Code(Code::ExportTests));
+            }
+        }
+        Ok(found)
+    }
+
+    /// To Erlang's compiler, a value of another shape than a declaration's is the module's own data.
+    fn attribute<T: Term>(&self, tag: &str, value: T) -> Result<Option<Item>> {
+        let may_be_data = match tag {
+            "callback" | "native_record" => tuple_of::<T, 2>(value).is_none(),
+            "nominal" => tuple_of::<T, 3>(value).is_none(),
+            _ => tag == "optional_callbacks",
+        };
+        match read_attribute(tag, value, &self.meter) {
+            Err(error) if may_be_data && !error.is_halt() => Ok(None),
+            other => other,
+        }
     }
 
     fn type_declaration<T: Term>(&self, sort: Sort, head: T, body: Option<&T>) -> Result<Item> {
@@ -300,7 +394,7 @@ impl<'a> DeclarationReader<'a> {
                 default: default
                     .map(|default| Value::copy_of(*default, &data))
                     .transpose()?
-                    .map(Default::Lfe),
+                    .map(|form| Default::Lfe(form, Site::default())),
                 ty: parts.get(2).map(|ty| read_type(*ty, &self.meter)).transpose()?,
             })
         })?;

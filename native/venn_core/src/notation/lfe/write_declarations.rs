@@ -148,7 +148,7 @@ impl ModuleWriter<'_> {
     fn record(&self, record: &Record) -> Result<Value> {
         let fields = each(&record.fields, |field| {
             let default = match &field.default {
-                Some(Default::Lfe(form)) => Some(form.clone()),
+                Some(Default::Lfe(form, _)) => Some(form.clone()),
                 Some(Default::Erlang(form)) => {
                     let translated = expression::to_lfe(form, self.meter.budget);
                     Some(translated.map_err(|error| expression::in_field(error, record, field))?)

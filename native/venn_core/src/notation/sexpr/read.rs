@@ -32,6 +32,13 @@ impl<'a> Reader<'a> {
         Reader { rest: text, place, dialect, meter: Meter::for_data(budget).into() }
     }
 
+    /// Passes over the `#!` line that starts a script.
+    pub fn skip_interpreter_line(&mut self) {
+        if self.eat("#!") {
+            self.take_while(|c| c != '\n');
+        }
+    }
+
     /// The next top-level form. Each has the node limit to itself.
     pub fn next_form(&mut self) -> Result<Option<Value>> {
         self.meter = Meter::for_data(self.meter.budget).into();

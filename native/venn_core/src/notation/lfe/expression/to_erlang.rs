@@ -4,18 +4,18 @@ use itertools::Itertools;
 
 use super::{Chaining, binary_operator, is_special_form, is_unary_operator};
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::notation::lfe::read::quoted;
 use crate::notation::lfe::split_remote;
 use crate::notation::sexpr::literal::BINARY;
-use crate::syntax::each;
+use crate::syntax::{Site, each};
 use crate::term::{
     Cursor, Data, Items, Term, Value, arity_of, items, list_of, name_of, text_of, unexpected,
 };
 
-pub fn to_erlang(form: &Value, budget: &Budget) -> Result<Value> {
-    Translator { meter: Meter::new(budget) }.expression(form.view(), Role::Value)
+pub fn to_erlang(form: &Value, site: &Site, budget: &Budget) -> Result<Value> {
+    Translator { meter: Meter::new(budget), site }.expression(form.view(), Role::Value)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,6 +26,7 @@ enum Role {
 
 struct Translator<'a> {
     meter: Meter<'a>,
+    site: &'a Site,
 }
 
 fn node<const N: usize>(tag: &str, parts: [Value; N]) -> Value {
@@ -153,6 +154,17 @@ impl Translator<'_> {
             Some((head, rest)) if !self.is_string(form)? => self.meter.node(|| {
                 let name = name_of(head, "a function's name")?;
                 let arguments = self.list(rest)?;
+                let heads = &self.site.heads;
+                if let ("MODULE", [], Some(module)) = (name.as_str(), &arguments[..], &heads.module)
+                {
+                    return Ok(atom(module));
+                }
+                if name == "FILE" || heads.macros.get(&name).is_some_and(|at| *at < self.site.index)
+                {
+                    return Err(Error::syntax(format!(
+                        "it calls the macro {name}, which is not expanded"
+                    )));
+                }
                 let translated = match self.constructor(&name, &arguments, role)? {
                     None => self.computation(&name, &arguments)?,
                     constructed => constructed,
@@ -210,6 +222,9 @@ impl Translator<'_> {
             }
             ("=", [left, right]) if role == Role::Pattern => {
                 node("match", [one(left)?, one(right)?])
+            }
+            _ if self.site.heads.functions.contains(&(name.into(), arguments.len())) => {
+                return Ok(None);
             }
             // The macros of `defrecord`. A function's arguments would not be bare symbols.
             _ => match name
@@ -352,7 +367,7 @@ impl Translator<'_> {
         let (Some(patterns), Some(body @ [_, ..])) =
             (parts.first(), parts.get(1 + usize::from(guard.is_some())..))
         else {
-            return Err(crate::error::Error::syntax("a fun needs a body"));
+            return Err(Error::syntax("a fun needs a body"));
         };
         let tests = each(guard, |(_, tests)| self.all(&self.list(tests)?, Role::Value))?;
         let guards = tests.into_iter().filter(|tests| !tests.is_empty()).map(Value::list);
