@@ -8,6 +8,8 @@ use crate::set::{Atoms, Flat, Ranges};
 use crate::term::{Data, Kind, Kinds, Value, float};
 use crate::{Int, Name};
 
+const FEW_DEMANDS: usize = 4;
+
 /// Sets, each with whether the term must be inside it or outside.
 type Demands<'a, T> = SmallVec<[(&'a T, bool); 4]>;
 
@@ -76,9 +78,22 @@ impl<'s> Solver<'s> {
     /// Lets each set in turn push the candidate on, until none does.
     fn seek(&self, demands: &Demands<Ranges>, start: Int, is_upward: bool) -> Result<Option<Int>> {
         let (mut candidate, mut content) = (start, 0);
-        for (ranges, is_inside) in demands.iter().cycle() {
+        let outside = || demands.iter().filter(|(_, is_inside)| !is_inside).map(|(own, _)| *own);
+        // Many sets that each push it a little are better merged, once they have cost as much.
+        let price = (demands.len() > FEW_DEMANDS && outside().count() > 1)
+            .then(|| demands.len() + outside().map(|own| own.edges().len()).sum::<usize>());
+        for (turn, (ranges, is_inside)) in demands.iter().cycle().enumerate() {
             if content == demands.len() {
                 break;
+            } else if Some(turn) == price {
+                self.budget.spend(2 * turn)?;
+                let merged = Ranges::union(&outside().collect::<Vec<_>>());
+                let inside = demands.iter().copied().filter(|(_, is_inside)| *is_inside);
+                return self.seek(
+                    &inside.chain([(&merged, false)]).collect(),
+                    candidate,
+                    is_upward,
+                );
             }
             self.budget.spend(1 + candidate.bits() as usize / 2048)?;
             let Some(next) = ranges.seek(&candidate, *is_inside, is_upward) else {
