@@ -7,7 +7,7 @@ use super::space::Placed;
 use super::{Goal, Solver, Space, Witness};
 use crate::error::Result;
 use crate::set::{Entry, Flat, Literal, Part, run_of};
-use crate::term::{Kind, Kinds};
+use crate::term::{Kind, Kinds, Value};
 
 pub type Shapes<'s> = SmallVec<[Placed<'s>; 4]>;
 type Unions<'s> = SmallVec<[Listing<'s>; 2]>;
@@ -65,6 +65,13 @@ impl<'s> Listing<'s> {
     }
 }
 
+/// `false` where the arity of a tuple shows that none of its terms is.
+fn may_be_lighter(entry: Entry, than: &Value) -> bool {
+    entry.kind != Kind::Tuple
+        || entry.arity == Entry::ANY_ARITY
+        || Value::least_tuple_weight(entry.arity as usize) < than.weight()
+}
+
 impl<'s> Solver<'s> {
     pub(super) fn shaped_witness(
         &mut self,
@@ -103,8 +110,12 @@ impl<'s> Solver<'s> {
         let Some((union, rest)) = positive.split_first() else {
             return self.subtract_unions(kind, chosen, negative);
         };
-        let mut best = None;
+        let mut best: Witness = None;
         for &entry in union.meeting(chosen, self.space).into_iter().flatten() {
+            if best.as_ref().is_some_and(|best| !may_be_lighter(entry, best)) {
+                self.budget.spend(1)?;
+                continue;
+            }
             self.budget.spend(3)?;
             chosen.push(self.space.placed(union.part, entry));
             // The shape that says most of the arity and the tag stays last, for `meeting`.

@@ -55,11 +55,15 @@ pub enum Style {
     Bare,
 }
 
+const CONTAINER_WEIGHT: u32 = 2;
+
 impl From<Data> for Value {
     fn from(data: Data) -> Value {
         let (weight, has_stand_in) = match &data {
             Data::List(parts) | Data::Tuple(parts) | Data::Map(parts) => (
-                parts.iter().fold(2, |sum: u32, part| sum.saturating_add(part.weight)),
+                parts
+                    .iter()
+                    .fold(CONTAINER_WEIGHT, |sum: u32, part| sum.saturating_add(part.weight)),
                 parts.iter().any(|part| part.has_stand_in),
             ),
             Data::Record(view) => (view.weight, view.has_stand_in),
@@ -146,6 +150,10 @@ impl Value {
 
     pub fn weight(&self) -> usize {
         self.weight as usize
+    }
+
+    pub fn least_tuple_weight(arity: usize) -> usize {
+        CONTAINER_WEIGHT as usize + arity
     }
 
     /// Whether it stands for endlessly many terms that no type tells apart.
