@@ -159,10 +159,11 @@ small_results() ->
     Use = fun(N) ->
         [A, B, C] = [Huge(N, N + 5000), Huge(N + 1, N + 5000), Huge(N + 5000, N + 10000)],
         Small = [venn:intersection([A, {N + K, '_'}]) || K <- lists:seq(1, 5)],
-        put({kept, N}, [venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small]),
+        Covered = [venn:difference(C, {[range, 0, N + 9999], '_'}), venn:union([Huge(N, N + 5000), "{integer(), list()}"])],
+        put({kept, N}, [Covered, venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small]),
         garbage_collect()
     end,
-    growth("growth over small results of 180 huge types", 20, 60, Use).
+    growth("growth over small results of 240 huge types", 20, 60, Use).
 
 growth(Name, WarmUp, Count, Use) ->
     Settled = fun() ->

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::fold::{folded, is_ripe};
-use super::{Built, Names, Node, Type, prune, sieve};
+use super::node::Combination;
+use super::{Built, Names, Node, Type, cover, prune, sieve};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::Id;
@@ -125,6 +126,17 @@ fn joined(
     {
         return Type::new(light, names, budget);
     }
+    if node.load().heaviest >= HEAVY
+        && !node.load().has_tests
+        && let Node::Combined(combination, false) = &node
+        && let Some(lighter) = uncovered(combination, budget)?
+    {
+        let is_light = operation != Operation::Union && lighter.load().heaviest < HEAVY;
+        if is_light || is_ripe(lighter.load()) {
+            return Type::new(prune::pruned(&lighter, budget)?, names, budget);
+        }
+        return Ok(Type::of_node(lighter, summary, names));
+    }
     if is_ripe(node.load()) {
         // A long operand keeps its fold, so that using it again and again folds it only once.
         let is_long = |ty: &Type| 2 * ty.node.load().leaves > node.load().leaves;
@@ -154,19 +166,33 @@ fn lightened(
     {
         return Ok(Some(sieved));
     }
-    // Taking a little from a lot leaves a lot.
-    if operation == Operation::Difference && !operands[1..].iter().any(|ty| is_heavy(ty)) {
-        return Ok(None);
-    }
     let units = operands.iter().filter(|ty| is_heavy(ty)).filter_map(|ty| match &ty.node {
         Node::Built(built) => Some(built),
         Node::Combined(..) => None,
     });
-    let Some(payer) = units.max_by_key(|unit| unit.size()).filter(|unit| unit.allows_a_copy())
-    else {
-        return Ok(None);
+    // Taking a little from a lot mostly leaves a lot.
+    let takes_little =
+        operation == Operation::Difference && !operands[1..].iter().any(|ty| is_heavy(ty));
+    match units.max_by_key(|unit| unit.size()).filter(|_| !takes_little) {
+        Some(payer) => payer.halved_by(|| prune::pruned(node, budget)),
+        None => Ok(None),
+    }
+}
+
+/// `combination` without what its light operands absorb or take away of its heaviest, if that is most.
+#[cold]
+fn uncovered(combination: &Combination, budget: &Budget) -> Result<Option<Node>> {
+    let (is_union, spine) = (combination.is_union, combination.spine());
+    let light = combination.operands.iter().filter(|node| node.load().heaviest < HEAVY);
+    let mut light: SmallVec<_> = light.map(|node| node.clone().negated_if(!is_union)).collect();
+    let cover = match light.len() {
+        0 => return Ok(None),
+        1 => light.remove(0),
+        _ => Node::combined(true, light),
     };
-    let pruned = prune::pruned(node, budget).inspect_err(|_| payer.refund_a_copy())?;
-    pruned.allow_no_copies();
-    Ok(Some(pruned).filter(|pruned| pruned.size() < payer.size() / 2))
+    Ok(cover::uncovered(&combination.operands[spine], &cover, budget)?.map(|rest| {
+        let mut operands = combination.operands.clone();
+        operands[spine] = Node::Built(rest);
+        Node::combined(is_union, operands)
+    }))
 }

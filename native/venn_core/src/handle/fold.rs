@@ -8,12 +8,12 @@ use crate::outline::{Draft, Ref, Source};
 use crate::syntax::each;
 
 /// A chain of operations shorter than this is never folded for its length.
-const LONG: usize = 32;
+pub const LONG: usize = 32;
 
 /// Folding only once half as much again has come in keeps a chain's cost in proportion to its length.
 #[inline]
 pub fn is_ripe(load: Load) -> bool {
-    load.leaves >= LONG && load.weight - load.heaviest >= load.heaviest / 2
+    load.leaves >= LONG && !load.is_mostly_one_unit()
 }
 
 pub fn folded(node: &Node, budget: &Budget) -> Result<Built> {
@@ -33,6 +33,11 @@ impl Node {
 
 pub fn copied<'b>(node: &Node, budget: &'b Budget<'b>) -> Result<(Draft<'b>, Ref)> {
     copied_by(node, budget, whole)
+}
+
+/// Adds `node` to a draft that has another in it.
+pub fn copied_into(node: &Node, draft: &mut Draft) -> Result<Ref> {
+    add(node, draft, false, &mut whole)
 }
 
 fn whole(leaf: &Built, draft: &mut Draft, keeps_names: bool) -> Result<Ref> {

@@ -8,6 +8,7 @@
 //! largest. Nodes refer only to nodes, so what a handle has folded dies with it.
 
 mod algebra;
+mod cover;
 mod fold;
 mod links;
 mod node;

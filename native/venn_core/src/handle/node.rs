@@ -1,11 +1,14 @@
 //! What a handle is made of. Nodes never change, and are shared between handles.
 
+use std::any::Any;
 use std::ops::{Deref, Not};
 use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
+use super::algebra::HEAVY;
+use super::fold::LONG;
 use crate::budget::{Budget, deeper};
 use crate::decide::Space;
 use crate::error::Result;
@@ -32,6 +35,8 @@ pub struct Unit {
     summaries: OnceLock<Box<[OnceLock<Box<Summary>>]>>,
     /// How many more operations may copy it to see whether their result needs less of it.
     copies_left: AtomicU8,
+    /// What the host has compiled to match terms against it as a leaf.
+    pub tables: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 /// One set of a unit.
@@ -54,8 +59,16 @@ pub enum Node {
 #[derive(Debug)]
 pub struct Combination {
     pub is_union: bool,
-    operands: SmallVec<[Node; 2]>,
+    pub(super) operands: SmallVec<[Node; 2]>,
     load: Load,
+    bulk: Option<Box<Bulk>>,
+}
+
+/// What only a long or a heavy combination has.
+#[derive(Debug)]
+struct Bulk {
+    heavy_leaf: Option<Built>,
+    short_form: OnceLock<Node>,
 }
 
 /// What a node reaches. A unit counts once for each way to it.
@@ -70,6 +83,11 @@ pub struct Load {
 }
 
 impl Load {
+    #[inline]
+    pub fn is_mostly_one_unit(self) -> bool {
+        self.weight - self.heaviest < self.heaviest / 2
+    }
+
     #[inline]
     fn plus(self, other: Load) -> Load {
         Load {
@@ -88,17 +106,19 @@ impl Unit {
         self.outline.exprs.len() + self.graph.listed
     }
 
-    pub(super) fn allows_a_copy(&self) -> bool {
+    pub(super) fn has_copies_left(&self) -> bool {
+        self.copies_left.load(Ordering::Relaxed) > 0
+    }
+
+    /// What `copy` makes, if it may be tried and is less than half the size.
+    pub(super) fn halved_by(&self, copy: impl FnOnce() -> Result<Built>) -> Result<Option<Built>> {
         let fewer = |left: u8| left.checked_sub(1);
-        self.copies_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fewer).is_ok()
-    }
-
-    pub(super) fn refund_a_copy(&self) {
-        self.copies_left.fetch_add(1, Ordering::Relaxed);
-    }
-
-    pub(super) fn allow_no_copies(&self) {
-        self.copies_left.store(0, Ordering::Relaxed);
+        if self.copies_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fewer).is_err() {
+            return Ok(None);
+        }
+        let copy = copy().inspect_err(|_| _ = self.copies_left.fetch_add(1, Ordering::Relaxed))?;
+        copy.copies_left.store(0, Ordering::Relaxed);
+        Ok(Some(copy).filter(|copy| copy.size() < self.size() / 2))
     }
 }
 
@@ -112,6 +132,7 @@ impl Drop for Unit {
                 std::mem::take(&mut self.outline),
                 std::mem::take(&mut self.graph),
                 self.summaries.take(),
+                self.tables.take(),
             ));
         }
     }
@@ -148,6 +169,7 @@ impl Built {
             summaries: OnceLock::new(),
             // Making it cost more than two copies do, so they keep the work in proportion.
             copies_left: AtomicU8::new(2),
+            tables: OnceLock::new(),
         };
         Ok(Built { unit: Arc::new(unit), root, id, is_whole: !own.has_links })
     }
@@ -224,7 +246,43 @@ impl Node {
                 (Node::Built(own), Node::Built(last)) if position > 0 && Arc::ptr_eq(&own.unit, &last.unit));
             load = load.plus(if is_again { Load { weight: 0, ..own } } else { own });
         }
-        Node::Combined(Arc::new(Combination { is_union, operands, load }), false)
+        let bulk = (load.leaves >= LONG || load.heaviest >= HEAVY).then(|| {
+            let heavy_leaf = operands[spine(&operands)].heavy_leaf().cloned();
+            Box::new(Bulk { heavy_leaf, short_form: OnceLock::new() })
+        });
+        Node::Combined(Arc::new(Combination { is_union, operands, load, bulk }), false)
+    }
+
+    pub(super) fn negated_if(self, condition: bool) -> Node {
+        if condition { !self } else { self }
+    }
+
+    /// Its heaviest leaf, if that is heavy.
+    pub(super) fn heavy_leaf(&self) -> Option<&Built> {
+        match self {
+            Node::Built(built) => Some(built).filter(|built| built.size() >= HEAVY),
+            Node::Combined(combination, _) => combination.bulk.as_ref()?.heavy_leaf.as_ref(),
+        }
+    }
+
+    /// Whether something is in it, given whether it is in a leaf. `None` if a leaf cannot say.
+    pub(super) fn holds(
+        &self,
+        is_in: &impl Fn(&Built) -> Result<Option<bool>>,
+        budget: &Budget,
+    ) -> Result<Option<bool>> {
+        budget.spend(8)?;
+        let (combination, is_negated) = match self {
+            Node::Built(leaf) => return is_in(leaf),
+            Node::Combined(combination, is_negated) => (combination, *is_negated),
+        };
+        for operand in &combination.operands {
+            let found = deeper(|| operand.holds(is_in, budget))?;
+            if found != Some(!combination.is_union) {
+                return Ok(found.map(|found| found != is_negated));
+            }
+        }
+        Ok(Some(combination.is_union == is_negated))
     }
 
     #[inline]
@@ -269,7 +327,21 @@ impl Node {
     }
 }
 
+fn spine(operands: &[Node]) -> usize {
+    (0..operands.len()).max_by_key(|at| operands[*at].load().heaviest).unwrap_or_default()
+}
+
 impl Combination {
+    /// The position of the operand with the heaviest leaf, which in a chain is the steps before.
+    pub(super) fn spine(&self) -> usize {
+        spine(&self.operands)
+    }
+
+    /// Where a long one keeps its short form.
+    pub(super) fn short_form(&self) -> Option<&OnceLock<Node>> {
+        self.bulk.as_ref().filter(|_| self.load.leaves >= LONG).map(|bulk| &bulk.short_form)
+    }
+
     /// Its operands, with those of a like combination in the place of that.
     pub fn members(&self, budget: &Budget) -> Result<SmallVec<[&Node; 4]>> {
         let mut members = SmallVec::new();

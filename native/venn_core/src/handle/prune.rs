@@ -2,11 +2,12 @@
 //!
 //! A chain is a list of steps that each add a set or remove one, and for any term the last step
 //! that holds it decides. So a step is dead if its set comes again later, if it adds what later
-//! ones remove, or if it removes what nothing adds.
+//! ones remove, or if it removes what nothing adds. A step that adds what no later one touches can
+//! come last, which keeps the chain shallow.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fold::copied;
+use super::fold::{copied, copied_into};
 use super::{Built, Node};
 use crate::budget::Budget;
 use crate::decide::{Reading, Solver, Space};
@@ -26,19 +27,30 @@ struct Run {
 }
 
 pub fn pruned(node: &Node, budget: &Budget) -> Result<Built> {
-    let (mut draft, mut root) = copied(node, budget)?;
+    let (draft, root) = copied(node, budget)?;
     // The order of a chain is that in which its predicates are called, and one may guard the next.
     if node.load().has_tests {
         return Built::drafted(draft, root);
     }
+    prune(draft, root, None)
+}
+
+/// A set that is the same as `node` outside `cover`. Neither has predicates.
+pub fn pruned_outside(node: &Node, cover: &Node, budget: &Budget) -> Result<Built> {
+    let (mut draft, root) = copied(node, budget)?;
+    let cover = copied_into(cover, &mut draft)?;
+    prune(draft, root, Some(cover))
+}
+
+fn prune(mut draft: Draft, mut root: Ref, mut cover: Option<Ref>) -> Result<Built> {
     // A removal is seen to be dead only once what it took away is gone.
     for _ in 0..2 {
         let (runs, count) = runs(&draft, root)?;
-        if runs.len() == 1 && runs[0].sets.len() == count {
+        if cover.is_none() && runs.len() == 1 && runs[0].sets.len() == count {
             break;
         }
         let has_shrunk;
-        (draft, root, has_shrunk) = without_dead_steps(draft, runs)?;
+        (draft, root, has_shrunk) = without_dead_steps(draft, runs, cover.take())?;
         if !has_shrunk {
             break;
         }
@@ -129,8 +141,13 @@ impl Removals {
     }
 }
 
-/// A new draft of the steps that are left, and whether any that adds was dropped.
-fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft<'b>, Ref, bool)> {
+/// A new draft of the steps that are left, and whether any that adds was dropped. What lies within
+/// `cover` need not be added.
+fn without_dead_steps<'b>(
+    mut draft: Draft<'b>,
+    runs: Vec<Run>,
+    cover: Option<Ref>,
+) -> Result<(Draft<'b>, Ref, bool)> {
     let budget = draft.budget;
     let sets_that =
         |adds| runs.iter().filter(move |run| run.adds == adds).flat_map(|run| &run.sets);
@@ -141,7 +158,7 @@ fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft
         sets_that(false).filter_map(|set| Some((*set, members(&draft, !*set, true)?))).collect();
     let outline = draft.finish()?.0;
     let sets = runs.iter().flat_map(|run| &run.sets).chain(narrowing.values().flatten());
-    let roots: Vec<Ref> = sets.chain(&removals.0).chain([&added]).copied().collect();
+    let roots: Vec<Ref> = sets.chain(&removals.0).chain([&added]).chain(&cover).copied().collect();
     let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
     let space = Space::new(&graph, &graph);
     let mut solver = Solver::new(&space, Reading::default(), budget);
@@ -152,12 +169,14 @@ fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft
     let (mut next, mut alive, mut has_shrunk) = (Draft::new(budget), Vec::<Run>::new(), false);
     let mut copier = next.copier(&outline, true)?;
     let mut later_removals = removals.0.len();
-    for run in &runs {
+    let mut untouched = Vec::new();
+    for (position, run) in runs.iter().enumerate() {
         later_removals -= usize::from(!run.adds);
         for &set in &run.sets {
             let goal: Vec<Ref> = match run.adds {
                 true => {
-                    removals.last(later_removals).map(|removed| !removed).chain([set]).collect()
+                    let gone = removals.last(later_removals).chain(cover);
+                    gone.map(|gone| !gone).chain([set]).collect()
                 }
                 false => vec![set, added],
             };
@@ -177,6 +196,16 @@ fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft
                     !next.or(meeting)?
                 }
             };
+            if run.adds && position > 0 {
+                let mut is_untouched = true;
+                for removed in removals.last(later_removals) {
+                    is_untouched = is_untouched && is_empty(&[set, removed])?;
+                }
+                if is_untouched {
+                    untouched.push(copy);
+                    continue;
+                }
+            }
             match alive.last_mut() {
                 Some(last) if last.adds == run.adds => last.sets.push(copy),
                 _ => alive.push(Run { adds: run.adds, sets: vec![copy] }),
@@ -188,5 +217,7 @@ fn without_dead_steps<'b>(mut draft: Draft<'b>, runs: Vec<Run>) -> Result<(Draft
         let own = next.or(sets)?;
         root = if adds { next.or(vec![root, own])? } else { next.and(vec![root, !own])? };
     }
+    untouched.insert(0, root);
+    let root = next.or(untouched)?;
     Ok((next, root, has_shrunk))
 }
