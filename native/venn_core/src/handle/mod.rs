@@ -14,8 +14,10 @@ mod links;
 mod node;
 mod parts;
 mod prune;
+mod shorten;
 mod sieve;
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, OnceLock};
 
@@ -28,6 +30,7 @@ use crate::error::Result;
 use crate::outline::{Draft, Expr, Ref};
 use crate::set::{Test, Unseen};
 use crate::summary::{Alternatives, Summary};
+use crate::syntax::each;
 use crate::term::Kinds;
 
 /// A query spans this many graphs about as fast as one.
@@ -160,11 +163,29 @@ impl Type {
         if self.node.load().leaves > FEW_LEAVES { self.folded_node(budget) } else { Ok(&self.node) }
     }
 
+    /// As steady, but with no fold where that would copy a large unit for the sake of a few steps.
+    pub fn steady_unfolded(&self, budget: &Budget) -> Result<Cow<'_, Node>> {
+        match self.avoidable_fold() {
+            Some(_) => self.node.shortened(budget),
+            None => self.steady_node(budget).map(Cow::Borrowed),
+        }
+    }
+
+    /// The steps that [`Type::steady_unfolded`] saves.
+    pub fn avoidable_fold(&self) -> Option<u64> {
+        let load = self.node.load();
+        self.price_of_folding().filter(|_| load.is_mostly_one_unit() && !load.has_tests)
+    }
+
+    /// Roughly, where it has enough leaves to gain by it.
+    fn price_of_folding(&self) -> Option<u64> {
+        let load = self.node.load();
+        (load.leaves > FEW_LEAVES).then(|| STEPS_PER_FOLDED_NODE * load.weight as u64)
+    }
+
     /// How many more steps queries may take before it is worth folding, if it ever is.
     fn patience(&self) -> Option<u64> {
-        let load = self.quickest_node().load();
-        let price =
-            (load.leaves > FEW_LEAVES).then(|| STEPS_PER_FOLDED_NODE * load.weight as u64)?;
+        let price = self.price_of_folding().filter(|_| self.folded.get().is_none())?;
         Some(price.saturating_sub(self.effort.load(Ordering::Relaxed)))
     }
 
@@ -178,8 +199,10 @@ impl Type {
         while let Some((patience, ty)) =
             types.iter().filter_map(|ty| Some((ty.patience()?, ty))).min_by_key(|(steps, _)| *steps)
         {
+            let short = each(types, |ty| ty.quickest_node().shortened(budget))?;
             let before = budget.spent();
-            let found = budget.attempt(patience, || search(types.map(Type::quickest_node)))?;
+            let found =
+                budget.attempt(patience, || search(std::array::from_fn(|at| &*short[at])))?;
             for ty in types.iter().filter(|ty| ty.patience().is_some()) {
                 ty.effort.fetch_add(budget.spent() - before, Ordering::Relaxed);
             }
@@ -189,6 +212,22 @@ impl Type {
             }
         }
         search(types.map(Type::quickest_node))
+    }
+
+    /// Whether a term is in it, given whether it is in a leaf. `None` if it is better folded.
+    pub fn holds_by_leaves(
+        &self,
+        is_in: impl Fn(&Built) -> Result<Option<bool>>,
+        budget: &Budget,
+    ) -> Result<Option<bool>> {
+        let load = self.node.load();
+        let Some(patience) = self.patience().filter(|_| !load.has_tests && !load.has_links) else {
+            return Ok(None);
+        };
+        let (short, before) = (self.node.shortened(budget)?, budget.spent());
+        let found = budget.attempt(patience, || short.holds(&is_in, budget))?;
+        self.effort.fetch_add(budget.spent() - before, Ordering::Relaxed);
+        Ok(found.flatten())
     }
 
     /// `None` where it takes a search, as for the next.
