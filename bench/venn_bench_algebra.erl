@@ -79,3 +79,24 @@ folds() ->
         )
      || {Name, Fold} <- [{union, Union}, {difference, Difference}], Few <- [200, 2000]
     ].
+
+%% A checker asks after each clause. Merging the steps costs a logarithm, and a fold each time would cost a hundred times.
+questions() ->
+    Chain = fun(Ask, Some) ->
+        Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,
+        timed(fun() -> lists:foldl(Step, venn:union(Some), Some) end)
+    end,
+    Tagged = fun(N) -> {N, [integer]} end,
+    [
+        begin
+            Handles = [venn:type(Alternative(N)) || N <- lists:seq(1, 2000)],
+            Sides = side_by_side(Chain(Ask, Handles), Chain(Ask, lists:sublist(Handles, 200))),
+            within(Name ++ " after each difference, 2000 against 200", Sides, 1, 40)
+        end
+     || {Name, Ask, Alternative} <- [
+            {"is_bottom", fun venn:is_bottom/1, Tagged},
+            {"is_bottom of integers", fun venn:is_bottom/1, fun(N) -> 2 * N end},
+            {"member", fun(Type) -> venn:member({1, 1}, Type) end, Tagged},
+            {"example", fun venn:example/1, Tagged}
+        ]
+    ].

@@ -83,6 +83,75 @@ a_small_result_of_huge_operands_is_right(_) ->
         ]
     ].
 
+a_huge_operand_loses_what_a_small_one_takes_or_absorbs(_) ->
+    %% Each is a type of its own, as one allows only a few copies.
+    Tuples = fun(Last) -> venn:type(['UNION', {[quote, b], 1} | [{[quote, a], N, [integer]} || N <- lists:seq(1, Last)]]) end,
+    Evens = venn:type(['UNION', [quote, b] | lists:seq(2, 12000, 2)]),
+    [
+        begin
+            ?assertEqual(Expected, venn:format(Got)),
+            ?assert(venn:equivalent(Expected, Got, #{budget => 500}), Expected)
+        end
+     || {Expected, Got} <- [
+            {<<"{b, 1}">>, venn:difference(Tuples(3001), "{a, _, _}")},
+            {<<"{b, 1}">>, venn:difference(venn:difference(Tuples(3002), "{a, _, 0}"), "{a, _, _}")},
+            {<<"{b, 1}">>, venn:intersection([venn:difference(Tuples(3003), "{a, 1, _}"), venn:negation("{a, _, _}")])},
+            {<<"{b, 1} | {a, any(), any()}">>, venn:union([Tuples(3004), "{a, _, _}"])},
+            {<<"{a, 2..3000, any()} | {b, 1} | {a, 1, integer()}">>, venn:union(["{a, 2..3000, _}", Tuples(3000)])},
+            {<<"b | 2">>, venn:difference(Evens, "3..12000")}
+        ]
+    ].
+
+%% The base is too large for the steps to be folded into it.
+a_chain_on_a_large_base_has_the_terms_that_its_steps_leave(_) ->
+    All = lists:seq(1, 60),
+    Of = fun(Inside) -> {venn:type(['UNION' | [{N, [atom]} || N <- Inside]]), Inside} end,
+    {Base, _} = Of(lists:seq(31, 3000)),
+    Step = fun(_, Before) ->
+        Next = step(Before, Of(lists:usort([pick(All), pick(All)]))),
+        {Type, Inside} =
+            case {Next(), rand:uniform(10)} of
+                {{Own, In}, 1} -> {venn:negation(Own), All -- In};
+                {After, _} -> After
+            end,
+        N = pick(All),
+        {One, _} = Of([N]),
+        IsIn = lists:member(N, Inside),
+        ?assertEqual([IsIn, IsIn, not IsIn], [venn:member({N, a}, Type), venn:subtype(One, Type), venn:disjoint(Type, One)]),
+        {ok, Example} = venn:example(Type),
+        ?assert(venn:member(Example, Type)),
+        {Type, Inside}
+    end,
+    lists:foldl(Step, {Base, lists:seq(31, 60)}, lists:seq(1, 400)).
+
+a_question_between_the_steps_of_a_chain_takes_few_steps(_) ->
+    Remove = fun(One, Left) ->
+        ?assertEqual(false, venn:subtype(Left, venn:bottom(), #{budget => 5000})),
+        venn:difference(Left, One)
+    end,
+    Flip = fun(One, Type) ->
+        ?assert(is_boolean(venn:disjoint(Type, One, #{budget => 20000}))),
+        venn:negation(venn:union([Type, One]))
+    end,
+    [
+        begin
+            Handles = [venn:type(Alternative(N)) || N <- lists:seq(1, 1500)],
+            ?assert(venn:is_bottom(lists:foldl(Remove, venn:union(Handles), Handles))),
+            lists:foldl(Flip, venn:bottom(), Handles)
+        end
+     || Alternative <- [fun(N) -> {N, [integer]} end, fun(N) -> 2 * N end]
+    ].
+
+an_example_of_a_chain_is_the_same_whatever_was_asked_before(_) ->
+    Handles = [venn:type({N, [integer]}) || N <- lists:seq(1, 1000)],
+    Example = fun(Ask) ->
+        Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,
+        Type = lists:foldl(Step, venn:union(Handles), lists:sublist(Handles, 100)),
+        [Ask(Type) || _ <- lists:seq(1, 3000)],
+        venn:example(Type)
+    end,
+    ?assertEqual(Example(fun(_) -> ok end), Example(fun(Type) -> {venn:is_bottom(Type), venn:member({1, 1}, Type)} end)).
+
 predicates_are_called_in_the_order_of_the_operands(_) ->
     Even = fun(N) -> N rem 2 =:= 0 end,
     Options = #{env => venn_test:ok(venn:env([], #{predicates => #{even => Even}}))},

@@ -125,9 +125,21 @@ impl<'a> Pair<'a> {
     }
 
     fn search_example(&self, budget: &Budget) -> Result<Example> {
+        let Pair { first, second, .. } = self;
+        if let Some(price) = first.avoidable_fold().max(second.avoidable_fold()) {
+            let nodes = [&*first.steady_unfolded(budget)?, &*second.steady_unfolded(budget)?];
+            // Only a trial, as a limit on the search itself would make its example larger.
+            let is_easy = || self.search(Question::Subtype, nodes, budget);
+            if budget.attempt(price, is_easy)?.flatten().is_some() {
+                return self.example_of(nodes, budget);
+            }
+        }
+        self.example_of([first.steady_node(budget)?, second.steady_node(budget)?], budget)
+    }
+
+    fn example_of(&self, nodes: [&Node; 2], budget: &Budget) -> Result<Example> {
         let mut space = Space::default();
-        let inside = self.first.steady_node(budget)?.place(&mut space, budget)?;
-        let goal = [inside, !self.second.steady_node(budget)?.place(&mut space, budget)?];
+        let goal = [nodes[0].place(&mut space, budget)?, !nodes[1].place(&mut space, budget)?];
         // Two envs may define one sealed type in two ways, so a real term is no proof there.
         let is_sealed = space.has_sealed();
         if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {

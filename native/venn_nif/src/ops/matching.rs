@@ -36,14 +36,33 @@ pub(super) fn matcher<'a: 'f, 'f>(
 /// Two callers may both compile it. That is better than one of them blocking a scheduler.
 #[cold]
 fn compile<'a>(call: &Call, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
+    let program = program_of(ty, call)?;
+    Ok(handle.program.get_or_init(|| program))
+}
+
+fn program_of(ty: &Built, call: &Call) -> Result<Box<Program<ErlNifTerm>>> {
     let mut maker = Maker::new(call);
     let copy = |all: &[&Bits]| {
         let mut maker = Maker::new(call);
         each(all, |&bits| maker.value(&Value::bits(bits.clone()))).map(|own| copies::of(&own))
     };
     let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), copy, call.budget)?;
-    let program = maker.finish(Box::new(program))?;
-    Ok(handle.program.get_or_init(|| program))
+    maker.finish(Box::new(program))
+}
+
+/// A leaf keeps its program, which all the later steps of a chain can use.
+#[cold]
+fn member_by_leaves(term: Beam, handle: &Handle, call: &Call) -> Result<Option<bool>> {
+    let (facts, budget) = (&Facts::default(), call.budget);
+    let is_in = |leaf: &Built| {
+        let tables = match leaf.tables.get() {
+            Some(tables) => tables,
+            None => program_of(leaf, call).map(|own| leaf.tables.get_or_init(|| own))?,
+        };
+        let program: &Program<ErlNifTerm> = tables.downcast_ref().expect("only this sets them");
+        Matcher { graph: &leaf.graph, program, facts, budget }.plain_member(term, leaf.id)
+    };
+    handle.ty.holds_by_leaves(is_in, budget)
 }
 
 /// The commonest call. Any answer but `true` or `false` means that it takes [`inspect`].
@@ -51,6 +70,11 @@ fn compile<'a>(call: &Call, handle: &'a Handle, ty: &Built) -> Result<&'a Progra
 pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, handle] = call.arguments();
     let handle: &Handle = held(handle)?;
+    if handle.program.get().is_none()
+        && let Some(is_member) = member_by_leaves(term, handle, call)?
+    {
+        return Ok(is_member.encode(call.env).into());
+    }
     let facts = Facts::default();
     let (ty, matcher) = matcher(call, handle, &facts)?;
     let outcome = matcher.member(term, &[ty.id])?;
