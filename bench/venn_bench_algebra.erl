@@ -96,6 +96,7 @@ questions() ->
      || {Name, Ask, Alternative} <- [
             {"is_bottom", fun venn:is_bottom/1, Tagged},
             {"is_bottom of integers", fun venn:is_bottom/1, fun(N) -> 2 * N end},
+            {"is_bottom of one tag", fun venn:is_bottom/1, fun(N) -> {[quote, ev], N, [integer]} end},
             {"member", fun(Type) -> venn:member({1, 1}, Type) end, Tagged},
             {"example", fun venn:example/1, Tagged}
         ]

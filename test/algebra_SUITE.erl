@@ -139,7 +139,29 @@ a_question_between_the_steps_of_a_chain_takes_few_steps(_) ->
             ?assert(venn:is_bottom(lists:foldl(Remove, venn:union(Handles), Handles))),
             lists:foldl(Flip, venn:bottom(), Handles)
         end
-     || Alternative <- [fun(N) -> {N, [integer]} end, fun(N) -> 2 * N end]
+     || Alternative <- [fun(N) -> {N, [integer]} end, fun(N) -> 2 * N end, fun(N) -> {[quote, ev], N, [integer]} end]
+    ].
+
+tuples_with_one_tag_are_told_apart_by_a_later_literal(_) ->
+    Events = fun(Tag, Last) -> venn:type(['UNION', {Tag, [atom], 0} | [{Tag, N, Last} || N <- lists:seq(1, 1000)]]) end,
+    Ask = fun(Question, A, B) -> venn:Question(A, B, #{budget => 300000}) end,
+    [
+        begin
+            [Bytes, Integers] = [Events(Tag, Last) || Last <- [[byte], [integer]]],
+            ?assertEqual([true, false], [Ask(subtype, Bytes, Integers), Ask(subtype, Integers, Bytes)]),
+            ?assertEqual(
+                [true, true, true, true, false, false],
+                [
+                    venn:subtype(Text, Bytes)
+                 || Text <- ["{ev, 7, 1}", "{ev, x, 0}", "{ev, 7..9 | x, 0}", "{ev, 1000, byte()}", "{ev, x, 1}", "{ev, 1001, 0}"]
+                ]
+            ),
+            ?assertEqual(
+                [false, false, false, true, true],
+                [venn:disjoint(Text, Bytes) || Text <- ["{_, 7, _}", "{_, x, _}", {cl_text, "(vector (member ev 7))"}, "{_, 0, _}", "{_, x, 1}"]]
+            )
+        end
+     || Tag <- [[quote, ev], [atom]]
     ].
 
 an_example_of_a_chain_is_the_same_whatever_was_asked_before(_) ->

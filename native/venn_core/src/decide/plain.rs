@@ -36,7 +36,7 @@ impl<'s> Listing<'s> {
     }
 
     /// The runs of entries that can meet all of `chosen`. The last has their arity and tag.
-    pub fn meeting(self, chosen: &[Placed], space: &Space) -> [&'s [Entry]; 3] {
+    pub fn meeting(self, chosen: &[Placed], space: &Space) -> [&'s [Entry]; 4] {
         let entries = self.entries;
         let probe = match self.map_key {
             Some(_) => {
@@ -46,22 +46,43 @@ impl<'s> Listing<'s> {
         };
         let Some(Entry { arity, tag, .. }) = probe.filter(|own| own.arity != Entry::ANY_ARITY)
         else {
-            return [entries, &[], &[]];
+            return [entries, &[], &[], &[]];
         };
         let [same, any] =
             [arity, Entry::ANY_ARITY].map(|arity| run_of(entries, arity, |entry| entry.arity));
-        match tag {
-            0 => [same, &[], any],
-            _ => [run_of(same, tag, |entry| entry.tag), run_of(same, 0, |entry| entry.tag), any],
+        let [alike, untagged] = match tag {
+            0 => [same, &[]],
+            _ => [tag, 0].map(|tag| run_of(same, tag, |entry| entry.tag)),
+        };
+        match mark_among(alike, chosen, space) {
+            0 => [alike, &[], untagged, any],
+            mark => {
+                let [marked, unmarked] =
+                    [mark, 0].map(|mark| run_of(alike, mark, |entry| entry.mark));
+                [marked, unmarked, untagged, any]
+            }
         }
     }
 
     pub fn has_copy(self, shape: Placed, space: &Space) -> bool {
-        let key = |entry: &Entry| (entry.arity, entry.tag, entry.likeness);
-        let print = &shape.indexed.fingerprint;
-        let mut alike = run_of(self.entries, key(&self.entry_for(shape, space)), key).iter();
+        let (own, print) = (self.entry_for(shape, space), &shape.indexed.fingerprint);
+        let alike = run_of(self.entries, (own.arity, own.tag), |entry| (entry.arity, entry.tag));
+        let key = (mark_among(alike, &[shape], space), own.likeness);
+        let mut alike = run_of(alike, key, |entry| (entry.mark, entry.likeness)).iter();
         print.is_some()
             && alike.any(|entry| space.placed(self.part, *entry).indexed.fingerprint == *print)
+    }
+}
+
+/// The mark that what is in all of `chosen` would have among `entries`, which have its arity; or 0.
+#[inline]
+fn mark_among(entries: &[Entry], chosen: &[Placed], space: &Space) -> u32 {
+    match entries {
+        [first, .., last] if first.column != 0 && first.tag == last.tag => {
+            let literal = |shape: &Placed| space.literal(shape.at(usize::from(first.column)));
+            chosen.iter().find_map(literal).map_or(0, |literal| literal.tag())
+        }
+        _ => 0,
     }
 }
 

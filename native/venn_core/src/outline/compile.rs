@@ -6,6 +6,9 @@ use crate::error::Result;
 use crate::set::{Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Union, Unseen, fingerprint};
 use crate::term::{Kind, Kinds};
 
+/// Up to this many tuples of one arity and tag are not worth telling apart.
+const FEW_ALIKE: usize = 8;
+
 pub enum Coverage<'a> {
     /// What these nodes need. A union that is only a member of another gets no set of its own,
     /// as a chain of such would take quadratic space.
@@ -325,9 +328,45 @@ fn index(graph: &mut Graph, prints: Vec<fingerprint::Fingerprint>, budget: &Budg
         };
         let mut sorted: Box<[Entry]> = flat.entries.iter().map(keyed).collect();
         sorted.sort_unstable();
+        for run in sorted.chunk_by_mut(|a, b| (a.kind, a.arity, a.tag) == (b.kind, b.arity, b.tag))
+        {
+            if run.len() > FEW_ALIKE
+                && run[0].kind == Kind::Tuple
+                && run[0].arity != Entry::ANY_ARITY
+            {
+                mark(run, graph, budget)?;
+            }
+        }
         if let Set::Plain(flat) = &mut graph.sets[set] {
             (flat.entries, flat.map_key) = (sorted, map_key.map(Box::new));
         }
+    }
+    Ok(())
+}
+
+/// Sorts tuples of one arity and tag by the position that has the most different literals.
+fn mark(tuples: &mut [Entry], graph: &Graph, budget: &Budget) -> Result<()> {
+    let mark_at = |entry: &Entry, column: u8| {
+        let element = graph.shapes[entry.shape as usize].shape.part(usize::from(column));
+        graph.literal(element).map_or(0, |literal| literal.tag())
+    };
+    let (mut best, mut most) = (0, 1);
+    for column in 1..u8::try_from(tuples[0].arity).unwrap_or(u8::MAX) {
+        budget.spend(2 * tuples.len())?;
+        let marks = tuples.iter().map(|entry| mark_at(entry, column)).filter(|mark| *mark != 0);
+        let different = marks.collect::<rustc_hash::FxHashSet<_>>().len();
+        if different > most {
+            (best, most) = (column, different);
+        }
+        if 2 * most > tuples.len() {
+            break;
+        }
+    }
+    if best != 0 {
+        tuples
+            .iter_mut()
+            .for_each(|entry| (entry.column, entry.mark) = (best, mark_at(entry, best)));
+        tuples.sort_unstable();
     }
     Ok(())
 }

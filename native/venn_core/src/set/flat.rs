@@ -37,6 +37,10 @@ pub struct Entry {
     /// A hash of a tuple's leading literal, a record's name, a literal binary or the literal that a
     /// map requires at its union's [`Flat::map_key`]; or 0. Shapes with different tags are disjoint.
     pub tag: u32,
+    /// Where many tuples of a union have one arity and tag: the later position whose literals tell
+    /// them apart best, and a hash of this one's literal there. Either is 0 if there is none.
+    pub column: u8,
+    pub mark: u32,
     /// The start of the shape's fingerprint, by which a copy of it is found.
     pub likeness: u32,
     pub shape: u32,
@@ -46,7 +50,7 @@ impl Entry {
     pub const ANY_ARITY: u32 = u32::MAX;
 
     pub fn unsorted(kind: Kind, shape: u32) -> Entry {
-        Entry { kind, arity: Entry::ANY_ARITY, tag: 0, likeness: 0, shape }
+        Entry { kind, arity: Entry::ANY_ARITY, tag: 0, column: 0, mark: 0, likeness: 0, shape }
     }
 
     /// How much it says of its terms.
