@@ -10,6 +10,13 @@
 
 all() -> venn_test:cases(?MODULE).
 
+%% The command runs the default profile's build.
+init_per_suite(Config) ->
+    {0, _} = venn_test:shell("rebar3 compile", venn_test:root()),
+    Config.
+
+end_per_suite(_) -> ok.
+
 %% Writes the files into a new folder, and gives the path of the first.
 tree(Config, Files) ->
     Dir = integer_to_list(erlang:unique_integer([positive])),
