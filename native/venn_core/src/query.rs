@@ -148,6 +148,14 @@ impl<'a> Pair<'a> {
         let open = Reading::open();
         let example = if space.has_tests() {
             Doubt::new(&space, space.all(goal), self.relations, open.sealed, budget).example()?
+        } else if space.graphs().any(|(_, graph)| graph.variable.is_some()) {
+            // One that is there whatever the variables mean says most.
+            let certain = small_witness(&space, &goal, Reading::certain(&space), budget)?;
+            let found = certain.map_or_else(
+                || Solver::new(&space, open, budget).real_witness(&goal),
+                |own| Ok(Some(own)),
+            )?;
+            found.map_or(Example::None, Example::Term)
         } else {
             small_witness(&space, &goal, open, budget)?.map_or(Example::None, Example::Term)
         };

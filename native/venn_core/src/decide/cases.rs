@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::claims::Claims;
 use super::unseen::{Identity, Meanings};
-use super::{Reading, Sealed, Solver, Space, Tests};
+use super::{Reading, Sealed, Solver, Space, Tests, Witness};
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};
 use crate::set::{Id, Set, Unseen};
@@ -57,15 +57,19 @@ impl Solver<'_> {
     /// Whether no term is in all of `sets`, whatever the unseen ones mean. Unlike
     /// [`Solver::is_empty`], its `false` too can be relied on.
     pub fn is_always_empty(&mut self, sets: &[Id]) -> Result<bool> {
-        if self.is_empty(sets)? {
-            return Ok(true);
-        } else if !self.space.has_unseen() {
-            return Ok(false);
+        Ok(self.real_witness(sets)?.is_none())
+    }
+
+    /// A term that some meaning of the unseen sets puts in all of `sets`.
+    pub fn real_witness(&mut self, sets: &[Id]) -> Result<Witness> {
+        let found = self.witness(sets)?;
+        if found.is_none() || !self.space.has_unseen() {
+            return Ok(found);
         }
         let cases = Cases { space: self.space, reading: self.reading, budget: self.budget };
         match cases.settle(sets, &[])? {
-            Outcome::Empty => Ok(true),
-            Outcome::Inhabited(_) => Ok(false),
+            Outcome::Empty => Ok(None),
+            Outcome::Inhabited(witness) => Ok(Some(witness)),
             Outcome::Unknown => Err(Problem::Exhausted.into()),
         }
     }
@@ -164,7 +168,11 @@ impl<'s> Cases<'s> {
             for (plain, asked) in &unwanted {
                 let plain = self.space.all(plain.iter().copied());
                 for &id in asked.iter() {
-                    let Some(swept @ Identity::Sealed(_)) = self.identity(id) else { continue };
+                    let Some(swept @ (Identity::Sealed(_) | Identity::Variable(_))) =
+                        self.identity(id)
+                    else {
+                        continue;
+                    };
                     if tries.next().is_none() {
                         return Ok(None);
                     }

@@ -72,11 +72,13 @@ impl Solver<'_> {
 
     /// Notes that the witness needs `goal` to be empty, which is so only for some meanings.
     pub(super) fn dispute_if_inhabited(&mut self, goal: &Goal) -> Result<()> {
-        if self.claims.is_none() {
-            return Ok(());
-        }
         let mut hopeful = self.hopeful()?.keeping_claims();
         let Some(witness) = hopeful.solve(goal)? else { return Ok(()) };
+        if let Some(trace) = &mut self.trace {
+            // A solution could give that goal a term, and no bound can say "at least one".
+            trace.is_incomplete = true;
+            return Ok(());
+        }
         let Claims { by_term, disputed, met, .. } = hopeful.into_claims();
         let own = self.claims.get_or_insert_default();
         own.unwanted.extend(met);

@@ -110,7 +110,7 @@ impl<'s> Solver<'s> {
             }
         }
         for &result in &negative.returning {
-            if self.must_return(arity, &positive.arrows, result)? {
+            if self.relying_on_all(|solver| solver.must_return(arity, &positive.arrows, result))? {
                 return Ok(false);
             }
         }
@@ -118,8 +118,10 @@ impl<'s> Solver<'s> {
         if positive.returning.is_empty() || (arity > 0 && negative.returning.is_empty()) {
             return Ok(true);
         }
-        let mut domains = self.domains(arity, &positive.arrows, &negative.arrows)?;
-        self.restrict(&mut domains, &positive.returning, negative)
+        self.relying_on_all(|solver| {
+            let mut domains = solver.domains(arity, &positive.arrows, &negative.arrows)?;
+            solver.restrict(&mut domains, &positive.returning, negative)
+        })
     }
 
     /// Whether a fun that has all the `arrows` can refuse an argument of `broken`, or give a
@@ -143,11 +145,9 @@ impl<'s> Solver<'s> {
                 meeting.push(arrow);
             }
         }
-        if self
-            .solve(&self.and_all(&arguments, meeting.iter().map(|arrow| !arrow.arguments)))?
-            .is_some()
-        {
-            return Ok(true);
+        let refused = self.and_all(&arguments, meeting.iter().map(|arrow| !arrow.arguments));
+        if self.solve(&refused)?.is_some() {
+            return self.rely_on(&refused).and(Ok(true));
         }
         self.has_stray_result(&meeting, arguments, self.goal([!broken.result]))
     }
@@ -162,7 +162,10 @@ impl<'s> Solver<'s> {
         if self.solve(&results)?.is_none() || self.solve(&arguments)?.is_none() {
             return Ok(false);
         }
-        let Some((arrow, rest)) = arrows.split_first() else { return Ok(true) };
+        let Some((arrow, rest)) = arrows.split_first() else {
+            self.rely_on(&arguments)?;
+            return self.rely_on(&results).and(Ok(true));
+        };
         self.descend(|solver| {
             if solver.has_stray_result(
                 rest,
@@ -187,7 +190,8 @@ impl<'s> Solver<'s> {
     /// opposite solver looks at the arguments.
     fn must_return(&mut self, arity: u8, arrows: &[Arrow], result: Id) -> Result<bool> {
         let mut other = self.opposite()?;
-        let (mut doubted, keeps_claims) = (Vec::new(), self.claims.is_some());
+        let (mut doubted, minds_doubts) =
+            (Vec::new(), self.claims.is_some() || self.trace.is_some());
         let mut pending = vec![(arrows, other.goal([]), self.goal([!result]))];
         while let Some((arrows, arguments, results)) = pending.pop() {
             if arity > 0 && other.solve(&arguments)?.is_none() {
@@ -207,7 +211,7 @@ impl<'s> Solver<'s> {
                 ));
             }
         }
-        for (later, arguments, results) in doubted.into_iter().filter(|_| keeps_claims) {
+        for (later, arguments, results) in doubted.into_iter().filter(|_| minds_doubts) {
             // It makes no difference if even all the later arrows together allow a stray result.
             let strictest = self.and_all(&results, later.iter().map(|arrow| arrow.result));
             if self.solve(&strictest)?.is_none() {

@@ -66,7 +66,14 @@ impl Solver<'_> {
             }
             Set::Unseen(unseen) => match self.reading.replacement(id, unseen) {
                 Some(replacement) => crate::budget::deeper(|| self.push(members, replacement)),
-                None => members.push(id),
+                None => {
+                    members.push(id);
+                    for outside in
+                        self.reading.bounds.map_or(&[][..], |bounds| bounds.outside(id, unseen))
+                    {
+                        crate::budget::deeper(|| self.push(members, !*outside));
+                    }
+                }
             },
         }
     }

@@ -12,6 +12,7 @@
 
 mod agenda;
 mod bits;
+mod bounds;
 mod cases;
 mod claims;
 mod doubt;
@@ -34,6 +35,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 pub use bits::Progression;
+use bounds::Trace;
+pub use bounds::{Bound, Bounds};
 use claims::Claims;
 pub use doubt::{Doubt, Verdict};
 pub use example::{Example, small_witness};
@@ -79,6 +82,7 @@ pub struct Solver<'s> {
     wants_smallest: bool,
     /// What it has taken of unseen sets, if it is to keep to that.
     claims: Option<Box<Claims>>,
+    trace: Option<Box<Trace>>,
     memory: IndexMap<Goal, Memory, FxBuildHasher>,
     /// The goals that are assumed empty or depend on one that is, oldest first.
     trail: Vec<usize>,
@@ -98,6 +102,7 @@ impl<'s> Solver<'s> {
             reading,
             wants_smallest: false,
             claims: None,
+            trace: None,
             memory,
             trail,
             relied_on: usize::MAX,
@@ -146,7 +151,14 @@ impl<'s> Solver<'s> {
         self.budget.spend(sides.steps()).and(Ok(is_within))
     }
 
+    #[inline]
     fn solve(&mut self, goal: &Goal) -> Result<Witness> {
+        let found = self.find(goal)?;
+        self.note_found(&found);
+        Ok(found)
+    }
+
+    fn find(&mut self, goal: &Goal) -> Result<Witness> {
         self.budget.spend(1 + goal.len())?;
         let (mut kinds, mut is_plain) = (Kinds::ALL, true);
         for &id in goal.iter() {
@@ -160,7 +172,8 @@ impl<'s> Solver<'s> {
         if kinds.is_empty() {
             return Ok(None);
         } else if !is_plain {
-            return self.remembered(goal, |solver| solver.solve_boolean(goal));
+            return self
+                .remembered(goal, |solver| solver.with_evidence(|own| own.solve_boolean(goal)));
         }
         let scalar = self.scalar_witness(goal, kinds)?;
         if (kinds & Kinds::SHAPED).is_empty()
@@ -273,7 +286,7 @@ impl<'s> Solver<'s> {
             if let Set::All(members) = space.set(id) { Some((id, members)) } else { None }
         });
         let Some((choice, members)) = choices.min_by_key(|(_, members)| members.len()) else {
-            return self.claim(goal, witness).map(Some);
+            return self.marker(goal).map_or_else(|| self.claim(goal, witness), Ok).map(Some);
         };
         let mut rest = goal.only(|id| id != choice);
         let members = members.iter().map(|member| member.within(choice.part()));

@@ -197,7 +197,7 @@ impl<'s> Solver<'s> {
             Kind::Tuple => self.tuple_witness(positives, negatives),
             Kind::Map => self.map_witness(positives, negatives),
             Kind::Record => self.record_witness(positives, negatives),
-            _ => self.fun_witness(positives, negatives),
+            _ => self.with_evidence(|solver| solver.fun_witness(positives, negatives)),
         }
     }
 }

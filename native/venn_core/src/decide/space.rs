@@ -14,9 +14,6 @@ use crate::set::{
 use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Value};
 
-/// Its ids already say which graph they are in, so placing them in it changes nothing.
-const SCRATCH: Part = Part(0);
-
 /// Up to this many graphs, looking through them is quicker than hashing.
 const FEW_GRAPHS: usize = 4;
 
@@ -78,6 +75,9 @@ impl<'s> Placed<'s> {
 }
 
 impl<'g> Space<'g> {
+    /// Of the sets that the query makes. Their ids already say which graph they are in, so placing
+    /// them in it changes nothing.
+    pub const SCRATCH: Part = Part(0);
     pub const FIRST: Part = Part(1);
 
     /// Of two graphs, which may be one.
@@ -141,8 +141,8 @@ impl<'g> Space<'g> {
     #[inline]
     pub fn set(&self, id: Id) -> &Set {
         match id.part() {
-            SCRATCH if id.is_trivial() => self.graph(Space::FIRST).set(id),
-            SCRATCH => &self.sets[id.index() - 1],
+            Space::SCRATCH if id.is_trivial() => self.graph(Space::FIRST).set(id),
+            Space::SCRATCH => &self.sets[id.index() - 1],
             part => self.graph(part).set(id),
         }
     }
@@ -186,7 +186,7 @@ impl<'g> Space<'g> {
     #[inline]
     pub fn placed(&self, part: Part, entry: Entry) -> Placed<'_> {
         let indexed = match part {
-            SCRATCH => &self.shapes[entry.shape as usize],
+            Space::SCRATCH => &self.shapes[entry.shape as usize],
             _ => &self.graph(part).shapes[entry.shape as usize],
         };
         Placed { indexed, entry, part }
@@ -224,7 +224,7 @@ impl<'g> Space<'g> {
     pub fn placed_shape(&self, shape: Shape<Id>) -> Placed<'_> {
         let indexed = IndexedShape::new(shape, |id| self.literal(id));
         let entry = indexed.entry(self.shapes.len() as u32, |id| self.literal(id));
-        Placed { indexed: self.shapes.push_get(Box::new(indexed)), entry, part: SCRATCH }
+        Placed { indexed: self.shapes.push_get(Box::new(indexed)), entry, part: Space::SCRATCH }
     }
 
     pub fn kind(&self, kind: Kind) -> Id {

@@ -6,7 +6,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Goal, Solver, Space, Witness};
+use super::{Bounds, Goal, Solver, Space, Witness};
+use crate::Name;
 use crate::error::{Path, Problem, Result};
 use crate::set::{Id, Test, Unseen};
 
@@ -22,6 +23,7 @@ pub type Meanings = FxHashMap<Id, Id>;
 pub enum Identity<'s> {
     Test(&'s [u8]),
     Sealed(&'s Path),
+    Variable(&'s Name),
 }
 
 impl<'s> Identity<'s> {
@@ -29,6 +31,7 @@ impl<'s> Identity<'s> {
         match unseen {
             Unseen::Tested { test, .. } => Identity::Test(&test.key),
             Unseen::Sealed { name, .. } => Identity::Sealed(name),
+            Unseen::Variable(name) => Identity::Variable(name),
         }
     }
 
@@ -44,6 +47,7 @@ pub struct Reading<'s> {
     pub sealed: Sealed,
     pub relations: Option<&'s Relations>,
     pub meanings: Option<&'s Meanings>,
+    pub bounds: Option<&'s Bounds>,
     /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
     pub inhabited: &'s [(Id, crate::term::Value)],
 }
@@ -67,7 +71,7 @@ pub enum Sealed {
     Certain,
     /// It shares no term with anything but itself and `any()`.
     Nominal,
-    /// It is its definition.
+    /// It is its definition. A variable has none, and stays possible.
     Open,
 }
 
@@ -166,7 +170,7 @@ impl<'s> Solver<'s> {
         let unseen = || goal.iter().filter_map(|&id| Some((id, space.unseen(id)?)));
         let is_distrusted = |(_, unseen): (Id, &Unseen<Id>)| match unseen {
             Unseen::Tested { .. } => self.reading.tests == Tests::Certain,
-            Unseen::Sealed { .. } => self.reading.sealed == Sealed::Certain,
+            Unseen::Sealed { .. } | Unseen::Variable(_) => self.reading.sealed == Sealed::Certain,
         };
         if unseen().any(is_distrusted) {
             return Ok(false);
@@ -220,13 +224,16 @@ impl<'s> Solver<'s> {
                         (a.grows || b.grows, [ours, !theirs]),
                         (a.shrinks || b.shrinks, [theirs, !ours]),
                     ] {
-                        if matters && self.solve(&self.goal(excess))?.is_some() {
+                        let excess = self.goal(excess);
+                        if matters && self.solve(&excess)?.is_some() {
+                            self.rely_on(&excess)?;
                             return Ok(false);
                         }
                     }
                 }
                 Ok(true)
             }
+            (Unseen::Variable(a), Unseen::Variable(b)) => Ok(a == b && other.is_negated()),
             _ => Ok(false),
         }
     }

@@ -30,6 +30,17 @@ pub enum Combined {
     New(Type),
 }
 
+impl Combined {
+    /// For a result that is not to be a handle yet.
+    pub fn into_type(self, operands: &[&Type], budget: &Budget) -> Result<Type> {
+        match self {
+            Combined::Operand(position) => Ok(operands[position].shared().to_type()),
+            Combined::Trivial(is_everything) => Type::trivial(is_everything, budget),
+            Combined::New(ty) => Ok(ty),
+        }
+    }
+}
+
 /// The positions of the operands that make a difference.
 type Kept = SmallVec<[usize; 4]>;
 
@@ -37,7 +48,7 @@ impl Type {
     #[inline]
     pub fn combine(operation: Operation, operands: &[&Type], budget: &Budget) -> Result<Combined> {
         budget.spend(4 * operands.len())?;
-        let names = operands.iter().fold(Names::None, |all, one| all.with(one.names));
+        let names = Names::of(operands.iter().copied());
         let (kept, summary) = needed(operation, operands, names);
         if summary.is_empty() == Some(true) {
             return Ok(Combined::Trivial(false));

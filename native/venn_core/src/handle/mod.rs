@@ -62,6 +62,10 @@ pub enum Names {
 }
 
 impl Names {
+    pub fn of<'t>(types: impl Iterator<Item = &'t Type>) -> Names {
+        types.fold(Names::None, |all, one| all.with(one.names))
+    }
+
     /// [`Names::Mixed`] where one name might mean two things.
     #[inline]
     pub fn with(self, other: Names) -> Names {

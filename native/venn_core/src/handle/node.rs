@@ -14,7 +14,7 @@ use crate::decide::Space;
 use crate::error::Result;
 use crate::host;
 use crate::outline::{Coverage, Draft, Expr, Outline, Ref, compile};
-use crate::set::{Graph, Id, Part};
+use crate::set::{Graph, Id, Part, Unseen};
 use crate::summary::Summary;
 use crate::syntax::each;
 
@@ -80,6 +80,7 @@ pub struct Load {
     pub heaviest: usize,
     pub has_tests: bool,
     pub has_links: bool,
+    pub has_variables: bool,
 }
 
 impl Load {
@@ -96,6 +97,7 @@ impl Load {
             heaviest: self.heaviest.max(other.heaviest),
             has_tests: self.has_tests || other.has_tests,
             has_links: self.has_links || other.has_links,
+            has_variables: self.has_variables || other.has_variables,
         }
     }
 }
@@ -152,12 +154,16 @@ impl Built {
     ) -> Result<Built> {
         let graph = compile(&outline, Coverage::Roots(&[root]), budget)?;
         let (id, weight) = (graph.id(root), outline.exprs.len() + graph.listed);
+        // One that only a name mentions is not in the graph.
+        let is_variable =
+            |expr: &Expr| matches!(expr, Expr::Unseen(own) if matches!(**own, Unseen::Variable(_)));
         let own = Load {
             leaves: 1,
             weight,
             heaviest: weight,
             has_tests: !graph.tested.is_empty(),
             has_links: !links.is_empty(),
+            has_variables: outline.exprs.iter().any(is_variable),
         };
         let (links, link_summaries): (Vec<_>, Vec<_>) = links.into_iter().unzip();
         let unit = Unit {

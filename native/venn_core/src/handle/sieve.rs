@@ -78,11 +78,5 @@ fn scalars(kind: Kind, own: &Flat, limit: &Flat, draft: &mut Draft) -> Result<Re
     let names = if limit.atoms.is_cofinite { own.atoms.names() } else { limit.atoms.names() };
     draft.budget.spend(4 * names.len())?;
     let listed = names.iter().filter(|name| own.atoms.contains(name) != own.atoms.is_cofinite);
-    let listed = each(listed, |name| draft.add(Expr::Atom(name.clone())))?;
-    let listed = draft.or(listed)?;
-    if own.atoms.is_cofinite {
-        draft.kind(Kind::Atom).and_then(|all| draft.and(vec![all, !listed]))
-    } else {
-        Ok(listed)
-    }
+    draft.atoms(listed, own.atoms.is_cofinite)
 }

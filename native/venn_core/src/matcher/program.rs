@@ -7,7 +7,7 @@ use super::binaries::{Binaries, Bitstrings, Copies};
 use super::literals::{ByLiteral, Literals};
 use crate::budget::Budget;
 use crate::decide::Progression;
-use crate::error::Result;
+use crate::error::{Error, Problem, Result};
 use crate::set::{Entry, Flat, Graph, IndexedShape, Literal, Ranges, Set, Shape};
 use crate::term::{Bits, Kind, Kinds, Term};
 use crate::{Int, Name};
@@ -107,6 +107,12 @@ impl<A: Ord + Clone> Program<A> {
         copy: impl FnOnce(&[&Bits]) -> Result<Copies<A>>,
         budget: &Budget,
     ) -> Result<Self> {
+        if let Some(name) = &graph.variable {
+            let advice = "a term can be checked only once venn:substitute has replaced it";
+            return Err(
+                Error::from(Problem::UnboundVariable(name.clone())).advising(Some(advice.into()))
+            );
+        }
         budget.spend(4 * (graph.listed + graph.sets.len()))?;
         let bitstrings = Bitstrings::new(graph, copy, budget)?;
         let literals = &mut Literals { atom, bitstrings: &bitstrings };

@@ -12,7 +12,7 @@ use super::{Formula, Matcher, Truth, Variable};
 use crate::Int;
 use crate::budget::deeper;
 use crate::decide::{Progression, Reading, Solver, Space};
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::set::{Entry, Id, Set, Shape, Unseen, run_of};
 use crate::term::{Kind, Term, float};
 
@@ -319,6 +319,9 @@ impl<'a, T: Term> Walk<'a, T> {
             }
             Set::Unseen(unseen) => match **unseen {
                 Unseen::Sealed { definition, .. } => _ = self.expect(term, definition),
+                Unseen::Variable(ref name) => {
+                    return Err(Problem::UnboundVariable(name.clone()).into());
+                }
                 Unseen::Tested { .. } => {
                     let truth = match self.matcher.facts.outcomes.get(&(term.address(), id.index()))
                     {

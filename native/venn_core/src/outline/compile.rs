@@ -61,6 +61,18 @@ impl Graph {
     }
 }
 
+impl Outline {
+    /// A node that `graph` has compiled to `id`, one with a name if there is such.
+    pub fn node_of(&self, graph: &Graph, id: Id, budget: &Budget) -> Result<Option<Ref>> {
+        budget.spend(graph.set_of.len() / 16)?;
+        let nodes = graph.set_of.iter().enumerate().filter_map(|(index, own)| {
+            let own = own.filter(|own| own.index() == id.index())?;
+            Some(Ref::new(index).negated_if(own.is_negated() != id.is_negated()))
+        });
+        Ok(nodes.min_by_key(|node| self.definition(*node).is_none_or(|own| own.label.is_none())))
+    }
+}
+
 struct Compiler<'a> {
     outline: &'a Outline,
     budget: &'a Budget<'a>,
@@ -279,6 +291,13 @@ impl<'a> Compiler<'a> {
             origins: origins.iter().map(|node| node.index() as u32).collect(),
             tested,
             has_sealed,
+            variable: unseen
+                .iter()
+                .filter_map(
+                    |(_, own)| if let Unseen::Variable(name) = own { Some(name) } else { None },
+                )
+                .min()
+                .cloned(),
             listed: 0,
         };
         for (id, unseen) in unseen {

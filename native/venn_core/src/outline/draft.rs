@@ -6,13 +6,13 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Definition, Expr, Label, Outline, Ref, Source};
-use crate::Int;
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::set::{Ranges, Shape};
-use crate::syntax::Association;
+use crate::set::{Ranges, Shape, Unseen};
+use crate::syntax::{Association, each};
 use crate::term::{Cursor, Data, Kind, Kinds};
+use crate::{Int, Name};
 
 pub struct Draft<'a> {
     pub budget: &'a Budget<'a>,
@@ -67,6 +67,25 @@ impl<'a> Draft<'a> {
 
     pub fn kind(&mut self, kind: Kind) -> Result<Ref> {
         self.add(Expr::Kinds(kind.into()))
+    }
+
+    pub fn variable(&mut self, name: Name) -> Result<Ref> {
+        self.add(Expr::Unseen(Box::new(Unseen::Variable(name))))
+    }
+
+    /// These atoms, or else all others.
+    pub fn atoms<'n>(
+        &mut self,
+        names: impl Iterator<Item = &'n Name>,
+        are_left_out: bool,
+    ) -> Result<Ref> {
+        let listed =
+            each(names, |name| self.add(Expr::Atom(name.clone()))).and_then(|own| self.or(own))?;
+        if are_left_out {
+            self.kind(Kind::Atom).and_then(|all| self.and(vec![all, !listed]))
+        } else {
+            Ok(listed)
+        }
     }
 
     pub fn integers(&mut self, low: Option<Int>, high: Option<Int>) -> Result<Ref> {

@@ -3,8 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::{Definition, Draft, Expr, Label, Outline, Ref, Source};
+use crate::Name;
 use crate::budget::deeper;
 use crate::error::Result;
+use crate::set::Unseen;
 use crate::syntax::each;
 
 impl Source {
@@ -37,6 +39,7 @@ impl Draft<'_> {
             outline,
             keeps_names,
             links: Vec::new(),
+            substitution: FxHashMap::default(),
             levels: 0,
             copies: FxHashMap::default(),
             waiting: Vec::new(),
@@ -49,6 +52,8 @@ pub struct Copier<'a> {
     keeps_names: bool,
     /// What stands for each link of the outline, in the draft.
     pub links: Vec<Ref>,
+    /// What stands for some of its variables.
+    pub substitution: FxHashMap<Name, Ref>,
     /// How many more declared names to expand below the present node.
     levels: u32,
     /// By [`Copier::key`]. A small part of a large outline costs only its own size.
@@ -96,13 +101,21 @@ impl Copier<'_> {
         let label =
             definition.label.as_ref().filter(|label| self.keeps_names || !label.is_declared());
         let label = label.map(|label| self.label(label.clone(), draft)).transpose()?;
+        if label.is_none() && !self.substitution.is_empty() {
+            // It may now be another set than the original.
+            let (node, _) = draft.declare(None)?;
+            self.waiting.push((node, definition.body, self.levels));
+            return Ok(node);
+        }
         let is_nameless = label.is_none();
         if let Some(known) = draft.by_identity.get(&definition.identity).filter(|_| is_nameless) {
             return Ok(*known);
         }
         let (node, is_new) = draft.declare(label)?;
         if let Some(copy) = draft.definitions.last_mut().filter(|_| is_new) {
-            copy.identity = definition.identity;
+            if self.substitution.is_empty() {
+                copy.identity = definition.identity;
+            }
             draft.by_identity.extend(is_nameless.then_some((definition.identity, node)));
             self.waiting.push((node, definition.body, self.levels));
         }
@@ -116,9 +129,12 @@ impl Copier<'_> {
             Expr::Or(_) => draft.or(parts),
             Expr::And(_) => draft.and(parts),
             Expr::Shape(shape) => draft.shape(shape.map(|part| self.copied(part))),
-            Expr::Unseen(unseen) => {
-                draft.add(Expr::Unseen(Box::new(unseen.map(|part| self.copied(part)))))
-            }
+            Expr::Unseen(unseen) => match &**unseen {
+                Unseen::Variable(name) if self.substitution.contains_key(name) => {
+                    Ok(self.substitution[name])
+                }
+                _ => draft.add(Expr::Unseen(Box::new(unseen.map(|part| self.copied(part))))),
+            },
             Expr::Defined(index) => self.definition(&self.outline.definitions[*index], draft),
             Expr::Link(link) => Ok(self.links[link.position as usize]),
             scalar => draft.add(scalar.clone()),

@@ -18,6 +18,7 @@ use smallvec::SmallVec;
 
 pub use compile::{Coverage, compile};
 pub use draft::Draft;
+pub use import::Copier;
 pub use transcribe::{Naming, Transcriber};
 
 use crate::Name;
@@ -122,6 +123,18 @@ pub enum Label {
 }
 
 impl Label {
+    /// The types that it mentions.
+    pub fn parts(&self) -> SmallVec<[Ref; 4]> {
+        match self {
+            Label::Builtin(_) => SmallVec::new(),
+            Label::List { element, ending } => SmallVec::from_slice(&[*element, *ending]),
+            Label::Type { arguments, .. } => SmallVec::from_slice(arguments),
+            Label::Record { refined, .. } | Label::NativeRecord { refined, .. } => {
+                refined.iter().map(|(_, node)| *node).collect()
+            }
+        }
+    }
+
     pub fn is_declared(&self) -> bool {
         matches!(self, Label::Type { .. } | Label::Record { .. } | Label::NativeRecord { .. })
     }

@@ -23,11 +23,12 @@ impl Draft<'_> {
         match self.expr(node) {
             Expr::Or(members) | Expr::And(members) => members,
             Expr::Defined(index) => std::slice::from_ref(&self.definitions[*index].body),
-            Expr::Unseen(unseen) => {
-                let (Unseen::Sealed { definition: inner, .. }
-                | Unseen::Tested { bound: inner, .. }) = &**unseen;
-                std::slice::from_ref(inner)
-            }
+            Expr::Unseen(unseen) => match &**unseen {
+                Unseen::Sealed { definition: inner, .. } | Unseen::Tested { bound: inner, .. } => {
+                    std::slice::from_ref(inner)
+                }
+                Unseen::Variable(_) => &[],
+            },
             _ => &[],
         }
     }
@@ -108,9 +109,11 @@ impl Draft<'_> {
         match self.expr(node).clone() {
             Expr::And(_) => self.and(parts),
             Expr::Unseen(mut unseen) => {
-                let (Unseen::Sealed { definition: inner, .. }
-                | Unseen::Tested { bound: inner, .. }) = &mut *unseen;
-                *inner = parts[0];
+                if let Unseen::Sealed { definition: inner, .. }
+                | Unseen::Tested { bound: inner, .. } = &mut *unseen
+                {
+                    *inner = parts[0];
+                }
                 self.add(Expr::Unseen(unseen))
             }
             _ => self.or(parts),

@@ -117,6 +117,7 @@ impl<'a> Transcriber<'a> {
             (_, Expr::Or(members)) => self.union(members),
             (_, Expr::And(members)) => self.intersection(members),
             (_, Expr::Unseen(unseen)) => match &**unseen {
+                Unseen::Variable(name) => Ok(Ty::Variable(name.clone(), Place::default())),
                 Unseen::Tested { test, .. } => Ok(Ty::Specifier(Box::new(test.written.clone()))),
                 Unseen::Sealed { name, arguments, .. } => {
                     let arguments =

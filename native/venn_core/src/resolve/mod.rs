@@ -5,6 +5,7 @@
 
 mod build;
 mod builtin;
+mod clauses;
 mod functions;
 mod lookup;
 mod records;
@@ -14,12 +15,11 @@ mod variance;
 
 use std::rc::Rc;
 
-use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 pub use build::{build_spec, build_type, local_module};
 pub use functions::{Wanted, find_function, implemented_callback};
-pub use scope::{Env, Key, Lookup, Module, Scope};
+pub use scope::{Env, Key, Lookup, Module, Scope, Variables};
 pub use type_of::{Typed, type_of};
 
 use self::builtin::builtin;
@@ -33,8 +33,8 @@ use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
 use crate::set::{Ranges, Shape, Unseen, Variance};
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::{
-    Association, Call, Clause, Declaration, Item, Record, Sort, Specifier, Spelling, Ty,
-    TypeDeclaration, each,
+    Association, Call, Declaration, Item, Record, Sort, Specifier, Spelling, Ty, TypeDeclaration,
+    each,
 };
 use crate::term::Kind;
 use crate::term::word::lfe_symbol;
@@ -49,6 +49,8 @@ pub enum Unbound {
     Any,
     /// In a type given to a query.
     Error { is_lisp: bool },
+    /// The same, when variables are kept.
+    Variable,
 }
 
 struct Frame<'a> {
@@ -92,6 +94,7 @@ pub struct Resolver<'a> {
     links: Links,
     scope: &'a Scope<'a>,
     is_sealed: bool,
+    variables: Variables,
     waiting: Vec<Waiting<'a>>,
     instances: FxHashMap<*const TypeDeclaration, usize>,
     recursions: FxHashMap<(*const Ty, Vec<Ref>), Ref>,
@@ -112,6 +115,7 @@ impl<'a> Resolver<'a> {
             links: Links::default(),
             scope,
             is_sealed,
+            variables: scope.variables,
             waiting: Vec::new(),
             instances: FxHashMap::default(),
             recursions: FxHashMap::default(),
@@ -121,15 +125,22 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn query(&mut self, ty: &'a Ty, module: &'a Module, is_lisp: bool) -> Result<Ref> {
-        self.ty(ty, &mut Frame::new(module, Unbound::Error { is_lisp }))
+        let unbound = if self.variables == Variables::Ignored {
+            Unbound::Error { is_lisp }
+        } else {
+            Unbound::Variable
+        };
+        self.ty(ty, &mut Frame::new(module, unbound))
     }
 
     /// A spec or a callback as a fun type, a record, or the body of a type with an unknown set for each parameter.
     pub fn declaration(&mut self, declaration: &'a Declaration, module: &'a Module) -> Result<Ref> {
         let resolved = match &declaration.item {
             Item::Spec(spec) | Item::Callback(spec) => {
-                each(&spec.clauses, |clause| self.clause(clause, module))
-                    .and_then(|clauses| self.draft.and(clauses))
+                each(spec.clauses.iter().enumerate(), |(position, clause)| {
+                    self.clause(clause, position, module)
+                })
+                .and_then(|clauses| self.draft.and(clauses))
             }
             Item::Type(declared) => {
                 let arguments =
@@ -212,25 +223,6 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    fn clause(&mut self, clause: &'a Clause, module: &'a Module) -> Result<Ref> {
-        let frame = &mut Frame::new(module, Unbound::Any);
-        let names =
-            clause.constraints.iter().map(|(name, _)| name).filter(|name| *name != "_").unique();
-        frame.variables = each(names, |name| Ok((name, self.draft.declare(None)?.0)))?;
-        for (name, node) in frame.variables.clone() {
-            self.draft.budget.spend(clause.constraints.len())?;
-            let bounds =
-                each(clause.constraints.iter().filter(|(own, _)| own == name), |(_, bound)| {
-                    self.ty(bound, frame)
-                })?;
-            let body = self.draft.and(bounds)?;
-            self.draft.define(node, body);
-        }
-        let arguments = self.all(&clause.arguments, frame)?;
-        let result = self.ty(&clause.result, frame)?;
-        self.draft.arrow(arguments, result)
-    }
-
     fn all(&mut self, types: &'a [Ty], frame: &mut Frame<'a>) -> Result<Vec<Ref>> {
         each(types, |ty| self.ty(ty, frame))
     }
@@ -259,6 +251,9 @@ impl<'a> Resolver<'a> {
                 return self.draft.add(Expr::Floats(Ranges::floats(*low, *high)));
             }
             Ty::Literal(value) => return self.draft.singleton(value.view()),
+            Ty::Variable(name, _) if name != "_" && frame.unbound == Unbound::Variable => {
+                return self.draft.variable(name.clone());
+            }
             Ty::Variable(name, place) => {
                 return variable(name, frame).map_err(|error| error.at(*place));
             }

@@ -193,11 +193,22 @@ pub enum Lookup {
     NotAsked,
 }
 
+/// What the variables of a spec, or of a type given to a query, are.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variables {
+    /// `any()` in a spec, and a mistake in a query.
+    Ignored,
+    Kept,
+    /// Kept, and no two clauses of a spec share one.
+    ForEachClause,
+}
+
 /// What one call can see. It notes what the host has yet to supply.
 pub struct Scope<'a> {
     pub env: &'a Env,
     /// Whether opaque types are sealed. A tool may ask for that whatever the env says.
     pub is_sealed: bool,
+    pub variables: Variables,
     code_path: &'a dyn Fn(&Name) -> Lookup,
     specifiers: &'a [(Specifier, &'a Type)],
     found: FrozenMap<Name, Arc<Module>, FxBuildHasher>,
@@ -213,6 +224,7 @@ impl<'a> Scope<'a> {
         Scope {
             env,
             is_sealed: env.is_sealed,
+            variables: Variables::Ignored,
             code_path,
             specifiers,
             found: FrozenMap::default(),

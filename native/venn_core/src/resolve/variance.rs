@@ -9,10 +9,6 @@ use crate::error::Result;
 use crate::set::Variance;
 use crate::syntax::{Spelling, Ty, TypeDeclaration};
 
-const GROWS: Variance = Variance { grows: true, shrinks: false };
-const SHRINKS: Variance = Variance { grows: false, shrinks: true };
-const BOTH: Variance = Variance { grows: true, shrinks: true };
-
 /// The variance of something that stands `inner` within something that stands `outer`.
 fn nested(outer: Variance, inner: Variance) -> Variance {
     Variance {
@@ -46,7 +42,7 @@ impl<'a> Variances<'a> {
                 let (module, declared, before) = self.0[index].clone();
                 let mut walk =
                     Walk { known: self, scope, budget, module, declared, found: before.clone() };
-                walk.ty(&declared.body, GROWS)?;
+                walk.ty(&declared.body, Variance::GROWS)?;
                 let found = walk.found;
                 is_changing |= found != before || self.0.len() > known;
                 self.0[index].2 = found;
@@ -74,7 +70,7 @@ impl Walk<'_, '_> {
     fn ty(&mut self, ty: &Ty, context: Variance) -> Result<()> {
         self.budget.spend(4)?;
         let children = ty.children();
-        let mut variances = vec![GROWS; children.len()];
+        let mut variances = vec![Variance::GROWS; children.len()];
         match (ty, ty.spelling()) {
             (Ty::Variable(name, _), _) => {
                 for (_, found) in self
@@ -90,9 +86,9 @@ impl Walk<'_, '_> {
                     };
                 }
             }
-            (_, Some(Spelling::Without(..))) => variances[1] = SHRINKS,
+            (_, Some(Spelling::Without(..))) => variances[1] = Variance::SHRINKS,
             // `venn:self` may stand anywhere inside, so the body may be used either way.
-            (_, Some(Spelling::Rec(..))) => variances[1] = BOTH,
+            (_, Some(Spelling::Rec(..))) => variances[1] = Variance::BOTH,
             (Ty::Call(call), None) if !children.is_empty() => {
                 // A name that cannot be found is reported when the body is resolved.
                 if let Ok(Target::Declared(module, _, declared)) =
@@ -101,10 +97,12 @@ impl Walk<'_, '_> {
                     variances = self.known.so_far(module, declared);
                 }
             }
-            (Ty::Fun(Some(arguments), _), _) => variances[..arguments.len()].fill(SHRINKS),
+            (Ty::Fun(Some(arguments), _), _) => {
+                variances[..arguments.len()].fill(Variance::SHRINKS)
+            }
             // A key also takes keys away from the associations after it.
             (Ty::Map(_), _) => {
-                variances.iter_mut().step_by(2).rev().skip(1).for_each(|key| *key = BOTH)
+                variances.iter_mut().step_by(2).rev().skip(1).for_each(|key| *key = Variance::BOTH)
             }
             _ => {}
         }

@@ -18,6 +18,7 @@ pub use flat::{Entry, Flat, Literal, Union, run_of};
 pub use ranges::Ranges;
 pub use shape::{RecordName, Shape, Test, Unseen, Variance};
 
+use crate::Name;
 use crate::term::Kind;
 
 /// A set or its complement. Within a query, the top half says which graph it is in.
@@ -192,7 +193,10 @@ pub struct Graph {
     pub(crate) origins: Box<[u32]>,
     /// The sets that only the host can test.
     pub tested: Box<[Id]>,
+    /// Whether it has sealed types or variables, which a query treats alike.
     pub has_sealed: bool,
+    /// One of its variables, if it has any.
+    pub variable: Option<Name>,
     /// How many things its unions and shapes list in all.
     pub listed: usize,
 }

@@ -161,11 +161,14 @@ pub enum Unseen<I> {
     Tested { test: Arc<Test>, bound: I },
     /// An opaque type. It is the same set wherever its name and arguments are.
     Sealed { name: Path, arguments: Box<[(I, Variance)]>, definition: I },
+    /// A type variable. It is the same set wherever its name is.
+    Variable(Name),
 }
 
 impl<I: Copy> Unseen<I> {
     pub fn parts(&self) -> SmallVec<[I; 4]> {
         match self {
+            Unseen::Variable(_) => SmallVec::new(),
             Unseen::Tested { bound, .. } => SmallVec::from_slice(&[*bound]),
             Unseen::Sealed { arguments, definition, .. } => {
                 arguments.iter().map(|(id, _)| *id).chain([*definition]).collect()
@@ -175,6 +178,7 @@ impl<I: Copy> Unseen<I> {
 
     pub fn map<J>(&self, change: impl Fn(I) -> J) -> Unseen<J> {
         match self {
+            Unseen::Variable(name) => Unseen::Variable(name.clone()),
             Unseen::Tested { test, bound } => {
                 Unseen::Tested { test: test.clone(), bound: change(*bound) }
             }
@@ -195,6 +199,12 @@ impl<I: Copy> Unseen<I> {
 pub struct Variance {
     pub grows: bool,
     pub shrinks: bool,
+}
+
+impl Variance {
+    pub const GROWS: Variance = Variance { grows: true, shrinks: false };
+    pub const SHRINKS: Variance = Variance { grows: false, shrinks: true };
+    pub const BOTH: Variance = Variance { grows: true, shrinks: true };
 }
 
 #[derive(Debug)]

@@ -1,0 +1,98 @@
+//! The clauses of a spec, and what their variables are.
+
+use itertools::Itertools;
+use rustc_hash::FxHashSet;
+
+use super::{Frame, Key, Module, Resolver, Unbound, Variables};
+use crate::Name;
+use crate::error::Result;
+use crate::outline::Ref;
+use crate::syntax::{Clause, Home, Ty, each};
+
+/// Whether `bound` is written as a constraint that says nothing.
+fn is_no_constraint(bound: &Ty, module: &Module) -> bool {
+    match bound {
+        Ty::Annotated(_, inner) => is_no_constraint(inner, module),
+        Ty::Variable(name, _) => name == "_",
+        Ty::Call(call)
+            if call.arguments.is_empty() && matches!(call.name.as_str(), "term" | "any") =>
+        {
+            match &call.home {
+                Home::Local => {
+                    !module.has(&Key::Type(call.name.clone(), 0))
+                        || module.name.as_deref() == Some("erlang")
+                }
+                Home::Remote(home) => home == "erlang",
+                Home::Builtin => true,
+            }
+        }
+        _ => false,
+    }
+}
+
+impl<'a> Resolver<'a> {
+    /// `position` is among the clauses of its spec.
+    pub(super) fn clause(
+        &mut self,
+        clause: &'a Clause,
+        position: usize,
+        module: &'a Module,
+    ) -> Result<Ref> {
+        let frame = &mut Frame::new(module, Unbound::Any);
+        let keeps_variables = self.variables != Variables::Ignored;
+        let constraints = clause.constraints.iter().filter(|(name, bound)| {
+            name != "_" && !(keeps_variables && is_no_constraint(bound, module))
+        });
+        let constrained = each(constraints.map(|(name, _)| name).unique(), |name| {
+            Ok((name, self.draft.declare(None)?.0))
+        })?;
+        frame.variables = constrained.clone();
+        for name in if keeps_variables { self.in_arguments(clause)? } else { Vec::new() } {
+            if !constrained.iter().any(|(own, _)| *own == name) {
+                let is_renamed = self.variables == Variables::ForEachClause && position > 0;
+                let own = if is_renamed {
+                    format!("{name} of clause {}", position + 1).into()
+                } else {
+                    name.clone()
+                };
+                frame.variables.push((name, self.draft.variable(own)?));
+            }
+        }
+        for (name, node) in constrained {
+            self.draft.budget.spend(clause.constraints.len())?;
+            let own = clause.constraints.iter().filter(|(own, _)| own == name);
+            let bounds = each(own, |(_, bound)| self.ty(bound, frame))?;
+            let body = self.draft.and(bounds)?;
+            self.draft.define(node, body);
+        }
+        let arguments = self.all(&clause.arguments, frame)?;
+        let result = self.ty(&clause.result, frame)?;
+        self.draft.arrow(arguments, result)
+    }
+
+    /// The variables that stand in an argument, once those with constraints are replaced by them.
+    fn in_arguments(&self, clause: &'a Clause) -> Result<Vec<&'a Name>> {
+        let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
+        let mut pending: Vec<&Ty> = clause.arguments.iter().collect();
+        while let Some(ty) = pending.pop() {
+            for part in ty.walk() {
+                self.draft.budget.spend(2)?;
+                if let Ty::Variable(name, _) = part
+                    && name != "_"
+                    && seen.insert(name)
+                {
+                    self.draft.budget.spend(clause.constraints.len())?;
+                    found.push(name);
+                    pending.extend(
+                        clause
+                            .constraints
+                            .iter()
+                            .filter(|(own, _)| own == name)
+                            .map(|(_, bound)| bound),
+                    );
+                }
+            }
+        }
+        Ok(found)
+    }
+}
