@@ -25,6 +25,7 @@ pub mod simplify;
 pub mod summary;
 pub mod syntax;
 pub mod term;
+pub mod variables;
 pub mod widen;
 
 pub type Int = num_bigint::BigInt;

@@ -1,0 +1,78 @@
+//! Type variables: listing them, replacing them, and solving for them.
+//!
+//! A variable is an unseen set, so the queries need nothing from here, and solving is the same
+//! search again under bounds.
+
+mod call;
+mod instance;
+mod occurrences;
+mod tally;
+
+use std::collections::BTreeSet;
+
+pub use call::applied;
+pub use occurrences::variables;
+
+use self::instance::{Choice, Instances};
+use self::tally::Tally;
+use crate::Name;
+use crate::budget::Budget;
+use crate::decide::Space;
+use crate::error::{Problem, Result};
+use crate::handle::{Built, Combined, Names, Type};
+use crate::outline::{Draft, Source};
+use crate::syntax::each;
+
+/// For each variable, what stands in its place.
+pub type Solution = Vec<(Name, Type)>;
+
+/// With all replaced at once.
+pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) -> Result<Combined> {
+    let own = variables(ty, budget)?;
+    let used = replacements.iter().filter(|(name, _)| own.binary_search(name).is_ok());
+    let used =
+        each(used, |(name, replacement)| Ok((name, *replacement, replacement.built(budget)?)))?;
+    if used.is_empty() {
+        return Ok(Combined::Operand(0));
+    }
+    let (built, mut draft) = (ty.built(budget)?, Draft::new(budget));
+    let units = used.iter().map(|(.., unit)| *unit).chain([built]);
+    let keeps_names = Source::agree(units.flat_map(|unit| &unit.outline.sources));
+    let mut copier = draft.copier(&built.outline, keeps_names)?;
+    for (name, _, unit) in &used {
+        copier
+            .substitution
+            .insert((*name).clone(), draft.import(&unit.outline, unit.root, keeps_names)?);
+    }
+    let root = copier.import(built.root, &mut draft)?;
+    let names = Names::of(used.iter().map(|(_, replacement, _)| *replacement).chain([ty]));
+    Type::new(Built::drafted(draft, root)?, names, budget).map(Combined::New)
+}
+
+/// The most general ways to make the first of each pair a subtype of the second. Running out of
+/// budget, or not knowing that these are all, is [`Problem::Exhausted`].
+pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Vec<Solution>> {
+    let (types, mut flexible) = (pairs.as_flattened(), BTreeSet::new());
+    for ty in types {
+        flexible.extend(variables(ty, budget)?);
+    }
+    fixed.iter().for_each(|name| _ = flexible.remove(name));
+    let (units, mut space) = (each(types, |ty| ty.built(budget))?, Space::default());
+    let ids: Vec<_> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
+    let mut tally = Tally::new(&space, flexible.iter().cloned().collect(), budget);
+    tally.run(ids.chunks(2).map(|pair| vec![pair[0], !pair[1]]).collect())?;
+    if tally.is_incomplete {
+        return Err(Problem::Exhausted.into());
+    }
+    let names = Names::of(types.iter().copied());
+    each(tally.solutions(), |bounds| {
+        let mut instances = Instances::new(&space, &units, budget);
+        let roots = instances.choose(bounds, |_| Choice::Open)?;
+        let outline = instances.draft.finish()?.0;
+        each(flexible.iter().zip(roots), |(name, root)| {
+            let mut draft = Draft::new(budget);
+            let root = draft.import(&outline, root, true)?;
+            Ok((name.clone(), Type::new(Built::drafted(draft, root)?, names, budget)?))
+        })
+    })
+}
