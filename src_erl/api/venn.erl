@@ -14,6 +14,7 @@
 -export([type_of/1, type_of/2, kinds/1, kinds/2, values/1, values/2, ranges/1, ranges/2, at/2, at/3]).
 -export([fun_result/2, fun_result/3, call_result/1, call_result/2]).
 -export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
+-export([variables/1, variables/2, substitute/2, substitute/3, solve/1, solve/2]).
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
 -export([search/1, search/2, diff/2, diff/3, format_error/1, format_error/2]).
@@ -37,6 +38,8 @@
     budget => non_neg_integer(),
     expand => non_neg_integer() | infinity,
     language => erlang | lfe,
+    variables => boolean(),
+    fixed => [atom()],
     lossy => boolean(),
     anno => erl_anno:anno() | erl_anno:location(),
     include_dirs => [file:name_all()],
@@ -327,6 +330,30 @@ call_result(Call) -> call_result(Call, #{}).
 -spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
     returning(query, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
+
+%%% Variables
+
+-spec variables(type()) -> [atom()].
+variables(Type) -> variables(Type, #{}).
+
+%% @doc The names of the type's variables, sorted.
+-spec variables(type(), options()) -> [atom()].
+variables(Type, Options) -> raising(type, Options, fun() -> venn_solve:variables(Type, Options) end).
+
+-spec substitute(type(), #{atom() => type()}) -> handle().
+substitute(Type, Replacements) -> substitute(Type, Replacements, #{}).
+
+%% @doc The type with these variables replaced, all at once.
+-spec substitute(type(), #{atom() => type()}, options()) -> handle().
+substitute(Type, Replacements, Options) ->
+    raising(type, Options, fun() -> venn_solve:substitute(Type, Replacements, Options) end).
+
+-spec solve([{type(), type()}]) -> {ok, [#{atom() => handle()}]} | unknown.
+solve(Pairs) -> solve(Pairs, #{}).
+
+%% @doc The most general ways to make the first of each pair a subtype of the second.
+-spec solve([{type(), type()}], options()) -> {ok, [#{atom() => handle()}]} | unknown.
+solve(Pairs, Options) -> raising(solve, Options, fun() -> venn_solve:solve(Pairs, Options) end).
 
 %%% Live terms
 

@@ -7,7 +7,7 @@
 %% @doc What a macro does most, with nothing around it. Any other reply means that it takes {@link type/3}.
 -spec at_once(term(), term()) -> no | {atom(), term()}.
 at_once({lfe, _} = Input, abstract) ->
-    venn_nif:convert(Input, abstract, {false, ?OTP_RELEASE}, {none, [], [], false});
+    venn_nif:convert(Input, abstract, {false, ?OTP_RELEASE}, {none, [], [], 0});
 at_once([Head | _] = Form, abstract) when is_atom(Head) ->
     at_once({lfe, Form}, abstract);
 at_once(_, _) ->
@@ -41,7 +41,7 @@ format(Type, Options) ->
 
 -spec expanded(term(), map()) -> reference().
 expanded(Type, #{expand := Levels} = Options) ->
-    Handle = venn_type:handle(Type, maps:with([env, module], Options)),
+    Handle = venn_type:handle(Type, maps:with([env, module, variables], Options)),
     venn_host:call(fun() -> venn_nif:expand(Handle, Levels) end);
 expanded(Type, Options) ->
     venn_type:handle(Type, Options).

@@ -65,22 +65,27 @@ step(Step) ->
     Step.
 
 -spec fun_result(term(), term(), map()) -> reference().
-fun_result(Fun, Arguments, Options) -> applied(venn_type:handle(Fun, Options), Arguments, false, Options).
+fun_result(Fun, Arguments, Given) ->
+    Options = Given#{variables => true},
+    Handle = venn_type:handle(Fun, Options),
+    applied(Handle, Arguments, fun() -> Handle end, false, Options).
 
 -spec call_result(term(), map()) -> reference().
-call_result({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
-    applied(venn_type:spec({Module, Name, length(Arguments)}, Options), Arguments, true, Options);
+call_result({Module, Name, Arguments}, Given) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
+    Spec = fun(Variables) -> venn_type:spec({Module, Name, length(Arguments)}, Given#{variables => Variables}) end,
+    applied(Spec(for_each_clause), Arguments, fun() -> Spec(true) end, true, Given#{variables => true});
 call_result(Other, _) ->
     venn_error:bad_argument("{Module, Function, [Type]}", Other).
 
--spec applied(reference(), term(), boolean(), map()) -> reference().
-applied(Fun, Arguments, IsSpec, Options) when length(Arguments) >= 0 ->
+%% `Shown' gives the fun's type as an error should show it.
+-spec applied(reference(), term(), fun(() -> reference()), boolean(), map()) -> reference().
+applied(Fun, Arguments, Shown, IsSpec, Options) when length(Arguments) >= 0 ->
     Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
     case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, Steps) end, Fun, Options) of
-        {refused, Examples} -> refuse(Fun, Examples, venn_type:language([Fun | Handles]), Options);
+        {refused, Examples} -> refuse(Shown(), Examples, venn_type:language([Fun | Handles]), Options);
         Result -> Result
     end;
-applied(_, Other, _, _) ->
+applied(_, Other, _, _, _) ->
     venn_error:bad_argument("a list of types", Other).
 
 -spec refuse(reference(), [[term()]], venn_print:language(), map()) -> no_return().

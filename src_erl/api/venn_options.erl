@@ -14,7 +14,8 @@
 ).
 
 -type env() :: #venn_env{}.
--type use() :: type | query | mistakes | values | format | format_error | convert | declarations | env | search | diff.
+-type use() ::
+    type | query | mistakes | values | solve | format | format_error | convert | declarations | env | search | diff.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -33,12 +34,13 @@ check_each([], _) ->
 
 -spec allowed(use()) -> [atom()].
 allowed(format_error) -> [language];
-allowed(type) -> [env, module, language];
-allowed(query) -> [env, module, language, budget];
+allowed(type) -> [env, module, language, variables];
+allowed(query) -> [budget | allowed(type)];
+allowed(solve) -> [fixed | allowed(query)];
 allowed(format) -> [expand | allowed(type)];
 allowed(mistakes) -> [limit | allowed(query)];
-allowed(values) -> [env, module, language, budget, limit];
-allowed(convert) -> [env, module, lossy, anno, expand];
+allowed(values) -> [limit | allowed(query)];
+allowed(convert) -> [env, module, lossy, anno, expand, variables];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
 allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
 allowed(search) -> [env, module, apps, limit];
@@ -77,7 +79,9 @@ rule(expand, Levels) ->
     {Levels =:= infinity orelse is_integer(Levels) andalso Levels >= 0, "a non-negative integer or infinity"};
 rule(language, Language) ->
     {Language =:= erlang orelse Language =:= lfe, "erlang or lfe"};
-rule(lossy, Flag) ->
+rule(fixed, Names) ->
+    {is_list_of(fun erlang:is_atom/1, Names), "a list of the names of variables, as atoms"};
+rule(Name, Flag) when Name =:= lossy; Name =:= variables ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
     {is_anno(Anno), "an annotation, such as a line"};
@@ -137,12 +141,19 @@ new_env(Declarations, Options) ->
         extensions = maps:get(extensions, Options, #{})
     }.
 
-%% @doc Where names resolve, as the NIF takes it. `sealed' is an option for venn's own use.
+%% @doc Where names resolve, as the NIF takes it. `sealed' and `for_each_clause' are for venn's own use.
 -spec scope(map(), [tuple()]) -> venn_nif:scope().
 scope(#{env := #venn_env{declarations = Declarations}} = Options, Supplied) ->
-    {Declarations, local(Options), Supplied, is_map_key(sealed, Options)};
+    {Declarations, local(Options), Supplied, mode(Options)};
 scope(Options, Supplied) ->
-    {none, local(Options), Supplied, is_map_key(sealed, Options)}.
+    {none, local(Options), Supplied, mode(Options)}.
+
+%% The lowest bit seals opaque types, and the others say what variables are.
+-spec mode(map()) -> 0..5.
+mode(#{sealed := _} = Options) -> 1 + mode(maps:remove(sealed, Options));
+mode(#{variables := true}) -> 2;
+mode(#{variables := for_each_clause}) -> 4;
+mode(#{}) -> 0.
 
 %% @doc The scope of a query's options, for a hot loop. If they are wrong, {@link check/2} says how.
 -spec query_scope(term()) -> venn_nif:cached_scope() | invalid.
@@ -158,15 +169,15 @@ query_scope(_) ->
 %% `Left' counts the options other than a right `env'.
 -spec query_scope(reference() | none, map(), non_neg_integer()) -> venn_nif:scope() | invalid.
 query_scope(Env, _, 0) ->
-    {Env, [], [], false};
+    {Env, [], [], 0};
 query_scope(Env, #{module := Module}, 1) when is_atom(Module) ->
-    {Env, [Module], [], false};
+    {Env, [Module], [], 0};
 query_scope(Env, #{language := Language} = Options, Left) when Language =:= erlang; Language =:= lfe ->
     query_scope(Env, maps:remove(language, Options), Left - 1);
 query_scope(Env, #{budget := Steps} = Options, Left) when is_integer(Steps), Steps >= 0 ->
     case Options of
-        #{} when Left =:= 1 -> {Env, [], [], false};
-        #{module := Module} when Left =:= 2, is_atom(Module) -> {Env, [Module], [], false};
+        #{} when Left =:= 1 -> {Env, [], [], 0};
+        #{module := Module} when Left =:= 2, is_atom(Module) -> {Env, [Module], [], 0};
         #{} -> invalid
     end;
 query_scope(_, _, _) ->

@@ -23,6 +23,9 @@
     values/3,
     at/3,
     applied/4,
+    variables/1,
+    substitute/2,
+    solve/3,
     is_handle/1,
     is_lfe/1,
     tested/5,
@@ -54,7 +57,7 @@
 
 -on_load(load/0).
 
--type scope() :: {Env :: reference() | none, [module()], Supplied :: [tuple()], Sealed :: boolean()}.
+-type scope() :: {Env :: reference() | none, [module()], Supplied :: [tuple()], Mode :: 0..5}.
 %% `[]' is the scope of no options.
 -type cached_scope() :: scope() | [].
 -type settings() :: {Lossy :: boolean(), OtpRelease :: pos_integer()}.
@@ -141,6 +144,15 @@ at(_, _, _) -> erlang:nif_error(not_loaded).
 
 -spec applied(term(), term(), boolean(), steps()) -> reference() | reply().
 applied(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec variables(term()) -> [atom()] | reply().
+variables(_) -> erlang:nif_error(not_loaded).
+
+-spec substitute(term(), [{atom(), term()}]) -> reference() | reply().
+substitute(_, _) -> erlang:nif_error(not_loaded).
+
+-spec solve([{term(), term()}], [atom()], steps()) -> unknown | reply().
+solve(_, _, _) -> erlang:nif_error(not_loaded).
 
 -spec is_lfe(term()) -> boolean() | reply().
 is_lfe(_) -> erlang:nif_error(not_loaded).

@@ -12,7 +12,7 @@ use venn_core::error::{Place, Result};
 use venn_core::host::discard;
 use venn_core::limits::Meter;
 use venn_core::notation::abstract_format::read_declarations;
-use venn_core::resolve::{Env, Lookup, Module, Scope};
+use venn_core::resolve::{Env, Lookup, Module, Scope, Variables};
 use venn_core::syntax::{Specifier, each};
 use venn_core::term::{Term, Value, name_of, unexpected};
 
@@ -62,7 +62,7 @@ pub fn specifier(form: Beam, call: &Call) -> Result<Specifier> {
     Ok(Specifier { name: name_of(name, "a name")?, arguments, place: Place::default() })
 }
 
-/// Runs `work` in `{Env | none, [Module] | [], Supplied, IsSealed}`. The supplies are `{Name, Module | none}`
+/// Runs `work` in `{Env | none, [Module] | [], Supplied, Mode}`. The supplies are `{Name, Module | none}`
 /// and `{Specifier, Handle}`. They go before the shared modules, so no refresh can undo a round.
 pub fn in_scope<T>(
     call: &Call,
@@ -70,7 +70,7 @@ pub fn in_scope<T>(
     work: impl FnOnce(&Scope, Option<&Name>) -> Result<T>,
 ) -> Result<T> {
     static NO_ENV: Lazy<Env> = Lazy::new(Env::default);
-    let [env, local, supplied, is_sealed] = scope.fields()?;
+    let [env, local, supplied, mode] = scope.fields()?;
     let (mut modules, mut specifiers) = (FxHashMap::default(), Vec::new());
     for supply in supplied.iter() {
         call.budget.spend(4)?;
@@ -86,6 +86,10 @@ pub fn in_scope<T>(
     };
     let mut scope =
         Scope::new(if env.is_atom() { &NO_ENV } else { held(env)? }, &look_up, &specifiers);
-    scope.is_sealed |= is_sealed.is("true");
+    // As `venn_options:scope/2` counts them.
+    let mode = mode.small().unwrap_or_default();
+    scope.is_sealed |= mode & 1 == 1;
+    scope.variables =
+        [Variables::Ignored, Variables::Kept, Variables::ForEachClause][(mode >> 1) as usize % 3];
     work(&scope, local.iter().next().and_then(Term::name).as_ref())
 }

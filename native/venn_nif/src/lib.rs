@@ -19,7 +19,8 @@ mod schedule;
 
 use beam::{atoms, handles, kinds, storage};
 use ops::{
-    algebra, build, convert, declarations, in_place, inside, matching, query, tools, write_back,
+    algebra, build, convert, declarations, in_place, inside, matching, query, tools, variables,
+    write_back,
 };
 use venn_core::term::Term;
 
@@ -44,6 +45,9 @@ schedule::nifs! {
     values/3 => inside::values,
     at/3 => inside::at,
     applied/4 => inside::applied,
+    variables/1 => variables::variables,
+    substitute/2 => variables::substitute,
+    solve/3 => variables::solve,
     is_handle/1 => build::is_handle,
     is_lfe/1 => build::is_lfe,
     tested/5 => build::tested,

@@ -19,7 +19,7 @@ pub type Key = SmallVec<[u8; 256]>;
 #[derive(Clone, Copy, PartialEq, Hash)]
 pub struct Context {
     sort: u64,
-    /// One more than the env's serial, or 0, above a bit that says whether opaque types are sealed.
+    /// One more than the env's serial, or 0, above three bits that say how opaque types and variables are read.
     names: u64,
     module: u64,
 }
@@ -31,11 +31,10 @@ impl Context {
         let (names, module) = if scope.is_nil() {
             (0, scope)
         } else {
-            let [env, local, _, is_sealed] = scope.fields()?;
+            let [env, local, _, mode] = scope.fields()?;
             let env = if env.is_atom() { 0 } else { held::<Env>(env)?.serial + 1 };
-            let is_sealed = is_sealed.word() == rustler::types::atom::true_().as_c_arg();
             let module = if local.is_nil() { local } else { local.iter().next().unwrap_or(local) };
-            (env << 1 | u64::from(is_sealed), module)
+            (env << 3 | mode.small().unwrap_or(0) as u64, module)
         };
         Ok(Context { sort: sort.raw() as u64, names, module: module.raw() as u64 })
     }

@@ -135,7 +135,12 @@ pub fn applied<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         call.budget.spend(1).and_then(|()| Ok(&held::<Handle>(own)?.ty))
     })?;
     let overloads = if is_spec.is("true") { Overloads::OneHolds } else { Overloads::AllHold };
-    match inside::applied(queried(fun, steps, call)?, &arguments, overloads, call.budget)? {
+    match venn_core::variables::applied(
+        queried(fun, steps, call)?,
+        &arguments,
+        overloads,
+        call.budget,
+    )? {
         Applied::Result(combined) => result(combined, &[], call),
         Applied::Refused(example) => {
             call.budget.allow(QUERY_STEPS);

@@ -10,4 +10,5 @@ pub mod matching;
 mod mistakes;
 pub mod query;
 pub mod tools;
+pub mod variables;
 pub mod write_back;
