@@ -106,7 +106,8 @@ impl Describer<'_> {
                     this.push(&format!("{mark}{size}"))
                 })
             }
-            Ty::Variable(name, _) => self.push(name),
+            Ty::Variable(name, _) if erlang_text::is_variable(name) => self.push(name),
+            Ty::Variable(name, _) => self.push(&format!("venn:var({})", atom(name))),
             Ty::Annotated(name, inner) => {
                 self.push(&format!("{name} :: ")).and_then(|()| self.ty(inner))
             }

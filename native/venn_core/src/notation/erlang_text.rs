@@ -19,6 +19,10 @@ pub fn is_bare_atom(name: &str) -> bool {
         && !RESERVED.contains(&name)
 }
 
+pub fn is_variable(name: &str) -> bool {
+    name.starts_with(|c: char| c == '_' || c.is_uppercase()) && name.chars().all(is_name_char)
+}
+
 fn is_name_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '@' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ')
 }
