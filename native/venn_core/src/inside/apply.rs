@@ -206,7 +206,7 @@ impl<'s> Inside<'s> {
 }
 
 /// A small tuple of `goal`, as a list. One that is there whatever the unseen sets mean says most.
-pub fn example_arguments(space: &Space, goal: &[Id], budget: &Budget) -> Result<Option<Value>> {
+fn example_arguments(space: &Space, goal: &[Id], budget: &Budget) -> Result<Option<Value>> {
     let mut found = small_witness(space, goal, Reading::certain(space), budget)?;
     for reading in [Reading::open(), Reading::default()] {
         if found.is_none() {

@@ -14,7 +14,7 @@ mod values;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub use apply::{Applied, Overloads, applied, example_arguments};
+pub use apply::{Applied, Overloads, applied};
 pub use path::{Step, at};
 pub use scalars::{kinds, ranges};
 pub use values::{Terms, values};

@@ -2,20 +2,23 @@
 //!
 //! The fun has every instance of its type, so what it gives lies in the result of each.
 
+use std::collections::BTreeMap;
+
 use super::instance::{Choice, Instances};
 use super::occurrences::variances;
 use super::tally::Tally;
 use super::{substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::Space;
+use crate::decide::{Reading, Space, small_witness};
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Operation, Type};
-use crate::inside::{self, Applied, Overloads, example_arguments};
+use crate::inside::{self, Applied, Overloads};
 use crate::limits::Limit;
 use crate::outline::{Draft, Ref};
-use crate::set::{Id, Shape, Variance};
+use crate::set::{Id, Set, Shape, Unseen, Variance};
 use crate::syntax::each;
+use crate::term::{Term, Value};
 
 /// Once an instance is found, a few milliseconds go into looking for one with a smaller result.
 const PATIENCE: u64 = 100_000;
@@ -33,29 +36,52 @@ pub fn applied(
     Limit::Arity.check(arguments.len())?;
     let renamed = renamed_apart(fun, arguments, budget)?;
     let fun = renamed.as_ref().unwrap_or(fun);
-    let units = each([fun].iter().chain(arguments), |ty| ty.built(budget))?;
+    let built = fun.built(budget)?;
+    let mut clauses = built.outline.clauses(built.root);
+    clauses.retain(|(taken, _)| built.outline.expr(*taken).parts().len() == arguments.len());
+    let is_overloaded_spec = overloads == Overloads::OneHolds && clauses.len() > 1;
+    let erased = each(clauses.iter().filter(|_| is_overloaded_spec), |(taken, _)| {
+        erased(built, *taken, budget)
+    })?;
+    let mut units = each([fun].iter().chain(arguments), |ty| ty.built(budget))?;
+    units.extend(&erased);
     let mut space = Space::default();
     let ids: Vec<Id> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
-    let flexible = variables(fun, budget)?;
-    let call = Call::new(&space, &units, &ids, flexible, budget)?;
-    let names = Names::of(arguments.iter().copied().chain([fun]));
+    let (given, erased) = ids[1..].split_at(arguments.len());
+    let call = Call::new(&space, built, clauses, given, budget)?;
+    let roles = call.roles()?;
+    let is_plain = call.is_plain(arguments);
+    let goals = if is_plain { call.plain_goals() } else { call.goals(erased)? };
     let costs = |variable: usize, is_lower| call.costs(variable, is_lower);
     let mut tally =
         Tally::new(&space, call.flexible.clone(), budget).for_the_cheapest(&costs, PATIENCE);
-    tally.run(call.goals(arguments, overloads)?)?;
+    if overloads == Overloads::OneHolds && !roles.unfed.is_empty() {
+        tally.run_keeping(goals.clone(), roles.unfed.iter().map(|id| vec![*id]).collect())?;
+    }
+    if tally.solutions().len() == 0 {
+        tally.run(goals)?;
+    }
     if tally.solutions().len() == 0 {
         return match tally.is_incomplete {
             true => Err(Problem::Exhausted.into()),
-            false => example_arguments(&space, &call.refused(), budget).map(Applied::Refused),
+            false => call.example().map(Applied::Refused),
         };
+    }
+    let names = Names::of(arguments.iter().copied().chain([fun]));
+    if roles.has_hidden && arguments.iter().all(|own| own.is_plainly_empty() != Some(true)) {
+        let mut instances = Instances::new(&space, &units, budget);
+        instances.choose(tally.unbounded(), |variable| call.widest_choice(variable))?;
+        let results = each(&call.clauses, |(_, result)| instances.node(Space::FIRST, *result))?;
+        let root = instances.draft.or(results)?;
+        let widest = Type::new(Built::drafted(instances.draft, root)?, names, budget)?;
+        return Ok(Applied::Result(Combined::New(widest)));
     }
     let mut results = Vec::new();
     for bounds in tally.solutions() {
         let mut instances = Instances::new(&space, &units, budget);
         instances.choose(bounds, |variable| call.choice(variable))?;
-        let is_plain = call.is_plain(arguments);
-        let root = instances
-            .node(Space::FIRST, if is_plain { call.clauses[0].1 } else { units[0].root })?;
+        let root =
+            instances.node(Space::FIRST, if is_plain { call.clauses[0].1 } else { built.root })?;
         let instance = Type::new(Built::drafted(instances.draft, root)?, names, budget)?;
         results.push(match is_plain {
             true => instance,
@@ -72,6 +98,16 @@ pub fn applied(
     let least =
         Type::combine(Operation::Intersection, &results, budget)?.into_type(&results, budget)?;
     Ok(Applied::Result(Combined::New(least)))
+}
+
+/// A node of `unit`, with `any()` for each variable.
+fn erased(unit: &Built, node: Ref, budget: &Budget) -> Result<Built> {
+    let mut draft = Draft::new(budget);
+    let mut copier = draft.copier(&unit.outline, true)?;
+    let names = variances(&unit.outline, &[node], budget)?.into_keys();
+    copier.substitution = names.map(|name| (name.clone(), Ref::ANY)).collect();
+    let root = copier.import(node, &mut draft)?;
+    Built::drafted(draft, root)
 }
 
 /// `fun` with new names for the variables that the arguments have too, if there are any.
@@ -107,28 +143,57 @@ struct Call<'s> {
     variances: Vec<Variance>,
 }
 
+/// What the clauses' arguments say of the variables.
+#[derive(Default)]
+struct Roles {
+    /// Those that no argument gives a term to: only a fun among them takes one. A spec means that
+    /// such a fun is called, though an empty variable would let it go uncalled.
+    unfed: Vec<Id>,
+    /// Whether an argument names one that its set does not depend on, as `dict:dict(K, V)` does.
+    /// Its terms may then hold anything there.
+    has_hidden: bool,
+}
+
 impl<'s> Call<'s> {
     fn new(
         space: &'s Space<'s>,
-        units: &[&'s Built],
-        ids: &'s [Id],
-        flexible: Vec<Name>,
+        fun: &'s Built,
+        clauses: Vec<(Ref, Ref)>,
+        given: &'s [Id],
         budget: &'s Budget<'s>,
     ) -> Result<Self> {
-        let (fun, given) = (units[0], &ids[1..]);
-        let mut clauses = fun.outline.clauses(fun.root);
-        clauses.retain(|(taken, _)| fun.outline.expr(*taken).parts().len() == given.len());
         let results: Vec<Ref> = clauses.iter().map(|(_, result)| *result).collect();
-        let found = variances(
-            &fun.outline,
-            if results.is_empty() { std::slice::from_ref(&fun.root) } else { &results },
-            budget,
-        )?;
-        let variances =
-            flexible.iter().map(|name| found.get(name).copied().unwrap_or_default()).collect();
+        let whole = variances(&fun.outline, &[fun.root], budget)?;
+        let found = if results.is_empty() {
+            whole.clone()
+        } else {
+            variances(&fun.outline, &results, budget)?
+        };
+        let mut all: Vec<_> = whole
+            .into_keys()
+            .map(|name| (name.clone(), found.get(name).copied().unwrap_or_default()))
+            .collect();
+        // A bound between two variables is put on the first, and so leaves the result's free.
+        all.sort_by_key(|(_, own)| own.grows || own.shrinks);
+        let (flexible, variances) = all.into_iter().unzip();
         let is_one_clause = clauses.len() == 1
             && fun.graph.flat(fun.id).is_some_and(|flat| flat.entries.len() == 1);
         Ok(Call { space, budget, fun, given, clauses, is_one_clause, flexible, variances })
+    }
+
+    fn roles(&self) -> Result<Roles> {
+        let (outline, mut roles) = (&self.fun.outline, Roles::default());
+        let mut is_fed = BTreeMap::<&Name, bool>::new();
+        for argument in self.clauses.iter().flat_map(|(taken, _)| outline.expr(*taken).parts()) {
+            for (name, own) in variances(outline, &[argument], self.budget)? {
+                roles.has_hidden |= own == Variance::default();
+                *is_fed.entry(name).or_default() |= own != Variance::SHRINKS;
+            }
+        }
+        for (name, _) in is_fed.into_iter().filter(|(_, is_fed)| !is_fed) {
+            roles.unfed.push(self.space.add(Set::Unseen(Box::new(Unseen::Variable(name.clone())))));
+        }
+        Ok(roles)
     }
 
     fn id(&self, node: Ref) -> Id {
@@ -143,6 +208,10 @@ impl<'s> Call<'s> {
         if self.variances[variable] == Variance::SHRINKS { Choice::Greatest } else { Choice::Least }
     }
 
+    fn widest_choice(&self, variable: usize) -> Choice {
+        if self.variances[variable] == Variance::SHRINKS { Choice::Least } else { Choice::Greatest }
+    }
+
     /// Whether the result is just that of the one clause.
     fn is_plain(&self, arguments: &[&Type]) -> bool {
         self.is_one_clause
@@ -153,35 +222,37 @@ impl<'s> Call<'s> {
         self.space.shape(Shape::Tuple(self.given.into()))
     }
 
-    fn refused(&self) -> Vec<Id> {
-        self.clauses.iter().map(|(taken, _)| !self.id(*taken)).chain([self.tuple()]).collect()
+    /// Arguments that no instance takes. There may be none, if each alone is taken by some.
+    fn example(&self) -> Result<Option<Value>> {
+        let refused: Vec<Id> =
+            self.clauses.iter().map(|(taken, _)| !self.id(*taken)).chain([self.tuple()]).collect();
+        let found = small_witness(self.space, &refused, Reading::certain(self.space), self.budget)?;
+        Ok(found.map(|tuple| Value::list(tuple.view().parts().map(|argument| argument.to_value()))))
     }
 
-    /// What must be empty for an instance to take the arguments.
-    fn goals(&self, arguments: &[&Type], overloads: Overloads) -> Result<Vec<Vec<Id>>> {
-        if self.is_plain(arguments) {
-            let taken = self.fun.outline.expr(self.clauses[0].0).parts();
-            return Ok(self
-                .given
-                .iter()
-                .zip(taken)
-                .map(|(given, taken)| vec![*given, !self.id(taken)])
-                .collect());
-        }
-        let takes_them = Shape::Arrow {
-            arity: self.given.len() as u8,
-            arguments: self.tuple(),
-            result: Id::ANY,
-        };
+    /// What must be empty for the one clause to take the arguments.
+    fn plain_goals(&self) -> Vec<Vec<Id>> {
+        let taken = self.fun.outline.expr(self.clauses[0].0).parts();
+        self.given.iter().zip(taken).map(|(given, taken)| vec![*given, !self.id(taken)]).collect()
+    }
+
+    /// What must be empty for an instance to take the arguments. `erased` is what each clause of an
+    /// overloaded spec takes when its variables are `any()`.
+    fn goals(&self, erased: &[Id]) -> Result<Vec<Vec<Id>>> {
+        let tuple = self.tuple();
+        let takes_them =
+            Shape::Arrow { arity: self.given.len() as u8, arguments: tuple, result: Id::ANY };
         let mut goals = vec![vec![self.id(self.fun.root), !self.space.shape(takes_them)]];
-        // A clause of a spec that can take the arguments is reached, even if another takes them too.
-        for (taken, _) in self.clauses.iter().filter(|_| overloads == Overloads::OneHolds) {
-            let goal = vec![self.tuple(), !self.id(*taken)];
-            let mut alone = Tally::new(self.space, self.flexible.clone(), self.budget)
-                .for_the_cheapest(&|_, _| false, 0);
-            alone.run(vec![goal.clone()])?;
-            if alone.solutions().len() > 0 {
-                goals.insert(0, goal);
+        // A clause is reached by all the arguments that it can take, even if another takes them too.
+        for ((taken, _), erased) in self.clauses.iter().zip(erased) {
+            for goal in [vec![tuple, !self.id(*taken)], vec![tuple, *erased, !self.id(*taken)]] {
+                let mut alone = Tally::new(self.space, self.flexible.clone(), self.budget)
+                    .for_the_cheapest(&|_, _| false, 0);
+                alone.run(vec![goal.clone()])?;
+                if alone.solutions().len() > 0 {
+                    goals.insert(0, goal);
+                    break;
+                }
             }
         }
         Ok(goals)

@@ -72,10 +72,19 @@ impl<'s> Tally<'s> {
         Tally { costs, patience: Some(patience), ..self }
     }
 
-    pub fn run(&mut self, mut goals: Vec<Goal>) -> Result<()> {
+    pub fn run(&mut self, goals: Vec<Goal>) -> Result<()> {
+        self.run_keeping(goals, Vec::new())
+    }
+
+    /// Finds only the solutions that leave room for a term in each of `inhabited`.
+    pub fn run_keeping(&mut self, mut goals: Vec<Goal>, inhabited: Vec<Goal>) -> Result<()> {
         goals.reverse();
-        let (constraints, inhabited) = Default::default();
+        let constraints = Vec::new();
         self.search(State { bounds: self.start.clone(), constraints, pending: goals, inhabited })
+    }
+
+    pub fn unbounded(&self) -> &Bounds {
+        &self.start
     }
 
     pub fn solutions(&self) -> impl ExactSizeIterator<Item = &Bounds> {
