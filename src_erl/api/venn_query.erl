@@ -27,7 +27,7 @@ counterexample(A, B, Options) ->
     Steps = venn_options:steps(Options),
     case relating(fun(Relations) -> venn_nif:counterexample(First, Second, Steps, Relations) end, []) of
         {candidates, Terms} ->
-            Difference = venn_type:combine(difference, [First, Second], Options),
+            Difference = without_variables(venn_type:combine(difference, [First, Second], Options)),
             case lists:search(fun(Term) -> venn_check:member(Term, Difference) end, Terms) of
                 {value, Term} -> {ok, Term};
                 false -> unknown
@@ -35,6 +35,11 @@ counterexample(A, B, Options) ->
         Result ->
             Result
     end.
+
+%% No term can be checked against a variable, so each is given one meaning.
+-spec without_variables(reference()) -> reference().
+without_variables(Type) ->
+    venn_solve:substitute(Type, maps:from_keys(venn_solve:variables(Type, #{}), <<"none()">>), #{}).
 
 -spec relating(fun(([tuple()]) -> term()), [tuple()]) -> term().
 relating(Ask, Relations) ->
