@@ -16,6 +16,7 @@
     kinds,
     values,
     ranges,
+    variables,
     member,
     check,
     check_call,
