@@ -14,6 +14,7 @@ subjects() ->
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {questions, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
         {inside, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
+        {variables, [{instances, "the bound"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {in_place, [{written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
         {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
