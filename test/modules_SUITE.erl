@@ -215,7 +215,7 @@ venn_is_called_from_lfe(_) ->
         {module, Module} = code:load_binary(Module, Beam, Binary),
         ok = Module:main(),
         ?assertEqual(
-            {error, <<"at element 3, key <<>> (item 1): expected 1..99, got 0">>},
+            {error, <<"at element 3, key #\"\" (item 1): expected (range 1 99), got 0">>},
             Module:validate({order, 1, [{<<>>, 0}]})
         )
     end).
