@@ -88,12 +88,13 @@ a_name_that_erlang_lacks_reads_back(_) ->
 
 no_term_is_checked_against_a_variable(_) ->
     Types = [venn:type(Text, ?ON) || Text <- ["A", "[A]", "a | {A}", "fun((A) -> A)"]],
+    Add = fun(N, Chain) -> venn:union([Chain, venn:type_of({N})]) end,
     [
         ?assertMatch(#{reason := unbound_variable}, failure(fun() -> venn:Check(Term, Type) end))
      || Check <- [member, check],
         Term <- [a, [], 1, {1}],
         Own <- Types,
-        Type <- [Own, venn:union([Own, "1"]), venn:type({Own})]
+        Type <- [Own, venn:union([Own, "1"]), venn:type({Own}), lists:foldl(Add, Own, lists:seq(1, 20))]
     ],
     says(failure(fun() -> venn:check([], "[A]", ?ON) end), "venn:substitute").
 

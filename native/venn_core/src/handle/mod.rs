@@ -225,7 +225,8 @@ impl Type {
         budget: &Budget,
     ) -> Result<Option<bool>> {
         let load = self.node.load();
-        let Some(patience) = self.patience().filter(|_| !load.has_tests && !load.has_links) else {
+        let is_plain = !load.has_tests && !load.has_links && !load.has_variables;
+        let Some(patience) = self.patience().filter(|_| is_plain) else {
             return Ok(None);
         };
         let (short, before) = (self.node.shortened(budget)?, budget.spent());
