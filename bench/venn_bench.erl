@@ -11,7 +11,7 @@ subjects() ->
         {tools, [{first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}]},
         {queries, [{pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}]},
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
-        {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {questions, "a tenth"}]},
+        {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
         {inside, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
         {variables, [{instances, "the bound"}]},

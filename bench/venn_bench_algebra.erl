@@ -81,7 +81,7 @@ folds() ->
     ].
 
 %% A checker asks after each clause. Merging the steps costs a logarithm, and a fold each time would cost a hundred times.
-questions() ->
+between_steps() ->
     Chain = fun(Ask, Some) ->
         Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,
         timed(fun() -> lists:foldl(Step, venn:union(Some), Some) end)
