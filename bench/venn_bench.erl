@@ -17,6 +17,7 @@ subjects() ->
         {variables, [{instances, "the bound"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {in_place, [{written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
+        {macros, [{calls, "member/2 on a handle"}]},
         {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
         {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},

@@ -119,3 +119,13 @@ with_lfe(Test) ->
         non_existing -> {skip, "LFE is not on ERL_LIBS"};
         _ -> Test()
     end.
+
+%% As plain `lfec' would, so with no debug info.
+compile_lfe(Config, Text) ->
+    Name = integer_to_list(erlang:unique_integer([positive])) ++ ".lfe",
+    lfe_comp:file(write(Config, Name, unicode:characters_to_binary(Text)), [binary, return]).
+
+load_lfe(Config, Text) ->
+    {ok, [{ok, Module, Beam, _}], _} = compile_lfe(Config, Text),
+    {module, Module} = code:load_binary(Module, "stripped", element(2, ok(beam_lib:strip(Beam)))),
+    Module.

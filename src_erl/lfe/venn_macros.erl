@@ -1,0 +1,71 @@
+%% @private
+%% @doc What the macros of `include/venn.lfe' expand to. Forms are plain terms, so this needs no LFE.
+-module(venn_macros).
+
+-export([expand/3]).
+
+%% No program can mean this name by chance.
+-define(VALUE, 'venn: the value').
+
+%% @doc `File' and `Module' are what `(FILE)' and `(MODULE)' expand to. A mistake is raised as a string,
+%% which is the one thing that LFE's compiler shows whole.
+-spec expand([term(), ...], term(), term()) -> term().
+expand(Call, File, Module) ->
+    Source = venn_macro_types:source(unquoted(File), unquoted(Module)),
+    case venn_error:attempt(fun() -> expand(Call, Source) end) of
+        {ok, Form} -> Form;
+        {error, Error} -> error(unicode:characters_to_list(venn:format_error(Error, #{language => lfe})))
+    end.
+
+-spec unquoted(term()) -> term().
+unquoted([quote, Value]) -> Value;
+unquoted(_) -> none.
+
+-spec expand([term(), ...], venn_macro_types:source()) -> term().
+expand([typep, Expression, Type], Source) ->
+    call(member, [Expression, site(Type, Source)]);
+expand([subtypep, A, B], Source) ->
+    call(subtype, [site(A, Source), site(B, Source)]);
+expand([the, Type, Expression], Source) ->
+    call(the, [Expression, site(Type, Source)]);
+expand([typecase, Expression | Clauses], Source) when length(Clauses) > 0 ->
+    Types = [venn_macro_types:read(clause_type(Clause), Source) || Clause <- Clauses],
+    venn_typecase:check(subject(Expression, Source), Types),
+    Otherwise = call(the, [?VALUE, site(['UNION' | lists:map(fun erlang:hd/1, Clauses)], Source)]),
+    ['let', [[?VALUE, Expression]], lists:foldr(fun branch/2, Otherwise, lists:zip(Types, Clauses))];
+expand(['is-type', Type, Expression], Source) ->
+    call(assert_type, [Expression, site(Type, Source), [quote, Expression], place()]);
+expand(['is-subtype', A, B], Source) ->
+    call(assert_subtype, [site(A, Source), site(B, Source), place()]);
+expand([Name | _], _) ->
+    venn_error:fail(syntax, ["expected ", usage(Name)], #{}).
+
+-spec usage(atom()) -> string().
+usage(typep) -> "(typep expr type)";
+usage(subtypep) -> "(subtypep type type)";
+usage(the) -> "(the type expr)";
+usage(typecase) -> "(typecase expr (type body ...) ...)";
+usage('is-type') -> "(is-type type expr)";
+usage('is-subtype') -> "(is-subtype type type)".
+
+-spec clause_type(term()) -> term().
+clause_type([Type | Body]) when length(Body) >= 0 -> Type;
+clause_type(_) -> venn_error:fail(syntax, "expected each clause to be (type body ...)", #{}).
+
+-spec subject(term(), venn_macro_types:source()) -> venn_macro_types:written() | undeclared.
+subject([the, Type, _], Source) -> venn_macro_types:read(Type, Source);
+subject(_, _) -> undeclared.
+
+-spec branch({venn_macro_types:written(), list()}, term()) -> term().
+branch({_, ['_' | Body]}, _) -> [progn | Body];
+branch({#{site := Site}, [_ | Body]}, Otherwise) ->
+    ['if', call(member, [?VALUE, [quote, Site]]), [progn | Body], Otherwise].
+
+-spec site(term(), venn_macro_types:source()) -> term().
+site(Type, Source) -> [quote, map_get(site, venn_macro_types:read(Type, Source))].
+
+-spec place() -> term().
+place() -> [list, [tuple, [quote, module], ['MODULE']], [tuple, [quote, line], ['LINE']]].
+
+-spec call(atom(), [term()]) -> term().
+call(Function, Arguments) -> [call, [quote, venn_macro_calls], [quote, Function] | Arguments].

@@ -1,0 +1,50 @@
+%% @private
+%% @doc What the compiler refuses in a `typecase': a clause that cannot be reached, and a case that is missed.
+%%
+%% Only what is certain is refused. A clause whose type is not known yet takes nothing from the later
+%% ones, and may take whatever they leave.
+-module(venn_typecase).
+
+-export([check/2]).
+
+-spec check(venn_macro_types:written() | undeclared, [venn_macro_types:written()]) -> ok.
+check(Subject, Clauses) ->
+    Whole =
+        case Subject of
+            #{handle := Handle} -> Handle;
+            _ -> venn:top()
+        end,
+    Left = lists:foldl(fun(Clause, Left) -> take(Clause, Left, Whole) end, Whole, lists:enumerate(Clauses)),
+    IsKnown = lists:all(fun(Type) -> is_map(Type) andalso is_map_key(handle, Type) end, [Subject | Clauses]),
+    case IsKnown andalso venn:example(Left) of
+        {ok, Term} ->
+            Message = ["no clause holds ", venn_print:term(Term, lfe), ", which is a term of ", written(Subject)],
+            venn_error:fail(missing_clause, Message, #{example => Term});
+        _ ->
+            ok
+    end.
+
+%% What is left for the later clauses.
+-spec take({pos_integer(), venn_macro_types:written()}, venn:handle(), venn:handle()) -> venn:handle().
+take({Position, Clause}, Left, Whole) ->
+    Type = maps:get(handle, Clause, venn:top()),
+    case venn:disjoint(Type, Left) of
+        true ->
+            Message = ["clause ", integer_to_list(Position), ", ", written(Clause), ", cannot be reached: "],
+            venn_error:fail(unreachable_clause, [Message, cause(Type, Whole)], #{clause => Position});
+        _ when is_map_key(handle, Clause) ->
+            venn:difference(Left, Type);
+        _ ->
+            Left
+    end.
+
+-spec cause(venn:handle(), venn:handle()) -> string().
+cause(Type, Whole) ->
+    case {venn:is_bottom(Type), venn:disjoint(Type, Whole)} of
+        {true, _} -> "its type has no term";
+        {_, true} -> "it holds no term of the declared type";
+        _ -> "the earlier clauses leave nothing for it"
+    end.
+
+-spec written(venn_macro_types:written()) -> unicode:chardata().
+written(#{form := Form}) -> venn_convert:type({lfe, Form}, lfe_text, #{}).
