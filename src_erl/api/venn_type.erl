@@ -111,10 +111,9 @@ cached(Sort, Subject, Options, Build) ->
 %% @doc The type in a notation that the NIF reads.
 -spec written(term()) -> {atom(), term()}.
 written({erlang, Text}) ->
-    Binary = venn_text:binary(Text),
-    case venn_error:attempt(fun() -> venn_erlang:parse_type(Binary) end) of
+    case venn_error:attempt(fun() -> venn_erlang:parse_type(venn_text:binary(Text)) end) of
         {ok, Form} -> {abstract, Form};
-        {error, #{reason := syntax} = Error} -> venn_error:fail(venn_foreign:explained(Binary, Error));
+        {error, #{reason := syntax} = Error} -> venn_error:fail(venn_foreign:explained(Text, Error));
         {error, Error} -> venn_error:fail(Error)
     end;
 written({Notation, Text}) when Notation =:= lfe_text; Notation =:= cl_text; Notation =:= signature ->

@@ -33,6 +33,10 @@ pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<
             Ok(Target::Declared(module, declaration, declared))
         }
         _ if is_builtin => Ok(Target::Builtin),
+        _ if call.home == Home::Local && call.name == "range" => {
+            let advice = "a range has two integers, as in (range 1 9) in LFE and 1..9 in Erlang";
+            Err(Error::from(Problem::UndefinedType(path())).advising(Some(advice.into())))
+        }
         _ => {
             let error = undefined(Problem::UndefinedType(path()), module);
             Err(match nearest_type(scope, module, call) {

@@ -18,7 +18,9 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     let ty = meter.node(|| {
         if let Some((head, rest)) = form.cell() {
             let Some(name) = &head.name() else {
-                return Err(unexpected("a type, which starts with its name", form));
+                let advice = "for one of several types, write (UNION type ...)";
+                return Err(unexpected("a type, which starts with its name", form)
+                    .advising(Some(advice.into())));
             };
             application(name, rest, form, meter)
         } else if form.kind() == Some(Kind::Integer) {
@@ -80,7 +82,9 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
     let place: Place = form.place();
     Ok(match name.as_str() {
         "quote" => {
-            let malformed = || unexpected("a quoted atom or integer", form);
+            let advice = "a type that is written in place takes no quote";
+            let malformed =
+                || unexpected("a quoted atom or integer", form).advising(Some(advice.into()));
             let [literal] = list_of(rest).ok_or_else(malformed)?;
             match literal.name() {
                 Some(name) => Ty::Atom(name),
