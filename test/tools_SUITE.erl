@@ -305,3 +305,32 @@ a_missing_cargo_gets_one_sentence(_) ->
         "."
     ),
     ?assertMatch([<<"venn needs cargo", _/binary>>], string:lexemes(Message, "\n")).
+
+with_from_lfe_terms_are_lfe_too(Config) ->
+    write(Config, "order.lfe", ";; an order\n#(order #M(note \"é\" qty x)\n  (1 2 x))\n"),
+    write(Config, "order.config", "{order, #{}, [x]}.\n"),
+    Check = "check --from lfe \"#('order #M('note (string) 'qty (byte)) (list (integer)))\" ",
+    {1, Output, <<>>} = venn(Config, [Check, "order.lfe"]),
+    [says(Output, Words) || Words <- ["order.lfe:2:25:", "order.lfe:3:8:", "expected (integer), got x"]],
+    says(element(2, venn(Config, [Check, "- <order.lfe"])), "(standard input):3:8:"),
+    says(element(2, venn(Config, [Check, "order.config"])), "order.config:1:15:"),
+    ?assertEqual({1, <<"no\ncounterexample: #(a)\n">>, <<>>}, venn(Config, "subtype --from lfe \"#('a)\" '(atom)'")).
+
+lfe_in_the_place_of_erlang_is_noticed(Config) ->
+    {1, <<"no\n", _/binary>>, Hint} = venn(Config, "subtype '(pos_integer)' '(integer)'"),
+    says(Hint, "--from lfe"),
+    {2, <<>>, Refusal} = venn(Config, "subtype '(range 1 5)' 'integer()'"),
+    says(Refusal, "--from lfe"),
+    ?assertEqual({0, <<"yes\n">>, <<>>}, venn(Config, "subtype '(ok)' 'atom()'")),
+    [
+        says(element(2, venn:parse(Type)), Words)
+     || {Type, Words} <- [
+            {"#(a (byte))", "lfe_text"},
+            {"'(range 1 5)", "lfe_text"},
+            {[range, 1], "(range 1 9)"},
+            {[1, 2, 3], "(UNION 1 2 3)"},
+            {[200, 404], "(UNION 200 404)"},
+            {[[quote, a], [quote, b]], "(UNION 'a 'b)"},
+            {{lfe_text, "(1 2 3)"}, "(UNION"}
+        ]
+    ].

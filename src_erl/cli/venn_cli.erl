@@ -63,7 +63,9 @@ command("subtype", [A, B], Flags) ->
             {?YES, [{green, "yes"}, "\n"]};
         false ->
             {?NO, [
-                {red, "no"}, "\n", venn_cli_report:counterexample(venn:counterexample(First, Second, Options))
+                {red, "no"},
+                "\n",
+                venn_cli_report:counterexample(venn:counterexample(First, Second, Options), language(Flags))
             ]};
         unknown ->
             {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
@@ -76,15 +78,16 @@ command("check", [Text, File], Flags) ->
             File =:= "-" -> "(standard input)";
             true -> File
         end,
-    case venn_cli_check:mistakes(Name, venn_error:in_file(Name, fun() -> contents(File) end), Type, Options) of
+    Contents = venn_error:in_file(Name, fun() -> contents(File) end),
+    case venn_cli_check:mistakes(Name, Contents, Type, Options#{language => language(Flags)}) of
         [] -> {?YES, [{green, "ok"}, "\n"]};
         Mistakes -> {?NO, Mistakes}
     end;
 command("show", [Text], Flags) ->
     Options = maps:with([module], Flags),
     Type = venn:type(type(Text, erlang, Flags), Options),
-    Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1)}),
-    {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type))]};
+    Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1), language => language(Flags)}),
+    {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type), language(Flags))]};
 command("convert", [Subject], #{to := To} = Flags) ->
     {?YES, convert(Subject, To, Flags)};
 command("search", [Text], #{project := Project} = Flags) ->
@@ -160,8 +163,21 @@ contents("-") -> venn_text:decode(venn_terminal:read_input());
 contents(File) -> venn_text:read_file(File).
 
 -spec type(string(), venn:notation(), map()) -> venn:type().
-type("-", Default, Flags) -> written(contents("-"), maps:get(from, Flags, Default));
-type(Text, Default, Flags) -> written(venn_text:binary(Text), maps:get(from, Flags, Default)).
+type("-", Default, Flags) -> as_written(contents("-"), Default, Flags);
+type(Text, Default, Flags) -> as_written(venn_text:binary(Text), Default, Flags).
+
+-spec as_written(binary(), venn:notation(), map()) -> {venn:notation(), term()}.
+as_written(Text, _, #{from := Notation}) ->
+    written(Text, Notation);
+as_written(Text, Default, _) ->
+    Hint = [string:trim(Text), " is read as Erlang, where it is an atom; for the LFE type, add --from lfe"],
+    _ = Default =:= erlang andalso venn_foreign:is_lfe_too(Text) andalso venn_terminal:warn(Hint),
+    written(Text, Default).
+
+%% The language in which terms and types are shown.
+-spec language(map()) -> venn_print:language().
+language(#{from := lfe_text}) -> lfe;
+language(_) -> erlang.
 
 -spec written(binary(), venn:notation()) -> {venn:notation(), term()}.
 written(Text, abstract) ->
@@ -191,7 +207,6 @@ convert(Subject, To, Flags) ->
 
 -spec subject(string(), map()) -> {type | declarations, term()}.
 subject(Subject, Flags) ->
-    From = maps:get(from, Flags, erlang),
     case lists:member(venn_text:extension(Subject), [".erl", ".hrl", ".lfe", ".beam"]) of
         true ->
             {declarations, {file, Subject}};
@@ -205,7 +220,7 @@ subject(Subject, Flags) ->
                     IsFile -> contents(Subject);
                     true -> venn_text:binary(Subject)
                 end,
-            by_content(written(Text, From), IsFile)
+            by_content(as_written(Text, erlang, Flags), IsFile)
     end.
 
 -spec by_content({venn:notation(), term()}, boolean()) -> {type | declarations, term()}.

@@ -7,21 +7,45 @@
 %% Of a longer line, only so many characters on each side of the mistake are shown.
 -define(REACH, 60).
 
+%% The layouts are asked for only if there is a mistake.
+-type read() :: {[term()], fun(() -> [venn_layout:layout()])}.
+
 %% @doc A paragraph for each mistake.
 -spec mistakes(string(), binary(), venn:handle(), venn:options()) -> [venn_terminal:output()].
-mistakes(File, Text, Type, Options) ->
-    {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text) end),
+mistakes(File, Text, Type, #{language := Language} = Options) ->
+    {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text, venn_text:extension(File), Language) end),
     Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => File}),
     %% There cannot be many more mistakes than there is text and type.
     Found = [venn:mistakes(Term, Type, Options#{limit => venn_text:max_size()}) || Term <- Terms],
     case lists:append(Found) of
         [] -> [];
-        _ -> paragraphs(File, Text, lists:append(lists:zipwith(fun placed/2, Found, Layouts())), Options)
+        _ -> paragraphs(File, Text, lists:append(lists:zipwith(fun placed/2, Found, Layouts())), Language)
     end.
 
-%% The layouts are made only if there is a mistake.
--spec read(binary()) -> {[term()], fun(() -> [venn_layout:layout()])}.
-read(Text) ->
+%% A type in LFE may well describe a file of Erlang terms, such as `sys.config'.
+-spec read(binary(), string(), venn_print:language()) -> read().
+read(Text, ".lfe", _) ->
+    lfe_terms(Text);
+read(Text, _, erlang) ->
+    erlang_terms(Text);
+read(Text, _, lfe) ->
+    case venn_error:attempt(fun() -> erlang_terms(Text) end) of
+        {ok, Read} ->
+            Read;
+        {error, Error} ->
+            %% Erlang's terms end with a dot, and its comments start with a percent sign.
+            re:run(Text, "^\\s*%|[]})>\"]\\.\\s*$", [multiline]) =:= nomatch orelse venn_error:fail(Error),
+            lfe_terms(Text)
+    end.
+
+-spec lfe_terms(binary()) -> read().
+lfe_terms(Text) ->
+    {ok, Read} = venn_host:call(fun() -> venn_nif:read_terms(Text) end),
+    {Terms, Layouts} = lists:unzip(Read),
+    {Terms, fun() -> Layouts end}.
+
+-spec erlang_terms(binary()) -> read().
+erlang_terms(Text) ->
     Terms = [Term || {_, Term} <- venn_erlang:parse_terms(Text)],
     {Terms, fun() -> lists:map(fun venn_layout:of_form/1, venn_erlang:term_forms(Text)) end}.
 
@@ -31,15 +55,19 @@ placed(Mistakes, Layout) ->
     Placed = [maps:merge(Mistake, venn_layout:place(Mistake, Layout)) || Mistake <- Mistakes],
     [Mistake || {_, Mistake} <- lists:keysort(1, [{{L, C}, M} || #{line := L, column := C} = M <- Placed])].
 
--spec paragraphs(string(), binary(), [venn:error()], venn:options()) -> [venn_terminal:output()].
-paragraphs(File, Text, Mistakes, _Options) ->
+-spec paragraphs(string(), binary(), [venn:error()], venn_print:language()) -> [venn_terminal:output()].
+paragraphs(File, Text, Mistakes, Language) ->
     %% With four bytes for each character, a column is found at once in a line of any length.
     Lines = list_to_tuple([
         unicode:characters_to_binary(Line, utf8, utf32)
      || Line <- binary:split(Text, <<"\n">>, [global])
     ]),
     [
-        [venn:format_error(Mistake#{file => File}), "\n", excerpt(Line, Column, element(Line, Lines))]
+        [
+            venn:format_error(Mistake#{file => File}, #{language => Language}),
+            "\n",
+            excerpt(Line, Column, element(Line, Lines))
+        ]
      || #{line := Line, column := Column} = Mistake <- Mistakes
     ].
 

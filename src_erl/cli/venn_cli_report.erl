@@ -2,22 +2,22 @@
 %% @doc How the command line shows its results.
 -module(venn_cli_report).
 
--export([example/1, counterexample/1, matches/1, changes/1]).
+-export([example/2, counterexample/2, matches/1, changes/1]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
 
--spec example({ok, term()} | none | unknown) -> venn_terminal:output().
-example({ok, Term}) -> ["example: ", term(Term), "\n"];
-example(none) -> "it has no terms\n";
-example(unknown) -> "no example was found\n".
+-spec example({ok, term()} | none | unknown, venn_print:language()) -> venn_terminal:output().
+example({ok, Term}, Language) -> ["example: ", venn_print:term(Term, Language, ?TERM_LENGTH), "\n"];
+example(none, _) -> "it has no terms\n";
+example(unknown, _) -> "no example was found\n".
 
--spec counterexample({ok, term()} | none | unknown) -> venn_terminal:output().
-counterexample({ok, Term}) -> ["counterexample: ", term(Term), "\n"];
-counterexample(_) -> [].
+-spec counterexample({ok, term()} | none | unknown, venn_print:language()) -> venn_terminal:output().
+counterexample({ok, Term}, Language) -> ["counterexample: ", venn_print:term(Term, Language, ?TERM_LENGTH), "\n"];
+counterexample(_, _) -> [].
 
 -spec term(term()) -> unicode:chardata().
-term(Term) -> io_lib:format("~0tP", [Term, 200], [{chars_limit, ?TERM_LENGTH}]).
+term(Term) -> venn_print:term(Term, erlang, ?TERM_LENGTH).
 
 -spec matches([#{mfa := mfa(), spec := binary()}]) -> venn_terminal:output().
 matches(Matches) ->

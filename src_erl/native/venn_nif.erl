@@ -45,6 +45,7 @@
     read_signature/1,
     write_signature/1,
     read/3,
+    read_terms/1,
     splice/2,
     macro_calls/1,
     write/4,
@@ -210,6 +211,9 @@ write_signature(_) -> erlang:nif_error(not_loaded).
 
 -spec read({atom(), term()}, string(), scope()) -> reply().
 read(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec read_terms(binary()) -> reply().
+read_terms(_) -> erlang:nif_error(not_loaded).
 
 -spec splice(reference(), [[reference()]]) -> reference() | reply().
 splice(_, _) -> erlang:nif_error(not_loaded).

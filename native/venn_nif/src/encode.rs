@@ -82,7 +82,7 @@ impl<'a> Maker<'a> {
     }
 
     /// From keys and values in turn.
-    fn map(&mut self, parts: &[Beam<'a>]) -> Result<Beam<'a>> {
+    pub fn map(&mut self, parts: &[Beam<'a>]) -> Result<Beam<'a>> {
         let (keys, values): (Vec<_>, Vec<_>) =
             parts.chunks(2).map(|entry| (entry[0].term(), entry[1].term())).unzip();
         match rustler::Term::map_from_term_arrays(self.env, &keys, &values) {

@@ -67,6 +67,7 @@ schedule::nifs! {
     read_signature/1 => convert::read_signature,
     write_signature/1 => convert::write_signature,
     read/3 => declarations::read,
+    read_terms/1 => ops::terms::read,
     splice/2 => declarations::splice,
     macro_calls/1 => declarations::macro_calls,
     write/4 => declarations::write,

@@ -9,6 +9,7 @@ pub mod inside;
 pub mod matching;
 mod mistakes;
 pub mod query;
+pub mod terms;
 pub mod tools;
 pub mod variables;
 pub mod write_back;
