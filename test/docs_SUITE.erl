@@ -49,11 +49,19 @@ the_shell_sessions_show_what_they_print(_) ->
      || Block <- blocks("erlang")
     ].
 
-the_lfe_sessions_show_what_they_print(_) ->
+the_lfe_sessions_show_what_they_print(Config) ->
+    Step = fun([Typed, Shown], Repl) ->
+        {Value, Next} = lfe_shell:run_string(Typed, Repl),
+        Shown =:= "" orelse ?assertEqual({Typed, ok(lfe_io:read_string(Shown))}, {Typed, [Value]}),
+        Next
+    end,
     venn_test:with_lfe(fun() ->
         [
-            ?assertEqual(term(Shown), lfe_eval:expr([progn | ok(lfe_io:read_string(Typed))]))
-         || Block <- blocks("lisp"), [Typed, Shown] <- session(Block, "lfe>")
+            case session(Block, "lfe>") of
+                [] -> venn_test:load_lfe(Config, Block);
+                Steps -> lists:foldl(Step, lfe_shell:new_state("docs", []), Steps)
+            end
+         || Block <- blocks("lisp")
         ]
     end).
 
