@@ -26,6 +26,9 @@
     variables/1,
     substitute/2,
     solve/3,
+    plan/4,
+    domain/1,
+    contract_place/2,
     is_handle/1,
     is_lfe/1,
     tested/5,
@@ -157,6 +160,15 @@ solve(_, _, _) -> erlang:nif_error(not_loaded).
 
 -spec is_lfe(term()) -> boolean() | reply().
 is_lfe(_) -> erlang:nif_error(not_loaded).
+
+-spec plan(term(), [mfa()], [module()], steps()) -> reply().
+plan(_, _, _, _) -> erlang:nif_error(not_loaded).
+
+-spec domain(reference()) -> reference() | reply().
+domain(_) -> erlang:nif_error(not_loaded).
+
+-spec contract_place(mfa(), scope()) -> reply().
+contract_place(_, _) -> erlang:nif_error(not_loaded).
 
 -spec is_handle(term()) -> true | reply().
 is_handle(_) -> erlang:nif_error(not_loaded).

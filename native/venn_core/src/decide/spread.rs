@@ -12,7 +12,11 @@ use crate::set::{Flat, Id, Set, Union};
 use crate::term::{Kind, Kinds};
 
 /// An intersection of plain unions and complements of them.
-pub struct PlainCase<'s>(pub SmallVec<[(Id, &'s Flat); 2]>);
+pub struct PlainCase<'s> {
+    pub unions: SmallVec<[(Id, &'s Flat); 2]>,
+    /// The unseen sets that its terms are in too, which nothing here takes into account.
+    pub unseen: Vec<Id>,
+}
 
 /// The terms of one kind that have all of some shapes and none of others. It may be empty.
 #[derive(Default)]
@@ -39,9 +43,17 @@ impl<'s> Solver<'s> {
         });
         let Some((choice, members)) = choices.next() else {
             if !goal.contains(Id::NONE) && self.allows_unseen(goal)? {
-                cases.push(PlainCase(
-                    goal.iter().filter_map(|&id| Some((id, space.set(id).flat()?))).collect(),
-                ));
+                cases.push(PlainCase {
+                    unions: goal
+                        .iter()
+                        .filter_map(|&id| Some((id, space.set(id).flat()?)))
+                        .collect(),
+                    unseen: goal
+                        .iter()
+                        .copied()
+                        .filter(|id| !id.is_negated() && space.unseen(*id).is_some())
+                        .collect(),
+                });
             }
             return Ok(());
         };
@@ -64,7 +76,7 @@ impl<'s> Solver<'s> {
         let space = self.space;
         let listings = |is_negated| {
             let unions = plain
-                .0
+                .unions
                 .iter()
                 .filter(move |(id, flat)| id.is_negated() == is_negated && flat.shaped().has(kind));
             unions.map(|(id, flat)| (id.part(), Listing::new(id.part(), flat, kind)))
@@ -132,17 +144,17 @@ impl PlainCase<'_> {
         let allows = |(id, flat): &(Id, &Flat)| {
             if id.is_negated() { !flat.full.has(kind) } else { flat.present.has(kind) }
         };
-        Kinds::inhabited().has(kind) && self.0.iter().all(allows)
+        Kinds::inhabited().has(kind) && self.unions.iter().all(allows)
     }
 
     /// Its atoms and numbers, and the kinds of which no union lists a shape.
     pub fn scalars(&self, budget: &Budget) -> Result<Flat> {
-        budget.spend(3 * self.0.iter().map(|(_, flat)| flat.size()).sum::<usize>())?;
+        budget.spend(3 * self.unions.iter().map(|(_, flat)| flat.size()).sum::<usize>())?;
         // A ∩ ¬B = ¬(¬A ∪ B)
         let excluded = |(id, flat): &(Id, &Flat)| {
             if id.is_negated() { (*flat).clone() } else { flat.outside() }
         };
-        let excluded: Vec<Flat> = self.0.iter().map(excluded).collect();
+        let excluded: Vec<Flat> = self.unions.iter().map(excluded).collect();
         let mut union = Union::default();
         excluded.iter().for_each(|flat| union.add(flat));
         Ok(union.finish().outside())

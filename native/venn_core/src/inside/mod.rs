@@ -8,6 +8,7 @@ mod apply;
 mod cells;
 mod direct;
 mod path;
+mod plan;
 mod scalars;
 mod values;
 
@@ -16,6 +17,7 @@ use smallvec::SmallVec;
 
 pub use apply::{Applied, Overloads, applied};
 pub use path::{Step, at};
+pub use plan::{Given, Plan, plan};
 pub use scalars::{kinds, ranges};
 pub use values::{Terms, values};
 
@@ -139,6 +141,51 @@ impl<'s> Inside<'s> {
             return Ok([Some(region.into()), None]);
         }
         Ok([cutter, !cutter].map(|side| Some(with(region, side))))
+    }
+
+    /// The inhabited parts of an inhabited `region` that no cutter divides.
+    fn cut_by_all(&mut self, region: &[Member], cutters: &[Member]) -> Result<Vec<Region>> {
+        let mut parts = vec![Region::from(region)];
+        for &cutter in cutters {
+            let cut = each(&parts, |part| self.cut(part, cutter))?;
+            parts = cut.into_iter().flatten().flatten().collect();
+        }
+        Ok(parts)
+    }
+
+    /// A product less others as disjoint products, until `found` has `most`. No column is empty.
+    ///
+    /// A × B \ C × D = (A \ C) × B ∪ (A ∩ C) × (B \ D)
+    fn rows(
+        &mut self,
+        mut row: Vec<Region>,
+        mut negatives: &[Placed<'s>],
+        most: usize,
+        found: &mut Vec<Vec<Region>>,
+    ) -> Result<()> {
+        'negatives: while let Some((negative, rest)) = negatives.split_first() {
+            negatives = rest;
+            let mut cuts = Vec::new();
+            for (position, column) in row.iter().enumerate() {
+                let [Some(inside), outside] =
+                    self.cut(column, Member::part(*negative, position))?
+                else {
+                    continue 'negatives;
+                };
+                cuts.push((inside, outside));
+            }
+            for (position, (inside, outside)) in cuts.into_iter().enumerate() {
+                if let Some(outside) = outside.filter(|_| found.len() < most) {
+                    self.budget.spend(4 * row.len())?;
+                    row[position] = outside;
+                    deeper(|| self.rows(row.clone(), rest, most, found))?;
+                }
+                row[position] = inside;
+            }
+            return Ok(());
+        }
+        found.push(row);
+        Ok(())
     }
 
     /// Adds to `found` the parts of an inhabited `region` that `holds`, which is asked about parts

@@ -154,35 +154,19 @@ impl<'s> Lister<'s> {
         }
     }
 
-    /// A × B \ C × D = (A \ C) × B ∪ (A ∩ C) × (B \ D). No column is empty.
     fn rows(
         &mut self,
         kind: Kind,
-        mut row: Vec<Region>,
-        mut negatives: &[Placed<'s>],
+        row: Vec<Region>,
+        negatives: &[Placed<'s>],
         found: &mut Found,
     ) -> Listed {
-        'negatives: while let Some((negative, rest)) = negatives.split_first() {
-            negatives = rest;
-            let mut cuts = Vec::new();
-            for (position, column) in row.iter().enumerate() {
-                let [Some(inside), outside] =
-                    self.inside.cut(column, Member::part(*negative, position))?
-                else {
-                    continue 'negatives;
-                };
-                cuts.push((inside, outside));
-            }
-            for (position, (inside, outside)) in cuts.into_iter().enumerate() {
-                if let Some(outside) = outside {
-                    found.budget.spend(row.len())?;
-                    row[position] = outside;
-                    deeper(|| self.rows(kind, row.clone(), rest, found))?;
-                }
-                row[position] = inside;
-            }
-            return Ok(());
-        }
+        let mut rows = Vec::new();
+        self.inside.rows(row, negatives, found.limit.saturating_add(1), &mut rows)?;
+        rows.iter().try_for_each(|row| self.product(kind, row, found))
+    }
+
+    fn product(&mut self, kind: Kind, row: &[Region], found: &mut Found) -> Listed {
         let columns: Vec<Rc<[Value]>> =
             row.iter().map(|column| self.terms(column, found.limit)).try_collect()?;
         found.has_room_for(
@@ -238,12 +222,7 @@ impl<'s> Lister<'s> {
             let is_required = key.is_some_and(|key| {
                 case.positives.iter().any(|shape| shape.indexed.required_field(&key).is_some())
             });
-            let mut parts = vec![region.values.clone()];
-            for &cutter in &region.cutters {
-                let cut: Vec<_> =
-                    parts.iter().map(|part| self.inside.cut(part, cutter)).try_collect()?;
-                parts = cut.into_iter().flatten().flatten().collect();
-            }
+            let parts = self.inside.cut_by_all(&region.values, &region.cutters)?;
             let is_certain = is_required && parts.len() == 1;
             for values in parts {
                 let lacking = (!is_certain)

@@ -10,6 +10,7 @@ pub mod matching;
 mod mistakes;
 pub mod query;
 pub mod terms;
+pub mod testing;
 pub mod tools;
 pub mod variables;
 pub mod write_back;

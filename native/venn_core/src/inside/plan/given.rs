@@ -1,0 +1,90 @@
+//! The declared types whose terms the host supplies.
+//!
+//! Sets have no names, so each such type is marked as a test within its definition: some of those
+//! terms, though not known which.
+
+use std::sync::Arc;
+
+use crate::Name;
+use crate::budget::Budget;
+use crate::decide::Space;
+use crate::error::{Path, Result};
+use crate::handle::Built;
+use crate::outline::{Expr, Label, Outline, Ref};
+use crate::set::{Id, Test, Unseen};
+use crate::syntax::Specifier;
+use crate::term::Value;
+
+#[derive(Default)]
+pub struct Given {
+    pub names: Vec<Path>,
+    /// With a module, every sealed type of another is given too.
+    pub insider: Option<Name>,
+}
+
+impl Given {
+    /// The same nodes with the marks, if there are any.
+    pub(super) fn marked(&self, built: &Built, budget: &Budget) -> Result<Option<Built>> {
+        if self.names.is_empty() && self.insider.is_none() {
+            return Ok(None);
+        }
+        let outline = &built.outline;
+        budget.spend(outline.exprs.len() * (4 + self.names.len()))?;
+        let exprs = outline.exprs.iter().map(|expr| match self.named(expr, outline) {
+            Some((name, bound)) => {
+                Expr::Unseen(Box::new(Unseen::Tested { test: mark(name), bound }))
+            }
+            None => expr.clone(),
+        });
+        let (definitions, sources) = (outline.definitions.clone(), outline.sources.clone());
+        Built::new(Outline { exprs: exprs.collect(), definitions, sources }, built.root, budget)
+            .map(Some)
+    }
+
+    fn named(&self, expr: &Expr, outline: &Outline) -> Option<(Path, Ref)> {
+        match expr {
+            Expr::Defined(index) => {
+                let definition = &outline.definitions[*index];
+                let Some(Label::Type { module, name, arguments }) = &definition.label else {
+                    return None;
+                };
+                let path =
+                    Path { module: module.clone(), name: name.clone(), arity: arguments.len() };
+                self.names.contains(&path).then_some((path, definition.body))
+            }
+            Expr::Unseen(unseen) => match &**unseen {
+                Unseen::Sealed { name, definition, .. }
+                    if self.insider.is_some() && name.module != self.insider =>
+                {
+                    Some((name.clone(), *definition))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The mark among `sets`, as `{Module, Name, Arity}`. One that was asked for goes first.
+    pub(super) fn name_among(&self, sets: &[Id], space: &Space) -> Option<Value> {
+        let marks = sets.iter().filter_map(|id| match space.unseen(*id)? {
+            Unseen::Tested { test, .. } => test.callback.downcast_ref::<Path>(),
+            _ => None,
+        });
+        let Path { module, name, arity } = marks.min_by_key(|path| !self.names.contains(path))?;
+        let module = Value::atom(module.clone().unwrap_or_default());
+        Some(Value::tuple([module, Value::atom(name.clone()), Value::integer(*arity)]))
+    }
+}
+
+fn mark(path: Path) -> Arc<Test> {
+    Arc::new(Test {
+        key: path.to_string().into_bytes().into(),
+        written: Specifier {
+            name: path.name.clone(),
+            arguments: Vec::new(),
+            place: Default::default(),
+        },
+        is_extension: false,
+        callback: Arc::new(path),
+    })
+}

@@ -1,0 +1,127 @@
+//! The ways to make the terms that have no parts.
+
+use itertools::Itertools;
+
+use super::{Planner, way};
+use crate::decide::{Placed, ShapeCase};
+use crate::error::Result;
+use crate::set::{Flat, Shape};
+use crate::term::{Data, Kind, Value};
+use crate::{Int, Name};
+
+/// All the atoms that are ever made up, so that drawing cannot fill the atom table.
+const ATOM_POOL: [&str; 24] = [
+    "a",
+    "b",
+    "c",
+    "d",
+    "e",
+    "f",
+    "g",
+    "h",
+    "x",
+    "y",
+    "z",
+    "ok",
+    "error",
+    "true",
+    "false",
+    "nil",
+    "undefined",
+    "infinity",
+    "",
+    "_",
+    "Upper",
+    "two words",
+    "fun",
+    "λ",
+];
+/// Of bitstrings whose sizes are no one progression.
+const MOST_SIZES: usize = 12;
+
+pub fn scalars(flat: &Flat, ways: &mut Vec<Value>) {
+    let constant = |value| way("value", [value]);
+    if flat.atoms.is_cofinite {
+        let allowed = |name: &Name| flat.atoms.contains(name);
+        let spare = (1..).map(|number| Name::from(format!("a{number}"))).find(allowed);
+        let pool = ATOM_POOL.into_iter().map(Name::from).filter(allowed).chain(spare);
+        ways.push(way("one_of", [Value::tuple(pool.map(Value::atom))]));
+    } else {
+        ways.extend(flat.atoms.names().iter().cloned().map(Value::atom).map(constant));
+    }
+    ways.extend(flat.integers.intervals().map(|interval| match interval {
+        (Some(low), Some(high)) if low == high => constant(Value::integer(low)),
+        (low, high) => {
+            way("integer", [low, high].map(|end| end.map_or(Value::atom("open"), Value::integer)))
+        }
+    }));
+    for (low, high) in flat.floats.float_intervals() {
+        let end = |end: f64, outermost| {
+            if end == outermost && low != high {
+                Value::atom("open")
+            } else {
+                Data::Float(end).into()
+            }
+        };
+        ways.push(way("float", [end(low, f64::MIN), end(high, f64::MAX)]));
+    }
+    ways.extend(flat.full.has(Kind::Nil).then(|| constant(Value::nil())));
+    for (kind, name) in [(Kind::Pid, "pid"), (Kind::Port, "port"), (Kind::Reference, "reference")] {
+        ways.extend(flat.full.has(kind).then(|| way("identifier", [Value::atom(name)])));
+    }
+}
+
+impl<'s> Planner<'s> {
+    pub(super) fn bitstrings(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
+        let literal = |shape: &Placed<'s>| {
+            if let Shape::Bits(bits) = shape.shape() { Some(&**bits) } else { None }
+        };
+        let sized = |base: &Int, unit: &Int, excluded: Vec<Value>| {
+            way(
+                "bits",
+                [Value::integer(base.clone()), Value::integer(unit.clone()), Value::list(excluded)],
+            )
+        };
+        if let Some(only) = case.positives.iter().find_map(literal) {
+            ways.push(way("value", [Value::bits(only.clone())]));
+            return Ok(());
+        }
+        let shapes = case.positives.iter().map(|shape| shape.shape()).collect_vec();
+        match (&shapes[..], case.negatives.is_empty()) {
+            ([], true) => {
+                ways.extend([8, 1].map(|unit| sized(&Int::ZERO, &unit.into(), Vec::new())))
+            }
+            ([Shape::Sizes(sizes)], true) => ways.push(sized(&sizes[0], &sizes[1], Vec::new())),
+            _ => {
+                let mut negatives = case.negatives.clone();
+                for _ in 0..MOST_SIZES {
+                    let witness = self.inside.solver.shapes_witness(
+                        Kind::Bits,
+                        &case.positives,
+                        &negatives,
+                    )?;
+                    let Some(Data::Bits(bits)) = witness.as_ref().map(|witness| &witness.data)
+                    else {
+                        break;
+                    };
+                    let excluded = case
+                        .negatives
+                        .iter()
+                        .filter_map(literal)
+                        .filter(|own| own.size == bits.size);
+                    let excluded = excluded.map(|own| own.number.clone()).sorted().dedup();
+                    ways.push(sized(
+                        &bits.size,
+                        &Int::ZERO,
+                        excluded.map(Value::integer).collect(),
+                    ));
+                    negatives.push(
+                        self.inside
+                            .probe(Shape::Sizes(Box::new([bits.size.clone(), Int::ZERO])))?,
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,77 @@
+//! What the tools for tests need.
+
+use venn_core::budget::QUERY_STEPS;
+use venn_core::error::{Path, Result};
+use venn_core::handle::{Built, Type};
+use venn_core::inside::{self, Given};
+use venn_core::outline::Ref;
+use venn_core::resolve::{Wanted, find_function};
+use venn_core::syntax::each;
+use venn_core::term::{Build, Term, arity_of, each_item, name_of};
+
+use super::algebra::result;
+use crate::beam::Beam;
+use crate::call::Call;
+use crate::code_path::in_scope;
+use crate::encode::Maker;
+use crate::resources::{Handle, held};
+
+pub fn path(term: Beam) -> Result<Path> {
+    let [module, name, arity] = term.fields()?;
+    Ok(Path { module: module.name(), name: name_of(name, "a name")?, arity: arity_of(arity)? })
+}
+
+/// Gives `{ok, {Rules, Domains, IsExact}}`. `Insider` is `[]`, or `[Module]` as in [`Given`].
+pub fn plan<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, names, insider, steps] = call.arguments();
+    let names =
+        each_item(names, "a list of types' names", |own| call.budget.spend(4).and(path(own)))?;
+    let given = Given { names, insider: insider.iter().next().and_then(Term::name) };
+    let ty = &held::<Handle>(handle)?.ty;
+    call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
+    let plan = inside::plan(ty, &given, call.budget)?;
+    call.budget.allow(QUERY_STEPS);
+    let (built, mut maker) = (ty.built(call.budget)?, Maker::new(call));
+    let rules =
+        each(&plan.rules, |ways| each(ways, |way| maker.value(way)).map(|ways| maker.list(&ways)))?;
+    let domains = each(&plan.arrows, |shape| arguments_of([*shape], ty, built, call))?;
+    let parts = [maker.list(&rules), maker.tuple(&domains), maker.encode(plan.is_exact)];
+    let content = maker.tuple(&parts);
+    maker.reply("ok", content)
+}
+
+/// The tuples of arguments that some clause of a spec takes.
+pub fn domain<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [spec] = call.arguments();
+    let ty = &held::<Handle>(spec)?.ty;
+    let built = ty.built(call.budget)?;
+    let taken: Vec<Ref> =
+        built.outline.clauses(built.root).into_iter().map(|clause| clause.0).collect();
+    call.budget.spend(built.graph.shapes.len() * (1 + taken.len() / 8))?;
+    let is_clause = |shape: &u32| {
+        built.outline.clauses(built.graph.origin(*shape)).iter().any(|own| taken.contains(&own.0))
+    };
+    arguments_of((0..built.graph.shapes.len() as u32).filter(is_clause), ty, built, call)
+}
+
+fn arguments_of<'a>(
+    arrows: impl IntoIterator<Item = u32>,
+    ty: &Type,
+    built: &Built,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    let slots = arrows.into_iter().map(|shape| built.slot(shape, 0, false));
+    result(ty.of_slots(slots, call.budget)?, &[], call)
+}
+
+/// Gives `{ok, {File, Line}}` of what a function is held to. They are `""` and 0 where unknown.
+pub fn contract_place<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [function, scope] = call.arguments();
+    in_scope(call, scope, |scope, _| {
+        let (_, declaration) = find_function(scope, &path(function)?, Wanted::Contract)?;
+        let mut maker = Maker::new(call);
+        let file = maker.string(declaration.file.as_deref().unwrap_or_default());
+        let place = maker.tuple(&[file, maker.encode(declaration.place.line)]);
+        maker.reply("ok", place)
+    })
+}
