@@ -4,7 +4,8 @@
 %% record, and the outcome of a predicate.
 -module(venn_check).
 
--export([member/2, check/3, mistakes/3, call/2, return/3, member_at_once/3, call_at_once/3]).
+-export([member/2, check/3, mistakes/3, call/2, return/3, return/4]).
+-export([member_at_once/3, call_at_once/3, plainly_fits/4]).
 
 %% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
 -define(AHEAD_PER_VIEW, 16).
@@ -39,15 +40,16 @@ member_at_once(Term, Type, Options) ->
 -spec call_at_once(term(), [Result :: term()], term()) -> boolean().
 call_at_once({Module, Name, Arguments}, Results, Options) when length(Arguments) =< 255 ->
     case venn_options:query_scope(Options) of
-        invalid ->
-            false;
-        Scope ->
-            Function = {Module, Name, length(Arguments)},
-            Facts = arities(Results, arities(Arguments, [])),
-            venn_nif:cached_call(Function, list_to_tuple(Arguments), Results, Facts, Scope) =:= true
+        invalid -> false;
+        Scope -> plainly_fits(Arguments, Results, {Module, Name, length(Arguments)}, Scope)
     end;
 call_at_once(_, _, _) ->
     false.
+
+-spec plainly_fits([term()], [Result :: term()], mfa() | reference(), venn_nif:cached_scope()) -> boolean().
+plainly_fits(Arguments, Results, Spec, Scope) ->
+    Facts = arities(Results, arities(Arguments, [])),
+    venn_nif:cached_call(Spec, list_to_tuple(Arguments), Results, Facts, Scope) =:= true.
 
 %% Funs are common as arguments, so they are measured before the NIF asks.
 -spec arities([term()], [fact()]) -> [fact()].
@@ -68,24 +70,33 @@ mistakes(Term, Type, Options) ->
 
 -spec call(term(), map()) -> ok | {error, venn:error()}.
 call(Call, Options) ->
-    {Spec, Clauses, Arguments} = prepare(Call, Options),
-    first(Arguments, Spec, {arguments, Clauses}, Options).
+    {Spec, Arguments} = contract(Call, Options),
+    first(list_to_tuple(Arguments), Spec, {arguments, clauses(Spec)}, Options).
 
 -spec return(term(), term(), map()) -> ok | {error, venn:error()}.
 return(Call, Result, Options) ->
-    {Spec, Clauses, Arguments} = prepare(Call, Options),
-    case [N || N <- Clauses, inspect(Arguments, Spec, {arguments, [N]}, none, []) =:= true] of
-        [] -> first(Arguments, Spec, {arguments, Clauses}, Options);
+    {Spec, Arguments} = contract(Call, Options),
+    return(Arguments, Result, Spec, Options).
+
+-spec return([term()], term(), reference(), map()) -> ok | {error, venn:error()}.
+return(Arguments, Result, Spec, Options) ->
+    case fitting(Arguments, Spec) of
+        [] -> first(list_to_tuple(Arguments), Spec, {arguments, clauses(Spec)}, Options);
         Fitting -> first(Result, Spec, {result, Fitting}, Options)
     end.
 
--spec prepare(term(), map()) -> {reference(), [pos_integer()], tuple()}.
-prepare({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
-    Spec = venn_type:function(contract, {Module, Name, length(Arguments)}, Options),
-    Count = venn_host:call(fun() -> venn_nif:clause_count(Spec) end),
-    {Spec, lists:seq(1, Count), list_to_tuple(Arguments)};
-prepare(Other, _) ->
+-spec contract(term(), map()) -> {reference(), [term()]}.
+contract({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
+    {venn_type:function(contract, {Module, Name, length(Arguments)}, Options), Arguments};
+contract(Other, _) ->
     venn_error:bad_argument("{Module, Function, Arguments}", Other).
+
+-spec clauses(reference()) -> [pos_integer()].
+clauses(Spec) -> lists:seq(1, venn_host:call(fun() -> venn_nif:clause_count(Spec) end)).
+
+-spec fitting([term()], reference()) -> [pos_integer()].
+fitting(Arguments, Spec) ->
+    [N || N <- clauses(Spec), inspect(list_to_tuple(Arguments), Spec, {arguments, [N]}, none, []) =:= true].
 
 -spec first(term(), reference(), target(), map()) -> ok | {error, venn:error()}.
 first(Term, Handle, Target, Options) ->

@@ -15,7 +15,8 @@
 
 -type env() :: #venn_env{}.
 -type use() ::
-    type | query | mistakes | values | solve | format | format_error | convert | declarations | env | search | diff.
+    type | query | mistakes | values | solve | format | format_error | convert | declarations | env | search | diff
+    | generator | sample | probe | watch | hook.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -43,6 +44,11 @@ allowed(values) -> [limit | allowed(query)];
 allowed(convert) -> [env, module, lossy, anno, expand, variables];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
 allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
+allowed(generator) -> [env, module, budget, generators];
+allowed(sample) -> [count, size, seed, language | allowed(generator)];
+allowed(probe) -> [timeout | allowed(sample)];
+allowed(watch) -> [env, ignore];
+allowed(hook) -> [watch | allowed(watch)];
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget].
 
@@ -111,6 +117,27 @@ rule(extensions, Extensions) ->
         is_map_of(IsExtension, Extensions),
         "a map of new names to funs of one argument or venn_extension modules"
     };
+rule(Name, Count) when Name =:= count; Name =:= size ->
+    {is_integer(Count) andalso Count >= 0 andalso Count =< 10000000, "an integer from 0 to 10,000,000"};
+rule(seed, Seed) ->
+    {is_integer(Seed), "an integer"};
+rule(generators, Generators) ->
+    IsGenerator = fun
+        ({{Module, Name, Arity}, Fun}) when is_atom(Module), is_atom(Name), is_function(Fun, 0) ->
+            is_integer(Arity) andalso Arity >= 0 andalso Arity =< 255;
+        (_) ->
+            false
+    end,
+    {
+        is_map(Generators) andalso lists:all(IsGenerator, maps:to_list(Generators)),
+        "a map of types, as {Module, Name, Arity}, to funs of no arguments"
+    };
+rule(timeout, Time) ->
+    {Time =:= infinity orelse is_integer(Time) andalso Time >= 0 andalso Time < 1 bsl 32, "milliseconds or infinity"};
+rule(watch, Targets) ->
+    {is_list(Targets), "a list of modules and {app, Name}"};
+rule(ignore, Rules) ->
+    {is_list_of(fun venn_ignore:is_rule/1, Rules), "a list of modules, {Module, Name, Arity}, hidden and new_keys"};
 rule(opaque, Mode) ->
     {Mode =:= sealed orelse Mode =:= transparent, "sealed or transparent"};
 rule(apps, Apps) ->

@@ -2,7 +2,7 @@
 %% @doc The insides of native records, which the NIF cannot see. It compiles on every release.
 -module(venn_record).
 
--export([is_native/1, views/2, parts/1]).
+-export([with_fields/2, is_native/1, views/2, parts/1]).
 -export_type([view/0]).
 
 -type view() :: {module(), Name :: atom(), #{atom() => term()}}.
@@ -51,6 +51,12 @@ view(Record) ->
 parts(Record) ->
     Fields = [{Name, records(get, [Name, Record])} || Name <- records(get_field_names, [Record])],
     {records(get_module, [Record]), records(get_name, [Record]), Fields}.
+
+%% @doc With the values that `Fields' has for the fields that it has.
+-spec with_fields(map(), term()) -> term().
+with_fields(Fields, Record) ->
+    {Module, Name, Own} = view(Record),
+    records(update, [Record, Module, Name, maps:with(maps:keys(Own), Fields)]).
 
 %% The module is there from OTP 29, so xref and Dialyzer must not see a call of it.
 -spec records(atom(), [term()]) -> term().

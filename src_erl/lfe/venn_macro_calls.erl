@@ -23,7 +23,7 @@ scope(Declarations, Others) ->
     case {venn:env([{lfe, Declarations} | Others]), Declarations} of
         {{ok, Env}, [[defmodule, Module | _] | _]} -> #{env => Env, module => Module};
         {{ok, Env}, []} -> #{env => Env};
-        {{error, Error}, _} -> raise(Error)
+        {{error, Error}, _} -> venn_boundary:raise(Error)
     end.
 
 -spec member(term(), site()) -> boolean().
@@ -37,7 +37,7 @@ member(Term, {Key, _, _} = Site) ->
 the(Term, Site) ->
     case check(Term, Site) of
         ok -> Term;
-        {error, Error} -> raise(Error)
+        {error, Error} -> venn_boundary:raise(Error)
     end.
 
 -spec subtype(site(), site()) -> venn:answer().
@@ -86,6 +86,3 @@ check(Term, Site) ->
 -spec handle(site()) -> venn:handle().
 handle({Key, Type, Declarations}) ->
     venn_type:cached({type, Key}, #{}, fun() -> venn:type({lfe, Type}, scope(Declarations, [])) end).
-
--spec raise(venn:error()) -> no_return().
-raise(Error) -> error({venn, Error}, none, [{error_info, #{module => venn_error}}]).
