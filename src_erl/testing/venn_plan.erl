@@ -1,0 +1,145 @@
+%% @private
+%% @doc A type as a grammar from which terms can be drawn with no trial. The NIF finds the rules, and
+%% here they get their weights and their sizes.
+-module(venn_plan).
+
+-export([new/3, given/1]).
+-export_type([plan/0, rule/0, way/0]).
+
+%% A rule or a way is small if none of its terms has more nodes. Drawing one takes nothing of the size.
+-define(SMALL, 200).
+-define(MOST_NODES, 5000000).
+%% Against 1 for a constant.
+-define(WEIGHT, 3).
+
+-type ref() :: pos_integer().
+-type way() ::
+    {value, term()}
+    | {one_of, tuple()}
+    | {integer, Low :: integer() | open, High :: integer() | open}
+    | {float, Low :: float() | open, High :: float() | open}
+    | {identifier, pid | port | reference}
+    %% `Base + K * Unit' bits, other than those numbers.
+    | {bits, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
+    | {cons, ref(), ref()}
+    | {tuple, [ref()]}
+    %% With an element of each of `Needed', and of none of the sizes that are taken.
+    | {tuple_of, ref(), Needed :: [ref()], Taken :: [arity()]}
+    %% With one entry of each of `Required', and any of the others.
+    | {map, Required :: [{ref(), ref()}], Optional :: [{ref(), ref()}]}
+    %% Its result follows from which of the domains hold its arguments.
+    | {'fun', arity(), Domains :: [pos_integer()], Results :: [{[pos_integer()], ref() | none}]}
+    | {record, Example :: term(), Fields :: ref()}
+    | {given, mfa()}.
+%% A way is listed as often as its weight. `modest' are those for when the size is used up: the small
+%% ones, and those that lead to the least term, so drawing ends.
+-type rule() :: #{ways := tuple(), modest := tuple(), conses := tuple(), has_nil := boolean(), is_small := boolean()}.
+-type plan() :: #{
+    type := venn:handle(),
+    rules := tuple(),
+    domains := tuple(),
+    generators := #{mfa() => fun(() -> term())},
+    is_exact := boolean()
+}.
+-type nodes() :: pos_integer() | endless.
+
+%% @doc With an insider, the sealed types of other modules are left to generators.
+-spec new(reference(), [module()], map()) -> plan().
+new(Type, Insider, Options) ->
+    %% What no term can be checked against has none to draw.
+    _ = venn_check:member(make_ref(), Type),
+    Generators = maps:get(generators, Options, #{}),
+    {ok, {Rules, Domains, IsExact}} = venn_host:call(fun() ->
+        venn_nif:plan(Type, maps:keys(Generators), Insider, venn_options:steps(Options))
+    end),
+    [no_generator(Name) || Ways <- Rules, {given, Name} <- Ways, not is_map_key(Name, Generators)],
+    %% A rule's parts mostly come after it.
+    Backwards = lists:reverse(lists:enumerate(Rules)),
+    Least = settled(fun(Ways, Known) -> lists:min([least(Way, Known) || Way <- Ways]) end, Backwards, #{}),
+    Most = settled(fun(Ways, Known) -> lists:max([most(Way, Known) || Way <- Ways]) end, Backwards, #{}),
+    Rules =:= [] orelse maps:get(1, Least, endless) =< ?MOST_NODES orelse
+        venn_error:limit(nodes, ?MOST_NODES, "the smallest term of this type is too large to draw"),
+    #{
+        type => Type,
+        rules => list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
+        domains => Domains,
+        generators => Generators,
+        is_exact => IsExact
+    }.
+
+%% @doc The types that it takes from generators.
+-spec given(plan()) -> [mfa()].
+given(#{rules := Rules}) ->
+    lists:usort([Name || #{ways := Ways} <- tuple_to_list(Rules), {given, Name} <- tuple_to_list(Ways)]).
+
+-spec no_generator(mfa()) -> no_return().
+no_generator({Module, Name, Arity} = Type) ->
+    Format = "~tw:~tw/~b is opaque, so its terms cannot be made up; add generators => #{~0tp => fun() -> ... end}",
+    Message = io_lib:format(Format, [Module, Name, Arity, Type]),
+    venn_error:fail(no_generator, Message, #{module => Module, name => Name, arity => Arity}).
+
+%% Every rule starts as endless, and is measured again until none gets smaller.
+-spec settled(fun(([way()], Sizes) -> nodes()), [{ref(), [way()]}], Sizes) -> Sizes when Sizes :: #{ref() => nodes()}.
+settled(Measure, Rules, Known) ->
+    case lists:foldl(fun({Rule, Ways}, Sizes) -> Sizes#{Rule => Measure(Ways, Sizes)} end, Known, Rules) of
+        Known -> Known;
+        Better -> settled(Measure, Rules, Better)
+    end.
+
+-spec least(way(), #{ref() => nodes()}) -> nodes().
+least({bits, Base, _, _}, _) -> 1 + Base div 64;
+least({cons, Head, Tail}, Known) -> sum([Head, Tail], Known);
+least({tuple, Elements}, Known) -> sum(Elements, Known);
+least({tuple_of, _, Needed, []}, Known) -> sum(Needed, Known);
+least({tuple_of, Element, Needed, _}, Known) -> sum([Element | Needed], Known);
+least({map, Required, _}, Known) -> sum(parts(Required), Known);
+least({record, _, Fields}, Known) -> sum([Fields], Known);
+least(_, _) -> 1.
+
+-spec most(way(), #{ref() => nodes()}) -> nodes().
+most({tuple_of, _, _, _}, _) ->
+    endless;
+most({map, Required, Optional}, Known) ->
+    IsLiteral = fun({Key, _}) -> maps:get(Key, Known, endless) =:= 1 end,
+    case lists:all(IsLiteral, Optional) of
+        true -> most({tuple, parts(Required ++ Optional)}, Known);
+        false -> endless
+    end;
+most(Way, Known) ->
+    case least(Way, Known) of
+        Nodes when Nodes =< ?SMALL -> Nodes;
+        _ -> endless
+    end.
+
+-spec parts([{ref(), ref()}]) -> [ref()].
+parts(Entries) -> [Part || {Key, Value} <- Entries, Part <- [Key, Value]].
+
+-spec sum([ref()], #{ref() => nodes()}) -> nodes().
+sum(Parts, Known) ->
+    Sizes = [maps:get(Part, Known, endless) || Part <- Parts],
+    case lists:member(endless, Sizes) of
+        true -> endless;
+        false -> min(1 + lists:sum(Sizes), ?MOST_NODES + 1)
+    end.
+
+-spec rule([way()], #{ref() => nodes()}, #{ref() => nodes()}) -> rule().
+rule(All, Least, Most) ->
+    Smallest = lists:min([least(Way, Least) || Way <- All]),
+    Ways = [Way || Way <- All, least(Way, Least) =< max(Smallest, ?MOST_NODES)],
+    IsSmall = fun(Way) -> most(Way, Most) =/= endless end,
+    #{
+        ways => weighted(Ways),
+        modest => weighted([Way || Way <- Ways, IsSmall(Way) orelse least(Way, Least) =:= Smallest]),
+        conses => list_to_tuple([Way || {cons, _, _} = Way <- Ways]),
+        has_nil => lists:member({value, []}, Ways),
+        is_small => lists:all(IsSmall, Ways)
+    }.
+
+-spec weighted([way()]) -> tuple().
+weighted([Only]) -> {Only};
+weighted(Ways) -> list_to_tuple([Way || Way <- Ways, _ <- lists:seq(1, weight(Way))]).
+
+-spec weight(way()) -> pos_integer().
+weight({value, _}) -> 1;
+weight({identifier, _}) -> 1;
+weight(_) -> ?WEIGHT.

@@ -1,0 +1,200 @@
+%% @private
+%% @doc Drawing terms by a plan.
+%%
+%% The size bounds the length of a list, and the depth of recursion. Where several parts can grow, each
+%% gets the size over the root of their number, which keeps a term in proportion to the size's square at most.
+-module(venn_sample).
+
+-export([terms/2, drawn/2, term/3]).
+
+-define(COUNT, 10).
+-define(SIZE, 20).
+%% For what cannot be made by construction: a term that passes a predicate, or a key that is new.
+-define(TRIES, 500).
+
+-type drawn() :: {term(), venn_chance:state()}.
+
+-spec terms(term(), map()) -> [term()].
+terms(Type, Options) -> drawn(venn_plan:new(venn_type:handle(Type, Options), [], Options), Options).
+
+%% @doc The sizes grow over the first half.
+-spec drawn(venn_plan:plan(), map()) -> [term()].
+drawn(#{rules := {}}, _) ->
+    [];
+drawn(Plan, Options) ->
+    {Count, Size} = {maps:get(count, Options, ?COUNT), maps:get(size, Options, ?SIZE)},
+    Seed = maps:get(seed, Options, {erlang:system_time(), erlang:unique_integer()}),
+    Draw = fun(Number, State) -> term(Plan, min(Size, 1 + 2 * Size * Number div Count), State) end,
+    element(1, lists:mapfoldl(Draw, venn_chance:seed(Seed), lists:seq(1, Count))).
+
+%% @doc Of a type that has terms.
+-spec term(venn_plan:plan(), non_neg_integer(), venn_chance:state()) -> drawn().
+term(#{is_exact := true} = Plan, Size, State) -> draw(1, Size, Plan, State);
+term(Plan, Size, State) -> checked(Plan, Size, State, 0).
+
+%% Predicates and generators may go either way, and each element of a large term is another chance to fail.
+-spec checked(venn_plan:plan(), non_neg_integer(), venn_chance:state(), non_neg_integer()) -> drawn().
+checked(#{type := Type} = Plan, Size, State, Tries) ->
+    {Term, Next} = draw(1, Size bsr (Tries rem 8), Plan, State),
+    case venn_check:member(Term, Type) of
+        true ->
+            {Term, Next};
+        false when Tries < ?TRIES ->
+            checked(Plan, Size, Next, Tries + 1);
+        false ->
+            Format = "none of ~b terms, such as ~ts, was in the type; its predicates or its generators let too few through",
+            venn_error:limit(tries, ?TRIES, io_lib:format(Format, [?TRIES, venn_error:show(Term)]))
+    end.
+
+-spec draw(pos_integer(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+draw(Rule, Size, #{rules := Rules} = Plan, State) ->
+    {Way, Next} =
+        case element(Rule, Rules) of
+            #{ways := Ways} when Size > 0 -> venn_chance:pick(Ways, State);
+            #{modest := Ways} -> venn_chance:pick(Ways, State)
+        end,
+    make(Way, Size, Plan, Next).
+
+-spec make(venn_plan:way(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+make({value, Term}, _, _, State) ->
+    {Term, State};
+make({one_of, Terms}, _, _, State) ->
+    venn_chance:pick(Terms, State);
+make({integer, Low, High}, Size, _, State) ->
+    venn_chance:integer(Low, High, Size, State);
+make({float, Low, High}, Size, _, State) ->
+    venn_chance:float(Low, High, Size, State);
+make({bits, Base, Unit, Excluded}, Size, _, State) ->
+    venn_chance:bits(Base, Unit, Excluded, Size, State);
+make({identifier, Kind}, _, _, State) ->
+    venn_chance:identifier(Kind, State);
+make({cons, _, _} = First, Size, Plan, State) ->
+    {More, Next} = venn_chance:below(max(Size, 1), State),
+    cells(First, More, {Size, share(Size, More + 1)}, Plan, Next);
+make({tuple, Rules}, Size, Plan, State) ->
+    {Elements, Next} = parts(Rules, Size, Plan, State),
+    {list_to_tuple(Elements), Next};
+make({tuple_of, Rule, Needed, Taken}, Size, Plan, State) ->
+    {Wanted, Drawn} = venn_chance:below(Size div 2 + 1, State),
+    Others = free_size(max(Wanted, length(Needed)), Taken) - length(Needed),
+    {Before, Next} = venn_chance:below(Others + 1, Drawn),
+    make({tuple, lists:duplicate(Before, Rule) ++ Needed ++ lists:duplicate(Others - Before, Rule)}, Size, Plan, Next);
+make({map, Required, Optional}, Size, Plan, State) ->
+    {Chosen, Drawn} = lists:mapfoldl(fun(Entry, Own) -> chosen(Entry, Size, Plan, Own) end, State, Optional),
+    Others = lists:append(Chosen),
+    Sizes = {Size, share(Size, growing([Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]], Plan))},
+    Add = fun(Tries) -> fun(Entry, {Map, Own}) -> with_entry(Entry, Tries, Map, Sizes, Plan, Own) end end,
+    lists:foldl(Add(optional), lists:foldl(Add(?TRIES), {#{}, Drawn}, Required), Others);
+make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Plan, State) ->
+    Answer = fun(Arguments) ->
+        Holding = [Domain || Domain <- Domains, venn:member(list_to_tuple(Arguments), element(Domain, Handles))],
+        case lists:keyfind(Holding, 1, Results) of
+            {_, Rule} when is_integer(Rule) -> element(1, draw(Rule, Size, Plan, venn_chance:seed({State, Arguments})));
+            _ -> error(no_result, Arguments)
+        end
+    end,
+    {function(Arity, Answer), rand:mwc59(State)};
+make({record, Example, Rule}, Size, Plan, State) ->
+    {Fields, Next} = draw(Rule, max(Size - 1, 0), Plan, State),
+    {venn_record:with_fields(Fields, Example), Next};
+make({given, Name}, _, #{generators := Generators}, State) ->
+    {(map_get(Name, Generators))(), State}.
+
+%% A list goes on for `More' cells if it can, and then ends as soon as it may.
+-spec cells(venn_plan:way(), non_neg_integer(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+    Sizes :: {Whole :: non_neg_integer(), Share :: non_neg_integer()}.
+cells({cons, HeadRule, TailRule}, More, Sizes, #{rules := Rules} = Plan, State) ->
+    {Head, Drawn} = part(HeadRule, Sizes, Plan, State),
+    {Tail, Next} =
+        case element(TailRule, Rules) of
+            #{conses := Conses} when More > 0, Conses =/= {} ->
+                {Way, Picked} = venn_chance:pick(Conses, Drawn),
+                cells(Way, More - 1, Sizes, Plan, Picked);
+            Rule ->
+                ending(TailRule, Rule, Sizes, Plan, Drawn)
+        end,
+    {[Head | Tail], Next}.
+
+%% Most lists that may be improper are proper.
+-spec ending(pos_integer(), venn_plan:rule(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+    Sizes :: {non_neg_integer(), non_neg_integer()}.
+ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
+    case venn_chance:below(4, State) of
+        {Choice, Next} when HasNil, Choice > 0 ->
+            {[], Next};
+        {_, Drawn} ->
+            case venn_chance:pick(Ways, Drawn) of
+                {Way, Next} when element(1, Way) =/= cons, Share > 0 -> make(Way, Share, Plan, Next);
+                {_, Next} -> draw(Number, 0, Plan, Next)
+            end
+    end.
+
+-spec parts([pos_integer()], non_neg_integer(), venn_plan:plan(), venn_chance:state()) ->
+    {[term()], venn_chance:state()}.
+parts(Rules, Size, Plan, State) ->
+    Sizes = {Size, share(Size, growing(Rules, Plan))},
+    lists:mapfoldl(fun(Rule, Own) -> part(Rule, Sizes, Plan, Own) end, State, Rules).
+
+-spec part(pos_integer(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_chance:state()) -> drawn().
+part(Rule, {Whole, Share}, #{rules := Rules} = Plan, State) ->
+    case element(Rule, Rules) of
+        #{is_small := true} -> draw(Rule, Whole, Plan, State);
+        #{} -> draw(Rule, Share, Plan, State)
+    end.
+
+-spec growing([pos_integer()], venn_plan:plan()) -> non_neg_integer().
+growing(Parts, #{rules := Rules}) -> length([Part || Part <- Parts, not map_get(is_small, element(Part, Rules))]).
+
+-spec share(non_neg_integer(), non_neg_integer()) -> non_neg_integer().
+share(0, _) -> 0;
+share(Size, Count) when Count =< 1 -> Size - 1;
+share(Size, Count) -> trunc((Size - 1) / math:sqrt(Count)).
+
+-spec free_size(non_neg_integer(), [non_neg_integer()]) -> non_neg_integer().
+free_size(Size, [Size | Taken]) -> free_size(Size + 1, Taken);
+free_size(Size, [_ | Taken]) -> free_size(Size, Taken);
+free_size(Size, []) -> Size.
+
+%% A literal key is there half of the time, and any other up to half as often as the size.
+-spec chosen(Entry, non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> {[Entry], venn_chance:state()} when
+    Entry :: {pos_integer(), pos_integer()}.
+chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
+    Most =
+        case element(Key, Rules) of
+            #{ways := {{value, _}}} -> min(Size, 1);
+            #{} -> (Size + 1) div 2
+        end,
+    {Count, Next} = venn_chance:below(Most + 1, State),
+    {lists:duplicate(Count, Entry), Next}.
+
+%% Two required entries may draw their keys from one set.
+-spec with_entry(Entry, optional | non_neg_integer(), map(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+    Entry :: {pos_integer(), pos_integer()}, Sizes :: {non_neg_integer(), non_neg_integer()}.
+with_entry({KeyRule, ValueRule} = Entry, Tries, Map, {Whole, Share} = Sizes, Plan, State) ->
+    case part(KeyRule, Sizes, Plan, State) of
+        {Key, Drawn} when not is_map_key(Key, Map) ->
+            {Value, Next} = part(ValueRule, Sizes, Plan, Drawn),
+            {Map#{Key => Value}, Next};
+        {_, Next} when Tries =:= optional ->
+            {Map, Next};
+        {_, _} when Tries =:= 0 ->
+            venn_error:limit(tries, ?TRIES, "a map needs more different keys than could be drawn");
+        {_, Next} ->
+            with_entry(Entry, Tries - 1, Map, {max(Whole, 8), max(Share, Tries rem 8)}, Plan, Next)
+    end.
+
+%% A fun's arity is fixed when it is compiled, and the interpreter has none past 20.
+-spec function(arity(), fun(([term()]) -> term())) -> function().
+function(0, Answer) -> fun() -> Answer([]) end;
+function(1, Answer) -> fun(A) -> Answer([A]) end;
+function(2, Answer) -> fun(A, B) -> Answer([A, B]) end;
+function(3, Answer) -> fun(A, B, C) -> Answer([A, B, C]) end;
+function(Arity, Answer) when Arity =< 20 ->
+    Anno = erl_anno:new(0),
+    Variables = [{var, Anno, list_to_atom([Letter])} || Letter <- lists:seq($A, $A + Arity - 1)],
+    List = lists:foldr(fun(Head, Tail) -> {cons, Anno, Head, Tail} end, {nil, Anno}, Variables),
+    Clause = {clause, Anno, Variables, [], [{call, Anno, {var, Anno, 'Answer'}, [List]}]},
+    {value, Fun, _} = erl_eval:expr({'fun', Anno, {clauses, [Clause]}}, [{'Answer', Answer}]),
+    Fun;
+function(Arity, _) ->
+    erlang:make_fun(venn, some_fun, Arity).
