@@ -7,6 +7,8 @@
 
 -define(assertType(Type, Term), ok).
 -define(assertSubtype(A, B), ok).
+-define(assertSpec(Function), ok).
+-define(assertSpec(Function, Options), ok).
 
 -else.
 
@@ -52,6 +54,26 @@
         end
     end)(
         A, B
+    )
+).
+
+%% Probes {Module, Name, Arity}. On failure the details have the shrunk arguments, and what they led to.
+-define(assertSpec(Function), ?assertSpec(Function, #{})).
+-define(assertSpec(Function, Options),
+    (fun
+        (ok) ->
+            ok;
+        ({error, Venn__Error}) ->
+            erlang:error(
+                {assertSpec, [
+                    {module, ?MODULE},
+                    {line, ?LINE},
+                    {message, unicode:characters_to_list(venn:format_error(Venn__Error))}
+                    | maps:to_list(maps:without([module, file, line, message, wording], Venn__Error))
+                ]}
+            )
+    end)(
+        venn:probe(Function, Options)
     )
 ).
 

@@ -235,7 +235,7 @@ draw(_, _, 0) ->
         #{},
         [a],
         self(),
-        hd(erlang:ports()),
+        list_to_port("#Port<0.0>"),
         make_ref()
     ]);
 draw(Type, Scope, Depth) ->

@@ -16,8 +16,11 @@
 -export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
 -export([variables/1, variables/2, substitute/2, substitute/3, solve/1, solve/2]).
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
+-export([sample/1, sample/2, shrink/2, shrink/3, probe/1, probe/2]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
 -export([search/1, search/2, diff/2, diff/3, format_error/1, format_error/2]).
+
+-import(venn_boundary, [returning/3, raising/3]).
 
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, change/0]).
@@ -50,6 +53,12 @@
     extensions => #{atom() => fun(([term()]) -> type()) | module()},
     opaque => transparent | sealed,
     apps => [atom()],
+    count => non_neg_integer(),
+    size => non_neg_integer(),
+    seed => integer(),
+    generators => #{mfa() => fun(() -> term())},
+    timeout => timeout(),
+    ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     limit => non_neg_integer()
 }.
 -type answer() :: boolean() | unknown.
@@ -415,6 +424,29 @@ check_return(Call, Result, Options) ->
         false -> returning(query, Options, fun() -> venn_check:return(Call, Result, Options) end)
     end.
 
+%%% Testing
+
+-spec sample(type()) -> [term()].
+sample(Type) -> sample(Type, #{}).
+
+%% @doc Random terms of the type, or none if it has none.
+-spec sample(type(), options()) -> [term()].
+sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Type, Options) end).
+
+-spec shrink(term(), type()) -> [term()].
+shrink(Term, Type) -> shrink(Term, Type, #{}).
+
+%% @doc Smaller terms of the type, simplest first.
+-spec shrink(term(), type(), options()) -> [term()].
+shrink(Term, Type, Options) -> raising(type, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
+
+-spec probe(mfa()) -> ok | {error, error()}.
+probe(Function) -> probe(Function, #{}).
+
+%% @doc Calls the function on sampled arguments, and holds each result against its spec.
+-spec probe(mfa(), options()) -> ok | {error, error()}.
+probe(Function, Options) -> returning(probe, Options, fun() -> venn_probe:probe(Function, Options) end).
+
 %%% Converting
 
 -spec convert(type(), notation()) -> {ok, term()} | {error, error()}.
@@ -494,19 +526,3 @@ explain(Term, Type, Options) ->
 -spec combine(union | intersection | difference, [type()], options()) -> handle().
 combine(Operation, Types, Options) ->
     raising(type, Options, fun() -> venn_type:combine(Operation, Types, Options) end).
-
--spec returning(venn_options:use(), options(), fun(() -> Result)) -> Result | {error, error()}.
-returning(Use, Options, Work) ->
-    try
-        venn_options:check(Use, Options),
-        Work()
-    catch
-        throw:{venn_error, Error} -> {error, venn_message:as_asked(Error, Options)}
-    end.
-
--spec raising(venn_options:use(), options(), fun(() -> Result)) -> Result.
-raising(Use, Options, Work) ->
-    case returning(Use, Options, Work) of
-        {error, Error} -> error({venn, Error}, none, [{error_info, #{module => venn_error}}]);
-        Result -> Result
-    end.

@@ -1,0 +1,117 @@
+%% @private
+%% @doc Calling a function on sampled arguments, to see whether its spec is true.
+-module(venn_probe).
+
+-export([probe/2]).
+
+-define(COUNT, 100).
+-define(TIMEOUT, 5000).
+-define(HEAP_BYTES, (256 bsl 20)).
+%% Calls that go into making a failure smaller. Each one that times out takes the whole limit.
+-define(SHRINKING_CALLS, 2000).
+-define(SHRINKING_CALLS_AFTER_A_TIMEOUT, 3).
+
+-spec probe(term(), map()) -> ok | {error, venn:error()}.
+probe(Function, Options) ->
+    Scope = maps:with([env, module], Options),
+    Spec = venn_type:function(contract, Function, Scope#{sealed => true}),
+    {Module, Name, Arity} = Function,
+    Domain = venn_host:call(fun() -> venn_nif:domain(Spec) end),
+    Plan = venn_plan:new(Domain, [Module], Options),
+    Fails = fun(Arguments) -> outcome({Module, Name, tuple_to_list(Arguments)}, Scope, Options) end,
+    case first_failure(venn_sample:drawn(Plan, maps:merge(#{count => ?COUNT}, Options)), Fails) of
+        ok ->
+            ok;
+        {First, #{reason := Reason} = Failure} ->
+            Supplied = [N || N <- lists:seq(1, Arity), is_supplied(N, Domain, Module, Options)],
+            Keeps = fun(Smaller) -> lists:all(fun(N) -> element(N, Smaller) =:= element(N, First) end, Supplied) end,
+            Smaller = fun(Arguments) -> lists:filter(Keeps, venn_shrink:smaller(Arguments, Domain, #{})) end,
+            FailsAlike = fun(Arguments) -> only(Reason, Fails(Arguments)) end,
+            {Least, Error} = venn_shrink:smallest({First, Failure}, Smaller, FailsAlike, shrinking_calls(Reason)),
+            {error, venn_breach:in_call(Error, {Module, Name, tuple_to_list(Least)}, Scope)}
+    end.
+
+-spec first_failure([tuple()], fun((tuple()) -> ok | {error, venn:error()})) -> ok | {tuple(), venn:error()}.
+first_failure([Arguments | Rest], Fails) ->
+    case Fails(Arguments) of
+        ok -> first_failure(Rest, Fails);
+        {error, Error} -> {Arguments, Error}
+    end;
+first_failure([], _) ->
+    ok.
+
+-spec only(atom(), ok | {error, venn:error()}) -> ok | {error, venn:error()}.
+only(Reason, {error, #{reason := Reason}} = Failure) -> Failure;
+only(_, _) -> ok.
+
+-spec shrinking_calls(atom()) -> pos_integer().
+shrinking_calls(timeout) -> ?SHRINKING_CALLS_AFTER_A_TIMEOUT;
+shrinking_calls(_) -> ?SHRINKING_CALLS.
+
+%% Changing what a generator gave would be making up its inside.
+-spec is_supplied(pos_integer(), reference(), module(), map()) -> boolean().
+is_supplied(Position, Domain, Module, #{generators := _} = Options) ->
+    venn_plan:given(venn_plan:new(venn:at(Domain, [{element, Position}]), [Module], Options)) =/= [];
+is_supplied(_, _, _, _) ->
+    false.
+
+-spec outcome(venn:call(), map(), map()) -> ok | {error, venn:error()}.
+outcome({Module, Name, Arguments} = Call, Scope, Options) ->
+    Timeout = maps:get(timeout, Options, ?TIMEOUT),
+    case isolated(fun() -> apply(Module, Name, Arguments) end, Timeout) of
+        {returned, Result} ->
+            venn:check_return(Call, Result, Scope);
+        timeout ->
+            Message = io_lib:format("it did not return within ~b ms", [Timeout]),
+            {error, venn_error:new(timeout, Message, #{timeout => Timeout})};
+        {raised, Class, Cause, Stack} ->
+            Message = ["it raised ", atom_to_list(Class), ":", venn_error:show(Cause)],
+            case never_returns(Call, Scope) of
+                true -> ok;
+                false -> {error, venn_error:new(raised, Message, #{class => Class, cause => Cause, stacktrace => Stack})}
+            end
+    end.
+
+%% Then raising is what the spec says.
+-spec never_returns(venn:call(), map()) -> boolean().
+never_returns({Module, Name, Arguments}, Scope) ->
+    case venn:call_result({Module, Name, lists:map(fun venn:type_of/1, Arguments)}, Scope) of
+        {ok, Result} -> venn:is_bottom(Result) =:= true;
+        {error, _} -> false
+    end.
+
+%% The keeper is there to end the call if the caller dies.
+-spec isolated(fun(() -> Result), timeout()) -> {returned, Result} | {raised, atom(), term(), list()} | timeout.
+isolated(Work, Timeout) ->
+    Caller = self(),
+    {Keeper, Monitor} = spawn_monitor(fun() -> Caller ! {self(), keep(monitor(process, Caller), Work, Timeout)} end),
+    receive
+        {Keeper, Outcome} ->
+            demonitor(Monitor, [flush]),
+            Outcome;
+        {'DOWN', Monitor, _, _, Cause} ->
+            {raised, exit, Cause, []}
+    end.
+
+-spec keep(reference(), fun(() -> Result), timeout()) -> {returned, Result} | {raised, atom(), term(), list()} | timeout.
+keep(Caller, Work, Timeout) ->
+    Keeper = self(),
+    Heap = #{size => ?HEAP_BYTES div erlang:system_info(wordsize), error_logger => false},
+    {Worker, Monitor} = spawn_opt(fun() -> Keeper ! {self(), attempt(Work)} end, [monitor, {max_heap_size, Heap}]),
+    Outcome =
+        receive
+            {Worker, Own} -> Own;
+            {'DOWN', Monitor, _, _, Cause} -> {raised, exit, Cause, []};
+            {'DOWN', Caller, _, _, _} -> timeout
+        after Timeout -> timeout
+        end,
+    exit(Worker, kill),
+    Outcome.
+
+-spec attempt(fun(() -> Result)) -> {returned, Result} | {raised, atom(), term(), list()}.
+attempt(Work) ->
+    try
+        {returned, Work()}
+    catch
+        Class:Cause:Stack -> {raised, Class, Cause, Stack}
+    end.

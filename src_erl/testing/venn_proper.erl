@@ -1,0 +1,42 @@
+%% @doc PropEr generators from types. Only those who call this need PropEr.
+-module(venn_proper).
+
+-export([generator/1, generator/2]).
+
+-spec generator(venn:type()) -> term().
+generator(Type) -> generator(Type, #{}).
+
+%% @doc A generator that follows PropEr's size and seed, and shrinks within the type. It takes the options
+%% `env', `module', `budget' and `generators'. A term that holds what a generator gave is not shrunk.
+%%
+%% ```
+%% ?FORALL(Date, venn_proper:generator("calendar:date()"), is_tuple(Date))
+%% '''
+-spec generator(venn:type(), venn:options()) -> term().
+generator(Type, Options) ->
+    venn_boundary:raising(generator, Options, fun() -> of_handle(venn_type:checked_handle(Type, Options), Options) end).
+
+-spec of_handle(venn:handle(), venn:options()) -> term().
+of_handle(Handle, Options) ->
+    code:ensure_loaded(proper_types) =:= {module, proper_types} orelse
+        venn_error:fail(undefined_module, "PropEr is not on the code path", #{module => proper_types}),
+    Plan = venn_plan:new(Handle, [], Options),
+    map_get(rules, Plan) =/= {} orelse venn_error:fail(empty_type, "the type has no term to generate", #{}),
+    Generate = fun(Size) ->
+        State = venn_chance:seed(proper(proper_arith, rand_int, [0, 1 bsl 56])),
+        venn_boundary:raising(generator, #{}, fun() -> element(1, venn_sample:term(Plan, Size, State)) end)
+    end,
+    Shrink = fun
+        (_, _, done) -> {[], done};
+        (Term, _, _) -> {venn:shrink(Term, Handle), done}
+    end,
+    Properties = [
+        {generator, Generate},
+        {is_instance, fun(Term) -> venn:member(Term, Handle) end},
+        {shrinkers, [Shrink || venn_plan:given(Plan) =:= []]}
+    ],
+    proper(proper_types, new_type, [Properties, basic]).
+
+%% PropEr may not be there, so xref and Dialyzer must not see the calls.
+-spec proper(module(), atom(), [term()]) -> term().
+proper(Module, Function, Arguments) -> apply(Module, Function, Arguments).

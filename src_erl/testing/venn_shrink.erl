@@ -1,0 +1,183 @@
+%% @private
+%% @doc Smaller terms of a type. Each part of the term offers some, guided by what the type has at its
+%% place, and those that are in the type are kept.
+%%
+%% Every one has a lower weight than the term, and weights cannot fall for ever, so repeating it ends.
+-module(venn_shrink).
+
+-export([smaller/3, smallest/4]).
+
+%% Parts are visited from the outside in, until there are so many offers.
+-define(MOST_OFFERS, 500).
+%% Of the parts of one list, tuple or map.
+-define(MOST_PARTS, 64).
+
+%% A part, its type, and what puts another in its place in the whole.
+-type place() :: {term(), venn:handle(), fun((term()) -> term())}.
+%% Its nodes, and then how far its scalars are from the simplest.
+-type weight() :: {non_neg_integer(), non_neg_integer()}.
+
+-spec smaller(term(), term(), map()) -> [term()].
+smaller(Term, Type, Options) ->
+    Handle = venn_type:checked_handle(Type, Options),
+    _ = venn_check:member(Term, Handle),
+    Weight = weight(Term),
+    Offers = offers([{Term, Handle, fun(Whole) -> Whole end}], [], ?MOST_OFFERS),
+    Lighter = [{Own, Offer} || Offer <- lists:uniq(Offers), Own <- [weight(Offer)], Own < Weight],
+    [Offer || {_, Offer} <- lists:keysort(1, Lighter), venn_check:member(Offer, Handle)].
+
+%% @doc Goes on to the first smaller term that `Fails', at most `Steps' times.
+-spec smallest({Term, Failure}, fun((Term) -> [Term]), fun((Term) -> ok | {error, Failure}), integer()) ->
+    {Term, Failure}.
+smallest({Term, _} = Found, Smaller, Fails, Steps) -> first_failing(Smaller(Term), Found, Smaller, Fails, Steps).
+
+-spec first_failing([Term], {Term, Failure}, fun((Term) -> [Term]), fun((Term) -> ok | {error, Failure}), integer()) ->
+    {Term, Failure}.
+first_failing([Term | Rest], Found, Smaller, Fails, Steps) when Steps > 0 ->
+    case Fails(Term) of
+        ok -> first_failing(Rest, Found, Smaller, Fails, Steps - 1);
+        {error, Failure} -> smallest({Term, Failure}, Smaller, Fails, Steps - 1)
+    end;
+first_failing(_, Found, _, _, _) ->
+    Found.
+
+-spec offers([place()], [[place()]], integer()) -> [term()].
+offers([{Term, Type, Put} = Place | Level], Below, Room) when Room > 0 ->
+    Own = lists:map(Put, simplest(Type) ++ simpler(Term, Type)),
+    Own ++ offers(Level, [inside(Place) | Below], Room - length(Own));
+offers([], [_ | _] = Below, Room) ->
+    offers(lists:append(lists:reverse(Below)), [], Room);
+offers(_, _, _) ->
+    [].
+
+%% An example's funs cannot be called, and its pid is the caller's.
+-spec simplest(venn:handle()) -> [term()].
+simplest(Type) ->
+    try venn:example(Type, #{budget => 100000}) of
+        {ok, Term} -> [Term || is_plain(Term)];
+        _ -> []
+    catch
+        error:{venn, #{reason := limit}} -> []
+    end.
+
+-spec is_plain(term()) -> boolean().
+is_plain(Term) when is_function(Term); is_pid(Term); is_reference(Term) -> false;
+is_plain(Term) -> lists:all(fun is_plain/1, parts(Term)).
+
+-spec simpler(term(), venn:handle()) -> [term()].
+simpler(Integer, Type) when is_integer(Integer) ->
+    Ends = [End || {Low, High} <- venn:ranges(Type), End <- [Low, High], is_integer(End)],
+    Nearest = lists:sublist(lists:sort(fun(A, B) -> abs(A) =< abs(B) end, Ends), 8),
+    [0, -Integer | Nearest] ++ [Integer - Step || Step <- halves(Integer div 2, 32)] ++ [Integer - sign(Integer)];
+simpler(Float, _) when is_float(Float) ->
+    [0.0, abs(Float) | [float(trunc(Float / Divisor)) || Divisor <- [1.0e9, 2, 1]]];
+simpler(Bits, _) when is_bitstring(Bits) ->
+    Size = bit_size(Bits),
+    Cuts = lists:usort([1, Size rem 8 | [8 * Bytes || Bytes <- halves(Size div 8, 8) ++ [1]]]),
+    Split = fun(Cut) -> [<<Bits:(Size - Cut)/bits>> | [Rest || <<_:Cut/bits, Rest/bits>> <- [Bits]]] end,
+    [<<0:Size>> | lists:flatmap(Split, [Cut || Cut <- Cuts, Cut =< Size])];
+simpler([_ | _] = List, _) ->
+    {Items, Tail} = unlisted(List),
+    [Items, Tail | lists:sublist(Items, 8)] ++ [Fewer ++ Tail || Fewer <- fewer(Items)];
+simpler(Tuple, _) when is_tuple(Tuple) ->
+    Elements = tuple_to_list(Tuple),
+    Nested = lists:flatmap(fun(Part) -> [Part | lists:sublist(parts(Part), 4)] end, lists:sublist(Elements, 8)),
+    Nested ++ lists:map(fun erlang:list_to_tuple/1, fewer(Elements));
+simpler(Map, _) when is_map(Map) ->
+    lists:sublist(maps:values(Map), 8) ++ lists:map(fun maps:from_list/1, fewer(maps:to_list(Map)));
+simpler(_, _) ->
+    [].
+
+-spec halves(integer(), non_neg_integer()) -> [integer()].
+halves(Number, Most) when Number =:= 0; Most =:= 0 -> [];
+halves(Number, Most) -> [Number | halves(Number div 2, Most - 1)].
+
+-spec sign(integer()) -> -1..1.
+sign(Integer) -> max(-1, min(1, Integer)).
+
+%% Without long runs of items, and without single ones.
+-spec fewer([Item]) -> [[Item]].
+fewer(Items) ->
+    Count = length(Items),
+    [
+        lists:sublist(Items, Start) ++ lists:nthtail(min(Count, Start + Run), Items)
+     || Run <- lists:uniq(halves(Count, 4) ++ [1]),
+        Count > 0,
+        Start <- lists:seq(0, min(Count - 1, Run * ?MOST_PARTS), Run)
+    ].
+
+-spec unlisted(term()) -> {[term()], term()}.
+unlisted(List) -> unlisted(List, []).
+
+-spec unlisted(term(), [term()]) -> {[term()], term()}.
+unlisted([Head | Tail], Items) -> unlisted(Tail, [Head | Items]);
+unlisted(Tail, Items) -> {lists:reverse(Items), Tail}.
+
+-spec inside(place()) -> [place()].
+inside({[_ | _] = List, Type, Put}) ->
+    {Items, Tail} = unlisted(List),
+    Item = at(Type, item),
+    Replace = fun(N, New) -> Put(lists:sublist(Items, N - 1) ++ [New | lists:nthtail(N, Items)] ++ Tail) end,
+    [{Own, Item, fun(New) -> Replace(N, New) end} || {N, Own} <- lists:enumerate(lists:sublist(Items, ?MOST_PARTS))] ++
+        [{Tail, at(Type, tail), fun(New) -> Put(Items ++ New) end} || Tail =/= []];
+inside({Tuple, Type, Put}) when is_tuple(Tuple) ->
+    Namesakes = namesakes(Tuple, Type),
+    [
+        {element(N, Tuple), at(Namesakes, {element, N}), fun(New) -> Put(setelement(N, Tuple, New)) end}
+     || N <- lists:seq(1, min(tuple_size(Tuple), ?MOST_PARTS))
+    ];
+inside({Map, Type, Put}) when is_map(Map) ->
+    Keys = at(Type, key),
+    lists:append([
+        [
+            {Value, at(Type, {value, Key}), fun(New) -> Put(Map#{Key := New}) end},
+            {Key, Keys, fun(New) -> Put((maps:remove(Key, Map))#{New => Value}) end}
+        ]
+     || {Key, Value} <- lists:sublist(maps:to_list(Map), ?MOST_PARTS)
+    ]);
+inside(_) ->
+    [].
+
+%% The tuples of the type that have this one's tag, if it has one.
+-spec namesakes(tuple(), venn:handle()) -> venn:handle().
+namesakes(Tuple, Type) when is_atom(element(1, Tuple)), tuple_size(Tuple) =< ?MOST_PARTS, tuple_size(Tuple) > 1 ->
+    Pattern = [tuple, [quote, element(1, Tuple)] | lists:duplicate(tuple_size(Tuple) - 1, [any])],
+    venn:intersection([Type, venn:type({lfe, Pattern})]);
+namesakes(_, Type) ->
+    Type.
+
+-spec at(venn:handle(), venn:step()) -> venn:handle().
+at(Type, Step) ->
+    try
+        venn:at(Type, [Step], #{budget => 100000})
+    catch
+        error:{venn, #{reason := limit}} -> venn:top()
+    end.
+
+-spec parts(term()) -> [term()].
+parts([Head | Tail]) -> [Head, Tail];
+parts(Tuple) when is_tuple(Tuple) -> tuple_to_list(Tuple);
+parts(Map) when is_map(Map) -> maps:keys(Map) ++ maps:values(Map);
+parts(_) -> [].
+
+-spec weight(term()) -> weight().
+weight(Term) -> weight([Term], 0, 0).
+
+-spec weight([term()], non_neg_integer(), non_neg_integer()) -> weight().
+weight([Bits | Rest], Nodes, Distance) when is_bitstring(Bits) ->
+    IsZero = Bits =:= <<0:(bit_size(Bits))>>,
+    weight(Rest, Nodes + 1, Distance + 2 * bit_size(Bits) + length([other || not IsZero]));
+weight([Term | Rest], Nodes, Distance) ->
+    weight(parts(Term) ++ Rest, Nodes + 1, Distance + distance(Term));
+weight([], Nodes, Distance) ->
+    {Nodes, Distance}.
+
+-spec distance(term()) -> non_neg_integer().
+distance(Integer) when is_integer(Integer) ->
+    2 * abs(Integer) + length([negative || Integer < 0]);
+distance(Float) when is_float(Float) ->
+    4 * abs(trunc(Float)) + 2 * length([fraction || Float /= trunc(Float)]) + length([negative || Float < 0]);
+distance(Atom) when is_atom(Atom) ->
+    binary:decode_unsigned(atom_to_binary(Atom));
+distance(_) ->
+    0.
