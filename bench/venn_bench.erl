@@ -21,6 +21,7 @@ subjects() ->
         {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
         {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
         {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
+        {testing, [{samples, "PropEr"}, {watched_calls, "no watch"}]},
         {scaling, [{sizes, "a tenth"}]},
         {processes, [{two_processes, "one process"}]}
     ].

@@ -1,0 +1,90 @@
+%% @private
+%% @doc The VM's call tracing, for the process that calls this. From OTP 27 it has a session of its own.
+%% Before that a process has one tracer, and a function one pattern, so it shares them with nobody.
+-module(venn_trace).
+
+-export([start/1, leave_out/3, stop/1]).
+-export_type([trace/0]).
+
+-opaque trace() :: {session, term()} | {node, Tracer :: pid(), [mfa()]}.
+
+%% @doc Calls through the functions' module names, in all other processes, with what they return or raise.
+-spec start([mfa()]) -> trace().
+start(Functions) ->
+    Trace =
+        case code:ensure_loaded(trace) =:= {module, trace} andalso erlang:function_exported(trace, session_create, 3) of
+            true -> {session, session(session_create, [venn_watch, self(), []])};
+            false -> alone(Functions)
+        end,
+    lists:foreach(fun(Function) -> leave_out(Trace, Function, []) end, Functions),
+    processes(Trace, all, true),
+    processes(Trace, self(), false),
+    Trace.
+
+-spec alone([mfa()]) -> trace().
+alone(Functions) ->
+    IsTraced = fun(Process) -> not lists:member(erlang:trace_info(Process, tracer), [{tracer, []}, undefined]) end,
+    Traced = [Process || Process <- [new_processes | erlang:processes()], IsTraced(Process)],
+    Taken = [Function || Function <- Functions, erlang:trace_info(Function, all) =/= {all, false}],
+    case Traced ++ Taken of
+        [] ->
+            Trace = {node, self(), Functions},
+            Monitored = self(),
+            %% A session ends with its process, and so must these patterns, even if it is killed.
+            _ = spawn(fun() -> after_end(monitor(process, Monitored), Functions) end),
+            Trace;
+        [First | _] ->
+            Message = [
+                "another tracer or watch is at work, on ",
+                venn_error:show(First),
+                "; before OTP 27 a node has room for one, so stop that first"
+            ],
+            venn_error:fail(tracer_conflict, Message, #{})
+    end.
+
+-spec after_end(reference(), [mfa()]) -> ok.
+after_end(Monitor, Functions) ->
+    receive
+        {'DOWN', Monitor, _, _, normal} -> ok;
+        {'DOWN', Monitor, _, _, _} -> clear(Functions)
+    end.
+
+%% @doc Traces the function in all processes but those, or in none.
+-spec leave_out(trace(), mfa(), [pid()] | all) -> ok.
+leave_out(Trace, Function, all) ->
+    pattern(Trace, Function, false);
+leave_out(Trace, Function, Processes) ->
+    pattern(Trace, Function, [{'_', [{'=/=', {self}, Process} || Process <- Processes], [{exception_trace}]}]).
+
+-spec stop(trace()) -> ok.
+stop({session, Session}) ->
+    _ = session(session_destroy, [Session]),
+    ok;
+stop({node, Tracer, Functions} = Trace) ->
+    clear(Functions),
+    %% Another tracer may have taken some since.
+    Own = [Process || Process <- [new_processes | erlang:processes()], erlang:trace_info(Process, tracer) =:= {tracer, Tracer}],
+    lists:foreach(fun(Process) -> catch processes(Trace, Process, false) end, Own).
+
+-spec clear([mfa()]) -> ok.
+clear(Functions) -> lists:foreach(fun(Function) -> erlang:trace_pattern(Function, false, [global]) end, Functions).
+
+-spec pattern(trace(), mfa(), false | list()) -> ok.
+pattern({session, Session}, Function, Pattern) ->
+    _ = session(function, [Session, Function, Pattern, [global]]),
+    ok;
+pattern({node, _, _}, Function, Pattern) ->
+    _ = erlang:trace_pattern(Function, Pattern, [global]),
+    ok.
+
+-spec processes(trace(), pid() | all | new_processes, boolean()) -> ok.
+processes({session, Session}, Which, IsOn) ->
+    _ = session(process, [Session, Which, IsOn, [call]]),
+    ok;
+processes({node, Tracer, _}, Which, IsOn) ->
+    _ = erlang:trace(Which, IsOn, [call | [{tracer, Tracer} || IsOn]]),
+    ok.
+
+%% The module is there from OTP 27, so xref and Dialyzer must not see a call of it.
+-spec session(atom(), [term()]) -> term().
+session(Function, Arguments) -> apply(trace, Function, Arguments).
