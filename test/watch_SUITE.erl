@@ -1,0 +1,132 @@
+%% Holding running code against its specs.
+-module(watch_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-import(venn_test, [ok/1, says/2, failure/1]).
+
+all() -> venn_test:cases(?MODULE).
+
+init_per_suite(Config) ->
+    Text =
+        "-module(watched).\n-behaviour(application).\n-export([f/1, loop/1, same/1, start/2, stop/1]).\n"
+        "-spec f(integer()) -> ok.\nf(0) -> zero; f(a) -> ok; f(N) when N > 0, is_integer(N) -> ok.\n"
+        "-spec loop(integer()) -> ok.\nloop(0) -> receive stop -> ok end; loop(N) -> ok = watched:f(1), watched:loop(N - 1).\n"
+        "-spec same(T) -> T.\nsame(T) -> T.\n"
+        "start(_, _) -> started. stop(_) -> ok.\n",
+    true = code:add_patha(filename:dirname(venn_test:compile(Config, "watched", watched, Text, [debug_info]))),
+    Config.
+
+end_per_suite(_) -> ok.
+
+has_sessions() -> list_to_integer(erlang:system_info(otp_release)) >= 27.
+
+%% Before OTP 27, the watch of a run under `venn_ct' leaves no room for another.
+watching(Options, Test) ->
+    case venn_watch:start([watched], Options) of
+        {ok, Watch} -> try Test(Watch) after catch venn_watch:stop(Watch) end;
+        {error, #{reason := tracer_conflict}} -> {skip, "the node has a tracer already"}
+    end.
+
+summary(Findings) -> [{Arguments, Path, Count} || #{arguments := Arguments, error := #{path := Path}, count := Count} <- Findings].
+
+is_traced() ->
+    case has_sessions() of
+        true -> apply(trace, session_info, [{watched, f, 1}]) =/= [];
+        false -> erlang:trace_info({watched, f, 1}, all) =/= {all, false}
+    end.
+
+eventually(Holds) -> ?assert(lists:any(fun(_) -> Holds() orelse timer:sleep(10) =/= ok end, lists:seq(1, 1000))).
+
+calls_that_returned_and_broke_a_spec_are_found(_) ->
+    watching(#{}, fun(Watch) ->
+        [catch watched:f(Argument) || Argument <- [1, 0, 0, "refused"]],
+        {_, Monitor} = spawn_monitor(fun() -> watched:f(a), watched:start(normal, []) end),
+        receive {'DOWN', Monitor, _, _, _} -> ok end,
+        ?assertMatch(#{watched := 5, exercised := 2, calls := 5, skipped := 0}, venn_watch:counts(Watch)),
+        [#{mfa := {watched, f, 1}, result := zero, error := Error} | _] = Findings = venn_watch:stop(Watch),
+        ?assertEqual([{[0], [result], 2}, {[a], [{argument, 1}], 1}, {[normal, []], [result], 1}], summary(Findings)),
+        says(Error, "watched.erl:4: watched:f(0): at the result: expected ok, got zero"),
+        ?assertNot(is_traced()),
+        says(failure(fun() -> venn_watch:stop(Watch) end), "has ended")
+    end).
+
+what_is_ignored_is_not_watched(_) ->
+    watching(#{ignore => [{watched, f, '_'}]}, fun(Watch) ->
+        zero = watched:f(0),
+        ?assertEqual([], venn_watch:stop(Watch))
+    end).
+
+a_loop_that_never_returns_does_not_grow(_) ->
+    watching(#{}, fun(Watch) ->
+        Server = spawn_link(watched, loop, [200000]),
+        eventually(fun() -> process_info(Server, status) =:= {status, waiting} end),
+        ?assert(element(2, process_info(Server, stack_size)) < 100000),
+        ?assertMatch(#{loops := [{watched, loop, 1}], calls := 200000, skipped := 0}, venn_watch:counts(Watch)),
+        Server ! stop,
+        ?assertEqual([], venn_watch:stop(Watch))
+    end).
+
+a_flood_does_not_fill_memory(_) ->
+    watching(#{}, fun({_, Tracer} = Watch) ->
+        Large = lists:seq(1, 200),
+        Callers = [spawn_monitor(fun() -> [watched:same(Large) || _ <- lists:seq(1, 50000)] end) || _ <- lists:seq(1, 4)],
+        Peak = fun Next([], Most) -> Most;
+                   Next([{_, Monitor} | Rest] = Left, Most) ->
+                       Now = max(Most, element(2, process_info(Tracer, memory))),
+                       receive {'DOWN', Monitor, _, _, normal} -> Next(Rest, Now) after 2 -> Next(Left, Now) end
+               end,
+        %% Unchecked, the messages come to 1.3 GB.
+        ?assert(Peak(Callers, 0) < 200 bsl 20),
+        [watched:f(0) || _ <- lists:seq(1, 50000)],
+        #{calls := 250000, skipped := Skipped} = venn_watch:counts(Watch),
+        ?assertEqual([{[0], [result], 50000 - Skipped}], summary(venn_watch:stop(Watch)))
+    end).
+
+it_ends_with_its_owner_or_its_tracer(_) ->
+    watching(#{}, fun({_, Tracer}) ->
+        ?assert(is_traced()),
+        exit(Tracer, kill),
+        eventually(fun() -> erlang:garbage_collect(), not is_traced() end),
+        {_, Monitor} = spawn_monitor(fun() -> {ok, _} = venn_watch:start([watched]) end),
+        receive {'DOWN', Monitor, _, _, Reason} -> ?assertEqual(normal, Reason) end,
+        eventually(fun() -> not is_traced() end)
+    end).
+
+another_tracer_keeps_working(_) ->
+    watching(#{}, fun(First) ->
+        [] = venn_watch:stop(First),
+        Caller = spawn_link(fun() -> receive go -> watched:f(0) end end),
+        1 = erlang:trace(Caller, true, [call]),
+        1 = erlang:trace_pattern({watched, f, 1}, true, [global]),
+        Second = venn_watch:start([watched]),
+        Caller ! go,
+        receive {trace, Caller, call, Call} -> ?assertEqual({watched, f, [0]}, Call) end,
+        eventually(fun() -> not is_process_alive(Caller) end),
+        1 = erlang:trace_pattern({watched, f, 1}, false, [global]),
+        case has_sessions() of
+            true -> ?assertEqual([{[0], [result], 1}], summary(venn_watch:stop(ok(Second))));
+            false -> ?assertMatch({error, #{reason := tracer_conflict}}, Second)
+        end
+    end).
+
+a_bad_target_is_named(_) ->
+    ?assertMatch({error, #{reason := undefined_module, module := nowhere}}, venn_watch:start([nowhere])),
+    ?assertMatch({error, #{reason := undefined_app}}, venn_watch:start([{app, nowhere}])),
+    ?assertMatch({error, #{reason := bad_argument, got := "lists"}}, venn_watch:start(["lists"])).
+
+the_hook_fails_the_case_that_broke_a_spec(Config) ->
+    Suite =
+        "-module(hooked_SUITE). -compile([export_all, nowarn_export_all]).\n"
+        "suite() -> [{ct_hooks, [{venn_ct, #{watch => [watched]}}]}].\n"
+        "all() -> [good, bad, refused, {group, together}].\n"
+        "groups() -> [{together, [parallel], [slow_bad, quick_good]}].\n"
+        "good(_) -> watched:f(1). bad(_) -> watched:f(0). refused(_) -> catch watched:f(\"\"), ok.\n"
+        "slow_bad(_) -> watched:f(a), timer:sleep(500). quick_good(_) -> timer:sleep(100).\n",
+    Dir = filename:dirname(venn_test:write(Config, "hooked/hooked_SUITE.erl", Suite)),
+    Paths = [filename:dirname(code:which(Module)) || Module <- [venn, watched]],
+    Run = "io:format(\"~w\", [ct:run_test([{dir, \".\"}])]), halt().",
+    {0, Output} = venn_test:shell(["erl -noshell -pa ", lists:join(" ", Paths), " -eval '", Run, "'"], Dir),
+    {match, Failed} = re:run(Output, "FAILED test case (\\d)", [global, {capture, [1], list}]),
+    ?assertEqual([["2"], ["4"]], lists:usort(Failed)),
+    [says(Output, Words) || Words <- ["watched.erl:4: watched:f(0): at the result", "exercised 1 of 5 specs, in 3 calls", "{3,2,{0,0}}"]].
