@@ -107,6 +107,12 @@ the_examples_run(_) ->
         {error, <<"the key listeners is missing; expected validate_config:config()">>}, validate_config:validate(#{})
     ).
 
+the_example_suite_passes(Config) ->
+    Dir = filename:join(proplists:get_value(priv_dir, Config), "basket"),
+    [venn_test:write(Config, "basket/" ++ File, page("examples/" ++ File)) || File <- ["basket.erl", "basket_SUITE.erl"]],
+    {0, Output} = venn_test:shell(["ERL_LIBS=", root(), "/_build/default/lib ct_run -noshell -dir . -logdir ."], Dir),
+    [venn_test:says(Output, Words) || Words <- ["3 ok, 0 failed", "exercised 2 of 2 specs"]].
+
 the_case_checker_finds_dead_clauses_and_missed_terms(_) ->
     ?assertEqual(ok, case_coverage:main()),
     ?assertEqual(#{unreachable => [], missed => none}, case_coverage:check("[a]", ["[]", "[_, ...]"])),

@@ -123,6 +123,9 @@ the_command_answers_with_its_status(Config) ->
             {"convert --from lfe --to erlang - <<END\n(deftype t 'a)\nEND\n", 0, "-type t() :: a.\n"},
             {"search --limit 1 '(number ...) -> number'", 0,
                 "lists:sum/1\n    -spec sum(List) -> number() when List :: [number()].\n"},
+            {"sample --count 2 --seed 1 '{a, []}'", 0, "{a,[]}.\n{a,[]}.\n"},
+            {"sample --count 1 --from lfe '#(7)'", 0, "#(7)\n"},
+            {"sample 'none()'", 1, "it has no terms\n"},
             {"--version", 0, "venn 0.1.0\n"}
         ]
     ],

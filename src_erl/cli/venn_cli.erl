@@ -88,6 +88,11 @@ command("show", [Text], Flags) ->
     Type = venn:type(type(Text, erlang, Flags), Options),
     Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1), language => language(Flags)}),
     {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type), language(Flags))]};
+command("sample", [Text], Flags) ->
+    case venn:sample(type(Text, erlang, Flags), maps:with([module, count, size, seed], Flags)) of
+        [] when not is_map_key(count, Flags); map_get(count, Flags) > 0 -> {?NO, "it has no terms\n"};
+        Terms -> {?YES, venn_cli_report:terms(Terms, language(Flags))}
+    end;
 command("convert", [Subject], #{to := To} = Flags) ->
     {?YES, convert(Subject, To, Flags)};
 command("search", [Text], #{project := Project} = Flags) ->

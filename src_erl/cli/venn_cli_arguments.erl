@@ -9,6 +9,7 @@
     "subtype" => {["A", "B"], [from, module, budget]},
     "check" => {["TYPE", "FILE"], [from, module]},
     "show" => {["TYPE"], [from, module, depth]},
+    "sample" => {["TYPE"], [from, module, count, size, seed]},
     "convert" => {["TYPE|FILE"], [from, to, module, lossy, macros]},
     "search" => {["SIGNATURE"], [from, module, limit, app]},
     "diff" => {["OLD", "NEW"], [budget, macros]},
@@ -28,6 +29,9 @@
     "--budget" => budget,
     "--limit" => limit,
     "--depth" => depth,
+    "--count" => count,
+    "--size" => size,
+    "--seed" => seed,
     "--app" => app
 }).
 
@@ -38,6 +42,7 @@ help() ->
     "  subtype A B                        is every term of A in B? If not, shows one\n"
     "  check TYPE FILE                    show each mistake in the terms of FILE\n"
     "  show TYPE                          write a type with its names expanded, and a term of it\n"
+    "  sample TYPE                        write random terms of a type, one on each line\n"
     "  convert --to NOTATION TYPE|FILE    write a type, or a module's declarations\n"
     "  search SIGNATURE                   find functions by what they take and return\n"
     "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
@@ -51,6 +56,8 @@ help() ->
     "  --module NAME     have this module's own types and records in scope\n"
     "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
+    "  --count N, --size N, --seed N\n"
+    "                    for sample: how many (default: 10), how large (20), and which\n"
     "  --limit N         for search: how many results (default: 20)\n"
     "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
     "  -pa DIR           add a folder of beams to the code path, and to the search\n"
@@ -154,7 +161,7 @@ value(Name, Text) when Name =:= from; Name =:= to ->
     end;
 value(depth, "infinity") ->
     infinity;
-value(Name, Text) when Name =:= budget; Name =:= limit; Name =:= depth ->
+value(Name, Text) when Name =:= budget; Name =:= limit; Name =:= count; Name =:= size; Name =:= seed; Name =:= depth ->
     case string:to_integer(Text) of
         {Count, ""} when Count >= 0 -> Count;
         _ -> usage(["--", atom_to_list(Name), " takes a whole number, not ", Text])

@@ -2,7 +2,7 @@
 %% @doc How the command line shows its results.
 -module(venn_cli_report).
 
--export([example/2, counterexample/2, matches/1, changes/1]).
+-export([example/2, counterexample/2, terms/2, matches/1, changes/1]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
@@ -18,6 +18,11 @@ counterexample(_, _) -> [].
 
 -spec term(term()) -> unicode:chardata().
 term(Term) -> venn_print:term(Term, erlang, ?TERM_LENGTH).
+
+%% @doc Whole, as a file of terms has them.
+-spec terms([term()], venn_print:language()) -> venn_terminal:output().
+terms(Terms, Language) ->
+    [[venn_print:term(Term, Language, venn_text:max_size()), ["." || Language =:= erlang], "\n"] || Term <- Terms].
 
 -spec matches([#{mfa := mfa(), spec := binary()}]) -> venn_terminal:output().
 matches(Matches) ->
