@@ -75,7 +75,7 @@ fn path<'a>(path: &Path, maker: &mut Maker<'a>) -> Fields<'a> {
         .collect()
 }
 
-fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
+pub fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     let (reason, mut fields): (&str, Fields) = match error.problem() {
         Problem::Syntax(_) | Problem::Interrupted | Problem::Needs(_) => ("syntax", vec![]),
         Problem::Expected { expected, .. } => {
@@ -90,6 +90,8 @@ fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
         }
         Problem::UndefinedSpec(name) => ("undefined_spec", path(name, maker)),
         Problem::UndefinedCallback(name) => ("undefined_callback", path(name, maker)),
+        Problem::UnexpandedMacro(name) => ("unexpanded_macro", vec![("name", maker.atom(name))]),
+        Problem::Mistake(reason, _) => (*reason, vec![]),
         Problem::Redefined(_) => ("redefined", vec![]),
         Problem::NonRegular(name) => ("non_regular", path(name, maker)),
         Problem::NegativeRecursion(_) => ("negative_recursion", vec![]),

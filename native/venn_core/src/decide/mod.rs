@@ -45,7 +45,7 @@ pub use plain::Listing;
 pub use side_by_side::SideBySide;
 pub use space::{Placed, Space};
 pub use spread::{PlainCase, ShapeCase};
-pub use unseen::{Reading, Relation, Relations, Sealed, Tests};
+pub use unseen::{Meanings, Reading, Relation, Relations, Sealed, Tests};
 
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};

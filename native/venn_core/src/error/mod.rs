@@ -104,6 +104,11 @@ pub enum Problem {
     UndefinedSpec(Path),
     #[error("there is no callback {0}")]
     UndefinedCallback(Path),
+    #[error("({0} ...) is not expanded, and may declare it; expand macros, or compare the beams")]
+    UnexpandedMacro(Name),
+    /// Of a declaration that has a meaning, but cannot be what was meant: the reason, and its words.
+    #[error("{1}")]
+    Mistake(&'static str, String),
     #[error("{0} is declared twice, in different ways")]
     Redefined(String),
     #[error("{0} makes its own arguments larger without end")]

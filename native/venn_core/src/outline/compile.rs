@@ -56,6 +56,11 @@ impl Graph {
         self.set_of[node.index()].expect("the node was compiled").negated_if(node.is_negated())
     }
 
+    /// As [`Graph::id`], for a node that may have no set of its own.
+    pub fn compiled(&self, node: Ref) -> Option<Id> {
+        self.set_of[node.index()].map(|id| id.negated_if(node.is_negated()))
+    }
+
     pub fn origin(&self, shape: u32) -> Ref {
         Ref::new(self.origins[shape as usize] as usize)
     }

@@ -14,6 +14,8 @@ mod transcribe;
 use std::ops::Not;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 pub use compile::{Coverage, compile};
@@ -22,6 +24,8 @@ pub use import::Copier;
 pub use transcribe::{Naming, Transcriber};
 
 use crate::Name;
+use crate::budget::Budget;
+use crate::error::Result;
 use crate::set::{Link, Ranges, RecordName, Shape, Unseen};
 use crate::syntax::Association;
 use crate::term::Kinds;
@@ -189,6 +193,27 @@ impl Outline {
             Expr::And(members) if !node.is_negated() => members.iter().filter_map(arrow).collect(),
             _ => arrow(&node).into_iter().collect(),
         }
+    }
+
+    /// The nodes that `roots` lead to through those that are open, nearest first and none negated.
+    pub fn reached(
+        &self,
+        roots: &[Ref],
+        is_open: impl Fn(Ref) -> bool,
+        budget: &Budget,
+    ) -> Result<Vec<Ref>> {
+        let mut found: IndexSet<Ref, FxBuildHasher> =
+            roots.iter().map(|root| root.positive()).collect();
+        for next in 0.. {
+            let Some(&node) = found.get_index(next) else { break };
+            if is_open(node) {
+                let parts = self.expr(node).parts();
+                budget.spend(2 + parts.len())?;
+                let body = self.definition(node).map(|definition| definition.body);
+                found.extend(parts.into_iter().chain(body).map(Ref::positive));
+            }
+        }
+        Ok(found.into_iter().collect())
     }
 
     /// For each node, whether one of `targets` can be reached from it.

@@ -19,11 +19,11 @@ use rustc_hash::FxHashMap;
 
 pub use build::{build_spec, build_type, local_module};
 pub use functions::{Wanted, find_function, implemented_callback};
+pub use lookup::{Target, find_type};
 pub use scope::{Env, Key, Lookup, Module, Scope, Variables};
 pub use type_of::{Typed, type_of};
 
 use self::builtin::builtin;
-use self::lookup::{Target, find_type};
 use self::variance::Variances;
 use crate::Name;
 use crate::budget::{Budget, deeper};
@@ -94,7 +94,11 @@ pub struct Resolver<'a> {
     links: Links,
     scope: &'a Scope<'a>,
     is_sealed: bool,
-    variables: Variables,
+    pub variables: Variables,
+    /// A type that is opaque there is sealed here too.
+    pub sealed_as_in: Option<&'a Env>,
+    /// The types that could not be found, if each is to be a sealed set and no error.
+    missing: Option<FxHashMap<Path, Error>>,
     waiting: Vec<Waiting<'a>>,
     instances: FxHashMap<*const TypeDeclaration, usize>,
     recursions: FxHashMap<(*const Ty, Vec<Ref>), Ref>,
@@ -106,6 +110,7 @@ pub struct Resolved {
     pub outline: Outline,
     /// The definitions that have no meaning, and why. Whatever reaches one has none either.
     pub spoiled: Vec<(Ref, Error)>,
+    pub missing: FxHashMap<Path, Error>,
 }
 
 impl<'a> Resolver<'a> {
@@ -116,12 +121,18 @@ impl<'a> Resolver<'a> {
             scope,
             is_sealed,
             variables: scope.variables,
+            sealed_as_in: None,
+            missing: None,
             waiting: Vec::new(),
             instances: FxHashMap::default(),
             recursions: FxHashMap::default(),
             variances: Variances::default(),
             spoiled: Vec::new(),
         }
+    }
+
+    pub fn sealing_what_is_missing(self) -> Self {
+        Resolver { missing: Some(FxHashMap::default()), ..self }
     }
 
     pub fn query(&mut self, ty: &'a Ty, module: &'a Module, is_lisp: bool) -> Result<Ref> {
@@ -196,12 +207,38 @@ impl<'a> Resolver<'a> {
                 };
             self.spoiled.push((node, Problem::NegativeRecursion(name).into()));
         }
-        Ok(Resolved { outline, spoiled: self.spoiled })
+        Ok(Resolved { outline, spoiled: self.spoiled, missing: self.missing.unwrap_or_default() })
+    }
+
+    fn seals(&self, module: &Module, declared: &TypeDeclaration) -> bool {
+        let elsewhere = || {
+            let key = Key::Type(declared.name.clone(), declared.parameters.len());
+            self.sealed_as_in?.modules.get(module.name.as_ref()?)?.get(&key).ok()?
+        };
+        let is_opaque =
+            |own: &Declaration| matches!(&own.item, Item::Type(own) if own.sort == Sort::Opaque);
+        self.is_sealed && (declared.sort == Sort::Opaque || elsewhere().is_some_and(is_opaque))
+    }
+
+    /// It is the same set wherever its name and its arguments are, and nothing else is known of it.
+    fn missing_type(&mut self, error: Error, arguments: Vec<Ref>) -> Result<Ref> {
+        let (Some(missing), Problem::UndefinedType(name)) = (&mut self.missing, error.problem())
+        else {
+            return Err(error);
+        };
+        let (name, arguments) =
+            (name.clone(), arguments.into_iter().map(|node| (node, Variance::BOTH)).collect());
+        missing.entry(name.clone()).or_insert(error);
+        self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+            name,
+            arguments,
+            definition: Ref::ANY,
+        })))
     }
 
     fn body(&mut self, body: Body<'a>, frame: &mut Frame<'a>) -> Result<Ref> {
         match body {
-            Body::Type(declared) if declared.sort == Sort::Opaque && self.is_sealed => {
+            Body::Type(declared) if self.seals(frame.module, declared) => {
                 let definition = self.ty(&declared.body, frame)?;
                 let variances: Vec<Variance> =
                     self.variances.of(frame.module, declared, self.scope, self.draft.budget)?;
@@ -354,6 +391,10 @@ impl<'a> Resolver<'a> {
         let target = match find_type(self.scope, frame.module, call) {
             Err(error) if error.is_halt() => {
                 return self.all(&call.arguments, frame).and(Err(error));
+            }
+            Err(error) if self.missing.is_some() => {
+                let arguments = self.all(&call.arguments, frame)?;
+                return self.missing_type(error, arguments);
             }
             other => other?,
         };

@@ -27,6 +27,17 @@ pub enum Key {
     Callback(Name, usize),
 }
 
+impl std::fmt::Display for Key {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Key::Type(name, arity) => write!(f, "the type {name}/{arity}"),
+            Key::Record(name) => write!(f, "the record {name}"),
+            Key::Spec(name, arity) => write!(f, "the spec of {name}/{arity}"),
+            Key::Callback(name, arity) => write!(f, "the callback {name}/{arity}"),
+        }
+    }
+}
+
 /// The declarations of one module, or those that name no module.
 #[derive(Debug, Default)]
 pub struct Module {
@@ -42,6 +53,8 @@ pub struct Module {
     /// Each with its module.
     pub imported_records: FxHashMap<Name, Name>,
     pub optional_callbacks: FxHashSet<NameArity>,
+    /// `None` is the module itself.
+    hidden: FxHashSet<Option<Key>>,
     pub behaviours: Vec<Name>,
     deprecated: Vec<(Option<Name>, Option<usize>)>,
     /// A macro that is called at the top level, and so may declare more.
@@ -89,6 +102,13 @@ impl Module {
                 self.imported_records.extend(names.into_iter().map(|name| (name, module.clone())))
             }
             Item::OptionalCallbacks(names) => self.optional_callbacks.extend(names),
+            Item::Hidden(items) => self.hidden.extend(items.into_iter().map(|item| {
+                item.map(|(sort, (name, arity))| match sort.as_str() {
+                    "type" => Key::Type(name, arity),
+                    "callback" => Key::Callback(name, arity),
+                    _ => Key::Spec(name, arity),
+                })
+            })),
             Item::Behaviours(names) => self.behaviours.extend(names),
             Item::Deprecated(entries) => self.deprecated.extend(entries),
             Item::MacroCall(name) => _ = self.unexpanded_macro.get_or_insert(name),
@@ -132,6 +152,11 @@ impl Module {
     /// Whether nothing says that the function is not exported.
     pub fn may_export(&self, name: &Name, arity: usize) -> bool {
         self.exports.as_ref().is_none_or(|exports| exports.contains(&(name.clone(), arity)))
+    }
+
+    /// By its documentation. `None` is the module itself.
+    pub fn is_hidden(&self, key: Option<&Key>) -> bool {
+        self.hidden.contains(&None) || self.hidden.contains(&key.cloned())
     }
 
     pub fn is_deprecated(&self, name: &Name, arity: usize) -> bool {

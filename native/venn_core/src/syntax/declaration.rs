@@ -34,6 +34,8 @@ pub enum Item {
     Export(Vec<NameArity>),
     /// The modules whose callbacks it implements.
     Behaviours(Vec<Name>),
+    /// What the documentation hides: a `function`, `type` or `callback`, or with `None` the module.
+    Hidden(Vec<Option<(Name, NameArity)>>),
     /// `None` stands for every name, or every arity.
     Deprecated(Vec<(Option<Name>, Option<usize>)>),
     /// For the host to read and splice in.

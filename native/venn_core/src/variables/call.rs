@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use super::instance::{Choice, Instances};
 use super::occurrences::variances;
 use super::tally::Tally;
-use super::{substitute, variables};
+use super::{erased, substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Reading, Space, small_witness};
@@ -41,7 +41,7 @@ pub fn applied(
     clauses.retain(|(taken, _)| built.outline.expr(*taken).parts().len() == arguments.len());
     let is_overloaded_spec = overloads == Overloads::OneHolds && clauses.len() > 1;
     let erased = each(clauses.iter().filter(|_| is_overloaded_spec), |(taken, _)| {
-        erased(built, *taken, budget)
+        erased(&built.outline, *taken, budget)
     })?;
     let mut units = each([fun].iter().chain(arguments), |ty| ty.built(budget))?;
     units.extend(&erased);
@@ -98,16 +98,6 @@ pub fn applied(
     let least =
         Type::combine(Operation::Intersection, &results, budget)?.into_type(&results, budget)?;
     Ok(Applied::Result(Combined::New(least)))
-}
-
-/// A node of `unit`, with `any()` for each variable.
-fn erased(unit: &Built, node: Ref, budget: &Budget) -> Result<Built> {
-    let mut draft = Draft::new(budget);
-    let mut copier = draft.copier(&unit.outline, true)?;
-    let names = variances(&unit.outline, &[node], budget)?.into_keys();
-    copier.substitution = names.map(|name| (name.clone(), Ref::ANY)).collect();
-    let root = copier.import(node, &mut draft)?;
-    Built::drafted(draft, root)
 }
 
 /// `fun` with new names for the variables that the arguments have too, if there are any.

@@ -3,6 +3,7 @@
 //! A variable is an unseen set, so the queries need nothing from here, and solving is the same
 //! search again under bounds.
 
+mod apart;
 mod call;
 mod instance;
 mod occurrences;
@@ -10,8 +11,9 @@ mod tally;
 
 use std::collections::BTreeSet;
 
+pub use apart::{erased, has_instance, renamed_apart};
 pub use call::applied;
-pub use occurrences::variables;
+pub use occurrences::{variables, variables_in};
 
 use self::instance::{Choice, Instances};
 use self::tally::Tally;

@@ -17,7 +17,11 @@ pub fn variables(ty: &Type, budget: &Budget) -> Result<Vec<Name>> {
         return Ok(Vec::new());
     }
     let built = ty.built(budget)?;
-    Ok(variances(&built.outline, &[built.root], budget)?.into_keys().cloned().collect())
+    variables_in(&built.outline, &[built.root], budget)
+}
+
+pub fn variables_in(outline: &Outline, roots: &[Ref], budget: &Budget) -> Result<Vec<Name>> {
+    Ok(variances(outline, roots, budget)?.into_keys().cloned().collect())
 }
 
 /// How the union of `roots` varies with each variable in it.

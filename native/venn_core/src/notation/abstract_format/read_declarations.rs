@@ -90,6 +90,7 @@ impl Attributes<'_> {
                 Some(name) => vec![name],
                 None => self.plain_names(value)?.unwrap_or_default(),
             }),
+            "venn hidden" => self.hidden(value)?,
             "deprecated" => self.deprecated(value)?,
             _ => return Ok(None),
         }))
@@ -127,6 +128,18 @@ impl Attributes<'_> {
             let [name, arity] = tuple_of(pair).ok_or_else(|| unexpected("{Name, Arity}", pair))?;
             Ok((name_of(name, "a name")?, arity_of(arity)?))
         })
+    }
+
+    fn hidden<T: Term>(&self, list: T) -> Result<Item> {
+        let entries = items(list, "a list", self.meter)?;
+        self.meter.count(entries.len())?;
+        let entry = |entry: T| match tuple_of(entry) {
+            Some([sort, name, arity]) => {
+                Some(Some((sort.name()?, (name.name()?, arity_of(arity).ok()?))))
+            }
+            None => entry.is("module").then_some(None),
+        };
+        Ok(Item::Hidden(entries.into_iter().filter_map(entry).collect()))
     }
 
     fn deprecated<T: Term>(&self, value: T) -> Result<Item> {

@@ -250,6 +250,7 @@ impl<'a, B: Build> Writer<'a, B> {
             Item::OptionalCallbacks(names) => ("optional_callbacks", self.names(names)?),
             Item::Export(_)
             | Item::Behaviours(_)
+            | Item::Hidden(_)
             | Item::Deprecated(_)
             | Item::Include { .. }
             | Item::MacroCall(_)
