@@ -222,7 +222,7 @@ matches_are_ranked_by_closeness(_) ->
     ))#{
         apps => []
     },
-    ?assertEqual([exact, wrapped, swapped, wider, anything, old, never], [
+    ?assertEqual([exact, wrapped, swapped, wider, anything, old, never, narrow], [
         Name
      || {m, Name, 2} <- found("fun((atom(), integer()) -> pid())", Options)
     ]),

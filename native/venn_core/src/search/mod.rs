@@ -2,23 +2,31 @@
 //!
 //! A function matches when it accepts the arguments and can give the result. The distance of a
 //! match adds up how much wider each of its parameters is, and how loosely its result fits.
+//!
+//! That is worked out with `any()` for each variable. Then the variables are lined up.
+
+mod line_up;
 
 use itertools::Itertools;
 
+use self::line_up::{LineUp, Wanted};
 use crate::budget::Budget;
 use crate::decide::{Reading, Sealed, Solver, Space};
 use crate::error::{Error, Path, Result};
 use crate::handle::Type;
 use crate::outline::{Coverage, Expr, Label, Outline, Ref, compile};
-use crate::resolve::{Key, Module, Resolver, Scope};
-use crate::set::{Graph, Id, Shape};
+use crate::resolve::{Key, Module, Resolver, Scope, Variables};
+use crate::set::{Graph, Id, Shape, Unseen};
 use crate::syntax::{Declaration, each};
 use crate::term::{Kind, Value};
+use crate::variables::{erased, renamed_apart};
 
 /// One function that is hard to compare must not use up the search.
 const STEPS_PER_FUNCTION: u64 = 200_000;
 /// Orders of arguments are tried up to this arity.
 const MAX_REORDERED: usize = 5;
+/// Variables are lined up in the first so many of those.
+const ORDERS_LINED_UP: usize = 6;
 
 /// What each way of differing adds to the distance.
 mod distance {
@@ -31,6 +39,8 @@ mod distance {
     pub const ANYTHING: u32 = 16;
     pub const DEPRECATED: u32 = 1_000;
     pub const NEVER_RETURNS: u32 = 2_000;
+    pub const PART_OF_THE_ARGUMENTS: u32 = 4_000;
+    pub const NOT_LINED_UP: u32 = 8_000;
 }
 
 /// The specs of many modules, in one graph with their opaque types sealed.
@@ -44,6 +54,8 @@ pub struct Function {
     pub path: Path,
     pub declaration: Declaration,
     clauses: Vec<(Ref, Ref)>,
+    /// The same with their variables, if they have any.
+    generic: Vec<(Ref, Ref)>,
     is_deprecated: bool,
     /// How many modules call it. Among equal matches, the better known comes first.
     callers: usize,
@@ -64,9 +76,14 @@ impl Index {
                 let Ok(Some(declaration)) = module.get(&Key::Spec(name.clone(), arity)) else {
                     continue;
                 };
-                match resolver.declaration(declaration, module) {
-                    Ok(root) => specs.push((
-                        root,
+                let roots = each([Variables::Ignored, Variables::Kept], |variables| {
+                    resolver.variables = variables;
+                    resolver.declaration(declaration, module)
+                });
+                match roots {
+                    Ok(roots) => specs.push((
+                        roots[0],
+                        roots[1],
                         module,
                         declaration,
                         Path { module: module.name.clone(), name, arity },
@@ -79,8 +96,16 @@ impl Index {
         let resolved = resolver.finish(false)?;
         let outline = resolved.outline;
         let is_spoiled = outline.reaching(resolved.spoiled.iter().map(|(node, _)| *node));
+        let is_variable = |node: &Ref| matches!(outline.expr(*node), Expr::Unseen(own) if matches!(**own, Unseen::Variable(_)));
+        let has_variables =
+            outline.reaching((0..outline.exprs.len()).map(Ref::new).filter(is_variable));
         let functions = specs.into_iter().filter(|(root, ..)| !is_spoiled[root.index()]).map(
-            |(root, module, declaration, path)| Function {
+            |(root, generic, module, declaration, path)| Function {
+                generic: if has_variables[generic.index()] {
+                    outline.clauses(generic)
+                } else {
+                    Vec::new()
+                },
                 declaration: declaration.clone(),
                 clauses: outline.clauses(root),
                 is_deprecated: module.is_deprecated(&path.name, path.arity),
@@ -91,7 +116,7 @@ impl Index {
         let functions = functions.collect_vec();
         let roots = functions
             .iter()
-            .flat_map(|function| &function.clauses)
+            .flat_map(|function| function.clauses.iter().chain(&function.generic))
             .flat_map(|clause| <[Ref; 2]>::from(*clause));
         let graph = compile(&outline, Coverage::Roots(&roots.collect_vec()), budget)?;
         Ok(Index { outline, graph, functions })
@@ -99,23 +124,42 @@ impl Index {
 
     /// The best matches for a fun type, or a union of them, best first.
     pub fn search(&self, query: &Type, limit: usize, budget: &Budget) -> Result<Vec<&Function>> {
-        let query = query.built(budget)?;
-        let space = Space::new(&query.graph, &self.graph);
+        let written = query.built(budget)?;
+        let renamed = renamed_apart(&written.outline, written.root, budget)?.map(|(own, _)| own);
+        let plain = each(&renamed, |_| erased(&written.outline, written.root, budget))?;
+        let (query, generic) =
+            (plain.first().unwrap_or(written), renamed.as_ref().unwrap_or(written));
+        let mut space = Space::new(&query.graph, &self.graph);
+        let part = space.place(&generic.graph);
+        let line_up = LineUp { index: self, space: &space, budget };
+        let generic_arrows = arrows(&generic.outline, generic.root)?;
+        let plain_arrows = arrows(&query.outline, query.root)?;
+        // Two arrows that differ only in their variables are one without them.
+        let paired =
+            if generic_arrows.len() == plain_arrows.len() { &generic_arrows[..] } else { &[] };
         let solver =
             Solver::new(&space, Reading { sealed: Sealed::Nominal, ..Reading::default() }, budget);
         let ok = space.singleton(&Value::atom("ok"), budget)?;
-        let wishes = each(arrows(&query.outline, query.root)?, |(arguments, result)| {
-            let side = |node| Side {
-                id: space.first(query.graph.id(node)),
-                name: name_of(&query.outline, node),
-            };
-            let inside_ok = space.shape(Shape::Tuple(Box::new([ok, side(result).id])));
-            let arguments = arguments
-                .map(|node| query.outline.expr(node).parts().into_iter().map(side).collect());
-            Ok(Wish { arguments, result: side(result), inside_ok })
-        })?;
+        let wishes =
+            each(plain_arrows.into_iter().enumerate(), |(position, (arguments, result))| {
+                let own = paired
+                    .get(position)
+                    .and_then(|(arguments, result)| Some(((*arguments)?, *result)));
+                let wanted = own.map(|arrow| line_up.wanted(generic, part, arrow)).transpose()?;
+                let arity = arguments.map(|node| query.outline.expr(node).parts().len());
+                let wanted = wanted.filter(|wanted| Some(wanted.arguments.len()) == arity);
+                let side = |node| Side {
+                    id: space.first(query.graph.id(node)),
+                    name: name_of(&query.outline, node),
+                };
+                let inside_ok = space.shape(Shape::Tuple(Box::new([ok, side(result).id])));
+                let arguments = arguments
+                    .map(|node| query.outline.expr(node).parts().into_iter().map(side).collect());
+                Ok(Wish { arguments, result: side(result), inside_ok, wanted })
+            })?;
         let mut ranker = Ranker {
             index: self,
+            line_up,
             solver,
             any_ok: space.shape(Shape::Tuple(Box::new([ok, Id::ANY]))),
         };
@@ -190,10 +234,12 @@ struct Wish<'a> {
     arguments: Option<Vec<Side<'a>>>,
     result: Side<'a>,
     inside_ok: Id,
+    wanted: Option<Wanted>,
 }
 
 struct Ranker<'s> {
     index: &'s Index,
+    line_up: LineUp<'s>,
     solver: Solver<'s>,
     any_ok: Id,
 }
@@ -218,15 +264,27 @@ impl<'s> Ranker<'s> {
                         .min()
             }
             Some(arguments) if arguments.len() == arity => {
-                let orders = arguments
-                    .iter()
-                    .copied()
-                    .permutations(arity)
-                    .take(if arity <= MAX_REORDERED { usize::MAX } else { 1 });
+                let orders = (0..arity).permutations(arity).take(if arity <= MAX_REORDERED {
+                    usize::MAX
+                } else {
+                    1
+                });
                 for (index, order) in orders.enumerate() {
-                    let found = self
-                        .in_order(wish, &order, function)?
-                        .map(|found| found + if index > 0 { distance::REORDERED } else { 0 });
+                    let given = order.iter().map(|from| arguments[*from]).collect_vec();
+                    let whole = self.in_order(wish, &given, function)?;
+                    let found = match whole {
+                        Some(found) => {
+                            self.lined_up(wish, &order, function, index)?.map(|more| found + more)
+                        }
+                        None if index < ORDERS_LINED_UP
+                            && (index == 0 || !function.generic.is_empty()) =>
+                        {
+                            self.in_part(wish, &order, &given, function)?
+                        }
+                        None => None,
+                    };
+                    let found =
+                        found.map(|found| found + if index > 0 { distance::REORDERED } else { 0 });
                     nearest = nearest.into_iter().chain(found).min();
                 }
             }
@@ -234,6 +292,89 @@ impl<'s> Ranker<'s> {
         }
         Ok(nearest
             .map(|nearest| nearest + if function.is_deprecated { distance::DEPRECATED } else { 0 }))
+    }
+
+    /// What it adds that the result's variables do not follow from the arguments'. Such a function
+    /// matches only if its spec may just be vague.
+    fn lined_up(
+        &mut self,
+        wish: &Wish,
+        order: &[usize],
+        function: &Function,
+        index: usize,
+    ) -> Result<Option<u32>> {
+        let Some(wanted) = wish.wanted.as_ref().filter(|wanted| wanted.result.is_some()) else {
+            return Ok(Some(0));
+        };
+        for &clause in function.generic.iter().filter(|_| index < ORDERS_LINED_UP) {
+            if self.line_up.fits(wanted, order, clause, None)? {
+                return Ok(Some(0));
+            }
+        }
+        self.if_vague(wish, &function.clauses)
+    }
+
+    fn if_vague(&mut self, wish: &Wish, clauses: &[(Ref, Ref)]) -> Result<Option<u32>> {
+        for (_, result) in clauses {
+            let given = self.side(*result).id;
+            if self.solver.is_subset(wish.result.id, given)?
+                || self.solver.is_subset(wish.inside_ok, given)?
+            {
+                return Ok(Some(distance::NOT_LINED_UP));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Of a function that takes only some of the arguments when its variables are `any()`. An instance
+    /// may still take them all, as one of `fun((A) -> B)` does a fun of integers.
+    fn in_part(
+        &mut self,
+        wish: &Wish,
+        order: &[usize],
+        given: &[Side],
+        function: &Function,
+    ) -> Result<Option<u32>> {
+        let mut nearest = None;
+        'clauses: for (position, &(parameters, result)) in function.clauses.iter().enumerate() {
+            let taken = self
+                .index
+                .outline
+                .expr(parameters)
+                .parts()
+                .into_iter()
+                .map(|node| self.side(node))
+                .collect_vec();
+            let mut sum = 0;
+            for (given, taken) in given.iter().zip(&taken) {
+                if self.solver.is_empty(&[given.id, taken.id])? {
+                    continue 'clauses;
+                }
+                sum += self.argument(*given, *taken)?.unwrap_or(distance::WIDER);
+            }
+            let Some(more) = self.result(wish, self.side(result))? else { continue };
+            let generic = function
+                .generic
+                .get(position)
+                .filter(|_| function.generic.len() == function.clauses.len());
+            let only = taken.iter().map(|side| side.id).collect_vec();
+            let fits = |only| match (&wish.wanted, generic) {
+                (Some(wanted), Some(clause)) => self.line_up.fits(wanted, order, *clause, only),
+                _ => Ok(false),
+            };
+            let rest = if fits(None)? {
+                Some(0)
+            } else if wish.wanted.as_ref().is_none_or(|own| own.result.is_none())
+                || fits(Some(&only))?
+            {
+                Some(distance::PART_OF_THE_ARGUMENTS)
+            } else {
+                self.if_vague(wish, &[(parameters, result)])?
+                    .map(|vague| vague + distance::PART_OF_THE_ARGUMENTS)
+            };
+            nearest = nearest.into_iter().chain(rest.map(|rest| sum + more + rest)).min();
+        }
+        Ok(nearest)
     }
 
     fn in_order(
