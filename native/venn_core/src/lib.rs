@@ -14,6 +14,7 @@ pub mod handle;
 pub mod host;
 pub mod inside;
 pub mod limits;
+pub mod lint;
 pub mod matcher;
 pub mod notation;
 pub mod outline;
