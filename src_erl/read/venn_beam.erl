@@ -27,9 +27,9 @@ forms(File) ->
 debug_forms(File, Beam, Module, Exports) ->
     try beam_lib:chunks(Beam, [debug_info]) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
-            behaviours(File, Beam) ++ literal_keys_first(Specs);
+            behaviours(File, Beam) ++ venn_hidden:of_docs(Beam) ++ literal_keys_first(Specs);
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
-            Forms;
+            Forms ++ venn_hidden:of_forms(Forms);
         {error, beam_lib, {key_missing_or_invalid, _, _}} ->
             encrypted(File, Module);
         {error, beam_lib, {invalid_chunk, _, _} = Cause} ->

@@ -39,7 +39,7 @@ read({module, Module}, Options) when is_atom(Module) ->
             venn_error:fail(undefined_module, Message, #{module => Module})
     end;
 read({erlang, Text}, Options) ->
-    [abstract(venn_epp:forms(venn_text:binary(Text), "", Options))];
+    [erlang(venn_text:binary(Text), "", Options)];
 read({abstract, Forms}, _) ->
     [abstract(Forms)];
 read({lfe, _} = Forms, Options) ->
@@ -104,7 +104,7 @@ file(File, Including, Given) ->
             ".beam" ->
                 native({abstract, venn_beam:forms(File)}, File, [], Options);
             Erlang when Erlang =:= ".erl"; Erlang =:= ".hrl" ->
-                abstract(venn_epp:forms(venn_text:read_file(File), File, Options));
+                erlang(venn_text:read_file(File), File, Options);
             Other when Other =:= ".lfe"; Including =/= [] ->
                 lfe({lfe_text, venn_text:read_file(File)}, File, Including, Options);
             _ ->
@@ -115,6 +115,11 @@ file(File, Including, Given) ->
 -spec beside(string(), map()) -> map().
 beside(File, #{include_dirs := Dirs} = Options) ->
     Options#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]}.
+
+-spec erlang(binary(), string(), map()) -> reference().
+erlang(Text, File, Options) ->
+    Forms = venn_epp:forms(Text, File, Options),
+    abstract(Forms ++ venn_hidden:of_comments(venn_text:normalised(Text), Forms)).
 
 %% Where there are functions, only exported ones are public. Without any, every spec is.
 -spec abstract(term()) -> reference().
@@ -131,7 +136,7 @@ abstract(Forms) when length(Forms) >= 0 ->
         {attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]}
      || Functions =/= []
     ],
-    native({abstract, Forms ++ Exports}, "", [], #{});
+    native({abstract, Forms ++ Exports ++ venn_hidden:of_forms(Forms)}, "", [], #{});
 abstract(Other) ->
     venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
 
