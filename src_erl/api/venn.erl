@@ -18,12 +18,12 @@
 -export([check_call/1, check_call/2, check_return/2, check_return/3]).
 -export([sample/1, sample/2, shrink/2, shrink/3, probe/1, probe/2]).
 -export([convert/2, convert/3, format/1, format/2, declarations/2, declarations/3]).
--export([search/1, search/2, diff/2, diff/3, format_error/1, format_error/2]).
+-export([search/1, search/2, diff/2, diff/3, lint/1, lint/2, format_error/1, format_error/2]).
 
 -import(venn_boundary, [returning/3, raising/3]).
 
 -export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
--export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, change/0]).
+-export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
@@ -85,13 +85,17 @@
     atom | bitstring | cons | float | 'fun' | integer | map | nil | pid | port | record | reference | tuple.
 -type range() :: {Low :: integer() | neg_inf, High :: integer() | pos_inf}.
 -type call() :: {module(), atom(), Arguments :: [term()]}.
+-type item() :: module | {function | type | callback, atom(), arity()} | {record, atom()}.
 -type change() :: #{
     module := module(),
-    item := module | {function | type | callback, atom(), arity()} | {record, atom()},
+    item := item(),
     change := added | removed | narrowed | widened | changed | unknown,
     breaking := boolean(),
     example => term(),
-    example_of => arguments | result | term
+    example_of => arguments | result | term,
+    pattern => unicode:unicode_binary(),
+    cause => mfa(),
+    why => error()
 }.
 
 %% The spellings. Dialyzer sees these upper bounds, and venn reads the exact meaning.
@@ -496,6 +500,13 @@ diff(Old, New) -> diff(Old, New, #{}).
 -spec diff(env(), env(), options()) -> {ok, [change()]} | {error, error()}.
 diff(Old, New, Options) ->
     returning(diff, Options, fun() -> {ok, venn_tools:diff(Old, New, Options)} end).
+
+-spec lint(env()) -> {ok, [error()]} | {error, error()}.
+lint(Env) -> lint(Env, #{}).
+
+%% @doc The declarations of the env's modules that are certainly mistakes.
+-spec lint(env(), options()) -> {ok, [error()]} | {error, error()}.
+lint(Env, Options) -> returning(lint, Options, fun() -> {ok, venn_tools:lint(Env, Options)} end).
 
 %% @doc What is wrong, where, and how to mend it.
 -spec format_error(error()) -> unicode:chardata().

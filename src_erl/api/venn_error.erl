@@ -4,7 +4,7 @@
 %% Inside, an error is thrown. The public modules catch it, and return or raise it.
 -module(venn_error).
 
--export([new/3, fail/1, fail/3, bad_argument/2, limit/3, in_file/2, at_file/2, attempt/1, from_info/1]).
+-export([new/3, fail/1, fail/3, bad_argument/2, limit/3, in_file/2, at_file/2, attempt/1, value/1, from_info/1]).
 -export([format_error/2, show/1]).
 
 -spec fail(venn:error()) -> no_return().
@@ -31,6 +31,11 @@ attempt(Work) ->
     catch
         throw:{?MODULE, Error} -> {error, Error}
     end.
+
+%% @doc The other way round.
+-spec value({ok, Result} | {error, venn:error()}) -> Result.
+value({ok, Result}) -> Result;
+value({error, Error}) -> fail(Error).
 
 %% @doc Says which file an error is in, unless it says so already.
 -spec in_file(string(), fun(() -> Result)) -> Result.

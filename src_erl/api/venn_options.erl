@@ -16,7 +16,7 @@
 -type env() :: #venn_env{}.
 -type use() ::
     type | query | mistakes | values | solve | format | format_error | convert | declarations | env | search | diff
-    | generator | sample | probe | watch | hook.
+    | generator | sample | probe | watch | hook | lint.
 
 -spec check(use(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
@@ -50,7 +50,8 @@ allowed(probe) -> [timeout | allowed(sample)];
 allowed(watch) -> [env, ignore];
 allowed(hook) -> [watch | allowed(watch)];
 allowed(search) -> [env, module, apps, limit];
-allowed(diff) -> [budget].
+allowed(diff) -> [budget, ignore];
+allowed(lint) -> [ignore].
 
 -spec check(term(), term(), [atom()]) -> ok.
 check(Name, Value, Allowed) ->

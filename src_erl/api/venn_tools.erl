@@ -1,8 +1,8 @@
 %% @private
-%% @doc Search and diff. Both treat opaque types as sealed.
+%% @doc Search, diff and lint. They treat opaque types as sealed.
 -module(venn_tools).
 
--export([search/2, diff/3, default_apps/0]).
+-export([search/2, diff/3, lint/2, default_apps/0]).
 
 -spec default_apps() -> [atom()].
 default_apps() ->
@@ -12,7 +12,7 @@ default_apps() ->
 -spec search(term(), map()) -> [#{mfa := mfa(), spec := binary()}].
 search(FunType, Given) ->
     Options = Given#{sealed => true},
-    Query = venn_type:handle(FunType, Options),
+    Query = venn_type:handle(FunType, Options#{variables => true}),
     Apps = maps:get(apps, Options, default),
     Index = venn_type:cached({index, Apps}, maps:remove(module, Options), fun() -> index(Apps, Options) end),
     Limit = min(maps:get(limit, Options, 20), 1 bsl 32),
@@ -36,12 +36,58 @@ match(Module, {attribute, _, spec, {Function, _}} = Spec) ->
 
 -spec diff(term(), term(), map()) -> [venn:change()].
 diff(Old, New, Options) ->
-    [is_env(Env) orelse venn_error:bad_argument("an env from venn:env/1", Env) || Env <- [Old, New]],
+    lists:foreach(fun check_env/1, [Old, New]),
+    Ignored = maps:get(ignore, Options, []),
+    Settings = {venn_options:steps(Options), lists:member(hidden, Ignored), lists:member(new_keys, Ignored)},
     Diff = fun({_, _, Supplied, _} = OldScope) ->
-        venn_nif:diff(OldScope, venn_options:scope(#{env => New}, Supplied), venn_options:steps(Options))
+        venn_nif:diff(OldScope, venn_options:scope(#{env => New}, Supplied), Settings)
     end,
     {ok, Changes} = venn_host:call(Diff, #{env => Old}),
-    Changes.
+    [
+        with_pattern_as_text(Change)
+     || #{module := Module, item := Item} = Change <- Changes, not venn_ignore:matches(Ignored, Module, Item)
+    ].
 
--spec is_env(term()) -> boolean().
-is_env(Env) -> venn_error:attempt(fun() -> venn_options:check(type, #{env => Env}) end) =:= {ok, ok}.
+%% The NIF marks what is no term by atoms that hold its text.
+-spec with_pattern_as_text(map()) -> venn:change().
+with_pattern_as_text(#{pattern := Pattern, example_of := Role} = Change) ->
+    Printed =
+        case Role of
+            arguments -> ["(", lists:join(", ", [venn_print:term(Part, erlang) || Part <- Pattern]), ")"];
+            _ -> venn_print:term(Pattern, erlang, 1000)
+        end,
+    Change#{pattern := re:replace(Printed, "'\\$venn:([^']*)'", "\\1", [global, {return, binary}])};
+with_pattern_as_text(Change) ->
+    Change.
+
+-spec lint(term(), map()) -> [venn:error()].
+lint(Env, Options) ->
+    check_env(Env),
+    Ignored = maps:get(ignore, Options, []),
+    {ok, Findings} = venn_host:call(fun venn_nif:lint/1, #{env => Env}),
+    [
+        (named(Error))#{module => Module, item => Item}
+     || {Module, Item, IsHidden, Error} <- Findings,
+        not (IsHidden andalso lists:member(hidden, Ignored)),
+        not venn_ignore:matches(Ignored, Module, Item),
+        is_certain(Error)
+    ].
+
+%% To the NIF a module whose types cannot be read is missing too.
+-spec is_certain(venn:error()) -> boolean().
+is_certain(#{reason := undefined_module, module := Module}) -> venn_code_path:locate(Module) =:= missing;
+is_certain(#{}) -> true.
+
+%% A finding's `module' is the one with the mistake.
+-spec named(venn:error()) -> venn:error().
+named(#{reason := undefined_type, module := Module, name := Name, arity := Arity} = Error) ->
+    maps:without([name, arity], Error#{missing => {Module, Name, Arity}});
+named(#{reason := undefined_module, module := Module} = Error) ->
+    Error#{missing => Module};
+named(Error) ->
+    Error.
+
+-spec check_env(term()) -> true.
+check_env(Env) ->
+    venn_error:attempt(fun() -> venn_options:check(type, #{env => Env}) end) =:= {ok, ok} orelse
+        venn_error:bad_argument("an env from venn:env/1", Env).

@@ -55,7 +55,9 @@
     env/2,
     index/3,
     search/3,
-    diff/3
+    diff/3,
+    lint/1,
+    is_hidden/2
 ]).
 -export_type([scope/0, cached_scope/0, settings/0, question/0, later/0]).
 
@@ -245,5 +247,11 @@ index(_, _, _) -> erlang:nif_error(not_loaded).
 -spec search(reference(), term(), non_neg_integer()) -> reply().
 search(_, _, _) -> erlang:nif_error(not_loaded).
 
--spec diff(scope(), scope(), steps()) -> reply().
+-spec diff(scope(), scope(), {steps(), IgnoresHidden :: boolean(), IgnoresNewKeys :: boolean()}) -> reply().
 diff(_, _, _) -> erlang:nif_error(not_loaded).
+
+-spec lint(scope()) -> reply().
+lint(_) -> erlang:nif_error(not_loaded).
+
+-spec is_hidden(mfa(), scope()) -> boolean() | reply().
+is_hidden(_, _) -> erlang:nif_error(not_loaded).

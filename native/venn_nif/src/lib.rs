@@ -78,6 +78,8 @@ schedule::nifs! {
     index/3 => tools::index,
     search/3 => tools::search,
     diff/3 => tools::diff,
+    lint/1 => tools::lint,
+    is_hidden/2 => ops::testing::is_hidden,
 }
 
 /// Takes the OTP release, and sample terms from which to learn about this VM.

@@ -5,7 +5,7 @@ use venn_core::error::{Path, Result};
 use venn_core::handle::{Built, Type};
 use venn_core::inside::{self, Given};
 use venn_core::outline::Ref;
-use venn_core::resolve::{Wanted, find_function};
+use venn_core::resolve::{Key, Module, Wanted, find_function};
 use venn_core::syntax::each;
 use venn_core::term::{Build, Term, arity_of, each_item, name_of};
 
@@ -73,5 +73,15 @@ pub fn contract_place<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         let file = maker.string(declaration.file.as_deref().unwrap_or_default());
         let place = maker.tuple(&[file, maker.encode(declaration.place.line)]);
         maker.reply("ok", place)
+    })
+}
+
+/// Whether the documentation hides a function.
+pub fn is_hidden<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [function, scope] = call.arguments();
+    let Path { module, name, arity } = path(function)?;
+    in_scope(call, scope, |scope, _| {
+        let is_hidden = |own: &Module| own.is_hidden(Some(&Key::Spec(name, arity)));
+        Ok(Maker::new(call).encode(scope.module(module.as_ref())?.is_some_and(is_hidden)))
     })
 }

@@ -1,9 +1,10 @@
-//! Search and diff.
+//! Search, diff and lint.
 
 use rustc_hash::FxHashMap;
-use venn_core::diff::{Change, Evidence, Item};
+use venn_core::diff::{Change, Evidence, Item, Options, Verdict};
 use venn_core::error::{Path, Result};
 use venn_core::limits::Meter;
+use venn_core::lint::Finding;
 use venn_core::notation::abstract_format::Writer;
 use venn_core::resolve::Module;
 use venn_core::search::Index;
@@ -13,6 +14,7 @@ use venn_core::term::{Build, Term, arity_of, name_of};
 use crate::beam::Beam;
 use crate::code_path::in_scope;
 use crate::encode::Maker;
+use crate::errors::details;
 use crate::resources::{Handle, held, hold};
 use crate::schedule::{Call, require_dirty};
 
@@ -70,14 +72,20 @@ pub fn search<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", found)
 }
 
+/// `Settings` is `{Steps, IgnoresHidden, IgnoresNewKeys}`.
 pub fn diff<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [old, new, steps] = call.arguments();
-    let steps = steps.small().map_or(venn_core::budget::QUERY_STEPS / 4, i64::unsigned_abs);
+    let [old, new, settings] = call.arguments();
+    let [steps, ignores_hidden, ignores_new_keys] = settings.fields()?;
+    let options = Options {
+        steps: steps.small().map_or(venn_core::budget::QUERY_STEPS / 4, i64::unsigned_abs),
+        ignores_hidden: ignores_hidden.is("true"),
+        ignores_new_keys: ignores_new_keys.is("true"),
+    };
     require_dirty()?;
     // Each comparison has a limit of its own.
     call.budget.allow(u64::MAX);
     let changes = in_scope(call, old, |old, _| {
-        in_scope(call, new, |new, _| venn_core::diff::diff(old, new, steps, call.budget))
+        in_scope(call, new, |new, _| venn_core::diff::diff(old, new, options, call.budget))
     })?;
     let mut maker = Maker::new(call);
     let changes = each(&changes, |one| change(one, &mut maker))?;
@@ -85,34 +93,64 @@ pub fn diff<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", changes)
 }
 
+fn item<'a>(item: &Item, maker: &mut Maker<'a>) -> Beam<'a> {
+    let (tag, name, arity) = match item {
+        Item::Function(name, arity) => ("function", name, Some(arity)),
+        Item::Type(name, arity) => ("type", name, Some(arity)),
+        Item::Callback(name, arity) => ("callback", name, Some(arity)),
+        Item::Record(name) => ("record", name, None),
+        Item::Module => return maker.atom("module"),
+    };
+    let parts: Vec<_> =
+        [maker.atom(name)].into_iter().chain(arity.map(|own| maker.encode(own))).collect();
+    maker.tagged(tag, &parts)
+}
+
 fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
-    let mut named = |tag, name: &str, arity: usize| {
-        let parts = [maker.atom(name), maker.encode(arity)];
-        maker.tagged(tag, &parts)
-    };
-    let item = match &change.item {
-        Item::Function(name, arity) => named("function", name, *arity),
-        Item::Type(name, arity) => named("type", name, *arity),
-        Item::Callback(name, arity) => named("callback", name, *arity),
-        Item::Record(name) => {
-            let name = maker.atom(name);
-            maker.tagged("record", &[name])
-        }
-        Item::Module => maker.atom("module"),
-    };
+    let Verdict { sort, is_breaking, evidence, why } = &change.verdict;
+    let word = |word: &dyn std::fmt::Debug| format!("{word:?}").to_lowercase();
     let mut fields = vec![
         ("module", maker.atom(change.module.as_deref().unwrap_or_default())),
-        ("item", item),
-        ("change", maker.atom(&format!("{:?}", change.sort).to_lowercase())),
-        ("breaking", maker.encode(change.is_breaking)),
+        ("item", item(&change.item, maker)),
+        ("change", maker.atom(&word(sort))),
+        ("breaking", maker.encode(is_breaking)),
     ];
-    if let Some(evidence) = &change.evidence {
-        let (role, term) = match evidence {
-            Evidence::Arguments(term) => ("arguments", term),
-            Evidence::Result(term) => ("result", term),
-            Evidence::Term(term) => ("term", term),
-        };
-        fields.extend([("example", maker.value(term)?), ("example_of", maker.atom(role))]);
+    if let Some(Evidence { role, term, pattern }) = evidence {
+        fields.push(("example_of", maker.atom(&word(role))));
+        fields.extend([("example", maker.value(term)?), ("pattern", maker.value(pattern)?)]);
     }
+    if let Some(Path { module, name, arity }) = &change.cause {
+        let parts = [
+            maker.atom(module.as_deref().unwrap_or_default()),
+            maker.atom(name),
+            maker.encode(arity),
+        ];
+        fields.push(("cause", maker.tuple(&parts)));
+    }
+    fields.extend(each(why, |why| Ok(("why", details(why, maker)?)))?);
     maker.record(&fields)
+}
+
+/// Gives `{ok, [{Module, Item, IsHidden, Error}]}`.
+pub fn lint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [scope] = call.arguments();
+    require_dirty()?;
+    // Each declaration has a limit of its own.
+    call.budget.allow(u64::MAX);
+    in_scope(call, scope, |scope, _| {
+        let mut maker = Maker::new(call);
+        let findings =
+            each(venn_core::lint::lint(scope, call.budget)?, |Finding { module, key, error }| {
+                let is_hidden = maker.encode(scope.env.modules[&module].is_hidden(Some(&key)));
+                let parts = [
+                    maker.atom(&module),
+                    item(&Item::of(&key), &mut maker),
+                    is_hidden,
+                    details(&error, &mut maker)?,
+                ];
+                Ok(maker.tuple(&parts))
+            })?;
+        let findings = maker.list(&findings);
+        maker.reply("ok", findings)
+    })
 }

@@ -1,0 +1,84 @@
+//! Which changed type explains the change of an item whose own declaration is as it was.
+
+use rustc_hash::FxHashMap;
+
+use super::compare::{Comparison, Verdict};
+use super::version::Side;
+use super::{Differ, Item, Role, Sort};
+use crate::Name;
+use crate::error::{Path, Result};
+use crate::outline::{Expr, Label, Ref};
+use crate::set::Unseen;
+
+/// How a type has changed.
+#[derive(Clone, Copy, Default)]
+pub struct Drift {
+    has_lost: bool,
+    has_gained: bool,
+    is_rewritten: bool,
+}
+
+pub type Known = FxHashMap<Path, Drift>;
+
+impl Differ<'_> {
+    /// The nearest type that is written differently, and has changed in the way that the evidence shows.
+    pub(super) fn cause(
+        &mut self,
+        module: &Name,
+        item: &Item,
+        [old, _]: [Side; 2],
+        verdict: &Verdict,
+    ) -> Result<Option<Path>> {
+        let (clauses, role) =
+            (old.outline.clauses(old.root), verdict.evidence.as_ref().map(|own| own.role));
+        let roots: Vec<Ref> = match role {
+            Some(Role::Arguments) => clauses.iter().map(|clause| clause.0).collect(),
+            Some(Role::Result) => clauses.iter().map(|clause| clause.1).collect(),
+            _ => vec![old.root],
+        };
+        let is_loss = match role {
+            Some(Role::Arguments | Role::Result) => {
+                (role == Some(Role::Arguments)) == matches!(item, Item::Function(..))
+            }
+            _ => verdict.sort != Sort::Widened,
+        };
+        let is_open = |node: Ref| !matches!(old.outline.expr(node), Expr::Unseen(own) if matches!(&**own, Unseen::Sealed { arguments, .. } if arguments.is_empty()));
+        let mut best: Option<((bool, bool), Path)> = None;
+        for node in old.outline.reached(&roots, is_open, self.budget)? {
+            let Some(Label::Type { module: home, name, arguments }) =
+                old.outline.definition(node).and_then(|own| own.label.as_ref())
+            else {
+                continue;
+            };
+            if home.as_ref() == Some(module) && *item == Item::Type(name.clone(), arguments.len()) {
+                continue;
+            }
+            let path = Path { module: home.clone(), name: name.clone(), arity: arguments.len() };
+            let Drift { has_lost, has_gained, is_rewritten } = self.drift(&path)?;
+            let merit = (if is_loss { has_lost } else { has_gained }, is_rewritten);
+            if (has_lost || has_gained) && best.as_ref().is_none_or(|(known, _)| merit > *known) {
+                best = Some((merit, path));
+            }
+        }
+        Ok(best.filter(|_| verdict.sort != Sort::Unknown).map(|(_, path)| path))
+    }
+
+    fn drift(&mut self, path: &Path) -> Result<Drift> {
+        if let Some(known) = self.causes.get(path) {
+            return Ok(*known);
+        }
+        let [old, new] = self.versions;
+        let (Some(before), Some(after)) = (old.types.get(path), new.types.get(path)) else {
+            return Ok(Drift::default());
+        };
+        let [old, new] = [old.side(before.0), new.side(after.0)];
+        let comparison =
+            Comparison::new(&Item::Type(path.name.clone(), path.arity), [old, new], self.budget);
+        let drift = self.budget.attempt(self.options.steps, || {
+            let (has_lost, has_gained) =
+                (!comparison.keeps(old, new)?, !comparison.keeps(new, old)?);
+            Ok(Drift { has_lost, has_gained, is_rewritten: before.1 != after.1 })
+        })?;
+        Ok(*self.causes.entry(path.clone()).or_insert(drift.unwrap_or_default()))
+    }
+}

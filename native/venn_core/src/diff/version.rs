@@ -1,0 +1,160 @@
+//! One version of some modules, resolved.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::Item;
+use crate::Name;
+use crate::budget::Budget;
+use crate::error::{Error, Path, Problem, Result};
+use crate::handle::Built;
+use crate::outline::{Coverage, Outline, Ref, compile};
+use crate::resolve::{Env, Key, Module, Resolver, Scope, Variables};
+use crate::set::Graph;
+use crate::syntax::{self, Sort};
+
+pub enum Meaning {
+    Set(Ref),
+    /// A module, or a function with no spec.
+    Unspecified,
+    Spoiled(Error),
+}
+
+pub struct Public<'a> {
+    pub meaning: Meaning,
+    pub declaration: Option<&'a syntax::Item>,
+    pub is_optional: bool,
+    pub is_hidden: bool,
+}
+
+pub struct Version<'a> {
+    pub items: BTreeMap<(Name, Item), Public<'a>>,
+    /// The modules' types that have a meaning, exported or not.
+    pub types: FxHashMap<Path, (Ref, &'a syntax::Item)>,
+    /// The types that cannot be found, and why.
+    missing: FxHashMap<Path, Error>,
+    outline: Outline,
+    graph: Graph,
+}
+
+/// One item in one version.
+#[derive(Clone, Copy)]
+pub struct Side<'a> {
+    pub outline: &'a Outline,
+    pub graph: &'a Graph,
+    pub root: Ref,
+    pub missing: Option<&'a FxHashMap<Path, Error>>,
+}
+
+impl<'a> Side<'a> {
+    pub fn of(built: &'a Built) -> Self {
+        Side { outline: &built.outline, graph: &built.graph, root: built.root, missing: None }
+    }
+}
+
+impl Public<'_> {
+    pub fn is_opaque(&self) -> bool {
+        matches!(self.declaration, Some(syntax::Item::Type(own)) if own.sort == Sort::Opaque)
+    }
+}
+
+fn public_keys(module: &Module) -> Vec<Key> {
+    let functions = module.exported_functions().into_iter().map(|(name, n)| Key::Spec(name, n));
+    let types = module.exported_types.iter().map(|(name, n)| Key::Type(name.clone(), *n));
+    let callbacks = module.keys().filter(|key| matches!(key, Key::Callback(..))).cloned();
+    let records = module.exported_records.iter().cloned().map(Key::Record);
+    let mut keys: Vec<_> = functions.chain(types).chain(callbacks).chain(records).collect();
+    keys.sort();
+    keys
+}
+
+impl<'a> Version<'a> {
+    /// Users of the `earlier` version know nothing of its opaque types, so those stay sealed here.
+    pub fn new(
+        scope: &'a Scope<'a>,
+        earlier: Option<&'a Env>,
+        budget: &'a Budget<'a>,
+    ) -> Result<Self> {
+        let mut resolver = Resolver::new(scope, true, budget).sealing_what_is_missing();
+        (resolver.variables, resolver.sealed_as_in) = (Variables::ForEachClause, earlier);
+        let (mut items, mut types) = (BTreeMap::new(), FxHashMap::default());
+        let modules: BTreeMap<&Name, &Module> =
+            scope.env.modules.iter().map(|(name, module)| (name, &**module)).collect();
+        for (name, module) in modules {
+            let whole = Public {
+                meaning: Meaning::Unspecified,
+                declaration: None,
+                is_optional: false,
+                is_hidden: module.is_hidden(None),
+            };
+            items.insert((name.clone(), Item::Module), whole);
+            for key in public_keys(module) {
+                items.insert((name.clone(), Item::of(&key)), public(module, &key, &mut resolver)?);
+            }
+            for key in module.keys() {
+                if let Key::Type(own, arity) = key
+                    && let Public {
+                        meaning: Meaning::Set(root), declaration: Some(declared), ..
+                    } = public(module, key, &mut resolver)?
+                {
+                    let path =
+                        Path { module: Some(name.clone()), name: own.clone(), arity: *arity };
+                    types.insert(path, (root, declared));
+                }
+            }
+        }
+        let resolved = resolver.finish(false)?;
+        let outline = resolved.outline;
+        let is_spoiled = outline.reaching(resolved.spoiled.iter().map(|(node, _)| *node));
+        let faults: FxHashMap<Ref, &Error> =
+            resolved.spoiled.iter().map(|(node, why)| (*node, why)).collect();
+        types.retain(|_, (root, _)| !is_spoiled[root.index()]);
+        let mut roots: Vec<Ref> = types.values().map(|(root, _)| *root).collect();
+        for Public { meaning, .. } in items.values_mut() {
+            match *meaning {
+                Meaning::Set(root) if is_spoiled[root.index()] => {
+                    let reached =
+                        outline.reached(&[root], |node| is_spoiled[node.index()], budget)?;
+                    let why = reached.iter().find_map(|node| faults.get(node));
+                    *meaning = Meaning::Spoiled((*why.expect("it reaches a spoiled node")).clone());
+                }
+                Meaning::Set(root) => roots.push(root),
+                _ => {}
+            }
+        }
+        roots.sort_unstable();
+        let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
+        Ok(Version { items, types, missing: resolved.missing, outline, graph })
+    }
+
+    pub fn side(&self, root: Ref) -> Side<'_> {
+        Side { outline: &self.outline, graph: &self.graph, root, missing: Some(&self.missing) }
+    }
+}
+
+fn public<'a>(module: &'a Module, key: &Key, resolver: &mut Resolver<'a>) -> Result<Public<'a>> {
+    let found = module.get(key);
+    let resolved = found
+        .clone()
+        .and_then(|found| found.map(|own| resolver.declaration(own, module)).transpose());
+    let meaning = match (resolved, key) {
+        (Ok(Some(root)), _) => Meaning::Set(root),
+        (Ok(None), Key::Type(name, arity)) => {
+            let path = Path { module: module.name.clone(), name: name.clone(), arity: *arity };
+            Meaning::Spoiled(Problem::UndefinedType(path).into())
+        }
+        (Ok(None), Key::Record(name)) => {
+            Meaning::Spoiled(Problem::UndefinedRecord(name.clone()).into())
+        }
+        (Ok(None), _) => Meaning::Unspecified,
+        (Err(error), _) if error.is_halt() => return Err(error),
+        (Err(error), _) => Meaning::Spoiled(error),
+    };
+    Ok(Public {
+        meaning,
+        declaration: found.ok().flatten().map(|declaration| &declaration.item),
+        is_optional: matches!(key, Key::Callback(name, n) if module.optional_callbacks.contains(&(name.clone(), *n))),
+        is_hidden: module.is_hidden(Some(key)),
+    })
+}
