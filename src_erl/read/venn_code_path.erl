@@ -5,7 +5,7 @@
 %% start do not hold a thousand copies of the same beam. It also keeps that garbage off their heaps.
 -module(venn_code_path).
 
--export([modules/1, locate/1]).
+-export([modules/1, locate/1, prefer/1]).
 -export_type([outcome/0]).
 
 -type outcome() :: {ok, reference()} | {error, venn:error()} | missing.
@@ -74,6 +74,10 @@ read(Name, Epoch, Listing) ->
             {error, venn_error:new(no_debug_info, Message, #{module => Name})}
     end.
 
+%% @doc For the command line: beams in these folders are read even if a module of that name is running.
+-spec prefer([string()]) -> ok.
+prefer(Dirs) -> persistent_term:put(?MODULE, Dirs).
+
 -spec locate(module()) -> {ok, string()} | missing | no_file.
 locate(Name) -> locate(Name, #{}).
 
@@ -82,13 +86,14 @@ locate(Name) -> locate(Name, #{}).
 locate(Name, Listing) ->
     Beam = atom_to_list(Name) ++ ".beam",
     Loaded = code:is_loaded(Name),
+    Preferred = [filename:join(Dir, Beam) || Dir <- persistent_term:get(?MODULE, [])],
     Own = [File || {file, [_ | _] = File} <- [Loaded], filename:extension(File) =:= ".beam"],
     Preloaded = [
         filename:join([code:lib_dir(erts), "ebin", Beam])
      || Loaded =:= {file, preloaded}, is_list(code:lib_dir(erts))
     ],
     case
-        lists:filter(fun filelib:is_regular/1, Own ++ Preloaded) ++
+        lists:filter(fun filelib:is_regular/1, Preferred ++ Own ++ Preloaded) ++
             [map_get(Beam, Listing) || is_map_key(Beam, Listing)]
     of
         [Found | _] ->

@@ -82,11 +82,25 @@ next_form(Epp) ->
 find_include(Name, IsLibrary, From, Dirs) ->
     Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs]],
     case
-        lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_library(Name)])
+        lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_own_tree(Name, From) ++ in_library(Name)])
     of
         {value, Found} -> {ok, Found};
         false -> error
     end.
+
+%% The application may be the file's own or its neighbour, and then the one on the code path is another version.
+-spec in_own_tree(string(), string()) -> [string()].
+in_own_tree(Name, From) ->
+    Folders = lists:droplast(filename:split(filename:absname(From))),
+    [
+        filename:join([Root | Rest])
+     || From =/= "",
+        [App | [_ | _] = Rest] <- [filename:split(Name)],
+        Kept <- lists:seq(length(Folders), max(1, length(Folders) - 4), -1),
+        Above <- [filename:join(lists:sublist(Folders, Kept))],
+        Root <- [Above, filename:join(Above, App)],
+        lists:any(fun filelib:is_regular/1, [filename:join(Root, File) || File <- ["src/" ++ App ++ ".app.src", "ebin/" ++ App ++ ".app"]])
+    ].
 
 -spec in_library(string()) -> [string()].
 in_library(Name) ->

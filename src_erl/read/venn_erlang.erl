@@ -2,7 +2,7 @@
 %% @doc Erlang text to and from the abstract format, by OTP's own scanner, parser and printer.
 -module(venn_erlang).
 
--export([check_scannable/1, parse_type/1, parse_form/1, parse_terms/1, term_forms/1]).
+-export([check_scannable/1, parse_type/1, parse_spec/1, parse_form/1, parse_terms/1, term_forms/1]).
 -export([print_type/1, print_form/1, annotated/2]).
 
 -type form() :: tuple().
@@ -40,6 +40,13 @@ parse_type(Text) ->
         {error, Info} ->
             venn_error:fail(venn_error:from_info(Info))
     end.
+
+%% @doc The clauses of a spec, from its name on.
+-spec parse_spec(binary()) -> [form()].
+parse_spec(Text) ->
+    {Tokens, End} = scan(<<"-spec ", Text/binary>>),
+    {attribute, _, spec, {_, Clauses}} = parse_form(Tokens ++ [{dot, erl_anno:new(End)}]),
+    Clauses.
 
 %% @doc Also takes `-nominal', which the parser knows only from OTP 28.
 -spec parse_form([erl_scan:token()]) -> form().
