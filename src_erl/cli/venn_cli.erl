@@ -4,6 +4,8 @@
 
 -export([main/0, run/2]).
 
+-import(venn_error, [value/1]).
+
 -define(YES, 0).
 -define(NO, 1).
 -define(BAD_INPUT, 2).
@@ -44,6 +46,7 @@ command({_, #{version := _}}, _) ->
     ?YES;
 command({[Name | Operands], Flags}, Apps) ->
     lists:foreach(fun add_path/1, lists:reverse(maps:get(pa, Flags, []))),
+    venn_code_path:prefer(maps:get(pa, Flags, [])),
     {Status, Output} = command(Name, Operands, Flags#{project => Apps}),
     case Flags of
         #{output := File} when File =/= "-" -> venn_terminal:write_file(File, Output);
@@ -96,14 +99,11 @@ command("sample", [Text], Flags) ->
 command("convert", [Subject], #{to := To} = Flags) ->
     {?YES, convert(Subject, To, Flags)};
 command("search", [Text], #{project := Project} = Flags) ->
-    Query = type(
-        Text,
-        case lists:prefix("fun(", Text) of
-            true -> erlang;
-            false -> signature
+    Query =
+        case type(Text, signature, Flags) of
+            {signature, Typed} when not is_map_key(from, Flags) -> venn_cli_query:read(Typed);
+            Written -> Written
         end,
-        Flags
-    ),
     Apps = maps:get(app, Flags, venn_tools:default_apps() ++ Project),
     Beams = [
         {file, File}
@@ -118,50 +118,20 @@ command("search", [Text], #{project := Project} = Flags) ->
         Matches -> {?YES, venn_cli_report:matches(Matches)}
     end;
 command("diff", Versions, Flags) ->
-    [Old, New] = [
-        venn_terminal:with_progress(["reading ", Path], fun() -> version(Path, Flags) end)
-     || Path <- Versions
-    ],
-    Changes = venn_terminal:with_progress("comparing", fun() ->
-        value(venn:diff(Old, New, maps:with([budget], Flags)))
-    end),
-    case
-        {[Change || #{breaking := true} = Change <- Changes], [
-            Change
-         || #{change := unknown} = Change <- Changes
-        ]}
-    of
-        {[_ | _], _} -> {?NO, venn_cli_report:changes(Changes)};
-        {[], [_ | _]} -> {?UNKNOWN, venn_cli_report:changes(Changes)};
-        {[], []} -> {?YES, venn_cli_report:changes(Changes)}
+    Changes = venn_cli_modules:diff(Versions, Flags),
+    Statuses = [?NO || #{breaking := true} <- Changes] ++ [?UNKNOWN || #{change := unknown} <- Changes],
+    case Flags of
+        #{format := json} -> {hd(Statuses ++ [?YES]), venn_cli_changes:json(Changes)};
+        #{} -> {hd(Statuses ++ [?YES]), venn_cli_changes:text(Changes)}
     end;
+command("lint", Dirs, Flags) ->
+    Findings = venn_cli_modules:lint(Dirs, Flags),
+    {hd([?NO || Findings =/= []] ++ [?YES]), venn_cli_report:findings(Findings, maps:get(format, Flags, text))};
 command("port", [], _) ->
     venn_terminal:owns_input() orelse
         venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),
     venn_port:serve(),
     {?YES, []}.
-
-%% A folder with no module would compare as a release that removed everything.
--spec version(string(), map()) -> venn:env().
-version(Path, Flags) ->
-    case filelib:is_regular(Path) of
-        true ->
-            value(venn:env([{file, Path}], source_options(Flags)));
-        false ->
-            Env = value(venn:env([{dir, Path}], source_options(Flags))),
-            filelib:wildcard("**/*.{beam,erl,lfe}", Path) =/= [] orelse
-                venn_error:fail(file, "this folder has no .beam, .erl or .lfe file", #{file => Path}),
-            Env
-    end.
-
--spec source_options(map()) -> venn:options().
-source_options(Flags) ->
-    Warn = fun(Warning) -> venn_terminal:warn(venn:format_error(Warning)) end,
-    (maps:with([include_dirs, defines, macros], Flags))#{on_warning => Warn}.
-
--spec value({ok, Value} | {error, venn:error()}) -> Value.
-value({ok, Value}) -> Value;
-value({error, Error}) -> venn_error:fail(Error).
 
 -spec contents(string()) -> binary().
 contents("-") -> venn_text:decode(venn_terminal:read_input());
@@ -201,7 +171,7 @@ convert(Subject, To, Flags) ->
             {type, Type} ->
                 value(venn:convert(Type, To, Options));
             {declarations, Input} ->
-                value(venn:declarations(Input, To, maps:merge(Options, source_options(Flags))))
+                value(venn:declarations(Input, To, maps:merge(Options, venn_cli_modules:source_options(Flags))))
         end,
     case Result of
         <<>> -> [];

@@ -11,8 +11,9 @@
     "show" => {["TYPE"], [from, module, depth]},
     "sample" => {["TYPE"], [from, module, count, size, seed]},
     "convert" => {["TYPE|FILE"], [from, to, module, lossy, macros]},
-    "search" => {["SIGNATURE"], [from, module, limit, app]},
-    "diff" => {["OLD", "NEW"], [budget, macros]},
+    "search" => {["QUERY"], [from, module, limit, app]},
+    "diff" => {["OLD", "NEW"], [budget, macros, against, ignore, format]},
+    "lint" => {["DIR"], [macros, ignore, format]},
     "port" => {[], []}
 }).
 -define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
@@ -32,6 +33,9 @@
     "--count" => count,
     "--size" => size,
     "--seed" => seed,
+    "--against" => against,
+    "--ignore" => ignore,
+    "--format" => format,
     "--app" => app
 }).
 
@@ -44,15 +48,17 @@ help() ->
     "  show TYPE                          write a type with its names expanded, and a term of it\n"
     "  sample TYPE                        write random terms of a type, one on each line\n"
     "  convert --to NOTATION TYPE|FILE    write a type, or a module's declarations\n"
-    "  search SIGNATURE                   find functions by what they take and return\n"
+    "  search QUERY                       find functions by what they take and return\n"
     "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
+    "  diff --against REF                 compare the project here with itself at a git commit\n"
+    "  lint [DIR]                         report declarations that are certainly mistakes\n"
     "  port                               serve requests in the external term format\n"
     "\n"
     "Flags:\n"
     "  --from NOTATION   how types are written (default: erlang). With lfe, terms are LFE too\n"
     "  --to NOTATION     erlang, lfe, abstract, cl or signature\n"
     "  --lossy           convert with standard spellings only, widening as needed\n"
-    "  --expand-macros   for convert and diff: expand LFE's macros, which runs the sources' code\n"
+    "  --expand-macros   for convert, diff and lint: expand LFE's macros, which runs the sources' code\n"
     "  --module NAME     have this module's own types and records in scope\n"
     "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
@@ -60,6 +66,8 @@ help() ->
     "                    for sample: how many (default: 10), how large (20), and which\n"
     "  --limit N         for search: how many results (default: 20)\n"
     "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
+    "  --ignore RULE     for diff and lint: MODULE, MODULE:NAME/ARITY, hidden or new_keys\n"
+    "  --format json     for diff and lint: write for other tools\n"
     "  -pa DIR           add a folder of beams to the code path, and to the search\n"
     "  -I DIR            look for included files here too\n"
     "  -D NAME[=VALUE]   define a macro for Erlang sources\n"
@@ -75,8 +83,8 @@ help() ->
     "  venn show --depth 2 'supervisor:child_spec()'\n"
     "  venn convert --to lfe '{ok, [integer()]} | error'\n"
     "  venn convert --to erlang -o shapes.hrl src/shapes.lfe\n"
-    "  venn search 'string -> integer'\n"
-    "  venn diff v1/ebin v2/ebin\n".
+    "  venn search '[A], [B] -> [{A, B}]'\n"
+    "  venn diff --against v1.2.0 --ignore hidden\n".
 
 -spec usage(unicode:chardata()) -> no_return().
 usage(Message) -> venn_error:fail(usage, [Message, " (see venn --help)"], #{}).
@@ -99,8 +107,11 @@ parse(Arguments) ->
 
 -spec check(string(), [string()], map()) -> ok.
 check(Command, Operands, Flags) ->
+    IsOfTheProject = Operands =:= [] andalso (Command =:= "lint" orelse is_map_key(against, Flags) andalso Command =:= "diff"),
     case ?COMMANDS of
-        #{Command := {Expected, _}} when length(Operands) =/= length(Expected) ->
+        #{Command := _} when Command =:= "diff", is_map_key(against, Flags), Operands =/= [] ->
+            usage("diff --against compares the project in this folder, and takes no other");
+        #{Command := {Expected, _}} when length(Operands) =/= length(Expected), not IsOfTheProject ->
             usage(["usage: venn ", lists:join(" ", [Command | Expected])]);
         #{Command := _} when Command =:= "convert", not is_map_key(to, Flags) ->
             usage("convert needs --to NOTATION");
@@ -144,7 +155,7 @@ words([Word | Rest], Words, Flags) ->
     end.
 
 -spec set(atom(), string(), map()) -> map().
-set(Name, Text, Flags) when Name =:= pa; Name =:= include_dirs; Name =:= defines; Name =:= app ->
+set(Name, Text, Flags) when Name =:= pa; Name =:= include_dirs; Name =:= defines; Name =:= app; Name =:= ignore ->
     Flags#{Name => maps:get(Name, Flags, []) ++ [value(Name, Text)]};
 set(Name, Text, Flags) ->
     Flags#{Name => value(Name, Text)}.
@@ -168,6 +179,16 @@ value(Name, Text) when Name =:= budget; Name =:= limit; Name =:= count; Name =:=
     end;
 value(Name, Text) when Name =:= module; Name =:= app ->
     name(Text);
+value(format, Text) ->
+    lists:member(Text, ["text", "json"]) orelse usage(["--format takes text or json, not ", Text]),
+    list_to_atom(Text);
+value(ignore, Text) ->
+    case re:run(Text, "^([^:/]+)(?::([^/]+)(?:/(\\d{1,3}|_))?)?$", [unicode, {capture, [1, 2, 3], list}]) of
+        {match, [Module, "", ""]} -> name(Module);
+        {match, [Module, Name, Arity]} when Arity =:= ""; Arity =:= "_" -> {name(Module), name(Name), '_'};
+        {match, [Module, Name, Arity]} -> {name(Module), name(Name), list_to_integer(Arity)};
+        nomatch -> usage(["--ignore takes MODULE, MODULE:NAME/ARITY, hidden or new_keys, not ", Text])
+    end;
 value(defines, Text) ->
     case string:split(Text, "=") of
         [Macro] ->

@@ -2,7 +2,7 @@
 %% @doc How the command line shows its results.
 -module(venn_cli_report).
 
--export([example/2, counterexample/2, terms/2, matches/1, changes/1]).
+-export([example/2, counterexample/2, terms/2, matches/1, findings/2, item/2]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
@@ -15,9 +15,6 @@ example(unknown, _) -> "no example was found\n".
 -spec counterexample({ok, term()} | none | unknown, venn_print:language()) -> venn_terminal:output().
 counterexample({ok, Term}, Language) -> ["counterexample: ", venn_print:term(Term, Language, ?TERM_LENGTH), "\n"];
 counterexample(_, _) -> [].
-
--spec term(term()) -> unicode:chardata().
-term(Term) -> venn_print:term(Term, erlang, ?TERM_LENGTH).
 
 %% @doc Whole, as a file of terms has them.
 -spec terms([term()], venn_print:language()) -> venn_terminal:output().
@@ -36,76 +33,25 @@ matches(Matches) ->
      || #{mfa := Function, spec := Spec} <- Matches
     ].
 
-%% @doc Grouped by module, and ending with the version bump that is due.
--spec changes([venn:change()]) -> venn_terminal:output().
-changes(Changes) ->
-    Groups = lists:sort(maps:to_list(maps:groups_from_list(fun(#{module := Module}) -> Module end, Changes))),
-    [
-        [[{bold, term(Module)}, "\n", [change(Change) || Change <- Own], "\n"] || {Module, Own} <- Groups],
-        summary(Changes)
-    ].
+%% @doc What a header declares is found in each module that includes it, and told once.
+-spec findings([venn:error()], text | json) -> venn_terminal:output().
+findings([], text) ->
+    [{green, "ok"}, "\n"];
+findings(Findings, text) ->
+    [[Line, "\n"] || Line <- lists:uniq(lists:map(fun finding/1, Findings))];
+findings(Findings, json) ->
+    Object = fun(#{module := Module, item := Item} = Finding) ->
+        File = maps:from_list([{file, unicode:characters_to_binary(Path)} || #{file := Path} <- [Finding]]),
+        maps:merge(maps:merge(File, item(Module, Item)), maps:with([reason, line, message], Finding))
+    end,
+    [venn_json:encode(#{findings => lists:map(Object, Findings)}), "\n"].
 
--spec change(venn:change()) -> venn_terminal:output().
-change(#{item := Item, change := Sort, breaking := IsBreaking} = Change) ->
-    Colour =
-        if
-            IsBreaking -> red;
-            Sort =:= unknown -> yellow;
-            true -> green
-        end,
-    [
-        "  ",
-        {Colour, string:pad(atom_to_list(Sort), 8)},
-        " ",
-        item(Item),
-        [" (breaking)" || IsBreaking],
-        "\n",
-        evidence(Change)
-    ].
+-spec finding(venn:error()) -> unicode:chardata().
+finding(#{file := _} = Finding) -> venn:format_error(Finding);
+finding(#{module := Module} = Finding) -> [io_lib:write_atom(Module), ": ", venn:format_error(Finding)].
 
--spec item(term()) -> unicode:chardata().
-item(module) -> "module";
-item({record, Name}) -> io_lib:format("record #~tw", [Name]);
-item({Sort, Name, Arity}) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]).
-
--spec evidence(venn:change()) -> unicode:chardata().
-evidence(#{example := Term, example_of := Role, item := Item, breaking := IsBreaking}) ->
-    Lead =
-        case {element(1, Item), Role} of
-            {_, term} when IsBreaking -> "no longer holds ";
-            {_, term} -> "now also holds ";
-            {function, arguments} -> "no longer takes ";
-            {function, result} -> "may now return ";
-            {callback, arguments} -> "must now take ";
-            {callback, result} -> "may no longer return "
-        end,
-    Shown =
-        if
-            Role =:= arguments -> ["(", lists:join(", ", [term(Part) || Part <- Term]), ")"];
-            true -> term(Term)
-        end,
-    [lists:duplicate(11, $\s), Lead, Shown, "\n"];
-evidence(#{}) ->
-    [].
-
--spec summary([venn:change()]) -> venn_terminal:output().
-summary(Changes) ->
-    Breaking = length([Change || #{breaking := true} = Change <- Changes]),
-    Unknown = length([Change || #{change := unknown} = Change <- Changes]),
-    Safe = length(Changes) - Breaking - Unknown,
-    Counts =
-        case Changes of
-            [] -> "no changes\n";
-            _ -> io_lib:format("~b breaking, ~b safe, ~b unknown~n", [Breaking, Safe, Unknown])
-        end,
-    [
-        Counts,
-        "version bump: ",
-        {bold,
-            if
-                Breaking > 0 -> "major";
-                Safe > 0 -> "minor";
-                true -> "patch"
-            end},
-        "\n"
-    ].
+%% @doc As members of a JSON object.
+-spec item(module(), venn:item()) -> #{atom() => venn_json:value()}.
+item(Module, module) -> #{module => atom_to_binary(Module), item => module};
+item(Module, {record, Name}) -> (item(Module, module))#{item := record, name => atom_to_binary(Name)};
+item(Module, {Sort, Name, Arity}) -> (item(Module, {record, Name}))#{item := Sort, arity => Arity}.

@@ -9,7 +9,7 @@ init(State) ->
     %% rebar3 refuses a flag that is not listed here. It takes -pa for -p with the value "a".
     Valued = [
         {Name, undefined, atom_to_list(Name), string, ""}
-     || Name <- [from, to, module, budget, limit, app, depth, count, size, seed]
+     || Name <- [from, to, module, budget, limit, app, depth, count, size, seed, against, ignore, format]
     ],
     Short = [
         {pa, $p, undefined, string, ""},

@@ -1,0 +1,123 @@
+%% @private
+%% @doc How the command line shows a diff.
+-module(venn_cli_changes).
+
+-export([text/1, json/1]).
+
+-define(EXAMPLE_LENGTH, 80).
+
+%% A change, or those that one type explains, with that type's own if it is exported.
+-type finding() :: venn:change() | {Cause :: mfa(), Own :: [venn:change()], [venn:change(), ...]}.
+
+%% @doc Grouped by module, and ending with the version bump that is due.
+-spec text([venn:change()]) -> venn_terminal:output().
+text(Changes) ->
+    Findings = findings(Changes),
+    Groups = lists:sort(maps:to_list(maps:groups_from_list(fun module/1, Findings))),
+    [
+        [[{bold, io_lib:write_atom(Module)}, "\n", lists:map(fun finding/1, Own), "\n"] || {Module, Own} <- Groups],
+        summary(counts(Findings))
+    ].
+
+-spec json([venn:change()]) -> unicode:chardata().
+json(Changes) ->
+    Counts = counts(findings(Changes)),
+    [venn_json:encode(Counts#{bump => bump(Counts), changes => lists:map(fun object/1, Changes)}), "\n"].
+
+-spec object(venn:change()) -> venn_json:value().
+object(#{module := Module, item := Item} = Change) ->
+    Optional = [
+        [{cause, text_of(name(Cause))} || #{cause := Cause} <- [Change]],
+        [{why, text_of(venn:format_error(Why))} || #{why := Why} <- [Change]],
+        [{example, Pattern} || #{pattern := Pattern} <- [Change]]
+    ],
+    Known = maps:merge(maps:with([change, breaking, example_of], Change), venn_cli_report:item(Module, Item)),
+    maps:merge(Known, maps:from_list(lists:append(Optional))).
+
+-spec text_of(unicode:chardata()) -> binary().
+text_of(Text) -> <<_/binary>> = unicode:characters_to_binary(Text).
+
+-spec findings([venn:change()]) -> [finding()].
+findings(Changes) ->
+    {Caused, Others} = lists:partition(fun(Change) -> is_map_key(cause, Change) end, Changes),
+    Effects = maps:groups_from_list(fun(#{cause := Cause}) -> Cause end, Caused),
+    Type = fun
+        (#{module := Module, item := {type, Name, Arity}}) -> {Module, Name, Arity};
+        (#{}) -> none
+    end,
+    {Causes, Alone} = lists:partition(fun(Change) -> is_map_key(Type(Change), Effects) end, Others),
+    [{Cause, [Own || Own <- Causes, Type(Own) =:= Cause], All} || {Cause, All} <- lists:sort(maps:to_list(Effects))] ++ Alone.
+
+-spec module(finding()) -> module().
+module({{Module, _, _}, _, _}) -> Module;
+module(#{module := Module}) -> Module.
+
+-spec weight(finding()) -> breaking | unknown | safe.
+weight({_, Own, Effects}) -> hd([breaking || #{breaking := true} <- Own ++ Effects] ++ [safe]);
+weight(#{breaking := true}) -> breaking;
+weight(#{change := unknown}) -> unknown;
+weight(#{}) -> safe.
+
+%% One example does for all that a type explains: its own if that shows as much, or else that of the first.
+-spec finding(finding()) -> venn_terminal:output().
+finding({{Module, Name, Arity}, Own, Effects} = Finding) ->
+    Weight = weight(Finding),
+    Sort = hd([Change || #{change := Change} = Type <- Own, weight(Type) =:= Weight] ++ [changed]),
+    Shown = hd([Change || Change <- Own ++ Effects, weight(Change) =:= Weight]),
+    Effect = fun(#{module := Home, item := Item} = Change) ->
+        Lead = ["           affects ", item(Item, [Home || Home =/= Module]), [" (breaking)" || weight(Change) =:= breaking]],
+        [Lead, "\n", [detail(Change, "  ") || Change =:= Shown]]
+    end,
+    [heading(Sort, {type, Name, Arity}, Weight), [detail(Type, "") || Type <- Own], lists:map(Effect, Effects)];
+finding(#{change := Sort, item := Item} = Change) ->
+    [heading(Sort, Item, weight(Change)), detail(Change, "")].
+
+-spec heading(atom(), venn:item(), breaking | unknown | safe) -> venn_terminal:output().
+heading(Sort, Item, Weight) ->
+    Colour = map_get(Weight, #{breaking => red, unknown => yellow, safe => green}),
+    ["  ", {Colour, string:pad(atom_to_list(Sort), 8)}, " ", item(Item, []), [" (breaking)" || Weight =:= breaking], "\n"].
+
+-spec item(venn:item(), [module()]) -> unicode:chardata().
+item(module, _) -> "module";
+item({record, Name}, Home) -> ["record #", [[io_lib:write_atom(Module), ":"] || Module <- Home], io_lib:write_atom(Name)];
+item({Sort, Name, Arity}, []) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]);
+item({Sort, Name, Arity}, [Module]) -> [atom_to_list(Sort), " ", name({Module, Name, Arity})].
+
+-spec name(mfa()) -> unicode:chardata().
+name({Module, Name, Arity}) -> io_lib:format("~tw:~tw/~b", [Module, Name, Arity]).
+
+-spec detail(venn:change(), string()) -> unicode:chardata().
+detail(#{why := Why}, Indent) ->
+    ["           ", Indent, venn:format_error(Why), "\n"];
+detail(#{pattern := Pattern, example_of := Role, item := Item, change := Sort}, Indent) ->
+    Lead =
+        case {element(1, Item), Role} of
+            {_, term} when Sort =:= widened -> "now also holds ";
+            {_, term} -> "no longer holds ";
+            {function, arguments} -> "no longer takes ";
+            {function, result} -> "may now return ";
+            {callback, arguments} -> "must now take ";
+            {callback, result} -> "may no longer return "
+        end,
+    Cut = [string:slice(Pattern, 0, ?EXAMPLE_LENGTH), ["..." || string:length(Pattern) > ?EXAMPLE_LENGTH]],
+    ["           ", Indent, Lead, Cut, "\n"];
+detail(#{}, _) ->
+    [].
+
+-spec counts([finding()]) -> #{breaking | safe | unknown => non_neg_integer()}.
+counts(Findings) ->
+    maps:from_list([{Weight, length([Own || Own <- Findings, weight(Own) =:= Weight])} || Weight <- [breaking, safe, unknown]]).
+
+-spec summary(#{breaking | safe | unknown => non_neg_integer()}) -> venn_terminal:output().
+summary(#{breaking := Breaking, safe := Safe, unknown := Unknown} = Counts) ->
+    Line =
+        case Breaking + Safe + Unknown of
+            0 -> "no changes\n";
+            _ -> io_lib:format("~b breaking, ~b safe, ~b unknown~n", [Breaking, Safe, Unknown])
+        end,
+    [Line, "version bump: ", {bold, atom_to_list(bump(Counts))}, "\n"].
+
+-spec bump(#{breaking | safe | unknown => non_neg_integer()}) -> major | minor | patch.
+bump(#{breaking := 0, safe := 0}) -> patch;
+bump(#{breaking := 0}) -> minor;
+bump(#{}) -> major.

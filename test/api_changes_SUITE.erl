@@ -1,0 +1,228 @@
+%% What a maintainer relies on: diff as a gate, and lint.
+-module(api_changes_SUITE).
+-compile([export_all]).
+
+-include_lib("stdlib/include/assert.hrl").
+-import(venn_test, [ok/1, says/2, write/3, shell/2]).
+
+all() -> venn_test:cases(?MODULE).
+
+init_per_suite(Config) ->
+    {0, _} = shell("rebar3 compile", venn_test:root()),
+    Config.
+
+end_per_suite(_) -> ok.
+
+module(Text) -> ok(venn:env([{erlang, ["-module(m).\n", Text]}])).
+
+changes(Old, New) -> changes(Old, New, #{}).
+changes(Old, New, Options) -> ok(venn:diff(module(Old), module(New), Options)).
+
+verdicts(Cases) -> verdicts(Cases, #{}).
+verdicts(Cases, Options) ->
+    Verdict = fun(Change) -> [map_get(Key, Change) || Key <- [change, breaking, pattern], is_map_key(Key, Change)] end,
+    ?assertEqual([], [
+        {Case, Got}
+     || {Old, New, Expected} = Case <- Cases, Got <- [lists:flatmap(Verdict, changes(Old, New, Options))], Got =/= Expected
+    ]).
+
+venn(Dir, Arguments) -> shell([venn_test:root(), "/bin/venn ", Arguments, " 2>&1"], Dir).
+
+tree(Config, Name, Files) ->
+    [write(Config, filename:join(Name, File), Text) || {File, Text} <- Files],
+    filename:join(proplists:get_value(priv_dir, Config), Name).
+
+variables_are_part_of_a_spec(_) ->
+    verdicts([
+        {"-spec f(T) -> T.", "-spec f(term()) -> term().", [narrowed, true, <<"a">>]},
+        {"-spec f(term()) -> term().", "-spec f(T) -> T.", [widened, false]},
+        {"-spec f(A, B) -> {A, B}.", "-spec f(A, B) -> {B, A}.", [changed, true, <<"{'B',_}">>]},
+        {"-spec f([T]) -> T.", "-spec f([T]) -> T | undefined.", [narrowed, true, <<"undefined">>]},
+        {"-spec f(K, #{K => V}) -> V.", "-spec f(K, #{K => V}) -> {ok, V} | error.", [changed, true, <<"error">>]},
+        {"-spec f([A]) -> A.", "-spec f(List) -> Item when List :: [Item], Item :: term().", []},
+        {"-spec f(A, B) -> {A, B}.", "-spec f(B, A) -> {B, A}.", []},
+        {"-spec f(a) -> a; (b) -> b.", "-spec f(T) -> T.", [widened, false]},
+        {"-spec f(K, #{K := V, _ => _}) -> V.", "-spec f(K, #{K := V, _ => _}) -> V.", []}
+    ]).
+
+overlapping_clauses_are_compared(_) ->
+    verdicts([
+        {"-spec f([]) -> empty; (list()) -> full.", "-spec f([]) -> error; (list()) -> full.", [changed, true, <<"error">>]},
+        {"-spec f([]) -> empty; (list()) -> full.", "-spec f([]) -> empty | full; ([_, ...]) -> full.", []},
+        {"-spec f(list()) -> full.", "-spec f([]) -> empty; (list()) -> full.", [narrowed, true, <<"empty">>]}
+    ]).
+
+opaque_types_stay_shut(_) ->
+    {Old, New} = {"-opaque s() :: {s, x}. -spec g(s(), a | b) -> ok.", "-opaque s() :: {s, y}. -spec g(s(), a) -> ok."},
+    ?assertMatch([#{example := [{s, x}, b], pattern := <<"(_, b)">>}], changes(Old, New)),
+    Rest = " s() :: {s}. -export_type([s/0]). -spec next(s()) -> s().",
+    verdicts([{"-opaque" ++ Rest, "-type" ++ Rest, [widened, false]}]),
+    ?assertMatch([#{breaking := true}, #{breaking := true}], changes("-type" ++ Rest, "-opaque" ++ Rest)).
+
+a_missing_type_hides_nothing(_) ->
+    verdicts([
+        {"-spec f(absent:t()) -> absent:u(a).", "-spec f(absent:t()) -> absent:u(a).", []},
+        {"-spec f(absent:t(), a | b) -> ok.", "-spec f(absent:t(), a) -> ok.", [narrowed, true, <<"(_, b)">>]},
+        {"-spec f(a) -> {ok, absent:t()}.", "-spec f(a) -> {ok, absent:t()} | error.", [narrowed, true, <<"error">>]},
+        {"-spec f(absent:t()) -> ok.", "-spec f(absent:t() | a) -> ok.", [widened, false]},
+        {"-spec f(absent:t()) -> ok.", "-spec f(integer()) -> ok.", [unknown, false]},
+        {"-spec f(a) -> integer().", "-spec f(a) -> absent:t().", [unknown, false]}
+    ]).
+
+each_unknown_says_why(_) ->
+    [
+        ?assertMatch([#{change := unknown, why := #{reason := Reason}}], changes(Old, New, Options))
+     || {Old, New, Options, Reason} <- [
+            {"-spec f(absent:t()) -> ok.", "-spec f(absent:u()) -> ok.", #{}, undefined_type},
+            {"-export([f/1]).", "-export([f/1]). -spec f(a) -> a.", #{}, undefined_spec},
+            {"-type t() :: #r{}. -spec f(t()) -> a.", "-spec f(a) -> a.", #{}, undefined_record},
+            {"-spec f([a]) -> a.", "-spec f([b]) -> a.", #{budget => 1}, limit}
+        ]
+    ].
+
+a_pattern_shows_only_what_matters(_) ->
+    verdicts([
+        {"-spec f(pid(), #{a := 1..2, b := x}) -> ok.", "-spec f(pid(), #{a := 1, b := x}) -> ok.", [narrowed, true, <<"(_, #{a => 2,b => _})">>]},
+        {"-spec f(pid() | a, reference()) -> ok.", "-spec f(a, reference()) -> ok.", [narrowed, true, <<"(#Pid, _)">>]}
+    ]).
+
+a_change_names_its_cause(_) ->
+    Module = fun(Modes, Replies, Own) ->
+        ["-type mode() :: ", Modes, ". -type modes() :: [mode()]. -type reply() :: ", Replies, ". -type extra() :: ", Replies, ". "
+         "-spec f(extra(), modes()) -> ok. -spec g(a) -> {mode(), reply()}. -spec h(mode(), ", Own, ") -> ok."]
+    end,
+    ?assertEqual(
+        [{f, {m, mode, 0}}, {g, {m, reply, 0}}, {h, none}],
+        [{Name, maps:get(cause, Change, none)} || #{item := {_, Name, _}} = Change <- changes(Module("r | w", "x", "1..2"), Module("r", "x | y", "1"))]
+    ).
+
+what_is_ignored_is_left_out(_) ->
+    Old = "-export([a/0, b/0, c/1, d/0]). -export_type([a/0]).\n-doc false.\n-spec a() -> a.\na() -> a.\n%% @private\nb() -> b.\nc(_) -> c.\nd() -> d.\n-type a() :: a.",
+    Left = fun(Rules) -> [Item || #{item := Item} <- changes(Old, "-export([]).", #{ignore => Rules})] end,
+    ?assertEqual([{function, c, 1}, {function, d, 0}, {type, a, 0}], Left([hidden, other, {m, c, 0}])),
+    ?assertEqual([{function, c, 1}], Left([{'_', '_', 0}])),
+    ?assertEqual([], Left([m])),
+    Hidden = ok(venn:env([{erlang, "%%% @hidden\n-module(m).\n-spec f() -> a."}])),
+    ?assertEqual({ok, []}, venn:diff(Hidden, module(""), #{ignore => [hidden]})),
+    ?assertMatch({ok, [#{item := {function, g, 0}}]}, venn:diff(module("-spec g() -> a."), Hidden, #{ignore => [hidden]})).
+
+a_new_key_of_an_open_map_may_be_let_through(_) ->
+    Breaks = fun(Old, New, Rules) ->
+        Spec = fun(Type) -> ["-type options() :: ", Type, ". -spec f([options()]) -> ok."] end,
+        [Breaking || #{breaking := Breaking} <- changes(Spec(Old), Spec(New), #{ignore => Rules})]
+    end,
+    ?assertEqual([true], Breaks("#{a => 1, _ => _}", "#{a => 1, b => 2, _ => _}", [])),
+    ?assertEqual([false], Breaks("#{a => 1, _ => _}", "#{a => 1, b => 2, _ => _}", [new_keys])),
+    ?assertEqual([false], Breaks("map()", "#{b => 2, _ => _}", [new_keys])),
+    ?assertEqual([true], Breaks("#{a => 1, _ => _}", "#{a => 1, b := 2, _ => _}", [new_keys])),
+    ?assertEqual([true], Breaks("#{a => 1..2, _ => _}", "#{a => 1, b => 2, _ => _}", [new_keys])).
+
+project(Modes) ->
+    [
+        {"include/m.hrl", ["-type mode() :: ", Modes, ".\n"]},
+        {"include/n.lfe", ["(deftype n '", lists:last(string:split(Modes, "| ")), ")\n"]},
+        {"src/app.app.src", "{application, app, []}.\n"},
+        {"src/m.erl", "-module(m).\n-include(\"m.hrl\").\n-spec f(mode()) -> ok.\n-spec g(1, [mode()]) -> ok.\n"},
+        {"src/l.erl", "-module(l).\n-include_lib(\"app/include/m.hrl\").\n-spec f(mode()) -> ok.\n"},
+        {"src/o.lfe", "(defmodule o (export-type (n 0))) (include-file \"n.lfe\")\n"}
+    ].
+
+each_side_reads_its_own_headers(Config) ->
+    _ = tree(Config, "old", project("read | write")),
+    {1, Output} = venn(tree(Config, "new", project("read")), "diff -I include -I . ../old/src src"),
+    ?assertEqual(
+        <<
+            "l\n  changed  type mode/0 (breaking)\n           affects function f/1 (breaking)\n"
+            "             no longer takes (write)\n\n"
+            "m\n  changed  type mode/0 (breaking)\n           affects function f/1 (breaking)\n"
+            "             no longer takes (write)\n           affects function g/2 (breaking)\n\n"
+            "o\n  changed  type n/0 (breaking)\n           no longer holds write\n\n"
+            "3 breaking, 0 safe, 0 unknown\nversion bump: major\n"
+        >>,
+        Output
+    ).
+
+against_takes_the_old_version_from_git(Config) ->
+    Uses = {"src/u.erl", "-module(u).\n-include_lib(\"dep/include/d.hrl\").\n-spec f(?T) -> dep:t().\n"},
+    Dir = tree(Config, "git", [Uses, {".gitignore", "_build\n"}, {"_build/default/lib/dep/include/d.hrl", "-define(T, a).\n"} | project("read | write")]),
+    venn_test:compile(Config, "git/_build/default/lib/dep/ebin", dep, "-module(dep). -export_type([t/0]). -type t() :: a.", [debug_info]),
+    {0, _} = shell("git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir),
+    ?assertEqual({0, <<"no changes\nversion bump: patch\n">>}, venn(Dir, "diff --against v1")),
+    _ = tree(Config, "git", [{"rebar.config", "{venn, [{ignore, [l, o]}]}.\n"} | project("read")]),
+    ?assertEqual(
+        {1, <<
+            "{\"breaking\":1,\"bump\":\"major\",\"changes\":[{\"arity\":1,\"breaking\":true,\"cause\":\"m:mode/0\","
+            "\"change\":\"narrowed\",\"example\":\"(write)\",\"example_of\":\"arguments\",\"item\":\"function\","
+            "\"module\":\"m\",\"name\":\"f\"}],\"safe\":0,\"unknown\":0}\n"
+        >>},
+        venn(Dir, "diff --against v1 --ignore m:g --format json")
+    ),
+    {2, Refusal} = venn(Dir, "diff --against v9"),
+    says(Refusal, "git cannot give v9").
+
+a_folder_of_beams_wins_over_the_running_otp(Config) ->
+    venn_test:compile(Config, "mine", queue, "-module(queue). -export_type([mine/0]). -type mine() :: a.", [debug_info]),
+    ?assertEqual({0, <<"yes\n">>}, venn(proplists:get_value(priv_dir, Config), "subtype -pa mine 'queue:mine()' a")).
+
+search_takes_a_query_as_a_spec_is_written(_) ->
+    [
+        ?assertEqual({Query, true}, {Query, lists:member(Wanted, found(Query, 5))})
+     || {Query, Wanted} <- [
+            {"fun((fun((A) -> B), [A]) -> [B])", {lists, map, 2}},
+            {"fun((integer()) -> atom()), [integer()] -> [atom()]", {lists, map, 2}},
+            {"[A] -> A", {lists, last, 1}},
+            {"[A], [B] -> [{A, B}]", {lists, zip, 2}},
+            {"([{A, B}]) -> {[A], [B]}", {lists, unzip, 1}},
+            {"(binary()) -> integer()", {erlang, binary_to_integer, 1}},
+            {"binary() -> integer()", {erlang, binary_to_integer, 1}},
+            {"keys(#{K => V}) -> [K]", {maps, keys, 1}},
+            {"-spec f(N, Item) -> [Item] when N :: non_neg_integer(), Item :: term().", {lists, duplicate, 2}},
+            {"string -> integer", {erlang, list_to_integer, 1}}
+        ]
+    ].
+
+found(Query, Limit) -> found(Query, Limit, #{}).
+found(Query, Limit, Options) ->
+    [Function || #{mfa := Function} <- ok(venn:search(venn_cli_query:read(list_to_binary(Query)), Options#{limit => Limit}))].
+
+variables_that_line_up_come_first(_) ->
+    Env = module(
+        "-spec vague(list()) -> term(). -spec part([T, ...]) -> T. -spec whole([T]) -> T. -spec count([_]) -> integer(). "
+        "-spec vague_part([_, ...]) -> term()."
+    ),
+    ?assertEqual([whole, part, vague, vague_part], [Name || {_, Name, _} <- found("[A] -> A", 9, #{env => Env, apps => []})]).
+
+findings(Text) -> [{Item, Reason} || #{item := Item, reason := Reason} <- ok(venn:lint(module(Text)))].
+
+lint_finds_mistakes(_) ->
+    ?assertEqual(
+        [
+            {{type, a, 0}, undefined_type},
+            {{type, b, 0}, empty_type},
+            {{type, c, 0}, shadowed_key},
+            {{function, init, 1}, callback_mismatch},
+            {{record, r}, undefined_module},
+            {{function, f, 1}, empty_type}
+        ],
+        findings(
+            "-behaviour(supervisor).\n-type a() :: lists:no_such_type().\n-type b() :: {b()}.\n"
+            "-type c() :: [#{atom() => 1, k => 2}].\n-spec init(term()) -> fine.\n-record(r, {x :: absent:t()}).\n"
+            "-spec f(a) -> absent:u(); ({none()}) -> c().\n"
+        )
+    ),
+    ?assertMatch({ok, [#{module := m, missing := {lists, t, 0}, line := 3}]}, venn:lint(module("\n-type a() :: lists:t()."))).
+
+lint_raises_no_false_alarm(Config) ->
+    true = code:add_pathz(filename:dirname(venn_test:compile(Config, "bare", no_types, "-module(no_types).", []))),
+    ?assertEqual([], findings(
+        "-behaviour(supervisor). -spec init(term()) -> no_return(). -type d() :: none(). -type alias() :: d(). "
+        "-type e() :: atom() | undefined. -type u() :: no_types:t(). -type p(K) :: #{K => 1, a => 2}. "
+        "-spec put(K, #{K := 1, _ => _}) -> #{a => 1, atom() => 2}. -type w() :: venn:without(atom(), a)."
+    )).
+
+lint_is_a_command(Config) ->
+    Dir = tree(Config, "lint", [{"src/m.erl", "-module(m).\n-type a() :: a | {a()}.\n-type b() :: {b()}.\n"}]),
+    Expected = {1, <<"src/m.erl:3:2: the type b/0 has no term\n">>},
+    ?assertEqual([Expected, Expected], [venn(Dir, Command) || Command <- ["lint src", "lint"]]),
+    says(element(2, venn(Dir, "lint --format json")), "\"reason\":\"empty_type\""),
+    ?assertEqual({0, <<"ok\n">>}, venn(Dir, "lint --ignore m:b/0")).
