@@ -8,6 +8,7 @@
 //! largest. Nodes refer only to nodes, so what a handle has folded dies with it.
 
 mod algebra;
+mod clause;
 mod cover;
 mod fold;
 mod links;
@@ -48,6 +49,8 @@ pub struct Type {
     node: Node,
     /// Always a [`Node::Built`].
     folded: OnceLock<Box<Node>>,
+    /// Of a fun type with one clause, once it has been applied.
+    clause: OnceLock<Option<Box<clause::Clause>>>,
     /// The steps that queries have taken on it unfolded.
     effort: AtomicU64,
 }
@@ -97,6 +100,7 @@ impl Type {
             alternatives: None,
             node,
             folded: OnceLock::new(),
+            clause: OnceLock::new(),
             effort: AtomicU64::new(0),
         }
     }

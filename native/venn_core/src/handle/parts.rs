@@ -8,14 +8,12 @@ use super::{Built, Combined, Node, Type};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::outline::Draft;
-use crate::set::{Entry, Flat, Graph, Id};
+use crate::set::Id;
 use crate::summary::Summary;
 use crate::term::Kind;
 
 /// What copying a quarter of a heavy unit takes.
 const LIGHT_COPY_STEPS: u64 = HEAVY as u64;
-/// A union that lists no more is compared without spending from the budget.
-const FEW_LISTED: usize = 64;
 
 impl Built {
     pub fn not_cons(budget: &Budget) -> Result<Built> {
@@ -64,28 +62,6 @@ impl Type {
         self.of_members(members, summary, budget)
     }
 
-    /// Whether it is seen with no search to be within a part of a shape of `unit`.
-    #[inline]
-    pub fn is_plainly_within_slot(
-        &self,
-        unit: &Built,
-        shape: u32,
-        index: usize,
-        budget: &Budget,
-    ) -> Result<bool> {
-        let id = unit.graph.shapes[shape as usize].shape.part(index);
-        if id == Id::ANY {
-            return Ok(true);
-        } else if let Node::Built(own) = &self.node
-            && let Some((flat, other)) = own.graph.flat(own.id).zip(unit.graph.flat(id))
-            && flat.size() <= FEW_LISTED
-            && is_copy((flat, &own.graph), (other, &unit.graph))
-        {
-            return Ok(true);
-        }
-        Ok(self.summary.is_within(&unit.slot(shape, index, false).summary(budget)?) == Some(true))
-    }
-
     #[inline]
     fn of_members(
         &self,
@@ -107,16 +83,6 @@ impl Type {
         }
         Ok(Combined::New(Type::of_node(node, summary, self.names)))
     }
-}
-
-/// Whether two plain unions list the same.
-fn is_copy((a, a_graph): (&Flat, &Graph), (b, b_graph): (&Flat, &Graph)) -> bool {
-    let print = |graph: &Graph, entry: &Entry| graph.shapes[entry.shape as usize].fingerprint;
-    let is_same =
-        |(own, other)| print(a_graph, own).is_some_and(|own| Some(own) == print(b_graph, other));
-    (a.full, a.present, a.entries.len()) == (b.full, b.present, b.entries.len())
-        && a.entries.iter().zip(&b.entries).all(is_same)
-        && (&a.atoms, &a.integers, &a.floats) == (&b.atoms, &b.integers, &b.floats)
 }
 
 fn joined(is_union: bool, mut members: SmallVec<[Node; 2]>) -> Node {

@@ -1,6 +1,6 @@
 //! What a fun gives for some arguments.
 
-use super::{Inside, Member, Region, direct, ids, with};
+use super::{Inside, Member, Region, ids, with};
 use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, Reading, ShapeCase, Space, small_witness};
 use crate::error::Result;
@@ -33,7 +33,7 @@ pub fn applied(
     budget: &Budget,
 ) -> Result<Applied> {
     Limit::Arity.check(arguments.len())?;
-    if let Some(result) = plain_result(fun, arguments, budget)? {
+    if let Some(result) = fun.plain_result(arguments, budget)? {
         return Ok(Applied::Result(result));
     }
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
@@ -54,22 +54,6 @@ pub fn applied(
         }
     }
     inside.result(&results, fun, node).map(Applied::Result)
-}
-
-/// Most funs have one clause, and most arguments are inhabited and fit it.
-fn plain_result(fun: &Type, arguments: &[&Type], budget: &Budget) -> Result<Option<Combined>> {
-    let Some((built, arrow, tuple)) = direct::only_clause(fun, arguments.len()) else {
-        return Ok(None);
-    };
-    for (position, argument) in arguments.iter().enumerate() {
-        budget.spend(2)?;
-        if argument.is_plainly_empty() != Some(false)
-            || !argument.is_plainly_within_slot(built, tuple.shape, position, budget)?
-        {
-            return Ok(None);
-        }
-    }
-    fun.of_slots([built.slot(arrow.shape, 1, false)].into_iter(), budget).map(Some)
 }
 
 /// What one case of a fun type says of calls with one arity.

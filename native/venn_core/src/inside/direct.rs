@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 use super::Step;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::handle::{Built, Combined, Node, Type};
-use crate::set::{Entry, Flat, Graph, Id, Shape};
+use crate::handle::{Combined, Node, Type};
+use crate::set::{Entry, Graph, Id, Shape};
 use crate::term::Kind;
 
 /// Up to this many, looking through the list for a repeat is quicker than hashing.
@@ -80,12 +80,6 @@ fn inhabited<'g>(graph: &'g Graph, entry: &Entry) -> Option<&'g Shape<Id>> {
     indexed.is_inhabited.load(Ordering::Relaxed).then_some(&indexed.shape)
 }
 
-/// The one shape of a union that holds nothing else.
-fn only_entry(flat: &Flat) -> Option<&Entry> {
-    let [entry] = &*flat.entries else { return None };
-    (flat.present == entry.kind.into()).then_some(entry)
-}
-
 pub fn at(ty: &Type, step: &Step, budget: &Budget) -> Result<Option<Combined>> {
     let Node::Built(built) = ty.node() else { return Ok(None) };
     let (graph, mut slots) = (&built.graph, Slots::default());
@@ -105,15 +99,4 @@ pub fn at(ty: &Type, step: &Step, budget: &Budget) -> Result<Option<Combined>> {
             ty.of_slots(parts, budget).map(Some)
         }
     }
-}
-
-/// The unit of a fun type that is one clause, that clause, and the tuple of its arguments.
-pub fn only_clause(fun: &Type, arity: usize) -> Option<(&Built, Entry, Entry)> {
-    let Node::Built(built) = fun.node() else { return None };
-    let arrow = only_entry(built.graph.flat(built.id)?)?;
-    let Shape::Arrow { arguments, .. } = built.graph.shapes[arrow.shape as usize].shape else {
-        return None;
-    };
-    let tuple = only_entry(built.graph.flat(arguments)?)?;
-    (arrow.arity as usize == arity).then_some((built, *arrow, *tuple))
 }

@@ -1,0 +1,69 @@
+//! Applying a fun type of one clause at a glance.
+//!
+//! Most funs have one clause, and most arguments plainly fit it. Such a call costs little but cache
+//! misses, so the handle keeps what it reads in one place.
+
+use super::{Combined, Node, Type};
+use crate::budget::Budget;
+use crate::error::Result;
+use crate::set::{Entry, Graph, Id, Shape};
+use crate::syntax::each;
+
+#[derive(Debug)]
+pub struct Clause {
+    parameters: Vec<Type>,
+    /// `None` if it never returns.
+    result: Option<Type>,
+}
+
+/// The one shape of a union that holds nothing else.
+fn only_entry(graph: &Graph, id: Id) -> Option<&Entry> {
+    let flat = graph.flat(id)?;
+    let [entry] = &*flat.entries else { return None };
+    (flat.present == entry.kind.into()).then_some(entry)
+}
+
+/// The arrow that is all of `id`, and the tuple of its arguments.
+fn only_arrow(graph: &Graph, id: Id) -> Option<(&Entry, &Entry)> {
+    let arrow = only_entry(graph, id)?;
+    match graph.shapes[arrow.shape as usize].shape {
+        Shape::Arrow { arguments, .. } => Some((arrow, only_entry(graph, arguments)?)),
+        _ => None,
+    }
+}
+
+impl Clause {
+    fn of(fun: &Type, budget: &Budget) -> Result<Option<Box<Clause>>> {
+        let Node::Built(built) = &fun.node else { return Ok(None) };
+        let Some((arrow, tuple)) = only_arrow(&built.graph, built.id) else { return Ok(None) };
+        let parameter = |index| Type::new(built.slot(tuple.shape, index, false), fun.names, budget);
+        let parameters = each(0..arrow.arity as usize, parameter)?;
+        let result = match fun.of_slots([built.slot(arrow.shape, 1, false)].into_iter(), budget)? {
+            Combined::New(result) => Some(result),
+            _ => None,
+        };
+        Ok(Some(Box::new(Clause { parameters, result })))
+    }
+}
+
+impl Type {
+    /// What it gives for `arguments`, or `None` where that takes a search.
+    pub fn plain_result(&self, arguments: &[&Type], budget: &Budget) -> Result<Option<Combined>> {
+        let clause = match self.clause.get() {
+            Some(clause) => clause,
+            None => Clause::of(self, budget).map(|own| self.clause.get_or_init(|| own))?,
+        };
+        let Some(Clause { parameters, result }) = clause.as_deref() else { return Ok(None) };
+        budget.spend(8 * (1 + arguments.len()))?;
+        let fits = |(argument, parameter): (&&Type, &Type)| {
+            argument.is_plainly_empty() == Some(false)
+                && argument.is_plainly_within(parameter) == Some(true)
+        };
+        if arguments.len() != parameters.len() || !arguments.iter().zip(parameters).all(fits) {
+            return Ok(None);
+        }
+        Ok(Some(result.as_ref().map_or(Combined::Trivial(false), |own| {
+            Combined::New(Type::of_node(own.node.clone(), own.summary, own.names))
+        })))
+    }
+}
