@@ -1,8 +1,7 @@
 REBAR ?= rebar3
 ERL = erl +pc unicode -noshell -pa $(addprefix _build/test/lib/venn/,ebin test bench examples)
-VERSION = $(shell sed -n 's/.*{vsn, "\(.*\)"}.*/\1/p' src_erl/venn.app.src)
 
-.PHONY: all setup demo test lint test-debian test-build bench safety fuzz package clean
+.PHONY: all setup demo test lint test-debian test-build bench safety fuzz package dist clean
 
 all: setup
 	$(REBAR) compile
@@ -54,9 +53,12 @@ fuzz:
 
 # The files that venn.app.src lists for a hex package.
 package:
-	@mkdir -p _build
-	tar -czf _build/venn-$(VERSION).tar.gz $$(erl -noshell -eval \
-		'{ok, [{_, _, App}]} = file:consult("src_erl/venn.app.src"), io:put_chars(lists:join(" ", proplists:get_value(files, App))), halt().')
+	@sh scripts/package
+
+# Those and the built NIF, for projects that have no Rust.
+dist:
+	@VENN_NIF= sh scripts/setup
+	@sh scripts/package dist
 
 clean:
 	rm -rf _build priv target
