@@ -78,180 +78,175 @@
 
 -spec load() -> ok | {error, term()}.
 load() ->
-    Priv =
-        case code:priv_dir(venn) of
-            {error, _} -> filename:join(filename:dirname(filename:dirname(code:which(venn))), priv);
-            Dir -> Dir
-        end,
     Release = list_to_integer(erlang:system_info(otp_release)),
     %% The NIF learns from these samples how this VM orders and stores terms.
     Large = binary:copy(<<Release>>, 1024),
     <<_:1, Unaligned:1023/binary, _:7>> = Large,
     About = {Release, {}, #{}, <<>>, list_to_binary([Release]), Large, Unaligned},
-    erlang:load_nif(filename:join(Priv, "venn_nif"), About).
+    venn_library:load(fun(Path) -> erlang:load_nif(Path, About) end).
 
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
-subtype(_, _) -> erlang:nif_error(not_loaded).
+subtype(_, _) -> venn_library:not_loaded().
 
 -spec equivalent(term(), term()) -> boolean() | unknown | reply().
-equivalent(_, _) -> erlang:nif_error(not_loaded).
+equivalent(_, _) -> venn_library:not_loaded().
 
 -spec disjoint(term(), term()) -> boolean() | unknown | reply().
-disjoint(_, _) -> erlang:nif_error(not_loaded).
+disjoint(_, _) -> venn_library:not_loaded().
 
 -spec is_bottom(term()) -> boolean() | unknown | reply().
-is_bottom(_) -> erlang:nif_error(not_loaded).
+is_bottom(_) -> venn_library:not_loaded().
 
 -spec answer(subtype | equivalent | disjoint, term(), term(), steps(), [tuple()]) ->
     boolean() | unknown | reply().
-answer(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+answer(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec counterexample(term(), term(), steps(), [tuple()]) -> none | unknown | reply().
-counterexample(_, _, _, _) -> erlang:nif_error(not_loaded).
+counterexample(_, _, _, _) -> venn_library:not_loaded().
 
 -spec member(term(), term()) -> boolean() | reply().
-member(_, _) -> erlang:nif_error(not_loaded).
+member(_, _) -> venn_library:not_loaded().
 
 -spec inspect(term(), term(), term(), [tuple()], none | {[module()], non_neg_integer()}) -> boolean() | reply().
-inspect(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+inspect(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec clause_count(term()) -> non_neg_integer() | reply().
-clause_count(_) -> erlang:nif_error(not_loaded).
+clause_count(_) -> venn_library:not_loaded().
 
 -spec build({atom(), term()}, scope()) -> reference() | reply().
-build(_, _) -> erlang:nif_error(not_loaded).
+build(_, _) -> venn_library:not_loaded().
 
 -spec spec(spec | callback | contract, mfa(), scope()) -> reference() | reply().
-spec(_, _, _) -> erlang:nif_error(not_loaded).
+spec(_, _, _) -> venn_library:not_loaded().
 
 -spec type_of(term(), [tuple()]) -> reference() | reply().
-type_of(_, _) -> erlang:nif_error(not_loaded).
+type_of(_, _) -> venn_library:not_loaded().
 
 -spec union(term()) -> reference() | reply().
-union(_) -> erlang:nif_error(not_loaded).
+union(_) -> venn_library:not_loaded().
 
 -spec intersection(term()) -> reference() | reply().
-intersection(_) -> erlang:nif_error(not_loaded).
+intersection(_) -> venn_library:not_loaded().
 
 -spec difference(term(), term()) -> reference() | reply().
-difference(_, _) -> erlang:nif_error(not_loaded).
+difference(_, _) -> venn_library:not_loaded().
 
 -spec kinds(term(), steps()) -> [atom()] | reply().
-kinds(_, _) -> erlang:nif_error(not_loaded).
+kinds(_, _) -> venn_library:not_loaded().
 
 -spec ranges(term(), steps()) -> [tuple()] | reply().
-ranges(_, _) -> erlang:nif_error(not_loaded).
+ranges(_, _) -> venn_library:not_loaded().
 
 -spec values(term(), non_neg_integer(), steps()) -> too_many | unknown | reply().
-values(_, _, _) -> erlang:nif_error(not_loaded).
+values(_, _, _) -> venn_library:not_loaded().
 
 -spec at(term(), term(), steps()) -> reference() | reply().
-at(_, _, _) -> erlang:nif_error(not_loaded).
+at(_, _, _) -> venn_library:not_loaded().
 
 -spec applied(term(), term(), boolean(), steps()) -> reference() | reply().
-applied(_, _, _, _) -> erlang:nif_error(not_loaded).
+applied(_, _, _, _) -> venn_library:not_loaded().
 
 -spec variables(term()) -> [atom()] | reply().
-variables(_) -> erlang:nif_error(not_loaded).
+variables(_) -> venn_library:not_loaded().
 
 -spec substitute(term(), [{atom(), term()}]) -> reference() | reply().
-substitute(_, _) -> erlang:nif_error(not_loaded).
+substitute(_, _) -> venn_library:not_loaded().
 
 -spec solve([{term(), term()}], [atom()], steps()) -> unknown | reply().
-solve(_, _, _) -> erlang:nif_error(not_loaded).
+solve(_, _, _) -> venn_library:not_loaded().
 
 -spec is_lfe(term()) -> boolean() | reply().
-is_lfe(_) -> erlang:nif_error(not_loaded).
+is_lfe(_) -> venn_library:not_loaded().
 
 -spec plan(term(), [mfa()], [module()], steps()) -> reply().
-plan(_, _, _, _) -> erlang:nif_error(not_loaded).
+plan(_, _, _, _) -> venn_library:not_loaded().
 
 -spec domain(reference()) -> reference() | reply().
-domain(_) -> erlang:nif_error(not_loaded).
+domain(_) -> venn_library:not_loaded().
 
 -spec contract_place(mfa(), scope()) -> reply().
-contract_place(_, _) -> erlang:nif_error(not_loaded).
+contract_place(_, _) -> venn_library:not_loaded().
 
 -spec is_handle(term()) -> true | reply().
-is_handle(_) -> erlang:nif_error(not_loaded).
+is_handle(_) -> venn_library:not_loaded().
 
 -spec tested(binary(), list(), boolean(), term(), term()) -> reference() | reply().
-tested(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+tested(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec standard_specifiers() -> [binary()].
-standard_specifiers() -> erlang:nif_error(not_loaded).
+standard_specifiers() -> venn_library:not_loaded().
 
 -spec recall(atom(), term(), scope()) -> reference() | epoch() | reply().
-recall(_, _, _) -> erlang:nif_error(not_loaded).
+recall(_, _, _) -> venn_library:not_loaded().
 
 -spec remember(atom(), term(), scope(), reference(), epoch()) -> reference() | reply().
-remember(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+remember(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec cached_member(term(), term(), cached_scope()) -> boolean() | later().
-cached_member(_, _, _) -> erlang:nif_error(not_loaded).
+cached_member(_, _, _) -> venn_library:not_loaded().
 
 -spec cached_call(tuple(), tuple(), [term()], [tuple()], cached_scope()) -> true | later().
-cached_call(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+cached_call(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec cached_answer(question(), term(), term(), steps(), cached_scope()) -> boolean() | unknown | later().
-cached_answer(_, _, _, _, _) -> erlang:nif_error(not_loaded).
+cached_answer(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec refresh() -> ok.
-refresh() -> erlang:nif_error(not_loaded).
+refresh() -> venn_library:not_loaded().
 
 -spec loaded_module(module()) -> reference() | epoch() | reply().
-loaded_module(_) -> erlang:nif_error(not_loaded).
+loaded_module(_) -> venn_library:not_loaded().
 
 -spec load_module(list(), epoch()) -> reference() | reply().
-load_module(_, _) -> erlang:nif_error(not_loaded).
+load_module(_, _) -> venn_library:not_loaded().
 
 -spec convert(term(), atom(), settings(), scope()) -> reply().
-convert(_, _, _, _) -> erlang:nif_error(not_loaded).
+convert(_, _, _, _) -> venn_library:not_loaded().
 
 -spec expand(term(), non_neg_integer() | infinity) -> reference() | reply().
-expand(_, _) -> erlang:nif_error(not_loaded).
+expand(_, _) -> venn_library:not_loaded().
 
 -spec format(term(), erlang | lfe, scope()) -> binary() | reply().
-format(_, _, _) -> erlang:nif_error(not_loaded).
+format(_, _, _) -> venn_library:not_loaded().
 
 -spec new_atoms(binary()) -> non_neg_integer() | reply().
-new_atoms(_) -> erlang:nif_error(not_loaded).
+new_atoms(_) -> venn_library:not_loaded().
 
 -spec read_signature(binary()) -> reply().
-read_signature(_) -> erlang:nif_error(not_loaded).
+read_signature(_) -> venn_library:not_loaded().
 
 -spec write_signature(term()) -> reply().
-write_signature(_) -> erlang:nif_error(not_loaded).
+write_signature(_) -> venn_library:not_loaded().
 
 -spec read({atom(), term()}, string(), scope()) -> reply().
-read(_, _, _) -> erlang:nif_error(not_loaded).
+read(_, _, _) -> venn_library:not_loaded().
 
 -spec read_terms(binary()) -> reply().
-read_terms(_) -> erlang:nif_error(not_loaded).
+read_terms(_) -> venn_library:not_loaded().
 
 -spec splice(reference(), [[reference()]]) -> reference() | reply().
-splice(_, _) -> erlang:nif_error(not_loaded).
+splice(_, _) -> venn_library:not_loaded().
 
 -spec macro_calls([reference()]) -> reply().
-macro_calls(_) -> erlang:nif_error(not_loaded).
+macro_calls(_) -> venn_library:not_loaded().
 
 -spec write([reference()], atom(), settings(), scope()) -> reply().
-write(_, _, _, _) -> erlang:nif_error(not_loaded).
+write(_, _, _, _) -> venn_library:not_loaded().
 
 -spec env([reference()], boolean()) -> reference() | reply().
-env(_, _) -> erlang:nif_error(not_loaded).
+env(_, _) -> venn_library:not_loaded().
 
 -spec index([module()], [mfa()], scope()) -> reference() | reply().
-index(_, _, _) -> erlang:nif_error(not_loaded).
+index(_, _, _) -> venn_library:not_loaded().
 
 -spec search(reference(), term(), non_neg_integer()) -> reply().
-search(_, _, _) -> erlang:nif_error(not_loaded).
+search(_, _, _) -> venn_library:not_loaded().
 
 -spec diff(scope(), scope(), {steps(), IgnoresHidden :: boolean(), IgnoresNewKeys :: boolean()}) -> reply().
-diff(_, _, _) -> erlang:nif_error(not_loaded).
+diff(_, _, _) -> venn_library:not_loaded().
 
 -spec lint(scope()) -> reply().
-lint(_) -> erlang:nif_error(not_loaded).
+lint(_) -> venn_library:not_loaded().
 
 -spec is_hidden(mfa(), scope()) -> boolean() | reply().
-is_hidden(_, _) -> erlang:nif_error(not_loaded).
+is_hidden(_, _) -> venn_library:not_loaded().
