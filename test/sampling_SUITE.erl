@@ -160,6 +160,10 @@ a_probe_finds_a_spec_that_lies(Config) ->
     {assertSpec, Details} = raised(fun() -> ?assertSpec({Module, half, 1}, #{seed => 1}) end),
     ?assertEqual([1], proplists:get_value(arguments, Details)).
 
+a_probe_does_not_copy_a_result(Config) ->
+    Module = load(Config, sharer, "-spec doubled(0..60) -> tuple(). doubled(0) -> {}; doubled(N) -> Half = doubled(N - 1), {Half, Half}."),
+    ?assertEqual(ok, venn:probe({Module, doubled, 1}, #{seed => 1})).
+
 a_probe_makes_up_no_inside_of_an_opaque_type(Config) ->
     Module = load(Config, keeper, [
         "-export_type([t/0]). -opaque t() :: {t, byte()}. -spec own(t()) -> byte(). own({t, N}) -> N.\n"

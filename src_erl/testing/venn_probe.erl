@@ -11,6 +11,8 @@
 -define(SHRINKING_CALLS, 2000).
 -define(SHRINKING_CALLS_AFTER_A_TIMEOUT, 3).
 
+-type ending() :: {returned, ok | {error, venn:error()}} | {raised, atom(), term(), list()} | timeout.
+
 -spec probe(term(), map()) -> ok | {error, venn:error()}.
 probe(Function, Options) ->
     Scope = maps:with([env, module], Options),
@@ -56,11 +58,11 @@ is_supplied(_, _, _, _) ->
     false.
 
 -spec outcome(venn:call(), map(), map()) -> ok | {error, venn:error()}.
-outcome({Module, Name, Arguments} = Call, Scope, Options) ->
+outcome(Call, Scope, Options) ->
     Timeout = maps:get(timeout, Options, ?TIMEOUT),
-    case isolated(fun() -> apply(Module, Name, Arguments) end, Timeout) of
-        {returned, Result} ->
-            venn:check_return(Call, Result, Scope);
+    case isolated(Call, Scope, Timeout) of
+        {returned, Verdict} ->
+            Verdict;
         timeout ->
             Message = io_lib:format("it did not return within ~b ms", [Timeout]),
             {error, venn_error:new(timeout, Message, #{timeout => Timeout})};
@@ -81,37 +83,45 @@ never_returns({Module, Name, Arguments}, Scope) ->
     end.
 
 %% The keeper is there to end the call if the caller dies.
--spec isolated(fun(() -> Result), timeout()) -> {returned, Result} | {raised, atom(), term(), list()} | timeout.
-isolated(Work, Timeout) ->
+-spec isolated(venn:call(), map(), timeout()) -> ending().
+isolated(Call, Scope, Timeout) ->
     Caller = self(),
-    {Keeper, Monitor} = spawn_monitor(fun() -> Caller ! {self(), keep(monitor(process, Caller), Work, Timeout)} end),
+    {Keeper, Monitor} = spawn_monitor(fun() -> Caller ! {self(), keep(monitor(process, Caller), Call, Scope, Timeout)} end),
     receive
-        {Keeper, Outcome} ->
+        {Keeper, Ending} ->
             demonitor(Monitor, [flush]),
-            Outcome;
+            Ending;
         {'DOWN', Monitor, _, _, Cause} ->
             {raised, exit, Cause, []}
     end.
 
--spec keep(reference(), fun(() -> Result), timeout()) -> {returned, Result} | {raised, atom(), term(), list()} | timeout.
-keep(Caller, Work, Timeout) ->
+-spec keep(reference(), venn:call(), map(), timeout()) -> ending().
+keep(Caller, Call, Scope, Timeout) ->
     Keeper = self(),
     Heap = #{size => ?HEAP_BYTES div erlang:system_info(wordsize), error_logger => false},
-    {Worker, Monitor} = spawn_opt(fun() -> Keeper ! {self(), attempt(Work)} end, [monitor, {max_heap_size, Heap}]),
-    Outcome =
-        receive
-            {Worker, Own} -> Own;
-            {'DOWN', Monitor, _, _, Cause} -> {raised, exit, Cause, []};
-            {'DOWN', Caller, _, _, _} -> timeout
-        after Timeout -> timeout
-        end,
+    {Worker, Monitor} = spawn_opt(fun() -> Keeper ! {self(), attempt(Call, Scope, Keeper)} end, [monitor, {max_heap_size, Heap}]),
+    Ending = awaited(Worker, Monitor, Caller, Timeout),
     exit(Worker, kill),
-    Outcome.
+    Ending.
 
--spec attempt(fun(() -> Result)) -> {returned, Result} | {raised, atom(), term(), list()}.
-attempt(Work) ->
-    try
-        {returned, Work()}
+%% The time limit is for the call, and not for the check of its result.
+-spec awaited(pid(), reference(), reference(), timeout()) -> ending().
+awaited(Worker, Monitor, Caller, Timeout) ->
+    receive
+        {Worker, checking} -> awaited(Worker, Monitor, Caller, infinity);
+        {Worker, Ending} -> Ending;
+        {'DOWN', Monitor, _, _, Cause} -> {raised, exit, Cause, []};
+        {'DOWN', Caller, _, _, _} -> timeout
+    after Timeout -> timeout
+    end.
+
+%% The result is checked where it is, since a message would copy its shared parts apart.
+-spec attempt(venn:call(), map(), pid()) -> ending().
+attempt({Module, Name, Arguments} = Call, Scope, Keeper) ->
+    try apply(Module, Name, Arguments) of
+        Result ->
+            Keeper ! {self(), checking},
+            {returned, venn:check_return(Call, Result, Scope)}
     catch
         Class:Cause:Stack -> {raised, Class, Cause, Stack}
     end.
