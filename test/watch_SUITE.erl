@@ -24,9 +24,11 @@ has_sessions() -> list_to_integer(erlang:system_info(otp_release)) >= 27.
 %% Before OTP 27, the watch of a run under `venn_ct' leaves no room for another.
 watching(Options, Test) ->
     case venn_watch:start([watched], Options) of
-        {ok, Watch} -> try Test(Watch) after catch venn_watch:stop(Watch) end;
+        {ok, Watch} -> try Test(Watch) after stopped(Watch) end;
         {error, #{reason := tracer_conflict}} -> {skip, "the node has a tracer already"}
     end.
+
+stopped(Watch) -> try venn_watch:stop(Watch) catch error:{venn, _} -> already end.
 
 summary(Findings) -> [{Arguments, Path, Count} || #{arguments := Arguments, error := #{path := Path}, count := Count} <- Findings].
 
@@ -40,7 +42,8 @@ eventually(Holds) -> ?assert(lists:any(fun(_) -> Holds() orelse timer:sleep(10) 
 
 calls_that_returned_and_broke_a_spec_are_found(_) ->
     watching(#{}, fun(Watch) ->
-        [catch watched:f(Argument) || Argument <- [1, 0, 0, "refused"]],
+        [watched:f(Argument) || Argument <- [1, 0, 0]],
+        ?assertError(function_clause, watched:f("refused")),
         {_, Monitor} = spawn_monitor(fun() -> watched:f(a), watched:start(normal, []) end),
         receive {'DOWN', Monitor, _, _, _} -> ok end,
         ?assertMatch(#{watched := 5, exercised := 2, calls := 5, skipped := 0}, venn_watch:counts(Watch)),
@@ -121,7 +124,7 @@ the_hook_fails_the_case_that_broke_a_spec(Config) ->
         "suite() -> [{ct_hooks, [{venn_ct, #{watch => [watched]}}]}].\n"
         "all() -> [good, bad, refused, {group, together}].\n"
         "groups() -> [{together, [parallel], [slow_bad, quick_good]}].\n"
-        "good(_) -> watched:f(1). bad(_) -> watched:f(0). refused(_) -> catch watched:f(\"\"), ok.\n"
+        "good(_) -> watched:f(1). bad(_) -> watched:f(0). refused(_) -> try watched:f(\"\") catch _:_ -> ok end.\n"
         "slow_bad(_) -> watched:f(a), timer:sleep(500). quick_good(_) -> timer:sleep(100).\n",
     Dir = filename:dirname(venn_test:write(Config, "hooked/hooked_SUITE.erl", Suite)),
     Paths = [filename:dirname(code:which(Module)) || Module <- [venn, watched]],

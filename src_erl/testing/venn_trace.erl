@@ -3,7 +3,7 @@
 %% Before that a process has one tracer, and a function one pattern, so it shares them with nobody.
 -module(venn_trace).
 
--export([start/1, leave_out/3, stop/1]).
+-export([start/1, leave_out/3, suspend/1, resume/1, stop/1]).
 -export_type([trace/0]).
 
 -opaque trace() :: {session, term()} | {node, Tracer :: pid(), [mfa()]}.
@@ -64,7 +64,22 @@ stop({node, Tracer, Functions} = Trace) ->
     clear(Functions),
     %% Another tracer may have taken some since.
     Own = [Process || Process <- [new_processes | erlang:processes()], erlang:trace_info(Process, tracer) =:= {tracer, Tracer}],
-    lists:foreach(fun(Process) -> catch processes(Trace, Process, false) end, Own).
+    lists:foreach(fun(Process) -> unless_gone(fun() -> processes(Trace, Process, false) end) end, Own).
+
+-spec suspend(pid()) -> ok.
+suspend(Process) -> unless_gone(fun() -> erlang:suspend_process(Process, [asynchronous]) end).
+
+-spec resume(pid()) -> ok.
+resume(Process) -> unless_gone(fun() -> erlang:resume_process(Process) end).
+
+%% A traced process may end at any time.
+-spec unless_gone(fun(() -> term())) -> ok.
+unless_gone(Work) ->
+    try Work() of
+        _ -> ok
+    catch
+        error:_ -> ok
+    end.
 
 -spec clear([mfa()]) -> ok.
 clear(Functions) -> lists:foreach(fun(Function) -> erlang:trace_pattern(Function, false, [global]) end, Functions).

@@ -152,7 +152,7 @@ paced(Process, Message, Count, #tracer{suspended = Suspended} = Tracer) ->
     %% Calls and returns take turns, and either may be the large one.
     case map_size(Suspended) > 0 orelse (Count rem ?LOOK_EVERY < 2 andalso is_behind(Message)) of
         true ->
-            _ = (catch erlang:suspend_process(Process, [asynchronous])),
+            venn_trace:suspend(Process),
             Tracer#tracer{suspended = Suspended#{Process => []}};
         false ->
             Tracer
@@ -165,7 +165,7 @@ is_behind(Message) ->
 
 -spec caught_up(#tracer{}) -> #tracer{}.
 caught_up(#tracer{suspended = Suspended, deferred = {_, Deferred}} = Tracer) ->
-    maps:foreach(fun(Process, _) -> catch erlang:resume_process(Process) end, Suspended),
+    maps:foreach(fun(Process, _) -> venn_trace:resume(Process) end, Suspended),
     lists:foldr(fun examined/2, Tracer#tracer{suspended = #{}, deferred = {0, []}}, Deferred).
 
 %%% Calls and returns
