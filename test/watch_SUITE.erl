@@ -126,10 +126,30 @@ the_hook_fails_the_case_that_broke_a_spec(Config) ->
         "groups() -> [{together, [parallel], [slow_bad, quick_good]}].\n"
         "good(_) -> watched:f(1). bad(_) -> watched:f(0). refused(_) -> try watched:f(\"\") catch _:_ -> ok end.\n"
         "slow_bad(_) -> watched:f(a), timer:sleep(500). quick_good(_) -> timer:sleep(100).\n",
-    Dir = filename:dirname(venn_test:write(Config, "hooked/hooked_SUITE.erl", Suite)),
+    {Failed, Output} = hooked(Config, "hooked", Suite, "[]"),
+    ?assertEqual(["2", "4"], Failed),
+    [says(Output, Words) || Words <- ["watched.erl:4: watched:f(0): at the result", "exercised 1 of 5 specs, in 3 calls", "{3,2,{0,0}}"]].
+
+the_hook_outlasts_cover_and_a_mock(Config) ->
+    Suite =
+        "-module(reloaded_SUITE). -compile([export_all, nowarn_export_all]).\n"
+        "all() -> [covered, mocks, mocked, restored].\n"
+        "covered(_) -> watched:f(0), {ok, [_ | _] = Calls} = cover:analyse(watched, calls, function),\n"
+        "    io:format(user, \"~w~n\", [lists:keyfind({watched, f, 1}, 1, Calls)]).\n"
+        "mocks(_) -> {ok, _, Beam} = compile:forms([{attribute, 1, module, watched}, {function, 1, f, 1,\n"
+        "    [{clause, 1, [{var, 1, '_'}], [], [{atom, 1, mock}]}]}], [export_all]), code:load_binary(watched, \"\", Beam).\n"
+        "mocked(_) -> mock = watched:f(1), code:purge(watched), code:load_file(watched).\n"
+        "restored(_) -> watched:f(0).\n",
+    venn_test:write(Config, "reloaded/cover.spec", "{incl_mods, [watched]}."),
+    {Failed, Output} = hooked(Config, "reloaded", Suite, "[{cover, \"cover.spec\"}, {ct_hooks, [{venn_ct, #{watch => [watched]}}]}]"),
+    ?assertEqual(["1", "4"], Failed),
+    [says(Output, Words) || Words <- ["{{watched,f,1},1}", "exercised 1 of 5 specs, in 2 calls"]].
+
+%% Runs a suite in a node of its own, and gives the numbers of the cases that failed.
+hooked(Config, Name, Suite, Options) ->
+    Dir = filename:dirname(venn_test:write(Config, filename:join(Name, Name ++ "_SUITE.erl"), Suite)),
     Paths = [filename:dirname(code:which(Module)) || Module <- [venn, watched]],
-    Run = "io:format(\"~w\", [ct:run_test([{dir, \".\"}])]), halt().",
+    Run = ["io:format(\"~w\", [ct:run_test([{dir, \".\"} | ", Options, "])]), halt()."],
     {0, Output} = venn_test:shell(["erl -noshell -pa ", lists:join(" ", Paths), " -eval '", Run, "'"], Dir),
     {match, Failed} = re:run(Output, "FAILED test case (\\d)", [global, {capture, [1], list}]),
-    ?assertEqual([["2"], ["4"]], lists:usort(Failed)),
-    [says(Output, Words) || Words <- ["watched.erl:4: watched:f(0): at the result", "exercised 1 of 5 specs, in 3 calls", "{3,2,{0,0}}"]].
+    {lists:usort(lists:append(Failed)), Output}.

@@ -6,7 +6,7 @@
 -module(venn_ct).
 
 -export([id/1, init/2, terminate/1]).
--export([post_init_per_suite/4, post_end_per_suite/4, post_init_per_group/5, post_end_per_group/5]).
+-export([pre_init_per_suite/3, post_init_per_suite/4, post_end_per_suite/4, post_init_per_group/5, post_end_per_group/5]).
 -export([pre_init_per_testcase/4, post_end_per_testcase/5]).
 
 %% The processes of the cases that are running.
@@ -30,6 +30,10 @@ init(_, Options) ->
     end.
 
 %% @private
+-spec pre_init_per_suite(module(), term(), state()) -> {term(), state()}.
+pre_init_per_suite(_, Config, State) -> {Config, renewed(State)}.
+
+%% @private
 -spec post_init_per_suite(module(), term(), term(), state()) -> {term(), state()}.
 post_init_per_suite(_, _, Outcome, State) -> judged(Outcome, State).
 
@@ -47,7 +51,7 @@ post_end_per_group(_, _, _, Outcome, State) -> judged(Outcome, State).
 
 %% @private
 -spec pre_init_per_testcase(module(), atom(), term(), state()) -> {term(), state()}.
-pre_init_per_testcase(_, _, Config, {Tracer, Cases}) -> {Config, {Tracer, [self() | Cases]}}.
+pre_init_per_testcase(_, _, Config, {Tracer, Cases}) -> {Config, renewed({Tracer, [self() | Cases]})}.
 
 %% @private
 -spec post_end_per_testcase(module(), atom(), term(), term(), state()) -> {term(), state()}.
@@ -59,8 +63,14 @@ post_end_per_testcase(_, _, _, Outcome, {Tracer, Cases}) ->
 terminate({Tracer, _}) ->
     {Late, #{watched := Watched, exercised := Exercised, calls := Calls, skipped := Skipped}} = venn_tracer:ask(Tracer, stop),
     Unchecked = [io_lib:format(", of which ~b were skipped", [Skipped]) || Skipped > 0],
-    Format = "~tsvenn: the run exercised ~b of ~b specs, in ~b calls~ts~n",
+    Format = "~n~tsvenn: the run exercised ~b of ~b specs, in ~b calls~ts~n",
     io:format(user, Format, [report(Late), Exercised, Watched, Calls, Unchecked]).
+
+%% common_test starts `cover' after its hooks, and an earlier case may have mocked a module and put it back.
+-spec renewed(state()) -> state().
+renewed({Tracer, _} = State) ->
+    ok = venn_tracer:ask(Tracer, renew),
+    State.
 
 %% What has failed already keeps its own reason.
 -spec judged(term(), state()) -> {term(), state()}.

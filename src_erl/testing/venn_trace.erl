@@ -3,7 +3,7 @@
 %% Before that a process has one tracer, and a function one pattern, so it shares them with nobody.
 -module(venn_trace).
 
--export([start/1, leave_out/3, suspend/1, resume/1, stop/1]).
+-export([start/1, leave_out/3, has_lost/2, suspend/1, resume/1, stop/1]).
 -export_type([trace/0]).
 
 -opaque trace() :: {session, term()} | {node, Tracer :: pid(), [mfa()]}.
@@ -55,6 +55,11 @@ leave_out(Trace, Function, all) ->
     pattern(Trace, Function, false);
 leave_out(Trace, Function, Processes) ->
     pattern(Trace, Function, [{'_', [{'=/=', {self}, Process} || Process <- Processes], [{exception_trace}]}]).
+
+%% @doc Loading a module takes the patterns off its functions.
+-spec has_lost(trace(), mfa()) -> boolean().
+has_lost({session, Session}, Function) -> session(info, [Session, Function, traced]) =:= {traced, false};
+has_lost({node, _, _}, Function) -> erlang:trace_info(Function, traced) =:= {traced, false}.
 
 -spec stop(trace()) -> ok.
 stop({session, Session}) ->

@@ -20,8 +20,8 @@
 -define(MOST_FINDINGS, 1000).
 -define(MOST_DEFERRED, 1000).
 
-%% `take' leaves what was first seen in those processes.
--type request() :: {take, [pid()]} | counts | stop.
+%% `take' leaves what was first seen in those processes. `renew' goes back to modules that were loaded anew.
+-type request() :: {take, [pid()]} | renew | counts | stop.
 %% The depth counts from the last look for a loop.
 -type open_call() :: {mfa(), Arguments :: [term()], Depth :: non_neg_integer()}.
 
@@ -30,6 +30,7 @@
     trace :: venn_trace:trace(),
     specs :: #{mfa() => reference()},
     scope :: map(),
+    modules :: [{module(), MD5 :: binary(), [mfa()]}],
     stacks = #{} :: #{pid() => [open_call()]},
     loopers = #{} :: #{mfa() => [pid()]},
     suspended = #{} :: #{pid() => []},
@@ -71,8 +72,10 @@ init({Caller, Tag}, Specs, Scope, Owner) ->
     _ = code:ensure_modules_loaded([venn_check, venn_options, erts_debug, lists, maps]),
     case venn_error:attempt(fun() -> venn_trace:start(maps:keys(Specs)) end) of
         {ok, Trace} ->
+            Groups = maps:groups_from_list(fun({Module, _, _}) -> Module end, maps:keys(Specs)),
+            Modules = [{Module, Module:module_info(md5), Functions} || {Module, Functions} <- maps:to_list(Groups)],
             Caller ! {Tag, ok},
-            loop(#tracer{owner = monitor(process, Owner), trace = Trace, specs = Specs, scope = Scope}, 0);
+            loop(#tracer{owner = monitor(process, Owner), trace = Trace, specs = Specs, scope = Scope, modules = Modules}, 0);
         {error, Error} ->
             Caller ! {Tag, Error},
             ok
@@ -120,6 +123,16 @@ delivered({stop, Alias}, Tracer, _) ->
     #tracer{findings = Findings} = Last = caught_up(Tracer),
     Alias ! {Alias, {in_order(Findings), counts(Last)}},
     ok;
+delivered({renew, Alias}, Tracer, Count) ->
+    #tracer{trace = Trace, modules = Modules, loopers = Loopers} = Settled = caught_up(Tracer),
+    _ = [
+        venn_trace:leave_out(Trace, Function, maps:get(Function, Loopers, []))
+     || {Module, MD5, [First | _] = Functions} <- Modules,
+        venn_trace:has_lost(Trace, First) andalso is_own_code(Module, MD5),
+        Function <- Functions
+    ],
+    Alias ! {Alias, ok},
+    loop(Settled, Count);
 delivered({counts, Alias}, Tracer, Count) ->
     Settled = caught_up(Tracer),
     Alias ! {Alias, counts(Settled)},
@@ -129,6 +142,14 @@ delivered({{take, Others}, Alias}, Tracer, Count) ->
     Left = maps:filter(fun(_, {_, Process, _}) -> lists:member(Process, Others) end, Findings),
     Alias ! {Alias, in_order(maps:without(maps:keys(Left), Findings))},
     loop(Settled#tracer{findings = Left}, Count).
+
+%% A mock is not held to the specs.
+-spec is_own_code(module(), binary()) -> boolean().
+is_own_code(Module, MD5) ->
+    case code:is_loaded(Module) of
+        {file, Origin} -> Origin =:= cover_compiled orelse Module:module_info(md5) =:= MD5;
+        false -> false
+    end.
 
 -spec in_order(#{term() => {integer(), pid(), venn_watch:finding()}}) -> [venn_watch:finding()].
 in_order(Findings) -> [Finding || {_, _, Finding} <- lists:keysort(1, maps:values(Findings))].
