@@ -5,6 +5,8 @@
 -include_lib("stdlib/include/assert.hrl").
 -import(venn_model, [pick/1]).
 
+suite() -> venn_test:watched().
+
 all() -> venn_test:cases(?MODULE).
 
 init_per_testcase(Case, Config) -> properties_SUITE:init_per_testcase(Case, Config).

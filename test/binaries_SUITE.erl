@@ -5,6 +5,8 @@
 -include_lib("stdlib/include/assert.hrl").
 -import(venn_test, [ok/1, env/1, failure/1]).
 
+suite() -> venn_test:watched().
+
 all() -> venn_test:cases(?MODULE).
 
 %% The same bits as a slice that starts within a byte, and as one that does not.

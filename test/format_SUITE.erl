@@ -5,6 +5,8 @@
 -include_lib("stdlib/include/assert.hrl").
 -import(venn_test, [ok/1, env/1]).
 
+suite() -> venn_test:watched([{venn, convert, 3}]).
+
 all() -> venn_test:cases(?MODULE).
 
 names() ->

@@ -8,6 +8,8 @@
 -define(LFE, #{language => lfe}).
 -define(ERLANG, #{language => erlang}).
 
+suite() -> venn_test:watched([{venn, check, 3}]).
+
 all() -> venn_test:cases(?MODULE).
 
 a_message_follows_the_type_however_it_is_passed(_) ->

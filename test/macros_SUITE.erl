@@ -13,6 +13,8 @@
     "(deftype unused (absent:t))\n"
 ).
 
+suite() -> venn_test:watched().
+
 all() -> venn_test:cases(?MODULE).
 
 form(Text) ->

@@ -20,6 +20,8 @@
     "-spec plot(#pt{}) -> record().\n"
 ).
 
+suite() -> venn_test:watched([{venn, parse, 2}]).
+
 all() -> venn_test:cases(?MODULE).
 
 with_records(Test) ->
@@ -40,6 +42,22 @@ new(Module, Name, Fields) -> apply(records, create, [Module, Name, Fields, #{is_
 pt(X) -> new(pt, [{x, X}, {y, 0}]).
 
 older_kinds() -> "atom() | number() | bitstring() | tuple() | maybe_improper_list() | map() | identifier() | fun()".
+
+records_are_sampled_and_shrunk(_) ->
+    with_records(fun(Options) ->
+        [
+            begin
+                Terms = venn:sample(Type, Options#{count => 100, seed => 1}),
+                Smaller = lists:append([venn:shrink(Term, Type, Options) || Term <- lists:sublist(Terms, 20)]),
+                ?assertEqual({Type, []}, {Type, [Term || Term <- Terms ++ Smaller, not venn:member(Term, Type, Options)]}),
+                ?assert(length(lists:usort(Terms)) >= Least, Type)
+            end
+         || {Type, Least} <- [
+                {"#pt{}", 50}, {"#line{}", 50}, {"#chain{}", 10}, {"#unit{}", 1}, {"draw:path()", 50}, {"record()", 1},
+                {"venn:without(#pt{}, #pt{x :: non_neg_integer()})", 50}, {"venn:without(record(), #pt{})", 1}
+            ]
+        ]
+    end).
 
 a_record_is_a_term_of_its_own_kind(_) ->
     with_records(fun(Options) ->

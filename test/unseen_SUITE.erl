@@ -8,6 +8,8 @@
 
 -define(NOTATIONS, [erlang, abstract, lfe, lfe_text, cl, cl_text]).
 
+suite() -> venn_test:watched().
+
 all() -> venn_test:cases(?MODULE).
 
 init_per_testcase(Case, Config) -> properties_SUITE:init_per_testcase(Case, Config).

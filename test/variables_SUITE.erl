@@ -8,6 +8,8 @@
 
 -define(ON, #{variables => true}).
 
+suite() -> venn_test:watched([{venn, parse, 2}]).
+
 all() -> venn_test:cases(?MODULE).
 
 init_per_testcase(_, Config) ->

@@ -14,6 +14,11 @@ cases(Suite) ->
         Name =/= init_per_suite andalso Name =/= end_per_suite
     ].
 
+%% For `suite/0': holds every call of the public modules against its spec. A watch copies terms apart, so this is not
+%% for suites with huge or shared ones. A suite ignores the functions that it gives bad arguments, to get `{error, _}'.
+watched() -> watched([]).
+watched(Ignored) -> [{ct_hooks, [{venn_ct, #{watch => [venn, venn_extension, venn_proper, venn_signature], ignore => Ignored}}]}].
+
 %% The checkout. rebar3 keeps its build in _build/PROFILE/lib/venn below it.
 root() ->
     filename:join(lists:sublist(filename:split(code:lib_dir(venn)), length(filename:split(code:lib_dir(venn))) - 4)).
