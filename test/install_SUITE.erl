@@ -79,6 +79,11 @@ a_nif_that_does_not_fit_is_built_again_or_refused_in_a_sentence(Config) ->
         ]
     ].
 
+with_no_program_for_checksums_cargo_always_decides(Config) ->
+    Dir = place(Config, "unsummed"),
+    {0, _} = without_rust("rm -f bin/sha256sum bin/shasum", Dir),
+    [?assertMatch(?BUILT, with_rust(?BUILD, Dir)) || _ <- [first, again]].
+
 other_settings_for_cargo_build_it_again(Config) ->
     Dir = place(Config, "settings"),
     ?assertMatch(?BUILT, with_rust("CARGO_PROFILE_RELEASE_OPT_LEVEL=0" ?BUILD, Dir)),
