@@ -130,6 +130,36 @@ every_public_function_is_in_the_reference(_) ->
         string:find(Reference, ["`", atom_to_list(Name), "("]) =:= nomatch
     ]).
 
+every_public_function_has_an_example_that_runs(_) ->
+    [
+        begin
+            {ok, Tokens, _} = erl_scan:string(unicode:characters_to_list(ok(file:read_file(source(Module))))),
+            Examples = examples(Tokens),
+            Exports = [Name || {Name, _} <- Module:module_info(exports), Name =/= module_info],
+            ?assertEqual(lists:sort(Exports), lists:sort([Name || {Name, _} <- Examples])),
+            [
+                {value, _, _} = erl_eval:exprs(ok(erl_parse:parse_exprs(element(2, erl_scan:string(Example ++ ".")))), [])
+             || {Name, Example} <- Examples, venn_test:says(Example, lists:concat([Module, ":", Name, "("])) =:= ok
+            ]
+        end
+     || Module <- [venn, venn_signature]
+    ].
+
+source(Module) -> filename:join(root(), hd(filelib:wildcard(lists:concat(["src_erl/*/", Module, ".erl"]), root()))).
+
+examples([{var, _, 'DOC'}, _, _, _, {string, _, Example}, _, {dot, _}, _, {atom, _, spec}, {atom, _, Name} | Rest]) ->
+    [{Name, Example} | examples(Rest)];
+examples([_ | Rest]) ->
+    examples(Rest);
+examples([]) ->
+    [].
+
+the_shell_has_the_documentation(_) ->
+    case list_to_integer(erlang:system_info(otp_release)) of
+        Release when Release < 27 -> {skip, "beams hold documentation from OTP 27"};
+        _ -> venn_test:says(shell_docs:render(venn, at, ok(code:get_doc(venn))), "found at the path")
+    end.
+
 every_link_leads_somewhere(_) ->
     Links = [
         filename:join([root(), filename:dirname(Name), Target])

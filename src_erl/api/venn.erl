@@ -1,8 +1,11 @@
-%% @doc Exact answers about Erlang and LFE types. A type is a set of terms, and subtyping is
-%% inclusion. `docs/reference.md' describes every function, option and error.
-%%
-%% A function with no `{error, _}' result raises `error({venn, Error})'.
 -module(venn).
+
+-include("venn_doc.hrl").
+?MODULEDOC(
+    "Exact answers about Erlang and LFE types. A type is a set of terms, and subtyping is inclusion.\n"
+    "`docs/reference.md` describes every function, option and error.\n\n"
+    "A function with no `{error, _}` result raises `error({venn, Error})`."
+).
 
 -export([parse/1, parse/2, type/1, type/2, spec/1, spec/2, callback/1, callback/2]).
 -export([env/1, env/2, refresh/0]).
@@ -22,16 +25,18 @@
 
 -import(venn_boundary, [returning/3, raising/3]).
 
--export_type([handle/0, env/0, type/0, notation/0, input/0, options/0]).
+-export_type([handle/0, env/0, type/0, lfe_form/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
--opaque handle() :: reference().
+%% A built type. It is good in any process of the node that made it.
+-type handle() :: reference().
 -opaque env() :: venn_options:env().
 
-%% A handle, Erlang text, `{Notation, Data}', or else an LFE form.
--type type() :: term().
+-type type() :: handle() | (ErlangText :: unicode:chardata()) | {notation(), Data :: term()} | lfe_form().
+%% Such as `[range, 1, 5]'. It may hold handles.
+-type lfe_form() :: nonempty_list() | tuple() | map() | integer() | (Variable :: atom()).
 -type notation() :: erlang | abstract | lfe | lfe_text | cl | cl_text | signature.
 -type input() ::
     {file | dir, file:name_all()} | {app, atom()} | {module, module()} | {notation(), term()}.
@@ -62,7 +67,44 @@
     limit => non_neg_integer()
 }.
 -type answer() :: boolean() | unknown.
--type error() :: #{reason := atom(), atom() => term()}.
+%% Which keys it has follows from the reason. Any that is not named here is for `format_error/1'.
+-type error() :: #{
+    reason := atom(),
+    message => unicode:chardata(),
+    file => file:name_all(),
+    line => pos_integer(),
+    column => pos_integer(),
+    suggestion => unicode:unicode_binary(),
+    path => path(),
+    expected => unicode:unicode_binary(),
+    got => term(),
+    key => term(),
+    key_is_type => true,
+    shadowed => true,
+    nearest => term(),
+    example => term(),
+    module => module(),
+    name => atom(),
+    arity => non_neg_integer(),
+    record => atom(),
+    field => atom(),
+    item => item(),
+    missing => module() | mfa(),
+    mfa => mfa(),
+    arguments => [term()],
+    class => error | exit | throw,
+    cause => term(),
+    stacktrace => list(),
+    timeout => timeout(),
+    app => atom(),
+    notation => atom(),
+    part => unicode:unicode_binary(),
+    limit => atom(),
+    max => non_neg_integer(),
+    option => term(),
+    value => term(),
+    atom() => term()
+}.
 -type path() :: [
     {element | nth | argument, pos_integer()}
     | {field, Record :: atom(), Name :: atom()}
@@ -124,192 +166,248 @@
 
 %%% Building
 
+?DOC("Builds a type once, for use in many calls.", "{ok, _} = venn:parse(\"[inet:port_number()]\")").
 -spec parse(type()) -> {ok, handle()} | {error, error()}.
 parse(Type) -> parse(Type, #{}).
 
-%% @doc Builds a type once, for use in many calls.
+?DOC("As `parse/1`, with options.", "{ok, _} = venn:parse(\"port_number()\", #{module => inet})").
 -spec parse(type(), options()) -> {ok, handle()} | {error, error()}.
 parse(Type, Options) ->
     returning(type, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
 
+?DOC("As `parse/1`, but raises on an error.", "true = venn:member(7, venn:type(\"byte()\"))").
 -spec type(type()) -> handle().
 type(Type) -> type(Type, #{}).
 
-%% @doc As {@link parse/2}, but raises on an error.
+?DOC("As `type/1`, with options.", "venn:type(\"[A]\", #{variables => true})").
 -spec type(type(), options()) -> handle().
 type(Type, Options) ->
     raising(type, Options, fun() -> venn_type:checked_handle(Type, Options) end).
 
+?DOC("A function's spec as a fun type: the intersection of its clauses.", "{ok, _} = venn:spec({lists, seq, 2})").
 -spec spec(mfa()) -> {ok, handle()} | {error, error()}.
 spec(Function) -> spec(Function, #{}).
 
-%% @doc A function's spec as a fun type: the intersection of its clauses.
+?DOC("As `spec/1`, with options.", "{ok, _} = venn:spec({lists, map, 2}, #{variables => true})").
 -spec spec(mfa(), options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
     returning(type, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
 
+?DOC("A behaviour's callback as a fun type.", "{ok, _} = venn:callback({gen_server, init, 1})").
 -spec callback(mfa()) -> {ok, handle()} | {error, error()}.
 callback(Callback) -> callback(Callback, #{}).
 
-%% @doc A behaviour's callback as a fun type, as {@link spec/2} gives a spec.
+?DOC("As `callback/1`, with options.", "{ok, _} = venn:callback({gen_server, init, 1}, #{variables => true})").
 -spec callback(mfa(), options()) -> {ok, handle()} | {error, error()}.
 callback(Callback, Options) ->
     returning(type, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
 
+?DOC(
+    "Declarations in which names resolve before they do on the code path.",
+    "{ok, _} = venn:env([{erlang, \"-type size() :: s | m | l.\"}])"
+).
 -spec env([input()]) -> {ok, env()} | {error, error()}.
 env(Inputs) -> env(Inputs, #{}).
 
-%% @doc Declarations in which names resolve before they do on the code path.
+?DOC("As `env/1`, with options.", "{ok, _} = venn:env([{module, queue}], #{opaque => sealed})").
 -spec env([input()], options()) -> {ok, env()} | {error, error()}.
 env(Inputs, Options) ->
     returning(env, Options, fun() -> {ok, venn_input:env(Inputs, Options)} end).
 
-%% @doc Forgets what was read from the code path. Handles and envs stay as they are.
+?DOC("Forgets what was read from the code path. Handles and envs stay as they are.", "ok = venn:refresh()").
 -spec refresh() -> ok.
 refresh() -> venn_nif:refresh().
 
 %%% Queries
 
+?DOC("Whether every term of the first type is in the second.", "true = venn:subtype(\"1..9\", \"byte()\")").
 -spec subtype(type(), type()) -> answer().
 subtype(A, B) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_atom, venn_nif:subtype(A, B), answer(subtype, A, B, #{}));
 subtype(A, B) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
 
-%% @doc Whether every term of `A' is in `B'.
+?DOC("As `subtype/2`, with options.", "true = venn:subtype(\"[A]\", \"[A | B]\", #{variables => true})").
 -spec subtype(type(), type(), options()) -> answer().
 subtype(A, B, Options) -> ask(subtype, A, B, Options).
 
+?DOC("Whether two types have the same terms.", "true = venn:equivalent(\"boolean()\", \"true | false\")").
 -spec equivalent(type(), type()) -> answer().
 equivalent(A, B) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_atom, venn_nif:equivalent(A, B), answer(equivalent, A, B, #{}));
 equivalent(A, B) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(equivalent, A, B, default, []), answer(equivalent, A, B, #{})).
 
-%% @doc Whether `A' and `B' have the same terms.
+?DOC(
+    "As `equivalent/2`, with options.",
+    "true = venn:equivalent(\"port_number()\", \"0..65535\", #{module => inet})"
+).
 -spec equivalent(type(), type(), options()) -> answer().
 equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
 
+?DOC("Whether two types share no term.", "true = venn:disjoint(\"atom()\", \"number()\")").
 -spec disjoint(type(), type()) -> answer().
 disjoint(A, B) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_atom, venn_nif:disjoint(A, B), answer(disjoint, A, B, #{}));
 disjoint(A, B) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
 
-%% @doc Whether `A' and `B' share no term.
+?DOC("As `disjoint/2`, with options.", "true = venn:disjoint(\"port_number()\", \"atom()\", #{module => inet})").
 -spec disjoint(type(), type(), options()) -> answer().
 disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 
+?DOC("Whether the type has no term.", "true = venn:is_bottom(\"{ok, none()}\")").
 -spec is_bottom(type()) -> answer().
 is_bottom(Type) when is_reference(Type) ->
     ?AT_ONCE(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
 is_bottom(Type) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
 
-%% @doc Whether the type has no term.
+?DOC("As `is_bottom/1`, with options.", "false = venn:is_bottom(\"port_number()\", #{module => inet})").
 -spec is_bottom(type(), options()) -> answer().
 is_bottom(Type, Options) ->
     ?AT_ONCE(
         is_atom, venn_query:at_once(is_bottom, Type, none, Options), answer(subtype, Type, bottom(), Options)
     ).
 
+?DOC("Whether the type has every term.", "true = venn:is_top(\"term()\")").
 -spec is_top(type()) -> answer().
 is_top(Type) -> is_top(Type, #{}).
 
-%% @doc Whether the type has every term.
+?DOC("As `is_top/1`, with options.", "false = venn:is_top(\"port_number()\", #{module => inet})").
 -spec is_top(type(), options()) -> answer().
 is_top(Type, Options) ->
     ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), answer(subtype, top(), Type, Options)).
 
+?DOC("A small term of the type.", "{ok, {ok, 1}} = venn:example(\"{ok, pos_integer()}\")").
 -spec example(type()) -> {ok, term()} | none | unknown.
 example(Type) -> example(Type, #{}).
 
-%% @doc A small term of the type.
+?DOC("As `example/1`, with options.", "{ok, 0} = venn:example(\"port_number()\", #{module => inet})").
 -spec example(type(), options()) -> {ok, term()} | none | unknown.
 example(Type, Options) -> counterexample(Type, bottom(), Options).
 
+?DOC(
+    "A small term that is in the first type and not in the second.",
+    "{ok, infinity} = venn:counterexample(\"timeout()\", \"integer()\")"
+).
 -spec counterexample(type(), type()) -> {ok, term()} | none | unknown.
 counterexample(A, B) -> counterexample(A, B, #{}).
 
-%% @doc A small term that is in `A' and not in `B'.
+?DOC(
+    "As `counterexample/2`, with options.",
+    "{ok, 256} = venn:counterexample(\"port_number()\", \"byte()\", #{module => inet})"
+).
 -spec counterexample(type(), type(), options()) -> {ok, term()} | none | unknown.
 counterexample(A, B, Options) ->
     raising(query, Options, fun() -> venn_query:counterexample(A, B, Options) end).
 
 %%% The algebra
 
+?DOC("The type of every term.", "true = venn:member(anything, venn:top())").
 -spec top() -> handle().
 top() -> ?AT_ONCE(is_reference, venn_nif:intersection([]), intersection([], #{})).
 
+?DOC("The type of no term.", "true = venn:is_bottom(venn:bottom())").
 -spec bottom() -> handle().
 bottom() -> ?AT_ONCE(is_reference, venn_nif:union([]), union([], #{})).
 
+?DOC("The terms that are in any of the types.", "<<\"1..9\">> = venn:format(venn:union([\"1..5\", \"4..9\"]))").
 -spec union([type()]) -> handle().
 union([A, B | _] = Types) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_reference, venn_nif:union(Types), union(Types, #{}));
 union(Types) ->
     union(Types, #{}).
 
+?DOC("As `union/1`, with options.", "venn:union([\"port_number()\", \"none\"], #{module => inet})").
 -spec union([type()], options()) -> handle().
 union(Types, Options) -> combine(union, Types, Options).
 
+?DOC(
+    "The terms that are in all of the types.",
+    "<<\"4..5\">> = venn:format(venn:intersection([\"1..5\", \"4..9\"]))"
+).
 -spec intersection([type()]) -> handle().
 intersection([A, B | _] = Types) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_reference, venn_nif:intersection(Types), intersection(Types, #{}));
 intersection(Types) ->
     intersection(Types, #{}).
 
+?DOC(
+    "As `intersection/1`, with options.",
+    "venn:intersection([\"port_number()\", \"pos_integer()\"], #{module => inet})"
+).
 -spec intersection([type()], options()) -> handle().
 intersection(Types, Options) -> combine(intersection, Types, Options).
 
+?DOC(
+    "The terms of the first type that are not in the second.",
+    "<<\"false\">> = venn:format(venn:difference(\"boolean()\", \"true\"))"
+).
 -spec difference(type(), type()) -> handle().
 difference(A, B) when is_reference(A), is_reference(B) ->
     ?AT_ONCE(is_reference, venn_nif:difference(A, B), difference(A, B, #{}));
 difference(A, B) ->
     difference(A, B, #{}).
 
-%% @doc The terms of `A' that are not in `B'.
+?DOC("As `difference/2`, with options.", "venn:difference(\"port_number()\", \"0..1023\", #{module => inet})").
 -spec difference(type(), type(), options()) -> handle().
 difference(A, B, Options) -> combine(difference, [A, B], Options).
 
+?DOC("The terms that are not in the type.", "true = venn:member(1, venn:negation(\"atom()\"))").
 -spec negation(type()) -> handle().
 negation(Type) -> difference(top(), Type).
 
+?DOC("As `negation/1`, with options.", "venn:negation(\"port_number()\", #{module => inet})").
 -spec negation(type(), options()) -> handle().
 negation(Type, Options) -> difference(top(), Type, Options).
 
 %%% Taking apart
 
+?DOC(
+    "The type of just this term. A pid, port or reference stands for its kind, and a fun for its arity.",
+    "true = venn:equivalent(venn:type_of({ok, self()}), \"{ok, pid()}\")"
+).
 -spec type_of(term()) -> handle().
 type_of(Term) -> ?AT_ONCE(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
 
-%% @doc The type of just this term. A pid, port or reference stands for its kind, and a fun for its arity.
+?DOC("As `type_of/1`, with options.", "venn:type_of({ok, 1}, #{})").
 -spec type_of(term(), options()) -> handle().
 type_of(Term, Options) -> raising(type, Options, fun() -> venn_type:of_term(Term) end).
 
+?DOC("The kinds of which the type has a term, sorted.", "[atom, integer] = venn:kinds(\"timeout()\")").
 -spec kinds(type()) -> [kind()].
 kinds(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));
 kinds(Type) -> kinds(Type, #{}).
 
-%% @doc The kinds of which the type has a term, sorted.
+?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
 -spec kinds(type(), options()) -> [kind()].
 kinds(Type, Options) -> raising(query, Options, fun() -> venn_inside:kinds(Type, Options) end).
 
+?DOC(
+    "All the terms of the type, in term order, unless there are more than 1,000.",
+    "{ok, [false, true]} = venn:values(\"boolean()\")"
+).
 -spec values(type()) -> {ok, [term()]} | too_many | unknown.
 values(Type) -> values(Type, #{}).
 
-%% @doc All the terms of the type, in term order, unless there are more than `limit'.
+?DOC("As `values/1`, with options.", "too_many = venn:values(\"byte()\", #{limit => 10})").
 -spec values(type(), options()) -> {ok, [term()]} | too_many | unknown.
 values(Type, Options) -> raising(values, Options, fun() -> venn_inside:values(Type, Options) end).
 
+?DOC("The integers of the type, as the widest ranges, sorted.", "[{0, pos_inf}] = venn:ranges(\"timeout()\")").
 -spec ranges(type()) -> [range()].
 ranges(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:ranges(Type, default), ranges(Type, #{}));
 ranges(Type) -> ranges(Type, #{}).
 
-%% @doc The integers of the type, as the widest ranges, sorted.
+?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
 -spec ranges(type(), options()) -> [range()].
 ranges(Type, Options) -> raising(query, Options, fun() -> venn_inside:ranges(Type, Options) end).
 
+?DOC(
+    "Exactly the terms that are found at the path in terms of the type.",
+    "<<\"1..12\">> = venn:format(venn:at(\"[{a, 1..12}]\", [item, {element, 2}]))"
+).
 -spec at(type(), [step()]) -> handle().
 at(Type, [{Sort, N}] = Path) when is_reference(Type), Sort =/= key, is_integer(N) ->
     ?AT_ONCE(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
@@ -318,10 +416,14 @@ at(Type, [Step] = Path) when is_reference(Type), is_atom(Step) ->
 at(Type, Path) ->
     at(Type, Path, #{}).
 
-%% @doc Exactly the terms that are found at the path in terms of the type.
+?DOC("As `at/2`, with options.", "venn:at(\"ip4_address()\", [element], #{module => inet})").
 -spec at(type(), [step()], options()) -> handle().
 at(Type, Path, Options) -> raising(query, Options, fun() -> venn_inside:at(Type, Path, Options) end).
 
+?DOC(
+    "All that a fun of this type can give for such arguments.",
+    "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"atom()\"])"
+).
 -spec fun_result(type(), [type()]) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments) when is_reference(Fun) ->
     case venn_nif:applied(Fun, Arguments, false, default) of
@@ -331,56 +433,86 @@ fun_result(Fun, Arguments) when is_reference(Fun) ->
 fun_result(Fun, Arguments) ->
     fun_result(Fun, Arguments, #{}).
 
-%% @doc All that a fun of this type can give for such arguments.
+?DOC(
+    "As `fun_result/2`, with options.",
+    "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"port_number()\"], #{module => inet})"
+).
 -spec fun_result(type(), [type()], options()) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments, Options) ->
     returning(query, Options, fun() -> {ok, venn_inside:fun_result(Fun, Arguments, Options)} end).
 
+?DOC(
+    "The union of the results of the spec's clauses that such arguments can reach.",
+    "{ok, _} = venn:call_result({lists, reverse, [\"[1..5]\"]})"
+).
 -spec call_result({module(), atom(), [type()]}) -> {ok, handle()} | {error, error()}.
 call_result(Call) -> call_result(Call, #{}).
 
-%% @doc The union of the results of the spec's clauses that such arguments can reach.
+?DOC(
+    "As `call_result/1`, with options.",
+    "{ok, _} = venn:call_result({erlang, abs, [\"port_number()\"]}, #{module => inet})"
+).
 -spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
     returning(query, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
 
 %%% Variables
 
+?DOC("The names of the type's variables, sorted.", "['K', 'V'] = venn:variables(\"[{K, V}]\")").
 -spec variables(type()) -> [atom()].
 variables(Type) -> variables(Type, #{}).
 
-%% @doc The names of the type's variables, sorted.
+?DOC("As `variables/1`, with options.", "['T'] = venn:variables(\"{port_number(), T}\", #{module => inet})").
 -spec variables(type(), options()) -> [atom()].
 variables(Type, Options) -> raising(type, Options, fun() -> venn_solve:variables(Type, Options) end).
 
+?DOC(
+    "The type with these variables replaced, all at once.",
+    "<<\"[ok]\">> = venn:format(venn:substitute(\"[A]\", #{'A' => \"ok\"}))"
+).
 -spec substitute(type(), #{atom() => type()}) -> handle().
 substitute(Type, Replacements) -> substitute(Type, Replacements, #{}).
 
-%% @doc The type with these variables replaced, all at once.
+?DOC(
+    "As `substitute/2`, with options.",
+    "venn:substitute(\"[A]\", #{'A' => \"port_number()\"}, #{module => inet})"
+).
 -spec substitute(type(), #{atom() => type()}, options()) -> handle().
 substitute(Type, Replacements, Options) ->
     raising(type, Options, fun() -> venn_solve:substitute(Type, Replacements, Options) end).
 
+?DOC(
+    "The most general ways to make the first of each pair a subtype of the second.",
+    "{ok, [#{'A' := _}]} = venn:solve([{\"[1..5]\", \"[A]\"}])"
+).
 -spec solve([{type(), type()}]) -> {ok, [#{atom() => handle()}]} | unknown.
 solve(Pairs) -> solve(Pairs, #{}).
 
-%% @doc The most general ways to make the first of each pair a subtype of the second.
+?DOC("As `solve/1`, with options.", "{ok, []} = venn:solve([{\"A\", \"atom()\"}], #{fixed => ['A']})").
 -spec solve([{type(), type()}], options()) -> {ok, [#{atom() => handle()}]} | unknown.
 solve(Pairs, Options) -> raising(solve, Options, fun() -> venn_solve:solve(Pairs, Options) end).
 
 %%% Live terms
 
+?DOC(
+    "Whether the term is in the type. It is read in place, at any length and depth.",
+    "true = venn:member({127, 0, 0, 1}, \"inet:ip_address()\")"
+).
 -spec member(term(), type()) -> boolean().
 member(Term, Type) when is_reference(Type) ->
     ?AT_ONCE(is_boolean, venn_nif:member(Term, Type), inspect(Term, Type, #{}));
 member(Term, Type) ->
     member(Term, Type, #{}).
 
-%% @doc Whether the term is in the type. It is read in place, at any length and depth.
+?DOC("As `member/2`, with options.", "true = venn:member(80, \"port_number()\", #{module => inet})").
 -spec member(term(), type(), options()) -> boolean().
 member(Term, Type, Options) ->
     ?AT_ONCE(is_boolean, venn_check:member_at_once(Term, Type, Options), inspect(Term, Type, Options)).
 
+?DOC(
+    "As `member/2`, but says where the term goes wrong.",
+    "{error, #{path := [{nth, 2}]}} = venn:check([1, x], \"[byte()]\")"
+).
 -spec check(term(), type()) -> ok | {error, error()}.
 check(Term, Type) when is_reference(Type) ->
     case venn_nif:member(Term, Type) of
@@ -390,7 +522,7 @@ check(Term, Type) when is_reference(Type) ->
 check(Term, Type) ->
     check(Term, Type, #{}).
 
-%% @doc As {@link member/3}, but says where the term goes wrong.
+?DOC("As `check/2`, with options.", "ok = venn:check(80, \"port_number()\", #{module => inet})").
 -spec check(term(), type(), options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
     case venn_check:member_at_once(Term, Type, Options) of
@@ -398,18 +530,26 @@ check(Term, Type, Options) ->
         _ -> explain(Term, Type, Options)
     end.
 
+?DOC(
+    "Each separate mistake in the term, up to 100. The first is what `check/2` gives.",
+    "[#{got := x}, #{got := y}] = venn:mistakes([x, 1, y], \"[byte()]\")"
+).
 -spec mistakes(term(), type()) -> [error()].
 mistakes(Term, Type) -> mistakes(Term, Type, #{}).
 
-%% @doc Each separate mistake in the term, up to `limit'. The first is what {@link check/3} gives.
+?DOC("As `mistakes/2`, with options.", "[#{got := x}] = venn:mistakes([x, 1, y], \"[byte()]\", #{limit => 1})").
 -spec mistakes(term(), type(), options()) -> [error()].
 mistakes(Term, Type, Options) ->
     raising(mistakes, Options, fun() -> venn_check:mistakes(Term, Type, Options) end).
 
+?DOC(
+    "Checks arguments against the function's spec. The function is not called.",
+    "ok = venn:check_call({lists, seq, [1, 10]})"
+).
 -spec check_call(call()) -> ok | {error, error()}.
 check_call(Call) -> check_call(Call, #{}).
 
-%% @doc Checks arguments against the function's spec. The function is not called.
+?DOC("As `check_call/1`, with options.", "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})").
 -spec check_call(call(), options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
     case venn_check:call_at_once(Call, [], Options) of
@@ -417,10 +557,14 @@ check_call(Call, Options) ->
         false -> returning(query, Options, fun() -> venn_check:call(Call, Options) end)
     end.
 
+?DOC(
+    "Checks that the result fits some clause of the spec that the arguments fit.",
+    "{error, #{path := [result]}} = venn:check_return({erlang, abs, [-1]}, 1.0)"
+).
 -spec check_return(call(), term()) -> ok | {error, error()}.
 check_return(Call, Result) -> check_return(Call, Result, #{}).
 
-%% @doc Checks that the result fits some clause of the spec that the arguments fit.
+?DOC("As `check_return/2`, with options.", "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})").
 -spec check_return(call(), term(), options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
     case venn_check:call_at_once(Call, [Result], Options) of
@@ -430,29 +574,42 @@ check_return(Call, Result, Options) ->
 
 %%% Testing
 
+?DOC(
+    "Ten random terms of the type, or none if it has none.",
+    "[{_, _, _} | _] = venn:sample(\"calendar:date()\")"
+).
 -spec sample(type()) -> [term()].
 sample(Type) -> sample(Type, #{}).
 
-%% @doc Random terms of the type, or none if it has none.
+?DOC("As `sample/1`, with options.", "[_, _] = venn:sample(\"string()\", #{count => 2, size => 5, seed => 1})").
 -spec sample(type(), options()) -> [term()].
 sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Type, Options) end).
 
+?DOC("Smaller terms of the type, simplest first.", "[1 | _] = venn:shrink(500, \"pos_integer()\")").
 -spec shrink(term(), type()) -> [term()].
 shrink(Term, Type) -> shrink(Term, Type, #{}).
 
-%% @doc Smaller terms of the type, simplest first.
+?DOC("As `shrink/2`, with options.", "[0 | _] = venn:shrink(8080, \"port_number()\", #{module => inet})").
 -spec shrink(term(), type(), options()) -> [term()].
 shrink(Term, Type, Options) -> raising(type, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
 
+?DOC(
+    "Calls the function on sampled arguments, and holds each result against its spec.",
+    "ok = venn:probe({lists, reverse, 1})"
+).
 -spec probe(mfa()) -> ok | {error, error()}.
 probe(Function) -> probe(Function, #{}).
 
-%% @doc Calls the function on sampled arguments, and holds each result against its spec.
+?DOC("As `probe/1`, with options.", "ok = venn:probe({lists, sort, 1}, #{count => 500, seed => 1})").
 -spec probe(mfa(), options()) -> ok | {error, error()}.
 probe(Function, Options) -> returning(probe, Options, fun() -> venn_probe:probe(Function, Options) end).
 
 %%% Converting
 
+?DOC(
+    "The type in another notation. A written type keeps its shape, and a handle is simplified.",
+    "{ok, [list, [atom]]} = venn:convert(\"[atom()]\", lfe)"
+).
 -spec convert(type(), notation()) -> {ok, term()} | {error, error()}.
 convert(Type, Notation) ->
     case venn_convert:at_once(Type, Notation) of
@@ -460,23 +617,34 @@ convert(Type, Notation) ->
         _ -> convert(Type, Notation, #{})
     end.
 
-%% @doc The type in another notation. A written type keeps its shape, and a handle is simplified.
+?DOC("As `convert/2`, with options.", "{ok, {atom, 7, ok}} = venn:convert(\"ok\", abstract, #{anno => 7})").
 -spec convert(type(), notation(), options()) -> {ok, term()} | {error, error()}.
 convert(Type, Notation, Options) ->
     returning(convert, Options, fun() -> {ok, venn_convert:type(Type, Notation, Options)} end).
 
+?DOC(
+    "The simplified type as text for people. It works for every type.",
+    "<<\"atom()\">> = venn:format(\"ok | atom()\")"
+).
 -spec format(type()) -> unicode:unicode_binary().
 format(Type) -> format(Type, #{}).
 
-%% @doc The simplified type as text for people. It works for every type.
+?DOC("As `format/1`, with options.", "<<\"(list (byte))\">> = venn:format(\"[byte()]\", #{language => lfe})").
 -spec format(type(), options()) -> unicode:unicode_binary().
 format(Type, Options) ->
     raising(format, Options, fun() -> venn_convert:format(Type, Options) end).
 
+?DOC(
+    "A module's types, records, specs and callbacks in another notation.",
+    "{ok, _} = venn:declarations({module, queue}, lfe_text)"
+).
 -spec declarations(input(), notation()) -> {ok, binary() | [term()]} | {error, error()}.
 declarations(Input, Notation) -> declarations(Input, Notation, #{}).
 
-%% @doc A module's types, records, specs and callbacks in another notation.
+?DOC(
+    "As `declarations/2`, with options.",
+    "{ok, _} = venn:declarations({module, queue}, lfe_text, #{lossy => true})"
+).
 -spec declarations(input(), notation(), options()) -> {ok, binary() | [term()]} | {error, error()}.
 declarations(Input, Notation, Options) ->
     returning(declarations, Options, fun() ->
@@ -485,34 +653,58 @@ declarations(Input, Notation, Options) ->
 
 %%% Tools
 
+?DOC(
+    "The exported functions that accept the arguments and can give the result, best first.",
+    "{ok, [#{mfa := {lists, zip, 2}} | _]} = venn:search(\"fun(([A], [B]) -> [{A, B}])\")"
+).
 -spec search(type()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
 search(FunType) -> search(FunType, #{}).
 
-%% @doc The exported functions that accept the arguments and can give the result, best first.
+?DOC("As `search/1`, with options.", "{ok, [_]} = venn:search(\"fun((string()) -> atom())\", #{limit => 1})").
 -spec search(type(), options()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
 search(FunType, Options) ->
     returning(search, Options, fun() -> {ok, venn_tools:search(FunType, Options)} end).
 
+?DOC(
+    "What changed in the public API from the first env's modules to the second's, and what is breaking.",
+    "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:diff(E, E)"
+).
 -spec diff(env(), env()) -> {ok, [change()]} | {error, error()}.
 diff(Old, New) -> diff(Old, New, #{}).
 
-%% @doc What changed in the public API of the envs' modules, and what of it is breaking.
+?DOC(
+    "As `diff/2`, with options.",
+    "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:diff(E, E, #{ignore => [hidden]})"
+).
 -spec diff(env(), env(), options()) -> {ok, [change()]} | {error, error()}.
 diff(Old, New, Options) ->
     returning(diff, Options, fun() -> {ok, venn_tools:diff(Old, New, Options)} end).
 
+?DOC(
+    "The declarations of the env's modules that are certainly mistakes.",
+    "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:lint(E)"
+).
 -spec lint(env()) -> {ok, [error()]} | {error, error()}.
 lint(Env) -> lint(Env, #{}).
 
-%% @doc The declarations of the env's modules that are certainly mistakes.
+?DOC(
+    "As `lint/1`, with options.",
+    "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:lint(E, #{ignore => [hidden]})"
+).
 -spec lint(env(), options()) -> {ok, [error()]} | {error, error()}.
 lint(Env, Options) -> returning(lint, Options, fun() -> {ok, venn_tools:lint(Env, Options)} end).
 
-%% @doc What is wrong, where, and how to mend it.
+?DOC(
+    "What is wrong, where, and how to mend it.",
+    "{error, E} = venn:check(300, \"byte()\"), <<\"expected byte(), got 300\">> = venn:format_error(E)"
+).
 -spec format_error(error()) -> unicode:chardata().
 format_error(Error) -> venn_message:format(Error, #{}).
 
-%% @doc As {@link format_error/1}, in the `language' that is given.
+?DOC(
+    "As `format_error/1`, with options.",
+    "{error, E} = venn:check({1}, \"byte()\"), venn:format_error(E, #{language => lfe})"
+).
 -spec format_error(error(), options()) -> unicode:chardata().
 format_error(Error, Options) -> raising(format_error, Options, fun() -> venn_message:format(Error, Options) end).
 

@@ -1,6 +1,10 @@
-%% @doc The compact signature notation, between text and a tree that loses nothing but spacing.
-%% To use a signature as a type, pass `{signature, Text}' to {@link venn}.
 -module(venn_signature).
+
+-include("venn_doc.hrl").
+?MODULEDOC(
+    "The compact signature notation, between text and a tree that loses nothing but spacing.\n"
+    "To use a signature as a type, pass `{signature, Text}` to `m:venn`."
+).
 
 -export([read/1, write/1]).
 -export_type([signature/0, sides/0, element/0]).
@@ -21,11 +25,17 @@
     | {vector, [element()]}
     | {braces, sides()}.
 
-%% @doc An error has the `line', the `column' and what was `expected'.
+?DOC(
+    "The tree of a signature. An error has the `line`, the `column` and what was `expected`.",
+    "{ok, #{sides := [[<<\"a\">>], [<<\"b\">>]]}} = venn_signature:read(\"a -> b\")"
+).
 -spec read(unicode:chardata()) -> {ok, signature()} | {error, venn:error()}.
 read(Text) -> call(fun() -> venn_nif:read_signature(venn_text:binary(Text)) end).
 
-%% @doc Takes only a tree that {@link read/1} could give.
+?DOC(
+    "The text of a tree that `read/1` could give.",
+    "{ok, <<\"a -> b\">>} = venn_signature:write(#{sides => [[<<\"a\">>], [<<\"b\">>]]})"
+).
 -spec write(signature()) -> {ok, unicode:unicode_binary()} | {error, venn:error()}.
 write(Signature) -> call(fun() -> venn_nif:write_signature(Signature) end).
 

@@ -185,7 +185,7 @@ remember(_, _, _, _, _) -> venn_library:not_loaded().
 -spec cached_member(term(), term(), cached_scope()) -> boolean() | later().
 cached_member(_, _, _) -> venn_library:not_loaded().
 
--spec cached_call(tuple(), tuple(), [term()], [tuple()], cached_scope()) -> true | later().
+-spec cached_call(tuple() | reference(), tuple(), [term()], [tuple()], cached_scope()) -> true | later().
 cached_call(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec cached_answer(question(), term(), term(), steps(), cached_scope()) -> boolean() | unknown | later().

@@ -18,7 +18,7 @@ run(Work) ->
             demonitor(Monitor, [flush]),
             result(Outcome);
         {'DOWN', Monitor, _, _, Cause} ->
-            result({exited, Cause})
+            exited(Cause)
     end.
 
 -spec result(term()) -> term().
@@ -28,10 +28,14 @@ result({error, Error}) ->
     venn_error:fail(Error);
 result(timeout) ->
     venn_error:limit(macro_time, ?SECONDS, "expanding the macros takes longer than the limit of 10 seconds");
-result({exited, killed}) ->
+result({exited, Cause}) ->
+    exited(Cause).
+
+-spec exited(term()) -> no_return().
+exited(killed) ->
     Message = "expanding the macros was killed, as it is when it passes the limit of 512 MiB",
     venn_error:limit(macro_memory, ?HEAP_BYTES, Message);
-result({exited, Cause}) ->
+exited(Cause) ->
     venn_error:fail(macro, ["a macro ended its process with ", venn_error:show(Cause)], #{}).
 
 %% The guard is the worker's group leader, and ends it when the time is up or the caller has gone.
