@@ -6,26 +6,48 @@
 -export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, identifier/2]).
 -export_type([state/0]).
 
+-compile({inline, [word/1, clamped/3, near_zero/5, between/4]}).
+
+%% Of a random number's 32 bits, three choose a sort of integer, and so many choose one of that sort.
+-define(SHARE_BITS, 29).
+
 -type state() :: rand:mwc59_state().
 
 -spec seed(term()) -> state().
 seed(Term) -> rand:mwc59_seed(erlang:phash2(Term, 1 bsl 32) bsl 24 bor erlang:phash2({Term}, 1 bsl 24)).
 
+%% The mask tells the compiler that it is a small integer.
+-spec word(state()) -> 0..16#FFFFFFFF.
+word(State) -> rand:mwc59_value32(State) band 16#FFFFFFFF.
+
 %% @doc From 0 to one less than `Count'.
 -spec below(pos_integer(), state()) -> {non_neg_integer(), state()}.
 below(Count, State) when Count =< 1 bsl 24 ->
     Next = rand:mwc59(State),
-    {(rand:mwc59_value32(Next) * Count) bsr 32, Next};
+    {(word(Next) * Count) bsr 32, Next};
 below(Count, State) ->
-    {Bytes, Next} = bytes(byte_size(binary:encode_unsigned(Count)) + 2, <<>>, State),
+    {Bytes, Next} = bytes(byte_size(binary:encode_unsigned(Count)) + 2, State),
     {binary:decode_unsigned(Bytes) rem Count, Next}.
 
--spec bytes(integer(), binary(), state()) -> {binary(), state()}.
-bytes(Least, Bytes, State) when Least =< 0 ->
-    {Bytes, State};
-bytes(Least, Bytes, State) ->
+%% At least so many. Appending to a binary is slow to start, and a list of bytes is large.
+-spec bytes(non_neg_integer(), state()) -> {binary(), state()}.
+bytes(Least, State) when Least =< 64 -> few_bytes(Least, [], State);
+bytes(Least, State) -> many_bytes(Least, <<>>, State).
+
+-spec few_bytes(integer(), [byte()], state()) -> {binary(), state()}.
+few_bytes(Least, Bytes, State) when Least =< 0 ->
+    {list_to_binary(Bytes), State};
+few_bytes(Least, Bytes, State) ->
     Next = rand:mwc59(State),
-    bytes(Least - 4, <<Bytes/binary, (rand:mwc59_value32(Next)):32>>, Next).
+    Word = word(Next),
+    few_bytes(Least - 4, [Word bsr 24, (Word bsr 16) band 255, (Word bsr 8) band 255, Word band 255 | Bytes], Next).
+
+-spec many_bytes(integer(), binary(), state()) -> {binary(), state()}.
+many_bytes(Least, Bytes, State) when Least =< 0 ->
+    {Bytes, State};
+many_bytes(Least, Bytes, State) ->
+    Next = rand:mwc59(State),
+    many_bytes(Least - 4, <<Bytes/binary, (word(Next)):32>>, Next).
 
 -spec pick(tuple(), state()) -> {term(), state()}.
 pick({Only}, State) ->
@@ -38,28 +60,38 @@ pick(Choices, State) ->
 %% since it may well be taken for a length.
 -spec integer(integer() | open, integer() | open, non_neg_integer(), state()) -> {integer(), state()}.
 integer(Low, High, Size, State) ->
-    case below(8, State) of
-        {0, Next} when Low =/= open -> {Low, Next};
-        {1, Next} when High =/= open -> {High, Next};
-        {Choice, Next} when Choice < 5 -> near_zero(Low, High, Size, Next);
-        {_, Next} when Low =/= open, High =/= open -> between(Low, High, Next);
-        {5, Next} -> near_zero(Low, High, Size * Size * Size, Next);
-        {_, Next} -> near_zero(Low, High, Size * Size, Next)
+    Next = rand:mwc59(State),
+    Word = word(Next),
+    Share = Word band (1 bsl ?SHARE_BITS - 1),
+    case Word bsr ?SHARE_BITS of
+        0 when is_integer(Low) -> {Low, Next};
+        1 when is_integer(High) -> {High, Next};
+        Choice when Choice < 5 -> near_zero(Low, High, Size, Share, Next);
+        _ when is_integer(Low), is_integer(High) -> between(Low, High, Share, Next);
+        5 -> near_zero(Low, High, Size * Size * Size, Share, Next);
+        _ -> near_zero(Low, High, Size * Size, Share, Next)
     end.
 
--spec near_zero(integer() | open, integer() | open, non_neg_integer(), state()) -> {integer(), state()}.
-near_zero(Low, High, Reach, State) ->
+-spec near_zero(integer() | open, integer() | open, non_neg_integer(), non_neg_integer(), state()) -> {integer(), state()}.
+near_zero(open, open, Reach, Share, State) ->
+    between(-1 - Reach, Reach + 1, Share, State);
+near_zero(Low, High, Reach, Share, State) ->
     Middle = clamped(0, Low, High),
-    between(clamped(Middle - Reach - 1, Low, High), clamped(Middle + Reach + 1, Low, High), State).
+    between(clamped(Middle - Reach - 1, Low, High), clamped(Middle + Reach + 1, Low, High), Share, State).
 
--spec between(integer(), integer(), state()) -> {integer(), state()}.
-between(Low, High, State) ->
-    {Offset, Next} = below(High - Low + 1, State),
-    {Low + Offset, Next}.
+-spec between(integer(), integer(), non_neg_integer(), state()) -> {integer(), state()}.
+between(Low, High, Share, State) ->
+    case High - Low + 1 of
+        Count when Count =< 1 bsl 21 ->
+            {Low + ((Share * Count) bsr ?SHARE_BITS), State};
+        Count ->
+            {Offset, Next} = below(Count, State),
+            {Low + Offset, Next}
+    end.
 
 -spec clamped(Number, Number | open, Number | open) -> Number when Number :: number().
-clamped(Number, Low, _) when Low =/= open, Number < Low -> Low;
-clamped(Number, _, High) when High =/= open, Number > High -> High;
+clamped(Number, Low, _) when is_number(Low), Number < Low -> Low;
+clamped(Number, _, High) when is_number(High), Number > High -> High;
 clamped(Number, _, _) -> Number.
 
 -spec float(float() | open, float() | open, non_neg_integer(), state()) -> {float(), state()}.
@@ -86,7 +118,7 @@ float(Low, High, Size, State) ->
 bits(Base, Unit, [], Size, State) ->
     {Units, Drawn} = below(min(Size, (1 bsl 24) div max(Unit, 1)) + 1, State),
     Count = Base + Units * Unit,
-    {<<Bits:Count/bits, _/bits>>, Next} = bytes((Count + 7) div 8, <<>>, Drawn),
+    {<<Bits:Count/bits, _/bits>>, Next} = bytes((Count + 7) bsr 3, Drawn),
     {Bits, Next};
 bits(Count, _, Excluded, _, State) ->
     {Rank, Next} = below((1 bsl min(Count, 1024)) - min(length(Excluded), (1 bsl min(Count, 1024)) - 1), State),

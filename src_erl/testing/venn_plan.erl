@@ -3,8 +3,8 @@
 %% here they get their weights and their sizes.
 -module(venn_plan).
 
--export([new/3, given/1]).
--export_type([plan/0, rule/0, way/0]).
+-export([new/3, given/1, growing/2]).
+-export_type([plan/0, rule/0, way/0, part/0]).
 
 %% A rule or a way is small if none of its terms has more nodes. Drawing one takes nothing of the size.
 -define(SMALL, 200).
@@ -13,6 +13,8 @@
 -define(WEIGHT, 3).
 
 -type ref() :: pos_integer().
+%% A rule that has nothing but one scalar way is replaced by that way, which saves looking it up.
+-type part() :: ref() | way().
 -type way() ::
     {value, term()}
     | {one_of, tuple()}
@@ -21,8 +23,10 @@
     | {identifier, pid | port | reference}
     %% `Base + K * Unit' bits, other than those numbers.
     | {bits, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
-    | {cons, ref(), ref()}
+    | {cons, part(), ref()}
     | {tuple, [ref()]}
+    %% With how many of its parts are not small.
+    | {tuple, [part()], Growing :: non_neg_integer()}
     %% With an element of each of `Needed', and of none of the sizes that are taken.
     | {tuple_of, ref(), Needed :: [ref()], Taken :: [arity()]}
     %% With one entry of each of `Required', and any of the others.
@@ -33,7 +37,9 @@
     | {given, mfa()}.
 %% A way is listed as often as its weight. `modest' are those for when the size is used up: the small
 %% ones, and those that lead to the least term, so drawing ends.
--type rule() :: #{ways := tuple(), modest := tuple(), conses := tuple(), has_nil := boolean(), is_small := boolean()}.
+-type rule() :: #{
+    ways := tuple(), modest := tuple(), conses := tuple(), has_nil := boolean(), is_proper := boolean(), is_small := boolean()
+}.
 -type plan() :: #{
     type := venn:handle(),
     rules := tuple(),
@@ -59,9 +65,10 @@ new(Type, Insider, Options) ->
     Most = settled(fun(Ways, Known) -> lists:max([most(Way, Known) || Way <- Ways]) end, Backwards, #{}),
     Rules =:= [] orelse maps:get(1, Least, endless) =< ?MOST_NODES orelse
         venn_error:limit(nodes, ?MOST_NODES, "the smallest term of this type is too large to draw"),
+    Table = list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
     #{
         type => Type,
-        rules => list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
+        rules => list_to_tuple([prepared(Rule, Table) || Rule <- tuple_to_list(Table)]),
         domains => Domains,
         generators => Generators,
         is_exact => IsExact
@@ -71,6 +78,10 @@ new(Type, Insider, Options) ->
 -spec given(plan()) -> [mfa()].
 given(#{rules := Rules}) ->
     lists:usort([Name || #{ways := Ways} <- tuple_to_list(Rules), {given, Name} <- tuple_to_list(Ways)]).
+
+%% @doc How many of the rules are not small.
+-spec growing([ref()], tuple()) -> non_neg_integer().
+growing(Parts, Rules) -> length([Part || Part <- Parts, not map_get(is_small, element(Part, Rules))]).
 
 -spec no_generator(mfa()) -> no_return().
 no_generator({Module, Name, Arity} = Type) ->
@@ -132,8 +143,29 @@ rule(All, Least, Most) ->
         modest => weighted([Way || Way <- Ways, IsSmall(Way) orelse least(Way, Least) =:= Smallest]),
         conses => list_to_tuple([Way || {cons, _, _} = Way <- Ways]),
         has_nil => lists:member({value, []}, Ways),
+        is_proper => lists:all(fun(Way) -> Way =:= {value, []} orelse element(1, Way) =:= cons end, Ways),
         is_small => lists:all(IsSmall, Ways)
     }.
+
+%% Does once what every draw would otherwise do.
+-spec prepared(rule(), tuple()) -> rule().
+prepared(#{ways := Ways, modest := Modest, conses := Conses} = Rule, Table) ->
+    Prepare = fun
+        ({tuple, Elements}) -> {tuple, [part(Element, Table) || Element <- Elements], growing(Elements, Table)};
+        ({cons, Head, Tail}) -> {cons, part(Head, Table), Tail};
+        (Way) -> Way
+    end,
+    Each = fun(Tuple) -> list_to_tuple(lists:map(Prepare, tuple_to_list(Tuple))) end,
+    Rule#{ways := Each(Ways), modest := Each(Modest), conses := Each(Conses)}.
+
+-spec part(ref(), tuple()) -> part().
+part(Rule, Table) ->
+    case element(Rule, Table) of
+        #{ways := {{Kind, _, _} = Way}} when Kind =:= integer; Kind =:= float -> Way;
+        #{ways := {{value, Term} = Way}} when is_atom(Term); is_number(Term) -> Way;
+        #{ways := {{bits, _, _, []} = Way}, is_small := true} -> Way;
+        #{} -> Rule
+    end.
 
 -spec weighted([way()]) -> tuple().
 weighted([Only]) -> {Only};

@@ -12,6 +12,8 @@
 %% For what cannot be made by construction: a term that passes a predicate, or a key that is new.
 -define(TRIES, 500).
 
+-compile({inline, [grown/3, ways/2, any_of/4, choices/3, part/4, backwards/1, share/2]}).
+
 -type drawn() :: {term(), venn_chance:state()}.
 
 -spec terms(term(), map()) -> [term()].
@@ -24,8 +26,18 @@ drawn(#{rules := {}}, _) ->
 drawn(Plan, Options) ->
     {Count, Size} = {maps:get(count, Options, ?COUNT), maps:get(size, Options, ?SIZE)},
     Seed = maps:get(seed, Options, {erlang:system_time(), erlang:unique_integer()}),
-    Draw = fun(Number, State) -> term(Plan, min(Size, 1 + 2 * Size * Number div Count), State) end,
-    element(1, lists:mapfoldl(Draw, venn_chance:seed(Seed), lists:seq(1, Count))).
+    drawn(1, Count, Size, Plan, venn_chance:seed(Seed), []).
+
+-spec drawn(pos_integer(), non_neg_integer(), non_neg_integer(), venn_plan:plan(), venn_chance:state(), [term()]) -> [term()].
+drawn(Number, Count, _, _, _, Terms) when Number > Count ->
+    lists:reverse(Terms);
+drawn(Number, Count, Size, Plan, State, Terms) ->
+    {Term, Next} = term(Plan, grown(Number, Count, Size), State),
+    drawn(Number + 1, Count, Size, Plan, Next, [Term | Terms]).
+
+-spec grown(pos_integer(), pos_integer(), non_neg_integer()) -> non_neg_integer().
+grown(Number, Count, Size) when 2 * Number >= Count; Size =:= 0 -> Size;
+grown(Number, Count, Size) -> 1 + 2 * Size * Number div Count.
 
 %% @doc Of a type that has terms.
 -spec term(venn_plan:plan(), non_neg_integer(), venn_chance:state()) -> drawn().
@@ -47,12 +59,17 @@ checked(#{type := Type} = Plan, Size, State, Tries) ->
     end.
 
 -spec draw(pos_integer(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
-draw(Rule, Size, #{rules := Rules} = Plan, State) ->
-    {Way, Next} =
-        case element(Rule, Rules) of
-            #{ways := Ways} when Size > 0 -> venn_chance:pick(Ways, State);
-            #{modest := Ways} -> venn_chance:pick(Ways, State)
-        end,
+draw(Rule, Size, #{rules := Rules} = Plan, State) -> any_of(ways(element(Rule, Rules), Size), Size, Plan, State).
+
+-spec ways(venn_plan:rule(), non_neg_integer()) -> tuple().
+ways(#{modest := Ways}, 0) -> Ways;
+ways(#{ways := Ways}, _) -> Ways.
+
+-spec any_of(tuple(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+any_of({Only}, Size, Plan, State) ->
+    make(Only, Size, Plan, State);
+any_of(Ways, Size, Plan, State) ->
+    {Way, Next} = venn_chance:pick(Ways, State),
     make(Way, Size, Plan, Next).
 
 -spec make(venn_plan:way(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
@@ -71,18 +88,18 @@ make({identifier, Kind}, _, _, State) ->
 make({cons, _, _} = First, Size, Plan, State) ->
     {More, Next} = venn_chance:below(max(Size, 1), State),
     cells(First, More, {Size, share(Size, More + 1)}, Plan, Next);
-make({tuple, Rules}, Size, Plan, State) ->
-    {Elements, Next} = parts(Rules, Size, Plan, State),
-    {list_to_tuple(Elements), Next};
-make({tuple_of, Rule, Needed, Taken}, Size, Plan, State) ->
+make({tuple, Parts, Growing}, Size, Plan, State) ->
+    elements(Parts, {Size, share(Size, Growing)}, Plan, State, []);
+make({tuple_of, Rule, Needed, Taken}, Size, #{rules := Rules} = Plan, State) ->
     {Wanted, Drawn} = venn_chance:below(Size div 2 + 1, State),
     Others = free_size(max(Wanted, length(Needed)), Taken) - length(Needed),
     {Before, Next} = venn_chance:below(Others + 1, Drawn),
-    make({tuple, lists:duplicate(Before, Rule) ++ Needed ++ lists:duplicate(Others - Before, Rule)}, Size, Plan, Next);
-make({map, Required, Optional}, Size, Plan, State) ->
+    Parts = lists:duplicate(Before, Rule) ++ Needed ++ lists:duplicate(Others - Before, Rule),
+    make({tuple, Parts, venn_plan:growing(Parts, Rules)}, Size, Plan, Next);
+make({map, Required, Optional}, Size, #{rules := Rules} = Plan, State) ->
     {Chosen, Drawn} = lists:mapfoldl(fun(Entry, Own) -> chosen(Entry, Size, Plan, Own) end, State, Optional),
     Others = lists:append(Chosen),
-    Sizes = {Size, share(Size, growing([Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]], Plan))},
+    Sizes = {Size, share(Size, venn_plan:growing([Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]], Rules))},
     Add = fun(Tries) -> fun(Entry, {Map, Own}) -> with_entry(Entry, Tries, Map, Sizes, Plan, Own) end end,
     lists:foldl(Add(optional), lists:foldl(Add(?TRIES), {#{}, Drawn}, Required), Others);
 make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Plan, State) ->
@@ -103,21 +120,39 @@ make({given, Name}, _, #{generators := Generators}, State) ->
 %% A list goes on for `More' cells if it can, and then ends as soon as it may.
 -spec cells(venn_plan:way(), non_neg_integer(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
     Sizes :: {Whole :: non_neg_integer(), Share :: non_neg_integer()}.
-cells({cons, HeadRule, TailRule}, More, Sizes, #{rules := Rules} = Plan, State) ->
-    {Head, Drawn} = part(HeadRule, Sizes, Plan, State),
-    {Tail, Next} =
-        case element(TailRule, Rules) of
-            #{conses := Conses} when More > 0, Conses =/= {} ->
-                {Way, Picked} = venn_chance:pick(Conses, Drawn),
-                cells(Way, More - 1, Sizes, Plan, Picked);
-            Rule ->
-                ending(TailRule, Rule, Sizes, Plan, Drawn)
-        end,
-    {[Head | Tail], Next}.
+cells({cons, HeadPart, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, State) ->
+    case element(TailRule, Rules) of
+        #{conses := {Way}} = Rule ->
+            %% The items are alike, so their order does not matter.
+            {End, Next} = ending(TailRule, Rule, Sizes, Plan, State),
+            {Ways, Size} = choices(HeadPart, Sizes, Plan),
+            items(More + 1, Ways, Size, Plan, Next, End);
+        #{conses := Conses} when More > 0, Conses =/= {} ->
+            {Head, Drawn} = part(HeadPart, Sizes, Plan, State),
+            {Other, Picked} = venn_chance:pick(Conses, Drawn),
+            {Tail, Next} = cells(Other, More - 1, Sizes, Plan, Picked),
+            {[Head | Tail], Next};
+        Rule ->
+            {Head, Drawn} = part(HeadPart, Sizes, Plan, State),
+            {Tail, Next} = ending(TailRule, Rule, Sizes, Plan, Drawn),
+            {[Head | Tail], Next}
+    end.
+
+-spec items(non_neg_integer(), tuple(), non_neg_integer(), venn_plan:plan(), venn_chance:state(), term()) -> drawn().
+items(0, _, _, _, State, List) ->
+    {List, State};
+items(Count, {{integer, Low, High}} = Ways, Size, Plan, State, List) ->
+    {Item, Next} = venn_chance:integer(Low, High, Size, State),
+    items(Count - 1, Ways, Size, Plan, Next, [Item | List]);
+items(Count, Ways, Size, Plan, State, List) ->
+    {Item, Next} = any_of(Ways, Size, Plan, State),
+    items(Count - 1, Ways, Size, Plan, Next, [Item | List]).
 
 %% Most lists that may be improper are proper.
 -spec ending(pos_integer(), venn_plan:rule(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
     Sizes :: {non_neg_integer(), non_neg_integer()}.
+ending(_, #{has_nil := true, is_proper := true}, _, _, State) ->
+    {[], State};
 ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
     case venn_chance:below(4, State) of
         {Choice, Next} when HasNil, Choice > 0 ->
@@ -129,21 +164,38 @@ ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
             end
     end.
 
--spec parts([pos_integer()], non_neg_integer(), venn_plan:plan(), venn_chance:state()) ->
-    {[term()], venn_chance:state()}.
-parts(Rules, Size, Plan, State) ->
-    Sizes = {Size, share(Size, growing(Rules, Plan))},
-    lists:mapfoldl(fun(Rule, Own) -> part(Rule, Sizes, Plan, Own) end, State, Rules).
+-spec elements([venn_plan:part()], Sizes, venn_plan:plan(), venn_chance:state(), [term()]) -> drawn() when
+    Sizes :: {non_neg_integer(), non_neg_integer()}.
+elements([{integer, Low, High} | Parts], {Whole, _} = Sizes, Plan, State, Elements) ->
+    {Element, Next} = venn_chance:integer(Low, High, Whole, State),
+    elements(Parts, Sizes, Plan, Next, [Element | Elements]);
+elements([Part | Parts], Sizes, Plan, State, Elements) ->
+    {Element, Next} = part(Part, Sizes, Plan, State),
+    elements(Parts, Sizes, Plan, Next, [Element | Elements]);
+elements([], _, _, State, Elements) ->
+    {backwards(Elements), State}.
 
--spec part(pos_integer(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_chance:state()) -> drawn().
-part(Rule, {Whole, Share}, #{rules := Rules} = Plan, State) ->
-    case element(Rule, Rules) of
-        #{is_small := true} -> draw(Rule, Whole, Plan, State);
-        #{} -> draw(Rule, Share, Plan, State)
+-spec backwards([term()]) -> tuple().
+backwards([B, A]) -> {A, B};
+backwards([C, B, A]) -> {A, B, C};
+backwards(Elements) -> list_to_tuple(lists:reverse(Elements)).
+
+-spec part(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_chance:state()) -> drawn().
+part(Way, {Whole, _}, Plan, State) when is_tuple(Way) ->
+    make(Way, Whole, Plan, State);
+part(Rule, Sizes, Plan, State) ->
+    {Ways, Size} = choices(Rule, Sizes, Plan),
+    any_of(Ways, Size, Plan, State).
+
+%% The ways to a part, and its size.
+-spec choices(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan()) -> {tuple(), non_neg_integer()}.
+choices(Way, {Whole, _}, _) when is_tuple(Way) ->
+    {{Way}, Whole};
+choices(Number, {Whole, Share}, #{rules := Rules}) ->
+    case element(Number, Rules) of
+        #{is_small := true, ways := Ways} -> {Ways, Whole};
+        Rule -> {ways(Rule, Share), Share}
     end.
-
--spec growing([pos_integer()], venn_plan:plan()) -> non_neg_integer().
-growing(Parts, #{rules := Rules}) -> length([Part || Part <- Parts, not map_get(is_small, element(Part, Rules))]).
 
 -spec share(non_neg_integer(), non_neg_integer()) -> non_neg_integer().
 share(0, _) -> 0;
