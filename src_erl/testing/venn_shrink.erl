@@ -23,8 +23,10 @@ smaller(Term, Type, Options) ->
     _ = venn_check:member(Term, Handle),
     Weight = weight(Term),
     Offers = offers([{Term, Handle, fun(Whole) -> Whole end}], [], ?MOST_OFFERS),
-    Lighter = [{Own, Offer} || Offer <- lists:uniq(Offers), Own <- [weight(Offer)], Own < Weight],
-    [Offer || {_, Offer} <- lists:keysort(1, Lighter), venn_check:member(Offer, Handle)].
+    Lighter = [{Own, Offer} || Offer <- Offers, Own <- [weight(Offer)], Own < Weight],
+    %% The VM charges nothing for hashing a term, and would hash them all without a pause.
+    Charged = fun({{Nodes, _}, Offer}) -> erlang:bump_reductions(Nodes), Offer end,
+    [Offer || {_, Offer} <- lists:keysort(1, lists:uniq(Charged, Lighter)), venn_check:member(Offer, Handle)].
 
 %% @doc Goes on to the first smaller term that `Fails', at most `Steps' times.
 -spec smallest({Term, Failure}, fun((Term) -> [Term]), fun((Term) -> ok | {error, Failure}), integer()) ->
