@@ -92,12 +92,13 @@ fn load(env: rustler::Env, about: rustler::Term) -> bool {
     venn_core::host::set_release(release.small().unwrap_or_default() as u32);
     venn_core::host::set_reaper(resources::reap);
     // The library stays in memory when its module is purged, and may be loaded into a new one.
+    let is_open = resources::open_type(env);
     cache::forget_everything();
     atoms::learn_nil(env);
     kinds::learn_least([tuple, map, bitstring]);
     storage::learn([one_byte, large, unaligned]);
-    handles::learn(build::shared);
-    resources::open_type(env)
+    handles::learn(build::shared, resources::is_resource);
+    is_open
 }
 
 rustler::init!("venn_nif", load = load);

@@ -2,15 +2,19 @@
 //!
 //! Rustler looks a resource's type up in a hash map on each use, which is a quarter of a query on
 //! two handles. So there is one resource type here, which holds a [`Content`].
+//!
+//! The VM makes that type anew when `venn_nif` is purged and loaded again, as `r3:compile()` does.
+//! The library stays in memory, so what has the type of an earlier load is as good as before.
 
 use std::cell::Cell;
 use std::ffi::c_void;
 use std::ptr::{self, NonNull};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicPtr, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering};
 use std::sync::mpsc::{Sender, channel};
 
 use once_cell::sync::{Lazy, OnceCell};
+use parking_lot::RwLock;
 use rustler::Env;
 use rustler::sys::{self, ErlNifEnv, ErlNifResourceFlags, ErlNifResourceType, ErlNifTerm};
 use venn_core::budget::Budget;
@@ -26,6 +30,12 @@ use venn_core::term::unexpected;
 use crate::beam::Beam;
 
 static RESOURCE_TYPE: AtomicPtr<ErlNifResourceType> = AtomicPtr::new(ptr::null_mut());
+/// Whether a resource of that type lives for ever. It keeps the VM from unloading the library, whose
+/// code the reaper runs, and from giving the type's address to another type.
+static IS_PINNED: AtomicBool = AtomicBool::new(false);
+/// The pinned types of every load so far.
+static PINNED_TYPES: RwLock<Vec<AtomicPtr<ErlNifResourceType>>> = RwLock::new(Vec::new());
+static HAS_EARLIER_TYPES: AtomicBool = AtomicBool::new(false);
 /// The handles of nothing and of everything, which are made once and never freed.
 static TRIVIAL: [AtomicPtr<Content>; 2] = [const { AtomicPtr::new(ptr::null_mut()) }; 2];
 
@@ -94,6 +104,14 @@ unsafe impl Sync for Resource {}
 impl Resource {
     #[inline]
     fn new(content: Content) -> Resource {
+        if !IS_PINNED.load(Ordering::Acquire) {
+            pin_type();
+        }
+        Resource::allocate(content)
+    }
+
+    #[inline]
+    fn allocate(content: Content) -> Resource {
         // SAFETY: the type was opened on loading. The VM gives aligned memory of this size, or aborts.
         unsafe {
             let memory = sys::enif_alloc_resource(
@@ -152,8 +170,10 @@ unsafe extern "C" fn destroy(_: *mut ErlNifEnv, memory: *mut c_void) {
 pub fn reap(garbage: Garbage) -> Option<Garbage> {
     thread_local!(static IS_REAPER: Cell<bool> = const { Cell::new(false) });
     static REAPER: Lazy<Sender<Garbage>> = Lazy::new(|| {
-        // A resource that lives for ever keeps the VM from unloading the code that the thread runs.
-        std::mem::forget(Resource::new(Source::new().into()));
+        // While the library loads, garbage comes only from an earlier load, which has pinned it.
+        if !HAS_EARLIER_TYPES.load(Ordering::Relaxed) {
+            pin_type();
+        }
         let (sender, receiver) = channel();
         let reaper = std::thread::Builder::new().name("venn_reaper".into()).stack_size(8 << 20);
         _ = reaper.spawn(move || {
@@ -163,6 +183,17 @@ pub fn reap(garbage: Garbage) -> Option<Garbage> {
         sender
     });
     if IS_REAPER.get() { Some(garbage) } else { REAPER.send(garbage).err().map(|unsent| unsent.0) }
+}
+
+/// No resource can be made while the library loads, so this waits for the first.
+#[cold]
+fn pin_type() {
+    let mut types = PINNED_TYPES.write();
+    if !IS_PINNED.load(Ordering::Acquire) {
+        std::mem::forget(Resource::allocate(Source::new().into()));
+        types.push(RESOURCE_TYPE.load(Ordering::Relaxed).into());
+        IS_PINNED.store(true, Ordering::Release);
+    }
 }
 
 /// For the library's `load` only.
@@ -179,8 +210,11 @@ pub fn open_type(env: Env) -> bool {
             ptr::null_mut(),
         )
     };
+    let types = PINNED_TYPES.write();
     RESOURCE_TYPE.store(opened.cast_mut(), Ordering::Relaxed);
-    // Those of an earlier load have that load's type.
+    IS_PINNED.store(false, Ordering::Release);
+    HAS_EARLIER_TYPES.store(!types.is_empty(), Ordering::Relaxed);
+    // Those of an earlier load would be slower to open.
     TRIVIAL.iter().for_each(|handle| handle.store(ptr::null_mut(), Ordering::Release));
     !opened.is_null()
 }
@@ -233,12 +267,28 @@ fn trivial_content(is_everything: bool, budget: &Budget) -> Result<NonNull<Conte
 
 #[inline]
 fn pointer(term: Beam) -> Option<NonNull<Content>> {
+    pointer_as(term, &RESOURCE_TYPE)
+        .or_else(|| HAS_EARLIER_TYPES.load(Ordering::Relaxed).then(|| of_earlier_load(term))?)
+}
+
+#[cold]
+fn of_earlier_load(term: Beam) -> Option<NonNull<Content>> {
+    let types = term.term().is_ref().then(|| PINNED_TYPES.read())?;
+    types.iter().rev().find_map(|own| pointer_as(term, own))
+}
+
+#[inline]
+fn pointer_as(term: Beam, own: &AtomicPtr<ErlNifResourceType>) -> Option<NonNull<Content>> {
     let (env, mut memory) = (term.term().get_env().as_c_arg(), ptr::null());
     // SAFETY: the term is of this environment, and the VM checks its type.
     let is_ours = unsafe {
-        sys::enif_get_resource(env, term.word(), RESOURCE_TYPE.load(Ordering::Relaxed), &mut memory)
+        sys::enif_get_resource(env, term.word(), own.load(Ordering::Relaxed), &mut memory)
     } != 0;
     NonNull::new(memory.cast_mut().cast()).filter(|_| is_ours)
+}
+
+pub fn is_resource(term: Beam) -> bool {
+    pointer(term).is_some()
 }
 
 #[inline]

@@ -79,6 +79,10 @@ pub trait Term: Copy {
     fn handle(self) -> Option<Parcel> {
         None
     }
+    /// What to tell someone who may have taken the term for a handle.
+    fn why_no_handle(self) -> Option<&'static str> {
+        None
+    }
 
     /// The terms directly inside it.
     fn parts(self) -> impl Iterator<Item = Self> {
@@ -122,7 +126,8 @@ pub type Items<T> = SmallVec<[T; 6]>;
 #[cold]
 pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
     let got = glimpse(term);
-    Error::from(Problem::Expected { expected, got }).at(term.place())
+    let advice = term.why_no_handle().map(String::from);
+    Error::from(Problem::Expected { expected, got }).at(term.place()).advising(advice)
 }
 
 /// The items of a proper list.

@@ -289,6 +289,10 @@ impl<'a> Term for Beam<'a> {
     fn handle(self) -> Option<Parcel> {
         handles::open(self)
     }
+
+    fn why_no_handle(self) -> Option<&'static str> {
+        handles::why_none(self)
+    }
 }
 
 /// The iterator is created where it is first used, as moving it just after the VM wrote it is slow.

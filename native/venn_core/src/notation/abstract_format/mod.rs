@@ -18,6 +18,7 @@ fn unexpected(expected: &'static str, term: impl Term) -> Error {
     Error::from(Problem::Expected { expected, got: glimpse_erlang(term) })
         .at(term.place())
         .at(place)
+        .advising(term.why_no_handle().map(String::from))
 }
 
 /// The place in an annotation: a line, a line and a column, or a list with a `location`.
