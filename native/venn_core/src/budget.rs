@@ -92,14 +92,59 @@ impl<'a> Budget<'a> {
 const RED_ZONE: usize = 512 << 10;
 const STACK_SEGMENT: usize = 8 << 20;
 
+thread_local! {
+    /// Below this address the present stack is nearly full.
+    static FLOOR: Cell<usize> = const { Cell::new(UNKNOWN) };
+}
+
+const UNKNOWN: usize = usize::MAX;
+
+#[inline(always)]
+fn stack_address() -> usize {
+    let local = std::mem::MaybeUninit::<u8>::uninit();
+    local.as_ptr().addr()
+}
+
 /// Runs one level of a recursion, on a new stack segment if the present one is nearly full.
 #[inline]
 pub fn deeper<T>(level: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(RED_ZONE, STACK_SEGMENT, level)
+    if stack_address() > FLOOR.get() || has_room() { level() } else { on_fresh_stack(level) }
+}
+
+#[cold]
+#[inline(never)]
+fn has_room() -> bool {
+    if FLOOR.get() == UNKNOWN {
+        FLOOR.set(floor(stacker::remaining_stack().unwrap_or(0)));
+    }
+    stack_address() > FLOOR.get()
+}
+
+fn floor(room: usize) -> usize {
+    if room > RED_ZONE { stack_address().saturating_sub(room - RED_ZONE) } else { UNKNOWN - 1 }
+}
+
+/// Whether this thread's own stack leaves ordinary work so little that [`deeper`] would map segments for it.
+pub fn is_stack_small() -> bool {
+    stacker::remaining_stack().is_none_or(|room| room < RED_ZONE + RED_ZONE / 4)
 }
 
 /// Runs `work` on a segment of its own, so that a small native stack does not make each
 /// [`deeper`] call map a new one.
 pub fn on_fresh_stack<T>(work: impl FnOnce() -> T) -> T {
-    stacker::grow(STACK_SEGMENT, work)
+    stacker::grow(STACK_SEGMENT, || with_room(stacker::remaining_stack().unwrap_or(0), work))
+}
+
+/// For a caller that has just moved to a stack of `room` bytes.
+pub fn with_room<T>(room: usize, work: impl FnOnce() -> T) -> T {
+    struct Outer(usize);
+
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            FLOOR.set(self.0);
+        }
+    }
+
+    let _outer = Outer(FLOOR.replace(floor(room)));
+    work()
 }

@@ -16,6 +16,7 @@ mod errors;
 mod ops;
 mod resources;
 mod schedule;
+mod stack;
 
 use beam::{atoms, handles, kinds, storage};
 use ops::{
@@ -98,6 +99,7 @@ fn load(env: rustler::Env, about: rustler::Term) -> bool {
     kinds::learn_least([tuple, map, bitstring]);
     storage::learn([one_byte, large, unaligned]);
     handles::learn(build::shared, resources::is_resource);
+    stack::learn();
     is_open
 }
 

@@ -17,7 +17,7 @@ use venn_core::error::{Problem, Result};
 use crate::beam::Beam;
 pub use crate::call::Call;
 pub use crate::dirty::require_dirty;
-use crate::errors;
+use crate::{errors, stack};
 
 /// Whichever comes first. Work that is paid for in advance meets the steps before it starts.
 const ALLOWED_TIME: Duration = Duration::from_micros(200);
@@ -57,6 +57,10 @@ pub unsafe extern "C" fn on_normal<O: Operation>(
     count: c_int,
     terms: *const ErlNifTerm,
 ) -> ErlNifTerm {
+    if stack::must_move() {
+        // SAFETY: it is the same call, and an `extern "C"` function does not unwind.
+        return unsafe { stack::moved(&|| on_normal::<O>(env, count, terms)) };
+    }
     // SAFETY: as the caller promises. Both are used only during this call.
     let (env, arguments) =
         unsafe { (Env::new(&count, env), std::slice::from_raw_parts(terms, count as usize)) };
