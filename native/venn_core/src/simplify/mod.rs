@@ -11,6 +11,7 @@ mod pieces;
 mod shapes;
 
 use itertools::Itertools;
+use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
 use crate::decide::{Reading, Solver, Space};
@@ -25,6 +26,8 @@ use crate::term::Kind;
 const STEPS: u64 = 20_000_000;
 /// What is tried without fingerprints.
 const QUICK_STEPS: u64 = 200_000;
+/// In nodes of an outline: several times what the nesting limit lets anyone write.
+const FAR_TOO_DEEP: usize = 5_000;
 /// How many nodes a reader would rather have than one spelling.
 const SPELLING_COST: usize = 12;
 /// Up to this many more nodes, a form with no spelling is better than any with one.
@@ -40,6 +43,9 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
     let (mut draft, root) = node.drafted(budget)?;
     let cons = draft.kind(Kind::Cons)?;
     let outline = &draft.finish()?.0;
+    if is_far_too_deep(outline, root, budget)? {
+        return transcribed(outline, &[root], naming, budget);
+    }
     let simplify = |coverage| {
         let graph = &compile(outline, coverage, budget)?;
         let space = &Space::new(graph, graph);
@@ -66,6 +72,32 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
         Err(error) if !matches!(error.problem(), Problem::Limit(_)) => Err(error),
         _ => transcribed(outline, &[root], naming, budget),
     }
+}
+
+/// Whether shapes, lists and unions lead so far down that the solver would fill the stack, only for
+/// the result to be past the nesting limit. Only handles inside forms can make such a type.
+fn is_far_too_deep(outline: &Outline, root: Ref, budget: &Budget) -> Result<bool> {
+    if root.index() < FAR_TOO_DEEP {
+        return Ok(false);
+    }
+    let (mut level, mut seen) = (vec![root], FxHashSet::default());
+    for _ in 0..FAR_TOO_DEEP {
+        let mut next = Vec::new();
+        for node in level.into_iter().filter(|node| !node.is_negated() && seen.insert(*node)) {
+            match (outline.expr(node), outline.definition(node).and_then(|own| own.label.as_ref()))
+            {
+                (expr @ (Expr::Shape(_) | Expr::Or(_)), _) => next.extend(expr.parts()),
+                (_, Some(Label::List { element, .. })) => next.push(*element),
+                _ => {}
+            }
+        }
+        if next.is_empty() {
+            return Ok(false);
+        }
+        budget.spend(next.len())?;
+        level = next;
+    }
+    Ok(true)
 }
 
 /// The union of `nodes`, in the names and the order that its author used. For people, a type past
