@@ -58,7 +58,7 @@ pub fn bitstring(segments: &[Cursor], meter: &Meter) -> Result<Option<Bits>> {
         };
         for value in values {
             let Some(bits) = segment_bits(value, &specifiers, meter)? else { return Ok(None) };
-            meter.budget.spend(16)?;
+            meter.budget.spend(16 + 2 * specifiers.len())?;
             parts.push(bits);
         }
     }
