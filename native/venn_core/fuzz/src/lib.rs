@@ -1,12 +1,12 @@
 //! What the fuzz targets ask of whatever a reader accepts. Errors are fine; panics are finds.
 
 use venn_core::budget::Budget;
-use venn_core::decide::query::{Pair, Question};
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
 use venn_core::notation::Options;
 use venn_core::notation::sexpr::{self, Dialect};
-use venn_core::resolve::{Env, Lookup, Scope};
+use venn_core::query::{Pair, Question};
+use venn_core::resolve::{Env, Lookup, Scope, Variables, build_type};
 use venn_core::simplify::simplified;
 use venn_core::syntax::Ty;
 use venn_core::term::Value;
@@ -29,15 +29,31 @@ pub fn read_form(text: &str, dialect: Dialect) -> Option<Value> {
     Some(form)
 }
 
+/// With no code path.
+pub fn scope(env: &Env) -> Scope<'_> {
+    Scope::new(env, &|_| Lookup::Missing, &[])
+}
+
+pub fn built(ty: &Ty, variables: Variables) -> Option<Type> {
+    let env = Env::default();
+    let mut scope = scope(&env);
+    scope.variables = variables;
+    build_type(ty, true, &scope, None, &budget()).ok()
+}
+
+/// Whether the answer is anything but a plain no.
+pub fn may_hold(question: Question, first: &Type, second: &Type) -> bool {
+    Pair { first, second, relations: None }.answer(question, &budget()) != Ok(Some(false))
+}
+
 /// Checks that `ty` is the same set after `rewrite`, and after simplifying.
 pub fn survives(ty: &Ty, rewrite: impl Fn(&Ty, &Meter) -> Option<Ty>) -> Option<()> {
-    let env = Env::default();
-    let build = |ty: &Ty| Type::of(ty, true, &Scope::new(&env, &|_| Lookup::Missing, &[]), None, &budget()).ok();
+    let build = |ty: &Ty| built(ty, Variables::Ignored);
     let rewritten = rewrite(ty, &Meter::new(&budget()));
     let first = &build(ty)?;
-    for other in rewritten.into_iter().chain(simplified(first, &Default::default(), &budget()).ok()) {
-        let pair = Pair { first, second: &build(&other)?, relations: None };
-        assert_ne!(pair.answer(Question::Equivalent, &budget()), Ok(Some(false)), "{other:?}");
+    for other in rewritten.into_iter().chain(simplified(first, &Default::default(), &budget()).ok())
+    {
+        assert!(may_hold(Question::Equivalent, first, &build(&other)?), "{other:?}");
     }
     Some(())
 }
