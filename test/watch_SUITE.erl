@@ -145,11 +145,14 @@ the_hook_outlasts_cover_and_a_mock(Config) ->
     ?assertEqual(["1", "4"], Failed),
     [says(Output, Words) || Words <- ["{{watched,f,1},1}", "exercised 1 of 5 specs, in 2 calls"]].
 
+a_hook_that_cannot_start_says_why(Config) ->
+    Suite = "-module(unhooked_SUITE). -export([all/0]). all() -> [].",
+    says(element(2, hooked(Config, "unhooked", Suite, "[{ct_hooks, [venn_ct]}]")), "venn_ct: the option watch is needed").
+
 %% Runs a suite in a node of its own, and gives the numbers of the cases that failed.
 hooked(Config, Name, Suite, Options) ->
     Dir = filename:dirname(venn_test:write(Config, filename:join(Name, Name ++ "_SUITE.erl"), Suite)),
     Paths = [filename:dirname(code:which(Module)) || Module <- [venn, watched]],
     Run = ["io:format(\"~w\", [ct:run_test([{dir, \".\"} | ", Options, "])]), halt()."],
     {0, Output} = venn_test:shell(["erl -noshell -pa ", lists:join(" ", Paths), " -eval '", Run, "'"], Dir),
-    {match, Failed} = re:run(Output, "FAILED test case (\\d)", [global, {capture, [1], list}]),
-    {lists:usort(lists:append(Failed)), Output}.
+    {lists:usort([[Digit] || <<Digit, _/binary>> <- tl(string:split(Output, "FAILED test case ", all))]), Output}.

@@ -23,11 +23,20 @@ init(Id, Options) when is_list(Options) ->
 init(_, Options) ->
     %% The process that starts a hook may end long before the hook does.
     Owner = hd([Server || Server <- [whereis(ct_util_server)], is_pid(Server)] ++ [self()]),
-    Start = fun() -> venn_targets:watched(maps:get(watch, Options, missing), Options, Owner) end,
+    Start = fun() -> venn_targets:watched(targets(Options), Options, Owner) end,
     case venn_boundary:returning(hook, Options, Start) of
-        {error, Error} -> error({venn_ct, unicode:characters_to_list(venn:format_error(Error))});
-        Tracer -> {ok, {Tracer, []}}
+        {error, Error} ->
+            Message = unicode:characters_to_list(venn:format_error(Error)),
+            %% common_test tells the cause only to its log.
+            io:format(user, "~nvenn_ct: ~ts~n", [Message]),
+            error({venn_ct, Message});
+        Tracer ->
+            {ok, {Tracer, []}}
     end.
+
+-spec targets(map()) -> term().
+targets(#{watch := Targets}) -> Targets;
+targets(#{}) -> venn_error:fail(bad_option, "the option watch is needed, as in #{watch => [{app, shop}]}", #{option => watch}).
 
 %% @private
 -spec pre_init_per_suite(module(), term(), state()) -> {term(), state()}.
