@@ -5,6 +5,8 @@
 -include_lib("stdlib/include/assert.hrl").
 -import(venn_test, [ok/1, says/2, write/3, shell/2]).
 
+suite() -> venn_test:watched().
+
 all() -> venn_test:cases(?MODULE).
 
 init_per_suite(Config) ->

@@ -10,6 +10,8 @@
     {element, 1}, {element, 2}, element, {nth, 1}, {nth, 3}, item, rest, tail, key, value, {value, a}, {value, 0}
 ]).
 
+suite() -> venn_test:watched([{venn, fun_result, 2}, {venn, call_result, 2}]).
+
 all() -> venn_test:cases(?MODULE).
 
 init_per_testcase(Case, Config) -> properties_SUITE:init_per_testcase(Case, Config).

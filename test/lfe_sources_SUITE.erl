@@ -8,6 +8,8 @@
 -define(EXPAND, #{macros => expand}).
 -define(ENUM, "(defmodule m (export all))\n(defmacro defenum (name) `(deftype ,name 'red))\n(defenum colour)\n").
 
+suite() -> venn_test:watched([{venn, env, 2}]).
+
 all() -> venn_test:cases(?MODULE).
 
 %% The command runs the default profile's build.
