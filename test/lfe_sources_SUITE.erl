@@ -130,6 +130,16 @@ an_attribute_of_the_modules_own_refuses_nothing(_) ->
         ?assertEqual("-module(m).", erlang({lfe_text, ["(defmodule m ", Attributes, ")"]}, Options))
     end).
 
+an_attribute_of_the_modules_own_refuses_no_beam(Config) ->
+    Odd = [{callback, [mine]}, {optional_callbacks, [f, 1]}, {nominal, [1, 2]}, {native_record, []}],
+    Forms = [{attribute, 1, Name, Value} || {Name, Value} <- [{module, m} | Odd]],
+    ?assertEqual("-module(m).", erlang({abstract, Forms}, #{})),
+    with_lfe(fun() ->
+        Source = tree(Config, [{"m.lfe", "(defmodule m (callback mine)) (deftype t 'a)"}]),
+        {ok, [{ok, m, Beam, _}], _} = lfe_comp:file(Source, [binary, return, debug_info]),
+        ?assertEqual("-module(m).-typet()::a.", erlang({file, tree(Config, [{"m.beam", Beam}])}, #{}))
+    end).
+
 %%% Defaults
 
 the_modules_name_can_be_a_default(Config) ->

@@ -62,7 +62,20 @@ struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
+    /// To Erlang's compiler, a value of another shape than a declaration's is the module's own data.
     fn item<T: Term>(&self, name: &str, value: T) -> Result<Option<Item>> {
+        let may_be_data = match name {
+            "callback" | "native_record" => tuple_of::<T, 2>(value).is_none(),
+            "nominal" => tuple_of::<T, 3>(value).is_none(),
+            _ => name == "optional_callbacks",
+        };
+        match self.declared(name, value) {
+            Err(error) if may_be_data && !error.is_halt() => Ok(None),
+            other => other,
+        }
+    }
+
+    fn declared<T: Term>(&self, name: &str, value: T) -> Result<Option<Item>> {
         Ok(Some(match name {
             "module" => Item::Module(name_of(value, "a module's name")?),
             "type" => self.type_declaration(Sort::Plain, value)?,

@@ -317,8 +317,8 @@ impl<'a> DeclarationReader<'a> {
             ("export-type", _) => Some(Item::ExportType(names()?)),
             ("module", _) => None,
             ("compile", _) => return self.compiler_options(entries),
-            (_, [value]) => self.attribute(tag, *value)?,
-            _ => self.attribute(tag, rest)?,
+            (_, [value]) => read_attribute(tag, *value, &self.meter)?,
+            _ => read_attribute(tag, rest, &self.meter)?,
         };
         Ok(Vec::from_iter(item.map(|item| match item {
             Item::ExportType(names) => {
@@ -344,19 +344,6 @@ impl<'a> DeclarationReader<'a> {
             }
         }
         Ok(found)
-    }
-
-    /// To Erlang's compiler, a value of another shape than a declaration's is the module's own data.
-    fn attribute<T: Term>(&self, tag: &str, value: T) -> Result<Option<Item>> {
-        let may_be_data = match tag {
-            "callback" | "native_record" => tuple_of::<T, 2>(value).is_none(),
-            "nominal" => tuple_of::<T, 3>(value).is_none(),
-            _ => tag == "optional_callbacks",
-        };
-        match read_attribute(tag, value, &self.meter) {
-            Err(error) if may_be_data && !error.is_halt() => Ok(None),
-            other => other,
-        }
     }
 
     fn type_declaration<T: Term>(&self, sort: Sort, head: T, body: Option<&T>) -> Result<Item> {
