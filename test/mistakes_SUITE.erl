@@ -172,6 +172,8 @@ a_near_miss_is_named_and_a_far_one_is_not(_) ->
      || {Term, Type, Expected} <- [
             {fsat, "mode()", fast},
             {'SAFE', "mode()", safe},
+            {'Elixir.Date', "'Elixir.Time'", none},
+            {'Elixir.Tmie', "'Elixir.Time'", 'Elixir.Time'},
             {flase, "boolean()", false},
             {slow, "mode()", none},
             {c, "a | b", none},

@@ -27,7 +27,8 @@ fn literal_of(term: impl Term, budget: &Budget) -> Result<Option<Literal>> {
 
 fn spelling(literal: &Literal) -> Option<String> {
     match literal {
-        Literal::Atom(name) => Some(name.as_str().to_lowercase()),
+        // All of Elixir's modules start alike, which makes no two of them near.
+        Literal::Atom(name) => Some(name.as_str().trim_start_matches("Elixir.").to_lowercase()),
         Literal::Integer(_) => None,
         Literal::Binary(bits) => {
             Some(String::from_utf8(bits.to_padded().ok()?.0).ok()?.to_lowercase())
