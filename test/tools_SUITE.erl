@@ -322,6 +322,14 @@ with_from_lfe_terms_are_lfe_too(Config) ->
 lfe_in_the_place_of_erlang_is_noticed(Config) ->
     {1, <<"no\n", _/binary>>, Hint} = venn(Config, "subtype '(pos_integer)' '(integer)'"),
     says(Hint, "--from lfe"),
+    {1, <<"no\n", _/binary>>, Nested} = venn(Config, "subtype '(list (byte))' '[integer()]'"),
+    says(Nested, "--from lfe"),
+    ?assertEqual(
+        [true, true, false, false, false],
+        lists:map(fun venn_foreign:is_lfe_too/1, [
+            <<"(tuple (atom))">>, <<"(list (list (inet:port_number)))">>, <<"(list())">>, <<"(list(byte()))">>, <<"(list (ok))">>
+        ])
+    ),
     {2, <<>>, Refusal} = venn(Config, "subtype '(range 1 5)' 'integer()'"),
     says(Refusal, "--from lfe"),
     ?assertEqual({0, <<"yes\n">>, <<>>}, venn(Config, "subtype '(ok)' 'atom()'")),

@@ -145,7 +145,7 @@ type(Text, Default, Flags) -> as_written(venn_text:binary(Text), Default, Flags)
 as_written(Text, _, #{from := Notation}) ->
     written(Text, Notation);
 as_written(Text, Default, _) ->
-    Hint = [string:trim(Text), " is read as Erlang, where it is an atom; for the LFE type, add --from lfe"],
+    Hint = [string:trim(Text), " is read as Erlang, where it means something else; for the LFE type, add --from lfe"],
     _ = Default =:= erlang andalso venn_foreign:is_lfe_too(Text) andalso venn_terminal:warn(Hint),
     written(Text, Default).
 

@@ -33,10 +33,13 @@ explained(Given, #{message := Message} = Error) ->
             Error
     end.
 
-%% @doc Whether text that is an atom in parentheses in Erlang, as `(integer)' is, names a type in LFE.
+%% @doc Whether text that parses as Erlang, as `(integer)' and `(list (byte))' do, was written as an LFE type.
+%% In Erlang nobody puts a space between a name and its arguments.
 -spec is_lfe_too(binary()) -> boolean().
 is_lfe_too(Text) ->
-    re:run(Text, "^\\s*\\(\\s*\\w+\\s*\\)\\s*$") =/= nomatch andalso element(1, venn:parse({lfe_text, Text})) =:= ok.
+    byte_size(Text) =< ?LOOKED_AT andalso
+        re:run(Text, "^\\s*+\\((?:\\s*+[\\w:]++\\s++\\()*+\\s*+[\\w:]++[\\s)]++$") =/= nomatch andalso
+        element(1, venn:parse({lfe_text, Text})) =:= ok.
 
 %% A list of integers and quoted atoms that nobody would take for a string.
 -spec is_choice(term()) -> boolean().
