@@ -24,7 +24,7 @@
                     {line, ?LINE},
                     {expression, ??Term},
                     {message, unicode:characters_to_list(venn:format_error(Venn__Error))}
-                    | maps:to_list(maps:without([module, line, message], Venn__Error))
+                    | maps:to_list(maps:without([module, line, message, language, wording], Venn__Error))
                 ]}
             )
     end)(

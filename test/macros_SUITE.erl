@@ -63,6 +63,14 @@ mistakes_are_refused_with_their_cause(Config) ->
             {"(typep x #((absent:t) (range 5 1)))", "range"},
             {"(typep x #((absent:t) (absent:u 1) (nothing)))", "nothing"},
             {"(typep x)", "(typep expr type)"},
+            {"(typep (small) x)", "swapped; expected (typep expr type)"},
+            {"(the x (inet:port_number))", "swapped; expected (the type expr)"},
+            {"(is-type x (list (byte)))", "swapped; expected (is-type type expr)"},
+            {"(typep (f x) integer)", "did you mean (integer)"},
+            {"(typep x #(\"abc\"))", "got \"abc\""},
+            {"(typep x #((200 404)))", "got (200 404)"},
+            {"(typecase x ((byte) 1) (otherwise 2))", "(_ body ...)"},
+            {"(typecase x ((byte) 1) (t 2))", "(_ body ...)"},
             {"(typecase x)", "(typecase expr (type body ...) ...)"},
             {"(typecase x y)", "(type body ...)"},
             {"(typecase x ((integer) 1) ((byte) 2))", "clause 2, (byte), cannot be reached: the earlier"},
@@ -120,6 +128,7 @@ the_macros_run_in_a_stripped_module(Config) ->
         says(Error, "#(a)"),
         {assertType, Details} = raised(fun() -> Module:asserts([1, 6]) end),
         ?assertMatch(#{module := stripped, line := 8, path := [{nth, 2}], expression := x}, maps:from_list(Details)),
+        ?assertNot(lists:keymember(wording, 1, Details)),
         {assertSubtype, Proof} = raised(fun Module:wrong/0),
         ?assertMatch(#{counterexample := infinity}, maps:from_list(Proof))
     end).

@@ -55,7 +55,7 @@ assert_type(Term, Site, Expression, Place) ->
             ok;
         {error, Error} ->
             Message = unicode:characters_to_list(venn:format_error(Error)),
-            Details = maps:to_list(maps:without([module, line, message], Error)),
+            Details = maps:to_list(maps:without([module, line, message, language, wording], Error)),
             error({assertType, Place ++ [{expression, Expression}, {message, Message} | Details]})
     end.
 

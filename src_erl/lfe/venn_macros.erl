@@ -23,10 +23,12 @@ unquoted(_) -> none.
 
 -spec expand([term(), ...], venn_macro_types:source()) -> term().
 expand([typep, Expression, Type], Source) ->
+    refuse_swapped(typep, Expression, Type, Source),
     call(member, [Expression, site(Type, Source)]);
 expand([subtypep, A, B], Source) ->
     call(subtype, [site(A, Source), site(B, Source)]);
 expand([the, Type, Expression], Source) ->
+    refuse_swapped(the, Expression, Type, Source),
     call(the, [Expression, site(Type, Source)]);
 expand([typecase, Expression | Clauses], Source) when length(Clauses) > 0 ->
     Types = [venn_macro_types:read(clause_type(Clause), Source) || Clause <- Clauses],
@@ -34,6 +36,7 @@ expand([typecase, Expression | Clauses], Source) when length(Clauses) > 0 ->
     Otherwise = call(the, [?VALUE, site(['UNION' | lists:map(fun erlang:hd/1, Clauses)], Source)]),
     ['let', [[?VALUE, Expression]], lists:foldr(fun branch/2, Otherwise, lists:zip(Types, Clauses))];
 expand(['is-type', Type, Expression], Source) ->
+    refuse_swapped('is-type', Expression, Type, Source),
     call(assert_type, [Expression, site(Type, Source), [quote, Expression], place()]);
 expand(['is-subtype', A, B], Source) ->
     call(assert_subtype, [site(A, Source), site(B, Source), place()]);
@@ -48,7 +51,20 @@ usage(typecase) -> "(typecase expr (type body ...) ...)";
 usage('is-type') -> "(is-type type expr)";
 usage('is-subtype') -> "(is-subtype type type)".
 
+%% `typep' takes its type last and the others first, which is easy to mix up.
+-spec refuse_swapped(atom(), term(), term(), venn_macro_types:source()) -> ok.
+refuse_swapped(Name, [Head | _] = Expression, Type, Source) when is_atom(Type), Type =/= '_', Head =/= quote ->
+    case venn_error:attempt(fun() -> venn_macro_types:read(Expression, Source) end) of
+        {ok, #{handle := _}} -> venn_error:fail(syntax, ["the arguments are swapped; expected ", usage(Name)], #{});
+        _ -> ok
+    end;
+refuse_swapped(_, _, _, _) ->
+    ok.
+
 -spec clause_type(term()) -> term().
+clause_type([Default | _]) when Default =:= t; Default =:= otherwise; Default =:= 'else' ->
+    Name = atom_to_list(Default),
+    venn_error:fail(syntax, ["the clause for any other value is (_ body ...); for the atom ", Name, ", write '", Name], #{});
 clause_type([Type | Body]) when length(Body) >= 0 -> Type;
 clause_type(_) -> venn_error:fail(syntax, "expected each clause to be (type body ...)", #{}).
 

@@ -53,6 +53,12 @@ impl Punctuation {
                 self.show(value, text)?;
             }
             text.push_str(self.map[2]);
+        } else if let Some(string) = string(term) {
+            text.push_str(&format!("{string:?}"));
+            if string.chars().count() > LENGTH {
+                text.pop();
+                return None;
+            }
         } else if term.cell().is_some() || term.is_nil() {
             text.push_str(self.list[0]);
             let (mut index, mut rest) = (0, term);
@@ -71,6 +77,19 @@ impl Punctuation {
         }
         Some(())
     }
+}
+
+/// The start of a list that is mostly ASCII text. Nearly every number is some character.
+fn string(list: impl Term) -> Option<String> {
+    let (mut characters, mut rest) = (Vec::new(), list);
+    while characters.len() <= LENGTH && !rest.is_nil() {
+        let (head, tail) = rest.cell()?;
+        let character = char::from_u32(head.small()?.try_into().ok()?)?;
+        characters.push(Some(character).filter(|character| !character.is_control())?);
+        rest = tail;
+    }
+    let ascii = characters.iter().filter(|character| character.is_ascii()).count();
+    (2 * ascii > characters.len()).then(|| characters.into_iter().collect())
 }
 
 fn leaf(term: impl Term) -> String {
