@@ -175,7 +175,7 @@ a_handle_that_is_used_twice_does_not_double(_) ->
     ].
 
 %% Some of its closed parts become handles, which may hold handles in turn.
-with_handles({remote_type, Anno, [Module, {atom, _, Name} = Function, Arguments]}) when Name =/= self ->
+with_handles({remote_type, Anno, [Module, {atom, _, Name} = Function, Arguments]}) when Name =/= self, Name =/= binary ->
     {Binder, Types} = lists:split(length([rec || Name =:= rec]), Arguments),
     maybe_handle({remote_type, Anno, [Module, Function, Binder ++ lists:map(fun with_handles/1, Types)]});
 with_handles({type, Anno, Name, Parts}) when Name =:= map_field_exact; Name =:= map_field_assoc ->
