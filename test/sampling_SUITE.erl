@@ -91,6 +91,11 @@ a_sampled_fun_keeps_its_promises(_) ->
     ?assertEqual([[a, b], [b], [b, c]], [lists:usort([Fun(N) || Fun <- Funs]) || N <- [1, 2, 3]]),
     ?assertError(no_result, (hd(Funs))(4)).
 
+a_sampled_fun_holds_only_what_its_results_need(_) ->
+    [{Fun, _}] = drawn("{fun(() -> fun(() -> [#{atom() => tuple()}])), erl_parse:abstract_form()}", #{count => 1}),
+    ?assert(venn:member((Fun())(), "[#{atom() => tuple()}]")),
+    ?assert(erts_debug:flat_size(Fun) < 5000).
+
 generators_supply_a_declared_type(_) ->
     Options = env("-module(m). -type id() :: binary(). -type row() :: {id() | none, [id()], binary()}."),
     Given = fun(Term) -> Options#{generators => #{{m, id, 0} => fun() -> Term end}} end,

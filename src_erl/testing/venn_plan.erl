@@ -3,7 +3,7 @@
 %% here they get their weights and their sizes.
 -module(venn_plan).
 
--export([new/3, given/1, growing/2]).
+-export([new/3, given/1, growing/2, of_results/1]).
 -export_type([plan/0, rule/0, way/0, part/0]).
 
 %% A rule or a way is small if none of its terms has more nodes. Drawing one takes nothing of the size.
@@ -43,6 +43,8 @@
 -type plan() :: #{
     type := venn:handle(),
     rules := tuple(),
+    %% The same, with `unused' for those that no fun's result needs.
+    result_rules => tuple(),
     domains := tuple(),
     generators := #{mfa() => fun(() -> term())},
     is_exact := boolean()
@@ -66,9 +68,17 @@ new(Type, Insider, Options) ->
     Rules =:= [] orelse maps:get(1, Least, endless) =< ?MOST_NODES orelse
         venn_error:limit(nodes, ?MOST_NODES, "the smallest term of this type is too large to draw"),
     Table = list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
+    Prepared = [prepared(Rule, Table) || Rule <- tuple_to_list(Table)],
+    Results = [Result || Ways <- Rules, {'fun', _, _, _} = Way <- Ways, Result <- rules_of(Way)],
+    Needed = reached(Results, list_to_tuple(Rules), #{}),
+    IfNeeded = fun
+        ({Number, Rule}) when is_map_key(Number, Needed) -> Rule;
+        (_) -> unused
+    end,
     #{
         type => Type,
-        rules => list_to_tuple([prepared(Rule, Table) || Rule <- tuple_to_list(Table)]),
+        rules => list_to_tuple(Prepared),
+        result_rules => list_to_tuple(lists:map(IfNeeded, lists:enumerate(Prepared))),
         domains => Domains,
         generators => Generators,
         is_exact => IsExact
@@ -78,6 +88,25 @@ new(Type, Insider, Options) ->
 -spec given(plan()) -> [mfa()].
 given(#{rules := Rules}) ->
     lists:usort([Name || #{ways := Ways} <- tuple_to_list(Rules), {given, Name} <- tuple_to_list(Ways)]).
+
+%% @doc What a sampled fun keeps of the plan. It is copied with the fun, so it is no more than results need.
+-spec of_results(plan()) -> plan().
+of_results(#{result_rules := Rules} = Plan) -> maps:remove(result_rules, Plan#{rules := Rules});
+of_results(Plan) -> Plan.
+
+-spec reached([ref()], tuple(), Seen) -> Seen when Seen :: #{ref() => []}.
+reached([Rule | Rest], Rules, Seen) when is_map_key(Rule, Seen) -> reached(Rest, Rules, Seen);
+reached([Rule | Rest], Rules, Seen) -> reached(lists:flatmap(fun rules_of/1, element(Rule, Rules)) ++ Rest, Rules, Seen#{Rule => []});
+reached([], _, Seen) -> Seen.
+
+-spec rules_of(way()) -> [ref()].
+rules_of({cons, Head, Tail}) -> [Head, Tail];
+rules_of({tuple, Elements}) -> Elements;
+rules_of({tuple_of, Element, Needed, _}) -> [Element | Needed];
+rules_of({map, Required, Optional}) -> parts(Required ++ Optional);
+rules_of({'fun', _, _, Results}) -> [Rule || {_, Rule} <- Results, is_integer(Rule)];
+rules_of({record, _, Fields}) -> [Fields];
+rules_of(_) -> [].
 
 %% @doc How many of the rules are not small.
 -spec growing([ref()], tuple()) -> non_neg_integer().

@@ -102,7 +102,8 @@ make({map, Required, Optional}, Size, #{rules := Rules} = Plan, State) ->
     Sizes = {Size, share(Size, venn_plan:growing([Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]], Rules))},
     Add = fun(Tries) -> fun(Entry, {Map, Own}) -> with_entry(Entry, Tries, Map, Sizes, Plan, Own) end end,
     lists:foldl(Add(optional), lists:foldl(Add(?TRIES), {#{}, Drawn}, Required), Others);
-make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Plan, State) ->
+make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Whole, State) ->
+    Plan = venn_plan:of_results(Whole),
     Answer = fun(Arguments) ->
         Holding = [Domain || Domain <- Domains, venn:member(list_to_tuple(Arguments), element(Domain, Handles))],
         case lists:keyfind(Holding, 1, Results) of
