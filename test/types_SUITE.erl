@@ -5,6 +5,8 @@
 -include_lib("stdlib/include/assert.hrl").
 -import(venn_test, [ok/1, env/1, failure/1, says/2, check_relations/2]).
 
+suite() -> venn_test:watched([{venn, parse, 2}]).
+
 all() -> venn_test:cases(?MODULE).
 
 the_recorded_relations_hold(_) ->
