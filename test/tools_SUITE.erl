@@ -279,6 +279,23 @@ the_plugin_has_the_projects_types_in_scope(Config) ->
         ]
     ].
 
+the_plugin_compares_with_a_commit_and_lints(Config) ->
+    Dir = project(Config, "gated", "{plugins, [venn]}."),
+    Rebar = fun(Arguments, Status, Words) ->
+        {Got, Output} = shell(["rebar3 venn ", Arguments, " 2>&1"], Dir),
+        says(Output, Words),
+        ?assertEqual(Status, Got)
+    end,
+    write(Config, "gated/include/till.hrl", "-type coin() :: 1 | 2."),
+    write(Config, "gated/src/till.erl", "-module(till). -export([pay/1]). -include_lib(\"shop/include/till.hrl\"). -spec pay(coin()) -> shop:item(). pay(_) -> tea."),
+    {0, _} = shell("git init -q && git add src include rebar.config && git -c user.name=ci -c user.email=ci@example.com commit -qm one", Dir),
+    Rebar("lint", 0, "ok\n"),
+    write(Config, "gated/include/till.hrl", "-type coin() :: 1."),
+    write(Config, "gated/src/bag.erl", "-module(bag).\n-export_type([t/0]).\n-type t() :: shop:iten()."),
+    Rebar("diff --against HEAD", 1, "no longer takes (2)\n"),
+    Rebar("diff --against HEAD --ignore till --format json", 0, "\"bump\":\"minor\""),
+    Rebar("lint", 1, "src/bag.erl:3:").
+
 venn_works_in_a_release_with_or_without_debug_info(Config) ->
     Release = fun(Name, DebugInfo) ->
         Relx = io_lib:format(
