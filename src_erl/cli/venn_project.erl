@@ -95,35 +95,34 @@ add_dependencies(Root) ->
 -spec at_commit(string(), fun((string()) -> Result)) -> Result.
 at_commit(Ref, Work) ->
     Name = lists:concat(["venn-", os:getpid(), "-", erlang:system_time()]),
-    Scratch = filename:join(os:getenv("TMPDIR", "/tmp"), Name),
-    [Archive, Tree] = [filename:join(Scratch, Part) || Part <- ["tree.tar", "tree"]],
-    checked(file:make_dir(Scratch), Scratch),
+    Scratch = filename:absname(filename:join(os:getenv("TMPDIR", "/tmp"), Name)),
+    [Index, Tree] = [filename:join(Scratch, Part) || Part <- ["index", "tree"]],
+    case file:make_dir(Scratch) of
+        ok -> ok;
+        {error, Cause} -> venn_text:file_error(Scratch, Cause)
+    end,
     try
-        git(["archive", "--format=tar", "--output", Archive, "--end-of-options", Ref], Ref),
-        checked(file:make_dir(Tree), Tree),
-        %% Links may lead out of the tree, and nothing else is read.
-        {ok, Entries} = erl_tar:table(Archive, [verbose]),
-        checked(erl_tar:extract(Archive, [{cwd, Tree}, {files, [File || {File, regular, _, _, _, _, _} <- Entries]}]), Archive),
-        Work(Tree)
+        %% With an index of its own. `git archive' would leave out what is marked `export-ignore'.
+        Git = fun(Arguments) -> git(["-c", "core.splitIndex=false" | Arguments], Index, Ref) end,
+        [Up, Down] = [Git(["rev-parse", Flag]) || Flag <- ["--show-cdup", "--show-prefix"]],
+        _ = Git(["read-tree", "--end-of-options", Ref]),
+        _ = Git(["-C", Up, "checkout-index", "--all", "--prefix", Tree ++ "/"]),
+        Work(filename:join(Tree, Down))
     after
         _ = file:del_dir_r(Scratch)
     end.
 
--spec checked(ok | {error, term()}, string()) -> ok.
-checked(ok, _) -> ok;
-checked({error, Cause}, File) -> venn_text:file_error(File, Cause).
-
--spec git([string()], string()) -> ok.
-git(Arguments, Ref) ->
+%% The line that it prints.
+-spec git([string()], string(), string()) -> string().
+git(Arguments, Index, Ref) ->
     Git = os:find_executable("git"),
     Git =/= false orelse venn_error:fail(file, "--against needs git, which is not on the PATH", #{}),
-    case output(open_port({spawn_executable, Git}, [{args, Arguments}, binary, exit_status, stderr_to_stdout]), <<>>) of
-        {0, _} ->
-            ok;
-        {_, Said} ->
-            Advice = "; in a shallow clone, fetch it first",
-            venn_error:fail(file, ["git cannot give ", Ref, " (", string:trim(venn_text:decode(Said)), ")", Advice], #{})
-    end.
+    Options = [{args, Arguments}, {env, [{"GIT_INDEX_FILE", Index}]}, binary, exit_status, stderr_to_stdout],
+    {Status, Said} = output(open_port({spawn_executable, Git}, Options), <<>>),
+    Text = iolist_to_binary(string:chomp(venn_text:decode(Said))),
+    Status =:= 0 orelse
+        venn_error:fail(file, ["git cannot give ", Ref, " (", Text, "); in a shallow clone, fetch it first"], #{}),
+    [Char || <<Char/utf8>> <= lists:last(binary:split(Text, <<"\n">>, [global]))].
 
 -spec output(port(), binary()) -> {non_neg_integer(), binary()}.
 output(Port, Said) ->
