@@ -8,7 +8,7 @@
 %% A subject is the file venn_bench_SUBJECT.erl. Each group is a function there, with the peer of its rows.
 subjects() ->
     [
-        {tools, [{first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}]},
+        {tools, [{first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}, {lint, "making the env"}]},
         {queries, [{pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}]},
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},

@@ -224,7 +224,7 @@ matches_are_ranked_by_closeness(_) ->
     ))#{
         apps => []
     },
-    ?assertEqual([exact, wrapped, swapped, wider, anything, old, never, narrow], [
+    ?assertEqual([exact, wrapped, swapped, wider, anything, old, narrow, never], [
         Name
      || {m, Name, 2} <- found("fun((atom(), integer()) -> pid())", Options)
     ]),

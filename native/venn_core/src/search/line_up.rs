@@ -5,7 +5,8 @@ use crate::decide::Space;
 use crate::error::Result;
 use crate::handle::Built;
 use crate::outline::Ref;
-use crate::set::Id;
+use crate::set::{Id, Unseen};
+use crate::syntax::each;
 use crate::variables::{has_instance, variables_in};
 
 use super::Index;
@@ -13,6 +14,9 @@ use super::Index;
 /// A query's arguments and result, with their variables.
 pub struct Wanted {
     pub arguments: Vec<Id>,
+    /// Of each argument, whether it is just a variable that also stands elsewhere. That says that the
+    /// function takes anything there, while one that stands alone may be only a name.
+    pub is_tied: Vec<bool>,
     /// `None` if it has no variables, and so nothing to line up.
     pub result: Option<Id>,
 }
@@ -32,8 +36,18 @@ impl LineUp<'_> {
     ) -> Result<Wanted> {
         let id = |node| query.graph.id(node).within(part);
         let has_variables = !variables_in(&query.outline, &[result], self.budget)?.is_empty();
+        let parts = query.outline.expr(arguments).parts();
+        let is_tied = each(0..parts.len(), |position| {
+            let Some(Unseen::Variable(name)) = self.space.unseen(id(parts[position])) else {
+                return Ok(false);
+            };
+            let mut others = parts.to_vec();
+            others[position] = result;
+            Ok(variables_in(&query.outline, &others, self.budget)?.contains(name))
+        })?;
         Ok(Wanted {
-            arguments: query.outline.expr(arguments).parts().into_iter().map(id).collect(),
+            is_tied,
+            arguments: parts.into_iter().map(id).collect(),
             result: has_variables.then(|| id(result)),
         })
     }

@@ -7,7 +7,10 @@
 
 mod line_up;
 
+use std::collections::BinaryHeap;
+
 use itertools::Itertools;
+use rustc_hash::FxHashMap;
 
 use self::line_up::{LineUp, Wanted};
 use crate::budget::Budget;
@@ -33,14 +36,14 @@ mod distance {
     pub const OTHER_NAME: u32 = 1;
     pub const NARROWER_RESULT: u32 = 4;
     pub const WIDER: u32 = 5;
-    pub const OVERLAPPING_RESULT: u32 = 9;
+    pub const OVERLAPPING_RESULT: u32 = 13;
     pub const INSIDE_OK: u32 = 5;
     pub const REORDERED: u32 = 6;
     pub const ANYTHING: u32 = 16;
     pub const DEPRECATED: u32 = 1_000;
-    pub const NEVER_RETURNS: u32 = 2_000;
     pub const PART_OF_THE_ARGUMENTS: u32 = 4_000;
     pub const NOT_LINED_UP: u32 = 8_000;
+    pub const NEVER_RETURNS: u32 = 16_000;
 }
 
 /// The specs of many modules, in one graph with their opaque types sealed.
@@ -153,25 +156,32 @@ impl Index {
                     name: name_of(&query.outline, node),
                 };
                 let inside_ok = space.shape(Shape::Tuple(Box::new([ok, side(result).id])));
-                let arguments = arguments
+                let arguments: Option<Vec<_>> = arguments
                     .map(|node| query.outline.expr(node).parts().into_iter().map(side).collect());
-                Ok(Wish { arguments, result: side(result), inside_ok, wanted })
+                let orders = orders(arguments.as_deref().unwrap_or_default(), wanted.as_ref());
+                Ok(Wish { arguments, orders, result: side(result), inside_ok, wanted })
             })?;
         let mut ranker = Ranker {
             index: self,
             line_up,
             solver,
             any_ok: space.shape(Shape::Tuple(Box::new([ok, Id::ANY]))),
+            farthest: u32::MAX,
+            takings: FxHashMap::default(),
         };
-        let mut matches = Vec::new();
+        let (mut matches, mut best) = (Vec::new(), BinaryHeap::new());
         for function in &self.functions {
             budget.spend(1)?;
             let nearest = budget.attempt(STEPS_PER_FUNCTION, || {
                 each(&wishes, |wish| ranker.function(wish, function))
             })?;
-            matches.extend(
-                nearest.into_iter().flatten().flatten().min().map(|distance| (distance, function)),
-            );
+            let Some(distance) = nearest.into_iter().flatten().flatten().min() else { continue };
+            matches.push((distance, function));
+            best.push(distance);
+            if best.len() > limit {
+                best.pop();
+                ranker.farthest = best.peek().copied().unwrap_or(0);
+            }
         }
         matches.sort_by_key(|(distance, function)| {
             let Function { path, callers, .. } = function;
@@ -212,6 +222,20 @@ fn arrows(outline: &Outline, root: Ref) -> Result<Vec<(Option<Ref>, Ref)>> {
     }
 }
 
+/// The orders in which to try the arguments, their own first. Those that only swap equals are left out.
+fn orders(arguments: &[Side], wanted: Option<&Wanted>) -> Vec<Vec<usize>> {
+    let arity = arguments.len();
+    if arity > MAX_REORDERED {
+        return vec![(0..arity).collect()];
+    }
+    let written =
+        |at: usize| (arguments[at].id, arguments[at].name, wanted.map(|own| own.arguments[at]));
+    let keeps_equals_in_order = |order: &Vec<usize>| {
+        order.iter().array_combinations().all(|[a, b]| a < b || written(*a) != written(*b))
+    };
+    (0..arity).permutations(arity).filter(keeps_equals_in_order).collect()
+}
+
 /// The name that `node` is written with, looking through variables.
 fn name_of(outline: &Outline, mut node: Ref) -> Option<&Label> {
     loop {
@@ -232,6 +256,7 @@ struct Side<'a> {
 
 struct Wish<'a> {
     arguments: Option<Vec<Side<'a>>>,
+    orders: Vec<Vec<usize>>,
     result: Side<'a>,
     inside_ok: Id,
     wanted: Option<Wanted>,
@@ -242,6 +267,18 @@ struct Ranker<'s> {
     line_up: LineUp<'s>,
     solver: Solver<'s>,
     any_ok: Id,
+    /// Enough matches are this near, so no work is spent on one that is farther.
+    farthest: u32,
+    takings: FxHashMap<(Id, Id), Taking>,
+}
+
+/// How much of an argument a parameter takes.
+#[derive(Clone, Copy, PartialEq)]
+enum Taking {
+    Nothing,
+    Part,
+    Exactly,
+    More,
 }
 
 impl<'s> Ranker<'s> {
@@ -264,22 +301,24 @@ impl<'s> Ranker<'s> {
                         .min()
             }
             Some(arguments) if arguments.len() == arity => {
-                let orders = (0..arity).permutations(arity).take(if arity <= MAX_REORDERED {
-                    usize::MAX
-                } else {
-                    1
-                });
-                for (index, order) in orders.enumerate() {
+                for (index, order) in wish.orders.iter().enumerate() {
+                    if index > 0
+                        && nearest.unwrap_or(u32::MAX).min(self.farthest) < distance::REORDERED
+                    {
+                        break;
+                    }
                     let given = order.iter().map(|from| arguments[*from]).collect_vec();
                     let whole = self.in_order(wish, &given, function)?;
                     let found = match whole {
+                        Some(found) if found > self.farthest => None,
                         Some(found) => {
-                            self.lined_up(wish, &order, function, index)?.map(|more| found + more)
+                            self.lined_up(wish, order, function, index)?.map(|more| found + more)
                         }
                         None if index < ORDERS_LINED_UP
-                            && (index == 0 || !function.generic.is_empty()) =>
+                            && (index == 0 && self.farthest >= distance::PART_OF_THE_ARGUMENTS
+                                || !function.generic.is_empty()) =>
                         {
-                            self.in_part(wish, &order, &given, function)?
+                            self.in_part(wish, order, &given, function)?
                         }
                         None => None,
                     };
@@ -346,13 +385,18 @@ impl<'s> Ranker<'s> {
                 .map(|node| self.side(node))
                 .collect_vec();
             let mut sum = 0;
-            for (given, taken) in given.iter().zip(&taken) {
-                if self.solver.is_empty(&[given.id, taken.id])? {
-                    continue 'clauses;
+            for (from, given, taken) in itertools::izip!(order, given, &taken) {
+                let is_tied = wish.wanted.as_ref().is_some_and(|own| own.is_tied[*from]);
+                match self.taking(given.id, taken.id)? {
+                    Taking::Nothing => continue 'clauses,
+                    Taking::Part if is_tied => continue 'clauses,
+                    _ => sum += self.argument(*given, *taken)?.unwrap_or(distance::WIDER),
                 }
-                sum += self.argument(*given, *taken)?.unwrap_or(distance::WIDER);
             }
             let Some(more) = self.result(wish, self.side(result))? else { continue };
+            if sum + more > self.farthest {
+                continue;
+            }
             let generic = function
                 .generic
                 .get(position)
@@ -364,6 +408,8 @@ impl<'s> Ranker<'s> {
             };
             let rest = if fits(None)? {
                 Some(0)
+            } else if sum + more + distance::PART_OF_THE_ARGUMENTS > self.farthest {
+                None
             } else if wish.wanted.as_ref().is_none_or(|own| own.result.is_none())
                 || fits(Some(&only))?
             {
@@ -404,6 +450,16 @@ impl<'s> Ranker<'s> {
             return Ok(nearest);
         }
         // Several clauses may accept together what none does alone.
+        for (position, argument) in arguments.iter().enumerate() {
+            let mut is_met = false;
+            for (parameters, _) in &function.clauses {
+                let taken = self.side(self.index.outline.expr(*parameters).parts()[position]);
+                is_met = is_met || self.taking(argument.id, taken.id)? != Taking::Nothing;
+            }
+            if !is_met {
+                return Ok(None);
+            }
+        }
         let given =
             space.shape(Shape::Tuple(arguments.iter().map(|argument| argument.id).collect()));
         let refused = function
@@ -427,14 +483,26 @@ impl<'s> Ranker<'s> {
     }
 
     fn argument(&mut self, given: Side, taken: Side) -> Result<Option<u32>> {
-        if !self.solver.is_subset(given.id, taken.id)? {
-            return Ok(None);
+        Ok(match self.taking(given.id, taken.id)? {
+            Taking::Nothing | Taking::Part => None,
+            Taking::Exactly => Some(naming(given, taken)),
+            Taking::More => Some(self.widening(given, taken)),
+        })
+    }
+
+    fn taking(&mut self, given: Id, taken: Id) -> Result<Taking> {
+        self.solver.budget.spend(1)?;
+        if let Some(known) = self.takings.get(&(given, taken)) {
+            return Ok(*known);
         }
-        Ok(Some(if self.solver.is_subset(taken.id, given.id)? {
-            naming(given, taken)
-        } else {
-            self.widening(given, taken)
-        }))
+        let taking = match self.solver.is_subset(given, taken)? {
+            true if self.solver.is_subset(taken, given)? => Taking::Exactly,
+            true => Taking::More,
+            false if self.solver.is_empty(&[given, taken])? => Taking::Nothing,
+            false => Taking::Part,
+        };
+        self.takings.insert((given, taken), taking);
+        Ok(taking)
     }
 
     /// How much wider `wide` is: a little, and more for each kind of term that it adds.
