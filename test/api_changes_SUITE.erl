@@ -98,6 +98,31 @@ a_change_names_its_cause(_) ->
         [{Name, maps:get(cause, Change, none)} || #{item := {_, Name, _}} = Change <- changes(Module("r | w", "x", "1..2"), Module("r", "x | y", "1"))]
     ).
 
+a_type_is_not_blamed_for_what_it_cannot_explain(_) ->
+    Causes = fun(Text, Old, New) ->
+        [maps:get(cause, Change, none) || Change <- changes(io_lib:format(Text, Old), io_lib:format(Text, New))]
+    end,
+    Direct = "-type o() :: ~s. -record(r, {o :: o()~s}). -spec f(#r{}) -> ok.",
+    ?assertEqual([none], Causes(Direct, ["a", ""], ["a | b", ", more"])),
+    ?assertEqual([none], Causes(Direct, ["a | b", ""], ["a", ", more"])),
+    ?assertEqual([{m, o, 0}], Causes(Direct, ["a | b", ""], ["a", ""])),
+    Named = "-type o() :: ~s. -record(r, {o :: o()~s}). -type s() :: #r{}. -spec f(s()) -> ok.",
+    ?assertEqual([{m, s, 0}], Causes(Named, ["a | b", ""], ["a", ", more"])),
+    ?assertEqual([{m, o, 0}], Causes("-type o() :: ~s. -spec f(fun((o()) -> ok)) -> ok.", ["a"], ["a | b"])).
+
+a_long_pattern_is_written_out(_) ->
+    Spec = fun(Last) -> ["-spec f({r, ", lists:duplicate(30, "atom(), "), Last, "}) -> ok."] end,
+    verdicts([{Spec("a | b"), Spec("a"), [narrowed, true, iolist_to_binary(["({r,", lists:duplicate(30, "_,"), "b})"])]}]).
+
+an_example_with_no_fun_is_shown_if_there_is_one(_) ->
+    Change = #{module => m, change => changed, breaking => true},
+    Text = venn_cli_changes:text([
+        Change#{item => {type, t, 0}, pattern => <<"#Fun/1">>, example_of => term},
+        Change#{item => {function, f, 1}, pattern => <<"(a)">>, example_of => arguments, cause => {m, t, 0}}
+    ]),
+    Plain = iolist_to_binary([Part || Part <- lists:flatten(Text), not is_tuple(Part)]),
+    says(Plain, "type t/0 (breaking)\n           affects function f/1 (breaking)\n             no longer takes (a)\n").
+
 what_is_ignored_is_left_out(_) ->
     Old = "-export([a/0, b/0, c/1, d/0]). -export_type([a/0]).\n-doc false.\n-spec a() -> a.\na() -> a.\n%% @private\nb() -> b.\nc(_) -> c.\nd() -> d.\n-type a() :: a.",
     Left = fun(Rules) -> [Item || #{item := Item} <- changes(Old, "-export([]).", #{ignore => Rules})] end,
@@ -162,6 +187,20 @@ against_takes_the_old_version_from_git(Config) ->
     {2, Refusal} = venn(Dir, "diff --against v9"),
     says(Refusal, "git cannot give v9").
 
+the_old_version_is_all_that_was_committed(Config) ->
+    Dir = tree(Config, "whole", [
+        {".gitattributes", "app/src/n.erl export-ignore\n"},
+        {"shared/h.hrl", "-type t() :: a | b.\n"},
+        {"app/src/m.erl", "-module(m).\n-include(\"h.hrl\").\n-spec f(t()) -> ok.\n"},
+        {"app/src/n.erl", "-module(n).\n"}
+    ]),
+    Commit = "git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one",
+    {0, _} = shell(["ln -s ../shared app/include && ", Commit, " && git rm -q app/src/n.erl"], Dir),
+    write(Config, "whole/shared/h.hrl", "-type t() :: a.\n"),
+    {1, Output} = venn(filename:join(Dir, "app"), "diff --against HEAD"),
+    [says(Output, Words) || Words <- ["no longer takes (b)", "n\n  removed  module"]],
+    ?assertEqual({0, <<"D  app/src/n.erl\n M shared/h.hrl\n">>}, shell("git status --porcelain", Dir)).
+
 a_folder_of_beams_wins_over_the_running_otp(Config) ->
     venn_test:compile(Config, "mine", queue, "-module(queue). -export_type([mine/0]). -type mine() :: a.", [debug_info]),
     ?assertEqual({0, <<"yes\n">>}, venn(proplists:get_value(priv_dir, Config), "subtype -pa mine 'queue:mine()' a")).
@@ -179,6 +218,9 @@ search_takes_a_query_as_a_spec_is_written(_) ->
             {"binary() -> integer()", {erlang, binary_to_integer, 1}},
             {"keys(#{K => V}) -> [K]", {maps, keys, 1}},
             {"-spec f(N, Item) -> [Item] when N :: non_neg_integer(), Item :: term().", {lists, duplicate, 2}},
+            {"K, #{K => V} -> V", {maps, get, 2}},
+            {"N, [A] -> A", {lists, nth, 2}},
+            {"file:filename() -> {ok, binary()} | {error, term()}", {file, read_file, 1}},
             {"string -> integer", {erlang, list_to_integer, 1}}
         ]
     ].
@@ -190,9 +232,21 @@ found(Query, Limit, Options) ->
 variables_that_line_up_come_first(_) ->
     Env = module(
         "-spec vague(list()) -> term(). -spec part([T, ...]) -> T. -spec whole([T]) -> T. -spec count([_]) -> integer(). "
-        "-spec vague_part([_, ...]) -> term()."
+        "-spec vague_part([_, ...]) -> term(). -spec raises(Reason) -> no_return() when Reason :: term()."
     ),
-    ?assertEqual([whole, part, vague, vague_part], [Name || {_, Name, _} <- found("[A] -> A", 9, #{env => Env, apps => []})]).
+    ?assertEqual([whole, part, vague, vague_part, raises], [Name || {_, Name, _} <- found("[A] -> A", 9, #{env => Env, apps => []})]).
+
+a_variable_that_stands_twice_is_taken_whole(_) ->
+    Options = #{env => module("-spec nth(pos_integer(), [T]) -> T."), apps => []},
+    ?assertEqual([[{m, nth, 2}], []], [found(Query, 9, Options) || Query <- ["N, [A] -> A", "A, [A] -> A"]]).
+
+a_limit_only_cuts_the_results(_) ->
+    [
+        ?assertEqual({Query, lists:sublist(All, Limit)}, {Query, found(Query, Limit)})
+     || Query <- ["[A] -> A", "K, V, #{K => V} -> #{K => V}", "any(), list() -> atom()", "pid(), atom(), pid() -> ok"],
+        All <- [found(Query, 100000)],
+        Limit <- [1, 3, 20]
+    ].
 
 findings(Text) -> [{Item, Reason} || #{item := Item, reason := Reason} <- ok(venn:lint(module(Text)))].
 
@@ -217,10 +271,17 @@ lint_finds_mistakes(_) ->
 lint_raises_no_false_alarm(Config) ->
     true = code:add_pathz(filename:dirname(venn_test:compile(Config, "bare", no_types, "-module(no_types).", []))),
     ?assertEqual([], findings(
-        "-behaviour(supervisor). -spec init(term()) -> no_return(). -type d() :: none(). -type alias() :: d(). "
+        "-behaviour(supervisor). -spec init(term()) -> no_return(). -type d() :: none(). -type alias() :: d() | no_return(). "
         "-type e() :: atom() | undefined. -type u() :: no_types:t(). -type p(K) :: #{K => 1, a => 2}. "
-        "-spec put(K, #{K := 1, _ => _}) -> #{a => 1, atom() => 2}. -type w() :: venn:without(atom(), a)."
+        "-spec put(K, #{K := 1, _ => _}) -> #{a => 1, atom() => 2}. -type w() :: venn:without(atom(), a). "
+        "-type cons() :: nonempty_improper_list(a, [b]). -spec first({cons()}) -> a."
     )).
+
+a_mistake_in_a_header_is_found_once(Config) ->
+    Sources = [{Name ++ ".erl", ["-module(", Name, "). -include(\"h.hrl\")."]} || Name <- ["a", "b"]],
+    Env = ok(venn:env([{dir, tree(Config, "header", [{"h.hrl", "-type t() :: {t()}."} | Sources])}])),
+    ?assertMatch({ok, [#{module := a, reason := empty_type}]}, venn:lint(Env)),
+    ?assertMatch({ok, [#{module := b}]}, venn:lint(Env, #{ignore => [a]})).
 
 lint_is_a_command(Config) ->
     Dir = tree(Config, "lint", [{"src/m.erl", "-module(m).\n-type a() :: a | {a()}.\n-type b() :: {b()}.\n"}]),

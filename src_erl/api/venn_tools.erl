@@ -4,6 +4,8 @@
 
 -export([search/2, diff/3, lint/2, default_apps/0]).
 
+-define(PATTERN_LENGTH, 4000).
+
 -spec default_apps() -> [atom()].
 default_apps() ->
     %% A release may have the folder of erts without its beams.
@@ -48,15 +50,16 @@ diff(Old, New, Options) ->
      || #{module := Module, item := Item} = Change <- Changes, not venn_ignore:matches(Ignored, Module, Item)
     ].
 
-%% The NIF marks what is no term by atoms that hold its text.
+%% The NIF marks what is no term by atoms that hold its text. One may be cut short.
 -spec with_pattern_as_text(map()) -> venn:change().
 with_pattern_as_text(#{pattern := Pattern, example_of := Role} = Change) ->
+    Print = fun(Term) -> venn_print:term(Term, erlang, ?PATTERN_LENGTH) end,
     Printed =
         case Role of
-            arguments -> ["(", lists:join(", ", [venn_print:term(Part, erlang) || Part <- Pattern]), ")"];
-            _ -> venn_print:term(Pattern, erlang, 1000)
+            arguments -> ["(", lists:join(", ", lists:map(Print, Pattern)), ")"];
+            _ -> Print(Pattern)
         end,
-    Change#{pattern := re:replace(Printed, "'\\$venn:([^']*)'", "\\1", [global, {return, binary}])};
+    Change#{pattern := re:replace(Printed, "'\\$venn:([^']*)'|'\\$[^']{0,20}?(?=\\.\\.\\.)", "\\1", [global, {return, binary}])};
 with_pattern_as_text(Change) ->
     Change.
 
@@ -65,13 +68,18 @@ lint(Env, Options) ->
     check_env(Env),
     Ignored = maps:get(ignore, Options, []),
     {ok, Findings} = venn_host:call(fun venn_nif:lint/1, #{env => Env}),
-    [
+    lists:uniq(fun mistake/1, [
         (named(Error))#{module => Module, item => Item}
      || {Module, Item, IsHidden, Error} <- Findings,
         not (IsHidden andalso lists:member(hidden, Ignored)),
         not venn_ignore:matches(Ignored, Module, Item),
         is_certain(Error)
-    ].
+    ]).
+
+%% One in a header is the same in each module that includes it.
+-spec mistake(venn:error()) -> map().
+mistake(#{file := _, line := _} = Finding) -> maps:remove(module, Finding);
+mistake(Finding) -> Finding.
 
 %% To the NIF a module whose types cannot be read is missing too.
 -spec is_certain(venn:error()) -> boolean().

@@ -63,14 +63,19 @@ weight(#{}) -> safe.
 finding({{Module, Name, Arity}, Own, Effects} = Finding) ->
     Weight = weight(Finding),
     Sort = hd([Change || #{change := Change} = Type <- Own, weight(Type) =:= Weight] ++ [changed]),
-    Shown = hd([Change || Change <- Own ++ Effects, weight(Change) =:= Weight]),
+    Candidates = [Change || Change <- Own ++ Effects, weight(Change) =:= Weight],
+    Shown = hd([Change || Change <- Candidates, not hides_in_fun(Change)] ++ Candidates),
     Effect = fun(#{module := Home, item := Item} = Change) ->
         Lead = ["           affects ", item(Item, [Home || Home =/= Module]), [" (breaking)" || weight(Change) =:= breaking]],
         [Lead, "\n", [detail(Change, "  ") || Change =:= Shown]]
     end,
-    [heading(Sort, {type, Name, Arity}, Weight), [detail(Type, "") || Type <- Own], lists:map(Effect, Effects)];
+    [heading(Sort, {type, Name, Arity}, Weight), [detail(Type, "") || Type <- Own, Type =:= Shown orelse not hides_in_fun(Type)], lists:map(Effect, Effects)];
 finding(#{change := Sort, item := Item} = Change) ->
     [heading(Sort, Item, weight(Change)), detail(Change, "")].
+
+%% An example does not show what a fun takes or gives.
+-spec hides_in_fun(venn:change()) -> boolean().
+hides_in_fun(Change) -> string:find(maps:get(pattern, Change, <<>>), "#Fun/") =/= nomatch.
 
 -spec heading(atom(), venn:item(), breaking | unknown | safe) -> venn_terminal:output().
 heading(Sort, Item, Weight) ->

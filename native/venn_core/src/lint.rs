@@ -192,6 +192,9 @@ impl Linter<'_> {
             let message = format!("{name} shares no {part} with the callback of {behaviour}");
             problems.push(Problem::Mistake("callback_mismatch", message));
         }
+        if !problems.is_empty() && self.has_list_for_ending(subject.root)? {
+            problems.clear();
+        }
         for shadowed in self.shadowed(subject.root)? {
             let message =
                 format!("in a map of {name}, earlier associations take every key of {shadowed}");
@@ -200,18 +203,40 @@ impl Linter<'_> {
         Ok(problems)
     }
 
-    /// Also through other names. If what one names is empty by mistake, that is found there.
+    /// `nonempty_improper_list(A, [B])` has no term, but Dialyzer reads it as `[A | [B]]`, and it is meant so.
+    fn has_list_for_ending(&mut self, root: Ref) -> Result<bool> {
+        for node in self.outline.reached(&[root], |_| true, self.budget)? {
+            if let Some(list) = self.outline.definition(node)
+                && matches!(list.label, Some(Label::List { .. }))
+                && let Expr::Shape(Shape::Cons([element, tail])) = self.outline.expr(list.body)
+                && let (Some(element), Some(tail)) =
+                    (self.graph.compiled(*element), self.graph.compiled(*tail))
+                && self.open.is_empty(&[self.open.space.first(tail)])?
+                && !self.open.is_empty(&[self.open.space.first(element)])?
+            {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// Also through other names, and as a union of such.
     fn is_written_as_none(&self, body: &Ty, module: &Module) -> bool {
-        let (mut body, mut module) = (body, module);
+        let mut pending = vec![(body, module)];
         for _ in 0..MOST_ALIASES {
+            let Some((body, module)) = pending.pop() else { return true };
             match body {
-                Ty::Annotated(_, inner) => body = inner,
+                Ty::Annotated(_, inner) => pending.push((inner, module)),
+                Ty::Union(members) => {
+                    pending.extend(members.iter().take(MOST_ALIASES).map(|own| (own, module)))
+                }
                 Ty::Call(call) if body.spelling().is_none() => {
                     match find_type(self.scope, module, call) {
                         Ok(Target::Declared(home, _, declared)) => {
-                            (body, module) = (&declared.body, home)
+                            pending.push((&declared.body, home))
                         }
-                        _ => return matches!(call.name.as_str(), "none" | "no_return"),
+                        _ if matches!(call.name.as_str(), "none" | "no_return") => {}
+                        _ => return false,
                     }
                 }
                 _ => return false,

@@ -1,6 +1,6 @@
 //! Which changed type explains the change of an item whose own declaration is as it was.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compare::{Comparison, Verdict};
 use super::version::Side;
@@ -8,7 +8,7 @@ use super::{Differ, Item, Role, Sort};
 use crate::Name;
 use crate::error::{Path, Result};
 use crate::outline::{Expr, Label, Ref};
-use crate::set::Unseen;
+use crate::set::{Shape, Unseen};
 
 /// How a type has changed.
 #[derive(Clone, Copy, Default)]
@@ -36,6 +36,9 @@ impl Differ<'_> {
             Some(Role::Result) => clauses.iter().map(|clause| clause.1).collect(),
             _ => vec![old.root],
         };
+        if self.has_rewritten_record(old, &roots)? {
+            return Ok(None);
+        }
         let is_loss = match role {
             Some(Role::Arguments | Role::Result) => {
                 (role == Some(Role::Arguments)) == matches!(item, Item::Function(..))
@@ -44,7 +47,20 @@ impl Differ<'_> {
         };
         let is_open = |node: Ref| !matches!(old.outline.expr(node), Expr::Unseen(own) if matches!(&**own, Unseen::Sealed { arguments, .. } if arguments.is_empty()));
         let mut best: Option<((bool, bool), Path)> = None;
-        for node in old.outline.reached(&roots, is_open, self.budget)? {
+        let reached = old.outline.reached(&roots, is_open, self.budget)?;
+        // What a fun takes, a key and a sealed type's argument may change the whole in the other direction.
+        let turning = reached.iter().flat_map(|node| match old.outline.expr(*node) {
+            Expr::Shape(Shape::Arrow { arguments, .. }) => vec![*arguments],
+            Expr::Shape(Shape::Map(all)) => all.iter().map(|own| own.key).collect(),
+            sealed @ Expr::Unseen(_) => sealed.parts().to_vec(),
+            other => other.parts().into_iter().filter(|part| part.is_negated()).collect(),
+        });
+        let turned: FxHashSet<Ref> = old
+            .outline
+            .reached(&turning.collect::<Vec<_>>(), is_open, self.budget)?
+            .into_iter()
+            .collect();
+        for node in reached {
             let Some(Label::Type { module: home, name, arguments }) =
                 old.outline.definition(node).and_then(|own| own.label.as_ref())
             else {
@@ -56,11 +72,26 @@ impl Differ<'_> {
             let path = Path { module: home.clone(), name: name.clone(), arity: arguments.len() };
             let Drift { has_lost, has_gained, is_rewritten } = self.drift(&path)?;
             let merit = (if is_loss { has_lost } else { has_gained }, is_rewritten);
-            if (has_lost || has_gained) && best.as_ref().is_none_or(|(known, _)| merit > *known) {
+            let may_explain = merit.0 || (has_lost || has_gained) && turned.contains(&node);
+            if may_explain && best.as_ref().is_none_or(|(known, _)| merit > *known) {
                 best = Some((merit, path));
             }
         }
         Ok(best.filter(|_| verdict.sort != Sort::Unknown).map(|(_, path)| path))
+    }
+
+    /// Of the records that `roots` name themselves, and not through another type.
+    fn has_rewritten_record(&self, old: Side, roots: &[Ref]) -> Result<bool> {
+        let label = |node| old.outline.definition(node).and_then(|own| own.label.as_ref());
+        let is_own = |node| node == old.root || !matches!(label(node), Some(Label::Type { .. }));
+        let is_rewritten = |node: Ref| match label(node) {
+            Some(Label::Record { module: Some(module), name, .. }) => {
+                let key = (module.clone(), name.clone());
+                self.versions[0].records.get(&key) != self.versions[1].records.get(&key)
+            }
+            _ => false,
+        };
+        Ok(old.outline.reached(roots, is_own, self.budget)?.into_iter().any(is_rewritten))
     }
 
     fn drift(&mut self, path: &Path) -> Result<Drift> {
@@ -77,7 +108,9 @@ impl Differ<'_> {
         let drift = self.budget.attempt(self.options.steps, || {
             let (has_lost, has_gained) =
                 (!comparison.keeps(old, new)?, !comparison.keeps(new, old)?);
-            Ok(Drift { has_lost, has_gained, is_rewritten: before.1 != after.1 })
+            let is_rewritten =
+                before.1 != after.1 || self.has_rewritten_record(old, &[old.root])?;
+            Ok(Drift { has_lost, has_gained, is_rewritten })
         })?;
         Ok(*self.causes.entry(path.clone()).or_insert(drift.unwrap_or_default()))
     }

@@ -32,6 +32,8 @@ pub struct Version<'a> {
     pub items: BTreeMap<(Name, Item), Public<'a>>,
     /// The modules' types that have a meaning, exported or not.
     pub types: FxHashMap<Path, (Ref, &'a syntax::Item)>,
+    /// By module and name.
+    pub records: FxHashMap<(Name, Name), &'a syntax::Item>,
     /// The types that cannot be found, and why.
     missing: FxHashMap<Path, Error>,
     outline: Outline,
@@ -79,6 +81,7 @@ impl<'a> Version<'a> {
         let mut resolver = Resolver::new(scope, true, budget).sealing_what_is_missing();
         (resolver.variables, resolver.sealed_as_in) = (Variables::ForEachClause, earlier);
         let (mut items, mut types) = (BTreeMap::new(), FxHashMap::default());
+        let mut records = FxHashMap::default();
         let modules: BTreeMap<&Name, &Module> =
             scope.env.modules.iter().map(|(name, module)| (name, &**module)).collect();
         for (name, module) in modules {
@@ -93,6 +96,9 @@ impl<'a> Version<'a> {
                 items.insert((name.clone(), Item::of(&key)), public(module, &key, &mut resolver)?);
             }
             for key in module.keys() {
+                if let (Key::Record(own), Ok(Some(declared))) = (key, module.get(key)) {
+                    records.insert((name.clone(), own.clone()), &declared.item);
+                }
                 if let Key::Type(own, arity) = key
                     && let Public {
                         meaning: Meaning::Set(root), declaration: Some(declared), ..
@@ -125,7 +131,7 @@ impl<'a> Version<'a> {
         }
         roots.sort_unstable();
         let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
-        Ok(Version { items, types, missing: resolved.missing, outline, graph })
+        Ok(Version { items, types, records, missing: resolved.missing, outline, graph })
     }
 
     pub fn side(&self, root: Ref) -> Side<'_> {
