@@ -3,7 +3,7 @@
 %% through it in an integer's token, and comes out as `{value, Anno, Bits}'.
 -module(venn_binaries).
 
--export([as_tokens/1, as_values/1]).
+-export([as_tokens/1, has_literal/1, as_values/1]).
 
 %% @doc The limit on text holds for them too, as `<<0:99999999999>>' is short to write.
 -spec as_tokens([tuple()]) -> [tuple()].
@@ -74,6 +74,12 @@ evaluated(Binary) ->
 -spec fail(atom(), string(), erl_anno:anno(), map()) -> no_return().
 fail(Reason, Message, Anno, Details) ->
     venn_error:fail(Reason, Message, Details#{line => erl_anno:line(Anno), column => erl_anno:column(Anno)}).
+
+%% @doc For what {@link as_tokens/1} gave. Comparing that with what it was given would not yield.
+-spec has_literal([tuple()]) -> boolean().
+has_literal([{integer, _, Bits} | _]) when is_bitstring(Bits) -> true;
+has_literal([_ | Rest]) -> has_literal(Rest);
+has_literal([]) -> false.
 
 -spec as_values(term()) -> term().
 as_values({integer, Anno, Bits}) when is_bitstring(Bits) -> {value, Anno, Bits};

@@ -30,8 +30,9 @@ parse_type(Text) ->
             _ -> [{dot, erl_anno:new(End)}]
         end,
     Parsable = venn_binaries:as_tokens(Tokens),
+    HasLiteral = venn_binaries:has_literal(Parsable),
     case erl_parse:parse_form(Head ++ Parsable ++ Ending) of
-        {ok, {attribute, _, type, {t, Type, []}}} when Parsable =:= Tokens ->
+        {ok, {attribute, _, type, {t, Type, []}}} when not HasLiteral ->
             Type;
         {ok, {attribute, _, type, {t, Type, []}}} ->
             venn_binaries:as_values(Type);
