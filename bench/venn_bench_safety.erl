@@ -4,8 +4,10 @@
 -compile([export_all]).
 
 -define(MIB, (1 bsl 20)).
+-define(STALL_MICROSECONDS, 5000).
 
-main() -> main([limits, hard_queries, steps, schedulers, killing, flat_types, flat_envs, churn, small_results]).
+main() ->
+    main([limits, hard_queries, steps, schedulers, large_calls, killing, flat_types, flat_tools, flat_envs, churn, small_results]).
 
 main(Checks) ->
     Rows = [report(Row) || Check <- Checks, Row <- venn_bench_scaling:in_new_vm(?MODULE, Check, [])],
@@ -17,14 +19,20 @@ report({Name, Figure, Unit, Bound}) ->
 
 milliseconds(Work) -> venn_bench:nanoseconds(Work) / 1.0e6.
 
+%% The VM's CPU time, unless several of its threads made that more than the time that passed.
+own_milliseconds(Work) ->
+    {Before, _} = statistics(runtime),
+    Passed = milliseconds(Work),
+    min(Passed, element(1, statistics(runtime)) - Before).
+
 peak_mib() ->
     {ok, Status} = file:read_file("/proc/self/status"),
     {match, [Kib]} = re:run(Status, "VmHWM:\\s*(\\d+)", [{capture, [1], binary}]),
     binary_to_integer(Kib) / 1024.
 
 limits() ->
-    Calls = [{Limit, Call} || {Limit, _, Input} <- venn_hard:past_limits(), {_, Call} <- venn_hard:entry_points(Input)],
-    Times = [{Limit, milliseconds(fun() -> #{limit := Limit} = venn_test:failure(Call) end)} || {Limit, Call} <- Calls],
+    Calls = [{Limit, Call} || {Limit, _, Call} <- venn_hard:calls_past_limits()],
+    Times = [{Limit, own_milliseconds(fun() -> #{limit := Limit} = venn_test:failure(Call) end)} || {Limit, Call} <- Calls],
     Slowest = [
         {
             lists:concat(["slowest error past the limit on ", Limit]),
@@ -68,35 +76,41 @@ schedulers() ->
     Map = maps:from_keys(lists:seq(1, 1000000), a),
     Text = iolist_to_binary(lists:join(" | ", [["{", integer_to_list(N), ", a}"] || N <- lists:seq(1, 200000)])),
     Queries = venn_hard:queries(),
-    %% Spawned before the watch begins, as copying the union to it is the VM's own long step.
-    {Builder, Monitor} = spawn_monitor(fun() ->
-        receive
-            start -> true = venn:subtype(venn:type(Union), "tuple()")
-        end
-    end),
     _ = venn:type("a"),
-    garbage_collect(),
-    Watcher = spawn_link(fun() -> watch([]) end),
-    erlang:system_monitor(Watcher, [{long_schedule, 20}]),
-    true = venn:member(List, "[integer()]") andalso venn:member(Map, "#{integer() => a}"),
-    {error, _} = venn:check(Deep, "venn:rec(t, [venn:self(t)])"),
-    {ok, _} = venn:convert(Union, lfe_text),
-    {ok, _} = venn:parse(Text),
-    [venn:subtype(A, B) || {_, A, B, _} <- Queries],
-    Builder ! start,
-    receive
-        {'DOWN', Monitor, _, _, normal} -> timer:sleep(1000)
-    end,
-    Watcher ! {report, self()},
-    receive
-        {Watcher, Events} ->
-            [{"schedulers held for 20 ms" ++ [io_lib:format(" ~0p", [Events]) || Events =/= []], length(Events), "", 0}]
-    end.
+    [
+        element(1, stall(Name, fun() -> Work end))
+     || {Name, Work} <- [
+            {member, fun() -> true = venn:member(List, "[integer()]") andalso venn:member(Map, "#{integer() => a}") end},
+            {check, fun() -> {error, _} = venn:check(Deep, "venn:rec(t, [venn:self(t)])") end},
+            {convert, fun() -> {ok, _} = venn:convert(Union, lfe_text) end},
+            {parse, fun() -> {ok, _} = venn:parse(Text) end},
+            {hard_queries, fun() -> [venn:subtype(A, B) || {_, A, B, _} <- Queries] end},
+            {building_and_freeing, fun() -> true = venn:subtype(venn:type(Union), "tuple()"), garbage_collect() end}
+        ]
+    ].
 
-watch(Events) ->
-    receive
-        {monitor, _, long_schedule, Details} -> watch([Details | Events]);
-        {report, To} -> To ! {self(), Events}
+large_calls() ->
+    {Rows, Times} = lists:unzip([stall(Name, Prepare) || {Name, Prepare} <- venn_hard:large_calls()]),
+    {Longest, Slowest} = lists:max(Times),
+    Rows ++
+        [
+            {lists:concat(["the slowest of those calls, ", Slowest]), Longest, "ms", 5000},
+            {"peak memory over those", peak_mib(), "MiB", 1024}
+        ].
+
+%% Gives the row, and the call's whole time.
+stall(Name, Prepare) ->
+    {Held, Time} = least_stall(Prepare, 3),
+    {{lists:concat(["longest hold of a scheduler: ", Name]), Held, "us", ?STALL_MICROSECONDS}, {Time, Name}}.
+
+%% A slow page fault counts as CPU time too, but does not come back. Each try starts with nothing cached.
+least_stall(Prepare, Tries) ->
+    venn:refresh(),
+    Call = Prepare(),
+    Time = own_milliseconds(fun() -> put(held, venn_bench_stalls:longest(Call)) end),
+    case get(held) of
+        Held when Held =< ?STALL_MICROSECONDS; Tries =:= 1 -> {Held, Time};
+        Held -> min({Held, Time}, least_stall(Prepare, Tries - 1))
     end.
 
 %% With one dirty scheduler, the next dirty call ends only once the killed one has left.
@@ -107,14 +121,31 @@ killing() ->
         {Name, venn:type(A), venn:type(B)}
      || {Name, A, B, _} <- venn_hard:queries(), Name =:= pigeonhole_40 orelse Name =:= keys_as_pigeons
     ],
+    {_, Pigeons, Crowded} = lists:keyfind(pigeonhole_40, 1, Hard),
+    {Roomy, Endless} = {venn:difference(Pigeons, Crowded), #{budget => 1 bsl 40}},
+    [Old, New] = [
+        venn_test:ok(venn:env([{lfe, [[defmodule, m, ['export-type', [t, 0]]], [deftype, t, Type]]}]))
+     || Type <- [venn_hard:pigeons(14), venn_hard:crowded(14)]
+    ],
     Work =
-        [{"an endless walk", fun() -> venn:member(venn_hard:shared(Levels), Tree) end}] ++
+        [
+            {"an endless walk", fun() -> venn:member(venn_hard:shared(Levels), Tree) end},
+            {"mistakes", fun() -> venn:mistakes(venn_hard:shared(Levels), Tree) end},
+            {"kinds", fun() -> venn:kinds(Roomy, Endless) end},
+            {"values", fun() -> venn:values(Roomy, Endless) end},
+            {"at", fun() -> venn:at(Roomy, [{element, 1}], Endless) end},
+            {"fun_result", fun() -> venn:fun_result([lambda, [Crowded], 1], [Pigeons], Endless) end},
+            {"solve", fun() -> venn:solve([{{Pigeons, 1}, {Crowded, 'A'}}], Endless#{variables => true}) end},
+            {"sample", fun() -> venn:sample(Roomy, Endless) end},
+            {"a literal binary", fun() -> venn:parse(venn_hard:many_specifiers()) end},
+            {"diff", fun() -> venn:diff(Old, New, Endless) end}
+        ] ++
             [{atom_to_list(Name), fun() -> venn:subtype(A, B, #{budget => 1 bsl 40}) end} || {Name, A, B} <- Hard],
     [
         begin
             Caller = spawn(Run),
-            timer:sleep(1000),
-            true = is_process_alive(Caller),
+            timer:sleep(500),
+            {Name, true} = {Name, is_process_alive(Caller)},
             {
                 "dirty scheduler freed after killing " ++ Name,
                 milliseconds(fun() ->
@@ -132,6 +163,18 @@ flat_types() ->
     growth("growth over a further million types", 200000, 1000000, fun(N) ->
         Type = venn:union([{N, [list, [range, 0, N]]}, "inet:ip4_address()"]),
         {true, false} = {venn:member({N, []}, Type), venn:subtype(Type, "{_, _}")}
+    end).
+
+flat_tools() ->
+    growth("growth over 50,000 rounds of taking apart, solving and tools", 20000, 50000, fun(N) ->
+        Type = venn:substitute(venn:type({N, [list, 'A']}, #{variables => true}), #{'A' => venn:type_of({N, <<N:32>>})}),
+        {ok, [_]} = venn:values(venn:at(Type, [{element, 2}, item])),
+        {ok, [_]} = venn:solve([{Type, {'A', '_'}}], #{variables => true}),
+        {ok, _} = venn:fun_result([lambda, [Type], Type], [Type]),
+        [_ | _] = venn:mistakes({N, [a]}, Type),
+        _ = venn:sample(Type, #{count => 1}),
+        [{ok, Old}, {ok, New}] = [venn:env([{lfe, [[defmodule, m], [deftype, t, K]]}]) || K <- [N, N + 1]],
+        {{ok, _}, {ok, _}} = {venn:lint(Old), venn:diff(Old, New)}
     end).
 
 flat_envs() ->

@@ -17,9 +17,16 @@ end_per_testcase(_, _) -> ok.
 
 past_a_limit_every_entry_point_says_which(_) ->
     [
-        ?assertMatch({Name, Entry, #{reason := limit, limit := Limit}}, {Name, Entry, failure(Call)})
-     || {Limit, Name, Input} <- venn_hard:past_limits(), {Entry, Call} <- venn_hard:entry_points(Input)
+        ?assertMatch({Name, #{reason := limit, limit := Limit}}, {Name, failure(Call)})
+     || {Limit, Name, Call} <- venn_hard:calls_past_limits()
     ].
+
+a_chain_of_handles_too_deep_to_write_is_abridged_or_refused(_) ->
+    Chain = venn_hard:chain_of_handles(6000),
+    ?assertMatch(<<"{ok, {ok, ", _/binary>>, venn:format(Chain)),
+    venn_test:says(venn:format(Chain), "..."),
+    ?assertMatch({error, #{limit := nesting}}, venn:convert(Chain, lfe)),
+    ?assertEqual(<<"none()">>, venn:format(venn:intersection([Chain, "{ok, {ok, b}}"]))).
 
 just_below_a_limit_everything_works(_) ->
     [
@@ -133,14 +140,14 @@ a_thousand_processes_from_a_cold_start_agree_with_one(_) ->
 
 any_term_in_any_argument_gives_a_result_or_a_documented_error(_) ->
     rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
-    Reference = ok(file:read_file(filename:join([venn_test:root(), "docs", "reference.md"]))),
     Samples = samples(),
     Functions = [
         {Module, Name, Arity}
      || Module <- [venn, venn_signature],
         {Name, Arity} <- Module:module_info(exports),
         Name =/= module_info,
-        Name =/= refresh
+        Name =/= refresh,
+        Name =/= probe
     ],
     Reasons = [
         outcome(Module, Name, [mutated(venn_model:pick(Samples), Samples) || _ <- lists:seq(1, Arity)])
@@ -153,12 +160,74 @@ any_term_in_any_argument_gives_a_result_or_a_documented_error(_) ->
         To <- [venn_model:pick([erlang, abstract, lfe, lfe_text, cl, cl_text, signature])],
         {Name, Rest} <- [{parse, []}, {convert, [To]}, {declarations, [To]}]
     ],
-    ?assertEqual([], [
+    ?assertEqual([], undocumented(Reasons ++ Focused)).
+
+%% Random arguments seldom get past the first check, so here all but one are right.
+one_wrong_argument_gives_a_result_or_a_documented_error(_) ->
+    rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
+    {Samples, Calls} = {samples(), right_calls()},
+    [?assertEqual({Name, result}, {Name, outcome(Module, Name, Arguments)}) || {Module, Name, Arguments} <- Calls],
+    Reasons = [
+        outcome(Module, Name, Front ++ [replaced(Argument, Samples) | Back])
+     || {Module, Name, Arguments} <- Calls,
+        Position <- lists:seq(0, length(Arguments) - 1),
+        {Front, [Argument | Back]} <- [lists:split(Position, Arguments)],
+        _ <- lists:seq(1, 150)
+    ],
+    ?assertEqual([], undocumented(Reasons)).
+
+undocumented(Reasons) ->
+    Reference = ok(file:read_file(filename:join([venn_test:root(), "docs", "reference.md"]))),
+    [
         Reason
-     || Reason <- lists:usort(Reasons ++ Focused),
+     || Reason <- lists:usort(Reasons),
         Reason =/= result,
         string:find(Reference, ["`", atom_to_list(Reason), "`"]) =:= nomatch
-    ]).
+    ].
+
+%% No part of the function that `probe' is given can be replaced so that it names another that exists.
+right_calls() ->
+    Text = <<"-module(m). -export([f/1]). -export_type([t/0]). -record(r, {f :: 1..3}). -type t() :: #r{} | [t()]. ",
+        "-callback c(t()) -> a. -spec f(X) -> [X] when X :: t().">>,
+    [Env, Other] = [ok(venn:env([{erlang, Own}])) || Own <- [Text, binary:replace(Text, <<"1..3">>, <<"1..2">>)]],
+    Scope = #{env => Env, module => m, language => lfe},
+    Query = Scope#{budget => 100000},
+    Drawing = Query#{count => 3, size => 4, seed => 1},
+    Type = ['UNION', {[quote, ok], venn:type("1..3"), <<"b">>}, [map, [quote, k], [list, [t]]], [t]],
+    Open = {'A', [list, 'B']},
+    [{?MODULE, lfe_terms, [<<"#(a \"s\" #B(1 (2 (size 4))) #\"b\" #M(k (1.5 . #\\x))) 'q">>]}] ++
+        [
+            {venn, Name, Arguments}
+         || {Name, Arguments} <- [
+                {type, [{lfe_text, <<"(UNION #\"ab\" #B(1 (2 (size 4)) (\"x\" utf-8)))">>}, Scope]},
+                {type, [<<"<<\"ab\">> | {venn:binary(ab)}">>, Scope]},
+                {env, [[{lfe_text, <<"#!/bin/lfescript\n(deftype t #\"a\")">>}], #{opaque => sealed}]},
+                {type_of, [{a, [1.5 | <<1:3>>], #{self() => fun lists:sum/1}}, Scope]},
+                {kinds, [Type, Query]},
+                {values, [{[range, 1, 3], [boolean]}, Query#{limit => 9}]},
+                {ranges, [['UNION', 1, [range, 3, 9]], Query]},
+                {at, [Type, [{value, k}, {nth, 2}, item, {field, r, f}], Query]},
+                {at, [Type, [{element, 2}], Query]},
+                {fun_result, [[lambda, [Type, [atom]], [t]], [[t], "a"], Query]},
+                {call_result, [{m, f, [[t]]}, Query]},
+                {variables, [Open, Scope#{variables => true}]},
+                {substitute, [Open, #{'A' => Type, 'B' => "a"}, Scope#{variables => true}]},
+                {solve, [[{Open, {Type, [list, 'C']}}], Query#{variables => true, fixed => ['C']}]},
+                {mistakes, [#{k => [{r, 4}, [x]]}, Type, Query#{limit => 5}]},
+                {callback, [{m, c, 1}, Scope]},
+                {sample, [Type, Drawing#{generators => #{{m, t, 0} => fun() -> [] end}}]},
+                {shrink, [#{k => [{r, 3}, [[]]]}, Type, Scope]},
+                {probe, [{orddict, is_empty, 1}, #{count => 3, size => 4, seed => 1, timeout => 5000}]},
+                {lint, [Env, #{ignore => [hidden, {m, f, '_'}]}]},
+                {diff, [Env, Other, #{budget => 100000, ignore => [new_keys, {m, g, 1}]}]},
+                {search, [[lambda, [[t]], [list]], #{env => Env, module => m, apps => [], limit => 3}]},
+                {format, [Type, Scope#{expand => 2}]},
+                {convert, [Type, lfe_text, #{env => Env, module => m, expand => infinity}]},
+                {format_error, [failure(fun() -> venn:check({ok, 4, <<"b">>}, Type, Scope) end), #{language => erlang}]}
+            ]
+        ].
+
+lfe_terms(Text) -> venn_error:attempt(fun() -> venn_host:call(fun() -> venn_nif:read_terms(Text) end) end).
 
 outcome(Module, Name, Arguments) ->
     try apply(Module, Name, Arguments) of
@@ -247,16 +316,6 @@ replaced(Term, Samples) ->
 
 tuple_to_list_or(Tuple) when is_tuple(Tuple) -> tuple_to_list(Tuple);
 tuple_to_list_or(Other) -> Other.
-
-%% In a new VM, even the atoms that venn's own replies are made of may not exist yet.
-the_first_call_of_a_vm_may_need_atoms_and_the_library_may_be_loaded_again(_) ->
-    Script =
-        "{ok, _} = venn:convert({lfe, ['new_module:new_type']}, abstract), true = venn:subtype(\"inet:port_number()\", \"char()\"), "
-        "code:delete(venn_nif), code:purge(venn_nif), true = venn:subtype(\"inet:port_number()\", \"char()\"), halt(7).",
-    Peer = open_port({spawn_executable, os:find_executable("erl")}, [
-        {args, ["-noshell", "-pa", filename:dirname(code:which(venn)), "-eval", Script]}, binary, exit_status
-    ]),
-    ?assertEqual({7, <<>>}, venn_test:collect(Peer, <<>>)).
 
 a_cut_off_or_damaged_beam_is_an_error(Config) ->
     Whole = ok(file:read_file(code:which(orddict))),

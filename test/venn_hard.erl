@@ -82,6 +82,107 @@ entry_points(Type) ->
         | Declared
     ].
 
+%% These read a type as `parse' does, so one input for each limit is enough for them.
+further_entry_points(Type) ->
+    [
+        {kinds, fun() -> venn:kinds(Type) end},
+        {values, fun() -> venn:values(Type) end},
+        {ranges, fun() -> venn:ranges(Type) end},
+        {at, fun() -> venn:at(Type, [item]) end},
+        {fun_result, fun() -> venn:fun_result("fun((_) -> a)", [Type]) end},
+        {call_result, fun() -> venn:call_result({erlang, is_atom, [Type]}) end},
+        {variables, fun() -> venn:variables(Type) end},
+        {substitute, fun() -> venn:substitute("[A]", #{'A' => Type}, #{variables => true}) end},
+        {solve, fun() -> venn:solve([{Type, "A"}], #{variables => true}) end},
+        {mistakes, fun() -> venn:mistakes(a, Type) end},
+        {sample, fun() -> venn:sample(Type) end},
+        {shrink, fun() -> venn:shrink(a, Type) end},
+        {expand, fun() -> venn:format(Type, #{expand => infinity, language => lfe}) end}
+    ].
+
+%% Each is a limit, a name, and a call that passes the limit.
+calls_past_limits() ->
+    Inputs = past_limits(),
+    Small = [
+        {nesting, {lfe, times(1001, fun(Inner) -> {Inner} end, 1)}},
+        {integer_size, {lfe, 1 bsl 65536}},
+        {text_size, {lfe, binary:copy(<<0>>, (16 bsl 20) + 1)}}
+    ],
+    Script = <<"#!/usr/bin/env lfescript\n">>,
+    Texts = [
+        {nesting, text(100000, "(", "a", ")")},
+        {nesting, text(100000, "#B((", "1", "))")},
+        {integer_size, binary:copy(<<"9">>, 1000000)},
+        {nodes, iolist_to_binary(["#B((\"", binary:copy(<<"a">>, 100000), "\" (size 65536)))"])},
+        {text_size, binary:copy(<<"#">>, (16 bsl 20) + 1)}
+    ],
+    [{Limit, {Name, Entry}, Call} || {Limit, Name, Input} <- Inputs, {Entry, Call} <- entry_points(Input)] ++
+        [{Limit, Entry, Call} || {Limit, Input} <- Small, {Entry, Call} <- further_entry_points(Input)] ++
+        [
+            {Limit, {Entry, binary:part(Text, 0, 6)}, Call}
+         || {Limit, Text} <- Texts,
+            {Entry, Call} <- [
+                {terms, fun() -> venn_nif:read_terms(Text) end},
+                {script, fun() -> venn:env([{lfe_text, <<Script/binary, "(deftype t ", Text/binary, ")">>}]) end}
+            ]
+        ] ++
+        [
+            {integer_size, type_of, fun() -> venn:type_of([1 bsl 65536]) end},
+            {text_size, type_of, fun() -> venn:type_of({binary:copy(<<0>>, (16 bsl 20) + 1)}) end}
+        ].
+
+%% The specifiers apply to each character.
+many_specifiers() ->
+    {lfe_text, iolist_to_binary(["#B((\"", binary:copy(<<"a">>, 200000), "\"", binary:copy(<<" big">>, 200000), "))"])}.
+
+%% No limit on nesting stops this, as each form is one level deep.
+chain_of_handles(Levels) -> times(Levels, fun(Inner) -> venn:type({[quote, ok], Inner}) end, venn:type("a")).
+
+%% Each is a name, and a fun that makes a large input and gives the call to be made on it.
+large_calls() ->
+    Numbers = lists:seq(1, 50000),
+    Union = fun() -> venn:type(['UNION' | [{N, [list, [range, 0, N]]} || N <- Numbers]]) end,
+    Open = fun() -> venn:type(['UNION' | [{N, 'A'} || N <- Numbers]], #{variables => true}) end,
+    Module = fun(Leaf) ->
+        Declarations = [
+            [[deftype, Name, {N, [Leaf]}], [defspec, [Name, 1], [[[Name]], [list, [Name]]]]]
+         || N <- lists:seq(1, 2000), Name <- [list_to_atom("t" ++ integer_to_list(N))]
+        ],
+        venn_test:ok(venn:env([{lfe, [[defmodule, m, [export, all]] | lists:append(Declarations)]}]))
+    end,
+    On = fun(Make, Use) -> fun() -> Input = Make(), fun() -> succeeds(Use(Input)) end end end,
+    Lfe = fun(Start, Item) -> fun() -> iolist_to_binary([Start, lists:duplicate(500000, Item), ")"]) end end,
+    Chain = fun() -> chain_of_handles(100000) end,
+    [
+        {type_of, On(fun() -> [{N, <<N:64>>} || N <- Numbers] end, fun venn:type_of/1)},
+        {type_of_shared, On(fun() -> 80 end, fun(Levels) -> venn:is_bottom(venn:type_of(shared(Levels))) end)},
+        {kinds, On(fun() -> venn:difference(Union(), "{_, []}") end, fun venn:kinds/1)},
+        {values, On(fun() -> venn:type("{1..400, 1..400}") end, fun(T) -> venn:values(T, #{limit => 200000}) end)},
+        {ranges, On(fun() -> venn:type(['UNION' | [2 * N || N <- Numbers]]) end, fun venn:ranges/1)},
+        {at, On(Union, fun(Type) -> venn:at(Type, [{element, 2}, item]) end)},
+        {long_path, On(fun() -> [rest || _ <- Numbers] end, fun(Path) -> venn:at("[a]", Path) end)},
+        {fun_result, On(Union, fun(Type) -> venn:fun_result([lambda, [Type], Type], [Type]) end)},
+        {call_result, On(Union, fun(Type) -> venn:call_result({lists, reverse, [[list, Type]]}) end)},
+        {variables, On(Open, fun venn:variables/1)},
+        {substitute, On(Open, fun(Type) -> venn:substitute(Type, #{'A' => "[a]"}) end)},
+        {solve, On(Open, fun(Type) -> venn:solve([{Type, "{integer(), atom()}"}]) end)},
+        {mistakes, On(fun() -> Numbers end, fun(List) -> venn:mistakes(List, "[atom()]", #{limit => 10000}) end)},
+        {callback, On(fun() -> {gen_statem, handle_event, 4} end, fun venn:callback/1)},
+        {sample, On(Union, fun venn:sample/1)},
+        {shrink, On(fun() -> lists:seq(1, 2000) end, fun(List) -> venn:shrink(List, "[integer()]") end)},
+        {probe, On(fun() -> {lists, reverse, 1} end, fun(F) -> venn:probe(F, #{count => 1000, seed => 1}) end)},
+        {lint, On(fun() -> Module(byte) end, fun venn:lint/1)},
+        {diff, On(fun() -> {Module(integer), Module(byte)} end, fun({Old, New}) -> venn:diff(Old, New) end)},
+        {search, On(fun() -> Module(byte) end, fun(Env) -> venn:search("fun((_) -> [_])", #{env => Env, apps => []}) end)},
+        {expand, On(Union, fun(Type) -> venn:format(Type, #{expand => infinity, language => lfe}) end)},
+        {lfe_terms, On(Lfe("(", "#(a 1) "), fun venn_nif:read_terms/1)},
+        {literal_binary, On(Lfe("#B(", "(1 (size 64)) "), fun(Text) -> venn:type({lfe_text, Text}) end)},
+        {format_of_a_chain, On(Chain, fun venn:format/1)}
+    ].
+
+succeeds({error, Error}) -> error(Error);
+succeeds(_) -> ok.
+
 declared({erlang, Text}) -> [{erlang, ["-type t() :: ", Text, "."]}];
 declared({abstract, Form}) -> [{abstract, [{attribute, 0, type, {t, Form, []}}]}];
 declared({lfe, Form}) -> [{lfe, [[deftype, t, Form]]}];
