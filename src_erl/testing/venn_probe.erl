@@ -82,45 +82,22 @@ never_returns({Module, Name, Arguments}, Scope) ->
         {error, _} -> false
     end.
 
-%% The keeper is there to end the call if the caller dies.
 -spec isolated(venn:call(), map(), timeout()) -> ending().
 isolated(Call, Scope, Timeout) ->
-    Caller = self(),
-    {Keeper, Monitor} = spawn_monitor(fun() -> Caller ! {self(), keep(monitor(process, Caller), Call, Scope, Timeout)} end),
-    receive
-        {Keeper, Ending} ->
-            demonitor(Monitor, [flush]),
-            Ending;
-        {'DOWN', Monitor, _, _, Cause} ->
-            {raised, exit, Cause, []}
+    Settings = #{timeout => Timeout, heap_bytes => ?HEAP_BYTES, output => keep},
+    case venn_keeper:run(fun(StopClock) -> attempt(Call, Scope, StopClock) end, Settings) of
+        {done, Ending} -> Ending;
+        {exited, Cause} -> {raised, exit, Cause, []};
+        timeout -> timeout
     end.
 
--spec keep(reference(), venn:call(), map(), timeout()) -> ending().
-keep(Caller, Call, Scope, Timeout) ->
-    Keeper = self(),
-    Heap = #{size => ?HEAP_BYTES div erlang:system_info(wordsize), error_logger => false},
-    {Worker, Monitor} = spawn_opt(fun() -> Keeper ! {self(), attempt(Call, Scope, Keeper)} end, [monitor, {max_heap_size, Heap}]),
-    Ending = awaited(Worker, Monitor, Caller, Timeout),
-    exit(Worker, kill),
-    Ending.
-
-%% The time limit is for the call, and not for the check of its result.
--spec awaited(pid(), reference(), reference(), timeout()) -> ending().
-awaited(Worker, Monitor, Caller, Timeout) ->
-    receive
-        {Worker, checking} -> awaited(Worker, Monitor, Caller, infinity);
-        {Worker, Ending} -> Ending;
-        {'DOWN', Monitor, _, _, Cause} -> {raised, exit, Cause, []};
-        {'DOWN', Caller, _, _, _} -> timeout
-    after Timeout -> timeout
-    end.
-
-%% The result is checked where it is, since a message would copy its shared parts apart.
--spec attempt(venn:call(), map(), pid()) -> ending().
-attempt({Module, Name, Arguments} = Call, Scope, Keeper) ->
+%% The result is checked where it is, since a message would copy its shared parts apart. The time
+%% limit is for the call, and not for that check.
+-spec attempt(venn:call(), map(), fun(() -> ok)) -> ending().
+attempt({Module, Name, Arguments} = Call, Scope, StopClock) ->
     try apply(Module, Name, Arguments) of
         Result ->
-            Keeper ! {self(), checking},
+            StopClock(),
             {returned, venn:check_return(Call, Result, Scope)}
     catch
         Class:Cause:Stack -> {raised, Class, Cause, Stack}
