@@ -7,8 +7,6 @@
 -export([member/2, check/3, mistakes/3, call/2, return/3, return/4]).
 -export([member_at_once/3, call_at_once/3, plainly_fits/4]).
 
-%% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
--define(AHEAD_PER_VIEW, 16).
 -define(MOST_MISTAKES, 100).
 
 %% The whole type, or one side of some clauses of a spec.
@@ -120,7 +118,7 @@ inspect(Term, Handle, Target, Report, Facts) ->
     case venn_host:call(fun() -> venn_nif:inspect(Term, Handle, Target, Facts, Report) end) of
         {measure, {Terms, Viewed}} ->
             {Records, Others} = lists:partition(fun venn_record:is_native/1, Terms),
-            Views = venn_record:views(Records, ?AHEAD_PER_VIEW * Viewed),
+            Views = venn_record:views(Records, Viewed),
             inspect(Term, Handle, Target, Report, [{Part, measure(Part)} || Part <- Others] ++ Views ++ Facts);
         {test, Formula} ->
             case evaluate(Formula, {Facts, #{}}) of

@@ -5,18 +5,21 @@
 -export([with_fields/2, is_native/1, views/2, parts/1]).
 -export_type([view/0]).
 
+%% Looking ahead in proportion to the records already seen keeps the rounds few, however deep they nest.
+-define(AHEAD_PER_VIEW, 16).
+
 -type view() :: {module(), Name :: atom(), #{atom() => term()}}.
 
 %% @doc Native records sort between tuples and maps.
 -spec is_native(term()) -> boolean().
 is_native(Term) -> not is_tuple(Term) andalso Term > {} andalso Term < #{}.
 
-%% @doc The view of each of `Records', and of the records found among the next `Ahead' terms inside
-%% them. Without those, each level of nesting would take another walk of the whole term.
+%% @doc The view of each of `Records', and of the records found a little way inside them: the further,
+%% the more have been `Viewed'. Without those, each level of nesting would take another walk of the whole term.
 -spec views([term()], non_neg_integer()) -> [{term(), view()}].
-views(Records, Ahead) ->
+views(Records, Viewed) ->
     Asked = [{Record, view(Record)} || Record <- Records],
-    ahead([Fields || {_, {_, _, Fields}} <- Asked], [], Ahead, Asked).
+    ahead([Fields || {_, {_, _, Fields}} <- Asked], [], ?AHEAD_PER_VIEW * Viewed, Asked).
 
 %% Level by level, so that one large field does not hide the others.
 -spec ahead([term()], [term()], integer(), [{term(), view()}]) -> [{term(), view()}].

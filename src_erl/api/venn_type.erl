@@ -5,9 +5,6 @@
 -export([handle/2, checked_handle/2, spec/2, function/3, of_term/1, combine/3, written/1, notation/1, cached/3]).
 -export([read/3, language/1]).
 
-%% Looking ahead in proportion to the records already seen keeps the rounds few.
--define(AHEAD_PER_VIEW, 16).
-
 -define(IS_NOTATION(Name),
     (Name =:= erlang orelse Name =:= abstract orelse Name =:= lfe orelse Name =:= lfe_text orelse
         Name =:= cl orelse Name =:= cl_text orelse Name =:= signature)
@@ -73,7 +70,7 @@ of_term(Term, Facts) ->
         {measure, {Terms, Viewed}} ->
             {Funs, Records} = lists:partition(fun erlang:is_function/1, Terms),
             Arities = [{Fun, element(2, erlang:fun_info(Fun, arity))} || Fun <- Funs],
-            of_term(Term, Arities ++ venn_record:views(Records, ?AHEAD_PER_VIEW * Viewed) ++ Facts);
+            of_term(Term, Arities ++ venn_record:views(Records, Viewed) ++ Facts);
         Handle ->
             Handle
     end.
