@@ -111,6 +111,9 @@ setup_looks_again_after_it_installs(Config) ->
     program(Dir, "rust/cc", ""),
     program(Dir, "rust/sudo", "exec \"$@\""),
     program(Dir, "rust/apt-get", ""),
+    program(Dir, "rust/apt-cache", "exit 100"),
+    fails(with_rust("RUST=1.85.0 sh venn/scripts/setup", Dir), ["Installing rustc cargo "]),
+    program(Dir, "rust/apt-cache", ""),
     fails(with_rust("RUST=1.85.0 sh venn/scripts/setup", Dir), ["still needs", "1.85.0", "bookworm-security"]),
     program(Dir, "rust/apt-get", "echo '#!/bin/sh\necho cargo 1.96.0' >rust/cargo"),
     ?assertMatch({0, <<"Installing rustc-web", _/binary>>}, with_rust("RUST=1.85.0 sh venn/scripts/setup", Dir)).
