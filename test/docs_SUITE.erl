@@ -162,7 +162,20 @@ the_shell_has_the_documentation(_) ->
 
 every_link_leads_somewhere(_) ->
     Links = [
-        filename:join([root(), filename:dirname(Name), Target])
-     || Name <- pages(), [Target] <- matches(page(Name), "\\]\\(([a-zA-Z.][^)#\\s]*)[^)]*\\)")
+        {Name, Target, Anchor}
+     || Name <- pages(), [Target, Anchor] <- matches(page(Name), "\\]\\((?=[a-zA-Z.#])([^)#\\s]*)#?([^)\\s]*)\\)")
     ],
-    ?assertEqual([], [Link || Link <- Links, not filelib:is_file(Link)]).
+    ?assert(lists:member({"README.md", "docs/installing.md", "without-rust"}, Links)),
+    ?assertEqual([], [Link || Link <- Links, not leads_somewhere(Link)]).
+
+leads_somewhere({Name, "", Anchor}) ->
+    lists:member(Anchor, anchors(Name));
+leads_somewhere({Name, Target, Anchor}) ->
+    File = filename:join(filename:dirname(Name), Target),
+    filelib:is_file(filename:join(root(), File)) andalso (Anchor =:= "" orelse lists:member(Anchor, anchors(File))).
+
+anchors(Name) ->
+    [
+        re:replace(re:replace(string:lowercase(Heading), "[^\\w -]", "", [global]), " ", "-", [global, {return, list}])
+     || [Heading] <- matches(page(Name), "^#+ ([^\n]*)")
+    ].
