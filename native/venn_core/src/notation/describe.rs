@@ -9,7 +9,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::{Call, Home, RecordUse, Spelling, Ty, literal, spelling};
+use crate::syntax::{Call, Home, LEFT_OUT, RecordUse, Spelling, Ty, literal, spelling};
 use crate::term::{Data, Value};
 
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
@@ -106,7 +106,9 @@ impl Describer<'_> {
                     this.push(&format!("{mark}{size}"))
                 })
             }
-            Ty::Variable(name, _) if erlang_text::is_variable(name) => self.push(name),
+            Ty::Variable(name, _) if erlang_text::is_variable(name) || name == LEFT_OUT => {
+                self.push(name)
+            }
             Ty::Variable(name, _) => self.push(&format!("venn:var({})", atom(name))),
             Ty::Annotated(name, inner) => {
                 self.push(&format!("{name} :: ")).and_then(|()| self.ty(inner))

@@ -6,7 +6,7 @@ use crate::error::{Place, Result};
 use crate::limits::Meter;
 use crate::set::Unseen;
 use crate::syntax::builtin::is_builtin;
-use crate::syntax::{Home, RecordUse, Ty, each};
+use crate::syntax::{Home, LEFT_OUT, RecordUse, Ty, each};
 use crate::term::{Kind, Kinds};
 
 /// Which names the reader of the result will understand.
@@ -87,7 +87,9 @@ impl<'a> Transcriber<'a> {
     pub fn ty(&mut self, node: Ref) -> Result<Ty> {
         match self.allowance {
             None => self.whole(node),
-            Some((0, _) | (_, ABRIDGED_DEPTH)) => Ok(Ty::Variable("...".into(), Place::default())),
+            Some((0, _) | (_, ABRIDGED_DEPTH)) => {
+                Ok(Ty::Variable(LEFT_OUT.into(), Place::default()))
+            }
             Some((nodes, depth)) => {
                 self.allowance = Some((nodes - 1, depth + 1));
                 let written = self.whole(node);

@@ -26,6 +26,9 @@ use crate::limits::Meter;
 use crate::term::Value;
 use crate::{Int, Name};
 
+/// The variable that stands for what an abridged tree leaves out.
+pub const LEFT_OUT: &str = "...";
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ty {
     Atom(Name),
