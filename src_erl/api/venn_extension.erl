@@ -1,9 +1,12 @@
-%% @doc A behaviour for a family of types that venn cannot see into.
-%%
-%% With `extensions => #{Name => Module}' in an env, the Lisp specifier `(Name Argument ...)' is the
-%% set of terms within `upper_bound(Arguments)' for which `member(Term, Arguments)' is `true'.
-%% venn takes the optional callbacks at their word. `examples/congruence.erl' is a full example.
 -module(venn_extension).
+
+-include("venn_doc.hrl").
+?MODULEDOC(
+    "A behaviour for a family of types that venn cannot see into.\n\n"
+    "With `extensions => #{Name => Module}` in an env, the Lisp specifier `(Name Argument ...)` is the\n"
+    "set of terms within `upper_bound(Arguments)` for which `member(Term, Arguments)` is `true`.\n"
+    "venn takes the optional callbacks at their word. `examples/congruence.erl` is a full example."
+).
 
 %% A type that holds every member. An exception here is reported as a bad specifier.
 -callback upper_bound(Arguments :: [term()]) -> venn:type().

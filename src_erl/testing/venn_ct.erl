@@ -1,9 +1,10 @@
-%% @doc A common_test hook that fails a case whose calls broke a spec.
-%%
-%% ```
-%% {ct_hooks, [{venn_ct, #{watch => [{app, shop}], ignore => [{shop_db, '_', '_'}]}}]}
-%% '''
 -module(venn_ct).
+
+-include("../api/venn_doc.hrl").
+?MODULEDOC(
+    "A common_test hook that fails a case whose calls broke a spec:\n\n"
+    "`{ct_hooks, [{venn_ct, #{watch => [{app, shop}], ignore => [shop_db]}}]}`"
+).
 
 -export([id/1, init/2, terminate/1]).
 -export([pre_init_per_suite/3, post_init_per_suite/4, post_end_per_suite/4, post_init_per_group/5, post_end_per_group/5]).

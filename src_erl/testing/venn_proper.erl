@@ -1,17 +1,23 @@
-%% @doc PropEr generators from types. Only those who call this need PropEr.
 -module(venn_proper).
+
+-include("../api/venn_doc.hrl").
+?MODULEDOC(
+    "PropEr generators from types. Only those who call this need PropEr."
+).
 
 -export([generator/1, generator/2]).
 
+?DOC(
+    "A generator that follows PropEr's size and seed, and shrinks within the type.",
+    "{ok, {_, _, _}} = proper_gen:pick(venn_proper:generator(\"calendar:date()\"))"
+).
 -spec generator(venn:type()) -> term().
 generator(Type) -> generator(Type, #{}).
 
-%% @doc A generator that follows PropEr's size and seed, and shrinks within the type. It takes the options
-%% `env', `module', `budget' and `generators'. A term that holds what a generator gave is not shrunk.
-%%
-%% ```
-%% ?FORALL(Date, venn_proper:generator("calendar:date()"), is_tuple(Date))
-%% '''
+?DOC(
+    "With `env`, `module`, `budget` or `generators`. A term that holds what a generator gave is not shrunk.",
+    "venn_proper:generator(\"port_number()\", #{module => inet})"
+).
 -spec generator(venn:type(), venn:options()) -> term().
 generator(Type, Options) ->
     venn_boundary:raising(generator, Options, fun() -> of_handle(venn_type:checked_handle(Type, Options), Options) end).

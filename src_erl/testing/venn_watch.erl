@@ -1,6 +1,10 @@
-%% @doc Holds the calls between modules of a running node against their specs, with no recompiling.
-%% `docs/testing.md' says what is seen, and what it costs.
 -module(venn_watch).
+
+-include("../api/venn_doc.hrl").
+?MODULEDOC(
+    "Holds the calls between modules of a running node against their specs, with no recompiling.\n"
+    "`docs/testing.md` says what is seen, and what it costs."
+).
 
 -export([start/1, start/2, counts/1, stop/1]).
 -export_type([watch/0, target/0, finding/0, counts/0]).
@@ -19,33 +23,32 @@
     loops := [mfa()]
 }.
 
+?DOC(
+    "Watches the exported functions that have a spec or a callback, until `stop/1` or the caller's end.",
+    "{ok, W} = venn_watch:start([queue]), [] = venn_watch:stop(W)"
+).
 -spec start([target()]) -> {ok, watch()} | {error, venn:error()}.
 start(Targets) -> start(Targets, #{}).
 
-%% @doc Watches the exported functions that have a spec or implement a callback, until {@link stop/1} or the
-%% caller's end. It takes the options `env' and `ignore'.
-%%
-%% ```
-%% {ok, Watch} = venn_watch:start([{app, shop}, lists])
-%% '''
+?DOC(
+    "As `start/1`, with the options `env` and `ignore`.",
+    "{ok, W} = venn_watch:start([queue], #{ignore => [{queue, in, 2}]}), venn_watch:stop(W)"
+).
 -spec start([target()], venn:options()) -> {ok, watch()} | {error, venn:error()}.
 start(Targets, Options) ->
     venn_boundary:returning(watch, Options, fun() -> {ok, {venn_watch, venn_targets:watched(Targets, Options, self())}} end).
 
-%% @doc How many specs are watched, how many of them a call has returned from, how many such calls there were and
-%% how many went unchecked; and the functions that were found to loop.
-%%
-%% ```
-%% #{skipped := 0} = venn_watch:counts(Watch)
-%% '''
+?DOC(
+    "How many specs are watched and exercised, how many calls returned and went unchecked, and what loops.",
+    "{ok, W} = venn_watch:start([queue]), #{skipped := 0} = venn_watch:counts(W), venn_watch:stop(W)"
+).
 -spec counts(watch()) -> counts().
 counts(Watch) -> ask(Watch, counts).
 
-%% @doc The calls that returned and broke a spec, one for each function and path. It logs a warning if any were skipped.
-%%
-%% ```
-%% [] = venn_watch:stop(Watch)
-%% '''
+?DOC(
+    "The calls that returned and broke a spec, one for each function and path. It logs how many were skipped.",
+    "{ok, W} = venn_watch:start([queue]), [] = venn_watch:stop(W)"
+).
 -spec stop(watch()) -> [finding()].
 stop(Watch) ->
     {Findings, #{skipped := Skipped, calls := Calls}} = ask(Watch, stop),
@@ -56,4 +59,5 @@ stop(Watch) ->
 ask({venn_watch, Tracer}, Request) when is_pid(Tracer) ->
     venn_boundary:raising(watch, #{}, fun() -> venn_tracer:ask(Tracer, Request) end);
 ask(Other, _) ->
-    venn_boundary:raising(watch, #{}, fun() -> venn_error:bad_argument("a watch from venn_watch:start/1", Other) end).
+    Message = ["expected a watch from venn_watch:start/1, got ", venn_error:show(Other)],
+    venn_boundary:raise(venn_error:new(bad_argument, Message, #{got => Other})).
