@@ -1,7 +1,7 @@
 REBAR ?= rebar3
 ERL = erl +pc unicode -noshell -pa $(addprefix _build/test/lib/venn/,ebin test bench examples)
 
-.PHONY: all setup demo test lint test-debian test-build bench safety fuzz package dist clean
+.PHONY: all setup demo test test-long lint test-debian test-build bench safety fuzz package dist clean
 
 all: setup
 	$(REBAR) compile
@@ -16,6 +16,15 @@ demo: all
 test: lint
 	cargo test --locked --package venn_core
 	$(REBAR) ct
+
+# The properties with many more cases, and with other seeds.
+SEEDS ?= 2 3 4 5 6 7 8 9
+PROPERTY_SUITES = $$(grep -l VENN_SEED test/*_SUITE.erl | paste -s -d , -)
+test-long: test-build
+	for seed in $(SEEDS); do \
+		PROPTEST_CASES=20000 PROPTEST_RNG_SEED=$$seed cargo test --locked --package venn_core --test sets && \
+		VENN_SEED=$$seed $(REBAR) ct --suite $(PROPERTY_SUITES) || exit; \
+	done
 
 lint:
 	@sh scripts/setup test
