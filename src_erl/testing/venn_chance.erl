@@ -10,6 +10,8 @@
 
 %% Of a random number's 32 bits, three choose a sort of integer, and so many choose one of that sort.
 -define(SHARE_BITS, 29).
+%% Up to this width or size, all the arithmetic is on small integers.
+-define(NARROW, 100).
 
 -type state() :: rand:mwc59_state().
 
@@ -59,6 +61,19 @@ pick(Choices, State) ->
 %% @doc Often an edge, or near zero. Towards an open end it goes no further than the cube of the size,
 %% since it may well be taken for a length.
 -spec integer(integer() | open, integer() | open, non_neg_integer(), state()) -> {integer(), state()}.
+integer(Low, High, _, State) when is_integer(Low), is_integer(High), High - Low < ?NARROW ->
+    %% Drawing past the ends makes the edges common, with no choice between sorts to mispredict.
+    Next = rand:mwc59(State),
+    Past = (High - Low) bsr 2,
+    Offset = ((word(Next) * (High - Low + 1 + 2 * Past)) bsr 32) - Past,
+    {Low + max(0, min(High - Low, Offset)), Next};
+integer(open, open, Size, State) when Size =< ?NARROW ->
+    Next = rand:mwc59(State),
+    Word = word(Next),
+    Sort = Word bsr ?SHARE_BITS,
+    %% The size for four sorts, its square for three, and its cube for one.
+    Reach = Size * (1 + (Size - 1) * (Sort bsr 2)) * (1 + (Size - 1) * ((Sort + 1) bsr 3)) + 1,
+    {(((Word band (1 bsl ?SHARE_BITS - 1)) * (2 * Reach + 1)) bsr ?SHARE_BITS) - Reach, Next};
 integer(Low, High, Size, State) ->
     Next = rand:mwc59(State),
     Word = word(Next),
