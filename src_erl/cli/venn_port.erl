@@ -4,7 +4,7 @@
 
 -export([serve/0]).
 
-%% Those that neither take nor give a handle or an env.
+%% None of these needs or gives a handle or an env.
 -define(SERVED, [
     subtype,
     equivalent,
