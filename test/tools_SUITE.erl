@@ -219,6 +219,7 @@ the_port_serves_requests_and_outlives_bad_ones(Config) ->
     ],
     ?assertMatch({error, #{reason := undefined_type}}, Ask({subtype, ["intger()", "a"]})),
     ?assertEqual({ok, true}, Ask({subtype, [[range, 1, 5], "byte()"]})),
+    ?assertMatch({ok, [#{got := x}, #{got := y}]}, Ask({mistakes, [[x, y], "[1]"]})),
     ?assertMatch({ok, {error, #{got := an_atom_new_to_the_port}}}, Ask({check, [an_atom_new_to_the_port, "a"]})),
     ?assertEqual({ok, {ok, <<"(list 'a)">>}}, Ask({convert, ["[a]", lfe_text]})),
     ?assertEqual(

@@ -19,6 +19,7 @@
     variables,
     member,
     check,
+    mistakes,
     check_call,
     check_return,
     convert,
