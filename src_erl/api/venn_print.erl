@@ -50,7 +50,8 @@ open({term, [Head | Tail] = List}, Language, Room) ->
 open({term, Tuple}, Language, _) when is_tuple(Tuple) ->
     [mark(tuple, Language), {tuple, Tuple, 1}];
 open({term, Map}, Language, Room) when is_map(Map) ->
-    [mark(map, Language) | entries(first_entries(maps:iterator(Map), Room + 1), arrow, Language)];
+    %% From OTP 26 a map's own order of atoms differs from run to run.
+    [mark(map, Language) | entries(lists:keysort(1, first_entries(maps:iterator(Map), Room + 1)), arrow, Language)];
 open({term, Term}, Language, Room) ->
     case venn_record:is_native(Term) of
         true -> native_record(Term, Language);
