@@ -110,7 +110,9 @@ the_examples_run(_) ->
 the_example_suite_passes(Config) ->
     Dir = filename:join(proplists:get_value(priv_dir, Config), "basket"),
     [venn_test:write(Config, "basket/" ++ File, page("examples/" ++ File)) || File <- ["basket.erl", "basket_SUITE.erl"]],
-    {0, Output} = venn_test:shell(["ERL_LIBS=", root(), "/_build/default/lib ct_run -noshell -dir . -logdir ."], Dir),
+    %% Unlike ct_run, this takes no node name that another run may have.
+    Run = "erl -noshell -eval 'ct:run_test([{dir, \".\"}]), halt().'",
+    {0, Output} = venn_test:shell(["ERL_LIBS=", root(), "/_build/default/lib ", Run], Dir),
     [venn_test:says(Output, Words) || Words <- ["3 ok, 0 failed", "exercised 2 of 2 specs"]].
 
 the_case_checker_finds_dead_clauses_and_missed_terms(_) ->

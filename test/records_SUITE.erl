@@ -20,7 +20,7 @@
     "-spec plot(#pt{}) -> record().\n"
 ).
 
-suite() -> venn_test:watched([{venn, parse, 2}]).
+suite() -> venn_test:watched([{venn, parse, '_'}]).
 
 all() -> venn_test:cases(?MODULE).
 
