@@ -11,6 +11,10 @@
 -define(MOST_OFFERS, 500).
 %% Of the parts of one list, tuple or map.
 -define(MOST_PARTS, 64).
+%% The VM does not yield while it builds or compares a bitstring, so a long one is taken in chunks of this many bits.
+-define(CHUNK_BITS, 32768).
+%% Hashing a term of this size takes well under a millisecond.
+-define(MOST_HASHED_BYTES, 32768).
 
 %% A part, its type, and what puts another in its place in the whole.
 -type place() :: {term(), venn:handle(), fun((term()) -> term())}.
@@ -22,11 +26,21 @@ smaller(Term, Type, Options) ->
     Handle = venn_type:checked_handle(Type, Options),
     _ = venn_check:member(Term, Handle),
     Weight = weight(Term),
-    Offers = offers([{Term, Handle, fun(Whole) -> Whole end}], [], ?MOST_OFFERS),
+    Offers = offers([{Term, Handle, fun charged/1}], [], ?MOST_OFFERS),
     Lighter = [{Own, Offer} || Offer <- Offers, Own <- [weight(Offer)], Own < Weight],
-    %% The VM charges nothing for hashing a term, and would hash them all without a pause.
-    Charged = fun({{Nodes, _}, Offer}) -> erlang:bump_reductions(Nodes), Offer end,
-    [Offer || {_, Offer} <- lists:keysort(1, lists:uniq(Charged, Lighter)), venn_check:member(Offer, Handle)].
+    Distinct = distinct(Lighter, erlang:external_size(Term)),
+    [Offer || {_, Offer} <- lists:keysort(1, Distinct), venn_check:member(Offer, Handle)].
+
+%% The VM does not yield while it hashes a term, so the offers for a large term are left to repeat.
+-spec distinct([Offer], non_neg_integer()) -> [Offer].
+distinct(Offers, Bytes) when Bytes > ?MOST_HASHED_BYTES -> Offers;
+distinct(Offers, _) -> lists:uniq(fun charged/1, Offers).
+
+%% The VM counts no reductions for hashing a term, copying a tuple, or arithmetic on a large integer.
+-spec charged(Term) -> Term.
+charged(Term) ->
+    erlang:bump_reductions(erlang:external_size(Term)),
+    Term.
 
 %% @doc Goes on to the first smaller term that `Fails', at most `Steps' times.
 -spec smallest({Term, Failure}, fun((Term) -> [Term]), fun((Term) -> ok | {error, Failure}), integer()) ->
@@ -70,29 +84,46 @@ is_plain(Term) -> lists:all(fun is_plain/1, parts(Term)).
 simpler(Integer, Type) when is_integer(Integer) ->
     Ends = [End || {Low, High} <- venn:ranges(Type), End <- [Low, High], is_integer(End)],
     Nearest = lists:sublist(lists:sort(fun(A, B) -> abs(A) =< abs(B) end, Ends), 8),
-    [0, -Integer | Nearest] ++ [Integer - Step || Step <- halves(Integer div 2, 32)] ++ [Integer - sign(Integer)];
+    [0, -Integer | Nearest] ++ [charged(Integer - Step) || Step <- halves(Integer div 2, 32) ++ [sign(Integer)]];
 simpler(Float, _) when is_float(Float) ->
     [0.0, abs(Float) | [float(trunc(Float / Divisor)) || Divisor <- [1.0e9, 2, 1]]];
 simpler(Bits, _) when is_bitstring(Bits) ->
     Size = bit_size(Bits),
     Cuts = lists:usort([1, Size rem 8 | [8 * Bytes || Bytes <- halves(Size div 8, 8) ++ [1]]]),
-    Split = fun(Cut) -> [<<Bits:(Size - Cut)/bits>> | [Rest || <<_:Cut/bits, Rest/bits>> <- [Bits]]] end,
-    [<<0:Size>> | lists:flatmap(Split, [Cut || Cut <- Cuts, Cut =< Size])];
+    Split = fun(Cut) -> [slice(Bits, 0, Size - Cut), slice(Bits, Cut, Size - Cut)] end,
+    [zeros(Size) | lists:flatmap(Split, [Cut || Cut <- Cuts, Cut =< Size])];
 simpler([_ | _] = List, _) ->
     {Items, Tail} = unlisted(List),
     [Items, Tail | lists:sublist(Items, 8)] ++ [Fewer ++ Tail || Fewer <- fewer(Items)];
 simpler(Tuple, _) when is_tuple(Tuple) ->
     Elements = tuple_to_list(Tuple),
     Nested = lists:flatmap(fun(Part) -> [Part | lists:sublist(parts(Part), 4)] end, lists:sublist(Elements, 8)),
-    Nested ++ lists:map(fun erlang:list_to_tuple/1, fewer(Elements));
+    Nested ++ [charged(list_to_tuple(Fewer)) || Fewer <- fewer(Elements)];
 simpler(Map, _) when is_map(Map) ->
     lists:sublist(maps:values(Map), 8) ++ lists:map(fun maps:from_list/1, fewer(maps:to_list(Map)));
 simpler(_, _) ->
     [].
 
+%% Matching shares the bits, where building would copy them.
+-spec slice(bitstring(), non_neg_integer(), non_neg_integer()) -> bitstring().
+slice(Bits, Start, Size) ->
+    <<_:Start/bits, Slice:Size/bits, _/bits>> = Bits,
+    Slice.
+
+-spec zeros(non_neg_integer()) -> bitstring().
+zeros(Size) when Size =< ?CHUNK_BITS -> <<0:Size>>;
+zeros(Size) -> slice(binary:copy(zeros(?CHUNK_BITS), Size div ?CHUNK_BITS + 1), 0, Size).
+
+-spec is_zeros(bitstring()) -> boolean().
+is_zeros(<<Chunk:?CHUNK_BITS/bits, Rest/bits>>) ->
+    erlang:bump_reductions(?CHUNK_BITS div 256),
+    Chunk =:= zeros(?CHUNK_BITS) andalso is_zeros(Rest);
+is_zeros(Bits) ->
+    Bits =:= zeros(bit_size(Bits)).
+
 -spec halves(integer(), non_neg_integer()) -> [integer()].
 halves(Number, Most) when Number =:= 0; Most =:= 0 -> [];
-halves(Number, Most) -> [Number | halves(Number div 2, Most - 1)].
+halves(Number, Most) -> [charged(Number) | halves(Number div 2, Most - 1)].
 
 -spec sign(integer()) -> -1..1.
 sign(Integer) -> max(-1, min(1, Integer)).
@@ -167,8 +198,7 @@ weight(Term) -> weight([Term], 0, 0).
 
 -spec weight([term()], non_neg_integer(), non_neg_integer()) -> weight().
 weight([Bits | Rest], Nodes, Distance) when is_bitstring(Bits) ->
-    IsZero = Bits =:= <<0:(bit_size(Bits))>>,
-    weight(Rest, Nodes + 1, Distance + 2 * bit_size(Bits) + length([other || not IsZero]));
+    weight(Rest, Nodes + 1, Distance + 2 * bit_size(Bits) + length([other || not is_zeros(Bits)]));
 weight([Term | Rest], Nodes, Distance) ->
     weight(parts(Term) ++ Rest, Nodes + 1, Distance + distance(Term));
 weight([], Nodes, Distance) ->
@@ -176,7 +206,7 @@ weight([], Nodes, Distance) ->
 
 -spec distance(term()) -> non_neg_integer().
 distance(Integer) when is_integer(Integer) ->
-    2 * abs(Integer) + length([negative || Integer < 0]);
+    2 * abs(charged(Integer)) + length([negative || Integer < 0]);
 distance(Float) when is_float(Float) ->
     4 * abs(trunc(Float)) + 2 * length([fraction || Float /= trunc(Float)]) + length([negative || Float < 0]);
 distance(Atom) when is_atom(Atom) ->
