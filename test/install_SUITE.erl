@@ -140,6 +140,20 @@ the_archive_is_a_dependency_and_goes_into_an_escript_with_no_cargo(Config) ->
     ?assertEqual({0, <<"true">>}, without_rust(["TMPDIR=tmp", Shop, " && ls tmp"], Dir)),
     fails(without_rust(["TMPDIR=nowhere", Shop], Dir), ["cannot be copied to nowhere", "Set TMPDIR"]).
 
+a_dependency_that_is_also_a_plugin_works_in_any_order_of_tasks(Config) ->
+    Dir = place(Config, "plugin"),
+    ?assertMatch(?BUILT, with_rust(?BUILD, Dir)),
+    write(Dir, "shop/rebar.config", "{deps, [venn]}. {project_plugins, [venn]}."),
+    write(Dir, "shop/src/shop.app.src", "{application, shop, [{vsn, \"1\"}, {applications, [kernel, stdlib]}]}."),
+    write(Dir, "shop/src/shop.erl", "-module(shop). -export_type([t/0]). -type t() :: byte()."),
+    Test = "-module(shop_tests). -export([a_test/0]). a_test() -> true = venn:member(1, \"shop:t()\").",
+    write(Dir, "shop/test/shop_tests.erl", Test),
+    {0, _} = without_rust("mkdir shop/_checkouts && mv venn shop/_checkouts/", Dir),
+    Tasks = "cd shop && rebar3 do eunit, venn lint, eunit, compile, venn subtype 1 'shop:t()'",
+    {Status, Output} = without_rust(Tasks, Dir),
+    ?assertEqual(0, Status, Output),
+    says(Output, "yes\n").
+
 %%% Loading
 
 %% Evaluates `Code' in a new node, with a venn that has no priv folder of its own.
@@ -183,3 +197,35 @@ a_failed_reload_leaves_the_nif_that_works(Config) ->
         "logger:set_primary_config(level, none), Top = venn:top(), os:putenv(\"VENN_NIF\", \"/no/such.so\"), "
         "code:load_file(venn_nif), io:write(venn:member(1, Top))",
     ?assertEqual({0, <<"true">>}, without_priv(Config, nif(), Code)).
+
+another_copy_of_the_same_version_takes_over_the_handles(Config) ->
+    Copy = venn_test:write(Config, "copy.so", ok(file:read_file(nif()))),
+    Unpacked = venn_test:write(Config, "unpacked", ok(file:read_file(nif()))),
+    Code = [
+        ["Type = venn:type(\"[1]\"), os:putenv(\"VENN_NIF\", \"", Copy, "\"), "],
+        "code:delete(venn_nif), io:write(venn:member([1], Type))"
+    ],
+    [?assertEqual({0, <<"true">>}, without_priv(Config, First, Code)) || First <- [nif(), Unpacked]].
+
+another_version_is_refused(Config) ->
+    _ = venn:top(),
+    {_, Digest} = persistent_term:get({venn_library, running}),
+    Library = ok(file:read_file(nif())),
+    Other = venn_test:write(Config, "other.so", binary:replace(Library, Digest, binary:copy(<<"0">>, 64), [global])),
+    [
+        begin
+            Own = venn_test:write(Config, "own.so", Library),
+            {0, Message} = without_priv(Config, Own, [
+                ["venn:top(), ", Change, ", code:delete(venn_nif), "],
+                "{'EXIT', {{venn, #{reason := nif_not_loaded} = E}, _}} = (catch venn:top()), ",
+                "io:put_chars(venn:format_error(E))"
+            ]),
+            [says(Message, Words) || Words <- ["already loaded a different version", "Restart the node"]]
+        end
+     || Change <- [
+            ["os:putenv(\"VENN_NIF\", \"", Other, "\")"],
+            %% A node that ran venn 0.2.0 has no record of its library.
+            ["os:putenv(\"VENN_NIF\", \"", Other, "\"), persistent_term:erase({venn_library, running})"],
+            ["ok = file:rename(\"", Other, "\", os:getenv(\"VENN_NIF\"))"]
+        ]
+    ].

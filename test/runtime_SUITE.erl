@@ -11,17 +11,22 @@ all() -> venn_test:cases(?MODULE).
 the_first_call_of_a_vm_may_need_atoms(_) ->
     in_new_vm([], "{ok, _} = venn:convert({lfe, ['new_module:new_type']}, abstract)").
 
-handles_and_envs_outlive_a_reload(_) -> in_new_vm([], "runtime_SUITE:across_reloads()").
+handles_and_envs_outlive_a_reload(_) ->
+    Reloads = [purged, deleted, replaced],
+    [
+        in_new_vm([], lists:flatten(io_lib:format("runtime_SUITE:across_reloads(~w)", [[First, Second, First]])))
+     || First <- Reloads, Second <- Reloads
+    ].
 
-across_reloads() ->
+across_reloads(Reloads) ->
     Scope = env("-type t() :: {ok, inet:port_number()}."),
     Handles = [
         begin
             Handle = venn:type({N, [list, [atom]]}),
-            purged(),
+            ?MODULE:Reload(),
             Handle
         end
-     || N <- [1, 2, 3]
+     || {N, Reload} <- lists:enumerate(Reloads)
     ],
     ?assertEqual([true, false, false], [venn:member({1, [a]}, Handle) || Handle <- Handles]),
     ?assert(venn:equivalent(venn:union(Handles), "{1..3, [atom()]}")),
@@ -29,8 +34,17 @@ across_reloads() ->
     ?assert(venn:member({ok, 80}, "t()", Scope)).
 
 purged() ->
-    true = code:delete(venn_nif),
+    deleted(),
     code:purge(venn_nif).
+
+%% rebar3 does this between tasks.
+deleted() ->
+    code:purge(venn_nif),
+    true = code:delete(venn_nif).
+
+replaced() ->
+    code:purge(venn_nif),
+    {module, _} = code:load_file(venn_nif).
 
 a_freed_handle_says_so(_) ->
     {_, Monitor} = spawn_monitor(fun() -> exit(term_to_binary(venn:type("{gone, 1..9}"))) end),

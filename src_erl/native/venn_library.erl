@@ -1,16 +1,23 @@
 %% @private
 %% @doc Finds the NIF's library, and says why it did not load.
+%%
+%% A node keeps the first library that it loads. When `venn_nif' is loaded again, even from another folder, it gets
+%% that same library, so handles stay valid. rebar3 does this when venn is both a dependency and a plugin.
 -module(venn_library).
 
 -export([load/1, not_loaded/0]).
 
--type loader() :: fun((string()) -> ok | {error, {atom(), string()}}).
+%% The persistent term that holds the path and the source digest of the library in memory.
+-define(RUNNING, {?MODULE, running}).
+
+%% A loader takes a path with no extension, and gives the digest of the library's sources.
+-type loader() :: fun((string()) -> {ok, binary()} | {error, {atom(), string()}}).
 
 %% @doc For `on_load'. It succeeds without the library too, or callers would see only `undef'.
 -spec load(loader()) -> ok | {error, binary()}.
 load(Loader) ->
     {Origin, File} = location(),
-    case load(Loader, File) of
+    case load(Loader, File, persistent_term:get(?RUNNING, none)) of
         ok ->
             ok;
         {error, Cause} ->
@@ -59,17 +66,35 @@ is_in_archive(Path) ->
     Parent = filename:dirname(Path),
     filelib:is_regular(Path) orelse (Parent =/= Path andalso is_in_archive(Parent)).
 
-%% The VM loads only a real file, and adds ".so" to its name.
--spec load(loader(), string()) -> ok | {error, term()}.
-load(Loader, File) ->
+-spec load(loader(), string(), none | {string(), binary()}) -> ok | {error, term()}.
+load(Loader, File, none) ->
+    %% The VM loads only a real file, and adds ".so" to its name.
     case filename:extension(File) =:= ".so" andalso filelib:is_regular(File) of
-        true ->
-            Loader(filename:rootname(File));
-        false ->
-            case erl_prim_loader:get_file(File) of
-                {ok, Library, _} -> load_copy(Loader, Library);
-                error -> {error, missing}
-            end
+        true -> load_file(Loader, filename:absname(File));
+        false -> with_contents(File, fun(Library) -> load_copy(Loader, Library) end)
+    end;
+load(Loader, File, {Running, Digest}) ->
+    with_contents(File, fun(Library) ->
+        case binary:match(Library, Digest) of
+            nomatch -> {error, other_version};
+            %% The system finds a library in memory by its name, even if the file has gone.
+            _ -> load_file(Loader, Running)
+        end
+    end).
+
+-spec with_contents(string(), fun((binary()) -> Result)) -> Result | {error, missing}.
+with_contents(File, Use) ->
+    case erl_prim_loader:get_file(File) of
+        {ok, Library, _} -> Use(Library);
+        error -> {error, missing}
+    end.
+
+-spec load_file(loader(), string()) -> ok | {error, term()}.
+load_file(Loader, File) ->
+    case Loader(filename:rootname(File)) of
+        {ok, Digest} -> persistent_term:put(?RUNNING, {File, Digest});
+        {error, {upgrade, _}} -> {error, other_version};
+        {error, _} = Error -> Error
     end.
 
 -spec load_copy(loader(), binary()) -> ok | {error, term()}.
@@ -81,7 +106,7 @@ load_copy(Loader, Library) ->
     case file:make_dir(Dir) of
         ok ->
             try {file:change_mode(Dir, 8#700), file:write_file(Copy, Library, [exclusive])} of
-                {ok, ok} -> Loader(filename:rootname(Copy));
+                {ok, ok} -> load_file(Loader, Copy);
                 {{error, Posix}, _} -> {error, {no_copy, Temporary, Posix}};
                 {_, {error, Posix}} -> {error, {no_copy, Temporary, Posix}}
             after
@@ -93,12 +118,15 @@ load_copy(Loader, Library) ->
 
 -spec describe(term()) -> unicode:chardata().
 describe(missing) -> "there is no such file";
+describe(other_version) -> "this node has already loaded a different version of the library";
 describe({no_copy, Dir, Posix}) -> ["it cannot be copied to ", Dir, ": ", file:format_error(Posix)];
 describe({_, Text}) -> string:trim(Text, trailing, ".").
 
 -spec advice(variable | archive | priv, term()) -> string().
 advice(_, {no_copy, _, _}) ->
     "Set TMPDIR to a folder that can be written to.";
+advice(_, other_version) ->
+    "Restart the node. If venn is both a dependency and a plugin, give them the same version.";
 advice(variable, _) ->
     "Set VENN_NIF to a library built from this version of venn for this machine, or unset it.";
 advice(archive, missing) ->

@@ -1,5 +1,5 @@
 %% @private
-%% @doc The NIF's stubs, and nothing else: this module cannot be upgraded in a running node.
+%% @doc The NIF's stubs, and nothing else: a running node cannot change to another version of the library.
 -module(venn_nif).
 
 -export([
@@ -83,7 +83,15 @@ load() ->
     Large = binary:copy(<<Release>>, 1024),
     <<_:1, Unaligned:1023/binary, _:7>> = Large,
     About = {Release, {}, #{}, <<>>, list_to_binary([Release]), Large, Unaligned},
-    venn_library:load(fun(Path) -> erlang:load_nif(Path, About) end).
+    venn_library:load(fun(Path) ->
+        case erlang:load_nif(Path, About) of
+            ok -> {ok, pin()};
+            {error, _} = Error -> Error
+        end
+    end).
+
+-spec pin() -> SourceDigest :: binary().
+pin() -> erlang:nif_error(not_loaded).
 
 -spec subtype(term(), term()) -> boolean() | unknown | reply().
 subtype(_, _) -> venn_library:not_loaded().

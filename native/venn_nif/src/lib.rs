@@ -13,19 +13,19 @@ mod code_path;
 mod dirty;
 mod encode;
 mod errors;
+mod loading;
 mod ops;
 mod resources;
 mod schedule;
 mod stack;
 
-use beam::{atoms, handles, kinds, storage};
 use ops::{
     algebra, build, convert, declarations, in_place, inside, matching, query, tools, variables,
     write_back,
 };
-use venn_core::term::Term;
 
 schedule::nifs! {
+    pin/0 => loading::pin,
     subtype/2 => query::subtype,
     equivalent/2 => query::equivalent,
     disjoint/2 => query::disjoint,
@@ -83,24 +83,9 @@ schedule::nifs! {
     is_hidden/2 => ops::testing::is_hidden,
 }
 
-/// Takes the OTP release, and sample terms from which to learn about this VM.
-fn load(env: rustler::Env, about: rustler::Term) -> bool {
-    let Ok([release, tuple, map, bitstring, one_byte, large, unaligned]) =
-        beam::Beam::from(about).fields()
-    else {
-        return false;
-    };
-    venn_core::host::set_release(release.small().unwrap_or_default() as u32);
-    venn_core::host::set_reaper(resources::reap);
-    // The library stays in memory when its module is purged, and may be loaded into a new one.
-    let is_open = resources::open_type(env);
-    cache::forget_everything();
-    atoms::learn_nil(env);
-    kinds::learn_least([tuple, map, bitstring]);
-    storage::learn([one_byte, large, unaligned]);
-    handles::learn(build::shared, resources::is_resource);
-    stack::learn();
-    is_open
+/// The VM calls this when it loads the library.
+// SAFETY: no other symbol of the library has this name.
+#[unsafe(no_mangle)]
+extern "C" fn nif_init() -> *const rustler::sys::ErlNifEntry {
+    loading::entry(functions())
 }
-
-rustler::init!("venn_nif", load = load);

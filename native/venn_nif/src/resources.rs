@@ -30,9 +30,6 @@ use venn_core::term::unexpected;
 use crate::beam::Beam;
 
 static RESOURCE_TYPE: AtomicPtr<ErlNifResourceType> = AtomicPtr::new(ptr::null_mut());
-/// Whether a resource of that type lives for ever. It keeps the VM from unloading the library, whose
-/// code the reaper runs, and from giving the type's address to another type.
-static IS_PINNED: AtomicBool = AtomicBool::new(false);
 /// The pinned types of every load so far.
 static PINNED_TYPES: RwLock<Vec<AtomicPtr<ErlNifResourceType>>> = RwLock::new(Vec::new());
 static HAS_EARLIER_TYPES: AtomicBool = AtomicBool::new(false);
@@ -104,14 +101,6 @@ unsafe impl Sync for Resource {}
 impl Resource {
     #[inline]
     fn new(content: Content) -> Resource {
-        if !IS_PINNED.load(Ordering::Acquire) {
-            pin_type();
-        }
-        Resource::allocate(content)
-    }
-
-    #[inline]
-    fn allocate(content: Content) -> Resource {
         // SAFETY: the type was opened on loading. The VM gives aligned memory of this size, or aborts.
         unsafe {
             let memory = sys::enif_alloc_resource(
@@ -170,10 +159,6 @@ unsafe extern "C" fn destroy(_: *mut ErlNifEnv, memory: *mut c_void) {
 pub fn reap(garbage: Garbage) -> Option<Garbage> {
     thread_local!(static IS_REAPER: Cell<bool> = const { Cell::new(false) });
     static REAPER: Lazy<Sender<Garbage>> = Lazy::new(|| {
-        // While the library loads, garbage comes only from an earlier load, which has pinned it.
-        if !HAS_EARLIER_TYPES.load(Ordering::Relaxed) {
-            pin_type();
-        }
         let (sender, receiver) = channel();
         let reaper = std::thread::Builder::new().name("venn_reaper".into()).stack_size(8 << 20);
         _ = reaper.spawn(move || {
@@ -185,38 +170,33 @@ pub fn reap(garbage: Garbage) -> Option<Garbage> {
     if IS_REAPER.get() { Some(garbage) } else { REAPER.send(garbage).err().map(|unsent| unsent.0) }
 }
 
-/// No resource can be made while the library loads, so this waits for the first.
-#[cold]
-fn pin_type() {
-    let mut types = PINNED_TYPES.write();
-    if !IS_PINNED.load(Ordering::Acquire) {
-        std::mem::forget(Resource::allocate(Source::new().into()));
-        types.push(RESOURCE_TYPE.load(Ordering::Relaxed).into());
-        IS_PINNED.store(true, Ordering::Release);
+/// Makes a resource that lives for ever. It keeps the VM from unloading the library, whose code
+/// the reaper runs, and from giving the type's address to another type.
+pub fn pin_type() {
+    let (current, mut types) = (RESOURCE_TYPE.load(Ordering::Relaxed), PINNED_TYPES.write());
+    if types.iter().all(|pinned| pinned.load(Ordering::Relaxed) != current) {
+        std::mem::forget(Resource::new(Source::new().into()));
+        types.push(current.into());
     }
 }
 
-/// For the library's `load` only.
+/// Takes the resource type over from the module that is being replaced, or else makes a new one.
+/// Only the library's `load` may call this.
 pub fn open_type(env: Env) -> bool {
-    let create = ErlNifResourceFlags::ERL_NIF_RT_CREATE;
     // SAFETY: the library is being loaded, and the name is a C string.
-    let opened = unsafe {
-        sys::enif_open_resource_type(
-            env.as_c_arg(),
-            ptr::null(),
-            c"venn".as_ptr(),
-            Some(destroy),
-            create,
-            ptr::null_mut(),
-        )
+    let open = |how| unsafe {
+        let (env, name) = (env.as_c_arg(), c"venn".as_ptr());
+        sys::enif_open_resource_type(env, ptr::null(), name, Some(destroy), how, ptr::null_mut())
     };
-    let types = PINNED_TYPES.write();
-    RESOURCE_TYPE.store(opened.cast_mut(), Ordering::Relaxed);
-    IS_PINNED.store(false, Ordering::Release);
-    HAS_EARLIER_TYPES.store(!types.is_empty(), Ordering::Relaxed);
-    // Those of an earlier load would be slower to open.
+    if !open(ErlNifResourceFlags::ERL_NIF_RT_TAKEOVER).is_null() {
+        return true;
+    }
+    let created = open(ErlNifResourceFlags::ERL_NIF_RT_CREATE);
+    RESOURCE_TYPE.store(created.cast_mut(), Ordering::Relaxed);
+    HAS_EARLIER_TYPES.store(!PINNED_TYPES.read().is_empty(), Ordering::Relaxed);
+    // The handles of an earlier load would be slower to open.
     TRIVIAL.iter().for_each(|handle| handle.store(ptr::null_mut(), Ordering::Release));
-    !opened.is_null()
+    !created.is_null()
 }
 
 #[inline]

@@ -107,26 +107,29 @@ unsafe extern "C" fn on_dirty<O: Operation>(
         .unwrap_or_else(|| errors::internal(env))
 }
 
-/// Registers NIFs as `#[rustler::nif]` does, but without its vector of arguments, which costs a
-/// fifth of a query on two handles, and with the move to a dirty scheduler.
+/// Defines `functions()`, the table of NIFs. Unlike `#[rustler::nif]`, it builds no vector of
+/// arguments, which costs a fifth of a query on two handles, and it can move to a dirty scheduler.
 macro_rules! nifs {
-    ($($name:ident / $arity:literal => $run:path,)*) => {$(
-        const _: () = {
-            struct This;
-            impl $crate::schedule::Operation for This {
-                #[inline]
-                fn run<'a>(call: &$crate::schedule::Call<'a>) -> venn_core::error::Result<$crate::beam::Beam<'a>> {
-                    $run(call)
+    ($($name:ident / $arity:literal => $run:path,)*) => {
+        fn functions() -> Vec<rustler::sys::ErlNifFunc> {
+            vec![$({
+                struct This;
+                impl $crate::schedule::Operation for This {
+                    #[inline]
+                    fn run<'a>(call: &$crate::schedule::Call<'a>) -> venn_core::error::Result<$crate::beam::Beam<'a>> {
+                        $run(call)
+                    }
                 }
-            }
-            rustler::codegen_runtime::inventory::submit!(rustler::Nif {
-                name: concat!(stringify!($name), "\0").as_ptr().cast(),
-                arity: $arity,
-                flags: 0,
-                raw_func: $crate::schedule::on_normal::<This>,
-            });
-        };
-    )*};
+                let nif = rustler::Nif {
+                    name: concat!(stringify!($name), "\0").as_ptr().cast(),
+                    arity: $arity,
+                    flags: 0,
+                    raw_func: $crate::schedule::on_normal::<This>,
+                };
+                nif.get_def()
+            },)*]
+        }
+    };
 }
 
 pub(crate) use nifs;
