@@ -167,6 +167,62 @@ a_field_is_found_in_the_type_or_the_scope(_) ->
     ?assertMatch(#{reason := undefined_field, field := sise}, Misspelt),
     says(Misspelt, "size").
 
+a_field_belongs_to_the_record_at_that_place(_) ->
+    Text =
+        "-module(a). -record(state, {id :: integer(), peer :: b:t()}). -type t() :: #state{}. "
+        "-module(b). -record(state, {name :: atom(), id :: binary()}). -type t() :: #state{}. "
+        "-module(c). -record(state, {id :: atom(), key :: binary()}). -opaque t() :: #state{}.",
+    Options = env(Text),
+    [Id, Name] = [{field, state, Field} || Field <- [id, name]],
+    paths(
+        [
+            {"a:t()", [Id], "integer()"},
+            {"a:t()", [{field, state, peer}, Id], "binary()"},
+            {venn:at("a:t()", [{field, state, peer}], Options), [Id], "binary()"},
+            {"a:t() | b:t()", [Id], "integer() | binary()"},
+            {"a:t() | b:t()", [Name], "atom()"},
+            {"a:t() | {state, x, y}", [Id], "integer() | x"},
+            {"venn:without(a:t() | {state, x, y}, b:t())", [Id], "integer() | x"},
+            {"venn:without({1, a:t()} | {2, b:t()}, {2, _})", [{element, 2}, Id], "integer()"},
+            {"{b:t(), c:t()}", [{element, 2}, Id], "atom()"},
+            {"{b:t(), c:t()}", [element, Id], "atom() | binary()"},
+            {venn:type("[c:t()] | {b:t()}", env(Text, #{opaque => sealed})), [item, Id], "any()"}
+        ],
+        Options
+    ),
+    ?assertMatch(#{reason := undefined_field, field := name}, failure(fun() -> venn:at("a:t()", [Name], Options) end)).
+
+%% Each module has the record #r{}, with the fields in its own order and a type that names both.
+records_of_one_name_are_never_mixed_up(_) ->
+    [
+        begin
+            Shuffled = fun() -> [Field || {_, Field} <- lists:sort([{rand:uniform(), F} || F <- [x, y, z]])] end,
+            Layouts = [{Module, lists:sublist(Shuffled(), 1 + rand:uniform(2))} || Module <- [a, b, c]],
+            Options = env(lists:flatten([
+                io_lib:format("-module(~s). -record(r, {~s}). -type t() :: #r{}. ", [
+                    Module, lists:join(", ", [io_lib:format("~s :: {~s, ~s}", [F, Module, F]) || F <- Fields])
+                ])
+             || {Module, Fields} <- Layouts
+            ])),
+            {Here, Elsewhere} = lists:split(rand:uniform(2), Layouts),
+            Union = fun(Some) -> lists:join(" | ", [[atom_to_list(Module), ":t()"] || {Module, _} <- Some]) end,
+            {Form, Path} = pick([
+                {"~s | [~s]", []}, {"{~s, ~s}", [{element, 1}]}, {"[~s] | ~s", [item]},
+                {"#{k := ~s, j => ~s}", [{value, k}]}, {"venn:without(~s, ~s)", []}
+            ]),
+            Written = venn:type(lists:flatten(io_lib:format(Form, [Union(Here), Union(Elsewhere)])), Options),
+            Others = [venn:type(integer_to_list(N)) || N <- lists:seq(1, pick([1, 6]))],
+            Type = pick([Written, venn:union([Written | Others]), venn:difference(Written, "{r, 1, 1} | {1, 1}")]),
+            Field = pick([x, y, z]),
+            Found = try venn:values(venn:at(Type, Path ++ [{field, r, Field}])) catch error:{venn, Error} -> Error end,
+            case [{Module, Field} || {Module, Fields} <- Here, lists:member(Field, Fields)] of
+                [] -> ?assertMatch(#{reason := undefined_field}, Found, {Layouts, Form, Field});
+                Wanted -> ?assertEqual({ok, Wanted}, Found, {Layouts, Form, Field})
+            end
+        end
+     || _ <- lists:seq(1, 300)
+    ].
+
 a_native_record_has_fields(_) ->
     records_SUITE:with_records(fun(Options) ->
         paths(

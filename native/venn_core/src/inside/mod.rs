@@ -7,6 +7,7 @@
 mod apply;
 mod cells;
 mod direct;
+mod fields;
 mod path;
 mod plan;
 mod scalars;
@@ -41,6 +42,8 @@ enum Origin {
     /// A part of a shape: its graph, the shape, which part, and whether it is negated here.
     Slot(Part, u32, u32, bool),
     NotCons,
+    /// The whole type that a path starts from. It never stands in a result.
+    Root,
     /// It never stands in a result.
     Given,
 }
@@ -226,7 +229,7 @@ impl<'s> Inside<'s> {
                 Ok(leaf.slot(shape, index as usize, is_negated))
             }
             Origin::NotCons => Built::not_cons(self.budget),
-            Origin::Given => unreachable!("a given set only says where to look"),
+            Origin::Root | Origin::Given => unreachable!("a given set only says where to look"),
         };
         let members = |region: &Region| {
             // Alone, everything keeps the name that it was written with.

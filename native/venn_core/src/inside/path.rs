@@ -8,11 +8,11 @@ use smallvec::SmallVec;
 use super::{Inside, Member, Origin, Region, direct, ids, with};
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
-use crate::error::{Error, Problem, Result, nearest};
+use crate::error::Result;
 use crate::handle::{Built, Combined, Node, Type};
-use crate::outline::{Draft, Expr, Label};
+use crate::outline::{Draft, Expr};
 use crate::set::{Id, Ranges, Shape};
-use crate::term::{Kind, Kinds, Value};
+use crate::term::{Kind, Kinds};
 use crate::{Int, Name};
 
 /// Positions count from 0.
@@ -105,14 +105,14 @@ fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Comb
         }
     }
     let (mut inside, mut keys) = (Inside::new(&space, budget), keys.into_iter());
-    let mut regions = vec![Region::from_elem(Member::given(root), 1)];
+    let mut regions = vec![Region::from_elem(Member { id: root, origin: Origin::Root }, 1)];
     for (position, step) in path.iter().enumerate() {
         budget.spend(1)?;
-        regions = distinct(match step {
+        let found = match step {
             Step::Element(position) => inside.elements(&regions, Some(*position))?,
             Step::AnyElement => inside.elements(&regions, None)?,
             Step::Field { record, field, declared } => {
-                inside.fields(&regions, record, field, [Some(node), declared.map(Type::node)])?
+                inside.fields(&regions, record, field, node, declared.map(Type::node))?
             }
             Step::Nth(count) => {
                 inside.after(regions, *count).and_then(|rests| inside.cells(&rests, 0))?
@@ -129,7 +129,10 @@ fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Comb
             }
             // An integer has no parts.
             Step::Arity => Vec::new(),
-        });
+        };
+        // Two records may be the same set, and yet have their fields in different positions.
+        let needs_names = matches!(path.get(position + 1), Some(Step::Field { .. }));
+        regions = if needs_names { found } else { distinct(found) };
     }
     inside.result(&regions, ty, node)
 }
@@ -147,13 +150,13 @@ fn arity_of(case: &ShapeCase) -> Option<usize> {
     case.positives.iter().find_map(|shape| shape.shape().arity())
 }
 
-fn parts(shapes: &[Placed], position: usize) -> Region {
+pub(super) fn parts(shapes: &[Placed], position: usize) -> Region {
     shapes.iter().map(|shape| Member::part(*shape, position)).collect()
 }
 
 impl<'s> Inside<'s> {
     /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`.
-    fn column(
+    pub(super) fn column(
         &mut self,
         kind: Kind,
         case: &ShapeCase<'s>,
@@ -261,7 +264,11 @@ impl<'s> Inside<'s> {
         Ok(found)
     }
 
-    fn map_values(&mut self, regions: &[Region], key: Option<Id>) -> Result<Vec<Region>> {
+    pub(super) fn map_values(
+        &mut self,
+        regions: &[Region],
+        key: Option<Id>,
+    ) -> Result<Vec<Region>> {
         let mut found = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Map)? {
@@ -271,78 +278,6 @@ impl<'s> Inside<'s> {
             }
         }
         Ok(found)
-    }
-
-    /// Of tuples, the first of `sources` that has a record of this name says where the field is.
-    fn fields(
-        &mut self,
-        regions: &[Region],
-        record: &Name,
-        field: &Name,
-        sources: [Option<&Node>; 2],
-    ) -> Result<Vec<Region>> {
-        let [tag, key] = [record, field]
-            .map(|name| self.space.singleton(&Value::atom(name.clone()), self.budget));
-        let (tag, mut native, mut is_native) = (tag?, Vec::new(), false);
-        for region in regions {
-            for case in self.cases(region, Kind::Record)? {
-                let is_named = |shape: &&Placed| matches!(shape.shape(), Shape::Record(own, _) if own.name == *record);
-                if case.positives.is_empty() {
-                    return Ok(vec![Region::new()]);
-                } else if case.positives.iter().all(|shape| is_named(&shape)) {
-                    let name = |shape: &Placed<'s>| {
-                        if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }
-                    };
-                    let namesakes = case
-                        .negatives
-                        .iter()
-                        .filter(|shape| name(shape) == name(&case.positives[0]));
-                    native.push(
-                        parts(&case.positives, 0)
-                            .into_iter()
-                            .chain(namesakes.map(|shape| !Member::part(*shape, 0)))
-                            .collect(),
-                    );
-                    is_native = true;
-                }
-            }
-        }
-        let mut found = self.map_values(&native, Some(key?))?;
-        let mut layouts = Vec::new();
-        for source in sources.into_iter().flatten() {
-            if layouts.is_empty() {
-                layouts = self.layouts(source, record)?;
-            }
-        }
-        if layouts.is_empty() && !is_native {
-            return Err(Problem::UndefinedRecord(record.clone()).into());
-        } else if !layouts.iter().any(|fields| fields.contains(field)) && !is_native {
-            let names =
-                layouts.iter().copied().flatten().map(|name| (name.as_str(), name.to_string()));
-            let problem = Problem::UndefinedField { record: record.clone(), field: field.clone() };
-            return Err(Error::from(problem).suggesting(nearest(field, names)));
-        }
-        for fields in layouts {
-            let Some(position) = fields.iter().position(|own| own == field) else { continue };
-            let elements = std::iter::once(tag).chain(fields.iter().map(|_| Id::ANY)).collect();
-            let tuples = Member::given(self.space.shape(Shape::Tuple(elements)));
-            let tagged = regions.iter().map(|region| with(region, tuples)).collect_vec();
-            found.extend(self.elements(&tagged, Some(position + 1))?);
-        }
-        Ok(found)
-    }
-
-    /// The fields of each tuple record called `record` that `source` names.
-    fn layouts<'n>(&self, source: &'n Node, record: &Name) -> Result<Vec<&'n [Name]>> {
-        let mut layouts = Vec::new();
-        for leaf in source.leaves(self.budget)? {
-            self.budget.spend(leaf.outline.definitions.len() / 4)?;
-            layouts.extend(leaf.outline.definitions.iter().filter_map(|own| match &own.label {
-                Some(Label::Record { name, fields, .. }) if name == record => Some(&fields[..]),
-                _ => None,
-            }));
-        }
-        Ok(layouts.into_iter().unique().collect())
     }
 
     fn arities(&mut self, regions: &[Region]) -> Result<Ranges> {

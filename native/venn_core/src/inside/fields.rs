@@ -1,0 +1,202 @@
+//! The terms in a field of a record.
+//!
+//! A set does not say which record a tuple is, and two modules may each have a record of one name.
+//! So the position of a field is read from the outline, at the place that the path has reached.
+
+use itertools::Itertools;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::path::parts;
+use super::{Inside, Member, Origin, Region, with};
+use crate::Name;
+use crate::budget::Budget;
+use crate::decide::{Placed, ShapeCase, Space};
+use crate::error::{Error, Problem, Result, nearest};
+use crate::handle::{Built, Node};
+use crate::outline::{Definition, Expr, Label, Ref};
+use crate::set::{Graph, Id, Shape};
+use crate::term::{Kind, Value};
+
+/// The names of a tuple record's fields, in order.
+type Layout<'n> = &'n [Name];
+
+/// A node of one unit's outline.
+type Site = (*const Graph, Ref);
+
+/// The records of one name that stand at a place, each with the node of its tuple.
+type Standing<'n> = Vec<(Site, Layout<'n>)>;
+
+fn layout<'n>(definition: &'n Definition, record: &Name) -> Option<Layout<'n>> {
+    match &definition.label {
+        Some(Label::Record { name, fields, .. }) if name == record => Some(fields),
+        _ => None,
+    }
+}
+
+/// Those of every tuple record called `record` that `source` names, at any place.
+fn named_layouts<'n>(source: &'n Node, record: &Name, budget: &Budget) -> Result<Vec<Layout<'n>>> {
+    let mut layouts = Vec::new();
+    for leaf in source.leaves(budget)? {
+        budget.spend(leaf.outline.definitions.len() / 4)?;
+        layouts.extend(leaf.outline.definitions.iter().filter_map(|own| layout(own, record)));
+    }
+    Ok(layouts.into_iter().unique().collect())
+}
+
+/// Something that a place is made of.
+enum Operand<'n> {
+    /// With whether it is negated.
+    Whole(&'n Node, bool),
+    Part(&'n Built, Ref),
+}
+
+/// Looks through names and Boolean operations, but into no shape. A record that is only taken
+/// away does not stand there.
+fn standing<'n>(
+    mut pending: Vec<Operand<'n>>,
+    record: &Name,
+    budget: &Budget,
+) -> Result<Standing<'n>> {
+    let (mut found, mut seen) = (Vec::new(), FxHashSet::<Site>::default());
+    while let Some(operand) = pending.pop() {
+        budget.spend(2)?;
+        let (leaf, node) = match operand {
+            Operand::Part(leaf, node) => (leaf, node),
+            Operand::Whole(Node::Built(leaf), is_negated) => {
+                (leaf, leaf.root.negated_if(is_negated))
+            }
+            Operand::Whole(Node::Combined(combination, inner), outer) => {
+                let members = combination.members(budget)?.into_iter().rev();
+                pending.extend(members.map(|member| Operand::Whole(member, *inner != outer)));
+                continue;
+            }
+        };
+        if !seen.insert((&leaf.graph, node)) {
+            continue;
+        }
+        let part = |part: Ref| Operand::Part(leaf, part.negated_if(node.is_negated()));
+        match (leaf.outline.expr(node), leaf.outline.definition(node)) {
+            (_, Some(definition)) => match layout(definition, record) {
+                Some(_) if node.is_negated() => {}
+                Some(fields) => found.push(((&raw const leaf.graph, definition.body), fields)),
+                None => pending.push(part(definition.body)),
+            },
+            (Expr::Shape(_), _) => {}
+            (Expr::Link(link), _) => {
+                pending.push(Operand::Whole(&leaf.links[link.position as usize], node.is_negated()))
+            }
+            (Expr::Unseen(unseen), _) => pending.extend(unseen.parts().pop().map(part)),
+            (expr, _) => pending.extend(expr.parts().into_iter().rev().map(part)),
+        }
+    }
+    Ok(found)
+}
+
+impl<'s> Inside<'s> {
+    /// `regions` are parts of `source`. A tuple that was not written as a record is read as those
+    /// at the same place, or else as those that `source` names anywhere, or else as `declared`.
+    pub(super) fn fields(
+        &mut self,
+        regions: &[Region],
+        record: &Name,
+        field: &Name,
+        source: &Node,
+        declared: Option<&Node>,
+    ) -> Result<Vec<Region>> {
+        let [tag, key] = [record, field]
+            .map(|name| self.space.singleton(&Value::atom(name.clone()), self.budget));
+        let Some(native) = self.native_fields(regions, record)? else {
+            return Ok(vec![Region::new()]);
+        };
+        let (tag, mut found) = (tag?, self.map_values(&native, Some(key?))?);
+        let standing = self.standing_in(regions, record, source)?;
+        let mut layouts = standing.iter().flatten().map(|(_, own)| *own).unique().collect_vec();
+        for source in [source].into_iter().chain(declared) {
+            if layouts.is_empty() {
+                layouts = named_layouts(source, record, self.budget)?;
+            }
+        }
+        if layouts.is_empty() && native.is_empty() {
+            return Err(Problem::UndefinedRecord(record.clone()).into());
+        } else if !layouts.iter().any(|fields| fields.contains(field)) && native.is_empty() {
+            let names =
+                layouts.iter().copied().flatten().map(|name| (name.as_str(), name.to_string()));
+            let problem = Problem::UndefinedField { record: record.clone(), field: field.clone() };
+            return Err(Error::from(problem).suggesting(nearest(field, names)));
+        }
+        for (region, standing) in regions.iter().zip(standing) {
+            let mut by_site = FxHashMap::<Site, Vec<Layout>>::default();
+            standing.into_iter().for_each(|(site, own)| by_site.entry(site).or_default().push(own));
+            for fields in &layouts {
+                self.budget.spend(1 + fields.len())?;
+                let Some(position) = fields.iter().position(|own| own == field) else { continue };
+                let elements = std::iter::once(tag).chain(fields.iter().map(|_| Id::ANY)).collect();
+                let tuples = Member::given(self.space.shape(Shape::Tuple(elements)));
+                for case in self.cases(&with(region, tuples), Kind::Tuple)? {
+                    let written = self.sites(&case).filter_map(|site| by_site.get(&site));
+                    let written = written.flatten().collect_vec();
+                    if written.is_empty() || written.contains(&fields) {
+                        self.column(
+                            Kind::Tuple,
+                            &case,
+                            fields.len() + 1,
+                            position + 1,
+                            &mut found,
+                        )?;
+                    }
+                }
+            }
+        }
+        Ok(found)
+    }
+
+    /// Where the shapes of `case` were written.
+    fn sites(&self, case: &ShapeCase<'s>) -> impl Iterator<Item = Site> {
+        case.positives.iter().filter(|shape| shape.part() != Space::SCRATCH).map(|shape| {
+            let graph = self.space.graph(shape.part());
+            (std::ptr::from_ref(graph), graph.origin(shape.entry.shape))
+        })
+    }
+
+    /// For each of `regions`, the tuple records called `record` that stand in it.
+    fn standing_in<'n>(
+        &self,
+        regions: &[Region],
+        record: &Name,
+        source: &'n Node,
+    ) -> Result<Vec<Standing<'n>>> {
+        let leaves = source.leaves(self.budget)?.into_iter();
+        let by_graph: FxHashMap<*const Graph, &Built> =
+            leaves.map(|leaf| (&raw const leaf.graph, leaf)).collect();
+        let operand = |member: &Member| match member.origin {
+            Origin::Root => Some(Operand::Whole(source, false)),
+            Origin::Slot(part, shape, index, is_negated) if part != Space::SCRATCH => {
+                let leaf = by_graph.get(&std::ptr::from_ref(self.space.graph(part)))?;
+                Some(Operand::Part(leaf, leaf.slot(shape, index as usize, is_negated).root))
+            }
+            _ => None,
+        };
+        let operands = |region: &Region| region.iter().filter_map(operand).collect();
+        regions.iter().map(|region| standing(operands(region), record, self.budget)).collect()
+    }
+
+    /// The maps of fields of the native records called `record`. `None` if any record may be there.
+    fn native_fields(&mut self, regions: &[Region], record: &Name) -> Result<Option<Vec<Region>>> {
+        let name = |shape: &Placed<'s>| {
+            if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }
+        };
+        let mut native = Vec::new();
+        for region in regions {
+            for case in self.cases(region, Kind::Record)? {
+                let Some(first) = case.positives.first() else { return Ok(None) };
+                if case.positives.iter().all(|own| name(own).is_some_and(|own| own.name == *record))
+                {
+                    let namesakes = case.negatives.iter().filter(|own| name(own) == name(first));
+                    let outside = namesakes.map(|shape| !Member::part(*shape, 0));
+                    native.push(parts(&case.positives, 0).into_iter().chain(outside).collect());
+                }
+            }
+        }
+        Ok(Some(native))
+    }
+}
