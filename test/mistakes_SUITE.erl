@@ -160,6 +160,100 @@ draw_each(Step, Plans, Path) ->
     {Terms, Planted} = lists:unzip([draw(Plan, Path ++ [{Step, N}]) || {N, Plan} <- Plans]),
     {Terms, lists:append(Planted)}.
 
+%%% Tags
+
+blamed(Term, Type) -> [{Path, binary_to_list(Text)} || #{path := Path, expected := Text} <- venn:mistakes(Term, Type)].
+
+blames(Cases) ->
+    [?assertEqual({Term, Type, Wanted}, {Term, Type, blamed(Term, Type)}) || {Term, Type, Wanted} <- Cases].
+
+shuffled(List) -> [Item || {_, Item} <- lists:sort([{rand:uniform(), Item} || Item <- List])].
+
+seeded(Property) ->
+    rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
+    [Property() || _ <- lists:seq(1, 300)].
+
+a_wrong_tag_in_a_map_names_every_tag(_) ->
+    Kind = [{value, kind}],
+    Store = "#{kind := file, path := 1} | #{kind := http, url := 1} | #{kind := redis, host := 1, port := 1}",
+    Levels = "#{kind := a, level := x | y} | #{kind := b, level := p | q}",
+    Nested = "#{kind := a, sub := x} | #{kind := a, sub := y} | #{kind := b, sub := z}",
+    ?assertEqual(redis, nearest(venn:check(#{kind => rediss}, Store))),
+    blames([
+        {#{kind => rediss}, Store, [{Kind, "file | http | redis"}]},
+        {#{kind => ftp, url => 1}, Store, [{Kind, "file | http | redis"}]},
+        {#{kind => ftp}, "off | #{name := 1} | " ++ Store, [{Kind, "file | http | redis"}]},
+        {#{kind => c, id => x}, "#{kind := a, id := 1} | #{kind := b, id := 1}",
+            [{Kind, "a | b"}, {[{value, id}], "1"}]},
+        {#{kind => c, level => x}, Levels, [{Kind, "a | b"}]},
+        {#{kind => a, level => p}, Levels, [{[{value, level}], "x | y"}]},
+        {#{kind => a, sub => w}, Nested, [{[{value, sub}], "x | y"}]},
+        {#{a => 1, level => p}, "#{a := 1, level => x | y} | #{b := 1, level => p | q}", [{[{value, level}], "x | y"}]},
+        {{set, d, 1}, "{set, a | b, 1} | {set, c, 1}", [{[{element, 2}], "a | b | c"}]}
+    ]).
+
+every_tag_is_named_whatever_else_the_map_has(_) ->
+    seeded(fun() ->
+        Spell = venn_model:pick([fun(Atom) -> Atom end, fun atom_to_binary/1]),
+        Text = fun(Atom) -> io_lib:format("~p", [Spell(Atom)]) end,
+        Some = fun(List) -> [Item || Item <- List, rand:uniform(2) =:= 1] end,
+        Groups = lists:sublist(shuffled([[file], [http, https], [redis], [memory, disk]]), 1 + rand:uniform(3)),
+        Branch = fun(Tags) ->
+            Value = fun() -> venn_model:pick([" := integer()", " => binary()", " := boolean()", " := [1]"]) end,
+            Tag = [Text(kind), " := ", lists:join(" | ", lists:map(Text, Tags))],
+            ["#{", lists:join(", ", shuffled([Tag | [[Text(Key), Value()] || Key <- Some([a, b, y, z])]])), "}"]
+        end,
+        Type = lists:flatten(lists:join(" | ", shuffled(Some(["null", "#{name := 1}"]) ++ lists:map(Branch, Groups)))),
+        Meant = venn_model:pick(lists:append(Groups)),
+        Rest = maps:from_list([{Spell(Key), venn_model:pick([1, true, [x]])} || Key <- Some([a, b, y, z])]),
+        Term = Rest#{Spell(kind) => Spell(list_to_atom(atom_to_list(Meant) ++ "_"))},
+        {error, #{path := Path, expected := Expected} = Error} = venn:check(Term, Type),
+        ?assertEqual(
+            {[{value, Spell(kind)}], {ok, lists:sort(lists:map(Spell, lists:append(Groups)))}, Spell(Meant)},
+            {Path, venn:values(Expected), nearest({error, Error})},
+            {Term, Type}
+        )
+    end).
+
+an_open_proplist_blames_the_value(_) ->
+    seeded(fun() ->
+        {Spell, Keys} = venn_model:pick([{fun(Atom) -> Atom end, "atom()"}, {fun atom_to_binary/1, "binary()"}]),
+        Value = fun() -> venn_model:pick(["1..9", "on | off", "true", "boolean()", "[atom()]", "{a, 1}"]) end,
+        Listed = [{Spell(Key), Value()} || Key <- lists:sublist(shuffled([port, mode, log]), rand:uniform(3))],
+        Names = lists:join(" | ", [io_lib:format("~p", [Key]) || {Key, _} <- Listed]),
+        Others = venn_model:pick([
+            ["{venn:without(", Keys, ", ", Names, "), term()}"],
+            ["{venn:without(term(), ", Names, "), term()}"],
+            ["venn:without({", Keys, ", term()}, {", Names, ", term()})"]
+        ]),
+        Branches = shuffled([Others | [io_lib:format("{~p, ~s}", [Key, Text]) || {Key, Text} <- Listed]]),
+        Type = lists:flatten(["[", lists:join(" | ", Branches), "]"]),
+        Term = shuffled([{Key, 0.5} || Key <- [Spell(other) | proplists:get_keys(Listed)]]),
+        Wanted = [
+            {[{nth, N}, {element, 2}], Text}
+         || {N, {Key, _}} <- lists:enumerate(Term), {K, Text} <- Listed, K =:= Key
+        ],
+        blames([{Term, Type, Wanted}])
+    end).
+
+a_key_is_blamed_only_if_no_branch_takes_it(_) ->
+    ?assertEqual(port, nearest(venn:check({prot, 1}, "{port, 1} | {binary(), term()}"))),
+    blames([
+        {{a, x}, "{atom(), integer()} | {binary(), term()}", [{[{element, 2}], "integer()"}]},
+        {{log, 1}, "{log, 1, 2} | {binary(), term()}", [{[], "{log, 1, 2} | {binary(), term()}"}]},
+        {{1, x}, "{port, 1} | {binary(), term()}", [{[{element, 1}], "binary()"}]}
+    ]).
+
+%% Branches of another kind, size or tag change nothing about the mistakes in an untagged tuple.
+a_boolean_is_no_tag(_) ->
+    seeded(fun() ->
+        First = venn_model:pick(["boolean()", "true | false", "boolean() | undefined", "integer()"]),
+        Others = lists:sublist(shuffled(["undefined", "[a]", "{a}", "{error, atom()}", "#{}"]), rand:uniform(5)),
+        Type = lists:flatten(lists:join(" | ", shuffled([["{", First, ", integer()}"] | Others]))),
+        Term = {venn_model:pick([1.5, other, "true"]), 1.5},
+        ?assertEqual([[{element, 1}], [{element, 2}]], places(venn:mistakes(Term, Type)), {Term, Type})
+    end).
+
 %%% What was meant
 
 nearest({error, Error}) -> maps:get(nearest, Error, none).

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::branches::Branches;
 use super::leads::{Lead, Mistake};
-use super::readings::{Extent, Objection, Objections};
+use super::readings::{Extent, Objection, Objections, Subject};
 use super::{Explainer, Nodes};
 use crate::error::Result;
 use crate::term::Term;
@@ -15,10 +15,12 @@ use crate::term::Term;
 pub(super) struct Fork<'a, T> {
     lead: Lead<T>,
     branches: Branches<'a>,
+    /// What it went after.
+    followed: Subject,
 }
 
 pub(super) enum Task<'a, T> {
-    /// The objections after the first.
+    /// The objections beside the one that was followed.
     Resume(Fork<'a, T>),
     Search(Lead<T>),
     /// The rest of a list, which may fit.
@@ -27,9 +29,14 @@ pub(super) enum Task<'a, T> {
 }
 
 impl<'a, T: Term> Explainer<'a, T> {
-    pub(super) fn fork(&mut self, lead: &Lead<T>, branches: Branches<'a>) -> Option<usize> {
+    pub(super) fn fork(
+        &mut self,
+        lead: &Lead<T>,
+        branches: Branches<'a>,
+        followed: Subject,
+    ) -> Option<usize> {
         (self.wanted > 1).then(|| {
-            self.forks.push(Fork { lead: lead.clone(), branches });
+            self.forks.push(Fork { lead: lead.clone(), branches, followed });
             self.forks.len() - 1
         })
     }
@@ -64,7 +71,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         Ok(None)
     }
 
-    fn resume(&mut self, Fork { lead, branches }: Fork<'a, T>) -> Result<()> {
+    fn resume(&mut self, Fork { lead, branches, followed }: Fork<'a, T>) -> Result<()> {
         let mut shared: Option<Vec<(Nodes, Objection<T>)>> = None;
         for branch in branches {
             let reading = self.read(&lead, branch, true, Extent::All)?;
@@ -73,7 +80,8 @@ impl<'a, T: Term> Explainer<'a, T> {
             match &mut shared {
                 Some(shared) => keep_shared(shared, &own),
                 None => {
-                    shared = Some(own.into_iter().skip(1).map(|own| (node_of(&own), own)).collect())
+                    let others = own.into_iter().filter(|own| own.subject() != followed);
+                    shared = Some(others.map(|own| (node_of(&own), own)).collect())
                 }
             }
         }

@@ -129,7 +129,7 @@ impl<'a, T: Term> Explainer<'a, T> {
                 Objection::Part(_, step, term, node) => (Some(step), term, node),
                 Objection::Rest(term, node) => (None, term, node),
                 Objection::Whole(fault) => {
-                    whole = whole.or(Some((fault, branch)));
+                    whole = whole.or(Some((fault, branch, subject)));
                     continue;
                 }
             };
@@ -142,16 +142,18 @@ impl<'a, T: Term> Explainer<'a, T> {
             }
         }
         if ways.is_empty() {
-            let Some((fault, branch)) = whole else { return Ok(Some((lead, Fault::Mismatch))) };
+            let Some((fault, branch, subject)) = whole else {
+                return Ok(Some((lead, Fault::Mismatch)));
+            };
             if branches.len() > 1 {
                 lead.nodes = Nodes::from_slice(&[branch.0]);
             }
-            lead.fork = self.fork(&lead, [branch][..].into());
+            lead.fork = self.fork(&lead, [branch][..].into(), subject);
             return Ok(Some((lead, fault)));
         }
-        for (_, step, term, nodes, branches) in ways {
+        for (subject, step, term, nodes, branches) in ways {
             // Nothing comes after the rest of a list.
-            let fork = if step.is_some() { self.fork(&lead, branches) } else { lead.fork };
+            let fork = if step.is_some() { self.fork(&lead, branches, subject) } else { lead.fork };
             leads.push(Lead { fork, ..self.step_into(&lead, step, term, nodes) });
         }
         Ok(None)

@@ -116,6 +116,16 @@ impl<T: Term> Explainer<'_, T> {
         Ok(Reading { weight, objections })
     }
 
+    /// The set that a map type has for the value at `key`, if it allows the key.
+    pub(super) fn values_at(
+        &mut self,
+        key: T,
+        associations: &[Association<Ref>],
+    ) -> Result<Option<Ref>> {
+        let keys = self.keys(associations)?;
+        Ok(self.governor(key, &keys, associations)?.map(|index| associations[index].value))
+    }
+
     fn keys(&self, associations: &[Association<Ref>]) -> Result<Keys> {
         self.walk.matcher.budget.spend(4 * associations.len())?;
         let mut keys = Keys { literal: Few::new(), general: Few::new() };

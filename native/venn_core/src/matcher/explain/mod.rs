@@ -13,6 +13,7 @@ mod leads;
 mod maps;
 mod nearest;
 mod readings;
+mod tags;
 
 use std::rc::Rc;
 

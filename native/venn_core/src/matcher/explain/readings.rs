@@ -1,12 +1,12 @@
 //! What each branch has against a term, and how much that says against its having been meant.
 
+use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
 
-use super::branches::Branch;
+use super::branches::{Branch, Branches};
 use super::leads::Lead;
 use super::{Explainer, Fault, Step};
 use crate::error::Result;
-use crate::matcher::Matcher;
 use crate::matcher::shapes::fields_if_named;
 use crate::outline::Ref;
 use crate::set::{Literal, RecordName, Shape};
@@ -39,7 +39,7 @@ pub(super) enum Objection<T> {
 }
 
 /// Equal for the objections of two branches to one thing.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Subject {
     Part(usize),
     Rest,
@@ -66,58 +66,46 @@ impl<T: Term> Objection<T> {
 pub(super) type Meant<'a, T> = SmallVec<[(Branch<'a>, Objection<T>); 2]>;
 
 impl<'a, T: Term> Explainer<'a, T> {
-    /// Maps with another tag than the term's are read only if no other branch does better.
     pub(super) fn meant(
         &mut self,
         lead: &Lead<T>,
         branches: &[Branch<'a>],
     ) -> Result<Meant<'a, T>> {
-        let (Matcher { graph, budget, .. }, kind) = (self.walk.matcher, lead.term.kind());
-        let mut tag = self.map_tag(lead)?;
-        loop {
-            let (mut meant, mut least) = (Meant::new(), usize::MAX);
-            for &branch in branches {
-                let Some(shape) = self.shape(branch.0) else { continue };
-                let has_other_tag = |(key, own): &(&Literal, Option<Literal>)| {
-                    let Shape::Map(associations) = shape else { return None };
-                    let literal = |node| graph.literal(graph.id(node));
-                    let field =
-                        associations.iter().find(|a| literal(a.key).as_ref() == Some(key))?;
-                    Some(field.required && Some(&literal(field.value)?) != own.as_ref())
-                };
-                budget.spend(tag.as_ref().map_or(0, |_| shape.width() / 4))?;
-                if Some(shape.kind()) != kind || tag.as_ref().and_then(has_other_tag) == Some(true)
-                {
-                    continue;
-                }
-                let reading = self.read(lead, branch, branches.len() == 1, Extent::First)?;
-                let Some(Reading { weight, objections }) = reading else { continue };
-                let Some(first) = objections.into_iter().next() else { continue };
-                if weight < least {
-                    (meant, least) = (Meant::new(), weight);
-                }
-                if weight == least {
-                    meant.push((branch, first));
-                }
-            }
-            if tag.take().is_none() || least < WRONG_TAG {
-                return Ok(meant);
-            }
+        let kind = lead.term.kind();
+        let is_alike = |branch: &Branch| self.shape(branch.0).map(Shape::kind) == kind;
+        let mut alike: Branches = branches.iter().copied().filter(is_alike).collect();
+        if alike.len() > 1
+            && let Some(meant) = self.narrow_by_tag(lead.term, &mut alike)?
+        {
+            return Ok(meant);
         }
-    }
-
-    /// The key that tells the lead's maps apart, if the term has it, and the literal there.
-    fn map_tag(&self, lead: &Lead<T>) -> Result<Option<(&'a Literal, Option<Literal>)>> {
-        let Matcher { graph, budget, .. } = *self.walk.matcher;
-        let key_of = |node: &Ref| graph.flat(graph.id(*node))?.map_key.as_deref();
-        let Some(wanted) = lead.nodes.iter().find_map(key_of) else { return Ok(None) };
-        for (key, value) in lead.term.entries().into_iter().flatten() {
-            budget.spend(1)?;
-            if self.walk.matcher.program.literal_of(key).as_ref() == Some(wanted) {
-                return Ok(Some((wanted, self.walk.matcher.program.literal_of(value))));
-            }
+        let mut read = SmallVec::<[_; 2]>::new();
+        for branch in alike {
+            let reading = self.read(lead, branch, branches.len() == 1, Extent::First)?;
+            let Some(Reading { weight, objections }) = reading else { continue };
+            read.extend(objections.into_iter().next().map(|first| (weight, branch, first)));
         }
-        Ok(None)
+        // A literal weighs more than a wider set does, but both are choices for the same part.
+        let least = read.iter().map(|(weight, ..)| *weight).min().unwrap_or_default();
+        let literal_weight = if kind == Some(Kind::Tuple) { 1 } else { WRONG_TAG };
+        let part = |objection: &Objection<T>, is_literal: bool| match objection {
+            Objection::Part(position, .., node) if self.literal(*node).is_some() == is_literal => {
+                Some(*position)
+            }
+            _ => None,
+        };
+        let closest = read.iter().filter(|(weight, ..)| *weight == least && read.len() > 1);
+        let wider: FxHashSet<_> = closest.filter_map(|(.., first)| part(first, false)).collect();
+        read.retain(|(weight, _, first)| {
+            *weight == least
+                || (*weight == least + literal_weight
+                    && part(first, true).is_some_and(|position| wider.contains(&position)))
+        });
+        if kind == Some(Kind::Tuple) {
+            // Of mistakes that are equally deep the last wins, which is where earlier elements fit.
+            read.sort_by_key(|(.., first)| first.subject());
+        }
+        Ok(read.into_iter().map(|(_, branch, first)| (branch, first)).collect())
     }
 
     /// `None` if the term cannot have been meant for the branch.
@@ -177,17 +165,6 @@ impl<'a, T: Term> Explainer<'a, T> {
     pub(super) fn literal(&self, node: Ref) -> Option<Literal> {
         let graph = self.walk.matcher.graph;
         graph.literal(graph.id(node))
-    }
-
-    /// Whether `node` is a few atoms or binaries, or one other literal, of the sort that tells branches apart.
-    pub(super) fn is_marker(&self, node: Ref) -> bool {
-        let graph = self.walk.matcher.graph;
-        graph.flat(graph.id(node)).is_some_and(|flat| {
-            flat.literal().is_some()
-                || (flat.present == Kind::Atom.into() && !flat.atoms.is_cofinite)
-                || (flat.present == Kind::Bits.into()
-                    && flat.entries.last().is_some_and(|entry| entry.tag != 0))
-        })
     }
 
     fn read_tuple(
