@@ -302,8 +302,8 @@ a_binary_is_a_near_miss_however_it_is_stored(_) ->
         ?assertEqual(
             [
                 <<"at key <<\"state\">>: expected <<\"open\">> | <<\"shut\">>, got <<\"opne\">>; did you mean <<\"open\">>?">>,
-                <<"the key <<\"state\">> is missing; did you mean it for <<\"stat\">>?">>,
-                <<"the key <<\"state\">> is missing; did you mean it for state?">>
+                <<"the key <<\"state\">> is missing; is <<\"stat\">> a misspelling of it?">>,
+                <<"the key <<\"state\">> is missing; is state a misspelling of it?">>
             ],
             [message(Map, Type, #{}) || Map <- [#{Store(<<"state">>) => Store(<<"opne">>)}, #{Store(<<"stat">>) => 1}, #{state => 1}]]
         )
@@ -358,7 +358,7 @@ a_message_stands_alone(_) ->
             {[{shop, [verbose, {mode, fsat}]}], "[{shop, [option()]}]",
                 "at key shop (item 1), key mode (item 2): expected mode(), which is fast | safe, got fsat; did you mean fast?"},
             {#{}, Large, "the key name is missing"},
-            {#{nmae => a}, Large, "the key name is missing; did you mean it for nmae?"},
+            {#{nmae => a}, Large, "the key name is missing; is nmae a misspelling of it?"},
             {#{name => a, colour => a}, Large, "the key colour is not allowed"},
             {#{name => a, kye30 => a}, Large, "the key kye30 is not allowed; did you mean key30?"},
             {#{}, "#{atom() := 1}", "a key of type atom() is missing; expected #{atom() := 1}"}
