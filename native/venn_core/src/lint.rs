@@ -16,6 +16,7 @@ use crate::resolve::{
 };
 use crate::set::{Graph, Id, Shape};
 use crate::syntax::{Declaration, Home, Item, Ty};
+use crate::term::word::erlang_atom;
 
 /// A declaration that takes more is left alone.
 const STEPS_PER_DECLARATION: u64 = 2_000_000;
@@ -175,7 +176,9 @@ impl Linter<'_> {
                         };
                         problems.push(Problem::Mistake(
                             "empty_type",
-                            format!("{part} accepts no arguments"),
+                            format!(
+                                "{part} accepts no call, because the type of an argument is empty"
+                            ),
                         ));
                     }
                 }
@@ -189,15 +192,15 @@ impl Linter<'_> {
             && let Some(part) = self.unshared(subject.root, callback)?
         {
             let behaviour = behaviour.name.clone().unwrap_or_default();
-            let message = format!("{name} shares no {part} with the callback of {behaviour}");
+            let message =
+                format!("{name} has no {part} in common with the callback of {behaviour}");
             problems.push(Problem::Mistake("callback_mismatch", message));
         }
         if !problems.is_empty() && self.has_list_for_ending(subject.root)? {
             problems.clear();
         }
         for shadowed in self.shadowed(subject.root)? {
-            let message =
-                format!("in a map of {name}, earlier associations take every key of {shadowed}");
+            let message = format!("in a map of {name}, {shadowed}");
             problems.push(Problem::Mistake("shadowed_key", message));
         }
         Ok(problems)
@@ -292,8 +295,8 @@ impl Linter<'_> {
                     && !self.sealed.is_empty(&[key])?
                 {
                     shadowed.push(match outline.expr(associations[position].key) {
-                        Expr::Atom(name) => format!("association {}, for {name}", position + 1),
-                        _ => format!("association {}", position + 1),
+                        Expr::Atom(name) => format!("the key {} is shadowed: an earlier association matches it first", erlang_atom(name)),
+                        _ => format!("association {} is shadowed: earlier associations match all of its keys", position + 1),
                     });
                 }
                 earlier.push(key);

@@ -102,26 +102,32 @@ pub enum Problem {
     UndefinedField { record: Name, field: Name },
     #[error("{0} has no spec")]
     UndefinedSpec(Path),
-    #[error("there is no callback {0}")]
+    #[error("the callback {0} is not defined")]
     UndefinedCallback(Path),
-    #[error("({0} ...) is not expanded, and may declare it; expand macros, or compare the beams")]
+    #[error(
+        "the macro call ({0} ...) may declare it, but was not expanded; expand macros, or compare the beams"
+    )]
     UnexpandedMacro(Name),
     /// Of a declaration that has a meaning, but cannot be what was meant: the reason, and its words.
     #[error("{1}")]
     Mistake(&'static str, String),
     #[error("{0} is declared twice, in different ways")]
     Redefined(String),
-    #[error("{0} makes its own arguments larger without end")]
+    #[error(
+        "the type {0} never stops expanding, because it uses itself with ever larger arguments"
+    )]
     NonRegular(Path),
-    #[error("{0} is defined by its own negation, with no constructor between")]
+    #[error(
+        "{0} is defined by its own negation; such recursion must be inside a tuple, list, map or fun"
+    )]
     NegativeRecursion(String),
-    #[error("the notation {notation} cannot say {part}")]
+    #[error("the notation {notation} cannot express {part}")]
     Inexpressible { notation: &'static str, part: String },
     #[error("the default of field {field} in record {record} cannot be converted: {cause}")]
     Default { record: Name, field: Name, cause: String },
     #[error(transparent)]
     Limit(Limit),
-    #[error("the work is more than the limit of one call")]
+    #[error("the call reached its work limit before it finished")]
     Exhausted,
     #[error("the host stopped the work")]
     Interrupted,
@@ -140,10 +146,11 @@ struct Details {
 }
 
 /// The parts of an error that read otherwise in LFE.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 struct InLfe {
     problem: Option<Problem>,
-    suggestion: String,
+    suggestion: Option<String>,
+    advice: Option<String>,
 }
 
 /// A [`Problem`] with its place, boxed to keep results small.
@@ -206,14 +213,22 @@ impl Error {
 
     /// How the suggestion is written in LFE, and the problem if that differs too.
     pub fn or_in_lfe(mut self, problem: Option<Problem>, suggestion: String) -> Error {
-        self.0.in_lfe = Some(InLfe { problem, suggestion });
+        let in_lfe = self.0.in_lfe.get_or_insert_default();
+        (in_lfe.problem, in_lfe.suggestion) = (problem, Some(suggestion));
         self
+    }
+
+    /// Gives advice that is written one way in Erlang and another in LFE.
+    pub fn advising_in_each(mut self, [erlang, lfe]: [String; 2]) -> Error {
+        self.0.in_lfe.get_or_insert_default().advice = Some(lfe);
+        self.advising(Some(erlang))
     }
 
     /// The error as it is told in LFE, where that differs.
     pub fn in_lfe(&self) -> Option<Error> {
-        let InLfe { problem, suggestion } = self.0.in_lfe.clone()?;
-        let mut told = self.clone().suggesting(Some(suggestion));
+        let InLfe { problem, suggestion, advice } = self.0.in_lfe.clone()?;
+        let mut told = self.clone().suggesting(suggestion);
+        told.0.advice = advice.or(told.0.advice);
         told.0.problem = problem.unwrap_or(told.0.problem);
         Some(told)
     }

@@ -1,8 +1,6 @@
 //! Types as text for people: Erlang's syntax on one line, with Lisp's for what Erlang lacks.
 //! Unlike the writers it takes every type, and creates no atoms.
 
-use std::borrow::Cow;
-
 use super::sexpr::{self, Dialect};
 use super::{cl, erlang_text};
 use crate::Int;
@@ -10,6 +8,7 @@ use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
 use crate::syntax::{Call, Home, LEFT_OUT, RecordUse, Spelling, Ty, literal, spelling};
+pub use crate::term::word::erlang_atom as atom;
 use crate::term::{Data, Value};
 
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
@@ -25,19 +24,6 @@ pub fn briefly(ty: &Ty, meter: &Meter) -> Result<String> {
         .char_indices()
         .nth(120)
         .map_or_else(|| text.clone(), |(cut, _)| format!("{}...", &text[..cut])))
-}
-
-/// An atom, in quotes if Erlang needs them.
-pub fn atom(name: &str) -> Cow<'_, str> {
-    if erlang_text::is_bare_atom(name) {
-        return name.into();
-    }
-    let escape = |c: char| match c {
-        '\'' | '\\' => format!("\\{c}"),
-        _ if c.is_control() => format!("\\x{{{:X}}}", c as u32),
-        _ => c.to_string(),
-    };
-    format!("'{}'", name.chars().map(escape).collect::<String>()).into()
 }
 
 fn record_opening(RecordUse { module, name, .. }: &RecordUse) -> String {

@@ -72,7 +72,8 @@ fn with_help(error: Error, module: &Module, path: &Path, wanted: Wanted) -> Erro
     match longer {
         Some((name, arity)) if is_elixir && module.may_export(name, path.arity) => error
             .advising(Some(
-                "an Elixir function with default arguments has one only for all of them".into(),
+                "an Elixir function with default arguments has a spec only for its full arity"
+                    .into(),
             ))
             .suggesting(Some(format!("{name}/{arity}"))),
         _ => {

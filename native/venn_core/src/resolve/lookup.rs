@@ -1,11 +1,12 @@
 //! Finding the declaration that a name means, and saying what is wrong when there is none.
 
+use super::habits::Habit;
 use super::{Key, Module, Scope};
 use crate::Name;
 use crate::error::{Error, Path, Problem, Result, nearest};
 use crate::syntax::builtin::{self, is_builtin};
 use crate::syntax::{Call, Declaration, Home, Item, Record, TypeDeclaration};
-use crate::term::word::lfe_symbol;
+use crate::term::word::{erlang_atom, lfe_symbol};
 
 pub enum Target<'a> {
     Builtin,
@@ -33,26 +34,34 @@ pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<
             Ok(Target::Declared(module, declaration, declared))
         }
         _ if is_builtin => Ok(Target::Builtin),
-        _ if call.home == Home::Local && call.name == "range" => {
-            let advice = "a range has two integers, as in (range 1 9) in LFE and 1..9 in Erlang";
-            Err(Error::from(Problem::UndefinedType(path())).advising(Some(advice.into())))
-        }
         _ => {
             let error = undefined(Problem::UndefinedType(path()), module);
-            Err(match nearest_type(scope, module, call) {
-                Some([erlang, lfe]) => error.suggesting(Some(erlang)).or_in_lfe(None, lfe),
+            let habit = Habit::of(call).filter(|_| is_habit(scope, module, call));
+            Err(match habit.or_else(|| nearest_type(scope, module, call).map(Habit::Meant)) {
+                Some(habit) => habit.explain(error),
                 None => error,
             })
         }
     }
 }
 
+/// A name that is declared, even with another arity or elsewhere, more likely means that declaration.
+fn is_habit(scope: &Scope, module: &Module, call: &Call) -> bool {
+    let declares = |module: &Module| {
+        module.keys().any(|key| matches!(key, Key::Type(name, _) if *name == call.name))
+    };
+    call.home == Home::Local
+        && !declares(module)
+        && !scope.env.modules.values().any(|other| declares(other))
+}
+
 /// In Erlang and in LFE.
 fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 2]> {
     let shown = |module: Option<&Name>, name: &str, arity: usize| {
-        let prefix = module.map_or(String::new(), |module| format!("{module}:"));
-        let name = prefix + name;
-        let erlang = if arity == 0 { format!("{name}()") } else { format!("{name}/{arity}") };
+        let prefix = module.map_or(String::new(), |module| format!("{}:", erlang_atom(module)));
+        let quoted = prefix + &erlang_atom(name);
+        let erlang = if arity == 0 { format!("{quoted}()") } else { format!("{quoted}/{arity}") };
+        let name = module.map_or(name.into(), |module| format!("{module}:{name}"));
         let lfe = format!("({}{})", lfe_symbol(&name), " _".repeat(arity));
         // Of names that are as near, one with the call's arity sorts first.
         (arity != call.arguments.len(), [erlang, lfe])
@@ -65,8 +74,6 @@ fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 
     };
     if let Home::Remote(prefix) = &call.home {
         return nearest(&call.name, types(module, Some(prefix))).map(|(_, shown)| shown);
-    } else if matches!(call.name.to_lowercase().as_str(), "union" | "or") {
-        return Some(["UNION"; 2].map(String::from));
     }
     let builtins = builtin::ALL.iter().map(|(name, arity)| (*name, shown(None, name, *arity)));
     let elsewhere =
@@ -93,8 +100,9 @@ pub fn find_record<'a>(
     };
     match (module.get(&key)?, home) {
         (Some(Declaration { item: Item::Record(record), .. }), Some(home)) if !record.is_native => {
-            let advice =
-                format!("that of {home} is a tuple, so only {home} can name it, with no prefix");
+            let advice = format!(
+                "{home} declares it as a tuple record, so only {home} can name it, with no prefix"
+            );
             Err(Error::from(problem()).advising(Some(advice)))
         }
         (Some(declaration @ Declaration { item: Item::Record(record), .. }), _) => {

@@ -7,7 +7,9 @@ mod build;
 mod builtin;
 mod clauses;
 mod functions;
+mod habits;
 mod lookup;
+mod parentheses;
 mod records;
 mod scope;
 mod type_of;
@@ -20,6 +22,7 @@ use rustc_hash::FxHashMap;
 pub use build::{build_spec, build_type, local_module};
 pub use functions::{Wanted, find_function, implemented_callback};
 pub use lookup::{Target, find_type};
+pub use parentheses::{Suspect, atom_for_type};
 pub use scope::{Env, Key, Lookup, Module, Scope, Variables};
 pub use type_of::{Typed, type_of};
 
@@ -353,7 +356,7 @@ impl<'a> Resolver<'a> {
                 let found = frame.recursions.iter().rfind(|(own, _)| *own == name);
                 found.map(|(_, node)| *node).ok_or_else(|| {
                     Error::syntax(format!(
-                        "venn:self({name}) stands outside any venn:rec({name}, ...)"
+                        "venn:self({name}) must be inside a venn:rec({name}, ...)"
                     ))
                 })
             }

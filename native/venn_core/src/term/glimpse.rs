@@ -1,7 +1,12 @@
 //! The start of a term, for error messages.
 
-use super::word::lfe_symbol;
+use std::borrow::Cow;
+
+use itertools::Itertools;
+
+use super::word::{erlang_atom, lfe_symbol};
 use super::{Kind, Term};
+use crate::budget::Budget;
 
 const LENGTH: usize = 60;
 
@@ -10,16 +15,22 @@ struct Punctuation {
     tuple: [&'static str; 2],
     map: [&'static str; 3],
     separator: &'static str,
+    /// What stands around the text of a binary.
+    text: [&'static str; 2],
+    bytes: [&'static str; 2],
+    atom: fn(&str) -> Cow<'_, str>,
 }
 
 pub fn glimpse(term: impl Term) -> String {
     let (list, tuple, map) = (["(", " . ", ")"], ["#(", ")"], ["#M(", " ", ")"]);
-    Punctuation { list, tuple, map, separator: " " }.glimpse(term)
+    let (text, bytes) = (["#", ""], ["#B(", ")"]);
+    Punctuation { list, tuple, map, separator: " ", text, bytes, atom: lfe_symbol }.glimpse(term)
 }
 
 pub fn glimpse_erlang(term: impl Term) -> String {
     let (list, tuple, map) = (["[", "|", "]"], ["{", "}"], ["#{", " => ", "}"]);
-    Punctuation { list, tuple, map, separator: "," }.glimpse(term)
+    let (text, bytes) = (["<<", ">>"], ["<<", ">>"]);
+    Punctuation { list, tuple, map, separator: ",", text, bytes, atom: erlang_atom }.glimpse(term)
 }
 
 impl Punctuation {
@@ -72,10 +83,23 @@ impl Punctuation {
                 self.show(rest, text)?;
             }
             text.push_str(self.list[2]);
+        } else if let Some(name) = term.name() {
+            text.push_str(&(self.atom)(&name));
+        } else if let Some(bytes) = short_binary(term) {
+            text.push_str(&self.binary(&bytes));
         } else {
             text.push_str(&leaf(term));
         }
         Some(())
+    }
+
+    fn binary(&self, bytes: &[u8]) -> String {
+        match str::from_utf8(bytes) {
+            Ok(string) if bytes.iter().all(|byte| (b' '..=b'~').contains(byte)) => {
+                format!("{}{string:?}{}", self.text[0], self.text[1])
+            }
+            _ => format!("{}{}{}", self.bytes[0], bytes.iter().join(self.separator), self.bytes[1]),
+        }
     }
 }
 
@@ -92,11 +116,16 @@ fn string(list: impl Term) -> Option<String> {
     (2 * ascii > characters.len()).then(|| characters.into_iter().collect())
 }
 
+/// A long binary is left out, because reading it could copy all of it.
+fn short_binary(term: impl Term) -> Option<Vec<u8>> {
+    let short = Some(term).filter(|term| term.is_binary_within(LENGTH))?;
+    short.bits(&Budget::new(u64::MAX)).ok()??.to_bytes().ok()?
+}
+
 fn leaf(term: impl Term) -> String {
-    match (term.name(), term.small(), term.float(), term.kind()) {
-        (Some(name), ..) => lfe_symbol(&name).into_owned(),
-        (_, Some(integer), ..) => integer.to_string(),
-        (_, _, Some(float), _) => format!("{float:?}"),
+    match (term.small(), term.float(), term.kind()) {
+        (Some(integer), ..) => integer.to_string(),
+        (_, Some(float), _) => format!("{float:?}"),
         (.., Some(Kind::Bits)) => "<bitstring>".into(),
         (.., Some(Kind::Reference)) if term.handle().is_some() => "<handle>".into(),
         (.., Some(kind)) => format!("<{kind:?}>").to_lowercase(),

@@ -1,8 +1,30 @@
-//! Which words are symbols and which are numbers: as much of LFE's text as it takes to show an atom.
+//! Which words are symbols and which are numbers: as much of Erlang's and LFE's text as it takes to show an atom.
 
 use std::borrow::Cow;
 
 use crate::limits::Limit;
+
+const RESERVED: [&str; 29] = [
+    "after", "and", "andalso", "band", "begin", "bnot", "bor", "bsl", "bsr", "bxor", "case",
+    "catch", "cond", "div", "else", "end", "fun", "if", "let", "maybe", "not", "of", "or",
+    "orelse", "receive", "rem", "try", "when", "xor",
+];
+
+/// An atom, in quotes if Erlang needs them.
+pub fn erlang_atom(name: &str) -> Cow<'_, str> {
+    let is_bare = name.starts_with(|c: char| c.is_ascii_lowercase())
+        && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_' || c == '@')
+        && !RESERVED.contains(&name);
+    if is_bare {
+        return name.into();
+    }
+    let escape = |c: char| match c {
+        '\'' | '\\' => format!("\\{c}"),
+        _ if c.is_control() => format!("\\x{{{:X}}}", c as u32),
+        _ => c.to_string(),
+    };
+    format!("'{}'", name.chars().map(escape).collect::<String>()).into()
+}
 
 /// A symbol, between bars if LFE would read it as something else without them.
 pub fn lfe_symbol(name: &str) -> Cow<'_, str> {

@@ -40,7 +40,12 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
         } else if let Some(singleton) = of_bitstring(form, meter)? {
             Ok(singleton)
         } else {
-            Err(unexpected("a type", form).suggesting(form.is_nil().then(|| "(nil)".into())))
+            let advice = form.float().map(|_| {
+                "LFE has no type for one float or a range of them; for any float, write (float)"
+                    .into()
+            });
+            let error = unexpected("a type", form).advising(advice);
+            Err(error.suggesting(form.is_nil().then(|| "(nil)".into())))
         }
     });
     ty.map_err(|error| error.at(place))
@@ -82,7 +87,7 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
     let place: Place = form.place();
     Ok(match name.as_str() {
         "quote" => {
-            let advice = "a type that is written in place takes no quote";
+            let advice = "do not quote a type here";
             let malformed =
                 || unexpected("a quoted atom or integer", form).advising(Some(advice.into()));
             let [literal] = list_of(rest).ok_or_else(malformed)?;
@@ -147,7 +152,7 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
         literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
         literal::BINARY => {
             return Err(Error::syntax(
-                "only a constant binary is a type; for any of a size, write (bitstring m n)",
+                "a binary in a type must be constant; for m bits and then any number of n-bit units, write (bitstring m n)",
             ));
         }
         _ => match split_remote(name) {
