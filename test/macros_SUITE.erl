@@ -146,5 +146,6 @@ the_macros_work_in_the_repl(_) ->
         Run = fun(Text) -> element(1, lfe_shell:run_string(Text, Repl)) end,
         ?assertEqual([true, 80, ok], Run("(list (typep 1 (byte)) (the (inet:port_number) 80) (is-type (atom) 'a))")),
         ?assertEqual(2, Run("(defun f (x) (typecase x ((atom) 1) ((list (byte)) 2))) (f \"a\")")),
-        ?assertMatch({venn, #{got := a}}, raised(fun() -> Run("(the (byte) 'a)") end))
+        ?assertMatch({venn, #{got := a}}, raised(fun() -> Run("(the (byte) 'a)") end)),
+        says(lfe_eval:format_error(raised(fun() -> Run("(the (byte) 256)") end)), "expected (byte), got 256")
     end).

@@ -357,8 +357,8 @@ lfe_in_the_place_of_erlang_is_noticed(Config) ->
             {"#(a (byte))", "lfe_text"},
             {"'(range 1 5)", "lfe_text"},
             {[range, 1], "(range 1 9)"},
-            {[1, 2, 3], "(UNION 1 2 3)"},
-            {[200, 404], "(UNION 200 404)"},
+            {[1, 2, 3], "1 | 2 | 3"},
+            {[200, 404], "200 | 404"},
             {[[quote, a], [quote, b]], "(UNION 'a 'b)"},
             {{lfe_text, "(1 2 3)"}, "(UNION"}
         ]

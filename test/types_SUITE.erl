@@ -183,7 +183,7 @@ errors_say_what_to_do(_) ->
             {"9..1", syntax, "reversed"},
             {"1 div 0", syntax, "division by zero"},
             {<<"'caf", 16#e9, "'">>, syntax, "not UTF-8"},
-            {[], syntax, "(nil)"},
+            {[], syntax, "\"[]\""},
             {{lfe_text, "(tuple 'a"}, syntax, "line 1, column 1: this form is never closed"},
             {{lfe_text, "(range 0 #.(os:cmd \"ls\"))"}, syntax, "never runs code"},
             {"venn:self(x)", syntax, "venn:rec"},

@@ -173,7 +173,7 @@ parse(Type) -> parse(Type, #{}).
 ?DOC("As `parse/1`, with options.", "{ok, _} = venn:parse(\"port_number()\", #{module => inet})").
 -spec parse(type(), options()) -> {ok, handle()} | {error, error()}.
 parse(Type, Options) ->
-    returning(type, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
+    returning(parse, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
 
 ?DOC("As `parse/1`, but raises on an error.", "true = venn:member(7, venn:type(\"byte()\"))").
 -spec type(type()) -> handle().
@@ -191,7 +191,7 @@ spec(Function) -> spec(Function, #{}).
 ?DOC("As `spec/1`, with options.", "{ok, _} = venn:spec({lists, map, 2}, #{variables => true})").
 -spec spec(mfa(), options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
-    returning(type, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
+    returning(spec, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
 
 ?DOC("A behaviour's callback as a fun type.", "{ok, _} = venn:callback({gen_server, init, 1})").
 -spec callback(mfa()) -> {ok, handle()} | {error, error()}.
@@ -200,7 +200,7 @@ callback(Callback) -> callback(Callback, #{}).
 ?DOC("As `callback/1`, with options.", "{ok, _} = venn:callback({gen_server, init, 1}, #{variables => true})").
 -spec callback(mfa(), options()) -> {ok, handle()} | {error, error()}.
 callback(Callback, Options) ->
-    returning(type, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
+    returning(callback, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
 
 ?DOC(
     "Declarations in which names resolve before they do on the code path.",
@@ -266,9 +266,7 @@ is_bottom(Type) ->
 ?DOC("As `is_bottom/1`, with options.", "false = venn:is_bottom(\"port_number()\", #{module => inet})").
 -spec is_bottom(type(), options()) -> answer().
 is_bottom(Type, Options) ->
-    ?AT_ONCE(
-        is_atom, venn_query:at_once(is_bottom, Type, none, Options), answer(subtype, Type, bottom(), Options)
-    ).
+    ?AT_ONCE(is_atom, venn_query:at_once(is_bottom, Type, none, Options), within(is_bottom, Type, bottom(), Options)).
 
 ?DOC("Whether the type has every term.", "true = venn:is_top(\"term()\")").
 -spec is_top(type()) -> answer().
@@ -277,7 +275,7 @@ is_top(Type) -> is_top(Type, #{}).
 ?DOC("As `is_top/1`, with options.", "false = venn:is_top(\"port_number()\", #{module => inet})").
 -spec is_top(type(), options()) -> answer().
 is_top(Type, Options) ->
-    ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), answer(subtype, top(), Type, Options)).
+    ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), within(is_top, top(), Type, Options)).
 
 ?DOC("A small term of the type.", "{ok, {ok, 1}} = venn:example(\"{ok, pos_integer()}\")").
 -spec example(type()) -> {ok, term()} | none | unknown.
@@ -285,7 +283,7 @@ example(Type) -> example(Type, #{}).
 
 ?DOC("As `example/1`, with options.", "{ok, 0} = venn:example(\"port_number()\", #{module => inet})").
 -spec example(type(), options()) -> {ok, term()} | none | unknown.
-example(Type, Options) -> counterexample(Type, bottom(), Options).
+example(Type, Options) -> raising(example, Options, fun() -> venn_query:counterexample(Type, bottom(), Options) end).
 
 ?DOC(
     "A small term that is in the first type and not in the second.",
@@ -300,7 +298,7 @@ counterexample(A, B) -> counterexample(A, B, #{}).
 ).
 -spec counterexample(type(), type(), options()) -> {ok, term()} | none | unknown.
 counterexample(A, B, Options) ->
-    raising(query, Options, fun() -> venn_query:counterexample(A, B, Options) end).
+    raising(counterexample, Options, fun() -> venn_query:counterexample(A, B, Options) end).
 
 %%% The algebra
 
@@ -360,7 +358,8 @@ negation(Type) -> difference(top(), Type).
 
 ?DOC("As `negation/1`, with options.", "venn:negation(\"port_number()\", #{module => inet})").
 -spec negation(type(), options()) -> handle().
-negation(Type, Options) -> difference(top(), Type, Options).
+negation(Type, Options) ->
+    raising(negation, Options, fun() -> venn_type:combine(difference, [top(), Type], Options) end).
 
 %%% Taking apart
 
@@ -373,7 +372,7 @@ type_of(Term) -> ?AT_ONCE(is_reference, venn_nif:type_of(Term, []), type_of(Term
 
 ?DOC("As `type_of/1`, with options.", "venn:type_of({ok, 1}, #{})").
 -spec type_of(term(), options()) -> handle().
-type_of(Term, Options) -> raising(type, Options, fun() -> venn_type:of_term(Term) end).
+type_of(Term, Options) -> raising(type_of, Options, fun() -> venn_type:of_term(Term) end).
 
 ?DOC("The kinds of which the type has a term, sorted.", "[atom, integer] = venn:kinds(\"timeout()\")").
 -spec kinds(type()) -> [kind()].
@@ -382,7 +381,7 @@ kinds(Type) -> kinds(Type, #{}).
 
 ?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
 -spec kinds(type(), options()) -> [kind()].
-kinds(Type, Options) -> raising(query, Options, fun() -> venn_inside:kinds(Type, Options) end).
+kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_inside:kinds(Type, Options) end).
 
 ?DOC(
     "All the terms of the type, in term order, unless there are more than 1,000.",
@@ -402,7 +401,7 @@ ranges(Type) -> ranges(Type, #{}).
 
 ?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
 -spec ranges(type(), options()) -> [range()].
-ranges(Type, Options) -> raising(query, Options, fun() -> venn_inside:ranges(Type, Options) end).
+ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_inside:ranges(Type, Options) end).
 
 ?DOC(
     "Exactly the terms that are found at the path in terms of the type.",
@@ -418,7 +417,7 @@ at(Type, Path) ->
 
 ?DOC("As `at/2`, with options.", "venn:at(\"ip4_address()\", [element], #{module => inet})").
 -spec at(type(), [step()], options()) -> handle().
-at(Type, Path, Options) -> raising(query, Options, fun() -> venn_inside:at(Type, Path, Options) end).
+at(Type, Path, Options) -> raising(at, Options, fun() -> venn_inside:at(Type, Path, Options) end).
 
 ?DOC(
     "All that a fun of this type can give for such arguments.",
@@ -439,7 +438,7 @@ fun_result(Fun, Arguments) ->
 ).
 -spec fun_result(type(), [type()], options()) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments, Options) ->
-    returning(query, Options, fun() -> {ok, venn_inside:fun_result(Fun, Arguments, Options)} end).
+    returning(fun_result, Options, fun() -> {ok, venn_inside:fun_result(Fun, Arguments, Options)} end).
 
 ?DOC(
     "The union of the results of the spec's clauses that such arguments can reach.",
@@ -454,7 +453,7 @@ call_result(Call) -> call_result(Call, #{}).
 ).
 -spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
-    returning(query, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
+    returning(call_result, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
 
 %%% Variables
 
@@ -464,7 +463,7 @@ variables(Type) -> variables(Type, #{}).
 
 ?DOC("As `variables/1`, with options.", "['T'] = venn:variables(\"{port_number(), T}\", #{module => inet})").
 -spec variables(type(), options()) -> [atom()].
-variables(Type, Options) -> raising(type, Options, fun() -> venn_solve:variables(Type, Options) end).
+variables(Type, Options) -> raising(variables, Options, fun() -> venn_solve:variables(Type, Options) end).
 
 ?DOC(
     "The type with these variables replaced, all at once.",
@@ -479,7 +478,7 @@ substitute(Type, Replacements) -> substitute(Type, Replacements, #{}).
 ).
 -spec substitute(type(), #{atom() => type()}, options()) -> handle().
 substitute(Type, Replacements, Options) ->
-    raising(type, Options, fun() -> venn_solve:substitute(Type, Replacements, Options) end).
+    raising(substitute, Options, fun() -> venn_solve:substitute(Type, Replacements, Options) end).
 
 ?DOC(
     "The most general ways to make the first of each pair a subtype of the second.",
@@ -554,7 +553,7 @@ check_call(Call) -> check_call(Call, #{}).
 check_call(Call, Options) ->
     case venn_check:call_at_once(Call, [], Options) of
         true -> ok;
-        false -> returning(query, Options, fun() -> venn_check:call(Call, Options) end)
+        false -> returning(check_call, Options, fun() -> venn_check:call(Call, Options) end)
     end.
 
 ?DOC(
@@ -569,7 +568,7 @@ check_return(Call, Result) -> check_return(Call, Result, #{}).
 check_return(Call, Result, Options) ->
     case venn_check:call_at_once(Call, [Result], Options) of
         true -> ok;
-        false -> returning(query, Options, fun() -> venn_check:return(Call, Result, Options) end)
+        false -> returning(check_return, Options, fun() -> venn_check:return(Call, Result, Options) end)
     end.
 
 %%% Testing
@@ -591,7 +590,7 @@ shrink(Term, Type) -> shrink(Term, Type, #{}).
 
 ?DOC("As `shrink/2`, with options.", "[0 | _] = venn:shrink(8080, \"port_number()\", #{module => inet})").
 -spec shrink(term(), type(), options()) -> [term()].
-shrink(Term, Type, Options) -> raising(type, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
+shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
 
 ?DOC(
     "Calls the function on sampled arguments, and holds each result against its spec.",
@@ -716,16 +715,20 @@ ask(Question, A, B, Options) ->
 
 -spec answer(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
 answer(Question, A, B, Options) ->
-    raising(query, Options, fun() -> venn_query:answer(Question, A, B, Options) end).
+    raising(Question, Options, fun() -> venn_query:answer(Question, A, B, Options) end).
+
+-spec within(is_bottom | is_top, type(), type(), options()) -> answer().
+within(Function, A, B, Options) ->
+    raising(Function, Options, fun() -> venn_query:answer(subtype, A, B, Options) end).
 
 -spec inspect(term(), type(), options()) -> boolean().
 inspect(Term, Type, Options) ->
-    raising(query, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
+    raising(member, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
 
 -spec explain(term(), type(), options()) -> ok | {error, error()}.
 explain(Term, Type, Options) ->
-    returning(query, Options, fun() -> venn_check:check(Term, Type, Options) end).
+    returning(check, Options, fun() -> venn_check:check(Term, Type, Options) end).
 
 -spec combine(union | intersection | difference, [type()], options()) -> handle().
 combine(Operation, Types, Options) ->
-    raising(type, Options, fun() -> venn_type:combine(Operation, Types, Options) end).
+    raising(Operation, Options, fun() -> venn_type:combine(Operation, Types, Options) end).

@@ -110,7 +110,7 @@ explain(Term, Handle, Target, Limit, Options) ->
             [];
         {mistakes, Mistakes} ->
             Language = venn_type:language([Handle]),
-            [venn_message:as_asked(venn_message:told_in(Language, Mistake), Options) || Mistake <- Mistakes]
+            [venn_wording:as_asked(venn_wording:told_in(Language, Mistake), Options) || Mistake <- Mistakes]
     end.
 
 -spec inspect(term(), reference(), target(), report(), [fact()]) -> boolean() | {mistakes, [venn:error()]}.

@@ -31,7 +31,8 @@ convert(Type, Notation, Options) ->
             true -> venn_type:written(Type)
         end,
     Settings = venn_options:settings(Options),
-    {ok, Data} = venn_type:read(Input, fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end, Options),
+    Convert = fun(Scope) -> venn_nif:convert(Input, Notation, Settings, Scope) end,
+    {ok, Data} = venn_type:read(Type, Input, Convert, Options),
     Data.
 
 -spec format(term(), map()) -> binary().

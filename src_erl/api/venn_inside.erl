@@ -3,8 +3,12 @@
 -module(venn_inside).
 
 -export([kinds/2, ranges/2, values/2, at/3, fun_result/3, call_result/2]).
+-export_type([refusal/0]).
 
 -define(MOST_VALUES, 1000).
+
+%% Why a call is refused. A type that has funs and other terms too comes with the kind of one of those.
+-type refusal() :: not_a_fun | {not_a_fun, venn:kind()} | {arity, Given :: arity(), [venn:range()]} | argument.
 
 -spec kinds(term(), map()) -> [venn:kind()].
 kinds(Type, Options) -> ask(fun venn_nif:kinds/2, Type, Options).
@@ -23,7 +27,7 @@ values(Type, Options) ->
 -spec ask(fun((reference(), non_neg_integer() | default) -> term()), term(), map()) -> term().
 ask(Nif, Type, Options) ->
     Handle = venn_type:handle(Type, Options),
-    venn_host:call(fun() -> Nif(Handle, venn_options:steps(Options)) end).
+    venn_advice:on_budget(fun(Steps) -> Nif(Handle, Steps) end, Options).
 
 -spec at(term(), term(), map()) -> reference().
 at(Type, Path, Options) when length(Path) >= 0 ->
@@ -82,17 +86,39 @@ call_result(Other, _) ->
 applied(Fun, Arguments, Shown, IsSpec, Options) when length(Arguments) >= 0 ->
     Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
     case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, Steps) end, Fun, Options) of
-        {refused, Examples} -> refuse(Shown(), Examples, venn_type:language([Fun | Handles]), Options);
-        Result -> Result
+        {refused, Examples} ->
+            Why = refusal(Fun, length(Arguments), maps:remove(budget, Options)),
+            refuse(Shown(), Why, Examples, venn_type:language([Fun | Handles]), Options);
+        Result ->
+            Result
     end;
 applied(_, Other, _, _, _) ->
     venn_error:bad_argument("a list of types", Other).
 
--spec refuse(reference(), [[term()]], venn_print:language(), map()) -> no_return().
-refuse(Fun, Examples, Language, Options) ->
+-spec refusal(reference(), arity(), map()) -> refusal().
+refusal(Fun, Count, Options) ->
+    case lists:partition(fun(Kind) -> Kind =:= 'fun' end, kinds(Fun, Options)) of
+        {[], _} ->
+            not_a_fun;
+        {_, []} ->
+            case ranges(at(Fun, [arity], Options), Options) of
+                [{Count, Count}] -> argument;
+                Arities -> {arity, Count, Arities}
+            end;
+        {_, [Other | _]} ->
+            {not_a_fun, Other}
+    end.
+
+-spec refuse(reference(), refusal(), [[term()]], venn_print:language(), map()) -> no_return().
+refuse(Fun, Why, Examples, Language, Options) ->
     Scope = maps:with([env, module], Options),
     [Erlang, Lfe] = [venn_convert:format(Fun, Scope#{language => Own}) || Own <- [erlang, lfe]],
     Details = maps:from_list([{Key, Example} || Example <- Examples, Key <- [example, got]]),
-    Wording = #{expected => {Erlang, Lfe}, refused => Examples},
-    Error = Details#{reason => mismatch, path => [], expected => Erlang, wording => Wording},
-    venn_error:fail(venn_message:told_in(Language, Error)).
+    Wording = #{expected => {lfe, Lfe}, refused => Why},
+    Cause =
+        if
+            is_atom(Why) -> Why;
+            true -> element(1, Why)
+        end,
+    Error = Details#{reason => mismatch, cause => Cause, path => [], expected => Erlang, wording => Wording},
+    venn_error:fail(venn_wording:told_in(Language, Error)).

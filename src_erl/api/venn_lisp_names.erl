@@ -50,7 +50,7 @@ meaning(_) -> none.
 why_undefined(Name) ->
     case lists:member(atom_to_list(Name), string:lexemes(?LEFT_OUT, " ")) of
         true -> " is standard Lisp, but has no meaning on the BEAM unless a record or an extension gives it one";
-        false -> " is not standard, a record in scope or an extension of the env"
+        false -> " is not a standard Lisp type, a record in scope or an extension of the env"
     end.
 
 -spec misused(atom(), string(), map()) -> no_return().

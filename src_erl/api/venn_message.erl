@@ -1,17 +1,17 @@
 %% @private
 %% @doc How errors read, in Erlang or in LFE.
 %%
-%% An error that reads otherwise in LFE has a `wording': what its text needs beside the public details.
-%% Each text in that is a pair, in Erlang and in LFE. A mistake has no `message', as most are never shown.
+%% A mistake has no `message' unless it is raised, as most are never shown. Its text is put together here
+%% from its details and its `wording', which `venn_wording' describes.
 -module(venn_message).
 
--export([format/2, told_in/2, as_asked/2]).
+-export([format/2, with_message/1]).
+
+-import(venn_wording, [cut/1]).
 
 -define(PATH_ENDS, 6).
--define(TYPE_LENGTH, 160).
 %% The most of a type that is told where the mistake is clear without it.
 -define(ASIDE_LENGTH, 60).
--define(MOST_FIELDS, 12).
 
 -type language() :: venn_print:language().
 
@@ -24,22 +24,12 @@ format(Error, Options) ->
         error:_ -> venn_print:term(Error, erlang)
     end.
 
-%% @doc Sets the language in which the error is told unless another is asked for.
--spec told_in(language(), venn:error()) -> venn:error().
-told_in(erlang, Error) when not is_map_key(language, Error) -> Error;
-told_in(Language, #{wording := _} = Error) -> rewritten([message, suggestion], Error#{language => Language});
-told_in(_, Error) -> Error.
-
-%% @doc With the option `language', the types in its details are in that too.
--spec as_asked(venn:error(), term()) -> venn:error().
-as_asked(#{wording := _} = Error, #{language := Language}) ->
-    rewritten([message, suggestion, expected, key], Error#{language => Language});
-as_asked(Error, _) ->
+%% @doc LFE's shell and crash logs print a raised error as a term, so the term needs the sentence in it.
+-spec with_message(venn:error()) -> venn:error().
+with_message(#{path := _} = Mistake) when not is_map_key(message, Mistake) ->
+    Mistake#{message => sentence(Mistake, language(Mistake, #{}))};
+with_message(Error) ->
     Error.
-
--spec rewritten([atom()], venn:error()) -> venn:error().
-rewritten(Keys, #{wording := Wording, language := Language} = Error) ->
-    maps:merge(Error, maps:from_list([{Key, text(Key, Wording, Language)} || Key <- Keys, is_map_key(Key, Wording)])).
 
 -spec language(map(), map()) -> language().
 language(_, #{language := Language}) ->
@@ -69,63 +59,94 @@ place(#{}) ->
     "".
 
 -spec message(map(), language()) -> unicode:chardata().
-message(#{message := Message, wording := #{message := {Erlang, Lfe}} = Wording}, Language) when
-    Message =:= Erlang; Message =:= Lfe
-->
-    text(message, Wording, Language);
+message(#{wording := #{message := _}} = Error, Language) ->
+    map_get(message, venn_wording:in(Language, Error));
+message(#{message := Message, path := _, wording := _} = Mistake, Language) ->
+    %% A message that says more than the mistake does, such as which call it was in, is kept.
+    case sentence(Mistake, language(Mistake, #{})) of
+        Message -> sentence(Mistake, Language);
+        _ -> Message
+    end;
 message(#{message := Message}, _) ->
     Message;
 message(#{reason := internal}, _) ->
-    "venn failed in a way that it never should; please report the call that did this";
-message(#{path := Path, expected := Expected} = Error, Language) ->
-    Wording = maps:merge(#{expected => {Expected, Expected}}, maps:get(wording, Error, #{})),
-    [path(Path, maps:get(keys, Wording, []), Language), mistake(Error, Wording, Language)].
+    "internal error in venn; please report the call that caused it";
+message(#{path := _, expected := _} = Mistake, Language) ->
+    sentence(Mistake, Language).
 
 %%% Mistakes
 
+-spec sentence(map(), language()) -> unicode:unicode_binary().
+sentence(#{path := Path} = Mistake, Language) ->
+    Wording = venn_wording:in(Language, Mistake),
+    Place = path(Path, maps:get(keys, Wording, []), Language),
+    unicode:characters_to_binary([Place, mistake(Mistake, Wording, Language), type_name(Wording, Language)]).
+
 -spec mistake(map(), map(), language()) -> unicode:chardata().
-mistake(_, #{refused := Examples} = Wording, Language) ->
-    Between = map_get(Language, #{erlang => ", ", lfe => " "}),
-    Shown = [lists:join(Between, [venn_print:term(Term, Language) || Term <- Example]) || Example <- Examples],
-    [cut(text(expected, Wording, Language)), " does not take all of these arguments", [[", such as (", Own, ")"] || Own <- Shown]];
+mistake(#{reason := mismatch, cause := _} = Error, #{refused := Why, expected := Type}, Language) ->
+    [cut(Type), refusal(Why, Error, Language)];
 mistake(#{reason := mismatch, got := Got} = Error, Wording, Language) ->
     [
-        ["expected ", cut(text(expected, Wording, Language)), meaning(Wording, Language)],
+        ["expected ", cut(map_get(expected, Wording)), meaning(Wording, Language)],
         [", got ", venn_print:term(Got, Language), trouble(Got, Wording, Language)],
         suggestion(Error, Language)
     ];
 mistake(#{reason := missing_key, shadowed := true} = Error, Wording, Language) ->
-    Cause = " is there, but is shadowed by an earlier association, which takes it first",
-    [key(Error, Wording, Language), Cause, aside(Wording, Language)];
+    Cause = " is there, but is shadowed by an earlier association, which matches it first",
+    [key(Error, Wording, Language), Cause, aside(Wording)];
 mistake(#{reason := missing_key} = Error, #{misspelt := Written} = Wording, Language) ->
-    [key(Error, Wording, Language), " is missing; did you mean it for ", venn_print:term(Written, Language), "?"];
+    Shown = venn_print:term(Written, Language),
+    [key(Error, Wording, Language), " is missing; is ", Shown, " a misspelling of it?"];
 mistake(#{reason := missing_key} = Error, Wording, Language) ->
-    [key(Error, Wording, Language), " is missing", aside(Wording, Language)];
+    [key(Error, Wording, Language), " is missing", aside(Wording)];
 mistake(#{reason := unexpected_key, nearest := _} = Error, Wording, Language) ->
     [key(Error, Wording, Language), " is not allowed", suggestion(Error, Language)];
 mistake(#{reason := unexpected_key} = Error, Wording, Language) ->
-    [key(Error, Wording, Language), " is not allowed", aside(Wording, Language)].
+    [key(Error, Wording, Language), " is not allowed", aside(Wording)].
 
 -spec key(map(), map(), language()) -> unicode:chardata().
-key(_, #{key := _} = Wording, Language) -> ["a key of type ", cut(text(key, Wording, Language))];
+key(#{key_is_type := true}, #{key := Type}, _) -> ["a key of type ", cut(Type)];
 key(#{key := Key}, _, Language) -> ["the key ", venn_print:term(Key, Language)].
 
--spec aside(map(), language()) -> unicode:chardata().
-aside(Wording, Language) ->
-    Type = text(expected, Wording, Language),
-    [["; expected ", Type] || fits(Type, ?ASIDE_LENGTH)].
+-spec aside(map()) -> unicode:chardata().
+aside(#{expected := Type}) -> [["; expected ", Type] || venn_wording:fits(Type, ?ASIDE_LENGTH)].
+
+-spec type_name(map(), language()) -> unicode:chardata().
+type_name(#{type_name := Name}, erlang) ->
+    io_lib:format("; ~s without parentheses is an atom, so did you mean ~s()?", [Name, Name]);
+type_name(#{type_name := Name}, lfe) ->
+    io_lib:format("; '~s is an atom, so did you mean (~s)?", [Name, Name]);
+type_name(#{}, _) ->
+    "".
+
+%% Why a fun type does not accept a call.
+-spec refusal(venn_inside:refusal(), map(), language()) -> unicode:chardata().
+refusal(not_a_fun, _, _) ->
+    " is not a fun type";
+refusal({not_a_fun, Kind}, _, _) ->
+    [" includes a term that is not a fun, of the kind ", atom_to_list(Kind)];
+refusal({arity, Given, [{Arity, Arity}]}, _, _) ->
+    [" has arity ", integer_to_list(Arity), ", but is given ", count(Given, "argument")];
+refusal({arity, Given, _}, _, _) ->
+    [" includes funs whose arity is not ", integer_to_list(Given), ", but is given ", count(Given, "argument")];
+refusal(argument, #{example := Example}, Language) ->
+    Between = map_get(Language, #{erlang => ", ", lfe => " "}),
+    Shown = lists:join(Between, [venn_print:term(Term, Language) || Term <- Example]),
+    [" does not take all of these arguments, such as (", Shown, ")"];
+refusal(argument, #{}, _) ->
+    " does not take all of these arguments".
 
 %% What the expected type does not show.
 -spec meaning(map(), language()) -> unicode:chardata().
+meaning(#{record := {Name, Count}}, Language) when is_integer(Count) ->
+    [", where the record ", venn_print:term(Name, Language), " has ", count(Count, "field")];
 meaning(#{record := {Name, Fields}}, Language) ->
     Names = lists:join(", ", [venn_print:term(Field, Language) || Field <- Fields]),
-    Listed = [[" (", Names, ")"] || Fields =/= [], length(Fields) =< ?MOST_FIELDS],
-    [", where the record ", venn_print:term(Name, Language), " has ", count(length(Fields), "field"), Listed];
-meaning(#{tagged := Tagged, expected := Expected} = Wording, Language) ->
-    [[", which with this tag is ", cut(text(tagged, Wording, Language))] || Tagged =/= Expected];
-meaning(#{choices := _} = Wording, Language) ->
-    Choices = text(choices, Wording, Language),
-    [[", which is ", Choices] || fits(Choices, ?TYPE_LENGTH)];
+    [meaning(#{record => {Name, length(Fields)}}, Language), [[" (", Names, ")"] || Fields =/= []]];
+meaning(#{tagged := Tagged}, _) ->
+    [[", which with this tag is ", Tagged] || Tagged =/= <<>>];
+meaning(#{choices := Choices}, _) ->
+    [[", which is ", Choices] || Choices =/= <<>>];
 meaning(#{}, _) ->
     "".
 
@@ -164,23 +185,6 @@ count(Count, Noun) -> [integer_to_list(Count), " ", Noun, ["s" || Count =/= 1]].
 -spec suggestion(map(), language()) -> unicode:chardata().
 suggestion(#{nearest := Nearest}, Language) -> ["; did you mean ", venn_print:term(Nearest, Language), "?"];
 suggestion(#{}, _) -> "".
-
-%%% Texts
-
--spec text(atom(), map(), language()) -> binary().
-text(Name, Wording, erlang) -> element(1, map_get(Name, Wording));
-text(Name, Wording, lfe) -> element(2, map_get(Name, Wording)).
-
--spec fits(binary(), pos_integer()) -> boolean().
-fits(Text, Length) -> byte_size(Text) =< Length orelse string:slice(Text, 0, Length) =:= Text.
-
-%% The text of a type, in no more than a line or two.
--spec cut(binary()) -> unicode:chardata().
-cut(Text) ->
-    case fits(Text, ?TYPE_LENGTH) of
-        true -> Text;
-        false -> [string:slice(Text, 0, ?TYPE_LENGTH), "..."]
-    end.
 
 %%% Paths
 

@@ -2,8 +2,9 @@
 %% @doc Which options each function takes, and what is inside an env.
 -module(venn_options).
 
--export([check/2, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1, is_list_of/2]).
--export_type([use/0, env/0]).
+-export([check/2, allowed/1, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1]).
+-export([is_list_of/2]).
+-export_type([function_name/0, env/0]).
 
 -record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
 
@@ -14,33 +15,39 @@
 ).
 
 -type env() :: #venn_env{}.
--type use() ::
-    type | query | mistakes | values | solve | format | format_error | convert | declarations | env | search | diff
-    | generator | sample | probe | watch | hook | lint.
+%% A function of `venn', or else `generator', `watch' or `hook'.
+-type function_name() :: atom().
 
--spec check(use(), term()) -> ok.
+%% The functions that have options of their own.
+-define(SPECIFIC, [
+    solve, format, mistakes, values, convert, declarations, env, sample, probe, generator, watch, hook, search, diff,
+    lint
+]).
+
+-spec check(function_name(), term()) -> ok.
 check(_, Options) when map_size(Options) =:= 0 ->
     ok;
-check(Use, Options) when is_map(Options) ->
-    check_each(maps:to_list(Options), allowed(Use));
+check(Function, Options) when is_map(Options) ->
+    check_each(maps:to_list(Options), Function, allowed(Function));
 check(_, Other) ->
     venn_error:bad_argument("a map of options", Other).
 
--spec check_each([{term(), term()}], [atom()]) -> ok.
-check_each([{Name, Value} | Rest], Allowed) ->
-    check(Name, Value, Allowed),
-    check_each(Rest, Allowed);
-check_each([], _) ->
+-spec check_each([{term(), term()}], function_name(), [atom()]) -> ok.
+check_each([{Name, Value} | Rest], Function, Allowed) ->
+    case lists:member(Name, Allowed) andalso rule(Name, Value) of
+        {true, _} -> check_each(Rest, Function, Allowed);
+        {false, Expected} -> refuse(Name, Value, [" must be ", Expected, ", not ", venn_error:show(Value)]);
+        false -> refuse(Name, Value, why_not_taken(Name, Function))
+    end;
+check_each([], _, _) ->
     ok.
 
--spec allowed(use()) -> [atom()].
+-spec allowed(function_name()) -> [atom()].
 allowed(format_error) -> [language];
-allowed(type) -> [env, module, language, variables];
-allowed(query) -> [budget | allowed(type)];
-allowed(solve) -> [fixed | allowed(query)];
+allowed(solve) -> [fixed | allowed(subtype)];
 allowed(format) -> [expand | allowed(type)];
-allowed(mistakes) -> [limit | allowed(query)];
-allowed(values) -> [limit | allowed(query)];
+allowed(mistakes) -> [limit | allowed(subtype)];
+allowed(values) -> [limit | allowed(subtype)];
 allowed(convert) -> [env, module, lossy, anno, expand, variables];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
 allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
@@ -51,19 +58,42 @@ allowed(watch) -> [env, ignore];
 allowed(hook) -> [watch | allowed(watch)];
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
-allowed(lint) -> [ignore].
+allowed(lint) -> [ignore];
+allowed(Builder) when
+    Builder =:= parse; Builder =:= type; Builder =:= spec; Builder =:= callback; Builder =:= type_of;
+    Builder =:= union; Builder =:= intersection; Builder =:= difference; Builder =:= negation;
+    Builder =:= variables; Builder =:= substitute; Builder =:= shrink
+->
+    [env, module, language, variables];
+allowed(_Query) ->
+    [budget | allowed(type)].
 
--spec check(term(), term(), [atom()]) -> ok.
-check(Name, Value, Allowed) ->
-    case lists:member(Name, Allowed) andalso rule(Name, Value) of
-        {true, _} ->
-            ok;
-        {false, Expected} ->
-            refuse(Name, Value, [" must be ", Expected, ", not ", venn_error:show(Value)]);
-        false ->
-            Names = lists:join(", ", [atom_to_list(Known) || Known <- Allowed]),
-            refuse(Name, Value, [" is unknown; this function takes ", Names])
+-spec why_not_taken(term(), function_name()) -> unicode:chardata().
+why_not_taken(Name, Function) ->
+    Allowed = allowed(Function),
+    Takes = [shown(Function), " takes ", lists:join(", ", lists:map(fun atom_to_list/1, Allowed))],
+    Owners = [shown(Other) || Other <- ?SPECIFIC, lists:member(Name, allowed(Other))],
+    case {Owners, [Near || is_atom(Name), Near <- Allowed, is_near(Name, Near)]} of
+        {[], [Near | _]} -> [" is unknown to ", shown(Function), "; did you mean ", atom_to_list(Near), "?"];
+        {[], []} -> [" is unknown; ", Takes];
+        _ when length(Owners) =< 4 -> [" is for ", lists:join(" or ", Owners), "; ", Takes];
+        _ -> [" is for other functions; ", Takes]
     end.
+
+-spec shown(function_name()) -> string().
+shown(generator) -> "venn_proper:generator";
+shown(watch) -> "venn_watch:start";
+shown(hook) -> "venn_ct";
+shown(Function) -> "venn:" ++ atom_to_list(Function).
+
+%% Two names are near if dropping at most one character from each makes them equal.
+-spec is_near(atom(), atom()) -> boolean().
+is_near(A, B) ->
+    Shortened = fun(Name) ->
+        Text = atom_to_list(Name),
+        [Text | [lists:sublist(Text, N - 1) ++ lists:nthtail(N, Text) || N <- lists:seq(1, length(Text))]]
+    end,
+    not ordsets:is_disjoint(lists:usort(Shortened(A)), lists:usort(Shortened(B))).
 
 -spec refuse(term(), term(), unicode:chardata()) -> no_return().
 refuse(Name, Value, Why) ->

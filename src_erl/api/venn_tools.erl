@@ -69,7 +69,7 @@ lint(Env, Options) ->
     Ignored = maps:get(ignore, Options, []),
     {ok, Findings} = venn_host:call(fun venn_nif:lint/1, #{env => Env}),
     lists:uniq(fun mistake/1, [
-        (named(Error))#{module => Module, item => Item}
+        (venn_wording:as_asked(named(Error), #{}))#{module => Module, item => Item}
      || {Module, Item, IsHidden, Error} <- Findings,
         not (IsHidden andalso lists:member(hidden, Ignored)),
         not venn_ignore:matches(Ignored, Module, Item),

@@ -3,7 +3,7 @@
 -module(venn_type).
 
 -export([handle/2, checked_handle/2, spec/2, function/3, of_term/1, combine/3, written/1, notation/1, cached/3]).
--export([read/3, language/1]).
+-export([read/4, language/1]).
 
 -define(IS_NOTATION(Name),
     (Name =:= erlang orelse Name =:= abstract orelse Name =:= lfe orelse Name =:= lfe_text orelse
@@ -17,18 +17,19 @@ handle(Handle, _) when is_reference(Handle) ->
 handle(Type, Options) ->
     cached(type, Type, Options, fun() ->
         Written = written(Type),
-        read(Written, fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
+        read(Type, Written, fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
     end).
 
-%% @doc Calls a NIF that reads `Written'. An error in that, and not in some file, is told in its language.
--spec read(term(), fun((venn_nif:scope()) -> term()), map()) -> term().
-read({Notation, _}, Nif, Options) when Notation =:= lfe; Notation =:= lfe_text ->
+%% @doc Calls a NIF that reads `Written'. An error in that, and not in some file, is told in the
+%% language of `Given', which is the type as the caller passed it.
+-spec read(term(), term(), fun((venn_nif:scope()) -> term()), map()) -> term().
+read(Given, {Notation, _}, Nif, Options) when Notation =:= lfe; Notation =:= lfe_text ->
     case venn_error:attempt(fun() -> venn_host:call(Nif, Options) end) of
         {ok, Result} -> Result;
         {error, #{file := _} = Error} -> venn_error:fail(Error);
-        {error, Error} -> venn_error:fail(venn_message:told_in(lfe, Error))
+        {error, Error} -> venn_error:fail(venn_foreign:of_form(Given, venn_wording:told_in(lfe, Error)))
     end;
-read(_, Nif, Options) ->
+read(_, _, Nif, Options) ->
     venn_host:call(Nif, Options).
 
 %% @doc LFE, if one of the types was written in it.
@@ -118,7 +119,9 @@ written({Notation, Text}) when Notation =:= lfe_text; Notation =:= cl_text; Nota
 written({Notation, _} = Written) when ?IS_NOTATION(Notation) ->
     Written;
 written([]) ->
-    venn_error:fail(syntax, "[] is no type; the empty list is \"[]\" in Erlang and (nil) in LFE", #{});
+    Message = "expected a type, got empty text; the type of the empty list is ",
+    Wording = #{message => {lfe, iolist_to_binary([Message, "(nil)"])}},
+    venn_error:fail(syntax, [Message, "\"[]\""], #{wording => Wording});
 written([Head | _] = Form) when is_atom(Head) ->
     {lfe, Form};
 written(Text) when is_binary(Text); is_list(Text) ->

@@ -60,7 +60,7 @@ add_path(Dir) -> code:add_patha(Dir) =:= true orelse venn_text:file_error(Dir, e
 -spec command(string(), [string()], map()) -> {status(), venn_terminal:output()}.
 command("subtype", [A, B], Flags) ->
     Options = maps:with([module, budget], Flags),
-    [First, Second] = [venn:type(type(Text, erlang, Flags), maps:with([module], Flags)) || Text <- [A, B]],
+    [First, Second] = [handle(Text, Flags) || Text <- [A, B]],
     case venn:subtype(First, Second, Options) of
         true ->
             {?YES, [{green, "yes"}, "\n"]};
@@ -75,7 +75,7 @@ command("subtype", [A, B], Flags) ->
     end;
 command("check", [Text, File], Flags) ->
     Options = maps:with([module], Flags),
-    Type = venn:type(type(Text, erlang, Flags), Options),
+    Type = handle(Text, Flags),
     Name =
         if
             File =:= "-" -> "(standard input)";
@@ -88,7 +88,7 @@ command("check", [Text, File], Flags) ->
     end;
 command("show", [Text], Flags) ->
     Options = maps:with([module], Flags),
-    Type = venn:type(type(Text, erlang, Flags), Options),
+    Type = handle(Text, Flags),
     Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1), language => language(Flags)}),
     {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type), language(Flags))]};
 command("sample", [Text], Flags) ->
@@ -136,6 +136,10 @@ command("port", [], _) ->
 -spec contents(string()) -> binary().
 contents("-") -> venn_text:decode(venn_terminal:read_input());
 contents(File) -> venn_text:read_file(File).
+
+%% The errors of `venn:type' may advise an option that has no flag.
+-spec handle(string(), map()) -> venn:handle().
+handle(Text, Flags) -> venn_type:handle(type(Text, erlang, Flags), maps:with([module], Flags)).
 
 -spec type(string(), venn:notation(), map()) -> venn:type().
 type("-", Default, Flags) -> as_written(contents("-"), Default, Flags);

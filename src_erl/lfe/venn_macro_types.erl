@@ -88,7 +88,8 @@ built(Form, Declarations, Absent, Freshness) ->
     Stubs = [{abstract, [{attribute, 0, module, Module} | Types]} || {Module, Types} <- maps:to_list(Absent)],
     Options = venn_macro_calls:scope(Declarations, Stubs),
     Own = maps:get(module, Options, undefined),
-    case venn:parse({lfe, Form}, Options) of
+    %% `venn:parse' would advise options, which a macro cannot pass.
+    case venn_error:attempt(fun() -> venn_type:handle({lfe, Form}, Options) end) of
         {ok, Handle} when map_size(Absent) =:= 0 ->
             #{handle => Handle};
         {ok, _} ->

@@ -43,7 +43,7 @@ cause(Type, Whole) ->
     case {venn:is_bottom(Type), venn:disjoint(Type, Whole)} of
         {true, _} -> "its type has no term";
         {_, true} -> "it holds no term of the declared type";
-        _ -> "the earlier clauses leave nothing for it"
+        _ -> "the earlier clauses match every term that it would"
     end.
 
 -spec written(venn_macro_types:written()) -> unicode:chardata().

@@ -18,7 +18,7 @@ run(Work) ->
         timeout ->
             venn_error:limit(macro_time, ?SECONDS, "expanding the macros takes longer than the limit of 10 seconds");
         {exited, killed} ->
-            Message = "expanding the macros was killed, as it is when it passes the limit of 512 MiB",
+            Message = "the process that expands macros was killed, probably for passing its memory limit of 512 MiB",
             venn_error:limit(macro_memory, ?HEAP_BYTES, Message);
         {exited, Cause} ->
             venn_error:fail(macro, ["a macro ended its process with ", venn_error:show(Cause)], #{})

@@ -189,7 +189,7 @@ warn(Sources, #{on_warning := Warn} = Options) ->
     {ok, Calls} = venn_host:call(fun() -> venn_nif:macro_calls(Sources) end),
     Cause =
         case Options of
-            #{macros := expand} -> " is no macro that LFE finds, so what it may declare is missing";
+            #{macros := expand} -> " is not a macro that LFE can find, so what it may declare is missing";
             #{} -> " is not expanded, so what it may declare is missing; expand macros, or read the beam"
         end,
     lists:foreach(

@@ -105,7 +105,7 @@ decode(Bytes) ->
             within_limit(normalised(<<<<Byte/utf8>> || <<Byte>> <= Body>>));
         {_, Valid, _} ->
             Line = length(binary:matches(Valid, <<"\n">>)) + 1,
-            Message = ["the file says that it is ", venn_error:show(Encoding), ", but is not"],
+            Message = ["the file declares the encoding ", venn_error:show(Encoding), ", but is not valid in it"],
             venn_error:fail(syntax, Message, #{line => Line})
     end.
 

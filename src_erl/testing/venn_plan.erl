@@ -57,9 +57,8 @@ new(Type, Insider, Options) ->
     %% What no term can be checked against has none to draw.
     _ = venn_check:member(make_ref(), Type),
     Generators = maps:get(generators, Options, #{}),
-    {ok, {Rules, Domains, IsExact}} = venn_host:call(fun() ->
-        venn_nif:plan(Type, maps:keys(Generators), Insider, venn_options:steps(Options))
-    end),
+    {ok, {Rules, Domains, IsExact}} =
+        venn_advice:on_budget(fun(Steps) -> venn_nif:plan(Type, maps:keys(Generators), Insider, Steps) end, Options),
     [no_generator(Name) || Ways <- Rules, {given, Name} <- Ways, not is_map_key(Name, Generators)],
     %% A rule's parts mostly come after it.
     Backwards = lists:reverse(lists:enumerate(Rules)),

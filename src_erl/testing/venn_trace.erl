@@ -35,9 +35,9 @@ alone(Functions) ->
             Trace;
         [First | _] ->
             Message = [
-                "another tracer or watch is at work, on ",
+                "another tracer or watch is already tracing ",
                 venn_error:show(First),
-                "; before OTP 27 a node has room for one, so stop that first"
+                "; before OTP 27 a node can have only one, so stop it first"
             ],
             venn_error:fail(tracer_conflict, Message, #{})
     end.

@@ -75,6 +75,12 @@ fn path<'a>(path: &Path, maker: &mut Maker<'a>) -> Fields<'a> {
         .collect()
 }
 
+/// The LFE text of a detail that the error itself has in Erlang.
+fn lfe_text<'a>(text: String, maker: &mut Maker<'a>) -> Beam<'a> {
+    let text = maker.binary(text);
+    maker.tagged("lfe", &[text])
+}
+
 pub fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     let (reason, mut fields): (&str, Fields) = match error.problem() {
         Problem::Syntax(_) | Problem::Interrupted | Problem::Needs(_) => ("syntax", vec![]),
@@ -112,12 +118,9 @@ pub fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     fields.extend(error.file().map(|file| ("file", maker.string(file))));
     fields.extend(error.suggestion().map(|suggestion| ("suggestion", maker.binary(suggestion))));
     if let Some(in_lfe) = error.in_lfe() {
-        let mut both = |text: fn(&Error) -> String| {
-            let texts = [error, &in_lfe].map(|told| maker.binary(text(told)));
-            maker.tuple(&texts)
-        };
-        let suggestions = both(|told| told.suggestion().unwrap_or_default().into());
-        let wording = [("message", both(Error::to_string)), ("suggestion", suggestions)];
+        let suggestion = in_lfe.suggestion().map(|text| ("suggestion", text.to_string()));
+        let texts = suggestion.into_iter().chain([("message", in_lfe.to_string())]);
+        let wording: Fields = texts.map(|(key, text)| (key, lfe_text(text, maker))).collect();
         fields.push(("wording", maker.record(&wording)?));
     }
     maker.record(&fields)

@@ -8,6 +8,7 @@ use venn_core::limits::Meter;
 use venn_core::matcher::{Fault, Hints, Mismatch, Nearest, Step};
 use venn_core::notation::{describe::describe, lfe};
 use venn_core::outline::{Naming, Ref};
+use venn_core::resolve::{Suspect, atom_for_type};
 use venn_core::set::Literal;
 use venn_core::simplify::transcribed;
 use venn_core::syntax::each;
@@ -86,8 +87,24 @@ impl<'a> Writer<'a, '_> {
         types.retain(|(name, nodes)| !nodes.is_empty() || *name == "expected");
         let mut wording = each(types, |(name, nodes)| {
             let texts = self.texts(nodes)?;
-            Ok((name, self.maker.tuple(&texts)))
+            Ok(match name {
+                // The error itself has these in Erlang.
+                "expected" | "key" => (name, self.maker.tagged("lfe", &texts[1..])),
+                _ => (name, self.maker.tuple(&texts)),
+            })
         })?;
+        let suspect = match fault {
+            _ if hints.nearest.is_some() => None,
+            Fault::Mismatch => Some(Suspect::Term(*got)),
+            Fault::UnexpectedKey(key, _) => Some(Suspect::Key(*key)),
+            _ => None,
+        };
+        if let Some(suspect) = suspect
+            && let Some(name) =
+                atom_for_type(&self.ty.outline, expected, suspect, self.call.budget)?
+        {
+            wording.push(("type_name", self.maker.atom(name)));
+        }
         fields.push(("path", self.path(path, &mut wording)?));
         self.hints(hints, &mut fields, &mut wording);
         fields.push(("wording", self.maker.record(&wording)?));

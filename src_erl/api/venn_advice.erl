@@ -1,0 +1,32 @@
+%% @private
+%% @doc Names the option that would help with an error, where the function that was called takes it.
+-module(venn_advice).
+
+-export([on_variables/2, on_budget/2]).
+
+%% These take the option, but no term can be checked against a variable.
+-define(CHECKS, [member, check, mistakes, shrink]).
+
+%% @doc Only a variable that was written where variables are off has a suggestion.
+-spec on_variables(venn_options:function_name(), venn:error()) -> venn:error().
+on_variables(Function, #{reason := unbound_variable, suggestion := _} = Error) ->
+    case lists:member(variables, venn_options:allowed(Function)) andalso not lists:member(Function, ?CHECKS) of
+        true -> venn_wording:appended(Error, " A type variable needs the option variables => true");
+        false -> Error
+    end;
+on_variables(_, Error) ->
+    Error.
+
+%% @doc Calls a NIF whose work the option `budget' limits, and gives it that limit.
+-spec on_budget(fun((non_neg_integer() | default) -> term()), map()) -> term().
+on_budget(Nif, Options) ->
+    Steps = venn_options:steps(Options),
+    case venn_error:attempt(fun() -> venn_host:call(fun() -> Nif(Steps) end) end) of
+        {error, #{reason := limit, limit := work} = Error} when Steps =:= default ->
+            venn_error:fail(venn_wording:appended(Error, "; set the option budget higher than its default"));
+        {error, #{reason := limit, limit := work} = Error} ->
+            Advice = ["; raise the option budget, which is ", integer_to_list(Steps)],
+            venn_error:fail(venn_wording:appended(Error, Advice));
+        Outcome ->
+            venn_error:value(Outcome)
+    end.
