@@ -167,6 +167,22 @@ a_solution_may_recur(_) ->
     [#{'A' := Chain}] = ok(venn:solve([{"nil | {a, A}", "A"}, {"A", "nil | {a, A}"}])),
     same("venn:rec(r, nil | {a, venn:self(r)})", Chain).
 
+a_variable_that_cancels_itself_is_solved(_) ->
+    Options = module("-type padded(T) :: b | venn:without(T, T)."),
+    [
+        begin
+            [#{'A' := Above}] = ok(venn:solve([{B, "A"}], Options)),
+            same("b | A", Above),
+            [#{'A' := Below}] = ok(venn:solve([{"A", B}], Options)),
+            same("venn:both(b, A)", Below)
+        end
+     || B <- ["b | venn:without(A, A)", "b | venn:without(A, A | b)", "venn:without(b, venn:without(A, A))", "padded(A)"]
+    ].
+
+a_variable_that_would_be_its_own_negation_is_unknown(_) ->
+    Options = (venn_test:env("-module(m). -opaque id(T) :: T.", #{opaque => sealed}))#{module => m},
+    ?assertEqual(unknown, venn:solve([{"venn:without(a, id(A))", "A"}], Options)).
+
 solving_ends_with_its_budget(_) ->
     Names = fun(Letter) -> lists:join(", ", [[Letter | integer_to_list(N)] || N <- lists:seq(1, 20)]) end,
     ?assertEqual(unknown, venn:solve([{lists:flatten(["{", Names($A), "}"]), "none()"}], #{budget => 100})).

@@ -68,13 +68,29 @@ impl Graph {
 
 impl Outline {
     /// A node that `graph` has compiled to `id`, one with a name if there is such.
+    ///
+    /// Unless `id` is an intersection, the node mentions no other unseen set outside of shapes.
+    /// `b | (A \ A)` compiles to `b`, but as a bound on `A` it would define `A` by its own negation.
     pub fn node_of(&self, graph: &Graph, id: Id, budget: &Budget) -> Result<Option<Ref>> {
         budget.spend(graph.set_of.len() / 16)?;
         let nodes = graph.set_of.iter().enumerate().filter_map(|(index, own)| {
             let own = own.filter(|own| own.index() == id.index())?;
             Some(Ref::new(index).negated_if(own.is_negated() != id.is_negated()))
         });
-        Ok(nodes.min_by_key(|node| self.definition(*node).is_none_or(|own| own.label.is_none())))
+        let mut nodes: Vec<Ref> = nodes.collect();
+        nodes.sort_by_key(|node| self.definition(*node).is_none_or(|own| own.label.is_none()));
+        let is_cancelled = |node: &Ref| {
+            matches!(self.expr(*node), Expr::Unseen(_))
+                && graph.compiled(*node).is_none_or(|own| own.index() != id.index())
+        };
+        for node in nodes {
+            if matches!(graph.set(id), Set::All(_))
+                || !self.operands(node, budget)?.iter().any(is_cancelled)
+            {
+                return Ok(Some(node));
+            }
+        }
+        Ok(None)
     }
 }
 

@@ -216,6 +216,12 @@ impl Outline {
         Ok(found.into_iter().collect())
     }
 
+    /// `node` and all that it is made of by union, intersection, negation and naming, none negated.
+    pub fn operands(&self, node: Ref, budget: &Budget) -> Result<Vec<Ref>> {
+        let is_open = |own| matches!(self.expr(own), Expr::Or(_) | Expr::And(_) | Expr::Defined(_));
+        self.reached(&[node], is_open, budget)
+    }
+
     /// For each node, whether one of `targets` can be reached from it.
     pub fn reaching(&self, targets: impl IntoIterator<Item = Ref>) -> Vec<bool> {
         let mut reaches = vec![false; self.exprs.len()];

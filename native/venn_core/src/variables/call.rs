@@ -73,7 +73,7 @@ pub fn applied(
         instances.choose(tally.unbounded(), |variable| call.widest_choice(variable))?;
         let results = each(&call.clauses, |(_, result)| instances.node(Space::FIRST, *result))?;
         let root = instances.draft.or(results)?;
-        let widest = Type::new(Built::drafted(instances.draft, root)?, names, budget)?;
+        let widest = Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)?;
         return Ok(Applied::Result(Combined::New(widest)));
     }
     let mut results = Vec::new();
@@ -82,7 +82,7 @@ pub fn applied(
         instances.choose(bounds, |variable| call.choice(variable))?;
         let root =
             instances.node(Space::FIRST, if is_plain { call.clauses[0].1 } else { built.root })?;
-        let instance = Type::new(Built::drafted(instances.draft, root)?, names, budget)?;
+        let instance = Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)?;
         results.push(match is_plain {
             true => instance,
             false => match inside::applied(&instance, arguments, overloads, budget)? {

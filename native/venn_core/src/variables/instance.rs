@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use crate::Name;
 use crate::budget::{Budget, deeper};
 use crate::decide::{Bounds, Space};
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::handle::Built;
-use crate::outline::{Copier, Draft, Expr, Ref, Source};
+use crate::outline::{Copier, Draft, Expr, Outline, Ref, Source};
 use crate::set::{Flat, Id, Part, Set};
 use crate::syntax::each;
 use crate::term::Kind;
@@ -79,6 +79,13 @@ impl<'a> Instances<'a> {
             self.draft.define(nodes[position], body);
         }
         Ok(nodes)
+    }
+
+    /// The definition of a sealed type can make a variable depend on its own negation. No type
+    /// says that, so the answer is then unknown.
+    pub fn finish(self) -> Result<Outline> {
+        let (outline, paradoxes) = self.draft.finish()?;
+        if paradoxes.is_empty() { Ok(outline) } else { Err(Problem::Exhausted.into()) }
     }
 
     fn union(&mut self, sets: &[Id]) -> Result<Ref> {

@@ -18,11 +18,12 @@ pub use occurrences::{variables, variables_in};
 use self::instance::{Choice, Instances};
 use self::tally::Tally;
 use crate::Name;
-use crate::budget::Budget;
+use crate::budget::{Budget, QUERY_STEPS};
 use crate::decide::Space;
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Type};
 use crate::outline::{Draft, Source};
+use crate::query::{Pair, Question};
 use crate::syntax::each;
 
 /// For each variable, what stands in its place.
@@ -67,14 +68,31 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
         return Err(Problem::Exhausted.into());
     }
     let names = Names::of(types.iter().copied());
-    each(tally.solutions(), |bounds| {
+    let solutions = each(tally.solutions(), |bounds| {
         let mut instances = Instances::new(&space, &units, budget);
         let roots = instances.choose(bounds, |_| Choice::Open)?;
-        let outline = instances.draft.finish()?.0;
+        let outline = instances.finish()?;
         each(flexible.iter().zip(roots), |(name, root)| {
             let mut draft = Draft::new(budget);
             let root = draft.import(&outline, root, true)?;
             Ok((name.clone(), Type::new(Built::drafted(draft, root)?, names, budget)?))
         })
-    })
+    })?;
+    if cfg!(debug_assertions) {
+        budget.aside(|| budget.attempt(QUERY_STEPS, || check(&solutions, pairs, budget)))?;
+    }
+    Ok(solutions)
+}
+
+/// Panics if a query shows that one of `solutions` does not satisfy `pairs`.
+fn check(solutions: &[Solution], pairs: &[[&Type; 2]], budget: &Budget) -> Result<()> {
+    for (solution, pair) in itertools::iproduct!(solutions, pairs) {
+        let replacements: Vec<_> = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect();
+        let sides =
+            each(pair, |ty| substitute(ty, &replacements, budget)?.into_type(&[ty], budget))?;
+        let pair = Pair { first: &sides[0], second: &sides[1], relations: None };
+        let answer = pair.answer(Question::Subtype, budget)?;
+        assert_ne!(answer, Some(false), "a solution does not satisfy its constraints");
+    }
+    Ok(())
 }

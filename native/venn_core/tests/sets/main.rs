@@ -2,6 +2,7 @@
 
 mod model;
 mod oracle;
+mod solving;
 
 use std::rc::Rc;
 
@@ -16,7 +17,7 @@ use venn_core::notation::lfe::{DeclarationReader, read_type};
 use venn_core::notation::sexpr::{Dialect, read_one};
 use venn_core::outline::Naming;
 use venn_core::query::{Pair, Question};
-use venn_core::resolve::{Env, Lookup, Scope, build_type};
+use venn_core::resolve::{Env, Lookup, Scope, Variables, build_type};
 use venn_core::simplify::simplified;
 use venn_core::syntax::Ty;
 use venn_core::term::Value;
@@ -49,15 +50,9 @@ impl World {
     }
 
     fn resolve(&self, ty: &Ty) -> Handle {
-        build_type(
-            ty,
-            true,
-            &Scope::new(&self.0, &|_| Lookup::Missing, &[]),
-            None,
-            &Budget::new(BUILD_STEPS),
-        )
-        .unwrap()
-        .into()
+        let mut scope = Scope::new(&self.0, &|_| Lookup::Missing, &[]);
+        scope.variables = Variables::Kept;
+        build_type(ty, true, &scope, None, &Budget::new(BUILD_STEPS)).unwrap().into()
     }
 
     fn build(&self, model: &Model) -> Handle {

@@ -27,6 +27,8 @@ pub enum Model {
     Both(Box<[Model; 2]>),
     Without(Box<[Model; 2]>),
     Declared(usize),
+    /// Only the systems of constraints have these.
+    Variable(char),
 }
 
 const DECLARED: usize = 3;
@@ -69,6 +71,7 @@ impl fmt::Display for Model {
             Model::Both(parts) => write!(f, "(venn:both {})", parts.iter().join(" ")),
             Model::Without(parts) => write!(f, "(venn:without {})", parts.iter().join(" ")),
             Model::Declared(index) => write!(f, "(t{index})"),
+            Model::Variable(name) => write!(f, "{name}"),
         }
     }
 }
