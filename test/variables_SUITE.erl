@@ -183,6 +183,25 @@ a_variable_that_would_be_its_own_negation_is_unknown(_) ->
     Options = (venn_test:env("-module(m). -opaque id(T) :: T.", #{opaque => sealed}))#{module => m},
     ?assertEqual(unknown, venn:solve([{"venn:without(a, id(A))", "A"}], Options)).
 
+a_solution_has_no_variable_that_makes_no_difference(_) ->
+    [
+        begin
+            [#{'A' := A}] = ok(venn:solve(Pairs, #{fixed => ['X']})),
+            ?assertEqual({Pairs, Variables}, {Pairs, venn:variables(A)}),
+            same(Wanted, A)
+        end
+     || {Pairs, Wanted, Variables} <- [
+            {[{"a", "A"}, {"A", "a"}], "a", []},
+            {[{"{a | b}", "A"}, {"A", "{a} | {b}"}], "{a | b}", []},
+            {[{"[B]", "A"}, {"A", "[B]"}, {"b", "B"}, {"B", "b"}], "[b]", []},
+            {[{"{X}", "A"}, {"A", "{X}"}], "{X}", ['X']},
+            {[{"{a | venn:both(a, X)}", "A"}], "{a} | A", ['A']},
+            {[{"dict:dict(X, X)", "A"}], "dict:dict() | A", ['A']}
+        ]
+    ],
+    [#{'A' := Exact}] = ok(venn:solve([{"a", "A"}, {"A", "a"}])),
+    ?assertEqual({ok, [a]}, venn:values(Exact)).
+
 solving_ends_with_its_budget(_) ->
     Names = fun(Letter) -> lists:join(", ", [[Letter | integer_to_list(N)] || N <- lists:seq(1, 20)]) end,
     ?assertEqual(unknown, venn:solve([{lists:flatten(["{", Names($A), "}"]), "none()"}], #{budget => 100})).

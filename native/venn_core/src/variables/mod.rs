@@ -7,6 +7,7 @@ mod apart;
 mod call;
 mod instance;
 mod occurrences;
+mod redundant;
 mod tally;
 
 use std::collections::BTreeSet;
@@ -16,6 +17,7 @@ pub use call::applied;
 pub use occurrences::{variables, variables_in};
 
 use self::instance::{Choice, Instances};
+use self::redundant::remove_redundant;
 use self::tally::Tally;
 use crate::Name;
 use crate::budget::{Budget, QUERY_STEPS};
@@ -55,6 +57,7 @@ pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) ->
 /// The most general ways to make the first of each pair a subtype of the second. Running out of
 /// budget, or not knowing that these are all, is [`Problem::Exhausted`].
 pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Vec<Solution>> {
+    let start = budget.spent();
     let (types, mut flexible) = (pairs.as_flattened(), BTreeSet::new());
     for ty in types {
         flexible.extend(variables(ty, budget)?);
@@ -68,7 +71,7 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
         return Err(Problem::Exhausted.into());
     }
     let names = Names::of(types.iter().copied());
-    let solutions = each(tally.solutions(), |bounds| {
+    let mut solutions = each(tally.solutions(), |bounds| {
         let mut instances = Instances::new(&space, &units, budget);
         let roots = instances.choose(bounds, |_| Choice::Open)?;
         let outline = instances.finish()?;
@@ -78,6 +81,8 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
             Ok((name.clone(), Type::new(Built::drafted(draft, root)?, names, budget)?))
         })
     })?;
+    let replacements = solutions.iter_mut().flatten().map(|(_, ty)| ty);
+    remove_redundant(replacements, budget.spent() - start, budget)?;
     if cfg!(debug_assertions) {
         budget.aside(|| budget.attempt(QUERY_STEPS, || check(&solutions, pairs, budget)))?;
     }

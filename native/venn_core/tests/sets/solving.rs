@@ -9,12 +9,12 @@ use venn_core::budget::{BUILD_STEPS, Budget};
 use venn_core::handle::Type;
 use venn_core::query::{Pair, Question, unless_exhausted};
 use venn_core::resolve::Env;
-use venn_core::variables::{Solution, solve, substitute};
+use venn_core::variables::{Solution, solve, substitute, variables};
 
 use crate::model::Model;
 use crate::{Handle, World, config};
 
-/// A few systems in a thousand need more, and would take most of the time.
+/// A system that needs more is passed over, to keep the test quick.
 const STEPS: u64 = 300_000;
 const VARIABLES: [char; 3] = ['A', 'B', 'C'];
 
@@ -105,7 +105,7 @@ proptest! {
         is_last_fixed in prop::bool::weighted(0.2),
         guesses in vec([constants(), constants(), constants()], 12),
     ) {
-        let world = World(Env::new([], false));
+        let (world, budget) = (World(Env::new([], false)), &Budget::new(BUILD_STEPS));
         let text = system.iter().map(|[a, b]| format!("{a} <= {b}")).join("\n");
         let names = VARIABLES.map(|name| Name::from(name.to_string()));
         let (flexible, fixed) = names.split_at(names.len() - usize::from(is_last_fixed));
@@ -124,6 +124,13 @@ proptest! {
             let ground = flexible.iter().cloned().zip(guess.iter().map(|ty| &**ty)).collect_vec();
             if satisfies(&ground, &pairs) == Some(true) {
                 prop_assert!(solutions.iter().any(|own| is_instance(&ground, own)), "incomplete for\n{}", text);
+            }
+        }
+        let nothing = Type::trivial(false, budget).unwrap();
+        for (_, ty) in solutions.iter().flatten() {
+            for name in variables(ty, budget).unwrap() {
+                let emptied = replaced(ty, &[(name.clone(), &nothing)]);
+                prop_assert_ne!(answer(Question::Equivalent, ty, &emptied), Some(true), "{} is redundant for\n{}", name, text);
             }
         }
     }
