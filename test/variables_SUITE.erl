@@ -176,7 +176,9 @@ a_variable_that_cancels_itself_is_solved(_) ->
             [#{'A' := Below}] = ok(venn:solve([{"A", B}], Options)),
             same("venn:both(b, A)", Below)
         end
-     || B <- ["b | venn:without(A, A)", "b | venn:without(A, A | b)", "venn:without(b, venn:without(A, A))", "padded(A)"]
+     || B <- [
+            "b | venn:without(A, A)", "b | venn:without(A, A | b)", "venn:without(b, venn:without(A, A))", "padded(A)"
+        ]
     ].
 
 a_variable_that_would_be_its_own_negation_is_unknown(_) ->
@@ -247,6 +249,50 @@ a_result_is_the_least_whatever_the_variables_are_called(_) ->
             {"fun((A | nil) -> [A])", ["1 | nil"], "[1]"},
             {"fun((fun((A) -> B), fun((B) -> C)) -> fun((A) -> C))", ["fun((a) -> b)", "fun((atom()) -> c)"],
                 "fun((a) -> c)"}
+        ]
+    ].
+
+called_in_turn(Fun, Arguments) ->
+    lists:foldl(fun(Argument, Own) -> ok(venn:fun_result(Own, [Argument])) end, Fun, Arguments).
+
+a_curried_fun_can_be_called(_) ->
+    Filter = "fun((fun((A) -> boolean())) -> fun(([A]) -> [A]))",
+    [
+        same(Wanted, called_in_turn(Fun, Arguments))
+     || {Fun, Arguments, Wanted} <- [
+            {"fun((A) -> fun((B) -> {A, B}))", ["a"], "fun((B) -> {a, B})"},
+            {"fun((A) -> fun((B) -> {A, B}))", ["a", "b"], "{a, b}"},
+            {"fun((A) -> fun((B) -> {A, B}))", ["B"], "fun((B1) -> {B, B1})"},
+            {"fun((A) -> fun((B) -> {A, B}))", ["B", "b"], "{B, b}"},
+            {"fun((A) -> fun((B) -> fun((C) -> {A, B, C})))", ["a", "b", "c"], "{a, b, c}"},
+            {"fun((A) -> fun((B) -> fun((C) -> {A, B, C})))", ["X", "Y", "c"], "{X, Y, c}"},
+            {"fun((A) -> fun((B) -> A))", ["a"], "fun((any()) -> a)"},
+            {"fun((A) -> fun(([A]) -> [A, ...]))", ["a", "[b]"], "[a | b, ...]"},
+            {"fun((A) -> {ok, [fun((B) -> {A, B})]})", ["a"], "{ok, [fun((B) -> {a, B})]}"},
+            {"fun((A) -> fun((B) -> {A, B})) | fun((A) -> fun((B) -> [B]))", ["a", "b"], "{a, b} | [b]"},
+            {"venn:both(fun((a) -> fun((B) -> {B})), fun((b) -> fun((B) -> [B])))", ["b", "c"], "[c]"},
+            {"fun((dict:dict(K, V)) -> fun((B) -> {V, B}))", ["dict:dict()", "b"], "{any(), b}"},
+            {"fun((A) -> [B])", ["a"], "[]"},
+            {Filter, ["fun((integer()) -> true)", "[1..5]"], "[1..5]"}
+        ]
+    ],
+    OfIntegers = called_in_turn(Filter, ["fun((integer()) -> true)"]),
+    ?assertMatch({error, #{reason := mismatch}}, venn:fun_result(OfIntegers, ["[a]"])),
+    Repeat = called_in_turn("fun((fun((A) -> A)) -> fun((A) -> A))", ["fun((a) -> a)"]),
+    ?assertEqual([], venn:variables(Repeat)).
+
+a_spec_keeps_the_variables_that_a_returned_fun_takes(_) ->
+    Options = module(
+        "-spec pair(A) -> fun((B) -> {A, B}). "
+        "-spec named(A) -> F when F :: fun((L) -> {A, B, C}), L :: [B], B :: term(). "
+        "-spec with(A) -> fun((fun((Handle) -> R)) -> {A, R})."
+    ),
+    [
+        same(Wanted, called_in_turn(ok(venn:call_result({m, Name, ["a"]}, Options)), [Argument]))
+     || {Name, Argument, Wanted} <- [
+            {pair, "b", "{a, b}"},
+            {named, "[b]", "{a, b, any()}"},
+            {with, "fun((any()) -> b)", "{a, any()}"}
         ]
     ].
 
@@ -345,6 +391,30 @@ a_substitution_is_the_same_as_writing_it_out(_) ->
         same(re:replace(Type, "A", ["(", Replacement, ")"], [global, {return, list}]), venn:substitute(Type, #{'A' => Replacement}))
      || _ <- lists:seq(1, 500), Type <- [random_type()], Replacement <- [random_type()]
     ].
+
+currying_does_not_change_a_result(_) ->
+    Parts = ["A", "B", "[A]", "[B]", "{A, B}", "A | nil", "{B}"],
+    Given = ["a", "1..5", "[a]", "[1 | b]", "{a, b}", "{[a]}", "nil | b"],
+    Outcomes = [
+        begin
+            [First, Second] = [pick(Parts) || _ <- [1, 2]],
+            [X, Y] = [pick(Given) || _ <- [1, 2]],
+            Result = pick([First, Second, "{" ++ First ++ ", " ++ Second ++ "}"]),
+            Curried = "fun((" ++ First ++ ") -> fun((" ++ Second ++ ") -> " ++ Result ++ "))",
+            InTurn =
+                case venn:fun_result(Curried, [X]) of
+                    {ok, Next} -> venn:fun_result(Next, [Y]);
+                    Refused -> Refused
+                end,
+            case venn:fun_result("fun((" ++ First ++ ", " ++ Second ++ ") -> " ++ Result ++ ")", [X, Y]) of
+                {ok, AtOnce} -> same(AtOnce, ok(InTurn));
+                {error, _} -> ?assertMatch({error, #{reason := mismatch}}, InTurn)
+            end,
+            element(1, InTurn)
+        end
+     || _ <- lists:seq(1, 300)
+    ],
+    ?assert(length([ok || ok <- Outcomes]) > 50).
 
 each_solution_satisfies_its_pairs(_) ->
     Solved = [{Pairs, Solution} || {Pairs, Solutions} <- random_problems(600), Solution <- Solutions],

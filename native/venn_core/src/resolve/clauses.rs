@@ -9,6 +9,15 @@ use crate::error::Result;
 use crate::outline::Ref;
 use crate::syntax::{Clause, Home, Ty, each};
 
+/// The part of a clause that a type is in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Within {
+    Argument,
+    Result,
+    /// An argument of a fun in the result.
+    LaterArgument,
+}
+
 /// Whether `bound` is written as a constraint that says nothing.
 fn is_no_constraint(bound: &Ty, module: &Module) -> bool {
     match bound {
@@ -70,29 +79,31 @@ impl<'a> Resolver<'a> {
         self.draft.arrow(arguments, result)
     }
 
-    /// The variables that stand in an argument, once those with constraints are replaced by them.
+    /// The variables that stand in an argument, of the clause or of a fun that it returns, once
+    /// those with constraints are replaced by them.
     fn in_arguments(&self, clause: &'a Clause) -> Result<Vec<&'a Name>> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
-        let mut pending: Vec<&Ty> = clause.arguments.iter().collect();
-        while let Some(ty) = pending.pop() {
-            for part in ty.walk() {
-                self.draft.budget.spend(2)?;
-                if let Ty::Variable(name, _) = part
-                    && name != "_"
-                    && seen.insert(name)
-                {
+        let mut pending = vec![(&clause.result, Within::Result)];
+        pending.extend(clause.arguments.iter().map(|ty| (ty, Within::Argument)));
+        while let Some((ty, within)) = pending.pop() {
+            self.draft.budget.spend(2)?;
+            match (ty, within) {
+                (Ty::Variable(name, _), _) if name != "_" && seen.insert((name, within)) => {
                     self.draft.budget.spend(clause.constraints.len())?;
-                    found.push(name);
-                    pending.extend(
-                        clause
-                            .constraints
-                            .iter()
-                            .filter(|(own, _)| own == name)
-                            .map(|(_, bound)| bound),
-                    );
+                    found.extend((within != Within::Result).then_some(name));
+                    let own = clause.constraints.iter().filter(|(own, _)| own == name);
+                    pending.extend(own.map(|(_, bound)| (bound, within)));
                 }
+                (Ty::Fun(arguments, result), Within::Result) => {
+                    pending.push((result, within));
+                    pending
+                        .extend(arguments.iter().flatten().map(|ty| (ty, Within::LaterArgument)));
+                }
+                // The later call might give such a variable no term, and would then take it as empty.
+                (Ty::Fun(..), Within::LaterArgument) => {}
+                _ => pending.extend(ty.children().into_iter().rev().map(|ty| (ty, within))),
             }
         }
-        Ok(found)
+        Ok(found.into_iter().unique().collect())
     }
 }

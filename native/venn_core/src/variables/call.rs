@@ -1,27 +1,35 @@
 //! What a fun with variables gives: the least result of an instance that takes the arguments.
 //!
-//! The fun has every instance of its type, so what it gives lies in the result of each.
+//! The fun has every instance of its type, so what it gives lies in the result of each. A
+//! variable of a fun that it returns stays in the result, for the call of that fun to choose.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::instance::{Choice, Instances};
-use super::occurrences::variances;
+use super::occurrences::{variables_in, variances};
+use super::redundant::remove_redundant;
 use super::tally::Tally;
 use super::{erased, substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::{Reading, Space, small_witness};
+use crate::decide::{Bounds, Reading, Space, small_witness};
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Operation, Type};
 use crate::inside::{self, Applied, Overloads};
 use crate::limits::Limit;
-use crate::outline::{Draft, Ref};
+use crate::outline::{Draft, Expr, Ref};
+use crate::query::{Pair, Question};
 use crate::set::{Id, Set, Shape, Unseen, Variance};
 use crate::syntax::each;
 use crate::term::{Term, Value};
 
 /// Once an instance is found, a few milliseconds go into looking for one with a smaller result.
 const PATIENCE: u64 = 100_000;
+/// With a number after this many characters, the name of a variable still fits in an atom.
+const MAX_STEM: usize = 240;
+
+/// The result, or else arguments that are refused, if some can be shown.
+type Outcome = std::result::Result<Type, Option<Value>>;
 
 /// The variables of `arguments` are fixed.
 pub fn applied(
@@ -34,6 +42,7 @@ pub fn applied(
         return inside::applied(fun, arguments, overloads, budget);
     }
     Limit::Arity.check(arguments.len())?;
+    let start = budget.spent();
     let renamed = renamed_apart(fun, arguments, budget)?;
     let fun = renamed.as_ref().unwrap_or(fun);
     let built = fun.built(budget)?;
@@ -68,49 +77,87 @@ pub fn applied(
         };
     }
     let names = Names::of(arguments.iter().copied().chain([fun]));
-    if roles.has_hidden && arguments.iter().all(|own| own.is_plainly_empty() != Some(true)) {
+    let instance = |bounds: &Bounds, choice: &dyn Fn(usize) -> Choice, nodes: &[Ref]| {
         let mut instances = Instances::new(&space, &units, budget);
-        instances.choose(tally.unbounded(), |variable| call.widest_choice(variable))?;
-        let results = each(&call.clauses, |(_, result)| instances.node(Space::FIRST, *result))?;
-        let root = instances.draft.or(results)?;
-        let widest = Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)?;
-        return Ok(Applied::Result(Combined::New(widest)));
+        instances.choose(bounds, choice)?;
+        let copies = each(nodes, |node| instances.node(Space::FIRST, *node))?;
+        let root = instances.draft.or(copies)?;
+        Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)
+    };
+    let results: Vec<Ref> = call.clauses.iter().map(|(_, result)| *result).collect();
+    let common_result = |choice: &dyn Fn(usize) -> Choice| -> Result<Outcome> {
+        let mut found = Vec::new();
+        for bounds in tally.solutions() {
+            if is_plain {
+                found.push(instance(bounds, choice, &results)?);
+                continue;
+            }
+            let fun = instance(bounds, choice, &[built.root])?;
+            match inside::applied(&fun, arguments, overloads, budget)? {
+                Applied::Result(result) => found.push(result.into_type(&[], budget)?),
+                Applied::Refused(example) => return Ok(Err(example)),
+            }
+        }
+        intersection(found, budget).map(Ok)
+    };
+    let mut outcome =
+        if roles.has_hidden && arguments.iter().all(|own| own.is_plainly_empty() != Some(true)) {
+            Ok(instance(tally.unbounded(), &|variable| call.widest_choice(variable), &results)?)
+        } else {
+            common_result(&|variable| call.choice(variable))?
+        };
+    // A variable that no argument mentions may be that of an earlier call's argument, as `X` is in
+    // `fun((B) -> {X, B})`. Emptying it must not make it seem that the call never returns.
+    if let Ok(least) = &outcome
+        && call.places.iter().any(|place| !place.is_in_argument)
+        && is_empty(least, budget)?
+    {
+        outcome = common_result(&|variable| match call.places[variable].is_in_argument {
+            true => call.choice(variable),
+            false => Choice::Open,
+        })?;
     }
-    let mut results = Vec::new();
-    for bounds in tally.solutions() {
-        let mut instances = Instances::new(&space, &units, budget);
-        instances.choose(bounds, |variable| call.choice(variable))?;
-        let root =
-            instances.node(Space::FIRST, if is_plain { call.clauses[0].1 } else { built.root })?;
-        let instance = Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)?;
-        results.push(match is_plain {
-            true => instance,
-            false => match inside::applied(&instance, arguments, overloads, budget)? {
-                Applied::Result(result) => result.into_type(&[], budget)?,
-                refused => return Ok(refused),
-            },
-        });
+    match outcome {
+        Ok(mut result) => {
+            if call.places.iter().any(|place| place.is_in_returned_fun || !place.is_in_argument) {
+                remove_redundant([&mut result], budget.spent() - start, budget)?;
+            }
+            Ok(Applied::Result(Combined::New(result)))
+        }
+        Err(example) => Ok(Applied::Refused(example)),
     }
-    if results.len() == 1 {
-        return Ok(Applied::Result(Combined::New(results.remove(0))));
-    }
-    let results: Vec<&Type> = results.iter().collect();
-    let least =
-        Type::combine(Operation::Intersection, &results, budget)?.into_type(&results, budget)?;
-    Ok(Applied::Result(Combined::New(least)))
 }
 
-/// `fun` with new names for the variables that the arguments have too, if there are any.
+fn intersection(mut types: Vec<Type>, budget: &Budget) -> Result<Type> {
+    if types.len() == 1 {
+        return Ok(types.remove(0));
+    }
+    let types: Vec<&Type> = types.iter().collect();
+    Type::combine(Operation::Intersection, &types, budget)?.into_type(&types, budget)
+}
+
+fn is_empty(ty: &Type, budget: &Budget) -> Result<bool> {
+    let pair = Pair { first: ty, second: ty, relations: None };
+    let search = || Ok(pair.answer(Question::Disjoint, budget)? == Some(true));
+    ty.is_plainly_empty().map_or_else(search, Ok)
+}
+
+/// `fun` with new names for the variables that the arguments have too, if there are any. The result
+/// may show them, so `B` becomes the first of `B1`, `B2` and so on that is not in use.
 fn renamed_apart(fun: &Type, arguments: &[&Type], budget: &Budget) -> Result<Option<Type>> {
     let taken = each(arguments, |argument| variables(argument, budget))?.concat();
     let own = if taken.is_empty() { Vec::new() } else { variables(fun, budget)? };
     budget.spend(own.len() * taken.len())?;
-    // A suffix longer than any name makes a name that nothing has.
-    let suffix =
-        "'".repeat(taken.iter().chain(&own).map(|name| name.len()).max().unwrap_or_default());
+    let mut used: BTreeSet<Name> = taken.iter().chain(&own).cloned().collect();
     let fresh = each(own.iter().filter(|name| taken.contains(name)), |name| {
+        let stem: String = name.chars().take(MAX_STEM).collect();
+        let mut number = 1;
+        while !used.insert(format!("{stem}{number}").into()) {
+            budget.spend(4)?;
+            number += 1;
+        }
         let mut draft = Draft::new(budget);
-        let root = draft.variable(name.clone() + &suffix)?;
+        let root = draft.variable(format!("{stem}{number}").into())?;
         Ok((name.clone(), Type::new(Built::drafted(draft, root)?, Names::None, budget)?))
     })?;
     let replacements: Vec<(Name, &Type)> =
@@ -129,8 +176,17 @@ struct Call<'s> {
     clauses: Vec<(Ref, Ref)>,
     is_one_clause: bool,
     flexible: Vec<Name>,
-    /// How the result varies with each of those.
-    variances: Vec<Variance>,
+    /// For each of those.
+    places: Vec<Place>,
+}
+
+/// Where a variable stands in the clauses of the right arity.
+#[derive(Clone, Copy)]
+struct Place {
+    /// How the result varies with it.
+    variance: Variance,
+    is_in_argument: bool,
+    is_in_returned_fun: bool,
 }
 
 /// What the clauses' arguments say of the variables.
@@ -152,23 +208,40 @@ impl<'s> Call<'s> {
         given: &'s [Id],
         budget: &'s Budget<'s>,
     ) -> Result<Self> {
-        let results: Vec<Ref> = clauses.iter().map(|(_, result)| *result).collect();
-        let whole = variances(&fun.outline, &[fun.root], budget)?;
-        let found = if results.is_empty() {
-            whole.clone()
-        } else {
-            variances(&fun.outline, &results, budget)?
+        let outline = &fun.outline;
+        let (mut taken, mut results) = (Vec::new(), Vec::new());
+        // Unlike `clauses`, this also finds those in a union of funs.
+        for node in outline.operands(fun.root, budget)? {
+            match outline.expr(node) {
+                Expr::Shape(Shape::Arrow { arity, arguments, result })
+                    if usize::from(*arity) == given.len() =>
+                {
+                    taken.push(*arguments);
+                    results.push(*result);
+                }
+                Expr::Shape(Shape::Returning(result)) => results.push(*result),
+                _ => {}
+            }
+        }
+        let mut funs = outline.reached(&results, |_| true, budget)?;
+        funs.retain(|node| matches!(outline.expr(*node), Expr::Shape(Shape::Arrow { .. })));
+        let in_funs = variables_in(outline, &funs, budget)?;
+        let in_arguments = variables_in(outline, &taken, budget)?;
+        let whole = variances(outline, &[fun.root], budget)?;
+        let found =
+            if results.is_empty() { whole.clone() } else { variances(outline, &results, budget)? };
+        let place = |name| Place {
+            variance: found.get(name).copied().unwrap_or_default(),
+            is_in_argument: in_arguments.binary_search(name).is_ok(),
+            is_in_returned_fun: in_funs.binary_search(name).is_ok(),
         };
-        let mut all: Vec<_> = whole
-            .into_keys()
-            .map(|name| (name.clone(), found.get(name).copied().unwrap_or_default()))
-            .collect();
+        let mut all: Vec<_> = whole.into_keys().map(|name| (name.clone(), place(name))).collect();
         // A bound between two variables is put on the first, and so leaves the result's free.
-        all.sort_by_key(|(_, own)| own.grows || own.shrinks);
-        let (flexible, variances) = all.into_iter().unzip();
+        all.sort_by_key(|(_, own)| own.variance != Variance::default());
+        let (flexible, places) = all.into_iter().unzip();
         let is_one_clause = clauses.len() == 1
             && fun.graph.flat(fun.id).is_some_and(|flat| flat.entries.len() == 1);
-        Ok(Call { space, budget, fun, given, clauses, is_one_clause, flexible, variances })
+        Ok(Call { space, budget, fun, given, clauses, is_one_clause, flexible, places })
     }
 
     fn roles(&self) -> Result<Roles> {
@@ -191,15 +264,26 @@ impl<'s> Call<'s> {
     }
 
     fn costs(&self, variable: usize, is_lower: bool) -> bool {
-        if is_lower { self.variances[variable].grows } else { self.variances[variable].shrinks }
+        let Variance { grows, shrinks } = self.places[variable].variance;
+        if is_lower { grows } else { shrinks }
     }
 
     fn choice(&self, variable: usize) -> Choice {
-        if self.variances[variable] == Variance::SHRINKS { Choice::Greatest } else { Choice::Least }
+        match self.places[variable] {
+            Place { variance: Variance::SHRINKS, .. } => Choice::Greatest,
+            // No instance is the least, and only the call of the returned fun can say which it needs.
+            Place { variance: Variance::BOTH, is_in_returned_fun: true, .. }
+            | Place { is_in_argument: false, is_in_returned_fun: true, .. } => Choice::Open,
+            _ => Choice::Least,
+        }
     }
 
     fn widest_choice(&self, variable: usize) -> Choice {
-        if self.variances[variable] == Variance::SHRINKS { Choice::Least } else { Choice::Greatest }
+        match self.places[variable] {
+            Place { is_in_argument: false, is_in_returned_fun: true, .. } => self.choice(variable),
+            Place { variance: Variance::SHRINKS, .. } => Choice::Least,
+            _ => Choice::Greatest,
+        }
     }
 
     /// Whether the result is just that of the one clause.
