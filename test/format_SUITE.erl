@@ -85,3 +85,135 @@ a_sealed_type_is_not_expanded(_) ->
 
 the_levels_to_expand_are_checked(_) ->
     ?assertMatch({error, #{reason := bad_option, option := expand}}, venn:convert("a", lfe, #{expand => -1})).
+
+strings_and_lists_of_fixed_length_are_written_whole(_) ->
+    [
+        ?assertEqual(
+            {Erlang, Lfe},
+            {venn:format(venn:type_of(Term)), venn:format(venn:type_of(Term), #{language => lfe})}
+        )
+     || {Term, Erlang, Lfe} <- [
+            {"hi", <<"\"hi\"">>, <<"(venn:string \"hi\")">>},
+            {{"é\"\\\n"}, <<"{\"é\\\"\\\\\\n\"}"/utf8>>, <<"#((venn:string \"é\\\"\\\\\\n\"))"/utf8>>},
+            {[a], <<"venn:fixed_list({a})">>, <<"(venn:fixed_list #('a))">>},
+            {[200, 404], <<"venn:fixed_list({200, 404})">>, <<"(venn:fixed_list #(200 404))">>},
+            {[a, {b, 1}], <<"venn:fixed_list({a, {b, 1}})">>, <<"(venn:fixed_list #('a #('b 1)))">>},
+            {[a | b], <<"venn:cons(a, b)">>, <<"(venn:cons 'a 'b)">>}
+        ]
+    ],
+    ?assertEqual(<<"venn:fixed_list({a | b, atom()})">>, venn:format("venn:cons(a | b, venn:cons(atom(), []))")),
+    venn_test:says(element(2, venn:check(1, "\"get\" | \"put\"")), "\"get\" | \"put\"").
+
+each_spelling_of_a_string_holds_just_that_string(_) ->
+    [
+        ?assertEqual({Type, {ok, [String]}}, {Type, venn:values(Type)})
+     || {String, Types} <- [
+            {"hi", [
+                "\"hi\"",
+                "\"h\" \"i\"",
+                "venn:string(hi)",
+                "venn:fixed_list({$h, $i})",
+                ['venn:string', "hi"],
+                {lfe_text, "(venn:string 'hi)"},
+                {lfe_text, "(venn:fixed_list (tuple 104 105))"}
+            ]},
+            {"日本", ["\"日本\"", "venn:string('日本')", {lfe_text, "(venn:string \"日本\")"}]},
+            {"", ["\"\"", "venn:string('')", "venn:fixed_list({})", {lfe_text, "(venn:string \"\")"}]}
+        ],
+        Type <- Types
+    ],
+    [
+        venn_test:says(element(2, venn:parse(Type)), Words)
+     || {Type, Words} <- [
+            {"venn:fixed_list(a, b)", "a tuple"},
+            {"venn:fixed_list([a])", "a tuple"},
+            {"venn:string(atom())", "an atom"},
+            {"venn:string(<<255>>)", "UTF-8"},
+            {"{a \"b\"}", "a string"}
+        ]
+    ],
+    ?assertMatch({error, #{reason := limit}}, venn:parse([$", lists:duplicate(200000, $a), $"])).
+
+a_written_list_keeps_its_spelling(_) ->
+    [
+        ?assertEqual({ok, Text}, venn:convert({lfe, ok(venn:convert(Text, lfe))}, erlang))
+     || Text <- [<<"venn:cons(a, [])">>, <<"venn:fixed_list({a, b})">>, <<"venn:string(hi)">>]
+    ],
+    ?assertEqual({ok, <<"[a | b, ...]">>}, venn:convert("venn:fixed_list({a, b})", erlang, #{lossy => true})).
+
+the_length_of_a_list_is_no_depth(_) ->
+    [reads_back(venn:type_of({List})) || List <- [lists:duplicate(3000, $a), lists:seq(1, 3000)]].
+
+a_difference_of_maps_is_plain_where_it_can_be(_) ->
+    [
+        ?assertEqual({A, B, Expected}, {A, B, binary_to_list(venn:format(venn:difference(A, B)))})
+     || {A, B, Expected} <- [
+            {"#{k => integer()}", "#{k := integer()}", "#{}"},
+            {"#{k => 1..3}", "#{k := 3}", "#{k => 1..2}"},
+            {"#{k => 1..3}", "#{k => 3}", "#{k := 1..2}"},
+            {"#{a := 1, k => 2}", "#{k := _, _ => _}", "#{a := 1}"},
+            {"#{a => 1, b => 1}", "#{a := 1, b := 1} | #{a := 1}", "#{b => 1}"},
+            {"#{a := 1..3, b := x | y}", "#{a := 1, b := _} | #{a := _, b := x}", "#{a := 2..3, b := y}"},
+            {"#{atom() => 1}", "#{k := 1, _ => _}", "#{k => none(), atom() => 1}"},
+            {"map()", "#{}", "#{any() := any()}"},
+            {"#{a => 1, b => 1}", "#{a := 1, b := 1}", "venn:without(#{a => 1, b => 1}, #{a := 1, b := 1})"}
+        ]
+    ].
+
+%% Taking away all that lies outside a plain map leaves that map, however the rest is cut up.
+random_differences_that_are_plain_maps_are_written_so(_) ->
+    seed(),
+    Map = fun(Fields) -> lists:flatten(["#{", lists:join(", ", [[Key, Field] || {Key, Field} <- Fields]), "}"]) end,
+    Cuts = [" := 1", " := 2..3", " => 1", " => none()", " := 1..3"],
+    [
+        begin
+            Whole = [{Key, " => 1..3"} || Key <- ["a", "b", "c"]],
+            Removed = [
+                Map(lists:keystore(Key, 1, Whole, {Key, venn_model:pick(Cuts)}))
+             || _ <- lists:seq(1, rand:uniform(4)), Key <- [venn_model:pick(["a", "b", "c"])]
+            ],
+            Type = venn:difference(Map(Whole), venn:union(Removed)),
+            ?assertEqual(nomatch, string:find(venn:format(Type), "venn:"), Removed),
+            reads_back(Type)
+        end
+     || _ <- lists:seq(1, 200)
+    ].
+
+random_types_read_back(_) ->
+    seed(),
+    Part = fun() -> venn_model:pick(["a", "b", "a | b", "atom()", "1", "1..2", "any()", "\"a\"", "[a]"]) end,
+    Field = fun() -> [Part(), venn_model:pick([" => ", " => ", " := "]), Part()] end,
+    Map = fun() -> lists:flatten(["#{", lists:join(", ", [Field() | venn_model:some(Field)]), "}"]) end,
+    List = fun() -> lists:flatten(["venn:fixed_list({", lists:join(", ", venn_model:some(Part)), "})"]) end,
+    [
+        reads_back(venn:difference(Draw(), venn:union([Draw() | venn_model:some(Draw)])))
+     || _ <- lists:seq(1, 300), Draw <- [Map, List, fun() -> venn_model:type(3) end]
+    ].
+
+the_types_of_random_terms_read_back(_) ->
+    seed(),
+    [
+        begin
+            Type = venn:type_of(term(3)),
+            ?assertEqual(nomatch, string:find(venn:format(Type), "venn:cons")),
+            reads_back(Type)
+        end
+     || _ <- lists:seq(1, 300)
+    ].
+
+seed() -> rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))).
+
+term(0) ->
+    Character = fun() -> venn_model:pick([rand:uniform(300) - 1, venn_model:pick("ab \"'|\\\n\r\t~;%é")]) end,
+    venn_model:pick([a, -1, <<"b">>, [Character() || _ <- lists:seq(1, rand:uniform(5))]]);
+term(Depth) ->
+    Parts = venn_model:some(fun() -> term(rand:uniform(Depth) - 1) end),
+    venn_model:pick([term(0), Parts, list_to_tuple(Parts), maps:from_list([{Part, Part} || Part <- Parts])]).
+
+reads_back(Type) ->
+    [
+        ?assertEqual({Written, true}, {Written, venn:equivalent(Type, Written)})
+     || Written <-
+            [{erlang, venn:format(Type)}, {lfe_text, venn:format(Type, #{language => lfe})}] ++
+                [{Notation, ok(venn:convert(Type, Notation))} || Notation <- [erlang, abstract, lfe, lfe_text]]
+    ].

@@ -27,7 +27,7 @@
 
 -export_type([handle/0, env/0, type/0, lfe_form/0, notation/0, input/0, options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
--export_type([both/2, without/2, cons/2, rec/2, self/1, binary/1, required/1, named/2]).
+-export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
 %% A built type. It is good in any process of the node that made it.
@@ -144,6 +144,8 @@
 -type both(A, _B) :: A.
 -type without(A, _B) :: A.
 -type cons(_Head, _Tail) :: nonempty_maybe_improper_list().
+-type fixed_list(_Items) :: list().
+-type string(_Text) :: string().
 -type rec(_Name, T) :: T.
 -type self(_Name) :: any().
 -type binary(_Text) :: binary().

@@ -131,7 +131,7 @@ require_native_records(Name) ->
             ok;
         false ->
             Part = <<"#", (venn_error:show(Name))/binary, "{}">>,
-            Message = ["the notation erlang cannot say the native record ", Part, " before OTP 29"],
+            Message = ["the notation erlang cannot express the native record ", Part, " before OTP 29"],
             venn_error:fail(inexpressible, Message, #{notation => erlang, part => Part})
     end.
 

@@ -7,7 +7,7 @@ use crate::Int;
 use crate::budget::deeper;
 use crate::error::Result;
 use crate::limits::Meter;
-use crate::syntax::{Call, Home, LEFT_OUT, RecordUse, Spelling, Ty, literal, spelling};
+use crate::syntax::{Call, FixedList, Home, LEFT_OUT, RecordUse, Spelling, Ty, literal, spelling};
 pub use crate::term::word::erlang_atom as atom;
 use crate::term::{Data, Value};
 
@@ -106,7 +106,10 @@ impl Describer<'_> {
                         this.ty(result)
                     })
                 }
-                None => self.call(call),
+                None => match FixedList::of(ty, self.meter)? {
+                    Some(list) => self.fixed_list(&list),
+                    None => self.call(call),
+                },
             },
             Ty::Record(record) => self.joined(
                 [&record_opening(record), ", ", "}"],
@@ -168,6 +171,18 @@ impl Describer<'_> {
             (_, name, _) => [format!("{}(", atom(name)), ")".into()],
         };
         self.joined([&brackets[0], ", ", &brackets[1]], &call.arguments, Self::ty)
+    }
+
+    fn fixed_list(&mut self, list: &FixedList) -> Result<()> {
+        let Some(text) = list.text() else {
+            return self
+                .joined(["venn:fixed_list({", ", ", "})"], &list.0, |this, item| this.ty(item));
+        };
+        let escape = |c: char| match c {
+            '"' | '\\' | '\n' | '\r' | '\t' => c.escape_default().to_string(),
+            _ => c.to_string(),
+        };
+        self.push(&format!("\"{}\"", text.chars().map(escape).collect::<String>()))
     }
 
     fn binary(&mut self, bytes: &[u8]) -> Result<()> {

@@ -5,6 +5,7 @@
 //! the algebra itself, or takes too long, the algebra is written.
 
 mod branches;
+mod maps;
 mod named;
 pub mod names;
 mod pieces;

@@ -1,5 +1,5 @@
 //! An intersection of shapes and complements of shapes, as plain shapes where there are such.
-//! For lists, maps and bitstrings a likely form is guessed, and used if the solver agrees.
+//! For lists and bitstrings a likely form is guessed, and used if the solver agrees.
 
 use itertools::Itertools;
 
@@ -9,14 +9,13 @@ use crate::Int;
 use crate::error::Result;
 use crate::outline::{Expr, Ref};
 use crate::set::{Id, Shape};
-use crate::syntax::{Association, Ty, each};
+use crate::syntax::{Association, Ty, each, fixed_list};
 use crate::term::{Data, Kind};
 
 /// More products than this read worse than one `venn:without`.
 const MAX_PRODUCTS: usize = 8;
 
 type Row = Vec<Vec<Ref>>;
-type Fields = Vec<Association<Vec<Ref>>>;
 
 fn at(shape: &Shape<Ref>, position: usize) -> Ref {
     match shape {
@@ -131,6 +130,13 @@ impl<'s> Simplifier<'s> {
         let (Kind::Cons, [head, tail]) = (kind, row) else {
             return each(row, |nodes| self.ty(nodes)).map(Ty::Tuple);
         };
+        if let [only] = tail[..]
+            && let Some(rest) = self.fixed_items(only)?
+        {
+            let mut items = vec![self.ty(head)?];
+            items.extend(each(rest, |item| self.ty(&[item]))?);
+            return Ok(fixed_list::of_items(items));
+        }
         let [nil, cons] = [Kind::Nil, Kind::Cons].map(|kind| self.kinds[kind as usize]);
         let cell = self.space.shape(Shape::Cons([self.set(head), self.set(tail)]));
         if !self.is_same(cell, self.space.all([self.set(tail), cons]))? {
@@ -147,6 +153,23 @@ impl<'s> Simplifier<'s> {
             true => Ty::list(element, ending.clone(), has_nil && ending.is_builtin("nil")),
             false => Ty::applied("nonempty_improper_list", vec![element, ending]),
         })
+    }
+
+    /// The items, if `list` is a chain of cells that ends in `[]`. Its length is then no depth.
+    fn fixed_items(&self, mut list: Ref) -> Result<Option<Vec<Ref>>> {
+        let mut items = Vec::new();
+        while !list.is_negated() {
+            self.meter.budget.spend(1)?;
+            match self.outline.expr(list) {
+                Expr::Shape(Shape::Cons([head, tail])) => {
+                    items.push(*head);
+                    list = *tail;
+                }
+                Expr::Kinds(kinds) if *kinds == Kind::Nil.into() => return Ok(Some(items)),
+                _ => break,
+            }
+        }
+        Ok(None)
     }
 
     /// The bitstrings of `set`, if their sizes step evenly from the first to the second and on.
@@ -176,7 +199,7 @@ impl<'s> Simplifier<'s> {
             |leaf: &Ref| matches!(outline.expr(*leaf), Expr::Shape(shape) if shape.kind() == kind);
         let leaves = self.reduced(&leaves.iter().copied().filter(is_shape).collect_vec())?;
         let [positives, negatives] = self.signed_shapes(kind, &leaves);
-        if leaves.len() > 1
+        if (positives.len() > 1 || !negatives.is_empty())
             && kind == Kind::Map
             && let Some(fields) = self.one_map(&positives, &negatives, self.set(&leaves))?
         {
@@ -198,63 +221,5 @@ impl<'s> Simplifier<'s> {
         };
         let (kept, removed) = (written(positives)?, written(negatives)?);
         Ok(Ty::difference(if kept.is_empty() { vec![Ty::of_kind(kind)] } else { kept }, removed))
-    }
-
-    fn one_map(
-        &mut self,
-        positives: &[&Shape<Ref>],
-        negatives: &[&Shape<Ref>],
-        set: Id,
-    ) -> Result<Option<Fields>> {
-        let associations = |shape: &&Shape<Ref>| {
-            if let Shape::Map(associations) = shape { associations.to_vec() } else { Vec::new() }
-        };
-        let mut fields: Fields =
-            vec![Association { key: Vec::new(), value: Vec::new(), required: false }];
-        for others in positives.iter().map(associations) {
-            let mut taken: Vec<Id> = Vec::new();
-            for (field, other) in std::mem::take(&mut fields).iter().cartesian_product(&others) {
-                let (key, value) = (
-                    [&field.key[..], &[other.key]].concat(),
-                    [&field.value[..], &[other.value]].concat(),
-                );
-                if !self.is_empty(&key)?
-                    && !self.solver.is_empty(&[&taken[..], &[self.set(&key)]].concat())?
-                {
-                    taken.push(!self.set(&key));
-                    fields.push(Association {
-                        key,
-                        value,
-                        required: field.required || other.required,
-                    });
-                }
-            }
-        }
-        // To be outside one other map, a single field may have to be there, or to hold less.
-        let mut guesses = vec![fields.clone()];
-        for (negative, index) in
-            negatives.iter().take(1).map(associations).cartesian_product(0..fields.len().min(32))
-        {
-            let mut guess = fields.clone();
-            guess[index].required = true;
-            for other in negative {
-                if !self.is_empty(&[&guess[index].key[..], &[other.key]].concat())? {
-                    guess[index].value.push(!other.value);
-                    break;
-                }
-            }
-            guesses.push(guess);
-        }
-        for guess in guesses {
-            let shape = guess.iter().map(|a| Association {
-                key: self.set(&a.key),
-                value: self.set(&a.value),
-                required: a.required,
-            });
-            if self.is_same(set, self.space.shape(Shape::Map(shape.collect())))? {
-                return Ok(Some(guess));
-            }
-        }
-        Ok(None)
     }
 }

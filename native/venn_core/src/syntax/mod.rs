@@ -6,6 +6,7 @@
 pub mod builtin;
 pub mod constant;
 mod declaration;
+pub mod fixed_list;
 pub mod lfe_names;
 pub mod literal;
 pub mod spelling;
@@ -18,6 +19,7 @@ pub use declaration::{
     Clause, Code, Declaration, Default, Field, Heads, Item, NameArity, Record, Site, Sort, Spec,
     TypeDeclaration,
 };
+pub use fixed_list::FixedList;
 pub use spelling::Spelling;
 
 use crate::budget::deeper;

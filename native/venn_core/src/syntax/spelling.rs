@@ -1,9 +1,10 @@
 //! The remote types of `venn` that stand for what Erlang or LFE has no syntax for.
 //!
 //! Those that say something new stay calls in the tree, and are seen through [`Ty::spelling`].
-//! A literal binary, and those that only work around LFE, become what they mean as they are read.
+//! A literal binary, a list of fixed length, and those that only work around LFE, become what they
+//! mean as they are read.
 
-use super::{Association, Clause, Home, RecordUse, Ty, each, literal};
+use super::{Association, Clause, Home, RecordUse, Ty, each, fixed_list, literal};
 use crate::Name;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
@@ -85,7 +86,13 @@ impl Ty {
 }
 
 /// Reads `module:name(arguments)`.
-pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) -> Result<Ty> {
+pub fn remote(
+    module: Name,
+    name: Name,
+    mut arguments: Vec<Ty>,
+    place: Place,
+    meter: &Meter,
+) -> Result<Ty> {
     if module == MODULE {
         let take = |ty: &mut Ty| std::mem::replace(ty, Ty::AnyFun);
         match (name.as_str(), &mut arguments[..]) {
@@ -95,6 +102,12 @@ pub fn remote(module: Name, name: Name, mut arguments: Vec<Ty>, place: Place) ->
             ("var", [Ty::Atom(name)]) => return Ok(Ty::Variable(name.clone(), place)),
             ("phantom", [_, ty]) => return Ok(take(ty)),
             ("binary", [content]) => return read_binary(content, place),
+            ("string", [content]) => return fixed_list::read_string(content, place, meter),
+            ("fixed_list", [items]) => return fixed_list::read_items(take(items), place, meter),
+            ("fixed_list", _) => {
+                let message = "venn:fixed_list takes one argument, a tuple of the items' types";
+                return Err(Error::syntax(message).at(place));
+            }
             ("any_fun", []) => return Ok(Ty::AnyFun),
             ("local", [Ty::Atom(name), Ty::Tuple(arguments)]) => {
                 return Ok(Ty::call(Home::Local, name.clone(), std::mem::take(arguments), place));

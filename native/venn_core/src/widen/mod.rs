@@ -119,7 +119,7 @@ impl Widener<'_> {
                     direction.bound(same(kept)?)
                 }
                 Spelling::Cons(head, tail) => {
-                    direction.bound(list_around(same(head)?, same(tail)?))
+                    direction.bound(list_around(same(head)?, same(tail)?, self.meter)?)
                 }
                 Spelling::Rec(_, inner)
                 | Spelling::Required(inner)
@@ -199,8 +199,8 @@ fn is_exact_node(ty: &Ty, target: Target) -> bool {
 }
 
 /// A list type that holds `[head | tail]`.
-fn list_around(head: Ty, tail: Ty) -> Ty {
-    match tail.as_builtin() {
+fn list_around(head: Ty, tail: Ty, meter: &Meter) -> Result<Ty> {
+    Ok(match tail.as_builtin() {
         Some(("nil", [])) => Ty::applied("nonempty_list", vec![head]),
         Some(("list" | "nonempty_list", [element])) => {
             let mut members = if let Ty::Union(members) = element {
@@ -208,11 +208,12 @@ fn list_around(head: Ty, tail: Ty) -> Ty {
             } else {
                 vec![element.clone()]
             };
+            meter.budget.spend(members.len())?;
             if !members.contains(&head) {
                 members.insert(0, head);
             }
             Ty::applied("nonempty_list", vec![Ty::union(members)])
         }
         _ => Ty::builtin("nonempty_maybe_improper_list"),
-    }
+    })
 }

@@ -32,7 +32,7 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             ("remote_type", [call]) => {
                 let [module, name, arguments] = list_of(*call).ok_or_else(malformed)?;
                 let (module, name) = (leaf("atom", module)?, leaf("atom", name)?);
-                spelling::remote(module, name, read_types(arguments, meter)?, place)
+                spelling::remote(module, name, read_types(arguments, meter)?, place, meter)
             }
             ("ann_type", [pair]) => {
                 let [variable, ty] = list_of(*pair).ok_or_else(malformed)?;

@@ -7,7 +7,7 @@ use crate::limits::Meter;
 use crate::notation::{inexpressible, lfe};
 use crate::syntax::builtin::is_builtin_in;
 use crate::syntax::{
-    Clause, Default, Field, Home, Item, NameArity, Record, Sort, Spec, Ty, literal,
+    Clause, Default, Field, FixedList, Home, Item, NameArity, Record, Sort, Spec, Ty, literal,
 };
 use crate::term::{Build, Items};
 use crate::{Int, Name};
@@ -133,7 +133,10 @@ impl<'a, B: Build> Writer<'a, B> {
                     let pair = self.build.list(&pair);
                     self.node("ann_type", &[pair])
                 }
-                Ty::Call(call) => self.call(&call.home, &call.name, &call.arguments)?,
+                Ty::Call(call) => match FixedList::of(ty, meter)? {
+                    Some(list) => self.ty(&list.declarable())?,
+                    None => self.call(&call.home, &call.name, &call.arguments)?,
+                },
                 Ty::Record(record) => {
                     let mut parts = self.each(&record.fields, |writer, (name, ty)| {
                         let pair = [writer.named("atom", name), writer.ty(ty)?];

@@ -8,8 +8,8 @@ use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::literal;
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::literal::of_bitstring;
-use crate::syntax::{Home, RecordUse, Ty, each, spelling};
-use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, unexpected};
+use crate::syntax::{Home, RecordUse, Ty, each, fixed_list, spelling};
+use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, text_of, unexpected};
 use crate::{Int, Name};
 
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
@@ -147,7 +147,25 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
             let parts = rest.cell().and_then(|(module, rest)| Some((module, rest.cell()?)));
             let (module, (name, arguments)) =
                 parts.ok_or_else(|| unexpected("(call 'module 'type argument ...)", form))?;
-            spelling::remote(quoted(module)?, quoted(name)?, read_types(arguments, meter)?, place)?
+            spelling::remote(
+                quoted(module)?,
+                quoted(name)?,
+                read_types(arguments, meter)?,
+                place,
+                meter,
+            )?
+        }
+        "venn:string" => {
+            match list_of(rest).map(|[only]| text_of(only, meter.budget)).transpose()? {
+                Some(Some(text)) => fixed_list::of_text(&text, meter)?,
+                _ => spelling::remote(
+                    "venn".into(),
+                    "string".into(),
+                    read_types(rest, meter)?,
+                    place,
+                    meter,
+                )?,
+            }
         }
         literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
         literal::BINARY => {
@@ -156,9 +174,13 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
             ));
         }
         _ => match split_remote(name) {
-            Some((module, name)) => {
-                spelling::remote(module.into(), name.into(), read_types(rest, meter)?, place)?
-            }
+            Some((module, name)) => spelling::remote(
+                module.into(),
+                name.into(),
+                read_types(rest, meter)?,
+                place,
+                meter,
+            )?,
             None => Ty::call(Home::Local, name.clone(), read_types(rest, meter)?, place),
         },
     })

@@ -6,11 +6,18 @@ use crate::error::Result;
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::{self, Dialect};
 use crate::notation::{cl, inexpressible};
-use crate::syntax::{Association, Call, Home, Ty, each, literal};
+use crate::syntax::{Association, Call, FixedList, Home, Ty, each, literal};
 use crate::term::{Data, Value};
 
+/// It decides how to write the parts that an LFE declaration has no form for.
+#[derive(Clone, Copy, PartialEq)]
+enum Reader {
+    Compiler,
+    Person,
+}
+
 pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
-    write_with(ty, meter, in_declaration)
+    write_with(ty, meter, Reader::Compiler)
 }
 
 fn in_declaration(ty: &Ty, meter: &Meter) -> Result<Value> {
@@ -20,7 +27,7 @@ fn in_declaration(ty: &Ty, meter: &Meter) -> Result<Value> {
 
 /// For people: on one line, with Lisp's spelling of what LFE lacks. It takes every type.
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
-    sexpr::write_line(&write_with(ty, meter, in_lisp)?, Dialect::Lfe, meter.budget)
+    sexpr::write_line(&write_with(ty, meter, Reader::Person)?, Dialect::Lfe, meter.budget)
 }
 
 fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
@@ -28,17 +35,16 @@ fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
         Ty::Floats(low, high) => cl::float_range(*low, *high),
         Ty::Literal(value) => (**value).clone(),
         Ty::TupleOf(element) => {
-            Value::form("vector", [deeper(|| write_with(element, meter, in_lisp))?])
+            Value::form("vector", [deeper(|| write_with(element, meter, Reader::Person))?])
         }
         Ty::Specifier(specifier) => specifier.to_value(),
         _ => unreachable!("LFE can say the rest"),
     })
 }
 
-/// `foreign` writes the parts that an LFE declaration has no form for.
-fn write_with(ty: &Ty, meter: &Meter, foreign: fn(&Ty, &Meter) -> Result<Value>) -> Result<Value> {
+fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
     meter.budget.spend(4)?;
-    let one = |ty: &Ty| deeper(|| write_with(ty, meter, foreign));
+    let one = |ty: &Ty| deeper(|| write_with(ty, meter, reader));
     let integers = |pair: &[crate::Int; 2]| pair.clone().map(Value::integer);
     Ok(match ty {
         Ty::Atom(name) => Value::quoted(name),
@@ -47,7 +53,13 @@ fn write_with(ty: &Ty, meter: &Meter, foreign: fn(&Ty, &Meter) -> Result<Value>)
         Ty::Bits(sizes) => Value::form("bitstring", integers(sizes)),
         Ty::Variable(name, _) => Value::atom(name.clone()),
         Ty::Annotated(name, inner) => Value::form("venn:named", [Value::quoted(name), one(inner)?]),
-        Ty::Call(call) => application(call, each(&call.arguments, one)?),
+        Ty::Call(call) => match FixedList::of(ty, meter)? {
+            Some(list) => match list.text().filter(|_| reader == Reader::Person) {
+                Some(text) => Value::form("venn:string", [Value::text(&text)]),
+                None => one(&list.declarable())?,
+            },
+            None => application(call, each(&call.arguments, one)?),
+        },
         Ty::Record(record) => {
             if let Some(module) = &record.module {
                 let pair = |(name, ty): &_| Ok(Value::tuple([Value::quoted(name), one(ty)?]));
@@ -85,7 +97,10 @@ fn write_with(ty: &Ty, meter: &Meter, foreign: fn(&Ty, &Meter) -> Result<Value>)
         }
         Ty::Handle(_) => unreachable!("a handle is written back first"),
         Ty::Invalid(error) => return Err(error.clone()),
-        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => foreign(ty, meter)?,
+        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => match reader {
+            Reader::Compiler => in_declaration(ty, meter)?,
+            Reader::Person => in_lisp(ty, meter)?,
+        },
     })
 }
 
