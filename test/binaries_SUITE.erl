@@ -27,6 +27,8 @@ each_spelling_holds_just_its_binary(_) ->
             {<<"id">>, [
                 "<<\"id\">>",
                 "<<$i, 100>>",
+                "<<($h + 1), 100:(2 * 4)>>",
+                "<< <<\"id\">>/binary >>",
                 "<<\"i\", \"d\"/utf8>>",
                 "<<16#6469:16/little>>",
                 "venn:binary(id)",
@@ -60,12 +62,80 @@ a_malformed_binary_is_an_error_with_its_place(_) ->
             {"<<1, X>>", syntax, 6, "only strings"},
             {"<<(halt())>>", syntax, 4, "only strings"},
             {"<<1:N>>", syntax, 3, "size"},
+            {"<<(255 + 1)>>", syntax, 8, "byte"},
+            {"<<(1 div 0)>>", syntax, 6, "div"},
+            {"<<(self() ! 1)>>", syntax, 11, "only strings"},
+            {"<<1:(0 - 1)>>", syntax, 3, "size"},
+            {"<< <<1>> >>", syntax, 4, "/binary"},
+            {"<<(1 bsl 99999999):8>>", limit, 6, "65,536 bits"},
+            {"<<((1 bsl 65000) * (1 bsl 65000)):8>>", limit, 18, "65,536 bits"},
+            {"<<0:(1 bsl 40)>>", limit, 1, "16 MiB"},
+            {"<< <<0:99999999999>>:1/binary >>", limit, 1, "16 MiB"},
+            {lists:append(lists:duplicate(2000, "<< ")), limit, 1, "nested"},
             {"<<1.5>>", syntax, 1, "segment"},
             {"<<0:99999999999>>", limit, 1, "16 MiB"},
             {"{<<0:99999999>>, <<0:99999999>>}", limit, 18, "16 MiB"},
             {"venn:binary(atom())", syntax, 1, "an atom"},
             {"venn:binary({256})", syntax, 1, "bytes"}
         ]
+    ].
+
+%% Each is a segment in Erlang and in LFE.
+segment(Depth) ->
+    {Integer, LfeInteger} = arithmetic(2),
+    {Order, Size} = {venn_model:pick(["big", "little", "native"]), rand:uniform(40) - 1},
+    {Width, Encoding} = {venn_model:pick([16, 32, 64]), venn_model:pick([16, 32])},
+    Code = venn_model:pick([97, 233, 16#65e5, 16#1f600]),
+    Text = fun io_lib:format/2,
+    case rand:uniform(if Depth > 0 -> 5; true -> 3 end) of
+        1 ->
+            {Text("~s:(~b + 1)/~s-unit:2", [Integer, Size, Order]),
+                Text("(~s (size (+ ~b 1)) (unit 2) ~s-endian)", [LfeInteger, Size, Order])};
+        2 ->
+            {Text("(~b / 8 - 2.5):~b/float-~s", [Size, Width, Order]),
+                Text("((- (/ ~b 8) 2.5) float (size ~b) ~s-endian)", [Size, Width, Order])};
+        3 ->
+            {Text("(~b + 1)/utf~b-~s", [Code, Encoding, Order]),
+                Text("((+ ~b 1) utf-~b ~s-endian)", [Code, Encoding, Order])};
+        4 ->
+            {Erlang, Lfe} = segments(Depth - 1),
+            {["<<", Erlang, ">>/bits"], [venn_model:pick(["(#B(", "((binary "]), Lfe, ") bitstring)"]};
+        5 ->
+            {"<<1, 2, 3>>:2/binary", "(#B(1 2 3) binary (size 2))"}
+    end.
+
+segments(Depth) ->
+    {Erlang, Lfe} = lists:unzip([segment(Depth) || _ <- lists:seq(1, rand:uniform(3))]),
+    {lists:join(", ", Erlang), lists:join(" ", Lfe)}.
+
+arithmetic(0) ->
+    Text = integer_to_list(rand:uniform(600) - 300),
+    {["(", Text, ")"], Text};
+arithmetic(Depth) ->
+    Operators = ["+", "-", "*", "div", "rem", "band", "bor", "bxor", "bsl", "bsr"],
+    {Operator, Right} = {venn_model:pick(Operators), integer_to_list(rand:uniform(70))},
+    {Erlang, Lfe} = arithmetic(rand:uniform(Depth) - 1),
+    {["(", Erlang, " ", Operator, " ", Right, ")"], ["(", Operator, " ", Lfe, " ", Right, ")"]}.
+
+a_constant_binary_has_the_value_that_erlang_gives_it(_) ->
+    rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
+    [
+        begin
+            [Erlang, Lfe] = [lists:flatten(Text) || Text <- [["<<", Own, ">>"], ["#B(", InLfe, ")"]]],
+            [Form] = ok(erl_parse:parse_exprs(element(2, erl_scan:string(Erlang ++ ".")))),
+            {value, Bits, _} = erl_eval:expr(Form, []),
+            [
+                ?assertEqual({Type, {ok, [Bits]}}, {Type, venn:values(Type)})
+             || Type <- [Erlang, {lfe_text, Lfe}, {cl_text, "(eql " ++ Lfe ++ ")"}]
+            ]
+        end
+     || _ <- lists:seq(1, 500), {Own, InLfe} <- [segments(2)]
+    ].
+
+a_binary_in_lfe_runs_no_code(_) ->
+    [
+        ?assertMatch({error, #{reason := syntax}}, venn:parse({lfe_text, Text}))
+     || Text <- ["#B(((halt)))", "#B(((div 1 0)))", "#B((1 (size n)))", "#B((0 (size 99999999999)))"]
     ].
 
 samples() ->

@@ -1,5 +1,6 @@
 //! S-expressions as text, for LFE and for Common Lisp.
 
+mod binary;
 mod character;
 mod lisp;
 pub mod literal;

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{Dialect, lisp, literal, token};
+use super::{Dialect, binary, lisp, literal, token};
 use crate::budget::Budget;
 use crate::error::{Error, Place, Problem, Result};
 use crate::limits::Meter;
@@ -215,7 +215,7 @@ impl<'a> Reader<'a> {
         } else if self.eat("b(") {
             let segments = self.undotted()?;
             let bits =
-                literal::bitstring(&segments.iter().map(Value::view).collect_vec(), &self.meter)?;
+                binary::constant(&segments.iter().map(Value::view).collect_vec(), &self.meter)?;
             Ok(bits.map_or_else(|| Value::form(literal::BINARY, segments), Value::bits))
         } else if self.eat("s(") {
             Ok(Value::form("#S", self.undotted()?))

@@ -1,0 +1,227 @@
+//! The value of a constant `#B(...)`. Only arithmetic is computed, so no code runs.
+
+use num_traits::ToPrimitive;
+
+use crate::error::{Problem, Result};
+use crate::limits::{Limit, Meter};
+use crate::syntax::constant;
+use crate::term::{Bits, Cursor, Term, items, list_of, text_of};
+use crate::{Int, Name};
+
+const OPERATORS: [&str; 12] =
+    ["+", "-", "*", "/", "div", "rem", "band", "bor", "bxor", "bsl", "bsr", "bnot"];
+
+enum Constant {
+    Integer(Int),
+    Float(f64),
+    Bits(Bits),
+}
+
+struct Layout {
+    sort: Name,
+    /// In bits.
+    size: Option<usize>,
+    is_little: bool,
+}
+
+/// The bitstring, if every segment is constant and fits its type.
+pub fn constant(segments: &[Cursor], meter: &Meter) -> Result<Option<Bits>> {
+    let mut parts = Vec::new();
+    for &segment in segments {
+        let is_string = text_of(segment, meter.budget)?.is_some();
+        let (value, specifiers) = match segment.cell() {
+            Some((value, rest)) if !is_string && operator(value).is_none() => {
+                (value, items(rest, "a segment", meter)?)
+            }
+            _ => (segment, Default::default()),
+        };
+        let Some(layout) = layout(&specifiers, meter)? else { return Ok(None) };
+        let values = match text_of(value, meter.budget)? {
+            Some(_) => items(value, "a string", meter)?,
+            None => [value].into_iter().collect(),
+        };
+        for value in values {
+            meter.budget.spend(16)?;
+            let Some(value) = evaluate(value, meter)? else { return Ok(None) };
+            let Some(bits) = encode(value, &layout, meter)? else { return Ok(None) };
+            parts.push(bits);
+        }
+    }
+    Ok(Some(Bits::concat(&parts)))
+}
+
+fn layout(specifiers: &[Cursor], meter: &Meter) -> Result<Option<Layout>> {
+    let (mut size, mut unit, mut sort, mut is_little) = (None, None, Name::from("integer"), false);
+    for &specifier in specifiers {
+        meter.budget.spend(2)?;
+        match (specifier.name(), list_of(specifier)) {
+            (_, Some([key, amount])) if key.is("size") || key.is("unit") => {
+                let Some(Constant::Integer(amount)) = evaluate(amount, meter)? else {
+                    return Ok(None);
+                };
+                let Some(amount) = amount.to_usize() else { return Ok(None) };
+                *(if key.is("size") { &mut size } else { &mut unit }) = Some(amount);
+            }
+            (Some(name), _) if name.starts_with("little") => is_little = true,
+            (Some(name), _) if name.starts_with("native") => {
+                is_little = cfg!(target_endian = "little")
+            }
+            (Some(name), _) if name.starts_with("big") || name.ends_with("signed") => {}
+            (Some(name), _) => sort = name,
+            _ => return Ok(None),
+        }
+    }
+    let unit = unit.unwrap_or(if matches!(sort.as_str(), "binary" | "bytes") { 8 } else { 1 });
+    Ok(Some(Layout { sort, size: size.map(|size| size.saturating_mul(unit)), is_little }))
+}
+
+fn operator(head: Cursor) -> Option<&'static str> {
+    let name = head.name()?;
+    let name = name.strip_prefix("erlang:").unwrap_or(&name);
+    OPERATORS.into_iter().find(|own| *own == name)
+}
+
+fn evaluate(form: Cursor, meter: &Meter) -> Result<Option<Constant>> {
+    let Some((head, rest)) = form.cell() else {
+        return Ok(match form.bits(meter.budget)? {
+            Some(bits) => {
+                meter.count(bits.nodes())?;
+                Some(Constant::Bits(bits))
+            }
+            None => form
+                .integer(meter.budget)?
+                .map(Constant::Integer)
+                .or(form.float().map(Constant::Float)),
+        });
+    };
+    let value = meter.guarded(|| {
+        let operands = items(rest, "a list", meter)?;
+        match (operator(head), &operands[..]) {
+            (Some(operator), [first, others @ ..]) => operation(operator, *first, others, meter),
+            (_, [quoted]) if head.is("quote") && quoted.cell().is_none() => {
+                evaluate(*quoted, meter)
+            }
+            _ if head.is("binary") => {
+                let Some(bits) = constant(&operands, meter)? else { return Ok(None) };
+                meter.count(bits.nodes())?;
+                Ok(Some(Constant::Bits(bits)))
+            }
+            _ => Ok(None),
+        }
+    });
+    match value {
+        // A division by zero does no harm in a function body.
+        Err(error) if matches!(error.problem(), Problem::Syntax(_)) => Ok(None),
+        other => other,
+    }
+}
+
+fn operation(
+    operator: &str,
+    first: Cursor,
+    others: &[Cursor],
+    meter: &Meter,
+) -> Result<Option<Constant>> {
+    let Some(mut left) = evaluate(first, meter)? else { return Ok(None) };
+    if others.is_empty() {
+        return Ok(match (operator, left) {
+            (_, Constant::Bits(_)) => None,
+            ("+" | "*", number) => Some(number),
+            ("/", number) => float_operation("/", &Constant::Float(1.0), &number),
+            ("-", Constant::Float(float)) => Some(Constant::Float(-float)),
+            (_, Constant::Integer(n)) => Some(Constant::Integer(constant::unary(operator, n)?)),
+            _ => None,
+        });
+    }
+    for &other in others {
+        meter.budget.spend(4)?;
+        let Some(right) = evaluate(other, meter)? else { return Ok(None) };
+        left = match (left, right) {
+            (Constant::Integer(left), Constant::Integer(right)) if operator != "/" => {
+                Constant::Integer(constant::binary(operator, left, right, meter)?)
+            }
+            (left, right) => match float_operation(operator, &left, &right) {
+                Some(result) => result,
+                None => return Ok(None),
+            },
+        };
+    }
+    Ok(Some(left))
+}
+
+fn to_float(number: &Constant) -> Option<f64> {
+    match number {
+        Constant::Integer(integer) => integer.to_f64().filter(|float| float.is_finite()),
+        Constant::Float(float) => Some(*float),
+        Constant::Bits(_) => None,
+    }
+}
+
+fn float_operation(operator: &str, left: &Constant, right: &Constant) -> Option<Constant> {
+    let (left, right) = (to_float(left)?, to_float(right)?);
+    let result = match operator {
+        "+" => left + right,
+        "-" => left - right,
+        "*" => left * right,
+        "/" => left / right,
+        _ => return None,
+    };
+    result.is_finite().then_some(Constant::Float(result))
+}
+
+fn encode(value: Constant, layout: &Layout, meter: &Meter) -> Result<Option<Bits>> {
+    let integer = |number: Int, size| in_order(Bits::of_integer(&number, size), layout.is_little);
+    let character = |code: Int| code.to_u32().and_then(char::from_u32);
+    Ok(match (layout.sort.as_str(), value, layout.size) {
+        ("integer", Constant::Integer(number), size) => {
+            let size = size.unwrap_or(8);
+            if size / 8 > Limit::TextSize.max() {
+                return Ok(None);
+            }
+            meter.count(size / 64)?;
+            Some(integer(number, size))
+        }
+        ("float", number, size) => to_float(&number).and_then(|float| match size {
+            None | Some(64) => Some(integer(float.to_bits().into(), 64)),
+            Some(32) => Some(integer((float as f32).to_bits().into(), 32)),
+            Some(16) => Some(integer(half_precision(float).into(), 16)),
+            _ => None,
+        }),
+        ("utf8" | "utf-8", Constant::Integer(code), None) => {
+            character(code).map(|c| Bits::from_bytes(c.to_string().as_bytes()))
+        }
+        ("utf16" | "utf-16", Constant::Integer(code), None) => character(code).map(|c| {
+            let mut units = [0; 2];
+            let units = c.encode_utf16(&mut units).iter().map(|unit| integer((*unit).into(), 16));
+            Bits::concat(&units.collect::<Vec<_>>())
+        }),
+        ("utf32" | "utf-32", Constant::Integer(code), None) => {
+            character(code).map(|c| integer(u32::from(c).into(), 32))
+        }
+        ("binary" | "bytes" | "bitstring" | "bits", Constant::Bits(bits), size) => match size {
+            None => Some(bits),
+            Some(size) => (bits.size - size)
+                .to_usize()
+                .map(|extra| Bits { size: size.into(), number: bits.number >> extra }),
+        },
+        _ => None,
+    })
+}
+
+/// In little-endian order, the highest bits come last if they fill only part of a byte.
+fn in_order(bits: Bits, is_little: bool) -> Bits {
+    let Some(size) = bits.size.to_usize().filter(|_| is_little) else { return bits };
+    let mut bytes = bits.number.to_bytes_le().1;
+    bytes.resize(size / 8 + 1, 0);
+    let highest = Bits::of_integer(&bytes[size / 8].into(), size % 8);
+    Bits::concat(&[Bits::from_bytes(&bytes[..size / 8]), highest])
+}
+
+/// The nearest IEEE 754 binary16.
+fn half_precision(float: f64) -> u16 {
+    const INFINITY: f64 = 0x7c00 as f64;
+    let exponent = ((float.abs().to_bits() >> 52) as i32 - 1023).clamp(-14, 16);
+    let significand = (float.abs() / 2f64.powi(exponent - 10)).round_ties_even();
+    let magnitude = (f64::from((exponent + 14) << 10) + significand).min(INFINITY);
+    u16::from(float.is_sign_negative()) << 15 | magnitude as u16
+}
