@@ -7,18 +7,6 @@ use crate::budget::Budget;
 use crate::error::{Error, Place, Result};
 use crate::limits::Limit;
 
-const RESERVED: [&str; 29] = [
-    "after", "and", "andalso", "band", "begin", "bnot", "bor", "bsl", "bsr", "bxor", "case",
-    "catch", "cond", "div", "else", "end", "fun", "if", "let", "maybe", "not", "of", "or",
-    "orelse", "receive", "rem", "try", "when", "xor",
-];
-
-pub fn is_bare_atom(name: &str) -> bool {
-    name.starts_with(|c: char| c.is_ascii_lowercase())
-        && name.chars().all(|c| c.is_ascii() && is_name_char(c))
-        && !RESERVED.contains(&name)
-}
-
 pub fn is_variable(name: &str) -> bool {
     name.starts_with(|c: char| c == '_' || c.is_uppercase()) && name.chars().all(is_name_char)
 }

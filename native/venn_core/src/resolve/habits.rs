@@ -16,7 +16,8 @@ impl Habit {
     pub fn of(call: &Call) -> Option<Habit> {
         let meant = |name: &str| Habit::Meant([format!("{name}()"), format!("({name})")]);
         let form = |wanted, erlang, lfe| Habit::Form(wanted, [erlang, lfe]);
-        let range = form("a range of integers", "its bounds, as in 1..9", "its bounds, as in (range 1 9)");
+        let range =
+            form("a range of integers", "its bounds, as in 1..9", "its bounds, as in (range 1 9)");
         Some(match (call.name.to_lowercase().as_str(), &call.arguments[..]) {
             ("integer", [Ty::Integer(low), Ty::Integer(high)]) if low <= high => {
                 Habit::Meant([format!("{low}..{high}"), format!("(range {low} {high})")])
