@@ -65,6 +65,8 @@ a_variable_names_its_option_where_that_helps(_) ->
 
 a_spent_budget_is_named(_) ->
     Type = "erl_parse:abstract_form()",
+    %% The first `none()' of a VM is built on demand, which must not be what spends the budget.
+    ?assert(venn:is_bottom(venn:at(Type, [item]))),
     [
         begin
             ?assertMatch(#{reason := limit, limit := work}, failure(Call)),

@@ -235,8 +235,9 @@ fn trivial_content(is_everything: bool, budget: &Budget) -> Result<NonNull<Conte
     if let Some(content) = NonNull::new(slot.load(Ordering::Acquire)) {
         return Ok(content);
     }
+    // The first caller does not pay for this, or a call's result would depend on earlier calls.
     let handle = Handle {
-        ty: Type::trivial(is_everything, budget)?,
+        ty: budget.aside(|| Type::trivial(is_everything, budget))?,
         program: OnceCell::new(),
         is_lfe: false,
     };

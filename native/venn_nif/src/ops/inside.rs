@@ -89,8 +89,9 @@ pub fn values<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 /// have a handle of its record as a fourth element.
 pub fn at<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, path, steps] = call.arguments();
+    let ty = queried(handle, steps, call)?;
     let path = each_item(path, "a path", |own| call.budget.spend(2).and_then(|()| step(own)))?;
-    result(inside::at(queried(handle, steps, call)?, &path, call.budget)?, &[handle], call)
+    result(inside::at(ty, &path, call.budget)?, &[handle], call)
 }
 
 fn step<'a>(term: Beam<'a>) -> Result<Step<'a>> {
