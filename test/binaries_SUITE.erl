@@ -238,3 +238,6 @@ a_slice_is_not_copied_for_each_use(_) ->
     [?assertNot(venn:member(#{Slice => Slice}, "#{<<\"id\">> => <<\"id\">>}")) || Slice <- Huge],
     [?assertMatch(#{reason := limit}, failure(fun() -> venn:type({Slice}) end)) || Slice <- Huge],
     ?assert(temporary_peak() - Before < 30000000).
+
+an_empty_string_of_a_huge_size_is_refused(_) ->
+    ?assertMatch({error, #{reason := limit, limit := text_size}}, venn:parse("<<\"\":99999999999999>>")).

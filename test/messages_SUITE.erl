@@ -221,3 +221,11 @@ a_failed_the_has_its_sentence(_) ->
     ?assertMatch(#{reason := mismatch, path := [{nth, 2}], expected := <<"(byte)">>, message := Sentence}, Error),
     ?assertEqual(Sentence, venn:format_error(Error)),
     ?assertEqual(<<"at item 2: expected byte(), got {x}, a tuple">>, venn:format_error(Error, ?ERLANG)).
+
+a_misplaced_string_is_named(_) ->
+    [says(text(venn:parse(Type)), "got a string") || Type <- ["\"a\"..\"z\"", "<<_:\"a\">>", "1 + \"a\"", "-\"a\""]],
+    says(text(venn:parse({lfe_text, "(tuple 'a \"hi\")"})), "(venn:string "),
+    says(text(venn:env([{erlang, "-module(m). -type t() :: \"hi\"."}])), "venn:string(").
+
+a_bare_type_name_is_not_taken_for_a_variable(_) ->
+    omits(text(fun() -> venn:subtype(integer, "a") end), "variables =>").

@@ -452,3 +452,7 @@ a_type_with_variables_reads_back(_) ->
      || Type <- Solved ++ Combined,
         Written <- [venn:format(Type) | [{Notation, ok(venn:convert(Type, Notation))} || Notation <- [erlang, lfe, cl]]]
     ].
+
+returned_data_keeps_no_variable_that_an_argument_settles(_) ->
+    Result = ok(venn:fun_result("fun((A) -> {A, fun((A) -> ok)})", ["a"])),
+    ?assertEqual(<<"{a, fun((a) -> ok)}">>, venn:format(Result)).

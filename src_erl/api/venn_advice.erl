@@ -9,8 +9,10 @@
 
 %% @doc Only a variable that was written where variables are off has a suggestion.
 -spec on_variables(venn_options:function_name(), venn:error()) -> venn:error().
-on_variables(Function, #{reason := unbound_variable, suggestion := _} = Error) ->
-    case lists:member(variables, venn_options:allowed(Function)) andalso not lists:member(Function, ?CHECKS) of
+on_variables(Function, #{reason := unbound_variable, name := Name, suggestion := _} = Error) ->
+    Helps = lists:member(variables, venn_options:allowed(Function)) andalso not lists:member(Function, ?CHECKS),
+    %% A bare `integer' is a slip for the type, and was not meant as a variable.
+    case Helps andalso not (is_atom(Name) andalso erl_internal:is_type(Name, 0)) of
         true -> venn_wording:appended(Error, " A type variable needs the option variables => true");
         false -> Error
     end;

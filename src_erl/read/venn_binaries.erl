@@ -127,7 +127,8 @@ segment({bin_element, Anno, Form, SizeForm, Specifiers}, Binary, Room) ->
         case Size of
             _ when is_bitstring(Value) -> bit_size(Value);
             default -> 0;
-            {integer, _, Units} when is_list(Value) -> length(Value) * Units * Unit;
+            %% `erl_eval' builds one segment of this size even for an empty string.
+            {integer, _, Units} when is_list(Value) -> max(1, length(Value)) * Units * Unit;
             {integer, _, Units} -> Units * Unit
         end,
     Left = take(Bits, AfterSize),
@@ -182,9 +183,23 @@ as_values({integer, Anno, Bits}) when is_bitstring(Bits) ->
 as_values({integer, Anno, {string, Text}}) ->
     At = erl_anno:new(erl_anno:location(Anno)),
     {remote_type, At, [{atom, At, venn}, {atom, At, string}, [{value, At, Text}]]};
+as_values({type, Anno, Name, Integers}) when Name =:= range; Name =:= binary ->
+    {type, Anno, Name, lists:map(fun as_integer/1, Integers)};
+as_values({op, Anno, Operator, Operand}) ->
+    {op, Anno, Operator, as_integer(Operand)};
+as_values({op, Anno, Operator, Left, Right}) ->
+    {op, Anno, Operator, as_integer(Left), as_integer(Right)};
 as_values(Tuple) when is_tuple(Tuple) ->
     list_to_tuple(as_values(tuple_to_list(Tuple)));
 as_values(List) when is_list(List) ->
     lists:map(fun as_values/1, List);
 as_values(Other) ->
     Other.
+
+-spec as_integer(term()) -> term().
+as_integer({integer, Anno, {string, _}}) ->
+    fail(syntax, "expected an integer, got a string; a character is written as in $a", Anno, #{});
+as_integer({integer, Anno, Bits}) when is_bitstring(Bits) ->
+    fail(syntax, "expected an integer, got a binary", Anno, #{});
+as_integer(Other) ->
+    as_values(Other).

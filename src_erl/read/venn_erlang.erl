@@ -53,6 +53,15 @@ parse_spec(Text) ->
 -spec parse_form([erl_scan:token()]) -> form().
 parse_form([{'-', _} = Minus, {atom, Anno, nominal} | Rest]) ->
     setelement(3, parse_form([Minus, {atom, Anno, type} | Rest]), nominal);
+parse_form([{'-', _}, {atom, _, Name} | _] = Tokens) when Name =:= type; Name =:= opaque; Name =:= spec ->
+    case erl_parse:parse_form(Tokens) of
+        %% `format' writes strings, so people paste them into declarations.
+        {error, {Place, Module, ["syntax error before: ", [$" | _] = String]}} ->
+            Error = venn_error:from_info({Place, Module, ["syntax error before: ", String]}),
+            venn_error:fail(venn_wording:appended(Error, "; in a declaration, write venn:string(text) for \"text\""));
+        Outcome ->
+            parsed(Outcome)
+    end;
 parse_form(Tokens) ->
     parsed(erl_parse:parse_form(Tokens)).
 

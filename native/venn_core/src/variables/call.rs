@@ -187,6 +187,8 @@ struct Place {
     variance: Variance,
     is_in_argument: bool,
     is_in_returned_fun: bool,
+    /// Whether the result has it outside of every fun.
+    is_in_returned_data: bool,
 }
 
 /// What the clauses' arguments say of the variables.
@@ -223,9 +225,15 @@ impl<'s> Call<'s> {
                 _ => {}
             }
         }
-        let mut funs = outline.reached(&results, |_| true, budget)?;
-        funs.retain(|node| matches!(outline.expr(*node), Expr::Shape(Shape::Arrow { .. })));
+        let is_fun = |node| matches!(outline.expr(node), Expr::Shape(Shape::Arrow { .. }));
+        let (funs, mut data): (Vec<_>, _) = outline
+            .reached(&results, |node| !is_fun(node), budget)?
+            .into_iter()
+            .partition(|node| is_fun(*node));
+        data.retain(|node| outline.expr(*node).parts().is_empty());
+        data.retain(|node| outline.definition(*node).is_none());
         let in_funs = variables_in(outline, &funs, budget)?;
+        let in_data = variables_in(outline, &data, budget)?;
         let in_arguments = variables_in(outline, &taken, budget)?;
         let whole = variances(outline, &[fun.root], budget)?;
         let found =
@@ -234,6 +242,7 @@ impl<'s> Call<'s> {
             variance: found.get(name).copied().unwrap_or_default(),
             is_in_argument: in_arguments.binary_search(name).is_ok(),
             is_in_returned_fun: in_funs.binary_search(name).is_ok(),
+            is_in_returned_data: in_data.binary_search(name).is_ok(),
         };
         let mut all: Vec<_> = whole.into_keys().map(|name| (name.clone(), place(name))).collect();
         // A bound between two variables is put on the first, and so leaves the result's free.
@@ -271,6 +280,8 @@ impl<'s> Call<'s> {
     fn choice(&self, variable: usize) -> Choice {
         match self.places[variable] {
             Place { variance: Variance::SHRINKS, .. } => Choice::Greatest,
+            // Returned data exists before the returned fun is called, so the arguments settle its type.
+            Place { is_in_argument: true, is_in_returned_data: true, .. } => Choice::Least,
             // No instance is the least, and only the call of the returned fun can say which it needs.
             Place { variance: Variance::BOTH, is_in_returned_fun: true, .. }
             | Place { is_in_argument: false, is_in_returned_fun: true, .. } => Choice::Open,

@@ -74,6 +74,10 @@ impl<'a, T: Term> Explainer<'a, T> {
         let kind = lead.term.kind();
         let is_alike = |branch: &Branch| self.shape(branch.0).map(Shape::kind) == kind;
         let mut alike: Branches = branches.iter().copied().filter(is_alike).collect();
+        if kind == Some(Kind::Cons) && lead.list.is_none() {
+            // A wrong string is one mistake, and is not blamed on one of its characters.
+            alike.retain(|branch| !self.is_string(*branch));
+        }
         if alike.len() > 1
             && let Some(meant) = self.narrow_by_tag(lead.term, &mut alike)?
         {

@@ -8,12 +8,16 @@ use rustc_hash::FxHashMap;
 use super::branches::{Branch, Branches};
 use super::readings::{Meant, Objection};
 use super::{Explainer, Step};
-use crate::Name;
 use crate::error::Result;
+use crate::matcher::Matcher;
 use crate::outline::Ref;
-use crate::set::{Id, Literal, Shape};
+use crate::set::{Flat, Id, Literal, Shape};
 use crate::syntax::Association;
 use crate::term::{Kind, Term};
+use crate::{Int, Name};
+
+/// A range of more integers than this holds data, such as a port number, and names no branch.
+const MOST_INTEGER_TAGS: u32 = 16;
 
 /// An entry of a map, at a key whose value tells branches apart.
 struct Tag<T> {
@@ -26,8 +30,8 @@ struct Tag<T> {
 }
 
 impl<'a, T: Term> Explainer<'a, T> {
-    /// Whether `node` is a few atoms or binaries, or one other literal, of the sort that tells
-    /// branches apart. A set with both `true` and `false` holds data, and names no branch.
+    /// Whether `node` is a few atoms, binaries or strings, or one other literal, of the sort that
+    /// tells branches apart. A set with both `true` and `false` holds data, and names no branch.
     pub(super) fn is_marker(&self, node: Ref) -> bool {
         let graph = self.walk.matcher.graph;
         graph.flat(graph.id(node)).is_some_and(|flat| {
@@ -38,7 +42,53 @@ impl<'a, T: Term> Explainer<'a, T> {
                     && !(has("true") && has("false")))
                 || (flat.present == Kind::Bits.into()
                     && flat.entries.last().is_some_and(|entry| entry.tag != 0))
+                || self.has_only_strings(flat)
         })
+    }
+
+    /// Whether `branch` is a literal string. People read such a string as one value.
+    pub(super) fn is_string(&self, branch: Branch) -> bool {
+        let Some(Shape::Cons(cell)) = self.shape(branch.0) else { return false };
+        self.starts_string(cell.map(|part| self.walk.matcher.graph.id(part)))
+    }
+
+    fn has_only_strings(&self, flat: &Flat) -> bool {
+        let is_string = |shape| self.cell(shape).is_some_and(|cell| self.starts_string(cell));
+        flat.present == Kind::Cons.into()
+            && !flat.entries.is_empty()
+            && flat.entries.iter().all(|entry| is_string(entry.shape))
+    }
+
+    fn cell(&self, shape: u32) -> Option<[Id; 2]> {
+        let shape = &self.walk.matcher.graph.shapes[shape as usize].shape;
+        if let Shape::Cons(cell) = shape { Some(*cell) } else { None }
+    }
+
+    fn starts_string(&self, [mut head, mut tail]: [Id; 2]) -> bool {
+        let Matcher { graph, budget, .. } = self.walk.matcher;
+        let is_printable = |code| matches!(code, 9 | 10 | 13 | 32..=126 | 160..=255);
+        // A chain of more cells than the graph has shapes is a cycle.
+        for _ in 0..=graph.shapes.len() {
+            let is_character =
+                matches!(graph.literal(head), Some(Literal::Integer(code)) if is_printable(code));
+            // A spent budget stays spent, so the caller's next step reports it.
+            let rest = graph.flat(tail).filter(|_| is_character && budget.spend(1).is_ok());
+            match rest.and_then(|rest| self.cell(rest.only_shape()?)) {
+                Some(next) => [head, tail] = next,
+                None => return rest.is_some_and(|rest| rest.present == Kind::Nil.into()),
+            }
+        }
+        false
+    }
+
+    fn is_few_integers(&self, node: Ref) -> bool {
+        let graph = self.walk.matcher.graph;
+        let flat = graph.flat(graph.id(node)).filter(|flat| flat.present == Kind::Integer.into());
+        let count = flat.and_then(|flat| {
+            let intervals = flat.integers.intervals().take(MOST_INTEGER_TAGS as usize + 1);
+            intervals.map(|(low, high)| Some(high? - low? + 1)).sum::<Option<Int>>()
+        });
+        count.is_some_and(|count| count <= MOST_INTEGER_TAGS.into())
     }
 
     /// Drops the branches that have another tag than `term`. If the tag itself is the mistake,
@@ -137,7 +187,8 @@ impl<'a, T: Term> Explainer<'a, T> {
         let mut markers = FxHashMap::<Literal, Vec<(Id, bool)>>::default();
         for &branch in branches {
             matcher.budget.spend(2 * self.associations(branch).len())?;
-            for own in self.associations(branch).iter().filter(|own| self.is_marker(own.value)) {
+            let may_be_tag = |value| self.is_marker(value) || self.is_few_integers(value);
+            for own in self.associations(branch).iter().filter(|own| may_be_tag(own.value)) {
                 // An optional key with several values is a setting, and no tag.
                 let is_literal = self.literal(own.value).is_some();
                 if let Some(key) = self.literal(own.key).filter(|_| own.required || is_literal) {

@@ -18,7 +18,12 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     let ty = meter.node(|| {
         if let Some((head, rest)) = form.cell() {
             let Some(name) = &head.name() else {
-                let advice = "for one of several types, write (UNION type ...)";
+                let is_word = |text: String| text.chars().all(|c| matches!(c, ' '..='~'));
+                let advice = if text_of(form, meter.budget)?.is_some_and(is_word) {
+                    "for just this string, write (venn:string \"text\")"
+                } else {
+                    "for one of several types, write (UNION type ...)"
+                };
                 return Err(unexpected("a type, which starts with its name", form)
                     .advising(Some(advice.into())));
             };
