@@ -234,7 +234,7 @@ impl Error {
     }
 
     pub fn advising(mut self, advice: Option<String>) -> Error {
-        self.0.advice = advice;
+        self.0.advice = advice.or(self.0.advice.take());
         self
     }
 }

@@ -62,6 +62,12 @@ impl<'t> FixedList<'t> {
         Ok(ends_in_nil.then_some(FixedList(items)))
     }
 
+    /// As [`FixedList::of`], but a single item stays a `venn:cons`. That is as easy to read, and nests
+    /// one level less, so a type just within the nesting limit still reads back.
+    pub fn in_declaration(ty: &'t Ty, meter: &Meter) -> Result<Option<Self>> {
+        Ok(Self::of(ty, meter)?.filter(|list| list.0.len() > 1 || list.text().is_some()))
+    }
+
     /// Its text, if it is printable Latin-1. Like Erlang's shell, this leaves `[200, 404]` as numbers.
     pub fn text(&self) -> Option<String> {
         let character = |item: &&Ty| match item {

@@ -133,7 +133,7 @@ impl<'a, B: Build> Writer<'a, B> {
                     let pair = self.build.list(&pair);
                     self.node("ann_type", &[pair])
                 }
-                Ty::Call(call) => match FixedList::of(ty, meter)? {
+                Ty::Call(call) => match FixedList::in_declaration(ty, meter)? {
                     Some(list) => self.ty(&list.declarable())?,
                     None => self.call(&call.home, &call.name, &call.arguments)?,
                 },

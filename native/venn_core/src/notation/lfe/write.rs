@@ -45,6 +45,10 @@ fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
 fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
     meter.budget.spend(4)?;
     let one = |ty: &Ty| deeper(|| write_with(ty, meter, reader));
+    let fixed_list = match reader {
+        Reader::Compiler => FixedList::in_declaration,
+        Reader::Person => FixedList::of,
+    };
     let integers = |pair: &[crate::Int; 2]| pair.clone().map(Value::integer);
     Ok(match ty {
         Ty::Atom(name) => Value::quoted(name),
@@ -53,7 +57,7 @@ fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
         Ty::Bits(sizes) => Value::form("bitstring", integers(sizes)),
         Ty::Variable(name, _) => Value::atom(name.clone()),
         Ty::Annotated(name, inner) => Value::form("venn:named", [Value::quoted(name), one(inner)?]),
-        Ty::Call(call) => match FixedList::of(ty, meter)? {
+        Ty::Call(call) => match fixed_list(ty, meter)? {
             Some(list) => match list.text().filter(|_| reader == Reader::Person) {
                 Some(text) => Value::form("venn:string", [Value::text(&text)]),
                 None => one(&list.declarable())?,
