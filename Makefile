@@ -53,7 +53,7 @@ safety: test-build
 
 # Needs cargo-fuzz. With no sanitizer, which safe Rust can do without, it runs on stable Rust.
 FUZZ_SECONDS ?= 600
-FUZZ_TARGETS ?= lfe lisp signature inside tools
+FUZZ_TARGETS ?= lfe lisp signature decompose tools
 fuzz:
 	cd native/venn_core && for target in $(FUZZ_TARGETS); do \
 		cargo fuzz run --sanitizer none $$target -- \

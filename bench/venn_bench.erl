@@ -13,7 +13,7 @@ subjects() ->
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
-        {inside, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
+        {decompose, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
         {variables, [{instances, "the bound"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {in_place, [{written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},

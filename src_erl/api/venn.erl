@@ -383,7 +383,7 @@ kinds(Type) -> kinds(Type, #{}).
 
 ?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
 -spec kinds(type(), options()) -> [kind()].
-kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_inside:kinds(Type, Options) end).
+kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_decompose:kinds(Type, Options) end).
 
 ?DOC(
     "All the terms of the type, in term order, unless there are more than 1,000.",
@@ -394,7 +394,7 @@ values(Type) -> values(Type, #{}).
 
 ?DOC("As `values/1`, with options.", "too_many = venn:values(\"byte()\", #{limit => 10})").
 -spec values(type(), options()) -> {ok, [term()]} | too_many | unknown.
-values(Type, Options) -> raising(values, Options, fun() -> venn_inside:values(Type, Options) end).
+values(Type, Options) -> raising(values, Options, fun() -> venn_decompose:values(Type, Options) end).
 
 ?DOC("The integers of the type, as the widest ranges, sorted.", "[{0, pos_inf}] = venn:ranges(\"timeout()\")").
 -spec ranges(type()) -> [range()].
@@ -403,7 +403,7 @@ ranges(Type) -> ranges(Type, #{}).
 
 ?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
 -spec ranges(type(), options()) -> [range()].
-ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_inside:ranges(Type, Options) end).
+ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_decompose:ranges(Type, Options) end).
 
 ?DOC(
     "Exactly the terms that are found at the path in terms of the type.",
@@ -419,7 +419,7 @@ at(Type, Path) ->
 
 ?DOC("As `at/2`, with options.", "venn:at(\"ip4_address()\", [element], #{module => inet})").
 -spec at(type(), [step()], options()) -> handle().
-at(Type, Path, Options) -> raising(at, Options, fun() -> venn_inside:at(Type, Path, Options) end).
+at(Type, Path, Options) -> raising(at, Options, fun() -> venn_decompose:at(Type, Path, Options) end).
 
 ?DOC(
     "All that a fun of this type can give for such arguments.",
@@ -440,7 +440,7 @@ fun_result(Fun, Arguments) ->
 ).
 -spec fun_result(type(), [type()], options()) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments, Options) ->
-    returning(fun_result, Options, fun() -> {ok, venn_inside:fun_result(Fun, Arguments, Options)} end).
+    returning(fun_result, Options, fun() -> {ok, venn_decompose:fun_result(Fun, Arguments, Options)} end).
 
 ?DOC(
     "The union of the results of the spec's clauses that such arguments can reach.",
@@ -455,7 +455,7 @@ call_result(Call) -> call_result(Call, #{}).
 ).
 -spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
-    returning(call_result, Options, fun() -> {ok, venn_inside:call_result(Call, Options)} end).
+    returning(call_result, Options, fun() -> {ok, venn_decompose:call_result(Call, Options)} end).
 
 %%% Variables
 

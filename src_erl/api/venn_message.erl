@@ -120,7 +120,7 @@ type_name(#{}, _) ->
     "".
 
 %% Why a fun type does not accept a call.
--spec refusal(venn_inside:refusal(), map(), language()) -> unicode:chardata().
+-spec refusal(venn_decompose:refusal(), map(), language()) -> unicode:chardata().
 refusal(not_a_fun, _, _) ->
     " is not a fun type";
 refusal({not_a_fun, Kind}, _, _) ->

@@ -12,7 +12,7 @@
 -spec run(fun(() -> Result)) -> Result.
 run(Work) ->
     Settings = #{timeout => ?SECONDS * 1000, heap_bytes => ?HEAP_BYTES, output => drop},
-    case venn_keeper:run(fun(_) -> outcome(Work) end, Settings) of
+    case venn_limited:run(fun(_) -> outcome(Work) end, Settings) of
         {done, Outcome} ->
             venn_error:value(Outcome);
         timeout ->

@@ -30,7 +30,7 @@ probe(Function, Options) ->
             Smaller = fun(Arguments) -> lists:filter(Keeps, venn_shrink:smaller(Arguments, Domain, #{})) end,
             FailsAlike = fun(Arguments) -> only(Reason, Fails(Arguments)) end,
             {Least, Error} = venn_shrink:smallest({First, Failure}, Smaller, FailsAlike, shrinking_calls(Reason)),
-            {error, venn_breach:in_call(Error, {Module, Name, tuple_to_list(Least)}, Scope)}
+            {error, venn_violation:in_call(Error, {Module, Name, tuple_to_list(Least)}, Scope)}
     end.
 
 -spec first_failure([tuple()], fun((tuple()) -> ok | {error, venn:error()})) -> ok | {tuple(), venn:error()}.
@@ -85,7 +85,7 @@ never_returns({Module, Name, Arguments}, Scope) ->
 -spec isolated(venn:call(), map(), timeout()) -> ending().
 isolated(Call, Scope, Timeout) ->
     Settings = #{timeout => Timeout, heap_bytes => ?HEAP_BYTES, output => keep},
-    case venn_keeper:run(fun(StopClock) -> attempt(Call, Scope, StopClock) end, Settings) of
+    case venn_limited:run(fun(StopClock) -> attempt(Call, Scope, StopClock) end, Settings) of
         {done, Ending} -> Ending;
         {exited, Cause} -> {raised, exit, Cause, []};
         timeout -> timeout

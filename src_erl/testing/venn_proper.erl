@@ -29,7 +29,7 @@ of_handle(Handle, Options) ->
     Plan = venn_plan:new(Handle, [], Options),
     map_get(rules, Plan) =/= {} orelse venn_error:fail(empty_type, "the type has no term to generate", #{}),
     Generate = fun(Size) ->
-        State = venn_chance:seed(proper(proper_arith, rand_int, [0, 1 bsl 56])),
+        State = venn_random:seed(proper(proper_arith, rand_int, [0, 1 bsl 56])),
         venn_boundary:raising(generator, #{}, fun() -> element(1, venn_sample:term(Plan, Size, State)) end)
     end,
     Shrink = fun

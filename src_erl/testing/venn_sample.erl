@@ -14,7 +14,7 @@
 
 -compile({inline, [grown/3, ways/2, any_of/4, choices/3, part/4, backwards/1, share/2]}).
 
--type drawn() :: {term(), venn_chance:state()}.
+-type drawn() :: {term(), venn_random:state()}.
 
 -spec terms(term(), map()) -> [term()].
 terms(Type, Options) -> drawn(venn_plan:new(venn_type:handle(Type, Options), [], Options), Options).
@@ -26,9 +26,9 @@ drawn(#{rules := {}}, _) ->
 drawn(Plan, Options) ->
     {Count, Size} = {maps:get(count, Options, ?COUNT), maps:get(size, Options, ?SIZE)},
     Seed = maps:get(seed, Options, {erlang:system_time(), erlang:unique_integer()}),
-    drawn(1, Count, Size, Plan, venn_chance:seed(Seed), []).
+    drawn(1, Count, Size, Plan, venn_random:seed(Seed), []).
 
--spec drawn(pos_integer(), non_neg_integer(), non_neg_integer(), venn_plan:plan(), venn_chance:state(), [term()]) -> [term()].
+-spec drawn(pos_integer(), non_neg_integer(), non_neg_integer(), venn_plan:plan(), venn_random:state(), [term()]) -> [term()].
 drawn(Number, Count, _, _, _, Terms) when Number > Count ->
     lists:reverse(Terms);
 drawn(Number, Count, Size, Plan, State, Terms) ->
@@ -40,12 +40,12 @@ grown(Number, Count, Size) when 2 * Number >= Count; Size =:= 0 -> Size;
 grown(Number, Count, Size) -> 1 + 2 * Size * Number div Count.
 
 %% @doc Of a type that has terms.
--spec term(venn_plan:plan(), non_neg_integer(), venn_chance:state()) -> drawn().
+-spec term(venn_plan:plan(), non_neg_integer(), venn_random:state()) -> drawn().
 term(#{is_exact := true} = Plan, Size, State) -> draw(1, Size, Plan, State);
 term(Plan, Size, State) -> checked(Plan, Size, State, 0).
 
 %% Predicates and generators may go either way, and each element of a large term is another chance to fail.
--spec checked(venn_plan:plan(), non_neg_integer(), venn_chance:state(), non_neg_integer()) -> drawn().
+-spec checked(venn_plan:plan(), non_neg_integer(), venn_random:state(), non_neg_integer()) -> drawn().
 checked(#{type := Type} = Plan, Size, State, Tries) ->
     {Term, Next} = draw(1, Size bsr (Tries rem 8), Plan, State),
     case venn_check:member(Term, Type) of
@@ -58,42 +58,42 @@ checked(#{type := Type} = Plan, Size, State, Tries) ->
             venn_error:limit(tries, ?TRIES, io_lib:format(Format, [?TRIES, venn_error:show(Term)]))
     end.
 
--spec draw(pos_integer(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+-spec draw(pos_integer(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
 draw(Rule, Size, #{rules := Rules} = Plan, State) -> any_of(ways(element(Rule, Rules), Size), Size, Plan, State).
 
 -spec ways(venn_plan:rule(), non_neg_integer()) -> tuple().
 ways(#{modest := Ways}, 0) -> Ways;
 ways(#{ways := Ways}, _) -> Ways.
 
--spec any_of(tuple(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+-spec any_of(tuple(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
 any_of({Only}, Size, Plan, State) ->
     make(Only, Size, Plan, State);
 any_of(Ways, Size, Plan, State) ->
-    {Way, Next} = venn_chance:pick(Ways, State),
+    {Way, Next} = venn_random:pick(Ways, State),
     make(Way, Size, Plan, Next).
 
--spec make(venn_plan:way(), non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> drawn().
+-spec make(venn_plan:way(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
 make({value, Term}, _, _, State) ->
     {Term, State};
 make({one_of, Terms}, _, _, State) ->
-    venn_chance:pick(Terms, State);
+    venn_random:pick(Terms, State);
 make({integer, Low, High}, Size, _, State) ->
-    venn_chance:integer(Low, High, Size, State);
+    venn_random:integer(Low, High, Size, State);
 make({float, Low, High}, Size, _, State) ->
-    venn_chance:float(Low, High, Size, State);
+    venn_random:float(Low, High, Size, State);
 make({bits, Base, Unit, Excluded}, Size, _, State) ->
-    venn_chance:bits(Base, Unit, Excluded, Size, State);
+    venn_random:bits(Base, Unit, Excluded, Size, State);
 make({identifier, Kind}, _, _, State) ->
-    venn_chance:identifier(Kind, State);
+    venn_random:identifier(Kind, State);
 make({cons, _, _} = First, Size, Plan, State) ->
-    {More, Next} = venn_chance:below(max(Size, 1), State),
+    {More, Next} = venn_random:below(max(Size, 1), State),
     cells(First, More, {Size, share(Size, More + 1)}, Plan, Next);
 make({tuple, Parts, Growing}, Size, Plan, State) ->
     elements(Parts, {Size, share(Size, Growing)}, Plan, State, []);
 make({tuple_of, Rule, Needed, Taken}, Size, #{rules := Rules} = Plan, State) ->
-    {Wanted, Drawn} = venn_chance:below(Size div 2 + 1, State),
+    {Wanted, Drawn} = venn_random:below(Size div 2 + 1, State),
     Others = free_size(max(Wanted, length(Needed)), Taken) - length(Needed),
-    {Before, Next} = venn_chance:below(Others + 1, Drawn),
+    {Before, Next} = venn_random:below(Others + 1, Drawn),
     Parts = lists:duplicate(Before, Rule) ++ Needed ++ lists:duplicate(Others - Before, Rule),
     make({tuple, Parts, venn_plan:growing(Parts, Rules)}, Size, Plan, Next);
 make({map, Required, Optional}, Size, #{rules := Rules} = Plan, State) ->
@@ -107,7 +107,7 @@ make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Whole, Stat
     Answer = fun(Arguments) ->
         Holding = [Domain || Domain <- Domains, venn:member(list_to_tuple(Arguments), element(Domain, Handles))],
         case lists:keyfind(Holding, 1, Results) of
-            {_, Rule} when is_integer(Rule) -> element(1, draw(Rule, Size, Plan, venn_chance:seed({State, Arguments})));
+            {_, Rule} when is_integer(Rule) -> element(1, draw(Rule, Size, Plan, venn_random:seed({State, Arguments})));
             _ -> error(no_result, Arguments)
         end
     end,
@@ -119,7 +119,7 @@ make({given, Name}, _, #{generators := Generators}, State) ->
     {(map_get(Name, Generators))(), State}.
 
 %% A list goes on for `More' cells if it can, and then ends as soon as it may.
--spec cells(venn_plan:way(), non_neg_integer(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+-spec cells(venn_plan:way(), non_neg_integer(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
     Sizes :: {Whole :: non_neg_integer(), Share :: non_neg_integer()}.
 cells({cons, HeadPart, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, State) ->
     case element(TailRule, Rules) of
@@ -130,7 +130,7 @@ cells({cons, HeadPart, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, S
             items(More + 1, Ways, Size, Plan, Next, End);
         #{conses := Conses} when More > 0, Conses =/= {} ->
             {Head, Drawn} = part(HeadPart, Sizes, Plan, State),
-            {Other, Picked} = venn_chance:pick(Conses, Drawn),
+            {Other, Picked} = venn_random:pick(Conses, Drawn),
             {Tail, Next} = cells(Other, More - 1, Sizes, Plan, Picked),
             {[Head | Tail], Next};
         Rule ->
@@ -139,36 +139,36 @@ cells({cons, HeadPart, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, S
             {[Head | Tail], Next}
     end.
 
--spec items(non_neg_integer(), tuple(), non_neg_integer(), venn_plan:plan(), venn_chance:state(), term()) -> drawn().
+-spec items(non_neg_integer(), tuple(), non_neg_integer(), venn_plan:plan(), venn_random:state(), term()) -> drawn().
 items(0, _, _, _, State, List) ->
     {List, State};
 items(Count, {{integer, Low, High}} = Ways, Size, Plan, State, List) ->
-    {Item, Next} = venn_chance:integer(Low, High, Size, State),
+    {Item, Next} = venn_random:integer(Low, High, Size, State),
     items(Count - 1, Ways, Size, Plan, Next, [Item | List]);
 items(Count, Ways, Size, Plan, State, List) ->
     {Item, Next} = any_of(Ways, Size, Plan, State),
     items(Count - 1, Ways, Size, Plan, Next, [Item | List]).
 
 %% Most lists that may be improper are proper.
--spec ending(pos_integer(), venn_plan:rule(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+-spec ending(pos_integer(), venn_plan:rule(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
     Sizes :: {non_neg_integer(), non_neg_integer()}.
 ending(_, #{has_nil := true, is_proper := true}, _, _, State) ->
     {[], State};
 ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
-    case venn_chance:below(4, State) of
+    case venn_random:below(4, State) of
         {Choice, Next} when HasNil, Choice > 0 ->
             {[], Next};
         {_, Drawn} ->
-            case venn_chance:pick(Ways, Drawn) of
+            case venn_random:pick(Ways, Drawn) of
                 {Way, Next} when element(1, Way) =/= cons, Share > 0 -> make(Way, Share, Plan, Next);
                 {_, Next} -> draw(Number, 0, Plan, Next)
             end
     end.
 
--spec elements([venn_plan:part()], Sizes, venn_plan:plan(), venn_chance:state(), [term()]) -> drawn() when
+-spec elements([venn_plan:part()], Sizes, venn_plan:plan(), venn_random:state(), [term()]) -> drawn() when
     Sizes :: {non_neg_integer(), non_neg_integer()}.
 elements([{integer, Low, High} | Parts], {Whole, _} = Sizes, Plan, State, Elements) ->
-    {Element, Next} = venn_chance:integer(Low, High, Whole, State),
+    {Element, Next} = venn_random:integer(Low, High, Whole, State),
     elements(Parts, Sizes, Plan, Next, [Element | Elements]);
 elements([Part | Parts], Sizes, Plan, State, Elements) ->
     {Element, Next} = part(Part, Sizes, Plan, State),
@@ -181,7 +181,7 @@ backwards([B, A]) -> {A, B};
 backwards([C, B, A]) -> {A, B, C};
 backwards(Elements) -> list_to_tuple(lists:reverse(Elements)).
 
--spec part(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_chance:state()) -> drawn().
+-spec part(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_random:state()) -> drawn().
 part(Way, {Whole, _}, Plan, State) when is_tuple(Way) ->
     make(Way, Whole, Plan, State);
 part(Rule, Sizes, Plan, State) ->
@@ -209,7 +209,7 @@ free_size(Size, [_ | Taken]) -> free_size(Size, Taken);
 free_size(Size, []) -> Size.
 
 %% A literal key is there half of the time, and any other up to half as often as the size.
--spec chosen(Entry, non_neg_integer(), venn_plan:plan(), venn_chance:state()) -> {[Entry], venn_chance:state()} when
+-spec chosen(Entry, non_neg_integer(), venn_plan:plan(), venn_random:state()) -> {[Entry], venn_random:state()} when
     Entry :: {pos_integer(), pos_integer()}.
 chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
     Most =
@@ -217,11 +217,11 @@ chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
             #{ways := {{value, _}}} -> min(Size, 1);
             #{} -> (Size + 1) div 2
         end,
-    {Count, Next} = venn_chance:below(Most + 1, State),
+    {Count, Next} = venn_random:below(Most + 1, State),
     {lists:duplicate(Count, Entry), Next}.
 
 %% Two required entries may draw their keys from one set.
--spec with_entry(Entry, optional | non_neg_integer(), map(), Sizes, venn_plan:plan(), venn_chance:state()) -> drawn() when
+-spec with_entry(Entry, optional | non_neg_integer(), map(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
     Entry :: {pos_integer(), pos_integer()}, Sizes :: {non_neg_integer(), non_neg_integer()}.
 with_entry({KeyRule, ValueRule} = Entry, Tries, Map, {Whole, Share} = Sizes, Plan, State) ->
     case part(KeyRule, Sizes, Plan, State) of

@@ -258,7 +258,7 @@ examined({Process, {Module, Name, Arguments} = Call, Result}, #tracer{findings =
             {Order, First, #{count := Count} = Finding} = map_get({Function, Path}, Findings),
             Tracer#tracer{findings = Findings#{{Function, Path} := {Order, First, Finding#{count := Count + 1}}}};
         {ok, {error, #{path := Path} = Mistake}} when map_size(Findings) < ?MOST_FINDINGS ->
-            Error = venn_breach:in_call(Mistake, Call, Scope),
+            Error = venn_violation:in_call(Mistake, Call, Scope),
             Finding = #{mfa => Function, arguments => Arguments, result => Result, error => Error, count => 1},
             Tracer#tracer{findings = Findings#{{Function, Path} => {erlang:unique_integer([monotonic]), Process, Finding}}};
         _ ->

@@ -8,11 +8,11 @@
 
 pub mod budget;
 pub mod decide;
+pub mod decompose;
 pub mod diff;
 pub mod error;
 pub mod handle;
 pub mod host;
-pub mod inside;
 pub mod limits;
 pub mod lint;
 pub mod matcher;

@@ -20,7 +20,7 @@ mod schedule;
 mod stack;
 
 use ops::{
-    algebra, build, convert, declarations, in_place, inside, matching, query, tools, variables,
+    algebra, build, convert, declarations, decompose, in_place, matching, query, tools, variables,
     write_back,
 };
 
@@ -41,11 +41,11 @@ schedule::nifs! {
     union/1 => algebra::union,
     intersection/1 => algebra::intersection,
     difference/2 => algebra::difference,
-    kinds/2 => inside::kinds,
-    ranges/2 => inside::ranges,
-    values/3 => inside::values,
-    at/3 => inside::at,
-    applied/4 => inside::applied,
+    kinds/2 => decompose::kinds,
+    ranges/2 => decompose::ranges,
+    values/3 => decompose::values,
+    at/3 => decompose::at,
+    applied/4 => decompose::applied,
     variables/1 => variables::variables,
     substitute/2 => variables::substitute,
     solve/3 => variables::solve,

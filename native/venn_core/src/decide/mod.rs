@@ -11,41 +11,41 @@
 //! - An "empty" learnt under an assumption is forgotten if the assumption fails.
 
 mod agenda;
+mod assignment;
 mod bits;
 mod bounds;
-mod cases;
-mod claims;
-mod doubt;
+mod dnf;
 mod example;
 mod funs;
 mod goal;
+mod indistinguishable;
+mod interpretations;
 mod maps;
-mod plain;
+mod predicates;
 mod products;
 mod records;
 mod regions;
 mod scalars;
-mod side_by_side;
 mod space;
-mod spread;
-mod twins;
-mod unseen;
+mod structural;
+mod uninterpreted;
+mod unions;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
+use assignment::Claims;
 pub use bits::Progression;
 use bounds::Trace;
 pub use bounds::{Bound, Bounds};
-use claims::Claims;
-pub use doubt::{Doubt, Verdict};
+pub use dnf::{PlainCase, ShapeCase};
 pub use example::{Example, small_witness};
 use goal::Goal;
-pub use plain::Listing;
-pub use side_by_side::SideBySide;
+pub use predicates::{Doubt, Verdict};
 pub use space::{Placed, Space};
-pub use spread::{PlainCase, ShapeCase};
-pub use unseen::{Meanings, Reading, Relation, Relations, Sealed, Tests};
+pub use structural::SideBySide;
+pub use uninterpreted::{Meanings, Reading, Relation, Relations, Sealed, Tests};
+pub use unions::Listing;
 
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};

@@ -5,8 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agenda::{Agenda, WORTH_ORDERING};
-use super::plain::Shapes;
 use super::space::Placed;
+use super::unions::Shapes;
 use super::{Goal, Solver, Witness};
 use crate::error::Result;
 use crate::set::{Entry, Id, Literal};

@@ -1,7 +1,7 @@
 //! Cutting a set into regions that other sets do not divide, and counting their terms.
 //! Maps need it for their keys, and funs for their arguments.
 
-use super::{Finding, Goal, Solver, twins};
+use super::{Finding, Goal, Solver, indistinguishable};
 use crate::error::{Problem, Result};
 use crate::set::Id;
 use crate::term::Value;
@@ -61,7 +61,7 @@ impl Solver<'_> {
             }
             let (found, number) =
                 (&region.terms[region.last_found], region.terms.len() - region.last_found);
-            if let Some(twin) = twins::twin(found, number, self.budget)? {
+            if let Some(twin) = indistinguishable::twin(found, number, self.budget)? {
                 region.terms.push(twin);
                 continue;
             }
@@ -73,7 +73,9 @@ impl Solver<'_> {
             let others = self.and_all(&region.goal, known.collect::<Result<Vec<_>>>()?);
             match self.solve(&others)? {
                 Some(term) => region.terms.push(term),
-                None if region.terms.iter().all(twins::are_all_known) => region.is_exhausted = true,
+                None if region.terms.iter().all(indistinguishable::are_all_known) => {
+                    region.is_exhausted = true
+                }
                 None => return Err(Problem::Exhausted.into()),
             }
         }

@@ -5,9 +5,9 @@
 //! [`Draft`] is finished, every cycle also passes through a shape.
 
 mod compile;
+mod constructors;
 mod draft;
 mod import;
-mod leaves;
 mod recursion;
 mod transcribe;
 

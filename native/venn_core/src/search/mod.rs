@@ -1,6 +1,6 @@
 //! Finding functions by what they take and return.
 
-mod line_up;
+mod instantiate;
 mod rank;
 
 use itertools::Itertools;

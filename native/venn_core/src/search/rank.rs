@@ -8,7 +8,7 @@ use std::collections::BinaryHeap;
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::line_up::{LineUp, Wanted};
+use super::instantiate::{LineUp, Wanted};
 use super::{Function, Index, STEPS_PER_FUNCTION};
 use crate::budget::Budget;
 use crate::decide::{Reading, Sealed, Solver, Space};

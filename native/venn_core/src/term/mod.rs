@@ -2,8 +2,8 @@
 
 mod bits;
 pub mod float;
-mod glimpse;
 mod kind;
+mod print;
 mod value;
 pub mod word;
 
@@ -13,8 +13,8 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 pub use bits::Bits;
-pub use glimpse::{glimpse, glimpse_erlang};
 pub use kind::{Kind, Kinds};
+pub use print::{glimpse, glimpse_erlang};
 pub use value::{Cursor, Data, Style, Value, Values};
 
 use crate::budget::Budget;

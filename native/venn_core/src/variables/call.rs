@@ -13,9 +13,9 @@ use super::{erased, substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Bounds, Reading, Space, small_witness};
+use crate::decompose::{self, Applied, Overloads};
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Operation, Type};
-use crate::inside::{self, Applied, Overloads};
 use crate::limits::Limit;
 use crate::outline::{Draft, Expr, Ref};
 use crate::query::{Pair, Question};
@@ -39,7 +39,7 @@ pub fn applied(
     budget: &Budget,
 ) -> Result<Applied> {
     if !fun.node().load().has_variables {
-        return inside::applied(fun, arguments, overloads, budget);
+        return decompose::applied(fun, arguments, overloads, budget);
     }
     Limit::Arity.check(arguments.len())?;
     let start = budget.spent();
@@ -93,7 +93,7 @@ pub fn applied(
                 continue;
             }
             let fun = instance(bounds, choice, &[built.root])?;
-            match inside::applied(&fun, arguments, overloads, budget)? {
+            match decompose::applied(&fun, arguments, overloads, budget)? {
                 Applied::Result(result) => found.push(result.into_type(&[], budget)?),
                 Applied::Refused(example) => return Ok(Err(example)),
             }

@@ -3,18 +3,18 @@
 //! A variable is an unseen set, so the queries need nothing from here, and solving is the same
 //! search again under bounds.
 
-mod apart;
 mod call;
 mod instance;
 mod occurrences;
 mod redundant;
+mod renaming;
 mod tally;
 
 use std::collections::BTreeSet;
 
-pub use apart::{erased, has_instance, renamed_apart};
 pub use call::applied;
 pub use occurrences::{variables, variables_in};
+pub use renaming::{erased, has_instance, renamed_apart};
 
 use self::instance::{Choice, Instances};
 use self::redundant::remove_redundant;

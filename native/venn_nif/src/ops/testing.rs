@@ -1,9 +1,9 @@
 //! What the tools for tests need.
 
 use venn_core::budget::QUERY_STEPS;
+use venn_core::decompose::{self, Given};
 use venn_core::error::{Path, Result};
 use venn_core::handle::{Built, Type};
-use venn_core::inside::{self, Given};
 use venn_core::outline::Ref;
 use venn_core::resolve::{Key, Module, Wanted, find_function};
 use venn_core::syntax::each;
@@ -29,7 +29,7 @@ pub fn plan<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let given = Given { names, insider: insider.iter().next().and_then(Term::name) };
     let ty = &held::<Handle>(handle)?.ty;
     call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
-    let plan = inside::plan(ty, &given, call.budget)?;
+    let plan = decompose::plan(ty, &given, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let (built, mut maker) = (ty.built(call.budget)?, Maker::new(call));
     let rules =

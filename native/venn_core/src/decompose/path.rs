@@ -5,7 +5,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::{Inside, Member, Origin, Region, direct, ids, with};
+use super::{Decomposer, Member, Origin, Region, direct, ids, with};
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
 use crate::error::Result;
@@ -104,7 +104,7 @@ fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Comb
             keys.push(key.node().place(&mut space, budget)?);
         }
     }
-    let (mut inside, mut keys) = (Inside::new(&space, budget), keys.into_iter());
+    let (mut inside, mut keys) = (Decomposer::new(&space, budget), keys.into_iter());
     let mut regions = vec![Region::from_elem(Member { id: root, origin: Origin::Root }, 1)];
     for (position, step) in path.iter().enumerate() {
         budget.spend(1)?;
@@ -154,7 +154,7 @@ pub(super) fn parts(shapes: &[Placed], position: usize) -> Region {
     shapes.iter().map(|shape| Member::part(*shape, position)).collect()
 }
 
-impl<'s> Inside<'s> {
+impl<'s> Decomposer<'s> {
     /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`.
     pub(super) fn column(
         &mut self,

@@ -1,7 +1,7 @@
 %% @private
 %% @doc Runs other people's code in a process of its own, within limits of time and memory. A keeper
 %% stands between it and the caller, and ends it when the time is up or the caller has gone.
--module(venn_keeper).
+-module(venn_limited).
 
 -export([run/2]).
 

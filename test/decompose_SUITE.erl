@@ -1,5 +1,5 @@
 %% Taking types apart: which terms they have, what is at a path, and what a call gives.
--module(inside_SUITE).
+-module(decompose_SUITE).
 -compile([export_all]).
 
 -include_lib("stdlib/include/assert.hrl").

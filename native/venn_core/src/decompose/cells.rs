@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Inside, Member, Region, ids, with};
+use super::{Decomposer, Member, Region, ids, with};
 use crate::decide::{Placed, ShapeCase};
 use crate::error::Result;
 use crate::set::{Id, Shape};
@@ -18,7 +18,7 @@ pub struct KeyRegion {
     pub cutters: SmallVec<[Member; 2]>,
 }
 
-impl<'s> Inside<'s> {
+impl<'s> Decomposer<'s> {
     /// Of those of `within` that the positives let a map have.
     pub(super) fn key_regions(
         &mut self,

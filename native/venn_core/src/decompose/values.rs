@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Inside, Member, Region, ids};
+use super::{Decomposer, Member, Region, ids};
 use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, ShapeCase, Space};
 use crate::error::{Problem, Result};
@@ -40,14 +40,14 @@ pub fn values(ty: &Type, limit: usize, budget: &Budget) -> Result<Terms> {
     let ty = ty.built(budget)?;
     let space = Space::new(&ty.graph, &ty.graph);
     let mut lister = Lister {
-        inside: Inside::new(&space, budget),
+        decomposer: Decomposer::new(&space, budget),
         known: FxHashMap::default(),
         has_record: false,
     };
     let whole = [Member::given(space.first(ty.id))];
     let listed = match space.has_unseen() {
         true => lister
-            .inside
+            .decomposer
             .solver
             .is_always_empty(&ids(&whole))
             .and_then(
@@ -95,7 +95,7 @@ struct Occupied {
 }
 
 struct Lister<'s> {
-    inside: Inside<'s>,
+    decomposer: Decomposer<'s>,
     /// `None` while it is being listed.
     known: FxHashMap<SmallVec<[Id; 4]>, Option<Rc<[Value]>>>,
     has_record: bool,
@@ -111,12 +111,12 @@ impl<'s> Lister<'s> {
             Some(_) => return Err(Stop::TooMany),
             None => self.known.insert(key.clone(), None),
         };
-        let mut found = Found { terms: BTreeSet::new(), limit, budget: self.inside.budget };
-        for plain in self.inside.solver.plain_cases(&key)? {
+        let mut found = Found { terms: BTreeSet::new(), limit, budget: self.decomposer.budget };
+        for plain in self.decomposer.solver.plain_cases(&key)? {
             scalars(&plain.scalars(found.budget)?, &mut found)?;
         }
         for kind in Kinds::SHAPED.iter() {
-            for case in self.inside.cases(region, kind)? {
+            for case in self.decomposer.cases(region, kind)? {
                 deeper(|| self.shaped(kind, &case, &mut found))?;
             }
         }
@@ -134,7 +134,9 @@ impl<'s> Lister<'s> {
             (Kind::Tuple, Some(arity)) => {
                 self.rows(kind, (0..arity).map(column).collect(), &case.negatives, found)
             }
-            (Kind::Tuple, None) if self.inside.is_empty(&column(0))? => found.add(Value::tuple([])),
+            (Kind::Tuple, None) if self.decomposer.is_empty(&column(0))? => {
+                found.add(Value::tuple([]))
+            }
             (Kind::Bits, _) => self.bitstrings(case, found),
             (Kind::Map, _) => self.maps(case, found),
             (Kind::Record, _) if !case.positives.is_empty() => {
@@ -162,7 +164,7 @@ impl<'s> Lister<'s> {
         found: &mut Found,
     ) -> Listed {
         let mut rows = Vec::new();
-        self.inside.rows(row, negatives, found.limit.saturating_add(1), &mut rows)?;
+        self.decomposer.rows(row, negatives, found.limit.saturating_add(1), &mut rows)?;
         rows.iter().try_for_each(|row| self.product(kind, row, found))
     }
 
@@ -188,7 +190,7 @@ impl<'s> Lister<'s> {
         let excluded: BTreeSet<&Bits> = case.negatives.iter().filter_map(literal).collect();
         let mut negatives = case.negatives.clone();
         while let Some(witness) =
-            self.inside.solver.shapes_witness(Kind::Bits, &case.positives, &negatives)?
+            self.decomposer.solver.shapes_witness(Kind::Bits, &case.positives, &negatives)?
         {
             let Data::Bits(bits) = &witness.data else {
                 unreachable!("it was asked for a bitstring")
@@ -199,15 +201,16 @@ impl<'s> Lister<'s> {
                 .map(|number| Bits { size: bits.size.clone(), number: number.into() });
             all.filter(|one| !excluded.contains(one))
                 .try_for_each(|one| found.add(Value::bits(one)))?;
-            negatives
-                .push(self.inside.probe(Shape::Sizes(Box::new([bits.size.clone(), Int::ZERO])))?);
+            negatives.push(
+                self.decomposer.probe(Shape::Sizes(Box::new([bits.size.clone(), Int::ZERO])))?,
+            );
         }
         Ok(())
     }
 
     /// Whether a map is in the case depends only on which cells it has an entry of.
     fn maps(&mut self, case: &ShapeCase<'s>, found: &mut Found) -> Listed {
-        let (mut cells, regions) = (Vec::new(), self.inside.key_regions(case, Region::new())?);
+        let (mut cells, regions) = (Vec::new(), self.decomposer.key_regions(case, Region::new())?);
         let required =
             case.positives.iter().flat_map(|shape| shape.as_map().0).filter(|own| own.required);
         if case.negatives.is_empty() {
@@ -218,15 +221,16 @@ impl<'s> Lister<'s> {
             )?;
         }
         for (index, region) in regions.iter().enumerate() {
-            let key = region.keys.iter().find_map(|member| self.inside.space.literal(member.id));
+            let key =
+                region.keys.iter().find_map(|member| self.decomposer.space.literal(member.id));
             let is_required = key.is_some_and(|key| {
                 case.positives.iter().any(|shape| shape.indexed.required_field(&key).is_some())
             });
-            let parts = self.inside.cut_by_all(&region.values, &region.cutters)?;
+            let parts = self.decomposer.cut_by_all(&region.values, &region.cutters)?;
             let is_certain = is_required && parts.len() == 1;
             for values in parts {
                 let lacking = (!is_certain)
-                    .then(|| self.inside.lacking(&region.keys, &values))
+                    .then(|| self.decomposer.lacking(&region.keys, &values))
                     .transpose()?;
                 cells.push(Cell { region: index, keys: region.keys.clone(), values, lacking });
             }
@@ -267,7 +271,7 @@ impl<'s> Lister<'s> {
         empty: &[Placed<'s>],
         occupied: &[&Cell<'s>],
     ) -> Result<bool> {
-        self.inside.allows(
+        self.decomposer.allows(
             Kind::Map,
             case,
             empty,

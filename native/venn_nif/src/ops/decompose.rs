@@ -2,9 +2,9 @@
 
 use smallvec::SmallVec;
 use venn_core::budget::QUERY_STEPS;
+use venn_core::decompose::{self, Applied, Overloads, Step, Terms};
 use venn_core::error::Result;
 use venn_core::handle::Type;
-use venn_core::inside::{self, Applied, Overloads, Step, Terms};
 use venn_core::syntax::each;
 use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpected};
 
@@ -39,7 +39,7 @@ const KIND_NAMES: [(Kind, &str); 13] = [
 
 pub fn kinds<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, steps] = call.arguments();
-    let kinds = inside::kinds(queried(handle, steps, call)?, call.budget)?;
+    let kinds = decompose::kinds(queried(handle, steps, call)?, call.budget)?;
     let mut maker = Maker::new(call);
     let names: SmallVec<[Beam; 8]> = KIND_NAMES
         .iter()
@@ -52,7 +52,7 @@ pub fn kinds<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 
 pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, steps] = call.arguments();
-    let ranges = inside::ranges(queried(handle, steps, call)?, call.budget)?;
+    let ranges = decompose::ranges(queried(handle, steps, call)?, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let mut maker = Maker::new(call);
     let intervals = each(ranges.intervals(), |(low, high)| {
@@ -71,7 +71,7 @@ pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn values<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, limit, steps] = call.arguments();
     let limit = limit.small().map_or(usize::MAX, |limit| limit as usize);
-    let found = inside::values(queried(handle, steps, call)?, limit, call.budget)?;
+    let found = decompose::values(queried(handle, steps, call)?, limit, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let mut maker = Maker::new(call);
     let reply = match found {
@@ -91,7 +91,7 @@ pub fn at<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, path, steps] = call.arguments();
     let ty = queried(handle, steps, call)?;
     let path = each_item(path, "a path", |own| call.budget.spend(2).and_then(|()| step(own)))?;
-    result(inside::at(ty, &path, call.budget)?, &[handle], call)
+    result(decompose::at(ty, &path, call.budget)?, &[handle], call)
 }
 
 fn step<'a>(term: Beam<'a>) -> Result<Step<'a>> {

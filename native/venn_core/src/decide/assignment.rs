@@ -8,7 +8,7 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::{Goal, Solver, twins};
+use super::{Goal, Solver, indistinguishable};
 use crate::error::Result;
 use crate::set::{Id, Set};
 use crate::term::Value;
@@ -97,7 +97,7 @@ impl Claims {
     ) -> Result<Vec<(Value, Id)>> {
         let mut cases = Vec::new();
         for (term, sets) in entries {
-            if twins::is_alone_in_its_type(term, solver.budget)? {
+            if indistinguishable::is_alone_in_its_type(term, solver.budget)? {
                 cases.extend(sets.iter().map(|id| (term.clone(), *id)));
             }
         }

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 
 use smallvec::SmallVec;
 
-use super::plain::Shapes;
+use super::unions::Shapes;
 use super::{Goal, Listing, Placed, STEPS_PER_GOAL, Solver};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;

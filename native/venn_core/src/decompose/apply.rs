@@ -1,6 +1,6 @@
 //! What a fun gives for some arguments.
 
-use super::{Inside, Member, Region, ids, with};
+use super::{Decomposer, Member, Region, ids, with};
 use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, Reading, ShapeCase, Space, small_witness};
 use crate::error::Result;
@@ -39,7 +39,7 @@ pub fn applied(
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
     let root = node.place(&mut space, budget)?;
     let given = each(arguments, |argument| argument.quickest_node().place(&mut space, budget))?;
-    let mut inside = Inside::new(&space, budget);
+    let mut inside = Decomposer::new(&space, budget);
     let mut is_empty = |(argument, id): (&&Type, &Id)| {
         argument.is_plainly_empty().map_or_else(|| inside.solver.is_empty(&[*id]), Ok)
     };
@@ -80,7 +80,7 @@ impl<'s> Clauses<'s> {
     }
 }
 
-impl<'s> Inside<'s> {
+impl<'s> Decomposer<'s> {
     /// What is no fun stands as a case with no clauses, which takes no arguments.
     fn callable_cases(&mut self, fun: &Type, root: Id) -> Result<Vec<ShapeCase<'s>>> {
         let has_others = fun.plain_kinds().1 != Kind::Fun.into()

@@ -7,7 +7,7 @@ use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::path::parts;
-use super::{Inside, Member, Origin, Region, with};
+use super::{Decomposer, Member, Origin, Region, with};
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
@@ -92,7 +92,7 @@ fn standing<'n>(
     Ok(found)
 }
 
-impl<'s> Inside<'s> {
+impl<'s> Decomposer<'s> {
     /// `regions` are parts of `source`. A tuple that was not written as a record is read as those
     /// at the same place, or else as those that `source` names anywhere, or else as `declared`.
     pub(super) fn fields(

@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use itertools::Itertools;
 
-use super::cases::{Cases, Fact, Outcome, uniform_meanings};
 use super::example::{Example, small_witness};
-use super::unseen::Identity;
-use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness, twins};
+use super::interpretations::{Cases, Fact, Outcome, uniform_meanings};
+use super::uninterpreted::Identity;
+use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness, indistinguishable};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::{Id, Set, Test, Unseen};
@@ -196,7 +196,9 @@ impl<'s> Doubt<'s> {
         self.budget.spend(witness.weight().saturating_mul(8 * self.tests.len()))?;
         let mut parts = Vec::new();
         for part in witness.view().walk().map(|part| part.to_value()) {
-            parts.extend(twins::is_alone_in_its_type(&part, self.budget)?.then_some(part));
+            parts.extend(
+                indistinguishable::is_alone_in_its_type(&part, self.budget)?.then_some(part),
+            );
         }
         let is_known = |case: &Case| {
             [true, false].iter().any(|passes| facts.contains(&self.fact(case, *passes)))

@@ -1,6 +1,6 @@
 //! Which kinds a type has, and which integers.
 
-use super::Inside;
+use super::Decomposer;
 use crate::budget::Budget;
 use crate::decide::Space;
 use crate::error::Result;
@@ -17,7 +17,7 @@ pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
     Type::searched([ty], budget, |[node]| {
         let mut space = Space::default();
         let id = node.place(&mut space, budget)?;
-        let mut inside = Inside::new(&space, budget);
+        let mut inside = Decomposer::new(&space, budget);
         (possible & !sure).iter().try_fold(sure, |kinds, kind| {
             Ok(if inside.solver.is_empty(&[id, space.kind(kind)])? {
                 kinds
@@ -39,7 +39,7 @@ pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
             return budget.spend(flat.integers.edges().len()).map(|()| flat.integers.clone());
         }
         let cases =
-            Inside::new(&space, budget).solver.plain_cases(&[id, space.kind(Kind::Integer)])?;
+            Decomposer::new(&space, budget).solver.plain_cases(&[id, space.kind(Kind::Integer)])?;
         let each_own = each(&cases, |case| Ok(case.scalars(budget)?.integers))?;
         Ok(Ranges::union(&each_own.iter().collect::<Vec<_>>()))
     })

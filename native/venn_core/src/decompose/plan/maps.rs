@@ -5,9 +5,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Planner, way};
 use crate::decide::{Placed, ShapeCase};
+use crate::decompose::Region;
+use crate::decompose::cells::KeyRegion;
 use crate::error::Result;
-use crate::inside::Region;
-use crate::inside::cells::KeyRegion;
 use crate::set::Literal;
 use crate::syntax::each;
 use crate::term::{Kind, Value};
@@ -24,7 +24,7 @@ struct Cell<'s> {
 
 impl<'s> Planner<'s> {
     pub(super) fn maps(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
-        let regions = self.inside.key_regions(case, Region::new())?;
+        let regions = self.decomposer.key_regions(case, Region::new())?;
         if let Some(required) = self.required_literals(case).filter(|_| case.negatives.is_empty()) {
             let (required, optional): (Vec<_>, Vec<_>) = regions.iter().partition(|region| {
                 self.literal(&region.keys).is_some_and(|key| required.contains(&key))
@@ -48,7 +48,7 @@ impl<'s> Planner<'s> {
     }
 
     fn literal(&self, keys: &Region) -> Option<Literal> {
-        keys.iter().find_map(|member| self.inside.space.literal(member.id))
+        keys.iter().find_map(|member| self.decomposer.space.literal(member.id))
     }
 
     /// `None` if a required key is no literal.
@@ -56,7 +56,7 @@ impl<'s> Planner<'s> {
         let keys = case.positives.iter().flat_map(|shape| {
             shape.as_map().0.iter().filter(|own| own.required).map(|own| shape.id(own.key))
         });
-        keys.map(|key| self.inside.space.literal(key)).collect()
+        keys.map(|key| self.decomposer.space.literal(key)).collect()
     }
 
     /// In the order of their rules, so that two patterns of the same cells are one way.
@@ -69,8 +69,8 @@ impl<'s> Planner<'s> {
     fn cells(&mut self, regions: Vec<KeyRegion>) -> Result<Vec<Cell<'s>>> {
         let mut cells = Vec::new();
         for region in regions {
-            for values in self.inside.cut_by_all(&region.values, &region.cutters)? {
-                let lacking = self.inside.lacking(&region.keys, &values)?;
+            for values in self.decomposer.cut_by_all(&region.values, &region.cutters)? {
+                let lacking = self.decomposer.lacking(&region.keys, &values)?;
                 cells.push(Cell { keys: region.keys.clone(), values, lacking });
             }
         }
@@ -95,7 +95,7 @@ impl<'s> Planner<'s> {
             likelier.push(cell);
             let [first, second] = [lacking(likelier), lacking(other)];
             let (inside, outside) = if position == 0 { (second, first) } else { (first, second) };
-            if !self.inside.allows(Kind::Map, case, &inside, &outside)? {
+            if !self.decomposer.allows(Kind::Map, case, &inside, &outside)? {
                 other.extend(likelier.pop());
             }
         }
@@ -106,7 +106,7 @@ impl<'s> Planner<'s> {
             let (inside, outside) =
                 ([&case.positives[..], &lacking(&others)].concat(), lacking(&required));
             let is_caught = each(&case.negatives, |negative| {
-                self.inside.solver.has_term(
+                self.decomposer.solver.has_term(
                     Kind::Map,
                     &[&inside[..], &[*negative]].concat(),
                     &outside,

@@ -7,8 +7,8 @@
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::claims::Claims;
-use super::unseen::{Identity, Meanings};
+use super::assignment::Claims;
+use super::uninterpreted::{Identity, Meanings};
 use super::{Reading, Sealed, Solver, Space, Tests, Witness};
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};

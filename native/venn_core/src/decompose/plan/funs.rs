@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::{Planner, way};
 use crate::decide::{Placed, ShapeCase};
+use crate::decompose::{Member, Region, with};
 use crate::error::Result;
-use crate::inside::{Member, Region, with};
 use crate::set::Shape;
 use crate::term::{Data, Kind, Value};
 
@@ -29,7 +29,7 @@ impl<'s> Planner<'s> {
         let (arrows, returning): (Vec<_>, Vec<_>) =
             case.positives.iter().copied().partition(|shape| shape.shape().arity().is_some());
         let witness =
-            self.inside.solver.shapes_witness(Kind::Fun, &case.positives, &case.negatives)?;
+            self.decomposer.solver.shapes_witness(Kind::Fun, &case.positives, &case.negatives)?;
         let arities = match witness.as_ref().map(|witness| &witness.data) {
             Some(&Data::StandIn(_, arity)) if !arrows.is_empty() || !case.negatives.is_empty() => {
                 arity..=arity
@@ -75,9 +75,9 @@ impl<'s> Planner<'s> {
         for &arrow in arrows {
             let number = self.number(arrow);
             for domain in std::mem::take(&mut domains) {
-                self.inside.budget.spend(8 + domain.arrows.len())?;
+                self.decomposer.budget.spend(8 + domain.arrows.len())?;
                 let [inside, outside] =
-                    self.inside.cut(&domain.arguments, Member::part(arrow, 0))?;
+                    self.decomposer.cut(&domain.arguments, Member::part(arrow, 0))?;
                 domains.extend(inside.map(|arguments| Domain {
                     arguments,
                     arrows: [&domain.arrows[..], &[number]].concat(),
@@ -93,7 +93,7 @@ impl<'s> Planner<'s> {
     fn results(&mut self, mut results: Region, negatives: &[Placed<'s>]) -> Result<Value> {
         for &negative in negatives {
             let outside = with(&results, !result(negative));
-            if !self.inside.is_empty(&outside)? {
+            if !self.decomposer.is_empty(&outside)? {
                 results = outside;
             }
         }

@@ -1,5 +1,5 @@
 %% Sealed types and predicates: an answer about them must be borne out by real sets in their place.
--module(unseen_SUITE).
+-module(uninterpreted_SUITE).
 -compile([export_all]).
 
 -include_lib("stdlib/include/assert.hrl").

@@ -3,7 +3,7 @@
 #![no_main]
 
 use venn_core::handle::{Combined, Type};
-use venn_core::inside::{self, Given, Overloads, Step, Terms};
+use venn_core::decompose::{self, Given, Overloads, Step, Terms};
 use venn_core::limits::Meter;
 use venn_core::matcher::Facts;
 use venn_core::notation::lfe::read_type;
@@ -42,8 +42,8 @@ fn settled(result: Combined, operand: &Type) -> Option<Type> {
 
 fn take_apart(ty: &Type, key: &Type) {
     use Step::*;
-    _ = (inside::kinds(ty, &budget()), inside::ranges(ty, &budget()));
-    _ = (inside::plan(ty, &Given::default(), &budget()), ty.expanded(None, &budget()));
+    _ = (decompose::kinds(ty, &budget()), decompose::ranges(ty, &budget()));
+    _ = (decompose::plan(ty, &Given::default(), &budget()), ty.expanded(None, &budget()));
     for step in [
         Element(1),
         Nth(1),
@@ -56,9 +56,9 @@ fn take_apart(ty: &Type, key: &Type) {
         Value(Some(key)),
         Arity,
     ] {
-        _ = inside::at(ty, &[step], &budget());
+        _ = decompose::at(ty, &[step], &budget());
     }
-    let Ok(Terms::All(terms)) = inside::values(ty, 20, &budget()) else { return };
+    let Ok(Terms::All(terms)) = decompose::values(ty, 20, &budget()) else { return };
     for term in terms {
         if let Ok(Typed::Done(own)) = type_of(term.view(), &Facts::default(), &budget()) {
             assert!(may_hold(Question::Subtype, &own, ty), "{term:?}");

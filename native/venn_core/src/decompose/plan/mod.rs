@@ -8,8 +8,8 @@
 
 mod funs;
 mod given;
-mod leaves;
 mod maps;
+mod scalars;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -18,7 +18,7 @@ use smallvec::SmallVec;
 
 pub use given::Given;
 
-use super::{Inside, Member, Region, ids, with};
+use super::{Decomposer, Member, Region, ids, with};
 use crate::budget::Budget;
 use crate::decide::{Placed, Reading, ShapeCase, Solver, Space};
 use crate::error::Result;
@@ -50,7 +50,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
     let space = Space::new(graph, graph);
     let solver = Solver::new(&space, Reading::open(), budget);
     let mut planner = Planner {
-        inside: Inside { solver, space: &space, budget },
+        decomposer: Decomposer { solver, space: &space, budget },
         given,
         rules: IndexSet::default(),
         arrows: IndexSet::default(),
@@ -58,7 +58,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
         is_exact: !space.has_tests(),
     };
     let whole = [Member::given(space.first(graph.id(built.root)))];
-    if planner.inside.is_empty(&whole)? {
+    if planner.decomposer.is_empty(&whole)? {
         return Ok(Plan::default());
     }
     planner.rule(&whole);
@@ -73,7 +73,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
 }
 
 struct Planner<'s> {
-    inside: Inside<'s>,
+    decomposer: Decomposer<'s>,
     given: &'s Given,
     rules: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
     arrows: IndexSet<u32, FxBuildHasher>,
@@ -98,19 +98,19 @@ impl<'s> Planner<'s> {
     }
 
     fn rule_or_none(&mut self, region: &[Member]) -> Result<Value> {
-        Ok(if self.inside.is_empty(region)? { Value::atom("none") } else { self.rule(region) })
+        Ok(if self.decomposer.is_empty(region)? { Value::atom("none") } else { self.rule(region) })
     }
 
     fn ways_or_witness(&mut self, region: &[Id], number: usize) -> Result<Vec<Value>> {
-        let (budget, known) = (self.inside.budget, self.rules.len());
+        let (budget, known) = (self.decomposer.budget, self.rules.len());
         // Solving it first keeps what the attempt learns from resting on work that was given up.
-        let witness = self.inside.solver.witness(region)?;
+        let witness = self.decomposer.solver.witness(region)?;
         self.is_partial = false;
         let steps = if number < MOST_RULES { STEPS_PER_RULE } else { 0 };
         let ways = budget.attempt(steps, || self.ways(region))?;
         if ways.is_none() {
             self.rules.truncate(known);
-            self.inside.solver = Solver::new(self.inside.space, Reading::open(), budget);
+            self.decomposer.solver = Solver::new(self.decomposer.space, Reading::open(), budget);
         }
         let is_whole = ways.is_some() && !self.is_partial;
         let witness = witness.filter(|_| !is_whole).map(|witness| way("value", [witness]));
@@ -119,21 +119,21 @@ impl<'s> Planner<'s> {
 
     fn ways(&mut self, region: &[Id]) -> Result<Vec<Value>> {
         let mut ways = Vec::new();
-        for plain in self.inside.solver.plain_cases(region)? {
-            if let Some(name) = self.given.name_among(&plain.unseen, self.inside.space) {
+        for plain in self.decomposer.solver.plain_cases(region)? {
+            if let Some(name) = self.given.name_among(&plain.unseen, self.decomposer.space) {
                 ways.push(way("given", [name]));
                 continue;
             }
-            leaves::scalars(&plain.scalars(self.inside.budget)?, &mut ways);
+            scalars::scalars(&plain.scalars(self.decomposer.budget)?, &mut ways);
             for kind in Kinds::SHAPED.iter() {
-                for case in self.inside.solver.shape_cases(&plain, kind)? {
-                    if self.inside.solver.has_term(kind, &case.positives, &case.negatives)? {
+                for case in self.decomposer.solver.shape_cases(&plain, kind)? {
+                    if self.decomposer.solver.has_term(kind, &case.positives, &case.negatives)? {
                         self.shaped(kind, &case, &mut ways)?;
                     }
                 }
             }
         }
-        self.inside.budget.spend(8 * ways.len())?;
+        self.decomposer.budget.spend(8 * ways.len())?;
         Ok(ways)
     }
 
@@ -159,10 +159,10 @@ impl<'s> Planner<'s> {
         let fits = |shape: &Placed| shape.shape().arity().is_none_or(|own| own == arity);
         let negatives = case.negatives.iter().copied().filter(fits).collect_vec();
         let (row, mut rows) = ((0..arity).map(|at| column(case, at)).collect(), Vec::new());
-        self.inside.rows(row, &negatives, MOST_ROWS, &mut rows)?;
+        self.decomposer.rows(row, &negatives, MOST_ROWS, &mut rows)?;
         self.is_partial |= rows.len() == MOST_ROWS;
         for row in rows {
-            self.inside.budget.spend(4 * row.len())?;
+            self.decomposer.budget.spend(4 * row.len())?;
             let parts = row.iter().map(|region| self.rule(region)).collect_vec();
             ways.push(match kind {
                 Kind::Cons => way("cons", parts),
@@ -175,7 +175,7 @@ impl<'s> Planner<'s> {
     /// A tuple leaves `{N, ...}` by one element outside `N`. A size that a negative has is listed apart.
     fn tuples_of_any_size(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
         let element = column(case, 0);
-        if self.inside.is_empty(&element)? {
+        if self.decomposer.is_empty(&element)? {
             ways.push(way("value", [Value::tuple([])]));
             return Ok(());
         }
@@ -194,7 +194,7 @@ impl<'s> Planner<'s> {
 
     /// The host can only update a native record, so it gets one, and a rule for its fields.
     fn native_records(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
-        let solver = &mut self.inside.solver;
+        let solver = &mut self.decomposer.solver;
         let witness = solver.shapes_witness(Kind::Record, &case.positives, &case.negatives)?;
         let name = |shape: &Placed<'s>| {
             if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }

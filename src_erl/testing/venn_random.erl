@@ -1,7 +1,7 @@
 %% @private
 %% @doc Random numbers and scalars, from a state that is one small integer. A seed gives the same ones
 %% on every release.
--module(venn_chance).
+-module(venn_random).
 
 -export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, identifier/2]).
 -export_type([state/0]).

@@ -1,6 +1,6 @@
 %% @private
 %% @doc A call that broke a spec, told with the call and the spec's place.
--module(venn_breach).
+-module(venn_violation).
 
 -export([in_call/3]).
 

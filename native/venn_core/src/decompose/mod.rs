@@ -85,15 +85,15 @@ fn with(region: &[Member], member: Member) -> Region {
     region.iter().copied().chain([member]).collect()
 }
 
-struct Inside<'s> {
+struct Decomposer<'s> {
     solver: Solver<'s>,
     space: &'s Space<'s>,
     budget: &'s Budget<'s>,
 }
 
-impl<'s> Inside<'s> {
+impl<'s> Decomposer<'s> {
     fn new(space: &'s Space<'s>, budget: &'s Budget<'s>) -> Self {
-        Inside { solver: Solver::new(space, Reading::default(), budget), space, budget }
+        Decomposer { solver: Solver::new(space, Reading::default(), budget), space, budget }
     }
 
     fn is_empty(&mut self, region: &[Member]) -> Result<bool> {

@@ -95,7 +95,7 @@ impl<'s> Planner<'s> {
             _ => {
                 let mut negatives = case.negatives.clone();
                 for _ in 0..MOST_SIZES {
-                    let witness = self.inside.solver.shapes_witness(
+                    let witness = self.decomposer.solver.shapes_witness(
                         Kind::Bits,
                         &case.positives,
                         &negatives,
@@ -116,7 +116,7 @@ impl<'s> Planner<'s> {
                         excluded.map(Value::integer).collect(),
                     ));
                     negatives.push(
-                        self.inside
+                        self.decomposer
                             .probe(Shape::Sizes(Box::new([bits.size.clone(), Int::ZERO])))?,
                     );
                 }

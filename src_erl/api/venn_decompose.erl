@@ -1,6 +1,6 @@
 %% @private
 %% @doc Taking types apart.
--module(venn_inside).
+-module(venn_decompose).
 
 -export([kinds/2, ranges/2, values/2, at/3, fun_result/3, call_result/2]).
 -export_type([refusal/0]).

@@ -1,5 +1,5 @@
 %% Taking OTP's types and specs apart, against erl_types.
--module(venn_bench_inside).
+-module(venn_bench_decompose).
 -compile([export_all]).
 
 -import(venn_bench, [side_by_side/2, timed/1, within/4]).
