@@ -197,7 +197,7 @@ a_wrong_use_names_its_cause(_) ->
          || {Type, Words} <- [
                 {"#geo:pts{}", "did you mean pt?"},
                 {"#geo:pt{z :: a}", "has no field z"},
-                {"#geo:old{}", "is a tuple"},
+                {"#geo:old{}", "as a tuple record"},
                 {"#nowhere:pt{}", "no module nowhere"}
             ]
         ]
