@@ -7,6 +7,7 @@
 #![forbid(unsafe_code)]
 
 pub mod budget;
+pub mod collect;
 pub mod decide;
 pub mod decompose;
 pub mod diff;
@@ -16,6 +17,7 @@ pub mod host;
 pub mod limits;
 pub mod lint;
 pub mod matcher;
+pub mod name;
 pub mod notation;
 pub mod outline;
 pub mod query;
@@ -23,6 +25,7 @@ pub mod resolve;
 pub mod search;
 pub mod set;
 pub mod simplify;
+pub mod suggest;
 pub mod summary;
 pub mod syntax;
 pub mod term;

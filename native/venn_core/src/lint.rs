@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::{Error, Problem, Result};
 use crate::outline::{Coverage, Expr, Label, Outline, Ref, compile};
 use crate::resolve::{
@@ -98,8 +98,8 @@ pub fn lint<'a>(scope: &'a Scope<'a>, budget: &'a Budget<'a>) -> Result<Vec<Find
         .collect();
     let graph = &compile(outline, Coverage::Roots(&roots), budget)?;
     let space = &Space::new(graph, graph);
-    let [open, sealed] =
-        [Reading::open(), Reading::default()].map(|reading| Solver::new(space, reading, budget));
+    let [open, sealed] = [Semantics::open(), Semantics::default()]
+        .map(|semantics| Solver::new(space, semantics, budget));
     let mut linter = Linter { scope, outline, graph, open, sealed, budget };
     for subject in &subjects {
         let found = budget.attempt(STEPS_PER_DECLARATION, || linter.mistakes(subject))?;
@@ -288,7 +288,7 @@ impl Linter<'_> {
                 let key = self.open.space.first(local);
                 self.budget.spend(earlier.len())?;
                 let near =
-                    earlier.iter().filter(|other| !self.sealed.are_plainly_disjoint(**other, key));
+                    earlier.iter().filter(|other| !self.sealed.quick_are_disjoint(**other, key));
                 let goal: Vec<Id> = near.map(|other| !*other).chain([key]).collect();
                 if goal.len() > 1
                     && self.sealed.is_empty(&goal)?

@@ -2,7 +2,8 @@
 
 use crate::budget::Budget;
 use crate::decide::{
-    Doubt, Example, Reading, Relations, Sealed, SideBySide, Solver, Space, Verdict, small_witness,
+    Example, PredicateQuery, Relations, Sealed, Semantics, Solver, Space, Structural, Verdict,
+    small_witness,
 };
 use crate::error::{Problem, Result};
 use crate::handle::{Node, Type};
@@ -30,14 +31,14 @@ pub fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
 }
 
 #[inline]
-fn side_by_side(
+fn structural(
     question: Question,
     a: Id,
     b: Id,
     space: &Space,
     budget: &Budget,
 ) -> Result<Option<bool>> {
-    let mut sides = SideBySide::new(space);
+    let mut sides = Structural::new(space);
     let answer = match question {
         Question::Subtype => sides.is_within(a, b).then_some(true),
         Question::Equivalent => (sides.is_within(a, b) && sides.is_within(b, a)).then_some(true),
@@ -62,13 +63,13 @@ impl<'a> Pair<'a> {
 
     /// The answer, where it takes no search.
     #[inline]
-    pub fn glance(&self, question: Question) -> Option<bool> {
+    pub fn quick_answer(&self, question: Question) -> Option<bool> {
         let Pair { first, second, .. } = self;
         match question {
-            Question::Subtype => first.is_plainly_within(second),
-            Question::Disjoint => first.is_plainly_disjoint(second),
+            Question::Subtype => first.quick_is_subset(second),
+            Question::Disjoint => first.quick_is_disjoint(second),
             Question::Equivalent => {
-                match (first.is_plainly_within(second), second.is_plainly_within(first)) {
+                match (first.quick_is_subset(second), second.quick_is_subset(first)) {
                     (Some(false), _) | (_, Some(false)) => Some(false),
                     (one_way, other_way) => one_way.and(other_way),
                 }
@@ -90,7 +91,7 @@ impl<'a> Pair<'a> {
     ) -> Result<Option<bool>> {
         let mut space = Space::default();
         let (a, b) = (nodes[0].place(&mut space, budget)?, nodes[1].place(&mut space, budget)?);
-        if let Some(answer) = side_by_side(question, a, b, &space, budget)? {
+        if let Some(answer) = structural(question, a, b, &space, budget)? {
             return Ok(Some(answer));
         }
         let goals: &[[Id; 2]] = match question {
@@ -100,14 +101,14 @@ impl<'a> Pair<'a> {
         };
         if space.has_tests() {
             let goal = space.any(goals.iter().map(|goal| space.all(*goal)));
-            let doubt = Doubt::new(&space, goal, self.relations, Sealed::Possible, budget);
+            let doubt = PredicateQuery::new(&space, goal, self.relations, Sealed::Possible, budget);
             return Ok(match doubt.verdict()? {
                 Verdict::Empty => Some(true),
                 Verdict::Unknown => None,
                 Verdict::Inhabited(_) | Verdict::Attested => Some(false),
             });
         }
-        let mut solver = Solver::new(&space, Reading::default(), budget);
+        let mut solver = Solver::new(&space, Semantics::default(), budget);
         for goal in goals {
             if !solver.is_always_empty(goal)? {
                 return Ok(Some(false));
@@ -118,7 +119,7 @@ impl<'a> Pair<'a> {
 
     /// A small term of the first that is not in the second.
     pub fn counterexample(&self, budget: &Budget) -> Result<Example> {
-        if self.glance(Question::Subtype) == Some(true) {
+        if self.quick_answer(Question::Subtype) == Some(true) {
             return Ok(Example::None);
         }
         unless_exhausted(self.search_example(budget), Example::Unknown)
@@ -145,12 +146,13 @@ impl<'a> Pair<'a> {
         if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
             return Ok(Example::None);
         }
-        let open = Reading::open();
+        let open = Semantics::open();
         let example = if space.has_tests() {
-            Doubt::new(&space, space.all(goal), self.relations, open.sealed, budget).example()?
+            PredicateQuery::new(&space, space.all(goal), self.relations, open.sealed, budget)
+                .example()?
         } else if space.graphs().any(|(_, graph)| graph.variable.is_some()) {
             // One that is there whatever the variables mean says most.
-            let certain = small_witness(&space, &goal, Reading::certain(&space), budget)?;
+            let certain = small_witness(&space, &goal, Semantics::certain(&space), budget)?;
             let found = certain.map_or_else(
                 || Solver::new(&space, open, budget).real_witness(&goal),
                 |own| Ok(Some(own)),

@@ -8,12 +8,13 @@ use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 use rustler::Encoder;
 use venn_core::Name;
+use venn_core::collect::try_map;
 use venn_core::error::{Place, Result};
 use venn_core::host::discard;
 use venn_core::limits::Meter;
 use venn_core::notation::abstract_format::read_declarations;
 use venn_core::resolve::{Env, Lookup, Module, Scope, Variables};
-use venn_core::syntax::{Specifier, each};
+use venn_core::syntax::Specifier;
 use venn_core::term::{Term, Value, name_of, unexpected};
 
 use crate::beam::Beam;
@@ -58,7 +59,7 @@ pub fn load_module<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn specifier(form: Beam, call: &Call) -> Result<Specifier> {
     let (name, arguments) = form.cell().ok_or_else(|| unexpected("a specifier", form))?;
     let meter = Meter::for_data(call.budget);
-    let arguments = each(arguments.iter(), |argument| Value::copy_of(argument, &meter))?;
+    let arguments = try_map(arguments.iter(), |argument| Value::copy_of(argument, &meter))?;
     Ok(Specifier { name: name_of(name, "a name")?, arguments, place: Place::default() })
 }
 

@@ -7,9 +7,9 @@ use rustler::sys::{self, ErlNifTerm};
 use rustler::{Encoder, Env, NewBinary};
 use smallvec::SmallVec;
 use venn_core::budget::{Budget, deeper};
+use venn_core::collect::try_map;
 use venn_core::error::{Error, Need, Problem, Result};
 use venn_core::limits::Limit;
-use venn_core::syntax::each;
 use venn_core::term::{Build, Data, Kind, Term, Value, tuple_of};
 use venn_core::{Int, Name};
 
@@ -155,7 +155,7 @@ impl<'a> Maker<'a> {
             return Ok(*made);
         }
         let is_map = matches!(value.data, Data::Map(_));
-        let terms = each(parts.iter().enumerate(), |(index, part)| {
+        let terms = try_map(parts.iter().enumerate(), |(index, part)| {
             let is_key = usize::from(is_map && index % 2 == 0);
             self.key_depth += is_key;
             deeper(|| self.value(part)).inspect(|_| self.key_depth -= is_key)

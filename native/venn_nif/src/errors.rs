@@ -2,8 +2,10 @@
 
 use rustler::sys::ErlNifTerm;
 use rustler::{Encoder, Env};
-use venn_core::error::{Error, Need, Path, Place, Problem, Result};
-use venn_core::syntax::{Specifier, each};
+use venn_core::collect::try_map;
+use venn_core::error::{Error, Need, Place, Problem, Result};
+use venn_core::name::QualifiedName;
+use venn_core::syntax::Specifier;
 use venn_core::term::Build;
 
 use crate::beam::Beam;
@@ -34,9 +36,10 @@ fn tagged<'a>(call: &Call<'a>, problem: &Error) -> Result<Beam<'a>> {
     let mut maker = Maker::new(call);
     let (tag, content) = match problem.problem() {
         Problem::Interrupted => return Err(problem.clone()),
-        Problem::Needs(needs) => {
-            (need(), each(needs, |one| need_term(one, &mut maker)).map(|needs| maker.list(&needs))?)
-        }
+        Problem::Needs(needs) => (
+            need(),
+            try_map(needs, |one| need_term(one, &mut maker)).map(|needs| maker.list(&needs))?,
+        ),
         _ => (error(), details(problem, &mut maker)?),
     };
     let reply = maker.tuple(&[maker.encode(tag), content]);
@@ -67,7 +70,7 @@ fn place<'a>(Place { line, column }: Place, maker: &Maker<'a>) -> Fields<'a> {
         .collect()
 }
 
-fn path<'a>(path: &Path, maker: &mut Maker<'a>) -> Fields<'a> {
+fn path<'a>(path: &QualifiedName, maker: &mut Maker<'a>) -> Fields<'a> {
     let module = path.module.as_ref().map(|module| ("module", maker.atom(module)));
     module
         .into_iter()

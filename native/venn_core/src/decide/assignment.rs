@@ -1,7 +1,7 @@
-//! Keeping one search honest about unseen sets.
+//! Keeping one search honest about uninterpreted sets.
 //!
-//! On its own the solver lets every test of an unseen set go its way, even for a term that it has
-//! already taken the other way. A solver with [`Claims`] writes down what it takes of each term,
+//! On its own the solver lets every test of an uninterpreted set go its way, even for a term that it has
+//! already taken the other way. A solver with [`Assignment`] writes down what it takes of each term,
 //! and looks for another term where that would contradict itself. If it always finds one, the
 //! claims are the start of a meaning in which its witness is real.
 
@@ -14,26 +14,27 @@ use crate::set::{Id, Set};
 use crate::term::Value;
 
 #[derive(Default)]
-pub struct Claims {
-    /// The unseen sets, and complements of them, that each term is taken to be in.
+pub struct Assignment {
+    /// The uninterpreted sets, and complements of them, that each term is taken to be in.
     pub by_term: IndexMap<Value, Goal, FxBuildHasher>,
     /// What the witness needs of these terms cannot be granted along with the rest.
     pub disputed: Vec<(Value, Goal)>,
-    /// The plain and the unseen members of each goal that a term was claimed for.
+    /// The plain and the uninterpreted members of each goal that a term was claimed for.
     met: Vec<(Goal, Goal)>,
     /// Such goals that the witness would rather have empty.
     pub unwanted: Vec<(Goal, Goal)>,
 }
 
 impl Solver<'_> {
-    /// A term for `goal`, which has only plain and unseen sets, and whose plain ones hold `first`.
+    /// A term for `goal`, which has only plain and uninterpreted sets, and whose plain ones hold `first`.
     pub(super) fn claim(&mut self, goal: &Goal, first: Value) -> Result<Value> {
         if self.claims.is_none() {
             return Ok(first);
         }
         let space = self.space;
-        let is_unseen = |id: Id| matches!(space.set(id), Set::Unseen(_));
-        let (asked, mut untried) = (goal.only(is_unseen), goal.only(|id| !is_unseen(id)));
+        let is_uninterpreted = |id: Id| matches!(space.set(id), Set::Uninterpreted(_));
+        let (asked, mut untried) =
+            (goal.only(is_uninterpreted), goal.only(|id| !is_uninterpreted(id)));
         self.claims.get_or_insert_default().met.push((untried.clone(), asked.clone()));
         let mut candidate = Some(first.clone());
         while let Some(term) = candidate {
@@ -59,7 +60,7 @@ impl Solver<'_> {
             self.budget.spend(16 + term.weight())?;
             let before = self.claimed(term);
             let together = self.and_all(&before, asked.iter().copied());
-            if together.contains(Id::NONE) || !self.allows_unseen(&together)? {
+            if together.contains(Id::NONE) || !self.allows_uninterpreted(&together)? {
                 return Ok(false);
             }
             // Comparing the arguments of two sealed types may itself have claimed this term.
@@ -79,7 +80,7 @@ impl Solver<'_> {
             trace.is_incomplete = true;
             return Ok(());
         }
-        let Claims { by_term, disputed, met, .. } = hopeful.into_claims();
+        let Assignment { by_term, disputed, met, .. } = hopeful.into_claims();
         let own = self.claims.get_or_insert_default();
         own.unwanted.extend(met);
         // The witness alone keeps the doubt alive where it is a stand-in, which claims nothing.
@@ -89,7 +90,7 @@ impl Solver<'_> {
     }
 }
 
-impl Claims {
+impl Assignment {
     /// Each term with a set that it is taken to be in, where a fact could say so.
     pub fn cases<'c>(
         entries: impl Iterator<Item = (&'c Value, &'c Goal)>,

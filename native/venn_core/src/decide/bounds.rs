@@ -8,7 +8,7 @@ use super::{Goal, Solver, Witness};
 use crate::Name;
 use crate::budget::deeper;
 use crate::error::{Place, Result};
-use crate::set::{Id, Unseen};
+use crate::set::{Id, Uninterpreted};
 use crate::term::{Data, Kind, Value};
 
 /// Invariant: outside of shapes, a bound mentions only later variables, so applying them ends.
@@ -19,21 +19,24 @@ pub struct Bounds(pub Vec<Bound>);
 pub struct Bound {
     pub variable: Name,
     /// The variable holds all of these, and shares no term with any of the next.
-    pub held: Vec<Id>,
-    pub shunned: Vec<Id>,
+    pub lower: Vec<Id>,
+    pub upper_complement: Vec<Id>,
 }
 
 impl Bounds {
-    /// Where the bound of `unseen` is, if it is a variable to solve for.
-    pub fn position(&self, unseen: &Unseen<Id>) -> Option<usize> {
-        let Unseen::Variable(name) = unseen else { return None };
+    /// Where the bound of `uninterpreted` is, if it is a variable to solve for.
+    pub fn position(&self, uninterpreted: &Uninterpreted<Id>) -> Option<usize> {
+        let Uninterpreted::Variable(name) = uninterpreted else { return None };
         self.0.iter().position(|bound| bound.variable == *name)
     }
 
-    /// The sets that no term of `id` is in, where that is `unseen` or its complement.
-    pub(super) fn outside(&self, id: Id, unseen: &Unseen<Id>) -> &[Id] {
-        let bound = self.position(unseen).map(|position| &self.0[position]);
-        bound.map_or(&[], |bound| if id.is_negated() { &bound.held } else { &bound.shunned })
+    /// The sets that no term of `id` is in, where that is `uninterpreted` or its complement.
+    pub(super) fn outside(&self, id: Id, uninterpreted: &Uninterpreted<Id>) -> &[Id] {
+        let bound = self.position(uninterpreted).map(|position| &self.0[position]);
+        bound.map_or(
+            &[],
+            |bound| if id.is_negated() { &bound.lower } else { &bound.upper_complement },
+        )
     }
 }
 
@@ -59,8 +62,8 @@ impl Solver<'_> {
 
     /// A marker, if this solver traces and `goal` is a leaf.
     pub(super) fn marker(&mut self, goal: &Goal) -> Witness {
-        let (trace, bounds) = self.trace.as_mut().zip(self.reading.bounds)?;
-        goal.iter().find_map(|id| bounds.position(self.space.unseen(*id)?))?;
+        let (trace, bounds) = self.trace.as_mut().zip(self.semantics.bounds)?;
+        goal.iter().find_map(|id| bounds.position(self.space.uninterpreted(*id)?))?;
         trace.leaves.push(goal.clone());
         let number = Place { line: trace.leaves.len() as u32, column: 0 };
         Some(Value::from(Data::StandIn(Kind::Reference, 0)).at(number))

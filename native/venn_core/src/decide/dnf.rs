@@ -11,11 +11,11 @@ use crate::error::Result;
 use crate::set::{Flat, Id, Set, Union};
 use crate::term::{Kind, Kinds};
 
-/// An intersection of plain unions and complements of them.
-pub struct PlainCase<'s> {
+/// An intersection of flat unions and complements of them.
+pub struct FlatCase<'s> {
     pub unions: SmallVec<[(Id, &'s Flat); 2]>,
-    /// The unseen sets that its terms are in too, which nothing here takes into account.
-    pub unseen: Vec<Id>,
+    /// The uninterpreted sets that its terms are in too, which nothing here takes into account.
+    pub uninterpreted: Vec<Id>,
 }
 
 /// The terms of one kind that have all of some shapes and none of others. It may be empty.
@@ -27,14 +27,14 @@ pub struct ShapeCase<'s> {
 }
 
 impl<'s> Solver<'s> {
-    /// They may overlap. An unseen set counts as everything, and so does its complement.
-    pub fn plain_cases(&mut self, sets: &[Id]) -> Result<Vec<PlainCase<'s>>> {
+    /// They may overlap. An uninterpreted set counts as everything, and so does its complement.
+    pub fn flat_cases(&mut self, sets: &[Id]) -> Result<Vec<FlatCase<'s>>> {
         let mut cases = Vec::new();
         self.spread(&self.goal(sets.iter().copied()), &mut cases)?;
         Ok(cases)
     }
 
-    fn spread(&mut self, goal: &Goal, cases: &mut Vec<PlainCase<'s>>) -> Result<()> {
+    fn spread(&mut self, goal: &Goal, cases: &mut Vec<FlatCase<'s>>) -> Result<()> {
         self.budget.spend(STEPS_PER_GOAL + goal.len())?;
         let space = self.space;
         let mut choices = goal.iter().filter_map(|&id| match space.set(id) {
@@ -42,16 +42,16 @@ impl<'s> Solver<'s> {
             _ => None,
         });
         let Some((choice, members)) = choices.next() else {
-            if !goal.contains(Id::NONE) && self.allows_unseen(goal)? {
-                cases.push(PlainCase {
+            if !goal.contains(Id::NONE) && self.allows_uninterpreted(goal)? {
+                cases.push(FlatCase {
                     unions: goal
                         .iter()
                         .filter_map(|&id| Some((id, space.set(id).flat()?)))
                         .collect(),
-                    unseen: goal
+                    uninterpreted: goal
                         .iter()
                         .copied()
-                        .filter(|id| !id.is_negated() && space.unseen(*id).is_some())
+                        .filter(|id| !id.is_negated() && space.uninterpreted(*id).is_some())
                         .collect(),
                 });
             }
@@ -69,7 +69,7 @@ impl<'s> Solver<'s> {
     }
 
     /// `kind` is one that shapes describe.
-    pub fn shape_cases(&mut self, plain: &PlainCase<'s>, kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
+    pub fn shape_cases(&mut self, plain: &FlatCase<'s>, kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
         if !plain.may_have(kind) {
             return Ok(Vec::new());
         }
@@ -123,7 +123,7 @@ impl<'s> Solver<'s> {
         } else {
             None
         };
-        let alone = alone.filter(|_| !self.space.has_unseen());
+        let alone = alone.filter(|_| !self.space.has_uninterpreted());
         if alone.is_some_and(|known| known.load(Ordering::Relaxed)) {
             return Ok(true);
         }
@@ -139,7 +139,7 @@ impl<'s> Solver<'s> {
     }
 }
 
-impl PlainCase<'_> {
+impl FlatCase<'_> {
     pub fn may_have(&self, kind: Kind) -> bool {
         let allows = |(id, flat): &(Id, &Flat)| {
             if id.is_negated() { !flat.full.has(kind) } else { flat.present.has(kind) }

@@ -1,6 +1,6 @@
 //! Examples: witnesses that are small enough to show.
 
-use super::{Reading, Solver, Space, Witness};
+use super::{Semantics, Solver, Space, Witness};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::Id;
@@ -22,16 +22,17 @@ pub enum Example {
 pub fn small_witness(
     space: &Space,
     goal: &[Id],
-    reading: Reading,
+    semantics: Semantics,
     budget: &Budget,
 ) -> Result<Witness> {
     let before = budget.spent();
-    let Some(first) = Solver::new(space, reading, budget).witness(goal)? else { return Ok(None) };
+    let Some(first) = Solver::new(space, semantics, budget).witness(goal)? else { return Ok(None) };
     if first.weight() <= 2 {
         return Ok(Some(first));
     }
     let steps = LEAST_PATIENCE.max(PATIENCE * (budget.spent() - before));
-    let lighter = budget
-        .attempt(steps, || Solver::new(space, reading, budget).wanting_smallest().witness(goal))?;
+    let lighter = budget.attempt(steps, || {
+        Solver::new(space, semantics, budget).wanting_smallest().witness(goal)
+    })?;
     Ok(lighter.flatten().filter(|lighter| lighter.weight() < first.weight()).or(Some(first)))
 }

@@ -21,14 +21,14 @@ struct Arrow {
 
 /// The shapes of one sign that apply to one arity.
 #[derive(Default)]
-struct Claims {
+struct Assignment {
     arrows: Vec<Arrow>,
     returning: Vec<Id>,
 }
 
-impl Claims {
-    fn of(shapes: &[Placed], wanted: u8) -> Claims {
-        let mut claims = Claims::default();
+impl Assignment {
+    fn of(shapes: &[Placed], wanted: u8) -> Assignment {
+        let mut claims = Assignment::default();
         for shape in shapes {
             match *shape.shape() {
                 Shape::Arrow { arity, arguments, result } if arity == wanted => {
@@ -80,7 +80,11 @@ impl<'s> Solver<'s> {
         };
         for arity in arities {
             self.budget.spend(positives.len() + negatives.len())?;
-            if self.has_fun(arity, &Claims::of(positives, arity), &Claims::of(negatives, arity))? {
+            if self.has_fun(
+                arity,
+                &Assignment::of(positives, arity),
+                &Assignment::of(negatives, arity),
+            )? {
                 return Ok(Some(Data::StandIn(Kind::Fun, arity).into()));
             }
         }
@@ -92,7 +96,7 @@ impl<'s> Solver<'s> {
         self.budget.spend(shapes.len())?;
         let claims = |sign| {
             let entries = shapes.iter().filter(|(_, has)| *has == sign);
-            Claims::of(
+            Assignment::of(
                 &entries
                     .map(|(entry, _)| self.space.placed(Space::FIRST, *entry))
                     .collect::<Vec<_>>(),
@@ -103,7 +107,7 @@ impl<'s> Solver<'s> {
         self.has_fun(arity, &positive, &negative)
     }
 
-    fn has_fun(&mut self, arity: u8, positive: &Claims, negative: &Claims) -> Result<bool> {
+    fn has_fun(&mut self, arity: u8, positive: &Assignment, negative: &Assignment) -> Result<bool> {
         for &arrow in &negative.arrows {
             if !self.can_break(&positive.arrows, arrow)? {
                 return Ok(false);
@@ -129,8 +133,7 @@ impl<'s> Solver<'s> {
     fn can_break(&mut self, arrows: &[Arrow], broken: Arrow) -> Result<bool> {
         let arguments = self.goal([broken.arguments]);
         self.budget.spend(arrows.len())?;
-        let is_near =
-            |arrow: &&Arrow| !self.are_plainly_disjoint(arrow.arguments, broken.arguments);
+        let is_near = |arrow: &&Arrow| !self.quick_are_disjoint(arrow.arguments, broken.arguments);
         let arrows: SmallVec<[Arrow; 4]> = arrows.iter().filter(is_near).copied().collect();
         for arrow in &arrows {
             if self.solve_with(&arguments, !arrow.arguments)?.is_none()
@@ -174,7 +177,7 @@ impl<'s> Solver<'s> {
             )? {
                 return Ok(true);
             }
-            let inside = if solver.reading.is_exhaustive() {
+            let inside = if solver.semantics.is_exhaustive() {
                 solver.and(&arguments, arrow.arguments)
             } else {
                 arguments
@@ -186,7 +189,7 @@ impl<'s> Solver<'s> {
     /// Whether there is an argument on which the `arrows` allow no result outside `result`.
     ///
     /// Here an inhabited set makes the goal smaller, not larger, so no assumption of this solver
-    /// may be used to call one empty, and no hope about unseen sets to call one inhabited. The
+    /// may be used to call one empty, and no hope about uninterpreted sets to call one inhabited. The
     /// opposite solver looks at the arguments.
     fn must_return(&mut self, arity: u8, arrows: &[Arrow], result: Id) -> Result<bool> {
         let mut other = self.opposite()?;
@@ -195,7 +198,7 @@ impl<'s> Solver<'s> {
         let mut pending = vec![(arrows, other.goal([]), self.goal([!result]))];
         while let Some((arrows, arguments, results)) = pending.pop() {
             if arity > 0 && other.solve(&arguments)?.is_none() {
-                if !other.reading.is_exhaustive() {
+                if !other.semantics.is_exhaustive() {
                     doubted.push((arrows, arguments, results));
                 }
                 continue;
@@ -270,7 +273,7 @@ impl<'s> Solver<'s> {
         &mut self,
         domains: &mut [Domain],
         returning: &[Id],
-        negative: &Claims,
+        negative: &Assignment,
     ) -> Result<bool> {
         let Some((&result, rest)) = returning.split_first() else {
             return self.breaks_all(domains, &negative.arrows);

@@ -56,7 +56,7 @@ impl Solver<'_> {
     fn push(&self, members: &mut SmallVec<[Id; 4]>, id: Id) {
         match self.space.set(id) {
             _ if id == Id::ANY => {}
-            Set::Plain(_) => members.push(id),
+            Set::Flat(_) => members.push(id),
             Set::All(inner) if !id.is_negated() => {
                 inner.iter().for_each(|member| self.push(members, member.within(id.part())))
             }
@@ -64,26 +64,30 @@ impl Solver<'_> {
             Set::Link(link) => {
                 crate::budget::deeper(|| self.push(members, self.space.linked(id, link)))
             }
-            Set::Unseen(unseen) => match self.reading.replacement(id, unseen) {
-                Some(replacement) => crate::budget::deeper(|| self.push(members, replacement)),
-                None => {
-                    members.push(id);
-                    for outside in
-                        self.reading.bounds.map_or(&[][..], |bounds| bounds.outside(id, unseen))
-                    {
-                        crate::budget::deeper(|| self.push(members, !*outside));
+            Set::Uninterpreted(uninterpreted) => {
+                match self.semantics.replacement(id, uninterpreted) {
+                    Some(replacement) => crate::budget::deeper(|| self.push(members, replacement)),
+                    None => {
+                        members.push(id);
+                        for outside in self
+                            .semantics
+                            .bounds
+                            .map_or(&[][..], |bounds| bounds.outside(id, uninterpreted))
+                        {
+                            crate::budget::deeper(|| self.push(members, !*outside));
+                        }
                     }
                 }
-            },
+            }
         }
     }
 
     /// A quick look at kinds and literals. `false` says nothing.
-    pub(super) fn is_plainly_disjoint(&self, goal: &Goal, other: Id) -> bool {
-        goal.iter().take(4).any(|id| self.are_plainly_disjoint(*id, other))
+    pub(super) fn quick_is_disjoint(&self, goal: &Goal, other: Id) -> bool {
+        goal.iter().take(4).any(|id| self.quick_are_disjoint(*id, other))
     }
 
-    pub fn are_plainly_disjoint(&self, a: Id, b: Id) -> bool {
+    pub fn quick_are_disjoint(&self, a: Id, b: Id) -> bool {
         let (Some(a), Some(b)) = (self.space.flat(a), self.space.flat(b)) else { return false };
         let shared = a.present & b.present;
         let is_scalar = [Kind::Atom, Kind::Integer, Kind::Bits].map(Into::into).contains(&shared);

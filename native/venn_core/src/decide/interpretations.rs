@@ -1,23 +1,23 @@
-//! Whether a goal is inhabited for *some* meaning of the unseen sets in it.
+//! Whether a goal is inhabited for *some* meaning of the uninterpreted sets in it.
 //!
 //! A plain search that finds nothing shows that it is empty for all. A witness shows the opposite
-//! once its [`Claims`] agree, or once it is found again with real sets for the unseen ones. What
+//! once its [`Assignment`] agree, or once it is found again with real sets for the uninterpreted ones. What
 //! is left is split into cases, on whether a disputed term is in a set or not.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::assignment::Claims;
-use super::uninterpreted::{Identity, Meanings};
-use super::{Reading, Sealed, Solver, Space, Tests, Witness};
+use super::assignment::Assignment;
+use super::uninterpreted::{Identity, Interpretation};
+use super::{Sealed, Semantics, Solver, Space, Tests, Witness};
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};
-use crate::set::{Id, Set, Unseen};
+use crate::set::{Id, Set, Uninterpreted};
 use crate::term::Value;
 
-/// The cases can go on for ever, where a goal needs an endless set to have no term in an unseen one.
+/// The cases can go on for ever, where a goal needs an endless set to have no term in an uninterpreted one.
 const MAX_FACTS: usize = 64;
-/// Up to this many unseen sets, every way to make each hold all terms or none is tried.
+/// Up to this many uninterpreted sets, every way to make each hold all terms or none is tried.
 const MAX_COMBINED: usize = 4;
 /// How many ways to empty the goals that a witness needs empty are tried.
 const MAX_SWEEPS: usize = 32;
@@ -30,16 +30,16 @@ pub enum Outcome {
     Unknown,
 }
 
-/// A term, and an unseen set or its complement that holds it.
+/// A term, and an uninterpreted set or its complement that holds it.
 pub type Fact = (Value, Id);
 
-/// For the unseen sets that are given a real meaning, whether they hold the terms of which there is no fact.
+/// For the uninterpreted sets that are given a real meaning, whether they hold the terms of which there is no fact.
 pub type Rest<'r> = Option<&'r dyn Fn(Identity) -> Option<bool>>;
 
 #[derive(Clone, Copy)]
 pub struct Cases<'s> {
     pub space: &'s Space<'s>,
-    pub reading: Reading<'s>,
+    pub semantics: Semantics<'s>,
     pub budget: &'s Budget<'s>,
 }
 
@@ -54,19 +54,19 @@ pub fn uniform_meanings(count: usize) -> Vec<Vec<bool>> {
 }
 
 impl Solver<'_> {
-    /// Whether no term is in all of `sets`, whatever the unseen ones mean. Unlike
+    /// Whether no term is in all of `sets`, whatever the uninterpreted ones mean. Unlike
     /// [`Solver::is_empty`], its `false` too can be relied on.
     pub fn is_always_empty(&mut self, sets: &[Id]) -> Result<bool> {
         Ok(self.real_witness(sets)?.is_none())
     }
 
-    /// A term that some meaning of the unseen sets puts in all of `sets`.
+    /// A term that some meaning of the uninterpreted sets puts in all of `sets`.
     pub fn real_witness(&mut self, sets: &[Id]) -> Result<Witness> {
         let found = self.witness(sets)?;
-        if found.is_none() || !self.space.has_unseen() {
+        if found.is_none() || !self.space.has_uninterpreted() {
             return Ok(found);
         }
-        let cases = Cases { space: self.space, reading: self.reading, budget: self.budget };
+        let cases = Cases { space: self.space, semantics: self.semantics, budget: self.budget };
         match cases.settle(sets, &[])? {
             Outcome::Empty => Ok(None),
             Outcome::Inhabited(witness) => Ok(Some(witness)),
@@ -110,13 +110,17 @@ impl<'s> Cases<'s> {
         goal: &[Id],
         facts: &[Fact],
         rest: Rest,
-    ) -> Result<Option<(Value, Claims)>> {
-        self.search_with(goal, &self.meanings(facts, rest)?)
+    ) -> Result<Option<(Value, Assignment)>> {
+        self.search_with(goal, &self.interpretation(facts, rest)?)
     }
 
-    fn search_with(&self, goal: &[Id], meanings: &Meanings) -> Result<Option<(Value, Claims)>> {
-        let reading = Reading { meanings: Some(meanings), ..self.reading };
-        let mut solver = Solver::new(self.space, reading, self.budget).keeping_claims();
+    fn search_with(
+        &self,
+        goal: &[Id],
+        interpretation: &Interpretation,
+    ) -> Result<Option<(Value, Assignment)>> {
+        let semantics = Semantics { interpretation: Some(interpretation), ..self.semantics };
+        let mut solver = Solver::new(self.space, semantics, self.budget).keeping_claims();
         Ok(solver.witness(goal)?.map(|witness| (witness, solver.into_claims())))
     }
 
@@ -125,9 +129,9 @@ impl<'s> Cases<'s> {
         &self,
         goal: &[Id],
         facts: &[Fact],
-        claims: &Claims,
+        claims: &Assignment,
     ) -> Result<Option<Value>> {
-        if self.reading.sealed != Sealed::Possible {
+        if self.semantics.sealed != Sealed::Possible {
             return Ok(None);
         }
         let is_sealed = |identity: &Identity| !matches!(identity, Identity::Test(_));
@@ -135,7 +139,7 @@ impl<'s> Cases<'s> {
             claims.disputed.iter().map(|(_, sets)| sets).chain(claims.by_term.values());
         let named = all_claimed.flat_map(|sets| sets.iter()).filter_map(|id| self.identity(*id));
         let named = named.filter(is_sealed).unique().collect_vec();
-        let mut claimed = Claims::cases(claims.by_term.iter(), &self.solver())?;
+        let mut claimed = Assignment::cases(claims.by_term.iter(), &self.solver())?;
         claimed.retain(|(_, id)| self.identity(*id).is_some_and(|own| is_sealed(&own)));
         // The first choice is also that of the sets which no claim names.
         for choices in uniform_meanings(1 + named.len()) {
@@ -160,9 +164,9 @@ impl<'s> Cases<'s> {
         &self,
         goal: &[Id],
         facts: &[Fact],
-        claims: &Claims,
+        claims: &Assignment,
     ) -> Result<Option<Value>> {
-        let mut pending = vec![(self.meanings(facts, None)?, claims.unwanted.clone())];
+        let mut pending = vec![(self.interpretation(facts, None)?, claims.unwanted.clone())];
         let mut tries = 0..MAX_SWEEPS;
         while let Some((before, unwanted)) = pending.pop() {
             for (plain, asked) in &unwanted {
@@ -176,20 +180,21 @@ impl<'s> Cases<'s> {
                     if tries.next().is_none() {
                         return Ok(None);
                     }
-                    let mut meanings = before.clone();
-                    for (own, unseen) in self.space.unseen_sets(self.budget)? {
-                        if Identity::of(unseen) == swept {
-                            let open =
-                                *meanings.entry(own).or_insert_with(|| self.copy(own, unseen));
+                    let mut interpretation = before.clone();
+                    for (own, uninterpreted) in self.space.uninterpreted_sets(self.budget)? {
+                        if Identity::of(uninterpreted) == swept {
+                            let open = *interpretation
+                                .entry(own)
+                                .or_insert_with(|| self.copy(own, uninterpreted));
                             let side = self.space.all([open.negated_if(id.is_negated()), !plain]);
-                            meanings.insert(own, side.negated_if(id.is_negated()));
+                            interpretation.insert(own, side.negated_if(id.is_negated()));
                         }
                     }
-                    match self.search_with(goal, &meanings)? {
+                    match self.search_with(goal, &interpretation)? {
                         Some((witness, claims)) if claims.disputed.is_empty() => {
                             return Ok(Some(witness));
                         }
-                        Some((_, claims)) => pending.push((meanings, claims.unwanted)),
+                        Some((_, claims)) => pending.push((interpretation, claims.unwanted)),
                         None => {}
                     }
                 }
@@ -199,14 +204,15 @@ impl<'s> Cases<'s> {
     }
 
     /// It stands for what is still open, within the meaning of the original.
-    fn copy(&self, id: Id, unseen: &Unseen<Id>) -> Id {
-        self.space.add(Set::Unseen(Box::new(unseen.map(|part| part.within(id.part())))))
+    fn copy(&self, id: Id, uninterpreted: &Uninterpreted<Id>) -> Id {
+        self.space
+            .add(Set::Uninterpreted(Box::new(uninterpreted.map(|part| part.within(id.part())))))
     }
 
-    fn open_case(&self, claims: &Claims, facts: &[Fact]) -> Result<Option<Fact>> {
+    fn open_case(&self, claims: &Assignment, facts: &[Fact]) -> Result<Option<Fact>> {
         let mut solver = self.solver();
         let disputed = claims.disputed.iter().map(|(term, sets)| (term, sets));
-        'cases: for (term, id) in Claims::cases(disputed, &solver)? {
+        'cases: for (term, id) in Assignment::cases(disputed, &solver)? {
             self.budget.spend(facts.len())?;
             for (_, known) in facts.iter().filter(|(own, _)| *own == term) {
                 if solver.is_subset(*known, id)? || solver.is_subset(*known, !id)? {
@@ -219,26 +225,27 @@ impl<'s> Cases<'s> {
     }
 
     fn solver(&self) -> Solver<'s> {
-        Solver::new(self.space, Reading { tests: Tests::Possible, ..self.reading }, self.budget)
+        Solver::new(self.space, Semantics { tests: Tests::Possible, ..self.semantics }, self.budget)
     }
 
     fn identity(&self, id: Id) -> Option<Identity<'s>> {
-        self.space.unseen(id).map(Identity::of)
+        self.space.uninterpreted(id).map(Identity::of)
     }
 
-    /// For each unseen set that they bear on, the set that obeys `facts` and `rest`.
-    fn meanings(&self, facts: &[Fact], rest: Rest) -> Result<Meanings> {
-        let (space, mut solver, mut meanings) = (self.space, self.solver(), FxHashMap::default());
+    /// For each uninterpreted set that they bear on, the set that obeys `facts` and `rest`.
+    fn interpretation(&self, facts: &[Fact], rest: Rest) -> Result<Interpretation> {
+        let (space, mut solver, mut interpretation) =
+            (self.space, self.solver(), FxHashMap::default());
         if facts.is_empty() && rest.is_none() {
-            return Ok(meanings);
+            return Ok(interpretation);
         }
-        for (id, unseen) in space.unseen_sets(self.budget)? {
+        for (id, uninterpreted) in space.uninterpreted_sets(self.budget)? {
             self.budget.spend(4 + facts.len())?;
-            let identity = Identity::of(unseen);
+            let identity = Identity::of(uninterpreted);
             let uniform = rest.and_then(|rest| rest(identity));
             // With real arguments, two instances may come to hold each other, and must then agree.
             let is_constant = uniform.is_some()
-                && matches!(unseen, Unseen::Sealed { arguments, .. } if !arguments.is_empty());
+                && matches!(uninterpreted, Uninterpreted::Sealed { arguments, .. } if !arguments.is_empty());
             let (mut inside, mut outside) = (Vec::new(), Vec::new());
             for (term, known) in facts.iter().filter(|_| !is_constant) {
                 let is_related = self.identity(*known).is_some_and(|own| own.may_bear_on(identity));
@@ -254,11 +261,11 @@ impl<'s> Cases<'s> {
             self.budget.spend(64)?;
             outside.push(match uniform {
                 Some(holds_all) => Id::NONE.negated_if(holds_all),
-                None => self.copy(id, unseen),
+                None => self.copy(id, uninterpreted),
             });
             inside.push(space.all(outside));
-            meanings.insert(id, space.any(inside));
+            interpretation.insert(id, space.any(inside));
         }
-        Ok(meanings)
+        Ok(interpretation)
     }
 }

@@ -116,7 +116,7 @@ impl<'s> Solver<'s> {
                 .ok()
                 .and_then(|at| field(a, in_a[at].1));
             ours.zip(field(b, *index)).is_some_and(|((x, in_a), (y, in_b))| {
-                (in_a || in_b) && self.are_plainly_disjoint(x, y)
+                (in_a || in_b) && self.quick_are_disjoint(x, y)
             })
         })
     }
@@ -379,7 +379,7 @@ impl<'s> Solver<'s> {
             }
             let ways =
                 self.slots_outside(keys, &draft[region], region, value, agenda.later(depth))?;
-            let narrows = !ways.is_empty() && self.reading.is_exhaustive();
+            let narrows = !ways.is_empty() && self.semantics.is_exhaustive();
             for slot in ways {
                 let branch = self.with_slot(&draft, region, slot)?;
                 is_dead_end = false;

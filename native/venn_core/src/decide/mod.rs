@@ -34,17 +34,17 @@ mod unions;
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use assignment::Claims;
+use assignment::Assignment;
 pub use bits::Progression;
 use bounds::Trace;
 pub use bounds::{Bound, Bounds};
-pub use dnf::{PlainCase, ShapeCase};
+pub use dnf::{FlatCase, ShapeCase};
 pub use example::{Example, small_witness};
 use goal::Goal;
-pub use predicates::{Doubt, Verdict};
+pub use predicates::{PredicateQuery, Verdict};
 pub use space::{Placed, Space};
-pub use structural::SideBySide;
-pub use uninterpreted::{Meanings, Reading, Relation, Relations, Sealed, Tests};
+pub use structural::Structural;
+pub use uninterpreted::{Interpretation, Relation, Relations, Sealed, Semantics, Tests};
 pub use unions::Listing;
 
 use crate::budget::{Budget, deeper};
@@ -77,11 +77,11 @@ enum Memory {
 pub struct Solver<'s> {
     pub space: &'s Space<'s>,
     pub budget: &'s Budget<'s>,
-    reading: Reading<'s>,
+    semantics: Semantics<'s>,
     /// Whether to look on after the first witness, for a lighter one.
     wants_smallest: bool,
-    /// What it has taken of unseen sets, if it is to keep to that.
-    claims: Option<Box<Claims>>,
+    /// What it has taken of uninterpreted sets, if it is to keep to that.
+    claims: Option<Box<Assignment>>,
     trace: Option<Box<Trace>>,
     memory: IndexMap<Goal, Memory, FxBuildHasher>,
     /// The goals that are assumed empty or depend on one that is, oldest first.
@@ -94,12 +94,12 @@ pub struct Solver<'s> {
 }
 
 impl<'s> Solver<'s> {
-    pub fn new(space: &'s Space<'s>, reading: Reading<'s>, budget: &'s Budget<'s>) -> Self {
+    pub fn new(space: &'s Space<'s>, semantics: Semantics<'s>, budget: &'s Budget<'s>) -> Self {
         let (memory, trail) = Default::default();
         Solver {
             space,
             budget,
-            reading,
+            semantics,
             wants_smallest: false,
             claims: None,
             trace: None,
@@ -119,7 +119,7 @@ impl<'s> Solver<'s> {
         Solver { claims: Some(Box::default()), ..self }
     }
 
-    fn into_claims(self) -> Claims {
+    fn into_claims(self) -> Assignment {
         *self.claims.unwrap_or_default()
     }
 
@@ -135,7 +135,7 @@ impl<'s> Solver<'s> {
         found
     }
 
-    /// `true` holds whatever the unseen sets mean. With such sets, `false` may hold for no meaning.
+    /// `true` holds whatever the uninterpreted sets mean. With such sets, `false` may hold for no meaning.
     pub fn is_empty(&mut self, sets: &[Id]) -> Result<bool> {
         Ok(self.witness(sets)?.is_none())
     }
@@ -145,8 +145,8 @@ impl<'s> Solver<'s> {
     }
 
     /// A quick look, part by part. `false` says nothing.
-    pub fn is_plainly_within(&self, inner: Id, outer: Id) -> Result<bool> {
-        let mut sides = SideBySide::new(self.space);
+    pub fn quick_is_subset(&self, inner: Id, outer: Id) -> Result<bool> {
+        let mut sides = Structural::new(self.space);
         let is_within = sides.is_within(inner, outer);
         self.budget.spend(sides.steps()).and(Ok(is_within))
     }
@@ -163,7 +163,7 @@ impl<'s> Solver<'s> {
         let (mut kinds, mut is_plain) = (Kinds::ALL, true);
         for &id in goal.iter() {
             match self.space.set(id) {
-                Set::Plain(flat) => {
+                Set::Flat(flat) => {
                     kinds = kinds & if id.is_negated() { !flat.full } else { flat.present }
                 }
                 _ => is_plain = false,
@@ -243,7 +243,7 @@ impl<'s> Solver<'s> {
     fn examine(&mut self, goal: &Goal) -> Result<Finding> {
         let before = std::mem::replace(&mut self.relied_on, usize::MAX);
         let found = self.solve(goal)?;
-        let is_reliable = self.relied_on == usize::MAX && self.reading.is_exhaustive();
+        let is_reliable = self.relied_on == usize::MAX && self.semantics.is_exhaustive();
         self.relied_on = self.relied_on.min(before);
         Ok(found.map_or(
             if is_reliable { Finding::Empty } else { Finding::Assumed },
@@ -252,7 +252,7 @@ impl<'s> Solver<'s> {
     }
 
     fn is_disjoint(&mut self, goal: &Goal, other: Id) -> Result<bool> {
-        Ok(self.is_plainly_disjoint(goal, other)
+        Ok(self.quick_is_disjoint(goal, other)
             || matches!(self.examine(&self.and(goal, other))?, Finding::Empty))
     }
 
@@ -270,7 +270,7 @@ impl<'s> Solver<'s> {
         best.as_ref().is_some_and(|best| self.is_good_enough(best))
     }
 
-    /// A goal with a negated intersection or an unseen set in it.
+    /// A goal with a negated intersection or an uninterpreted set in it.
     fn solve_boolean(&mut self, goal: &Goal) -> Result<Witness> {
         let space = self.space;
         if let Some(known) = self.known_member(goal)? {
@@ -279,7 +279,7 @@ impl<'s> Solver<'s> {
         let Some(witness) = self.solve(&goal.only(|id| space.set(id).flat().is_some()))? else {
             return Ok(None);
         };
-        if !self.allows_unseen(goal)? {
+        if !self.allows_uninterpreted(goal)? {
             return Ok(None);
         }
         let choices = goal.iter().filter_map(|&id| {
@@ -294,7 +294,7 @@ impl<'s> Solver<'s> {
             return self.solve(&rest);
         }
         // ¬(A ∩ B) = ¬A ∪ (A ∩ ¬B). Long unions are left to overlap, as goals would grow with them.
-        let splits = self.reading.is_exhaustive() && members.len() <= 16;
+        let splits = self.semantics.is_exhaustive() && members.len() <= 16;
         let mut best = None;
         for member in members {
             let found = self.solve_with(&rest, !member)?;

@@ -10,10 +10,10 @@ use itertools::Itertools;
 use super::example::{Example, small_witness};
 use super::interpretations::{Cases, Fact, Outcome, uniform_meanings};
 use super::uninterpreted::Identity;
-use super::{Reading, Relations, Sealed, Solver, Space, Tests, Witness, indistinguishable};
+use super::{Relations, Sealed, Semantics, Solver, Space, Tests, Witness, indistinguishable};
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::set::{Id, Set, Test, Unseen};
+use crate::set::{Id, Set, Test, Uninterpreted};
 use crate::term::{Term, Value};
 
 /// The cases can go on for ever, as they do for "some integer is even".
@@ -41,15 +41,15 @@ struct Known<'s> {
 /// A term, and the index of a test.
 type Case = (Value, usize);
 
-pub struct Doubt<'s> {
+pub struct PredicateQuery<'s> {
     space: &'s Space<'s>,
     goal: Id,
     tests: Vec<Known<'s>>,
-    reading: Reading<'s>,
+    semantics: Semantics<'s>,
     budget: &'s Budget<'s>,
 }
 
-impl<'s> Doubt<'s> {
+impl<'s> PredicateQuery<'s> {
     pub fn new(
         space: &'s Space<'s>,
         goal: Id,
@@ -61,32 +61,32 @@ impl<'s> Doubt<'s> {
             .graphs()
             .flat_map(|(part, graph)| graph.tested.iter().map(move |id| id.within(part)));
         let tests = ids.filter_map(|id| {
-            let Set::Unseen(unseen) = space.set(id) else { return None };
-            let Unseen::Tested { test, bound } = &**unseen else { return None };
+            let Set::Uninterpreted(uninterpreted) = space.set(id) else { return None };
+            let Uninterpreted::Tested { test, bound } = &**uninterpreted else { return None };
             Some(Known { test, id, bounded: space.all([bound.within(id.part()), id]) })
         });
         let tests = tests.unique_by(|known| known.test).collect();
-        Doubt {
+        PredicateQuery {
             space,
             goal,
             tests,
-            reading: Reading { sealed, relations, ..Reading::default() },
+            semantics: Semantics { sealed, relations, ..Semantics::default() },
             budget,
         }
     }
 
     pub fn verdict(&self) -> Result<Verdict> {
-        if self.search(&[self.goal], self.reading)?.is_none() {
+        if self.search(&[self.goal], self.semantics)?.is_none() {
             return Ok(Verdict::Empty);
         }
-        let certain = Reading { tests: Tests::Certain, ..self.reading };
+        let certain = Semantics { tests: Tests::Certain, ..self.semantics };
         if let Some(witness) = self.certain_witness(&[], certain)? {
             let lighter = small_witness(self.space, &[self.goal], certain, self.budget)?;
             return Ok(Verdict::Inhabited(vec![lighter.unwrap_or(witness)]));
         }
         let attested = self.first_guesses()?;
         if !attested.is_empty()
-            && self.certain_witness(&[], Reading { inhabited: &attested, ..certain })?.is_some()
+            && self.certain_witness(&[], Semantics { inhabited: &attested, ..certain })?.is_some()
         {
             return Ok(Verdict::Attested);
         }
@@ -96,20 +96,20 @@ impl<'s> Doubt<'s> {
         {
             return Ok(Verdict::Inhabited(witnesses));
         }
-        let cases = self.cases(self.reading);
+        let cases = self.cases(self.semantics);
         Ok(match self.budget.attempt(CASE_STEPS, || cases.settle(&[self.goal], &[]))? {
             Some(Outcome::Empty) => Verdict::Empty,
             _ => Verdict::Unknown,
         })
     }
 
-    fn cases<'c>(&'c self, reading: Reading<'c>) -> Cases<'c> {
-        Cases { space: self.space, reading, budget: self.budget }
+    fn cases<'c>(&'c self, semantics: Semantics<'c>) -> Cases<'c> {
+        Cases { space: self.space, semantics, budget: self.budget }
     }
 
     /// A term of the goal for every meaning of the tests, and some meaning of the sealed sets.
-    fn certain_witness(&self, facts: &[Fact], reading: Reading) -> Result<Witness> {
-        let cases = self.cases(Reading { tests: Tests::Certain, ..reading });
+    fn certain_witness(&self, facts: &[Fact], semantics: Semantics) -> Result<Witness> {
+        let cases = self.cases(Semantics { tests: Tests::Certain, ..semantics });
         Ok(match cases.settle(&[self.goal], facts)? {
             Outcome::Inhabited(witness) => Some(witness),
             _ => None,
@@ -128,8 +128,8 @@ impl<'s> Doubt<'s> {
         })
     }
 
-    fn search(&self, goal: &[Id], reading: Reading) -> Result<Witness> {
-        Solver::new(self.space, reading, self.budget).witness(goal)
+    fn search(&self, goal: &[Id], semantics: Semantics) -> Result<Witness> {
+        Solver::new(self.space, semantics, self.budget).witness(goal)
     }
 
     /// The sets that an extension's `false` says are inhabited, each with a term that may be in it.
@@ -137,7 +137,7 @@ impl<'s> Doubt<'s> {
         let mut attested = Vec::new();
         for (a, b) in self.tests.iter().cartesian_product(&self.tests) {
             let Some(relation) =
-                self.reading.relations.and_then(|relations| relations.between(a.test, b.test))
+                self.semantics.relations.and_then(|relations| relations.between(a.test, b.test))
             else {
                 continue;
             };
@@ -146,7 +146,7 @@ impl<'s> Doubt<'s> {
             {
                 let set = self.space.all([a.bounded, other]);
                 if answer == Some(false) {
-                    attested.extend(self.search(&[set], self.reading)?.map(|guess| (set, guess)));
+                    attested.extend(self.search(&[set], self.semantics)?.map(|guess| (set, guess)));
                 }
             }
         }
@@ -161,7 +161,7 @@ impl<'s> Doubt<'s> {
             for _ in 0..GUESSES {
                 examples.extend(self.search(
                     &[self.goal],
-                    Reading { tests: Tests::Certain, inhabited: &guesses, ..self.reading },
+                    Semantics { tests: Tests::Certain, inhabited: &guesses, ..self.semantics },
                 )?);
                 for ((_, guess), untried) in guesses
                     .iter_mut()
@@ -169,7 +169,7 @@ impl<'s> Doubt<'s> {
                     .filter(|((_, guess), _)| !guess.has_stand_in())
                 {
                     untried.push(!self.space.singleton(guess, self.budget)?);
-                    *guess = self.search(untried, self.reading)?.unwrap_or(guess.clone());
+                    *guess = self.search(untried, self.semantics)?.unwrap_or(guess.clone());
                 }
             }
             Ok(())
@@ -187,7 +187,7 @@ impl<'s> Doubt<'s> {
             let is_it = |known: &Known| Identity::Test(&known.test.key) == identity;
             self.tests.iter().position(is_it).map(|test| rest[test])
         };
-        let found = self.cases(self.reading).search(goal, facts, Some(&passes))?;
+        let found = self.cases(self.semantics).search(goal, facts, Some(&passes))?;
         Ok(found.map(|(witness, _)| witness))
     }
 
@@ -214,7 +214,7 @@ impl<'s> Doubt<'s> {
         agenda: &[Case],
         witnesses: &mut Vec<Value>,
     ) -> Result<bool> {
-        if let Some(witness) = self.certain_witness(facts, self.reading)? {
+        if let Some(witness) = self.certain_witness(facts, self.semantics)? {
             witnesses.push(witness);
             return Ok(true);
         }

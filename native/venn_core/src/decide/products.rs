@@ -124,7 +124,7 @@ impl<'s> Solver<'s> {
             if goals
                 .iter()
                 .enumerate()
-                .any(|(position, goal)| self.is_plainly_disjoint(goal, negative.at(position)))
+                .any(|(position, goal)| self.quick_is_disjoint(goal, negative.at(position)))
             {
                 continue;
             } else if self.is_inside(&goals, negative)? {
@@ -222,7 +222,7 @@ impl<'s> Solver<'s> {
                 self.descend(|solver| solver.subtract(branch, agenda, depth + 1, assemble))?;
             if self.offer(&mut best, found) {
                 break;
-            } else if self.reading.is_exhaustive() {
+            } else if self.semantics.is_exhaustive() {
                 let inside = self.and(&row[position].0, negative.at(position));
                 let Some(witness) = self.solve(&inside)? else { break };
                 row[position] = (inside, witness);

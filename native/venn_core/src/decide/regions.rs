@@ -33,7 +33,7 @@ impl Region {
 impl Solver<'_> {
     /// The parts of `region` inside and outside `set`, where they are inhabited.
     pub(super) fn divide(&mut self, region: Region, set: Id) -> Result<[Option<Region>; 2]> {
-        if self.is_plainly_disjoint(&region.goal, set) {
+        if self.quick_is_disjoint(&region.goal, set) {
             return Ok([None, Some(region)]);
         }
         let mut parts = [None, None];

@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::set::{
-    Entry, Flat, Graph, Id, IndexedShape, Keys, Link, Literal, Part, Ranges, Set, Shape, Union,
-    Unseen,
+    Entry, Flat, Graph, Id, IndexedShape, Keys, Link, Literal, Part, Ranges, Set, Shape,
+    Uninterpreted, Union,
 };
 use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Value};
@@ -152,17 +152,21 @@ impl<'g> Space<'g> {
         self.set(id).flat().filter(|_| !id.is_negated())
     }
 
-    pub fn unseen(&self, id: Id) -> Option<&Unseen<Id>> {
-        if let Set::Unseen(unseen) = self.set(id) { Some(unseen) } else { None }
+    pub fn uninterpreted(&self, id: Id) -> Option<&Uninterpreted<Id>> {
+        if let Set::Uninterpreted(uninterpreted) = self.set(id) {
+            Some(uninterpreted)
+        } else {
+            None
+        }
     }
 
     /// Those of the graphs.
-    pub fn unseen_sets(&self, budget: &Budget) -> Result<Vec<(Id, &Unseen<Id>)>> {
+    pub fn uninterpreted_sets(&self, budget: &Budget) -> Result<Vec<(Id, &Uninterpreted<Id>)>> {
         let mut found = Vec::new();
-        for (part, graph) in self.graphs().filter(|(_, graph)| graph.has_unseen()) {
+        for (part, graph) in self.graphs().filter(|(_, graph)| graph.has_uninterpreted()) {
             budget.spend(graph.sets.len() / 4)?;
             let ids = (0..graph.sets.len()).map(|index| Id::new(index).within(part));
-            found.extend(ids.filter_map(|id| Some((id, self.unseen(id)?))));
+            found.extend(ids.filter_map(|id| Some((id, self.uninterpreted(id)?))));
         }
         Ok(found)
     }
@@ -175,7 +179,7 @@ impl<'g> Space<'g> {
         self.has_sealed
     }
 
-    pub fn has_unseen(&self) -> bool {
+    pub fn has_uninterpreted(&self) -> bool {
         self.has_tests || self.has_sealed
     }
 
@@ -217,7 +221,7 @@ impl<'g> Space<'g> {
     pub fn shape(&self, shape: Shape<Id>) -> Id {
         let binary = shape.binary().cloned();
         let entries = vec![self.placed_shape(shape).entry];
-        self.add(Set::Plain(Flat { binary, ..Union { entries, ..Union::default() }.finish() }))
+        self.add(Set::Flat(Flat { binary, ..Union { entries, ..Union::default() }.finish() }))
     }
 
     /// One that is in no union.
@@ -228,7 +232,7 @@ impl<'g> Space<'g> {
     }
 
     pub fn kind(&self, kind: Kind) -> Id {
-        self.add(Set::Plain(Flat::of_kinds(kind.into())))
+        self.add(Set::Flat(Flat::of_kinds(kind.into())))
     }
 
     /// Every tuple of `arity`. Like the next, it is the same id each time, so that recursion
@@ -255,7 +259,7 @@ impl<'g> Space<'g> {
                     None => union.add(flat),
                 }
             }
-            self.add(Set::Plain(union.finish()))
+            self.add(Set::Flat(union.finish()))
         }))
     }
 
@@ -276,7 +280,7 @@ impl<'g> Space<'g> {
         if let Some(shape) = Shape::exactly(term, |part| deeper(|| self.exactly(part, budget)))? {
             return Ok(self.shape(shape));
         }
-        let plain = |union: Union| self.add(Set::Plain(union.finish()));
+        let plain = |union: Union| self.add(Set::Flat(union.finish()));
         Ok(match &term.to_value().data {
             Data::Atom(name) => plain(Union { names: vec![name.clone()], ..Union::default() }),
             Data::Integer(integer) => {

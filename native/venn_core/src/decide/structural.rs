@@ -15,7 +15,7 @@ const STEPS: usize = 1500;
 /// It keeps the stack small enough to need no guard.
 const MAX_DEPTH: usize = 24;
 
-pub struct SideBySide<'s> {
+pub struct Structural<'s> {
     space: &'s Space<'s>,
     open: SmallVec<[(Id, Id); 8]>,
     steps: usize,
@@ -28,9 +28,9 @@ enum Governor {
     Unclear,
 }
 
-impl<'s> SideBySide<'s> {
+impl<'s> Structural<'s> {
     pub fn new(space: &'s Space<'s>) -> Self {
-        SideBySide { space, open: SmallVec::new(), steps: 0 }
+        Structural { space, open: SmallVec::new(), steps: 0 }
     }
 
     pub fn steps(&self) -> usize {

@@ -8,30 +8,31 @@ use rustc_hash::FxHashMap;
 
 use super::{Bounds, Goal, Solver, Space, Witness};
 use crate::Name;
-use crate::error::{Path, Problem, Result};
-use crate::set::{Id, Test, Unseen};
+use crate::error::{Problem, Result};
+use crate::name::QualifiedName;
+use crate::set::{Id, Test, Uninterpreted};
 
 /// Solvers nest only through recursion in the arguments of a negated `fun((...) -> R)`. Such a
 /// type can be a paradox, so past this depth the answer is that there is none.
 const MAX_NESTING: usize = 8;
 
-/// The unseen sets whose meaning a search takes as given.
-pub type Meanings = FxHashMap<Id, Id>;
+/// The uninterpreted sets whose meaning a search takes as given.
+pub type Interpretation = FxHashMap<Id, Id>;
 
-/// What makes an unseen set the same in every graph, apart from its arguments.
+/// What makes an uninterpreted set the same in every graph, apart from its arguments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Identity<'s> {
     Test(&'s [u8]),
-    Sealed(&'s Path),
+    Sealed(&'s QualifiedName),
     Variable(&'s Name),
 }
 
 impl<'s> Identity<'s> {
-    pub fn of<I>(unseen: &'s Unseen<I>) -> Self {
-        match unseen {
-            Unseen::Tested { test, .. } => Identity::Test(&test.key),
-            Unseen::Sealed { name, .. } => Identity::Sealed(name),
-            Unseen::Variable(name) => Identity::Variable(name),
+    pub fn of<I>(uninterpreted: &'s Uninterpreted<I>) -> Self {
+        match uninterpreted {
+            Uninterpreted::Tested { test, .. } => Identity::Test(&test.key),
+            Uninterpreted::Sealed { name, .. } => Identity::Sealed(name),
+            Uninterpreted::Variable(name) => Identity::Variable(name),
         }
     }
 
@@ -42,11 +43,11 @@ impl<'s> Identity<'s> {
 }
 
 #[derive(Clone, Copy, Default)]
-pub struct Reading<'s> {
+pub struct Semantics<'s> {
     pub tests: Tests,
     pub sealed: Sealed,
     pub relations: Option<&'s Relations>,
-    pub meanings: Option<&'s Meanings>,
+    pub interpretation: Option<&'s Interpretation>,
     pub bounds: Option<&'s Bounds>,
     /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
     pub inhabited: &'s [(Id, crate::term::Value)],
@@ -91,18 +92,18 @@ impl Relations {
     }
 }
 
-impl Reading<'_> {
+impl Semantics<'_> {
     /// Takes each sealed type as its definition.
     pub fn open() -> Self {
-        Reading { sealed: Sealed::Open, ..Reading::default() }
+        Semantics { sealed: Sealed::Open, ..Semantics::default() }
     }
 
-    /// Finds only terms that are there whatever the unseen sets of `space` mean.
+    /// Finds only terms that are there whatever the uninterpreted sets of `space` mean.
     pub fn certain(space: &Space) -> Self {
-        Reading {
+        Semantics {
             tests: if space.has_tests() { Tests::Certain } else { Tests::Possible },
             sealed: if space.has_sealed() { Sealed::Certain } else { Sealed::Possible },
-            ..Reading::default()
+            ..Semantics::default()
         }
     }
 
@@ -112,12 +113,12 @@ impl Reading<'_> {
     }
 
     /// What stands for `id` in this reading, if not itself.
-    pub(super) fn replacement(&self, id: Id, unseen: &Unseen<Id>) -> Option<Id> {
-        let replacement = match unseen {
-            Unseen::Sealed { definition, .. } if self.sealed == Sealed::Open => {
+    pub(super) fn replacement(&self, id: Id, uninterpreted: &Uninterpreted<Id>) -> Option<Id> {
+        let replacement = match uninterpreted {
+            Uninterpreted::Sealed { definition, .. } if self.sealed == Sealed::Open => {
                 Some(definition.within(id.part()))
             }
-            _ => self.meanings?.get(&id.negated_if(id.is_negated())).copied(),
+            _ => self.interpretation?.get(&id.negated_if(id.is_negated())).copied(),
         };
         replacement.map(|replacement| replacement.negated_if(id.is_negated()))
     }
@@ -126,36 +127,36 @@ impl Reading<'_> {
 impl<'s> Solver<'s> {
     /// A solver with no assumptions, which errs in the other direction.
     pub(super) fn opposite(&self) -> Result<Solver<'s>> {
-        let tests = match self.reading.tests {
+        let tests = match self.semantics.tests {
             Tests::Possible if self.space.has_tests() => Tests::Certain,
             _ => Tests::Possible,
         };
-        let sealed = match self.reading.sealed {
+        let sealed = match self.semantics.sealed {
             Sealed::Possible if self.space.has_sealed() => Sealed::Certain,
             Sealed::Certain => Sealed::Possible,
             same => same,
         };
-        self.nested(Reading { tests, sealed, ..self.reading })
+        self.nested(Semantics { tests, sealed, ..self.semantics })
     }
 
     /// A solver with no assumptions, whose "empty" holds for all meanings.
     pub(super) fn hopeful(&self) -> Result<Solver<'s>> {
-        let sealed = self.reading.sealed;
+        let sealed = self.semantics.sealed;
         let sealed = if sealed == Sealed::Certain { Sealed::Possible } else { sealed };
-        self.nested(Reading { tests: Tests::Possible, sealed, ..self.reading })
+        self.nested(Semantics { tests: Tests::Possible, sealed, ..self.semantics })
     }
 
-    fn nested(&self, reading: Reading<'s>) -> Result<Solver<'s>> {
+    fn nested(&self, semantics: Semantics<'s>) -> Result<Solver<'s>> {
         if self.nesting == MAX_NESTING {
             return Err(Problem::Exhausted.into());
         }
-        let solver = Solver::new(self.space, reading, self.budget);
+        let solver = Solver::new(self.space, semantics, self.budget);
         Ok(Solver { nesting: self.nesting + 1, depth: self.depth, ..solver })
     }
 
     /// A set that an extension has called inhabited, and that lies within `goal`, shows it so too.
     pub(super) fn known_member(&mut self, goal: &Goal) -> Result<Witness> {
-        let Reading { inhabited, tests, .. } = self.reading;
+        let Semantics { inhabited, tests, .. } = self.semantics;
         for (set, member) in inhabited.iter().filter(|_| tests == Tests::Certain) {
             if self.hopeful()?.is_subset(*set, self.space.all(goal.iter().copied()))? {
                 return Ok(Some(member.clone()));
@@ -164,25 +165,27 @@ impl<'s> Solver<'s> {
         Ok(None)
     }
 
-    /// Whether one term can be in and out of the unseen sets of `goal`, as it asks.
-    pub(super) fn allows_unseen(&mut self, goal: &Goal) -> Result<bool> {
+    /// Whether one term can be in and out of the uninterpreted sets of `goal`, as it asks.
+    pub(super) fn allows_uninterpreted(&mut self, goal: &Goal) -> Result<bool> {
         let space = self.space;
-        let unseen = || goal.iter().filter_map(|&id| Some((id, space.unseen(id)?)));
-        let is_distrusted = |(_, unseen): (Id, &Unseen<Id>)| match unseen {
-            Unseen::Tested { .. } => self.reading.tests == Tests::Certain,
-            Unseen::Sealed { .. } | Unseen::Variable(_) => self.reading.sealed == Sealed::Certain,
+        let uninterpreted = || goal.iter().filter_map(|&id| Some((id, space.uninterpreted(id)?)));
+        let is_distrusted = |(_, uninterpreted): (Id, &Uninterpreted<Id>)| match uninterpreted {
+            Uninterpreted::Tested { .. } => self.semantics.tests == Tests::Certain,
+            Uninterpreted::Sealed { .. } | Uninterpreted::Variable(_) => {
+                self.semantics.sealed == Sealed::Certain
+            }
         };
-        if unseen().any(is_distrusted) {
+        if uninterpreted().any(is_distrusted) {
             return Ok(false);
         }
-        for inside in unseen().filter(|(id, _)| !id.is_negated()) {
+        for inside in uninterpreted().filter(|(id, _)| !id.is_negated()) {
             self.budget.spend(goal.len())?;
-            let is_nominal =
-                self.reading.sealed == Sealed::Nominal && matches!(inside.1, Unseen::Sealed { .. });
+            let is_nominal = self.semantics.sealed == Sealed::Nominal
+                && matches!(inside.1, Uninterpreted::Sealed { .. });
             if is_nominal && goal.iter().any(|id| space.flat(*id).is_some()) {
                 return Ok(false);
             }
-            for other in unseen() {
+            for other in uninterpreted() {
                 if self.contradict(inside, other)? {
                     return Ok(false);
                 }
@@ -194,12 +197,12 @@ impl<'s> Solver<'s> {
     /// Whether being in the first rules out what is asked about the second.
     fn contradict(
         &mut self,
-        (inside, a): (Id, &Unseen<Id>),
-        (other, b): (Id, &Unseen<Id>),
+        (inside, a): (Id, &Uninterpreted<Id>),
+        (other, b): (Id, &Uninterpreted<Id>),
     ) -> Result<bool> {
         match (a, b) {
-            (Unseen::Tested { test: a, .. }, Unseen::Tested { test: b, .. }) => {
-                let relations = self.reading.relations;
+            (Uninterpreted::Tested { test: a, .. }, Uninterpreted::Tested { test: b, .. }) => {
+                let relations = self.semantics.relations;
                 self.budget.spend(relations.map_or(0, |relations| relations.0.len() / 4))?;
                 let relation = relations.and_then(|relations| relations.between(a, b));
                 Ok(match other.is_negated() {
@@ -210,19 +213,19 @@ impl<'s> Solver<'s> {
                 })
             }
             (
-                Unseen::Sealed { name, arguments: ours, .. },
-                Unseen::Sealed { name: other_name, arguments: theirs, .. },
+                Uninterpreted::Sealed { name, arguments: ours, .. },
+                Uninterpreted::Sealed { name: other_name, arguments: theirs, .. },
             ) => {
                 if name != other_name || !other.is_negated() {
                     return Ok(name != other_name
                         && !other.is_negated()
-                        && self.reading.sealed == Sealed::Nominal);
+                        && self.semantics.sealed == Sealed::Nominal);
                 }
                 for ((ours, a), (theirs, b)) in ours.iter().zip(theirs) {
                     let (ours, theirs) = (ours.within(inside.part()), theirs.within(other.part()));
                     for (matters, excess) in [
-                        (a.grows || b.grows, [ours, !theirs]),
-                        (a.shrinks || b.shrinks, [theirs, !ours]),
+                        (a.covariant || b.covariant, [ours, !theirs]),
+                        (a.contravariant || b.contravariant, [theirs, !ours]),
                     ] {
                         let excess = self.goal(excess);
                         if matters && self.solve(&excess)?.is_some() {
@@ -233,7 +236,9 @@ impl<'s> Solver<'s> {
                 }
                 Ok(true)
             }
-            (Unseen::Variable(a), Unseen::Variable(b)) => Ok(a == b && other.is_negated()),
+            (Uninterpreted::Variable(a), Uninterpreted::Variable(b)) => {
+                Ok(a == b && other.is_negated())
+            }
             _ => Ok(false),
         }
     }

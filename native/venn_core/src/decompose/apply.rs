@@ -2,12 +2,12 @@
 
 use super::{Decomposer, Member, Region, ids, with};
 use crate::budget::{Budget, deeper};
-use crate::decide::{Placed, Reading, ShapeCase, Space, small_witness};
+use crate::collect::try_map;
+use crate::decide::{Placed, Semantics, ShapeCase, Space, small_witness};
 use crate::error::Result;
 use crate::handle::{Combined, Type};
 use crate::limits::Limit;
 use crate::set::{Id, Shape};
-use crate::syntax::each;
 use crate::term::{Kind, Term, Value};
 
 /// How clauses that share some arguments are read.
@@ -33,17 +33,17 @@ pub fn applied(
     budget: &Budget,
 ) -> Result<Applied> {
     Limit::Arity.check(arguments.len())?;
-    if let Some(result) = fun.plain_result(arguments, budget)? {
+    if let Some(result) = fun.quick_result(arguments, budget)? {
         return Ok(Applied::Result(result));
     }
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
     let root = node.place(&mut space, budget)?;
-    let given = each(arguments, |argument| argument.quickest_node().place(&mut space, budget))?;
+    let given = try_map(arguments, |argument| argument.quickest_node().place(&mut space, budget))?;
     let mut inside = Decomposer::new(&space, budget);
     let mut is_empty = |(argument, id): (&&Type, &Id)| {
-        argument.is_plainly_empty().map_or_else(|| inside.solver.is_empty(&[*id]), Ok)
+        argument.quick_is_empty().map_or_else(|| inside.solver.is_empty(&[*id]), Ok)
     };
-    if each(arguments.iter().zip(&given), &mut is_empty)?.contains(&true) {
+    if try_map(arguments.iter().zip(&given), &mut is_empty)?.contains(&true) {
         return Ok(Applied::Result(Combined::Trivial(false)));
     }
     let mut results = Vec::new();
@@ -83,7 +83,7 @@ impl<'s> Clauses<'s> {
 impl<'s> Decomposer<'s> {
     /// What is no fun stands as a case with no clauses, which takes no arguments.
     fn callable_cases(&mut self, fun: &Type, root: Id) -> Result<Vec<ShapeCase<'s>>> {
-        let has_others = fun.plain_kinds().1 != Kind::Fun.into()
+        let has_others = fun.quick_kinds().1 != Kind::Fun.into()
             && !self.solver.is_empty(&[root, !self.space.kind(Kind::Fun)])?;
         if has_others {
             Ok(vec![ShapeCase::default()])
@@ -111,7 +111,7 @@ impl<'s> Decomposer<'s> {
         for &arrow in &clauses.arrows {
             self.budget.spend(1)?;
             let taken = Member::part(arrow, 0).id;
-            if !self.solver.are_plainly_disjoint(tuple.id, taken)
+            if !self.solver.quick_are_disjoint(tuple.id, taken)
                 && !self.solver.is_empty(&[tuple.id, taken])?
             {
                 reached.push(arrow);
@@ -141,7 +141,7 @@ impl<'s> Decomposer<'s> {
         };
         let tuple = self.space.placed(taken.part(), *entry);
         for (position, argument) in given.iter().enumerate() {
-            if !self.solver.is_plainly_within(*argument, tuple.at(position))?
+            if !self.solver.quick_is_subset(*argument, tuple.at(position))?
                 && !self.solver.is_subset(*argument, tuple.at(position))?
             {
                 return Ok(false);
@@ -183,18 +183,18 @@ impl<'s> Decomposer<'s> {
                 _ => {}
             }
         }
-        // With unseen sets, a part may seem to be left that no meaning has.
+        // With uninterpreted sets, a part may seem to be left that no meaning has.
         found.extend(is_taken.then_some(allowed));
         Ok(())
     }
 }
 
-/// A small tuple of `goal`, as a list. One that is there whatever the unseen sets mean says most.
+/// A small tuple of `goal`, as a list. One that is there whatever the uninterpreted sets mean says most.
 fn example_arguments(space: &Space, goal: &[Id], budget: &Budget) -> Result<Option<Value>> {
-    let mut found = small_witness(space, goal, Reading::certain(space), budget)?;
-    for reading in [Reading::open(), Reading::default()] {
+    let mut found = small_witness(space, goal, Semantics::certain(space), budget)?;
+    for semantics in [Semantics::open(), Semantics::default()] {
         if found.is_none() {
-            found = small_witness(space, goal, reading, budget)?;
+            found = small_witness(space, goal, semantics, budget)?;
         }
     }
     Ok(found.map(|tuple| Value::list(tuple.view().parts().map(|argument| argument.to_value()))))

@@ -84,7 +84,7 @@ impl<'s> Decomposer<'s> {
             self.budget.spend(taken.len() / 2)?;
             let mut is_inhabited = true;
             for &earlier in &taken {
-                if is_inhabited && !self.solver.are_plainly_disjoint(earlier.id, key(position).id) {
+                if is_inhabited && !self.solver.quick_are_disjoint(earlier.id, key(position).id) {
                     let [_, rest] = self.cut(&inside, earlier)?;
                     is_inhabited = rest.is_some();
                     inside = rest.unwrap_or_default();

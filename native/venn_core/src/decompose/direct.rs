@@ -1,4 +1,4 @@
-//! Parts that are read straight off a plain union, with no search.
+//! Parts that are read straight off a flat union, with no search.
 //!
 //! Where nothing is taken away, the parts of a union are those of its inhabited shapes. Each function
 //! gives `None` for any other type, and until a search has marked those shapes as inhabited. So

@@ -11,10 +11,11 @@ use super::{Decomposer, Member, Origin, Region, with};
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
-use crate::error::{Error, Problem, Result, nearest};
+use crate::error::{Error, Problem, Result};
 use crate::handle::{Built, Node};
 use crate::outline::{Definition, Expr, Label, Ref};
 use crate::set::{Graph, Id, Shape};
+use crate::suggest::nearest;
 use crate::term::{Kind, Value};
 
 /// The names of a tuple record's fields, in order.
@@ -85,7 +86,9 @@ fn standing<'n>(
             (Expr::Link(link), _) => {
                 pending.push(Operand::Whole(&leaf.links[link.position as usize], node.is_negated()))
             }
-            (Expr::Unseen(unseen), _) => pending.extend(unseen.parts().pop().map(part)),
+            (Expr::Uninterpreted(uninterpreted), _) => {
+                pending.extend(uninterpreted.parts().pop().map(part))
+            }
             (expr, _) => pending.extend(expr.parts().into_iter().rev().map(part)),
         }
     }

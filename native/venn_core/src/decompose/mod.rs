@@ -23,11 +23,11 @@ pub use scalars::{kinds, ranges};
 pub use values::{Terms, values};
 
 use crate::budget::{Budget, deeper};
-use crate::decide::{Placed, Reading, ShapeCase, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
 use crate::error::Result;
 use crate::handle::{Built, Combined, Node, Type};
 use crate::set::{Graph, Id, Part, Shape};
-use crate::syntax::each;
 use crate::term::Kind;
 
 /// A set or its complement, and where a handle can find it.
@@ -93,7 +93,7 @@ struct Decomposer<'s> {
 
 impl<'s> Decomposer<'s> {
     fn new(space: &'s Space<'s>, budget: &'s Budget<'s>) -> Self {
-        Decomposer { solver: Solver::new(space, Reading::default(), budget), space, budget }
+        Decomposer { solver: Solver::new(space, Semantics::default(), budget), space, budget }
     }
 
     fn is_empty(&mut self, region: &[Member]) -> Result<bool> {
@@ -103,7 +103,7 @@ impl<'s> Decomposer<'s> {
     /// The inhabited cases of `kind`.
     fn cases(&mut self, region: &[Member], kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
         let mut cases = Vec::new();
-        for plain in self.solver.plain_cases(&ids(region))? {
+        for plain in self.solver.flat_cases(&ids(region))? {
             for case in self.solver.shape_cases(&plain, kind)? {
                 if self.solver.has_term(kind, &case.positives, &case.negatives)? {
                     cases.push(case);
@@ -137,7 +137,7 @@ impl<'s> Decomposer<'s> {
     /// The parts of an inhabited `region` inside and outside `cutter`, where they are inhabited.
     fn cut(&mut self, region: &[Member], cutter: Member) -> Result<[Option<Region>; 2]> {
         self.budget.spend(1 + region.len() / 4)?;
-        let is_far = |member: &Member| self.solver.are_plainly_disjoint(member.id, cutter.id);
+        let is_far = |member: &Member| self.solver.quick_are_disjoint(member.id, cutter.id);
         if region.iter().take(2).any(is_far) || self.is_empty(&with(region, cutter))? {
             return Ok([None, Some(region.into())]);
         } else if self.is_empty(&with(region, !cutter))? {
@@ -150,7 +150,7 @@ impl<'s> Decomposer<'s> {
     fn cut_by_all(&mut self, region: &[Member], cutters: &[Member]) -> Result<Vec<Region>> {
         let mut parts = vec![Region::from(region)];
         for &cutter in cutters {
-            let cut = each(&parts, |part| self.cut(part, cutter))?;
+            let cut = try_map(&parts, |part| self.cut(part, cutter))?;
             parts = cut.into_iter().flatten().flatten().collect();
         }
         Ok(parts)
@@ -236,8 +236,8 @@ impl<'s> Decomposer<'s> {
             let is_written = |member: &Member| {
                 region.len() == 1 && matches!(member.origin, Origin::Slot(Part(1..), ..))
             };
-            each(region.iter().filter(|member| member.id != Id::ANY || is_written(member)), set)
+            try_map(region.iter().filter(|member| member.id != Id::ANY || is_written(member)), set)
         };
-        source.of_parts(each(regions, members)?, self.budget)
+        source.of_parts(try_map(regions, members)?, self.budget)
     }
 }

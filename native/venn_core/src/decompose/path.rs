@@ -81,7 +81,7 @@ fn distinct(regions: Vec<Region>) -> Vec<Region> {
 pub fn at(ty: &Type, path: &[Step], budget: &Budget) -> Result<Combined> {
     match path.first() {
         None => Ok(Combined::Operand(0)),
-        Some(step) if (step.kinds() & ty.plain_kinds().1).is_empty() => {
+        Some(step) if (step.kinds() & ty.quick_kinds().1).is_empty() => {
             Ok(Combined::Trivial(false))
         }
         Some(step) => {

@@ -2,15 +2,15 @@
 
 use super::Decomposer;
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::decide::Space;
 use crate::error::Result;
 use crate::handle::Type;
 use crate::set::Ranges;
-use crate::syntax::each;
 use crate::term::{Kind, Kinds};
 
 pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
-    let (sure, possible) = ty.plain_kinds();
+    let (sure, possible) = ty.quick_kinds();
     if sure == possible {
         return Ok(sure);
     }
@@ -29,7 +29,7 @@ pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
 }
 
 pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
-    if !ty.plain_kinds().1.has(Kind::Integer) {
+    if !ty.quick_kinds().1.has(Kind::Integer) {
         return Ok(Ranges::default());
     }
     Type::searched([ty], budget, |[node]| {
@@ -39,8 +39,8 @@ pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
             return budget.spend(flat.integers.edges().len()).map(|()| flat.integers.clone());
         }
         let cases =
-            Decomposer::new(&space, budget).solver.plain_cases(&[id, space.kind(Kind::Integer)])?;
-        let each_own = each(&cases, |case| Ok(case.scalars(budget)?.integers))?;
+            Decomposer::new(&space, budget).solver.flat_cases(&[id, space.kind(Kind::Integer)])?;
+        let each_own = try_map(&cases, |case| Ok(case.scalars(budget)?.integers))?;
         Ok(Ranges::union(&each_own.iter().collect::<Vec<_>>()))
     })
 }

@@ -45,7 +45,7 @@ pub fn values(ty: &Type, limit: usize, budget: &Budget) -> Result<Terms> {
         has_record: false,
     };
     let whole = [Member::given(space.first(ty.id))];
-    let listed = match space.has_unseen() {
+    let listed = match space.has_uninterpreted() {
         true => lister
             .decomposer
             .solver
@@ -112,7 +112,7 @@ impl<'s> Lister<'s> {
             None => self.known.insert(key.clone(), None),
         };
         let mut found = Found { terms: BTreeSet::new(), limit, budget: self.decomposer.budget };
-        for plain in self.decomposer.solver.plain_cases(&key)? {
+        for plain in self.decomposer.solver.flat_cases(&key)? {
             scalars(&plain.scalars(found.budget)?, &mut found)?;
         }
         for kind in Kinds::SHAPED.iter() {

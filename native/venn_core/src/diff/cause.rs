@@ -6,9 +6,10 @@ use super::compare::{Comparison, Verdict};
 use super::version::Side;
 use super::{Differ, Item, Role, Sort};
 use crate::Name;
-use crate::error::{Path, Result};
+use crate::error::Result;
+use crate::name::QualifiedName;
 use crate::outline::{Expr, Label, Ref};
-use crate::set::{Shape, Unseen};
+use crate::set::{Shape, Uninterpreted};
 
 /// How a type has changed.
 #[derive(Clone, Copy, Default)]
@@ -18,7 +19,7 @@ pub struct Drift {
     is_rewritten: bool,
 }
 
-pub type Known = FxHashMap<Path, Drift>;
+pub type Known = FxHashMap<QualifiedName, Drift>;
 
 impl Differ<'_> {
     /// The nearest type that is written differently, and has changed in the way that the evidence shows.
@@ -28,7 +29,7 @@ impl Differ<'_> {
         item: &Item,
         [old, _]: [Side; 2],
         verdict: &Verdict,
-    ) -> Result<Option<Path>> {
+    ) -> Result<Option<QualifiedName>> {
         let (clauses, role) =
             (old.outline.clauses(old.root), verdict.evidence.as_ref().map(|own| own.role));
         let roots: Vec<Ref> = match role {
@@ -45,14 +46,14 @@ impl Differ<'_> {
             }
             _ => verdict.sort != Sort::Widened,
         };
-        let is_open = |node: Ref| !matches!(old.outline.expr(node), Expr::Unseen(own) if matches!(&**own, Unseen::Sealed { arguments, .. } if arguments.is_empty()));
-        let mut best: Option<((bool, bool), Path)> = None;
+        let is_open = |node: Ref| !matches!(old.outline.expr(node), Expr::Uninterpreted(own) if matches!(&**own, Uninterpreted::Sealed { arguments, .. } if arguments.is_empty()));
+        let mut best: Option<((bool, bool), QualifiedName)> = None;
         let reached = old.outline.reached(&roots, is_open, self.budget)?;
         // What a fun takes, a key and a sealed type's argument may change the whole in the other direction.
         let turning = reached.iter().flat_map(|node| match old.outline.expr(*node) {
             Expr::Shape(Shape::Arrow { arguments, .. }) => vec![*arguments],
             Expr::Shape(Shape::Map(all)) => all.iter().map(|own| own.key).collect(),
-            sealed @ Expr::Unseen(_) => sealed.parts().to_vec(),
+            sealed @ Expr::Uninterpreted(_) => sealed.parts().to_vec(),
             other => other.parts().into_iter().filter(|part| part.is_negated()).collect(),
         });
         let turned: FxHashSet<Ref> = old
@@ -69,7 +70,8 @@ impl Differ<'_> {
             if home.as_ref() == Some(module) && *item == Item::Type(name.clone(), arguments.len()) {
                 continue;
             }
-            let path = Path { module: home.clone(), name: name.clone(), arity: arguments.len() };
+            let path =
+                QualifiedName { module: home.clone(), name: name.clone(), arity: arguments.len() };
             let Drift { has_lost, has_gained, is_rewritten } = self.drift(&path)?;
             let merit = (if is_loss { has_lost } else { has_gained }, is_rewritten);
             let may_explain = merit.0 || (has_lost || has_gained) && turned.contains(&node);
@@ -94,7 +96,7 @@ impl Differ<'_> {
         Ok(old.outline.reached(roots, is_own, self.budget)?.into_iter().any(is_rewritten))
     }
 
-    fn drift(&mut self, path: &Path) -> Result<Drift> {
+    fn drift(&mut self, path: &QualifiedName) -> Result<Drift> {
         if let Some(known) = self.causes.get(path) {
             return Ok(*known);
         }

@@ -8,7 +8,7 @@ use super::evidence::{Evidence, Witnesses};
 use super::version::Side;
 use super::{Item, Sort};
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::{Error, Result};
 use crate::set::{Id, Part, Shape};
 use crate::variables::{has_instance, renamed_apart};
@@ -81,7 +81,7 @@ impl<'a> Comparison<'a> {
     pub fn keeps(&self, actual: Side, promised: Side) -> Result<bool> {
         let mut space = Space::default();
         let parts = [space.place(actual.graph), space.place(promised.graph)];
-        let mut solver = Solver::new(&space, Reading::default(), self.budget);
+        let mut solver = Solver::new(&space, Semantics::default(), self.budget);
         if !self.is_spec {
             let [inner, outer] = [(actual, parts[0]), (promised, parts[1])]
                 .map(|(side, part)| side.graph.id(side.root).within(part));
@@ -119,7 +119,7 @@ impl<'a> Comparison<'a> {
             &own,
             &promises,
             position,
-            &mut Solver::new(&space, Reading::default(), self.budget),
+            &mut Solver::new(&space, Semantics::default(), self.budget),
         )?;
         has_instance(&space, flexible, goals, self.budget)
     }

@@ -8,11 +8,11 @@ use itertools::iproduct;
 use super::compare::clauses;
 use super::version::Side;
 use crate::budget::{Budget, deeper};
-use crate::decide::{Meanings, Reading, Solver, Space, small_witness};
+use crate::collect::try_map;
+use crate::decide::{Interpretation, Semantics, Solver, Space, small_witness};
 use crate::error::{Error, Result};
 use crate::outline::Expr;
-use crate::set::{Id, Part, Shape, Unseen};
-use crate::syntax::each;
+use crate::set::{Id, Part, Shape, Uninterpreted};
 use crate::term::{Data, Kind, Term, Value};
 
 /// In a pattern, an atom that starts so is text to be shown as it is.
@@ -57,7 +57,7 @@ pub struct Witnesses<'s> {
     space: &'s Space<'s>,
     budget: &'s Budget<'s>,
     /// Those that the two items reach, each with whether it is a missing type.
-    unseen: Vec<(Id, bool)>,
+    uninterpreted: Vec<(Id, bool)>,
 }
 
 fn mark(text: &str) -> Value {
@@ -74,25 +74,25 @@ impl<'s> Witnesses<'s> {
     ) -> Result<(Option<Evidence>, Option<Error>)> {
         let mut space = Space::default();
         let sides = [actual, promised].map(|side| (side, space.place(side.graph)));
-        let (mut unseen, mut missing) = (Vec::new(), None);
+        let (mut uninterpreted, mut missing) = (Vec::new(), None);
         for (side, part) in sides {
             for node in side.outline.reached(&[side.root], |_| true, budget)? {
-                let (Expr::Unseen(own), Some(id)) =
+                let (Expr::Uninterpreted(own), Some(id)) =
                     (side.outline.expr(node), side.graph.compiled(node))
                 else {
                     continue;
                 };
                 let why = match &**own {
-                    Unseen::Sealed { name, .. } => {
+                    Uninterpreted::Sealed { name, .. } => {
                         side.missing.and_then(|missing| missing.get(name))
                     }
                     _ => None,
                 };
                 missing = missing.or(why);
-                unseen.push((id.within(part), why.is_some()));
+                uninterpreted.push((id.within(part), why.is_some()));
             }
         }
-        let witnesses = Witnesses { space: &space, budget, unseen };
+        let witnesses = Witnesses { space: &space, budget, uninterpreted };
         let gaps = witnesses.gaps(sides, is_spec)?;
         let mut ways = vec![(Variables::Anything, true)];
         if missing.is_none() {
@@ -132,7 +132,7 @@ impl<'s> Witnesses<'s> {
             outside: taken.clone(),
         };
         let (mut never, mut elsewhere) = (Vec::new(), Vec::new());
-        let mut solver = Solver::new(self.space, Reading::default(), self.budget);
+        let mut solver = Solver::new(self.space, Semantics::default(), self.budget);
         for (promise, own) in iproduct!(&promised, &actual) {
             if solver.is_empty(&[promise.0, own.0])? {
                 continue;
@@ -152,24 +152,33 @@ impl<'s> Witnesses<'s> {
     }
 
     /// Unless it is to be certain, the opaque types of both sides are their definitions.
-    fn meanings(&self, inner: Part, variables: Variables, is_certain: bool) -> Result<Meanings> {
+    fn interpretation(
+        &self,
+        inner: Part,
+        variables: Variables,
+        is_certain: bool,
+    ) -> Result<Interpretation> {
         let only = |name: &str| self.space.singleton(&Value::atom(name), self.budget);
-        let meanings = each(&self.unseen, |&(id, is_missing)| {
-            let meaning = match self.space.unseen(id) {
-                Some(Unseen::Variable(name)) if matches!(variables, Variables::TheirNames) => {
+        let interpretation = try_map(&self.uninterpreted, |&(id, is_missing)| {
+            let meaning = match self.space.uninterpreted(id) {
+                Some(Uninterpreted::Variable(name))
+                    if matches!(variables, Variables::TheirNames) =>
+                {
                     only(name)?
                 }
-                Some(Unseen::Sealed { .. }) if id.part() == inner && is_missing => {
+                Some(Uninterpreted::Sealed { .. }) if id.part() == inner && is_missing => {
                     only(UNKNOWN_TERM)?
                 }
-                Some(Unseen::Sealed { definition, .. }) if id.part() == inner || !is_certain => {
+                Some(Uninterpreted::Sealed { definition, .. })
+                    if id.part() == inner || !is_certain =>
+                {
                     definition.within(id.part())
                 }
                 _ => Id::ANY,
             };
             Ok((id, meaning))
         })?;
-        Ok(meanings.into_iter().collect())
+        Ok(interpretation.into_iter().collect())
     }
 
     fn evidence(
@@ -180,16 +189,16 @@ impl<'s> Witnesses<'s> {
     ) -> Result<Option<Evidence>> {
         let goal: Vec<Id> = gap.outside.iter().map(|id| !*id).chain([gap.within]).collect();
         if !is_certain
-            && Solver::new(self.space, Reading::default(), self.budget).is_always_empty(&goal)?
+            && Solver::new(self.space, Semantics::default(), self.budget).is_always_empty(&goal)?
         {
             return Ok(None);
         }
-        let meanings = self.meanings(gap.within.part(), variables, is_certain)?;
-        let reading = Reading { meanings: Some(&meanings), ..Reading::default() };
-        let Some(term) = small_witness(self.space, &goal, reading, self.budget)? else {
+        let interpretation = self.interpretation(gap.within.part(), variables, is_certain)?;
+        let semantics = Semantics { interpretation: Some(&interpretation), ..Semantics::default() };
+        let Some(term) = small_witness(self.space, &goal, semantics, self.budget)? else {
             return Ok(None);
         };
-        let mut solver = Solver::new(self.space, reading, self.budget);
+        let mut solver = Solver::new(self.space, semantics, self.budget);
         let outside = self.space.any(gap.outside.iter().copied());
         let start = without_unknowns(&term);
         if start != term && !solver.is_empty(&[self.set_of(&start)?, outside])? {

@@ -18,7 +18,8 @@ use self::compare::Comparison;
 use self::version::{Meaning, Public, Side, Version};
 use crate::Name;
 use crate::budget::Budget;
-use crate::error::{Error, Path, Problem, Result};
+use crate::error::{Error, Problem, Result};
+use crate::name::QualifiedName;
 use crate::resolve::{Key, Module, Scope};
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -58,7 +59,7 @@ pub struct Change {
     pub item: Item,
     pub verdict: Verdict,
     /// The changed type that explains it.
-    pub cause: Option<Path>,
+    pub cause: Option<QualifiedName>,
 }
 
 #[derive(Clone, Copy)]
@@ -127,7 +128,7 @@ impl Differ<'_> {
         module: &Name,
         item: &Item,
         items: [Option<&Public>; 2],
-        cause: &mut Option<Path>,
+        cause: &mut Option<QualifiedName>,
     ) -> Result<Option<Verdict>> {
         let is_required = |own: &Public| matches!(item, Item::Callback(..)) && !own.is_optional;
         let [before, after] = match items {
@@ -153,7 +154,11 @@ impl Differ<'_> {
             }
             (Meaning::Unspecified, Meaning::Unspecified, _) => None,
             (.., Item::Function(name, arity)) => {
-                let path = Path { module: Some(module.clone()), name: name.clone(), arity: *arity };
+                let path = QualifiedName {
+                    module: Some(module.clone()),
+                    name: name.clone(),
+                    arity: *arity,
+                };
                 let side =
                     if matches!(before.meaning, Meaning::Unspecified) { "new" } else { "old" };
                 let why = Error::from(Problem::UndefinedSpec(path));

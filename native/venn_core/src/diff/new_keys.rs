@@ -1,4 +1,4 @@
-//! Reading a version as if its open maps had not been given types for more keys.
+//! Semantics a version as if its open maps had not been given types for more keys.
 
 use std::collections::BTreeSet;
 

@@ -7,8 +7,9 @@ use rustc_hash::FxHashMap;
 use super::Item;
 use crate::Name;
 use crate::budget::Budget;
-use crate::error::{Error, Path, Problem, Result};
+use crate::error::{Error, Problem, Result};
 use crate::handle::Built;
+use crate::name::QualifiedName;
 use crate::outline::{Coverage, Outline, Ref, compile};
 use crate::resolve::{Env, Key, Module, Resolver, Scope, Variables};
 use crate::set::Graph;
@@ -31,11 +32,11 @@ pub struct Public<'a> {
 pub struct Version<'a> {
     pub items: BTreeMap<(Name, Item), Public<'a>>,
     /// The modules' types that have a meaning, exported or not.
-    pub types: FxHashMap<Path, (Ref, &'a syntax::Item)>,
+    pub types: FxHashMap<QualifiedName, (Ref, &'a syntax::Item)>,
     /// By module and name.
     pub records: FxHashMap<(Name, Name), &'a syntax::Item>,
     /// The types that cannot be found, and why.
-    missing: FxHashMap<Path, Error>,
+    missing: FxHashMap<QualifiedName, Error>,
     outline: Outline,
     graph: Graph,
 }
@@ -46,7 +47,7 @@ pub struct Side<'a> {
     pub outline: &'a Outline,
     pub graph: &'a Graph,
     pub root: Ref,
-    pub missing: Option<&'a FxHashMap<Path, Error>>,
+    pub missing: Option<&'a FxHashMap<QualifiedName, Error>>,
 }
 
 impl<'a> Side<'a> {
@@ -104,8 +105,11 @@ impl<'a> Version<'a> {
                         meaning: Meaning::Set(root), declaration: Some(declared), ..
                     } = public(module, key, &mut resolver)?
                 {
-                    let path =
-                        Path { module: Some(name.clone()), name: own.clone(), arity: *arity };
+                    let path = QualifiedName {
+                        module: Some(name.clone()),
+                        name: own.clone(),
+                        arity: *arity,
+                    };
                     types.insert(path, (root, declared));
                 }
             }
@@ -147,7 +151,8 @@ fn public<'a>(module: &'a Module, key: &Key, resolver: &mut Resolver<'a>) -> Res
     let meaning = match (resolved, key) {
         (Ok(Some(root)), _) => Meaning::Set(root),
         (Ok(None), Key::Type(name, arity)) => {
-            let path = Path { module: module.name.clone(), name: name.clone(), arity: *arity };
+            let path =
+                QualifiedName { module: module.name.clone(), name: name.clone(), arity: *arity };
             Meaning::Spoiled(Problem::UndefinedType(path).into())
         }
         (Ok(None), Key::Record(name)) => {

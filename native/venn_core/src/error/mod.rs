@@ -9,6 +9,7 @@ use std::sync::Arc;
 pub use limit::Limit;
 
 use crate::Name;
+use crate::name::QualifiedName;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -35,23 +36,6 @@ impl Place {
             line: before.bytes().filter(|byte| *byte == b'\n').count() as u32 + 1,
             column: before[line_start..].chars().count() as u32 + 1,
         }
-    }
-}
-
-/// The name of a type or a function.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Path {
-    pub module: Option<Name>,
-    pub name: Name,
-    pub arity: usize,
-}
-
-impl fmt::Display for Path {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if let Some(module) = &self.module {
-            write!(f, "{module}:")?;
-        }
-        write!(f, "{}/{}", self.name, self.arity)
     }
 }
 
@@ -93,7 +77,7 @@ pub enum Problem {
     #[error("{0} is a variable here, and nothing binds it")]
     UnboundVariable(Name),
     #[error("the type {0} is not defined")]
-    UndefinedType(Path),
+    UndefinedType(QualifiedName),
     #[error("no module {0} is in the env or on the code path")]
     UndefinedModule(Name),
     #[error("the record {0} is not defined")]
@@ -101,9 +85,9 @@ pub enum Problem {
     #[error("the record {record} has no field {field}")]
     UndefinedField { record: Name, field: Name },
     #[error("{0} has no spec")]
-    UndefinedSpec(Path),
+    UndefinedSpec(QualifiedName),
     #[error("the callback {0} is not defined")]
-    UndefinedCallback(Path),
+    UndefinedCallback(QualifiedName),
     #[error(
         "the macro call ({0} ...) may declare it, but was not expanded; expand macros, or compare the beams"
     )]
@@ -116,7 +100,7 @@ pub enum Problem {
     #[error(
         "the type {0} never stops expanding, because it uses itself with ever larger arguments"
     )]
-    NonRegular(Path),
+    NonRegular(QualifiedName),
     #[error(
         "{0} is defined by its own negation; such recursion must be inside a tuple, list, map or fun"
     )]
@@ -253,17 +237,3 @@ impl fmt::Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// The candidate that `name` is most likely a slip for. Each is a spelling and how to show it.
-pub fn nearest<'a, Shown: Ord>(
-    name: &str,
-    candidates: impl Iterator<Item = (&'a str, Shown)>,
-) -> Option<Shown> {
-    let tolerance = 1 + name.chars().count() / 3;
-    candidates
-        .filter(|(spelling, _)| spelling.len().abs_diff(name.len()) <= 2 * tolerance)
-        .map(|(spelling, shown)| (strsim::osa_distance(name, spelling), shown))
-        .filter(|(distance, _)| *distance <= tolerance)
-        .min()
-        .map(|(_, shown)| shown)
-}

@@ -71,13 +71,13 @@ impl Type {
 
     /// The result, where one operand plainly lies within the other or they are disjoint.
     #[inline(always)]
-    pub fn plainly_combined(&self, operation: Operation, second: &Type) -> Option<Combined> {
+    pub fn quick_combine(&self, operation: Operation, second: &Type) -> Option<Combined> {
         let first = self;
         if first.names.with(second.names) == Names::Mixed {
             return None;
         }
-        let is_within = |inner: &Type, outer| inner.is_plainly_within(outer) == Some(true);
-        let are_disjoint = || first.is_plainly_disjoint(second) == Some(true);
+        let is_within = |inner: &Type, outer| inner.quick_is_subset(outer) == Some(true);
+        let are_disjoint = || first.quick_is_disjoint(second) == Some(true);
         Some(match operation {
             Operation::Union if is_within(second, first) => first.unless_everything(0),
             Operation::Union if is_within(first, second) => second.unless_everything(1),

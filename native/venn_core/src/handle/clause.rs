@@ -5,9 +5,9 @@
 
 use super::{Combined, Node, Type};
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::set::{Entry, Graph, Id, Shape};
-use crate::syntax::each;
 
 #[derive(Debug)]
 pub struct Clause {
@@ -37,7 +37,7 @@ impl Clause {
         let Node::Built(built) = &fun.node else { return Ok(None) };
         let Some((arrow, tuple)) = only_arrow(&built.graph, built.id) else { return Ok(None) };
         let parameter = |index| Type::new(built.slot(tuple.shape, index, false), fun.names, budget);
-        let parameters = each(0..arrow.arity as usize, parameter)?;
+        let parameters = try_map(0..arrow.arity as usize, parameter)?;
         let result = match fun.of_slots([built.slot(arrow.shape, 1, false)].into_iter(), budget)? {
             Combined::New(result) => Some(result),
             _ => None,
@@ -48,7 +48,7 @@ impl Clause {
 
 impl Type {
     /// What it gives for `arguments`, or `None` where that takes a search.
-    pub fn plain_result(&self, arguments: &[&Type], budget: &Budget) -> Result<Option<Combined>> {
+    pub fn quick_result(&self, arguments: &[&Type], budget: &Budget) -> Result<Option<Combined>> {
         let clause = match self.clause.get() {
             Some(clause) => clause,
             None => Clause::of(self, budget).map(|own| self.clause.get_or_init(|| own))?,
@@ -56,8 +56,8 @@ impl Type {
         let Some(Clause { parameters, result }) = clause.as_deref() else { return Ok(None) };
         budget.spend(8 * (1 + arguments.len()))?;
         let fits = |(argument, parameter): (&&Type, &Type)| {
-            argument.is_plainly_empty() == Some(false)
-                && argument.is_plainly_within(parameter) == Some(true)
+            argument.quick_is_empty() == Some(false)
+                && argument.quick_is_subset(parameter) == Some(true)
         };
         if arguments.len() != parameters.len() || !arguments.iter().zip(parameters).all(fits) {
             return Ok(None);

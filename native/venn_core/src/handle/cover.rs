@@ -5,7 +5,7 @@
 
 use super::{Built, Node, prune};
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::Result;
 use crate::set::{Flat, Id, Part, Ranges, Set, Union};
 
@@ -32,14 +32,14 @@ fn seems_covered(heavy: &Built, cover: &Node, budget: &Budget) -> Result<bool> {
     let Some(flat) = widest_union(heavy) else { return Ok(false) };
     let mut space = Space::default();
     let (part, cover) = (space.place(&heavy.graph), cover.place(&mut space, budget)?);
-    let mut solver = Solver::new(&space, Reading::default(), budget);
+    let mut solver = Solver::new(&space, Semantics::default(), budget);
     let listed = flat.size() - 1;
     let (samples, mut wanted) =
         if listed <= NARROW { (listed, 1) } else { (SAMPLES, SAMPLES / 2 + 1) };
     for sample in 0..samples {
         budget.spend(8)?;
         let own = alternative(flat, (2 * sample + 1) * listed / (2 * samples), part, &space);
-        if !solver.are_plainly_disjoint(own, cover) && solver.is_subset(own, cover)? {
+        if !solver.quick_are_disjoint(own, cover) && solver.is_subset(own, cover)? {
             wanted -= 1;
         }
         if wanted == 0 || wanted >= samples - sample {
@@ -65,7 +65,7 @@ fn widest_union(unit: &Built) -> Option<&Flat> {
 
 /// The set of the thing that `flat` lists at `position`. An edge stands in for its range.
 fn alternative(flat: &Flat, position: usize, part: Part, space: &Space) -> Id {
-    let plain = |union: Union| space.add(Set::Plain(union.finish()));
+    let plain = |union: Union| space.add(Set::Flat(union.finish()));
     let (names, integers, floats) =
         (flat.atoms.names(), flat.integers.edges(), flat.floats.edges());
     if let Some(entry) = flat.entries.get(position) {

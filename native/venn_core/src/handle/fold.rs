@@ -3,9 +3,9 @@
 use super::node::Load;
 use super::{Built, Node, prune};
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Draft, Ref, Source};
-use crate::syntax::each;
 
 /// A chain of operations shorter than this is never folded for its length.
 pub const LONG: usize = 32;
@@ -69,11 +69,11 @@ fn add(
         Node::Built(leaf) => {
             let mut copier = draft.copier(&leaf.outline, keeps_names)?;
             copier.links =
-                each(&leaf.links, |link| deeper(|| add(link, draft, keeps_names, &mut whole)))?;
+                try_map(&leaf.links, |link| deeper(|| add(link, draft, keeps_names, &mut whole)))?;
             copier.import(leaf.root, draft)
         }
         Node::Combined(combination, is_negated) => {
-            let members = each(combination.members(draft.budget)?, |member| {
+            let members = try_map(combination.members(draft.budget)?, |member| {
                 deeper(|| add(member, draft, keeps_names, copy))
             })?;
             let joined = if combination.is_union { draft.or(members) } else { draft.and(members) };

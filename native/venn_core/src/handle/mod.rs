@@ -27,11 +27,11 @@ pub use links::{Links, Shared};
 pub use node::{Built, LIGHT_NODES, Node, Unit};
 
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Draft, Expr, Ref};
-use crate::set::{Test, Unseen};
+use crate::set::{Test, Uninterpreted};
 use crate::summary::{Alternatives, Summary};
-use crate::syntax::each;
 use crate::term::Kinds;
 
 /// A query spans this many graphs about as fast as one.
@@ -118,8 +118,10 @@ impl Type {
     pub fn tested(test: Test, bound: &Type, budget: &Budget) -> Result<Type> {
         let (mut draft, bound) = (Draft::new(budget), bound.built(budget)?);
         let bound = draft.import(&bound.outline, bound.root, false)?;
-        let root =
-            draft.add(Expr::Unseen(Box::new(Unseen::Tested { test: Arc::new(test), bound })))?;
+        let root = draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Tested {
+            test: Arc::new(test),
+            bound,
+        })))?;
         Type::new(Built::drafted(draft, root)?, Names::None, budget)
     }
 
@@ -207,7 +209,7 @@ impl Type {
         while let Some((patience, ty)) =
             types.iter().filter_map(|ty| Some((ty.patience()?, ty))).min_by_key(|(steps, _)| *steps)
         {
-            let short = each(types, |ty| ty.quickest_node().shortened(budget))?;
+            let short = try_map(types, |ty| ty.quickest_node().shortened(budget))?;
             let before = budget.spent();
             let found =
                 budget.attempt(patience, || search(std::array::from_fn(|at| &*short[at])))?;
@@ -241,7 +243,7 @@ impl Type {
 
     /// `None` where it takes a search, as for the next.
     #[inline]
-    pub fn is_plainly_within(&self, other: &Type) -> Option<bool> {
+    pub fn quick_is_subset(&self, other: &Type) -> Option<bool> {
         self.summary.is_within(&other.summary).or_else(|| {
             let alternatives = self.alternatives.as_ref().zip(other.alternatives.as_ref());
             let is_listed = || alternatives.is_some_and(|(own, others)| own.are_among(others));
@@ -250,18 +252,18 @@ impl Type {
     }
 
     #[inline]
-    pub fn is_plainly_disjoint(&self, other: &Type) -> Option<bool> {
+    pub fn quick_is_disjoint(&self, other: &Type) -> Option<bool> {
         self.summary.is_disjoint(&other.summary)
     }
 
     #[inline]
-    pub fn is_plainly_empty(&self) -> Option<bool> {
+    pub fn quick_is_empty(&self) -> Option<bool> {
         self.summary.is_empty()
     }
 
     /// The kinds of which it surely has a term, and those of which it may.
     #[inline]
-    pub fn plain_kinds(&self) -> (Kinds, Kinds) {
+    pub fn quick_kinds(&self) -> (Kinds, Kinds) {
         self.summary.kinds()
     }
 

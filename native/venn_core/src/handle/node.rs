@@ -10,13 +10,13 @@ use smallvec::SmallVec;
 use super::algebra::HEAVY;
 use super::fold::LONG;
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::decide::Space;
 use crate::error::Result;
 use crate::host;
 use crate::outline::{Coverage, Draft, Expr, Outline, Ref, compile};
-use crate::set::{Graph, Id, Part, Unseen};
+use crate::set::{Graph, Id, Part, Uninterpreted};
 use crate::summary::Summary;
-use crate::syntax::each;
 
 /// A unit of up to this many nodes, or a combination of up to this many leaves, is freed on the spot.
 pub const LIGHT_NODES: usize = 2_000;
@@ -155,8 +155,7 @@ impl Built {
         let graph = compile(&outline, Coverage::Roots(&[root]), budget)?;
         let (id, weight) = (graph.id(root), outline.exprs.len() + graph.listed);
         // One that only a name mentions is not in the graph.
-        let is_variable =
-            |expr: &Expr| matches!(expr, Expr::Unseen(own) if matches!(**own, Unseen::Variable(_)));
+        let is_variable = |expr: &Expr| matches!(expr, Expr::Uninterpreted(own) if matches!(**own, Uninterpreted::Variable(_)));
         let own = Load {
             leaves: 1,
             weight,
@@ -211,7 +210,7 @@ impl Built {
     fn link<'n>(&'n self, part: Part, space: &mut Space<'n>, budget: &Budget) -> Result<()> {
         if !space.is_linked(part) {
             budget.spend(8 * self.links.len())?;
-            let sets = each(&self.links, |node| deeper(|| node.place(space, budget)))?;
+            let sets = try_map(&self.links, |node| deeper(|| node.place(space, budget)))?;
             space.link(part, sets);
         }
         Ok(())

@@ -10,10 +10,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fold::{copied, copied_into};
 use super::{Built, Node};
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::Result;
 use crate::outline::{Coverage, Draft, Expr, Ref, compile};
-use crate::syntax::each;
 
 /// A name for a union of more members than this is opened, so that they can go one by one.
 const WIDE: usize = 64;
@@ -132,7 +132,7 @@ impl Removals {
             let runs = &last_first[end & (end - 1)..end];
             draft.or(runs.iter().flat_map(|run| run.sets.iter().copied()).collect())
         };
-        each(1..=last_first.len(), block).map(Removals)
+        try_map(1..=last_first.len(), block).map(Removals)
     }
 
     fn last(&self, count: usize) -> impl Iterator<Item = Ref> {
@@ -161,7 +161,7 @@ fn without_dead_steps<'b>(
     let roots: Vec<Ref> = sets.chain(&removals.0).chain([&added]).chain(&cover).copied().collect();
     let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
     let space = Space::new(&graph, &graph);
-    let mut solver = Solver::new(&space, Reading::default(), budget);
+    let mut solver = Solver::new(&space, Semantics::default(), budget);
     let mut is_empty = |nodes: &[Ref]| {
         let goal: Vec<_> = nodes.iter().map(|node| space.first(graph.id(*node))).collect();
         budget.attempt(SEARCH_STEPS, || solver.is_empty(&goal)).map(|found| found == Some(true))

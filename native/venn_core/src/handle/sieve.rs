@@ -6,11 +6,11 @@
 use super::fold::copied_by;
 use super::{Built, Node, Type};
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::decide::{Listing, Space};
 use crate::error::{Problem, Result};
 use crate::outline::{Draft, Expr, Ref};
 use crate::set::Flat;
-use crate::syntax::each;
 use crate::term::{Kind, Kinds};
 
 /// Past this, and a few steps for each node of the bound, the result is not small.
@@ -39,8 +39,8 @@ fn within(leaf: &Built, bound: &Built, draft: &mut Draft, keeps_names: bool) -> 
         return Err(Problem::Exhausted.into());
     };
     let shared = own.present & limit.present;
-    let mut members = each((shared & own.full).iter(), |kind| draft.kind(kind))?;
-    members.extend(each((shared & !own.full & !Kinds::SHAPED).iter(), |kind| {
+    let mut members = try_map((shared & own.full).iter(), |kind| draft.kind(kind))?;
+    members.extend(try_map((shared & !own.full & !Kinds::SHAPED).iter(), |kind| {
         scalars(kind, own, limit, draft)
     })?);
     let space = Space::new(&leaf.graph, &bound.graph);
@@ -60,7 +60,7 @@ fn within(leaf: &Built, bound: &Built, draft: &mut Draft, keeps_names: bool) -> 
     }
     shapes.sort_unstable();
     let mut copier = draft.copier(&leaf.outline, keeps_names)?;
-    members.extend(each(shapes, |shape| copier.import(shape, draft))?);
+    members.extend(try_map(shapes, |shape| copier.import(shape, draft))?);
     Ok(draft.or(members)?.negated_if(leaf.id.is_negated()))
 }
 

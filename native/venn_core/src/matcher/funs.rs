@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Formula, Node, Truth, Variable};
 use crate::budget::{Budget, QUERY_STEPS};
-use crate::decide::{Reading, Solver, Space};
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::{Problem, Result};
 use crate::set::{Entry, Graph};
 
@@ -37,7 +37,7 @@ fn search<T: Copy>(
     budget: &Budget,
 ) -> Result<bool> {
     let space = Space::new(graph, graph);
-    let mut solver = Solver::new(&space, Reading::open(), budget);
+    let mut solver = Solver::new(&space, Semantics::open(), budget);
     // What is still to be made true is a linked list, so that an alternative can keep its tail.
     let mut cells: Vec<(Truth, Option<usize>)> = vec![(root, None)];
     let mut todo = Some(0);

@@ -70,7 +70,11 @@ impl<A: Ord + Clone> Matcher<'_, A> {
     }
 
     /// Whether `term` is in `set`, where the answer stands whatever else is asked of the term.
-    pub fn plain_member<T: Term<Atom = A>>(&self, term: T, set: Id) -> Result<Option<bool>> {
+    pub fn unconditional_member<T: Term<Atom = A>>(
+        &self,
+        term: T,
+        set: Id,
+    ) -> Result<Option<bool>> {
         let mut walk = Walk::new(self, false);
         Ok(walk.test_any(term, &[set])?.as_bool().filter(|_| !walk.has_met_fun))
     }

@@ -24,7 +24,7 @@ pub struct Program<A> {
 
 pub(super) struct UnionTable<A> {
     pub full: Kinds,
-    /// For a set that is no plain union, every kind, with none of them full.
+    /// For a set that is no flat union, every kind, with none of them full.
     pub present: Kinds,
     pub is_plain: bool,
     pub has_every_binary: bool,

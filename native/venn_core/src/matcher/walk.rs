@@ -11,9 +11,9 @@ use super::program::{TaggedMaps, UnionTable};
 use super::{Formula, Matcher, Truth, Variable};
 use crate::Int;
 use crate::budget::deeper;
-use crate::decide::{Progression, Reading, Solver, Space};
+use crate::decide::{Progression, Semantics, Solver, Space};
 use crate::error::{Problem, Result};
-use crate::set::{Entry, Id, Set, Shape, Unseen, run_of};
+use crate::set::{Entry, Id, Set, Shape, Uninterpreted, run_of};
 use crate::term::{Kind, Term, float};
 
 /// After this many forks, each of which may walk a part of the term again, notes are taken.
@@ -317,12 +317,12 @@ impl<'a, T: Term> Walk<'a, T> {
                 );
                 self.forks += usize::from(is_compound && self.work.len() > before + 1);
             }
-            Set::Unseen(unseen) => match **unseen {
-                Unseen::Sealed { definition, .. } => _ = self.expect(term, definition),
-                Unseen::Variable(ref name) => {
+            Set::Uninterpreted(uninterpreted) => match **uninterpreted {
+                Uninterpreted::Sealed { definition, .. } => _ = self.expect(term, definition),
+                Uninterpreted::Variable(ref name) => {
                     return Err(Problem::UnboundVariable(name.clone()).into());
                 }
-                Unseen::Tested { .. } => {
+                Uninterpreted::Tested { .. } => {
                     let truth = match self.matcher.facts.outcomes.get(&(term.address(), id.index()))
                     {
                         Some(passes) => Truth::of(*passes),
@@ -333,7 +333,7 @@ impl<'a, T: Term> Walk<'a, T> {
                     self.require(truth)?;
                 }
             },
-            Set::Plain(_) | Set::Link(_) => {}
+            Set::Flat(_) | Set::Link(_) => {}
         }
         Ok(())
     }
@@ -344,7 +344,7 @@ impl<'a, T: Term> Walk<'a, T> {
         let Matcher { graph, budget, .. } = *self.matcher;
         let (Some(kind), Some(flat)) = (kind, graph.flat(id)) else {
             let space = Space::new(graph, graph);
-            let reading = Reading::open();
+            let reading = Semantics::open();
             return Solver::new(&space, reading, budget)
                 .is_empty(&[!space.first(id)])
                 .map(Truth::of);

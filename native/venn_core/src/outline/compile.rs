@@ -3,7 +3,9 @@
 use super::{Expr, Outline, Ref};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
-use crate::set::{Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Union, Unseen, fingerprint};
+use crate::set::{
+    Entry, Flat, Graph, Id, IndexedShape, Literal, Set, Uninterpreted, Union, fingerprint,
+};
 use crate::term::{Kind, Kinds};
 
 /// Up to this many tuples of one arity and tag are not worth telling apart.
@@ -28,7 +30,7 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
         set_of: vec![None; count],
         shape_of: vec![None; count],
         origins: Vec::new(),
-        unseen: Vec::new(),
+        uninterpreted: Vec::new(),
         visits: vec![0; count],
         walk: 0,
         waiting: match coverage {
@@ -36,7 +38,7 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
             Coverage::Everything | Coverage::Alone => (0..count).map(Ref::new).collect(),
         },
     };
-    compiler.sets.push(Set::Plain(Flat::of_kinds(Kinds::ALL)));
+    compiler.sets.push(Set::Flat(Flat::of_kinds(Kinds::ALL)));
     compiler.set_of[0] = Some(Id::ANY);
     while let Some(node) = compiler.waiting.pop() {
         compiler.set(node)?;
@@ -69,7 +71,7 @@ impl Graph {
 impl Outline {
     /// A node that `graph` has compiled to `id`, one with a name if there is such.
     ///
-    /// Unless `id` is an intersection, the node mentions no other unseen set outside of shapes.
+    /// Unless `id` is an intersection, the node mentions no other uninterpreted set outside of shapes.
     /// `b | (A \ A)` compiles to `b`, but as a bound on `A` it would define `A` by its own negation.
     pub fn node_of(&self, graph: &Graph, id: Id, budget: &Budget) -> Result<Option<Ref>> {
         budget.spend(graph.set_of.len() / 16)?;
@@ -80,7 +82,7 @@ impl Outline {
         let mut nodes: Vec<Ref> = nodes.collect();
         nodes.sort_by_key(|node| self.definition(*node).is_none_or(|own| own.label.is_none()));
         let is_cancelled = |node: &Ref| {
-            matches!(self.expr(*node), Expr::Unseen(_))
+            matches!(self.expr(*node), Expr::Uninterpreted(_))
                 && graph.compiled(*node).is_none_or(|own| own.index() != id.index())
         };
         for node in nodes {
@@ -102,7 +104,7 @@ struct Compiler<'a> {
     shape_of: Vec<Option<u32>>,
     /// The node of each shape. Its parts may lead back to it, so it is translated last.
     origins: Vec<Ref>,
-    unseen: Vec<(Id, &'a Unseen<Ref>)>,
+    uninterpreted: Vec<(Id, &'a Uninterpreted<Ref>)>,
     /// The last walk that reached each node.
     visits: Vec<u32>,
     walk: u32,
@@ -119,7 +121,7 @@ impl<'a> Compiler<'a> {
         match flat {
             Flat { full, .. } if full == Kinds::inhabited() => Id::ANY,
             Flat { present: Kinds::NONE, .. } => Id::NONE,
-            _ => self.push(Set::Plain(flat)),
+            _ => self.push(Set::Flat(flat)),
         }
     }
 
@@ -141,11 +143,11 @@ impl<'a> Compiler<'a> {
                     members.iter().map(|member| self.set(*member)).collect::<Result<_>>()?;
                 self.intersection(members)
             }
-            Expr::Unseen(unseen) => {
+            Expr::Uninterpreted(uninterpreted) => {
                 let id = self.push(Set::All(Box::default()));
-                self.unseen.push((id, unseen));
-                self.waiting.extend(unseen.parts());
-                let Unseen::Tested { bound, .. } = **unseen else { return Ok(id) };
+                self.uninterpreted.push((id, uninterpreted));
+                self.waiting.extend(uninterpreted.parts());
+                let Uninterpreted::Tested { bound, .. } = **uninterpreted else { return Ok(id) };
                 let bound = self.set(bound)?;
                 Ok(self.all(vec![bound, id]))
             }
@@ -177,7 +179,7 @@ impl<'a> Compiler<'a> {
                 }
                 Expr::Or(members) => pending.extend_from_slice(members),
                 Expr::Defined(index) => pending.push(self.outline.definitions[*index].body),
-                Expr::And(_) | Expr::Unseen(_) | Expr::Link(_) => others.push(member),
+                Expr::And(_) | Expr::Uninterpreted(_) | Expr::Link(_) => others.push(member),
             }
         }
         let flat = union.finish();
@@ -209,7 +211,7 @@ impl<'a> Compiler<'a> {
         matches!(&self.sets[id.index()], Set::All(members) if members.is_empty())
     }
 
-    /// `id` as a plain union, if it is one or the complement of one that has no shapes.
+    /// `id` as a flat union, if it is one or the complement of one that has no shapes.
     fn flat_of(&self, id: Id) -> Option<Flat> {
         let flat = self.sets[id.index()].flat()?;
         if id.is_negated() {
@@ -251,9 +253,9 @@ impl<'a> Compiler<'a> {
 
     fn intersection(&mut self, members: Vec<Id>) -> Result<Id> {
         let size = |id: &Id| match &self.sets[id.index()] {
-            Set::Plain(flat) => flat.size(),
+            Set::Flat(flat) => flat.size(),
             Set::All(members) => members.len(),
-            Set::Unseen(_) | Set::Link(_) => 1,
+            Set::Uninterpreted(_) | Set::Link(_) => 1,
         };
         self.budget.spend(3 * members.iter().map(size).sum::<usize>())?;
         Ok(match self.folded(&members) {
@@ -262,7 +264,7 @@ impl<'a> Compiler<'a> {
         })
     }
 
-    /// The intersection as a plain union, where no two members have shapes of the same kind.
+    /// The intersection as a flat union, where no two members have shapes of the same kind.
     fn folded(&self, members: &[Id]) -> Option<Flat> {
         let flats = members.iter().map(|id| Some((self.sets[id.index()].flat()?, id.is_negated())));
         let flats: Vec<(&Flat, bool)> = flats.collect::<Option<_>>()?;
@@ -297,35 +299,37 @@ impl<'a> Compiler<'a> {
     }
 
     fn finish(self) -> Result<Graph> {
-        let Compiler { outline, budget, sets, set_of, origins, unseen, .. } = self;
+        let Compiler { outline, budget, sets, set_of, origins, uninterpreted, .. } = self;
         budget.spend(4 * (sets.len() + origins.len()))?;
-        let tested = unseen
+        let tested = uninterpreted
             .iter()
-            .filter(|(_, unseen)| matches!(unseen, Unseen::Tested { .. }))
+            .filter(|(_, uninterpreted)| matches!(uninterpreted, Uninterpreted::Tested { .. }))
             .map(|(id, _)| *id);
         let tested: Box<[Id]> = tested.collect();
-        let has_sealed = tested.len() < unseen.len();
-        let mut graph = Graph {
-            sets: sets.into(),
-            shapes: Box::default(),
-            set_of: set_of.into(),
-            origins: origins.iter().map(|node| node.index() as u32).collect(),
-            tested,
-            has_sealed,
-            variable: unseen
-                .iter()
-                .filter_map(
-                    |(_, own)| if let Unseen::Variable(name) = own { Some(name) } else { None },
-                )
-                .min()
-                .cloned(),
-            listed: 0,
-        };
-        for (id, unseen) in unseen {
-            graph.sets[id.index()] = Set::Unseen(Box::new(unseen.map(|node| graph.id(node))));
+        let has_sealed = tested.len() < uninterpreted.len();
+        let mut graph =
+            Graph {
+                sets: sets.into(),
+                shapes: Box::default(),
+                set_of: set_of.into(),
+                origins: origins.iter().map(|node| node.index() as u32).collect(),
+                tested,
+                has_sealed,
+                variable: uninterpreted
+                    .iter()
+                    .filter_map(|(_, own)| {
+                        if let Uninterpreted::Variable(name) = own { Some(name) } else { None }
+                    })
+                    .min()
+                    .cloned(),
+                listed: 0,
+            };
+        for (id, uninterpreted) in uninterpreted {
+            graph.sets[id.index()] =
+                Set::Uninterpreted(Box::new(uninterpreted.map(|node| graph.id(node))));
         }
         for set in &mut graph.sets {
-            if let Set::Plain(flat) = set
+            if let Set::Flat(flat) = set
                 && let Some(only) = flat.only_shape()
                 && let Expr::Shape(shape) = outline.expr(origins[only as usize])
             {
@@ -377,7 +381,7 @@ fn index(graph: &mut Graph, prints: Vec<fingerprint::Fingerprint>, budget: &Budg
                 mark(run, graph, budget)?;
             }
         }
-        if let Set::Plain(flat) = &mut graph.sets[set] {
+        if let Set::Flat(flat) = &mut graph.sets[set] {
             (flat.entries, flat.map_key) = (sorted, map_key.map(Box::new));
         }
     }

@@ -1,9 +1,10 @@
 //! The usual way to write each kind, range and shape.
 
 use super::{Expr, Outline, Ref};
+use crate::collect::try_map;
 use crate::error::{Place, Result};
 use crate::set::{Ranges, RecordName, Shape};
-use crate::syntax::{Association, RecordUse, Ty, each, literal};
+use crate::syntax::{Association, RecordUse, Ty, literal};
 use crate::term::{Kind, Value};
 use crate::{Int, Name};
 
@@ -67,21 +68,22 @@ impl Ty {
             Shape::Sizes(sizes) => Ty::of_sizes(sizes[0].clone(), sizes[1].clone()),
             Shape::Bits(bits) => literal::of(Value::bits((**bits).clone())),
             Shape::Cons([head, tail]) => Ty::cons(part(*head)?, part(*tail)?),
-            Shape::Tuple(elements) => Ty::Tuple(each(elements, |element| part(*element))?),
+            Shape::Tuple(elements) => Ty::Tuple(try_map(elements, |element| part(*element))?),
             Shape::TupleOf(element) => Ty::TupleOf(Box::new(part(*element)?)),
-            Shape::Map(associations) => Ty::Map(each(associations, |a| {
+            Shape::Map(associations) => Ty::Map(try_map(associations, |a| {
                 Ok(Association { key: part(a.key)?, value: part(a.value)?, required: a.required })
             })?),
             Shape::Arrow { arguments, result, .. } => Ty::Fun(
-                Some(each(outline.expr(*arguments).parts(), &mut part)?),
+                Some(try_map(outline.expr(*arguments).parts(), &mut part)?),
                 Box::new(part(*result)?),
             ),
             Shape::Returning(result) => Ty::Fun(None, Box::new(part(*result)?)),
             Shape::Record(name, fields) => {
-                let fields = each(outline.record_fields(*fields), |a| match outline.expr(a.key) {
-                    Expr::Atom(field) => Ok((field.clone(), part(a.value)?)),
-                    _ => unreachable!("a field's name is an atom"),
-                })?;
+                let fields =
+                    try_map(outline.record_fields(*fields), |a| match outline.expr(a.key) {
+                        Expr::Atom(field) => Ok((field.clone(), part(a.value)?)),
+                        _ => unreachable!("a field's name is an atom"),
+                    })?;
                 Ty::native_record(name, fields)
             }
         })

@@ -7,10 +7,11 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::{Definition, Expr, Label, Outline, Ref, Source};
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::limits::Limit;
-use crate::set::{Ranges, Shape, Unseen};
-use crate::syntax::{Association, each};
+use crate::set::{Ranges, Shape, Uninterpreted};
+use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Kinds};
 use crate::{Int, Name};
 
@@ -70,7 +71,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn variable(&mut self, name: Name) -> Result<Ref> {
-        self.add(Expr::Unseen(Box::new(Unseen::Variable(name))))
+        self.add(Expr::Uninterpreted(Box::new(Uninterpreted::Variable(name))))
     }
 
     /// These atoms, or else all others.
@@ -79,8 +80,8 @@ impl<'a> Draft<'a> {
         names: impl Iterator<Item = &'n Name>,
         are_left_out: bool,
     ) -> Result<Ref> {
-        let listed =
-            each(names, |name| self.add(Expr::Atom(name.clone()))).and_then(|own| self.or(own))?;
+        let listed = try_map(names, |name| self.add(Expr::Atom(name.clone())))
+            .and_then(|own| self.or(own))?;
         if are_left_out {
             self.kind(Kind::Atom).and_then(|all| self.and(vec![all, !listed]))
         } else {

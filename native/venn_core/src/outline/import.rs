@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 use super::{Definition, Draft, Expr, Label, Outline, Ref, Source};
 use crate::Name;
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::Result;
-use crate::set::Unseen;
-use crate::syntax::each;
+use crate::set::Uninterpreted;
 
 impl Source {
     /// Whether no name means one thing in one of the outlines and another in another.
@@ -123,17 +123,19 @@ impl Copier<'_> {
     }
 
     fn first_copy(&mut self, expr: &Expr, draft: &mut Draft) -> Result<Ref> {
-        let parts = each(expr.parts(), |part| self.copy(part, draft))?;
+        let parts = try_map(expr.parts(), |part| self.copy(part, draft))?;
         draft.budget.spend(parts.len())?;
         match expr {
             Expr::Or(_) => draft.or(parts),
             Expr::And(_) => draft.and(parts),
             Expr::Shape(shape) => draft.shape(shape.map(|part| self.copied(part))),
-            Expr::Unseen(unseen) => match &**unseen {
-                Unseen::Variable(name) if self.substitution.contains_key(name) => {
+            Expr::Uninterpreted(uninterpreted) => match &**uninterpreted {
+                Uninterpreted::Variable(name) if self.substitution.contains_key(name) => {
                     Ok(self.substitution[name])
                 }
-                _ => draft.add(Expr::Unseen(Box::new(unseen.map(|part| self.copied(part))))),
+                _ => draft.add(Expr::Uninterpreted(Box::new(
+                    uninterpreted.map(|part| self.copied(part)),
+                ))),
             },
             Expr::Defined(index) => self.definition(&self.outline.definitions[*index], draft),
             Expr::Link(link) => Ok(self.links[link.position as usize]),

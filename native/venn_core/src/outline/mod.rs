@@ -26,7 +26,7 @@ pub use transcribe::{Naming, Transcriber};
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::Result;
-use crate::set::{Link, Ranges, RecordName, Shape, Unseen};
+use crate::set::{Link, Ranges, RecordName, Shape, Uninterpreted};
 use crate::syntax::Association;
 use crate::term::Kinds;
 
@@ -75,7 +75,7 @@ pub enum Expr {
     Shape(Shape<Ref>),
     Or(Box<[Ref]>),
     And(Box<[Ref]>),
-    Unseen(Box<Unseen<Ref>>),
+    Uninterpreted(Box<Uninterpreted<Ref>>),
     /// An index into the definitions.
     Defined(usize),
     Link(Link),
@@ -86,7 +86,7 @@ impl Expr {
         match self {
             Expr::Shape(shape) => shape.parts(),
             Expr::Or(members) | Expr::And(members) => SmallVec::from_slice(members),
-            Expr::Unseen(unseen) => unseen.parts(),
+            Expr::Uninterpreted(uninterpreted) => uninterpreted.parts(),
             _ => SmallVec::new(),
         }
     }

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 
 use super::{Draft, Expr, Ref};
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::Result;
-use crate::set::Unseen;
-use crate::syntax::each;
+use crate::set::Uninterpreted;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
@@ -23,11 +23,10 @@ impl Draft<'_> {
         match self.expr(node) {
             Expr::Or(members) | Expr::And(members) => members,
             Expr::Defined(index) => std::slice::from_ref(&self.definitions[*index].body),
-            Expr::Unseen(unseen) => match &**unseen {
-                Unseen::Sealed { definition: inner, .. } | Unseen::Tested { bound: inner, .. } => {
-                    std::slice::from_ref(inner)
-                }
-                Unseen::Variable(_) => &[],
+            Expr::Uninterpreted(uninterpreted) => match &**uninterpreted {
+                Uninterpreted::Sealed { definition: inner, .. }
+                | Uninterpreted::Tested { bound: inner, .. } => std::slice::from_ref(inner),
+                Uninterpreted::Variable(_) => &[],
             },
             _ => &[],
         }
@@ -88,7 +87,7 @@ impl Draft<'_> {
             // Unions that hold each other are equal: each is whatever any of them adds.
             vec![self.or(exits)?; defined.len()]
         } else {
-            each(&defined, |node| self.unrolled(*node, members, &mut FxHashSet::default()))?
+            try_map(&defined, |node| self.unrolled(*node, members, &mut FxHashSet::default()))?
         };
         defined.iter().zip(bodies).for_each(|(node, body)| self.define(*node, body));
         Ok(if is_paradox { defined } else { Vec::new() })
@@ -102,19 +101,19 @@ impl Draft<'_> {
         } else if !open.insert(node) {
             return Ok(Ref::NONE);
         }
-        let parts = each(self.unguarded(node).to_vec(), |part| {
+        let parts = try_map(self.unguarded(node).to_vec(), |part| {
             deeper(|| self.unrolled(part, members, open))
         })?;
         open.remove(&node);
         match self.expr(node).clone() {
             Expr::And(_) => self.and(parts),
-            Expr::Unseen(mut unseen) => {
-                if let Unseen::Sealed { definition: inner, .. }
-                | Unseen::Tested { bound: inner, .. } = &mut *unseen
+            Expr::Uninterpreted(mut uninterpreted) => {
+                if let Uninterpreted::Sealed { definition: inner, .. }
+                | Uninterpreted::Tested { bound: inner, .. } = &mut *uninterpreted
                 {
                     *inner = parts[0];
                 }
-                self.add(Expr::Unseen(unseen))
+                self.add(Expr::Uninterpreted(uninterpreted))
             }
             _ => self.or(parts),
         }

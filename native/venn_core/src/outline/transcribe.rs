@@ -2,11 +2,12 @@
 
 use super::{Expr, Label, Outline, Ref};
 use crate::Name;
+use crate::collect::try_map;
 use crate::error::{Place, Result};
 use crate::limits::Meter;
-use crate::set::Unseen;
+use crate::set::Uninterpreted;
 use crate::syntax::builtin::is_builtin;
-use crate::syntax::{Home, LEFT_OUT, RecordUse, Ty, each};
+use crate::syntax::{Home, LEFT_OUT, RecordUse, Ty};
 use crate::term::{Kind, Kinds};
 
 /// Which names the reader of the result will understand.
@@ -53,16 +54,16 @@ impl Naming {
             Label::Type { module, name, arguments } => Ty::call(
                 self.home(module, name, arguments.len()),
                 name.clone(),
-                each(arguments, |argument| part(*argument))?,
+                try_map(arguments, |argument| part(*argument))?,
                 place,
             ),
             Label::Record { name, refined, .. } => {
-                let fields = each(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?;
+                let fields = try_map(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?;
                 Ty::Record(Box::new(RecordUse { module: None, name: name.clone(), fields, place }))
             }
             Label::NativeRecord { name, refined } => Ty::native_record(
                 name,
-                each(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?,
+                try_map(refined, |(field, node)| Ok((field.clone(), part(*node)?)))?,
             ),
         })
     }
@@ -118,12 +119,14 @@ impl<'a> Transcriber<'a> {
             (_, Expr::Link(_)) => unreachable!("a type is folded before it is written"),
             (_, Expr::Or(members)) => self.union(members),
             (_, Expr::And(members)) => self.intersection(members),
-            (_, Expr::Unseen(unseen)) => match &**unseen {
-                Unseen::Variable(name) => Ok(Ty::Variable(name.clone(), Place::default())),
-                Unseen::Tested { test, .. } => Ok(Ty::Specifier(Box::new(test.written.clone()))),
-                Unseen::Sealed { name, arguments, .. } => {
+            (_, Expr::Uninterpreted(uninterpreted)) => match &**uninterpreted {
+                Uninterpreted::Variable(name) => Ok(Ty::Variable(name.clone(), Place::default())),
+                Uninterpreted::Tested { test, .. } => {
+                    Ok(Ty::Specifier(Box::new(test.written.clone())))
+                }
+                Uninterpreted::Sealed { name, arguments, .. } => {
                     let arguments =
-                        meter.node(|| each(arguments, |(argument, _)| self.ty(*argument)))?;
+                        meter.node(|| try_map(arguments, |(argument, _)| self.ty(*argument)))?;
                     Ok(Ty::call(
                         self.naming.home(&name.module, &name.name, name.arity),
                         name.name.clone(),
@@ -144,8 +147,8 @@ impl<'a> Transcriber<'a> {
         }
         self.meter.node(|| {
             Ok(Ty::difference(
-                each(kept, |member| self.ty(member))?,
-                each(removed, |member| self.ty(member))?,
+                try_map(kept, |member| self.ty(member))?,
+                try_map(removed, |member| self.ty(member))?,
             ))
         })
     }
@@ -167,7 +170,7 @@ impl<'a> Transcriber<'a> {
         let members: Vec<&Ref> =
             members.iter().filter(|node| !absorbs_nil || Some(**node) != nil).collect();
         let written = self.meter.below(usize::from(members.len() > 1), || {
-            each(members, |member| match element(member).filter(|_| absorbs_nil) {
+            try_map(members, |member| match element(member).filter(|_| absorbs_nil) {
                 Some(element) => {
                     self.meter.node(|| Ok(Ty::list(self.ty(element)?, Ty::builtin("nil"), true)))
                 }

@@ -3,8 +3,9 @@
 use super::{Module, Resolver, Scope, Wanted, find_function};
 use crate::Name;
 use crate::budget::Budget;
-use crate::error::{Path, Problem, Result};
+use crate::error::{Problem, Result};
 use crate::handle::{Names, Type};
+use crate::name::QualifiedName;
 use crate::outline::Ref;
 use crate::syntax::Ty;
 
@@ -27,7 +28,12 @@ pub fn build_type(
     finished(resolver, root, budget)
 }
 
-pub fn build_spec(function: &Path, wanted: Wanted, scope: &Scope, budget: &Budget) -> Result<Type> {
+pub fn build_spec(
+    function: &QualifiedName,
+    wanted: Wanted,
+    scope: &Scope,
+    budget: &Budget,
+) -> Result<Type> {
     let (module, declaration) = find_function(scope, function, wanted)?;
     let mut resolver = Resolver::new(scope, scope.is_sealed, budget);
     let root = resolver.declaration(declaration, module)?;

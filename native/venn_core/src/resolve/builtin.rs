@@ -1,9 +1,9 @@
 //! What the built-in types mean, after Erlang's reference manual.
 
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Draft, Expr, Label, Ref};
 use crate::set::Shape;
-use crate::syntax::each;
 use crate::term::Kind;
 use crate::{Int, Name};
 
@@ -61,7 +61,7 @@ fn maybe_improper_list(draft: &mut Draft, element: Ref, ending: Ref) -> Result<R
 }
 
 fn named(draft: &mut Draft, names: &[&str]) -> Result<Vec<Ref>> {
-    each(names, |name| builtin(draft, name, &[]))
+    try_map(names, |name| builtin(draft, name, &[]))
 }
 
 /// The built-in types that the manual defines by others.

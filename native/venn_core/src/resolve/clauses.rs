@@ -5,9 +5,10 @@ use rustc_hash::FxHashSet;
 
 use super::{Frame, Key, Module, Resolver, Unbound, Variables};
 use crate::Name;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::Ref;
-use crate::syntax::{Clause, Home, Ty, each};
+use crate::syntax::{Clause, Home, Ty};
 
 /// The part of a clause that a type is in.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -52,7 +53,7 @@ impl<'a> Resolver<'a> {
         let constraints = clause.constraints.iter().filter(|(name, bound)| {
             name != "_" && !(keeps_variables && is_no_constraint(bound, module))
         });
-        let constrained = each(constraints.map(|(name, _)| name).unique(), |name| {
+        let constrained = try_map(constraints.map(|(name, _)| name).unique(), |name| {
             Ok((name, self.draft.declare(None)?.0))
         })?;
         frame.variables = constrained.clone();
@@ -70,7 +71,7 @@ impl<'a> Resolver<'a> {
         for (name, node) in constrained {
             self.draft.budget.spend(clause.constraints.len())?;
             let own = clause.constraints.iter().filter(|(own, _)| own == name);
-            let bounds = each(own, |(_, bound)| self.ty(bound, frame))?;
+            let bounds = try_map(own, |(_, bound)| self.ty(bound, frame))?;
             let body = self.draft.and(bounds)?;
             self.draft.define(node, body);
         }

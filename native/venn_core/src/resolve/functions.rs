@@ -3,7 +3,9 @@
 use super::lookup::{no_module, undefined};
 use super::{Key, Module, Scope};
 use crate::Name;
-use crate::error::{Error, Path, Problem, Result, nearest};
+use crate::error::{Error, Problem, Result};
+use crate::name::QualifiedName;
+use crate::suggest::nearest;
 use crate::syntax::Declaration;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,7 +19,7 @@ pub enum Wanted {
 /// The declaration, and the module in which its names resolve.
 pub fn find_function<'a>(
     scope: &'a Scope,
-    path: &Path,
+    path: &QualifiedName,
     wanted: Wanted,
 ) -> Result<(&'a Module, &'a Declaration)> {
     let (key, problem): (fn(_, _) -> _, fn(_) -> _) = match wanted {
@@ -57,7 +59,7 @@ pub fn implemented_callback<'a>(
     Ok(None)
 }
 
-fn with_help(error: Error, module: &Module, path: &Path, wanted: Wanted) -> Error {
+fn with_help(error: Error, module: &Module, path: &QualifiedName, wanted: Wanted) -> Error {
     let declared = || {
         module.keys().filter_map(move |key| match (key, wanted) {
             (Key::Callback(name, arity), Wanted::Callback)

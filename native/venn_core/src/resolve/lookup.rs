@@ -3,7 +3,9 @@
 use super::habits::Habit;
 use super::{Key, Module, Scope};
 use crate::Name;
-use crate::error::{Error, Path, Problem, Result, nearest};
+use crate::error::{Error, Problem, Result};
+use crate::name::QualifiedName;
+use crate::suggest::nearest;
 use crate::syntax::builtin::{self, is_builtin};
 use crate::syntax::{Call, Declaration, Home, Item, Record, TypeDeclaration};
 use crate::term::word::{erlang_atom, lfe_symbol};
@@ -26,7 +28,7 @@ pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<
     if is_builtin && module_name.is_some_and(|name| name == "erlang") {
         return Ok(Target::Builtin);
     }
-    let path = || Path { module: module_name.cloned(), name: call.name.clone(), arity };
+    let path = || QualifiedName { module: module_name.cloned(), name: call.name.clone(), arity };
     let module = if call.home == Home::Local { Some(here) } else { scope.module(module_name)? };
     let module = module.ok_or_else(|| no_module(Problem::UndefinedType(path()), module_name))?;
     match module.get(&Key::Type(call.name.clone(), arity))? {

@@ -30,14 +30,15 @@ use self::builtin::builtin;
 use self::variance::Variances;
 use crate::Name;
 use crate::budget::{Budget, deeper};
-use crate::error::{Error, Path, Problem, Result};
+use crate::collect::try_map;
+use crate::error::{Error, Problem, Result};
 use crate::handle::{Links, Shared};
+use crate::name::QualifiedName;
 use crate::outline::{Draft, Expr, Label, Outline, Ref, Source};
-use crate::set::{Ranges, Shape, Unseen, Variance};
+use crate::set::{Ranges, Shape, Uninterpreted, Variance};
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::{
     Association, Call, Declaration, Item, Record, Sort, Specifier, Spelling, Ty, TypeDeclaration,
-    each,
 };
 use crate::term::Kind;
 use crate::term::word::lfe_symbol;
@@ -101,7 +102,7 @@ pub struct Resolver<'a> {
     /// A type that is opaque there is sealed here too.
     pub sealed_as_in: Option<&'a Env>,
     /// The types that could not be found, if each is to be a sealed set and no error.
-    missing: Option<FxHashMap<Path, Error>>,
+    missing: Option<FxHashMap<QualifiedName, Error>>,
     waiting: Vec<Waiting<'a>>,
     instances: FxHashMap<*const TypeDeclaration, usize>,
     recursions: FxHashMap<(*const Ty, Vec<Ref>), Ref>,
@@ -113,7 +114,7 @@ pub struct Resolved {
     pub outline: Outline,
     /// The definitions that have no meaning, and why. Whatever reaches one has none either.
     pub spoiled: Vec<(Ref, Error)>,
-    pub missing: FxHashMap<Path, Error>,
+    pub missing: FxHashMap<QualifiedName, Error>,
 }
 
 impl<'a> Resolver<'a> {
@@ -151,14 +152,14 @@ impl<'a> Resolver<'a> {
     pub fn declaration(&mut self, declaration: &'a Declaration, module: &'a Module) -> Result<Ref> {
         let resolved = match &declaration.item {
             Item::Spec(spec) | Item::Callback(spec) => {
-                each(spec.clauses.iter().enumerate(), |(position, clause)| {
+                try_map(spec.clauses.iter().enumerate(), |(position, clause)| {
                     self.clause(clause, position, module)
                 })
                 .and_then(|clauses| self.draft.and(clauses))
             }
             Item::Type(declared) => {
                 let arguments =
-                    each(0..declared.parameters.len(), |position| self.parameter(position))?;
+                    try_map(0..declared.parameters.len(), |position| self.parameter(position))?;
                 self.instance(module, declaration, declared, arguments, None)
             }
             Item::Record(record) => {
@@ -173,8 +174,8 @@ impl<'a> Resolver<'a> {
     fn parameter(&mut self, position: usize) -> Result<Ref> {
         let name = Name::from(format!("parameter_{}", position + 1));
         let definition = self.draft.add(Expr::Atom(name.clone()))?;
-        let name = Path { module: Some(Name::default()), name, arity: 0 };
-        self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+        let name = QualifiedName { module: Some(Name::default()), name, arity: 0 };
+        self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
             name,
             arguments: Box::default(),
             definition,
@@ -230,9 +231,9 @@ impl<'a> Resolver<'a> {
             return Err(error);
         };
         let (name, arguments) =
-            (name.clone(), arguments.into_iter().map(|node| (node, Variance::BOTH)).collect());
+            (name.clone(), arguments.into_iter().map(|node| (node, Variance::INVARIANT)).collect());
         missing.entry(name.clone()).or_insert(error);
-        self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+        self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
             name,
             arguments,
             definition: Ref::ANY,
@@ -247,12 +248,12 @@ impl<'a> Resolver<'a> {
                     self.variances.of(frame.module, declared, self.scope, self.draft.budget)?;
                 let arguments =
                     frame.variables.iter().map(|(_, node)| *node).zip(variances).collect();
-                let name = Path {
+                let name = QualifiedName {
                     module: frame.module.name.clone(),
                     name: declared.name.clone(),
                     arity: declared.parameters.len(),
                 };
-                self.draft.add(Expr::Unseen(Box::new(Unseen::Sealed {
+                self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
                     name,
                     arguments,
                     definition,
@@ -264,7 +265,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn all(&mut self, types: &'a [Ty], frame: &mut Frame<'a>) -> Result<Vec<Ref>> {
-        each(types, |ty| self.ty(ty, frame))
+        try_map(types, |ty| self.ty(ty, frame))
     }
 
     fn ty(&mut self, ty: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
@@ -333,7 +334,7 @@ impl<'a> Resolver<'a> {
                         required: a.required,
                     })
                 };
-                Shape::Map(each(associations, one)?.into())
+                Shape::Map(try_map(associations, one)?.into())
             }
         };
         self.draft.shape(shape)
@@ -455,7 +456,7 @@ impl<'a> Resolver<'a> {
             || (*instances > MAX_SELF_INSTANCES && repeats() >= MAX_SELF_INSTANCES)
         {
             *instances = usize::MAX;
-            let path = Path {
+            let path = QualifiedName {
                 module: module.name.clone(),
                 name: declared.name.clone(),
                 arity: declared.parameters.len(),

@@ -4,10 +4,12 @@ use itertools::Itertools;
 
 use super::lookup::find_record;
 use super::{Body, Frame, Resolver, Unbound, Waiting};
-use crate::error::{Error, Problem, Result, nearest};
+use crate::collect::try_map;
+use crate::error::{Error, Problem, Result};
 use crate::outline::{Expr, Label, Ref};
 use crate::set::{RecordName, Shape};
-use crate::syntax::{Association, Record, Ty, each};
+use crate::suggest::nearest;
+use crate::syntax::{Association, Record, Ty};
 use crate::{Name, host};
 
 impl<'a> Resolver<'a> {
@@ -32,7 +34,7 @@ impl<'a> Resolver<'a> {
             return Err(Error::syntax(format!("the field {field} is given twice")));
         }
         let refined: Box<[_]> =
-            each(refined, |(field, ty)| Ok((field.clone(), self.ty(ty, frame)?)))?.into();
+            try_map(refined, |(field, ty)| Ok((field.clone(), self.ty(ty, frame)?)))?.into();
         let label = if record.is_native {
             let name = native_name(module.name.as_ref(), record)?;
             Label::NativeRecord { name, refined: refined.clone() }
@@ -59,7 +61,7 @@ impl<'a> Resolver<'a> {
         frame: &mut Frame<'a>,
     ) -> Result<Ref> {
         let tag = self.draft.add(Expr::Atom(record.name.clone()))?;
-        let values = each(&record.fields, |field| {
+        let values = try_map(&record.fields, |field| {
             match (refined.iter().find(|(name, _)| *name == field.name), &field.ty) {
                 (Some((_, node)), _) => Ok(*node),
                 (None, Some(ty)) => self.ty(ty, frame),
@@ -69,7 +71,7 @@ impl<'a> Resolver<'a> {
         if !record.is_native {
             return self.draft.shape(Shape::Tuple(std::iter::once(tag).chain(values).collect()));
         }
-        let fields = each(record.fields.iter().zip(values), |(field, value)| {
+        let fields = try_map(record.fields.iter().zip(values), |(field, value)| {
             let key = self.draft.add(Expr::Atom(field.name.clone()))?;
             Ok(Association { key, value, required: true })
         })?;

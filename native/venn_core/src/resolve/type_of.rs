@@ -9,13 +9,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::handle::{Built, Names, Type};
 use crate::limits::{Limit, Meter};
 use crate::matcher::Facts;
 use crate::outline::{Draft, Expr, Ref};
 use crate::set::{Ranges, RecordName, Shape};
-use crate::syntax::{Association, each};
+use crate::syntax::Association;
 use crate::term::{Kind, Term, integer_of, tuple_of, unexpected};
 
 /// Later passes recurse once for each cell of a list, which costs far more than a node.
@@ -88,7 +89,8 @@ impl<T: Term> Typer<'_, T> {
             Kind::Map => return self.map(term),
             Kind::Record => return self.record(term),
             Kind::Tuple => {
-                let elements = each(term.elements().ok_or_else(unknown)?, |part| self.term(part))?;
+                let elements =
+                    try_map(term.elements().ok_or_else(unknown)?, |part| self.term(part))?;
                 let shape = Shape::Tuple(elements.iter().map(|element| element.node).collect());
                 return self.shape(shape, elements.iter().any(|element| element.is_loose));
             }
@@ -154,7 +156,8 @@ impl<T: Term> Typer<'_, T> {
 
     fn map(&mut self, map: T) -> Result<Found> {
         let entries = map.entries().into_iter().flatten();
-        let mut entries = each(entries, |(key, value)| Ok((self.term(key)?, self.term(value)?)))?;
+        let mut entries =
+            try_map(entries, |(key, value)| Ok((self.term(key)?, self.term(value)?)))?;
         self.meter.budget.spend(entries.len() * (1 + entries.len()).ilog2() as usize)?;
         // One order makes equal types one node. Loose keys may overlap, so they come last, as one.
         entries.sort_by_key(|(key, _)| {
@@ -164,7 +167,7 @@ impl<T: Term> Typer<'_, T> {
         });
         let mut is_loose = entries.iter().any(|(key, value)| key.is_loose || value.is_loose);
         let groups = entries.chunk_by(|(a, _), (b, _)| a.is_loose || a.node == b.node);
-        let associations = each(groups, |group| {
+        let associations = try_map(groups, |group| {
             is_loose |= !group.iter().map(|(_, value)| value.node).all_equal();
             let key = self.draft.or(group.iter().map(|(key, _)| key.node).collect())?;
             let value = self.draft.or(group.iter().map(|(_, value)| value.node).collect())?;

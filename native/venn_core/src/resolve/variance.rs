@@ -12,8 +12,10 @@ use crate::syntax::{Spelling, Ty, TypeDeclaration};
 /// The variance of something that stands `inner` within something that stands `outer`.
 fn nested(outer: Variance, inner: Variance) -> Variance {
     Variance {
-        grows: (outer.grows && inner.grows) || (outer.shrinks && inner.shrinks),
-        shrinks: (outer.grows && inner.shrinks) || (outer.shrinks && inner.grows),
+        covariant: (outer.covariant && inner.covariant)
+            || (outer.contravariant && inner.contravariant),
+        contravariant: (outer.covariant && inner.contravariant)
+            || (outer.contravariant && inner.covariant),
     }
 }
 
@@ -42,7 +44,7 @@ impl<'a> Variances<'a> {
                 let (module, declared, before) = self.0[index].clone();
                 let mut walk =
                     Walk { known: self, scope, budget, module, declared, found: before.clone() };
-                walk.ty(&declared.body, Variance::GROWS)?;
+                walk.ty(&declared.body, Variance::COVARIANT)?;
                 let found = walk.found;
                 is_changing |= found != before || self.0.len() > known;
                 self.0[index].2 = found;
@@ -70,7 +72,7 @@ impl Walk<'_, '_> {
     fn ty(&mut self, ty: &Ty, context: Variance) -> Result<()> {
         self.budget.spend(4)?;
         let children = ty.children();
-        let mut variances = vec![Variance::GROWS; children.len()];
+        let mut variances = vec![Variance::COVARIANT; children.len()];
         match (ty, ty.spelling()) {
             (Ty::Variable(name, _), _) => {
                 for (_, found) in self
@@ -81,14 +83,14 @@ impl Walk<'_, '_> {
                     .filter(|(own, _)| *own == name)
                 {
                     *found = Variance {
-                        grows: found.grows || context.grows,
-                        shrinks: found.shrinks || context.shrinks,
+                        covariant: found.covariant || context.covariant,
+                        contravariant: found.contravariant || context.contravariant,
                     };
                 }
             }
-            (_, Some(Spelling::Without(..))) => variances[1] = Variance::SHRINKS,
+            (_, Some(Spelling::Without(..))) => variances[1] = Variance::CONTRAVARIANT,
             // `venn:self` may stand anywhere inside, so the body may be used either way.
-            (_, Some(Spelling::Rec(..))) => variances[1] = Variance::BOTH,
+            (_, Some(Spelling::Rec(..))) => variances[1] = Variance::INVARIANT,
             (Ty::Call(call), None) if !children.is_empty() => {
                 // A name that cannot be found is reported when the body is resolved.
                 if let Ok(Target::Declared(module, _, declared)) =
@@ -98,12 +100,15 @@ impl Walk<'_, '_> {
                 }
             }
             (Ty::Fun(Some(arguments), _), _) => {
-                variances[..arguments.len()].fill(Variance::SHRINKS)
+                variances[..arguments.len()].fill(Variance::CONTRAVARIANT)
             }
             // A key also takes keys away from the associations after it.
-            (Ty::Map(_), _) => {
-                variances.iter_mut().step_by(2).rev().skip(1).for_each(|key| *key = Variance::BOTH)
-            }
+            (Ty::Map(_), _) => variances
+                .iter_mut()
+                .step_by(2)
+                .rev()
+                .skip(1)
+                .for_each(|key| *key = Variance::INVARIANT),
             _ => {}
         }
         children

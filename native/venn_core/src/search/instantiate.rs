@@ -1,12 +1,12 @@
 //! Whether a function's variables can be made to fit a query, whose own are fixed.
 
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::decide::Space;
 use crate::error::Result;
 use crate::handle::Built;
 use crate::outline::Ref;
-use crate::set::{Id, Unseen};
-use crate::syntax::each;
+use crate::set::{Id, Uninterpreted};
 use crate::variables::{has_instance, variables_in};
 
 use super::Index;
@@ -37,8 +37,9 @@ impl LineUp<'_> {
         let id = |node| query.graph.id(node).within(part);
         let has_variables = !variables_in(&query.outline, &[result], self.budget)?.is_empty();
         let parts = query.outline.expr(arguments).parts();
-        let is_tied = each(0..parts.len(), |position| {
-            let Some(Unseen::Variable(name)) = self.space.unseen(id(parts[position])) else {
+        let is_tied = try_map(0..parts.len(), |position| {
+            let Some(Uninterpreted::Variable(name)) = self.space.uninterpreted(id(parts[position]))
+            else {
                 return Ok(false);
             };
             let mut others = parts.to_vec();

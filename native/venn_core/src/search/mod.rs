@@ -6,11 +6,13 @@ mod rank;
 use itertools::Itertools;
 
 use crate::budget::Budget;
-use crate::error::{Path, Result};
+use crate::collect::try_map;
+use crate::error::Result;
+use crate::name::QualifiedName;
 use crate::outline::{Coverage, Expr, Outline, Ref, compile};
 use crate::resolve::{Key, Module, Resolver, Scope, Variables};
-use crate::set::{Graph, Unseen};
-use crate::syntax::{Declaration, each};
+use crate::set::{Graph, Uninterpreted};
+use crate::syntax::Declaration;
 
 /// One function that is hard to compare must not use up the search.
 const STEPS_PER_FUNCTION: u64 = 200_000;
@@ -23,7 +25,7 @@ pub struct Index {
 }
 
 pub struct Function {
-    pub path: Path,
+    pub path: QualifiedName,
     pub declaration: Declaration,
     clauses: Vec<(Ref, Ref)>,
     /// The same with their variables, if they have any.
@@ -37,7 +39,7 @@ impl Index {
     /// A spec that has no meaning is left out.
     pub fn new(
         modules: &[&Module],
-        callers: impl Fn(&Path) -> usize,
+        callers: impl Fn(&QualifiedName) -> usize,
         scope: &Scope,
         budget: &Budget,
     ) -> Result<Index> {
@@ -48,7 +50,7 @@ impl Index {
                 let Ok(Some(declaration)) = module.get(&Key::Spec(name.clone(), arity)) else {
                     continue;
                 };
-                let roots = each([Variables::Ignored, Variables::Kept], |variables| {
+                let roots = try_map([Variables::Ignored, Variables::Kept], |variables| {
                     resolver.variables = variables;
                     resolver.declaration(declaration, module)
                 });
@@ -58,7 +60,7 @@ impl Index {
                         roots[1],
                         module,
                         declaration,
-                        Path { module: module.name.clone(), name, arity },
+                        QualifiedName { module: module.name.clone(), name, arity },
                     )),
                     Err(error) if error.is_halt() => return Err(error),
                     Err(_) => {}
@@ -68,7 +70,7 @@ impl Index {
         let resolved = resolver.finish(false)?;
         let outline = resolved.outline;
         let is_spoiled = outline.reaching(resolved.spoiled.iter().map(|(node, _)| *node));
-        let is_variable = |node: &Ref| matches!(outline.expr(*node), Expr::Unseen(own) if matches!(**own, Unseen::Variable(_)));
+        let is_variable = |node: &Ref| matches!(outline.expr(*node), Expr::Uninterpreted(own) if matches!(**own, Uninterpreted::Variable(_)));
         let has_variables =
             outline.reaching((0..outline.exprs.len()).map(Ref::new).filter(is_variable));
         let functions = specs.into_iter().filter(|(root, ..)| !is_spoiled[root.index()]).map(

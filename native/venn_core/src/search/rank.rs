@@ -11,12 +11,12 @@ use rustc_hash::FxHashMap;
 use super::instantiate::{LineUp, Wanted};
 use super::{Function, Index, STEPS_PER_FUNCTION};
 use crate::budget::Budget;
-use crate::decide::{Reading, Sealed, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Sealed, Semantics, Solver, Space};
 use crate::error::{Error, Result};
 use crate::handle::Type;
 use crate::outline::{Expr, Label, Outline, Ref};
 use crate::set::{Id, Shape};
-use crate::syntax::each;
 use crate::term::{Kind, Value};
 use crate::variables::{erased, renamed_apart};
 
@@ -45,7 +45,7 @@ impl Index {
     pub fn search(&self, query: &Type, limit: usize, budget: &Budget) -> Result<Vec<&Function>> {
         let written = query.built(budget)?;
         let renamed = renamed_apart(&written.outline, written.root, budget)?.map(|(own, _)| own);
-        let plain = each(&renamed, |_| erased(&written.outline, written.root, budget))?;
+        let plain = try_map(&renamed, |_| erased(&written.outline, written.root, budget))?;
         let (query, generic) =
             (plain.first().unwrap_or(written), renamed.as_ref().unwrap_or(written));
         let mut space = Space::new(&query.graph, &self.graph);
@@ -56,11 +56,14 @@ impl Index {
         // Two arrows that differ only in their variables are one without them.
         let paired =
             if generic_arrows.len() == plain_arrows.len() { &generic_arrows[..] } else { &[] };
-        let solver =
-            Solver::new(&space, Reading { sealed: Sealed::Nominal, ..Reading::default() }, budget);
+        let solver = Solver::new(
+            &space,
+            Semantics { sealed: Sealed::Nominal, ..Semantics::default() },
+            budget,
+        );
         let ok = space.singleton(&Value::atom("ok"), budget)?;
         let wishes =
-            each(plain_arrows.into_iter().enumerate(), |(position, (arguments, result))| {
+            try_map(plain_arrows.into_iter().enumerate(), |(position, (arguments, result))| {
                 let own = paired
                     .get(position)
                     .and_then(|(arguments, result)| Some(((*arguments)?, *result)));
@@ -89,7 +92,7 @@ impl Index {
         for function in &self.functions {
             budget.spend(1)?;
             let nearest = budget.attempt(STEPS_PER_FUNCTION, || {
-                each(&wishes, |wish| ranker.function(wish, function))
+                try_map(&wishes, |wish| ranker.function(wish, function))
             })?;
             let Some(distance) = nearest.into_iter().flatten().flatten().min() else { continue };
             matches.push((distance, function));
@@ -211,7 +214,7 @@ impl<'s> Ranker<'s> {
         match &wish.arguments {
             None => {
                 nearest =
-                    each(&function.clauses, |(_, result)| self.result(wish, self.side(*result)))?
+                    try_map(&function.clauses, |(_, result)| self.result(wish, self.side(*result)))?
                         .into_iter()
                         .flatten()
                         .min()

@@ -7,7 +7,7 @@ use std::hash::{Hash, Hasher};
 
 use smallvec::SmallVec;
 
-use super::{Graph, Id, Set, Shape, Unseen};
+use super::{Graph, Id, Set, Shape, Uninterpreted};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 
@@ -73,13 +73,15 @@ impl Printer<'_> {
     fn edges(&self, node: usize) -> SmallVec<[Edge; 4]> {
         let (sets, of_id) = (&self.graph.sets, |id: &Id| (id.index(), id.is_negated()));
         match sets.get(node) {
-            Some(Set::Plain(flat)) => flat
+            Some(Set::Flat(flat)) => flat
                 .entries
                 .iter()
                 .map(|entry| (sets.len() + entry.shape as usize, false))
                 .collect(),
             Some(Set::All(members)) => members.iter().map(of_id).collect(),
-            Some(Set::Unseen(unseen)) => unseen.parts().iter().map(of_id).collect(),
+            Some(Set::Uninterpreted(uninterpreted)) => {
+                uninterpreted.parts().iter().map(of_id).collect()
+            }
             Some(Set::Link(_)) => SmallVec::new(),
             None => self.graph.shapes[node - sets.len()].shape.parts().iter().map(of_id).collect(),
         }
@@ -116,12 +118,14 @@ impl Printer<'_> {
     fn own_print(&mut self, node: usize, edges: &[Edge]) -> Fingerprint {
         let bytes = &mut self.bytes;
         match self.graph.sets.get(node) {
-            Some(Set::Plain(flat)) => {
+            Some(Set::Flat(flat)) => {
                 (0u8, flat.full, &flat.atoms, &flat.integers, &flat.floats).hash(bytes)
             }
             Some(Set::All(_)) => 1u8.hash(bytes),
             Some(Set::Link(link)) => (5u8, link).hash(bytes),
-            Some(Set::Unseen(unseen)) => (2u8, Unseen::map(unseen, |_| ())).hash(bytes),
+            Some(Set::Uninterpreted(uninterpreted)) => {
+                (2u8, Uninterpreted::map(uninterpreted, |_| ())).hash(bytes)
+            }
             None => {
                 (3u8, Shape::map(&self.graph.shapes[node - self.graph.sets.len()].shape, |_| ()))
                     .hash(bytes)

@@ -1,4 +1,4 @@
-//! A plain union, with one component for each kind of term.
+//! A flat union, with one component for each kind of term.
 //!
 //! Invariants: `present` has every kind with anything listed, and `full` is within it. A full
 //! kind lists no shapes, and its scalar component is everything. Entries are sorted by key.

@@ -1,6 +1,6 @@
 //! Sets of terms, as a graph that knows no names and no notation.
 //!
-//! A set is a plain union, an intersection, or unseen; a negation is a bit in the [`Id`].
+//! A set is a flat union, an intersection, or uninterpreted; a negation is a bit in the [`Id`].
 //! Invariants: every cycle passes through a shape, and no member of an intersection is itself
 //! an intersection unless it is negated.
 
@@ -16,7 +16,7 @@ use std::sync::atomic::AtomicBool;
 pub use atoms::Atoms;
 pub use flat::{Entry, Flat, Literal, Union, run_of};
 pub use ranges::Ranges;
-pub use shape::{RecordName, Shape, Test, Unseen, Variance};
+pub use shape::{RecordName, Shape, Test, Uninterpreted, Variance};
 
 use crate::Name;
 use crate::term::Kind;
@@ -79,10 +79,10 @@ impl Not for Id {
 
 #[derive(Debug)]
 pub enum Set {
-    Plain(Flat),
+    Flat(Flat),
     All(Box<[Id]>),
     /// Without its bound, which stands beside it in an intersection.
-    Unseen(Box<Unseen<Id>>),
+    Uninterpreted(Box<Uninterpreted<Id>>),
     Link(Link),
 }
 
@@ -97,7 +97,7 @@ pub struct Link {
 impl Set {
     #[inline]
     pub fn flat(&self) -> Option<&Flat> {
-        if let Set::Plain(flat) = self { Some(flat) } else { None }
+        if let Set::Flat(flat) = self { Some(flat) } else { None }
     }
 }
 
@@ -219,15 +219,15 @@ impl Graph {
 
     pub fn tests(&self) -> impl Iterator<Item = &Test> {
         self.tested.iter().filter_map(|id| match self.set(*id) {
-            Set::Unseen(unseen) => match &**unseen {
-                Unseen::Tested { test, .. } => Some(&**test),
+            Set::Uninterpreted(uninterpreted) => match &**uninterpreted {
+                Uninterpreted::Tested { test, .. } => Some(&**test),
                 _ => None,
             },
             _ => None,
         })
     }
 
-    pub fn has_unseen(&self) -> bool {
+    pub fn has_uninterpreted(&self) -> bool {
         self.has_sealed || !self.tested.is_empty()
     }
 }

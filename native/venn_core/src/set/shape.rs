@@ -9,8 +9,10 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::Literal;
-use crate::error::{Path, Result};
-use crate::syntax::{Association, Specifier, each};
+use crate::collect::try_map;
+use crate::error::Result;
+use crate::name::QualifiedName;
+use crate::syntax::{Association, Specifier};
 use crate::term::{Bits, Cursor, Data, Kind, Term, Views, tuple_of};
 use crate::{Int, Name};
 
@@ -51,12 +53,12 @@ impl<I: Copy> Shape<I> {
         Ok(Some(if let Some((head, tail)) = term.cell() {
             Shape::Cons([part(head)?, part(tail)?])
         } else if let Some(elements) = term.elements() {
-            Shape::Tuple(each(elements, part)?.into())
+            Shape::Tuple(try_map(elements, part)?.into())
         } else if let Some(entries) = term.entries() {
             let required = |(key, value)| {
                 Ok(Association { key: part(key)?, value: part(value)?, required: true })
             };
-            Shape::Map(each(entries, required)?.into())
+            Shape::Map(try_map(entries, required)?.into())
         } else if let Some([module, name, fields]) =
             term.record_view(&Views::default()).and_then(tuple_of)
         {
@@ -156,33 +158,33 @@ impl<I: Copy> Shape<I> {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Unseen<I> {
+pub enum Uninterpreted<I> {
     /// A predicate or an extension: the terms within `bound` that pass the host's test.
     Tested { test: Arc<Test>, bound: I },
     /// An opaque type. It is the same set wherever its name and arguments are.
-    Sealed { name: Path, arguments: Box<[(I, Variance)]>, definition: I },
+    Sealed { name: QualifiedName, arguments: Box<[(I, Variance)]>, definition: I },
     /// A type variable. It is the same set wherever its name is.
     Variable(Name),
 }
 
-impl<I: Copy> Unseen<I> {
+impl<I: Copy> Uninterpreted<I> {
     pub fn parts(&self) -> SmallVec<[I; 4]> {
         match self {
-            Unseen::Variable(_) => SmallVec::new(),
-            Unseen::Tested { bound, .. } => SmallVec::from_slice(&[*bound]),
-            Unseen::Sealed { arguments, definition, .. } => {
+            Uninterpreted::Variable(_) => SmallVec::new(),
+            Uninterpreted::Tested { bound, .. } => SmallVec::from_slice(&[*bound]),
+            Uninterpreted::Sealed { arguments, definition, .. } => {
                 arguments.iter().map(|(id, _)| *id).chain([*definition]).collect()
             }
         }
     }
 
-    pub fn map<J>(&self, change: impl Fn(I) -> J) -> Unseen<J> {
+    pub fn map<J>(&self, change: impl Fn(I) -> J) -> Uninterpreted<J> {
         match self {
-            Unseen::Variable(name) => Unseen::Variable(name.clone()),
-            Unseen::Tested { test, bound } => {
-                Unseen::Tested { test: test.clone(), bound: change(*bound) }
+            Uninterpreted::Variable(name) => Uninterpreted::Variable(name.clone()),
+            Uninterpreted::Tested { test, bound } => {
+                Uninterpreted::Tested { test: test.clone(), bound: change(*bound) }
             }
-            Unseen::Sealed { name, arguments, definition } => Unseen::Sealed {
+            Uninterpreted::Sealed { name, arguments, definition } => Uninterpreted::Sealed {
                 name: name.clone(),
                 arguments: arguments
                     .iter()
@@ -197,14 +199,14 @@ impl<I: Copy> Unseen<I> {
 /// How a type depends on a parameter. With both it is invariant, and with neither it ignores it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Variance {
-    pub grows: bool,
-    pub shrinks: bool,
+    pub covariant: bool,
+    pub contravariant: bool,
 }
 
 impl Variance {
-    pub const GROWS: Variance = Variance { grows: true, shrinks: false };
-    pub const SHRINKS: Variance = Variance { grows: false, shrinks: true };
-    pub const BOTH: Variance = Variance { grows: true, shrinks: true };
+    pub const COVARIANT: Variance = Variance { covariant: true, contravariant: false };
+    pub const CONTRAVARIANT: Variance = Variance { covariant: false, contravariant: true };
+    pub const INVARIANT: Variance = Variance { covariant: true, contravariant: true };
 }
 
 #[derive(Debug)]

@@ -15,13 +15,14 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::{Problem, Result};
 use crate::handle::Type;
 use crate::limits::Meter;
 use crate::outline::{Coverage, Expr, Label, Naming, Outline, Ref, Transcriber, compile};
 use crate::set::{Graph, Id};
-use crate::syntax::{Spelling, Ty, each};
+use crate::syntax::{Spelling, Ty};
 use crate::term::Kind;
 
 const STEPS: u64 = 20_000_000;
@@ -54,7 +55,7 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
             outline,
             graph,
             space,
-            solver: Solver::new(space, Reading::default(), budget),
+            solver: Solver::new(space, Semantics::default(), budget),
             naming,
             meter: &Meter::new(budget),
             kinds: Kind::ALL.map(|kind| space.kind(kind)),
@@ -310,8 +311,8 @@ impl Simplifier<'_> {
     ) -> Result<Ty> {
         let (removed, kept): (Vec<Ref>, Vec<Ref>) =
             nodes.iter().partition(|node| node.is_negated());
-        let kept = each(kept, |node| write(self, node))?;
-        let removed = each(removed, |node| write(self, !node))?;
+        let kept = try_map(kept, |node| write(self, node))?;
+        let removed = try_map(removed, |node| write(self, !node))?;
         Ok(Ty::difference(kept, removed))
     }
 }

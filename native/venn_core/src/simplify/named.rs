@@ -5,13 +5,14 @@ use smallvec::SmallVec;
 
 use super::FEW_KINDS;
 use crate::budget::Budget;
-use crate::decide::{Reading, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Semantics, Solver, Space};
 use crate::error::Result;
 use crate::handle::{Built, Node};
 use crate::limits::Meter;
 use crate::outline::{Expr, Label, Naming, Outline, Ref, Source};
 use crate::set::{Flat, Id};
-use crate::syntax::{Ty, each};
+use crate::syntax::Ty;
 
 /// Past these, the question is left to the simplifier.
 const MAX_OPERANDS: usize = 4;
@@ -45,12 +46,12 @@ pub(super) fn plainly(node: &Node, naming: &Naming, budget: &Budget) -> Result<O
             _ => return Ok(None),
         }
     }
-    if space.has_unseen()
+    if space.has_uninterpreted()
         || !Source::agree(members.iter().flat_map(|(own, _)| &own.outline.sources))
     {
         return Ok(None);
     }
-    let mut solver = Solver::new(&space, Reading::default(), budget);
+    let mut solver = Solver::new(&space, Semantics::default(), budget);
     let found = budget.attempt(STEPS, || {
         // In the order of `Simplifier::reduced`, so that the same name is left.
         let mut kept = (0..members.len()).collect_vec();
@@ -78,13 +79,13 @@ fn outside(built: &Built, naming: &Naming, budget: &Budget) -> Result<Option<Ty>
     let has_few_kinds = |flat: &Flat| flat.present.iter().count() <= FEW_KINDS;
     let is_bare = matches!(declared(outline, name, naming), Some(Label::Type { arguments, .. }) if arguments.is_empty());
     if !is_bare
-        || built.graph.has_unseen()
+        || built.graph.has_uninterpreted()
         || !built.graph.flat(!built.id).is_some_and(has_few_kinds)
     {
         return Ok(None);
     }
     let space = Space::new(&built.graph, &built.graph);
-    let mut solver = Solver::new(&space, Reading::default(), budget);
+    let mut solver = Solver::new(&space, Semantics::default(), budget);
     let is_empty = budget.attempt(STEPS, || solver.is_empty(&[space.first(!built.id)]))?;
     let all_but = || Ok(Ty::any().without(written(outline, name, naming, &Meter::new(budget))?));
     (is_empty == Some(false)).then(all_but).transpose()
@@ -110,8 +111,8 @@ fn is_plain(
     }
     let is_part_plain = |part: &Ref| is_plain(outline, *part, naming, levels - 1, budget);
     let parts = match declared(outline, node, naming).filter(|_| levels > 0) {
-        Some(Label::Type { arguments, .. }) => each(arguments, is_part_plain)?,
-        Some(Label::Record { refined, .. }) => each(refined, |(_, part)| is_part_plain(part))?,
+        Some(Label::Type { arguments, .. }) => try_map(arguments, is_part_plain)?,
+        Some(Label::Record { refined, .. }) => try_map(refined, |(_, part)| is_part_plain(part))?,
         _ => return Ok(matches!(outline.expr(node), Expr::Atom(_)) || is_any(outline, node)),
     };
     Ok(!parts.contains(&false))

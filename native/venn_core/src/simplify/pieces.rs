@@ -5,10 +5,11 @@ use itertools::Itertools;
 
 use super::branches::Branch;
 use super::{Simplifier, measure};
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Expr, Ref, Transcriber};
 use crate::set::{Id, Ranges, Set, Shape, Union};
-use crate::syntax::{Ty, each};
+use crate::syntax::Ty;
 use crate::term::{Kind, Kinds};
 
 /// Holding each piece against all the others takes quadratic time.
@@ -33,7 +34,7 @@ pub(super) enum Form {
     /// For each position, the nodes to intersect.
     Product(Kind, Vec<Vec<Ref>>),
     Shaped(Kind, Vec<Ref>),
-    Unseen(Vec<Ref>),
+    Uninterpreted(Vec<Ref>),
 }
 
 impl Simplifier<'_> {
@@ -90,8 +91,9 @@ impl Simplifier<'_> {
                 }
                 Branch::Leaves(leaves) => leaves,
             };
-            if leaves.iter().any(|leaf| matches!(self.outline.expr(*leaf), Expr::Unseen(_))) {
-                pieces.push(Piece { set: self.set(&leaves), form: Form::Unseen(leaves) });
+            if leaves.iter().any(|leaf| matches!(self.outline.expr(*leaf), Expr::Uninterpreted(_)))
+            {
+                pieces.push(Piece { set: self.set(&leaves), form: Form::Uninterpreted(leaves) });
                 continue;
             }
             let present =
@@ -180,7 +182,7 @@ impl Simplifier<'_> {
                 if kind == Kind::Integer { &mut union.integers } else { &mut union.floats }
                     .push(&interval);
                 result.push(Piece {
-                    set: self.space.add(Set::Plain(union.finish())),
+                    set: self.space.add(Set::Flat(union.finish())),
                     form: Form::Written(ty),
                 });
             }
@@ -244,17 +246,17 @@ impl Simplifier<'_> {
             Form::Numbers(kind) => Ok(Ty::of_kind(kind)),
             Form::Product(kind, positions) => self.product(kind, &positions, has_nil),
             Form::Shaped(kind, leaves) => self.shaped(kind, &leaves),
-            Form::Unseen(leaves) => {
-                let (unseen, plain): (Vec<Ref>, Vec<Ref>) = self
+            Form::Uninterpreted(leaves) => {
+                let (uninterpreted, plain): (Vec<Ref>, Vec<Ref>) = self
                     .reduced(&leaves)?
                     .into_iter()
-                    .partition(|leaf| matches!(self.outline.expr(*leaf), Expr::Unseen(_)));
+                    .partition(|leaf| matches!(self.outline.expr(*leaf), Expr::Uninterpreted(_)));
                 let (removed, kept): (Vec<Ref>, Vec<Ref>) =
-                    unseen.into_iter().partition(|leaf| leaf.is_negated());
+                    uninterpreted.into_iter().partition(|leaf| leaf.is_negated());
                 let written = |leaf: Ref| {
                     Transcriber::new(self.outline, self.naming, self.meter).ty(leaf.positive())
                 };
-                let (mut kept, removed) = (each(kept, written)?, each(removed, written)?);
+                let (mut kept, removed) = (try_map(kept, written)?, try_map(removed, written)?);
                 if !plain.is_empty() {
                     kept.insert(0, self.ty(&plain)?);
                 }

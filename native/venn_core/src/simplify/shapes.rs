@@ -6,10 +6,11 @@ use itertools::Itertools;
 use super::Simplifier;
 use super::pieces::{Form, Piece};
 use crate::Int;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Expr, Ref};
 use crate::set::{Id, Shape};
-use crate::syntax::{Association, Ty, each, fixed_list};
+use crate::syntax::{Association, Ty, fixed_list};
 use crate::term::{Data, Kind};
 
 /// More products than this read worse than one `venn:without`.
@@ -100,7 +101,8 @@ impl<'s> Simplifier<'s> {
                 let with = |position: usize, is_outside| {
                     [&row[position][..], &[at(negative, position).negated_if(is_outside)]].concat()
                 };
-                if each(0..arity, |position| self.is_empty(&with(position, false)))?.contains(&true)
+                if try_map(0..arity, |position| self.is_empty(&with(position, false)))?
+                    .contains(&true)
                 {
                     rows.push(row);
                     continue;
@@ -128,13 +130,13 @@ impl<'s> Simplifier<'s> {
     /// `has_nil` says that `[]` stands beside it in the union.
     pub(super) fn product(&mut self, kind: Kind, row: &[Vec<Ref>], has_nil: bool) -> Result<Ty> {
         let (Kind::Cons, [head, tail]) = (kind, row) else {
-            return each(row, |nodes| self.ty(nodes)).map(Ty::Tuple);
+            return try_map(row, |nodes| self.ty(nodes)).map(Ty::Tuple);
         };
         if let [only] = tail[..]
             && let Some(rest) = self.fixed_items(only)?
         {
             let mut items = vec![self.ty(head)?];
-            items.extend(each(rest, |item| self.ty(&[item]))?);
+            items.extend(try_map(rest, |item| self.ty(&[item]))?);
             return Ok(fixed_list::of_items(items));
         }
         let [nil, cons] = [Kind::Nil, Kind::Cons].map(|kind| self.kinds[kind as usize]);
@@ -142,7 +144,7 @@ impl<'s> Simplifier<'s> {
         if !self.is_same(cell, self.space.all([self.set(tail), cons]))? {
             return Ok(Ty::cons(self.ty(head)?, self.ty(tail)?));
         }
-        // For some meaning of the unseen sets: an improper list would drop `[]` for all.
+        // For some meaning of the uninterpreted sets: an improper list would drop `[]` for all.
         let may_be_proper = !self.solver.is_empty(&[nil, self.set(tail)])?;
         let element = self.ty(head)?;
         let ending = match self.solver.is_empty(&[!nil, !cons, !self.set(tail)])? {
@@ -203,7 +205,7 @@ impl<'s> Simplifier<'s> {
             && kind == Kind::Map
             && let Some(fields) = self.one_map(&positives, &negatives, self.set(&leaves))?
         {
-            return each(fields, |a| {
+            return try_map(fields, |a| {
                 Ok(Association {
                     key: self.ty(&a.key)?,
                     value: self.ty(&a.value)?,
@@ -217,7 +219,7 @@ impl<'s> Simplifier<'s> {
             )));
         }
         let mut written = |shapes: Vec<&Shape<Ref>>| {
-            each(shapes, |shape| Ty::of_shape(shape, outline, |part| self.ty(&[part])))
+            try_map(shapes, |shape| Ty::of_shape(shape, outline, |part| self.ty(&[part])))
         };
         let (kept, removed) = (written(positives)?, written(negatives)?);
         Ok(Ty::difference(if kept.is_empty() { vec![Ty::of_kind(kind)] } else { kept }, removed))

@@ -18,7 +18,7 @@ pub struct Alternatives {
 }
 
 impl Alternatives {
-    /// `None` unless `root` is a plain union of modest size.
+    /// `None` unless `root` is a flat union of modest size.
     pub fn new(graph: &Graph, root: Id, budget: &Budget) -> Result<Option<Alternatives>> {
         let Some(flat) = graph.flat(root).filter(|flat| flat.size() <= MOST) else {
             return Ok(None);

@@ -9,10 +9,10 @@ use super::features::{
 };
 use crate::Int;
 use crate::budget::{Budget, deeper};
-use crate::decide::{Placed, Reading, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Placed, Semantics, Solver, Space};
 use crate::error::Result;
 use crate::set::{Flat, Graph, Id, Set, Shape};
-use crate::syntax::each;
 use crate::term::{Kind, Kinds};
 
 /// A summary only saves time, so little is spent on showing that shapes are inhabited.
@@ -28,7 +28,7 @@ enum Detail {
 }
 
 struct Survey<'s> {
-    /// It finds only terms that are there whatever the unseen sets mean.
+    /// It finds only terms that are there whatever the uninterpreted sets mean.
     solver: Solver<'s>,
     steps_left: u64,
     /// Those of the sets that the graph links to. The solver cannot follow a link here.
@@ -41,7 +41,7 @@ struct Survey<'s> {
 impl Summary {
     pub fn of(graph: &Graph, root: Id, links: &[Summary], budget: &Budget) -> Result<Summary> {
         let space = Space::new(graph, graph);
-        let solver = Solver::new(&space, Reading::certain(&space), budget);
+        let solver = Solver::new(&space, Semantics::certain(&space), budget);
         let mut survey = Survey {
             solver,
             steps_left: SEARCH_STEPS,
@@ -68,9 +68,9 @@ impl<'s> Survey<'s> {
         let (space, positive) = (self.solver.space, id.negated_if(id.is_negated()));
         self.solver.budget.spend(4)?;
         let summary = match (space.set(id), self.known.get(&(positive, detail))) {
-            (Set::Plain(flat), _) if flat.size() == 1 => of_scalars(flat),
+            (Set::Flat(flat), _) if flat.size() == 1 => of_scalars(flat),
             (_, Some(known)) => *known,
-            (Set::Plain(flat), _) => self.of_union(positive, flat, detail)?,
+            (Set::Flat(flat), _) => self.of_union(positive, flat, detail)?,
             (Set::All(members), _) => {
                 members.iter().try_fold(!Summary::BOTTOM, |all, member| {
                     deeper(|| self.summary(member.within(id.part()), detail)).map(|one| all & one)
@@ -103,7 +103,7 @@ impl<'s> Survey<'s> {
         Ok(summary)
     }
 
-    /// For every meaning of the unseen sets, or `None`.
+    /// For every meaning of the uninterpreted sets, or `None`.
     fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
         if !self.links.is_empty() {
             return self.has_inhabited_parts(shape);
@@ -119,7 +119,7 @@ impl<'s> Survey<'s> {
         self.steps_left = if found.is_some() { left } else { 0 };
         Ok(found
             .map(|witness| witness.is_some())
-            .filter(|has| *has || !self.solver.space.has_unseen()))
+            .filter(|has| *has || !self.solver.space.has_uninterpreted()))
     }
 
     fn has_inhabited_parts(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
@@ -127,8 +127,9 @@ impl<'s> Survey<'s> {
             return Ok(None);
         }
         self.depth += 1;
-        let parts =
-            each(shape.shape().parts(), |part| self.summary(shape.id(part), Detail::SortAndAtom))?;
+        let parts = try_map(shape.shape().parts(), |part| {
+            self.summary(shape.id(part), Detail::SortAndAtom)
+        })?;
         self.depth -= 1;
         Ok(parts.iter().all(|part| part.sure[SORT] != 0).then_some(true))
     }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Ty, each};
+use super::Ty;
 use crate::Name;
+use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::term::Value;
 
@@ -153,9 +154,9 @@ impl Clause {
 
     pub fn map_types(&self, mut change: impl FnMut(&Ty) -> Result<Ty>) -> Result<Clause> {
         Ok(Clause {
-            arguments: each(&self.arguments, &mut change)?,
+            arguments: try_map(&self.arguments, &mut change)?,
             result: change(&self.result)?,
-            constraints: each(&self.constraints, |(name, ty)| Ok((name.clone(), change(ty)?)))?,
+            constraints: try_map(&self.constraints, |(name, ty)| Ok((name.clone(), change(ty)?)))?,
         })
     }
 }
@@ -182,7 +183,7 @@ impl Item {
                 }
             }
             Item::Spec(spec) | Item::Callback(spec) => {
-                spec.clauses = each(&spec.clauses, |clause| clause.map_types(&mut change))?;
+                spec.clauses = try_map(&spec.clauses, |clause| clause.map_types(&mut change))?;
             }
             _ => {}
         }

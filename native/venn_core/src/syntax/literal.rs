@@ -1,7 +1,8 @@
 //! Between a term and the type that holds only that term.
 
-use super::{Association, Spelling, Ty, each, spelling};
+use super::{Association, Spelling, Ty, spelling};
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::term::{Cursor, Data, Term, Value};
@@ -14,9 +15,9 @@ pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
         Ok(if let Some((head, tail)) = value.cell() {
             Ty::cons(part(head)?, part(tail)?)
         } else if let Some(elements) = value.elements() {
-            Ty::Tuple(each(elements, part)?)
+            Ty::Tuple(try_map(elements, part)?)
         } else if let Some(entries) = value.entries() {
-            Ty::Map(each(entries, |(key, value)| {
+            Ty::Map(try_map(entries, |(key, value)| {
                 Ok(Association { key: part(key)?, value: part(value)?, required: true })
             })?)
         } else {
@@ -59,9 +60,9 @@ fn with_unsigned_zeros(mut value: Cursor, budget: &Budget) -> Result<Value> {
         value = tail;
     }
     let last = if let Some(elements) = value.elements() {
-        Value::tuple(each(elements, part)?)
+        Value::tuple(try_map(elements, part)?)
     } else if let Some(entries) = value.entries() {
-        let entries = each(entries, |(key, value)| Ok((part(key)?, part(value)?)))?;
+        let entries = try_map(entries, |(key, value)| Ok((part(key)?, part(value)?)))?;
         let (count, map) = (entries.len(), Value::map(entries));
         if map.view().entries().map(Iterator::count) != Some(count) {
             return Err(Error::syntax(

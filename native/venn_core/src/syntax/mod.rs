@@ -23,6 +23,7 @@ pub use fixed_list::FixedList;
 pub use spelling::Spelling;
 
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Error, Parcel, Place, Problem, Result};
 use crate::limits::Meter;
 use crate::term::Value;
@@ -254,11 +255,11 @@ impl Ty {
             Ty::Annotated(name, inner) => Ty::Annotated(name.clone(), Box::new(one(inner)?)),
             Ty::TupleOf(element) => Ty::TupleOf(Box::new(one(element)?)),
             Ty::Call(call) => {
-                let arguments = each(&call.arguments, one)?;
+                let arguments = try_map(&call.arguments, one)?;
                 Ty::call(call.home.clone(), call.name.clone(), arguments, call.place)
             }
             Ty::Record(record) => {
-                let fields = each(&record.fields, |(name, ty)| Ok((name.clone(), one(ty)?)))?;
+                let fields = try_map(&record.fields, |(name, ty)| Ok((name.clone(), one(ty)?)))?;
                 let (name, place) = (record.name.clone(), record.place);
                 Ty::Record(Box::new(RecordUse {
                     module: record.module.clone(),
@@ -267,29 +268,16 @@ impl Ty {
                     place,
                 }))
             }
-            Ty::Union(members) => Ty::Union(each(members, one)?),
-            Ty::Tuple(elements) => Ty::Tuple(each(elements, one)?),
-            Ty::Map(associations) => Ty::Map(each(associations, |a| {
+            Ty::Union(members) => Ty::Union(try_map(members, one)?),
+            Ty::Tuple(elements) => Ty::Tuple(try_map(elements, one)?),
+            Ty::Map(associations) => Ty::Map(try_map(associations, |a| {
                 Ok(Association { key: one(&a.key)?, value: one(&a.value)?, required: a.required })
             })?),
             Ty::Fun(arguments, result) => {
-                let arguments = arguments.as_ref().map(|all| each(all, &mut one)).transpose()?;
+                let arguments = arguments.as_ref().map(|all| try_map(all, &mut one)).transpose()?;
                 Ty::Fun(arguments, Box::new(one(result)?))
             }
             leaf => leaf.clone(),
         })
     }
-}
-
-/// Maps a fallible function over `items`, allocating once.
-pub fn each<I: IntoIterator, T>(
-    items: I,
-    mut change: impl FnMut(I::Item) -> Result<T>,
-) -> Result<Vec<T>> {
-    let items = items.into_iter();
-    let mut changed = Vec::with_capacity(items.size_hint().0);
-    for item in items {
-        changed.push(change(item)?);
-    }
-    Ok(changed)
 }

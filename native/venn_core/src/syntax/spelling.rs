@@ -4,8 +4,9 @@
 //! A literal binary, a list of fixed length, and those that only work around LFE, become what they
 //! mean as they are read.
 
-use super::{Association, Clause, Home, RecordUse, Ty, each, fixed_list, literal};
+use super::{Association, Clause, Home, RecordUse, Ty, fixed_list, literal};
 use crate::Name;
+use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::term::{Bits, Value};
@@ -113,7 +114,7 @@ pub fn remote(
                 return Ok(Ty::call(Home::Local, name.clone(), std::mem::take(arguments), place));
             }
             ("record", [Ty::Atom(module), Ty::Atom(name), Ty::Tuple(fields)]) => {
-                let fields = each(fields, |field| match field {
+                let fields = try_map(fields, |field| match field {
                     Ty::Tuple(pair) => match &mut pair[..] {
                         [Ty::Atom(field), ty] => Ok((field.clone(), take(ty))),
                         _ => Err(malformed_field(place)),
@@ -145,7 +146,7 @@ fn read_binary(content: &Ty, place: Place) -> Result<Ty> {
     };
     match content {
         Ty::Atom(text) => Ok(literal::of(Value::binary(text))),
-        Ty::Tuple(bytes) => Ok(literal::of(Value::bits(Bits::from_bytes(&each(bytes, byte)?)))),
+        Ty::Tuple(bytes) => Ok(literal::of(Value::bits(Bits::from_bytes(&try_map(bytes, byte)?)))),
         _ => Err(malformed()),
     }
 }

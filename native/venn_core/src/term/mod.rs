@@ -14,7 +14,7 @@ use smallvec::SmallVec;
 
 pub use bits::Bits;
 pub use kind::{Kind, Kinds};
-pub use print::{glimpse, glimpse_erlang};
+pub use print::{abridged, abridged_erlang};
 pub use value::{Cursor, Data, Style, Value, Values};
 
 use crate::budget::Budget;
@@ -125,7 +125,7 @@ pub type Items<T> = SmallVec<[T; 6]>;
 /// The error for finding `term` where something else should stand.
 #[cold]
 pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
-    let got = glimpse(term);
+    let got = abridged(term);
     let advice = term.why_no_handle().map(String::from);
     Error::from(Problem::Expected { expected, got }).at(term.place()).advising(advice)
 }

@@ -21,20 +21,20 @@ struct Punctuation {
     atom: fn(&str) -> Cow<'_, str>,
 }
 
-pub fn glimpse(term: impl Term) -> String {
+pub fn abridged(term: impl Term) -> String {
     let (list, tuple, map) = (["(", " . ", ")"], ["#(", ")"], ["#M(", " ", ")"]);
     let (text, bytes) = (["#", ""], ["#B(", ")"]);
-    Punctuation { list, tuple, map, separator: " ", text, bytes, atom: lfe_symbol }.glimpse(term)
+    Punctuation { list, tuple, map, separator: " ", text, bytes, atom: lfe_symbol }.abridged(term)
 }
 
-pub fn glimpse_erlang(term: impl Term) -> String {
+pub fn abridged_erlang(term: impl Term) -> String {
     let (list, tuple, map) = (["[", "|", "]"], ["{", "}"], ["#{", " => ", "}"]);
     let (text, bytes) = (["<<", ">>"], ["<<", ">>"]);
-    Punctuation { list, tuple, map, separator: ",", text, bytes, atom: erlang_atom }.glimpse(term)
+    Punctuation { list, tuple, map, separator: ",", text, bytes, atom: erlang_atom }.abridged(term)
 }
 
 impl Punctuation {
-    fn glimpse(&self, term: impl Term) -> String {
+    fn abridged(&self, term: impl Term) -> String {
         let mut text = String::new();
         if self.show(term, &mut text).is_none() {
             text.push_str("...");

@@ -12,15 +12,15 @@ use super::tally::Tally;
 use super::{erased, substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
-use crate::decide::{Bounds, Reading, Space, small_witness};
+use crate::collect::try_map;
+use crate::decide::{Bounds, Semantics, Space, small_witness};
 use crate::decompose::{self, Applied, Overloads};
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Operation, Type};
 use crate::limits::Limit;
 use crate::outline::{Draft, Expr, Ref};
 use crate::query::{Pair, Question};
-use crate::set::{Id, Set, Shape, Unseen, Variance};
-use crate::syntax::each;
+use crate::set::{Id, Set, Shape, Uninterpreted, Variance};
 use crate::term::{Term, Value};
 
 /// Once an instance is found, a few milliseconds go into looking for one with a smaller result.
@@ -49,10 +49,10 @@ pub fn applied(
     let mut clauses = built.outline.clauses(built.root);
     clauses.retain(|(taken, _)| built.outline.expr(*taken).parts().len() == arguments.len());
     let is_overloaded_spec = overloads == Overloads::OneHolds && clauses.len() > 1;
-    let erased = each(clauses.iter().filter(|_| is_overloaded_spec), |(taken, _)| {
+    let erased = try_map(clauses.iter().filter(|_| is_overloaded_spec), |(taken, _)| {
         erased(&built.outline, *taken, budget)
     })?;
-    let mut units = each([fun].iter().chain(arguments), |ty| ty.built(budget))?;
+    let mut units = try_map([fun].iter().chain(arguments), |ty| ty.built(budget))?;
     units.extend(&erased);
     let mut space = Space::default();
     let ids: Vec<Id> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
@@ -80,7 +80,7 @@ pub fn applied(
     let instance = |bounds: &Bounds, choice: &dyn Fn(usize) -> Choice, nodes: &[Ref]| {
         let mut instances = Instances::new(&space, &units, budget);
         instances.choose(bounds, choice)?;
-        let copies = each(nodes, |node| instances.node(Space::FIRST, *node))?;
+        let copies = try_map(nodes, |node| instances.node(Space::FIRST, *node))?;
         let root = instances.draft.or(copies)?;
         Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)
     };
@@ -101,7 +101,7 @@ pub fn applied(
         intersection(found, budget).map(Ok)
     };
     let mut outcome =
-        if roles.has_hidden && arguments.iter().all(|own| own.is_plainly_empty() != Some(true)) {
+        if roles.has_hidden && arguments.iter().all(|own| own.quick_is_empty() != Some(true)) {
             Ok(instance(tally.unbounded(), &|variable| call.widest_choice(variable), &results)?)
         } else {
             common_result(&|variable| call.choice(variable))?
@@ -139,17 +139,17 @@ fn intersection(mut types: Vec<Type>, budget: &Budget) -> Result<Type> {
 fn is_empty(ty: &Type, budget: &Budget) -> Result<bool> {
     let pair = Pair { first: ty, second: ty, relations: None };
     let search = || Ok(pair.answer(Question::Disjoint, budget)? == Some(true));
-    ty.is_plainly_empty().map_or_else(search, Ok)
+    ty.quick_is_empty().map_or_else(search, Ok)
 }
 
 /// `fun` with new names for the variables that the arguments have too, if there are any. The result
 /// may show them, so `B` becomes the first of `B1`, `B2` and so on that is not in use.
 fn renamed_apart(fun: &Type, arguments: &[&Type], budget: &Budget) -> Result<Option<Type>> {
-    let taken = each(arguments, |argument| variables(argument, budget))?.concat();
+    let taken = try_map(arguments, |argument| variables(argument, budget))?.concat();
     let own = if taken.is_empty() { Vec::new() } else { variables(fun, budget)? };
     budget.spend(own.len() * taken.len())?;
     let mut used: BTreeSet<Name> = taken.iter().chain(&own).cloned().collect();
-    let fresh = each(own.iter().filter(|name| taken.contains(name)), |name| {
+    let fresh = try_map(own.iter().filter(|name| taken.contains(name)), |name| {
         let stem: String = name.chars().take(MAX_STEM).collect();
         let mut number = 1;
         while !used.insert(format!("{stem}{number}").into()) {
@@ -259,11 +259,13 @@ impl<'s> Call<'s> {
         for argument in self.clauses.iter().flat_map(|(taken, _)| outline.expr(*taken).parts()) {
             for (name, own) in variances(outline, &[argument], self.budget)? {
                 roles.has_hidden |= own == Variance::default();
-                *is_fed.entry(name).or_default() |= own != Variance::SHRINKS;
+                *is_fed.entry(name).or_default() |= own != Variance::CONTRAVARIANT;
             }
         }
         for (name, _) in is_fed.into_iter().filter(|(_, is_fed)| !is_fed) {
-            roles.unfed.push(self.space.add(Set::Unseen(Box::new(Unseen::Variable(name.clone())))));
+            roles.unfed.push(
+                self.space.add(Set::Uninterpreted(Box::new(Uninterpreted::Variable(name.clone())))),
+            );
         }
         Ok(roles)
     }
@@ -273,17 +275,17 @@ impl<'s> Call<'s> {
     }
 
     fn costs(&self, variable: usize, is_lower: bool) -> bool {
-        let Variance { grows, shrinks } = self.places[variable].variance;
-        if is_lower { grows } else { shrinks }
+        let Variance { covariant, contravariant } = self.places[variable].variance;
+        if is_lower { covariant } else { contravariant }
     }
 
     fn choice(&self, variable: usize) -> Choice {
         match self.places[variable] {
-            Place { variance: Variance::SHRINKS, .. } => Choice::Greatest,
+            Place { variance: Variance::CONTRAVARIANT, .. } => Choice::Greatest,
             // Returned data exists before the returned fun is called, so the arguments settle its type.
             Place { is_in_argument: true, is_in_returned_data: true, .. } => Choice::Least,
             // No instance is the least, and only the call of the returned fun can say which it needs.
-            Place { variance: Variance::BOTH, is_in_returned_fun: true, .. }
+            Place { variance: Variance::INVARIANT, is_in_returned_fun: true, .. }
             | Place { is_in_argument: false, is_in_returned_fun: true, .. } => Choice::Open,
             _ => Choice::Least,
         }
@@ -292,7 +294,7 @@ impl<'s> Call<'s> {
     fn widest_choice(&self, variable: usize) -> Choice {
         match self.places[variable] {
             Place { is_in_argument: false, is_in_returned_fun: true, .. } => self.choice(variable),
-            Place { variance: Variance::SHRINKS, .. } => Choice::Least,
+            Place { variance: Variance::CONTRAVARIANT, .. } => Choice::Least,
             _ => Choice::Greatest,
         }
     }
@@ -300,7 +302,7 @@ impl<'s> Call<'s> {
     /// Whether the result is just that of the one clause.
     fn is_plain(&self, arguments: &[&Type]) -> bool {
         self.is_one_clause
-            && arguments.iter().all(|argument| argument.is_plainly_empty() == Some(false))
+            && arguments.iter().all(|argument| argument.quick_is_empty() == Some(false))
     }
 
     fn tuple(&self) -> Id {
@@ -311,7 +313,8 @@ impl<'s> Call<'s> {
     fn example(&self) -> Result<Option<Value>> {
         let refused: Vec<Id> =
             self.clauses.iter().map(|(taken, _)| !self.id(*taken)).chain([self.tuple()]).collect();
-        let found = small_witness(self.space, &refused, Reading::certain(self.space), self.budget)?;
+        let found =
+            small_witness(self.space, &refused, Semantics::certain(self.space), self.budget)?;
         Ok(found.map(|tuple| Value::list(tuple.view().parts().map(|argument| argument.to_value()))))
     }
 

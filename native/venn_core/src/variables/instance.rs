@@ -4,12 +4,12 @@ use rustc_hash::FxHashMap;
 
 use crate::Name;
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::decide::{Bounds, Space};
 use crate::error::{Problem, Result};
 use crate::handle::Built;
 use crate::outline::{Copier, Draft, Expr, Outline, Ref, Source};
 use crate::set::{Flat, Id, Part, Set};
-use crate::syntax::each;
 use crate::term::Kind;
 
 /// Where between its bounds a variable is put.
@@ -55,7 +55,7 @@ impl<'a> Instances<'a> {
         bounds: &Bounds,
         choice: impl Fn(usize) -> Choice,
     ) -> Result<Vec<Ref>> {
-        let nodes = each(&bounds.0, |_| Ok(self.draft.declare(None)?.0))?;
+        let nodes = try_map(&bounds.0, |_| Ok(self.draft.declare(None)?.0))?;
         self.substitution = bounds
             .0
             .iter()
@@ -66,11 +66,12 @@ impl<'a> Instances<'a> {
         self.copies.clear();
         for (position, bound) in bounds.0.iter().enumerate() {
             let body = match choice(position) {
-                Choice::Least => self.union(&bound.held)?,
-                Choice::Greatest => !self.union(&bound.shunned)?,
+                Choice::Least => self.union(&bound.lower)?,
+                Choice::Greatest => !self.union(&bound.upper_complement)?,
                 Choice::Open => {
                     let itself = self.draft.variable(bound.variable.clone())?;
-                    let (lower, upper) = (self.union(&bound.held)?, !self.union(&bound.shunned)?);
+                    let (lower, upper) =
+                        (self.union(&bound.lower)?, !self.union(&bound.upper_complement)?);
                     self.draft
                         .and(vec![itself, upper])
                         .and_then(|open| self.draft.or(vec![lower, open]))?
@@ -89,7 +90,7 @@ impl<'a> Instances<'a> {
     }
 
     fn union(&mut self, sets: &[Id]) -> Result<Ref> {
-        each(sets, |id| self.set(*id)).and_then(|members| self.draft.or(members))
+        try_map(sets, |id| self.set(*id)).and_then(|members| self.draft.or(members))
     }
 
     fn unit(&self, part: Part) -> Option<&'a Built> {
@@ -128,13 +129,13 @@ impl<'a> Instances<'a> {
             return self.node(part, node);
         }
         match space.set(id) {
-            Set::Plain(flat) => self.flat(flat, part),
-            Set::All(members) => each(members, |member| self.set(member.within(part)))
+            Set::Flat(flat) => self.flat(flat, part),
+            Set::All(members) => try_map(members, |member| self.set(member.within(part)))
                 .and_then(|own| self.draft.and(own)),
-            Set::Unseen(unseen) => {
-                each(unseen.parts(), |own| self.set(own.within(part)))?;
-                let unseen = unseen.map(|own| self.copied(own.within(part)));
-                self.draft.add(Expr::Unseen(Box::new(unseen)))
+            Set::Uninterpreted(uninterpreted) => {
+                try_map(uninterpreted.parts(), |own| self.set(own.within(part)))?;
+                let uninterpreted = uninterpreted.map(|own| self.copied(own.within(part)));
+                self.draft.add(Expr::Uninterpreted(Box::new(uninterpreted)))
             }
             Set::Link(_) => unreachable!("the units have no links"),
         }
@@ -146,7 +147,7 @@ impl<'a> Instances<'a> {
 
     fn flat(&mut self, flat: &Flat, part: Part) -> Result<Ref> {
         let (draft, listed) = (&mut self.draft, flat.present & !flat.full);
-        let mut members = each(flat.full.iter(), |kind| draft.kind(kind))?;
+        let mut members = try_map(flat.full.iter(), |kind| draft.kind(kind))?;
         if listed.has(Kind::Atom) {
             members.push(draft.atoms(flat.atoms.names().iter(), flat.atoms.is_cofinite)?);
         }
@@ -167,7 +168,7 @@ impl<'a> Instances<'a> {
                 Some(unit) => self.node(part, unit.graph.origin(entry.shape))?,
                 None => {
                     let shape = self.space.placed(part, entry).shape();
-                    each(shape.parts(), |own| self.set(own))?;
+                    try_map(shape.parts(), |own| self.set(own))?;
                     let shape = shape.map(|own| self.copied(own));
                     self.draft.shape(shape)?
                 }

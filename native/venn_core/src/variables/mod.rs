@@ -1,6 +1,6 @@
 //! Type variables: listing them, replacing them, and solving for them.
 //!
-//! A variable is an unseen set, so the queries need nothing from here, and solving is the same
+//! A variable is an uninterpreted set, so the queries need nothing from here, and solving is the same
 //! search again under bounds.
 
 mod call;
@@ -21,12 +21,12 @@ use self::redundant::remove_redundant;
 use self::tally::Tally;
 use crate::Name;
 use crate::budget::{Budget, QUERY_STEPS};
+use crate::collect::try_map;
 use crate::decide::Space;
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Type};
 use crate::outline::{Draft, Source};
 use crate::query::{Pair, Question};
-use crate::syntax::each;
 
 /// For each variable, what stands in its place.
 pub type Solution = Vec<(Name, Type)>;
@@ -36,7 +36,7 @@ pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) ->
     let own = variables(ty, budget)?;
     let used = replacements.iter().filter(|(name, _)| own.binary_search(name).is_ok());
     let used =
-        each(used, |(name, replacement)| Ok((name, *replacement, replacement.built(budget)?)))?;
+        try_map(used, |(name, replacement)| Ok((name, *replacement, replacement.built(budget)?)))?;
     if used.is_empty() {
         return Ok(Combined::Operand(0));
     }
@@ -63,7 +63,7 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
         flexible.extend(variables(ty, budget)?);
     }
     fixed.iter().for_each(|name| _ = flexible.remove(name));
-    let (units, mut space) = (each(types, |ty| ty.built(budget))?, Space::default());
+    let (units, mut space) = (try_map(types, |ty| ty.built(budget))?, Space::default());
     let ids: Vec<_> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
     let mut tally = Tally::new(&space, flexible.iter().cloned().collect(), budget);
     tally.run(ids.chunks(2).map(|pair| vec![pair[0], !pair[1]]).collect())?;
@@ -71,11 +71,11 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
         return Err(Problem::Exhausted.into());
     }
     let names = Names::of(types.iter().copied());
-    let mut solutions = each(tally.solutions(), |bounds| {
+    let mut solutions = try_map(tally.solutions(), |bounds| {
         let mut instances = Instances::new(&space, &units, budget);
         let roots = instances.choose(bounds, |_| Choice::Open)?;
         let outline = instances.finish()?;
-        each(flexible.iter().zip(roots), |(name, root)| {
+        try_map(flexible.iter().zip(roots), |(name, root)| {
             let mut draft = Draft::new(budget);
             let root = draft.import(&outline, root, true)?;
             Ok((name.clone(), Type::new(Built::drafted(draft, root)?, names, budget)?))
@@ -94,7 +94,7 @@ fn check(solutions: &[Solution], pairs: &[[&Type; 2]], budget: &Budget) -> Resul
     for (solution, pair) in itertools::iproduct!(solutions, pairs) {
         let replacements: Vec<_> = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect();
         let sides =
-            each(pair, |ty| substitute(ty, &replacements, budget)?.into_type(&[ty], budget))?;
+            try_map(pair, |ty| substitute(ty, &replacements, budget)?.into_type(&[ty], budget))?;
         let pair = Pair { first: &sides[0], second: &sides[1], relations: None };
         let answer = pair.answer(Question::Subtype, budget)?;
         assert_ne!(answer, Some(false), "a solution does not satisfy its constraints");

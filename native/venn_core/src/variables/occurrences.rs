@@ -9,7 +9,7 @@ use crate::budget::Budget;
 use crate::error::Result;
 use crate::handle::Type;
 use crate::outline::{Expr, Outline, Ref};
-use crate::set::{Shape, Unseen, Variance};
+use crate::set::{Shape, Uninterpreted, Variance};
 
 /// Sorted.
 pub fn variables(ty: &Type, budget: &Budget) -> Result<Vec<Name>> {
@@ -38,30 +38,31 @@ pub fn variances<'o>(
         if !seen.insert((node, matters)) {
             continue;
         }
-        let mut visit = |part: Ref, Variance { grows, shrinks }| {
+        let mut visit = |part: Ref, Variance { covariant, contravariant }| {
             let part = part.negated_if(node.is_negated());
             pending.extend(
-                grows
+                covariant
                     .then_some((part, matters))
                     .into_iter()
-                    .chain(shrinks.then_some((!part, matters))),
+                    .chain(contravariant.then_some((!part, matters))),
             );
-            pending.extend((!grows && !shrinks).then_some((part, false)));
+            pending.extend((!covariant && !contravariant).then_some((part, false)));
         };
         match outline.expr(node) {
-            Expr::Unseen(unseen) => match &**unseen {
-                Unseen::Variable(name) => {
+            Expr::Uninterpreted(uninterpreted) => match &**uninterpreted {
+                Uninterpreted::Variable(name) => {
                     let own = found.entry(name).or_default();
-                    *if node.is_negated() { &mut own.shrinks } else { &mut own.grows } |= matters;
+                    *if node.is_negated() { &mut own.contravariant } else { &mut own.covariant } |=
+                        matters;
                 }
-                Unseen::Sealed { arguments, .. } => {
+                Uninterpreted::Sealed { arguments, .. } => {
                     arguments.iter().for_each(|(part, own)| visit(*part, *own))
                 }
-                Unseen::Tested { bound, .. } => visit(*bound, Variance::GROWS),
+                Uninterpreted::Tested { bound, .. } => visit(*bound, Variance::COVARIANT),
             },
             Expr::Defined(index) => {
                 let definition = &outline.definitions[*index];
-                visit(definition.body, Variance::GROWS);
+                visit(definition.body, Variance::COVARIANT);
                 definition
                     .label
                     .iter()
@@ -69,18 +70,21 @@ pub fn variances<'o>(
                     .for_each(|part| visit(part, Variance::default()));
             }
             Expr::Shape(Shape::Arrow { arguments, result, .. }) => {
-                visit(*arguments, Variance::SHRINKS);
-                visit(*result, Variance::GROWS);
+                visit(*arguments, Variance::CONTRAVARIANT);
+                visit(*result, Variance::COVARIANT);
             }
             Expr::Shape(Shape::Map(associations)) => {
                 for (position, association) in associations.iter().enumerate() {
                     // A key also takes keys away from the associations after it.
                     let is_last = position + 1 == associations.len();
-                    visit(association.key, if is_last { Variance::GROWS } else { Variance::BOTH });
-                    visit(association.value, Variance::GROWS);
+                    visit(
+                        association.key,
+                        if is_last { Variance::COVARIANT } else { Variance::INVARIANT },
+                    );
+                    visit(association.value, Variance::COVARIANT);
                 }
             }
-            other => other.parts().into_iter().for_each(|part| visit(part, Variance::GROWS)),
+            other => other.parts().into_iter().for_each(|part| visit(part, Variance::COVARIANT)),
         }
     }
     Ok(found)

@@ -10,7 +10,7 @@
 
 use crate::Name;
 use crate::budget::{Budget, deeper};
-use crate::decide::{Bound, Bounds, Reading, Solver, Space};
+use crate::decide::{Bound, Bounds, Semantics, Solver, Space};
 use crate::error::Result;
 use crate::set::Id;
 
@@ -54,7 +54,8 @@ pub struct Tally<'s> {
 
 impl<'s> Tally<'s> {
     pub fn new(space: &'s Space<'s>, flexible: Vec<Name>, budget: &'s Budget<'s>) -> Self {
-        let unbounded = |variable| Bound { variable, held: Vec::new(), shunned: Vec::new() };
+        let unbounded =
+            |variable| Bound { variable, lower: Vec::new(), upper_complement: Vec::new() };
         Tally {
             space,
             budget,
@@ -95,8 +96,12 @@ impl<'s> Tally<'s> {
     where
         's: 'b,
     {
-        Solver::new(self.space, Reading { bounds: Some(bounds), ..Reading::default() }, self.budget)
-            .tracing()
+        Solver::new(
+            self.space,
+            Semantics { bounds: Some(bounds), ..Semantics::default() },
+            self.budget,
+        )
+        .tracing()
     }
 
     fn search(&mut self, mut state: State) -> Result<()> {
@@ -166,7 +171,7 @@ impl<'s> Tally<'s> {
     }
 
     fn variable(&self, id: Id) -> Option<usize> {
-        self.start.position(self.space.unseen(id)?)
+        self.start.position(self.space.uninterpreted(id)?)
     }
 
     fn constraint(&self, leaf: Goal) -> Option<Constraint> {
@@ -183,8 +188,9 @@ impl<'s> Tally<'s> {
             .copied()
             .filter(|id| self.variable(*id) != Some(constraint.variable));
         let rest = self.space.set_of(&others.collect::<Vec<_>>());
-        let Bound { held, shunned, .. } = &mut state.bounds.0[constraint.variable];
-        let (own, opposite) = if constraint.is_lower { (held, shunned) } else { (shunned, held) };
+        let Bound { lower, upper_complement, .. } = &mut state.bounds.0[constraint.variable];
+        let (own, opposite) =
+            if constraint.is_lower { (lower, upper_complement) } else { (upper_complement, lower) };
         self.budget.spend(24 + 4 * opposite.len())?;
         own.push(rest);
         state.pending.extend(opposite.iter().map(|other| vec![rest, *other]));

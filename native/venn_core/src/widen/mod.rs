@@ -9,9 +9,10 @@ use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Place, Result};
 use crate::limits::{Limit, Meter};
-use crate::syntax::{Association, Home, Item, Spelling, Ty, each, lfe_names, literal};
+use crate::syntax::{Association, Home, Item, Spelling, Ty, lfe_names, literal};
 use crate::term::Data;
 use crate::{Int, Name};
 
@@ -141,7 +142,7 @@ impl Widener<'_> {
             Ty::Record(record) if in_lfe && record.module.is_some() => direction.bound(Ty::any()),
             Ty::Fun(Some(arguments), result) => {
                 let arguments =
-                    each(arguments, |part| deeper(|| self.ty(part, direction.reversed())))?;
+                    try_map(arguments, |part| deeper(|| self.ty(part, direction.reversed())))?;
                 Ty::Fun(Some(arguments), Box::new(same(result)?))
             }
             Ty::Map(associations) => self.map(associations, direction)?,
@@ -161,7 +162,7 @@ impl Widener<'_> {
     fn map(&self, associations: &[Association], direction: Direction) -> Result<Ty> {
         let same = |part: &Ty| deeper(|| self.ty(part, direction));
         let keeps_required = self.target == Target::Erlang;
-        let changed = each(associations, |a| {
+        let changed = try_map(associations, |a| {
             let required = a.required && keeps_required;
             Ok(Association { key: same(&a.key)?, value: same(&a.value)?, required })
         })?;

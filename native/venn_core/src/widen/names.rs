@@ -7,9 +7,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Target, is_exact, is_exact_node};
 use crate::Name;
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::resolve::{Env, Key, Module, Scope};
-use crate::syntax::{Clause, Declaration, Home, Item, Spelling, Ty, each};
+use crate::syntax::{Clause, Declaration, Home, Item, Spelling, Ty};
 
 /// For a type that will be read in `scope`, where every name keeps its meaning.
 pub fn guard_type(
@@ -35,7 +36,7 @@ pub fn guard_declarations(
     budget: &Budget,
 ) -> Result<Vec<Vec<Declaration>>> {
     let input = &Env::new(sources.iter().copied(), false);
-    let guarded = each(sources, |source| {
+    let guarded = try_map(sources, |source| {
         budget.allow(crate::budget::BUILD_STEPS);
         let modules = source.chunk_by(|_, next| !matches!(next.item, Item::Module(_)));
         // What comes before a module's name belongs to it, and an input may hold two versions of one.
@@ -229,10 +230,10 @@ impl<'a> Names<'a> {
         pending: &mut Vec<(Declared<'a>, Flaw)>,
     ) -> Result<bool> {
         if let (Flaw::Shrinks(index), Item::Type(declared)) = (flaw, item) {
-            let mut shrinks = false;
+            let mut contravariant = false;
             let parameter = &declared.parameters[index];
-            self.trace(parameter, &declared.body, module, &mut shrinks, pending)?;
-            return Ok(shrinks);
+            self.trace(parameter, &declared.body, module, &mut contravariant, pending)?;
+            return Ok(contravariant);
         }
         for part in item.types().into_iter().flat_map(Ty::walk) {
             self.budget.spend(4)?;
@@ -250,16 +251,16 @@ impl<'a> Names<'a> {
         parameter: &Name,
         ty: &Ty,
         module: &'a Module,
-        shrinks: &mut bool,
+        contravariant: &mut bool,
         pending: &mut Vec<(Declared<'a>, Flaw)>,
     ) -> Result<bool> {
         self.budget.spend(4)?;
         let mut is_inside = matches!(ty, Ty::Variable(name, _) if name == parameter);
         for (index, part) in ty.children().into_iter().enumerate() {
-            if deeper(|| self.trace(parameter, part, module, shrinks, pending))? {
+            if deeper(|| self.trace(parameter, part, module, contravariant, pending))? {
                 is_inside = true;
                 // `venn:self` may stand anywhere inside a `venn:rec`.
-                *shrinks |=
+                *contravariant |=
                     may_shrink(ty, index) || matches!(ty.spelling(), Some(Spelling::Rec(..)));
                 let used = self.declared(module, ty).filter(|_| matches!(ty, Ty::Call(_)));
                 pending.extend(used.map(|used| (used, Flaw::Shrinks(index))));

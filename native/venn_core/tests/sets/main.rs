@@ -9,7 +9,7 @@ use std::rc::Rc;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use venn_core::budget::{BUILD_STEPS, Budget, QUERY_STEPS};
-use venn_core::decide::{Example, Reading, SideBySide, Solver, Space};
+use venn_core::decide::{Example, Semantics, Solver, Space, Structural};
 use venn_core::handle::{Combined, Operation, Type};
 use venn_core::limits::Meter;
 use venn_core::matcher::{Copies, Facts, Matcher, Outcome, Program};
@@ -66,7 +66,7 @@ fn ask(question: Question, first: &Type, second: &Type) -> bool {
     let pair = Pair { first, second, relations: None };
     let answer = pair.answer(question, &Budget::new(QUERY_STEPS)).unwrap().expect("an answer");
     assert_eq!(
-        pair.glance(question).unwrap_or(answer),
+        pair.quick_answer(question).unwrap_or(answer),
         answer,
         "the glance disagrees with the search"
     );
@@ -80,11 +80,8 @@ fn same(a: &Type, b: &Type) -> bool {
 fn combine(operation: Operation, operands: &[&Handle]) -> Handle {
     let budget = &Budget::new(BUILD_STEPS);
     let types: Vec<&Type> = operands.iter().map(|handle| &***handle).collect();
-    let plain = if let [first, second] = types[..] {
-        first.plainly_combined(operation, second)
-    } else {
-        None
-    };
+    let plain =
+        if let [first, second] = types[..] { first.quick_combine(operation, second) } else { None };
     match plain.unwrap_or_else(|| Type::combine(operation, &types, budget).unwrap()) {
         Combined::Operand(position) => operands[position].clone(),
         Combined::Trivial(is_everything) => Type::trivial(is_everything, budget).unwrap().into(),
@@ -157,10 +154,10 @@ proptest! {
             let (a, b) = (a.built(budget).unwrap(), b.built(budget).unwrap());
             let space = Space::new(&a.graph, &b.graph);
             let (a, b) = (space.first(a.id), space.second(b.id));
-            let mut solver = Solver::new(&space, Reading::default(), budget);
-            prop_assert!(!SideBySide::new(&space).is_within(a, b) || solver.is_subset(a, b).unwrap(), "{}", problem);
+            let mut solver = Solver::new(&space, Semantics::default(), budget);
+            prop_assert!(!Structural::new(&space).is_within(a, b) || solver.is_subset(a, b).unwrap(), "{}", problem);
             let are_disjoint = solver.is_empty(&[a, b]).unwrap();
-            prop_assert_ne!(SideBySide::new(&space).are_disjoint(a, b), Some(!are_disjoint), "{}", problem);
+            prop_assert_ne!(Structural::new(&space).are_disjoint(a, b), Some(!are_disjoint), "{}", problem);
         }
     }
 

@@ -27,7 +27,7 @@ pub fn difference<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 #[inline(always)]
 fn of_two<'a>(operation: Operation, terms: [Beam<'a>; 2], call: &Call<'a>) -> Result<Beam<'a>> {
     let [first, second] = [&held::<Handle>(terms[0])?.ty, &held::<Handle>(terms[1])?.ty];
-    match first.plainly_combined(operation, second) {
+    match first.quick_combine(operation, second) {
         Some(plain) => result(plain, &terms, call),
         None => combine(operation, &[first, second], &terms, call),
     }

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use rustler::Encoder;
-use venn_core::error::{Parcel, Path, Result};
+use venn_core::error::{Parcel, Result};
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
+use venn_core::name::QualifiedName;
 use venn_core::notation::cl;
 use venn_core::resolve::{self, Typed, Wanted, build_spec, build_type};
 use venn_core::set::Test;
@@ -38,7 +39,7 @@ pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         _ => Wanted::Spec,
     };
     let [module, name, arity] = function.fields()?;
-    let path = Path {
+    let path = QualifiedName {
         module: module.name(),
         name: name_of(name, "a function's name")?,
         arity: arity_of(arity)?,

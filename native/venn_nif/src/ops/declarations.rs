@@ -1,13 +1,14 @@
 //! Whole modules: reading their declarations, writing them, and making envs of them.
 
 use venn_core::Name;
+use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::limits::{Limit, Meter};
 use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{abstract_format, clean_text, signature};
 use venn_core::resolve::Env;
-use venn_core::syntax::{Declaration, Item, each};
+use venn_core::syntax::{Declaration, Item};
 use venn_core::term::{Build, Term, Value, items, name_of, text_of};
 use venn_core::widen::names::guard_declarations;
 use venn_core::widen::widen_for_erlang;
@@ -78,14 +79,14 @@ fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Res
 /// Copying declarations is not counted in steps, so it is done on a dirty scheduler.
 fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
     require_dirty()?;
-    each(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
+    try_map(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
 }
 
 /// Puts each of the lists of sources in the place of an include.
 pub fn splice<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [source, included] = call.arguments();
     require_dirty()?;
-    let mut included = each(included.iter(), sources)?.into_iter();
+    let mut included = try_map(included.iter(), sources)?.into_iter();
     let mut spliced = Source::new();
     for declaration in held::<Source>(source)? {
         match declaration.item {
@@ -127,7 +128,7 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         (options(settings)?, name_of(target, "a notation")?, Maker::new(call));
     let (mut forms, mut paragraphs) = (Vec::new(), Vec::new());
     let sources = sources(inputs)?;
-    let guarded = each(widening(&target, options), |target| {
+    let guarded = try_map(widening(&target, options), |target| {
         in_scope(call, scope, |scope, local| {
             guard_declarations(&sources, target, scope, local, budget)
         })
@@ -150,13 +151,14 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                 }
             }
             "lfe" => forms
-                .extend(each(&lfe::write_declarations(source, options, meter)?, |form| {
+                .extend(try_map(&lfe::write_declarations(source, options, meter)?, |form| {
                     maker.value(form)
                 })?),
             "lfe_text" => {
                 let text =
                     |form: &Value| sexpr::write(form, Dialect::Lfe, budget).map(|text| text + "\n");
-                paragraphs.extend(each(&lfe::write_declarations(source, options, meter)?, text)?);
+                paragraphs
+                    .extend(try_map(&lfe::write_declarations(source, options, meter)?, text)?);
             }
             _ => {
                 let lines: String = signature::write_declarations(source, options, meter)?

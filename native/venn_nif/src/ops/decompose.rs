@@ -2,10 +2,10 @@
 
 use smallvec::SmallVec;
 use venn_core::budget::QUERY_STEPS;
+use venn_core::collect::try_map;
 use venn_core::decompose::{self, Applied, Overloads, Step, Terms};
 use venn_core::error::Result;
 use venn_core::handle::Type;
-use venn_core::syntax::each;
 use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpected};
 
 use super::algebra::result;
@@ -55,7 +55,7 @@ pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ranges = decompose::ranges(queried(handle, steps, call)?, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let mut maker = Maker::new(call);
-    let intervals = each(ranges.intervals(), |(low, high)| {
+    let intervals = try_map(ranges.intervals(), |(low, high)| {
         call.budget.spend(8)?;
         let ends = [(low, "neg_inf"), (high, "pos_inf")].map(|(end, open)| match end {
             Some(end) => maker.integer(&end),
@@ -78,7 +78,8 @@ pub fn values<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         Terms::TooMany => maker.atom("too_many"),
         Terms::Unknown => maker.atom("unknown"),
         Terms::All(terms) => {
-            let terms = each(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?;
+            let terms =
+                try_map(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?;
             maker.tagged("ok", &[terms])
         }
     };
@@ -147,7 +148,7 @@ pub fn applied<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
             call.budget.allow(QUERY_STEPS);
             let mut maker = Maker::new(call);
             let example =
-                each(&example, |example| maker.value(example)).map(|own| maker.list(&own))?;
+                try_map(&example, |example| maker.value(example)).map(|own| maker.list(&own))?;
             maker.reply("refused", example)
         }
     }

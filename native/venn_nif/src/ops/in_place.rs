@@ -76,7 +76,7 @@ pub fn answer<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let is = |atom: Atom| atom.as_c_arg() == name.word();
     let ask = |question, first: &_, second: &_| {
         let pair = Pair { first, second, relations: None };
-        match pair.glance(question) {
+        match pair.quick_answer(question) {
             Some(answer) => Ok(Some(answer.encode(call.env))),
             None => search(question, pair, steps, call),
         }

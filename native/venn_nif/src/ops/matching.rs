@@ -3,14 +3,14 @@
 use rustc_hash::FxHashMap;
 use rustler::Encoder;
 use rustler::sys::ErlNifTerm;
+use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::matcher::{
     Explanation, Facts, Formula, Matcher, Misfit, Node, Outcome, Program, Truth, Variable, explain,
 };
 use venn_core::outline::Ref;
-use venn_core::set::{Id, Set, Unseen};
-use venn_core::syntax::each;
+use venn_core::set::{Id, Set, Uninterpreted};
 use venn_core::term::{Bits, Build, Term, Value, tuple_of};
 
 use super::mistakes;
@@ -44,7 +44,7 @@ fn program_of(ty: &Built, call: &Call) -> Result<Box<Program<ErlNifTerm>>> {
     let mut maker = Maker::new(call);
     let copy = |all: &[&Bits]| {
         let mut maker = Maker::new(call);
-        each(all, |&bits| maker.value(&Value::bits(bits.clone()))).map(|own| copies::of(&own))
+        try_map(all, |&bits| maker.value(&Value::bits(bits.clone()))).map(|own| copies::of(&own))
     };
     let program = Program::new(&ty.graph, &mut |name| maker.atom(name).word(), copy, call.budget)?;
     maker.finish(Box::new(program))
@@ -60,7 +60,7 @@ fn member_by_leaves(term: Beam, handle: &Handle, call: &Call) -> Result<Option<b
             None => program_of(leaf, call).map(|own| leaf.tables.get_or_init(|| own))?,
         };
         let program: &Program<ErlNifTerm> = tables.downcast_ref().expect("only this sets them");
-        Matcher { graph: &leaf.graph, program, facts, budget }.plain_member(term, leaf.id)
+        Matcher { graph: &leaf.graph, program, facts, budget }.unconditional_member(term, leaf.id)
     };
     handle.ty.holds_by_leaves(is_in, budget)
 }
@@ -220,8 +220,10 @@ fn formula_terms<'a>(
 }
 
 fn callback<'a>(ty: &Built, id: Id, call: &Call<'a>) -> Beam<'a> {
-    let Set::Unseen(unseen) = ty.graph.set(id) else { unreachable!("only unseen sets are tested") };
-    let Unseen::Tested { test, .. } = &**unseen else {
+    let Set::Uninterpreted(uninterpreted) = ty.graph.set(id) else {
+        unreachable!("only uninterpreted sets are tested")
+    };
+    let Uninterpreted::Tested { test, .. } = &**uninterpreted else {
         unreachable!("a sealed set is matched by its definition")
     };
     Callback::of(test, call.env)

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use venn_core::Name;
+use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::limits::Meter;
@@ -11,7 +12,6 @@ use venn_core::outline::{Naming, Ref};
 use venn_core::resolve::{Suspect, atom_for_type};
 use venn_core::set::Literal;
 use venn_core::simplify::transcribed;
-use venn_core::syntax::each;
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
@@ -42,7 +42,7 @@ pub fn reply<'a>(
 ) -> Result<Beam<'a>> {
     let (maker, naming) = (Maker::new(call), Naming { module, is_for_people: true });
     let mut writer = Writer { maker, call, ty, naming, is_result, texts: FxHashMap::default() };
-    let errors = each(found, |mistake| writer.error(mistake))?;
+    let errors = try_map(found, |mistake| writer.error(mistake))?;
     let errors = writer.maker.list(&errors);
     writer.maker.reply("mistakes", errors)
 }
@@ -85,7 +85,7 @@ impl<'a> Writer<'a, '_> {
         }
         types.extend([("choices", &hints.choices[..]), ("tagged", &hints.tagged[..])]);
         types.retain(|(name, nodes)| !nodes.is_empty() || *name == "expected");
-        let mut wording = each(types, |(name, nodes)| {
+        let mut wording = try_map(types, |(name, nodes)| {
             let texts = self.texts(nodes)?;
             Ok(match name {
                 // The error itself has these in Erlang.

@@ -2,10 +2,10 @@
 
 use rustler::Encoder;
 use venn_core::budget::QUERY_STEPS;
+use venn_core::collect::try_map;
 use venn_core::decide::{Example, Relation, Relations};
 use venn_core::error::Result;
 use venn_core::query::{Pair, Question};
-use venn_core::syntax::each;
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
@@ -45,7 +45,7 @@ pub fn disjoint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn is_bottom<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle] = call.arguments();
     let first = &held::<Handle>(handle)?.ty;
-    if let Some(answer) = first.is_plainly_empty() {
+    if let Some(answer) = first.quick_is_empty() {
         return Ok(answer.encode(call.env).into());
     }
     let pair = Pair { first, second: trivial_type(false, call.budget)?, relations: None };
@@ -56,7 +56,7 @@ pub fn is_bottom<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 fn ask_at_once<'a>(question: Question, call: &Call<'a>) -> Result<Beam<'a>> {
     let [first, second] = call.arguments();
     let pair = pair(first, second)?;
-    match pair.glance(question) {
+    match pair.quick_answer(question) {
         Some(answer) => Ok(answer.encode(call.env).into()),
         None => searching(call, pair, None, None, |pair| answer_to(question, pair, call)),
     }
@@ -70,7 +70,7 @@ pub fn answer<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         _ => Question::Disjoint,
     };
     let pair = pair(first, second)?;
-    match pair.glance(question) {
+    match pair.quick_answer(question) {
         Some(answer) => Ok(answer.encode(call.env).into()),
         None => searching(call, pair, steps.small(), Some(relations), |pair| {
             answer_to(question, pair, call)
@@ -97,7 +97,7 @@ pub fn counterexample<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
             Example::Term(term) => ("ok", maker.value(&term)?),
             Example::Candidates(terms) => (
                 "candidates",
-                each(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?,
+                try_map(&terms, |term| maker.value(term)).map(|terms| maker.list(&terms))?,
             ),
         };
         maker.reply(tag, content)
@@ -114,7 +114,7 @@ fn searching<'a>(
     relations: Option<Beam<'a>>,
     search: impl FnOnce(&Pair) -> Result<Beam<'a>>,
 ) -> Result<Beam<'a>> {
-    let relations = each(relations.into_iter().flat_map(Beam::iter), |relation| {
+    let relations = try_map(relations.into_iter().flat_map(Beam::iter), |relation| {
         call.budget.spend(8)?;
         let [a, b, is_subtype, is_disjoint] = relation.fields()?;
         let [is_subtype, is_disjoint] =

@@ -1,10 +1,10 @@
 //! A file of LFE terms, with the place of each part.
 
 use venn_core::budget::deeper;
+use venn_core::collect::try_map;
 use venn_core::error::{Place, Result};
 use venn_core::notation::clean_text;
 use venn_core::notation::sexpr::{Dialect, Reader};
-use venn_core::syntax::each;
 use venn_core::term::{Build, Data, Style, Value};
 
 use crate::beam::Beam;
@@ -32,11 +32,11 @@ fn layout<'a>(value: &Value, whole: Place, maker: &mut Maker<'a>, call: &Call) -
     let of = |part, maker: &mut Maker<'a>| deeper(|| layout(part, place, maker, call));
     let parts = match &value.data {
         Data::List(parts) | Data::Tuple(parts) if value.style != Style::Text => {
-            let parts = each(parts.iter(), |part| of(part, maker))?;
+            let parts = try_map(parts.iter(), |part| of(part, maker))?;
             maker.tuple(&parts)
         }
         Data::Map(parts) => {
-            let entries = each(parts.chunks(2), |entry| {
+            let entries = try_map(parts.chunks(2), |entry| {
                 let both = [of(&entry[0], maker)?, of(&entry[1], maker)?];
                 Ok([maker.value(&entry[0])?, maker.tuple(&both)])
             })?;

@@ -1,12 +1,13 @@
 //! What the tools for tests need.
 
 use venn_core::budget::QUERY_STEPS;
+use venn_core::collect::try_map;
 use venn_core::decompose::{self, Given};
-use venn_core::error::{Path, Result};
+use venn_core::error::Result;
 use venn_core::handle::{Built, Type};
+use venn_core::name::QualifiedName;
 use venn_core::outline::Ref;
 use venn_core::resolve::{Key, Module, Wanted, find_function};
-use venn_core::syntax::each;
 use venn_core::term::{Build, Term, arity_of, each_item, name_of};
 
 use super::algebra::result;
@@ -16,9 +17,13 @@ use crate::code_path::in_scope;
 use crate::encode::Maker;
 use crate::resources::{Handle, held};
 
-pub fn path(term: Beam) -> Result<Path> {
+pub fn path(term: Beam) -> Result<QualifiedName> {
     let [module, name, arity] = term.fields()?;
-    Ok(Path { module: module.name(), name: name_of(name, "a name")?, arity: arity_of(arity)? })
+    Ok(QualifiedName {
+        module: module.name(),
+        name: name_of(name, "a name")?,
+        arity: arity_of(arity)?,
+    })
 }
 
 /// Gives `{ok, {Rules, Domains, IsExact}}`. `Insider` is `[]`, or `[Module]` as in [`Given`].
@@ -32,9 +37,10 @@ pub fn plan<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let plan = decompose::plan(ty, &given, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let (built, mut maker) = (ty.built(call.budget)?, Maker::new(call));
-    let rules =
-        each(&plan.rules, |ways| each(ways, |way| maker.value(way)).map(|ways| maker.list(&ways)))?;
-    let domains = each(&plan.arrows, |shape| arguments_of([*shape], ty, built, call))?;
+    let rules = try_map(&plan.rules, |ways| {
+        try_map(ways, |way| maker.value(way)).map(|ways| maker.list(&ways))
+    })?;
+    let domains = try_map(&plan.arrows, |shape| arguments_of([*shape], ty, built, call))?;
     let parts = [maker.list(&rules), maker.tuple(&domains), maker.encode(plan.is_exact)];
     let content = maker.tuple(&parts);
     maker.reply("ok", content)
@@ -79,7 +85,7 @@ pub fn contract_place<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 /// Whether the documentation hides a function.
 pub fn is_hidden<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [function, scope] = call.arguments();
-    let Path { module, name, arity } = path(function)?;
+    let QualifiedName { module, name, arity } = path(function)?;
     in_scope(call, scope, |scope, _| {
         let is_hidden = |own: &Module| own.is_hidden(Some(&Key::Spec(name, arity)));
         Ok(Maker::new(call).encode(scope.module(module.as_ref())?.is_some_and(is_hidden)))

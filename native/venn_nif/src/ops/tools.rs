@@ -1,14 +1,15 @@
 //! Search, diff and lint.
 
 use rustc_hash::FxHashMap;
+use venn_core::collect::try_map;
 use venn_core::diff::{Change, Evidence, Item, Options, Verdict};
-use venn_core::error::{Path, Result};
+use venn_core::error::Result;
 use venn_core::limits::Meter;
 use venn_core::lint::Finding;
+use venn_core::name::QualifiedName;
 use venn_core::notation::abstract_format::Writer;
 use venn_core::resolve::Module;
 use venn_core::search::Index;
-use venn_core::syntax::each;
 use venn_core::term::{Build, Term, arity_of, name_of};
 
 use crate::beam::Beam;
@@ -22,11 +23,11 @@ use crate::schedule::{Call, require_dirty};
 pub fn index<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [names, calls, scope] = call.arguments();
     require_dirty()?;
-    let mut callers: FxHashMap<Path, usize> = FxHashMap::default();
+    let mut callers: FxHashMap<QualifiedName, usize> = FxHashMap::default();
     for function in calls.iter() {
         let [module, name, arity] = function.fields()?;
         *callers
-            .entry(Path {
+            .entry(QualifiedName {
                 module: module.name(),
                 name: name_of(name, "a name")?,
                 arity: arity_of(arity)?,
@@ -56,7 +57,7 @@ pub fn search<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [index, query, limit] = call.arguments();
     let limit = limit.small().map_or(usize::MAX, |limit| limit as usize);
     let (mut maker, meter) = (Maker::new(call), Meter::new(call.budget));
-    let found = each(
+    let found = try_map(
         held::<Index>(index)?.search(&held::<Handle>(query)?.ty, limit, call.budget)?,
         |function| {
             let spec =
@@ -88,7 +89,7 @@ pub fn diff<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         in_scope(call, new, |new, _| venn_core::diff::diff(old, new, options, call.budget))
     })?;
     let mut maker = Maker::new(call);
-    let changes = each(&changes, |one| change(one, &mut maker))?;
+    let changes = try_map(&changes, |one| change(one, &mut maker))?;
     let changes = maker.list(&changes);
     maker.reply("ok", changes)
 }
@@ -119,7 +120,7 @@ fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
         fields.push(("example_of", maker.atom(&word(role))));
         fields.extend([("example", maker.value(term)?), ("pattern", maker.value(pattern)?)]);
     }
-    if let Some(Path { module, name, arity }) = &change.cause {
+    if let Some(QualifiedName { module, name, arity }) = &change.cause {
         let parts = [
             maker.atom(module.as_deref().unwrap_or_default()),
             maker.atom(name),
@@ -127,7 +128,7 @@ fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
         ];
         fields.push(("cause", maker.tuple(&parts)));
     }
-    fields.extend(each(why, |why| Ok(("why", details(why, maker)?)))?);
+    fields.extend(try_map(why, |why| Ok(("why", details(why, maker)?)))?);
     maker.record(&fields)
 }
 
@@ -139,8 +140,9 @@ pub fn lint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     call.budget.allow(u64::MAX);
     in_scope(call, scope, |scope, _| {
         let mut maker = Maker::new(call);
-        let findings =
-            each(venn_core::lint::lint(scope, call.budget)?, |Finding { module, key, error }| {
+        let findings = try_map(
+            venn_core::lint::lint(scope, call.budget)?,
+            |Finding { module, key, error }| {
                 let is_hidden = maker.encode(scope.env.modules[&module].is_hidden(Some(&key)));
                 let parts = [
                     maker.atom(&module),
@@ -149,7 +151,8 @@ pub fn lint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                     details(&error, &mut maker)?,
                 ];
                 Ok(maker.tuple(&parts))
-            })?;
+            },
+        )?;
         let findings = maker.list(&findings);
         maker.reply("ok", findings)
     })

@@ -1,10 +1,10 @@
 //! Type variables.
 
 use venn_core::budget::QUERY_STEPS;
+use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::query::unless_exhausted;
-use venn_core::syntax::each;
 use venn_core::term::{Build, Term, name_of};
 use venn_core::variables as core;
 
@@ -32,7 +32,7 @@ pub fn variables<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 /// The replacements are `{Name, Handle}`.
 pub fn substitute<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, replacements] = call.arguments();
-    let replacements = each(replacements.iter(), |replacement| {
+    let replacements = try_map(replacements.iter(), |replacement| {
         let [name, replacement] = replacement.fields()?;
         Ok((name_of(name, "a variable's name")?, ty(replacement, call)?))
     })?;
@@ -41,10 +41,10 @@ pub fn substitute<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 
 pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [pairs, fixed, steps] = call.arguments();
-    let pairs = each(pairs.iter(), |pair| {
+    let pairs = try_map(pairs.iter(), |pair| {
         pair.fields().and_then(|[a, b]| Ok([ty(a, call)?, ty(b, call)?]))
     })?;
-    let fixed = each(fixed.iter(), |name| {
+    let fixed = try_map(fixed.iter(), |name| {
         call.budget.spend(1).and_then(|()| name_of(name, "a variable's name"))
     })?;
     call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
@@ -54,7 +54,7 @@ pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         let unknown = maker.atom("unknown");
         return maker.finish(unknown);
     };
-    let solutions = each(solutions, |solution| {
+    let solutions = try_map(solutions, |solution| {
         let (names, types): (Vec<_>, Vec<_>) = solution.into_iter().unzip();
         let handles = types.into_iter().map(|own| hold_type(call.env, own));
         maker.record(&names.iter().map(|name| name.as_str()).zip(handles).collect::<Vec<_>>())

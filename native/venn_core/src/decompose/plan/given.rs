@@ -8,16 +8,17 @@ use std::sync::Arc;
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::Space;
-use crate::error::{Path, Result};
+use crate::error::Result;
 use crate::handle::Built;
+use crate::name::QualifiedName;
 use crate::outline::{Expr, Label, Outline, Ref};
-use crate::set::{Id, Test, Unseen};
+use crate::set::{Id, Test, Uninterpreted};
 use crate::syntax::Specifier;
 use crate::term::Value;
 
 #[derive(Default)]
 pub struct Given {
-    pub names: Vec<Path>,
+    pub names: Vec<QualifiedName>,
     /// With a module, every sealed type of another is given too.
     pub insider: Option<Name>,
 }
@@ -32,7 +33,7 @@ impl Given {
         budget.spend(outline.exprs.len() * (4 + self.names.len()))?;
         let exprs = outline.exprs.iter().map(|expr| match self.named(expr, outline) {
             Some((name, bound)) => {
-                Expr::Unseen(Box::new(Unseen::Tested { test: mark(name), bound }))
+                Expr::Uninterpreted(Box::new(Uninterpreted::Tested { test: mark(name), bound }))
             }
             None => expr.clone(),
         });
@@ -41,19 +42,22 @@ impl Given {
             .map(Some)
     }
 
-    fn named(&self, expr: &Expr, outline: &Outline) -> Option<(Path, Ref)> {
+    fn named(&self, expr: &Expr, outline: &Outline) -> Option<(QualifiedName, Ref)> {
         match expr {
             Expr::Defined(index) => {
                 let definition = &outline.definitions[*index];
                 let Some(Label::Type { module, name, arguments }) = &definition.label else {
                     return None;
                 };
-                let path =
-                    Path { module: module.clone(), name: name.clone(), arity: arguments.len() };
+                let path = QualifiedName {
+                    module: module.clone(),
+                    name: name.clone(),
+                    arity: arguments.len(),
+                };
                 self.names.contains(&path).then_some((path, definition.body))
             }
-            Expr::Unseen(unseen) => match &**unseen {
-                Unseen::Sealed { name, definition, .. }
+            Expr::Uninterpreted(uninterpreted) => match &**uninterpreted {
+                Uninterpreted::Sealed { name, definition, .. }
                     if self.insider.is_some() && name.module != self.insider =>
                 {
                     Some((name.clone(), *definition))
@@ -66,17 +70,18 @@ impl Given {
 
     /// The mark among `sets`, as `{Module, Name, Arity}`. One that was asked for goes first.
     pub(super) fn name_among(&self, sets: &[Id], space: &Space) -> Option<Value> {
-        let marks = sets.iter().filter_map(|id| match space.unseen(*id)? {
-            Unseen::Tested { test, .. } => test.callback.downcast_ref::<Path>(),
+        let marks = sets.iter().filter_map(|id| match space.uninterpreted(*id)? {
+            Uninterpreted::Tested { test, .. } => test.callback.downcast_ref::<QualifiedName>(),
             _ => None,
         });
-        let Path { module, name, arity } = marks.min_by_key(|path| !self.names.contains(path))?;
+        let QualifiedName { module, name, arity } =
+            marks.min_by_key(|path| !self.names.contains(path))?;
         let module = Value::atom(module.clone().unwrap_or_default());
         Some(Value::tuple([module, Value::atom(name.clone()), Value::integer(*arity)]))
     }
 }
 
-fn mark(path: Path) -> Arc<Test> {
+fn mark(path: QualifiedName) -> Arc<Test> {
     Arc::new(Test {
         key: path.to_string().into_bytes().into(),
         written: Specifier {

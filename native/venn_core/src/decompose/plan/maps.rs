@@ -4,12 +4,12 @@ use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
 use super::{Planner, way};
+use crate::collect::try_map;
 use crate::decide::{Placed, ShapeCase};
 use crate::decompose::Region;
 use crate::decompose::cells::KeyRegion;
 use crate::error::Result;
 use crate::set::Literal;
-use crate::syntax::each;
 use crate::term::{Kind, Value};
 
 /// Each starts its choices at another cell.
@@ -105,7 +105,7 @@ impl<'s> Planner<'s> {
                 empty.iter().copied().filter(|own| !std::ptr::eq(*own, cell)).collect_vec();
             let (inside, outside) =
                 ([&case.positives[..], &lacking(&others)].concat(), lacking(&required));
-            let is_caught = each(&case.negatives, |negative| {
+            let is_caught = try_map(&case.negatives, |negative| {
                 self.decomposer.solver.has_term(
                     Kind::Map,
                     &[&inside[..], &[*negative]].concat(),

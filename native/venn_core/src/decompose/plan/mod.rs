@@ -20,11 +20,11 @@ pub use given::Given;
 
 use super::{Decomposer, Member, Region, ids, with};
 use crate::budget::Budget;
-use crate::decide::{Placed, Reading, ShapeCase, Solver, Space};
+use crate::collect::try_map;
+use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
 use crate::error::Result;
 use crate::handle::Type;
 use crate::set::{Id, Shape};
-use crate::syntax::each;
 use crate::term::{Kind, Kinds, Value};
 
 /// Rules are made breadth first, so those past this many lie deep, and have only their witness.
@@ -48,7 +48,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
     let marked = given.marked(built, budget)?;
     let graph = marked.as_ref().map_or(&built.graph, |marked| &marked.graph);
     let space = Space::new(graph, graph);
-    let solver = Solver::new(&space, Reading::open(), budget);
+    let solver = Solver::new(&space, Semantics::open(), budget);
     let mut planner = Planner {
         decomposer: Decomposer { solver, space: &space, budget },
         given,
@@ -110,7 +110,7 @@ impl<'s> Planner<'s> {
         let ways = budget.attempt(steps, || self.ways(region))?;
         if ways.is_none() {
             self.rules.truncate(known);
-            self.decomposer.solver = Solver::new(self.decomposer.space, Reading::open(), budget);
+            self.decomposer.solver = Solver::new(self.decomposer.space, Semantics::open(), budget);
         }
         let is_whole = ways.is_some() && !self.is_partial;
         let witness = witness.filter(|_| !is_whole).map(|witness| way("value", [witness]));
@@ -119,8 +119,8 @@ impl<'s> Planner<'s> {
 
     fn ways(&mut self, region: &[Id]) -> Result<Vec<Value>> {
         let mut ways = Vec::new();
-        for plain in self.decomposer.solver.plain_cases(region)? {
-            if let Some(name) = self.given.name_among(&plain.unseen, self.decomposer.space) {
+        for plain in self.decomposer.solver.flat_cases(region)? {
+            if let Some(name) = self.given.name_among(&plain.uninterpreted, self.decomposer.space) {
                 ways.push(way("given", [name]));
                 continue;
             }
@@ -207,7 +207,7 @@ impl<'s> Planner<'s> {
         let outside = namesakes.map(|shape| !Member::part(*shape, 0)).collect_vec();
         self.is_exact &= outside.is_empty();
         let fields = column(case, 0).into_iter().chain(outside).collect_vec();
-        ways.extend(each(witness, |witness| Ok(way("record", [witness, self.rule(&fields)])))?);
+        ways.extend(try_map(witness, |witness| Ok(way("record", [witness, self.rule(&fields)])))?);
         Ok(())
     }
 }

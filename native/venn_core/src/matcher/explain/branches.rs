@@ -61,8 +61,8 @@ impl<'a, T: Term> Explainer<'a, T> {
                 self.walk.matcher.budget.spend(1)?;
                 let parts = match self.outline.expr(member) {
                     expr @ Expr::And(_) if !member.is_negated() => expr.parts(),
-                    Expr::Unseen(unseen) if !member.is_negated() => {
-                        unseen.parts().last().into_iter().copied().collect()
+                    Expr::Uninterpreted(uninterpreted) if !member.is_negated() => {
+                        uninterpreted.parts().last().into_iter().copied().collect()
                     }
                     _ => {
                         branches.push((member, record));

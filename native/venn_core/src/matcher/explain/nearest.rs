@@ -129,8 +129,8 @@ impl<'a, T: Term> Explainer<'a, T> {
     fn holds(&self, id: Id, literal: &Literal) -> Result<Option<bool>> {
         self.walk.matcher.budget.spend(1)?;
         let holds = match (self.walk.matcher.graph.set(id), literal) {
-            (Set::Plain(flat), Literal::Atom(name)) => Some(flat.atoms.contains(name)),
-            (Set::Plain(flat), Literal::Binary(bits)) => flat.contains(literal).or_else(|| {
+            (Set::Flat(flat), Literal::Atom(name)) => Some(flat.atoms.contains(name)),
+            (Set::Flat(flat), Literal::Binary(bits)) => flat.contains(literal).or_else(|| {
                 let graph = self.walk.matcher.graph;
                 let holds = |entry: &Entry| match &graph.shapes[entry.shape as usize].shape {
                     Shape::Sizes(sizes) => Progression::new(sizes).contains(&bits.size),

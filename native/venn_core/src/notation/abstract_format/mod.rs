@@ -9,13 +9,13 @@ pub use read_declarations::{read_attribute, read_declarations};
 pub use write::Writer;
 
 use crate::error::{Error, Place, Problem};
-use crate::term::{Term, glimpse_erlang, tuple_of};
+use crate::term::{Term, abridged_erlang, tuple_of};
 
 #[cold]
 fn unexpected(expected: &'static str, term: impl Term) -> Error {
     let annotation = term.elements().and_then(|mut elements| elements.nth(1));
     let place = annotation.map(place).unwrap_or_default();
-    Error::from(Problem::Expected { expected, got: glimpse_erlang(term) })
+    Error::from(Problem::Expected { expected, got: abridged_erlang(term) })
         .at(term.place())
         .at(place)
         .advising(term.why_no_handle().map(String::from))

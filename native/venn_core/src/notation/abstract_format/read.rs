@@ -1,9 +1,10 @@
 //! Abstract forms to types.
 
 use super::{place, unexpected};
+use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
-use crate::syntax::{Home, RecordUse, Ty, constant, each, literal, spelling};
+use crate::syntax::{Home, RecordUse, Ty, constant, literal, spelling};
 use crate::term::{Items, Term, each_item, integer_of, items, list_of, tuple_of};
 use crate::{Int, Name};
 
@@ -79,7 +80,7 @@ fn predefined<T: Term>(
         "tuple" | "map" if arguments.is("any") => Ty::call(Home::Local, name, Vec::new(), place),
         "union" => Ty::Union(read_types(arguments, meter)?),
         "tuple" => Ty::Tuple(read_types(arguments, meter)?),
-        "map" => Ty::Map(each(items(arguments, "a list of associations", meter)?, |field| {
+        "map" => Ty::Map(try_map(items(arguments, "a list of associations", meter)?, |field| {
             let exact = tagged("map_field_exact", field);
             let pair = exact.or_else(|| tagged("map_field_assoc", field)).and_then(list_of);
             let [key, value] = pair.ok_or_else(|| unexpected("an association", field))?;
@@ -107,7 +108,7 @@ fn predefined<T: Term>(
         }
         "record" if !arguments.is_nil() => {
             let Some((name, fields)) = arguments.cell() else { return Ok(None) };
-            let fields = each(items(fields, "a list of fields", meter)?, |field| {
+            let fields = try_map(items(fields, "a list of fields", meter)?, |field| {
                 let pair = tagged("field_type", field).and_then(list_of);
                 let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
                 Ok((leaf("atom", name)?, one(ty)?))

@@ -4,11 +4,12 @@ use super::read::{leaf, read_type, read_types, tagged};
 use super::{place, unexpected};
 use crate::Name;
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::{Error, Problem, Result};
 use crate::limits::Meter;
 use crate::syntax::{
     Clause, Declaration, Default, Field, Item, NameArity, Record, Sort, Spec, Ty, TypeDeclaration,
-    each, spelling,
+    spelling,
 };
 use crate::term::{Items, Term, Value, arity_of, items, list_of, name_of, text_of, tuple_of};
 
@@ -136,7 +137,7 @@ impl Attributes<'_> {
     }
 
     fn names<T: Term>(&self, list: T) -> Result<Vec<NameArity>> {
-        each(items(list, "a list of names with arities", self.meter)?, |pair| {
+        try_map(items(list, "a list of names with arities", self.meter)?, |pair| {
             self.meter.count(1)?;
             let [name, arity] = tuple_of(pair).ok_or_else(|| unexpected("{Name, Arity}", pair))?;
             Ok((name_of(name, "a name")?, arity_of(arity)?))
@@ -182,7 +183,7 @@ impl Attributes<'_> {
                 Ok(Item::Type(TypeDeclaration {
                     sort,
                     name: name_of(*name, "a type's name")?,
-                    parameters: each(parameters, |variable| leaf("var", variable))?,
+                    parameters: try_map(parameters, |variable| leaf("var", variable))?,
                     body: self.ty(*body)?,
                 }))
             }
@@ -192,7 +193,7 @@ impl Attributes<'_> {
 
     fn record<T: Term>(&self, name: T, fields: T, is_native: bool) -> Result<Item> {
         let data = Meter::for_data(self.meter.budget);
-        let fields = each(items(fields, "a list of fields", self.meter)?, |form| {
+        let fields = try_map(items(fields, "a list of fields", self.meter)?, |form| {
             let (field, ty) = match tuple_of(form) {
                 Some([tag, field, ty]) if tag.is("typed_record_field") => {
                     (field, Some(self.ty(ty)?))
@@ -231,17 +232,16 @@ impl Attributes<'_> {
             _ => return Err(malformed()),
         };
         let arity = arity_of(arity)?;
-        let mut clauses =
-            each(items(clauses, "a list of clauses", self.meter)?, |form| {
-                match self.clause(form) {
-                    Err(error) if self.puts_off(&error, form) => Ok(Clause {
-                        arguments: vec![Ty::any(); arity],
-                        result: Ty::Invalid(error),
-                        constraints: Vec::new(),
-                    }),
-                    other => other,
-                }
-            })?;
+        let mut clauses = try_map(items(clauses, "a list of clauses", self.meter)?, |form| {
+            match self.clause(form) {
+                Err(error) if self.puts_off(&error, form) => Ok(Clause {
+                    arguments: vec![Ty::any(); arity],
+                    result: Ty::Invalid(error),
+                    constraints: Vec::new(),
+                }),
+                other => other,
+            }
+        })?;
         let module = spelling::take_qualifier(&mut clauses).or(module);
         Spec { module, name: name_of(name, "a function's name")?, arity, clauses }.checked()
     }
@@ -259,7 +259,7 @@ impl Attributes<'_> {
         Ok(Clause {
             arguments: read_types(tagged("product", product).ok_or_else(malformed)?, self.meter)?,
             result: read_type(result, self.meter)?,
-            constraints: each(constraints, |form| self.constraint(form))?,
+            constraints: try_map(constraints, |form| self.constraint(form))?,
         })
     }
 

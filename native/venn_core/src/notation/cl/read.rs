@@ -3,11 +3,12 @@
 use super::{is_standard, is_wildcard, numbers, unprefixed};
 use crate::Int;
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::lfe;
 use crate::notation::sexpr::literal::{BINARY, EVAL};
-use crate::syntax::{Association, Specifier, Ty, each, literal};
+use crate::syntax::{Association, Specifier, Ty, literal};
 use crate::term::{Cursor, Items, Style, Term, Value, items, list_of, name_of, unexpected};
 
 /// The specifiers whose names no extension can take. The other standard ones give way to a record
@@ -64,12 +65,12 @@ impl Reader<'_> {
             let is_predicate =
                 name == "satisfies" && matches!(&arguments[..], [only] if only.name().is_some());
             if !is_predicate && NAMES.split(' ').any(|standard| standard == name) {
-                let form = crate::notation::sexpr::glimpse(form);
+                let form = crate::notation::sexpr::abridged(form);
                 return Err(Error::syntax(format!(
                     "{form} is not how the specifier {name} is used"
                 )));
             }
-            let arguments = each(&arguments, |argument| plain_value(*argument))?;
+            let arguments = try_map(&arguments, |argument| plain_value(*argument))?;
             Ok(Ty::Specifier(Box::new(Specifier { name, arguments, place: form.place() })))
         });
         ty.map_err(|error| error.at(form.place()))
@@ -93,7 +94,7 @@ impl Reader<'_> {
     }
 
     fn standard(&self, name: &str, arguments: &[Cursor]) -> Result<Option<Ty>> {
-        let all = || each(arguments, |form| self.ty(*form));
+        let all = || try_map(arguments, |form| self.ty(*form));
         let part = |index| self.optional(arguments.get(index));
         let any_cons = || Ty::cons(Ty::any(), Ty::any());
         let association = |key, value, required| Association { key, value, required };
@@ -114,7 +115,7 @@ impl Reader<'_> {
             ("or", _) => Ty::union(all()?),
             ("not", [only]) => Ty::any().without(self.ty(*only)?),
             ("member", _) | ("eql", [_]) => {
-                Ty::union(each(arguments, |form| self.singleton(*form))?)
+                Ty::union(try_map(arguments, |form| self.singleton(*form))?)
             }
             ("cons", [] | [_] | [_, _]) => Ty::cons(part(0)?, part(1)?),
             ("list-of", [_]) => Ty::applied("list", vec![part(0)?]),
@@ -178,7 +179,7 @@ impl Reader<'_> {
         };
         if dimensions.cell().is_some() || dimensions.is_nil() {
             let dimensions = items(dimensions, "a list of dimensions", self.meter)?;
-            return self.array(element, &each(&dimensions, |form| dimension(Some(form)))?);
+            return self.array(element, &try_map(&dimensions, |form| dimension(Some(form)))?);
         }
         let rank = dimension(Some(&dimensions))?.unwrap_or_default();
         Limit::Nesting.check(rank)?;
@@ -224,9 +225,9 @@ impl Reader<'_> {
     fn arities(&self, (required, types, rest): LambdaList) -> Result<Vec<Vec<Ty>>> {
         Limit::Arity.check(types.len())?;
         let most = if rest.is_some() { Limit::Arity.max() } else { types.len() };
-        each(required..=most, |arity| {
+        try_map(required..=most, |arity| {
             let sources = types.iter().chain(rest.iter().cycle()).take(arity);
-            each(sources, |Weighed(ty, weight)| {
+            try_map(sources, |Weighed(ty, weight)| {
                 // The first list holds the originals, which are counted already.
                 self.meter.count(if arity == required { 0 } else { *weight }).map(|()| ty.clone())
             })

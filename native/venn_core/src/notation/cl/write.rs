@@ -6,10 +6,11 @@ use itertools::Itertools;
 
 use crate::Int;
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Problem, Result};
 use crate::limits::Meter;
 use crate::notation::{Options, lfe};
-use crate::syntax::{Association, Spelling, Ty, each, literal};
+use crate::syntax::{Association, Spelling, Ty, literal};
 use crate::term::{Data, Style, Term, Value};
 use crate::widen::{Direction, Target, approximate};
 
@@ -130,7 +131,7 @@ impl Writer<'_> {
             Ty::Fun(None, result) => Value::form("function", [Value::atom("*"), same(result)?]),
             Ty::Fun(Some(arguments), result) => {
                 let arguments =
-                    each(arguments, |argument| self.ty(argument, direction.reversed()))?;
+                    try_map(arguments, |argument| self.ty(argument, direction.reversed()))?;
                 Value::form("function", [Value::list(arguments), same(result)?])
             }
             Ty::Specifier(specifier) if specifier.arguments.is_empty() => {
@@ -158,7 +159,7 @@ impl Writer<'_> {
     fn union(&self, members: &[Ty], direction: Direction) -> Result<Value> {
         let is_singleton = |ty: &Ty| matches!(ty, Ty::Atom(_) | Ty::Integer(_));
         let runs = members.chunk_by(|a, b| is_singleton(a) && is_singleton(b));
-        let operands = each(runs, |run| match run {
+        let operands = try_map(runs, |run| match run {
             [only] => self.ty(only, direction),
             _ => Ok(Value::form("member", run.iter().filter_map(literal::to_value))),
         })?;

@@ -3,12 +3,13 @@
 use itertools::Itertools;
 
 use super::split_remote;
+use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::literal;
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::literal::of_bitstring;
-use crate::syntax::{Home, RecordUse, Ty, each, fixed_list, spelling};
+use crate::syntax::{Home, RecordUse, Ty, fixed_list, spelling};
 use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, text_of, unexpected};
 use crate::{Int, Name};
 
@@ -35,7 +36,7 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
         } else if let Some(elements) = form.elements() {
             Ok(Ty::Tuple(read_all(elements, meter)?))
         } else if let Some(entries) = form.entries() {
-            let mut entries = each(entries, |(key, value)| {
+            let mut entries = try_map(entries, |(key, value)| {
                 Ok((key, spelling::association(one(key)?, one(value)?, false)))
             })?;
             entries.sort_by(|a, b| a.0.compare(b.0));

@@ -5,13 +5,14 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use super::{ESCAPE, read_type, split_remote};
 use crate::Name;
 use crate::budget::{Budget, deeper};
+use crate::collect::try_map;
 use crate::error::{Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::abstract_format::read_attribute;
 use crate::notation::sexpr::{self, Dialect};
 use crate::syntax::{
     Clause, Code, Declaration, Default, Field, Item, Record, Site, Sort, Spec, Ty, TypeDeclaration,
-    each, spelling,
+    spelling,
 };
 use crate::term::{
     Items, Term, Value, arity_of, items, list_of, name_of, text_of, tuple_of, unexpected,
@@ -278,14 +279,14 @@ impl<'a> DeclarationReader<'a> {
             list_of::<T, 2>(*entry).ok_or_else(|| unexpected(expected, *entry))
         };
         let names = || {
-            each(entries, |entry| {
+            try_map(entries, |entry| {
                 let [name, arity] = pair(entry, "(name arity)")?;
                 Ok((name_of(name, "a name")?, arity_of(arity)?))
             })
         };
         let item = match (tag, entries) {
             ("type" | "opaque", _) => {
-                return each(entries, |entry| {
+                return try_map(entries, |entry| {
                     let [name, body] = pair(entry, "((name parameter ...) type)")?;
                     self.type_declaration(
                         if tag == "type" { Sort::Plain } else { Sort::Opaque },
@@ -295,13 +296,13 @@ impl<'a> DeclarationReader<'a> {
                 });
             }
             ("record", _) => {
-                return each(entries, |entry| {
+                return try_map(entries, |entry| {
                     let [name, fields] = pair(entry, "(name (field ...))")?;
                     self.record(name, &self.list(fields, "a list of fields")?)
                 });
             }
             ("spec", _) => {
-                return each(entries, |entry| {
+                return try_map(entries, |entry| {
                     let (function, clauses) =
                         entry.cell().ok_or_else(|| unexpected("a spec", *entry))?;
                     let clauses = if is_core {
@@ -354,14 +355,14 @@ impl<'a> DeclarationReader<'a> {
         Ok(Item::Type(TypeDeclaration {
             sort,
             name: unescaped(name_of(name, "a type's name")?),
-            parameters: each(parameters, |parameter| name_of(parameter, "a variable"))?,
+            parameters: try_map(parameters, |parameter| name_of(parameter, "a variable"))?,
             body: body.map_or_else(|| Ok(Ty::any()), |body| read_type(*body, &self.meter))?,
         }))
     }
 
     fn record<T: Term>(&self, name: T, fields: &[T]) -> Result<Item> {
         let data = Meter::for_data(self.meter.budget);
-        let fields = each(fields, |&field| {
+        let fields = try_map(fields, |&field| {
             let parts = if field.name().is_some() {
                 [field].into_iter().collect()
             } else {
@@ -394,7 +395,7 @@ impl<'a> DeclarationReader<'a> {
     }
 
     fn spec<T: Term>(&self, function: T, clauses: &[T]) -> Result<Item> {
-        let mut clauses = each(clauses, |clause| self.clause(*clause))?;
+        let mut clauses = try_map(clauses, |clause| self.clause(*clause))?;
         let (name, arity) = match list_of(function) {
             Some([name, arity]) => (name, arity_of(arity)?),
             None => (function, clauses.first().map_or(0, |clause| clause.arguments.len())),
@@ -435,9 +436,9 @@ impl<'a> DeclarationReader<'a> {
         let constraints =
             constraints.map(|list| self.list(list, "a list of constraints")).transpose()?;
         Ok(Clause {
-            arguments: each(arguments, |ty| read_type(ty, &self.meter))?,
+            arguments: try_map(arguments, |ty| read_type(ty, &self.meter))?,
             result: read_type(result, &self.meter)?,
-            constraints: each(constraints.unwrap_or_default(), |constraint| {
+            constraints: try_map(constraints.unwrap_or_default(), |constraint| {
                 let [name, ty] =
                     list_of(constraint).ok_or_else(|| unexpected("(variable type)", constraint))?;
                 Ok((name_of(name, "a variable")?, read_type(ty, &self.meter)?))

@@ -2,11 +2,12 @@
 
 use super::{is_reserved, split_remote};
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::Result;
 use crate::limits::{Limit, Meter};
 use crate::notation::sexpr::{self, Dialect};
 use crate::notation::{cl, inexpressible};
-use crate::syntax::{Association, Call, FixedList, Home, Ty, each, literal};
+use crate::syntax::{Association, Call, FixedList, Home, Ty, literal};
 use crate::term::{Data, Value};
 
 /// It decides how to write the parts that an LFE declaration has no form for.
@@ -62,26 +63,26 @@ fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
                 Some(text) => Value::form("venn:string", [Value::text(&text)]),
                 None => one(&list.declarable())?,
             },
-            None => application(call, each(&call.arguments, one)?),
+            None => application(call, try_map(&call.arguments, one)?),
         },
         Ty::Record(record) => {
             if let Some(module) = &record.module {
                 let pair = |(name, ty): &_| Ok(Value::tuple([Value::quoted(name), one(ty)?]));
-                let fields = Value::tuple(each(&record.fields, pair)?);
+                let fields = Value::tuple(try_map(&record.fields, pair)?);
                 let parts = [Value::quoted(module), Value::quoted(&record.name), fields];
                 return Ok(Value::form("venn:record", parts));
             }
-            let fields = each(&record.fields, |(name, ty)| Ok(Value::form(name, [one(ty)?])))?;
+            let fields = try_map(&record.fields, |(name, ty)| Ok(Value::form(name, [one(ty)?])))?;
             Value::form("record", std::iter::once(Value::atom(record.name.clone())).chain(fields))
         }
-        Ty::Union(members) => Value::form("UNION", each(members, one)?),
-        Ty::Tuple(elements) => Value::tuple(each(elements, one)?),
+        Ty::Union(members) => Value::form("UNION", try_map(members, one)?),
+        Ty::Tuple(elements) => Value::tuple(try_map(elements, one)?),
         Ty::Map(associations) => match &associations[..] {
             [] => Value::map([]),
             [Association { key, value, required: false }] => Value::map([(one(key)?, one(value)?)]),
             // `#M(...)` would be read in the order of its keys.
             _ => {
-                let pairs = each(associations, |Association { key, value, required }| {
+                let pairs = try_map(associations, |Association { key, value, required }| {
                     let key = one(key)?;
                     Ok([
                         if *required { Value::form("venn:required", [key]) } else { key },
@@ -94,7 +95,7 @@ fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
         Ty::AnyFun => Value::form("venn:any_fun", []),
         Ty::Fun(None, result) => Value::form("lambda", [Value::atom("any"), one(result)?]),
         Ty::Fun(Some(arguments), result) => {
-            Value::form("lambda", [Value::list(each(arguments, one)?), one(result)?])
+            Value::form("lambda", [Value::list(try_map(arguments, one)?), one(result)?])
         }
         Ty::Literal(value) if !matches!(value.data, Data::Bits(_)) => {
             one(&literal::to_type(value.view(), meter)?)?

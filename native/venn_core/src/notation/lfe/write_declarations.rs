@@ -6,14 +6,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{ESCAPE, expression, is_reserved, write_type};
 use crate::Name;
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Place, Result};
 use crate::limits::Meter;
 use crate::notation::Options;
 use crate::notation::abstract_format::Writer;
 use crate::syntax::builtin::is_builtin_in;
-use crate::syntax::{
-    Clause, Declaration, Default, Item, Record, Sort, Spec, Ty, TypeDeclaration, each,
-};
+use crate::syntax::{Clause, Declaration, Default, Item, Record, Sort, Spec, Ty, TypeDeclaration};
 use crate::term::{Style, Value, Values};
 use crate::widen::{Target, widen, widen_for_erlang};
 
@@ -24,7 +23,7 @@ pub fn write_declarations(
 ) -> Result<Vec<Value>> {
     let writer = ModuleWriter { options, meter };
     let modules = declarations.chunk_by(|_, next| !matches!(next.item, Item::Module(_)));
-    Ok(each(modules, |module| writer.module(module))?.concat())
+    Ok(try_map(modules, |module| writer.module(module))?.concat())
 }
 
 struct ModuleWriter<'a> {
@@ -146,7 +145,7 @@ impl ModuleWriter<'_> {
     }
 
     fn record(&self, record: &Record) -> Result<Value> {
-        let fields = each(&record.fields, |field| {
+        let fields = try_map(&record.fields, |field| {
             let default = match &field.default {
                 Some(Default::Lfe(form, _)) => Some(form.clone()),
                 Some(Default::Erlang(form)) => {
@@ -156,7 +155,7 @@ impl ModuleWriter<'_> {
                 None => field.ty.as_ref().map(|_| Value::quoted(&"undefined".into())),
             };
             let Some(default) = default else { return Ok(Value::atom(field.name.clone())) };
-            let ty = each(&field.ty, |ty| {
+            let ty = try_map(&field.ty, |ty| {
                 let ty = self.prepared(ty)?;
                 write_type(&self.hiding(&ty, &lone_variables([], [&ty]))?, self.meter)
             })?;
@@ -170,7 +169,7 @@ impl ModuleWriter<'_> {
 
     fn spec(&self, spec: &Spec) -> Result<Value> {
         let mut qualifier = spec.module.clone().filter(|_| !self.options.is_lossy);
-        let clauses = each(&spec.clauses, |clause| self.clause(clause, qualifier.take()))?;
+        let clauses = try_map(&spec.clauses, |clause| self.clause(clause, qualifier.take()))?;
         let function = Value::form(&spec.name, [Value::integer(spec.arity)]);
         Ok(Value::form("defspec", std::iter::once(function).chain(clauses)))
     }
@@ -187,9 +186,10 @@ impl ModuleWriter<'_> {
         }
         let write = |ty: &Ty| write_type(ty, self.meter);
         let mut parts =
-            vec![Value::list(each(&arguments, write)?).styled(Style::Square), write(&result)?];
+            vec![Value::list(try_map(&arguments, write)?).styled(Style::Square), write(&result)?];
         if !constraints.is_empty() {
-            let constraints = each(&constraints, |(name, ty)| Ok(Value::form(name, [write(ty)?])))?;
+            let constraints =
+                try_map(&constraints, |(name, ty)| Ok(Value::form(name, [write(ty)?])))?;
             parts.push(Value::list(constraints).styled(Style::Square));
         }
         Ok(Value::list(parts))

@@ -214,7 +214,7 @@ impl<'a> Reader<'a> {
             return Err(Error::syntax("the rows of this array differ in length"));
         }
         let row = |row| self.meter.node(|| self.array(row, rank, sizes, level + 1));
-        crate::syntax::each(rows, row).map(Value::tuple)
+        crate::collect::try_map(rows, row).map(Value::tuple)
     }
 
     fn rational(&mut self, radix: u32) -> Result<Value> {

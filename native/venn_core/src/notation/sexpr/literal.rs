@@ -16,7 +16,7 @@ pub const BINARY: &str = "#B";
 pub fn arithmetic<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     let refused = || {
         let message = "#.(...) may hold only integer arithmetic, as venn never runs code";
-        Error::syntax(format!("{message}: {}", super::glimpse(form))).at(form.place())
+        Error::syntax(format!("{message}: {}", super::abridged(form))).at(form.place())
     };
     meter.node(|| {
         if let Some(integer) = integer_of(form, meter.budget)? {

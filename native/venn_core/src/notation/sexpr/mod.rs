@@ -13,7 +13,7 @@ pub use read::{Reader, read_one};
 pub use token::ratio;
 pub use write::{write, write_line, write_symbol};
 
-pub use crate::term::glimpse;
+pub use crate::term::abridged;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {

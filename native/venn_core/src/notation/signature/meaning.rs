@@ -5,10 +5,11 @@ use indexmap::IndexMap;
 use super::row::{self, Slot};
 use super::{Element, Signature, alist, boolean};
 use crate::Name;
+use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::syntax::builtin::is_builtin;
-use crate::syntax::{Association, Clause, Declaration, Home, Item, Spec, Ty, each};
+use crate::syntax::{Association, Clause, Declaration, Home, Item, Spec, Ty};
 
 pub struct Meaning<'a> {
     /// Whether a type of this name, with no parameters, is in scope.
@@ -165,7 +166,7 @@ impl Meaning<'_> {
     }
 
     fn positions(&self, row: &[&Slot]) -> Result<Vec<Ty>> {
-        each(row, |slot| match slot.repeated_at {
+        try_map(row, |slot| match slot.repeated_at {
             Some(_) => self.list(&[*slot], Ending::Nil),
             None => self.element(slot.element),
         })

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::Element;
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::{Place, Result};
-use crate::syntax::each;
 
 /// One position in a row of elements.
 pub struct Slot<'t> {
@@ -66,7 +66,7 @@ pub fn each_row<T>(
 ) -> Result<Vec<T>> {
     let slots = slots(elements);
     let optional = slots.iter().positions(|slot| slot.presence == Presence::Optional);
-    each(optional.chain([slots.len()]), |cut| {
+    try_map(optional.chain([slots.len()]), |cut| {
         budget.spend(slots.len())?;
         let (before, after) = slots.split_at(cut);
         let required = after.iter().filter(|slot| slot.presence == Presence::Required);

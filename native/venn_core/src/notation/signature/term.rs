@@ -2,9 +2,9 @@
 
 use super::{Element, NOWHERE, Sides, Signature, parse_one, print};
 use crate::budget::deeper;
+use crate::collect::try_map;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
-use crate::syntax::each;
 use crate::term::{Items, Term, Value, items, unexpected};
 
 pub fn to_term(signature: &Signature) -> Value {
@@ -91,13 +91,13 @@ impl TreeReader<'_> {
     }
 
     fn sides<T: Term>(&self, list: T) -> Result<Sides> {
-        each(items(list, "a list of sides", self.meter)?, |side| {
+        try_map(items(list, "a list of sides", self.meter)?, |side| {
             self.meter.count(1).and_then(|()| self.elements(side))
         })
     }
 
     fn elements<T: Term>(&self, list: T) -> Result<Vec<Element>> {
-        each(items(list, "a list of elements", self.meter)?, |term| self.element(term))
+        try_map(items(list, "a list of elements", self.meter)?, |term| self.element(term))
     }
 
     fn element<T: Term>(&self, term: T) -> Result<Element> {

@@ -3,10 +3,11 @@
 use itertools::Itertools;
 
 use super::{Element, NOWHERE, Signature, is_word};
+use crate::collect::try_map;
 use crate::error::{Problem, Result};
 use crate::limits::Meter;
 use crate::notation::{Options, inexpressible};
-use crate::syntax::{Clause, Declaration, Home, Item, Spec, Spelling, Ty, each};
+use crate::syntax::{Clause, Declaration, Home, Item, Spec, Spelling, Ty};
 use crate::widen::Direction;
 use crate::{Int, Name};
 
@@ -41,7 +42,8 @@ pub fn write_declarations(
     for declaration in declarations {
         let Item::Spec(spec) = &declaration.item else { continue };
         if is_word(&spec.name) || !options.is_lossy {
-            let written = each(&spec.clauses, |clause| write_clause(spec, clause, options, meter));
+            let written =
+                try_map(&spec.clauses, |clause| write_clause(spec, clause, options, meter));
             signatures.extend(written.map_err(|error| declaration.locate(error))?);
         }
     }
@@ -125,7 +127,7 @@ impl Writer<'_> {
         open: &[&Name],
     ) -> Result<Vec<Vec<Element>>> {
         Ok(vec![
-            each(arguments, |argument| self.element(argument, inward, open))?,
+            try_map(arguments, |argument| self.element(argument, inward, open))?,
             vec![self.element(result, outward, open)?],
         ])
     }
@@ -203,7 +205,7 @@ impl Writer<'_> {
             (Ty::Annotated(name, inner), ..) => Ok(aliased(same(inner)?, &alias(name))),
             (Ty::Record(record), ..) => named("tuple", &record.name),
             (Ty::Union(members), ..) => self.union(members, direction, open),
-            (Ty::Tuple(elements), ..) => Ok(Element::Vector(each(elements, same)?)),
+            (Ty::Tuple(elements), ..) => Ok(Element::Vector(try_map(elements, same)?)),
             (Ty::TupleOf(element), ..) => Ok(Element::Vector(repeated(element)?)),
             (Ty::Map(associations), ..) => match &associations[..] {
                 [only] if !only.required => {
@@ -283,7 +285,7 @@ impl Writer<'_> {
                 alternatives.push(Element::Aliased(vec![word("symbol"), word(first)]));
                 alternatives.extend(rest.iter().map(|name| word(name)));
             }
-            _ => alternatives.extend(each(atoms, |atom| self.element(atom, direction, open))?),
+            _ => alternatives.extend(try_map(atoms, |atom| self.element(atom, direction, open))?),
         }
         alternatives.dedup();
         Ok(if alternatives.len() > 1 {

@@ -4,12 +4,13 @@ use itertools::Itertools;
 
 use super::{Chaining, binary_operator, is_special_form, is_unary_operator};
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::notation::lfe::read::quoted;
 use crate::notation::lfe::split_remote;
 use crate::notation::sexpr::literal::BINARY;
-use crate::syntax::{Site, each};
+use crate::syntax::Site;
 use crate::term::{
     Cursor, Data, Items, Term, Value, arity_of, items, list_of, name_of, text_of, unexpected,
 };
@@ -66,7 +67,7 @@ impl Translator<'_> {
     }
 
     fn all(&self, forms: &[Cursor], role: Role) -> Result<Vec<Value>> {
-        each(forms, |form| self.expression(*form, role))
+        try_map(forms, |form| self.expression(*form, role))
     }
 
     /// A quoted term. Under a backquote, `(comma form)` is an expression again.
@@ -106,10 +107,10 @@ impl Translator<'_> {
                 {
                     return Err(unexpected("no splicing inside a tuple", spliced));
                 }
-                return Ok(node("tuple", [Value::list(each(elements, part)?)]));
+                return Ok(node("tuple", [Value::list(try_map(elements, part)?)]));
             }
             if let Some(entries) = term.entries() {
-                let entries = each(entries, |(key, value)| Ok([part(key)?, part(value)?]))?;
+                let entries = try_map(entries, |(key, value)| Ok([part(key)?, part(value)?]))?;
                 return Ok(node("map", [Value::list(map(entries, role))]));
             }
             self.scalar(term.to_value())
@@ -180,10 +181,10 @@ impl Translator<'_> {
     fn constructor(&self, name: &str, arguments: &[Cursor], role: Role) -> Result<Option<Value>> {
         let one = |form: &Cursor| self.expression(*form, role);
         let pairs = |forms: &[Cursor]| {
-            each(forms.iter().tuples(), |(key, value)| Ok([one(key)?, one(value)?]))
+            try_map(forms.iter().tuples(), |(key, value)| Ok([one(key)?, one(value)?]))
         };
         let fields = |forms: &[Cursor]| {
-            let fields = each(forms.iter().tuples(), |(field, value)| {
+            let fields = try_map(forms.iter().tuples(), |(field, value)| {
                 let field = name_of(*field, "a field's name")?;
                 let field =
                     if field == "_" { node("var", [Value::atom(field)]) } else { atom(&field) };
@@ -201,7 +202,7 @@ impl Translator<'_> {
             ("list*", [heads @ .., tail]) => cells(self.all(heads, role)?, one(tail)?),
             ("tuple", _) => node("tuple", [Value::list(self.all(arguments, role)?)]),
             ("binary" | BINARY, _) => {
-                node("bin", [Value::list(each(arguments, |form| self.segment(*form, role))?)])
+                node("bin", [Value::list(try_map(arguments, |form| self.segment(*form, role))?)])
             }
             ("map", _) if is_paired(arguments) => {
                 node("map", [Value::list(map(pairs(arguments)?, role))])
@@ -306,7 +307,7 @@ impl Translator<'_> {
             }
             ("lambda", [_, _, ..]) => clauses(vec![self.clause(arguments)?]),
             ("match-lambda", [_, ..]) => {
-                clauses(each(arguments, |clause| self.clause(&self.list(*clause)?))?)
+                clauses(try_map(arguments, |clause| self.clause(&self.list(*clause)?))?)
             }
             ("funcall", [function, rest @ ..]) => call(one(function)?, rest),
             ("call", [module, name, rest @ ..]) => {
@@ -369,7 +370,7 @@ impl Translator<'_> {
         else {
             return Err(Error::syntax("a fun needs a body"));
         };
-        let tests = each(guard, |(_, tests)| self.all(&self.list(tests)?, Role::Value))?;
+        let tests = try_map(guard, |(_, tests)| self.all(&self.list(tests)?, Role::Value))?;
         let guards = tests.into_iter().filter(|tests| !tests.is_empty()).map(Value::list);
         let patterns = self.all(&self.list(*patterns)?, Role::Pattern)?;
         Ok(node(

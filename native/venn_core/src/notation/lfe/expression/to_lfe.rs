@@ -3,11 +3,11 @@
 use super::{binary_operator, is_special_form, is_unary_operator};
 use crate::Name;
 use crate::budget::Budget;
+use crate::collect::try_map;
 use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::notation::lfe::split_remote;
 use crate::notation::lfe::write::remote_call;
-use crate::syntax::each;
 use crate::term::{Cursor, Data, Items, Style, Term, Value, items, name_of, text_of, tuple_of};
 
 pub fn to_lfe(form: &Value, budget: &Budget) -> Result<Value> {
@@ -48,7 +48,7 @@ impl Translator<'_> {
     }
 
     fn all(&self, list: Cursor) -> Result<Vec<Value>> {
-        each(self.list(list)?, |form| self.expression(form))
+        try_map(self.list(list)?, |form| self.expression(form))
     }
 
     fn expression(&self, form: Cursor) -> Result<Value> {
@@ -64,12 +64,13 @@ impl Translator<'_> {
                 ("nil", []) => Value::nil(),
                 ("cons", [_, _]) => self.cells(form)?,
                 ("tuple", [elements]) => Value::form("tuple", self.all(*elements)?),
-                ("bin", [segments]) => {
-                    Value::form("binary", each(self.list(*segments)?, |form| self.segment(form))?)
-                }
+                ("bin", [segments]) => Value::form(
+                    "binary",
+                    try_map(self.list(*segments)?, |form| self.segment(form))?,
+                ),
                 ("map", [entries]) => Value::form(
                     "map",
-                    each(self.list(*entries)?, |entry| self.entry(entry))?.concat(),
+                    try_map(self.list(*entries)?, |entry| self.entry(entry))?.concat(),
                 ),
                 ("map", [base, entries]) => {
                     self.list(*entries)?.into_iter().try_fold(one(base)?, |map, entry| {
@@ -99,7 +100,7 @@ impl Translator<'_> {
                     Value::form("record-field", [one(base)?, record(*name)?, field(index)?])
                 }
                 ("op", [operator, operands @ ..]) => {
-                    self.operation(&name_of(*operator, "an operator")?, each(operands, one)?)?
+                    self.operation(&name_of(*operator, "an operator")?, try_map(operands, one)?)?
                 }
                 ("call", [function, arguments]) => self.call(*function, self.all(*arguments)?)?,
                 ("fun", [definition]) => self.fun(*definition)?.ok_or_else(untranslatable)?,
@@ -137,7 +138,7 @@ impl Translator<'_> {
     }
 
     fn fields(&self, fields: Cursor) -> Result<Vec<Value>> {
-        let pairs = each(self.list(fields)?, |field| {
+        let pairs = try_map(self.list(fields)?, |field| {
             let named = tuple_of(field).and_then(|[_, _, name, value]| {
                 Some((leaf("atom", name).or(leaf("var", name))?, value))
             });
@@ -232,7 +233,7 @@ impl Translator<'_> {
                 })
             }
             [_, clauses] => {
-                let mut clauses = each(self.list(*clauses)?, |clause| self.clause(clause))?;
+                let mut clauses = try_map(self.list(*clauses)?, |clause| self.clause(clause))?;
                 Some(match &clauses[..] {
                     [(true, _)] => Value::form("lambda", clauses.remove(0).1),
                     _ => Value::form(
@@ -249,7 +250,7 @@ impl Translator<'_> {
     fn clause(&self, clause: Cursor) -> Result<(bool, Vec<Value>)> {
         let [_, _, patterns, guards, body] =
             tuple_of(clause).ok_or_else(|| unsupported("this clause"))?;
-        let patterns = each(self.list(patterns)?, |pattern| self.pattern(pattern))?;
+        let patterns = try_map(self.list(patterns)?, |pattern| self.pattern(pattern))?;
         let is_new_variable = |(index, pattern): (usize, &Value)| {
             pattern
                 .view()
