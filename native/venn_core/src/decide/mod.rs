@@ -119,6 +119,11 @@ impl<'s> Solver<'s> {
         Solver { claims: Some(Box::default()), ..self }
     }
 
+    /// Returns whether this solver records what its witness depends on.
+    fn records_dependencies(&self) -> bool {
+        self.claims.is_some() || self.trace.is_some()
+    }
+
     fn into_claims(self) -> Assignment {
         *self.claims.unwrap_or_default()
     }
