@@ -1,21 +1,26 @@
 %% @private
-%% @doc Any term on one line of bounded length, in Erlang or in LFE. What is not cut reads back.
+%% @doc Prints any term on one line of bounded length, in Erlang or in LFE. Text that is not cut short
+%% reads back as the term, if the term has a literal.
 %%
-%% OTP's printer walks all of a list and takes quadratic time over an integer before it cuts them,
-%% and whether it takes a list for a string depends on how the VM was started.
+%% OTP's printer does not serve here. It walks all of a list and takes quadratic time over an integer
+%% before it cuts them, and whether it takes a list for a string depends on how the VM was started.
 -module(venn_print).
 
--export([term/2, term/3]).
+-export([term/2, term/3, pattern/2]).
 -export_type([language/0]).
 
 -type language() :: erlang | lfe.
 
-%% What is left to write. A `list' is the rest of one, of which an item has been written.
+%% A pattern is written as Erlang, apart from its holes.
+-type syntax() :: language() | pattern.
+
+%% The printer keeps a stack of work. `{list, Rest}' is the rest of a list of which an item has been
+%% written, and `{tuple, Tuple, N}' is the rest of a tuple from its Nth element.
 -type work() :: {text, unicode:chardata()} | {term, term()} | {list, term()} | {tuple, tuple(), pos_integer()}.
 
 -define(LINE_LENGTH, 120).
-%% Latin, Greek, Cyrillic, Hebrew and Arabic, Devanagari, Thai, Vietnamese, punctuation, the euro, kana, Han,
-%% Hangul, full-width forms and emoji.
+%% These ranges are Latin, Greek, Cyrillic, Hebrew and Arabic, Devanagari, Thai, Vietnamese, punctuation,
+%% the euro, kana, Han, Hangul, full-width forms and emoji.
 -define(COMMON_CHARACTERS, [
     {0, 16#17F}, {16#386, 16#3CE}, {16#401, 16#491}, {16#5D0, 16#6FF}, {16#900, 16#97F}, {16#E01, 16#E5B},
     {16#1EA0, 16#1EF9}, {16#2010, 16#2026}, {16#20AC, 16#20AC}, {16#3001, 16#30FF}, {16#4E00, 16#9FFF},
@@ -29,7 +34,13 @@ term(Term, Language) -> term(Term, Language, ?LINE_LENGTH).
 -spec term(term(), language(), non_neg_integer()) -> unicode:unicode_binary().
 term(Term, Language, Limit) -> unicode:characters_to_binary(write([{term, Term}], Language, Limit)).
 
--spec write([work()], language(), non_neg_integer()) -> unicode:chardata().
+%% @doc Prints a term as an Erlang pattern. The atom `$venn:Text' is a hole, and is printed as the bare
+%% `Text', so `$venn:_' gives `_'.
+-spec pattern(term(), non_neg_integer()) -> unicode:unicode_binary().
+pattern(Term, Limit) -> unicode:characters_to_binary(write([{term, Term}], pattern, Limit)).
+
+%% `Room' is the number of characters that may still be written.
+-spec write([work()], syntax(), non_neg_integer()) -> unicode:chardata().
 write([], _, _) ->
     [];
 write([{text, Text} | Rest], Language, Room) ->
@@ -40,7 +51,8 @@ write([{text, Text} | Rest], Language, Room) ->
 write([Work | Rest], Language, Room) ->
     write(open(Work, Language, Room) ++ Rest, Language, Room).
 
--spec open(work(), language(), non_neg_integer()) -> [work()].
+%% Replaces one piece of work by its punctuation and its parts.
+-spec open(work(), syntax(), non_neg_integer()) -> [work()].
 open({term, [Head | Tail] = List}, Language, Room) ->
     Text = printable(List, Room + 1, []),
     case is_string(Text) of
@@ -68,14 +80,15 @@ open({tuple, Tuple, N}, Language, _) when N > tuple_size(Tuple) ->
 open({tuple, Tuple, N}, Language, _) ->
     [mark(comma, Language) || N > 1] ++ [{term, element(N, Tuple)}, {tuple, Tuple, N + 1}].
 
--spec mark(atom(), language()) -> work().
-mark(Name, erlang) -> {text, element(1, marks(Name))};
-mark(Name, lfe) -> {text, element(2, marks(Name))}.
+-spec mark(atom(), syntax()) -> work().
+mark(Name, lfe) -> {text, element(2, marks(Name))};
+mark(Name, _) -> {text, element(1, marks(Name))}.
 
 -spec marks(atom()) -> {Erlang :: string(), Lfe :: string()}.
 marks(list) -> {"[", "("};
 marks(list_end) -> {"]", ")"};
 marks(tuple) -> {"{", "#("};
+marks(fields) -> {"{", "("};
 marks(map) -> {"#{", "#M("};
 marks(brace) -> {"}", ")"};
 marks(comma) -> {",", " "};
@@ -83,7 +96,7 @@ marks(bar) -> {"|", " . "};
 marks(arrow) -> {" => ", " "};
 marks(equals) -> {" = ", " "}.
 
--spec entries([{term(), term()}], arrow | equals, language()) -> [work()].
+-spec entries([{term(), term()}], arrow | equals, syntax()) -> [work()].
 entries(Entries, Between, Language) ->
     Written = [[{term, Key}, mark(Between, Language), {term, Value}] || {Key, Value} <- Entries],
     lists:append(lists:join([mark(comma, Language)], Written)) ++ [mark(brace, Language)].
@@ -95,20 +108,27 @@ first_entries(Iterator, Count) ->
         _ -> []
     end.
 
-%% LFE has no syntax for one.
--spec native_record(term(), language()) -> [work()].
+%% LFE has no syntax for a native record, so it gets Erlang's with its own punctuation.
+-spec native_record(term(), syntax()) -> [work()].
 native_record(Record, Language) ->
     {Module, Name, Fields} = venn_record:parts(Record),
-    Opening = [$#, io_lib:write_atom(Module), $:, io_lib:write_atom(Name), map_get(Language, #{erlang => ${, lfe => $(})],
-    [{text, Opening} | entries(Fields, equals, Language)].
+    Opening = [$#, io_lib:write_atom(Module), $:, io_lib:write_atom(Name)],
+    [{text, Opening}, mark(fields, Language) | entries(Fields, equals, Language)].
 
--spec scalar(term(), language(), non_neg_integer()) -> unicode:chardata().
+-spec scalar(term(), syntax(), non_neg_integer()) -> unicode:chardata().
+scalar(Atom, pattern, Room) when is_atom(Atom) ->
+    case atom_to_list(Atom) of
+        "$venn:" ++ Hole -> Hole;
+        _ -> scalar(Atom, erlang, Room)
+    end;
+scalar(Other, pattern, Room) ->
+    scalar(Other, erlang, Room);
 scalar([], lfe, _) ->
     "()";
 scalar(Atom, lfe, _) when is_atom(Atom) ->
     symbol(atom_to_list(Atom));
 scalar(Integer, _, Room) when is_integer(Integer) ->
-    %% Four bits are more than a digit.
+    %% A decimal digit holds less than four bits, so an integer that fails this test would not fit.
     case abs(Integer) bsr (4 * min(max(Room, ?LINE_LENGTH), 1 bsl 24)) of
         0 -> integer_to_list(Integer);
         _ -> "a huge integer"
@@ -138,10 +158,11 @@ binary("", Bits, lfe) ->
     Odd = bit_size(Bits) rem 8,
     Whole = bit_size(Bits) div 8,
     <<Bytes:Whole/binary, Last:Odd>> = Bits,
-    Segments = [integer_to_list(Byte) || <<Byte>> <= Bytes] ++ [io_lib:format("(~b (size ~b))", [Last, Odd]) || Odd > 0],
+    Partial = [io_lib:format("(~b (size ~b))", [Last, Odd]) || Odd > 0],
+    Segments = [integer_to_list(Byte) || <<Byte>> <= Bytes] ++ Partial,
     ["#B(", lists:join(" ", Segments), ")"].
 
-%% The first `Count' items of a list, if they are all characters that print; otherwise none.
+%% Returns the first `Count' items of a list if they are all printable characters, and "" otherwise.
 -spec printable(term(), non_neg_integer(), string()) -> string().
 printable(List, Count, Seen) when List =:= []; Count =:= 0 ->
     lists:reverse(Seen);
@@ -153,14 +174,16 @@ printable([Character | Rest], Count, Seen) ->
 printable(_, _, _) ->
     "".
 
-%% Nearly every number is some character, but [8, 9] and [80, 443, 8080] are no text.
+%% Nearly every number is some character, but [8, 9] and [80, 443, 8080] are not text. A list counts as a
+%% string if more than two thirds of it are common characters, and it is not all control characters.
 -spec is_string(string()) -> boolean().
 is_string(Text) ->
     IsCommon = fun(C) -> lists:any(fun({Low, High}) -> Low =< C andalso C =< High end, ?COMMON_CHARACTERS) end,
     Rare = length([C || C <- Text, not IsCommon(C)]),
     3 * Rare < length(Text) andalso lists:any(fun(C) -> C >= $\s orelse C =:= $\n end, Text).
 
-%% Between bars, unless LFE reads it as that symbol without them. There it has no escape for a line feed.
+%% Puts a symbol between bars, unless LFE reads it correctly without them. A line feed is written as it is,
+%% because LFE has no escape for one between bars.
 -spec symbol(string()) -> unicode:chardata().
 symbol(Name) ->
     IsInside = fun(C) -> (C > $\s andalso C =< $~ orelse C > 16#A0) andalso not lists:member(C, "()[]{}\";") end,
