@@ -28,6 +28,7 @@ test-long: test-build
 
 lint:
 	@sh scripts/setup test
+	escript scripts/check-line-length
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(REBAR) as lint do compile, xref, dialyzer

@@ -8,18 +8,27 @@
 %% A subject is the file venn_bench_SUBJECT.erl. Each group is a function there, with the peer of its rows.
 subjects() ->
     [
-        {tools, [{first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}, {lint, "making the env"}]},
-        {queries, [{pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}]},
+        {tools, [
+            {first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}, {lint, "making the env"}
+        ]},
+        {queries, [
+            {pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}
+        ]},
         {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
         {decompose, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
         {variables, [{instances, "the bound"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
-        {in_place, [{written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
+        {in_place, [
+            {written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"},
+            {map_shapes, "one shape"}
+        ]},
         {macros, [{calls, "member/2 on a handle"}]},
         {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
-        {conversion, [{lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}]},
+        {conversion, [
+            {lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}
+        ]},
         {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
         {testing, [{samples, "PropEr"}, {watched_calls, "no watch"}]},
         {scaling, [{sizes, "a tenth"}]},
@@ -45,11 +54,17 @@ main([Runs | Names]) ->
 
 groups(Names) ->
     All = [
-        {[atom_to_list(Subject), atom_to_list(Group)], {list_to_atom(lists:concat([?MODULE, "_", Subject])), Group, Peer}}
+        {
+            [atom_to_list(Subject), atom_to_list(Group)],
+            {list_to_atom(lists:concat([?MODULE, "_", Subject])), Group, Peer}
+        }
      || {Subject, Groups} <- subjects(), {Group, Peer} <- Groups
     ],
     Known = lists:uniq(lists:append([Own || {Own, _} <- All])),
-    [refuse("ROWS has ~ts, which is none of: ~ts", [Name, lists:join(" ", Known)]) || Name <- Names, not lists:member(Name, Known)],
+    [
+        refuse("ROWS has ~ts, which is none of: ~ts", [Name, lists:join(" ", Known)])
+     || Name <- Names, not lists:member(Name, Known)
+    ],
     [Group || {Own, Group} <- All, Names =:= [] orelse Own -- Names =/= Own].
 
 refuse(Format, Arguments) ->

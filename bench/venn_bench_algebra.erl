@@ -12,7 +12,10 @@ picks() ->
     Both = list_to_tuple(lists:zip((venn_bench:handles(Forms, []))(), venn_bench_peer:types(Forms))),
     rand:seed(exsss, 1),
     Pick = fun() -> element(rand:uniform(tuple_size(Both)), Both) end,
-    Triples = [{{A, B, C}, {X, Y, Z}} || _ <- lists:seq(1, ?PICKS), [{A, X}, {B, Y}, {C, Z}] <- [[Pick(), Pick(), Pick()]]],
+    Triples = [
+        {{A, B, C}, {X, Y, Z}}
+     || _ <- lists:seq(1, ?PICKS), [{A, X}, {B, Y}, {C, Z}] <- [[Pick(), Pick(), Pick()]]
+    ],
     {lists:unzip(Triples), tuple_to_list(Both)}.
 
 each(_, []) ->
@@ -23,7 +26,9 @@ each(Work, [{A, B, C} | Rest]) ->
 
 %% Collecting is part of the work, as that is when a handle is freed.
 compare(Name, {Ours, Theirs}, Our, Their, Least) ->
-    Run = fun(Work, Picks) -> timed(fun() -> {each(Work, Picks), erlang:garbage_collect(self(), [{type, minor}])} end) end,
+    Run = fun(Work, Picks) ->
+        timed(fun() -> {each(Work, Picks), erlang:garbage_collect(self(), [{type, minor}])} end)
+    end,
     faster(Name, side_by_side(Run(Our, Ours), Run(Their, Theirs)), length(Ours), Least).
 
 operations() ->
@@ -36,7 +41,13 @@ operations() ->
         2
     ),
     Apart = fun(A, B, _) -> erl_types:t_is_none(erl_types:t_inf(A, B)) end,
-    compare("is_bottom(intersection([A, B]))", Picks, fun(A, B, _) -> venn:is_bottom(venn:intersection([A, B])) end, Apart, 1),
+    compare(
+        "is_bottom(intersection([A, B]))",
+        Picks,
+        fun(A, B, _) -> venn:is_bottom(venn:intersection([A, B])) end,
+        Apart,
+        1
+    ),
     compare(
         "is_bottom(difference(A, B))",
         Picks,
@@ -64,7 +75,9 @@ operations() ->
 folds() ->
     Handles = [venn:type({N, [list, [atom]]}) || N <- lists:seq(1, 20000)],
     Union = fun(Some) ->
-        fun() -> false = venn:is_bottom(lists:foldl(fun(One, All) -> venn:union([All, One]) end, venn:bottom(), Some)) end
+        fun() ->
+            false = venn:is_bottom(lists:foldl(fun(One, All) -> venn:union([All, One]) end, venn:bottom(), Some))
+        end
     end,
     Difference = fun(Some) ->
         All = venn:union(Some),
@@ -80,7 +93,8 @@ folds() ->
      || {Name, Fold} <- [{union, Union}, {difference, Difference}], Few <- [200, 2000]
     ].
 
-%% A checker asks after each clause. Merging the steps costs a logarithm, and a fold each time would cost a hundred times.
+%% A checker asks after each clause. Merging the steps costs a logarithm, and a fold each time would cost a
+%% hundred times.
 between_steps() ->
     Chain = fun(Ask, Some) ->
         Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,

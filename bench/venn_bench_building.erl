@@ -15,7 +15,10 @@ types() ->
 %% Asking again for what has been built, against keeping the handles in an ETS table.
 known_types() ->
     Types = [{abstract, Form} || Form <- lists:sublist(forms(), 100)],
-    Functions = [{lists, Name, Arity} || {Name, Arity} <- lists:module_info(exports), element(1, venn:spec({lists, Name, Arity})) =:= ok],
+    Functions = [
+        {lists, Name, Arity}
+     || {Name, Arity} <- lists:module_info(exports), element(1, venn:spec({lists, Name, Arity})) =:= ok
+    ],
     [
         begin
             Table = ets:new(?MODULE, []),

@@ -5,7 +5,10 @@
 -import(venn_bench, [side_by_side/2, over/3, faster/4, within/4]).
 
 bodies(Beams) ->
-    [Body || Beam <- Beams, {attribute, _, Sort, {_, Body, _}} <- venn_test:forms(Beam), Sort =:= type orelse Sort =:= opaque].
+    [
+        Body
+     || Beam <- Beams, {attribute, _, Sort, {_, Body, _}} <- venn_test:forms(Beam), Sort =:= type orelse Sort =:= opaque
+    ].
 
 stdlib_bodies() -> bodies(venn_beam:of_app(stdlib)).
 
@@ -14,11 +17,17 @@ converting(Inputs, From, To) -> over(Inputs, 1, fun(Input) -> {ok, _} = venn:con
 lfe() ->
     case code:which(lfe_types) of
         non_existing -> venn_bench:skipped("lfe", "LFE is not on ERL_LIBS");
-        _ -> lfe([venn_test:ok(venn:convert({abstract, Body}, lfe, #{lossy => true})) || Body <- bodies(venn_test:otp_beams())])
+        _ ->
+            lfe([
+                venn_test:ok(venn:convert({abstract, Body}, lfe, #{lossy => true}))
+             || Body <- bodies(venn_test:otp_beams())
+            ])
     end.
 
 lfe(Forms) ->
-    Times = side_by_side(converting(Forms, lfe, abstract), over(Forms, 1, fun(Form) -> lfe_types:to_type_def(Form, 0) end)),
+    Times = side_by_side(
+        converting(Forms, lfe, abstract), over(Forms, 1, fun(Form) -> lfe_types:to_type_def(Form, 0) end)
+    ),
     faster(io_lib:format("convert/2: LFE to abstract, ~b types", [length(Forms)]), Times, length(Forms), 1.5),
     %% Only those that lfe_types can take back.
     Bodies = [Body || Form <- Forms, Body <- [lfe_types:to_type_def(Form, 0)], goes_back(Body)],
@@ -43,10 +52,23 @@ erlang_text() ->
     Bodies = stdlib_bodies(),
     Texts = [unicode:characters_to_list(venn_test:ok(venn:convert({abstract, Body}, erlang))) || Body <- Bodies],
     Parse = over(Texts, 1, fun(Text) -> parse_form("-type t() :: " ++ Text ++ ".") end),
-    within("convert/2: Erlang text to abstract", side_by_side(converting(Texts, erlang, abstract), Parse), length(Texts), none),
+    within(
+        "convert/2: Erlang text to abstract",
+        side_by_side(converting(Texts, erlang, abstract), Parse),
+        length(Texts),
+        none
+    ),
     Print = over(Bodies, 1, fun(Body) -> print_form({attribute, 0, type, {t, Body, []}}) end),
-    within("convert/2: abstract to Erlang text", side_by_side(converting(Bodies, abstract, erlang), Print), length(Bodies), none),
-    Forms = [Form || {attribute, _, Sort, _} = Form <- venn_test:forms(code:which(lists)), Sort =:= spec orelse Sort =:= type],
+    within(
+        "convert/2: abstract to Erlang text",
+        side_by_side(converting(Bodies, abstract, erlang), Print),
+        length(Bodies),
+        none
+    ),
+    Forms = [
+        Form
+     || {attribute, _, Sort, _} = Form <- venn_test:forms(code:which(lists)), Sort =:= spec orelse Sort =:= type
+    ],
     Times = side_by_side(
         over([Forms], 5, fun(All) -> {ok, _} = venn:declarations({abstract, All}, erlang) end),
         over(Forms, 5, fun print_form/1)

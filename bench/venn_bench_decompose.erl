@@ -102,13 +102,18 @@ calls() ->
     ],
     Range = fun({Fun, Shape}) -> erl_types:t_fun_range(erl_types:t_inf(Fun, Shape)) end,
     Inputs = [Call || {_, {Fun, Shape}} = Call <- Calls, erl_types:t_is_fun(erl_types:t_inf(Fun, Shape))],
-    compare("fun_result", Inputs, fun({_, Spec, Arguments}) -> {ok, _} = venn:fun_result(Spec, Arguments) end, Range, 2),
+    compare(
+        "fun_result", Inputs, fun({_, Spec, Arguments}) -> {ok, _} = venn:fun_result(Spec, Arguments) end, Range, 2
+    ),
     Call = fun({{Module, Name, _}, _, Arguments}) -> {ok, _} = venn:call_result({Module, Name, Arguments}) end,
     compare("call_result", Inputs, Call, Range, none).
 
 contents() ->
     Types = types(),
-    Tests = [erl_types:Kind() || Kind <- [t_atom, t_bitstr, t_cons, t_float, t_fun, t_integer, t_map, t_nil, t_pid, t_port, t_reference, t_tuple]],
+    Tests = [
+        erl_types:Kind()
+     || Kind <- [t_atom, t_bitstr, t_cons, t_float, t_fun, t_integer, t_map, t_nil, t_pid, t_port, t_reference, t_tuple]
+    ],
     Kinds = fun(Type) -> [Kind || Kind <- Tests, not erl_types:t_is_none(erl_types:t_inf(Type, Kind))] end,
     compare("kinds", Types, fun venn:kinds/1, Kinds, none),
     Atoms = [Both || {Ours, Theirs} = Both <- Types, venn:kinds(Ours) =:= [atom], erl_types:t_is_atom(Theirs)],

@@ -11,7 +11,9 @@ definitions() ->
         venn:type({abstract, body(Module, Name)}, #{module => Module})
      || {remote_type, _, [{_, _, Module}, {_, _, Name}, _]} <- Forms
     ],
-    Times = side_by_side(over(Bodies, 1, fun venn:format/1), over(venn_bench_peer:types(Forms), 1, fun erl_types:t_to_string/1)),
+    Times = side_by_side(
+        over(Bodies, 1, fun venn:format/1), over(venn_bench_peer:types(Forms), 1, fun erl_types:t_to_string/1)
+    ),
     faster("format/1 of the definition of one of OTP's types", Times, length(Forms), none).
 
 body(Module, Name) ->

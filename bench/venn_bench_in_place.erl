@@ -51,7 +51,10 @@ on_all_schedulers() ->
     end,
     [
         within(
-            ["member of ", Way, ", on all schedulers"], side_by_side(Everywhere(Type), Everywhere(venn:type(Type))), ?CALLS, Most
+            ["member of ", Way, ", on all schedulers"],
+            side_by_side(Everywhere(Type), Everywhere(venn:type(Type))),
+            ?CALLS,
+            Most
         )
      || {Way, Type, Most} <- spellings()
     ].

@@ -49,7 +49,8 @@ binary_keys() ->
         timed(fun() -> members(Count, Object, Type) end)
     end,
     Times = side_by_side(
-        Checks(fun list_to_binary/1, fun(Binary) -> Binary end), Checks(fun list_to_atom/1, fun(Atom) -> [quote, Atom] end)
+        Checks(fun list_to_binary/1, fun(Binary) -> Binary end),
+        Checks(fun list_to_atom/1, fun(Atom) -> [quote, Atom] end)
     ),
     within("member/2: an object with 30 binary keys", Times, Count, 1.5).
 

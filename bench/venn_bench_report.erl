@@ -63,7 +63,15 @@ scale(time, _) -> {1.0e6, "ms"}.
 spread([Only], Unit) ->
     [figure(Only), Unit];
 spread(Samples, Unit) ->
-    [figure(venn_bench:median(Samples)), Unit, " (", figure(lists:min(Samples)), " to ", figure(lists:max(Samples)), ")"].
+    [
+        figure(venn_bench:median(Samples)),
+        Unit,
+        " (",
+        figure(lists:min(Samples)),
+        " to ",
+        figure(lists:max(Samples)),
+        ")"
+    ].
 
 figure(Number) when Number >= 100 -> integer_to_list(round(Number));
 figure(Number) when Number >= 10 -> io_lib:format("~.1f", [float(Number)]);

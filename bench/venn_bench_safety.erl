@@ -7,7 +7,19 @@
 -define(STALL_MICROSECONDS, 5000).
 
 main() ->
-    main([limits, hard_queries, steps, schedulers, large_calls, killing, flat_types, flat_tools, flat_envs, churn, small_results]).
+    main([
+        limits,
+        hard_queries,
+        steps,
+        schedulers,
+        large_calls,
+        killing,
+        flat_types,
+        flat_tools,
+        flat_envs,
+        churn,
+        small_results
+    ]).
 
 main(Checks) ->
     Rows = [report(Row) || Check <- Checks, Row <- venn_bench_scaling:in_new_vm(?MODULE, Check, [])],
@@ -32,7 +44,10 @@ peak_mib() ->
 
 limits() ->
     Calls = [{Limit, Call} || {Limit, _, Call} <- venn_hard:calls_past_limits()],
-    Times = [{Limit, own_milliseconds(fun() -> #{limit := Limit} = venn_test:failure(Call) end)} || {Limit, Call} <- Calls],
+    Times = [
+        {Limit, own_milliseconds(fun() -> #{limit := Limit} = venn_test:failure(Call) end)}
+     || {Limit, Call} <- Calls
+    ],
     Slowest = [
         {
             lists:concat(["slowest error past the limit on ", Limit]),
@@ -64,7 +79,12 @@ steps() ->
                 Ask = fun() -> venn:subtype(First, Second, #{budget => Steps}) end,
                 venn_bench:median([venn_bench:nanoseconds(Ask) || _ <- [1, 2, 3]]) / Steps
             end,
-            {lists:concat(["time for a step: ", Name]), lists:max(lists:map(PerStep, [30000, 300000, 3000000])), "ns", 200}
+            {
+                lists:concat(["time for a step: ", Name]),
+                lists:max(lists:map(PerStep, [30000, 300000, 3000000])),
+                "ns",
+                200
+            }
         end
      || {Name, A, B, _} <- venn_hard:queries()
     ].
@@ -80,7 +100,10 @@ schedulers() ->
     [
         element(1, stall(Name, fun() -> Work end))
      || {Name, Work} <- [
-            {member, fun() -> true = venn:member(List, "[integer()]") andalso venn:member(Map, "#{integer() => a}") end},
+            {
+                member,
+                fun() -> true = venn:member(List, "[integer()]") andalso venn:member(Map, "#{integer() => a}") end
+            },
             {check, fun() -> {error, _} = venn:check(Deep, "venn:rec(t, [venn:self(t)])") end},
             {convert, fun() -> {ok, _} = venn:convert(Union, lfe_text) end},
             {parse, fun() -> {ok, _} = venn:parse(Text) end},
@@ -167,7 +190,9 @@ flat_types() ->
 
 flat_tools() ->
     growth("growth over 50,000 rounds of taking apart, solving and tools", 20000, 50000, fun(N) ->
-        Type = venn:substitute(venn:type({N, [list, 'A']}, #{variables => true}), #{'A' => venn:type_of({N, <<N:32>>})}),
+        Type = venn:substitute(
+            venn:type({N, [list, 'A']}, #{variables => true}), #{'A' => venn:type_of({N, <<N:32>>})}
+        ),
         {ok, [_]} = venn:values(venn:at(Type, [{element, 2}, item])),
         {ok, [_]} = venn:solve([{Type, {'A', '_'}}], #{variables => true}),
         {ok, _} = venn:fun_result([lambda, [Type], Type], [Type]),
@@ -202,8 +227,12 @@ small_results() ->
     Use = fun(N) ->
         [A, B, C] = [Huge(N, N + 5000), Huge(N + 1, N + 5000), Huge(N + 5000, N + 10000)],
         Small = [venn:intersection([A, {N + K, '_'}]) || K <- lists:seq(1, 5)],
-        Covered = [venn:difference(C, {[range, 0, N + 9999], '_'}), venn:union([Huge(N, N + 5000), "{integer(), list()}"])],
-        put({kept, N}, [Covered, venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small]),
+        Covered = [
+            venn:difference(C, {[range, 0, N + 9999], '_'}), venn:union([Huge(N, N + 5000), "{integer(), list()}"])
+        ],
+        put({kept, N}, [
+            Covered, venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small
+        ]),
         garbage_collect()
     end,
     growth("growth over small results of 240 huge types", 20, 60, Use).

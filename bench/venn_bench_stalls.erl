@@ -28,7 +28,8 @@ watch(Running, Longest) ->
             watch(Running#{Pid => {Scheduler, Time}}, Longest);
         {trace_ts, Pid, _, _, Scheduler, Time} ->
             case maps:take(Pid, Running) of
-                {{Scheduler, Start}, Others} when Scheduler > 0 -> watch(Others, max(Longest, timer:now_diff(Time, Start)));
+                {{Scheduler, Start}, Others} when Scheduler > 0 ->
+                    watch(Others, max(Longest, timer:now_diff(Time, Start)));
                 _ -> watch(maps:remove(Pid, Running), Longest)
             end;
         {report, To} ->

@@ -19,7 +19,9 @@ generators() ->
         proper_types:tuple([proper_types:non_neg_integer(), Range(1, 12), Range(1, 31)]),
         proper_types:tuple([Range(0, 23), Range(0, 59), Range(0, 59)])
     ]),
-    Reply = proper_types:union([proper_types:tuple([ok, proper_types:binary()]), proper_types:tuple([error, proper_types:float()])]),
+    Reply = proper_types:union([
+        proper_types:tuple([ok, proper_types:binary()]), proper_types:tuple([error, proper_types:float()])
+    ]),
     [
         {"calendar:datetime()", Datetime},
         {"[integer()]", proper_types:list(proper_types:integer())},

@@ -14,7 +14,9 @@ first_search() ->
         venn:refresh(),
         (search("string -> integer"))()
     end,
-    within("the first search", side_by_side(First, timed(fun() -> lists:foreach(fun venn_test:forms/1, Beams) end)), 1, 1.5).
+    within(
+        "the first search", side_by_side(First, timed(fun() -> lists:foreach(fun venn_test:forms/1, Beams) end)), 1, 1.5
+    ).
 
 later_search() ->
     Later = [

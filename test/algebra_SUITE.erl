@@ -87,7 +87,9 @@ a_small_result_of_huge_operands_is_right(_) ->
 
 a_huge_operand_loses_what_a_small_one_takes_or_absorbs(_) ->
     %% Each is a type of its own, as one allows only a few copies.
-    Tuples = fun(Last) -> venn:type(['UNION', {[quote, b], 1} | [{[quote, a], N, [integer]} || N <- lists:seq(1, Last)]]) end,
+    Tuples = fun(Last) ->
+        venn:type(['UNION', {[quote, b], 1} | [{[quote, a], N, [integer]} || N <- lists:seq(1, Last)]])
+    end,
     Evens = venn:type(['UNION', [quote, b] | lists:seq(2, 12000, 2)]),
     [
         begin
@@ -119,7 +121,9 @@ a_chain_on_a_large_base_has_the_terms_that_its_steps_leave(_) ->
         N = pick(All),
         {One, _} = Of([N]),
         IsIn = lists:member(N, Inside),
-        ?assertEqual([IsIn, IsIn, not IsIn], [venn:member({N, a}, Type), venn:subtype(One, Type), venn:disjoint(Type, One)]),
+        ?assertEqual([IsIn, IsIn, not IsIn], [
+            venn:member({N, a}, Type), venn:subtype(One, Type), venn:disjoint(Type, One)
+        ]),
         {ok, Example} = venn:example(Type),
         ?assert(venn:member(Example, Type)),
         {Type, Inside}
@@ -155,12 +159,22 @@ tuples_with_one_tag_are_told_apart_by_a_later_literal(_) ->
                 [true, true, true, true, false, false],
                 [
                     venn:subtype(Text, Bytes)
-                 || Text <- ["{ev, 7, 1}", "{ev, x, 0}", "{ev, 7..9 | x, 0}", "{ev, 1000, byte()}", "{ev, x, 1}", "{ev, 1001, 0}"]
+                 || Text <- [
+                        "{ev, 7, 1}",
+                        "{ev, x, 0}",
+                        "{ev, 7..9 | x, 0}",
+                        "{ev, 1000, byte()}",
+                        "{ev, x, 1}",
+                        "{ev, 1001, 0}"
+                    ]
                 ]
             ),
             ?assertEqual(
                 [false, false, false, true, true],
-                [venn:disjoint(Text, Bytes) || Text <- ["{_, 7, _}", "{_, x, _}", {cl_text, "(vector (member ev 7))"}, "{_, 0, _}", "{_, x, 1}"]]
+                [
+                    venn:disjoint(Text, Bytes)
+                 || Text <- ["{_, 7, _}", "{_, x, _}", {cl_text, "(vector (member ev 7))"}, "{_, 0, _}", "{_, x, 1}"]
+                ]
             )
         end
      || Tag <- [[quote, ev], [atom]]
@@ -174,7 +188,9 @@ an_example_of_a_chain_is_the_same_whatever_was_asked_before(_) ->
         [Ask(Type) || _ <- lists:seq(1, 3000)],
         venn:example(Type)
     end,
-    ?assertEqual(Example(fun(_) -> ok end), Example(fun(Type) -> {venn:is_bottom(Type), venn:member({1, 1}, Type)} end)).
+    ?assertEqual(
+        Example(fun(_) -> ok end), Example(fun(Type) -> {venn:is_bottom(Type), venn:member({1, 1}, Type)} end)
+    ).
 
 predicates_are_called_in_the_order_of_the_operands(_) ->
     Even = fun(N) -> N rem 2 =:= 0 end,

@@ -25,7 +25,9 @@ verdicts(Cases, Options) ->
     Verdict = fun(Change) -> [map_get(Key, Change) || Key <- [change, breaking, pattern], is_map_key(Key, Change)] end,
     ?assertEqual([], [
         {Case, Got}
-     || {Old, New, Expected} = Case <- Cases, Got <- [lists:flatmap(Verdict, changes(Old, New, Options))], Got =/= Expected
+     || {Old, New, Expected} = Case <- Cases,
+        Got <- [lists:flatmap(Verdict, changes(Old, New, Options))],
+        Got =/= Expected
     ]).
 
 venn(Dir, Arguments) -> shell([venn_test:root(), "/bin/venn ", Arguments, " 2>&1"], Dir).
@@ -49,7 +51,11 @@ variables_are_part_of_a_spec(_) ->
 
 overlapping_clauses_are_compared(_) ->
     verdicts([
-        {"-spec f([]) -> empty; (list()) -> full.", "-spec f([]) -> error; (list()) -> full.", [changed, true, <<"error">>]},
+        {
+            "-spec f([]) -> empty; (list()) -> full.",
+            "-spec f([]) -> error; (list()) -> full.",
+            [changed, true, <<"error">>]
+        },
         {"-spec f([]) -> empty; (list()) -> full.", "-spec f([]) -> empty | full; ([_, ...]) -> full.", []},
         {"-spec f(list()) -> full.", "-spec f([]) -> empty; (list()) -> full.", [narrowed, true, <<"empty">>]}
     ]).
@@ -84,18 +90,26 @@ each_unknown_says_why(_) ->
 
 a_pattern_shows_only_what_matters(_) ->
     verdicts([
-        {"-spec f(pid(), #{a := 1..2, b := x}) -> ok.", "-spec f(pid(), #{a := 1, b := x}) -> ok.", [narrowed, true, <<"(_, #{a => 2,b => _})">>]},
+        {
+            "-spec f(pid(), #{a := 1..2, b := x}) -> ok.",
+            "-spec f(pid(), #{a := 1, b := x}) -> ok.",
+            [narrowed, true, <<"(_, #{a => 2,b => _})">>]
+        },
         {"-spec f(pid() | a, reference()) -> ok.", "-spec f(a, reference()) -> ok.", [narrowed, true, <<"(#Pid, _)">>]}
     ]).
 
 a_change_names_its_cause(_) ->
     Module = fun(Modes, Replies, Own) ->
-        ["-type mode() :: ", Modes, ". -type modes() :: [mode()]. -type reply() :: ", Replies, ". -type extra() :: ", Replies, ". "
+        ["-type mode() :: ", Modes, ". -type modes() :: [mode()]. -type reply() :: ", Replies, ". "
+         "-type extra() :: ", Replies, ". "
          "-spec f(extra(), modes()) -> ok. -spec g(a) -> {mode(), reply()}. -spec h(mode(), ", Own, ") -> ok."]
     end,
     ?assertEqual(
         [{f, {m, mode, 0}}, {g, {m, reply, 0}}, {h, none}],
-        [{Name, maps:get(cause, Change, none)} || #{item := {_, Name, _}} = Change <- changes(Module("r | w", "x", "1..2"), Module("r", "x | y", "1"))]
+        [
+            {Name, maps:get(cause, Change, none)}
+         || #{item := {_, Name, _}} = Change <- changes(Module("r | w", "x", "1..2"), Module("r", "x | y", "1"))
+        ]
     ).
 
 a_type_is_not_blamed_for_what_it_cannot_explain(_) ->
@@ -112,7 +126,9 @@ a_type_is_not_blamed_for_what_it_cannot_explain(_) ->
 
 a_long_pattern_is_written_out(_) ->
     Spec = fun(Last) -> ["-spec f({r, ", lists:duplicate(30, "atom(), "), Last, "}) -> ok."] end,
-    verdicts([{Spec("a | b"), Spec("a"), [narrowed, true, iolist_to_binary(["({r,", lists:duplicate(30, "_,"), "b})"])]}]).
+    verdicts([
+        {Spec("a | b"), Spec("a"), [narrowed, true, iolist_to_binary(["({r,", lists:duplicate(30, "_,"), "b})"])]}
+    ]).
 
 an_example_with_no_fun_is_shown_if_there_is_one(_) ->
     Change = #{module => m, change => changed, breaking => true},
@@ -124,14 +140,18 @@ an_example_with_no_fun_is_shown_if_there_is_one(_) ->
     says(Plain, "type t/0 (breaking)\n           affects function f/1 (breaking)\n             no longer takes (a)\n").
 
 what_is_ignored_is_left_out(_) ->
-    Old = "-export([a/0, b/0, c/1, d/0]). -export_type([a/0]).\n-doc false.\n-spec a() -> a.\na() -> a.\n%% @private\nb() -> b.\nc(_) -> c.\nd() -> d.\n-type a() :: a.",
+    Old =
+        "-export([a/0, b/0, c/1, d/0]). -export_type([a/0]).\n-doc false.\n-spec a() -> a.\na() -> a.\n%% @private\n"
+        "b() -> b.\nc(_) -> c.\nd() -> d.\n-type a() :: a.",
     Left = fun(Rules) -> [Item || #{item := Item} <- changes(Old, "-export([]).", #{ignore => Rules})] end,
     ?assertEqual([{function, c, 1}, {function, d, 0}, {type, a, 0}], Left([hidden, other, {m, c, 0}])),
     ?assertEqual([{function, c, 1}], Left([{'_', '_', 0}])),
     ?assertEqual([], Left([m])),
     Hidden = ok(venn:env([{erlang, "%%% @hidden\n-module(m).\n-spec f() -> a."}])),
     ?assertEqual({ok, []}, venn:diff(Hidden, module(""), #{ignore => [hidden]})),
-    ?assertMatch({ok, [#{item := {function, g, 0}}]}, venn:diff(module("-spec g() -> a."), Hidden, #{ignore => [hidden]})).
+    ?assertMatch(
+        {ok, [#{item := {function, g, 0}}]}, venn:diff(module("-spec g() -> a."), Hidden, #{ignore => [hidden]})
+    ).
 
 a_new_key_of_an_open_map_may_be_let_through(_) ->
     Breaks = fun(Old, New, Rules) ->
@@ -171,9 +191,21 @@ each_side_reads_its_own_headers(Config) ->
 
 against_takes_the_old_version_from_git(Config) ->
     Uses = {"src/u.erl", "-module(u).\n-include_lib(\"dep/include/d.hrl\").\n-spec f(?T) -> dep:t().\n"},
-    Dir = tree(Config, "git", [Uses, {".gitignore", "_build\n"}, {"_build/default/lib/dep/include/d.hrl", "-define(T, a).\n"} | project("read | write")]),
-    venn_test:compile(Config, "git/_build/default/lib/dep/ebin", dep, "-module(dep). -export_type([t/0]). -type t() :: a.", [debug_info]),
-    {0, _} = shell("git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir),
+    Dir = tree(Config, "git", [
+        Uses,
+        {".gitignore", "_build\n"},
+        {"_build/default/lib/dep/include/d.hrl", "-define(T, a).\n"} | project("read | write")
+    ]),
+    venn_test:compile(
+        Config,
+        "git/_build/default/lib/dep/ebin",
+        dep,
+        "-module(dep). -export_type([t/0]). -type t() :: a.",
+        [debug_info]
+    ),
+    {0, _} = shell(
+        "git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir
+    ),
     ?assertEqual({0, <<"no changes\nversion bump: patch\n">>}, venn(Dir, "diff --against v1")),
     _ = tree(Config, "git", [{"rebar.config", "{venn, [{ignore, [l, o]}]}.\n"} | project("read")]),
     ?assertEqual(
@@ -202,7 +234,9 @@ the_old_version_is_all_that_was_committed(Config) ->
     ?assertEqual({0, <<"D  app/src/n.erl\n M shared/h.hrl\n">>}, shell("git status --porcelain", Dir)).
 
 a_folder_of_beams_wins_over_the_running_otp(Config) ->
-    venn_test:compile(Config, "mine", queue, "-module(queue). -export_type([mine/0]). -type mine() :: a.", [debug_info]),
+    venn_test:compile(
+        Config, "mine", queue, "-module(queue). -export_type([mine/0]). -type mine() :: a.", [debug_info]
+    ),
     ?assertEqual({0, <<"yes\n">>}, venn(proplists:get_value(priv_dir, Config), "subtype -pa mine 'queue:mine()' a")).
 
 search_takes_a_query_as_a_spec_is_written(_) ->
@@ -227,14 +261,21 @@ search_takes_a_query_as_a_spec_is_written(_) ->
 
 found(Query, Limit) -> found(Query, Limit, #{}).
 found(Query, Limit, Options) ->
-    [Function || #{mfa := Function} <- ok(venn:search(venn_cli_query:read(list_to_binary(Query)), Options#{limit => Limit}))].
+    [
+        Function
+     || #{mfa := Function} <- ok(venn:search(venn_cli_query:read(list_to_binary(Query)), Options#{limit => Limit}))
+    ].
 
 variables_that_line_up_come_first(_) ->
     Env = module(
-        "-spec vague(list()) -> term(). -spec part([T, ...]) -> T. -spec whole([T]) -> T. -spec count([_]) -> integer(). "
+        "-spec vague(list()) -> term(). -spec part([T, ...]) -> T. -spec whole([T]) -> T. "
+        "-spec count([_]) -> integer(). "
         "-spec vague_part([_, ...]) -> term(). -spec raises(Reason) -> no_return() when Reason :: term()."
     ),
-    ?assertEqual([whole, part, vague, vague_part, raises], [Name || {_, Name, _} <- found("[A] -> A", 9, #{env => Env, apps => []})]).
+    ?assertEqual([whole, part, vague, vague_part, raises], [
+        Name
+     || {_, Name, _} <- found("[A] -> A", 9, #{env => Env, apps => []})
+    ]).
 
 a_variable_that_stands_twice_is_taken_whole(_) ->
     Options = #{env => module("-spec nth(pos_integer(), [T]) -> T."), apps => []},
@@ -266,12 +307,15 @@ lint_finds_mistakes(_) ->
             "-spec f(a) -> absent:u(); ({none()}) -> c().\n"
         )
     ),
-    ?assertMatch({ok, [#{module := m, missing := {lists, t, 0}, line := 3}]}, venn:lint(module("\n-type a() :: lists:t()."))).
+    ?assertMatch(
+        {ok, [#{module := m, missing := {lists, t, 0}, line := 3}]}, venn:lint(module("\n-type a() :: lists:t()."))
+    ).
 
 lint_raises_no_false_alarm(Config) ->
     true = code:add_pathz(filename:dirname(venn_test:compile(Config, "bare", no_types, "-module(no_types).", []))),
     ?assertEqual([], findings(
-        "-behaviour(supervisor). -spec init(term()) -> no_return(). -type d() :: none(). -type alias() :: d() | no_return(). "
+        "-behaviour(supervisor). -spec init(term()) -> no_return(). -type d() :: none(). "
+        "-type alias() :: d() | no_return(). "
         "-type e() :: atom() | undefined. -type u() :: no_types:t(). -type p(K) :: #{K => 1, a => 2}. "
         "-spec put(K, #{K := 1, _ => _}) -> #{a => 1, atom() => 2}. -type w() :: venn:without(atom(), a). "
         "-type cons() :: nonempty_improper_list(a, [b]). -spec first({cons()}) -> a."

@@ -140,8 +140,21 @@ a_binary_in_lfe_runs_no_code(_) ->
 
 samples() ->
     Long = binary:copy(<<"long">>, 100),
-    [<<0>>, <<0, 0>>, <<255, 1>>, <<"é"/utf8>>, <<"a\"b\\c'">>, <<"a\nb">>, <<16#ffff/utf8>>, Long, <<Long/binary, 0>>] ++
-        [<<(binary:part(<<"abcdefghij">>, 0, N))/binary, End/binary>> || N <- lists:seq(1, 10), End <- [<<>>, <<0>>, <<255>>]] ++
+    [
+        <<0>>,
+        <<0, 0>>,
+        <<255, 1>>,
+        <<"é"/utf8>>,
+        <<"a\"b\\c'">>,
+        <<"a\nb">>,
+        <<16#ffff/utf8>>,
+        Long,
+        <<Long/binary, 0>>
+    ] ++
+        [
+            <<(binary:part(<<"abcdefghij">>, 0, N))/binary, End/binary>>
+         || N <- lists:seq(1, 10), End <- [<<>>, <<0>>, <<255>>]
+        ] ++
         [binary:copy(<<"x">>, N) || N <- [64, 65, 255, 256, 257]].
 
 a_binary_is_written_back_in_every_notation(_) ->

@@ -115,12 +115,16 @@ lossy_output_heeds_how_a_name_uses_its_arguments(_) ->
     ],
     ?assertEqual(
         <<"{m:box(atom()), m:sink(a), any(), unknown:t(atom())}">>,
-        Lossy("{m:box(venn:both(atom(), a)), m:sink(a), m:sink(venn:both(atom(), a)), unknown:t(venn:both(atom(), a))}", erlang)
+        Lossy(
+            "{m:box(venn:both(atom(), a)), m:sink(a), m:sink(venn:both(atom(), a)), unknown:t(venn:both(atom(), a))}",
+            erlang
+        )
     ).
 
 a_handle_is_written_simplified(_) ->
     Options = env(
-        "-type nat() :: z | {s, nat()}. -type even() :: z | {s, {s, even()}}. -type third() :: z | {s, {s, {s, third()}}}. -record(p, {x :: a | b})."
+        "-type nat() :: z | {s, nat()}. -type even() :: z | {s, {s, even()}}. "
+        "-type third() :: z | {s, {s, {s, third()}}}. -record(p, {x :: a | b})."
     ),
     [
         ?assertEqual(

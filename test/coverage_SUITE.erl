@@ -14,7 +14,10 @@ covers(Clauses, Type) -> venn:subtype(Type, join(Clauses, " | "), #{budget => 20
 check_cover(Others, Needed, Type) ->
     rand:seed(exsss, 1),
     Shuffled = [Clause || {_, Clause} <- lists:sort([{rand:uniform(), Clause} || Clause <- Others ++ Needed])],
-    ?assertEqual([true, true, true], [covers(Clauses, Type) || Clauses <- [Others ++ Needed, Needed ++ Others, Shuffled]]),
+    ?assertEqual([true, true, true], [
+        covers(Clauses, Type)
+     || Clauses <- [Others ++ Needed, Needed ++ Others, Shuffled]
+    ]),
     ?assertNot(covers(Others ++ tl(Needed), Type)).
 
 optional_keys_are_covered_one_by_one(_) ->
@@ -49,7 +52,10 @@ clauses_that_do_not_matter_are_not_split_on(_) ->
 
 long_overloaded_specs_compare(_) ->
     Spec = fun(Result) ->
-        venn:intersection([io_lib:format("fun((k~b, integer()) -> {r~b, ~s})", [N, N, Result]) || N <- lists:seq(1, 1000)])
+        venn:intersection([
+            io_lib:format("fun((k~b, integer()) -> {r~b, ~s})", [N, N, Result])
+         || N <- lists:seq(1, 1000)
+        ])
     end,
     ?assertEqual(narrower, venn_test:relation(Spec("pos_integer()"), Spec("integer()"), #{})).
 

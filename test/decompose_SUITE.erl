@@ -77,7 +77,10 @@ finite_types_list_their_terms(_) ->
 
 endless_types_have_too_many_terms(_) ->
     Endless = ["[a]", "pid()", "fun(() -> a)", "atom()", "float()", "binary()", "<<_:64>>", "#{atom() => 1}"],
-    gives(fun venn:values/1, [{Type, too_many} || Type <- [vector("bit"), "venn:rec(r, a | {venn:self(r)})" | Endless]]).
+    gives(fun venn:values/1, [
+        {Type, too_many}
+     || Type <- [vector("bit"), "venn:rec(r, a | {venn:self(r)})" | Endless]
+    ]).
 
 the_limit_is_the_most_terms_that_are_listed(_) ->
     ?assertEqual({ok, lists:seq(1, 1000)}, venn:values("1..1000")),
@@ -162,7 +165,9 @@ a_field_is_found_in_the_type_or_the_scope(_) ->
         ],
         Options
     ),
-    ?assertMatch(#{reason := undefined_record, name := q}, failure(fun() -> venn:at("#r{}", [{field, q, a}], Options) end)),
+    ?assertMatch(
+        #{reason := undefined_record, name := q}, failure(fun() -> venn:at("#r{}", [{field, q, a}], Options) end)
+    ),
     Misspelt = failure(fun() -> venn:at("file:file_info()", [{field, file_info, sise}]) end),
     ?assertMatch(#{reason := undefined_field, field := sise}, Misspelt),
     says(Misspelt, "size").
@@ -249,7 +254,8 @@ a_bad_path_is_named(_) ->
 
 %%% Calls
 
-results(Cases) -> [same(Wanted, ok(venn:fun_result(Fun, Arguments)), {Fun, Arguments}) || {Fun, Arguments, Wanted} <- Cases].
+results(Cases) ->
+    [same(Wanted, ok(venn:fun_result(Fun, Arguments)), {Fun, Arguments}) || {Fun, Arguments, Wanted} <- Cases].
 
 a_fun_gives_what_all_its_clauses_allow(_) ->
     Overloaded = "venn:both(fun((a | b) -> 1..5), fun((b | c) -> 3..9))",
@@ -268,7 +274,9 @@ a_fun_gives_what_all_its_clauses_allow(_) ->
 
 arguments_that_may_be_refused_are_shown(_) ->
     [
-        ?assertMatch({_, {error, #{reason := mismatch, example := Example}}}, {Fun, venn:fun_result(venn:type(Fun), Handles)})
+        ?assertMatch(
+            {_, {error, #{reason := mismatch, example := Example}}}, {Fun, venn:fun_result(venn:type(Fun), Handles)}
+        )
      || {Fun, Arguments, Example} <- [
             {"venn:both(fun((a | b) -> 1), fun((b | c) -> 3))", ["a | d"], [d]},
             {"fun((a | b) -> x) | fun((b | c) -> y)", ["a | b"], [a]},
@@ -338,11 +346,15 @@ parts(value, #{} = Map) -> maps:values(Map);
 parts({value, Key}, Map) when is_map_key(Key, Map) -> [map_get(Key, Map)];
 parts(_, _) -> [].
 
-along(Path, Terms) -> lists:foldl(fun(Step, Found) -> [Part || Term <- Found, Part <- parts(Step, Term)] end, Terms, Path).
+along(Path, Terms) ->
+    lists:foldl(fun(Step, Found) -> [Part || Term <- Found, Part <- parts(Step, Term)] end, Terms, Path).
 
 %% The terms in which a step finds a `Q'. No random type tells longer tuples from these.
 holding({element, N}, Q) ->
-    lists:join(" | ", [tuple(lists:duplicate(N - 1, "_") ++ [Q | lists:duplicate(More, "_")]) || More <- lists:seq(0, 5 - N)]);
+    lists:join(" | ", [
+        tuple(lists:duplicate(N - 1, "_") ++ [Q | lists:duplicate(More, "_")])
+     || More <- lists:seq(0, 5 - N)
+    ]);
 holding(element, Q) -> lists:join(" | ", [holding({element, N}, Q) || N <- lists:seq(1, 5)]);
 holding({nth, 1}, Q) -> ["venn:cons(", Q, ", _)"];
 holding({nth, N}, Q) -> holding(rest, holding({nth, N - 1}, Q));
@@ -372,12 +384,18 @@ shaped(Kind, Depth) ->
         (map) -> ["#{", lists:join(", ", [Field() | venn_model:some(Field)]), "}"]
     end,
     Union = fun() -> lists:join(" | ", [One(Kind) | venn_model:some(fun() -> One(Kind) end)]) end,
-    pick([Union(), ["venn:both(", Union(), ", ", Union(), ")"] | lists:duplicate(3, ["venn:without(", Union(), ", ", Union(), ")"])]).
+    pick([
+        Union(),
+        ["venn:both(", Union(), ", ", Union(), ")"] | lists:duplicate(3, ["venn:without(", Union(), ", ", Union(), ")"])
+    ]).
 
 random_types(Count) -> [text(Type) || _ <- lists:seq(1, Count), Type <- [venn_model:type(3), dense(2)]].
 
 each_part_of_a_term_is_at_its_path(_) ->
-    Otp = [text(io_lib:format("~w:~w()", [Module, Name])) || {Module, Name} <- venn_test:exported_types([kernel, stdlib])],
+    Otp = [
+        text(io_lib:format("~w:~w()", [Module, Name]))
+     || {Module, Name} <- venn_test:exported_types([kernel, stdlib])
+    ],
     Checked = [
         ?assert(venn:member(Part, venn:at(Type, Path)), {Type, Path, Part})
      || Type <- random_types(150) ++ Otp,
@@ -405,7 +423,9 @@ a_part_meets_a_type_exactly_when_a_term_has_it_there(_) ->
     ?assert(lists:min([length([A || A <- Answers, A =:= Answer]) || Answer <- [true, false]]) > 500).
 
 an_arity_is_found_exactly_when_a_term_has_it(_) ->
-    Pieces = [vector("bit"), vector("(eql 0)"), vector("(eql 1)"), "tuple()", "{}", "{_}", "{0, 1}", "{_, _}", "fun()"] ++
+    Pieces = [
+        vector("bit"), vector("(eql 0)"), vector("(eql 1)"), "tuple()", "{}", "{_}", "{0, 1}", "{_, _}", "fun()"
+    ] ++
         ["fun(() -> a)", "fun((none()) -> _)", "fun((...) -> a)", "fun((a, b) -> c)"],
     Some = fun() -> venn:union([pick(Pieces) || _ <- [1, 2, 3]]) end,
     [
@@ -459,9 +479,15 @@ a_result_agrees_with_the_clauses_one_argument_at_a_time(_) ->
     Arrow = fun({Taken, Given}) -> text(["fun((", Written(Taken), ") -> ", Written(Given), ")"]) end,
     [
         begin
-            Funs = [[{Some([a, b, c]), Some([1, 2, 3, 4])} || _ <- lists:seq(1, rand:uniform(4))] || _ <- lists:seq(1, rand:uniform(2))],
+            Funs = [
+                [{Some([a, b, c]), Some([1, 2, 3, 4])} || _ <- lists:seq(1, rand:uniform(4))]
+             || _ <- lists:seq(1, rand:uniform(2))
+            ],
             Arguments = Some([a, b, c]),
-            Calls = [{Argument, [Given || {Taken, Given} <- Clauses, lists:member(Argument, Taken)]} || Clauses <- Funs, Argument <- Arguments],
+            Calls = [
+                {Argument, [Given || {Taken, Given} <- Clauses, lists:member(Argument, Taken)]}
+             || Clauses <- Funs, Argument <- Arguments
+            ],
             Type = venn:union([venn:intersection(lists:map(Arrow, Clauses)) || Clauses <- Funs]),
             case venn:fun_result(Type, [text(Written(Arguments))]) of
                 {ok, Result} ->

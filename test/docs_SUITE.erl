@@ -109,7 +109,10 @@ the_examples_run(_) ->
 
 the_example_suite_passes(Config) ->
     Dir = filename:join(proplists:get_value(priv_dir, Config), "basket"),
-    [venn_test:write(Config, "basket/" ++ File, page("examples/" ++ File)) || File <- ["basket.erl", "basket_SUITE.erl"]],
+    [
+        venn_test:write(Config, "basket/" ++ File, page("examples/" ++ File))
+     || File <- ["basket.erl", "basket_SUITE.erl"]
+    ],
     %% Unlike ct_run, this takes no node name that another run may have.
     Run = "erl -noshell -eval 'ct:run_test([{dir, \".\"}]), halt().'",
     {0, Output} = venn_test:shell(["ERL_LIBS=", root(), "/_build/default/lib ", Run], Dir),
@@ -140,7 +143,9 @@ every_public_function_has_an_example_that_runs(_) ->
             Exports = [Name || {Name, _} <- Module:module_info(exports), Name =/= module_info],
             ?assertEqual(lists:sort(Exports), lists:sort([Name || {Name, _} <- Examples])),
             [
-                {value, _, _} = erl_eval:exprs(ok(erl_parse:parse_exprs(element(2, erl_scan:string(Example ++ ".")))), [])
+                {value, _, _} = erl_eval:exprs(
+                    ok(erl_parse:parse_exprs(element(2, erl_scan:string(Example ++ ".")))), []
+                )
              || {Name, Example} <- Examples, venn_test:says(Example, lists:concat([Module, ":", Name, "("])) =:= ok
             ]
         end

@@ -57,7 +57,9 @@ an_overloaded_spec_is_written_as_clauses(_) ->
 names_are_expanded_as_many_levels_as_asked(_) ->
     Options = names(),
     [
-        ?assertEqual({Type, Levels, Expected}, {Type, Levels, venn:format(Type, Options#{module => m, expand => Levels})})
+        ?assertEqual(
+            {Type, Levels, Expected}, {Type, Levels, venn:format(Type, Options#{module => m, expand => Levels})}
+        )
      || {Type, Levels, Expected} <- [
             {"abc()", 0, <<"abc()">>},
             {"abc()", 1, <<"ab() | c">>},

@@ -138,7 +138,9 @@ names_are_seen_through_a_link(_) ->
     same("non_neg_integer() | undefined", venn:at(Info, [{element, 1}, {field, file_info, size}])).
 
 unseen_sets_are_seen_through_a_link(_) ->
-    Options = env("-module(m). -opaque o(T) :: {T}.", #{opaque => sealed, predicates => #{even => fun(N) -> N rem 2 =:= 0 end}}),
+    Options = env(
+        "-module(m). -opaque o(T) :: {T}.", #{opaque => sealed, predicates => #{even => fun(N) -> N rem 2 =:= 0 end}}
+    ),
     Sealed = venn:type("m:o(a)", Options),
     same("[m:o(a)]", [list, Sealed], Options),
     same("m:o(1..3)", ['m:o', linked("1..3")], Options),
@@ -175,7 +177,9 @@ a_handle_that_is_used_twice_does_not_double(_) ->
     ].
 
 %% Some of its closed parts become handles, which may hold handles in turn.
-with_handles({remote_type, Anno, [Module, {atom, _, Name} = Function, Arguments]}) when Name =/= self, Name =/= binary ->
+with_handles({remote_type, Anno, [Module, {atom, _, Name} = Function, Arguments]}) when
+    Name =/= self, Name =/= binary
+->
     {Binder, Types} = lists:split(length([rec || Name =:= rec]), Arguments),
     maybe_handle({remote_type, Anno, [Module, Function, Binder ++ lists:map(fun with_handles/1, Types)]});
 with_handles({type, Anno, Name, Parts}) when Name =:= map_field_exact; Name =:= map_field_assoc ->
@@ -200,13 +204,23 @@ a_form_with_handles_is_the_type_written_whole(_) ->
             Form = venn_model:parsed(Text),
             {Whole, Other, Parts} = {venn:type(Text), venn:type(venn_model:type(2)), {abstract, with_handles(Form)}},
             Answers = fun(Type) ->
-                {venn_test:relation(Type, Other, #{}), venn:kinds(Type), venn:ranges(Type), venn:values(Type, #{limit => 20})}
+                {
+                    venn_test:relation(Type, Other, #{}),
+                    venn:kinds(Type),
+                    venn:ranges(Type),
+                    venn:values(Type, #{limit => 20})
+                }
             end,
             ?assertEqual({Text, Answers(Whole)}, {Text, Answers(Parts)}),
-            [same(venn:at(Whole, [Step]), venn:at(Parts, [Step])) || Step <- [{element, 1}, item, tail, key, value, {value, a}]],
+            [
+                same(venn:at(Whole, [Step]), venn:at(Parts, [Step]))
+             || Step <- [{element, 1}, item, tail, key, value, {value, a}]
+            ],
             [same(Whole, Type) || Type <- [Parts, venn:format(Parts), {lfe, ok(venn:convert(Parts, lfe))}]],
             [
-                ?assertEqual({Text, Term, Fits, Fits}, {Text, Term, venn:member(Term, Parts), venn:check(Term, Parts) =:= ok})
+                ?assertEqual(
+                    {Text, Term, Fits, Fits}, {Text, Term, venn:member(Term, Parts), venn:check(Term, Parts) =:= ok}
+                )
              || _ <- lists:seq(1, 5), Term <- [venn_model:draw(Form)], Fits <- [venn_model:member(Term, Form)]
             ]
         end
@@ -219,7 +233,22 @@ a_term_is_the_only_value_of_its_type(_) ->
     <<_:3, Slice:5/binary, _/bits>> = <<"a slice of this">>,
     [
         ?assertEqual({ok, [Term]}, venn:values(venn:type_of(Term)))
-     || Term <- [a, -1, 1 bsl 200, 1.5, [], <<>>, <<5:3>>, Slice, {}, #{}, "text", [a | b], #{1 => a, 1.0 => b}, {[binary], 'eval-when-compile'}]
+     || Term <- [
+            a,
+            -1,
+            1 bsl 200,
+            1.5,
+            [],
+            <<>>,
+            <<5:3>>,
+            Slice,
+            {},
+            #{},
+            "text",
+            [a | b],
+            #{1 => a, 1.0 => b},
+            {[binary], 'eval-when-compile'}
+        ]
     ].
 
 what_no_type_tells_apart_stands_for_its_kind(_) ->
@@ -264,7 +293,9 @@ a_native_record_has_a_type(_) ->
 large_terms_have_types_within_the_limits(_) ->
     [
         ?assert(venn:member(Term, venn:type_of(Term)))
-     || Term <- [lists:seq(1, 100000), nested(1000, fun(Inner) -> {Inner} end, a), maps:from_keys(lists:seq(1, 10000), a)]
+     || Term <- [
+            lists:seq(1, 100000), nested(1000, fun(Inner) -> {Inner} end, a), maps:from_keys(lists:seq(1, 10000), a)
+        ]
     ],
     [
         ?assertMatch(#{reason := limit, limit := Limit}, failure(fun() -> venn:type_of(Term) end))

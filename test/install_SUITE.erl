@@ -54,7 +54,9 @@ fails({Status, Output}, Words) ->
 a_nif_that_fits_is_kept_and_nothing_is_written(Config) ->
     Dir = place(Config, "kept"),
     ?assertMatch(?BUILT, with_rust(?BUILD, Dir)),
-    {0, _} = without_rust("rm -r venn/target && find venn -exec touch -t 200001010000 {} + && touch -t 200101010000 then", Dir),
+    {0, _} = without_rust(
+        "rm -r venn/target && find venn -exec touch -t 200001010000 {} + && touch -t 200101010000 then", Dir
+    ),
     ?assertEqual({0, <<>>}, with_rust(?BUILD, Dir)),
     ?assertEqual({0, <<>>}, without_rust(?BUILD, Dir)),
     ?assertEqual({0, <<>>}, without_rust("find venn -newer then", Dir)).
@@ -95,7 +97,11 @@ musl_is_linked_dynamically(Config) ->
 
 the_toolchain_of_a_parent_project_is_passed_over(Config) ->
     Dir = place(Config, "parent"),
-    program(Dir, "rust/rustup", "if [ -f ../rust-toolchain.toml ]; then echo '1.60 (overridden)'; else echo 'stable (default)'; fi"),
+    program(
+        Dir,
+        "rust/rustup",
+        "if [ -f ../rust-toolchain.toml ]; then echo '1.60 (overridden)'; else echo 'stable (default)'; fi"
+    ),
     write(Dir, "rust-toolchain.toml", "[toolchain]\nchannel = \"1.60\"\n"),
     ?assertEqual({0, <<"built  stable\n">>}, with_rust(?BUILD, Dir)).
 
@@ -126,8 +132,14 @@ the_archive_is_a_dependency_and_goes_into_an_escript_with_no_cargo(Config) ->
     {0, Checked} = without_rust("cd venn/_build/dist && { sha256sum -c *.sha256 || shasum -c *.sha256; }", Dir),
     ?assertMatch({match, _}, re:run(Checked, "^venn-[0-9.]+-\\w+-.+\\.tar\\.gz: OK$", [multiline])),
     write(Dir, "shop/src/shop.app.src", "{application, shop, [{vsn, \"1\"}, {applications, [kernel, stdlib, venn]}]}."),
-    write(Dir, "shop/src/shop.erl", "-module(shop). -export([main/1]). main(_) -> io:write(venn:subtype(\"1\", \"byte()\"))."),
-    {0, _} = without_rust("mkdir -p tmp shop/_checkouts/venn && tar -xzf venn/_build/dist/*.gz -C shop/_checkouts/venn", Dir),
+    write(
+        Dir,
+        "shop/src/shop.erl",
+        "-module(shop). -export([main/1]). main(_) -> io:write(venn:subtype(\"1\", \"byte()\"))."
+    ),
+    {0, _} = without_rust(
+        "mkdir -p tmp shop/_checkouts/venn && tar -xzf venn/_build/dist/*.gz -C shop/_checkouts/venn", Dir
+    ),
     Escriptize = fun(More) ->
         write(Dir, "shop/rebar.config", ["{deps, [venn]}. ", More]),
         ?assertMatch({0, _}, without_rust("cd shop && rebar3 escriptize", Dir))
@@ -190,7 +202,10 @@ a_nif_that_cannot_load_makes_each_call_say_why(Config) ->
 
 the_variable_names_a_library_whatever_its_extension(Config) ->
     Renamed = venn_test:write(Config, "libvenn_nif.dylib", ok(file:read_file(nif()))),
-    [?assertEqual({0, <<"true">>}, without_priv(Config, Nif, "io:write(venn:member(1, \"1\"))")) || Nif <- [nif(), Renamed]].
+    [
+        ?assertEqual({0, <<"true">>}, without_priv(Config, Nif, "io:write(venn:member(1, \"1\"))"))
+     || Nif <- [nif(), Renamed]
+    ].
 
 a_failed_reload_leaves_the_nif_that_works(Config) ->
     Code =

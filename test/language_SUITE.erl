@@ -26,7 +26,11 @@ a_message_follows_the_type_however_it_is_passed(_) ->
             ?assertEqual([Erlang, Lfe], [venn:format_error(Error, Options) || Options <- [?ERLANG, ?LFE]])
         end
      || {Type, Own} <- [
-            {Text, Lfe}, {Form, Lfe}, {{lfe, Form}, Lfe}, {venn:type(Form), Lfe}, {ok(venn:convert(Text, erlang)), Erlang}
+            {Text, Lfe},
+            {Form, Lfe},
+            {{lfe, Form}, Lfe},
+            {venn:type(Form), Lfe},
+            {ok(venn:convert(Text, erlang)), Erlang}
         ]
     ].
 
@@ -37,17 +41,27 @@ the_option_settles_details_and_messages(_) ->
             ?assertEqual({Details, Message}, {maps:with(maps:keys(Details), Error), venn:format_error(Error)})
         end
      || {Call, Details, Message} <- [
-            {fun() -> venn:check({}, "byte()", ?LFE) end, #{expected => <<"(byte)">>}, <<"expected (byte), got #(), a tuple">>},
-            {fun() -> venn:check(256, [byte], ?ERLANG) end, #{expected => <<"byte()">>}, <<"expected byte(), got 256">>},
+            {
+                fun() -> venn:check({}, "byte()", ?LFE) end,
+                #{expected => <<"(byte)">>},
+                <<"expected (byte), got #(), a tuple">>
+            },
+            {
+                fun() -> venn:check(256, [byte], ?ERLANG) end,
+                #{expected => <<"byte()">>},
+                <<"expected byte(), got 256">>
+            },
             {fun() -> venn:check(#{}, "#{atom() := 1}", ?LFE) end, #{key => <<"(atom)">>},
                 <<"a key of type (atom) is missing; expected (map (venn:required (atom)) 1)">>},
-            {fun() -> venn:check_call({erlang, process_flag, [trap_exit, yes]}, ?LFE) end, #{expected => <<"(boolean)">>},
+            {fun() -> venn:check_call({erlang, process_flag, [trap_exit, yes]}, ?LFE) end,
+                #{expected => <<"(boolean)">>},
                 <<"at argument 2: expected (boolean), got yes">>},
             {fun() -> venn:check_return({erlang, abs, [-1]}, -1, ?LFE) end, #{path => [result]},
                 <<"at the result: expected (non_neg_integer), got -1">>},
             {fun() -> venn:check({r, 2}, "#r{}", (env("-record(r, {a :: 1})."))#{language => lfe}) end, #{got => 2},
                 <<"at field a of r: expected 1, got 2">>},
-            {fun() -> venn:fun_result("fun((a, b) -> c)", ["{x}", "b"], ?LFE) end, #{expected => <<"(lambda ('a 'b) 'c)">>},
+            {fun() -> venn:fun_result("fun((a, b) -> c)", ["{x}", "b"], ?LFE) end,
+                #{expected => <<"(lambda ('a 'b) 'c)">>},
                 <<"(lambda ('a 'b) 'c) does not take all of these arguments, such as (#(x) b)">>},
             {fun() -> venn:fun_result("fun((a) -> c)", [{[quote, x]}]) end, #{expected => <<"fun((a) -> c)">>},
                 <<"(lambda ('a) 'c) does not take all of these arguments, such as (#(x))">>}
@@ -100,12 +114,20 @@ a_suggestion_for_an_lfe_type_can_be_pasted(_) ->
 
 terms() ->
     [
-        {[a, 'B c', 'on-hold', '1', '', 'a|b', '#a'], "[a,'B c','on-hold','1','','a|b','#a']", "(a |B c| on-hold |1| || a|b |#a|)"},
+        {
+            [a, 'B c', 'on-hold', '1', '', 'a|b', '#a'],
+            "[a,'B c','on-hold','1','','a|b','#a']",
+            "(a |B c| on-hold |1| || a|b |#a|)"
+        },
         {{[], {}, [1 | 2.5], -3}, "{[],{},[1|2.5],-3}", "#(() #() (1 . 2.5) -3)"},
         {#{"k" => <<"v">>}, "#{\"k\" => <<\"v\">>}", "#M(\"k\" #\"v\")"},
         {["é\"\n", "日本語", "привет"], "[\"é\\\"\\n\",\"日本語\",\"привет\"]", "(\"é\\\"\\n\" \"日本語\" \"привет\")"},
         {[[8, 9], [80, 443, 8080]], "[[8,9],[80,443,8080]]", "((8 9) (80 443 8080))"},
-        {[<<"λ"/utf8>>, <<>>, <<1, 255, 5:3>>], "[<<\"λ\"/utf8>>,<<>>,<<1,255,5:3>>]", "(#\"λ\" #\"\" #B(1 255 (5 (size 3))))"}
+        {
+            [<<"λ"/utf8>>, <<>>, <<1, 255, 5:3>>],
+            "[<<\"λ\"/utf8>>,<<>>,<<1,255,5:3>>]",
+            "(#\"λ\" #\"\" #B(1 255 (5 (size 3))))"
+        }
     ].
 
 a_term_is_printed_in_either_language(_) ->
@@ -124,7 +146,13 @@ lfe_reads_back_what_is_printed(_) ->
 
 a_large_term_is_cut_at_the_limit(_) ->
     Shared = lists:foldl(fun(_, Inner) -> {Inner, Inner} end, a, lists:seq(1, 100)),
-    Large = [Shared, lists:seq(1, 100000), binary:copy(<<"λ"/utf8>>, 100000), <<0:800000>>, maps:from_keys(lists:seq(1, 1000), a)],
+    Large = [
+        Shared,
+        lists:seq(1, 100000),
+        binary:copy(<<"λ"/utf8>>, 100000),
+        <<0:800000>>,
+        maps:from_keys(lists:seq(1, 1000), a)
+    ],
     [
         ?assertMatch({43, <<"...">>}, {string:length(Text), string:slice(Text, 40)})
      || Term <- Large, Language <- [erlang, lfe], Text <- [venn_print:term(Term, Language, 40)]

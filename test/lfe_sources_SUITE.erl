@@ -68,7 +68,9 @@ exporting_all_counts_included_functions(Config) ->
         end,
         [
             ?assertEqual([{a, 0}, {b, 2}, {own, 1}], Exports(All))
-         || All <- ["(export all)", "(compile export_all)", "(compile (inline export_all))", "(compile inline export_all)"]
+         || All <- [
+                "(export all)", "(compile export_all)", "(compile (inline export_all))", "(compile inline export_all)"
+            ]
         ],
         ?assertEqual([{a, 0}], Exports("(export (a 0))")),
         ?assertEqual([], Exports(""))
@@ -78,14 +80,18 @@ an_include_can_export_all(Config) ->
     both_ways(fun(Options) ->
         [
             ?assertEqual([{own, 0}], exports({file, tree(Config, [{"m.lfe", Text}, Include])}, Options))
-         || {Name, _} = Include <- [{"a.lfe", "(extend-module () ((export all)))"}, {"a.hrl", "-compile(export_all).\n"}],
+         || {Name, _} = Include <- [
+                {"a.lfe", "(extend-module () ((export all)))"}, {"a.hrl", "-compile(export_all).\n"}
+            ],
             Text <- [["(defmodule m) (defun own () 1) (include-file \"", Name, "\")"]]
         ]
     end).
 
 structs_and_eunit_export_functions(_) ->
     both_ways(fun(Options) ->
-        ?assertEqual([{'__struct__', 0}, {'__struct__', 1}], exports({lfe_text, "(defmodule m) (defstruct a)"}, Options)),
+        ?assertEqual(
+            [{'__struct__', 0}, {'__struct__', 1}], exports({lfe_text, "(defmodule m) (defstruct a)"}, Options)
+        ),
         Tests = "(defmodule m (compile #(parse_transform eunit_autoexport))) (defun a_test () 1) (defun b_test (x) x)",
         ?assertEqual([{a_test, 0}, {test, 0}], exports({lfe_text, Tests}, Options))
     end).
@@ -143,7 +149,9 @@ an_attribute_of_the_modules_own_refuses_no_beam(Config) ->
 %%% Defaults
 
 the_modules_name_can_be_a_default(Config) ->
-    Files = [{"m.lfe", "(defmodule m) (include-file \"r.lfe\")"}, {"r.lfe", "(defrecord r (a (tuple (MODULE) '(MODULE))))"}],
+    Files = [
+        {"m.lfe", "(defmodule m) (include-file \"r.lfe\")"}, {"r.lfe", "(defrecord r (a (tuple (MODULE) '(MODULE))))"}
+    ],
     both_ways(fun(Options) ->
         ?assertEqual("-module(m).-record(r,{a={m,['MODULE']}}).", erlang({file, tree(Config, Files)}, Options))
     end).
@@ -154,7 +162,8 @@ a_default_that_calls_a_macro_is_no_function_call(Config) ->
     [
         begin
             File = tree(Config, [{"m.lfe", [Start, "(defrecord r (f (list (", Macro, "))))"]} | Included]),
-            {error, #{reason := inexpressible, record := r, field := f} = Error} = venn:declarations({file, File}, erlang),
+            {error, #{reason := inexpressible, record := r, field := f} = Error} =
+                venn:declarations({file, File}, erlang),
             says(Error, "the macro " ++ Macro),
             ?assert(venn:member({r, 1}, "#r{}", #{env => env({file, File}, #{}), module => m}))
         end
@@ -163,7 +172,9 @@ a_default_that_calls_a_macro_is_no_function_call(Config) ->
 
 a_default_that_calls_a_function_stays_a_call(_) ->
     Text = "(defrecord r (a (r-a)) (b (make-id))) (defun r-a () 1) (defun make-id () 2)",
-    both_ways(fun(Options) -> ?assertEqual("-record(r,{a='r-a'(),b='make-id'()}).", erlang({lfe_text, Text}, Options)) end).
+    both_ways(
+        fun(Options) -> ?assertEqual("-record(r,{a='r-a'(),b='make-id'()}).", erlang({lfe_text, Text}, Options)) end
+    ).
 
 %%% Macros that are not expanded
 
@@ -210,7 +221,10 @@ expanding_needs_lfe(Config) ->
     end.
 
 the_options_are_checked(_) ->
-    [?assertMatch({error, #{reason := bad_option}}, venn:env([], Bad)) || Bad <- [#{macros => true}, #{on_warning => 1}]].
+    [
+        ?assertMatch({error, #{reason := bad_option}}, venn:env([], Bad))
+     || Bad <- [#{macros => true}, #{on_warning => 1}]
+    ].
 
 macros_declare_what_they_expand_to(Config) ->
     with_lfe(fun() ->
@@ -223,7 +237,9 @@ macros_declare_what_they_expand_to(Config) ->
         ?assertEqual("-module(m).-typecolour()::red.-record(conf,{port=80}).", erlang({file, File}, ?EXPAND)),
         ?assertEqual([{new, 0}], exports({file, File}, ?EXPAND)),
         ?assertEqual([], warnings({file, File}, ?EXPAND)),
-        ?assertEqual("-typet()::a.", erlang({lfe, [[defmacro, t, [], [quote, [deftype, t, [quote, a]]]], [t]]}, ?EXPAND)),
+        ?assertEqual(
+            "-typet()::a.", erlang({lfe, [[defmacro, t, [], [quote, [deftype, t, [quote, a]]]], [t]]}, ?EXPAND)
+        ),
         Lfe = "-pa " ++ filename:dirname(code:which(lfe_macro)),
         Printed = ok(venn:declarations({file, File}, erlang, ?EXPAND)),
         ?assertEqual({0, Printed, <<>>}, venn(File, "", ["convert --expand-macros --to erlang m.lfe ", Lfe]))
@@ -233,7 +249,9 @@ a_fault_in_what_is_expanded_has_its_place(Config) ->
     with_lfe(fun() ->
         [
             begin
-                File = tree(Config, [{"m.lfe", "(include-file \"a.lfe\")"}, {"a.lfe", ["(defmacro m (x) (eval x))\n", Text]}]),
+                File = tree(Config, [
+                    {"m.lfe", "(include-file \"a.lfe\")"}, {"a.lfe", ["(defmacro m (x) (eval x))\n", Text]}
+                ]),
                 {error, Error} = venn:env([{file, File}], ?EXPAND),
                 ?assertMatch({_, #{reason := Reason}}, {Text, Error}),
                 says(Error, "a.lfe:2")
@@ -253,7 +271,9 @@ a_fault_in_what_is_expanded_has_its_place(Config) ->
 
 a_macro_that_goes_wrong_leaves_the_caller_unharmed(_) ->
     with_lfe(fun() ->
-        Outcome = fun(Body) -> failure(fun() -> venn:env([{lfe_text, ["(defmacro m () ", Body, ") (m)"]}], ?EXPAND) end) end,
+        Outcome = fun(Body) ->
+            failure(fun() -> venn:env([{lfe_text, ["(defmacro m () ", Body, ") (m)"]}], ?EXPAND) end)
+        end,
         ?assertMatch(#{reason := macro}, Outcome("(exit (self) 'gone)")),
         ?assertMatch(#{limit := macro_memory}, Outcome("(lists:seq 1 100000000)")),
         ?assertMatch(#{limit := macro_time}, Outcome("(register 'venn_stuck (self)) (timer:sleep 'infinity)")),

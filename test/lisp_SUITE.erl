@@ -153,7 +153,11 @@ a_users_name_wins_over_a_standard_one_that_is_not_reserved(_) ->
     Extensions = #{keyword => fun([]) -> "k" end, 'base-char' => fun([]) -> "c" end, stream => fun([]) -> "pid()" end},
     relations(
         [
-            {equal, "(or keyword base-char stream compiled-function)", {erlang, "k | c | pid() | {'compiled-function'}"}},
+            {
+                equal,
+                "(or keyword base-char stream compiled-function)",
+                {erlang, "k | c | pid() | {'compiled-function'}"}
+            },
             {equal, "base-string", {erlang, "[0..127]"}}
         ],
         env("-record('compiled-function', {}).", #{extensions => Extensions})
@@ -318,7 +322,8 @@ an_extension_adds_a_specifier(_) ->
 
 a_sealed_type_shows_only_how_it_varies(_) ->
     Text =
-        "-module(o). -opaque id() :: integer(). -opaque box(T) :: {T}. -opaque sink(T) :: fun((T) -> ok). -opaque tag(_T) :: tag.",
+        "-module(o). -opaque id() :: integer(). -opaque box(T) :: {T}. -opaque sink(T) :: fun((T) -> ok). "
+        "-opaque tag(_T) :: tag.",
     Options = env(Text, #{opaque => sealed}),
     check_relations(
         [
@@ -357,7 +362,10 @@ venn_knows_each_standard_name_that_sbcl_does(Config) ->
             "(do-external-symbols (s :cl) (when (sb-ext:valid-type-specifier-p s) (write-line (symbol-name s))))"
         ]),
         Own = "* ARRAY-RANK ARRAY-TOTAL-SIZE CHAR-CODE FLOAT-DIGITS FLOAT-RADIX",
-        Standard = [Name || Name <- Names -- string:lexemes(list_to_binary(Own), " "), nomatch =:= string:prefix(Name, "PATHNAME-")],
+        Standard = [
+            Name
+         || Name <- Names -- string:lexemes(list_to_binary(Own), " "), nomatch =:= string:prefix(Name, "PATHNAME-")
+        ],
         ?assert(length(Standard) > 90),
         [says(Error, "is standard Lisp") || Name <- Standard, {error, Error} <- [venn:parse(cl(Name))]]
     end).
@@ -365,12 +373,15 @@ venn_knows_each_standard_name_that_sbcl_does(Config) ->
 venn_reads_random_text_as_sbcl_does(Config) ->
     with_sbcl(fun() ->
         rand:seed(exsss, 1),
-        Pieces = string:lexemes("a B z 0 1 1 7 . . + - / e2 d1 \\ | \" ' ( ) ; #\\ #\\U+ #\\Tab #* #3* #( #2( #x #7r #|x|# {", " "),
+        Pieces = string:lexemes(
+            "a B z 0 1 1 7 . . + - / e2 d1 \\ | \" ' ( ) ; #\\ #\\U+ #\\Tab #* #3* #( #2( #x #7r #|x|# {", " "
+        ),
         Piece = fun() -> venn_model:pick([" ", " " | Pieces]) end,
         Texts = [lists:append([Piece() || _ <- lists:seq(1, rand:uniform(5))]) || _ <- lists:seq(1, 5000)],
         Theirs = sbcl(Config, [
             "(defun show (x) (typecase x (null (princ \"[]\")) (character (princ (char-code x)))"
-            " (symbol (format t \"{atom,[~{~d~^,~}]}\" (if (eq x 'quote) '(113 117 111 116 101) (map 'list 'char-code (string x)))))"
+            " (symbol (format t \"{atom,[~{~d~^,~}]}\" (if (eq x 'quote) '(113 117 111 116 101) "
+            "(map 'list 'char-code (string x)))))"
             " (integer (princ x)) (float (prin1 x)) (string (show (coerce x 'list)))"
             " (bit-vector (format t \"{bits,[~{~d~^,~}]}\" (coerce x 'list)))"
             " (vector (princ \"{vector,\") (show (coerce x 'list)) (princ \"}\"))"
@@ -414,7 +425,8 @@ compare_with_sbcl(Config, Count) ->
     rand:seed(exsss, 1),
     Pairs = [{specifier(3), specifier(3)} || _ <- lists:seq(1, Count)],
     Script = [
-        "(defun ask (a b) (multiple-value-bind (yes sure) (subtypep a b) (write-line (cond ((not sure) \"unsure\") (yes \"true\") (t \"false\")))))\n"
+        "(defun ask (a b) (multiple-value-bind (yes sure) (subtypep a b) (write-line (cond ((not sure) \"unsure\") "
+        "(yes \"true\") (t \"false\")))))\n"
         | [["(ask '", A, " '", B, ")\n"] || {A, B} <- Pairs]
     ],
     Theirs = [binary_to_atom(Word) || Word <- sbcl(Config, Script)],

@@ -35,7 +35,9 @@ a_site_holds_the_declarations_that_its_type_needs(Config) ->
         {_, _, [_ | Declarations]} = site(Config, Type),
         lists:sort([hd(lists:flatten([Name])) || [_, Name | _] <- Declarations])
     end,
-    ?assertEqual([[], [small], [small], [point, small]], lists:map(Names, ["(byte)", "(small)", "(m:small)", "(record point)"])),
+    ?assertEqual(
+        [[], [small], [small], [point, small]], lists:map(Names, ["(byte)", "(small)", "(m:small)", "(record point)"])
+    ),
     Site = site(Config, "(tree (record point))"),
     [
         begin

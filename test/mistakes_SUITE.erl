@@ -10,7 +10,8 @@ all() -> venn_test:cases(?MODULE).
 shop() ->
     env(
         "-record(user, {id :: integer(), name :: name(), age :: 0..150}). -type name() :: binary(). "
-        "-type mode() :: fast | safe. -type option() :: {port, 1..9999} | {mode, mode()} | {log, atom(), 1..3} | verbose. "
+        "-type mode() :: fast | safe. "
+        "-type option() :: {port, 1..9999} | {mode, mode()} | {log, atom(), 1..3} | verbose. "
         "-type shape() :: #{kind := circle, r := number()} | #{kind := square, side := number(), fill => atom()}. "
         "-type tree() :: {tree(), integer()} | leaf."
     ).
@@ -301,11 +302,15 @@ a_binary_is_a_near_miss_however_it_is_stored(_) ->
     [
         ?assertEqual(
             [
-                <<"at key <<\"state\">>: expected <<\"open\">> | <<\"shut\">>, got <<\"opne\">>; did you mean <<\"open\">>?">>,
+                <<"at key <<\"state\">>: expected <<\"open\">> | <<\"shut\">>, got <<\"opne\">>; "
+                    "did you mean <<\"open\">>?">>,
                 <<"the key <<\"state\">> is missing; is <<\"stat\">> a misspelling of it?">>,
                 <<"the key <<\"state\">> is missing; is state a misspelling of it?">>
             ],
-            [message(Map, Type, #{}) || Map <- [#{Store(<<"state">>) => Store(<<"opne">>)}, #{Store(<<"stat">>) => 1}, #{state => 1}]]
+            [
+                message(Map, Type, #{})
+             || Map <- [#{Store(<<"state">>) => Store(<<"opne">>)}, #{Store(<<"stat">>) => 1}, #{state => 1}]
+            ]
         )
      || Store <- [fun binary:copy/1, Slice(8), Slice(3)]
     ].
@@ -356,7 +361,8 @@ a_message_stands_alone(_) ->
             {{log, a}, "option()",
                 "expected option(), which with this tag is {log, atom(), 1..3}, got {log,a}, with 2 elements"},
             {[{shop, [verbose, {mode, fsat}]}], "[{shop, [option()]}]",
-                "at key shop (item 1), key mode (item 2): expected mode(), which is fast | safe, got fsat; did you mean fast?"},
+                "at key shop (item 1), key mode (item 2): expected mode(), which is fast | safe, got fsat; "
+                "did you mean fast?"},
             {"gat", "\"get\" | \"put\"", "expected \"get\" | \"put\", got \"gat\""},
             {[{"port", x}], "[{\"host\", string()} | {\"port\", integer()}]",
                 "at item 1, element 2: expected integer(), got x, an atom"},

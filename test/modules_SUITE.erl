@@ -225,14 +225,18 @@ lfes_own_sources_can_be_read(_) ->
         Files = filelib:wildcard(filename:join(code:lib_dir(lfe), "{src,include,examples,test}/*.lfe")),
         ?assertNotEqual([], Files),
         Outcomes = [venn:declarations({file, File}, erlang) || File <- Files],
-        ?assertEqual([], [venn:format_error(Error) || {error, #{reason := Reason} = Error} <- Outcomes, Reason =/= file])
+        ?assertEqual([], [
+            venn:format_error(Error)
+         || {error, #{reason := Reason} = Error} <- Outcomes, Reason =/= file
+        ])
     end).
 
 output_reads_as_a_person_would_write_it(_) ->
     Erlang = <<
         "-module(shop). -export_type([item/0]). -type item() :: #item{}. "
         "-record(item, {name :: binary(), tags = [] :: [atom()], note}). "
-        "-spec price(Item, Currency :: eur | usd) -> {ok, number()} | {error, unknown_item | no_rate} when Item :: item()."
+        "-spec price(Item, Currency :: eur | usd) -> {ok, number()} | {error, unknown_item | no_rate} "
+        "when Item :: item()."
     >>,
     ?assertEqual(
         <<
@@ -328,7 +332,8 @@ a_carriage_return_alone_ends_a_line_in_text_as_in_a_file(_) ->
 
 function_bodies_are_passed_over(_) ->
     Text = <<
-        "#| a (deftype hidden (atom)) |# (defun f (x) (list #\\( #\\\" '|)| #\"(\" #'m:f/1 #B((x binary)) #.(io:nl) #2r1 `(,x . ,@x)))\n"
+        "#| a (deftype hidden (atom)) |# (defun f (x) "
+        "(list #\\( #\\\" '|)| #\"(\" #'m:f/1 #B((x binary)) #.(io:nl) #2r1 `(,x . ,@x)))\n"
         "(deftype t (integer))"
     >>,
     ?assertEqual(<<"-type t() :: integer().\n">>, to({lfe_text, Text}, erlang)).
@@ -343,12 +348,14 @@ includes_are_followed(Config) ->
     Erlang = write(
         Config,
         "inc/src/e.erl",
-        "-module(e).\n-include(\"shared.hrl\").\n-ifdef(NO).\n-include(\"gone.hrl\").\n-endif.\n-include_lib(\"kernel/include/file.hrl\").\n-type t() :: shared() | #file_info{}.\n"
+        "-module(e).\n-include(\"shared.hrl\").\n-ifdef(NO).\n-include(\"gone.hrl\").\n-endif.\n"
+        "-include_lib(\"kernel/include/file.hrl\").\n-type t() :: shared() | #file_info{}.\n"
     ),
     Lfe = write(
         Config,
         "inc/src/l.lfe",
-        "(defmodule l)\n(include-file \"more.lfe\")\n(include-lib \"kernel/include/file.hrl\")\n(deftype t (UNION (more) (record file_info)))"
+        "(defmodule l)\n(include-file \"more.lfe\")\n(include-lib \"kernel/include/file.hrl\")\n"
+        "(deftype t (UNION (more) (record file_info)))"
     ),
     Extra = filename:join(filename:dirname(Lfe), "../extra"),
     Env = ok(venn:env([{dir, filename:dirname(Erlang)}], #{defines => [{'SIZE', 7}], include_dirs => [Extra]})),
@@ -547,7 +554,8 @@ a_widened_native_record_loses_no_term_in_another_module(_) ->
     Input =
         {erlang,
             "-module(geo). -export_record([pt]). -record #pt{x :: venn:without(atom(), a)}. "
-            "-module(m). -import_record(geo, [pt]). -type t() :: {record(), #geo:pt{}, fun((#geo:pt{}) -> a), fun((#pt{}) -> a)}."},
+            "-module(m). -import_record(geo, [pt]). "
+            "-type t() :: {record(), #geo:pt{}, fun((#geo:pt{}) -> a), fun((#pt{}) -> a)}."},
     Check = fun(Notation) ->
         {_, Text} = Output = lossy(Input, Notation, #{}),
         ?assertEqual(nomatch, string:find(Text, "venn:")),

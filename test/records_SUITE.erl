@@ -49,7 +49,9 @@ records_are_sampled_and_shrunk(_) ->
             begin
                 Terms = venn:sample(Type, Options#{count => 100, seed => 1}),
                 Smaller = lists:append([venn:shrink(Term, Type, Options) || Term <- lists:sublist(Terms, 20)]),
-                ?assertEqual({Type, []}, {Type, [Term || Term <- Terms ++ Smaller, not venn:member(Term, Type, Options)]}),
+                ?assertEqual(
+                    {Type, []}, {Type, [Term || Term <- Terms ++ Smaller, not venn:member(Term, Type, Options)]}
+                ),
                 ?assert(length(lists:usort(Terms)) >= Least, Type)
             end
          || {Type, Least} <- [
@@ -274,7 +276,9 @@ records_as_keys_are_counted_or_unknown(_) ->
     with_records(fun(Options) ->
         Ask = fun(Key) ->
             Map = fun(Values) -> ["#{", Key, " => ", Values, "}"] end,
-            venn:counterexample(Map("a | b | c"), lists:join(" | ", lists:map(Map, ["a | b", "a | c", "b | c"])), Options)
+            venn:counterexample(
+                Map("a | b | c"), lists:join(" | ", lists:map(Map, ["a | b", "a | c", "b | c"])), Options
+            )
         end,
         ?assertEqual([3, 3], [map_size(ok(Ask(Key))) || Key <- ["#pt{}", "record()"]]),
         ?assertEqual(unknown, Ask("#unit{}"))

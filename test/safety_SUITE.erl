@@ -241,7 +241,8 @@ outcome(Module, Name, Arguments) ->
 
 samples() ->
     Text =
-        "-module(m). -record(r, {f = {1, \"s\", fun(X) -> X end} :: a}). -type t(A) :: #r{f :: [A]} | #{A := 1..2}. -spec f(X) -> <<_:8>> when X :: fun((a) -> m:t(b)). -callback c() -> a.",
+        "-module(m). -record(r, {f = {1, \"s\", fun(X) -> X end} :: a}). -type t(A) :: #r{f :: [A]} | #{A := 1..2}. "
+        "-spec f(X) -> <<_:8>> when X :: fun((a) -> m:t(b)). -callback c() -> a.",
     Type = "{N :: a, [1..2], #{a := m:t(_)}, fun((...) -> <<_:1>>)}",
     Env = ok(venn:env([{erlang, Text}])),
     [

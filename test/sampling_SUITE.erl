@@ -38,7 +38,9 @@ random_types_give_their_own_terms(_) ->
     Counts = [
         begin
             Terms = drawn(Handle, #{count => 12, size => 6}),
-            ?assertEqual({venn:format(Handle), []}, {venn:format(Handle), [Term || Term <- Terms, not venn:member(Term, Handle)]}),
+            ?assertEqual(
+                {venn:format(Handle), []}, {venn:format(Handle), [Term || Term <- Terms, not venn:member(Term, Handle)]}
+            ),
             ?assertEqual(Terms =:= [], venn:is_bottom(Handle)),
             length(Terms)
         end
@@ -56,7 +58,9 @@ each_of_otps_types_gives_terms_that_the_plain_function_accepts(_) ->
             ?assertEqual({Name, venn:is_bottom(Type)}, {Name, length(Terms) =/= 20}),
             length(Terms)
         end
-     || Name <- venn_test:exported_types(venn_bench:apps()), Type <- [venn_test:remote(Name)], {ok, _} <- [venn:parse(Type)]
+     || Name <- venn_test:exported_types(venn_bench:apps()),
+        Type <- [venn_test:remote(Name)],
+        {ok, _} <- [venn:parse(Type)]
     ],
     ?assert(length(Counts) > 500).
 
@@ -166,7 +170,11 @@ a_probe_finds_a_spec_that_lies(Config) ->
     ?assertEqual([1], proplists:get_value(arguments, Details)).
 
 a_probe_does_not_copy_a_result(Config) ->
-    Module = load(Config, sharer, "-spec doubled(0..60) -> tuple(). doubled(0) -> {}; doubled(N) -> Half = doubled(N - 1), {Half, Half}."),
+    Module = load(
+        Config,
+        sharer,
+        "-spec doubled(0..60) -> tuple(). doubled(0) -> {}; doubled(N) -> Half = doubled(N - 1), {Half, Half}."
+    ),
     ?assertEqual(ok, venn:probe({Module, doubled, 1}, #{seed => 1})).
 
 a_probe_makes_up_no_inside_of_an_opaque_type(Config) ->
@@ -175,7 +183,9 @@ a_probe_makes_up_no_inside_of_an_opaque_type(Config) ->
         "-spec count(1..9, gb_sets:set(byte())) -> 0..2. count(N, Set) -> N + gb_sets:size(Set)."
     ]),
     ?assertEqual(ok, venn:probe({Module, own, 1})),
-    ?assertMatch({error, #{reason := no_generator, module := gb_sets, name := set, arity := 1}}, venn:probe({Module, count, 2})),
+    ?assertMatch(
+        {error, #{reason := no_generator, module := gb_sets, name := set, arity := 1}}, venn:probe({Module, count, 2})
+    ),
     Set = gb_sets:from_list([200, 100]),
     ?assertMatch(
         {error, #{reason := mismatch, arguments := [1, Set]}},

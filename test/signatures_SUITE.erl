@@ -93,7 +93,8 @@ text_reads_writes_and_reads_back(_) ->
             <<"list any [symbol:exclusive/inclusive] -> (list:left list:right)">>,
             <<"function:{any -> boolean} function:{list:matched-elements -> list:replacements} list:source -> list">>,
             <<
-                "::\nfunction:{alist:header function:fold-lines:{string:line any:result function:next:{any:result -> any} -> any} result -> any}\n"
+                "::\nfunction:{alist:header function:fold-lines:{string:line any:result "
+                "function:next:{any:result -> any} -> any} result -> any}\n"
                 "function:{header port result ->}\nany\nport\n[string]\n->\nany"
             >>,
             <<"list->string! :: #(a b) (a . b) #:key null? *x* ->">>,
@@ -116,7 +117,8 @@ a_random_tree_reads_back(_) ->
         Tree <- [Named#{layout => venn_model:pick([line, multiline]), sides => [row(3) | sides(3)]}]
     ].
 
-word() -> venn_model:pick([<<"a">>, <<"list">>, <<"in-port">>, <<"ok?">>, <<"a->b">>, <<"λ"/utf8>>, <<"v1.2">>, <<"0..1">>]).
+word() ->
+    venn_model:pick([<<"a">>, <<"list">>, <<"in-port">>, <<"ok?">>, <<"a->b">>, <<"λ"/utf8>>, <<"v1.2">>, <<"0..1">>]).
 sides(Depth) -> [row(Depth) | venn_model:some(fun() -> row(Depth) end)].
 row(Depth) ->
     venn_model:some(fun() ->
@@ -162,11 +164,13 @@ an_error_says_where_and_what_was_expected(_) ->
 named_signatures_are_specs_and_back(_) ->
     Text = "open :: string:file-name [symbol:read/write] -> port\n\nclose ::\nport\n->\n",
     Specs =
-        "-spec open(FileName :: string()) -> port(). -spec open(FileName :: string(), read | write) -> port(). -spec close(port()) -> any().",
+        "-spec open(FileName :: string()) -> port(). -spec open(FileName :: string(), read | write) -> port(). "
+        "-spec close(port()) -> any().",
     ?assertEqual(venn:declarations({erlang, Specs}, abstract), venn:declarations({signature, Text}, abstract)),
     ?assertEqual(
         {ok,
-            <<"open :: string:file-name -> port\nopen :: string:file-name symbol:read/write -> port\nclose :: port -> any\n">>},
+            <<"open :: string:file-name -> port\nopen :: string:file-name symbol:read/write -> port\n"
+                "close :: port -> any\n">>},
         venn:declarations({erlang, Specs}, signature)
     ),
     ?assertMatch({error, #{reason := inexpressible, line := _}}, venn:declarations({module, lists}, signature)),
@@ -220,7 +224,8 @@ matches_are_ranked_by_closeness(_) ->
         "-spec anything(term(), term()) -> term(). -spec swapped(integer(), atom()) -> pid(). "
         "-spec wrapped(atom(), integer()) -> {ok, pid()} | error. -spec exact(atom(), integer()) -> pid(). "
         "-spec wider(atom() | list(), number()) -> pid(). -spec narrow(atom(), byte()) -> pid(). "
-        "-spec sealed(atom(), id()) -> pid(). -spec other(atom(), integer()) -> id(). -spec private(atom(), integer()) -> pid()."
+        "-spec sealed(atom(), id()) -> pid(). -spec other(atom(), integer()) -> id(). "
+        "-spec private(atom(), integer()) -> pid()."
     ))#{
         apps => []
     },

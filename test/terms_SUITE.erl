@@ -46,7 +46,12 @@ a_bitstring_has_its_size_however_it_is_stored(_) ->
     end,
     [
         ?assertEqual(
-            {Size, Base, Unit, Size =:= Base orelse (Unit > 0 andalso Size > Base andalso (Size - Base) rem Unit =:= 0)},
+            {
+                Size,
+                Base,
+                Unit,
+                Size =:= Base orelse (Unit > 0 andalso Size > Base andalso (Size - Base) rem Unit =:= 0)
+            },
             {Size, Base, Unit, venn:member([Bits], lists:flatten(io_lib:format("[<<_:~b, _:_*~b>>]", [Base, Unit])))}
         )
      || Size <- [0, 1, 8, 16, 32, 512, 520, 523, 4096],
@@ -102,7 +107,8 @@ any_length_and_depth_works(_) ->
 an_error_points_at_the_real_mistake(_) ->
     Options = env(
         "-record(user, {name :: binary(), age :: age()}). -type age() :: 0..150. "
-        "-type event() :: {login, #user{}} | {logout, #user{}, reason()} | {tick, integer()}. -type reason() :: idle | asked. "
+        "-type event() :: {login, #user{}} | {logout, #user{}, reason()} | {tick, integer()}. "
+        "-type reason() :: idle | asked. "
         "-type shape() :: #{kind := circle, r := number()} | #{kind := square, side := number()}. "
     ),
     [
@@ -351,7 +357,9 @@ a_known_type_does_not_excuse_a_bad_option(_) ->
     ?assert(again(fun() -> venn:member(a, "atom()", #{module => lists, budget => 9}) end)),
     [
         ?assertMatch(#{reason := bad_option}, failure(Call))
-     || Options <- [#{env => e}, #{module => 1}, #{budget => -1}, #{module => lists, other => 1}, #{budget => 9, env => e}],
+     || Options <- [
+            #{env => e}, #{module => 1}, #{budget => -1}, #{module => lists, other => 1}, #{budget => 9, env => e}
+        ],
         Call <- [
             fun() -> venn:member(a, "atom()", Options) end,
             fun() -> venn:subtype("atom()", "atom()", Options) end,

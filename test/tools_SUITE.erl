@@ -79,7 +79,8 @@ init_per_suite(Config) ->
 end_per_suite(_) -> ok.
 
 each_mistake_in_a_file_is_marked_where_it_stands(Config) ->
-    Module = "-module(conf). -export_type([t/0]). -record(r, {a, b :: 1}). -type t() :: #{r := #r{}, l := [1], s => [1]}.",
+    Module =
+        "-module(conf). -export_type([t/0]). -record(r, {a, b :: 1}). -type t() :: #{r := #r{}, l := [1], s => [1]}.",
     venn_test:compile(Config, "conf", conf, Module, [debug_info]),
     Lines = ["%% é", "#{r => {r, x, x},", "\ts => \"ab\", zzz => 1, l => [1, 2 | t]}.", "  #{r => {r, 1, 1}}."],
     Saved = [
@@ -87,7 +88,10 @@ each_mistake_in_a_file_is_marked_where_it_stands(Config) ->
         unicode:characters_to_binary([16#FEFF | lists:join("\r\n", Lines)]),
         list_to_binary(lists:join("\n", Lines))
     ],
-    [{1, Output, <<>>}] = lists:usort([venn(Config, ["check -pa conf 'conf:t()' - <", write(Config, "terms", Bytes)]) || Bytes <- Saved]),
+    [{1, Output, <<>>}] = lists:usort([
+        venn(Config, ["check -pa conf 'conf:t()' - <", write(Config, "terms", Bytes)])
+     || Bytes <- Saved
+    ]),
     {match, Places} = re:run(Output, "^\\(standard input\\):(\\d+:\\d+)", [global, multiline, {capture, [1], list}]),
     ?assertEqual(["2:15", "3:7", "3:7", "3:13", "3:32", "3:36", "4:3"], lists:append(Places)),
     says(Output, "\n    3 | \ts => \"ab\", zzz => 1, l => [1, 2 | t]}.\n      | \t           ^\n").
@@ -180,7 +184,8 @@ diff_ends_with_the_version_bump(Config) ->
     venn_test:compile(Config, "v1", api, Module("-spec f(a | b) -> ok."), [debug_info]),
     [write(Config, Dir ++ "/src/api.erl", Module(Spec)) || {Dir, Spec} <- [{"v2", "-spec f(a) -> ok."}, {"v3", ""}]],
     Breaking =
-        <<"api\n  narrowed function f/1 (breaking)\n           no longer takes (b)\n\n1 breaking, 0 safe, 0 unknown\nversion bump: major\n">>,
+        <<"api\n  narrowed function f/1 (breaking)\n           no longer takes (b)\n\n"
+            "1 breaking, 0 safe, 0 unknown\nversion bump: major\n">>,
     ?assertEqual({1, Breaking, <<>>}, venn(Config, "diff v1 v2")),
     ?assertEqual({0, <<"no changes\nversion bump: patch\n">>, <<>>}, venn(Config, "diff v1 v1")),
     {0, Safe, <<>>} = venn(Config, "diff v2 v1"),
@@ -245,7 +250,8 @@ project(Config, Name, RebarConfig) ->
     write(
         Config,
         Name ++ "/src/shop.erl",
-        "-module(shop). -export([price/1]). -export_type([item/0]). -type item() :: tea | jam. -spec price(item()) -> float(). price(_) -> 1.0."
+        "-module(shop). -export([price/1]). -export_type([item/0]). -type item() :: tea | jam. "
+        "-spec price(item()) -> float(). price(_) -> 1.0."
     ),
     Dir = filename:dirname(write(Config, Name ++ "/rebar.config", RebarConfig)),
     Shared = ["ln -s ", venn_test:root(), "/", "$part _checkouts/venn/"],
@@ -288,8 +294,17 @@ the_plugin_compares_with_a_commit_and_lints(Config) ->
         ?assertEqual(Status, Got)
     end,
     write(Config, "gated/include/till.hrl", "-type coin() :: 1 | 2."),
-    write(Config, "gated/src/till.erl", "-module(till). -export([pay/1]). -include_lib(\"shop/include/till.hrl\"). -spec pay(coin()) -> shop:item(). pay(_) -> tea."),
-    {0, _} = shell("git init -q && git add src include rebar.config && git -c user.name=ci -c user.email=ci@example.com commit -qm one", Dir),
+    write(
+        Config,
+        "gated/src/till.erl",
+        "-module(till). -export([pay/1]). -include_lib(\"shop/include/till.hrl\"). "
+        "-spec pay(coin()) -> shop:item(). pay(_) -> tea."
+    ),
+    {0, _} = shell(
+        "git init -q && git add src include rebar.config && "
+        "git -c user.name=ci -c user.email=ci@example.com commit -qm one",
+        Dir
+    ),
     Rebar("lint", 0, "ok\n"),
     write(Config, "gated/include/till.hrl", "-type coin() :: 1."),
     write(Config, "gated/src/bag.erl", "-module(bag).\n-export_type([t/0]).\n-type t() :: shop:iten()."),
@@ -306,7 +321,9 @@ venn_works_in_a_release_with_or_without_debug_info(Config) ->
         ),
         Dir = project(Config, Name, Relx),
         Ask =
-            "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of {error, #{reason := R}} -> R; R -> R end}]), halt().",
+            "io:format(\"~w~n\", [{venn:subtype(\"1..5\", \"byte()\"), "
+            "case venn:check(tea, \"{shop:item(), erlang:timestamp()} | tea\") of "
+            "{error, #{reason := R}} -> R; R -> R end}]), halt().",
         %% A packaged `erl' script may have the system's root written into it.
         Run = [
             "cd _build/default/rel/r && export ROOTDIR=$PWD BINDIR=$(echo $PWD/erts-*/bin) EMU=beam PROGNAME=erl && ",
@@ -345,7 +362,11 @@ lfe_in_the_place_of_erlang_is_noticed(Config) ->
     ?assertEqual(
         [true, true, false, false, false],
         lists:map(fun venn_foreign:is_lfe_too/1, [
-            <<"(tuple (atom))">>, <<"(list (list (inet:port_number)))">>, <<"(list())">>, <<"(list(byte()))">>, <<"(list (ok))">>
+            <<"(tuple (atom))">>,
+            <<"(list (list (inet:port_number)))">>,
+            <<"(list())">>,
+            <<"(list(byte()))">>,
+            <<"(list (ok))">>
         ])
     ),
     {2, <<>>, Refusal} = venn(Config, "subtype '(range 1 5)' 'integer()'"),

@@ -76,7 +76,8 @@ recursion_with_no_constructor_takes_the_least_solution(_) ->
 a_bad_declaration_spoils_only_its_users(_) ->
     Options = env(
         "-type grows(A) :: A | {grows([A]), grows({A})}. -type lost() :: nowhere:t(). -type back() :: 5..1. "
-        "-type swap(A, B) :: A | {swap(B, A)}. -type more(A) :: A | {more(A | x)}. -type twice() :: a. -type twice() :: b. "
+        "-type swap(A, B) :: A | {swap(B, A)}. -type more(A) :: A | {more(A | x)}. -type twice() :: a. "
+        "-type twice() :: b. "
     ),
     ?assertMatch({error, #{reason := non_regular, name := grows, arity := 1}}, venn:parse("grows(a)", Options)),
     ?assertMatch({error, #{reason := undefined_type, module := nowhere, line := 1}}, venn:parse("[lost()]", Options)),

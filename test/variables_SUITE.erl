@@ -140,7 +140,9 @@ a_substitution_reaches_into_names_and_recursion(_) ->
 %%% Solving
 
 satisfies(Substitution, Pairs) ->
-    lists:all(fun({A, B}) -> venn:subtype(venn:substitute(A, Substitution), venn:substitute(B, Substitution)) end, Pairs).
+    lists:all(
+        fun({A, B}) -> venn:subtype(venn:substitute(A, Substitution), venn:substitute(B, Substitution)) end, Pairs
+    ).
 
 constraints_are_solved(_) ->
     [
@@ -388,7 +390,10 @@ a_yes_stays_one_under_any_substitution(_) ->
 
 a_substitution_is_the_same_as_writing_it_out(_) ->
     [
-        same(re:replace(Type, "A", ["(", Replacement, ")"], [global, {return, list}]), venn:substitute(Type, #{'A' => Replacement}))
+        same(
+            re:replace(Type, "A", ["(", Replacement, ")"], [global, {return, list}]),
+            venn:substitute(Type, #{'A' => Replacement})
+        )
      || _ <- lists:seq(1, 500), Type <- [random_type()], Replacement <- [random_type()]
     ].
 

@@ -176,7 +176,10 @@ large_calls() ->
         {probe, On(fun() -> {lists, reverse, 1} end, fun(F) -> venn:probe(F, #{count => 1000, seed => 1}) end)},
         {lint, On(fun() -> Module(byte) end, fun venn:lint/1)},
         {diff, On(fun() -> {Module(integer), Module(byte)} end, fun({Old, New}) -> venn:diff(Old, New) end)},
-        {search, On(fun() -> Module(byte) end, fun(Env) -> venn:search("fun((_) -> [_])", #{env => Env, apps => []}) end)},
+        {
+            search,
+            On(fun() -> Module(byte) end, fun(Env) -> venn:search("fun((_) -> [_])", #{env => Env, apps => []}) end)
+        },
         {expand, On(Union, fun(Type) -> venn:format(Type, #{expand => infinity, language => lfe}) end)},
         {lfe_terms, On(Lfe("(", "#(a 1) "), fun venn_nif:read_terms/1)},
         {literal_binary, On(Lfe("#B(", "(1 (size 64)) "), fun(Text) -> venn:type({lfe_text, Text}) end)},
@@ -229,7 +232,8 @@ queries() ->
             ['UNION' | [[lambda, [], N] || N <- lists:seq(1, 12)]], true},
         {overlapping_clauses, both([[lambda, [hd(Field(N, 1))], [range, N, 99]] || N <- lists:seq(1, 40)]),
             [lambda, [hd(Field(40, 1))], [range, 40, 100]], true},
-        {huge_edges, {[range, 0, 1 bsl 60000], [any]}, ['UNION' | [{[range, N bsl 59990, (N + 1) bsl 59990], '_'} || N <- lists:seq(0, 1023)]],
+        {huge_edges, {[range, 0, 1 bsl 60000], [any]},
+            ['UNION' | [{[range, N bsl 59990, (N + 1) bsl 59990], '_'} || N <- lists:seq(0, 1023)]],
             true},
         {keys_as_pigeons, [map | lists:append([[['venn:required', N], [range, 1, 11]] || N <- lists:seq(1, 12)])],
             [

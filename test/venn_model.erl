@@ -18,7 +18,9 @@ step({ann_type, _, [_, Type]}, Scope) ->
     {Type, Scope};
 step({var, _, Name}, {_, Variables} = Scope) ->
     maps:get(Name, Variables, {parsed("any()"), Scope});
-step({remote_type, _, [{atom, _, venn}, {atom, _, rec}, [{atom, _, Name}, Body]]} = Whole, {Module, Variables} = Scope) ->
+step(
+    {remote_type, _, [{atom, _, venn}, {atom, _, rec}, [{atom, _, Name}, Body]]} = Whole, {Module, Variables} = Scope
+) ->
     {Body, {Module, Variables#{{self, Name} => {Whole, Scope}}}};
 step({remote_type, _, [{atom, _, venn}, {atom, _, self}, [{atom, _, Name}]]}, {_, Variables}) ->
     map_get({self, Name}, Variables);

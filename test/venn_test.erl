@@ -17,7 +17,8 @@ cases(Suite) ->
 %% For `suite/0': holds every call of the public modules against its spec. A watch copies terms apart, so this is not
 %% for suites with huge or shared ones. A suite ignores the functions that it gives bad arguments, to get `{error, _}'.
 watched() -> watched([]).
-watched(Ignored) -> [{ct_hooks, [{venn_ct, #{watch => [venn, venn_extension, venn_proper, venn_signature], ignore => Ignored}}]}].
+watched(Ignored) ->
+    [{ct_hooks, [{venn_ct, #{watch => [venn, venn_extension, venn_proper, venn_signature], ignore => Ignored}}]}].
 
 %% The checkout. rebar3 keeps its build in _build/PROFILE/lib/venn below it.
 root() ->

@@ -11,7 +11,8 @@ init_per_suite(Config) ->
     Text =
         "-module(watched).\n-behaviour(application).\n-export([f/1, loop/1, same/1, start/2, stop/1]).\n"
         "-spec f(integer()) -> ok.\nf(0) -> zero; f(a) -> ok; f(N) when N > 0, is_integer(N) -> ok.\n"
-        "-spec loop(integer()) -> ok.\nloop(0) -> receive stop -> ok end; loop(N) -> ok = watched:f(1), watched:loop(N - 1).\n"
+        "-spec loop(integer()) -> ok.\n"
+        "loop(0) -> receive stop -> ok end; loop(N) -> ok = watched:f(1), watched:loop(N - 1).\n"
         "-spec same(T) -> T.\nsame(T) -> T.\n"
         "start(_, _) -> started. stop(_) -> ok.\n",
     true = code:add_patha(filename:dirname(venn_test:compile(Config, "watched", watched, Text, [debug_info]))),
@@ -30,7 +31,8 @@ watching(Options, Test) ->
 
 stopped(Watch) -> try venn_watch:stop(Watch) catch error:{venn, _} -> already end.
 
-summary(Findings) -> [{Arguments, Path, Count} || #{arguments := Arguments, error := #{path := Path}, count := Count} <- Findings].
+summary(Findings) ->
+    [{Arguments, Path, Count} || #{arguments := Arguments, error := #{path := Path}, count := Count} <- Findings].
 
 is_traced() ->
     case has_sessions() of
@@ -73,7 +75,10 @@ a_loop_that_never_returns_does_not_grow(_) ->
 a_flood_does_not_fill_memory(_) ->
     watching(#{}, fun({_, Tracer} = Watch) ->
         Large = lists:seq(1, 200),
-        Callers = [spawn_monitor(fun() -> [watched:same(Large) || _ <- lists:seq(1, 50000)] end) || _ <- lists:seq(1, 4)],
+        Callers = [
+            spawn_monitor(fun() -> [watched:same(Large) || _ <- lists:seq(1, 50000)] end)
+         || _ <- lists:seq(1, 4)
+        ],
         Peak = fun Next([], Most) -> Most;
                    Next([{_, Monitor} | Rest] = Left, Most) ->
                        Now = max(Most, element(2, process_info(Tracer, memory))),
@@ -128,7 +133,10 @@ the_hook_fails_the_case_that_broke_a_spec(Config) ->
         "slow_bad(_) -> watched:f(a), timer:sleep(500). quick_good(_) -> timer:sleep(100).\n",
     {Failed, Output} = hooked(Config, "hooked", Suite, "[]"),
     ?assertEqual(["2", "4"], Failed),
-    [says(Output, Words) || Words <- ["watched.erl:4: watched:f(0): at the result", "exercised 1 of 5 specs, in 3 calls", "{3,2,{0,0}}"]].
+    [
+        says(Output, Words)
+     || Words <- ["watched.erl:4: watched:f(0): at the result", "exercised 1 of 5 specs, in 3 calls", "{3,2,{0,0}}"]
+    ].
 
 the_hook_outlasts_cover_and_a_mock(Config) ->
     Suite =
@@ -137,17 +145,22 @@ the_hook_outlasts_cover_and_a_mock(Config) ->
         "covered(_) -> watched:f(0), {ok, [_ | _] = Calls} = cover:analyse(watched, calls, function),\n"
         "    io:format(user, \"~w~n\", [lists:keyfind({watched, f, 1}, 1, Calls)]).\n"
         "mocks(_) -> {ok, _, Beam} = compile:forms([{attribute, 1, module, watched}, {function, 1, f, 1,\n"
-        "    [{clause, 1, [{var, 1, '_'}], [], [{atom, 1, mock}]}]}], [export_all]), code:load_binary(watched, \"\", Beam).\n"
+        "    [{clause, 1, [{var, 1, '_'}], [], [{atom, 1, mock}]}]}], [export_all]), "
+        "code:load_binary(watched, \"\", Beam).\n"
         "mocked(_) -> mock = watched:f(1), code:purge(watched), code:load_file(watched).\n"
         "restored(_) -> watched:f(0).\n",
     venn_test:write(Config, "reloaded/cover.spec", "{incl_mods, [watched]}."),
-    {Failed, Output} = hooked(Config, "reloaded", Suite, "[{cover, \"cover.spec\"}, {ct_hooks, [{venn_ct, #{watch => [watched]}}]}]"),
+    {Failed, Output} = hooked(
+        Config, "reloaded", Suite, "[{cover, \"cover.spec\"}, {ct_hooks, [{venn_ct, #{watch => [watched]}}]}]"
+    ),
     ?assertEqual(["1", "4"], Failed),
     [says(Output, Words) || Words <- ["{{watched,f,1},1}", "exercised 1 of 5 specs, in 2 calls"]].
 
 a_hook_that_cannot_start_says_why(Config) ->
     Suite = "-module(unhooked_SUITE). -export([all/0]). all() -> [].",
-    says(element(2, hooked(Config, "unhooked", Suite, "[{ct_hooks, [venn_ct]}]")), "venn_ct: the option watch is needed").
+    says(
+        element(2, hooked(Config, "unhooked", Suite, "[{ct_hooks, [venn_ct]}]")), "venn_ct: the option watch is needed"
+    ).
 
 %% Runs a suite in a node of its own, and gives the numbers of the cases that failed.
 hooked(Config, Name, Suite, Options) ->
