@@ -193,8 +193,7 @@ impl<'s> Solver<'s> {
     /// opposite solver looks at the arguments.
     fn must_return(&mut self, arity: u8, arrows: &[Arrow], result: Id) -> Result<bool> {
         let mut other = self.opposite()?;
-        let (mut doubted, minds_doubts) =
-            (Vec::new(), self.records_dependencies());
+        let (mut doubted, minds_doubts) = (Vec::new(), self.records_dependencies());
         let mut pending = vec![(arrows, other.goal([]), self.goal([!result]))];
         while let Some((arrows, arguments, results)) = pending.pop() {
             if arity > 0 && other.solve(&arguments)?.is_none() {

@@ -14,6 +14,93 @@ use crate::budget::Budget;
 use crate::error::{Error, Problem, Result};
 use crate::limits::{Limit, Meter};
 use crate::syntax::Ty;
+use crate::term::{Term, unexpected};
+use crate::widen::Target;
+
+/// A way of writing types. Every match on this enum lists all of its variants, so the compiler
+/// points out each place that a new notation must handle.
+///
+/// Erlang text is not here, because OTP converts it to and from the abstract format.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Notation {
+    /// Erlang's abstract format.
+    Abstract,
+    /// LFE forms, as terms.
+    Lfe,
+    /// LFE forms, as text.
+    LfeText,
+    /// Common Lisp type specifiers, as terms.
+    Cl,
+    /// Common Lisp type specifiers, as text.
+    ClText,
+    /// The compact signature notation, which is always text.
+    Signature,
+}
+
+impl Notation {
+    /// Decodes the atom that names a notation in the Erlang API.
+    pub fn from_term(term: impl Term) -> Result<Notation> {
+        match term.name().as_deref() {
+            Some("abstract") => Ok(Notation::Abstract),
+            Some("lfe") => Ok(Notation::Lfe),
+            Some("lfe_text") => Ok(Notation::LfeText),
+            Some("cl") => Ok(Notation::Cl),
+            Some("cl_text") => Ok(Notation::ClText),
+            Some("signature") => Ok(Notation::Signature),
+            _ => Err(unexpected("a notation", term)),
+        }
+    }
+
+    /// Returns the name that errors use, which is the same for terms and for text.
+    pub fn name(self) -> &'static str {
+        match self {
+            Notation::Abstract => "abstract",
+            Notation::Lfe | Notation::LfeText => "lfe",
+            Notation::Cl | Notation::ClText => "cl",
+            Notation::Signature => "signature",
+        }
+    }
+
+    /// Returns whether this is LFE, as terms or as text.
+    pub fn is_lfe(self) -> bool {
+        match self {
+            Notation::Lfe | Notation::LfeText => true,
+            Notation::Abstract | Notation::Cl | Notation::ClText | Notation::Signature => false,
+        }
+    }
+
+    /// Returns whether this is Common Lisp, as terms or as text.
+    pub fn is_cl(self) -> bool {
+        match self {
+            Notation::Cl | Notation::ClText => true,
+            Notation::Abstract | Notation::Lfe | Notation::LfeText | Notation::Signature => false,
+        }
+    }
+
+    /// Returns whether a suggestion for an unbound variable is worded in LFE rather than Erlang.
+    pub fn suggests_in_lfe(self) -> bool {
+        match self {
+            Notation::Abstract => false,
+            Notation::Lfe
+            | Notation::LfeText
+            | Notation::Cl
+            | Notation::ClText
+            | Notation::Signature => true,
+        }
+    }
+
+    /// Returns the language whose standard types a lossy conversion must keep to. Lisp falls back
+    /// on LFE's types. The signature writer approximates by itself, and gives no name arguments.
+    pub fn widening_target(self) -> Option<Target> {
+        match self {
+            Notation::Abstract => Some(Target::Erlang),
+            Notation::Lfe | Notation::LfeText | Notation::Cl | Notation::ClText => {
+                Some(Target::Lfe)
+            }
+            Notation::Signature => None,
+        }
+    }
+}
 
 #[derive(Clone, Copy)]
 pub struct Options {

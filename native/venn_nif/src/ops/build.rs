@@ -12,7 +12,7 @@ use venn_core::resolve::{self, Typed, Wanted, build_spec, build_type};
 use venn_core::set::Test;
 use venn_core::term::{Build, Term, arity_of, name_of};
 
-use super::convert::read_type;
+use super::convert::{Input, read_type};
 use super::matching::facts;
 use crate::beam::Beam;
 use crate::callback::Callback;
@@ -23,10 +23,9 @@ use crate::schedule::{Call, require_dirty};
 
 pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, scope] = call.arguments();
+    let input = Input::decode(input)?;
     let written = read_type(input, scope, &Meter::new(call.budget).taking_handles(), call)?;
-    let [notation, _] = input.fields()?;
-    let (is_lisp, is_lfe) =
-        (!notation.is("abstract"), notation.is("lfe") || notation.is("lfe_text"));
+    let (is_lisp, is_lfe) = (input.notation.suggests_in_lfe(), input.notation.is_lfe());
     in_scope(call, scope, |scope, local| build_type(&written, is_lisp, scope, local, call.budget))
         .map(|ty| hold_written(call.env, ty, is_lfe))
 }

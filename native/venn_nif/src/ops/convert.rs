@@ -6,10 +6,10 @@ use venn_core::handle::{Shared, Type};
 use venn_core::limits::Meter;
 use venn_core::notation::sexpr::{self, Dialect};
 use venn_core::notation::signature::{self, Meaning};
-use venn_core::notation::{Options, abstract_format, cl, erlang_text, lfe};
+use venn_core::notation::{Notation, Options, abstract_format, cl, erlang_text, lfe};
 use venn_core::resolve::{Key, build_type, local_module};
 use venn_core::syntax::Ty;
-use venn_core::term::{Build, Term, Value, name_of, unexpected};
+use venn_core::term::{Build, Term, Value, tuple_of};
 use venn_core::widen::names::guard_type;
 use venn_core::widen::{Target, widen};
 
@@ -29,10 +29,9 @@ pub fn options(term: Beam) -> Result<Options> {
     })
 }
 
-/// What the output is widened for, if it is. A signature gives no name any arguments.
-pub fn widening(notation: &str, options: Options) -> Option<Target> {
-    let target = if notation == "abstract" { Target::Erlang } else { Target::Lfe };
-    (options.is_lossy && notation != "signature").then_some(target)
+/// Returns the language that the output is widened for, if the conversion is lossy.
+pub fn widening(notation: Notation, options: Options) -> Option<Target> {
+    notation.widening_target().filter(|_| options.is_lossy)
 }
 
 /// Runs `read` knowing which names are types in the scope.
@@ -48,101 +47,114 @@ pub fn with_meaning<T>(
     })
 }
 
-fn lisp_form(notation: Beam, data: Beam, call: &Call) -> Result<Value> {
-    match notation.is("cl") {
-        true => Value::copy_of(data, &Meter::for_data(call.budget).taking_handles()),
-        false => sexpr::read_one(data.text(call.budget)?, Dialect::Lisp, call.budget),
+/// A type as the caller wrote it, not yet read.
+#[derive(Clone, Copy)]
+pub struct Input<'a> {
+    pub notation: Notation,
+    data: Beam<'a>,
+}
+
+impl<'a> Input<'a> {
+    /// Decodes `{Notation, Data}`.
+    pub fn decode(term: Beam<'a>) -> Result<Self> {
+        let [notation, data] = term.fields()?;
+        Ok(Input { notation: Notation::from_term(notation)?, data })
+    }
+
+    fn lisp_form(self, call: &Call) -> Result<Value> {
+        if self.notation == Notation::ClText {
+            sexpr::read_one(self.data.text(call.budget)?, Dialect::Lisp, call.budget)
+        } else {
+            Value::copy_of(self.data, &Meter::for_data(call.budget).taking_handles())
+        }
     }
 }
 
-/// `{Notation, Data}`
-pub fn read_type(input: Beam, scope: Beam, meter: &Meter, call: &Call) -> Result<Ty> {
-    let ([notation, data], budget) = (input.fields()?, call.budget);
-    match name_of(notation, "a notation")?.as_str() {
-        "lfe" => lfe::read_type(data, meter),
-        "abstract" => abstract_format::read_type(data, meter),
-        "lfe_text" => {
-            lfe::read_type(sexpr::read_one(data.text(budget)?, Dialect::Lfe, budget)?.view(), meter)
+/// Reads the input into a syntax tree.
+pub fn read_type(input: Input, scope: Beam, meter: &Meter, call: &Call) -> Result<Ty> {
+    let (data, budget) = (input.data, call.budget);
+    match input.notation {
+        Notation::Abstract => abstract_format::read_type(data, meter),
+        Notation::Lfe => lfe::read_type(data, meter),
+        Notation::LfeText => {
+            let form = sexpr::read_one(data.text(budget)?, Dialect::Lfe, budget)?;
+            lfe::read_type(form.view(), meter)
         }
-        "cl" | "cl_text" => cl::read_type(lisp_form(notation, data, call)?.view(), meter),
-        "signature" => {
+        Notation::Cl | Notation::ClText => cl::read_type(input.lisp_form(call)?.view(), meter),
+        Notation::Signature => {
             let tree = signature::parse_one(data.text(budget)?, &Meter::new(budget))?;
             with_meaning(call, scope, meter, |meaning| meaning.ty(&tree))
         }
-        _ => Err(unexpected("a notation", notation)),
     }
 }
 
-/// The input is `{Notation, Data}` or a handle.
+/// Writes a type in the target notation. The input is `{Notation, Data}` or a handle.
 pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([input, target, settings, scope], budget) = (call.arguments(), call.budget);
-    let (options, target, meter) =
-        (options(settings)?, name_of(target, "a notation")?, &Meter::new(budget));
-    let write_back = |ty: &Type, module: Option<&_>| written_back(ty, module, &target, call);
+    let (options, target) = (options(settings)?, Notation::from_term(target)?);
+    let meter = &Meter::new(budget);
+    let write_back = |ty: &Type, module: Option<&_>| written_back(ty, module, target, call);
     let mut maker = Maker::new(call);
-    let written = match venn_core::term::tuple_of(input) {
-        None => write_back(&held::<Handle>(input)?.ty, local_name(scope)?.as_ref())?,
-        Some([source, data]) => {
-            let read = &Meter::new(budget).taking_handles();
-            let written = read_type(input, scope, read, call)?;
-            let source_name = source.name().unwrap_or_default();
-            let is_lisp = source_name.starts_with("cl");
-            // Within one notation, the tree has less of what was written than the source has.
-            if target == "signature" && source_name == "signature" {
-                let text = maker
-                    .binary(signature::print(&signature::parse_one(data.text(budget)?, meter)?));
-                return maker.reply("ok", text);
-            } else if is_lisp
-                && target.starts_with("cl")
-                && !options.is_lossy
-                && !read.has_handles()
-            {
-                let form = lisp_form(source, data, call)?;
-                if target == "cl_text" || cl::is_plain_data(&form) {
-                    return reply_form(maker, &form, Dialect::Lisp, target == "cl_text", call);
-                }
-            }
-            // Only a scope can say whether a specifier is a record, a predicate or a mistake.
-            match is_lisp && written.walk().any(|part| matches!(part, Ty::Specifier(_))) {
-                true => in_scope(call, scope, |scope, local| {
-                    write_back(&build_type(&written, true, scope, local, budget)?, local)
-                })?,
-                false if read.has_handles() => {
-                    with_handles_written(&written, &target, scope, call)?
-                }
-                false => written,
+    let is_handle = tuple_of::<_, 2>(input).is_none();
+    let written = if is_handle {
+        write_back(&held::<Handle>(input)?.ty, local_name(scope)?.as_ref())?
+    } else {
+        let input = Input::decode(input)?;
+        let reading = &Meter::new(budget).taking_handles();
+        let written = read_type(input, scope, reading, call)?;
+        let is_cl = input.notation.is_cl();
+
+        // The syntax tree loses some of what a signature or a specifier says, so a conversion
+        // within one of those notations writes the source again instead.
+        if input.notation == Notation::Signature && target == Notation::Signature {
+            let tree = signature::parse_one(input.data.text(budget)?, meter)?;
+            let text = maker.binary(signature::print(&tree));
+            return maker.reply("ok", text);
+        }
+        if is_cl && target.is_cl() && !options.is_lossy && !reading.has_handles() {
+            let (form, as_text) = (input.lisp_form(call)?, target == Notation::ClText);
+            if as_text || cl::has_term_form(&form) {
+                return reply_form(maker, &form, Dialect::Lisp, as_text, call);
             }
         }
+
+        if is_cl && written.walk().any(|part| matches!(part, Ty::Specifier(_))) {
+            // Only a scope can say whether a specifier is a record, a predicate or a mistake.
+            in_scope(call, scope, |scope, local| {
+                write_back(&build_type(&written, true, scope, local, budget)?, local)
+            })?
+        } else if reading.has_handles() {
+            with_handles_written(&written, target, scope, call)?
+        } else {
+            written
+        }
     };
-    let written = match widening(&target, options) {
+    let written = match widening(target, options) {
         Some(target) => in_scope(call, scope, |scope, local| {
             guard_type(&written, target, scope, local, budget)
         })?,
         None => written,
     };
-    let is_handle = input.elements().is_none();
+    // This gives `None` when `written` can be used as it is, which saves a copy.
     let prepared = |target| {
         let widened = options.is_lossy.then(|| widen(&written, target, meter)).transpose()?;
         let ty = widened.as_ref().unwrap_or(&written);
         if is_handle { for_its_reader(ty, scope, call).map(Some) } else { Ok(widened) }
     };
-    let content = match target.as_str() {
-        "abstract" => abstract_format::Writer::new(&mut maker, options.release, meter)
+    let content = match target {
+        Notation::Abstract => abstract_format::Writer::new(&mut maker, options.release, meter)
             .ty(prepared(Target::Erlang)?.as_ref().unwrap_or(&written))?,
-        "lfe" | "lfe_text" => {
+        Notation::Lfe | Notation::LfeText => {
             let form = lfe::write_type(prepared(Target::Lfe)?.as_ref().unwrap_or(&written), meter)?;
-            return reply_form(maker, &form, Dialect::Lfe, target == "lfe_text", call);
+            return reply_form(maker, &form, Dialect::Lfe, target == Notation::LfeText, call);
         }
-        "cl" | "cl_text" => {
-            return reply_form(
-                maker,
-                &cl::write_type(&written, options, meter)?,
-                Dialect::Lisp,
-                target == "cl_text",
-                call,
-            );
+        Notation::Cl | Notation::ClText => {
+            let form = cl::write_type(&written, options, meter)?;
+            return reply_form(maker, &form, Dialect::Lisp, target == Notation::ClText, call);
         }
-        _ => maker.binary(signature::print(&signature::write_type(&written, options, meter)?)),
+        Notation::Signature => {
+            maker.binary(signature::print(&signature::write_type(&written, options, meter)?))
+        }
     };
     maker.reply("ok", content)
 }
@@ -152,9 +164,12 @@ fn local_name(scope: Beam) -> Result<Option<Name>> {
 }
 
 /// Each handle is written as it would be alone, and the rest stays as it is.
-fn with_handles_written(ty: &Ty, target: &str, scope: Beam, call: &Call) -> Result<Ty> {
+fn with_handles_written(ty: &Ty, target: Notation, scope: Beam, call: &Call) -> Result<Ty> {
     let (module, meter) = (local_name(scope)?, Meter::new(call.budget));
-    let has_local_names = target == "abstract" || target.starts_with("lfe");
+    let has_local_names = match target {
+        Notation::Abstract | Notation::Lfe | Notation::LfeText => true,
+        Notation::Cl | Notation::ClText | Notation::Signature => false,
+    };
     ty.replace_handles(&mut |handle| {
         let written =
             written_back(&Shared::inside(handle).to_type(), module.as_ref(), target, call)?;

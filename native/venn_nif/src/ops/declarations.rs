@@ -2,14 +2,14 @@
 
 use venn_core::Name;
 use venn_core::collect::try_map;
-use venn_core::error::Result;
+use venn_core::error::{Error, Problem, Result};
 use venn_core::limits::{Limit, Meter};
 use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
-use venn_core::notation::{abstract_format, clean_text, signature};
+use venn_core::notation::{Notation, abstract_format, clean_text, signature};
 use venn_core::resolve::Env;
 use venn_core::syntax::{Declaration, Item};
-use venn_core::term::{Build, Term, Value, items, name_of, text_of};
+use venn_core::term::{Build, Term, Value, items, text_of};
 use venn_core::widen::names::guard_declarations;
 use venn_core::widen::widen_for_erlang;
 
@@ -45,26 +45,28 @@ pub fn read<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 }
 
 fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Result<Source> {
-    let ([notation, data], budget) = (input.fields()?, call.budget);
+    let ([tag, data], budget) = (input.fields()?, call.budget);
     let (meter, mut lfe) = (&Meter::new(budget), DeclarationReader::new(file, budget));
-    match name_of(notation, "a notation")?.as_str() {
-        "abstract" => return abstract_format::read_declarations(data, false, budget),
-        "signature" => {
+    if tag.is("expanded") {
+        for entry in items(data, "a list of expanded forms", meter)? {
+            let [file, line, form] = entry.fields()?;
+            let file = Some(file.text(budget)?).filter(|file| !file.is_empty());
+            let line = line.small().and_then(|line| line.try_into().ok());
+            lfe.expanded_form(form, file.map(Name::from), line.unwrap_or(0))?;
+        }
+        return lfe::link(lfe.finish(), budget);
+    }
+    match Notation::from_term(tag)? {
+        Notation::Abstract => return abstract_format::read_declarations(data, false, budget),
+        Notation::Signature => {
             let signatures = signature::parse_all(data.text(budget)?, &Meter::new(budget))?;
             return with_meaning(call, scope, meter, |meaning| meaning.specs(&signatures));
         }
-        "lfe" => items(data, "a list of LFE forms", meter)?
+        notation @ (Notation::Cl | Notation::ClText) => return Err(no_declarations(notation)),
+        Notation::Lfe => items(data, "a list of LFE forms", meter)?
             .into_iter()
             .try_for_each(|form| lfe.form(form))?,
-        "expanded" => {
-            for entry in items(data, "a list of expanded forms", meter)? {
-                let [file, line, form] = entry.fields()?;
-                let file = Some(file.text(budget)?).filter(|file| !file.is_empty());
-                let line = line.small().and_then(|line| line.try_into().ok());
-                lfe.expanded_form(form, file.map(Name::from), line.unwrap_or(0))?;
-            }
-        }
-        _ => {
+        Notation::LfeText => {
             let text = clean_text(data.text(budget)?, budget)?;
             let mut reader = Reader::new(&text, Dialect::Lfe, budget);
             reader.skip_interpreter_line();
@@ -74,6 +76,11 @@ fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Res
         }
     }
     lfe::link(lfe.finish(), budget)
+}
+
+/// Returns the error for a notation that has types but no declarations.
+fn no_declarations(notation: Notation) -> Error {
+    Problem::Inexpressible { notation: notation.name(), part: "declarations".into() }.into()
 }
 
 /// Copying declarations is not counted in steps, so it is done on a dirty scheduler.
@@ -125,10 +132,10 @@ pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([inputs, target, settings, scope], budget) = (call.arguments(), call.budget);
     let (options, target, mut maker) =
-        (options(settings)?, name_of(target, "a notation")?, Maker::new(call));
+        (options(settings)?, Notation::from_term(target)?, Maker::new(call));
     let (mut forms, mut paragraphs) = (Vec::new(), Vec::new());
     let sources = sources(inputs)?;
-    let guarded = try_map(widening(&target, options), |target| {
+    let guarded = try_map(widening(target, options), |target| {
         in_scope(call, scope, |scope, local| {
             guard_declarations(&sources, target, scope, local, budget)
         })
@@ -138,8 +145,8 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     for source in sources {
         budget.allow(venn_core::budget::BUILD_STEPS);
         let meter = &Meter::new(budget);
-        match target.as_str() {
-            "abstract" => {
+        match target {
+            Notation::Abstract => {
                 let mut writer = abstract_format::Writer::new(&mut maker, options.release, meter);
                 for declaration in source {
                     let widened =
@@ -150,17 +157,18 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
                     forms.extend(form.map_err(|error| declaration.locate(error))?);
                 }
             }
-            "lfe" => forms
+            Notation::Lfe => forms
                 .extend(try_map(&lfe::write_declarations(source, options, meter)?, |form| {
                     maker.value(form)
                 })?),
-            "lfe_text" => {
+            Notation::LfeText => {
                 let text =
                     |form: &Value| sexpr::write(form, Dialect::Lfe, budget).map(|text| text + "\n");
                 paragraphs
                     .extend(try_map(&lfe::write_declarations(source, options, meter)?, text)?);
             }
-            _ => {
+            Notation::Cl | Notation::ClText => return Err(no_declarations(target)),
+            Notation::Signature => {
                 let lines: String = signature::write_declarations(source, options, meter)?
                     .iter()
                     .map(|tree| signature::print(tree) + "\n")
@@ -169,10 +177,11 @@ pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
             }
         }
     }
-    let content = if target == "abstract" || target == "lfe" {
-        maker.list(&forms)
-    } else {
-        maker.binary(paragraphs.join("\n"))
+    let content = match target {
+        Notation::Abstract | Notation::Lfe | Notation::Cl => maker.list(&forms),
+        Notation::LfeText | Notation::ClText | Notation::Signature => {
+            maker.binary(paragraphs.join("\n"))
+        }
     };
     maker.reply("ok", content)
 }

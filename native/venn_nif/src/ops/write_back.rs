@@ -5,8 +5,8 @@ use venn_core::error::{Error, Problem, Result};
 use venn_core::handle::Type;
 use venn_core::limits::{Limit, Meter};
 use venn_core::notation::describe::describe;
-use venn_core::notation::lfe;
 use venn_core::notation::sexpr::{self, Dialect};
+use venn_core::notation::{Notation, lfe};
 use venn_core::outline::Naming;
 use venn_core::resolve::Key;
 use venn_core::simplify::names::{ambiguous_test, unshadowed};
@@ -21,11 +21,11 @@ use crate::resources::{Handle, held, hold_type};
 use crate::schedule::Call;
 
 /// For a program that reads it in `module`, in the notation `target`.
-pub fn written_back(ty: &Type, module: Option<&Name>, target: &str, call: &Call) -> Result<Ty> {
+pub fn written_back(ty: &Type, module: Option<&Name>, target: Notation, call: &Call) -> Result<Ty> {
     let naming = Naming { module: module.cloned(), is_for_people: false };
     let written = simplified(ty, &naming, call.budget)?;
     match ambiguous_test(&written, ty, call.budget)? {
-        Some(test) => Err(two_meanings(test, target, call)?),
+        Some(test) => Err(ambiguity_error(test, target, call)?),
         None => Ok(written),
     }
 }
@@ -40,11 +40,9 @@ pub fn for_its_reader(ty: &Ty, scope: Beam, call: &Call) -> Result<Ty> {
     })
 }
 
-fn two_meanings(test: &Specifier, target: &str, call: &Call) -> Result<Error> {
-    let notation =
-        ["abstract", "lfe", "cl", "signature"].into_iter().find(|own| target.starts_with(own));
+fn ambiguity_error(test: &Specifier, target: Notation, call: &Call) -> Result<Error> {
     let part = sexpr::write(&test.to_value(), Dialect::Lisp, call.budget)?;
-    let error = Error::from(Problem::Inexpressible { notation: notation.unwrap_or("cl"), part });
+    let error = Error::from(Problem::Inexpressible { notation: target.name(), part });
     Ok(error.advising(Some("the type has two different tests of that name, from two envs".into())))
 }
 

@@ -4,7 +4,7 @@ mod numbers;
 mod read;
 mod write;
 
-pub use read::{NAMES, is_plain_data, read_type};
+pub use read::{NAMES, has_term_form, read_type};
 pub use write::{float_range, write_type};
 
 use crate::Name;

@@ -24,7 +24,7 @@ pub fn read_type(form: Cursor, meter: &Meter) -> Result<Ty> {
 }
 
 /// Whether it holds no ratio or complex number, which only text can tell from a symbol.
-pub fn is_plain_data(form: &Value) -> bool {
+pub fn has_term_form(form: &Value) -> bool {
     form.view().walk().all(|part| part.style() != Style::Bare)
 }
 
@@ -70,7 +70,7 @@ impl Reader<'_> {
                     "{form} is not how the specifier {name} is used"
                 )));
             }
-            let arguments = try_map(&arguments, |argument| plain_value(*argument))?;
+            let arguments = try_map(&arguments, |argument| written_term(*argument))?;
             Ok(Ty::Specifier(Box::new(Specifier { name, arguments, place: form.place() })))
         });
         ty.map_err(|error| error.at(form.place()))
@@ -159,13 +159,13 @@ impl Reader<'_> {
 
     /// The BEAM has no ratios or complex numbers, so no term holds one.
     fn singleton(&self, form: Cursor) -> Result<Ty> {
-        let value = plain_value(form)?;
+        let value = written_term(form)?;
         self.meter.count(value.weight().min(Limit::Nodes.max() + 1))?;
         if form.walk().any(|part| part.is(EVAL) || part.is(BINARY)) {
             return Err(unexpected("a literal that needs no computing", form));
         }
         literal::check_keys(form, self.meter.budget).map_err(|error| error.at(form.place()))?;
-        Ok(if is_plain_data(&value) { literal::of(value) } else { Ty::none() })
+        Ok(if has_term_form(&value) { literal::of(value) } else { Ty::none() })
     }
 
     fn ranked(&self, element: Option<&Cursor>, dimensions: Option<&Cursor>) -> Result<Ty> {
@@ -284,7 +284,7 @@ impl Reader<'_> {
 }
 
 /// What `eql` or an extension is given is a term, and no type.
-fn plain_value(form: Cursor) -> Result<Value> {
+fn written_term(form: Cursor) -> Result<Value> {
     let value = Some(form.to_value()).filter(|value| !value.has_stand_in());
     value.ok_or_else(|| unexpected("a term that can be written down", form))
 }
