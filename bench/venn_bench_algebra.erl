@@ -93,8 +93,8 @@ folds() ->
      || {Name, Fold} <- [{union, Union}, {difference, Difference}], Few <- [200, 2000]
     ].
 
-%% A checker asks after each clause. Merging the steps costs a logarithm, and a fold each time would cost a
-%% hundred times.
+%% A checker asks after each clause. Merging the steps costs a logarithm, and a compaction each time would cost
+%% a hundred times as much.
 between_steps() ->
     Chain = fun(Ask, Some) ->
         Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,

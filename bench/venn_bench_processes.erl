@@ -10,9 +10,9 @@ two_processes() ->
     Pairs = 10 * length(Handles) * length(Handles),
     Ask = fun() -> repeat(10, fun() -> venn_bench_queries:venn_pairs(Handles, Handles, Handles) end) end,
     Hash = fun() -> repeat(Pairs, fun() -> erlang:phash2({a, [small, term]}) end) end,
-    [Two, One, TwoPlain, OnePlain] = in_turns([in_processes(Count, Work) || Work <- [Ask, Hash], Count <- [2, 1]]),
+    [Two, One, TwoHashing, OneHashing] = in_turns([in_processes(Count, Work) || Work <- [Ask, Hash], Count <- [2, 1]]),
     faster("all pairs, in two processes", {Two / 2, One}, Pairs, 1.7),
-    faster("a loop without venn, in two processes", {TwoPlain / 2, OnePlain}, Pairs, none).
+    faster("a loop without venn, in two processes", {TwoHashing / 2, OneHashing}, Pairs, none).
 
 in_processes(Count, Work) ->
     timed(fun() -> lists:foreach(fun venn_bench:await/1, [spawn_monitor(Work) || _ <- lists:seq(1, Count)]) end).

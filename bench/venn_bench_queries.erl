@@ -70,9 +70,9 @@ questions() ->
 %% What it costs to give options, or to ask for a term as well as the answer.
 variants() ->
     {{Picks, _}, _} = venn_bench_algebra:picks(),
-    Plain = over(Picks, 1, fun({A, B, _}) -> venn:subtype(A, B) end),
+    Subtype = over(Picks, 1, fun({A, B, _}) -> venn:subtype(A, B) end),
     [
-        within(Name, side_by_side(over(Picks, 1, Work), Plain), length(Picks), none)
+        within(Name, side_by_side(over(Picks, 1, Work), Subtype), length(Picks), none)
      || {Name, Work} <- [
             {"subtype(A, B, Options)", fun({A, B, _}) -> venn:subtype(A, B, #{budget => 1000000}) end},
             {"counterexample(A, B)", fun({A, B, _}) -> venn:counterexample(A, B) end},

@@ -53,7 +53,7 @@ native_memory() -> resident() - erlang:memory(total).
 resident() -> 1024 * list_to_integer(string:trim(os:cmd("ps -o rss= -p " ++ os:getpid()))).
 
 prepared(Workload, Size) ->
-    Inputs = [input(Workload, lists:seq(1, Size), Leaf) || Leaf <- [byte, integer]],
+    Inputs = [input(Workload, lists:seq(1, Size), Scalar) || Scalar <- [byte, integer]],
     fun() ->
         Envs = [venn_test:ok(venn:env([Input])) || Input <- Inputs],
         [A, B] = [venn:type([t1], #{env => Env}) || Env <- Envs],
@@ -63,9 +63,9 @@ prepared(Workload, Size) ->
 
 name(N) -> list_to_atom("t" ++ integer_to_list(N)).
 
-input(tagged_tuples, Numbers, Leaf) ->
-    {lfe, [[deftype, t1, ['UNION' | [{[quote, name(N)], [Leaf], N} || N <- Numbers]]]]};
-input(map_keys, Numbers, Leaf) ->
+input(tagged_tuples, Numbers, Scalar) ->
+    {lfe, [[deftype, t1, ['UNION' | [{[quote, name(N)], [Scalar], N} || N <- Numbers]]]]};
+input(map_keys, Numbers, Scalar) ->
     {lfe, [
         [
             deftype,
@@ -78,32 +78,32 @@ input(map_keys, Numbers, Leaf) ->
                             N rem 2 =:= 0 -> ['venn:required', [quote, name(N)]];
                             true -> [quote, name(N)]
                         end,
-                        {N, [Leaf]}
+                        {N, [Scalar]}
                     ]
                  || N <- Numbers
                 ])
             ]
         ]
     ]};
-input(recursive_types, Numbers, Leaf) ->
+input(recursive_types, Numbers, Scalar) ->
     Last = length(Numbers),
     {lfe, [
         [
             deftype,
             name(N),
-            ['UNION', [Leaf], {[quote, name(N)], [name(N rem Last + 1)], [list, [name(N * 7 rem Last + 1)]]}]
+            ['UNION', [Scalar], {[quote, name(N)], [name(N rem Last + 1)], [list, [name(N * 7 rem Last + 1)]]}]
         ]
      || N <- Numbers
     ]};
-input(erlang_source, Numbers, Leaf) ->
+input(erlang_source, Numbers, Scalar) ->
     {erlang,
         iolist_to_binary([
-            io_lib:format("-type t~b() :: {~w(), [atom()]}.~nf~b(X) -> {X, \"text\"}.~n", [N, Leaf, N])
+            io_lib:format("-type t~b() :: {~w(), [atom()]}.~nf~b(X) -> {X, \"text\"}.~n", [N, Scalar, N])
          || N <- Numbers
         ])};
-input(lfe_source, Numbers, Leaf) ->
+input(lfe_source, Numbers, Scalar) ->
     {lfe_text,
         iolist_to_binary([
-            io_lib:format("(deftype t~b #((~w) (list (atom))))~n(defun f~b (x) `#(,x \"text\"))~n", [N, Leaf, N])
+            io_lib:format("(deftype t~b #((~w) (list (atom))))~n(defun f~b (x) `#(,x \"text\"))~n", [N, Scalar, N])
          || N <- Numbers
         ])}.

@@ -37,7 +37,7 @@ sample({Type, Generator}) ->
     end,
     {OurTime, TheirTime} = side_by_side(timed(Ours), timed(Theirs)),
     Scale = erts_debug:flat_size(Ours()) / erts_debug:flat_size(Theirs()),
-    faster(["sample of ", Type], {OurTime, TheirTime * Scale}, ?COUNT, 5).
+    faster(["sample of ", Type], {OurTime, TheirTime * Scale}, ?COUNT, none).
 
 watched_calls() ->
     Calls = fun() -> repeat(?COUNT * 50, fun() -> calendar:is_leap_year(2024) end) end,

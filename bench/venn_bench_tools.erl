@@ -36,7 +36,7 @@ later_search() ->
     Slowest = lists:max(venn_bench:in_turns(lists:map(fun search/1, Later))),
     within("a later search, the slowest of twelve", {Slowest, 20.0e6}, 1, 1).
 
-%% The envs are new in each round, so that nothing is remembered.
+%% The envs are new in each round, so that nothing is cached.
 diff() ->
     Envs = fun() -> [venn_test:ok(venn:env([{app, kernel}])) || _ <- [old, new]] end,
     Diff = fun() ->

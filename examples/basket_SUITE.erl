@@ -4,7 +4,7 @@
 
 -include_lib("venn/include/venn.hrl").
 
-%% Every call of basket in these cases is held against its spec.
+%% Every call of basket in these cases is checked against its spec.
 suite() -> [{ct_hooks, [{venn_ct, #{watch => [basket]}}]}].
 
 all() -> [adds_up, more_costs_more, the_specs_are_true].

@@ -1,4 +1,4 @@
-%% The algebra shares its operands, and folds and prunes them, without changing any answer.
+%% The algebra shares its operands, and compacts and prunes them, without changing any answer.
 -module(algebra_SUITE).
 -compile([export_all]).
 
@@ -106,7 +106,7 @@ a_huge_operand_loses_what_a_small_one_takes_or_absorbs(_) ->
         ]
     ].
 
-%% The base is too large for the steps to be folded into it.
+%% The base is too large for the steps to be compacted into it.
 a_chain_on_a_large_base_has_the_terms_that_its_steps_leave(_) ->
     All = lists:seq(1, 60),
     Of = fun(Inside) -> {venn:type(['UNION' | [{N, [atom]} || N <- Inside]]), Inside} end,

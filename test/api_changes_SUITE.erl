@@ -136,8 +136,10 @@ an_example_with_no_fun_is_shown_if_there_is_one(_) ->
         Change#{item => {type, t, 0}, pattern => <<"#Fun/1">>, example_of => term},
         Change#{item => {function, f, 1}, pattern => <<"(a)">>, example_of => arguments, cause => {m, t, 0}}
     ]),
-    Plain = iolist_to_binary([Part || Part <- lists:flatten(Text), not is_tuple(Part)]),
-    says(Plain, "type t/0 (breaking)\n           affects function f/1 (breaking)\n             no longer takes (a)\n").
+    Unstyled = iolist_to_binary([Part || Part <- lists:flatten(Text), not is_tuple(Part)]),
+    says(
+        Unstyled, "type t/0 (breaking)\n           affects function f/1 (breaking)\n             no longer takes (a)\n"
+    ).
 
 what_is_ignored_is_left_out(_) ->
     Old =

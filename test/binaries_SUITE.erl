@@ -222,7 +222,7 @@ an_object_is_taken_apart_and_compared(_) ->
      || Key <- slices(<<"id">>)
     ].
 
-a_slip_in_a_binary_is_named(_) ->
+a_misspelling_in_a_binary_is_named(_) ->
     Type = "#{<<\"state\">> => <<\"open\">> | <<\"shut\">>}",
     [
         ?assertMatch({error, #{nearest := Meant}}, venn:check(Term, Type))

@@ -1,4 +1,4 @@
-%% What a function with no spec of its own is held to.
+%% A function with no spec of its own is checked against the callback that it implements.
 -module(callbacks_SUITE).
 -compile([export_all]).
 
@@ -27,7 +27,7 @@ a_callback_is_a_fun_type(_) ->
         venn:callback({gen_server, handle_cal, 3})
     ).
 
-a_function_with_no_spec_is_held_to_its_callback(_) ->
+a_function_with_no_spec_is_checked_against_its_callback(_) ->
     [
         begin
             Options = with_behaviour(Input),

@@ -299,9 +299,9 @@ a_spec_gives_the_results_of_the_clauses_that_are_reached(_) ->
     ?assertMatch({error, #{reason := undefined_spec}}, venn:call_result({m, g, []}, Options)),
     ?assertMatch({error, #{reason := bad_argument}}, venn:call_result({m, f, 1}, Options)).
 
-%%% Unseen sets, budgets and names
+%%% Uninterpreted sets, budgets and names
 
-an_unseen_set_counts_as_its_upper_bound(_) ->
+an_uninterpreted_set_counts_as_its_upper_bound(_) ->
     Sealed = env("-module(m). -opaque o() :: {a, 1..3} | 7.", #{opaque => sealed}),
     ?assertEqual({venn:kinds("any()"), unknown}, {venn:kinds("m:o()", Sealed), venn:values("m:o()", Sealed)}),
     paths([{"m:o()", [{element, 2}], "any()"}, {"[m:o()]", [item], "m:o()"}], Sealed),
@@ -440,21 +440,21 @@ an_arity_is_found_exactly_when_a_term_has_it(_) ->
 
 %% A finite type, and its terms.
 universe() ->
-    {Leaf, Leaves} = {"a | b | 0 | []", [a, b, 0, []]},
-    Entry = fun(Key) -> [[] | [[{Key, Value}] || Value <- Leaves]] end,
+    {Scalar, Scalars} = {"a | b | 0 | []", [a, b, 0, []]},
+    Entry = fun(Key) -> [[] | [[{Key, Value}] || Value <- Scalars]] end,
     {
         lists:join(" | ", [
-            Leaf,
-            tuple([Leaf]),
-            tuple([Leaf, Leaf]),
-            ["venn:cons(", Leaf, ", ", Leaf, " | venn:cons(", Leaf, ", []))"],
-            ["#{a | b | 0 => ", Leaf, "}"]
+            Scalar,
+            tuple([Scalar]),
+            tuple([Scalar, Scalar]),
+            ["venn:cons(", Scalar, ", ", Scalar, " | venn:cons(", Scalar, ", []))"],
+            ["#{a | b | 0 => ", Scalar, "}"]
         ]),
-        Leaves ++ [{X} || X <- Leaves] ++ [Term || X <- Leaves, Y <- Leaves, Term <- [{X, Y}, [X | Y], [X, Y]]] ++
+        Scalars ++ [{X} || X <- Scalars] ++ [Term || X <- Scalars, Y <- Scalars, Term <- [{X, Y}, [X | Y], [X, Y]]] ++
             [maps:from_list(A ++ B ++ C) || A <- Entry(a), B <- Entry(b), C <- Entry(0)]
     }.
 
-values_and_their_parts_agree_with_plain_enumeration(_) ->
+values_and_their_parts_agree_with_brute_force_enumeration(_) ->
     {Universe, All} = universe(),
     Counts = [
         begin

@@ -37,7 +37,7 @@ an_operand_that_makes_no_difference_is_left_out(_) ->
     ?assertEqual(<<"none()">>, venn:format(venn:difference(One, Both))),
     ?assertEqual(<<"{x, {2}}">>, venn:format(venn:difference(Both, One))).
 
-a_name_with_two_meanings_is_written_for_neither(_) ->
+a_name_with_two_definitions_is_written_for_neither(_) ->
     [Old, New] = [venn:type("m:t()", env("-module(m). -type t() :: {x, {" ++ Part ++ "}}.")) || Part <- ["1", "2"]],
     ?assertEqual(<<"{x, {1}}">>, venn:format(venn:difference(Old, New))).
 
@@ -146,7 +146,7 @@ a_written_list_keeps_its_spelling(_) ->
 the_length_of_a_list_is_no_depth(_) ->
     [reads_back(venn:type_of({List})) || List <- [lists:duplicate(3000, $a), lists:seq(1, 3000)]].
 
-a_difference_of_maps_is_plain_where_it_can_be(_) ->
+a_difference_of_maps_is_one_map_type_where_it_can_be(_) ->
     [
         ?assertEqual({A, B, Expected}, {A, B, binary_to_list(venn:format(venn:difference(A, B)))})
      || {A, B, Expected} <- [
@@ -162,8 +162,8 @@ a_difference_of_maps_is_plain_where_it_can_be(_) ->
         ]
     ].
 
-%% Taking away all that lies outside a plain map leaves that map, however the rest is cut up.
-random_differences_that_are_plain_maps_are_written_so(_) ->
+%% Taking away all that lies outside a single map type leaves that map, however the rest is cut up.
+random_differences_that_are_one_map_type_are_written_so(_) ->
     seed(),
     Map = fun(Fields) -> lists:flatten(["#{", lists:join(", ", [[Key, Field] || {Key, Field} <- Fields]), "}"]) end,
     Cuts = [" := 1", " := 2..3", " => 1", " => none()", " := 1..3"],

@@ -137,7 +137,7 @@ names_are_seen_through_a_link(_) ->
     Info = {venn:type("file:file_info()")},
     same("non_neg_integer() | undefined", venn:at(Info, [{element, 1}, {field, file_info, size}])).
 
-unseen_sets_are_seen_through_a_link(_) ->
+uninterpreted_sets_are_kept_through_a_link(_) ->
     Options = env(
         "-module(m). -opaque o(T) :: {T}.", #{opaque => sealed, predicates => #{even => fun(N) -> N rem 2 =:= 0 end}}
     ),
@@ -155,7 +155,7 @@ unseen_sets_are_seen_through_a_link(_) ->
 
 a_long_chain_of_forms_holds(_) ->
     Deep = nested(100000, fun(H) -> venn:type({[quote, ok], H}) end, venn:type("a")),
-    Term = fun(Leaf) -> nested(100000, fun(Inner) -> {ok, Inner} end, Leaf) end,
+    Term = fun(Innermost) -> nested(100000, fun(Inner) -> {ok, Inner} end, Innermost) end,
     ?assertNot(venn:is_bottom(Deep)),
     ?assert(venn:subtype(Deep, "venn:rec(r, a | {ok, venn:self(r)})")),
     ?assert(venn:member(Term(a), Deep)),
@@ -186,8 +186,8 @@ with_handles({type, Anno, Name, Parts}) when Name =:= map_field_exact; Name =:= 
     {type, Anno, Name, lists:map(fun with_handles/1, Parts)};
 with_handles({type, Anno, Name, Parts}) when is_list(Parts), Name =/= range, Name =/= binary ->
     maybe_handle({type, Anno, Name, lists:map(fun with_handles/1, Parts)});
-with_handles(Leaf) ->
-    maybe_handle(Leaf).
+with_handles(Other) ->
+    maybe_handle(Other).
 
 maybe_handle(Form) ->
     Nothing = {type, 0, tuple, [{type, 0, none, []} | [{integer, 0, N} || N <- lists:seq(1, 30)]]},
@@ -262,7 +262,7 @@ what_no_type_tells_apart_stands_for_its_kind(_) ->
         ]
     ].
 
-%% Few leaves and many maps, so that keys often have one type, or types that overlap.
+%% Few scalars and many maps, so that keys often have one type, or types that overlap.
 term(0) ->
     venn_model:pick([a, b, make_ref(), make_ref(), 0.0, binary_to_float(<<"-0.0">>)]);
 term(Depth) ->

@@ -190,13 +190,13 @@ defining_macros_and_calling_them_in_functions_is_no_cause_for_warning(_) ->
     ?assertMatch([#{name := deftype}], warnings({lfe_text, "(defmacro deftype (a b) '(progn))"}, #{})).
 
 what_a_macro_may_declare_is_unknown(_) ->
-    [Plain, Getter, Other] = [
+    [Defined, Getter, Other] = [
         env({lfe_text, ["(defmodule m (export all)) ", Text]}, #{})
      || Text <- ["(defun a () 1)", "(defgetter a)", "(defgetter b)"]
     ],
     Unknown = [{module, unknown}, {{function, a, 0}, unknown}],
-    ?assertEqual(Unknown, changes(Plain, Getter)),
-    ?assertEqual(Unknown, changes(Getter, Plain)),
+    ?assertEqual(Unknown, changes(Defined, Getter)),
+    ?assertEqual(Unknown, changes(Getter, Defined)),
     ?assertEqual([{module, unknown}], changes(Getter, Other)),
     ?assertEqual([], changes(Getter, env({lfe_text, "(defmodule m (export all))\n(defgetter  a)"}, #{}))).
 

@@ -1,4 +1,4 @@
-%% Common Lisp specifiers, and the sets that venn cannot see into.
+%% Common Lisp specifiers, and uninterpreted sets.
 -module(lisp_SUITE).
 -compile([export_all]).
 
@@ -98,7 +98,7 @@ text_means_what_it_means_in_lisp(_) ->
         ]
     ].
 
-text_with_no_meaning_is_an_error_at_its_place(_) ->
+text_that_denotes_no_type_is_an_error_at_its_place(_) ->
     [
         begin
             Error = failure(fun() -> venn:parse(cl("(or (cons\n  " ++ Text ++ "))")) end),
@@ -130,7 +130,7 @@ text_with_no_meaning_is_an_error_at_its_place(_) ->
         ]
     ].
 
-standard_names_have_their_meaning(_) ->
+standard_names_denote_their_standard_types(_) ->
     relations(
         [
             {equal, "keyword", "symbol"},
@@ -216,7 +216,7 @@ a_query_holds_whatever_the_predicates_mean(_) ->
     Either = cl("(or (cons (satisfies p) (eql a)) (cons (not (satisfies p)) (eql b)))"),
     ?assert(venn:member(ok(venn:example(Either, Options)), Either, Options)).
 
-%% Over three terms, two predicates have only 64 meanings, so all of them can be tried.
+%% Over three terms, two predicates have only 64 interpretations, so all of them can be tried.
 answers_about_predicates_are_as_sure_as_they_can_be(_) ->
     rand:seed(exsss, 1),
     Options = with_predicates(),
@@ -259,15 +259,16 @@ boolean(Depth, Leaf) ->
         3 -> ['or', Part(), Part()]
     end.
 
-typep(Term, ['not', Type], Meanings) -> not typep(Term, Type, Meanings);
-typep(Term, ['and', A, B], Meanings) -> typep(Term, A, Meanings) andalso typep(Term, B, Meanings);
-typep(Term, ['or', A, B], Meanings) -> typep(Term, A, Meanings) orelse typep(Term, B, Meanings);
-typep([Head | Tail], [cons, A, B], Meanings) -> typep(Head, A, Meanings) andalso typep(Tail, B, Meanings);
-typep(Term, [satisfies, Name], Meanings) -> lists:member(Term, map_get(Name, Meanings));
+typep(Term, ['not', Type], Interpretation) -> not typep(Term, Type, Interpretation);
+typep(Term, ['and', A, B], Interpretation) -> typep(Term, A, Interpretation) andalso typep(Term, B, Interpretation);
+typep(Term, ['or', A, B], Interpretation) -> typep(Term, A, Interpretation) orelse typep(Term, B, Interpretation);
+typep([Head | Tail], [cons, A, B], Interpretation) ->
+    typep(Head, A, Interpretation) andalso typep(Tail, B, Interpretation);
+typep(Term, [satisfies, Name], Interpretation) -> lists:member(Term, map_get(Name, Interpretation));
 typep(_, [integer, 0, 2], _) -> true;
 typep(Term, [_ | Members], _) -> lists:member(Term, Members).
 
-a_predicate_is_called_only_where_the_answer_hangs_on_it(_) ->
+a_predicate_is_called_only_where_the_answer_depends_on_it(_) ->
     Options = with_predicates(),
     [
         ?assertEqual({Term, Expected, Asked}, {Term, venn:member(Term, cl(Type), Options), asked()})

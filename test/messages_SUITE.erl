@@ -1,4 +1,4 @@
-%% Messages name the likely slip, in the caller's language, and errors stay small.
+%% Messages name the likely mistake, in the caller's language, and errors stay small.
 -module(messages_SUITE).
 -compile([export_all]).
 

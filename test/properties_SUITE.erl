@@ -1,4 +1,4 @@
-%% Seeded properties, against the plain definitions in venn_model.
+%% Seeded properties, against the reference definitions in venn_model.
 -module(properties_SUITE).
 -compile([export_all]).
 
@@ -17,7 +17,7 @@ random_types(Count, Depth) -> [venn_model:parsed(venn_model:type(Depth)) || _ <-
 
 otp_types() -> [element(2, venn_test:remote(Name)) || Name <- venn_test:exported_types([erts, kernel, stdlib])].
 
-member_agrees_with_the_plain_function(_) ->
+member_agrees_with_the_model(_) ->
     Types = random_types(1500, 4) ++ otp_types(),
     Answers = [
         agree(Term, Type)

@@ -50,7 +50,7 @@ random_types_give_their_own_terms(_) ->
     ],
     ?assert(lists:sum(Counts) > 5000).
 
-each_of_otps_types_gives_terms_that_the_plain_function_accepts(_) ->
+each_of_otps_types_gives_terms_that_the_model_accepts(_) ->
     Counts = [
         begin
             Terms = drawn(Type, #{count => 20, size => 8}),

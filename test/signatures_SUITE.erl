@@ -53,7 +53,7 @@ a_repeated_group_is_one_flat_list(_) ->
      || List <- [[""], [a, 1, 2, 0.5, b, 0.5, ""], [a, 1, ""], [a, 0.5, 1, 0.5, ""]]
     ]).
 
-an_error_in_the_meaning_gives_its_place(_) ->
+a_semantic_error_gives_its_place(_) ->
     [
         begin
             Error = failure(Use),

@@ -39,10 +39,10 @@ unusual_terms_are_ordinary_input(_) ->
 
 a_bitstring_has_its_size_however_it_is_stored(_) ->
     Stored = fun(Size) ->
-        Plain = <<0:Size>>,
-        <<_:3, Unaligned:Size/bits, _/bits>> = <<0:3, Plain/bits, 0:1000>>,
-        <<_:8, Part:Size/bits, _/bits>> = <<0:8, Plain/bits, 0:1000>>,
-        [Plain, Unaligned, Part, lists:foldl(fun(_, Bits) -> <<Bits/bits, 0:1>> end, <<>>, lists:seq(1, Size))]
+        Whole = <<0:Size>>,
+        <<_:3, Unaligned:Size/bits, _/bits>> = <<0:3, Whole/bits, 0:1000>>,
+        <<_:8, Part:Size/bits, _/bits>> = <<0:8, Whole/bits, 0:1000>>,
+        [Whole, Unaligned, Part, lists:foldl(fun(_, Bits) -> <<Bits/bits, 0:1>> end, <<>>, lists:seq(1, Size))]
     end,
     [
         ?assertEqual(
@@ -96,7 +96,7 @@ a_fun_is_whatever_suits_but_only_one_thing(_) ->
 any_length_and_depth_works(_) ->
     ?assert(venn:member(lists:seq(1, 10000000), "[pos_integer()]")),
     Options = env("-type deep() :: [deep()]. -type left() :: {left(), a} | {left(), atom()} | {left(), [b]} | leaf."),
-    Nest = fun(Wrap, Leaf) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Leaf, lists:seq(1, 1000000)) end,
+    Nest = fun(Wrap, Innermost) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Innermost, lists:seq(1, 1000000)) end,
     ?assert(venn:member(Nest(fun(Inner) -> [Inner] end, []), "deep()", Options)),
     {error, #{path := Path, got := oops} = Error} = venn:check(
         Nest(fun(Inner) -> {Inner, a} end, oops), "left()", Options
@@ -232,15 +232,15 @@ the_assertions_show_what_is_wrong(_) ->
     ?assertEqual(256, proplists:get_value(counterexample, Excess)).
 
 %% OTP 25's erl_parse:abstract_form() lacks `andalso', `orelse', `!' and a `receive' with only an
-%% `after'. Each mismatch is OTP's: the plain membership function of the property tests agrees.
+%% `after'. Each mismatch is OTP's: the reference membership function of the property tests agrees.
 the_abstract_code_of_stdlib_is_checked(_) ->
     Type = venn:type("erl_parse:abstract_form() | erl_parse:form_info()"),
     Forms = [Form || Beam <- venn_beam:of_app(stdlib), Form <- venn_test:forms(Beam)],
     Refused = [Form || Form <- Forms, not venn:member(Form, Type)],
     ct:comment("~b of ~b forms are outside OTP's own type", [length(Refused), length(Forms)]),
     ?assert(length(Refused) * 10 < length(Forms)),
-    Plain = element(2, venn_test:remote({erl_parse, abstract_form})),
-    ?assertEqual([], [Form || Form <- Refused, venn_model:member(Form, Plain)]).
+    Abstract = element(2, venn_test:remote({erl_parse, abstract_form})),
+    ?assertEqual([], [Form || Form <- Refused, venn_model:member(Form, Abstract)]).
 
 what_otp_returns_fits_its_specs(_) ->
     [

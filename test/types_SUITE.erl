@@ -267,5 +267,5 @@ format_works_for_the_widest_and_the_deepest_types(_) ->
     ?assertMatch(<<"venn:without({0..1, ", _/binary>>, venn:format(venn:difference(Wide([range, 0, 1]), Wide(0)))),
     %% Two versions of a module keep no names, and without them this has 2^2000 nodes.
     Chain = [io_lib:format("-type t~b() :: {t~b(), t~b()}. ", [N, N + 1, N + 1]) || N <- lists:seq(1, 2000)],
-    Versions = [venn:type("m:t1()", env(["-module(m). ", Chain, "-type t2001() :: ", Leaf])) || Leaf <- ["a.", "b."]],
+    Versions = [venn:type("m:t1()", env(["-module(m). ", Chain, "-type t2001() :: ", Last])) || Last <- ["a.", "b."]],
     says(venn:format(venn:union(Versions)), "{..., ...}").

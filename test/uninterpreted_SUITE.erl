@@ -52,11 +52,11 @@ a_yes_has_no_counterexample(_) ->
     [Old, New] = [venn:type("m:o()", sealed(Definition)) || Definition <- ["a", "b"]],
     ?assertEqual({true, none}, {venn:subtype(Old, New), venn:counterexample(Old, New)}).
 
-%% A random type of every feature, some of whose leaves are among `Unseen'.
-type(0, Unseen) ->
-    pick(Unseen ++ Unseen ++ ["a", "b", "a | b", "[]", "atom()", "any()", "0..1"]);
-type(Depth, Unseen) ->
-    Part = fun() -> type(rand:uniform(Depth) - 1, Unseen) end,
+%% A random type of every feature, some of whose innermost parts are among `Uninterpreted'.
+type(0, Uninterpreted) ->
+    pick(Uninterpreted ++ Uninterpreted ++ ["a", "b", "a | b", "[]", "atom()", "any()", "0..1"]);
+type(Depth, Uninterpreted) ->
+    Part = fun() -> type(rand:uniform(Depth) - 1, Uninterpreted) end,
     Field = fun() -> [Part(), pick([" => ", " => ", " := "]), Part()] end,
     Makers = [
         fun() -> ["{", Part(), ", ", Part(), "}"] end,
@@ -70,8 +70,8 @@ type(Depth, Unseen) ->
     (pick(Makers))().
 
 %% Types of one build differ in little, so that the sealed sets decide between them.
-pair(Unseen) ->
-    Leaf = fun() -> type(pick([0, 0, 0, 1]), Unseen) end,
+pair(Uninterpreted) ->
+    Operand = fun() -> type(pick([0, 0, 0, 1]), Uninterpreted) end,
     Template = pick([
         "{~s, ~s}",
         "#{~s => ~s, a => b}",
@@ -81,38 +81,40 @@ pair(Unseen) ->
         "fun((~s) -> ~s)",
         "{~s, fun((~s) -> a)}"
     ]),
-    Filled = fun() -> io_lib:format(Template, [Leaf(), Leaf()]) end,
-    Other = fun() -> pick([Filled(), Filled(), type(2, Unseen), "fun((...) -> a)", "{_, fun((...) -> a)}"]) end,
+    Filled = fun() -> io_lib:format(Template, [Operand(), Operand()]) end,
+    Other = fun() -> pick([Filled(), Filled(), type(2, Uninterpreted), "fun((...) -> a)", "{_, fun((...) -> a)}"]) end,
     {iolist_to_binary(Filled()), iolist_to_binary([Filled(), " | ", Other(), " | ", Other()])}.
 
-%% Only what the sets say of `a' and `b' can matter here, so sixteen meanings are all that there are.
-a_verdict_is_that_of_all_meanings(_) ->
+%% Only what the sets say of `a' and `b' can matter here, so there are only sixteen interpretations.
+a_verdict_is_that_of_all_interpretations(_) ->
     Subsets = ["none()", "a", "b", "a | b"],
-    Meanings = [real(O, P, "T") || O <- Subsets, P <- Subsets],
-    Unseen = ["venn:both(a | b, m:o())", "venn:without(a | b, m:o())", "venn:both(a, m:p())", "venn:without(a, m:p())"],
+    Interpretations = [real(O, P, "T") || O <- Subsets, P <- Subsets],
+    Uninterpreted = [
+        "venn:both(a | b, m:o())", "venn:without(a | b, m:o())", "venn:both(a, m:p())", "venn:without(a, m:p())"
+    ],
     Sealed = sealed("a"),
     Verdicts = [
         begin
-            Real = lists:usort([venn:subtype(A, B, Meaning) || Meaning <- Meanings]),
+            Real = lists:usort([venn:subtype(A, B, Interpretation) || Interpretation <- Interpretations]),
             ?assertEqual({A, B, Real =:= [true]}, {A, B, venn:subtype(A, B, Sealed)}),
             Real
         end
-     || _ <- lists:seq(1, 600), {A, B} <- [pair(Unseen)]
+     || _ <- lists:seq(1, 600), {A, B} <- [pair(Uninterpreted)]
     ],
     [?assert(length([x || Own <- Verdicts, Own =:= Real]) > 40) || Real <- [[true], [false], [false, true]]].
 
-meanings() ->
+interpretations() ->
     Sets = ["none()", "any()", "a", "atom()", "[] | b", "{a, _} | 0", "fun((a) -> a)"],
     [real(pick(Sets), pick(Sets), pick(["T", "{T}", "[T] | a", "any()", "none()"])) || _ <- lists:seq(1, 10)].
 
-unseen() -> ["m:o()", "m:p()", "m:box(a)", "m:box(atom())", "m:box(m:o())"].
+uninterpreted() -> ["m:o()", "m:p()", "m:box(a)", "m:box(atom())", "m:box(m:o())"].
 
 a_yes_holds_for_real_sets_and_examples_agree_with_the_verdict(_) ->
-    {Meanings, Sealed} = {meanings(), (sealed("a | []"))#{budget => 1000000}},
+    {Interpretations, Sealed} = {interpretations(), (sealed("a | []"))#{budget => 1000000}},
     Verdicts = [
         case {venn:subtype(A, B, Sealed), venn:counterexample(A, B, Sealed)} of
             {true, Example} ->
-                Real = lists:usort([venn:subtype(A, B, Meaning) || Meaning <- Meanings]),
+                Real = lists:usort([venn:subtype(A, B, Interpretation) || Interpretation <- Interpretations]),
                 ?assertEqual({A, B, none, [true]}, {A, B, Example, Real}),
                 true;
             {false, {ok, Term}} ->
@@ -122,19 +124,24 @@ a_yes_holds_for_real_sets_and_examples_agree_with_the_verdict(_) ->
                 ?assertNotEqual({A, B, none}, {A, B, Example}),
                 Verdict
         end
-     || _ <- lists:seq(1, 800), {A, B} <- [pair(unseen())]
+     || _ <- lists:seq(1, 800), {A, B} <- [pair(uninterpreted())]
     ],
     [Yes, No, Unknown] = [length([x || Own <- Verdicts, Own =:= Verdict]) || Verdict <- [true, false, unknown]],
     ?assert(Yes > 50 andalso No > 50 andalso Unknown < 16, {Yes, No, Unknown}).
 
 an_answer_about_a_predicate_holds_for_real_sets(_) ->
     #{env := Env} = env(module("a", "1", "{T}"), #{opaque => sealed, predicates => #{q => fun is_atom/1}}),
-    Leaves = ["(satisfies q)", "(not (satisfies q))", "(and (eql a) (satisfies q))", "(eql a)", "(member a b)", "t"],
-    Cell = fun() -> ["(cons (and ", pick(Leaves), " ", pick(Leaves), ") ", pick(["(lfe (m:o))" | Leaves]), ")"] end,
+    Operands = ["(satisfies q)", "(not (satisfies q))", "(and (eql a) (satisfies q))", "(eql a)", "(member a b)", "t"],
+    Cell = fun() ->
+        ["(cons (and ", pick(Operands), " ", pick(Operands), ") ", pick(["(lfe (m:o))" | Operands]), ")"]
+    end,
     Verdicts = [
         begin
-            Ask = fun(Meaning) ->
-                [First, Second] = [{cl_text, string:replace(Text, "(satisfies q)", Meaning, all)} || Text <- [A, B]],
+            Ask = fun(Interpretation) ->
+                [First, Second] = [
+                    {cl_text, string:replace(Text, "(satisfies q)", Interpretation, all)}
+                 || Text <- [A, B]
+                ],
                 venn:subtype(First, Second, #{env => Env})
             end,
             Verdict = Ask("(satisfies q)"),
@@ -146,16 +153,19 @@ an_answer_about_a_predicate_holds_for_real_sets(_) ->
     ],
     ?assertEqual([false, true, unknown], lists:usort(Verdicts)).
 
-a_handle_reads_back_as_the_same_set_for_every_meaning(_) ->
-    {Meanings, Sealed} = {meanings(), sealed("a | []")},
+a_handle_reads_back_as_the_same_set_for_every_interpretation(_) ->
+    {Interpretations, Sealed} = {interpretations(), sealed("a | []")},
     [
         begin
             Written = {Notation, ok(venn:convert(venn:type(Text, Sealed), Notation))},
-            [?assert(venn:equivalent(Text, Written, Meaning), {Text, Written}) || Meaning <- [Sealed | Meanings]]
+            [
+                ?assert(venn:equivalent(Text, Written, Interpretation), {Text, Written})
+             || Interpretation <- [Sealed | Interpretations]
+            ]
         end
      || _ <- lists:seq(1, 200),
-        {A, B} <- [pair(unseen())],
-        Text <- [A, <<"venn:without(", A/binary, ", ", B/binary, ")">>, iolist_to_binary(type(3, unseen()))],
+        {A, B} <- [pair(uninterpreted())],
+        Text <- [A, <<"venn:without(", A/binary, ", ", B/binary, ")">>, iolist_to_binary(type(3, uninterpreted()))],
         Notation <- [pick(?NOTATIONS)]
     ].
 

@@ -26,7 +26,7 @@ same(Wanted, Got, Given) ->
 
 module(Text) -> (venn_test:env("-module(m). " ++ Text))#{module => m}.
 
-%%% Meaning
+%%% Interpretations
 
 a_yes_holds_whatever_the_variables_mean(_) ->
     venn_test:check_relations(
@@ -72,7 +72,7 @@ the_algebra_takes_the_option(_) ->
     ?assert(venn:is_top(venn:union(["A", venn:negation("A", ?ON)], ?ON))),
     same("A | B", venn:at("{A, 1} | {B, 2}", [{element, 1}], ?ON)).
 
-an_example_is_there_for_some_meaning(_) ->
+an_example_is_there_for_some_interpretation(_) ->
     ?assertEqual({ok, b}, venn:counterexample("{A} | b", "{A}", ?ON)),
     ?assertEqual({ok, a}, venn:example("venn:both(A, a)", ?ON)),
     ?assertEqual(none, venn:example("{venn:both(A, a), venn:without(a, A)}", ?ON)).
@@ -430,20 +430,20 @@ each_solution_satisfies_its_pairs(_) ->
 whatever_satisfies_the_pairs_is_an_instance_of_a_solution(_) ->
     Pool = [venn:type(Text) || Text <- ["none()", "any()", "a", "atom()", "0..2", "[]", "tuple()", "list()"]],
     Satisfied = [
-        {Pairs, Solutions, Plain}
+        {Pairs, Solutions, Ground}
      || {Pairs, Solutions} <- random_problems(300),
-        Plain <- [#{'A' => A, 'B' => B} || A <- Pool, B <- Pool],
-        satisfies(Plain, Pairs)
+        Ground <- [#{'A' => A, 'B' => B} || A <- Pool, B <- Pool],
+        satisfies(Ground, Pairs)
     ],
     ?assert(length(Satisfied) > 1000),
     [
-        ?assert(lists:any(fun(Own) -> is_instance(Plain, Own) end, Solutions), {Pairs, formatted(Plain)})
-     || {Pairs, Solutions, Plain} <- Satisfied
+        ?assert(lists:any(fun(Own) -> is_instance(Ground, Own) end, Solutions), {Pairs, formatted(Ground)})
+     || {Pairs, Solutions, Ground} <- Satisfied
     ].
 
-is_instance(Plain, Solution) ->
+is_instance(Ground, Solution) ->
     lists:all(
-        fun({Name, Type}) -> venn:equivalent(map_get(Name, Plain), venn:substitute(Type, Plain)) end,
+        fun({Name, Type}) -> venn:equivalent(map_get(Name, Ground), venn:substitute(Type, Ground)) end,
         maps:to_list(Solution)
     ).
 

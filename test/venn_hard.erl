@@ -3,9 +3,10 @@
 -module(venn_hard).
 -compile([export_all]).
 
-times(Count, Wrap, Leaf) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Leaf, lists:seq(1, Count)).
+times(Count, Wrap, Core) -> lists:foldl(fun(_, Inner) -> Wrap(Inner) end, Core, lists:seq(1, Count)).
 
-text(Count, Open, Leaf, Close) -> iolist_to_binary([lists:duplicate(Count, Open), Leaf, lists:duplicate(Count, Close)]).
+text(Count, Open, Core, Close) ->
+    iolist_to_binary([lists:duplicate(Count, Open), Core, lists:duplicate(Count, Close)]).
 
 nested(Levels) ->
     [
@@ -143,9 +144,9 @@ large_calls() ->
     Numbers = lists:seq(1, 50000),
     Union = fun() -> venn:type(['UNION' | [{N, [list, [range, 0, N]]} || N <- Numbers]]) end,
     Open = fun() -> venn:type(['UNION' | [{N, 'A'} || N <- Numbers]], #{variables => true}) end,
-    Module = fun(Leaf) ->
+    Module = fun(Scalar) ->
         Declarations = [
-            [[deftype, Name, {N, [Leaf]}], [defspec, [Name, 1], [[[Name]], [list, [Name]]]]]
+            [[deftype, Name, {N, [Scalar]}], [defspec, [Name, 1], [[[Name]], [list, [Name]]]]]
          || N <- lists:seq(1, 2000), Name <- [list_to_atom("t" ++ integer_to_list(N))]
         ],
         venn_test:ok(venn:env([{lfe, [[defmodule, m, [export, all]] | lists:append(Declarations)]}]))

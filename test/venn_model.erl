@@ -1,4 +1,4 @@
-%% What abstract types mean, written plainly and without venn: membership, drawing terms, and
+%% A direct model of abstract types, written without venn: membership, drawing terms, and
 %% random types. It is the oracle of the property tests.
 -module(venn_model).
 -compile([export_all]).
@@ -98,14 +98,14 @@ definition(Name) ->
     ).
 
 parsed(Text) ->
-    remembered(Text, fun() ->
+    memoised(Text, fun() ->
         {ok, Tokens, _} = erl_scan:string("-type t() :: " ++ Text ++ "."),
         {ok, {attribute, _, type, {t, Type, []}}} = erl_parse:parse_form(Tokens),
         Type
     end).
 
 declared(Module) ->
-    remembered(Module, fun() ->
+    memoised(Module, fun() ->
         Forms = venn_test:forms(code:where_is_file(atom_to_list(Module) ++ ".beam")),
         Field = fun
             ({typed_record_field, Untyped, Type}) -> {element(3, element(3, Untyped)), Type};
@@ -120,7 +120,7 @@ declared(Module) ->
         )
     end).
 
-remembered(Key, Make) ->
+memoised(Key, Make) ->
     get({?MODULE, Key}) =:= undefined andalso put({?MODULE, Key}, Make()),
     get({?MODULE, Key}).
 

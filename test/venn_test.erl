@@ -126,7 +126,7 @@ with_lfe(Test) ->
         _ -> Test()
     end.
 
-%% As plain `lfec' would, so with no debug info.
+%% Compiles as `lfec' does with no flags, so with no debug info.
 compile_lfe(Config, Text) ->
     Name = integer_to_list(erlang:unique_integer([positive])) ++ ".lfe",
     lfe_comp:file(write(Config, Name, unicode:characters_to_binary(Text)), [binary, return]).
