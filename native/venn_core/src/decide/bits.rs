@@ -176,3 +176,94 @@ impl Solver<'_> {
         Ok(true)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::{Budget, QUERY_STEPS};
+    use crate::decide::{Semantics, Space};
+    use crate::term::Data;
+
+    fn sizes(base: u64, unit: u64) -> Progression {
+        Progression { base: base.into(), unit: unit.into() }
+    }
+
+    fn shape(base: u64, unit: u64) -> Shape<crate::set::Id> {
+        Shape::Sizes(Box::new([base.into(), unit.into()]))
+    }
+
+    fn literal(size: u64, number: u64) -> Shape<crate::set::Id> {
+        Shape::Bits(Bits { size: size.into(), number: number.into() }.into())
+    }
+
+    /// Returns the size and the number of the witness.
+    fn witness(
+        positives: &[Shape<crate::set::Id>],
+        negatives: &[Shape<crate::set::Id>],
+    ) -> Option<(u64, u64)> {
+        let (space, budget) = (Space::default(), Budget::new(QUERY_STEPS));
+        let [positives, negatives] = [positives, negatives]
+            .map(|shapes| shapes.iter().map(|own| space.placed_shape(own.clone())).collect_vec());
+        let mut solver = Solver::new(&space, Semantics::default(), &budget);
+        let found = solver.bits_witness(&positives, &negatives).unwrap()?;
+        let Data::Bits(bits) = &found.data else { panic!("the witness is no bitstring") };
+        Some((bits.size.to_u64().unwrap(), bits.number.to_u64().unwrap()))
+    }
+
+    #[test]
+    fn a_progression_starts_at_its_base() {
+        let members =
+            |own: Progression| (0..20).filter(|n| own.contains(&Int::from(*n))).collect_vec();
+        assert_eq!(members(sizes(7, 4)), [7, 11, 15, 19]);
+        assert_eq!(members(sizes(7, 0)), [7]);
+    }
+
+    #[test]
+    fn starting_later_skips_whole_units() {
+        let starts = [0, 3, 4, 11, 12].map(|least| sizes(3, 8).starting_at(&least.into()).base);
+        assert_eq!(starts, [3, 3, 11, 11, 19].map(Int::from));
+    }
+
+    #[test]
+    fn an_intersection_has_exactly_the_common_sizes() {
+        let all =
+            (0..7).cartesian_product(0..7).map(|(base, unit)| sizes(base, unit)).collect_vec();
+        for (a, b) in all.iter().cartesian_product(&all) {
+            let both = a.meet(b);
+            for size in (0..80).map(Int::from) {
+                let is_in_both = both.as_ref().is_some_and(|both| both.contains(&size));
+                assert_eq!(
+                    is_in_both,
+                    a.contains(&size) && b.contains(&size),
+                    "{a:?} {b:?} {size}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn an_intersection_may_outgrow_a_machine_word() {
+        let both = sizes(0, u64::MAX).meet(&sizes(0, u64::MAX - 1)).unwrap();
+        assert_eq!((both.base, both.unit), (Int::ZERO, Int::from(u64::MAX) * (u64::MAX - 1)));
+    }
+
+    #[test]
+    fn a_covering_system_leaves_no_size() {
+        let system = [shape(0, 2), shape(0, 3), shape(1, 4), shape(5, 6), shape(7, 12)];
+        assert_eq!(witness(&[], &system), None);
+        assert_eq!(witness(&[], &system[..4]), Some((7, 0)));
+    }
+
+    #[test]
+    fn a_negative_takes_nothing_below_its_base() {
+        assert_eq!(witness(&[shape(8, 8)], &[shape(16, 8)]), Some((8, 0)));
+        assert_eq!(witness(&[shape(8, 8)], &[shape(16, 8), shape(8, 0)]), None);
+    }
+
+    #[test]
+    fn literals_can_use_up_a_size() {
+        assert_eq!(witness(&[shape(1, 1)], &[literal(1, 0)]), Some((1, 1)));
+        assert_eq!(witness(&[shape(1, 1)], &[literal(1, 0), literal(1, 1)]), Some((2, 0)));
+        assert_eq!(witness(&[shape(1, 0)], &[literal(1, 0), literal(1, 1)]), None);
+    }
+}
