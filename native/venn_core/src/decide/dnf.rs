@@ -139,6 +139,13 @@ impl<'s> Solver<'s> {
     }
 }
 
+impl ShapeCase<'_> {
+    /// Returns the arity of the case's tuples or funs, if a positive shape fixes it.
+    pub fn arity(&self) -> Option<usize> {
+        self.positives.iter().find_map(|shape| shape.shape().arity())
+    }
+}
+
 impl FlatCase<'_> {
     pub fn may_have(&self, kind: Kind) -> bool {
         let allows = |(id, flat): &(Id, &Flat)| {

@@ -60,6 +60,21 @@ struct Slot {
 
 type Draft = Vec<Slot>;
 
+impl<'s> Placed<'s> {
+    /// Returns the associations of a map shape that a key may use, as indices: those with a
+    /// non-literal key that come first, and then the one whose key is `literal`. With no `literal`,
+    /// the key must be none of the shape's literals.
+    #[inline]
+    pub fn associations_for(self, literal: Option<&Literal>) -> (&'s [u32], Option<u32>) {
+        let keys = self.as_map().1;
+        let own = literal
+            .and_then(|literal| keys.literal.binary_search_by(|(own, _)| own.cmp(literal)).ok())
+            .map(|at| keys.literal[at].1);
+        let earlier = keys.general.partition_point(|index| own.is_none_or(|own| *index < own));
+        (&keys.general[..earlier], own)
+    }
+}
+
 /// Whether `shape` requires a literal key that `closed`, which has only literal keys, lacks.
 fn requires_a_foreign_key(shape: Placed, closed: Placed) -> bool {
     let ((associations, keys), (_, allowed)) = (shape.as_map(), closed.as_map());
@@ -171,12 +186,8 @@ impl<'s> Solver<'s> {
             if parts.is_empty() {
                 break;
             }
-            let (associations, keys) = shape.as_map();
-            let own = literal
-                .and_then(|literal| keys.literal.binary_search_by(|(own, _)| own.cmp(literal)).ok())
-                .map(|at| keys.literal[at].1);
-            let earlier = &keys.general
-                [..keys.general.partition_point(|index| own.is_none_or(|own| *index < own))];
+            let associations = shape.as_map().0;
+            let (earlier, own) = shape.associations_for(literal);
             for (region, mut governors) in std::mem::take(&mut parts) {
                 self.budget.spend(4 + earlier.len())?;
                 let mut left = Some(region);

@@ -1,6 +1,7 @@
 //! Cutting a set into regions that other sets do not divide, and counting their terms.
 //! Maps need it for their keys, and funs for their arguments.
 
+use super::partition::split_with;
 use super::{Finding, Goal, Solver, indistinguishable};
 use crate::error::{Problem, Result};
 use crate::set::Id;
@@ -36,21 +37,19 @@ impl Solver<'_> {
         if self.quick_is_disjoint(&region.goal, set) {
             return Ok([None, Some(region)]);
         }
-        let mut parts = [None, None];
-        for (side, id) in [set, !set].into_iter().enumerate() {
-            let goal = self.and(&region.goal, id);
-            match self.examine(&goal)? {
+        // A part that is only assumed empty is left out, but does not make the other the whole.
+        let split = split_with(set, |side| {
+            let goal = self.and(&region.goal, side);
+            Ok(match self.examine(&goal)? {
                 Finding::Inhabited(witness) if region.is_single() => {
-                    parts[side] = Some(Region::single(goal, witness))
+                    Some(Some(Region::single(goal, witness)))
                 }
-                Finding::Inhabited(witness) => parts[side] = Some(Region::new(goal, witness)),
-                Finding::Empty => {
-                    return Ok(if side == 0 { [None, Some(region)] } else { [Some(region), None] });
-                }
-                Finding::Assumed => {}
-            }
-        }
-        Ok(parts)
+                Finding::Inhabited(witness) => Some(Some(Region::new(goal, witness))),
+                Finding::Assumed => Some(None),
+                Finding::Empty => None,
+            })
+        })?;
+        Ok(split.into_parts(|| Some(region)).map(Option::flatten))
     }
 
     /// The term of `region` at `index`, if it has that many.

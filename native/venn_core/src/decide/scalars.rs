@@ -26,7 +26,10 @@ impl<'s> Solver<'s> {
                     .float(&self.demands(goal, |flat| &flat.floats))?
                     .map(|float| Data::Float(float).into()),
                 Kind::Nil => Some(Value::nil()),
-                _ => Some(Data::StandIn(kind, 0).into()),
+                Kind::Pid | Kind::Port | Kind::Reference => Some(Data::StandIn(kind, 0).into()),
+                Kind::Bits | Kind::Cons | Kind::Tuple | Kind::Map | Kind::Record | Kind::Fun => {
+                    unreachable!("the kinds with shapes were masked out")
+                }
             };
             if found.is_some() {
                 return Ok(found);

@@ -58,22 +58,13 @@ impl<'s> Decomposer<'s> {
         shape: Placed<'s>,
         keys: Region,
     ) -> Result<Vec<(Region, Option<usize>)>> {
-        let (associations, index) = shape.as_map();
+        let associations = shape.as_map().0;
         let key = |position: usize| Member::part(shape, 2 * position);
         let literal = keys.iter().find_map(|member| self.space.literal(member.id));
         let candidates: Vec<usize> = match &literal {
             Some(literal) => {
-                let own = index
-                    .literal
-                    .binary_search_by(|(own, _)| own.cmp(literal))
-                    .ok()
-                    .map(|at| index.literal[at].1);
-                let earlier = index
-                    .general
-                    .iter()
-                    .copied()
-                    .take_while(|general| own.is_none_or(|own| *general < own));
-                earlier.chain(own).map(|position| position as usize).collect()
+                let (earlier, own) = shape.associations_for(Some(literal));
+                earlier.iter().copied().chain(own).map(|position| position as usize).collect()
             }
             None => (0..associations.len()).collect(),
         };

@@ -6,8 +6,7 @@
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::path::parts;
-use super::{Decomposer, Member, Origin, Region, with};
+use super::{Decomposer, Member, Origin, Region, record_fields, record_name, with};
 use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Placed, ShapeCase, Space};
@@ -185,18 +184,14 @@ impl<'s> Decomposer<'s> {
 
     /// The maps of fields of the native records called `record`. `None` if any record may be there.
     fn native_fields(&mut self, regions: &[Region], record: &Name) -> Result<Option<Vec<Region>>> {
-        let name = |shape: &Placed<'s>| {
-            if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }
-        };
+        let is_wanted = |shape: &Placed| record_name(shape).is_some_and(|own| own.name == *record);
         let mut native = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Record)? {
-                let Some(first) = case.positives.first() else { return Ok(None) };
-                if case.positives.iter().all(|own| name(own).is_some_and(|own| own.name == *record))
-                {
-                    let namesakes = case.negatives.iter().filter(|own| name(own) == name(first));
-                    let outside = namesakes.map(|shape| !Member::part(*shape, 0));
-                    native.push(parts(&case.positives, 0).into_iter().chain(outside).collect());
+                if case.positives.is_empty() {
+                    return Ok(None);
+                } else if case.positives.iter().all(is_wanted) {
+                    native.push(record_fields(&case));
                 }
             }
         }

@@ -24,11 +24,16 @@ pub use values::{Terms, values};
 
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
-use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
+use crate::decide::{Placed, Products, Semantics, ShapeCase, Solver, Space, subtract_product};
 use crate::error::Result;
 use crate::handle::{Built, Combined, Node, Type};
-use crate::set::{Graph, Id, Part, Shape};
+use crate::set::{Graph, Id, Part, RecordName, Shape};
 use crate::term::Kind;
+
+/// The cost of copying one column of a product, which is a small vector.
+const STEPS_PER_COLUMN: usize = 4;
+/// The fixed cost of allocating and indexing a shape that lasts as long as the query.
+const STEPS_PER_PROBE: usize = 24;
 
 /// A set or its complement, and where a handle can find it.
 #[derive(Clone, Copy)]
@@ -85,6 +90,25 @@ fn with(region: &[Member], member: Member) -> Region {
     region.iter().copied().chain([member]).collect()
 }
 
+/// Returns the intersection of what `shapes` have at `position`.
+fn parts(shapes: &[Placed], position: usize) -> Region {
+    shapes.iter().map(|shape| Member::part(*shape, position)).collect()
+}
+
+fn record_name<'s>(shape: &Placed<'s>) -> Option<&'s RecordName> {
+    if let Shape::Record(name, _) = shape.shape() { Some(name) } else { None }
+}
+
+/// Returns the maps of fields that an inhabited case of native records has. A negative with another
+/// name takes nothing away, and `#r{A} \ #r{B} = #r{A \ B}`.
+fn record_fields(case: &ShapeCase) -> Region {
+    let name = case.positives.first().and_then(record_name);
+    let namesakes = case.negatives.iter().filter(|shape| record_name(shape) == name);
+    let mut fields = parts(&case.positives, 0);
+    fields.extend(namesakes.map(|shape| !Member::part(*shape, 0)));
+    fields
+}
+
 struct Decomposer<'s> {
     solver: Solver<'s>,
     space: &'s Space<'s>,
@@ -130,20 +154,14 @@ impl<'s> Decomposer<'s> {
     }
 
     fn probe(&self, shape: Shape<Id>) -> Result<Placed<'s>> {
-        self.budget.spend(24 + shape.width())?;
+        self.budget.spend(STEPS_PER_PROBE + shape.width())?;
         Ok(self.space.placed_shape(shape))
     }
 
     /// The parts of an inhabited `region` inside and outside `cutter`, where they are inhabited.
     fn cut(&mut self, region: &[Member], cutter: Member) -> Result<[Option<Region>; 2]> {
-        self.budget.spend(1 + region.len() / 4)?;
-        let is_far = |member: &Member| self.solver.quick_are_disjoint(member.id, cutter.id);
-        if region.iter().take(2).any(is_far) || self.is_empty(&with(region, cutter))? {
-            return Ok([None, Some(region.into())]);
-        } else if self.is_empty(&with(region, !cutter))? {
-            return Ok([Some(region.into()), None]);
-        }
-        Ok([cutter, !cutter].map(|side| Some(with(region, side))))
+        let split = self.solver.split_region(region, cutter, |member| member.id)?;
+        Ok(split.into_parts(|| region.into()))
     }
 
     /// The inhabited parts of an inhabited `region` that no cutter divides.
@@ -161,29 +179,25 @@ impl<'s> Decomposer<'s> {
     /// A × B \ C × D = (A \ C) × B ∪ (A ∩ C) × (B \ D)
     fn rows(
         &mut self,
-        mut row: Vec<Region>,
+        row: Vec<Region>,
         mut negatives: &[Placed<'s>],
         most: usize,
         found: &mut Vec<Vec<Region>>,
     ) -> Result<()> {
-        'negatives: while let Some((negative, rest)) = negatives.split_first() {
+        while let Some((negative, rest)) = negatives.split_first() {
             negatives = rest;
-            let mut cuts = Vec::new();
-            for (position, column) in row.iter().enumerate() {
-                let [Some(inside), outside] =
-                    self.cut(column, Member::part(*negative, position))?
-                else {
-                    continue 'negatives;
-                };
-                cuts.push((inside, outside));
-            }
-            for (position, (inside, outside)) in cuts.into_iter().enumerate() {
-                if let Some(outside) = outside.filter(|_| found.len() < most) {
-                    self.budget.spend(4 * row.len())?;
-                    row[position] = outside;
-                    deeper(|| self.rows(row.clone(), rest, most, found))?;
+            let split = &mut |position, column: &Region| {
+                self.solver.split_region(column, Member::part(*negative, position), |own| own.id)
+            };
+            let Some(products) = subtract_product(&row, Products::Disjoint, split)? else {
+                continue;
+            };
+            for product in products {
+                if found.len() >= most {
+                    break;
                 }
-                row[position] = inside;
+                self.budget.spend(STEPS_PER_COLUMN * product.len())?;
+                deeper(|| self.rows(product, rest, most, found))?;
             }
             return Ok(());
         }

@@ -5,9 +5,9 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
-use super::{Decomposer, Member, Origin, Region, direct, ids, with};
+use super::{Decomposer, Member, Origin, Region, direct, ids, parts, with};
 use crate::budget::Budget;
-use crate::decide::{Placed, ShapeCase, Space};
+use crate::decide::{ShapeCase, Space};
 use crate::error::Result;
 use crate::handle::{Built, Combined, Node, Type};
 use crate::outline::{Draft, Expr};
@@ -146,14 +146,6 @@ fn of_integers(ranges: Ranges, source: &Type, budget: &Budget) -> Result<Combine
     source.of_parts(vec![vec![Built::drafted(draft, root)?]], budget)
 }
 
-fn arity_of(case: &ShapeCase) -> Option<usize> {
-    case.positives.iter().find_map(|shape| shape.shape().arity())
-}
-
-pub(super) fn parts(shapes: &[Placed], position: usize) -> Region {
-    shapes.iter().map(|shape| Member::part(*shape, position)).collect()
-}
-
 impl<'s> Decomposer<'s> {
     /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`.
     pub(super) fn column(
@@ -187,7 +179,7 @@ impl<'s> Decomposer<'s> {
         for region in regions {
             for case in self.cases(region, Kind::Tuple)? {
                 // A tuple long enough has room for any element beside those that it needs.
-                let Some(arity) = arity_of(&case) else {
+                let Some(arity) = case.arity() else {
                     found.push(parts(&case.positives, 0));
                     continue;
                 };
@@ -284,7 +276,7 @@ impl<'s> Decomposer<'s> {
         let mut found = Vec::new();
         for (region, kind) in regions.iter().cartesian_product([Kind::Tuple, Kind::Fun]) {
             for case in self.cases(region, kind)? {
-                found.push(match arity_of(&case) {
+                found.push(match case.arity() {
                     Some(arity) => Ranges::only(arity.into()),
                     None => self.open_arities(kind, &case)?,
                 });

@@ -8,7 +8,7 @@ use num_traits::ToPrimitive;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Decomposer, Member, Region, ids};
+use super::{Decomposer, Member, Region, ids, parts, record_fields};
 use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, ShapeCase, Space};
 use crate::error::{Problem, Result};
@@ -45,18 +45,15 @@ pub fn values(ty: &Type, limit: usize, budget: &Budget) -> Result<Terms> {
         has_record: false,
     };
     let whole = [Member::given(space.first(ty.id))];
-    let listed = match space.has_uninterpreted() {
-        true => lister
-            .decomposer
-            .solver
-            .is_always_empty(&ids(&whole))
-            .and_then(
-                |is_empty| {
-                    if is_empty { Ok(Rc::default()) } else { Err(Problem::Exhausted.into()) }
-                },
-            )
-            .map_err(Stop::Failed),
-        false => lister.terms(&whole, limit),
+    let listed = if space.has_uninterpreted() {
+        // The terms depend on the interpretation, unless there are none under any.
+        match lister.decomposer.solver.is_always_empty(&ids(&whole)) {
+            Ok(true) => Ok(Rc::default()),
+            Ok(false) => return Ok(Terms::Unknown),
+            Err(error) => Err(Stop::Failed(error)),
+        }
+    } else {
+        lister.terms(&whole, limit)
     };
     match listed {
         // No type tells how many variants of a native record there are.
@@ -126,10 +123,8 @@ impl<'s> Lister<'s> {
     }
 
     fn shaped(&mut self, kind: Kind, case: &ShapeCase<'s>, found: &mut Found) -> Listed {
-        let column = |position| {
-            case.positives.iter().map(|shape| Member::part(*shape, position)).collect::<Region>()
-        };
-        match (kind, case.positives.iter().find_map(|shape| shape.shape().arity())) {
+        let column = |position| parts(&case.positives, position);
+        match (kind, case.arity()) {
             (Kind::Cons, _) => self.rows(kind, vec![column(0), column(1)], &case.negatives, found),
             (Kind::Tuple, Some(arity)) => {
                 self.rows(kind, (0..arity).map(column).collect(), &case.negatives, found)
@@ -140,19 +135,21 @@ impl<'s> Lister<'s> {
             (Kind::Bits, _) => self.bitstrings(case, found),
             (Kind::Map, _) => self.maps(case, found),
             (Kind::Record, _) if !case.positives.is_empty() => {
-                let name = |shape: &Placed<'s>| {
-                    if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }
-                };
-                let namesakes =
-                    case.negatives.iter().filter(|shape| name(shape) == name(&case.positives[0]));
-                let fields = column(0)
-                    .into_iter()
-                    .chain(namesakes.map(|shape| !Member::part(*shape, 0)))
-                    .collect_vec();
                 self.has_record = true;
-                self.terms(&fields, found.limit).map(drop)
+                self.terms(&record_fields(case), found.limit).map(drop)
             }
-            _ => Err(Stop::TooMany),
+            // These have no bound on their size or their name, or are funs, of which there is no end.
+            (Kind::Tuple | Kind::Record | Kind::Fun, _) => Err(Stop::TooMany),
+            (
+                Kind::Atom
+                | Kind::Integer
+                | Kind::Float
+                | Kind::Nil
+                | Kind::Pid
+                | Kind::Port
+                | Kind::Reference,
+                _,
+            ) => unreachable!("no shape describes a scalar"),
         }
     }
 

@@ -6,6 +6,7 @@
 use itertools::Itertools;
 
 use super::Simplifier;
+use crate::decide::Split;
 use crate::error::Result;
 use crate::outline::Ref;
 use crate::set::{Id, Shape};
@@ -86,13 +87,10 @@ impl Simplifier<'_> {
         while !self.is_same(set, self.map_of(&fields)?)? {
             let Some(key) = keys.next() else { return Ok(None) };
             for index in (0..fields.len()).rev() {
-                let own = &fields[index].key;
-                if self.is_empty(&and(own, key))? || self.is_empty(&and(own, !key))? {
-                    continue;
-                }
+                let Split::Both(inside, _) = self.split(&fields[index].key, key)? else { continue };
                 let mut split = fields.clone();
                 split[index].required = false;
-                split.insert(index, Association { key: and(own, key), ..split[index].clone() });
+                split.insert(index, Association { key: inside, ..split[index].clone() });
                 self.narrow(&mut split, index, removed, set)?;
                 self.narrow(&mut split, index + 1, removed, set)?;
                 let (new, old) = (self.map_of(&split)?, self.map_of(&fields)?);

@@ -16,7 +16,7 @@ use rustc_hash::FxHashSet;
 
 use crate::budget::Budget;
 use crate::collect::try_map;
-use crate::decide::{Semantics, Solver, Space};
+use crate::decide::{Semantics, Solver, Space, Split};
 use crate::error::{Problem, Result};
 use crate::handle::Type;
 use crate::limits::Meter;
@@ -160,6 +160,12 @@ impl Simplifier<'_> {
 
     fn is_empty(&mut self, nodes: &[Ref]) -> Result<bool> {
         self.solver.is_empty(&self.ids(nodes))
+    }
+
+    /// Splits the intersection of `nodes` by `splitter`.
+    fn split(&mut self, nodes: &[Ref], splitter: Ref) -> Result<Split<Vec<Ref>>> {
+        let (space, graph) = (self.space, self.graph);
+        self.solver.split_region(nodes, splitter, |node| space.first(graph.id(node)))
     }
 
     fn is_same(&mut self, a: Id, b: Id) -> Result<bool> {

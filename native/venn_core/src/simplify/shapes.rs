@@ -7,6 +7,7 @@ use super::Simplifier;
 use super::pieces::{Form, Piece};
 use crate::Int;
 use crate::collect::try_map;
+use crate::decide::{Products, subtract_product};
 use crate::error::Result;
 use crate::outline::{Expr, Ref};
 use crate::set::{Id, Shape};
@@ -89,35 +90,24 @@ impl<'s> Simplifier<'s> {
         negatives: &[&Shape<Ref>],
     ) -> Result<Option<Vec<Row>>> {
         self.meter.budget.spend(arity * positives.len().max(1))?;
-        let mut rows: Vec<Row> = vec![
-            (0..arity)
-                .map(|position| positives.iter().map(|shape| at(shape, position)).collect())
-                .collect(),
-        ];
+        let column = |position| positives.iter().map(|shape| at(shape, position)).collect();
+        let mut rows: Vec<Row> = vec![(0..arity).map(column).collect()];
         for negative in
             negatives.iter().filter(|shape| shape.arity().is_none_or(|own| own == arity))
         {
             for row in std::mem::take(&mut rows) {
-                let with = |position: usize, is_outside| {
-                    [&row[position][..], &[at(negative, position).negated_if(is_outside)]].concat()
-                };
-                if try_map(0..arity, |position| self.is_empty(&with(position, false)))?
-                    .contains(&true)
-                {
+                let split =
+                    &mut |position, column: &Vec<Ref>| self.split(column, at(negative, position));
+                let Some(products) = subtract_product(&row, Products::Overlapping, split)? else {
                     rows.push(row);
                     continue;
-                }
-                for position in 0..arity {
-                    if !self.is_empty(&with(position, true))? {
-                        if rows.len() == MAX_PRODUCTS {
-                            return Ok(None);
-                        }
-                        self.meter.budget.spend(arity)?;
-                        rows.push(
-                            [&row[..position], &[with(position, true)], &row[position + 1..]]
-                                .concat(),
-                        );
+                };
+                for product in products {
+                    if rows.len() >= MAX_PRODUCTS {
+                        return Ok(None);
                     }
+                    self.meter.budget.spend(arity)?;
+                    rows.push(product);
                 }
                 if rows.len() > MAX_PRODUCTS {
                     return Ok(None);

@@ -18,13 +18,13 @@ use smallvec::SmallVec;
 
 pub use given::Given;
 
-use super::{Decomposer, Member, Region, ids, with};
+use super::{Decomposer, Member, ids, parts, record_fields, with};
 use crate::budget::Budget;
 use crate::collect::try_map;
 use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
 use crate::error::Result;
 use crate::handle::Type;
-use crate::set::{Id, Shape};
+use crate::set::Id;
 use crate::term::{Kind, Kinds, Value};
 
 /// Rules are made breadth first, so those past this many lie deep, and have only their witness.
@@ -86,10 +86,6 @@ fn way(tag: &str, parts: impl IntoIterator<Item = Value>) -> Value {
     Value::tuple(std::iter::once(Value::atom(tag)).chain(parts))
 }
 
-fn column(case: &ShapeCase, position: usize) -> Region {
-    case.positives.iter().map(|shape| Member::part(*shape, position)).collect()
-}
-
 impl<'s> Planner<'s> {
     /// The number of an inhabited region's rule, from 1.
     fn rule(&mut self, region: &[Member]) -> Value {
@@ -138,14 +134,24 @@ impl<'s> Planner<'s> {
     }
 
     fn shaped(&mut self, kind: Kind, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
-        match (kind, case.positives.iter().find_map(|shape| shape.shape().arity())) {
+        match (kind, case.arity()) {
             (Kind::Cons, _) => self.products(kind, 2, case, ways),
             (Kind::Tuple, Some(arity)) => self.products(kind, arity, case, ways),
             (Kind::Tuple, None) => self.tuples_of_any_size(case, ways),
             (Kind::Bits, _) => self.bitstrings(case, ways),
             (Kind::Map, _) => self.maps(case, ways),
             (Kind::Fun, _) => self.funs(case, ways),
-            _ => self.native_records(case, ways),
+            (Kind::Record, _) => self.native_records(case, ways),
+            (
+                Kind::Atom
+                | Kind::Integer
+                | Kind::Float
+                | Kind::Nil
+                | Kind::Pid
+                | Kind::Port
+                | Kind::Reference,
+                _,
+            ) => unreachable!("no shape describes a scalar"),
         }
     }
 
@@ -158,15 +164,17 @@ impl<'s> Planner<'s> {
     ) -> Result<()> {
         let fits = |shape: &Placed| shape.shape().arity().is_none_or(|own| own == arity);
         let negatives = case.negatives.iter().copied().filter(fits).collect_vec();
-        let (row, mut rows) = ((0..arity).map(|at| column(case, at)).collect(), Vec::new());
+        let (row, mut rows) =
+            ((0..arity).map(|at| parts(&case.positives, at)).collect(), Vec::new());
         self.decomposer.rows(row, &negatives, MOST_ROWS, &mut rows)?;
         self.is_partial |= rows.len() == MOST_ROWS;
         for row in rows {
             self.decomposer.budget.spend(4 * row.len())?;
-            let parts = row.iter().map(|region| self.rule(region)).collect_vec();
-            ways.push(match kind {
-                Kind::Cons => way("cons", parts),
-                _ => way("tuple", [Value::list(parts)]),
+            let rules = row.iter().map(|region| self.rule(region)).collect_vec();
+            ways.push(if kind == Kind::Cons {
+                way("cons", rules)
+            } else {
+                way("tuple", [Value::list(rules)])
             });
         }
         Ok(())
@@ -174,7 +182,7 @@ impl<'s> Planner<'s> {
 
     /// A tuple leaves `{N, ...}` by one element outside `N`. A size that a negative has is listed apart.
     fn tuples_of_any_size(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
-        let element = column(case, 0);
+        let element = parts(&case.positives, 0);
         if self.decomposer.is_empty(&element)? {
             ways.push(way("value", [Value::tuple([])]));
             return Ok(());
@@ -196,17 +204,13 @@ impl<'s> Planner<'s> {
     fn native_records(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
         let solver = &mut self.decomposer.solver;
         let witness = solver.shapes_witness(Kind::Record, &case.positives, &case.negatives)?;
-        let name = |shape: &Placed<'s>| {
-            if let Shape::Record(own, _) = shape.shape() { Some(own) } else { None }
-        };
-        let Some(first) = case.positives.first() else {
+        if case.positives.is_empty() {
             ways.extend(witness.map(|witness| way("value", [witness])));
             return Ok(());
-        };
-        let namesakes = case.negatives.iter().filter(|shape| name(shape) == name(first));
-        let outside = namesakes.map(|shape| !Member::part(*shape, 0)).collect_vec();
-        self.is_exact &= outside.is_empty();
-        let fields = column(case, 0).into_iter().chain(outside).collect_vec();
+        }
+        let fields = record_fields(case);
+        let has_negative_namesake = fields.len() > case.positives.len();
+        self.is_exact &= !has_negative_namesake;
         ways.extend(try_map(witness, |witness| Ok(way("record", [witness, self.rule(&fields)])))?);
         Ok(())
     }
