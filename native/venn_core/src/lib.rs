@@ -20,6 +20,7 @@ pub mod matcher;
 pub mod name;
 pub mod notation;
 pub mod outline;
+pub mod parcel;
 pub mod query;
 pub mod resolve;
 pub mod search;

@@ -2,14 +2,13 @@
 
 mod limit;
 
-use std::any::Any;
 use std::fmt;
-use std::sync::Arc;
 
 pub use limit::Limit;
 
 use crate::Name;
 use crate::name::QualifiedName;
+pub use crate::parcel::Parcel;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -46,26 +45,6 @@ pub enum Need {
     /// Holds a `syntax::Specifier`.
     Specifier(Parcel),
     Atom(Name),
-}
-
-/// What an error carries from a higher layer to the host, unopened. It equals only its own clones.
-#[derive(Clone, Debug)]
-pub struct Parcel(Arc<dyn Any + Send + Sync>);
-
-impl Parcel {
-    pub fn new(content: impl Any + Send + Sync) -> Parcel {
-        Parcel(Arc::new(content))
-    }
-
-    pub fn open<T: Any>(&self) -> Option<&T> {
-        self.0.downcast_ref()
-    }
-}
-
-impl PartialEq for Parcel {
-    fn eq(&self, other: &Parcel) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
 }
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

@@ -8,8 +8,9 @@ use rustc_hash::FxHashMap;
 use super::fold::{folded, is_ripe};
 use super::{Built, Names, Node, Type, Unit};
 use crate::budget::Budget;
-use crate::error::{Parcel, Result};
+use crate::error::Result;
 use crate::outline::{Draft, Expr, Outline, Ref};
+use crate::parcel::Parcel;
 use crate::set::Link;
 use crate::summary::Summary;
 

@@ -9,8 +9,9 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Name;
-use crate::error::{Error, Need, Parcel, Problem, Result};
+use crate::error::{Error, Need, Problem, Result};
 use crate::handle::Type;
+use crate::parcel::Parcel;
 use crate::syntax::{Code, Declaration, Item, NameArity, Specifier};
 
 /// A number that no other module or env has.

@@ -24,8 +24,9 @@ pub use spelling::Spelling;
 
 use crate::budget::deeper;
 use crate::collect::try_map;
-use crate::error::{Error, Parcel, Place, Problem, Result};
+use crate::error::{Error, Place, Problem, Result};
 use crate::limits::Meter;
+use crate::parcel::Parcel;
 use crate::term::Value;
 use crate::{Int, Name};
 

@@ -18,8 +18,9 @@ pub use print::{abridged, abridged_erlang};
 pub use value::{Cursor, Data, Style, Value, Values};
 
 use crate::budget::Budget;
-use crate::error::{Error, Parcel, Place, Problem, Result};
+use crate::error::{Error, Place, Problem, Result};
 use crate::limits::{Meter, checked_integer};
+use crate::parcel::Parcel;
 use crate::{Int, Name};
 
 /// The address of each native record's view, by the address of the record.

@@ -8,8 +8,9 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::{Bits, Build, Kind, Term, Views, integer_of, unexpected};
 use crate::budget::{Budget, deeper};
-use crate::error::{Parcel, Place, Result};
+use crate::error::{Place, Result};
 use crate::limits::Meter;
+use crate::parcel::Parcel;
 use crate::{Int, Name};
 
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use venn_core::error::Parcel;
+use venn_core::parcel::Parcel;
 
 use super::Beam;
 

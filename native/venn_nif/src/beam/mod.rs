@@ -17,8 +17,9 @@ use std::mem::MaybeUninit;
 use rustler::sys::{self, ErlNifEnv, ErlNifMapIterator, ErlNifMapIteratorEntry, ErlNifTerm};
 use rustler::{Encoder, Env, OwnedEnv};
 use venn_core::budget::Budget;
-use venn_core::error::{Error, Parcel, Result};
+use venn_core::error::{Error, Result};
 use venn_core::limits::Limit;
+use venn_core::parcel::Parcel;
 use venn_core::term::{Bits, Kind, Term, Views, unexpected};
 use venn_core::{Int, Name};
 
