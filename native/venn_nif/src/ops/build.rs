@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use rustler::Encoder;
-use venn_core::error::{Parcel, Result};
+use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
 use venn_core::name::QualifiedName;
 use venn_core::notation::cl;
+use venn_core::parcel::Parcel;
 use venn_core::resolve::{self, Typed, Wanted, build_spec, build_type};
 use venn_core::set::Test;
 use venn_core::term::{Build, Term, arity_of, name_of};
