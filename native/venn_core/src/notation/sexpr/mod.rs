@@ -5,12 +5,12 @@ mod character;
 mod lisp;
 pub mod literal;
 mod read;
+mod scanner;
 mod token;
 mod write;
 
-pub use lisp::split_package;
 pub use read::{Reader, read_one};
-pub use token::ratio;
+pub use token::{ratio, split_package};
 pub use write::{write, write_line, write_symbol};
 
 pub use crate::term::abridged;

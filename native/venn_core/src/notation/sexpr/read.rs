@@ -2,9 +2,11 @@
 
 use itertools::Itertools;
 
-use super::{Dialect, binary, lisp, literal, token};
+use super::lisp::{self, Start};
+use super::scanner::Scanner;
+use super::{Dialect, binary, literal, token};
 use crate::budget::Budget;
-use crate::error::{Error, Place, Problem, Result};
+use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::notation::clean_text;
 use crate::term::{Term, Value};
@@ -15,86 +17,48 @@ pub fn read_one(text: &str, dialect: Dialect, budget: &Budget) -> Result<Value> 
     let mut reader = Reader::new(&text, dialect, budget);
     let form = reader.form()?;
     reader.skip_blanks()?;
-    if reader.rest.is_empty() { Ok(form) } else { Err(reader.expected("the end of the text")) }
+    if reader.input.rest.is_empty() {
+        Ok(form)
+    } else {
+        Err(reader.input.expected("the end of the text"))
+    }
 }
 
 pub struct Reader<'a> {
-    pub(super) rest: &'a str,
-    place: Place,
+    input: Scanner<'a>,
     dialect: Dialect,
-    pub(super) meter: std::rc::Rc<Meter<'a>>,
 }
 
 impl<'a> Reader<'a> {
     /// `text` has been through [`clean_text`].
     pub fn new(text: &'a str, dialect: Dialect, budget: &'a Budget<'a>) -> Self {
-        let place = Place { line: 1, column: 1 };
-        Reader { rest: text, place, dialect, meter: Meter::for_data(budget).into() }
+        Reader { input: Scanner::new(text, budget), dialect }
     }
 
     /// Passes over the `#!` line that starts a script.
     pub fn skip_interpreter_line(&mut self) {
-        if self.eat("#!") {
-            self.take_while(|c| c != '\n');
+        if self.input.eat("#!") {
+            self.input.take_while(|c| c != '\n');
         }
     }
 
     /// The next top-level form. Each has the node limit to itself.
     pub fn next_form(&mut self) -> Result<Option<Value>> {
-        self.meter = Meter::for_data(self.meter.budget).into();
+        self.input.meter = Meter::for_data(self.input.meter.budget).into();
         self.skip_blanks()?;
-        if self.rest.is_empty() { Ok(None) } else { self.form().map(Some) }
-    }
-
-    pub(super) fn advance(&mut self, bytes: usize) -> &'a str {
-        let (taken, rest) = self.rest.split_at(bytes);
-        for c in taken.chars() {
-            let Place { line, column } = self.place;
-            self.place = if c == '\n' {
-                Place { line: line + 1, column: 1 }
-            } else {
-                Place { line, column: column + 1 }
-            };
-        }
-        self.rest = rest;
-        taken
-    }
-
-    pub(super) fn peek(&self) -> Option<char> {
-        self.rest.chars().next()
-    }
-
-    pub(super) fn next_char(&mut self) -> Option<char> {
-        self.peek().inspect(|c| _ = self.advance(c.len_utf8()))
-    }
-
-    pub(super) fn eat(&mut self, prefix: &str) -> bool {
-        let found = self.rest.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
-        if found {
-            self.advance(prefix.len());
-        }
-        found
-    }
-
-    pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
-        self.advance(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()))
-    }
-
-    pub(super) fn expected(&self, expected: &'static str) -> Error {
-        let got = self.peek().map_or("the end of the text".into(), |c| format!("{c:?}"));
-        Error::from(Problem::Expected { expected, got }).at(self.place)
+        if self.input.rest.is_empty() { Ok(None) } else { self.form().map(Some) }
     }
 
     fn skip_blanks(&mut self) -> Result<()> {
         loop {
-            self.take_while(|c| c <= ' ');
-            let start = self.place;
-            if self.eat(";") {
-                self.take_while(|c| c != '\n');
-            } else if self.eat("#|") {
+            self.input.take_while(|c| c <= ' ');
+            let start = self.input.place;
+            if self.input.eat(";") {
+                self.input.take_while(|c| c != '\n');
+            } else if self.input.eat("#|") {
                 self.skip_block_comment().map_err(|error| error.at(start))?;
-            } else if self.eat("#;") {
-                self.meter.clone().node(|| self.form())?;
+            } else if self.input.eat("#;") {
+                self.input.meter.clone().node(|| self.form())?;
             } else {
                 return Ok(());
             }
@@ -104,21 +68,21 @@ impl<'a> Reader<'a> {
     fn skip_block_comment(&mut self) -> Result<()> {
         let mut open = 1;
         while open > 0 {
-            if self.eat("|#") {
+            if self.input.eat("|#") {
                 open -= 1;
-            } else if self.eat("#|") {
+            } else if self.input.eat("#|") {
                 open += 1;
-            } else if self.next_char().is_none() {
+            } else if self.input.next_char().is_none() {
                 return Err(Error::syntax("this comment is never closed with |#"));
             }
         }
         Ok(())
     }
 
-    pub(super) fn form(&mut self) -> Result<Value> {
+    fn form(&mut self) -> Result<Value> {
         self.skip_blanks()?;
-        let start = self.place;
-        let form = self.meter.clone().node(|| self.bare_form());
+        let start = self.input.place;
+        let form = self.input.meter.clone().node(|| self.bare_form());
         Ok(form.map_err(|error| error.at(start))?.at(start))
     }
 
@@ -130,33 +94,36 @@ impl<'a> Reader<'a> {
         {
             return Ok(form);
         }
-        match self.peek() {
+        match self.input.peek() {
             Some(c) if token::starts_symbol(c) => {
-                token::lfe_word(self.take_while(token::is_symbol_char))
+                token::lfe_word(self.input.take_while(token::is_symbol_char))
             }
-            _ if self.eat("(") => self.list(")"),
-            _ if self.eat("[") => self.list("]"),
-            _ if self.eat("|") => token::symbol(&self.quoted('|', |c| c)?),
-            _ if self.eat("\"") => {
+            _ if self.input.eat("(") => self.list(")"),
+            _ if self.input.eat("[") => self.list("]"),
+            _ if self.input.eat("|") => token::symbol(&self.input.quoted('|', |c| c)?),
+            _ if self.input.eat("\"") => {
                 let text = self.string()?;
-                self.meter.count(text.len())?;
+                self.input.meter.count(text.len())?;
                 Ok(Value::text(&text))
             }
-            _ if self.eat("#") => self.hash(),
-            _ => match PREFIXES.iter().find(|(prefix, _)| self.eat(prefix)) {
+            _ if self.input.eat("#") => self.hash(),
+            _ => match PREFIXES.iter().find(|(prefix, _)| self.input.eat(prefix)) {
                 Some((_, name)) => Ok(Value::form(name, [self.form()?])),
-                None => Err(self.expected("a form")),
+                None => Err(self.input.expected("a form")),
             },
         }
     }
 
-    /// In LFE a dot stands alone wherever a word could start. In Lisp `.5` is a number.
-    pub(super) fn at_dot(&self) -> bool {
-        let is_word = |after: &str| {
-            self.dialect == Dialect::Lisp
-                && after.starts_with(|c| lisp::is_constituent(c) && !"[]".contains(c))
-        };
-        self.rest.strip_prefix('.').is_some_and(|after| !is_word(after))
+    /// Reads the next form by Lisp's rules, or returns `None` if LFE's rules apply to it.
+    fn lisp_form(&mut self) -> Result<Option<Value>> {
+        let Some(start) = lisp::start(&mut self.input)? else { return Ok(None) };
+        Ok(Some(match start {
+            Start::Complete(form) => form,
+            Start::Function => Value::form("function", [self.form()?]),
+            Start::Vector { length } => lisp::vector(self.undotted()?, length, &self.input.meter)?,
+            Start::Array { rank } => lisp::array(self.form()?, rank, &self.input.meter)?,
+            Start::Complex => lisp::complex(self.form()?, self.input.meter.budget)?,
+        }))
     }
 
     /// The forms up to `close`, or up to a dot.
@@ -164,11 +131,11 @@ impl<'a> Reader<'a> {
         let mut items: Vec<Value> = Vec::new();
         loop {
             self.skip_blanks()?;
-            if self.eat(close) {
+            if self.input.eat(close) {
                 return Ok((items, false));
-            } else if self.rest.is_empty() {
+            } else if self.input.rest.is_empty() {
                 return Err(Error::syntax(format!("this form is never closed with {close}")));
-            } else if self.at_dot() && !items.is_empty() {
+            } else if self.input.at_dot(self.dialect) && !items.is_empty() {
                 return Ok((items, true));
             } else if is_list && matches!(&items[..], [head] if head.view().is("lfe")) {
                 let outer = std::mem::replace(&mut self.dialect, Dialect::Lfe);
@@ -185,68 +152,70 @@ impl<'a> Reader<'a> {
         if !is_dotted {
             return Ok(Value::list(items));
         }
-        self.eat(".");
+        self.input.eat(".");
         let tail = self.form()?;
         self.skip_blanks()?;
-        if self.eat(close) {
+        if self.input.eat(close) {
             Ok(Value::dotted(items, tail))
         } else {
-            Err(self.expected("the end of the list"))
+            Err(self.input.expected("the end of the list"))
         }
     }
 
-    pub(super) fn undotted(&mut self) -> Result<Vec<Value>> {
+    fn undotted(&mut self) -> Result<Vec<Value>> {
         match self.sequence(")", false)? {
             (items, false) => Ok(items),
-            (_, true) => Err(self.expected("a form")),
+            (_, true) => Err(self.input.expected("a form")),
         }
     }
 
     fn hash(&mut self) -> Result<Value> {
-        if self.eat("(") {
+        if self.input.eat("(") {
             Ok(Value::tuple(self.undotted()?))
-        } else if self.eat("m(") {
+        } else if self.input.eat("m(") {
             let items = self.undotted()?;
             if items.len() % 2 == 1 {
                 return Err(Error::syntax("this map has a key with no value"));
             }
-            self.meter.budget.spend(8 * items.len())?;
+            self.input.meter.budget.spend(8 * items.len())?;
             Ok(Value::map(items.into_iter().tuples()))
-        } else if self.eat("b(") {
+        } else if self.input.eat("b(") {
             let segments = self.undotted()?;
-            let bits =
-                binary::constant(&segments.iter().map(Value::view).collect_vec(), &self.meter)?;
+            let bits = binary::constant(
+                &segments.iter().map(Value::view).collect_vec(),
+                &self.input.meter,
+            )?;
             Ok(bits.map_or_else(|| Value::form(literal::BINARY, segments), Value::bits))
-        } else if self.eat("s(") {
+        } else if self.input.eat("s(") {
             Ok(Value::form("#S", self.undotted()?))
-        } else if self.eat("\"") {
+        } else if self.input.eat("\"") {
             Ok(Value::binary(&self.string()?))
-        } else if self.eat(".") {
+        } else if self.input.eat(".") {
             let form = self.form()?;
-            match literal::arithmetic(form.view(), &self.meter) {
+            match literal::arithmetic(form.view(), &self.input.meter) {
                 Ok(integer) => Ok(Value::integer(integer)),
                 Err(error) if error.is_halt() => Err(error),
                 Err(_) => Ok(Value::form(literal::EVAL, [form])),
             }
-        } else if self.eat("\\") {
+        } else if self.input.eat("\\") {
             self.character()
-        } else if self.eat("'") {
+        } else if self.input.eat("'") {
             self.function()
-        } else if self.eat("e") {
-            token::symbol(&format!("Elixir.{}", self.take_while(token::is_symbol_char)))
+        } else if self.input.eat("e") {
+            token::symbol(&format!("Elixir.{}", self.input.take_while(token::is_symbol_char)))
         } else {
             self.number_in_base()
         }
     }
 
     fn character(&mut self) -> Result<Value> {
-        let character = self.next_char().ok_or_else(|| self.expected("a character"))?;
+        let character = self.input.next_char().ok_or_else(|| self.input.expected("a character"))?;
         Ok(Value::integer(character as u32))
     }
 
     /// `#'name/arity` or `#'module:name/arity`
     fn function(&mut self) -> Result<Value> {
-        let text = self.take_while(token::is_symbol_char);
+        let text = self.input.take_while(token::is_symbol_char);
         let split = text.rsplit_once('/').and_then(|(name, n)| Some((name, n.parse::<u8>().ok()?)));
         let (name, arity) =
             split.ok_or_else(|| Error::syntax("#' must be followed by name/arity"))?;
@@ -256,8 +225,8 @@ impl<'a> Reader<'a> {
     }
 
     fn number_in_base(&mut self) -> Result<Value> {
-        let given = self.take_while(|c| c.is_ascii_digit());
-        let radix = match (given, self.next_char().map(|c| c.to_ascii_lowercase())) {
+        let given = self.input.take_while(|c| c.is_ascii_digit());
+        let radix = match (given, self.input.next_char().map(|c| c.to_ascii_lowercase())) {
             ("", Some('b' | '*')) => Some(2),
             ("", Some('o')) => Some(8),
             ("", Some('d')) => Some(10),
@@ -266,29 +235,17 @@ impl<'a> Reader<'a> {
             _ => None,
         };
         let radix = radix.ok_or_else(|| Error::syntax("# starts no form that LFE knows here"))?;
-        let integer = token::integer(self.take_while(token::is_symbol_char), radix)?;
+        let integer = token::integer(self.input.take_while(token::is_symbol_char), radix)?;
         integer
             .map(Value::integer)
             .ok_or_else(|| Error::syntax(format!("this is no integer in base {radix}")))
     }
 
-    pub(super) fn quoted(&mut self, close: char, escape: fn(char) -> char) -> Result<String> {
-        let mut text = String::new();
-        loop {
-            text.push_str(self.take_while(|c| c != close && c != '\\'));
-            match self.next_char() {
-                Some('\\') => text.extend(self.next_char().map(escape)),
-                Some(_) => return Ok(text),
-                None => return Err(Error::syntax(format!("this {close} is never closed"))),
-            }
-        }
-    }
-
     fn string(&mut self) -> Result<String> {
-        if self.eat("\"\"") {
+        if self.input.eat("\"\"") {
             return self.triple_quoted();
         }
-        self.quoted('"', |c| match c {
+        self.input.quoted('"', |c| match c {
             'b' => '\x08',
             't' => '\t',
             'n' => '\n',
@@ -304,20 +261,20 @@ impl<'a> Reader<'a> {
 
     /// The lines between two `"""`, less the indentation of the closing one.
     fn triple_quoted(&mut self) -> Result<String> {
-        self.take_while(|c| c == ' ');
-        if !self.eat("\n") {
-            return Err(self.expected("a new line after \"\"\""));
+        self.input.take_while(|c| c == ' ');
+        if !self.input.eat("\n") {
+            return Err(self.input.expected("a new line after \"\"\""));
         }
         let mut lines = Vec::new();
         let indentation = loop {
-            let from_start = self.rest;
-            let indentation = self.take_while(|c| c == ' ');
-            if self.eat("\"\"\"") {
+            let from_start = self.input.rest;
+            let indentation = self.input.take_while(|c| c == ' ');
+            if self.input.eat("\"\"\"") {
                 break indentation;
             }
-            let length = indentation.len() + self.take_while(|c| c != '\n').len();
+            let length = indentation.len() + self.input.take_while(|c| c != '\n').len();
             lines.push(&from_start[..length]);
-            if !self.eat("\n") {
+            if !self.input.eat("\n") {
                 return Err(Error::syntax("this \"\"\" is never closed"));
             }
         };

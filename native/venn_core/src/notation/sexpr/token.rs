@@ -2,13 +2,37 @@
 
 use num_traits::{Num, Zero};
 
-use super::split_package;
 use crate::Int;
 use crate::error::{Error, Result};
 use crate::limits::{Limit, checked_integer};
 use crate::term::word::{erlang_float, is_digits, unsigned};
 pub use crate::term::word::{is_symbol_char, starts_symbol};
 use crate::term::{Data, Style, Value};
+
+/// Whether `c` can be part of a token with no escape before it.
+pub fn is_constituent(c: char) -> bool {
+    (is_symbol_char(c) || "[]{}".contains(c)) && !"'`,".contains(c)
+}
+
+/// Each letter by itself, so that a final sigma folds like any other.
+pub fn folded(text: &str) -> String {
+    text.chars().flat_map(char::to_lowercase).collect()
+}
+
+/// What a package prefix puts before a name, for the packages that every Lisp has.
+fn package_mark(package: &str) -> Option<&'static str> {
+    match package {
+        "cl" | "common-lisp" | "cl-user" | "common-lisp-user" => Some(""),
+        "keyword" => Some(":"),
+        _ => None,
+    }
+}
+
+/// The mark of the standard package that `token` starts with, and the rest.
+pub fn split_package(token: &str) -> Option<(&'static str, &str)> {
+    let (package, name) = token.split_once(':')?;
+    Some((package_mark(package)?, name.strip_prefix(':').unwrap_or(name)))
+}
 
 pub fn symbol(name: &str) -> Result<Value> {
     Limit::AtomLength.check(name.chars().count())?;

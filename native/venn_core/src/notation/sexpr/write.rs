@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use itertools::Itertools;
 
-use super::{Dialect, lisp, token};
+use super::{Dialect, token};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 use crate::term::word::{escaped, is_one_word, lfe_symbol};
@@ -32,8 +32,8 @@ pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
     }
     let is_itself = |word: Value| word.style == Style::Plain && word.view().is(name);
     let reads_back = is_one_word(name)
-        && name.chars().all(|c| lisp::is_constituent(c) && c != '|' && c != '\\')
-        && token::lisp_word(&lisp::folded(name)).is_ok_and(is_itself);
+        && name.chars().all(|c| token::is_constituent(c) && c != '|' && c != '\\')
+        && token::lisp_word(&token::folded(name)).is_ok_and(is_itself);
     if reads_back { name.into() } else { escaped(name, '|').into() }
 }
 

@@ -1,0 +1,84 @@
+//! A position in a text, with its line and column. It takes characters, and knows nothing of forms.
+
+use std::rc::Rc;
+
+use super::{Dialect, token};
+use crate::budget::Budget;
+use crate::error::{Error, Place, Problem, Result};
+use crate::limits::Meter;
+
+pub struct Scanner<'a> {
+    /// The text that has not been taken yet.
+    pub rest: &'a str,
+    /// The place of the start of `rest`.
+    pub place: Place,
+    /// The meter is shared so that it can guard a recursion that borrows the scanner mutably.
+    pub meter: Rc<Meter<'a>>,
+}
+
+impl<'a> Scanner<'a> {
+    pub fn new(text: &'a str, budget: &'a Budget<'a>) -> Self {
+        let place = Place { line: 1, column: 1 };
+        Scanner { rest: text, place, meter: Meter::for_data(budget).into() }
+    }
+
+    pub fn advance(&mut self, bytes: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        for c in taken.chars() {
+            let Place { line, column } = self.place;
+            self.place = if c == '\n' {
+                Place { line: line + 1, column: 1 }
+            } else {
+                Place { line, column: column + 1 }
+            };
+        }
+        self.rest = rest;
+        taken
+    }
+
+    pub fn peek(&self) -> Option<char> {
+        self.rest.chars().next()
+    }
+
+    pub fn next_char(&mut self) -> Option<char> {
+        self.peek().inspect(|c| _ = self.advance(c.len_utf8()))
+    }
+
+    pub fn eat(&mut self, prefix: &str) -> bool {
+        let found = self.rest.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
+        if found {
+            self.advance(prefix.len());
+        }
+        found
+    }
+
+    pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        self.advance(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()))
+    }
+
+    pub fn expected(&self, expected: &'static str) -> Error {
+        let got = self.peek().map_or("the end of the text".into(), |c| format!("{c:?}"));
+        Error::from(Problem::Expected { expected, got }).at(self.place)
+    }
+
+    /// In LFE a dot stands alone wherever a word could start. In Lisp `.5` is a number.
+    pub fn at_dot(&self, dialect: Dialect) -> bool {
+        let is_word = |after: &str| {
+            dialect == Dialect::Lisp
+                && after.starts_with(|c| token::is_constituent(c) && !"[]".contains(c))
+        };
+        self.rest.strip_prefix('.').is_some_and(|after| !is_word(after))
+    }
+
+    pub fn quoted(&mut self, close: char, escape: fn(char) -> char) -> Result<String> {
+        let mut text = String::new();
+        loop {
+            text.push_str(self.take_while(|c| c != close && c != '\\'));
+            match self.next_char() {
+                Some('\\') => text.extend(self.next_char().map(escape)),
+                Some(_) => return Ok(text),
+                None => return Err(Error::syntax(format!("this {close} is never closed"))),
+            }
+        }
+    }
+}
