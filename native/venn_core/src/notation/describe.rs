@@ -1,5 +1,13 @@
-//! Types as text for people: Erlang's syntax on one line, with Lisp's for what Erlang lacks.
-//! Unlike the writers it takes every type, and creates no atoms.
+//! Writes types as text for people: Erlang's syntax on one line, with Lisp's for what Erlang lacks.
+//!
+//! Unlike the writers, it accepts every type and creates no atoms, so it is safe in error messages.
+//! The text is not always valid Erlang:
+//!
+//! ```text
+//! {ok, [integer()]} | error       an Erlang type
+//! {atom(), ...}                   tuples of any size
+//! fun((a) -> b; (c) -> d)         an intersection of funs
+//! ```
 
 use super::sexpr::{self, Dialect};
 use super::{cl, erlang_text};
@@ -11,18 +19,25 @@ use crate::syntax::{Call, FixedList, Home, LEFT_OUT, RecordUse, Spelling, Ty, li
 pub use crate::term::word::erlang_atom as atom;
 use crate::term::{Data, Value};
 
+/// The most characters of a type that [`briefly`] keeps: about one line.
+const BRIEF_LENGTH: usize = 120;
+
+/// Copying text is cheap, so several bytes cost one step.
+const BYTES_PER_STEP: usize = 4;
+
+/// Returns the whole text of `ty`.
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
     let mut describer = Describer { text: String::new(), meter };
     describer.ty(ty)?;
     Ok(describer.text)
 }
 
-/// Cut to the length of a line.
+/// Returns the text of `ty`, cut to the length of a line.
 pub fn briefly(ty: &Ty, meter: &Meter) -> Result<String> {
     let text = describe(ty, meter)?;
     Ok(text
         .char_indices()
-        .nth(120)
+        .nth(BRIEF_LENGTH)
         .map_or_else(|| text.clone(), |(cut, _)| format!("{}...", &text[..cut])))
 }
 
@@ -33,7 +48,8 @@ fn record_opening(RecordUse { module, name, .. }: &RecordUse) -> String {
     }
 }
 
-/// The arguments and the result of each clause, if `ty` is an intersection of funs of one arity.
+/// Returns the arguments and result of each clause, if `ty` is an intersection of funs of one
+/// arity.
 fn clauses<'t>(ty: &'t Ty, meter: &Meter) -> Result<Option<Vec<Clause<'t>>>> {
     let Some(Spelling::Both(first, second)) = ty.spelling() else { return Ok(None) };
     let (mut clauses, mut pending) = (Vec::<Clause>::new(), vec![second, first]);
@@ -62,9 +78,10 @@ struct Describer<'a> {
 impl Describer<'_> {
     fn push(&mut self, text: &str) -> Result<()> {
         self.text.push_str(text);
-        self.meter.budget.spend(1 + text.len() / 4)
+        self.meter.budget.spend(1 + text.len() / BYTES_PER_STEP)
     }
 
+    /// Writes the items between brackets, with a separator between each two.
     fn joined<T>(
         &mut self,
         [open, between, close]: [&str; 3],
@@ -173,6 +190,7 @@ impl Describer<'_> {
         self.joined([&brackets[0], ", ", &brackets[1]], &call.arguments, Self::ty)
     }
 
+    /// Writes a list of known length, as a string if its items are characters.
     fn fixed_list(&mut self, list: &FixedList) -> Result<()> {
         let Some(text) = list.text() else {
             return self
@@ -186,7 +204,7 @@ impl Describer<'_> {
     }
 
     fn binary(&mut self, bytes: &[u8]) -> Result<()> {
-        self.meter.budget.spend(bytes.len() / 4)?;
+        self.meter.budget.spend(bytes.len() / BYTES_PER_STEP)?;
         match str::from_utf8(bytes).ok().filter(|text| text.chars().all(spelling::is_legible)) {
             Some(text) => {
                 let escaped = text.replace('\\', "\\\\").replace('"', "\\\"");

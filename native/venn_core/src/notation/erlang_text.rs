@@ -1,5 +1,12 @@
-//! A look at Erlang text before OTP's scanner gets it. That scanner makes an atom of every name,
-//! and takes quadratic time over a long number without yielding.
+//! Checks Erlang text before OTP's scanner gets it.
+//!
+//! That scanner makes an atom of every name, and takes quadratic time over a long number without
+//! yielding. So this module lists the names, which lets the caller see whether the atom table has
+//! room, and refuses numbers past the size limit.
+//!
+//! ```text
+//! {ok, 'A b', "text"} % note      has the names ok and A b
+//! ```
 
 use rustc_hash::FxHashSet;
 
@@ -7,6 +14,7 @@ use crate::budget::Budget;
 use crate::error::{Error, Place, Result};
 use crate::limits::Limit;
 
+/// Returns whether Erlang would read `name` as a variable.
 pub fn is_variable(name: &str) -> bool {
     name.starts_with(|c: char| c == '_' || c.is_uppercase()) && name.chars().all(is_name_char)
 }
@@ -15,7 +23,7 @@ fn is_name_char(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '@' | 'À'..='Ö' | 'Ø'..='ö' | 'ø'..='ÿ')
 }
 
-/// The names in `text`, with their escapes as written. A number past the limit is an error.
+/// Returns the names in `text`, with their escapes as written. A number past the limit is an error.
 pub fn names<'a>(text: &'a str, budget: &Budget) -> Result<FxHashSet<&'a str>> {
     Limit::TextSize.check(text.len())?;
     let mut names = FxHashSet::default();
@@ -53,12 +61,15 @@ pub fn names<'a>(text: &'a str, budget: &Budget) -> Result<FxHashSet<&'a str>> {
                 first.len_utf8()
             }
         };
+        // A token costs one step, and scanning its bytes costs much less for each.
         budget.spend(1 + length / 8)?;
         rest = &rest[length..];
     }
     Ok(names)
 }
 
+/// Returns the length of the quoted token that starts `text`, or of all of it if it is never
+/// closed.
 fn quoted_length(text: &str, quote: char) -> usize {
     let mut characters = text.char_indices().skip(1);
     while let Some((index, c)) = characters.next() {
@@ -71,6 +82,7 @@ fn quoted_length(text: &str, quote: char) -> usize {
     text.len()
 }
 
+/// Returns the length of the integer that starts `text`, such as `1_000` or `16#ff`.
 fn number_length(text: &str) -> usize {
     let run = |text: &str, radix| {
         text.find(|c: char| !c.is_digit(radix) && c != '_').unwrap_or(text.len())
@@ -82,6 +94,8 @@ fn number_length(text: &str) -> usize {
     }
 }
 
+/// Returns a lower bound on the bits of a number, without parsing it. With `n` significant digits
+/// it is at least `radix^(n - 1)`.
 fn least_bits(number: &str) -> usize {
     let (radix, digits) = number.split_once('#').unwrap_or(("10", number));
     let significant =

@@ -1,4 +1,22 @@
-//! One reader and one writer for each notation, around the single syntax tree.
+//! One reader and one writer for each notation, around the single syntax tree, [`Ty`].
+//!
+//! A conversion reads into the tree and writes from it, so no pair of notations needs code of its
+//! own:
+//!
+//! ```text
+//! Erlang     [1..9]
+//! LFE        (list (range 1 9))
+//! Lisp       (list-of (integer 1 9))
+//! ```
+//!
+//! A writer's output denotes the same set as its input. Where a notation has no syntax for a part,
+//! the writer uses a *spelling*, which is a remote type in the module `venn` such as `venn:both(A,
+//! B)`, or fails with [`Problem::Inexpressible`]. Only [`Options::is_lossy`] lets it write a
+//! supertype instead.
+//!
+//! Readers count nodes and depth on a [`Meter`], so that input cannot make a tree past the limits.
+//! The weights that this module spends from the budget are rough relative costs: one or two steps
+//! to look at a node, and more to allocate for it.
 
 pub mod abstract_format;
 pub mod cl;
@@ -102,22 +120,28 @@ impl Notation {
     }
 }
 
+/// An integer counts as one more node for each this many bits, which bounds a tree's memory.
+const INTEGER_BITS_PER_NODE: usize = 256;
+
+/// How a writer is to write.
 #[derive(Clone, Copy)]
 pub struct Options {
-    /// Use only the notation's standard spellings, widening as needed.
+    /// Whether to use only the notation's standard syntax, and widen the type as needed.
     pub is_lossy: bool,
     /// The OTP release that the output is for.
     pub release: u32,
 }
 
-/// The text within the size limit, with no byte-order mark and with Unix line ends.
+/// Checks the size of the text, drops its byte-order mark and gives it Unix line ends.
 pub fn clean_text<'a>(text: &'a str, budget: &Budget) -> Result<Cow<'a, str>> {
     Limit::TextSize.check(text.len())?;
+    // This pays for scanning the text, here and in the reader, which is cheap for each byte.
     budget.spend(text.len() / 2)?;
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
     Ok(if text.contains("\r\n") { text.replace("\r\n", "\n").into() } else { text.into() })
 }
 
+/// Returns the error for a part of a type that `notation` cannot write.
 #[cold]
 fn inexpressible(notation: &'static str, part: &Ty, meter: &Meter) -> Error {
     match describe::briefly(part, meter) {

@@ -1,9 +1,21 @@
-//! `lossy`: the nearest type that needs no `venn:` spelling.
+//! Computes, for the option `lossy`, a supertype that needs no `venn:` spelling.
 //!
-//! The result holds every term of the original. So a part that stands under a fun's arguments
-//! or a negation is narrowed instead. [`names`] prepares a tree for what its named types need.
+//! The tree is rewritten in one pass, in a [`Direction`]. The invariant is `narrower(T) <: T <:
+//! wider(T)`. A covariant part keeps the direction, and a fun's arguments, which are contravariant,
+//! reverse it. A part that the target cannot express becomes a supertype when widening, and
+//! `none()` when narrowing.
+//!
+//! ```text
+//! venn:without(atom(), ok)                  atom()
+//! fun((venn:without(atom(), ok)) -> ok)     fun((none()) -> ok)
+//! ```
+//!
+//! The pass does not look up named types. It assumes that each keeps its set and is covariant in
+//! its arguments, and [`names`] first rewrites the uses for which that is false.
 
 pub mod names;
+
+use std::collections::HashMap;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -16,13 +28,21 @@ use crate::syntax::{Association, Home, Item, Spelling, Ty, lfe_names, literal};
 use crate::term::Data;
 use crate::{Int, Name};
 
+/// Rewriting a node copies it. Like the other weights here, this is a rough relative cost.
+const NODE_STEPS: usize = 2;
+
+/// Trying a name formats it and hashes it.
+const NAME_STEPS: usize = 4;
+
+/// The language whose standard types the result may use.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Target {
     Erlang,
-    /// Has neither `:=` nor annotations, and reserves some names.
+    /// LFE has neither `:=` nor annotations, and reserves some names.
     Lfe,
 }
 
+/// Whether the result must be a supertype or a subtype of the original.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
     Wider,
@@ -34,22 +54,25 @@ impl Direction {
         if self == Direction::Wider { Direction::Narrower } else { Direction::Wider }
     }
 
-    /// `upper` when widening. Nothing is always a lower bound.
+    /// Returns `upper` when widening, and when narrowing `none()`, which is a subtype of every
+    /// type.
     pub fn bound(self, upper: Ty) -> Ty {
         if self == Direction::Wider { upper } else { Ty::none() }
     }
 }
 
+/// Returns a supertype of `ty` that `target` can write with no spelling.
 pub fn widen(ty: &Ty, target: Target, meter: &Meter) -> Result<Ty> {
     approximate(ty, target, Direction::Wider, meter)
 }
 
+/// Returns a supertype or a subtype of `ty` that `target` can write with no spelling.
 pub fn approximate(ty: &Ty, target: Target, direction: Direction, meter: &Meter) -> Result<Ty> {
     Widener { target, meter }.ty(ty, direction)
 }
 
-/// A declaration for Erlang's compiler, which refuses a variable that stands only once unless it
-/// starts with `_`. Widening may drop its other uses.
+/// Widens a declaration for Erlang's compiler. Widening may leave a variable with only one
+/// occurrence, which the compiler refuses unless its name starts with `_`, so those are renamed.
 pub fn widen_for_erlang(item: &Item, meter: &Meter) -> Result<Item> {
     let mut item = item.map_types(|ty| widen(ty, Target::Erlang, meter))?;
     match &mut item {
@@ -71,21 +94,30 @@ pub fn widen_for_erlang(item: &Item, meter: &Meter) -> Result<Item> {
     Ok(item)
 }
 
+/// Counts the occurrences of each variable, as a binder or in a type.
+pub fn variable_counts<'a>(
+    binders: impl IntoIterator<Item = &'a Name>,
+    types: impl IntoIterator<Item = &'a Ty>,
+) -> HashMap<&'a Name, usize> {
+    let uses = types
+        .into_iter()
+        .flat_map(Ty::walk)
+        .filter_map(|ty| if let Ty::Variable(name, _) = ty { Some(name) } else { None });
+    binders.into_iter().chain(uses).counts()
+}
+
+/// Chooses an unused name that starts with `_` for each variable that occurs only once.
 fn names_for_lone<'a>(
     binders: impl IntoIterator<Item = &'a Name>,
     types: impl IntoIterator<Item = &'a Ty>,
     meter: &Meter,
 ) -> Result<FxHashMap<Name, Name>> {
-    let uses = types
-        .into_iter()
-        .flat_map(Ty::walk)
-        .filter_map(|ty| if let Ty::Variable(name, _) = ty { Some(name) } else { None });
-    let counts = binders.into_iter().chain(uses).counts();
+    let counts = variable_counts(binders, types);
     let mut names = FxHashMap::default();
     for (&name, _) in counts.iter().filter(|(name, count)| **count == 1 && !name.starts_with('_')) {
         let mut free = name.clone();
         while counts.contains_key(&free) {
-            meter.budget.spend(4)?;
+            meter.budget.spend(NAME_STEPS)?;
             free = format!("_{free}").into();
         }
         let fits = free.chars().count() <= Limit::AtomLength.max();
@@ -112,16 +144,19 @@ struct Widener<'a> {
 
 impl Widener<'_> {
     fn ty(&self, ty: &Ty, direction: Direction) -> Result<Ty> {
-        self.meter.budget.spend(2)?;
+        self.meter.budget.spend(NODE_STEPS)?;
         let same = |part: &Ty| deeper(|| self.ty(part, direction));
         if let Some(spelling) = ty.spelling() {
             return Ok(match spelling {
+                // A & B <: A, and A \ B <: A.
                 Spelling::Both(kept, _) | Spelling::Without(kept, _) => {
                     direction.bound(same(kept)?)
                 }
                 Spelling::Cons(head, tail) => {
-                    direction.bound(list_around(same(head)?, same(tail)?, self.meter)?)
+                    direction.bound(enclosing_list(same(head)?, same(tail)?, self.meter)?)
                 }
+                // A recursive type equals its body, in which each use of itself lies between none()
+                // and any(). The other two spellings denote the same set as `inner`.
                 Spelling::Rec(_, inner)
                 | Spelling::Required(inner)
                 | Spelling::Qualified(_, inner) => same(inner)?,
@@ -159,6 +194,8 @@ impl Widener<'_> {
         })
     }
 
+    /// Approximates a map type. A key uses the first association whose key type matches it, so
+    /// changing any key type but the last also changes what the later associations apply to.
     fn map(&self, associations: &[Association], direction: Direction) -> Result<Ty> {
         let same = |part: &Ty| deeper(|| self.ty(part, direction));
         let keeps_required = self.target == Target::Erlang;
@@ -166,11 +203,12 @@ impl Widener<'_> {
             let required = a.required && keeps_required;
             Ok(Association { key: same(&a.key)?, value: same(&a.value)?, required })
         })?;
-        // A key that changes takes keys from the associations after it, or leaves keys to them.
+        // Such a change could move a key to an association with a smaller value type.
         let shadows = associations.iter().rev().skip(1).any(|a| !is_exact(&a.key, self.target));
         let drops_required = !keeps_required && associations.iter().any(|a| a.required);
         Ok(match direction {
             Direction::Narrower if shadows || drops_required => Ty::none(),
+            // #{K1 => V1, K2 => V2} <: #{K1 | K2 => V1 | V2}, and likewise with `:=`.
             Direction::Wider if shadows => {
                 let (keys, values) = changed.into_iter().map(|a| (a.key, a.value)).unzip();
                 let (key, value) = (Ty::union(keys), Ty::union(values));
@@ -181,11 +219,12 @@ impl Widener<'_> {
     }
 }
 
-/// Whether widening leaves the set as it is, given that names keep theirs.
+/// Returns whether widening leaves the set of `ty` as it is, given that named types keep theirs.
 fn is_exact(ty: &Ty, target: Target) -> bool {
     ty.walk().all(|part| is_exact_node(part, target))
 }
 
+/// Returns the same as [`is_exact`], for the outermost node alone.
 fn is_exact_node(ty: &Ty, target: Target) -> bool {
     let in_lfe = target == Target::Lfe;
     !match ty {
@@ -199,10 +238,11 @@ fn is_exact_node(ty: &Ty, target: Target) -> bool {
     }
 }
 
-/// A list type that holds `[head | tail]`.
-fn list_around(head: Ty, tail: Ty, meter: &Meter) -> Result<Ty> {
+/// Returns a list type that is a supertype of `[head | tail]`.
+fn enclosing_list(head: Ty, tail: Ty, meter: &Meter) -> Result<Ty> {
     Ok(match tail.as_builtin() {
         Some(("nil", [])) => Ty::applied("nonempty_list", vec![head]),
+        // [H | list(E)] <: nonempty_list(H | E)
         Some(("list" | "nonempty_list", [element])) => {
             let mut members = if let Ty::Union(members) = element {
                 members.clone()

@@ -1,4 +1,8 @@
-//! One type from one notation to another. Erlang text arrives, and leaves, in the abstract format.
+//! Converts one type from one notation to another. Erlang text arrives, and leaves, in the abstract
+//! format.
+//!
+//! A conversion reads the input into a syntax tree, replaces any handles in it by trees, widens it
+//! if the conversion is lossy, and calls the target's writer.
 
 use venn_core::Name;
 use venn_core::error::Result;
@@ -20,7 +24,10 @@ use crate::encode::Maker;
 use crate::resources::{Handle, held};
 use crate::schedule::Call;
 
-/// `{IsLossy, Release}`
+/// No atom is longer than this in UTF-8: it has at most 255 characters of up to four bytes.
+const LONGEST_ATOM_BYTES: usize = 1024;
+
+/// Decodes `{IsLossy, Release}`.
 pub fn options(term: Beam) -> Result<Options> {
     let [is_lossy, release] = term.fields()?;
     Ok(Options {
@@ -34,7 +41,7 @@ pub fn widening(notation: Notation, options: Options) -> Option<Target> {
     notation.widening_target().filter(|_| options.is_lossy)
 }
 
-/// Runs `read` knowing which names are types in the scope.
+/// Runs `read` with a translator of signatures that knows which names are types in the scope.
 pub fn with_meaning<T>(
     call: &Call,
     scope: Beam,
@@ -159,11 +166,12 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", content)
 }
 
+/// Returns the module in which the scope reads local names, if it has one.
 fn local_name(scope: Beam) -> Result<Option<Name>> {
     Ok(scope.fields::<4>()?[1].iter().next().and_then(Term::name))
 }
 
-/// Each handle is written as it would be alone, and the rest stays as it is.
+/// Writes each handle in `ty` as it would be written alone, and leaves the rest as it is.
 fn with_handles_written(ty: &Ty, target: Notation, scope: Beam, call: &Call) -> Result<Ty> {
     let (module, meter) = (local_name(scope)?, Meter::new(call.budget));
     let has_local_names = match target {
@@ -178,6 +186,7 @@ fn with_handles_written(ty: &Ty, target: Notation, scope: Beam, call: &Call) -> 
     })
 }
 
+/// Replies with an s-expression, as text or as a term.
 fn reply_form<'a>(
     mut maker: Maker<'a>,
     form: &Value,
@@ -193,19 +202,24 @@ fn reply_form<'a>(
     maker.reply("ok", content)
 }
 
-/// At most how many atoms scanning an Erlang text would make.
+/// Returns an upper bound on the atoms that scanning an Erlang text would make.
 pub fn new_atoms<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [text] = call.arguments();
     let mut count: usize = 0;
     for name in erlang_text::names(text.text(call.budget)?, call.budget)? {
+        // Each name is looked up in the VM's atom table, which costs a few steps.
         call.budget.spend(4)?;
+        // A name with an escape, or one too long for an atom, is counted without a lookup.
         count += usize::from(
-            name.contains('\\') || name.len() > 1024 || atoms::existing(call.env, name).is_none(),
+            name.contains('\\')
+                || name.len() > LONGEST_ATOM_BYTES
+                || atoms::existing(call.env, name).is_none(),
         );
     }
     Ok(Maker::new(call).encode(count))
 }
 
+/// Parses a signature, and gives its tree as a term.
 pub fn read_signature<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [text] = call.arguments();
     let mut maker = Maker::new(call);
@@ -216,6 +230,7 @@ pub fn read_signature<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", tree)
 }
 
+/// Prints a signature's tree, which is given as a term.
 pub fn write_signature<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [tree] = call.arguments();
     let maker = Maker::new(call);

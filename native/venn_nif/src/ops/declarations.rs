@@ -1,4 +1,7 @@
-//! Whole modules: reading their declarations, writing them, and making envs of them.
+//! Reads and writes the declarations of whole modules, and makes envs of them.
+//!
+//! A *source* is the declarations of one input, held by Erlang as a resource. The NIF does no I/O,
+//! so [`read`] reports the includes, Erlang reads those, and [`splice`] puts them in place.
 
 use venn_core::Name;
 use venn_core::collect::try_map;
@@ -20,7 +23,8 @@ use crate::encode::Maker;
 use crate::resources::{Source, held, hold};
 use crate::schedule::{Call, require_dirty};
 
-/// Gives `{ok, {Source, Includes}}`, each of those as `{Path, IsLibrary, Line, Column}`.
+/// Reads one input, and gives `{ok, {Source, Includes}}`. Each include is `{Path, IsLibrary, Line,
+/// Column}`.
 pub fn read<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, file, scope] = call.arguments();
     let file = text_of(file, call.budget)?.filter(|file| !file.is_empty()).map(Name::from);
@@ -44,6 +48,7 @@ pub fn read<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", content)
 }
 
+/// Reads `{Notation, Data}`, or `{expanded, Forms}` for the output of LFE's macro expander.
 fn read_source(input: Beam, file: Option<Name>, scope: Beam, call: &Call) -> Result<Source> {
     let ([tag, data], budget) = (input.fields()?, call.budget);
     let (meter, mut lfe) = (&Meter::new(budget), DeclarationReader::new(file, budget));
@@ -83,13 +88,14 @@ fn no_declarations(notation: Notation) -> Error {
     Problem::Inexpressible { notation: notation.name(), part: "declarations".into() }.into()
 }
 
-/// Copying declarations is not counted in steps, so it is done on a dirty scheduler.
+/// Decodes a list of sources. Copying declarations is not counted in steps, so this moves the call
+/// to a dirty scheduler.
 fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
     require_dirty()?;
     try_map(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
 }
 
-/// Puts each of the lists of sources in the place of an include.
+/// Replaces each include of a source by the matching list of sources.
 pub fn splice<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [source, included] = call.arguments();
     require_dirty()?;
@@ -124,11 +130,13 @@ pub fn macro_calls<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", content)
 }
 
+/// Makes an env of a list of sources.
 pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [inputs, is_sealed] = call.arguments();
     Ok(hold(call.env, Env::new(sources(inputs)?, is_sealed.is("true"))))
 }
 
+/// Writes a list of sources in the target notation, as a list of forms or as one text.
 pub fn write<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([inputs, target, settings, scope], budget) = (call.arguments(), call.budget);
     let (options, target, mut maker) =

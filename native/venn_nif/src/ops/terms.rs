@@ -1,4 +1,4 @@
-//! A file of LFE terms, with the place of each part.
+//! Reads a file of LFE terms, with the place of each part.
 
 use venn_core::budget::deeper;
 use venn_core::collect::try_map;
@@ -25,8 +25,10 @@ pub fn read<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", terms)
 }
 
-/// A part that the reader made up, such as the `quote` of `'a`, stands where its `whole` does.
+/// Makes the layout of a value. A part that the reader added, such as the `quote` of `'a`, takes
+/// the place of the `whole` that it is in.
 fn layout<'a>(value: &Value, whole: Place, maker: &mut Maker<'a>, call: &Call) -> Result<Beam<'a>> {
+    // Each layout is a tuple of three terms.
     call.budget.spend(4)?;
     let place = if value.place.line == 0 { whole } else { value.place };
     let of = |part, maker: &mut Maker<'a>| deeper(|| layout(part, place, maker, call));

@@ -1,4 +1,4 @@
-//! A handle back to a written type, for `format` and for `convert`.
+//! Turns a handle back into a syntax tree, for `format` and for `convert`.
 
 use venn_core::Name;
 use venn_core::error::{Error, Problem, Result};
@@ -20,7 +20,8 @@ use crate::encode::Maker;
 use crate::resources::{Handle, held, hold_type};
 use crate::schedule::Call;
 
-/// For a program that reads it in `module`, in the notation `target`.
+/// Returns a tree for a program that will read it in `module`. `target` only names the notation in
+/// an error.
 pub fn written_back(ty: &Type, module: Option<&Name>, target: Notation, call: &Call) -> Result<Ty> {
     let naming = Naming { module: module.cloned(), is_for_people: false };
     let written = simplified(ty, &naming, call.budget)?;
@@ -30,7 +31,7 @@ pub fn written_back(ty: &Type, module: Option<&Name>, target: Notation, call: &C
     }
 }
 
-/// Keeps the built-in names of a handle from the scope's own types of those names.
+/// Rewrites the built-in names in `ty` that the scope's module shadows with types of its own.
 pub fn for_its_reader(ty: &Ty, scope: Beam, call: &Call) -> Result<Ty> {
     in_scope(call, scope, |scope, local| {
         let module = scope.module(local)?.filter(|_| local.is_none_or(|name| name != "erlang"));
@@ -40,12 +41,14 @@ pub fn for_its_reader(ty: &Ty, scope: Beam, call: &Call) -> Result<Ty> {
     })
 }
 
+/// Returns the error for a type with two different tests that would be written the same way.
 fn ambiguity_error(test: &Specifier, target: Notation, call: &Call) -> Result<Error> {
     let part = sexpr::write(&test.to_value(), Dialect::Lisp, call.budget)?;
     let error = Error::from(Problem::Inexpressible { notation: target.name(), part });
     Ok(error.advising(Some("the type has two different tests of that name, from two envs".into())))
 }
 
+/// Gives the text of a handle for a person, in Erlang or in LFE.
 pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, language, scope] = call.arguments();
     let module = scope.fields::<4>()?[1].iter().next().and_then(Term::name);
@@ -56,7 +59,8 @@ pub fn format<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     Ok(Maker::new(call).binary(describe(&written, &Meter::new(call.budget))?))
 }
 
-/// The levels are a number or `infinity`. More of them than can be nested are as good as all.
+/// Expands the names in a handle. The levels are a number or `infinity`, and a number past the
+/// nesting limit means the same as `infinity`.
 pub fn expand<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, levels] = call.arguments();
     let levels = levels.small().and_then(|levels| u32::try_from(levels).ok());

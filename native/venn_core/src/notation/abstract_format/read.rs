@@ -1,20 +1,25 @@
-//! Abstract forms to types.
+//! Reads abstract forms into types.
+//!
+//! The forms are read in place through [`Term`], and may be any term at all, so every shape is
+//! checked. Integer arithmetic is computed here: `1..(2 * 4)` is read as `1..8`.
 
-use super::{place, unexpected};
+use super::{ELEMENTS_READ, place, unexpected};
 use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
+use crate::notation::INTEGER_BITS_PER_NODE;
 use crate::syntax::{Home, RecordUse, Ty, constant, literal, spelling};
 use crate::term::{Items, Term, each_item, integer_of, items, list_of, tuple_of};
 use crate::{Int, Name};
 
+/// Reads one type. A handle may stand for a part of it, if the meter admits handles.
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     meter.node(|| {
         let malformed = || unexpected("a type in the abstract format", form);
         let Some(elements) = form.elements() else {
             return Ty::handle(form.handle().ok_or_else(malformed)?, meter);
         };
-        let parts: Items<T> = elements.take(6).collect();
+        let parts: Items<T> = elements.take(ELEMENTS_READ).collect();
         let [tag, annotation, rest @ ..] = &parts[..] else { return Err(malformed()) };
         let place = place(*annotation);
         let ty = match (tag.name().ok_or_else(malformed)?.as_str(), rest) {
@@ -32,12 +37,12 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             }
             ("remote_type", [call]) => {
                 let [module, name, arguments] = list_of(*call).ok_or_else(malformed)?;
-                let (module, name) = (leaf("atom", module)?, leaf("atom", name)?);
+                let (module, name) = (name_in("atom", module)?, name_in("atom", name)?);
                 spelling::remote(module, name, read_types(arguments, meter)?, place, meter)
             }
             ("ann_type", [pair]) => {
                 let [variable, ty] = list_of(*pair).ok_or_else(malformed)?;
-                Ok(Ty::Annotated(leaf("var", variable)?, Box::new(read_type(ty, meter)?)))
+                Ok(Ty::Annotated(name_in("var", variable)?, Box::new(read_type(ty, meter)?)))
             }
             ("paren_type", [inner]) => {
                 read_type(list_of::<_, 1>(*inner).ok_or_else(malformed)?[0], meter)
@@ -54,20 +59,20 @@ pub(super) fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
     each_item(list, "a list of types", |form| read_type(form, meter))
 }
 
-/// The name in `{atom, _, Name}` or `{var, _, Name}`.
-pub(super) fn leaf<T: Term>(tag: &'static str, form: T) -> Result<Name> {
+/// Returns the name in `{atom, _, Name}` or `{var, _, Name}`, whichever `tag` asks for.
+pub(super) fn name_in<T: Term>(tag: &'static str, form: T) -> Result<Name> {
     let name =
         tuple_of(form).filter(|[own, _, _]| own.is(tag)).and_then(|[_, _, name]| name.name());
     name.ok_or_else(|| unexpected(if tag == "var" { "a variable" } else { "an atom" }, form))
 }
 
-/// The arguments in `{type, _, Name, Arguments}`.
+/// Returns the arguments in `{type, _, Name, Arguments}`, if the form has that name.
 pub(super) fn tagged<T: Term>(name: &str, form: T) -> Option<T> {
     let [tag, _, own, arguments] = tuple_of(form)?;
     (tag.is("type") && own.is(name)).then_some(arguments)
 }
 
-/// `{type, _, Name, Arguments}`, or `None` if it is malformed.
+/// Reads `{type, _, Name, Arguments}`, or returns `None` if it is malformed.
 fn predefined<T: Term>(
     name: Name,
     arguments: T,
@@ -111,14 +116,14 @@ fn predefined<T: Term>(
             let fields = try_map(items(fields, "a list of fields", meter)?, |field| {
                 let pair = tagged("field_type", field).and_then(list_of);
                 let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
-                Ok((leaf("atom", name)?, one(ty)?))
+                Ok((name_in("atom", name)?, one(ty)?))
             })?;
             let qualified = tuple_of(name).filter(|[tag, _, _]| tag.is("tuple"));
             let (module, name) = match qualified.and_then(|[_, _, names]| list_of(names)) {
-                Some([module, name]) => (Some(leaf("atom", module)?), name),
+                Some([module, name]) => (Some(name_in("atom", module)?), name),
                 None => (None, name),
             };
-            Ty::Record(Box::new(RecordUse { module, name: leaf("atom", name)?, fields, place }))
+            Ty::Record(Box::new(RecordUse { module, name: name_in("atom", name)?, fields, place }))
         }
         "bounded_fun" => return Err(Error::syntax("constraints belong in a spec, not in a type")),
         "product" | "constraint" | "field_type" | "map_field_assoc" | "map_field_exact" => {
@@ -128,14 +133,15 @@ fn predefined<T: Term>(
     }))
 }
 
+/// Computes an integer expression.
 fn constant<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     let malformed = || unexpected("an integer or integer arithmetic", form);
     let operand = |form| meter.node(|| constant(form, meter));
-    let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(6).collect();
+    let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(ELEMENTS_READ).collect();
     match &parts[..] {
         [tag, _, value] if tag.is("integer") || tag.is("char") => {
             let integer = integer_of(*value, meter.budget)?.ok_or_else(malformed)?;
-            meter.count(integer.bits() as usize / 256)?;
+            meter.count(integer.bits() as usize / INTEGER_BITS_PER_NODE)?;
             Ok(integer)
         }
         [tag, _, operator, only] if tag.is("op") => {

@@ -1,6 +1,13 @@
-//! A module's abstract forms to declarations.
+//! Reads a module's abstract forms into declarations. Function bodies are not looked at.
+//!
+//! A type that cannot be read need not spoil its module. Where the error is deferred, the type
+//! becomes [`Ty::Invalid`], and only a query that reaches it fails.
+//!
+//! ```text
+//! {attribute, 1, export_type, [{t, 0}]}     Item::ExportType([("t", 0)])
+//! ```
 
-use super::read::{leaf, read_type, read_types, tagged};
+use super::read::{name_in, read_type, read_types, tagged};
 use super::{place, unexpected};
 use crate::Name;
 use crate::budget::Budget;
@@ -42,9 +49,9 @@ pub fn read_declarations<T: Term>(
             reader.item(&name, value).map_err(|error| error.at(place).in_file(file.as_ref()))?;
         if let Some(Item::Record(typed)) = item.as_ref().filter(|_| name == "type") {
             // Before OTP 19, a record's types followed it in a second form.
-            let is_untyped_twin = |earlier: &Declaration| matches!(&earlier.item, Item::Record(record) if record.name == typed.name);
-            if let Some(twin) = declarations.iter().rposition(is_untyped_twin) {
-                declarations.remove(twin);
+            let is_untyped_form = |earlier: &Declaration| matches!(&earlier.item, Item::Record(record) if record.name == typed.name);
+            if let Some(untyped) = declarations.iter().rposition(is_untyped_form) {
+                declarations.remove(untyped);
             }
         }
         declarations.extend(item.map(|item| Declaration { item, file: file.clone(), place }));
@@ -52,7 +59,7 @@ pub fn read_declarations<T: Term>(
     Ok(declarations)
 }
 
-/// What the attribute `name` declares with `value`, if anything.
+/// Returns what the attribute `name` declares with `value`, if anything.
 pub fn read_attribute<T: Term>(name: &str, value: T, meter: &Meter) -> Result<Option<Item>> {
     Attributes { meter, is_lenient: false }.item(name, value)
 }
@@ -63,7 +70,8 @@ struct Attributes<'a> {
 }
 
 impl Attributes<'_> {
-    /// To Erlang's compiler, a value of another shape than a declaration's is the module's own data.
+    /// Reads one attribute. For some names, Erlang's compiler takes a value that is not shaped like
+    /// a declaration as the module's own data, so that is no error here either.
     fn item<T: Term>(&self, name: &str, value: T) -> Result<Option<Item>> {
         let may_be_data = match name {
             "callback" | "native_record" => tuple_of::<T, 2>(value).is_none(),
@@ -89,10 +97,10 @@ impl Attributes<'_> {
                 self.record(name, fields, is_native)?
             }
             // Before OTP 29 these two are free for a module's own use, with any value.
-            "export_record" => return Ok(self.plain_names(value)?.map(Item::ExportRecord)),
+            "export_record" => return Ok(self.atoms(value)?.map(Item::ExportRecord)),
             "import_record" => {
                 let Some([module, names]) = tuple_of(value) else { return Ok(None) };
-                let imported = module.name().zip(self.plain_names(names)?);
+                let imported = module.name().zip(self.atoms(names)?);
                 return Ok(imported.map(|(module, names)| Item::ImportRecord(module, names)));
             }
             "spec" => Item::Spec(self.spec(value)?),
@@ -102,7 +110,7 @@ impl Attributes<'_> {
             "export" => Item::Export(self.names(value)?),
             "behaviour" | "behavior" => Item::Behaviours(match value.name() {
                 Some(name) => vec![name],
-                None => self.plain_names(value)?.unwrap_or_default(),
+                None => self.atoms(value)?.unwrap_or_default(),
             }),
             "venn hidden" => self.hidden(value)?,
             "deprecated" => self.deprecated(value)?,
@@ -112,20 +120,21 @@ impl Attributes<'_> {
 
     fn ty<T: Term>(&self, form: T) -> Result<Ty> {
         match read_type(form, self.meter) {
-            Err(error) if self.puts_off(&error, form) => Ok(Ty::Invalid(error)),
+            Err(error) if self.defers(&error, form) => Ok(Ty::Invalid(error)),
             other => other,
         }
     }
 
-    /// Whether `error` spoils only what uses `form`. A node that holds something unknown may be
-    /// from a later OTP.
-    fn puts_off<T: Term>(&self, error: &Error, form: T) -> bool {
+    /// Returns whether `error` is reported only where `form` is used. A node that holds something
+    /// unknown may be from a later OTP, so its error is always deferred.
+    fn defers<T: Term>(&self, error: &Error, form: T) -> bool {
         let is_node = form.elements().and_then(|mut parts| parts.next()).is_some_and(T::is_atom);
         let is_unknown = is_node && matches!(error.problem(), Problem::Expected { .. });
         is_unknown || (self.is_lenient && !error.is_halt())
     }
 
-    fn plain_names<T: Term>(&self, list: T) -> Result<Option<Vec<Name>>> {
+    /// Reads a list of atoms, or returns `None` if `list` is anything else.
+    fn atoms<T: Term>(&self, list: T) -> Result<Option<Vec<Name>>> {
         match items(list, "a list of names", self.meter) {
             Ok(names) => {
                 self.meter.count(names.len())?;
@@ -144,6 +153,7 @@ impl Attributes<'_> {
         })
     }
 
+    /// Reads what the documentation hides. Each entry is `module` or `{Sort, Name, Arity}`.
     fn hidden<T: Term>(&self, list: T) -> Result<Item> {
         let entries = items(list, "a list", self.meter)?;
         self.meter.count(entries.len())?;
@@ -156,6 +166,8 @@ impl Attributes<'_> {
         Ok(Item::Hidden(entries.into_iter().filter_map(entry).collect()))
     }
 
+    /// Reads `-deprecated`. A name or arity of `None` stands for all, and malformed entries are
+    /// ignored.
     fn deprecated<T: Term>(&self, value: T) -> Result<Item> {
         let entries =
             items(value, "a list", self.meter).unwrap_or_else(|_| [value].into_iter().collect());
@@ -171,6 +183,7 @@ impl Attributes<'_> {
         Ok(Item::Deprecated(entries.into_iter().filter_map(entry).collect()))
     }
 
+    /// Reads `{Name, Type, Parameters}`, or the typed record that OTP before 19 wrote as a `type`.
     fn type_declaration<T: Term>(&self, sort: Sort, value: T) -> Result<Item> {
         let parts: Items<T> = value.elements().into_iter().flatten().take(4).collect();
         match (parts.first().and_then(|name| tuple_of(*name)), &parts[..]) {
@@ -183,7 +196,7 @@ impl Attributes<'_> {
                 Ok(Item::Type(TypeDeclaration {
                     sort,
                     name: name_of(*name, "a type's name")?,
-                    parameters: try_map(parameters, |variable| leaf("var", variable))?,
+                    parameters: try_map(parameters, |variable| name_in("var", variable))?,
                     body: self.ty(*body)?,
                 }))
             }
@@ -209,7 +222,7 @@ impl Attributes<'_> {
                         .map(|default| Value::copy_of(*default, &data))
                         .transpose()?;
                     Ok(Field {
-                        name: leaf("atom", *name)?,
+                        name: name_in("atom", *name)?,
                         default: default.map(Default::Erlang),
                         ty,
                     })
@@ -234,7 +247,7 @@ impl Attributes<'_> {
         let arity = arity_of(arity)?;
         let mut clauses = try_map(items(clauses, "a list of clauses", self.meter)?, |form| {
             match self.clause(form) {
-                Err(error) if self.puts_off(&error, form) => Ok(Clause {
+                Err(error) if self.defers(&error, form) => Ok(Clause {
                     arguments: vec![Ty::any(); arity],
                     result: Ty::Invalid(error),
                     constraints: Vec::new(),
@@ -246,6 +259,7 @@ impl Attributes<'_> {
         Spec { module, name: name_of(name, "a function's name")?, arity, clauses }.checked()
     }
 
+    /// Reads one clause of a spec, with its `when` constraints.
     fn clause<T: Term>(&self, form: T) -> Result<Clause> {
         let malformed = || unexpected("a clause of a spec", form);
         let (function, constraints) = match tagged("bounded_fun", form).map(list_of) {
@@ -267,8 +281,8 @@ impl Attributes<'_> {
         let malformed = || -> Error { unexpected("an is_subtype constraint", form) };
         let [relation, pair] =
             tagged("constraint", form).and_then(list_of).ok_or_else(malformed)?;
-        let is_subtype = relation.is("is_subtype") || leaf("atom", relation)? == "is_subtype";
+        let is_subtype = relation.is("is_subtype") || name_in("atom", relation)? == "is_subtype";
         let [variable, ty] = list_of(pair).filter(|_| is_subtype).ok_or_else(malformed)?;
-        Ok((leaf("var", variable)?, read_type(ty, self.meter)?))
+        Ok((name_in("var", variable)?, read_type(ty, self.meter)?))
     }
 }

@@ -1,4 +1,12 @@
-//! Types and declarations to abstract forms, with every annotation 0.
+//! Writes types and declarations as abstract forms, with every annotation 0.
+//!
+//! The writer is generic over [`Build`], so the NIF makes the VM's terms directly, with no tree in
+//! between. A type that Erlang has no syntax or spelling for, such as a range of floats, is an
+//! error.
+//!
+//! ```text
+//! 1..9     {type, 0, range, [{integer, 0, 1}, {integer, 0, 9}]}
+//! ```
 
 use smallvec::SmallVec;
 
@@ -12,18 +20,22 @@ use crate::syntax::{
 use crate::term::{Build, Items};
 use crate::{Int, Name};
 
+/// A node is one small tuple.
+const NODE_STEPS: usize = 2;
+
 pub struct Writer<'a, B: Build> {
     build: &'a mut B,
     meter: &'a Meter<'a>,
     release: u32,
-    /// The items of the lists being written.
+    /// This stack holds the items of all the lists being written, so that no list needs its own
+    /// vector.
     pending: SmallVec<[B::Term; 16]>,
     zero: B::Term,
-    /// Those of [`FREQUENT`] that have been made.
+    /// The atoms of [`FREQUENT`] are kept here once they have been made.
     frequent: [Option<B::Term>; FREQUENT.len()],
 }
 
-/// The format's own atoms that one type may need many times.
+/// One type may need these atoms of the format many times.
 const FREQUENT: [&str; 10] = [
     "type",
     "atom",
@@ -38,14 +50,14 @@ const FREQUENT: [&str; 10] = [
 ];
 
 impl<'a, B: Build> Writer<'a, B> {
-    /// `release` is that of the OTP whose built-in types are tagged as such.
+    /// Makes a writer for OTP `release`, which decides what is tagged `type` and what `user_type`.
     pub fn new(build: &'a mut B, release: u32, meter: &'a Meter<'a>) -> Self {
         let zero = build.integer(&Int::ZERO);
         let frequent = [const { None }; FREQUENT.len()];
         Writer { build, meter, release, pending: SmallVec::new(), zero, frequent }
     }
 
-    /// Once inlined, the search is done by the compiler.
+    /// Returns one of the format's own atoms. Once this is inlined, the compiler does the search.
     #[inline(always)]
     fn keyword(&mut self, name: &'static str) -> B::Term {
         match FREQUENT.iter().position(|own| *own == name) {
@@ -56,6 +68,7 @@ impl<'a, B: Build> Writer<'a, B> {
         }
     }
 
+    /// Makes `{Tag, 0, Parts...}`, with at most two parts.
     #[inline(always)]
     fn node(&mut self, tag: &'static str, parts: &[B::Term]) -> B::Term {
         let tag = self.keyword(tag);
@@ -63,6 +76,7 @@ impl<'a, B: Build> Writer<'a, B> {
         self.build.tuple(&[tag, self.zero.clone(), part(0), part(1)][..2 + parts.len()])
     }
 
+    /// Makes `{Tag, 0, Name}`.
     #[inline(always)]
     fn named(&mut self, tag: &'static str, name: &str) -> B::Term {
         let name = self.build.atom(name);
@@ -74,6 +88,7 @@ impl<'a, B: Build> Writer<'a, B> {
         self.node("integer", &[integer])
     }
 
+    /// Makes `{Tag, 0, Name, Arguments}`.
     #[inline(always)]
     fn applied(&mut self, tag: &'static str, name: &'static str, arguments: &[B::Term]) -> B::Term {
         let parts = [self.keyword(name), self.build.list(arguments)];
@@ -102,7 +117,9 @@ impl<'a, B: Build> Writer<'a, B> {
         let first = self.pending.len();
         for ty in types {
             let written = match ty {
-                Ty::Atom(name) => self.meter.budget.spend(2).map(|()| self.named("atom", name))?,
+                Ty::Atom(name) => {
+                    self.meter.budget.spend(NODE_STEPS).map(|()| self.named("atom", name))?
+                }
                 _ => self.ty(ty)?,
             };
             self.pending.push(written);
@@ -112,9 +129,10 @@ impl<'a, B: Build> Writer<'a, B> {
         Ok(list)
     }
 
+    /// Writes one type.
     pub fn ty(&mut self, ty: &Ty) -> Result<B::Term> {
         let meter = self.meter;
-        meter.budget.spend(2)?;
+        meter.budget.spend(NODE_STEPS)?;
         meter.guarded(|| {
             Ok(match ty {
                 Ty::Atom(name) => self.named("atom", name),
@@ -208,13 +226,15 @@ impl<'a, B: Build> Writer<'a, B> {
         Ok(self.applied("type", "fun", &parts))
     }
 
-    /// The whole attribute form, if `item` is of a sort that is converted.
+    /// Writes the whole attribute form, if `item` is of a sort that is converted.
     pub fn declaration(&mut self, item: &Item) -> Result<Option<B::Term>> {
         let Some((name, value)) = self.attribute(item)? else { return Ok(None) };
         let parts = [self.build.atom(name), value];
         Ok(Some(self.node("attribute", &parts)))
     }
 
+    /// Returns the name and the value of the attribute for `item`, if it is of a sort that is
+    /// converted.
     pub fn attribute(&mut self, item: &Item) -> Result<Option<(&'static str, B::Term)>> {
         Ok(Some(match item {
             Item::Module(name) => ("module", self.build.atom(name)),

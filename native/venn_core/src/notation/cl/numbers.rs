@@ -1,4 +1,13 @@
-//! The numeric specifiers. Bounds are compared exactly, whatever sort of number they are.
+//! Reads the numeric specifiers.
+//!
+//! Every bound becomes an exact fraction, so an integer, a float and a ratio are compared with no
+//! rounding. Only lower bounds need code: the greatest `x <= b` is the negation of the least `x >=
+//! -b`.
+//!
+//! ```text
+//! (integer (0) 3)      1..3, as a bound in parentheses is open
+//! (rational 1/2 5/2)   1..2
+//! ```
 
 use std::cmp::Ordering;
 
@@ -9,11 +18,18 @@ use super::is_wildcard;
 use crate::Int;
 use crate::error::Result;
 use crate::limits::{Limit, Meter};
+use crate::notation::INTEGER_BITS_PER_NODE;
 use crate::notation::sexpr::ratio;
 use crate::syntax::Ty;
 use crate::term::{Cursor, Term, float, list_of, unexpected};
 
-/// The type, if `name` is that of a numeric specifier that takes so many arguments.
+/// A `fixnum` is a small integer of the 64-bit BEAM, which has this many bits with its sign.
+const FIXNUM_BITS: usize = 60;
+
+/// A bound may need a bisection of the floats: 64 rounds of a few big-integer operations.
+const BISECTION_STEPS: usize = 256;
+
+/// Returns the type, if `name` is a numeric specifier that takes this many arguments.
 pub fn read(name: &str, arguments: &[Cursor], meter: &Meter) -> Result<Option<Ty>> {
     let bounds = |is_integer| -> Result<_> {
         let bound = |index: usize| {
@@ -29,7 +45,7 @@ pub fn read(name: &str, arguments: &[Cursor], meter: &Meter) -> Result<Option<Ty
     let width = |form: &Cursor| {
         let bits = positive(form)?.to_usize().unwrap_or(usize::MAX);
         Limit::IntegerSize.check(bits)?;
-        meter.count(bits / 256).map(|()| bits)
+        meter.count(bits / INTEGER_BITS_PER_NODE).map(|()| bits)
     };
     let signed = |bits: usize| {
         Ty::integers(Some(-(Int::one() << (bits - 1))), Some((Int::one() << (bits - 1)) - 1))
@@ -57,22 +73,24 @@ pub fn read(name: &str, arguments: &[Cursor], meter: &Meter) -> Result<Option<Ty
             given.map(width).transpose()?.map(|bits| (Int::one() << bits) - 1),
         ),
         ("bit", 0) => Ty::integers(Some(Int::ZERO), Some(Int::one())),
-        ("fixnum", 0) => signed(60),
-        ("bignum", 0) => Ty::builtin("integer").without(signed(60)),
+        ("fixnum", 0) => signed(FIXNUM_BITS),
+        ("bignum", 0) => Ty::builtin("integer").without(signed(FIXNUM_BITS)),
         ("ratio", 0) | ("complex", 0..=1) => Ty::none(),
         _ => return Ok(None),
     }))
 }
 
-/// A fraction with a positive denominator.
+/// A bound is a fraction with a positive denominator. An open bound excludes its own value.
 struct Bound {
     numerator: Int,
     denominator: Int,
     is_open: bool,
 }
 
+/// The lower and the upper bound. `None` is `*`.
 type Bounds = (Option<Bound>, Option<Bound>);
 
+/// Returns the exact value of a float, as a numerator and a denominator.
 fn fraction(float: f64) -> (Int, Int) {
     let (mantissa, exponent, sign) = float.integer_decode();
     let numerator = Int::from(mantissa) * sign;
@@ -100,7 +118,7 @@ impl Bound {
         };
         let (numerator, denominator) =
             value.ok_or_else(|| unexpected("a bound: a number, (number) or *", form))?;
-        meter.budget.spend(256 + (numerator.bits() + denominator.bits()) as usize)?;
+        meter.budget.spend(BISECTION_STEPS + (numerator.bits() + denominator.bits()) as usize)?;
         Ok(Some(Bound { numerator, denominator, is_open }))
     }
 
@@ -112,6 +130,7 @@ impl Bound {
         }
     }
 
+    /// Returns the least integer that this lower bound admits.
     fn least_integer(&self) -> Int {
         if self.is_open {
             self.numerator.div_floor(&self.denominator) + 1
@@ -120,10 +139,12 @@ impl Bound {
         }
     }
 
-    /// Infinity if every float is below.
+    /// Returns the least float that this lower bound admits, or infinity if there is none. It
+    /// bisects on the floats' ranks, which are in the same order as their values.
     fn least_float(&self) -> f64 {
         let is_inside = |rank: i128| {
             let (numerator, denominator) = fraction(float::of_rank(rank as i64));
+            // With positive denominators, a/b > c/d exactly when a*d > c*b.
             let order = (numerator * &self.denominator).cmp(&(&self.numerator * denominator));
             order == Ordering::Greater || (order == Ordering::Equal && !self.is_open)
         };
@@ -144,6 +165,7 @@ fn integers((low, high): &Bounds) -> Ty {
 }
 
 fn floats((low, high): &Bounds) -> Ty {
+    // Subtracting from 0.0, unlike negating, never gives -0.0.
     let high = high.as_ref().map_or(f64::MAX, |high| 0.0 - high.negated().least_float());
     Ty::floats(low.as_ref().map_or(f64::MIN, Bound::least_float), high)
 }

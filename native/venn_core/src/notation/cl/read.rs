@@ -1,4 +1,14 @@
-//! Specifiers to types.
+//! Reads Common Lisp type specifiers into types.
+//!
+//! Some short specifiers stand for large types: `(vector T 1000)` repeats `T`, and a lambda list
+//! with `&optional` is a union with one fun for each arity. Each copy is counted on the meter
+//! before it is made, so the node limit bounds the result.
+//!
+//! A name that is not standard becomes a [`Ty::Specifier`], which the resolver looks up later.
+//!
+//! ```text
+//! (function (t &optional symbol) null)     fun((any()) -> []) | fun((any(), atom()) -> [])
+//! ```
 
 use super::{is_standard, is_wildcard, numbers, unprefixed};
 use crate::Int;
@@ -11,19 +21,25 @@ use crate::notation::sexpr::literal::{BINARY, EVAL};
 use crate::syntax::{Association, Specifier, Ty, literal};
 use crate::term::{Cursor, Items, Style, Term, Value, items, list_of, name_of, unexpected};
 
-/// The specifiers whose names no extension can take. The other standard ones give way to a record
-/// or an extension, so the host explains them.
+/// No extension can take these names. A record or an extension may take any other standard name, so
+/// the host looks those up.
 pub const NAMES: &str = "t nil and or not member eql satisfies cons list null atom symbol boolean \
     integer rational real number float short-float single-float double-float long-float mod \
     signed-byte unsigned-byte bit fixnum bignum ratio complex character string simple-string \
     sequence vector simple-vector array simple-array bit-vector simple-bit-vector hash-table \
     function values list-of array-of hash-table-of lfe struct";
 
+/// Each cell of a string of fixed length is a level of recursion later on, which costs far more
+/// than a node does.
+const NODES_PER_STRING_CELL: usize = 32;
+
+/// Reads one specifier.
 pub fn read_type(form: Cursor, meter: &Meter) -> Result<Ty> {
     Reader { meter }.ty(form)
 }
 
-/// Whether it holds no ratio or complex number, which only text can tell from a symbol.
+/// Returns whether `form` can be given as a term. A ratio or a complex number cannot, because only
+/// text can tell it from a symbol.
 pub fn has_term_form(form: &Value) -> bool {
     form.view().walk().all(|part| part.style() != Style::Bare)
 }
@@ -35,8 +51,14 @@ struct Reader<'a> {
 /// A type that will be copied, with the number of nodes that each copy adds.
 struct Weighed(Ty, usize);
 
-/// How many types are required, those and the optional ones, and that of the rest.
-type LambdaList = (usize, Vec<Weighed>, Option<Weighed>);
+/// The types in `(required ... &optional optional ... &rest rest)`.
+struct LambdaList {
+    /// How many of `types` are required.
+    required: usize,
+    /// The required types, and then the optional ones.
+    types: Vec<Weighed>,
+    rest: Option<Weighed>,
+}
 
 impl Reader<'_> {
     fn ty(&self, form: Cursor) -> Result<Ty> {
@@ -76,23 +98,26 @@ impl Reader<'_> {
         ty.map_err(|error| error.at(form.place()))
     }
 
-    /// A type that may be left out, or given as `*`.
+    /// Reads a type that may be left out or given as `*`, both of which mean any term.
     fn optional(&self, form: Option<&Cursor>) -> Result<Ty> {
         form.filter(|form| !is_wildcard(**form))
             .map_or_else(|| Ok(Ty::any()), |form| self.ty(*form))
     }
 
+    /// Reads a type as [`Self::optional`] does, and notes how many nodes it has.
     fn weighed(&self, form: Option<&Cursor>) -> Result<Weighed> {
         let before = self.meter.nodes();
         let ty = self.optional(form)?;
         Ok(Weighed(ty, 1.max(self.meter.nodes() - before)))
     }
 
+    /// Returns `count` copies. The original has been counted already, so one copy is free.
     fn copies(&self, Weighed(ty, weight): &Weighed, count: usize) -> Result<Vec<Ty>> {
         self.meter.count(weight.saturating_mul(count.saturating_sub(1)))?;
         Ok(vec![ty.clone(); count])
     }
 
+    /// Reads a standard specifier that is not numeric, or returns `None` if this is not one.
     fn standard(&self, name: &str, arguments: &[Cursor]) -> Result<Option<Ty>> {
         let all = || try_map(arguments, |form| self.ty(*form));
         let part = |index| self.optional(arguments.get(index));
@@ -122,8 +147,7 @@ impl Reader<'_> {
             ("hash-table-of", [_, _]) => Ty::Map(vec![association(part(0)?, part(1)?, false)]),
             ("string" | "simple-string", [] | [_]) => match dimension(arguments.first())? {
                 Some(length) => {
-                    // Each cell is a level of recursion later on, which costs far more than a node.
-                    self.meter.count(length.saturating_mul(32))?;
+                    self.meter.count(length.saturating_mul(NODES_PER_STRING_CELL))?;
                     let character = Ty::builtin("char");
                     (0..length)
                         .fold(Ty::builtin("nil"), |tail, _| Ty::cons(character.clone(), tail))
@@ -157,7 +181,8 @@ impl Reader<'_> {
         }))
     }
 
-    /// The BEAM has no ratios or complex numbers, so no term holds one.
+    /// Returns the type of exactly this term. It is empty if the term holds a ratio or a complex
+    /// number, as the BEAM has neither.
     fn singleton(&self, form: Cursor) -> Result<Ty> {
         let value = written_term(form)?;
         self.meter.count(value.weight().min(Limit::Nodes.max() + 1))?;
@@ -168,12 +193,14 @@ impl Reader<'_> {
         Ok(if has_term_form(&value) { literal::of(value) } else { Ty::none() })
     }
 
+    /// Reads `(array Element Dimensions)`, where the dimensions are `*`, a rank or a list of sizes.
     fn ranked(&self, element: Option<&Cursor>, dimensions: Option<&Cursor>) -> Result<Ty> {
         let Some(&dimensions) = dimensions.filter(|form| !is_wildcard(**form)) else {
             let element = self.optional(element)?;
             if element.is_builtin("any") {
                 return Ok(Ty::builtin("tuple"));
             }
+            // An array of any rank from 1 up is the recursive type A = {Element, ...} | {A, ...}.
             let ranks = [element, Ty::itself("array")].map(|inner| Ty::TupleOf(Box::new(inner)));
             return Ok(Ty::rec("array", Ty::Union(ranks.into())));
         };
@@ -186,6 +213,7 @@ impl Reader<'_> {
         self.array(element, &vec![None; rank])
     }
 
+    /// Makes nested tuples, with one level for each dimension. `None` is any size.
     fn array(&self, element: Option<&Cursor>, dimensions: &[Option<usize>]) -> Result<Ty> {
         let element =
             self.meter.below(dimensions.len().saturating_sub(1), || self.weighed(element))?;
@@ -210,7 +238,11 @@ impl Reader<'_> {
                     // `&rest nil` is how Lisp says that there are no more.
                     let rest =
                         Some(self.weighed(Some(rest))?).filter(|rest| !rest.0.is_builtin("none"));
-                    return Ok((required.unwrap_or(types.len()), types, rest));
+                    return Ok(LambdaList {
+                        required: required.unwrap_or(types.len()),
+                        types,
+                        rest,
+                    });
                 }
                 (Some(name), _) if name.starts_with('&') => {
                     return Err(unexpected("a type, &optional, or &rest and one type", *form));
@@ -218,11 +250,11 @@ impl Reader<'_> {
                 _ => types.push(self.weighed(Some(form))?),
             }
         }
-        Ok((required.unwrap_or(types.len()), types, None))
+        Ok(LambdaList { required: required.unwrap_or(types.len()), types, rest: None })
     }
 
-    /// Each list of types that a lambda list allows.
-    fn arities(&self, (required, types, rest): LambdaList) -> Result<Vec<Vec<Ty>>> {
+    /// Returns the list of types for each arity that a lambda list allows.
+    fn arities(&self, LambdaList { required, types, rest }: LambdaList) -> Result<Vec<Vec<Ty>>> {
         Limit::Arity.check(types.len())?;
         let most = if rest.is_some() { Limit::Arity.max() } else { types.len() };
         try_map(required..=most, |arity| {
@@ -234,8 +266,9 @@ impl Reader<'_> {
         })
     }
 
+    /// Reads `(values ...)`. One value is itself, and any other number of values is a tuple.
     fn values(&self, forms: &[Cursor]) -> Result<Ty> {
-        let (required, types, rest) = self.lambda_list(forms)?;
+        let LambdaList { required, types, rest } = self.lambda_list(forms)?;
         if let Some(rest) = &rest {
             // One value that may be anything covers the tuples for all other counts.
             if required <= 1 && types.first().unwrap_or(rest).0.is_builtin("any") {
@@ -249,9 +282,11 @@ impl Reader<'_> {
         let tuple = |mut types: Vec<Ty>| {
             if types.len() == 1 { types.remove(0) } else { Ty::Tuple(types) }
         };
-        Ok(Ty::union(self.arities((required, types, None))?.into_iter().map(tuple).collect()))
+        let rows = self.arities(LambdaList { required, types, rest: None })?;
+        Ok(Ty::union(rows.into_iter().map(tuple).collect()))
     }
 
+    /// Reads `(function Parameters Result)` as a union with one fun for each arity.
     fn function(&self, parameters: Cursor, result: Option<&Cursor>) -> Result<Ty> {
         let before = self.meter.nodes();
         let result = match result
@@ -283,12 +318,13 @@ impl Reader<'_> {
     }
 }
 
-/// What `eql` or an extension is given is a term, and no type.
+/// Copies an argument of `eql` or of an extension, which is a term and not a type.
 fn written_term(form: Cursor) -> Result<Value> {
     let value = Some(form.to_value()).filter(|value| !value.has_stand_in());
     value.ok_or_else(|| unexpected("a term that can be written down", form))
 }
 
+/// Reads a size, or gives `None` if it is `*` or left out.
 fn dimension(form: Option<&Cursor>) -> Result<Option<usize>> {
     let size = |form: &Cursor| {
         let size = form.small().and_then(|size| usize::try_from(size).ok());

@@ -1,4 +1,13 @@
-//! Types to specifiers. What Lisp has no specifier for goes inside `(lfe ...)`.
+//! Writes types as Common Lisp specifiers. A part that Lisp has no specifier for goes inside `(lfe
+//! ...)`.
+//!
+//! A lossy conversion approximates only those parts. The writer tracks a [`Direction`], which it
+//! reverses in the contravariant places: a fun's arguments and the operand of `not`.
+//!
+//! ```text
+//! a | b | 1..9     (or (member a b) (integer 1 9))
+//! pid()            (lfe (pid))
+//! ```
 
 use std::borrow::Cow;
 
@@ -14,16 +23,25 @@ use crate::syntax::{Association, Spelling, Ty, literal};
 use crate::term::{Data, Style, Term, Value};
 use crate::widen::{Direction, Target, approximate};
 
+/// A node is tried against many patterns, and its form is allocated.
+const NODE_STEPS: usize = 8;
+
+/// Comparing two nodes makes a shallow copy of each.
+const COMPARISON_STEPS: usize = 4;
+
+/// Writes one type.
 pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Value> {
     Writer { options, meter }.ty(ty, Direction::Wider)
 }
 
-/// Shows a bound as open where that is shorter, as `(1.0)` is than `0.9999999999999999`.
+/// Writes a closed range of floats. A bound is shown as open where that is shorter, as `(1.0)` is
+/// than `0.9999999999999999`.
 pub fn float_range(low: f64, high: f64) -> Value {
     let number = |float: f64| Value::from(Data::Float(float));
     let bound = |closed: f64, open: f64| match open {
         _ if open.is_infinite() => Value::atom("*"),
         _ if format!("{open:?}").len() < format!("{closed:?}").len() => {
+            // Adding 0.0 turns -0.0 into 0.0.
             Value::list([number(open + 0.0)])
         }
         _ => number(closed),
@@ -41,7 +59,7 @@ fn integers(low: Option<Int>, high: Option<Int>) -> Value {
     )
 }
 
-/// The first and last integer of a range or a singleton.
+/// Returns the first and last integer of a range or a singleton.
 fn bounds(ty: &Ty) -> Option<(&Int, &Int)> {
     match ty {
         Ty::Integer(only) => Some((only, only)),
@@ -50,7 +68,7 @@ fn bounds(ty: &Ty) -> Option<(&Int, &Int)> {
     }
 }
 
-/// `(operator ...)`, with the operands of the same operator spliced in.
+/// Makes `(operator ...)`, and flattens it: `(or a (or b c))` = `(or a b c)`, and `(or a)` = `a`.
 fn spliced(operator: &str, operands: impl IntoIterator<Item = Value>) -> Value {
     let mut flat = Vec::new();
     for operand in operands {
@@ -71,7 +89,7 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn ty(&self, ty: &Ty, direction: Direction) -> Result<Value> {
-        self.meter.budget.spend(8)?;
+        self.meter.budget.spend(NODE_STEPS)?;
         if let Some(specifier) = deeper(|| self.native(ty, direction))? {
             return Ok(specifier);
         }
@@ -87,6 +105,7 @@ impl Writer<'_> {
         })
     }
 
+    /// Returns Lisp's own specifier for the outermost node of `ty`, if there is one.
     fn native(&self, ty: &Ty, direction: Direction) -> Result<Option<Value>> {
         let same = |part: &Ty| self.ty(part, direction);
         if let Some((name, arguments)) = ty.as_builtin() {
@@ -99,6 +118,7 @@ impl Writer<'_> {
             Ty::Annotated(_, inner) if self.options.is_lossy => same(inner)?,
             Ty::Range(bounds) => integers(Some(bounds[0].clone()), Some(bounds[1].clone())),
             Ty::Floats(low, high) => float_range(*low, *high),
+            // The reader takes only a size that fits a machine integer.
             Ty::Bits(sizes) if sizes[1] == Int::ZERO && sizes[0].bits() < 63 => {
                 Value::form("bit-vector", [Value::integer(sizes[0].clone())])
             }
@@ -146,7 +166,7 @@ impl Writer<'_> {
     fn are_equal(&self, types: &[Ty]) -> Result<bool> {
         let mut pending = types.iter().tuple_windows::<(_, _)>().collect_vec();
         while let Some((a, b)) = pending.pop() {
-            self.meter.budget.spend(4)?;
+            self.meter.budget.spend(COMPARISON_STEPS)?;
             let outermost = |ty: &Ty| ty.map_children(|_| Ok(Ty::AnyFun));
             if outermost(a)? != outermost(b)? {
                 return Ok(false);
@@ -156,6 +176,7 @@ impl Writer<'_> {
         Ok(true)
     }
 
+    /// Writes a union. Each run of atoms and integers becomes one `(member ...)`.
     fn union(&self, members: &[Ty], direction: Direction) -> Result<Value> {
         let is_singleton = |ty: &Ty| matches!(ty, Ty::Atom(_) | Ty::Integer(_));
         let runs = members.chunk_by(|a, b| is_singleton(a) && is_singleton(b));
@@ -182,12 +203,15 @@ impl Writer<'_> {
                 None => return Ok(None),
             },
             Spelling::Without(kept, removed) => match bounds(removed) {
+                // pos_integer() \ 1..H = (integer H+1 *)
                 Some((low, high)) if kept.is_builtin("pos_integer") && *low == Int::from(1) => {
                     integers(Some(high + 1), None)
                 }
+                // neg_integer() \ L..-1 = (integer * L-1)
                 Some((low, high)) if kept.is_builtin("neg_integer") && *high == Int::from(-1) => {
                     integers(None, Some(low - 1))
                 }
+                // A \ B = (and A (not B)), any() \ B = (not B), and Lisp's `atom` is (not cons).
                 _ => match self.ty(removed, direction.reversed())? {
                     removed if !kept.is_builtin("any") => {
                         spliced("and", [same(kept)?, Value::form("not", [removed])])
@@ -200,7 +224,7 @@ impl Writer<'_> {
         }))
     }
 
-    /// The number of cells, if they hold any characters and end a proper list.
+    /// Returns the number of cells, if each holds `char()` and they make a proper list.
     fn string_length<'t>(&self, mut head: &'t Ty, mut tail: &'t Ty) -> Result<Option<usize>> {
         let mut length = 1;
         while head.is_builtin("char") {
@@ -213,7 +237,8 @@ impl Writer<'_> {
         Ok(None)
     }
 
-    /// The element type, if the recursive type is that of an array of any rank.
+    /// Returns `E`, if the recursive type is `A = {E, ...} | {A, ...}` and `E` does not refer to
+    /// `A`. That is an array of any rank.
     fn array_element<'t>(&self, name: &str, body: &'t Ty) -> Result<Option<Cow<'t, Ty>>> {
         let is_itself =
             |ty: &Ty| matches!(ty.spelling(), Some(Spelling::Itself(own)) if own == name);
@@ -236,6 +261,7 @@ impl Writer<'_> {
         Ok(Some(Cow::Borrowed(element)))
     }
 
+    /// Returns the specifier for a built-in type, if Lisp has one.
     fn builtin(&self, name: &str, arguments: &[Ty], direction: Direction) -> Result<Option<Value>> {
         let list = || {
             let element =

@@ -1,4 +1,8 @@
-//! What takes a whole LFE module to settle: its exports, and which calls in defaults are of macros.
+//! Settles what depends on a whole LFE module.
+//!
+//! `(export all)` becomes a list of the module's functions. Each record default is told the
+//! module's functions and macros, so that its translation can tell a call of one from a call of the
+//! other.
 
 use std::sync::Arc;
 
@@ -7,7 +11,8 @@ use crate::budget::Budget;
 use crate::error::{Place, Result};
 use crate::syntax::{Code, Declaration, Default, Heads, Item, NameArity, Record, Site};
 
-/// It only adds, so it is done for each file, and again once its includes are in place.
+/// Links each module in `declarations`. Linking only adds information, so it is done for each file,
+/// and again once its includes are in place.
 pub fn link(declarations: Vec<Declaration>, budget: &Budget) -> Result<Vec<Declaration>> {
     let (mut linked, mut start, mut is_named) = (Vec::new(), 0, false);
     for declaration in declarations {
@@ -24,7 +29,8 @@ pub fn link(declarations: Vec<Declaration>, budget: &Budget) -> Result<Vec<Decla
     Ok(linked)
 }
 
-/// Gives the exports that no list names. A module with functions has some list, if only an empty one.
+/// Links one module, and returns the exports that no list names. A module with functions always
+/// gets such a list, even if it is empty.
 fn link_module(module: &mut [Declaration], budget: &Budget) -> Result<Option<Declaration>> {
     let mut heads = Heads::default();
     let (mut exports_all, mut exports_tests) = (false, false);
@@ -36,6 +42,7 @@ fn link_module(module: &mut [Declaration], budget: &Budget) -> Result<Option<Dec
             Item::Code(Code::ExportAll) => exports_all = true,
             Item::Code(Code::ExportTests) => exports_tests = true,
             Item::Record(record) if !record.is_native => {
+                // A few macro names are formatted and hashed for the record, and for each field.
                 budget.spend(8 * (1 + record.fields.len()))?;
                 record_macros(record)
                     .for_each(|name| _ = heads.macros.entry(name).or_insert(index));
@@ -61,11 +68,12 @@ fn link_module(module: &mut [Declaration], budget: &Budget) -> Result<Option<Dec
     Ok(Some(Declaration { item: Item::Export(exports), file: None, place: Place::default() }))
 }
 
+/// Returns whether EUnit would export this function as a test.
 fn is_test((name, arity): &NameArity) -> bool {
     *arity == 0 && (name.ends_with("_test") || name.ends_with("_test_"))
 }
 
-/// Those of `defrecord` but `make-` and `match-`, which are translated.
+/// Returns the macros that `defrecord` defines, except `make-` and `match-`, which are translated.
 fn record_macros(Record { name, fields, .. }: &Record) -> impl Iterator<Item = Name> {
     let whole = ["is", "update", "set", "fields", "size"].map(|verb| format!("{verb}-{name}"));
     let parts = fields.iter().flat_map(move |field| {

@@ -1,4 +1,11 @@
-//! LFE forms to types.
+//! Reads LFE forms into types.
+//!
+//! A bare symbol is a variable, a quoted one is an atom, and a list applies the type that its head
+//! names. The forms are read in place through [`Term`].
+//!
+//! ```text
+//! (UNION 'error #('ok (m:t A)))     error | {ok, m:t(A)}
+//! ```
 
 use itertools::Itertools;
 
@@ -6,6 +13,7 @@ use super::split_remote;
 use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
+use crate::notation::INTEGER_BITS_PER_NODE;
 use crate::notation::sexpr::literal;
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::literal::of_bitstring;
@@ -13,6 +21,7 @@ use crate::syntax::{Home, RecordUse, Ty, fixed_list, spelling};
 use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, text_of, unexpected};
 use crate::{Int, Name};
 
+/// Reads one type. A handle may stand for a part of it, if the meter admits handles.
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     let one = |form| read_type(form, meter);
     let place = form.place();
@@ -39,6 +48,8 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
             let mut entries = try_map(entries, |(key, value)| {
                 Ok((key, spelling::association(one(key)?, one(value)?, false)))
             })?;
+            // The order of associations matters, and a map has no written order, so its keys
+            // decide.
             entries.sort_by(|a, b| a.0.compare(b.0));
             Ok(Ty::Map(entries.into_iter().map(|(_, association)| association).collect()))
         } else if let Some(handle) = form.handle() {
@@ -57,7 +68,7 @@ pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
     ty.map_err(|error| error.at(place))
 }
 
-/// Quoted atoms are the commonest parts, and are made right where they belong.
+/// Reads several types. Quoted atoms are the commonest parts, so they skip the general reader.
 fn read_all<T: Term>(forms: impl Iterator<Item = T>, meter: &Meter) -> Result<Vec<Ty>> {
     let mut types = Vec::with_capacity(forms.size_hint().0);
     for form in forms {
@@ -87,6 +98,7 @@ fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
     if rest.is_nil() { Ok(types) } else { Err(unexpected("a proper list", list)) }
 }
 
+/// Reads `form`, which is the list `(name . rest)`.
 #[inline(always)]
 fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<Ty> {
     let one = |form| read_type(form, meter);
@@ -192,15 +204,17 @@ fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<
     })
 }
 
+/// Reads an integer, or the arithmetic in `#.(...)`.
 fn integer<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     let integer = match list_of(form) {
         Some([head, _]) if head.is(literal::EVAL) => literal::arithmetic(form, meter)?,
         _ => integer_of(form, meter.budget)?.ok_or_else(|| unexpected("an integer", form))?,
     };
-    meter.count(integer.bits() as usize / 256)?;
+    meter.count(integer.bits() as usize / INTEGER_BITS_PER_NODE)?;
     Ok(integer)
 }
 
+/// Returns the name in `(quote name)`.
 #[inline(always)]
 fn quoted_atom<T: Term>(form: T) -> Option<Name> {
     let (head, rest) = form.cell()?;

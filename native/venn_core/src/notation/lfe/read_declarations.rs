@@ -1,4 +1,12 @@
-//! The top-level forms of LFE to declarations. No macro is expanded.
+//! Reads the top-level forms of LFE into declarations.
+//!
+//! No macro is expanded. The reader knows LFE's defining macros and the core forms that they expand
+//! to. It records a call of any other macro as [`Item::MacroCall`], so that the caller can say that
+//! declarations may be missing.
+//!
+//! ```text
+//! (deftype (pair A) #(A A))     -type pair(A) :: {A, A}.
+//! ```
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
@@ -22,16 +30,19 @@ use crate::term::{
 const DEFINERS: [&str; 7] =
     ["defmodule", "deftype", "defopaque", "defrecord", "defstruct", "defspec", "defun"];
 
-/// Takes forms one at a time, so that function bodies need not be kept.
+/// This reader takes forms one at a time, so that function bodies need not be kept.
 pub struct DeclarationReader<'a> {
     meter: Meter<'a>,
     file: Option<Name>,
+    /// The declarations of the modules before the current one.
     finished: Vec<Declaration>,
     /// LFE's compiler puts a module's attributes before its types, records and specs.
     attributes: Vec<Declaration>,
     definitions: Vec<Declaration>,
     module: Option<Name>,
+    /// The declarations before the first module, which are copied into every module.
     preamble: Vec<Declaration>,
+    /// What each copy of the preamble counts on the meter.
     preamble_nodes: usize,
     /// The place of forms that have none of their own.
     origin: Place,
@@ -54,7 +65,7 @@ impl<'a> DeclarationReader<'a> {
         }
     }
 
-    /// The result is yet to go through [`link`](super::link).
+    /// Returns the declarations, which must still go through [`link`](super::link).
     pub fn finish(mut self) -> Vec<Declaration> {
         self.end_module();
         self.finished
@@ -102,11 +113,12 @@ impl<'a> DeclarationReader<'a> {
         Ok(found)
     }
 
+    /// Reads one top-level form.
     pub fn form<T: Term>(&mut self, form: T) -> Result<()> {
         self.declare(form).map_err(|error| error.at(form.place()).in_file(self.file.as_ref()))
     }
 
-    /// A form that LFE's expander gave for what stands at `line` of `file`.
+    /// Reads a form that LFE's expander gave for what stands at `line` of `file`.
     pub fn expanded_form<T: Term>(&mut self, form: T, file: Option<Name>, line: u32) -> Result<()> {
         (self.file, self.origin) = (file, Place { line, column: u32::from(line > 0) });
         self.form(form).map_err(|error| error.at(self.origin))
@@ -225,7 +237,7 @@ impl<'a> DeclarationReader<'a> {
         Ok(())
     }
 
-    /// Notes the name and arity, which `(export all)` needs.
+    /// Notes a function's name and arity, which `(export all)` needs.
     fn function<T: Term>(&mut self, name: T, rest: &[T]) -> Result<()> {
         let is_doc = |form: &T| {
             form.is_binary()
@@ -238,7 +250,7 @@ impl<'a> DeclarationReader<'a> {
         else {
             return Ok(());
         };
-        // Either a list of variables, or a clause that starts with a list of patterns.
+        // The form is either a list of variables, or a clause that starts with a list of patterns.
         let parameters = first.cell().map(|(head, _)| head).filter(|head| head.name().is_none());
         if let Ok(parameters) = items(parameters.unwrap_or(first), "a list", &self.meter) {
             self.add(Item::Code(Code::Function((name, parameters.len()))), Place::default());
@@ -246,13 +258,14 @@ impl<'a> DeclarationReader<'a> {
         Ok(())
     }
 
+    /// Reads the lists of attributes in `define-module` or `extend-module`.
     fn core_parts<T: Term>(&mut self, lists: &[T]) -> Result<()> {
         lists.iter().try_for_each(|list| {
             self.module_parts(&self.list(*list, "a list of attributes")?, true)
         })
     }
 
-    /// In the core forms a spec's clauses are in a list of their own.
+    /// Reads a module's attributes. In the core forms, a spec's clauses are in a list of their own.
     fn module_parts<T: Term>(&mut self, parts: &[T], is_core: bool) -> Result<()> {
         for &part in parts {
             let Some((tag, rest)) = part.cell().and_then(|(tag, rest)| Some((tag.name()?, rest)))
@@ -268,6 +281,7 @@ impl<'a> DeclarationReader<'a> {
         Ok(())
     }
 
+    /// Returns what the attribute `(tag . rest)` declares. `entries` are the items of `rest`.
     fn module_part<T: Term>(
         &mut self,
         tag: &str,
@@ -329,7 +343,8 @@ impl<'a> DeclarationReader<'a> {
         })))
     }
 
-    /// Those that export functions. Erlang's compiler flattens the list.
+    /// Finds the compiler options that export functions. Erlang's compiler flattens the list, so
+    /// this does too.
     fn compiler_options<T: Term>(&self, options: &[T]) -> Result<Vec<Item>> {
         let (mut found, mut waiting) = (Vec::new(), options.to_vec());
         while let Some(option) = waiting.pop() {
@@ -410,6 +425,7 @@ impl<'a> DeclarationReader<'a> {
         Ok(Item::Spec(Spec { module, name, arity, clauses }.checked()?))
     }
 
+    /// Reads a clause of a spec, written as a list or as a map.
     fn clause<T: Term>(&self, form: T) -> Result<Clause> {
         let malformed =
             || unexpected("a clause: ((argument-type ...) result-type [constraints])", form);

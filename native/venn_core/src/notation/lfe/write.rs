@@ -1,4 +1,11 @@
-//! Types to LFE forms.
+//! Writes types as LFE forms, either for LFE's compiler or for a person.
+//!
+//! The two differ only where a declaration has no form for a type. For the compiler that is a
+//! spelling or an error, and for a person it is Lisp's specifier:
+//!
+//! ```text
+//! tuples of any size that hold atoms     (vector (atom))
+//! ```
 
 use super::{is_reserved, split_remote};
 use crate::budget::deeper;
@@ -10,25 +17,30 @@ use crate::notation::{cl, inexpressible};
 use crate::syntax::{Association, Call, FixedList, Home, Ty, literal};
 use crate::term::{Data, Value};
 
-/// It decides how to write the parts that an LFE declaration has no form for.
+/// The audience decides how to write the parts that an LFE declaration has no form for.
 #[derive(Clone, Copy, PartialEq)]
-enum Reader {
+enum Audience {
     Compiler,
     Person,
 }
 
+/// Each node allocates a list.
+const NODE_STEPS: usize = 4;
+
+/// Writes a type as a form that can stand in a declaration.
 pub fn write_type(ty: &Ty, meter: &Meter) -> Result<Value> {
-    write_with(ty, meter, Reader::Compiler)
+    write_with(ty, meter, Audience::Compiler)
 }
 
+/// Writes a type that LFE has no syntax for. Only some literals have a spelling.
 fn in_declaration(ty: &Ty, meter: &Meter) -> Result<Value> {
     let spelt = if let Ty::Literal(value) = ty { literal::declarable(value, meter)? } else { None };
     write_type(&spelt.ok_or_else(|| inexpressible("lfe", ty, meter))?, meter)
 }
 
-/// For people: on one line, with Lisp's spelling of what LFE lacks. It takes every type.
+/// Writes any type on one line for a person, with Lisp's syntax for what LFE lacks.
 pub fn describe(ty: &Ty, meter: &Meter) -> Result<String> {
-    sexpr::write_line(&write_with(ty, meter, Reader::Person)?, Dialect::Lfe, meter.budget)
+    sexpr::write_line(&write_with(ty, meter, Audience::Person)?, Dialect::Lfe, meter.budget)
 }
 
 fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
@@ -36,19 +48,19 @@ fn in_lisp(ty: &Ty, meter: &Meter) -> Result<Value> {
         Ty::Floats(low, high) => cl::float_range(*low, *high),
         Ty::Literal(value) => (**value).clone(),
         Ty::TupleOf(element) => {
-            Value::form("vector", [deeper(|| write_with(element, meter, Reader::Person))?])
+            Value::form("vector", [deeper(|| write_with(element, meter, Audience::Person))?])
         }
         Ty::Specifier(specifier) => specifier.to_value(),
         _ => unreachable!("LFE can say the rest"),
     })
 }
 
-fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
-    meter.budget.spend(4)?;
-    let one = |ty: &Ty| deeper(|| write_with(ty, meter, reader));
-    let fixed_list = match reader {
-        Reader::Compiler => FixedList::in_declaration,
-        Reader::Person => FixedList::of,
+fn write_with(ty: &Ty, meter: &Meter, audience: Audience) -> Result<Value> {
+    meter.budget.spend(NODE_STEPS)?;
+    let one = |ty: &Ty| deeper(|| write_with(ty, meter, audience));
+    let fixed_list = match audience {
+        Audience::Compiler => FixedList::in_declaration,
+        Audience::Person => FixedList::of,
     };
     let integers = |pair: &[crate::Int; 2]| pair.clone().map(Value::integer);
     Ok(match ty {
@@ -59,7 +71,7 @@ fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
         Ty::Variable(name, _) => Value::atom(name.clone()),
         Ty::Annotated(name, inner) => Value::form("venn:named", [Value::quoted(name), one(inner)?]),
         Ty::Call(call) => match fixed_list(ty, meter)? {
-            Some(list) => match list.text().filter(|_| reader == Reader::Person) {
+            Some(list) => match list.text().filter(|_| audience == Audience::Person) {
                 Some(text) => Value::form("venn:string", [Value::text(&text)]),
                 None => one(&list.declarable())?,
             },
@@ -102,9 +114,9 @@ fn write_with(ty: &Ty, meter: &Meter, reader: Reader) -> Result<Value> {
         }
         Ty::Handle(_) => unreachable!("a handle is written back first"),
         Ty::Invalid(error) => return Err(error.clone()),
-        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => match reader {
-            Reader::Compiler => in_declaration(ty, meter)?,
-            Reader::Person => in_lisp(ty, meter)?,
+        Ty::Floats(..) | Ty::Literal(_) | Ty::TupleOf(_) | Ty::Specifier(_) => match audience {
+            Audience::Compiler => in_declaration(ty, meter)?,
+            Audience::Person => in_lisp(ty, meter)?,
         },
     })
 }
@@ -119,7 +131,7 @@ fn application(call: &Call, arguments: Vec<Value>) -> Value {
     }
 }
 
-/// `(module:name ...)` where that reads back, and otherwise `(call 'module 'name ...)`.
+/// Writes `(module:name ...)` where that reads back, and otherwise `(call 'module 'name ...)`.
 pub(super) fn remote_call(module: &str, name: &str, arguments: Vec<Value>) -> Value {
     let joined = format!("{module}:{name}");
     if split_remote(&joined) == Some((module, name)) && joined.len() <= Limit::AtomLength.max() {

@@ -1,4 +1,12 @@
-//! Declarations to LFE forms that the compiler of LFE 2.2.1 accepts.
+//! Writes declarations as LFE forms that the compiler of LFE 2.2.1 accepts.
+//!
+//! That compiler is stricter than Erlang's: it reserves more type names, needs a record to be
+//! defined before it is used, and refuses any *lone* variable, one that occurs only once. The
+//! writer works around each in a way that the reader undoes:
+//!
+//! ```text
+//! -type t(A) :: ok.     (deftype (t A) (venn:phantom A 'ok))
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,8 +22,9 @@ use crate::notation::abstract_format::Writer;
 use crate::syntax::builtin::is_builtin_in;
 use crate::syntax::{Clause, Declaration, Default, Item, Record, Sort, Spec, Ty, TypeDeclaration};
 use crate::term::{Style, Value, Values};
-use crate::widen::{Target, widen, widen_for_erlang};
+use crate::widen::{Target, variable_counts, widen, widen_for_erlang};
 
+/// Writes the top-level forms of each module in `declarations`.
 pub fn write_declarations(
     declarations: &[Declaration],
     options: Options,
@@ -49,6 +58,7 @@ impl ModuleWriter<'_> {
         Ok(header.into_iter().chain(forms).collect())
     }
 
+    /// Adds `item` either to the attributes of `defmodule` or to the forms that follow it.
     fn declare(
         &self,
         item: &Item,
@@ -86,10 +96,13 @@ impl ModuleWriter<'_> {
         Ok(())
     }
 
+    /// Returns the type to write, which is widened if the conversion is lossy.
     fn prepared(&self, ty: &Ty) -> Result<Ty> {
         if self.options.is_lossy { widen(ty, Target::Lfe, self.meter) } else { Ok(ty.clone()) }
     }
 
+    /// Returns a name that LFE lets a module define. A name that already starts with the escape is
+    /// escaped again, so that the reader can always remove one.
     fn definable(&self, name: &Name, arity: usize) -> Name {
         let is_refused =
             is_reserved(name, arity) || is_builtin_in(self.options.release, name, arity);
@@ -100,8 +113,9 @@ impl ModuleWriter<'_> {
         }
     }
 
-    /// LFE refuses a variable that stands only once, even one that starts with `_`.
-    fn hiding(&self, ty: &Ty, lone: &FxHashSet<Name>) -> Result<Ty> {
+    /// Replaces each lone variable by `venn:var`, or by `_` if lossy. LFE refuses one even if its
+    /// name starts with `_`.
+    fn hide_lone_uses(&self, ty: &Ty, lone: &FxHashSet<Name>) -> Result<Ty> {
         match ty {
             Ty::Variable(name, place) if lone.contains(name) && self.options.is_lossy => {
                 Ok(Ty::Variable("_".into(), *place))
@@ -109,12 +123,13 @@ impl ModuleWriter<'_> {
             Ty::Variable(name, _) if lone.contains(name) => {
                 Ok(Ty::spelt("var", vec![Ty::Atom(name.clone())]))
             }
-            _ => ty.map_children(|child| self.hiding(child, lone)),
+            _ => ty.map_children(|child| self.hide_lone_uses(child, lone)),
         }
     }
 
-    /// Gives each lone one of `binders` a second use in `ty`, or renames it to `_`.
-    fn mentioning<'n>(
+    /// Gives each lone variable among `binders` a second use in `ty`, or renames it to `_` if
+    /// lossy.
+    fn mention_lone_binders<'n>(
         &self,
         binders: impl Iterator<Item = &'n mut Name>,
         lone: &FxHashSet<Name>,
@@ -133,7 +148,11 @@ impl ModuleWriter<'_> {
         let body = self.prepared(&declared.body)?;
         let mut parameters = declared.parameters.clone();
         let lone = lone_variables(&parameters, [&body]);
-        let body = self.mentioning(parameters.iter_mut(), &lone, self.hiding(&body, &lone)?);
+        let body = self.mention_lone_binders(
+            parameters.iter_mut(),
+            &lone,
+            self.hide_lone_uses(&body, &lone)?,
+        );
         let name = self.definable(&declared.name, parameters.len());
         let head = if parameters.is_empty() {
             Value::atom(name)
@@ -157,7 +176,7 @@ impl ModuleWriter<'_> {
             let Some(default) = default else { return Ok(Value::atom(field.name.clone())) };
             let ty = try_map(&field.ty, |ty| {
                 let ty = self.prepared(ty)?;
-                write_type(&self.hiding(&ty, &lone_variables([], [&ty]))?, self.meter)
+                write_type(&self.hide_lone_uses(&ty, &lone_variables([], [&ty]))?, self.meter)
             })?;
             Ok(Value::form(&field.name, std::iter::once(default).chain(ty)))
         })?;
@@ -174,13 +193,14 @@ impl ModuleWriter<'_> {
         Ok(Value::form("defspec", std::iter::once(function).chain(clauses)))
     }
 
+    /// Writes one clause of a spec. `qualifier` is the module that the spec names, if any.
     fn clause(&self, clause: &Clause, qualifier: Option<Name>) -> Result<Value> {
         let clause = clause.map_types(|ty| self.prepared(ty))?;
         let lone = lone_variables(clause.constraints.iter().map(|(name, _)| name), clause.types());
         let Clause { arguments, result, mut constraints } =
-            clause.map_types(|ty| self.hiding(ty, &lone))?;
+            clause.map_types(|ty| self.hide_lone_uses(ty, &lone))?;
         let mut result =
-            self.mentioning(constraints.iter_mut().map(|(name, _)| name), &lone, result);
+            self.mention_lone_binders(constraints.iter_mut().map(|(name, _)| name), &lone, result);
         if let Some(module) = qualifier {
             result = Ty::spelt("qualified", vec![Ty::Atom(module), result]);
         }
@@ -196,23 +216,19 @@ impl ModuleWriter<'_> {
     }
 }
 
+/// Returns the variables other than `_` that occur exactly once.
 fn lone_variables<'a>(
     binders: impl IntoIterator<Item = &'a Name>,
     types: impl IntoIterator<Item = &'a Ty>,
 ) -> FxHashSet<Name> {
-    let uses = types
-        .into_iter()
-        .flat_map(Ty::walk)
-        .filter_map(|ty| if let Ty::Variable(name, _) = ty { Some(name) } else { None });
-    let counts = binders.into_iter().chain(uses).counts();
-    counts
+    variable_counts(binders, types)
         .into_iter()
         .filter(|(name, count)| *count == 1 && *name != "_")
         .map(|(name, _)| name.clone())
         .collect()
 }
 
-/// The declarations in their order, except that a record moves up to before its first use.
+/// Returns the declarations in their order, except that a record moves up to before its first use.
 fn records_before_use(declarations: &[Declaration]) -> Vec<&Declaration> {
     fn place<'a>(
         index: usize,

@@ -1,4 +1,12 @@
-//! The value of a constant `#B(...)`. Only arithmetic is computed, so no code runs.
+//! Computes the value of a constant `#B(...)`, as Erlang's bit syntax would. Only arithmetic is
+//! evaluated, so no code runs.
+//!
+//! A segment that is not constant, or does not fit its type, gives `None` and not an error, because
+//! such a binary is legal in a function body.
+//!
+//! ```text
+//! #B(1 (258 (size 16) little-endian) "a")     <<1, 2, 1, 97>>
+//! ```
 
 use num_traits::ToPrimitive;
 
@@ -11,20 +19,31 @@ use crate::{Int, Name};
 const OPERATORS: [&str; 12] =
     ["+", "-", "*", "/", "div", "rem", "band", "bor", "bxor", "bsl", "bsr", "bnot"];
 
+/// Encoding a value allocates several big integers.
+const SEGMENT_STEPS: usize = 16;
+
+/// A specifier is compared with a few names.
+const SPECIFIER_STEPS: usize = 2;
+
+/// An arithmetic operation allocates its result.
+const OPERAND_STEPS: usize = 4;
+
 enum Constant {
     Integer(Int),
     Float(f64),
     Bits(Bits),
 }
 
+/// What the specifiers of a segment say.
 struct Layout {
+    /// The segment's type, such as `integer` or `utf8`.
     sort: Name,
-    /// In bits.
+    /// The size in bits, with the unit already applied.
     size: Option<usize>,
     is_little: bool,
 }
 
-/// The bitstring, if every segment is constant and fits its type.
+/// Returns the bitstring, if every segment is constant and fits its type.
 pub fn constant(segments: &[Cursor], meter: &Meter) -> Result<Option<Bits>> {
     let mut parts = Vec::new();
     for &segment in segments {
@@ -41,7 +60,7 @@ pub fn constant(segments: &[Cursor], meter: &Meter) -> Result<Option<Bits>> {
             None => [value].into_iter().collect(),
         };
         for value in values {
-            meter.budget.spend(16)?;
+            meter.budget.spend(SEGMENT_STEPS)?;
             let Some(value) = evaluate(value, meter)? else { return Ok(None) };
             let Some(bits) = encode(value, &layout, meter)? else { return Ok(None) };
             parts.push(bits);
@@ -53,7 +72,7 @@ pub fn constant(segments: &[Cursor], meter: &Meter) -> Result<Option<Bits>> {
 fn layout(specifiers: &[Cursor], meter: &Meter) -> Result<Option<Layout>> {
     let (mut size, mut unit, mut sort, mut is_little) = (None, None, Name::from("integer"), false);
     for &specifier in specifiers {
-        meter.budget.spend(2)?;
+        meter.budget.spend(SPECIFIER_STEPS)?;
         match (specifier.name(), list_of(specifier)) {
             (_, Some([key, amount])) if key.is("size") || key.is("unit") => {
                 let Some(Constant::Integer(amount)) = evaluate(amount, meter)? else {
@@ -81,6 +100,7 @@ fn operator(head: Cursor) -> Option<&'static str> {
     OPERATORS.into_iter().find(|own| *own == name)
 }
 
+/// Returns the value of a constant expression, or `None` for any other form.
 fn evaluate(form: Cursor, meter: &Meter) -> Result<Option<Constant>> {
     let Some((head, rest)) = form.cell() else {
         return Ok(match form.bits(meter.budget)? {
@@ -116,6 +136,7 @@ fn evaluate(form: Cursor, meter: &Meter) -> Result<Option<Constant>> {
     }
 }
 
+/// Applies an operator to one operand, or to several from the left.
 fn operation(
     operator: &str,
     first: Cursor,
@@ -134,7 +155,7 @@ fn operation(
         });
     }
     for &other in others {
-        meter.budget.spend(4)?;
+        meter.budget.spend(OPERAND_STEPS)?;
         let Some(right) = evaluate(other, meter)? else { return Ok(None) };
         left = match (left, right) {
             (Constant::Integer(left), Constant::Integer(right)) if operator != "/" => {
@@ -169,6 +190,7 @@ fn float_operation(operator: &str, left: &Constant, right: &Constant) -> Option<
     result.is_finite().then_some(Constant::Float(result))
 }
 
+/// Returns the bits of one segment, or `None` if the value does not fit the layout.
 fn encode(value: Constant, layout: &Layout, meter: &Meter) -> Result<Option<Bits>> {
     let integer = |number: Int, size| in_order(Bits::of_integer(&number, size), layout.is_little);
     let character = |code: Int| code.to_u32().and_then(char::from_u32);
@@ -178,6 +200,7 @@ fn encode(value: Constant, layout: &Layout, meter: &Meter) -> Result<Option<Bits
             if size / 8 > Limit::TextSize.max() {
                 return Ok(None);
             }
+            // Each 64-bit word counts as a node, so that a size cannot ask for unbounded memory.
             meter.count(size / 64)?;
             Some(integer(number, size))
         }
@@ -217,11 +240,15 @@ fn in_order(bits: Bits, is_little: bool) -> Bits {
     Bits::concat(&[Bits::from_bytes(&bytes[..size / 8]), highest])
 }
 
-/// The nearest IEEE 754 binary16.
+/// Returns the bits of the nearest IEEE 754 binary16, which has 5 bits of exponent and 10 of
+/// fraction.
 fn half_precision(float: f64) -> u16 {
     const INFINITY: f64 = 0x7c00 as f64;
+    // A subnormal shares the least exponent, -14, and 16 is already past the greatest.
     let exponent = ((float.abs().to_bits() >> 52) as i32 - 1023).clamp(-14, 16);
     let significand = (float.abs() / 2f64.powi(exponent - 10)).round_ties_even();
+    // The bias is 15, but a normal significand has its leading bit at 2^10, which adds the last 1.
+    // A carry from rounding moves into the exponent in the same way.
     let magnitude = (f64::from((exponent + 14) << 10) + significand).min(INFINITY);
     u16::from(float.is_sign_negative()) << 15 | magnitude as u16
 }

@@ -4,6 +4,7 @@
 const CONTROLS: &str = "nul soh stx etx eot enq ack bel bs ht lf vt ff cr so si dle dc1 dc2 dc3 \
     dc4 nak syn etb can em sub esc fs gs rs us sp";
 
+/// Returns the code of the character with this name, ignoring case.
 pub fn code(name: &str) -> Option<u32> {
     let name = name.to_ascii_lowercase();
     Some(match name.as_str() {
@@ -25,7 +26,7 @@ fn abbreviated(name: &str) -> Option<u32> {
     CONTROLS.split(' ').position(|control| control == name).map(|code| code as u32)
 }
 
-/// `^a`
+/// Reads a control character in caret notation, such as `^a`. Its code is the key's low five bits.
 fn caret(name: &str) -> Option<u32> {
     match name.as_bytes() {
         [b'^', key @ (b'@'..=b'_' | b'a'..=b'z')] => Some(u32::from(key & 31)),
@@ -33,7 +34,7 @@ fn caret(name: &str) -> Option<u32> {
     }
 }
 
-/// `u+3bb` or `u3bb`
+/// Reads a hexadecimal code point, such as `u+3bb` or `u3bb`.
 fn code_point(name: &str) -> Option<u32> {
     let digits = name.strip_prefix("u+").or_else(|| name.strip_prefix('u'))?;
     let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;

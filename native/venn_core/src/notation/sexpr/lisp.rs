@@ -1,4 +1,15 @@
-//! Where Common Lisp's reader differs from LFE's: tokens, strings and what follows `#`.
+//! The rules in which Common Lisp's reader differs from LFE's: tokens, strings and what follows
+//! `#`.
+//!
+//! Lisp's objects become BEAM terms. Ratios and complex numbers have no term, so they become atoms
+//! of their text with [`Style::Bare`].
+//!
+//! ```text
+//! CL:Integer   the atom integer
+//! #\Space      32
+//! #3(a b)      the tuple {a, b, b}
+//! #*101        the bitstring <<5:3>>
+//! ```
 
 use num_traits::{One, Zero};
 
@@ -31,7 +42,8 @@ fn no_term(what: &str) -> Error {
     Error::syntax(format!("{what}, for which the BEAM has no term"))
 }
 
-/// The next form, unless it is written as in LFE.
+/// Reads as much of the next form as needs no inner form. Returns `None`, and takes nothing, if the
+/// form is written as in LFE.
 pub fn start(input: &mut Scanner) -> Result<Option<Start>> {
     Ok(Some(Start::Complete(match input.peek() {
         Some('`' | ',') => {
@@ -58,7 +70,8 @@ fn at_triple_quote(input: &Scanner) -> bool {
     after.is_some_and(|after| after.trim_start_matches(' ').starts_with('\n'))
 }
 
-/// Up to an escape or the end of the token. A `]` that the token did not open closes a list.
+/// Takes the text up to an escape or the end of the token. A `]` that the token did not open ends
+/// it, because it closes a list.
 fn unescaped<'a>(input: &mut Scanner<'a>, open_brackets: &mut usize) -> &'a str {
     let length = input.rest.find(|c| {
         match c {
@@ -72,6 +85,7 @@ fn unescaped<'a>(input: &mut Scanner<'a>, open_brackets: &mut usize) -> &'a str 
     input.advance(length.unwrap_or(input.rest.len()))
 }
 
+/// Reads a number or a symbol. Only the characters that are not escaped are folded to lower case.
 fn word(input: &mut Scanner) -> Result<Value> {
     let mut open_brackets = 0;
     let start = folded(unescaped(input, &mut open_brackets));
@@ -93,6 +107,7 @@ fn word(input: &mut Scanner) -> Result<Value> {
     }
 }
 
+/// Reads `#`, an optional count and the character that says what follows.
 fn hash(input: &mut Scanner) -> Result<Option<Start>> {
     let after = input.rest[1..].trim_start_matches(|c: char| c.is_ascii_digit());
     let digits = &input.rest[1..input.rest.len() - after.len()];
@@ -134,6 +149,7 @@ fn hash(input: &mut Scanner) -> Result<Option<Start>> {
     Ok(Some(Start::Complete(form?)))
 }
 
+/// Reads what follows `#\`: one character, or the name of one.
 fn named_character(input: &mut Scanner) -> Result<Value> {
     let start = input.rest;
     let first = input.next_char().ok_or_else(|| input.expected("a character"))?;
@@ -148,7 +164,7 @@ fn named_character(input: &mut Scanner) -> Result<Value> {
     })
 }
 
-/// How many more copies of the last element a stated length asks for.
+/// Returns how many more copies of the last element a stated length asks for.
 fn padding_for(given: usize, length: Option<usize>) -> Result<usize> {
     let padding = length.unwrap_or(given).checked_sub(given);
     padding.filter(|padding| given > 0 || *padding == 0).ok_or_else(|| {
@@ -156,6 +172,7 @@ fn padding_for(given: usize, length: Option<usize>) -> Result<usize> {
     })
 }
 
+/// Makes a tuple, and repeats the last element until it has the stated length.
 pub fn vector(mut elements: Vec<Value>, length: Option<usize>, meter: &Meter) -> Result<Value> {
     let padding = padding_for(elements.len(), length)?;
     if let Some(last) = elements.last().cloned() {
@@ -171,6 +188,7 @@ fn bit_vector(input: &mut Scanner, length: Option<usize>) -> Result<Value> {
         return Err(Error::syntax("only 0 and 1 can follow #*"));
     }
     let padding = padding_for(digits.len(), length)?;
+    // Each byte counts as a node, so that a stated length cannot ask for unbounded memory.
     input.meter.count(digits.len().saturating_add(padding) / 8)?;
     let mut number = Int::parse_bytes(digits, 2).unwrap_or_default() << padding;
     if digits.ends_with(b"1") {
@@ -218,7 +236,8 @@ fn rational(input: &mut Scanner, radix: u32) -> Result<Value> {
     number.ok_or_else(|| Error::syntax(format!("this is no integer or ratio in base {radix}")))
 }
 
-/// Kept as its text, like a ratio, unless it is a rational.
+/// Makes a complex number, which is kept as its text. As in Lisp, one with a rational real part and
+/// an imaginary part of 0 is just that rational.
 pub fn complex(parts: Value, budget: &Budget) -> Result<Value> {
     let is_real = |part: &Value| {
         let is_ratio = part.style == Style::Bare

@@ -12,7 +12,7 @@ use crate::term::{Term, integer_of, items};
 pub const EVAL: &str = "#.";
 pub const BINARY: &str = "#B";
 
-/// The value of integer arithmetic.
+/// Computes integer arithmetic such as `(- (bsl 1 8) 1)`, and refuses any other form.
 pub fn arithmetic<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     let refused = || {
         let message = "#.(...) may hold only integer arithmetic, as venn never runs code";

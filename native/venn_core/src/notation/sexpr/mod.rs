@@ -1,4 +1,15 @@
-//! S-expressions as text, for LFE and for Common Lisp.
+//! Reads and writes s-expressions as text, for LFE and for Common Lisp.
+//!
+//! This layer knows nothing of types: it converts between text and [`Value`](crate::term::Value)s.
+//! It never runs code, and text that it writes reads back as an equal value in the same dialect.
+//!
+//! ```text
+//! (Foo 1.5)     in LFE, the list ['Foo', 1.5]
+//! (Foo 1.5d0)   in Lisp, which folds case, the list [foo, 1.5]
+//! ```
+//!
+//! `scanner` takes characters and `token` interprets words. `read` builds forms from those, and
+//! asks `lisp` first in that dialect. `literal` and `binary` compute constants.
 
 mod binary;
 mod character;
@@ -15,9 +26,10 @@ pub use write::{write, write_line, write_symbol};
 
 pub use crate::term::abridged;
 
+/// The language whose rules apply to a text.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
     Lfe,
-    /// Lisp's syntax and LFE's literals, except inside `(lfe ...)`.
+    /// This is Lisp's syntax with LFE's literals added. Inside `(lfe ...)`, LFE's rules apply.
     Lisp,
 }

@@ -1,4 +1,14 @@
-//! Text to values. It follows the reader of LFE 2.2.1, but expands nothing and runs nothing.
+//! Reads text into values by recursive descent. It follows the reader of LFE 2.2.1, but expands
+//! nothing and runs nothing.
+//!
+//! Each form records the place where it starts, and each goes through the meter, which bounds the
+//! depth of the recursion.
+//!
+//! ```text
+//! 'a          (quote a)
+//! #(1 #xff)   the tuple {1, 255}
+//! #.(* 2 3)   6
+//! ```
 
 use itertools::Itertools;
 
@@ -24,13 +34,14 @@ pub fn read_one(text: &str, dialect: Dialect, budget: &Budget) -> Result<Value> 
     }
 }
 
+/// Reads the top-level forms of a text one at a time.
 pub struct Reader<'a> {
     input: Scanner<'a>,
     dialect: Dialect,
 }
 
 impl<'a> Reader<'a> {
-    /// `text` has been through [`clean_text`].
+    /// Starts at the beginning of `text`, which must have been through [`clean_text`].
     pub fn new(text: &'a str, dialect: Dialect, budget: &'a Budget<'a>) -> Self {
         Reader { input: Scanner::new(text, budget), dialect }
     }
@@ -42,13 +53,14 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// The next top-level form. Each has the node limit to itself.
+    /// Reads the next top-level form. The node limit applies to each one separately.
     pub fn next_form(&mut self) -> Result<Option<Value>> {
         self.input.meter = Meter::for_data(self.input.meter.budget).into();
         self.skip_blanks()?;
         if self.input.rest.is_empty() { Ok(None) } else { self.form().map(Some) }
     }
 
+    /// Passes over white space and the three kinds of comment: `;`, `#| |#` and `#;`.
     fn skip_blanks(&mut self) -> Result<()> {
         loop {
             self.input.take_while(|c| c <= ' ');
@@ -79,6 +91,7 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
+    /// Reads one form, and gives it, or its error, the place where it starts.
     fn form(&mut self) -> Result<Value> {
         self.skip_blanks()?;
         let start = self.input.place;
@@ -126,7 +139,7 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    /// The forms up to `close`, or up to a dot.
+    /// Reads the forms up to `close` or up to a dot, and returns whether it stopped at a dot.
     fn sequence(&mut self, close: &str, is_list: bool) -> Result<(Vec<Value>, bool)> {
         let mut items: Vec<Value> = Vec::new();
         loop {
@@ -162,6 +175,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads the forms up to `)`, where no dot is allowed.
     fn undotted(&mut self) -> Result<Vec<Value>> {
         match self.sequence(")", false)? {
             (items, false) => Ok(items),
@@ -169,6 +183,7 @@ impl<'a> Reader<'a> {
         }
     }
 
+    /// Reads what follows `#` in LFE.
     fn hash(&mut self) -> Result<Value> {
         if self.input.eat("(") {
             Ok(Value::tuple(self.undotted()?))
@@ -177,6 +192,7 @@ impl<'a> Reader<'a> {
             if items.len() % 2 == 1 {
                 return Err(Error::syntax("this map has a key with no value"));
             }
+            // Making a map sorts its entries, which takes several comparisons for each.
             self.input.meter.budget.spend(8 * items.len())?;
             Ok(Value::map(items.into_iter().tuples()))
         } else if self.input.eat("b(") {
@@ -213,7 +229,7 @@ impl<'a> Reader<'a> {
         Ok(Value::integer(character as u32))
     }
 
-    /// `#'name/arity` or `#'module:name/arity`
+    /// Reads the rest of `#'name/arity` or `#'module:name/arity`.
     fn function(&mut self) -> Result<Value> {
         let text = self.input.take_while(token::is_symbol_char);
         let split = text.rsplit_once('/').and_then(|(name, n)| Some((name, n.parse::<u8>().ok()?)));
@@ -224,6 +240,7 @@ impl<'a> Reader<'a> {
         Ok(Value::form("function", names.into_iter().chain([Value::integer(arity)])))
     }
 
+    /// Reads the rest of an integer such as `#xff` or `#36rzz`.
     fn number_in_base(&mut self) -> Result<Value> {
         let given = self.input.take_while(|c| c.is_ascii_digit());
         let radix = match (given, self.input.next_char().map(|c| c.to_ascii_lowercase())) {
@@ -259,7 +276,7 @@ impl<'a> Reader<'a> {
         })
     }
 
-    /// The lines between two `"""`, less the indentation of the closing one.
+    /// Reads the lines between two `"""`, and removes the indentation of the closing one from each.
     fn triple_quoted(&mut self) -> Result<String> {
         self.input.take_while(|c| c == ' ');
         if !self.input.eat("\n") {

@@ -22,6 +22,7 @@ impl<'a> Scanner<'a> {
         Scanner { rest: text, place, meter: Meter::for_data(budget).into() }
     }
 
+    /// Takes that many bytes, and moves the place past them.
     pub fn advance(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         for c in taken.chars() {
@@ -44,6 +45,7 @@ impl<'a> Scanner<'a> {
         self.peek().inspect(|c| _ = self.advance(c.len_utf8()))
     }
 
+    /// Takes `prefix` if the text starts with it, ignoring ASCII case.
     pub fn eat(&mut self, prefix: &str) -> bool {
         let found = self.rest.get(..prefix.len()).is_some_and(|s| s.eq_ignore_ascii_case(prefix));
         if found {
@@ -56,12 +58,14 @@ impl<'a> Scanner<'a> {
         self.advance(self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len()))
     }
 
+    /// Returns the error for finding the next character where something else was expected.
     pub fn expected(&self, expected: &'static str) -> Error {
         let got = self.peek().map_or("the end of the text".into(), |c| format!("{c:?}"));
         Error::from(Problem::Expected { expected, got }).at(self.place)
     }
 
-    /// In LFE a dot stands alone wherever a word could start. In Lisp `.5` is a number.
+    /// Returns whether the dot of a dotted list is next. In LFE a dot stands alone wherever a word
+    /// could start, but in Lisp it may start a word such as `.5`.
     pub fn at_dot(&self, dialect: Dialect) -> bool {
         let is_word = |after: &str| {
             dialect == Dialect::Lisp
@@ -70,6 +74,8 @@ impl<'a> Scanner<'a> {
         self.rest.strip_prefix('.').is_some_and(|after| !is_word(after))
     }
 
+    /// Takes the text up to `close`, after the opening mark has been taken. `escape` gives the
+    /// meaning of the character after a backslash.
     pub fn quoted(&mut self, close: char, escape: fn(char) -> char) -> Result<String> {
         let mut text = String::new();
         loop {

@@ -1,4 +1,4 @@
-//! What a bare word means: a number or a symbol.
+//! Decides whether a word with no quotes is a number or a symbol, in each dialect.
 
 use num_traits::{Num, Zero};
 
@@ -9,17 +9,17 @@ use crate::term::word::{erlang_float, is_digits, unsigned};
 pub use crate::term::word::{is_symbol_char, starts_symbol};
 use crate::term::{Data, Style, Value};
 
-/// Whether `c` can be part of a token with no escape before it.
+/// Returns whether `c` can be part of a Lisp token with no escape before it.
 pub fn is_constituent(c: char) -> bool {
     (is_symbol_char(c) || "[]{}".contains(c)) && !"'`,".contains(c)
 }
 
-/// Each letter by itself, so that a final sigma folds like any other.
+/// Folds each letter to lower case by itself, so that a final sigma folds like any other.
 pub fn folded(text: &str) -> String {
     text.chars().flat_map(char::to_lowercase).collect()
 }
 
-/// What a package prefix puts before a name, for the packages that every Lisp has.
+/// Returns what a package prefix leaves before a name, for the packages that every Lisp has.
 fn package_mark(package: &str) -> Option<&'static str> {
     match package {
         "cl" | "common-lisp" | "cl-user" | "common-lisp-user" => Some(""),
@@ -28,7 +28,8 @@ fn package_mark(package: &str) -> Option<&'static str> {
     }
 }
 
-/// The mark of the standard package that `token` starts with, and the rest.
+/// Splits off a standard package: `cl:list` gives `("", "list")` and `keyword:a` gives `(":",
+/// "a")`.
 pub fn split_package(token: &str) -> Option<(&'static str, &str)> {
     let (package, name) = token.split_once(':')?;
     Some((package_mark(package)?, name.strip_prefix(':').unwrap_or(name)))
@@ -39,6 +40,7 @@ pub fn symbol(name: &str) -> Result<Value> {
     Ok(Value::atom(name))
 }
 
+/// Interprets an LFE token.
 pub fn lfe_word(text: &str) -> Result<Value> {
     if let Some(integer) = integer(text, 10)? {
         return Ok(Value::integer(integer));
@@ -46,7 +48,7 @@ pub fn lfe_word(text: &str) -> Result<Value> {
     erlang_float(text).map_or_else(|| symbol(text), |float| Ok(Data::Float(float).into()))
 }
 
-/// A token with no escapes, folded to lower case.
+/// Interprets a Lisp token that has no escapes and has been folded to lower case.
 pub fn lisp_word(text: &str) -> Result<Value> {
     let whole = text.strip_suffix('.').filter(|digits| is_digits(unsigned(digits)));
     if let Some(number) = rational(whole.unwrap_or(text), 10)? {
@@ -65,7 +67,8 @@ pub fn lisp_word(text: &str) -> Result<Value> {
     }
 }
 
-/// An integer, or a ratio as the bare atom of its decimal text.
+/// Reads an integer or a ratio. A ratio that is not whole becomes the bare atom of its decimal
+/// text.
 pub fn rational(text: &str, radix: u32) -> Result<Option<Value>> {
     let Some((numerator, denominator)) = ratio_in_base(text, radix)? else {
         return Ok(integer(text, radix)?.map(Value::integer));
@@ -79,6 +82,7 @@ pub fn rational(text: &str, radix: u32) -> Result<Option<Value>> {
     }))
 }
 
+/// Reads an integer with an optional sign, or returns `None` if `text` is not one.
 pub fn integer(text: &str, radix: u32) -> Result<Option<Int>> {
     let digits = unsigned(text);
     if digits.is_empty() || !digits.chars().all(|c| c.is_digit(radix)) {
@@ -90,7 +94,7 @@ pub fn integer(text: &str, radix: u32) -> Result<Option<Int>> {
     Int::from_str_radix(text, radix).ok().map(checked_integer).transpose()
 }
 
-/// `numerator/denominator`
+/// Reads `numerator/denominator` in base 10. The denominator is positive.
 pub fn ratio(text: &str) -> Result<Option<(Int, Int)>> {
     ratio_in_base(text, 10)
 }
@@ -108,6 +112,7 @@ fn ratio_in_base(text: &str, radix: u32) -> Result<Option<(Int, Int)>> {
     }
 }
 
+/// Reads a float with any of Lisp's exponent markers. All of them give a 64-bit float.
 fn lisp_float(text: &str) -> Result<Option<f64>> {
     let (mantissa, exponent) = text.split_once(['e', 's', 'f', 'd', 'l']).unwrap_or((text, "0"));
     let is_float =

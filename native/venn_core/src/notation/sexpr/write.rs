@@ -1,4 +1,13 @@
-//! Values to text, indented the way LFE usually is.
+//! Writes values as text, indented the way LFE usually is.
+//!
+//! There are two passes. The first makes a tree of [`Block`]s and measures each. The second prints
+//! a block on one line if it fits, and otherwise breaks it as its [`Breaking`] says:
+//!
+//! ```text
+//! (deftype reply
+//!   (UNION #('ok (term))
+//!          #('error (term))))
+//! ```
 
 use std::borrow::Cow;
 
@@ -10,14 +19,26 @@ use crate::error::Result;
 use crate::term::word::{escaped, is_one_word, lfe_symbol};
 use crate::term::{Bits, Cursor, Data, Style, Term, Value, list_of};
 
+/// The right margin, in columns.
 const WIDTH: usize = 80;
 
+/// Children up to this wide fill a line, instead of taking one line each.
+const SHORT_WIDTH: usize = 12;
+
+/// An argument stays beside its head if it has this much more room than its narrowest layout.
+const SPARE_WIDTH: usize = 16;
+
+/// Each block allocates its text and its children, and is visited again to be printed.
+const BLOCK_STEPS: usize = 8;
+
+/// Writes a value, with line breaks where it would pass the margin.
 pub fn write(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String> {
     let mut printer = Printer { text: String::new(), column: 0 };
     printer.block(&layout(value.view(), dialect, budget)?, 0);
     Ok(printer.text)
 }
 
+/// Writes a value without breaking it at the margin.
 pub fn write_line(value: &Value, dialect: Dialect, budget: &Budget) -> Result<String> {
     // Nothing is broken that starts past the margin.
     let mut printer = Printer { text: String::new(), column: WIDTH + 1 };
@@ -25,7 +46,7 @@ pub fn write_line(value: &Value, dialect: Dialect, budget: &Budget) -> Result<St
     Ok(printer.text)
 }
 
-/// A symbol, between bars if it would be read as something else without them.
+/// Writes a symbol, between bars if it would be read as something else without them.
 pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
     if dialect == Dialect::Lfe {
         return lfe_symbol(name);
@@ -37,27 +58,28 @@ pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
     if reads_back { name.into() } else { escaped(name, '|').into() }
 }
 
-/// Text with the places where it may be broken.
+/// A block is text with the places where it may be broken.
 struct Block {
     open: String,
     children: Vec<Block>,
     close: &'static str,
     breaking: Breaking,
-    /// On one line.
+    /// The width of the block on one line.
     width: usize,
-    /// When broken wherever possible.
+    /// An estimate of its width when it is broken wherever possible.
     least_width: usize,
 }
 
+/// How a block is laid out when it does not fit on one line.
 #[derive(Clone, Copy, PartialEq)]
 enum Breaking {
-    /// Each child under the first.
+    /// Each child goes under the first.
     Column,
-    /// The arguments under each other, beside the head if there is room.
+    /// The arguments go under each other, beside the head if there is room.
     Call,
-    /// The name beside the head, and the body indented by two.
+    /// The name goes beside the head, and the body is indented by two.
     Definition,
-    /// A key and its value: the value under the key if they do not fit on a line.
+    /// The value goes under its key.
     Pair,
 }
 
@@ -82,8 +104,9 @@ impl Drop for Block {
     }
 }
 
+/// Makes the measured blocks of a term.
 fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
-    budget.spend(8)?;
+    budget.spend(BLOCK_STEPS)?;
     let part = |part| deeper(|| layout(part, dialect, budget));
     let pair = |(key, value)| {
         Ok(Block::group(String::new(), vec![part(key)?, part(value)?], "", Breaking::Pair))
@@ -105,12 +128,13 @@ fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
         ));
     }
     let Some((head, _)) = term.cell().filter(|_| term.style() != Style::Text) else {
-        return leaf(&term.to_value(), dialect, budget);
+        return scalar(&term.to_value(), dialect, budget);
     };
     let name = head.name();
     let prefix = name.as_deref().and_then(|name| prefix(name, dialect));
     if let (Some(prefix), Some([_, quoted])) = (prefix, list_of(term)) {
         let quoted = part(quoted)?;
+        // A comma before a symbol that starts with `@` would be read as `,@`.
         if !quoted.open.starts_with('@') {
             return Ok(Block::group(prefix.into(), vec![quoted], "", Breaking::Column));
         }
@@ -145,6 +169,7 @@ fn layout(term: Cursor, dialect: Dialect, budget: &Budget) -> Result<Block> {
     Ok(Block::group(open.into(), children, close, breaking))
 }
 
+/// Returns the reader's abbreviation for `(name form)`, if the dialect has one.
 fn prefix(name: &str, dialect: Dialect) -> Option<&'static str> {
     match name {
         "quote" => Some("'"),
@@ -156,12 +181,14 @@ fn prefix(name: &str, dialect: Dialect) -> Option<&'static str> {
     }
 }
 
-fn leaf(value: &Value, dialect: Dialect, budget: &Budget) -> Result<Block> {
+/// Makes the block of a term that is written with no inner forms. That includes a string.
+fn scalar(value: &Value, dialect: Dialect, budget: &Budget) -> Result<Block> {
     budget.spend(value.weight())?;
     Ok(Block::word(match &value.data {
         Data::Atom(name) if value.style == Style::Bare => name.to_string(),
         Data::Atom(name) => write_symbol(name, dialect).into_owned(),
         Data::Integer(integer) => {
+            // Printing costs about one step for each decimal digit.
             budget.spend(integer.bits() as usize / 4)?;
             integer.to_string()
         }
@@ -173,6 +200,7 @@ fn leaf(value: &Value, dialect: Dialect, budget: &Budget) -> Result<Block> {
     }))
 }
 
+/// Writes the shortest text that reads back as `float`. Lisp needs `d` for a 64-bit float.
 fn float_text(float: f64, dialect: Dialect) -> String {
     let shortest = format!("{float:?}");
     let (mantissa, exponent) = shortest.split_once('e').unwrap_or((&shortest, "0"));
@@ -237,24 +265,27 @@ impl Printer {
         self.column = indentation;
     }
 
-    /// `trailing` columns are kept for the brackets that close after the block.
+    /// Prints a block, and keeps `trailing` columns free for the brackets that close after it.
     fn block(&mut self, block: &Block, trailing: usize) {
         let start = self.column;
         // Far to the right, breaking would only make the text grow with the square of its depth.
         let is_flat = start + block.width + trailing <= WIDTH || start > WIDTH;
         let is_module = block.children.first().is_some_and(|head| head.open == "defmodule");
         self.push(&block.open);
+        // The first `beside` children stay on this line, and later lines start at `indentation`.
         let (beside, indentation) = match (block.breaking, &block.children[..]) {
             _ if is_flat && !is_module => (usize::MAX, 0),
             (Breaking::Definition, _) => (2, start + 2),
             (Breaking::Call, [head, arguments @ ..]) => {
                 let aligned = self.column + head.width + 1;
-                let fits = |a: &Block| aligned + a.width.min(a.least_width + 16) + trailing < WIDTH;
+                let fits = |a: &Block| {
+                    aligned + a.width.min(a.least_width + SPARE_WIDTH) + trailing < WIDTH
+                };
                 if arguments.iter().all(fits) { (2, aligned) } else { (1, self.column) }
             }
             _ => (1, self.column),
         };
-        let is_short = |child: &Block| child.width <= 12 && child.children.len() < 2;
+        let is_short = |child: &Block| child.width <= SHORT_WIDTH && child.children.len() < 2;
         let mut after_short = false;
         for (index, child) in block.children.iter().enumerate() {
             let is_last = index + 1 == block.children.len();

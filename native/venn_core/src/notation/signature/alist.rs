@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::limits::Meter;
 use crate::syntax::{Spelling, Ty};
 
-/// The list type, with a tuple for each entry.
+/// Rewrites a list type so that each entry `(key . value)` becomes `{key, value}`.
 pub fn with_tuples(list: &Ty, meter: &Meter) -> Result<Ty> {
     meter.node(|| match (list, list.as_builtin(), list.spelling()) {
         (_, Some(("list", [_])), _) => list.map_children(|element| entry(element, meter)),
@@ -18,13 +18,14 @@ pub fn with_tuples(list: &Ty, meter: &Meter) -> Result<Ty> {
     })
 }
 
+/// Rewrites the type of one entry, and refuses one that cannot be a pair.
 fn entry(ty: &Ty, meter: &Meter) -> Result<Ty> {
     meter.node(|| match (ty, ty.as_builtin(), ty.spelling()) {
         (.., Some(Spelling::Cons(key, value))) => Ok(Ty::Tuple(vec![key.clone(), value.clone()])),
         (Ty::Union(_) | Ty::Annotated(..), ..) => ty.map_children(|part| entry(part, meter)),
         (_, Some(("any" | "term" | "tuple", [])), _) => Ok(Ty::Tuple(vec![Ty::any(), Ty::any()])),
         (Ty::Tuple(parts), ..) if parts.len() == 2 => Ok(ty.clone()),
-        // What a declared type holds is its author's word.
+        // A declared type is not resolved here, so it is trusted to hold pairs.
         (Ty::Call(_), None, None) => Ok(ty.clone()),
         _ => Err(Error::syntax("each element of an alist must be a pair, such as (key . value)")),
     })

@@ -1,4 +1,14 @@
-//! The tree to types and specs.
+//! Translates a signature's tree to types and specs.
+//!
+//! A word is a built-in type, a declared type, or one of Scheme's names for a type. Any other word
+//! is only a name for `any()`. Optional elements give a union with one member for each row (see
+//! [`row`]), and repetition in a list gives a recursive type.
+//!
+//! ```text
+//! integer:count -> port-name     fun((Count :: integer()) -> PortName :: any())
+//! (symbol ...)                   [atom()]
+//! ([symbol integer] ...)         a recursive type, as the group has two elements
+//! ```
 
 use indexmap::IndexMap;
 
@@ -11,6 +21,7 @@ use crate::limits::{Limit, Meter};
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::{Association, Clause, Declaration, Home, Item, Spec, Ty};
 
+/// Translates signatures in one scope.
 pub struct Meaning<'a> {
     /// Whether a type of this name, with no parameters, is in scope.
     pub is_declared: &'a dyn Fn(&str) -> bool,
@@ -22,15 +33,17 @@ pub struct Meaning<'a> {
 enum Ending<'t> {
     Nil,
     Tail(&'t Element),
-    /// The repeated group that the row is part of, which lies inside so many others.
+    /// The row is part of a repeated group, which starts again. The number is how many other
+    /// repeated groups enclose that one.
     Again(usize),
 }
 
+/// Returns the name of the recursive type for a repeated group. Nested groups get different names.
 fn loop_name(depth: usize) -> String {
     if depth == 0 { "more".into() } else { format!("more{depth}") }
 }
 
-/// A word, with or without quotes.
+/// Returns the text of a word, with or without quotes.
 fn name(element: &Element) -> Option<&str> {
     match element {
         Element::Word(word) => Some(boolean(word).unwrap_or(word)),
@@ -47,7 +60,7 @@ fn word(element: &Element) -> Option<&str> {
     if let Element::Word(word) = element { Some(word) } else { None }
 }
 
-/// The parts of `a:b:c`, or the element alone.
+/// Returns the parts of `a:b:c`, or the element alone.
 fn chain(element: &Element) -> &[Element] {
     if let Element::Aliased(parts) = element { parts } else { std::slice::from_ref(element) }
 }
@@ -56,7 +69,7 @@ fn is_quoted(element: &Element) -> bool {
     matches!(chain(element), [.., Element::Quoted(_)])
 }
 
-/// `input-port` is `InputPort`.
+/// Makes an Erlang variable of an alias: `input-port` gives `InputPort`.
 fn variable(alias: &str) -> Name {
     let capitalised = |part: &str| part[..1].to_uppercase() + &part[1..];
     let name: String = alias
@@ -67,6 +80,7 @@ fn variable(alias: &str) -> Name {
     if name.starts_with(|c: char| c.is_ascii_alphabetic()) {
         name.into()
     } else {
+        // The name is cut so that it still fits an atom's 255 characters with the prefix.
         format!("Arg{:.250}", name).into()
     }
 }
@@ -79,6 +93,7 @@ fn annotated(alias: Option<&str>, ty: Ty) -> Ty {
     }
 }
 
+/// Makes a list type. An alias on the element moves out to name the whole list.
 fn list_of(element: Ty) -> Ty {
     match element {
         Ty::Annotated(name, inner) => {
@@ -97,6 +112,7 @@ fn tuple_of(element: Ty) -> Ty {
 }
 
 impl Meaning<'_> {
+    /// Translates a signature to a fun type, or a single element with no arrow to its own type.
     pub fn ty(&self, signature: &Signature) -> Result<Ty> {
         let ty = match &signature.sides[..] {
             [only] if only.len() == 1 => self.element(&only[0]),
@@ -106,7 +122,8 @@ impl Meaning<'_> {
         ty.map_err(|error| error.at(signature.place))
     }
 
-    /// One spec for each name and arity. A second signature for the same adds a clause.
+    /// Makes one spec for each name and arity. A second signature for the same function adds a
+    /// clause.
     pub fn specs(&self, signatures: &[Signature]) -> Result<Vec<Declaration>> {
         let mut specs: IndexMap<(Name, usize), (Place, Vec<Clause>)> = IndexMap::new();
         for Signature { name, sides, place, .. } in signatures {
@@ -134,6 +151,8 @@ impl Meaning<'_> {
         Ok(Ty::union(self.clauses(sides)?.into_iter().map(fun).collect()))
     }
 
+    /// Makes one clause for each row of the inputs. Arrows group to the right: `a -> b -> c` is `a
+    /// -> {b -> c}`.
     fn clauses(&self, sides: &[Vec<Element>]) -> Result<Vec<Clause>> {
         // Braces with no arrow list only the inputs.
         let side = |index: usize| sides.get(index).map_or(&[][..], Vec::as_slice);
@@ -149,6 +168,7 @@ impl Meaning<'_> {
         })
     }
 
+    /// Translates the outputs. None is `any()`, one is itself, and several are a tuple.
     fn outputs(&self, outputs: &[Element]) -> Result<Ty> {
         let results = self.rows(outputs, |row| {
             let mut types = self.positions(row)?;
@@ -165,6 +185,7 @@ impl Meaning<'_> {
         row::each_row(elements, self.meter.budget, make)
     }
 
+    /// Returns one type for each slot. A repeated slot is one position that holds a list.
     fn positions(&self, row: &[&Slot]) -> Result<Vec<Ty>> {
         try_map(row, |slot| match slot.repeated_at {
             Some(_) => self.list(&[*slot], Ending::Nil),
@@ -199,6 +220,7 @@ impl Meaning<'_> {
         })
     }
 
+    /// Returns the type that a word names, if it names one.
     fn word(&self, word: &str) -> Option<Ty> {
         let word = boolean(word).unwrap_or(word);
         Some(match word {
@@ -224,7 +246,8 @@ impl Meaning<'_> {
         })
     }
 
-    /// Brackets after a colon say more exactly what the first word means.
+    /// Translates `type:alias:...`. Brackets after a colon say more exactly what the first word
+    /// means.
     fn aliased(&self, parts: &[Element]) -> Result<Ty> {
         let structure = parts.iter().find(|part| name(part).is_none());
         let ty = match (word(&parts[0]), structure) {
@@ -254,7 +277,7 @@ impl Meaning<'_> {
         Ok(annotated(parts[1..].iter().find_map(name), ty))
     }
 
-    /// `{key -> value}`, or `{key value}`.
+    /// Reads the key and value types of `{key -> value}` or `{key value}`.
     fn association(&self, container: &str, sides: &[Vec<Element>]) -> Result<[Ty; 2]> {
         let (key, value) = match sides {
             [key, value] if !key.is_empty() && !value.is_empty() => (&key[..], &value[..]),
@@ -266,6 +289,8 @@ impl Meaning<'_> {
         Ok([self.outputs(key)?, self.outputs(value)?])
     }
 
+    /// Translates `a/b/...` to a union. After `symbol:`, the words are atoms: `symbol:a/b` is `a |
+    /// b`.
     fn alternatives(&self, alternatives: &[Element]) -> Result<Ty> {
         let (mut members, mut alias, mut are_atoms) = (Vec::new(), None, false);
         for (index, alternative) in alternatives.iter().enumerate() {
@@ -302,12 +327,13 @@ impl Meaning<'_> {
                     alias = Some(name);
                     *inner
                 }
-                plain => plain,
+                unnamed => unnamed,
             });
         }
         Ok(annotated(alias.as_deref(), Ty::union(members)))
     }
 
+    /// Makes the type of the lists that hold `row` and then `ending`.
     fn list(&self, row: &[&Slot], ending: Ending) -> Result<Ty> {
         let Some((first, rest)) = row.split_first() else {
             return match ending {
@@ -320,6 +346,7 @@ impl Meaning<'_> {
         if first.repeated_at.is_none() {
             return Ok(Ty::cons(self.element(first.element)?, after()?));
         }
+        // For `x ... rest`, the type is the recursive L = [x | L] | rest.
         let depth = if let Ending::Again(outer) = ending { outer + 1 } else { 0 };
         let mut members = match first.repeated() {
             Element::Optional(group, place) => self
@@ -335,6 +362,7 @@ impl Meaning<'_> {
         Ok(Ty::rec(&loop_name(depth), Ty::Union(members)))
     }
 
+    /// Makes a union with one tuple type for each row.
     fn vector(&self, parts: &[Element]) -> Result<Ty> {
         let tuples =
             self.rows(parts, |row| match (row, row.iter().find_map(|slot| slot.repeated_at)) {

@@ -1,5 +1,14 @@
-//! The compact signature notation. Text is parsed into a tree that loses nothing, and the tree
-//! is given its meaning as a type in a second step.
+//! The compact signature notation.
+//!
+//! `parse` turns text into a [`Signature`], a tree that keeps every element as written, and `print`
+//! turns it back. `meaning` translates that tree to a type, and `write` goes the other way.
+//!
+//! ```text
+//! f :: integer:count [symbol] -> (string ...)
+//!
+//! -spec f(Count :: integer()) -> [string()].
+//! -spec f(Count :: integer(), atom()) -> [string()].
+//! ```
 
 mod alist;
 mod meaning;
@@ -17,13 +26,14 @@ pub use write::{write_declarations, write_type};
 
 use crate::error::Place;
 
+/// One signature, as it was written.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Signature {
     pub name: Option<String>,
     pub is_multiline: bool,
     pub sides: Sides,
     pub place: Place,
-    /// Just after the last element.
+    /// The place just after the last element.
     pub end: Place,
 }
 
@@ -33,10 +43,11 @@ const NOWHERE: Place = Place { line: 0, column: 0 };
 /// The runs of elements between arrows. There is one more of them than there are arrows.
 pub type Sides = Vec<Vec<Element>>;
 
-/// Those whose meaning can be an error have the place where they start.
+/// One element of a signature. The variants whose translation can fail keep the place where they
+/// start.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Element {
-    /// Also `#t` and `#f`, and `...` as an alias.
+    /// A word, which may also be `#t` or `#f`, or `...` as an alias.
     Word(String),
     /// `"any text"`
     Quoted(String),
@@ -58,7 +69,7 @@ pub enum Element {
     Braces(Sides, Place),
 }
 
-/// The length of the word at the start of `text`.
+/// Returns the length of the word at the start of `text`.
 fn word_length(text: &str) -> usize {
     let ends_word = |(index, c): &(usize, char)| {
         let rest = &text[*index..];
@@ -71,7 +82,8 @@ fn word_length(text: &str) -> usize {
     text.char_indices().find(ends_word).map_or(text.len(), |(index, _)| index)
 }
 
-/// The dot of `v1.2`, or either of those in a range such as `-1..1`.
+/// Returns whether a dot is part of a word: the dot of `v1.2`, or either dot of a range such as
+/// `-1..1`.
 fn is_inner_dot(before: &str, after: &str) -> bool {
     let starts_bound = |text: &str| {
         text.strip_prefix(['-', '+']).unwrap_or(text).starts_with(char::is_alphanumeric)
@@ -83,7 +95,7 @@ fn is_inner_dot(before: &str, after: &str) -> bool {
     }
 }
 
-/// The atom that `#t` or `#f` stands for.
+/// Returns the atom that `#t` or `#f` stands for.
 fn boolean(word: &str) -> Option<&'static str> {
     match word {
         "#t" | "#true" => Some("true"),

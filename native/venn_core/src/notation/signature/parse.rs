@@ -1,11 +1,24 @@
-//! Text to the tree.
+//! Parses text into a signature's tree, by recursive descent.
+//!
+//! ```text
+//! signature   = [[word] "::"] sides
+//! sides       = elements {"->" elements}
+//! elements    = {element ["..."]}
+//! element     = aliased {"/" aliased}
+//! aliased     = primary {":" (primary | "...")}
+//! primary     = word | quoted | "#:" word | "#t" | "#f" | "[" elements "]" | "{" sides "}"
+//!             | "#(" elements ")" | "(" elements ["." element] ")"
+//! ```
+//!
+//! A signature ends with its line. If `::` has no name before it or nothing after it on its line,
+//! the signature is multiline, and ends at a blank line.
 
 use super::{Element, Sides, Signature, boolean, word_length};
 use crate::error::{Error, Place, Problem, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::clean_text;
 
-/// One signature. What follows the blank line that ends a multiline one is not part of it.
+/// Parses one signature. What follows the blank line that ends a multiline one is ignored.
 pub fn parse_one(text: &str, meter: &Meter) -> Result<Signature> {
     let text = clean_text(text, meter.budget)?;
     let mut parser = Parser::new(&text, meter);
@@ -18,7 +31,7 @@ pub fn parse_one(text: &str, meter: &Meter) -> Result<Signature> {
     }
 }
 
-/// Any number of signatures, each on its own line or in its own paragraph.
+/// Parses any number of signatures, each on its own line or in its own paragraph.
 pub fn parse_all(text: &str, meter: &Meter) -> Result<Vec<Signature>> {
     let text = clean_text(text, meter.budget)?;
     let mut parser = Parser::new(&text, meter);
@@ -32,11 +45,13 @@ pub fn parse_all(text: &str, meter: &Meter) -> Result<Vec<Signature>> {
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
-    /// The place of an offset already passed, so that finding a place does not start over.
+    /// An offset already passed and its place are kept, so that finding a place does not start
+    /// over.
     known_place: (usize, Place),
     meter: &'a Meter<'a>,
 }
 
+/// What ends a run of elements.
 #[derive(Clone, Copy, PartialEq)]
 enum Until {
     EndOfLine,
@@ -135,6 +150,7 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Parses one part or more with `mark` between them, and calls `join` if there are several.
     fn joined(
         &mut self,
         mark: &str,

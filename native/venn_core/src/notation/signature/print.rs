@@ -1,8 +1,9 @@
-//! The tree to text.
+//! Prints a signature's tree as text, with uniform spacing.
 
 use super::{Element, Signature};
 use crate::budget::deeper;
 
+/// Returns the text. For a tree that was parsed, it parses to an equal tree.
 pub fn print(signature: &Signature) -> String {
     let mut text = match (&signature.name, signature.is_multiline) {
         (Some(name), true) => format!("{name} ::\n"),
@@ -14,6 +15,8 @@ pub fn print(signature: &Signature) -> String {
     text
 }
 
+/// Prints the sides with arrows between them. `gap` is a space, or a new line in the multiline
+/// layout.
 fn sides(sides: &[Vec<Element>], gap: &str, text: &mut String) {
     for (index, side) in sides.iter().enumerate() {
         if index > 0 {

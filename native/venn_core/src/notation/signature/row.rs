@@ -1,4 +1,10 @@
-//! The rows that a run of elements allows, as its optional ones are added from the left.
+//! Expands the optional elements of a sequence into *rows*, which have none.
+//!
+//! Optional elements are added from the left, so `n` of them give `n + 1` rows and not `2^n`:
+//!
+//! ```text
+//! a [b c] d     gives the rows     a d,   a b d,   a b c d
+//! ```
 
 use itertools::Itertools;
 
@@ -23,7 +29,7 @@ enum Presence {
 }
 
 impl<'t> Slot<'t> {
-    /// What is repeated: `[a] ...` is `a ...`.
+    /// Returns the element that is repeated, without needless brackets: `[a] ...` is `a ...`.
     pub fn repeated(&self) -> &'t Element {
         let mut element = self.element;
         while let Element::Optional(group, _) = element {
@@ -37,6 +43,7 @@ impl<'t> Slot<'t> {
     }
 }
 
+/// Flattens the optional groups into one sequence, in which each slot says when it is present.
 fn slots(elements: &[Element]) -> Vec<Slot<'_>> {
     let mut slots = Vec::new();
     let mut pending = elements.iter().rev().map(|part| (part, Presence::Required)).collect_vec();
@@ -66,6 +73,7 @@ pub fn each_row<T>(
 ) -> Result<Vec<T>> {
     let slots = slots(elements);
     let optional = slots.iter().positions(|slot| slot.presence == Presence::Optional);
+    // A row has every slot before the cut, and only the required ones after it.
     try_map(optional.chain([slots.len()]), |cut| {
         budget.spend(slots.len())?;
         let (before, after) = slots.split_at(cut);

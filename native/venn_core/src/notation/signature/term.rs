@@ -1,4 +1,4 @@
-//! The tree as the term that `venn_signature` documents.
+//! Converts between a signature's tree and the term that `venn_signature` documents.
 
 use super::{Element, NOWHERE, Sides, Signature, parse_one, print};
 use crate::budget::deeper;
@@ -46,7 +46,8 @@ fn element_term(element: &Element) -> Value {
     }
 }
 
-/// Takes only a tree that its own text would give back.
+/// Reads a tree from a term. It accepts only a tree that its own text would give back, so printing
+/// cannot change what a tree means.
 pub fn from_term<T: Term>(term: T, meter: &Meter) -> Result<Signature> {
     let reader = TreeReader { meter: &Meter::for_data(meter.budget) };
     let mut signature = Signature {
@@ -86,6 +87,7 @@ impl TreeReader<'_> {
         // A character takes up to four bytes.
         Limit::AtomLength.check(bytes.as_ref().map_or(0, |(bytes, _)| bytes.len() / 4))?;
         let word = bytes.and_then(|(bytes, _)| String::from_utf8(bytes).ok());
+        // Each machine word of text counts as a node.
         self.meter.count(word.as_ref().map_or(0, |word| word.len() / 8))?;
         word.ok_or_else(|| unexpected("a word, as a UTF-8 binary", term))
     }
@@ -101,43 +103,39 @@ impl TreeReader<'_> {
     }
 
     fn element<T: Term>(&self, term: T) -> Result<Element> {
-        // Two levels, to stay as shallow as a parsed tree can be.
+        // An element counts as two levels, so that this tree is no deeper than a parsed one can be.
         self.meter.below(1, || {
             self.meter.node(|| {
                 let Some(parts) = term.elements() else {
                     return self.word(term).map(Element::Word);
                 };
+                // No element has more than three parts, so a fourth is enough to refuse it.
                 let parts: Items<T> = parts.take(4).collect();
-                Ok(
-                    match (
-                        parts.first().and_then(|tag| tag.name()).as_deref(),
-                        parts.get(1..).unwrap_or_default(),
-                    ) {
-                        (Some("keyword"), [word]) => Element::Keyword(self.word(*word)?),
-                        (Some("quoted"), [word]) => Element::Quoted(self.word(*word)?),
-                        (Some("aliased"), [parts]) => Element::Aliased(self.elements(*parts)?),
-                        (Some("alternatives"), [parts]) => {
-                            Element::Alternatives(self.elements(*parts)?)
-                        }
-                        (Some("repeated"), [inner]) => {
-                            Element::Repeated(Box::new(self.element(*inner)?), NOWHERE)
-                        }
-                        (Some("optional"), [parts]) => {
-                            Element::Optional(self.elements(*parts)?, NOWHERE)
-                        }
-                        (Some("list"), [parts]) => {
-                            Element::List(self.elements(*parts)?, None, NOWHERE)
-                        }
-                        (Some("dotted"), [parts, tail]) => Element::List(
-                            self.elements(*parts)?,
-                            Some(Box::new(self.element(*tail)?)),
-                            NOWHERE,
-                        ),
-                        (Some("vector"), [parts]) => Element::Vector(self.elements(*parts)?),
-                        (Some("braces"), [sides]) => Element::Braces(self.sides(*sides)?, NOWHERE),
-                        _ => return Err(unexpected("an element of a signature", term)),
-                    },
-                )
+                let tag = parts.first().and_then(|tag| tag.name());
+                let contents = parts.get(1..).unwrap_or_default();
+                Ok(match (tag.as_deref(), contents) {
+                    (Some("keyword"), [word]) => Element::Keyword(self.word(*word)?),
+                    (Some("quoted"), [word]) => Element::Quoted(self.word(*word)?),
+                    (Some("aliased"), [parts]) => Element::Aliased(self.elements(*parts)?),
+                    (Some("alternatives"), [parts]) => {
+                        Element::Alternatives(self.elements(*parts)?)
+                    }
+                    (Some("repeated"), [inner]) => {
+                        Element::Repeated(Box::new(self.element(*inner)?), NOWHERE)
+                    }
+                    (Some("optional"), [parts]) => {
+                        Element::Optional(self.elements(*parts)?, NOWHERE)
+                    }
+                    (Some("list"), [parts]) => Element::List(self.elements(*parts)?, None, NOWHERE),
+                    (Some("dotted"), [parts, tail]) => Element::List(
+                        self.elements(*parts)?,
+                        Some(Box::new(self.element(*tail)?)),
+                        NOWHERE,
+                    ),
+                    (Some("vector"), [parts]) => Element::Vector(self.elements(*parts)?),
+                    (Some("braces"), [sides]) => Element::Braces(self.sides(*sides)?, NOWHERE),
+                    _ => return Err(unexpected("an element of a signature", term)),
+                })
             })
         })
     }

@@ -1,17 +1,26 @@
-//! Fun types and specs to the tree.
+//! Writes fun types and specs as a signature's tree.
+//!
+//! The notation has no syntax for many types, such as ranges and single atoms. Those are errors
+//! unless the conversion is lossy. Then each becomes a supertype in a covariant place, and `none`
+//! in a contravariant one, so that the whole is a supertype.
+//!
+//! ```text
+//! fun((atom()) -> [binary()])     atom -> (binary ...)
+//! fun((1..9) -> 1..9)             none -> integer, if lossy
+//! ```
 
 use itertools::Itertools;
 
 use super::{Element, NOWHERE, Signature, is_word};
 use crate::collect::try_map;
 use crate::error::{Problem, Result};
-use crate::limits::Meter;
+use crate::limits::{Limit, Meter};
 use crate::notation::{Options, inexpressible};
 use crate::syntax::{Clause, Declaration, Home, Item, Spec, Spelling, Ty};
 use crate::widen::Direction;
 use crate::{Int, Name};
 
-/// A fun type, or a union of them.
+/// Writes a fun type, or a union of them.
 pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Signature> {
     let writer = Writer { options, meter, constraints: &[] };
     let is_fun = |ty: &Ty| matches!(ty, Ty::Fun(Some(_), _));
@@ -23,6 +32,7 @@ pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Signature>
             vec![vec![writer.element(ty, Direction::Wider, &[])?]]
         }
         _ => match ty.spelling() {
+            // A & B and A \ B are both subtypes of A.
             Some(Spelling::Both(first, _) | Spelling::Without(first, _)) if options.is_lossy => {
                 return meter.node(|| write_type(first, options, meter));
             }
@@ -32,7 +42,8 @@ pub fn write_type(ty: &Ty, options: Options, meter: &Meter) -> Result<Signature>
     Ok(Signature { name: None, is_multiline: false, sides, place: NOWHERE, end: NOWHERE })
 }
 
-/// One named signature for each clause of each spec.
+/// Writes one named signature for each clause of each spec. A lossy conversion leaves out a
+/// function whose name is not a word.
 pub fn write_declarations(
     declarations: &[Declaration],
     options: Options,
@@ -86,7 +97,7 @@ fn word(word: &str) -> Element {
     Element::Word(word.into())
 }
 
-/// `InputPort` is `input-port`.
+/// Makes an alias of an Erlang variable: `InputPort` gives `input-port`.
 fn alias(variable: &str) -> String {
     let mut alias = String::new();
     for (before, c) in std::iter::once(' ').chain(variable.chars()).tuple_windows() {
@@ -103,7 +114,7 @@ fn is_aliased_symbol(element: &Element) -> bool {
 /// Names an element that has no alias yet.
 fn aliased(element: Element, alias: &str) -> Element {
     match element {
-        _ if alias == "_" || !is_word(alias) || alias.len() > 255 => element,
+        _ if alias == "_" || !is_word(alias) || alias.len() > Limit::AtomLength.max() => element,
         Element::Aliased(parts) if parts.len() > 2 || matches!(parts[1], Element::Word(_)) => {
             Element::Aliased(parts)
         }
@@ -117,23 +128,24 @@ fn aliased(element: Element, alias: &str) -> Element {
 }
 
 impl Writer<'_> {
-    /// `open` holds the variables whose constraints are being written.
+    /// Writes the two sides of a fun. `expanding` holds the variables whose constraints are being
+    /// written, so that a recursive constraint is noticed.
     fn sides(
         &self,
         arguments: &[Ty],
         result: &Ty,
-        inward: Direction,
-        outward: Direction,
-        open: &[&Name],
+        for_arguments: Direction,
+        for_result: Direction,
+        expanding: &[&Name],
     ) -> Result<Vec<Vec<Element>>> {
         Ok(vec![
-            try_map(arguments, |argument| self.element(argument, inward, open))?,
-            vec![self.element(result, outward, open)?],
+            try_map(arguments, |argument| self.element(argument, for_arguments, expanding))?,
+            vec![self.element(result, for_result, expanding)?],
         ])
     }
 
-    /// What stands for `ty` when the notation cannot say it.
-    fn instead(
+    /// Returns what stands for `ty` when the notation cannot express it: `upper` or `none`.
+    fn approximated(
         &self,
         ty: &Ty,
         direction: Direction,
@@ -146,11 +158,11 @@ impl Writer<'_> {
         }
     }
 
-    fn element(&self, ty: &Ty, direction: Direction, open: &[&Name]) -> Result<Element> {
-        let same = |part: &Ty| self.element(part, direction, open);
-        let instead = |upper: &str| self.instead(ty, direction, || Ok(word(upper)));
+    fn element(&self, ty: &Ty, direction: Direction, expanding: &[&Name]) -> Result<Element> {
+        let same = |part: &Ty| self.element(part, direction, expanding);
+        let approximated = |upper: &str| self.approximated(ty, direction, || Ok(word(upper)));
         let named = |upper: &str, name: &str| {
-            self.instead(ty, direction, || Ok(aliased(word(upper), name)))
+            self.approximated(ty, direction, || Ok(aliased(word(upper), name)))
         };
         let repeated = |element: &Ty| {
             same(element).map(|element| vec![Element::Repeated(Box::new(element), NOWHERE)])
@@ -165,7 +177,7 @@ impl Writer<'_> {
                 None,
                 NOWHERE,
             )),
-            (_, Some(_), _) => instead("maybe_improper_list"),
+            (_, Some(_), _) => approximated("maybe_improper_list"),
             (.., Some(Spelling::Cons(head, tail))) => Ok(match (vec![same(head)?], same(tail)?) {
                 (head, Element::List(rest, end, _)) => {
                     Element::List([head, rest].concat(), end, NOWHERE)
@@ -177,7 +189,7 @@ impl Writer<'_> {
             (
                 ..,
                 Some(Spelling::Both(kept, _) | Spelling::Without(kept, _) | Spelling::Rec(_, kept)),
-            ) => self.instead(ty, direction, || same(kept)),
+            ) => self.approximated(ty, direction, || same(kept)),
             (Ty::Call(call), ..)
                 if call.home == Home::Local
                     && call.arguments.is_empty()
@@ -188,23 +200,23 @@ impl Writer<'_> {
             (Ty::Call(call), ..) => named("any", &call.name),
             (Ty::Atom(name), ..) if name == "true" || name == "false" => Ok(word(name)),
             (Ty::Atom(name), ..) => named("symbol", name),
-            (Ty::Integer(_) | Ty::Range(_), ..) => instead("integer"),
-            (Ty::Floats(..), ..) => instead("float"),
+            (Ty::Integer(_) | Ty::Range(_), ..) => approximated("integer"),
+            (Ty::Floats(..), ..) => approximated("float"),
             (Ty::Bits(sizes), ..) => match sizes.each_ref().map(|size| u8::try_from(size).ok()) {
                 [Some(0), Some(8)] => Ok(word("binary")),
                 [Some(0), Some(1)] => Ok(word("bitstring")),
                 [Some(8), Some(8)] => Ok(word("nonempty_binary")),
                 [Some(1), Some(1)] => Ok(word("nonempty_bitstring")),
-                _ => instead(if sizes.iter().all(|size| size % 8 == Int::ZERO) {
+                _ => approximated(if sizes.iter().all(|size| size % 8 == Int::ZERO) {
                     "binary"
                 } else {
                     "bitstring"
                 }),
             },
-            (Ty::Variable(name, _), ..) => self.variable(ty, name, direction, open),
+            (Ty::Variable(name, _), ..) => self.variable(ty, name, direction, expanding),
             (Ty::Annotated(name, inner), ..) => Ok(aliased(same(inner)?, &alias(name))),
             (Ty::Record(record), ..) => named("tuple", &record.name),
-            (Ty::Union(members), ..) => self.union(members, direction, open),
+            (Ty::Union(members), ..) => self.union(members, direction, expanding),
             (Ty::Tuple(elements), ..) => Ok(Element::Vector(try_map(elements, same)?)),
             (Ty::TupleOf(element), ..) => Ok(Element::Vector(repeated(element)?)),
             (Ty::Map(associations), ..) => match &associations[..] {
@@ -212,26 +224,27 @@ impl Writer<'_> {
                     let sides = vec![vec![same(&only.key)?], vec![same(&only.value)?]];
                     Ok(Element::Aliased(vec![word("map"), Element::Braces(sides, NOWHERE)]))
                 }
-                _ => instead("map"),
+                _ => approximated("map"),
             },
             (Ty::AnyFun, ..) => Ok(word("function")),
-            (Ty::Fun(None, _), ..) => instead("function"),
+            (Ty::Fun(None, _), ..) => approximated("function"),
             (Ty::Fun(Some(arguments), result), ..) => Ok(Element::Braces(
-                self.sides(arguments, result, direction.reversed(), direction, open)?,
+                self.sides(arguments, result, direction.reversed(), direction, expanding)?,
                 NOWHERE,
             )),
-            (Ty::Literal(_) | Ty::Specifier(_), ..) => instead("any"),
+            (Ty::Literal(_) | Ty::Specifier(_), ..) => approximated("any"),
             (Ty::Handle(_), ..) => unreachable!("a handle is written back first"),
             (Ty::Invalid(error), ..) => Err(error.clone()),
         })
     }
 
+    /// Writes a variable as the type of its constraint, with its name as an alias.
     fn variable(
         &self,
         ty: &Ty,
         name: &Name,
         direction: Direction,
-        open: &[&Name],
+        expanding: &[&Name],
     ) -> Result<Element> {
         let bounds = self
             .constraints
@@ -239,19 +252,23 @@ impl Writer<'_> {
             .filter(|(own, _)| own == name)
             .map(|(_, bound)| bound)
             .collect_vec();
-        let inside = [open, &[name]].concat();
+        let inside = [expanding, &[name]].concat();
         let element = match bounds[..] {
             [] => word("any"),
-            _ if open.contains(&name) => self.instead(ty, direction, || Ok(word("any")))?,
+            _ if expanding.contains(&name) => {
+                self.approximated(ty, direction, || Ok(word("any")))?
+            }
             [only] => self.element(only, direction, &inside)?,
             [first, ..] => {
-                self.instead(ty, direction, || self.element(first, direction, &inside))?
+                self.approximated(ty, direction, || self.element(first, direction, &inside))?
             }
         };
         Ok(aliased(element, &alias(name)))
     }
 
-    fn union(&self, members: &[Ty], direction: Direction, open: &[&Name]) -> Result<Element> {
+    /// Writes a union as alternatives. Its atoms go last, as `symbol:a/b/c`, because words after
+    /// those would be read as more atoms.
+    fn union(&self, members: &[Ty], direction: Direction, expanding: &[&Name]) -> Result<Element> {
         let (mut atoms, mut alternatives) = (Vec::new(), Vec::new());
         let mut pending = members.iter().rev().collect_vec();
         while let Some(member) = pending.pop() {
@@ -259,10 +276,11 @@ impl Writer<'_> {
                 Ty::Union(inner) => pending.extend(inner.iter().rev()),
                 Ty::Annotated(_, inner) => pending.push(inner),
                 Ty::Atom(name) if is_word(name) && name != "symbol" => atoms.push(member),
-                _ => match self.element(member, direction, open)? {
+                _ => match self.element(member, direction, expanding)? {
                     // What follows `symbol:alias` would be read as atoms.
                     Element::Alternatives(inner) if inner.iter().any(is_aliased_symbol) => {
-                        alternatives.push(self.instead(member, direction, || Ok(word("any")))?);
+                        alternatives
+                            .push(self.approximated(member, direction, || Ok(word("any")))?);
                     }
                     Element::Alternatives(inner) => alternatives.extend(inner),
                     other => alternatives.push(if is_aliased_symbol(&other) {
@@ -285,7 +303,8 @@ impl Writer<'_> {
                 alternatives.push(Element::Aliased(vec![word("symbol"), word(first)]));
                 alternatives.extend(rest.iter().map(|name| word(name)));
             }
-            _ => alternatives.extend(try_map(atoms, |atom| self.element(atom, direction, open))?),
+            _ => alternatives
+                .extend(try_map(atoms, |atom| self.element(atom, direction, expanding))?),
         }
         alternatives.dedup();
         Ok(if alternatives.len() > 1 {
@@ -296,7 +315,7 @@ impl Writer<'_> {
     }
 }
 
-/// Whether a declared type of this name is read back as that type.
+/// Returns whether a declared type of this name is read back as that type.
 fn is_type_word(name: &str) -> bool {
     is_word(name) && !matches!(name, "true" | "false" | "symbol")
 }

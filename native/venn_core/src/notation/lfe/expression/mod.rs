@@ -1,5 +1,11 @@
-//! Record defaults, between LFE and Erlang's abstract format. The value is kept, and the form
-//! too wherever both languages have it.
+//! Translates record defaults between LFE and Erlang's abstract format.
+//!
+//! The translation has the same value, and the same form wherever both languages have it. Only
+//! literals, constructors, operators, calls and funs are translated; anything else is an error.
+//!
+//! ```text
+//! (tuple 'a (list 1))     {a, [1]}
+//! ```
 
 mod to_erlang;
 mod to_lfe;
@@ -10,7 +16,7 @@ pub use to_lfe::to_lfe;
 use crate::error::{Error, Problem};
 use crate::syntax::{Field, Record};
 
-/// Says whose default it was that could not be translated.
+/// Adds to an error the record and the field whose default could not be translated.
 pub fn in_field(error: Error, record: &Record, field: &Field) -> Error {
     if !matches!(error.problem(), Problem::Syntax(_) | Problem::Expected { .. }) {
         return error;
@@ -41,7 +47,7 @@ fn is_unary_operator(name: &str) -> bool {
     matches!(name, "+" | "-" | "bnot" | "not")
 }
 
-/// Whether `(name ...)` is something other than a call of the function `name` in LFE.
+/// Returns whether `(name ...)` is something other than a call of the function `name` in LFE.
 fn is_special_form(name: &str) -> bool {
     const FORMS: &str = "quote backquote comma comma-at cons car cdr list list* tuple tref tset \
         binary map msiz mref mset mupd mrem map-size map-get map-set map-update map-remove record \
@@ -50,6 +56,7 @@ fn is_special_form(name: &str) -> bool {
         letrec-function let-macro flet flet* fletrec macrolet progn prog1 prog2 if case cond maybe \
         receive catch try funcall call lc bc list-comp binary-comp do ? : = != === !== when \
         match-spec table-ms trace-ms ets-ms dbg-ms qlc MODULE LINE #. #B #S";
+    // LFE has macros such as `cadr` and `cddddr`.
     let is_accessor =
         |middle: &str| (2..=4).contains(&middle.len()) && middle.chars().all(|c| "ad".contains(c));
     FORMS.split(' ').any(|form| form == name)

@@ -1,4 +1,4 @@
-//! LFE expressions to abstract forms.
+//! Translates LFE expressions to abstract forms.
 
 use itertools::Itertools;
 
@@ -15,10 +15,12 @@ use crate::term::{
     Cursor, Data, Items, Term, Value, arity_of, items, list_of, name_of, text_of, unexpected,
 };
 
+/// Translates a record default. `site` says which functions and macros are defined where it stands.
 pub fn to_erlang(form: &Value, site: &Site, budget: &Budget) -> Result<Value> {
     Translator { meter: Meter::new(budget), site }.expression(form.view(), Role::Value)
 }
 
+/// Whether a form builds a term or matches one. Maps and `=` differ between the two.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Value,
@@ -30,6 +32,7 @@ struct Translator<'a> {
     site: &'a Site,
 }
 
+/// Makes `{Tag, 0, Parts...}`.
 fn node<const N: usize>(tag: &str, parts: [Value; N]) -> Value {
     Value::tuple([Value::atom(tag), Value::integer(0)].into_iter().chain(parts))
 }
@@ -42,6 +45,7 @@ fn operation(operator: &str, left: Value, right: Value) -> Value {
     node("op", [Value::atom(operator), left, right])
 }
 
+/// Makes one segment of a binary.
 fn element(value: Value, size: Option<Value>, specifiers: Vec<Value>) -> Value {
     let specifiers =
         if specifiers.is_empty() { Value::atom("default") } else { Value::list(specifiers) };
@@ -70,7 +74,7 @@ impl Translator<'_> {
         try_map(forms, |form| self.expression(*form, role))
     }
 
-    /// A quoted term. Under a backquote, `(comma form)` is an expression again.
+    /// Translates a quoted term. Under a backquote, `(comma form)` is an expression again.
     fn literal(&self, term: Cursor, has_commas: bool, role: Role) -> Result<Value> {
         let part = |part| self.literal(part, has_commas, role);
         let marked = |term: Cursor<'_>, mark| {
@@ -131,6 +135,7 @@ impl Translator<'_> {
             Data::Float(_) => node("float", [value]),
             Data::Bits(bits) => {
                 let (bytes, padding) = bits.to_padded()?;
+                // Each byte becomes a segment, which is a few nodes.
                 self.meter.count(4 * bytes.len())?;
                 let integer = |number: usize| node("integer", [Value::integer(number)]);
                 let segments = bytes.iter().enumerate().map(|(index, byte)| {
@@ -178,6 +183,7 @@ impl Translator<'_> {
         }
     }
 
+    /// Translates a form that builds or matches data, or returns `None` if this is not one.
     fn constructor(&self, name: &str, arguments: &[Cursor], role: Role) -> Result<Option<Value>> {
         let one = |form: &Cursor| self.expression(*form, role);
         let pairs = |forms: &[Cursor]| {
@@ -227,7 +233,8 @@ impl Translator<'_> {
             _ if self.site.heads.functions.contains(&(name.into(), arguments.len())) => {
                 return Ok(None);
             }
-            // The macros of `defrecord`. A function's arguments would not be bare symbols.
+            // These are the macros of `defrecord`. A function's arguments would not be bare
+            // symbols.
             _ => match name
                 .strip_prefix("make-")
                 .or(name.strip_prefix("match-").filter(|_| role == Role::Pattern))
@@ -279,6 +286,7 @@ impl Translator<'_> {
         Ok(element(value, size, written))
     }
 
+    /// Translates a call, an operation or a fun. Returns `None` for any other special form.
     fn computation(&self, name: &str, arguments: &[Cursor]) -> Result<Option<Value>> {
         let one = |form: &Cursor| self.expression(*form, Role::Value);
         let call = |function: Value, forms: &[Cursor]| {
@@ -338,6 +346,8 @@ impl Translator<'_> {
         translated.map(Some)
     }
 
+    /// Translates an operation. Many operands become nested operations: `(- a b c)` is `(a - b) -
+    /// c`, and `(++ a b c)` is `a ++ (b ++ c)`.
     fn operator(&self, name: &str, operands: &[Cursor]) -> Result<Option<Value>> {
         let name = match name {
             "!=" => "/=",
@@ -362,7 +372,7 @@ impl Translator<'_> {
         })
     }
 
-    /// `(patterns [(when test ...)] body ...)`
+    /// Translates `(patterns [(when test ...)] body ...)`.
     fn clause(&self, parts: &[Cursor]) -> Result<Value> {
         let guard = parts.get(1).and_then(|form| form.cell()).filter(|(head, _)| head.is("when"));
         let (Some(patterns), Some(body @ [_, ..])) =

@@ -1,18 +1,19 @@
-//! Abstract forms to LFE expressions.
+//! Translates abstract forms to LFE expressions.
 
 use super::{binary_operator, is_special_form, is_unary_operator};
 use crate::Name;
 use crate::budget::Budget;
 use crate::collect::try_map;
 use crate::error::{Error, Result};
-use crate::limits::Meter;
+use crate::limits::{Limit, Meter};
 use crate::notation::lfe::split_remote;
 use crate::notation::lfe::write::remote_call;
 use crate::term::{Cursor, Data, Items, Style, Term, Value, items, name_of, text_of, tuple_of};
 
+/// Translates a record default.
 pub fn to_lfe(form: &Value, budget: &Budget) -> Result<Value> {
-    // `'undefined` is how LFE says that a field has no default.
-    if leaf("atom", form.view()).is_some_and(|name| name == "undefined") {
+    // `'undefined` is how LFE says that a field has no default, so this default is backquoted.
+    if name_in("atom", form.view()).is_some_and(|name| name == "undefined") {
         return Ok(Value::form("backquote", [Value::atom("undefined")]));
     }
     Translator { meter: Meter::new(budget) }.expression(form.view())
@@ -22,20 +23,22 @@ struct Translator<'a> {
     meter: Meter<'a>,
 }
 
-/// The tag of a form, and what follows its annotation.
+/// Returns the tag of a form, and what follows its annotation. No form that is translated has as
+/// many as five such parts, so no more are read.
 fn parts(form: Cursor<'_>) -> (Name, Items<Cursor<'_>>) {
     let mut elements = form.elements().into_iter().flatten();
     (elements.next().and_then(Term::name).unwrap_or_default(), elements.skip(1).take(5).collect())
 }
 
-fn leaf(tag: &str, form: Cursor) -> Option<Name> {
+/// Returns the name in `{Tag, _, Name}`.
+fn name_in(tag: &str, form: Cursor) -> Option<Name> {
     tuple_of(form).filter(|[own, _, _]| own.is(tag))?[2].name()
 }
 
-/// LFE has no way to name a record's module, or to leave out its name.
+/// Translates a record's name. LFE has no way to name a record's module, or to leave out its name.
 fn record(name: Cursor) -> Result<Value> {
-    let plain = name.name().filter(|name| name != "_");
-    plain.map(Value::atom).ok_or_else(|| unsupported("a record that is not named by one atom"))
+    let single = name.name().filter(|name| name != "_");
+    single.map(Value::atom).ok_or_else(|| unsupported("a record that is not named by one atom"))
 }
 
 fn unsupported(what: &str) -> Error {
@@ -55,7 +58,8 @@ impl Translator<'_> {
         let one = |form: &Cursor| self.expression(*form);
         let (tag, rest) = parts(form);
         let untranslatable = || unsupported(&format!("this '{tag}' expression"));
-        let field = |form: &Cursor| leaf("atom", *form).map(Value::atom).ok_or_else(untranslatable);
+        let field =
+            |form: &Cursor| name_in("atom", *form).map(Value::atom).ok_or_else(untranslatable);
         self.meter.node(|| {
             Ok(match (tag.as_str(), &rest[..]) {
                 ("atom", [name]) => Value::quoted(&name_of(*name, "an atom")?),
@@ -110,13 +114,14 @@ impl Translator<'_> {
     }
 
     fn string(&self, text: Cursor) -> Result<Value> {
-        let is_plain =
+        let is_writable =
             |text: &String| !text.chars().any(|c| c.is_control() && !"\n\r\t\x1b".contains(c));
         Ok(text_of(text, self.meter.budget)?
-            .filter(is_plain)
+            .filter(is_writable)
             .map_or_else(|| text.to_value(), |text| Value::text(&text)))
     }
 
+    /// Translates a chain of cons cells to one `list`, `cons` or `list*` form.
     fn cells(&self, form: Cursor) -> Result<Value> {
         let (mut written, mut rest) = (Vec::new(), form);
         while let Some([_, _, head, tail]) =
@@ -140,7 +145,7 @@ impl Translator<'_> {
     fn fields(&self, fields: Cursor) -> Result<Vec<Value>> {
         let pairs = try_map(self.list(fields)?, |field| {
             let named = tuple_of(field).and_then(|[_, _, name, value]| {
-                Some((leaf("atom", name).or(leaf("var", name))?, value))
+                Some((name_in("atom", name).or(name_in("var", name))?, value))
             });
             let (name, value) = named.ok_or_else(|| unsupported("this field"))?;
             Ok([Value::atom(name), self.expression(value)?])
@@ -189,8 +194,10 @@ impl Translator<'_> {
         )
     }
 
+    /// Translates a call. A name that LFE would take for something else is called through
+    /// `funcall`.
     fn call(&self, function: Cursor, arguments: Vec<Value>) -> Result<Value> {
-        if let Some(name) = leaf("atom", function) {
+        if let Some(name) = name_in("atom", function) {
             let is_record_macro = name.starts_with("make-") && arguments.is_empty();
             if is_special_form(&name) || split_remote(&name).is_some() || is_record_macro {
                 let function =
@@ -200,8 +207,8 @@ impl Translator<'_> {
             return Ok(Value::form(&name, arguments));
         }
         Ok(match tuple_of(function) {
-            Some([tag, _, module, name]) if tag.is("remote") => match leaf("atom", module)
-                .zip(leaf("atom", name))
+            Some([tag, _, module, name]) if tag.is("remote") => match name_in("atom", module)
+                .zip(name_in("atom", name))
             {
                 Some((module, name)) if !is_special_form(&name) => {
                     remote_call(&module, &name, arguments)
@@ -224,7 +231,7 @@ impl Translator<'_> {
             [_, name, arity] => Some(Value::form("function", [name.to_value(), arity.to_value()])),
             [_, module, name, arity] => {
                 let arity = tuple_of(*arity).and_then(|[_, _, arity]| arity.small());
-                let names = leaf("atom", *module).zip(leaf("atom", *name)).zip(arity);
+                let names = name_in("atom", *module).zip(name_in("atom", *name)).zip(arity);
                 names.map(|((module, name), arity)| {
                     Value::form(
                         "function",
@@ -246,7 +253,7 @@ impl Translator<'_> {
         })
     }
 
-    /// Whether `lambda` can say the clause, and its parts.
+    /// Returns whether `lambda` can express the clause, and the clause's parts.
     fn clause(&self, clause: Cursor) -> Result<(bool, Vec<Value>)> {
         let [_, _, patterns, guards, body] =
             tuple_of(clause).ok_or_else(|| unsupported("this clause"))?;
@@ -257,17 +264,21 @@ impl Translator<'_> {
                 .name()
                 .is_some_and(|name| name == "_" || !patterns[..index].contains(pattern))
         };
-        let is_plain =
-            guards.is_nil() && patterns.iter().take(256).enumerate().all(is_new_variable);
-        let mut written =
-            vec![Value::list(patterns).styled(if is_plain { Style::Plain } else { Style::Square })];
+        // The check is quadratic, so it stops just past the greatest arity that a fun can have.
+        let fits_lambda = guards.is_nil()
+            && patterns.iter().take(Limit::Arity.max() + 1).enumerate().all(is_new_variable);
+        let mut written = vec![Value::list(patterns).styled(if fits_lambda {
+            Style::Plain
+        } else {
+            Style::Square
+        })];
         match &self.list(guards)?[..] {
             [] => {}
             [tests] => written.push(Value::form("when", self.all(*tests)?)),
             _ => return Err(unsupported("a guard with ';'")),
         }
         written.extend(self.all(body)?);
-        Ok((is_plain, written))
+        Ok((fits_lambda, written))
     }
 
     /// In a body `=` binds a variable, which LFE does another way, so only a pattern may have it.
