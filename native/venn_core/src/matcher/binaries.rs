@@ -1,7 +1,8 @@
-//! The bitstrings that a type names, and finding a live one among them without copying it.
+//! Indexes the bitstrings that a type names, and finds a live one among them without copying it.
 //!
-//! A binary whose bytes the host can show is compared here. The host compares any other, such as a
-//! slice that starts within a byte, with a copy of the type's own that it keeps.
+//! If the host can expose a binary's bytes, they are compared here. Any other binary, such as a
+//! slice that starts within a byte, is compared by the host with its own copy of the type's
+//! bitstring. Both comparisons use Erlang's order, so one sorted list serves both.
 
 use std::sync::Arc;
 
@@ -14,8 +15,9 @@ use crate::term::{Bits, Term};
 
 /// The host's copies of some bitstrings, in their order.
 pub struct Copies<A> {
+    /// The copies, in the order in which the bitstrings were given.
     pub terms: Vec<A>,
-    /// They last as long as this does.
+    /// The copies are valid for as long as this value lives.
     pub owner: Box<dyn Send + Sync>,
 }
 
@@ -28,7 +30,7 @@ pub(super) struct Binary<A> {
 
 /// Every bitstring of one graph.
 pub(super) struct Bitstrings<A> {
-    /// By the index of the shape.
+    /// The host's copy of each bitstring, by the index of its shape.
     pub copies: FxHashMap<u32, A>,
     pub short: FxHashMap<Arc<Bits>, Arc<Binary<A>>>,
     _owner: Option<Box<dyn Send + Sync>>,
@@ -53,7 +55,7 @@ impl<A: Clone> Bitstrings<A> {
         };
         let mut short = FxHashMap::default();
         for (index, copy) in indexes.iter().zip(&terms) {
-            budget.spend(32)?;
+            budget.spend(STEPS_PER_BITSTRING)?;
             if let Some(bits) = graph.shapes[*index as usize].shape.binary() {
                 let bytes = bits.to_padded()?.0.into();
                 let binary = Binary { bits: bits.clone(), bytes, copy: copy.clone() };
@@ -64,21 +66,25 @@ impl<A: Clone> Bitstrings<A> {
     }
 }
 
-/// Different binaries, in Erlang's order.
+/// A set of binaries, sorted in Erlang's order.
 pub(super) struct Binaries<A> {
-    /// The start of each, which mostly settles a search.
+    /// The [`start`] of each binary. Comparing these words decides most searches.
     starts: Box<[u64]>,
     binaries: Box<[Arc<Binary<A>>]>,
 }
 
+/// A [`start`] identifies a binary of up to this many bytes. Its eighth byte holds the length.
 const START_BYTES: usize = 7;
+/// Indexing a bitstring allocates, copies and hashes it, so it counts as many steps.
+const STEPS_PER_BITSTRING: usize = 32;
 
-/// The first bytes, and then the length as far as it tells more. These are in the order of their
-/// binaries, and are equal only for the same binary or for two that are longer than [`START_BYTES`].
+/// Packs the first seven bytes, padded with zeros, and then the length into a word. The length is
+/// 0xff for any longer binary. The words never contradict the order of their binaries, and are
+/// equal only for the same binary or for two that are longer than [`START_BYTES`].
 #[inline]
 fn start(bytes: &[u8]) -> u64 {
     let length = bytes.len();
-    // Reads that overlap need no loop.
+    // The reads may overlap, which covers every length without a loop.
     let front = if let Some(first) = bytes.first_chunk() {
         return u64::from_be_bytes(*first) | 0xff;
     } else if let Some((first, last)) = bytes.first_chunk().zip(bytes.last_chunk()) {
@@ -110,9 +116,10 @@ impl<A> Binaries<A> {
         self.search(&binary.bytes)
     }
 
+    /// Returns the position of `term` in the set, if it is one of the binaries.
     #[inline]
     pub fn position<T: Term<Atom = A>>(&self, term: T) -> Option<usize> {
-        term.with_bytes(|bytes| self.search(bytes)).unwrap_or_else(|| self.ask_the_host(term))
+        term.with_bytes(|bytes| self.search(bytes)).unwrap_or_else(|| self.search_by_host(term))
     }
 
     #[inline]
@@ -130,8 +137,27 @@ impl<A> Binaries<A> {
     }
 
     #[inline(never)]
-    fn ask_the_host<T: Term<Atom = A>>(&self, term: T) -> Option<usize> {
+    fn search_by_host<T: Term<Atom = A>>(&self, term: T) -> Option<usize> {
         let order = |own: &Arc<Binary<A>>| term.compare_bits(&own.bits, &own.copy).reverse();
         term.is_binary().then(|| self.binaries.binary_search_by(order).ok())?
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::start;
+
+    #[test]
+    fn a_start_packs_the_first_bytes_and_the_length() {
+        assert_eq!(start(b""), 0);
+        assert_eq!(start(&[1, 2, 3]), 0x0102_0300_0000_0003);
+        assert_eq!(start(&[1, 2, 3, 4, 5]), 0x0102_0304_0500_0005);
+        assert_eq!(start(&[1, 2, 3, 4, 5, 6, 7, 8, 9]), 0x0102_0304_0506_07ff);
+    }
+
+    #[test]
+    fn starts_are_ordered_like_their_binaries() {
+        let sorted: [&[u8]; 7] = [b"", b"\0", b"\0\0", b"a", b"abcdefg", b"abcdefg\0", b"b"];
+        assert!(sorted.map(start).is_sorted_by(|a, b| a < b));
     }
 }

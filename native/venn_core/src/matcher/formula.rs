@@ -1,4 +1,12 @@
-//! What is left of a check when some things about the term are still open.
+//! A Boolean formula over the facts about a term that the matcher does not know yet.
+//!
+//! The formula is an and-inverter graph: a node is a variable or a conjunction, and a reference to
+//! a node may be negated. Equal nodes are shared. Constants are simplified away, so a match that
+//! depends on nothing adds no node, and no node has a constant as a child.
+//!
+//! ```text
+//! {X, 1} ∈ {even(), integer()}  is  Passes(X, even) ∧ true,  which is  Passes(X, even)
+//! ```
 
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -7,14 +15,16 @@ use crate::error::Result;
 use crate::limits::Limit;
 use crate::set::{Entry, Id};
 
-/// A node of a formula, or its negation.
+/// A constant, or a reference to a node of a formula. The lowest bit means negation, and the values
+/// from 4 on refer to nodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Truth(u32);
 
 impl Truth {
     pub const TRUE: Truth = Truth(0);
     pub const FALSE: Truth = Truth(1);
-    /// Hangs on a measure. The walk is done again once that is known.
+    /// The result depends on a size, an arity or a record view that the host has not supplied. The
+    /// walk is repeated once it has. This is the unknown value of three-valued logic.
     pub const UNMEASURED: Truth = Truth(2);
 
     #[inline]
@@ -30,7 +40,7 @@ impl Truth {
         self.0 & 1 == 1
     }
 
-    /// Its place among the formula's nodes. The constants have none.
+    /// Returns the index of the node. It must not be called on a constant.
     pub fn index(self) -> usize {
         (self.0 as usize >> 1) - 2
     }
@@ -52,7 +62,7 @@ pub enum Node {
 
 #[derive(Clone, Copy)]
 pub enum Variable<T> {
-    /// The term passes the test that is this set.
+    /// The term passes the predicate of this set.
     Passes(T, Id),
     /// The fun at one place in the term has this shape.
     HasShape { place: u128, arity: u8, entry: Entry },
@@ -61,6 +71,7 @@ pub enum Variable<T> {
 pub struct Formula<T> {
     pub nodes: IndexSet<Node, FxBuildHasher>,
     pub variables: Vec<Variable<T>>,
+    /// The existing variables, keyed by the subject, the set or shape, and whether it is a shape.
     known: FxHashMap<(u128, u32, bool), Truth>,
 }
 
@@ -72,12 +83,13 @@ impl<T> Default for Formula<T> {
 
 impl<T: Copy> Formula<T> {
     fn add(&mut self, node: Node) -> Result<Truth> {
-        // Enough for a predicate on each of ten million elements.
+        // A formula may have eight times the nodes of a type, which is enough for a predicate on
+        // each of ten million elements.
         Limit::Nodes.check(self.nodes.len() / 8)?;
         Ok(Truth((self.nodes.insert_full(node).0 as u32 + 2) << 1))
     }
 
-    /// `subject` tells which term it is about.
+    /// Returns the node of `variable`, and adds it if it is new. `subject` identifies its term.
     pub fn variable(&mut self, subject: u128, variable: Variable<T>) -> Result<Truth> {
         let key = match variable {
             Variable::Passes(_, id) => (subject, id.index() as u32, false),
@@ -104,11 +116,12 @@ impl<T: Copy> Formula<T> {
         }
     }
 
+    /// Builds a ∨ b as ¬(¬a ∧ ¬b).
     pub fn or(&mut self, a: Truth, b: Truth) -> Result<Truth> {
         Ok(!self.and(!a, !b)?)
     }
 
-    /// For each node, how many times `roots` and the nodes below them refer to it.
+    /// Counts, for each node, how many times `roots` and the nodes below them refer to it.
     pub fn uses(&self, roots: &[Truth]) -> Vec<u32> {
         let mut uses = vec![0; roots.iter().map(|root| root.index() + 1).max().unwrap_or(0)];
         roots.iter().for_each(|root| uses[root.index()] += 1);
@@ -121,8 +134,12 @@ impl<T: Copy> Formula<T> {
         uses
     }
 
+    /// Returns whether any of `roots` depends on a predicate.
     pub fn needs_tests(&self, roots: &[Truth]) -> bool {
-        let is_test = |node: &Node| matches!(node, Node::Variable(index) if matches!(self.variables[*index as usize], Variable::Passes(..)));
+        let is_test = |node: &Node| match *node {
+            Node::Variable(index) => matches!(self.variables[index as usize], Variable::Passes(..)),
+            Node::Both(..) => false,
+        };
         self.uses(roots).into_iter().zip(&self.nodes).any(|(uses, node)| uses > 0 && is_test(node))
     }
 
@@ -134,5 +151,31 @@ impl<T: Copy> Formula<T> {
             }
         });
         Formula { nodes: self.nodes, variables: variables.collect(), known: self.known }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn constants_and_repeats_add_no_node() -> Result<()> {
+        let mut formula = Formula::default();
+        let a = formula.variable(1, Variable::Passes((), Id::ANY))?;
+        assert_eq!(formula.variable(1, Variable::Passes((), Id::ANY))?, a);
+        assert_eq!(formula.and(a, Truth::TRUE)?, a);
+        assert_eq!(formula.and(a, !a)?, Truth::FALSE);
+        assert_eq!(formula.or(a, !a)?, Truth::TRUE);
+        assert_eq!(formula.nodes.len(), 1);
+        Ok(())
+    }
+
+    #[test]
+    fn a_measure_is_needed_only_if_it_can_change_the_result() -> Result<()> {
+        let mut formula = Formula::<()>::default();
+        assert_eq!(formula.and(Truth::UNMEASURED, Truth::FALSE)?, Truth::FALSE);
+        assert_eq!(formula.or(Truth::UNMEASURED, Truth::TRUE)?, Truth::TRUE);
+        assert_eq!(formula.or(Truth::UNMEASURED, Truth::FALSE)?, Truth::UNMEASURED);
+        Ok(())
     }
 }

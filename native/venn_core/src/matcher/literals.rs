@@ -1,4 +1,7 @@
-//! Finding things by the literal that a live term is: a map's keys, and the tags of tuples and maps.
+//! Looks a live term up in a table that is keyed by literals: atoms, small integers and short
+//! binaries. The matcher uses this for map keys and for the tags of tuples and maps.
+//!
+//! A key may have several numbers. A lookup is a binary search, and does not allocate.
 
 use std::sync::Arc;
 
@@ -7,13 +10,13 @@ use crate::Name;
 use crate::set::Literal;
 use crate::term::Term;
 
-/// The host's stand-ins for literals, while tables are made.
+/// Converts literals to the host's representation while tables are built.
 pub(super) struct Literals<'a, A> {
     pub atom: &'a mut dyn FnMut(&Name) -> A,
     pub bitstrings: &'a Bitstrings<A>,
 }
 
-/// Numbers filed under literals, with a column for each kind of literal.
+/// A multimap from literals to numbers, with a column for each kind of literal.
 pub(super) struct ByLiteral<A> {
     atoms: Column<A>,
     integers: Column<i64>,
@@ -22,7 +25,7 @@ pub(super) struct ByLiteral<A> {
 
 struct BinaryColumn<A> {
     keys: Binaries<A>,
-    /// Those of each key lie from its bound up to the next.
+    /// The numbers of key `i` are `numbers[bounds[i]..bounds[i + 1]]`.
     bounds: Box<[u32]>,
     numbers: Box<[u32]>,
 }
@@ -48,7 +51,7 @@ impl<A> BinaryColumn<A> {
 }
 
 struct Column<K> {
-    /// Sorted, and each with its number beside it.
+    /// The keys in sorted order, with repeats. Each has its number at the same index of `numbers`.
     keys: Box<[K]>,
     numbers: Box<[u32]>,
 }
@@ -60,7 +63,7 @@ impl<K: Ord> Column<K> {
         Column { keys: keys.into(), numbers: numbers.into() }
     }
 
-    /// `key` is not asked for if nothing is filed here.
+    /// Returns the numbers of a key. `key` is not called if the column is empty.
     #[inline(always)]
     fn get(&self, key: impl FnOnce() -> Option<K>) -> Option<&[u32]> {
         let key = (!self.keys.is_empty()).then(key)??;
@@ -72,11 +75,11 @@ impl<K: Ord> Column<K> {
 
 impl<A: Ord> ByLiteral<A> {
     pub fn new(
-        filed: impl IntoIterator<Item = (Literal, u32)>,
+        pairs: impl IntoIterator<Item = (Literal, u32)>,
         literals: &mut Literals<A>,
     ) -> Self {
         let (mut atoms, mut integers, mut binaries) = (Vec::new(), Vec::new(), Vec::new());
-        for (literal, number) in filed {
+        for (literal, number) in pairs {
             match literal {
                 Literal::Atom(name) => atoms.push(((literals.atom)(&name), number)),
                 Literal::Integer(integer) => integers.push((integer, number)),
@@ -90,7 +93,7 @@ impl<A: Ord> ByLiteral<A> {
         }
     }
 
-    /// The numbers filed under `term`, from the least.
+    /// Returns the numbers that are stored under `term`, in ascending order.
     #[inline(always)]
     pub fn get<T: Term<Atom = A>>(&self, term: T) -> &[u32] {
         let as_atom = self.atoms.get(|| Some(term.atom())).filter(|_| term.is_atom());

@@ -1,4 +1,7 @@
-//! A term that knows its place in the whole, so that one fun in two places counts as two.
+//! Wraps a term with its position in the whole term.
+//!
+//! The matcher chooses a suitable fun for each position independently, so the two occurrences of
+//! `F` in `{F, F}` must be different variables although they have one address.
 
 use std::cmp::Ordering;
 
@@ -10,7 +13,7 @@ use crate::{Int, Name};
 #[derive(Clone, Copy)]
 pub struct Located<T> {
     pub term: T,
-    /// A 128-bit hash of the path to it.
+    /// A 128-bit hash of the path from the root to the term.
     place: u128,
 }
 
@@ -20,6 +23,7 @@ impl<T> Located<T> {
     }
 
     fn part(&self, index: usize, term: T) -> Self {
+        // Multiplying by an odd number is a bijection, so the parts of one term never collide.
         const ODD: u128 = 0x2360_ed05_1fc6_5da4_4385_df64_9fcc_f645;
         let mix = |word: u128| (word ^ word >> 64).wrapping_mul(ODD);
         Located { term, place: mix(mix(self.place.wrapping_add(index as u128 + 1))) }

@@ -1,7 +1,18 @@
-//! Whether a live term is in a type, and if not, where it goes wrong.
+//! Decides whether a live term is a member of a type, and explains where a non-member goes wrong.
 //!
-//! The term is read in place. What cannot be learnt from it there (a fun's arity, the outcome of
-//! a predicate) is left open, and the host is asked once the rest of the term has had its say.
+//! The term is read in place and is never copied. A [`Program`] holds lookup tables for the type,
+//! and a `Walk` uses them to match the term from the outside in.
+//!
+//! Some facts cannot be read from the term: a fun's arity, the size of some bitstrings, the fields
+//! of a native record, and the result of a user's predicate. The matcher never guesses them. It
+//! treats them as unknown and goes on, and asks the host (the VM, through the NIF) only if the
+//! answer still depends on them. The host adds what it learns to [`Facts`] and calls again.
+//!
+//! ```text
+//! type {integer(), fun((a) -> b)}
+//! {x, F}  Decided(false), whatever F is
+//! {1, F}  Measure([F]), and then Decided(true) if the arity of F is 1
+//! ```
 
 mod binaries;
 mod explain;
@@ -16,7 +27,7 @@ mod walk;
 use rustc_hash::FxHashMap;
 
 pub use binaries::Copies;
-pub use explain::{Explanation, Fault, Hints, Misfit, Mismatch, Nearest, Step, explain};
+pub use explain::{Explanation, Fault, Hints, Mismatch, Nearest, NonMember, Step, explain};
 pub use formula::{Formula, Node, Truth, Variable};
 pub use program::Program;
 
@@ -27,21 +38,25 @@ use crate::error::Result;
 use crate::set::{Graph, Id};
 use crate::term::{Term, Views};
 
-/// What the host has found out so far, by the address of the term.
+/// The facts that the host has supplied so far, keyed by the address of the term.
 #[derive(Default)]
 pub struct Facts {
+    /// The size in bits of a bitstring, or the arity of a fun.
     pub measures: FxHashMap<u128, u64>,
+    /// The view of a native record, which is a tuple `{Module, Name, Fields}`.
     pub views: Views,
-    /// Also by the index of the tested set.
+    /// The result of a predicate. The key also has the index of the predicate's set.
     pub outcomes: FxHashMap<(u128, usize), bool>,
 }
 
+/// The answer to a membership test, or the question that the host must answer first.
 pub enum Outcome<T> {
     Decided(bool),
     /// The host should say the size of these bitstrings and the arity of these funs, and give a view
     /// of these native records.
     Measure(Vec<T>),
-    /// The host should run as many of the formula's tests as it needs to.
+    /// The term is a member if this node of the formula is true. The host should run as many of the
+    /// formula's predicates as it needs to evaluate it.
     Test(Formula<T>, Truth),
 }
 
@@ -54,11 +69,12 @@ pub struct Matcher<'a, A> {
 }
 
 impl<A: Ord + Clone> Matcher<'_, A> {
-    /// Whether `term` is in one of `sets`.
+    /// Decides whether `term` is in one of `sets`.
     pub fn member<T: Term<Atom = A>>(&self, term: T, sets: &[Id]) -> Result<Outcome<T>> {
         let mut walk = Walk::new(self, false);
         let truth = walk.test_any(term, sets)?;
-        // Taking each fun to be whatever suits is right only where nothing asks two things of it.
+        // The first walk assumes that a fun has every shape of its arity. That is right only if no
+        // intersection or negation puts a second constraint on the same fun.
         if walk.has_met_fun && walk.has_met_boolean {
             return self.member_with_funs(term, sets);
         }
@@ -69,7 +85,8 @@ impl<A: Ord + Clone> Matcher<'_, A> {
         })
     }
 
-    /// Whether `term` is in `set`, where the answer stands whatever else is asked of the term.
+    /// Decides whether `term` is in `set`. Returns `None` if the answer depends on a missing fact
+    /// or on an assumption about a fun.
     pub fn unconditional_member<T: Term<Atom = A>>(
         &self,
         term: T,
@@ -79,6 +96,8 @@ impl<A: Ord + Clone> Matcher<'_, A> {
         Ok(walk.test_any(term, &[set])?.as_bool().filter(|_| !walk.has_met_fun))
     }
 
+    /// Walks the term again with a variable for each pair of a fun and a shape, and then solves for
+    /// those variables.
     #[cold]
     fn member_with_funs<T: Term<Atom = A>>(&self, term: T, sets: &[Id]) -> Result<Outcome<T>> {
         let mut walk = Walk::new(self, true);

@@ -1,4 +1,13 @@
-//! Tables beside a graph, in the host's own atoms, that pick a union's branch by kind and tag.
+//! Builds the lookup tables that let the matcher pick a union's branch by kind and tag.
+//!
+//! The tables are built once for a graph and use its indexes. They hold the host's own atoms (the
+//! type parameter `A`), so that matching compares words and never reads an atom's text. A table
+//! only narrows the choice: every shape that could hold a term is among those found for it.
+//!
+//! ```text
+//! {ok, T} | {error, E} | {atom(), 1}
+//! arity 2: ok → shape 0, error → shape 1, and the untagged shape 2
+//! ```
 
 use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
@@ -12,34 +21,39 @@ use crate::set::{Entry, Flat, Graph, IndexedShape, Literal, Ranges, Set, Shape};
 use crate::term::{Bits, Kind, Kinds, Term};
 use crate::{Int, Name};
 
+/// The lookup tables of one graph.
 pub struct Program<A> {
-    /// By the index of the set.
+    /// A table for each set, at the index of the set.
     pub(super) unions: Box<[UnionTable<A>]>,
-    /// By the index of the shape.
+    /// A table for each map shape, at the index of the shape.
     pub(super) maps: Box<[Option<Box<MapTable<A>>>]>,
     pub(super) bitstrings: Bitstrings<A>,
     /// Every literal binary.
     binaries: Binaries<A>,
 }
 
+/// The table of one set. Lists of `u32` hold indexes of the graph's shapes.
 pub(super) struct UnionTable<A> {
+    /// The kinds of which the set holds every term.
     pub full: Kinds,
-    /// For a set that is no flat union, every kind, with none of them full.
+    /// The kinds of which the set may hold a term. A set that is not a flat union has every kind
+    /// present and none full.
     pub present: Kinds,
-    pub is_plain: bool,
+    pub is_flat: bool,
     pub has_every_binary: bool,
     pub has_every_nonempty_binary: bool,
     pub binaries: Option<Box<Binaries<A>>>,
-    /// Whether it may hold a bitstring that `binaries` lacks.
+    /// Whether the set may hold a bitstring that `binaries` lacks.
     pub has_other_bitstrings: bool,
+    /// Whether `atoms` lists the atoms that are excluded, and not those that are included.
     pub atoms_are_cofinite: bool,
     pub atoms: Box<[A]>,
     pub integers: SmallRanges,
-    /// Sorted by arity.
+    /// The tables of fixed-size tuples, sorted by arity.
     pub tuples: Box<[TupleTable<A>]>,
     pub tuples_of_any_size: Box<[u32]>,
     pub conses: Box<[u32]>,
-    /// Those that `tagged_maps` does not have.
+    /// The map shapes that are not in `tagged_maps`.
     pub maps: Box<[u32]>,
     pub tagged_maps: Option<Box<TaggedMaps<A>>>,
     pub records: Box<[u32]>,
@@ -47,24 +61,26 @@ pub(super) struct UnionTable<A> {
 
 pub(super) struct TupleTable<A> {
     pub arity: usize,
-    /// The shapes by their leading literal.
+    /// The shapes whose first element is a literal, keyed by that literal.
     pub tagged: ByLiteral<A>,
     pub untagged: Box<[u32]>,
 }
 
+/// The map shapes of a union that are told apart by their value at one key.
 pub(super) struct TaggedMaps<A> {
-    /// Holds only the union's [`Flat::map_key`].
+    /// A table whose only entry is the union's [`Flat::map_key`].
     pub key: ByLiteral<A>,
-    /// The shapes by the literal that they require there.
+    /// The shapes, keyed by the literal that they require at that key.
     pub shapes: ByLiteral<A>,
 }
 
-/// [`Ranges`] cut down to what fits a machine word.
+/// The part of a [`Ranges`] that fits in an `i64`. Membership starts as `has_lowest` and flips at
+/// each edge.
 #[derive(Default)]
 pub(super) struct SmallRanges {
     has_lowest: bool,
     edges: Box<[i64]>,
-    /// Whether nothing was cut, so that a big integer's sign is all that matters.
+    /// Whether every edge fits, so that the sign of a big integer decides its membership.
     pub is_complete: bool,
 }
 
@@ -90,13 +106,16 @@ impl SmallRanges {
     }
 }
 
+/// The table of one map shape. Lists of `u32` hold indexes of its associations.
 pub(super) struct MapTable<A> {
     /// The first association that has each literal key.
     pub literals: ByLiteral<A>,
     /// The associations whose keys are not literals.
     pub general: Box<[u32]>,
+    /// The number of required associations before the first general one. No key type can shadow
+    /// them, so counting the keys that use them shows whether all are present.
     pub required_literals: usize,
-    /// The required ones among the general, and among the literals that an earlier key may shadow.
+    /// The remaining required associations, whose presence is tracked one by one.
     pub required_others: Box<[u32]>,
 }
 
@@ -113,6 +132,7 @@ impl<A: Ord + Clone> Program<A> {
                 Error::from(Problem::UnboundVariable(name.clone())).advising(Some(advice.into()))
             );
         }
+        // Each set and each listed member is converted, sorted and stored.
         budget.spend(4 * (graph.listed + graph.sets.len()))?;
         let bitstrings = Bitstrings::new(graph, copy, budget)?;
         let literals = &mut Literals { atom, bitstrings: &bitstrings };
@@ -129,7 +149,7 @@ impl<A: Ord + Clone> Program<A> {
         })
     }
 
-    /// A binary counts only if the type names it.
+    /// Returns the literal that `term` is. A binary counts only if the type names it.
     pub(super) fn literal_of<T: Term<Atom = A>>(&self, term: T) -> Option<Literal> {
         let binary = || Some(self.binaries.get(self.binaries.position(term)?).bits.clone());
         (term.name().map(Literal::Atom))
@@ -144,7 +164,7 @@ fn sorted<T: Ord>(items: impl Iterator<Item = T>) -> Box<[T]> {
     items
 }
 
-/// The shapes that have a tag, each with it, and the others.
+/// Splits shapes into those that have a tag, paired with it, and the others.
 fn split_by_tag(
     entries: &[Entry],
     tag: impl Fn(&Entry) -> Option<Literal>,
@@ -188,8 +208,12 @@ impl<A: Ord + Clone> UnionTable<A> {
             let key = ByLiteral::new([(key.clone(), 0)], literals);
             Box::new(TaggedMaps { key, shapes: ByLiteral::new(tagged_maps, literals) })
         });
-        let is_binary = |entry| matches!(shape(entry), Shape::Sizes(sizes) if **sizes == [Int::ZERO, Int::from(8)]);
-        // Sizes step evenly, so those that have one byte and two have every further one.
+        let is_binary = |entry| match shape(entry) {
+            Shape::Sizes(sizes) => **sizes == [Int::ZERO, Int::from(8)],
+            _ => false,
+        };
+        // The sizes are an arithmetic progression, so if it has 8 and 16 it has every later
+        // multiple of 8.
         let has_whole_bytes = |entry| match shape(entry) {
             Shape::Sizes(sizes) => {
                 [8, 16].into_iter().all(|size| Progression::new(sizes).contains(&size.into()))
@@ -206,7 +230,7 @@ impl<A: Ord + Clone> UnionTable<A> {
             tuples_of_any_size,
             full: flat.full,
             present: set.flat().map_or(Kinds::ALL, |flat| flat.present),
-            is_plain: set.flat().is_some(),
+            is_flat: set.flat().is_some(),
             has_every_binary: bitstrings.iter().any(is_binary),
             has_every_nonempty_binary: bitstrings.iter().any(has_whole_bytes),
             atoms_are_cofinite: flat.atoms.is_cofinite,
@@ -227,13 +251,32 @@ impl<A: Ord + Clone> MapTable<A> {
         };
         let first_general = keys.general.first().map_or(u32::MAX, |index| *index);
         let required = (0..).zip(associations).filter(|(_, a)| a.required).map(|(index, _)| index);
-        let (plain, others): (Vec<u32>, Vec<u32>) =
+        let (unshadowed, others): (Vec<u32>, Vec<u32>) =
             required.partition(|index| *index < first_general);
         Some(MapTable {
             literals: ByLiteral::new(keys.literal.iter().cloned(), literals),
             general: keys.general.as_slice().into(),
-            required_literals: plain.len(),
+            required_literals: unshadowed.len(),
             required_others: others.into(),
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn small_ranges_include_both_ends() {
+        let small = SmallRanges::new(&Ranges::between(Some(1.into()), Some(3.into())));
+        assert_eq!([0, 1, 3, 4].map(|n| small.contains(n)), [false, true, true, false]);
+        assert!(small.is_complete);
+    }
+
+    #[test]
+    fn an_edge_beyond_a_word_makes_them_incomplete() {
+        let small = SmallRanges::new(&Ranges::between(None, Some(Int::from(1) << 70)));
+        assert!(small.contains(i64::MIN) && small.contains(i64::MAX));
+        assert!(!small.is_complete);
     }
 }

@@ -1,7 +1,21 @@
-//! The machine that takes a term apart. Its stacks are on the heap, so depth is no limit.
+//! Matches a term against a set by backtracking. The stacks are on the heap, so a term may have any
+//! depth.
 //!
-//! `work` holds pairs that must all match. A scope marks where a part of it begins whose failure
-//! is not the end: one branch of a union, or the inside of a negation.
+//! `work` is a conjunction: a stack of pairs of a term and a set, which must all match. Matching a
+//! pair replaces it with pairs for the term's parts:
+//!
+//! ```text
+//! {x, y} ∈ {A, B}  ⇔  x ∈ A ∧ y ∈ B      more pairs on `work`
+//! x ∈ A ∩ B        ⇔  x ∈ A ∧ x ∈ B      more pairs on `work`
+//! x ∈ A ∪ B        ⇔  x ∈ A ∨ x ∈ B      a scope for each branch
+//! x ∈ ¬A           ⇔  ¬(x ∈ A)           a scope whose result is negated
+//! ```
+//!
+//! A scope is a nested conjunction, whose failure does not fail the whole match. The invariant is
+//! that the innermost scope's result is `truth` and all the pairs of `work` above `floor`.
+//!
+//! A fork is a point after which a part of the term may be walked more than once. Nested forks
+//! could take exponential time, so results are memoised once there have been many.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap};
@@ -16,17 +30,18 @@ use crate::error::{Problem, Result};
 use crate::set::{Entry, Id, Set, Shape, Uninterpreted, run_of};
 use crate::term::{Kind, Term, float};
 
-/// After this many forks, each of which may walk a part of the term again, notes are taken.
-pub(super) const FREE_FORKS: usize = 16;
-/// An outcome is then remembered once in this many steps. Each such note is of a new pair, which
-/// bounds the work of backtracking by the size of the term times that of the type.
-const STEPS_PER_NOTE: u64 = 32;
+/// Memoisation starts after this many forks, so that a simple match never fills a hash table.
+pub(super) const FORKS_BEFORE_MEMO: usize = 16;
+/// One result is then memoised in this many steps. Each entry is for a new pair, which bounds the
+/// work of backtracking by a multiple of the size of the term times the size of the type.
+const STEPS_PER_MEMO_ENTRY: u64 = 32;
 
+/// The result of a quick check, which reads only the outermost level of a term.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Glance {
+pub(super) enum Quick {
     Yes,
     No,
-    /// It takes more than a look at the outside of a term of this kind.
+    /// The quick check cannot decide. The term's kind is kept so that it is not read again.
     Deeper(Option<Kind>),
 }
 
@@ -37,47 +52,57 @@ pub(super) struct Pair<T> {
     pub kind: Option<Kind>,
 }
 
-impl From<bool> for Glance {
+impl From<bool> for Quick {
     #[inline]
-    fn from(matches: bool) -> Glance {
-        if matches { Glance::Yes } else { Glance::No }
+    fn from(matches: bool) -> Quick {
+        if matches { Quick::Yes } else { Quick::No }
     }
 }
 
+/// A nested conjunction, with the state to restore when it ends.
 struct Scope<T> {
-    /// The height of `work`, and the truth so far, outside it.
+    /// The enclosing scope's `floor`.
     floor: usize,
+    /// The enclosing scope's `truth`.
     outer: Truth,
     purpose: Purpose<T>,
 }
 
+/// What to do with the result of a scope.
 enum Purpose<T> {
-    /// The untried shapes are the top `left` of `branches`.
-    Choice {
-        term: T,
-        left: u32,
-        so_far: Truth,
-    },
+    /// The scope tries one branch of a union. The untried shapes are the top `left` items of
+    /// `branches`, and `so_far` is the disjunction of the branches that were tried.
+    Choice { term: T, left: u32, so_far: Truth },
+    /// The result is negated.
     Negation,
-    Note(T, Id),
+    /// The result is stored in the memo table under this pair.
+    Memoise(T, Id),
 }
 
+/// The state of one match.
 pub(super) struct Walk<'a, T: Term> {
     pub matcher: &'a Matcher<'a, T::Atom>,
     pub unions: &'a [UnionTable<T::Atom>],
     pub work: SmallVec<[Pair<T>; 8]>,
     scopes: Vec<Scope<T>>,
     floor: usize,
-    /// What the pairs matched so far in this scope still hang on.
+    /// The conjunction of the results that this scope has had so far.
     pub truth: Truth,
+    /// The untried shapes of every open choice, with the innermost on top.
     branches: Vec<u32>,
     pub forks: usize,
-    notes: FxHashMap<(u128, Id), Truth>,
-    last_note: u64,
+    /// The memo table, keyed by the occurrence of a term and a set.
+    memo: FxHashMap<(u128, Id), Truth>,
+    /// The steps that had been spent when the last memo entry was started.
+    last_memoised: u64,
     pub formula: Formula<T>,
+    /// The terms that the host must measure, by address.
     pub unmeasured: IndexMap<u128, T, FxBuildHasher>,
+    /// Whether "this fun has this shape" becomes a variable. Otherwise it is assumed to be true.
     tracks_funs: bool,
     pub has_met_fun: bool,
+    /// Whether the walk has met an intersection, a negation or an uninterpreted set, or has tried a
+    /// map key that needed more than a quick check.
     pub has_met_boolean: bool,
 }
 
@@ -93,8 +118,8 @@ impl<'a, T: Term> Walk<'a, T> {
             truth: Truth::TRUE,
             branches: Vec::new(),
             forks: 0,
-            notes: FxHashMap::default(),
-            last_note: 0,
+            memo: FxHashMap::default(),
+            last_memoised: 0,
             formula: Formula::default(),
             unmeasured: IndexMap::default(),
             tracks_funs,
@@ -103,6 +128,7 @@ impl<'a, T: Term> Walk<'a, T> {
         }
     }
 
+    /// Tests whether `term` is in one of `sets`, and stops at the first that certainly holds it.
     pub fn test_any(&mut self, term: T, sets: &[Id]) -> Result<Truth> {
         let mut truth = Truth::FALSE;
         for &id in sets {
@@ -114,17 +140,18 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(truth)
     }
 
-    /// A whole check of its own, in the middle of another.
+    /// Tests whether `term` is in `id`, without affecting a match that is in progress.
     pub fn test(&mut self, term: T, id: Id) -> Result<Truth> {
-        match self.glance(term, id) {
-            Glance::Deeper(_) => {
+        match self.quick_check(term, id) {
+            Quick::Deeper(_) => {
                 self.forks += 1;
                 deeper(|| self.run(term, id))
             }
-            settled => Ok(Truth::of(settled == Glance::Yes)),
+            settled => Ok(Truth::of(settled == Quick::Yes)),
         }
     }
 
+    /// Matches `term` against `id` to the end, on top of the present stacks, and restores them.
     fn run(&mut self, term: T, id: Id) -> Result<Truth> {
         let (outer_floor, outer_truth, outer_scopes) = (self.floor, self.truth, self.scopes.len());
         (self.floor, self.truth) = (self.work.len(), Truth::TRUE);
@@ -143,54 +170,62 @@ impl<'a, T: Term> Walk<'a, T> {
         }
     }
 
-    /// Demands that `term` be in `id`, now if that is quick and otherwise later.
+    /// Requires `term` to be in `id`, and defers the pair if a quick check cannot decide it.
+    /// Returns false once the present scope has failed.
     #[inline(always)]
     pub fn expect(&mut self, term: T, id: Id) -> bool {
-        match self.glance(term, id) {
-            Glance::Yes => {}
-            Glance::No => self.truth = Truth::FALSE,
-            Glance::Deeper(kind) => self.work.push(Pair { term, id, kind }),
+        match self.quick_check(term, id) {
+            Quick::Yes => {}
+            Quick::No => self.truth = Truth::FALSE,
+            Quick::Deeper(kind) => self.work.push(Pair { term, id, kind }),
         }
         self.truth != Truth::FALSE
     }
 
+    /// Adds `truth` to the present scope's conjunction.
     pub fn require(&mut self, truth: Truth) -> Result<()> {
         self.truth = self.formula.and(self.truth, truth)?;
         Ok(())
     }
 
+    /// Decides membership from the term's kind, or from its value if it is an atom, a small integer
+    /// or a literal binary. It does not look at the term's parts.
     #[inline(always)]
-    pub fn glance(&self, term: T, id: Id) -> Glance {
+    pub fn quick_check(&self, term: T, id: Id) -> Quick {
         if id.is_trivial() || id.is_negated() {
             return if id.is_trivial() {
                 (id == Id::ANY).into()
             } else {
-                Glance::Deeper(term.kind())
+                Quick::Deeper(term.kind())
             };
         }
         let union = &self.unions[id.index()];
-        // Where only one kind will do, asking for it saves asking which kind it is.
+        // If the set has only one kind, testing for that kind is cheaper than reading the term's
+        // kind.
         if union.present == Kind::Bits.into() && union.has_every_binary && term.is_binary() {
-            return Glance::Yes;
+            return Quick::Yes;
         } else if let Some(small) =
             (union.present == Kind::Integer.into()).then(|| term.small()).flatten()
         {
             return union.integers.contains(small).into();
         }
         match term.kind() {
-            Some(kind) if union.full.has(kind) => Glance::Yes,
-            Some(kind) if !union.present.has(kind) => Glance::No,
-            Some(Kind::Atom) if union.is_plain => {
+            Some(kind) if union.full.has(kind) => Quick::Yes,
+            Some(kind) if !union.present.has(kind) => Quick::No,
+            Some(Kind::Atom) if union.is_flat => {
                 (is_listed(&union.atoms, &term.atom()) != union.atoms_are_cofinite).into()
             }
-            Some(Kind::Integer) if union.is_plain => {
-                term.small().map_or(Glance::Deeper(Some(Kind::Integer)), |small| {
+            Some(Kind::Integer) if union.is_flat => {
+                term.small().map_or(Quick::Deeper(Some(Kind::Integer)), |small| {
                     union.integers.contains(small).into()
                 })
             }
-            Some(Kind::Bits) if union.has_every_binary && term.is_binary() => Glance::Yes,
+            Some(Kind::Bits) if union.has_every_binary && term.is_binary() => Quick::Yes,
             Some(Kind::Bits) if union.binaries.is_some() => among_binaries(union, term),
-            kind => Glance::Deeper(kind),
+            kind @ (None
+            | Some(Kind::Atom | Kind::Integer | Kind::Float | Kind::Bits | Kind::Nil)
+            | Some(Kind::Pid | Kind::Port | Kind::Reference | Kind::Fun)
+            | Some(Kind::Tuple | Kind::Cons | Kind::Map | Kind::Record)) => Quick::Deeper(kind),
         }
     }
 
@@ -206,8 +241,8 @@ impl<'a, T: Term> Walk<'a, T> {
         self.floor = floor;
         match purpose {
             Purpose::Negation => self.require(!inner),
-            Purpose::Note(term, id) => {
-                self.notes.insert((term.occurrence(), id), inner);
+            Purpose::Memoise(term, id) => {
+                self.memo.insert((term.occurrence(), id), inner);
                 self.require(inner)
             }
             Purpose::Choice { term, left, so_far } => {
@@ -217,13 +252,15 @@ impl<'a, T: Term> Walk<'a, T> {
         }
     }
 
+    /// Starts the next of the `left` untried branches, or ends the choice if it is decided.
     fn try_next_branch(&mut self, term: T, left: u32, so_far: Truth) -> Result<()> {
         if left == 0 || so_far == Truth::TRUE {
             self.branches.truncate(self.branches.len() - left as usize);
             return self.require(so_far);
         }
         let shape = self.branches.pop().unwrap_or_default();
-        // The last hope needs no scope, which keeps the stack flat along a list.
+        // false ∨ x = x, so the last branch needs no scope if all the others have failed. This
+        // keeps the stack flat along a list.
         if left > 1 || so_far != Truth::FALSE {
             self.forks += 1;
             self.open_scope(Purpose::Choice { term, left: left - 1, so_far });
@@ -231,7 +268,7 @@ impl<'a, T: Term> Walk<'a, T> {
         self.open_shape(term, shape)
     }
 
-    /// Demands that `term` have one of the shapes in `runs`.
+    /// Requires `term` to have one of the shapes in `runs`.
     #[inline(never)]
     fn choose(&mut self, term: T, runs: &[&[u32]]) -> Result<()> {
         let before = self.branches.len();
@@ -243,15 +280,16 @@ impl<'a, T: Term> Walk<'a, T> {
         self.try_next_branch(term, (self.branches.len() - before) as u32, Truth::FALSE)
     }
 
+    /// Matches one pair that a quick check could not decide.
     #[inline]
     fn enter(&mut self, Pair { term, id, kind }: Pair<T>) -> Result<()> {
         self.matcher.budget.spend(1)?;
-        if self.forks > FREE_FORKS && self.recall(term, id)? {
+        if self.forks > FORKS_BEFORE_MEMO && self.use_memo(term, id)? {
             return Ok(());
         }
         let union = &self.unions[id.index()];
         let runs: [&[u32]; 3] = match kind {
-            Some(_) if id.is_negated() || !union.is_plain => return self.enter_boolean(term, id),
+            Some(_) if id.is_negated() || !union.is_flat => return self.enter_boolean(term, id),
             Some(Kind::Cons) => [&union.conses, &[], &[]],
             Some(Kind::Map) => match &union.tagged_maps {
                 Some(tagged) => [self.maps_tagged_as(term, tagged)?, &union.maps, &[]],
@@ -259,7 +297,11 @@ impl<'a, T: Term> Walk<'a, T> {
             },
             Some(Kind::Record) => [&union.records, &[], &[]],
             Some(Kind::Tuple) => tuples_for(union, term),
-            _ => return self.scalar(term, kind, id).and_then(|truth| self.require(truth)),
+            None
+            | Some(Kind::Atom | Kind::Integer | Kind::Float | Kind::Bits | Kind::Nil)
+            | Some(Kind::Pid | Kind::Port | Kind::Reference | Kind::Fun) => {
+                return self.scalar(term, kind, id).and_then(|truth| self.require(truth));
+            }
         };
         match runs {
             [&[only], [], []] | [[], &[only], []] => self.open_shape(term, only),
@@ -267,7 +309,7 @@ impl<'a, T: Term> Walk<'a, T> {
         }
     }
 
-    /// The shapes that require what `map` has at their union's key.
+    /// Returns the shapes that require the value which `map` has at their union's tag key.
     #[inline(never)]
     fn maps_tagged_as(&self, map: T, tagged: &'a TaggedMaps<T::Atom>) -> Result<&'a [u32]> {
         for (key, value) in map.entries().into_iter().flatten() {
@@ -279,30 +321,32 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(&[])
     }
 
-    /// Uses the note on this pair if there is one, and arranges for one if it is time.
+    /// Applies the memoised result for this pair and returns true, if there is one. Otherwise it
+    /// opens a scope to memoise the result, if an entry is due.
     #[inline(never)]
-    fn recall(&mut self, term: T, id: Id) -> Result<bool> {
-        if let Some(&truth) = self.notes.get(&(term.occurrence(), id)) {
+    fn use_memo(&mut self, term: T, id: Id) -> Result<bool> {
+        if let Some(&truth) = self.memo.get(&(term.occurrence(), id)) {
             return self.require(truth).map(|()| true);
         }
         let now = self.matcher.budget.spent();
-        if now - self.last_note >= STEPS_PER_NOTE {
-            self.last_note = now;
-            self.open_scope(Purpose::Note(term, id));
+        if now - self.last_memoised >= STEPS_PER_MEMO_ENTRY {
+            self.last_memoised = now;
+            self.open_scope(Purpose::Memoise(term, id));
         }
         Ok(false)
     }
 
+    /// Matches a term against a negation, an intersection or an uninterpreted set.
     #[cold]
     fn enter_boolean(&mut self, term: T, id: Id) -> Result<()> {
         self.has_met_boolean = true;
         if id.is_negated() {
-            match self.glance(term, !id) {
-                Glance::Deeper(kind) => {
+            match self.quick_check(term, !id) {
+                Quick::Deeper(kind) => {
                     self.open_scope(Purpose::Negation);
                     self.work.push(Pair { term, id: !id, kind });
                 }
-                settled => self.require(Truth::of(settled == Glance::No))?,
+                settled => self.require(Truth::of(settled == Quick::No))?,
             }
             return Ok(());
         }
@@ -338,19 +382,19 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(())
     }
 
-    /// The terms with nothing inside that [`Walk::glance`] leaves open.
+    /// Tests a term with no parts that [`Walk::quick_check`] could not decide.
     #[inline(never)]
     fn scalar(&mut self, term: T, kind: Option<Kind>, id: Id) -> Result<Truth> {
         let Matcher { graph, budget, .. } = *self.matcher;
         let (Some(kind), Some(flat)) = (kind, graph.flat(id)) else {
+            // A term of a kind that venn does not know is only in a set that holds every term.
             let space = Space::new(graph, graph);
-            let reading = Semantics::open();
-            return Solver::new(&space, reading, budget)
+            return Solver::new(&space, Semantics::open(), budget)
                 .is_empty(&[!space.first(id)])
                 .map(Truth::of);
         };
         let entries = match flat.entries_of(kind) {
-            // The literals have had their turn.
+            // The quick check has already tried the literal binaries.
             entries if kind == Kind::Bits => run_of(entries, Entry::ANY_ARITY, |entry| entry.arity),
             entries => entries,
         };
@@ -359,6 +403,7 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(Truth::of(match kind {
             Kind::Bits if union.has_every_nonempty_binary && term.is_nonempty_binary() => true,
             Kind::Integer if small.is_complete => {
+                // The integer is beyond a machine word, and so beyond every edge of the ranges.
                 small.contains(if term.is_negative() { i64::MIN } else { i64::MAX })
             }
             Kind::Integer => {
@@ -367,7 +412,13 @@ impl<'a, T: Term> Walk<'a, T> {
             Kind::Float => {
                 term.float().is_some_and(|float| flat.floats.contains(&float::rank(float).into()))
             }
-            _ => {
+            Kind::Atom | Kind::Nil | Kind::Pid | Kind::Port | Kind::Reference => {
+                unreachable!("the quick check decides these kinds in a flat union")
+            }
+            Kind::Tuple | Kind::Cons | Kind::Map | Kind::Record => {
+                unreachable!("a term with parts is matched against shapes")
+            }
+            Kind::Bits | Kind::Fun => {
                 budget.spend(entries.len())?;
                 let Some(measure) = term
                     .measure()
@@ -385,6 +436,7 @@ impl<'a, T: Term> Walk<'a, T> {
         }))
     }
 
+    /// Tests whether a bitstring of `size` bits has one of the shapes in `entries`.
     fn bits(&self, term: T, size: Int, entries: &[Entry]) -> Result<bool> {
         for entry in entries {
             let fits = match &self.matcher.graph.shapes[entry.shape as usize].shape {
@@ -403,6 +455,7 @@ impl<'a, T: Term> Walk<'a, T> {
         Ok(false)
     }
 
+    /// Returns the condition under which a fun of this `arity` has one of the shapes in `entries`.
     fn fun(&mut self, term: T, arity: u8, entries: &[Entry]) -> Result<Truth> {
         let mut truth = Truth::FALSE;
         for &entry in entries
@@ -422,24 +475,27 @@ impl<'a, T: Term> Walk<'a, T> {
     }
 }
 
+/// Looks a bitstring up among the literal binaries of a union.
 #[inline(never)]
-fn among_binaries<T: Term>(union: &UnionTable<T::Atom>, term: T) -> Glance {
+fn among_binaries<T: Term>(union: &UnionTable<T::Atom>, term: T) -> Quick {
     match union.binaries.as_ref().and_then(|binaries| binaries.position(term)) {
-        None if union.has_other_bitstrings => Glance::Deeper(Some(Kind::Bits)),
+        None if union.has_other_bitstrings => Quick::Deeper(Some(Kind::Bits)),
         found => found.is_some().into(),
     }
 }
 
 #[inline(always)]
 fn is_listed<A: Ord>(sorted: &[A], atom: &A) -> bool {
-    if sorted.len() <= 4 {
+    const MAX_LINEAR_SEARCH: usize = 4;
+    if sorted.len() <= MAX_LINEAR_SEARCH {
         sorted.iter().any(|own| own == atom)
     } else {
         sorted.binary_search(atom).is_ok()
     }
 }
 
-/// The tuple shapes with the term's arity and tag, with its arity and no tag, and of any size.
+/// Returns the tuple shapes that may hold `term`, in three runs: those with its arity and tag,
+/// those with its arity and no tag, and those of any size.
 #[inline]
 fn tuples_for<T: Term>(union: &UnionTable<T::Atom>, term: T) -> [&[u32]; 3] {
     let mut runs = [&[][..], &[], &union.tuples_of_any_size];

@@ -7,7 +7,8 @@ use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::matcher::{
-    Explanation, Facts, Formula, Matcher, Misfit, Node, Outcome, Program, Truth, Variable, explain,
+    Explanation, Facts, Formula, Matcher, Node, NonMember, Outcome, Program, Truth, Variable,
+    explain,
 };
 use venn_core::outline::Ref;
 use venn_core::set::{Id, Set, Uninterpreted};
@@ -140,15 +141,16 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     }
     let [local, limit] = report.fields()?;
     let side = tuple_of(target).map(|[side, _]| side);
-    let misfit = Misfit { term, nodes, is_call: side.is_some_and(|side| side.is("arguments")) };
-    match explain(&matcher, &ty.outline, misfit, limit.small().unwrap_or(1) as usize)? {
+    let non_member =
+        NonMember { term, nodes, is_call: side.is_some_and(|side| side.is("arguments")) };
+    match explain(&matcher, &ty.outline, non_member, limit.small().unwrap_or(1) as usize)? {
         Explanation::Found(found) => {
             let module = local.iter().next().and_then(Term::name);
             let is_result = side.is_some_and(|side| side.is("result"));
             mistakes::reply(&found, ty, module, is_result, call)
         }
         Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
-        Explanation::Doubts(formula, roots) => {
+        Explanation::Undecided(formula, roots) => {
             let mut maker = Maker::new(call);
             let doubts = formula_terms(&formula, &roots, ty, &mut maker, call)?;
             let doubts = maker.list(&doubts);

@@ -1,30 +1,17 @@
-//! What a person needs, beside the place and the type, to mend a mistake.
+//! Collects hints that help a person to correct a mistake: a likely misspelling, the alternatives
+//! behind a type's name, or the right size for a tagged tuple.
 
 use rustc_hash::FxHashSet;
 
-use super::branches::Branch;
-use super::nearest::Nearest;
-use super::{Explainer, Fault};
-use crate::Name;
+use super::explainer::{Branch, Explainer};
+use super::report::{Fault, Hints};
 use crate::error::Result;
 use crate::outline::{Definition, Expr, Label, Ref};
 use crate::set::Shape;
 use crate::term::{Kind, Term};
 
-/// More alternatives than this are no short list.
-const MOST_CHOICES: usize = 16;
-
-pub struct Hints<T> {
-    pub nearest: Option<Nearest<T>>,
-    /// No term of its kind would do.
-    pub has_wrong_kind: bool,
-    /// The few alternatives behind the declared names in what was expected.
-    pub choices: Vec<Ref>,
-    /// The tuples with the term's tag, all of which have another size.
-    pub tagged: Vec<Ref>,
-    /// The name and the fields of the record, where that is the one such tuple.
-    pub record: Option<(Name, Vec<Name>)>,
-}
+/// A longer list of alternatives would not help in a message, so it is left out.
+const MAX_CHOICES: usize = 16;
 
 impl<'a, T: Term> Explainer<'a, T> {
     pub(super) fn hints(&mut self, got: T, expected: &[Ref], fault: &Fault<T>) -> Result<Hints<T>> {
@@ -54,7 +41,8 @@ impl<'a, T: Term> Explainer<'a, T> {
         Ok(hints)
     }
 
-    /// To a person, `[]` and a cons are both lists.
+    /// Returns whether one of `nodes` may hold a term of `kind`. `[]` and a cons count as one kind,
+    /// because a person sees both as lists.
     fn takes_kind(&self, nodes: &[Ref], kind: Kind) -> bool {
         let graph = self.walk.matcher.graph;
         let is_list = matches!(kind, Kind::Nil | Kind::Cons);
@@ -65,16 +53,16 @@ impl<'a, T: Term> Explainer<'a, T> {
         })
     }
 
-    /// Empty if there are many, or if no name hides them.
+    /// Returns the alternatives of `nodes`, or none if there are too many or no name hides them.
     fn choices(&self, nodes: &[Ref]) -> Result<Vec<Ref>> {
         let (mut choices, mut seen, mut has_name) = (Vec::new(), FxHashSet::default(), false);
         let mut pending: Vec<Ref> = nodes.iter().rev().copied().collect();
         while let Some(node) = pending.pop() {
-            self.walk.matcher.budget.spend(2)?;
+            self.budget().spend(2)?;
             match (self.outline.expr(node), self.outline.definition(node)) {
                 _ if !seen.insert(node) => {}
                 _ if node.is_negated() => choices.push(node),
-                (Expr::Or(members), _) if members.len() > MOST_CHOICES => return Ok(vec![]),
+                (Expr::Or(members), _) if members.len() > MAX_CHOICES => return Ok(vec![]),
                 (Expr::Or(members), _) => pending.extend(members.iter().rev()),
                 (_, Some(Definition { label: Some(Label::Type { .. }), body, .. })) => {
                     has_name = true;
@@ -83,10 +71,10 @@ impl<'a, T: Term> Explainer<'a, T> {
                 _ => choices.push(node),
             }
         }
-        Ok(if has_name && choices.len() <= MOST_CHOICES { choices } else { vec![] })
+        Ok(if has_name && choices.len() <= MAX_CHOICES { choices } else { vec![] })
     }
 
-    /// The branches with the tag of `tuple`, unless one of them has its size too.
+    /// Returns the branches with the tag of `tuple`, or none if one of them also has its size.
     fn tagged_as(&mut self, tuple: T, branches: &[Branch<'a>]) -> Result<Vec<Branch<'a>>> {
         let mut tagged = Vec::new();
         let Some((size, Some(tag))) = tuple.elements().map(|mut all| (all.len(), all.next()))
@@ -96,7 +84,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         for &branch in branches {
             if let Some(Shape::Tuple(nodes)) = self.shape(branch.0)
                 && let Some(&first) = nodes.first()
-                && self.is_marker(first)
+                && self.is_tag_type(first)
                 && !self.fails(tag, first)?
             {
                 if nodes.len() == size {

@@ -1,12 +1,19 @@
-//! What one map type has against a map: wrong values, then missing keys, then keys not allowed.
+//! Lists the violations of one map type by a map: wrong values, then missing keys, then keys that
+//! are not allowed. A key uses the first association whose key type matches it.
+//!
+//! ```text
+//! #{a => x, c => 1} against #{a := integer(), b := atom()}
+//! The value at a is wrong, b is missing, and c is unexpected.
+//! ```
 
 use std::cmp::Ordering;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::readings::{Extent, Objection, Objections, Reading, WRONG_TAG};
-use super::{Explainer, Fault, Step};
+use super::explainer::Explainer;
+use super::report::{Fault, Step};
+use super::violation::{Assessment, Extent, Violation, Violations, WRONG_TAG_PENALTY};
 use crate::error::Result;
 use crate::outline::Ref;
 use crate::set::Literal;
@@ -17,22 +24,25 @@ type Few<T> = SmallVec<[T; 8]>;
 
 /// The indices of a map type's associations.
 struct Keys {
-    /// Sorted.
+    /// The associations whose key type is a literal, sorted by it.
     literal: Few<(Literal, usize)>,
+    /// The other associations, in their written order.
     general: Few<usize>,
 }
 
-/// The order in which the VM holds keys changes with a map's size and from run to run. Only keys
-/// with nothing inside are compared, as comparing others could take any time.
+/// Orders keys for reporting, because the VM's own order changes with a map's size and from run to
+/// run. Only atoms, integers and bitstrings are compared, and they come first. Comparing terms with
+/// parts could take unbounded time.
 fn key_order<T: Term>(a: T, b: T) -> Ordering {
-    let is_plain = |key: T| matches!(key.kind(), Some(Kind::Atom | Kind::Integer | Kind::Bits));
-    match (is_plain(a), is_plain(b)) {
+    let is_comparable =
+        |key: T| matches!(key.kind(), Some(Kind::Atom | Kind::Integer | Kind::Bits));
+    match (is_comparable(a), is_comparable(b)) {
         (true, true) => a.compare(b),
         (a, b) => b.cmp(&a),
     }
 }
 
-/// Entries by their keys: all that were added, or just the first.
+/// Collects entries in the order of their keys. With [`Extent::First`] it keeps only the least.
 struct InOrder<T, V> {
     entries: SmallVec<[(T, V); 1]>,
     extent: Extent,
@@ -62,45 +72,48 @@ impl<T: Term, V> InOrder<T, V> {
 }
 
 impl<T: Term> Explainer<'_, T> {
-    pub(super) fn read_map(
+    /// Assesses a map. Each missing or unexpected key adds 1 to the penalty, and each value that is
+    /// not the expected literal adds [`WRONG_TAG_PENALTY`].
+    pub(super) fn assess_map(
         &mut self,
         map: T,
         associations: &[Association<Ref>],
         extent: Extent,
-    ) -> Result<Reading<T>> {
-        let (budget, keys) = (self.walk.matcher.budget, self.keys(associations)?);
+    ) -> Result<Assessment<T>> {
+        let (budget, keys) = (self.budget(), self.keys(associations)?);
         let mut is_used = Few::from_elem(false, associations.len());
         let (mut wrong, mut unexpected) = (InOrder::new(extent), InOrder::new(extent));
-        let (mut unnamed, mut weight) = (Few::new(), 0);
+        let (mut unnamed, mut penalty) = (Few::new(), 0);
         for (position, (key, value)) in map.entries().into_iter().flatten().enumerate() {
             budget.spend(2 + keys.general.len())?;
-            let governor = self.governor(key, &keys, associations)?;
-            if !keys.literal.is_empty() && governor.is_none_or(|own| keys.general.contains(&own)) {
+            let chosen = self.association_for(key, &keys, associations)?;
+            if !keys.literal.is_empty() && chosen.is_none_or(|own| keys.general.contains(&own)) {
                 unnamed.push(key);
             }
-            let Some(index) = governor else {
+            let Some(index) = chosen else {
                 unexpected.add(key, ());
-                weight += 1;
+                penalty += 1;
                 continue;
             };
             is_used[index] = true;
             let expected = associations[index].value;
             let is_tag = self.literal(expected).is_some();
             if (is_tag || wrong.wants(key)) && self.fails(value, expected)? {
-                weight += usize::from(is_tag) * WRONG_TAG;
-                wrong.add(key, Objection::Part(position, Step::Value(key), value, expected));
+                penalty += usize::from(is_tag) * WRONG_TAG_PENALTY;
+                wrong.add(key, Violation::Part(position, Step::Value(key), value, expected));
             }
         }
         let count = wrong.entries.len() + unexpected.entries.len();
+        // This pays for sorting the violations.
         budget.spend(count * count.max(1).ilog2() as usize)?;
-        let mut objections: Objections<T> = wrong.sorted().map(|(_, part)| part).collect();
-        let is_wanted = |so_far: &Objections<T>| so_far.is_empty() || extent == Extent::All;
+        let mut violations: Violations<T> = wrong.sorted().map(|(_, part)| part).collect();
+        let is_wanted = |so_far: &Violations<T>| so_far.is_empty() || extent == Extent::All;
         let unused = || associations.iter().zip(&is_used).filter(|(_, is_used)| !**is_used);
         let mut shared_unnamed = None;
         for (&Association { key, .. }, _) in unused().filter(|(own, _)| own.required) {
-            weight += 1;
-            if is_wanted(&objections) {
-                objections.push(Objection::Whole(if self.has_key_in(map, key)? {
+            penalty += 1;
+            if is_wanted(&violations) {
+                violations.push(Violation::Whole(if self.has_key_in(map, key)? {
                     Fault::ShadowedKey(key)
                 } else {
                     let unnamed = shared_unnamed.get_or_insert_with(|| Rc::from(&unnamed[..]));
@@ -108,26 +121,26 @@ impl<T: Term> Explainer<'_, T> {
                 }));
             }
         }
-        if is_wanted(&objections) && !unexpected.entries.is_empty() {
+        if is_wanted(&violations) && !unexpected.entries.is_empty() {
             let absent: Rc<[Ref]> = unused().map(|(own, _)| own.key).collect();
-            let fault = |(key, ())| Objection::Whole(Fault::UnexpectedKey(key, absent.clone()));
-            objections.extend(unexpected.sorted().map(fault));
+            let fault = |(key, ())| Violation::Whole(Fault::UnexpectedKey(key, absent.clone()));
+            violations.extend(unexpected.sorted().map(fault));
         }
-        Ok(Reading { weight, objections })
+        Ok(Assessment { penalty, violations })
     }
 
-    /// The set that a map type has for the value at `key`, if it allows the key.
+    /// Returns the set that a map type has for the value at `key`, if it allows the key.
     pub(super) fn values_at(
         &mut self,
         key: T,
         associations: &[Association<Ref>],
     ) -> Result<Option<Ref>> {
         let keys = self.keys(associations)?;
-        Ok(self.governor(key, &keys, associations)?.map(|index| associations[index].value))
+        Ok(self.association_for(key, &keys, associations)?.map(|index| associations[index].value))
     }
 
     fn keys(&self, associations: &[Association<Ref>]) -> Result<Keys> {
-        self.walk.matcher.budget.spend(4 * associations.len())?;
+        self.budget().spend(4 * associations.len())?;
         let mut keys = Keys { literal: Few::new(), general: Few::new() };
         for (index, association) in associations.iter().enumerate() {
             match self.literal(association.key) {
@@ -139,8 +152,8 @@ impl<T: Term> Explainer<'_, T> {
         Ok(keys)
     }
 
-    /// The first association that takes `key`.
-    fn governor(
+    /// Returns the index of the first association whose key type may hold `key`.
+    fn association_for(
         &mut self,
         key: T,
         keys: &Keys,
@@ -161,7 +174,7 @@ impl<T: Term> Explainer<'_, T> {
 
     fn has_key_in(&mut self, map: T, keys: Ref) -> Result<bool> {
         for (key, _) in map.entries().into_iter().flatten() {
-            self.walk.matcher.budget.spend(1)?;
+            self.budget().spend(1)?;
             if !self.fails(key, keys)? {
                 return Ok(true);
             }

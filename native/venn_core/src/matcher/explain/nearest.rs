@@ -1,22 +1,17 @@
-//! The atom, key or tag that a wrong one is a slip for.
+//! Finds the atom, binary, key or tag that a wrong one is probably a misspelling of.
+//!
+//! This file collects the literals that would have been accepted, and [`crate::suggest`] measures
+//! how close each is. For example, `raed` against `read | write` suggests `read`.
 
-use super::branches::Branch;
-use super::{Explainer, Fault};
+use super::explainer::{Branch, Explainer};
+use super::report::{Fault, Nearest};
 use crate::budget::{Budget, deeper};
 use crate::decide::Progression;
 use crate::error::Result;
 use crate::outline::{Expr, Ref};
 use crate::set::{Entry, Id, Literal, Set, Shape};
+use crate::suggest::literal_distance;
 use crate::term::Term;
-
-/// One slip is allowed for each so many characters, up to a few in all.
-const CHARACTERS_PER_SLIP: usize = 3;
-const MOST_SLIPS: usize = 3;
-
-pub struct Nearest<T> {
-    pub written: T,
-    pub meant: Literal,
-}
 
 fn literal_of(term: impl Term, budget: &Budget) -> Result<Option<Literal>> {
     if term.is_binary_within(Literal::MAX_BYTES) {
@@ -25,9 +20,10 @@ fn literal_of(term: impl Term, budget: &Budget) -> Result<Option<Literal>> {
     Ok(term.name().map(Literal::Atom).or_else(|| term.small().map(Literal::Integer)))
 }
 
+/// Returns the text by which a literal is compared, in lower case so that case is ignored.
 fn spelling(literal: &Literal) -> Option<String> {
     match literal {
-        // All of Elixir's modules start alike, which makes no two of them near.
+        // Every Elixir module has this prefix, so it is no evidence that two are similar.
         Literal::Atom(name) => Some(name.as_str().trim_start_matches("Elixir.").to_lowercase()),
         Literal::Integer(_) => None,
         Literal::Binary(bits) => {
@@ -36,20 +32,19 @@ fn spelling(literal: &Literal) -> Option<String> {
     }
 }
 
-/// How many characters are wrong, left out, added or swapped, if that is few. Case does not count.
-fn slips(written: &Literal, meant: &Literal, budget: &Budget) -> Result<Option<usize>> {
+/// Returns the edit distance of two literals, if it is small enough for a misspelling.
+fn misspelling_distance(
+    written: &Literal,
+    meant: &Literal,
+    budget: &Budget,
+) -> Result<Option<usize>> {
     budget.spend(4)?;
     let (Some(a), Some(b)) = (spelling(written), spelling(meant)) else { return Ok(None) };
-    let lengths = [&a, &b].map(|text| text.chars().count());
-    let allowed = MOST_SLIPS.min(lengths[0].max(lengths[1]) / CHARACTERS_PER_SLIP);
-    if lengths[0].abs_diff(lengths[1]) > allowed {
-        return Ok(None);
-    }
-    budget.spend(lengths[0] * lengths[1] / 8)?;
-    Ok(Some(strsim::osa_distance(&a, &b)).filter(|slips| *slips <= allowed))
+    literal_distance(&a, &b, budget)
 }
 
-/// The closest of pairs of what was written and what may have been meant. None, if a pair is equal.
+/// Returns the closest pair of a written term and a literal, and the first of them on a tie.
+/// Returns `None` if a pair is equal, because then the spelling is not the mistake.
 fn closest<T: Term>(
     pairs: impl Iterator<Item = (T, Literal)>,
     budget: &Budget,
@@ -60,28 +55,29 @@ fn closest<T: Term>(
         let Some(own) = literal_of(written, budget)? else { continue };
         if own == meant {
             return Ok(None);
-        } else if let Some(slips) = slips(&own, &meant, budget)?
-            && best.as_ref().is_none_or(|(least, _)| slips < *least)
+        } else if let Some(distance) = misspelling_distance(&own, &meant, budget)?
+            && best.as_ref().is_none_or(|(least, _)| distance < *least)
         {
-            best = Some((slips, Nearest { written, meant }));
+            best = Some((distance, Nearest { written, meant }));
         }
     }
     Ok(best.map(|(_, nearest)| nearest))
 }
 
 impl<'a, T: Term> Explainer<'a, T> {
+    /// Suggests a correction for an unexpected key, or finds the misspelling of a missing one.
     pub(super) fn nearest_key(&mut self, fault: &Fault<T>) -> Result<Option<Nearest<T>>> {
         match fault {
             Fault::UnexpectedKey(key, absent) => self.nearest_in(*key, absent),
             Fault::MissingKey(key, unnamed) => {
                 let Some(key) = self.literal(*key) else { return Ok(None) };
-                closest(unnamed.iter().map(|own| (*own, key.clone())), self.walk.matcher.budget)
+                closest(unnamed.iter().map(|own| (*own, key.clone())), self.budget())
             }
             _ => Ok(None),
         }
     }
 
-    /// Among the tags of the tuples in `branches`, those of the tuple's own size first.
+    /// Suggests a tag of one of the tuples in `branches`. On a tie it prefers one of the same size.
     pub(super) fn nearest_tag(
         &mut self,
         tuple: T,
@@ -100,9 +96,9 @@ impl<'a, T: Term> Explainer<'a, T> {
         self.nearest_in(tag, &tags.into_iter().map(|(_, node)| node).collect::<Vec<_>>())
     }
 
-    /// Among the literals that `nodes` list.
+    /// Suggests one of the literals that `nodes` list.
     pub(super) fn nearest_in(&mut self, written: T, nodes: &[Ref]) -> Result<Option<Nearest<T>>> {
-        if literal_of(written, self.walk.matcher.budget)?.as_ref().and_then(spelling).is_none() {
+        if literal_of(written, self.budget())?.as_ref().and_then(spelling).is_none() {
             return Ok(None);
         }
         let (mut listed, graph) = (Vec::new(), self.walk.matcher.graph);
@@ -122,12 +118,13 @@ impl<'a, T: Term> Explainer<'a, T> {
                 }
             }
         }
-        closest(listed.into_iter(), self.walk.matcher.budget)
+        closest(listed.into_iter(), self.budget())
     }
 
-    /// A literal that is listed may yet be taken away by a difference.
+    /// Returns whether the set holds `literal`, or `None` if that depends on an uninterpreted set.
+    /// This is needed because a difference may remove a literal that the type lists.
     fn holds(&self, id: Id, literal: &Literal) -> Result<Option<bool>> {
-        self.walk.matcher.budget.spend(1)?;
+        self.budget().spend(1)?;
         let holds = match (self.walk.matcher.graph.set(id), literal) {
             (Set::Flat(flat), Literal::Atom(name)) => Some(flat.atoms.contains(name)),
             (Set::Flat(flat), Literal::Binary(bits)) => flat.contains(literal).or_else(|| {

@@ -1,13 +1,21 @@
-//! The tags that tell the tuples or the maps of a union apart.
+//! Narrows the tuples or the maps of a union by their tags.
+//!
+//! A tag is a part whose value names a branch: the first element of a tuple, or the value at a key
+//! for which the branches expect different literals.
+//!
+//! ```text
+//! #{type => circle, r => x} against #{type := circle, r := number()} | #{type := square}
+//! The key `type` is a tag, and its value selects the first branch.
+//! ```
 
 use std::cmp::Reverse;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::branches::{Branch, Branches};
-use super::readings::{Meant, Objection};
-use super::{Explainer, Step};
+use super::explainer::{Branch, Branches, Explainer};
+use super::report::Step;
+use super::violation::{Intended, Violation};
 use crate::error::Result;
 use crate::matcher::Matcher;
 use crate::outline::Ref;
@@ -17,22 +25,23 @@ use crate::term::{Kind, Term};
 use crate::{Int, Name};
 
 /// A range of more integers than this holds data, such as a port number, and names no branch.
-const MOST_INTEGER_TAGS: u32 = 16;
+const MAX_INTEGER_TAGS: u32 = 16;
 
 /// An entry of a map, at a key whose value tells branches apart.
 struct Tag<T> {
-    /// How many branches have a marker at the key, and how many of those are one literal.
+    /// The number of branches that have a tag type at the key, and the number of those types that
+    /// are a single literal.
     strength: (usize, usize),
-    different_markers: usize,
+    different_tag_types: usize,
     position: usize,
     key: T,
     value: T,
 }
 
 impl<'a, T: Term> Explainer<'a, T> {
-    /// Whether `node` is a few atoms, binaries or strings, or one other literal, of the sort that
-    /// tells branches apart. A set with both `true` and `false` holds data, and names no branch.
-    pub(super) fn is_marker(&self, node: Ref) -> bool {
+    /// Returns whether `node` looks like the type of a tag: one literal, or a finite set of atoms,
+    /// binaries or strings. A set with both `true` and `false` holds data, and is not a tag type.
+    pub(super) fn is_tag_type(&self, node: Ref) -> bool {
         let graph = self.walk.matcher.graph;
         graph.flat(graph.id(node)).is_some_and(|flat| {
             let has = |name| flat.atoms.contains(&Name::const_new(name));
@@ -46,7 +55,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         })
     }
 
-    /// Whether `branch` is a literal string. People read such a string as one value.
+    /// Returns whether `branch` is a literal string, which people read as one value.
     pub(super) fn is_string(&self, branch: Branch) -> bool {
         let Some(Shape::Cons(cell)) = self.shape(branch.0) else { return false };
         self.starts_string(cell.map(|part| self.walk.matcher.graph.id(part)))
@@ -64,6 +73,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         if let Shape::Cons(cell) = shape { Some(*cell) } else { None }
     }
 
+    /// Returns whether a cons of these two sets is exactly one printable Latin-1 string.
     fn starts_string(&self, [mut head, mut tail]: [Id; 2]) -> bool {
         let Matcher { graph, budget, .. } = self.walk.matcher;
         let is_printable = |code| matches!(code, 9 | 10 | 13 | 32..=126 | 160..=255);
@@ -85,47 +95,51 @@ impl<'a, T: Term> Explainer<'a, T> {
         let graph = self.walk.matcher.graph;
         let flat = graph.flat(graph.id(node)).filter(|flat| flat.present == Kind::Integer.into());
         let count = flat.and_then(|flat| {
-            let intervals = flat.integers.intervals().take(MOST_INTEGER_TAGS as usize + 1);
+            let intervals = flat.integers.intervals().take(MAX_INTEGER_TAGS as usize + 1);
             intervals.map(|(low, high)| Some(high? - low? + 1)).sum::<Option<Int>>()
         });
-        count.is_some_and(|count| count <= MOST_INTEGER_TAGS.into())
+        count.is_some_and(|count| count <= MAX_INTEGER_TAGS.into())
     }
 
-    /// Drops the branches that have another tag than `term`. If the tag itself is the mistake,
-    /// gives what the branches have against it.
+    /// Drops the branches whose tag differs from that of `term`. If the tag itself is the mistake,
+    /// returns the final selection of branches with their violations.
     pub(super) fn narrow_by_tag(
         &mut self,
         term: T,
         branches: &mut Branches<'a>,
-    ) -> Result<Option<Meant<'a, T>>> {
+    ) -> Result<Option<Intended<'a, T>>> {
         match term.kind() {
             Some(Kind::Tuple) => self.narrow_tuples(term, branches),
             Some(Kind::Map) => self.narrow_maps(term, branches),
-            _ => Ok(None),
+            None
+            | Some(Kind::Atom | Kind::Integer | Kind::Float | Kind::Bits | Kind::Nil)
+            | Some(Kind::Pid | Kind::Port | Kind::Reference | Kind::Fun)
+            | Some(Kind::Cons | Kind::Record) => Ok(None),
         }
     }
 
-    /// A branch that takes all other keys, as in an open proplist, is not meant for a listed key.
+    /// Narrows tuples by their first element, if some branch lists it as a tag. A catch-all branch
+    /// that excludes the listed tags, as in an open proplist, is then dropped too.
     fn narrow_tuples(
         &mut self,
         tuple: T,
         branches: &mut Branches<'a>,
-    ) -> Result<Option<Meant<'a, T>>> {
+    ) -> Result<Option<Intended<'a, T>>> {
         let Some(first) = tuple.elements().and_then(|mut all| all.next()) else { return Ok(None) };
         let (mut fitting, mut tagged, mut is_listed) = (Branches::new(), Branches::new(), false);
         for &branch in branches.iter() {
-            self.walk.matcher.budget.spend(1)?;
-            let (node, is_marker) = match self.shape(branch.0) {
+            self.budget().spend(1)?;
+            let (node, is_tag_type) = match self.shape(branch.0) {
                 Some(Shape::Tuple(nodes)) if !nodes.is_empty() => {
-                    (nodes[0], self.is_marker(nodes[0]))
+                    (nodes[0], self.is_tag_type(nodes[0]))
                 }
                 Some(Shape::TupleOf(node)) => (*node, false),
                 _ => continue,
             };
             if !self.fails(first, node)? {
-                is_listed |= is_marker;
+                is_listed |= is_tag_type;
                 fitting.push(branch);
-            } else if is_marker {
+            } else if is_tag_type {
                 tagged.push(branch);
             }
         }
@@ -136,25 +150,30 @@ impl<'a, T: Term> Explainer<'a, T> {
             && self.nearest_tag(tuple, &tagged)?.is_some()
         {
             // A misspelt tag is a mistake of the whole tuple, whatever untagged branches there are.
-            return Ok(Some(Meant::new()));
+            return Ok(Some(Intended::new()));
         }
         Ok(None)
     }
 
-    /// A tag that no branch takes is held against all that the other tags leave.
-    fn narrow_maps(&mut self, map: T, branches: &mut Branches<'a>) -> Result<Option<Meant<'a, T>>> {
-        let mut wrong: Option<(Tag<T>, Meant<'a, T>)> = None;
+    /// Applies a map's tags from the strongest to the weakest. A tag that no branch accepts is the
+    /// mistake, and is reported against the branches that the other equally strong tags leave.
+    fn narrow_maps(
+        &mut self,
+        map: T,
+        branches: &mut Branches<'a>,
+    ) -> Result<Option<Intended<'a, T>>> {
+        let mut wrong: Option<(Tag<T>, Intended<'a, T>)> = None;
         for tag in self.tags(map, branches)? {
             if wrong.as_ref().is_some_and(|(wrong, _)| wrong.strength > tag.strength) {
                 break;
             }
-            let (mut others, mut objections) = (Branches::new(), Meant::new());
+            let (mut others, mut violations) = (Branches::new(), Intended::new());
             let mut is_taken = false;
             for &branch in branches.iter() {
                 match self.values_at(tag.key, self.associations(branch))? {
-                    Some(node) if self.fails(tag.value, node)? => objections.push((
+                    Some(node) if self.fails(tag.value, node)? => violations.push((
                         branch,
-                        Objection::Part(tag.position, Step::Value(tag.key), tag.value, node),
+                        Violation::Part(tag.position, Step::Value(tag.key), tag.value, node),
                     )),
                     node => {
                         is_taken |= node.is_some();
@@ -164,16 +183,16 @@ impl<'a, T: Term> Explainer<'a, T> {
             }
             if is_taken {
                 *branches = others;
-            } else if wrong.is_none() && !objections.is_empty() {
-                *branches = objections.iter().map(|(branch, _)| *branch).collect();
-                wrong = Some((tag, objections));
+            } else if wrong.is_none() && !violations.is_empty() {
+                *branches = violations.iter().map(|(branch, _)| *branch).collect();
+                wrong = Some((tag, violations));
             }
         }
-        Ok(wrong.map(|(_, mut objections)| {
+        Ok(wrong.map(|(_, mut violations)| {
             // The branches that are left have kept their order.
             let mut left = branches.iter().peekable();
-            objections.retain(|(branch, _)| left.next_if(|own| own.0 == branch.0).is_some());
-            objections
+            violations.retain(|(branch, _)| left.next_if(|own| own.0 == branch.0).is_some());
+            violations
         }))
     }
 
@@ -181,36 +200,40 @@ impl<'a, T: Term> Explainer<'a, T> {
         if let Some(Shape::Map(associations)) = self.shape(branch.0) { associations } else { &[] }
     }
 
-    /// The entries of `map` at whose keys `branches` have different markers, the most telling first.
+    /// Returns the entries of `map` at whose keys `branches` have different tag types, with the
+    /// strongest first.
     fn tags(&self, map: T, branches: &[Branch]) -> Result<Vec<Tag<T>>> {
         let matcher = self.walk.matcher;
-        let mut markers = FxHashMap::<Literal, Vec<(Id, bool)>>::default();
+        let mut tag_types = FxHashMap::<Literal, Vec<(Id, bool)>>::default();
         for &branch in branches {
             matcher.budget.spend(2 * self.associations(branch).len())?;
-            let may_be_tag = |value| self.is_marker(value) || self.is_few_integers(value);
+            let may_be_tag = |value| self.is_tag_type(value) || self.is_few_integers(value);
             for own in self.associations(branch).iter().filter(|own| may_be_tag(own.value)) {
                 // An optional key with several values is a setting, and no tag.
                 let is_literal = self.literal(own.value).is_some();
                 if let Some(key) = self.literal(own.key).filter(|_| own.required || is_literal) {
-                    markers.entry(key).or_default().push((matcher.graph.id(own.value), is_literal));
+                    tag_types
+                        .entry(key)
+                        .or_default()
+                        .push((matcher.graph.id(own.value), is_literal));
                 }
             }
         }
-        markers.retain(|_, markers| !markers.iter().all_equal());
-        if markers.is_empty() {
+        tag_types.retain(|_, tag_types| !tag_types.iter().all_equal());
+        if tag_types.is_empty() {
             return Ok(Vec::new());
         }
         let mut tags = Vec::new();
         for (position, (key, value)) in map.entries().into_iter().flatten().enumerate() {
             matcher.budget.spend(1)?;
             let literal = matcher.program.literal_of(key);
-            let Some(markers) = literal.and_then(|own| markers.get(&own)) else { continue };
-            let literals = markers.iter().filter(|(_, is_literal)| *is_literal).count();
-            let (strength, different_markers) =
-                ((markers.len(), literals), markers.iter().unique().count());
-            tags.push(Tag { strength, different_markers, position, key, value });
+            let Some(tag_types) = literal.and_then(|own| tag_types.get(&own)) else { continue };
+            let literals = tag_types.iter().filter(|(_, is_literal)| *is_literal).count();
+            let (strength, different_tag_types) =
+                ((tag_types.len(), literals), tag_types.iter().unique().count());
+            tags.push(Tag { strength, different_tag_types, position, key, value });
         }
-        let rank = |tag: &Tag<T>| Reverse((tag.strength, tag.different_markers));
+        let rank = |tag: &Tag<T>| Reverse((tag.strength, tag.different_tag_types));
         tags.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.key.compare(b.key)));
         Ok(tags)
     }
