@@ -1,9 +1,10 @@
 %% @private
-%% @doc Search, diff and lint. They treat opaque types as sealed.
+%% @doc Implements search, diff and lint on top of the NIF. All three treat opaque types as sealed.
 -module(venn_tools).
 
 -export([search/2, diff/3, lint/2, default_apps/0]).
 
+%% A pattern is cut short after this many characters, which is enough to show a large record in full.
 -define(PATTERN_LENGTH, 4000).
 
 -spec default_apps() -> [atom()].
@@ -40,7 +41,12 @@ match(Module, {attribute, _, spec, {Function, _}} = Spec) ->
 diff(Old, New, Options) ->
     lists:foreach(fun check_env/1, [Old, New]),
     Ignored = maps:get(ignore, Options, []),
-    Settings = {venn_options:steps(Options), lists:member(hidden, Ignored), lists:member(new_keys, Ignored)},
+    Settings = {
+        venn_options:steps(Options),
+        lists:member(hidden, Ignored),
+        lists:member(new_keys, Ignored),
+        ignored_modules(Ignored)
+    },
     Diff = fun({_, _, Supplied, _} = OldScope) ->
         venn_nif:diff(OldScope, venn_options:scope(#{env => New}, Supplied), Settings)
     end,
@@ -50,16 +56,22 @@ diff(Old, New, Options) ->
      || #{module := Module, item := Item} = Change <- Changes, not venn_ignore:matches(Ignored, Module, Item)
     ].
 
-%% The NIF marks what is no term by atoms that hold its text. One may be cut short.
+%% Returns the modules that the rules name and ignore as a whole. The NIF does not compare those.
+%% Rules for single items are applied to its results.
+-spec ignored_modules([venn_ignore:rule()]) -> [module()].
+ignored_modules(Rules) ->
+    Named = [Module || {Module, _, _} <- Rules] ++ [Module || Module <- Rules, is_atom(Module)],
+    [Module || Module <- Named, venn_ignore:matches(Rules, Module, module)].
+
 -spec with_pattern_as_text(map()) -> venn:change().
 with_pattern_as_text(#{pattern := Pattern, example_of := Role} = Change) ->
-    Print = fun(Term) -> venn_print:term(Term, erlang, ?PATTERN_LENGTH) end,
+    Print = fun(Term) -> venn_print:pattern(Term, ?PATTERN_LENGTH) end,
     Printed =
         case Role of
             arguments -> ["(", lists:join(", ", lists:map(Print, Pattern)), ")"];
             _ -> Print(Pattern)
         end,
-    Change#{pattern := re:replace(Printed, "'\\$venn:([^']*)'|'\\$[^']{0,20}?(?=\\.\\.\\.)", "\\1", [global, {return, binary}])};
+    Change#{pattern := iolist_to_binary(Printed)};
 with_pattern_as_text(Change) ->
     Change.
 
@@ -76,17 +88,18 @@ lint(Env, Options) ->
         is_certain(Error)
     ]).
 
-%% One in a header is the same in each module that includes it.
+%% Returns the key by which findings are deduplicated. A mistake in a header is reported once, however many
+%% modules include it.
 -spec mistake(venn:error()) -> map().
 mistake(#{file := _, line := _} = Finding) -> maps:remove(module, Finding);
 mistake(Finding) -> Finding.
 
-%% To the NIF a module whose types cannot be read is missing too.
+%% The NIF also reports a module as undefined if it exists but its types cannot be read. That is not a mistake.
 -spec is_certain(venn:error()) -> boolean().
 is_certain(#{reason := undefined_module, module := Module}) -> venn_code_path:locate(Module) =:= missing;
 is_certain(#{}) -> true.
 
-%% A finding's `module' is the one with the mistake.
+%% Moves the undefined name to `missing', because a finding's `module' is the module that has the mistake.
 -spec named(venn:error()) -> venn:error().
 named(#{reason := undefined_type, module := Module, name := Name, arity := Arity} = Error) ->
     maps:without([name, arity], Error#{missing => {Module, Name, Arity}});

@@ -250,7 +250,8 @@ index(_, _, _) -> venn_library:not_loaded().
 -spec search(reference(), term(), non_neg_integer()) -> reply().
 search(_, _, _) -> venn_library:not_loaded().
 
--spec diff(scope(), scope(), {steps(), IgnoresHidden :: boolean(), IgnoresNewKeys :: boolean()}) -> reply().
+-spec diff(scope(), scope(), Settings) -> reply() when
+    Settings :: {steps(), IgnoresHidden :: boolean(), IgnoresNewKeys :: boolean(), IgnoredModules :: [module()]}.
 diff(_, _, _) -> venn_library:not_loaded().
 
 -spec lint(scope()) -> reply().

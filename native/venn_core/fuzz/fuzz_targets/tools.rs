@@ -20,8 +20,12 @@ fn check(text: &str) -> Option<()> {
     let (old, new) = text.split_once("====").unwrap_or((text, ""));
     let envs = [env(old)?, env(new)?];
     let [old, new] = envs.each_ref().map(scope);
-    let options =
-        Options { steps: 30_000, ignores_hidden: false, ignores_new_keys: text.len() % 2 == 0 };
+    let options = Options {
+        steps: 30_000,
+        ignores_hidden: false,
+        ignored_modules: &[],
+        ignores_new_keys: text.len() % 2 == 0,
+    };
     _ = (lint(&old, &budget()), diff(&old, &new, options, &budget()));
     let modules: Vec<&Module> = old.env.modules.values().map(AsRef::as_ref).collect();
     let index = Index::new(&modules, |_| 0, &old, &budget()).ok()?;

@@ -1,58 +1,38 @@
-//! Whether one version of an item keeps the promises of the other.
+//! Decides whether one version of an item keeps the promises of the other.
 //!
-//! A spec allows a result if some clause that takes the arguments gives it. So it is the set of pairs
-//! ∪ Aᵢ × Rᵢ, and it keeps a clause's promise when it takes all of that clause's arguments and has, for
-//! those, no pair that the promising spec lacks.
+//! For a type or a record this is inclusion of sets. A spec with clauses Aᵢ -> Rᵢ allows a result
+//! if some clause that takes the arguments gives it, so it is the relation ⋃ Aᵢ × Rᵢ. A spec with
+//! clauses Bⱼ -> Sⱼ keeps the promise of clause i if it takes all of that clause's arguments, and
+//! gives no result for them that the promising spec does not allow:
+//!
+//! ```text
+//! Aᵢ ⊆ ⋃ⱼ Bⱼ    and, for each j,    (Bⱼ ∩ Aᵢ) × Sⱼ ⊆ ⋃ₖ Aₖ × Rₖ
+//! ```
+//!
+//! So `(atom()) -> ok` keeps the promise of `(a) -> ok | error`: arguments are contravariant and
+//! results are covariant. For a spec with variables, it is enough that an instance of it does so.
 
-use super::evidence::{Evidence, Witnesses};
-use super::version::Side;
-use super::{Item, Sort};
+use super::change::{Item, Sort, Verdict};
+use super::evidence::Witnesses;
+use super::version::{Side, clauses};
 use crate::budget::Budget;
 use crate::decide::{Semantics, Solver, Space};
-use crate::error::{Error, Result};
-use crate::set::{Id, Part, Shape};
+use crate::error::Result;
+use crate::set::{Id, Shape};
 use crate::variables::{has_instance, renamed_apart};
 
-#[derive(Debug)]
-pub struct Verdict {
-    pub sort: Sort,
-    pub is_breaking: bool,
-    pub evidence: Option<Evidence>,
-    /// Of what is unknown.
-    pub why: Option<Error>,
-}
-
-impl Verdict {
-    pub fn of(sort: Sort, is_breaking: bool) -> Verdict {
-        Verdict { sort, is_breaking, evidence: None, why: None }
-    }
-
-    pub fn unknown(why: Error) -> Verdict {
-        Verdict { why: Some(why), ..Verdict::of(Sort::Unknown, false) }
-    }
-}
-
 pub struct Comparison<'a> {
-    /// The one that must keep the other's promises.
+    /// The version that must keep the other's promises.
     actual: Side<'a>,
     promised: Side<'a>,
     is_spec: bool,
     budget: &'a Budget<'a>,
 }
 
-/// The arguments and the result of each clause.
-pub fn clauses(side: Side, part: Part) -> Vec<(Id, Id)> {
-    let id = |node| side.graph.id(node).within(part);
-    side.outline
-        .clauses(side.root)
-        .into_iter()
-        .map(|(taken, given)| (id(taken), id(given)))
-        .collect()
-}
-
 impl<'a> Comparison<'a> {
-    /// Callers rely on a function's old spec. A type's terms and a callback's implementations were
-    /// made to the old one, and must still fit.
+    /// Chooses the direction. Callers rely on a function's old spec, so the new one must keep its
+    /// promises. Existing terms of a type and implementations of a callback were written for the
+    /// old declaration, so there the old one must fit the new.
     pub fn new(item: &Item, [old, new]: [Side<'a>; 2], budget: &'a Budget<'a>) -> Self {
         let (actual, promised) =
             if matches!(item, Item::Function(..)) { (new, old) } else { (old, new) };
@@ -60,6 +40,7 @@ impl<'a> Comparison<'a> {
         Comparison { actual, promised, is_spec, budget }
     }
 
+    /// Compares in both directions, and returns `None` if the versions are equivalent.
     pub fn verdict(&self) -> Result<Option<Verdict>> {
         let Comparison { actual, promised, is_spec, budget } = *self;
         let sort = match (self.keeps(actual, promised)?, self.keeps(promised, actual)?) {
@@ -73,11 +54,13 @@ impl<'a> Comparison<'a> {
             (false, false) => Sort::Changed,
         };
         Ok(Some(match Witnesses::search(actual, promised, is_spec, budget)? {
+            // With a missing type and no certain example, the difference may not be real.
             (None, Some(missing)) => Verdict::unknown(missing),
             (evidence, _) => Verdict { evidence, ..Verdict::of(sort, true) },
         }))
     }
 
+    /// Returns whether `actual` keeps every promise of `promised`.
     pub fn keeps(&self, actual: Side, promised: Side) -> Result<bool> {
         let mut space = Space::default();
         let parts = [space.place(actual.graph), space.place(promised.graph)];
@@ -89,7 +72,7 @@ impl<'a> Comparison<'a> {
         }
         let (own, promises) = (clauses(actual, parts[0]), clauses(promised, parts[1]));
         for (position, promise) in promises.iter().enumerate() {
-            // Most often it is the same clause, with the same names for its variables.
+            // The common case is one clause on each side, with the same names for its variables.
             let mut is_kept = own.len() == 1
                 && promises.len() == 1
                 && solver.is_subset(promise.0, own[0].0)?
@@ -107,6 +90,8 @@ impl<'a> Comparison<'a> {
         Ok(true)
     }
 
+    /// Returns whether some substitution for the variables of `actual` keeps the promise at
+    /// `position`. The variables of `promised` stay fixed.
     fn an_instance_keeps(&self, actual: Side, promised: Side, position: usize) -> Result<bool> {
         let Some((renamed, flexible)) = renamed_apart(actual.outline, actual.root, self.budget)?
         else {
@@ -125,7 +110,8 @@ impl<'a> Comparison<'a> {
     }
 }
 
-/// What must be empty for `own` to keep the promise at `position`.
+/// Returns the intersections that must all be empty for `own` to keep the promise at `position`.
+/// They are the two inclusions of the module's header, each written as X ∩ ¬Y = ∅.
 fn goals(
     own: &[(Id, Id)],
     promises: &[(Id, Id)],
@@ -134,7 +120,11 @@ fn goals(
 ) -> Result<Vec<Vec<Id>>> {
     let (space, (arguments, result)) = (solver.space, promises[position]);
     let pair = |(arguments, result)| space.shape(Shape::Tuple(Box::new([arguments, result])));
-    solver.budget.spend(24 * (own.len() + promises.len()))?;
+    // Each clause may add a tuple shape to the space and be tested for overlap.
+    const STEPS_PER_CLAUSE: usize = 24;
+    solver.budget.spend(STEPS_PER_CLAUSE * (own.len() + promises.len()))?;
+    // These are the complements of the allowed pairs. Within Aᵢ, Aᵢ × Rᵢ is the same as any() × Rᵢ,
+    // and a clause that is disjoint from Aᵢ allows nothing.
     let mut allowed = vec![!pair((Id::ANY, result))];
     for (other, promise) in promises.iter().enumerate() {
         if other != position && !solver.is_empty(&[arguments, promise.0])? {
@@ -144,7 +134,7 @@ fn goals(
     let mut goals = vec![own.iter().map(|(taken, _)| !*taken).chain([arguments]).collect()];
     for &(taken, given) in own {
         if !solver.is_empty(&[arguments, taken])? {
-            // One clause takes them all, so it is only its result that can be wrong.
+            // For a non-empty X, X × S ⊆ any() × R ⇔ S ⊆ R.
             goals.push(match own.len() == 1 && allowed.len() == 1 {
                 true => vec![given, !result],
                 false => {

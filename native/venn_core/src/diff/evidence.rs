@@ -1,48 +1,39 @@
-//! A term that shows a broken promise, and which of its parts matter.
+//! Finds a term that shows a broken promise.
 //!
-//! It is a real term of the one side. It is outside the other whatever that side's opaque and missing
-//! types hold, so it never rests on their insides.
+//! The term is a witness of one side's set minus the other's. The search first looks for a certain
+//! witness: a real term of the first side that is outside the second whatever that side's opaque
+//! and missing types hold. For that, those types are interpreted as `any()` on the second side.
+//! Only if that fails, and no type is missing, are they interpreted as their definitions.
+//!
+//! ```text
+//! old (pid() | a, integer()) -> ok, new (a, integer()) -> ok
+//! The witness is a pid and an integer, and its pattern is (#Pid, _).
+//! ```
 
 use itertools::iproduct;
 
-use super::compare::clauses;
-use super::version::Side;
+use super::change::{Evidence, Role};
+use super::pattern::{generalise, hole, is_hole, rewrite, without_stand_ins};
+use super::version::{Side, clauses};
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
 use crate::decide::{Interpretation, Semantics, Solver, Space, small_witness};
 use crate::error::{Error, Result};
 use crate::outline::Expr;
 use crate::set::{Id, Part, Shape, Uninterpreted};
-use crate::term::{Data, Kind, Term, Value};
+use crate::term::{Data, Term, Value};
 
-/// In a pattern, an atom that starts so is text to be shown as it is.
-const MARK: &str = "$venn:";
-/// Stands for a term of a type that is missing.
+/// This atom stands for a term of a type that is missing.
 const UNKNOWN_TERM: &str = "a term of a missing type";
-/// Of the parts that are tried as `_`, and the steps for all of them.
-const MOST_TRIES: usize = 200;
+/// The step limit for turning one witness into a pattern. The holes found until then are kept.
 const PATTERN_STEPS: u64 = 500_000;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
-    /// As a list.
-    Arguments,
-    Result,
-    Term,
-}
-
-#[derive(Debug)]
-pub struct Evidence {
-    pub role: Role,
-    pub term: Value,
-    /// The term with marks for the parts that do not matter, and for those that differ on each run.
-    pub pattern: Value,
-}
-
-/// What the variables of both sides stand for.
+/// How the type variables of both sides are interpreted.
 #[derive(Clone, Copy)]
 enum Variables {
+    /// Each variable is `any()`.
     Anything,
+    /// Each variable is the atom of its name, which shows a change such as `A` to `B` in a result.
     TheirNames,
 }
 
@@ -56,16 +47,13 @@ struct Gap {
 pub struct Witnesses<'s> {
     space: &'s Space<'s>,
     budget: &'s Budget<'s>,
-    /// Those that the two items reach, each with whether it is a missing type.
+    /// The uninterpreted sets that the two items reach, each with whether it is a missing type.
     uninterpreted: Vec<(Id, bool)>,
 }
 
-fn mark(text: &str) -> Value {
-    Value::atom(format!("{MARK}{text}"))
-}
-
 impl<'s> Witnesses<'s> {
-    /// Also gives a type that is missing on the way, if one is. Then only what is certain is evidence.
+    /// Returns evidence that `actual` breaks a promise, if any is found, and the error of a missing
+    /// type that either side uses, if there is one. In that case the evidence is certain.
     pub fn search(
         actual: Side,
         promised: Side,
@@ -94,11 +82,11 @@ impl<'s> Witnesses<'s> {
         }
         let witnesses = Witnesses { space: &space, budget, uninterpreted };
         let gaps = witnesses.gaps(sides, is_spec)?;
-        let mut ways = vec![(Variables::Anything, true)];
+        let mut attempts = vec![(Variables::Anything, true)];
         if missing.is_none() {
-            ways.extend([(Variables::TheirNames, true), (Variables::Anything, false)]);
+            attempts.extend([(Variables::TheirNames, true), (Variables::Anything, false)]);
         }
-        for (variables, is_certain) in ways {
+        for (variables, is_certain) in attempts {
             for gap in &gaps {
                 let found = witnesses.evidence(gap, variables, is_certain)?;
                 match found {
@@ -117,7 +105,8 @@ impl<'s> Witnesses<'s> {
         Ok((None, missing.cloned()))
     }
 
-    /// Arguments that are no longer taken, and then results that were not allowed.
+    /// Returns the differences in which to look for a witness, with the most informative first:
+    /// arguments that are no longer taken, and then results that were not allowed.
     fn gaps(&self, [actual, promised]: [(Side, Part); 2], is_spec: bool) -> Result<Vec<Gap>> {
         if !is_spec {
             let [within, outside] =
@@ -151,7 +140,7 @@ impl<'s> Witnesses<'s> {
         Ok(promised.iter().map(refused).chain(never).chain(elsewhere).collect())
     }
 
-    /// Unless it is to be certain, the opaque types of both sides are their definitions.
+    /// Interprets the uninterpreted sets. `inner` is the side that the witness must belong to.
     fn interpretation(
         &self,
         inner: Part,
@@ -160,7 +149,7 @@ impl<'s> Witnesses<'s> {
     ) -> Result<Interpretation> {
         let only = |name: &str| self.space.singleton(&Value::atom(name), self.budget);
         let interpretation = try_map(&self.uninterpreted, |&(id, is_missing)| {
-            let meaning = match self.space.uninterpreted(id) {
+            let denotation = match self.space.uninterpreted(id) {
                 Some(Uninterpreted::Variable(name))
                     if matches!(variables, Variables::TheirNames) =>
                 {
@@ -176,11 +165,12 @@ impl<'s> Witnesses<'s> {
                 }
                 _ => Id::ANY,
             };
-            Ok((id, meaning))
+            Ok((id, denotation))
         })?;
         Ok(interpretation.into_iter().collect())
     }
 
+    /// Looks for a witness of one gap under one interpretation, and generalises it to a pattern.
     fn evidence(
         &self,
         gap: &Gap,
@@ -200,25 +190,29 @@ impl<'s> Witnesses<'s> {
         };
         let mut solver = Solver::new(self.space, semantics, self.budget);
         let outside = self.space.any(gap.outside.iter().copied());
-        let start = without_unknowns(&term);
+        // A term of a missing type could be anything, so the witness must hold with a hole there.
+        let start = rewrite(&term, &|part| part.view().is(UNKNOWN_TERM).then(|| hole("_")));
         if start != term && !solver.is_empty(&[self.set_of(&start)?, outside])? {
             return Ok(None);
         }
         let mut pattern = start.clone();
-        let mut shows = |pattern: &Value| solver.is_empty(&[self.set_of(pattern)?, outside]);
-        self.budget.attempt(PATTERN_STEPS, || generalise(&mut pattern, gap.role, &mut shows))?;
-        let [term, pattern] = [term, steady(&pattern)].map(|whole| match gap.role {
+        let mut is_evidence = |pattern: &Value| solver.is_empty(&[self.set_of(pattern)?, outside]);
+        self.budget
+            .attempt(PATTERN_STEPS, || generalise(&mut pattern, gap.role, &mut is_evidence))?;
+        let [term, pattern] = [term, without_stand_ins(&pattern)].map(|whole| match gap.role {
             Role::Arguments => Value::list(whole.view().parts().map(|part| part.to_value())),
             _ => whole,
         });
         Ok(Some(Evidence { role: gap.role, term, pattern }))
     }
 
+    /// Returns the set of the terms that match `pattern`.
     fn set_of(&self, pattern: &Value) -> Result<Id> {
+        // Each part adds a set to the space, which costs several allocations.
         self.budget.spend(16)?;
         let part = |part: crate::term::Cursor| deeper(|| self.set_of(&part.to_value()));
         Ok(match &pattern.data {
-            Data::Atom(name) if name.starts_with(MARK) => Id::ANY,
+            _ if is_hole(pattern) => Id::ANY,
             Data::StandIn(kind, _) => self.space.kind(*kind),
             _ => match Shape::exactly(pattern.view(), part)? {
                 Some(shape) => self.space.shape(shape),
@@ -226,92 +220,4 @@ impl<'s> Witnesses<'s> {
             },
         })
     }
-}
-
-fn parts(value: &Value) -> &[Value] {
-    match &value.data {
-        Data::List(parts) | Data::Tuple(parts) | Data::Map(parts) => parts,
-        _ => &[],
-    }
-}
-
-fn with_parts(value: &Value, parts: Vec<Value>) -> Value {
-    match &value.data {
-        Data::List(_) => Data::List(parts.into()).into(),
-        Data::Tuple(_) => Data::Tuple(parts.into()).into(),
-        Data::Map(_) => Data::Map(parts.into()).into(),
-        _ => value.clone(),
-    }
-}
-
-/// With what `change` gives in the place of a part. The keys of a map stay as they are.
-fn mapped(value: &Value, change: &impl Fn(&Value) -> Option<Value>) -> Value {
-    let is_key = |index: usize| matches!(value.data, Data::Map(_)) && index.is_multiple_of(2);
-    change(value).unwrap_or_else(|| {
-        let own = parts(value).iter().enumerate();
-        with_parts(
-            value,
-            own.map(
-                |(index, part)| {
-                    if is_key(index) { part.clone() } else { deeper(|| mapped(part, change)) }
-                },
-            )
-            .collect(),
-        )
-    })
-}
-
-fn without_unknowns(term: &Value) -> Value {
-    mapped(term, &|part| part.view().is(UNKNOWN_TERM).then(|| mark("_")))
-}
-
-fn steady(pattern: &Value) -> Value {
-    mapped(pattern, &|part| match part.data {
-        Data::StandIn(Kind::Fun, arity) => Some(mark(&format!("#Fun/{arity}"))),
-        Data::StandIn(kind, _) => Some(mark(&format!("#{kind:?}"))),
-        _ => None,
-    })
-}
-
-fn replaced(value: &Value, path: &[usize], new: &Value) -> Value {
-    let Some((&index, rest)) = path.split_first() else { return new.clone() };
-    let mut own = parts(value).to_vec();
-    own[index] = replaced(&own[index], rest, new);
-    with_parts(value, own)
-}
-
-/// Puts `_` for each part, from the outside in, where the pattern still `shows` the change.
-fn generalise(
-    pattern: &mut Value,
-    role: Role,
-    shows: &mut dyn FnMut(&Value) -> Result<bool>,
-) -> Result<()> {
-    let inside = |path: &[usize], whole: &Value| {
-        let value = path.iter().fold(whole, |value, index| &parts(value)[*index]);
-        let is_tried = |index: &usize| match value.data {
-            Data::Map(_) => index % 2 == 1,
-            Data::List(_) => index + 1 < parts(value).len(),
-            // A tag says what the term is.
-            _ if *index == 0 && parts(value)[0].view().is_atom() => {
-                path.is_empty() && role == Role::Arguments
-            }
-            _ => true,
-        };
-        (0..parts(value).len())
-            .rev()
-            .filter(is_tried)
-            .map(|index| [path, &[index]].concat())
-            .collect::<Vec<_>>()
-    };
-    let mut pending = std::collections::VecDeque::from(inside(&[], pattern));
-    for _ in 0..MOST_TRIES {
-        let Some(path) = pending.pop_front() else { break };
-        let wider = replaced(pattern, &path, &mark("_"));
-        if shows(&wider)? {
-            *pattern = wider;
-        } else {
-            pending.extend(inside(&path, pattern));
-        }
-    }
-    Ok(())
 }

@@ -1,92 +1,73 @@
-//! What changed between two versions of some modules, and whether it breaks their users.
+//! Finds what changed between two versions of some modules, and whether it breaks their users.
 //!
-//! Opaque types are sealed, so their insides make no difference, and so is a type that cannot be
-//! found. Each side resolves names in its own scope.
+//! Each version is resolved in its own scope (`version`). Each public item is then compared as a
+//! set, so rewriting a type without changing its terms is not a change (`compare`). A change comes
+//! with an example term (`evidence`) and, where possible, the type that caused it (`cause`).
+//!
+//! ```text
+//! old: -spec open(read | write) -> ok.
+//! new: -spec open(read) -> ok.
+//! The function is narrowed. That is breaking, and the example is the call open(write).
+//! ```
+//!
+//! Opaque types are sealed, so their definitions make no difference, and so is a type that cannot
+//! be found. An item that cannot be compared is reported as unknown, and never as unchanged.
 
 mod cause;
+mod change;
 mod compare;
 mod evidence;
 mod new_keys;
+mod pattern;
 mod version;
 
 use std::collections::BTreeSet;
 
-pub use self::compare::Verdict;
-pub use self::evidence::{Evidence, Role};
+pub use self::change::{Change, Evidence, Item, Role, Sort, Verdict};
 
+use self::cause::Causes;
 use self::compare::Comparison;
-use self::version::{Meaning, Public, Side, Version};
+use self::version::{Public, Resolution, Side, Version};
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::{Error, Problem, Result};
 use crate::name::QualifiedName;
-use crate::resolve::{Key, Module, Scope};
-
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Item {
-    Module,
-    Function(Name, usize),
-    Type(Name, usize),
-    Callback(Name, usize),
-    /// An exported native record.
-    Record(Name),
-}
-
-impl Item {
-    pub fn of(key: &Key) -> Item {
-        match key.clone() {
-            Key::Spec(name, arity) => Item::Function(name, arity),
-            Key::Type(name, arity) => Item::Type(name, arity),
-            Key::Callback(name, arity) => Item::Callback(name, arity),
-            Key::Record(name) => Item::Record(name),
-        }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Sort {
-    Added,
-    Removed,
-    Narrowed,
-    Widened,
-    Changed,
-    Unknown,
-}
-
-#[derive(Debug)]
-pub struct Change {
-    pub module: Option<Name>,
-    pub item: Item,
-    pub verdict: Verdict,
-    /// The changed type that explains it.
-    pub cause: Option<QualifiedName>,
-}
+use crate::resolve::{Module, Scope};
 
 #[derive(Clone, Copy)]
-pub struct Options {
-    /// A comparison that takes more is unknown.
+pub struct Options<'a> {
+    /// The limit for comparing one item. An item that takes more is reported as unknown.
     pub steps: u64,
+    /// Whether to leave out the items that the documentation hides.
     pub ignores_hidden: bool,
+    /// Whether it is compatible to give a type to a key that an open map already allowed.
     pub ignores_new_keys: bool,
+    /// The items of these modules are not compared. The modules are still resolved, because their
+    /// types may be used by other modules and may be the cause of a change there.
+    pub ignored_modules: &'a [Name],
 }
 
-/// Sorted by module and item.
+/// Returns the changes, sorted by module and item.
 pub fn diff(old: &Scope, new: &Scope, options: Options, budget: &Budget) -> Result<Vec<Change>> {
     let versions = [Version::new(old, None, budget)?, Version::new(new, Some(old.env), budget)?];
     let places: BTreeSet<_> = versions.iter().flat_map(|version| version.items.keys()).collect();
-    let mut differ = Differ { versions: &versions, causes: Default::default(), options, budget };
+    let causes = Causes::new(&versions, options.steps, budget);
+    let ignored: BTreeSet<&Name> = options.ignored_modules.iter().collect();
+    let mut differ = Differ { versions: &versions, causes, options, budget };
     let mut changes = Vec::new();
-    for place @ (name, item) in places {
+    for place @ (name, item) in places.into_iter().filter(|(name, _)| !ignored.contains(name)) {
         let modules = [old, new].map(|scope| scope.env.modules.get(name).map(|module| &**module));
         let items = [&versions[0], &versions[1]].map(|version| version.items.get(place));
-        // What was public stays so, even if it is now marked as hidden.
+        // The old version decides, because hiding an item does not stop its users from using it.
         if options.ignores_hidden && items[0].or(items[1]).is_some_and(|own| own.is_hidden) {
             continue;
         }
         let mut cause = None;
         let in_both = modules[0].zip(modules[1]);
-        let verdict = match in_both.and_then(|both| up_to_macros(item, both.into(), items)) {
+        let verdict = match in_both.and_then(|both| unknown_due_to_macro(item, both.into(), items))
+        {
             Some(why) => Some(Verdict::unknown(why)),
+            // A module that is added or removed is one change, and its items are not listed.
             None if in_both.is_none() && *item != Item::Module => None,
             None => differ.item(name, item, items, &mut cause)?,
         };
@@ -101,9 +82,14 @@ pub fn diff(old: &Scope, new: &Scope, options: Options, budget: &Budget) -> Resu
     Ok(changes)
 }
 
-/// Whether a macro that was not expanded may declare the item in a version that seems to lack it,
-/// or, for a module, may declare other things than before.
-fn up_to_macros(item: &Item, modules: [&Module; 2], items: [Option<&Public>; 2]) -> Option<Error> {
+/// Returns an error if an unexpanded macro makes the comparison unreliable. That is so if the macro
+/// may declare the item in a version that seems to lack it, or, for a whole module, if the
+/// unexpanded macro calls differ between the versions.
+fn unknown_due_to_macro(
+    item: &Item,
+    modules: [&Module; 2],
+    items: [Option<&Public>; 2],
+) -> Option<Error> {
     let [old, new] = modules.map(|module| module.unexpanded_macro.as_ref());
     let name = match item {
         Item::Module => {
@@ -117,12 +103,14 @@ fn up_to_macros(item: &Item, modules: [&Module; 2], items: [Option<&Public>; 2])
 
 struct Differ<'a> {
     versions: &'a [Version<'a>; 2],
-    causes: cause::Known,
-    options: Options,
+    causes: Causes<'a>,
+    options: Options<'a>,
     budget: &'a Budget<'a>,
 }
 
 impl Differ<'_> {
+    /// Compares the old and new forms of an item, and returns `None` if it is unchanged. It sets
+    /// `cause` if the item has changed although its own declaration has not.
     fn item(
         &mut self,
         module: &Name,
@@ -138,29 +126,32 @@ impl Differ<'_> {
             }
             [_, None] => return Ok(Some(Verdict::of(Sort::Removed, true))),
         };
-        let verdict = match (&before.meaning, &after.meaning, item) {
-            (Meaning::Set(old), Meaning::Set(new), _) => {
+        let verdict = match (&before.resolution, &after.resolution, item) {
+            (Resolution::Set(old), Resolution::Set(new), _) => {
                 let sides = [self.versions[0].side(*old), self.versions[1].side(*new)];
                 let verdict = self.compared(item, sides)?;
                 if let Some(verdict) =
                     verdict.as_ref().filter(|_| before.declaration == after.declaration)
                 {
-                    *cause = self.cause(module, item, sides, verdict)?;
+                    *cause = self.causes.find(module, item, sides, verdict)?;
                 }
                 verdict
             }
-            (Meaning::Spoiled(why), ..) | (_, Meaning::Spoiled(why), _) => {
+            (Resolution::Spoiled(why), ..) | (_, Resolution::Spoiled(why), _) => {
                 Some(Verdict::unknown(why.clone()))
             }
-            (Meaning::Unspecified, Meaning::Unspecified, _) => None,
+            (Resolution::Unspecified, Resolution::Unspecified, _) => None,
             (.., Item::Function(name, arity)) => {
                 let path = QualifiedName {
                     module: Some(module.clone()),
                     name: name.clone(),
                     arity: *arity,
                 };
-                let side =
-                    if matches!(before.meaning, Meaning::Unspecified) { "new" } else { "old" };
+                let side = if matches!(before.resolution, Resolution::Unspecified) {
+                    "new"
+                } else {
+                    "old"
+                };
                 let why = Error::from(Problem::UndefinedSpec(path));
                 Some(Verdict::unknown(
                     why.advising(Some(format!("only the {side} version has one"))),
@@ -168,6 +159,8 @@ impl Differ<'_> {
             }
             _ => None,
         };
+        // A callback that becomes required breaks its implementations, and an opaque type that
+        // becomes transparent offers more, whatever the sets are.
         Ok(match verdict {
             Some(verdict) if verdict.is_breaking => Some(verdict),
             _ if is_required(after) && !is_required(before) => {
@@ -180,6 +173,7 @@ impl Differ<'_> {
         })
     }
 
+    /// Compares the two sets of an item within the step limit, and applies `ignores_new_keys`.
     fn compared(&self, item: &Item, [old, new]: [Side; 2]) -> Result<Option<Verdict>> {
         let budget = self.budget;
         let found = budget.attempt(self.options.steps, || {

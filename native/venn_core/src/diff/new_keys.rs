@@ -1,4 +1,12 @@
-//! Semantics a version as if its open maps had not been given types for more keys.
+//! Rebuilds the new version of an item without the optional keys that its open maps have gained.
+//!
+//! An open map allows other keys with any value, so giving a type to one more key narrows it. The
+//! option `ignores_new_keys` accepts such a change if the item is compatible without those keys.
+//!
+//! ```text
+//! old #{a => 1, atom() => any()}, new #{a => 1, b => 2, atom() => any()}
+//! Without b, the new type equals the old one.
+//! ```
 
 use std::collections::BTreeSet;
 
@@ -16,7 +24,7 @@ impl Side<'_> {
         self.graph.literal(self.graph.compiled(association.key)?)
     }
 
-    /// The literal keys of a map that lets other keys have any value.
+    /// Returns the literal keys of a map type, if it lets other keys have any value.
     fn keys_if_open(&self, node: Ref) -> Option<BTreeSet<Literal>> {
         let is_open = |own: &Association<Ref>| {
             self.literal(own).is_none() && self.graph.compiled(own.value) == Some(Id::ANY)
@@ -31,7 +39,8 @@ impl Side<'_> {
     }
 }
 
-/// `new`, if it has such keys. Each open map is taken for the old one that has most of its keys and no other.
+/// Returns `new` without its new optional keys, or `None` if no open map has gained a key. Each
+/// open map is paired with the old one whose keys are the largest subset of its own.
 pub fn without(old: Side, new: Side, budget: &Budget) -> Result<Option<Built>> {
     let reached = |side: Side| side.outline.reached(&[side.root], |_| true, budget);
     let earlier: Vec<_> =

@@ -1,10 +1,12 @@
-//! One version of some modules, resolved.
+//! Resolves one version of some modules into a single outline and graph.
+//!
+//! A mistake in one declaration does not stop the others. It spoils only the items that reach it.
 
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::Item;
+use super::change::Item;
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::{Error, Problem, Result};
@@ -12,18 +14,20 @@ use crate::handle::Built;
 use crate::name::QualifiedName;
 use crate::outline::{Coverage, Outline, Ref, compile};
 use crate::resolve::{Env, Key, Module, Resolver, Scope, Variables};
-use crate::set::Graph;
+use crate::set::{Graph, Id, Part};
 use crate::syntax::{self, Sort};
 
-pub enum Meaning {
+/// The result of resolving a public item.
+pub enum Resolution {
     Set(Ref),
-    /// A module, or a function with no spec.
+    /// The item is a module, or a function with no spec.
     Unspecified,
+    /// The declaration has an error, or uses one that has.
     Spoiled(Error),
 }
 
 pub struct Public<'a> {
-    pub meaning: Meaning,
+    pub resolution: Resolution,
     pub declaration: Option<&'a syntax::Item>,
     pub is_optional: bool,
     pub is_hidden: bool,
@@ -31,9 +35,9 @@ pub struct Public<'a> {
 
 pub struct Version<'a> {
     pub items: BTreeMap<(Name, Item), Public<'a>>,
-    /// The modules' types that have a meaning, exported or not.
+    /// The modules' types that could be resolved, whether or not they are exported.
     pub types: FxHashMap<QualifiedName, (Ref, &'a syntax::Item)>,
-    /// By module and name.
+    /// The declarations of records, by module and name.
     pub records: FxHashMap<(Name, Name), &'a syntax::Item>,
     /// The types that cannot be found, and why.
     missing: FxHashMap<QualifiedName, Error>,
@@ -73,7 +77,8 @@ fn public_keys(module: &Module) -> Vec<Key> {
 }
 
 impl<'a> Version<'a> {
-    /// Users of the `earlier` version know nothing of its opaque types, so those stay sealed here.
+    /// Resolves the modules of `scope`. Users of the `earlier` version cannot rely on the
+    /// definitions of its opaque types, so those stay sealed even if they are now transparent.
     pub fn new(
         scope: &'a Scope<'a>,
         earlier: Option<&'a Env>,
@@ -87,7 +92,7 @@ impl<'a> Version<'a> {
             scope.env.modules.iter().map(|(name, module)| (name, &**module)).collect();
         for (name, module) in modules {
             let whole = Public {
-                meaning: Meaning::Unspecified,
+                resolution: Resolution::Unspecified,
                 declaration: None,
                 is_optional: false,
                 is_hidden: module.is_hidden(None),
@@ -102,7 +107,9 @@ impl<'a> Version<'a> {
                 }
                 if let Key::Type(own, arity) = key
                     && let Public {
-                        meaning: Meaning::Set(root), declaration: Some(declared), ..
+                        resolution: Resolution::Set(root),
+                        declaration: Some(declared),
+                        ..
                     } = public(module, key, &mut resolver)?
                 {
                     let path = QualifiedName {
@@ -121,15 +128,16 @@ impl<'a> Version<'a> {
             resolved.spoiled.iter().map(|(node, why)| (*node, why)).collect();
         types.retain(|_, (root, _)| !is_spoiled[root.index()]);
         let mut roots: Vec<Ref> = types.values().map(|(root, _)| *root).collect();
-        for Public { meaning, .. } in items.values_mut() {
-            match *meaning {
-                Meaning::Set(root) if is_spoiled[root.index()] => {
+        for Public { resolution, .. } in items.values_mut() {
+            match *resolution {
+                Resolution::Set(root) if is_spoiled[root.index()] => {
                     let reached =
                         outline.reached(&[root], |node| is_spoiled[node.index()], budget)?;
                     let why = reached.iter().find_map(|node| faults.get(node));
-                    *meaning = Meaning::Spoiled((*why.expect("it reaches a spoiled node")).clone());
+                    *resolution =
+                        Resolution::Spoiled((*why.expect("it reaches a spoiled node")).clone());
                 }
-                Meaning::Set(root) => roots.push(root),
+                Resolution::Set(root) => roots.push(root),
                 _ => {}
             }
         }
@@ -143,29 +151,44 @@ impl<'a> Version<'a> {
     }
 }
 
+/// Resolves one declaration. It returns an error only if the whole run must stop.
 fn public<'a>(module: &'a Module, key: &Key, resolver: &mut Resolver<'a>) -> Result<Public<'a>> {
     let found = module.get(key);
     let resolved = found
         .clone()
         .and_then(|found| found.map(|own| resolver.declaration(own, module)).transpose());
-    let meaning = match (resolved, key) {
-        (Ok(Some(root)), _) => Meaning::Set(root),
+    let resolution = match (resolved, key) {
+        (Ok(Some(root)), _) => Resolution::Set(root),
         (Ok(None), Key::Type(name, arity)) => {
             let path =
                 QualifiedName { module: module.name.clone(), name: name.clone(), arity: *arity };
-            Meaning::Spoiled(Problem::UndefinedType(path).into())
+            Resolution::Spoiled(Problem::UndefinedType(path).into())
         }
         (Ok(None), Key::Record(name)) => {
-            Meaning::Spoiled(Problem::UndefinedRecord(name.clone()).into())
+            Resolution::Spoiled(Problem::UndefinedRecord(name.clone()).into())
         }
-        (Ok(None), _) => Meaning::Unspecified,
+        (Ok(None), _) => Resolution::Unspecified,
         (Err(error), _) if error.is_halt() => return Err(error),
-        (Err(error), _) => Meaning::Spoiled(error),
+        (Err(error), _) => Resolution::Spoiled(error),
+    };
+    let is_optional = match key {
+        Key::Callback(name, arity) => module.optional_callbacks.contains(&(name.clone(), *arity)),
+        _ => false,
     };
     Ok(Public {
-        meaning,
+        resolution,
         declaration: found.ok().flatten().map(|declaration| &declaration.item),
-        is_optional: matches!(key, Key::Callback(name, n) if module.optional_callbacks.contains(&(name.clone(), *n))),
+        is_optional,
         is_hidden: module.is_hidden(Some(key)),
     })
+}
+
+/// Returns the arguments and the result of each clause, as sets of the graph placed at `part`.
+pub fn clauses(side: Side, part: Part) -> Vec<(Id, Id)> {
+    let id = |node| side.graph.id(node).within(part);
+    side.outline
+        .clauses(side.root)
+        .into_iter()
+        .map(|(taken, given)| (id(taken), id(given)))
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! Search, diff and lint.
+//! The NIF functions for search, diff and lint. They decode the arguments and encode the results.
 
 use rustc_hash::FxHashMap;
 use venn_core::collect::try_map;
@@ -19,7 +19,11 @@ use crate::errors::details;
 use crate::resources::{Handle, held, hold};
 use crate::schedule::{Call, require_dirty};
 
-/// Of the env's modules and the named ones. `Calls` has a function once for each module that calls it.
+/// A diff makes many comparisons, so by default each gets only a part of a query's steps.
+const STEPS_PER_COMPARISON: u64 = venn_core::budget::QUERY_STEPS / 4;
+
+/// Builds a search index of the env's modules and the named ones. `Calls` lists a function once for
+/// each module that calls it.
 pub fn index<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [names, calls, scope] = call.arguments();
     require_dirty()?;
@@ -52,7 +56,7 @@ pub fn index<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     Ok(hold(call.env, index))
 }
 
-/// Gives `{ok, [{Module, SpecForm}]}`.
+/// Returns `{ok, [{Module, SpecForm}]}`, with the best match first.
 pub fn search<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [index, query, limit] = call.arguments();
     let limit = limit.small().map_or(usize::MAX, |limit| limit as usize);
@@ -73,12 +77,15 @@ pub fn search<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     maker.reply("ok", found)
 }
 
-/// `Settings` is `{Steps, IgnoresHidden, IgnoresNewKeys}`.
+/// Returns `{ok, [Change]}`. `Settings` is `{Steps, IgnoresHidden, IgnoresNewKeys,
+/// IgnoredModules}`.
 pub fn diff<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [old, new, settings] = call.arguments();
-    let [steps, ignores_hidden, ignores_new_keys] = settings.fields()?;
+    let [steps, ignores_hidden, ignores_new_keys, ignored_modules] = settings.fields()?;
+    let ignored_modules: Vec<_> = ignored_modules.iter().filter_map(Term::name).collect();
     let options = Options {
-        steps: steps.small().map_or(venn_core::budget::QUERY_STEPS / 4, i64::unsigned_abs),
+        steps: steps.small().map_or(STEPS_PER_COMPARISON, i64::unsigned_abs),
+        ignored_modules: &ignored_modules,
         ignores_hidden: ignores_hidden.is("true"),
         ignores_new_keys: ignores_new_keys.is("true"),
     };
@@ -132,7 +139,7 @@ fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     maker.record(&fields)
 }
 
-/// Gives `{ok, [{Module, Item, IsHidden, Error}]}`.
+/// Returns `{ok, [{Module, Item, IsHidden, Error}]}`.
 pub fn lint<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [scope] = call.arguments();
     require_dirty()?;
