@@ -1,6 +1,15 @@
-//! Declarations that are certainly mistakes.
+//! Finds declarations that are certainly mistakes.
 //!
-//! What cannot be found or seen into may be anything, so a finding holds whatever it is.
+//! ```text
+//! -type t() :: lists:nothing().           the type is undefined
+//! -type t() :: {t()}.                     the type has no term
+//! -type t() :: #{atom() => 1, a => 2}.    the key a is shadowed
+//! ```
+//!
+//! It also finds a spec that has no arguments or no result in common with its callback.
+//!
+//! A finding must hold whatever a missing type turns out to be. So emptiness is tested with each
+//! missing type as `any()`: a set that is empty even then is empty for any smaller type.
 
 use std::collections::BTreeMap;
 
@@ -18,10 +27,10 @@ use crate::set::{Graph, Id, Shape};
 use crate::syntax::{Declaration, Home, Item, Ty};
 use crate::term::word::erlang_atom;
 
-/// A declaration that takes more is left alone.
+/// A declaration that takes more steps than this gets none of the findings that need the solver.
 const STEPS_PER_DECLARATION: u64 = 2_000_000;
-/// Of a chain of types that are each just the name of the next.
-const MOST_ALIASES: usize = 32;
+/// The most names and union members that are visited to see whether a type spells `none()`.
+const MAX_ALIAS_STEPS: usize = 32;
 
 pub struct Finding {
     pub module: Name,
@@ -29,6 +38,7 @@ pub struct Finding {
     pub error: Error,
 }
 
+/// A declaration that was resolved and is to be checked.
 struct Subject<'a> {
     module: &'a Module,
     key: &'a Key,
@@ -48,7 +58,7 @@ fn finding(module: &Module, key: &Key, error: Error) -> Finding {
     Finding { module: module.name.clone().unwrap_or_default(), key: key.clone(), error }
 }
 
-/// By module, and within one by where they stand.
+/// Returns the findings, sorted by module, file and line.
 pub fn lint<'a>(scope: &'a Scope<'a>, budget: &'a Budget<'a>) -> Result<Vec<Finding>> {
     let mut resolver = Resolver::new(scope, true, budget).sealing_what_is_missing();
     resolver.variables = Variables::ForEachClause;
@@ -111,7 +121,9 @@ pub fn lint<'a>(scope: &'a Scope<'a>, budget: &'a Budget<'a>) -> Result<Vec<Find
     Ok(findings)
 }
 
-/// A module that cannot be found counts once, and `absent` has those that have.
+/// Returns an error for each undefined type that `declaration` names. A missing module is reported
+/// only once, and `absent` holds those that have been. A module with an unexpanded macro may define
+/// any type, so its types are never reported.
 fn undefined_names(
     declaration: &Declaration,
     module: &Module,
@@ -145,12 +157,23 @@ fn undefined_names(
     Ok(errors)
 }
 
+fn shadowed_message(key: &Expr, position: usize) -> String {
+    if let Expr::Atom(name) = key {
+        let name = erlang_atom(name);
+        format!("the key {name} is shadowed: an earlier association matches it first")
+    } else {
+        let number = position + 1;
+        format!("association {number} is shadowed: earlier associations match all of its keys")
+    }
+}
+
 struct Linter<'s> {
     scope: &'s Scope<'s>,
     outline: &'s Outline,
     graph: &'s Graph,
-    /// Takes an opaque type as its definition, and a missing one as `any()`.
+    /// This solver takes an opaque type as its definition, and a missing one as `any()`.
     open: Solver<'s>,
+    /// This solver keeps opaque and missing types uninterpreted.
     sealed: Solver<'s>,
     budget: &'s Budget<'s>,
 }
@@ -189,7 +212,7 @@ impl Linter<'_> {
             _ => {}
         }
         if let Some((callback, behaviour)) = subject.callback.filter(|_| problems.is_empty())
-            && let Some(part) = self.unshared(subject.root, callback)?
+            && let Some(part) = self.disjoint_part(subject.root, callback)?
         {
             let behaviour = behaviour.name.clone().unwrap_or_default();
             let message =
@@ -206,7 +229,9 @@ impl Linter<'_> {
         Ok(problems)
     }
 
-    /// `nonempty_improper_list(A, [B])` has no term, but Dialyzer reads it as `[A | [B]]`, and it is meant so.
+    /// Returns whether `root` uses a list type that is empty only because of its tail.
+    /// `nonempty_improper_list(A, [B])` has no term, but Dialyzer reads it as `[A | [B]]`, which is
+    /// what its author means. It is therefore not reported.
     fn has_list_for_ending(&mut self, root: Ref) -> Result<bool> {
         for node in self.outline.reached(&[root], |_| true, self.budget)? {
             if let Some(list) = self.outline.definition(node)
@@ -223,15 +248,16 @@ impl Linter<'_> {
         Ok(false)
     }
 
-    /// Also through other names, and as a union of such.
+    /// Returns whether `body` is `none()` on purpose: directly, through aliases, or as a union of
+    /// those.
     fn is_written_as_none(&self, body: &Ty, module: &Module) -> bool {
         let mut pending = vec![(body, module)];
-        for _ in 0..MOST_ALIASES {
+        for _ in 0..MAX_ALIAS_STEPS {
             let Some((body, module)) = pending.pop() else { return true };
             match body {
                 Ty::Annotated(_, inner) => pending.push((inner, module)),
                 Ty::Union(members) => {
-                    pending.extend(members.iter().take(MOST_ALIASES).map(|own| (own, module)))
+                    pending.extend(members.iter().take(MAX_ALIAS_STEPS).map(|own| (own, module)))
                 }
                 Ty::Call(call) if body.spelling().is_none() => {
                     match find_type(self.scope, module, call) {
@@ -248,8 +274,10 @@ impl Linter<'_> {
         false
     }
 
-    /// A function that never returns breaks no promise about its result.
-    fn unshared(&mut self, spec: Ref, callback: Ref) -> Result<Option<&'static str>> {
+    /// Returns "arguments" or "result" if the spec and the callback are disjoint there. An empty
+    /// set does not count, because a function that never returns breaks no promise about its
+    /// result.
+    fn disjoint_part(&mut self, spec: Ref, callback: Ref) -> Result<Option<&'static str>> {
         let [own, promised] = [spec, callback].map(|root| {
             let (taken, given): (Vec<_>, Vec<_>) = self.outline.clauses(root).into_iter().unzip();
             [taken, given]
@@ -267,7 +295,8 @@ impl Linter<'_> {
         Ok(None)
     }
 
-    /// Of the maps that are written in the declaration itself.
+    /// Describes each shadowed association in the maps that the declaration itself spells out.
+    /// Association i is shadowed if Kᵢ is not empty and Kᵢ ∩ ¬K₁ ∩ … ∩ ¬Kᵢ₋₁ is.
     fn shadowed(&mut self, root: Ref) -> Result<Vec<String>> {
         let outline = self.outline;
         let label = |node| outline.definition(node).and_then(|own| own.label.as_ref());
@@ -294,10 +323,8 @@ impl Linter<'_> {
                     && self.sealed.is_empty(&goal)?
                     && !self.sealed.is_empty(&[key])?
                 {
-                    shadowed.push(match outline.expr(associations[position].key) {
-                        Expr::Atom(name) => format!("the key {} is shadowed: an earlier association matches it first", erlang_atom(name)),
-                        _ => format!("association {} is shadowed: earlier associations match all of its keys", position + 1),
-                    });
+                    shadowed
+                        .push(shadowed_message(outline.expr(associations[position].key), position));
                 }
                 earlier.push(key);
             }

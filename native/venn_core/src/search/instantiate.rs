@@ -1,4 +1,12 @@
-//! Whether a function's variables can be made to fit a query, whose own are fixed.
+//! Decides whether some instance of a polymorphic spec fits a query.
+//!
+//! The query's variables are fixed, and the spec's may be substituted. For a query (Q₁, …, Qₙ) -> Q
+//! and a clause (P₁, …, Pₙ) -> R, it looks for a substitution σ with Qᵢ ⊆ Pᵢσ and Rσ ⊆ Q. This is
+//! the tallying problem, which [`crate::variables`] solves.
+//!
+//! ```text
+//! ([T]) -> [T] fits the query ([{A, B}]) -> [{A, B}], with T = {A, B}.
+//! ```
 
 use crate::budget::Budget;
 use crate::collect::try_map;
@@ -9,31 +17,35 @@ use crate::outline::Ref;
 use crate::set::{Id, Uninterpreted};
 use crate::variables::{has_instance, variables_in};
 
-use super::Index;
+use super::{Index, STEPS_PER_FUNCTION};
+
+/// One attempt gets a fraction of a function's steps, so that other orders and clauses can be tried.
+const STEPS_PER_INSTANCE: u64 = STEPS_PER_FUNCTION / 8;
 
 /// A query's arguments and result, with their variables.
-pub struct Wanted {
+pub struct GenericQuery {
     pub arguments: Vec<Id>,
-    /// Of each argument, whether it is just a variable that also stands elsewhere. That says that the
-    /// function takes anything there, while one that stands alone may be only a name.
+    /// For each argument, whether it is a bare variable that also occurs elsewhere in the query.
+    /// Such a variable asks for a function that takes any term there. A variable that occurs once
+    /// may be just a name for the argument.
     pub is_tied: Vec<bool>,
-    /// `None` if it has no variables, and so nothing to line up.
+    /// The result, or `None` if it has no variables and so puts no constraint on the instance.
     pub result: Option<Id>,
 }
 
-pub struct LineUp<'s> {
+pub struct Instantiator<'s> {
     pub index: &'s Index,
     pub space: &'s Space<'s>,
     pub budget: &'s Budget<'s>,
 }
 
-impl LineUp<'_> {
-    pub fn wanted(
+impl Instantiator<'_> {
+    pub fn generic_query(
         &self,
         query: &Built,
         part: crate::set::Part,
         (arguments, result): (Ref, Ref),
-    ) -> Result<Wanted> {
+    ) -> Result<GenericQuery> {
         let id = |node| query.graph.id(node).within(part);
         let has_variables = !variables_in(&query.outline, &[result], self.budget)?.is_empty();
         let parts = query.outline.expr(arguments).parts();
@@ -46,18 +58,19 @@ impl LineUp<'_> {
             others[position] = result;
             Ok(variables_in(&query.outline, &others, self.budget)?.contains(name))
         })?;
-        Ok(Wanted {
+        Ok(GenericQuery {
             is_tied,
             arguments: parts.into_iter().map(id).collect(),
             result: has_variables.then(|| id(result)),
         })
     }
 
-    /// Whether an instance of `clause` takes the arguments in that `order`, and gives the result. With
-    /// `only`, it need take only what is also in those.
+    /// Returns whether an instance of `clause` takes the arguments in this `order` and gives the
+    /// result. With `only`, each argument is first intersected with its set there. An attempt that
+    /// runs out of steps counts as no fit.
     pub fn fits(
         &self,
-        wanted: &Wanted,
+        wanted: &GenericQuery,
         order: &[usize],
         clause: (Ref, Ref),
         only: Option<&[Id]>,
@@ -77,7 +90,7 @@ impl LineUp<'_> {
             .map(argument)
             .chain(wanted.result.map(|result| vec![id(clause.1), !result]));
         let flexible = variables_in(outline, &[clause.0, clause.1], self.budget)?;
-        Ok(self.budget.attempt(super::STEPS_PER_FUNCTION / 8, || {
+        Ok(self.budget.attempt(STEPS_PER_INSTANCE, || {
             has_instance(self.space, flexible, goals.collect(), self.budget)
         })? == Some(true))
     }

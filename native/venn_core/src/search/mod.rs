@@ -1,4 +1,12 @@
-//! Finding functions by what they take and return.
+//! Finds functions by what they take and return.
+//!
+//! An [`Index`] holds the specs of many modules. A query is a fun type, and `rank` gives each
+//! function a distance from it. Each spec is kept twice: with `any()` for its variables, which
+//! allows a cheap comparison, and with the variables themselves, for `instantiate`.
+//!
+//! ```text
+//! fun(([A]) -> A) matches a spec ([T, ...]) -> T in part, and ([T]) -> T exactly.
+//! ```
 
 mod instantiate;
 mod rank;
@@ -14,7 +22,7 @@ use crate::resolve::{Key, Module, Resolver, Scope, Variables};
 use crate::set::{Graph, Uninterpreted};
 use crate::syntax::Declaration;
 
-/// One function that is hard to compare must not use up the search.
+/// A function that takes more steps to compare is skipped, so that it cannot use up the search.
 const STEPS_PER_FUNCTION: u64 = 200_000;
 
 /// The specs of many modules, in one graph with their opaque types sealed.
@@ -27,16 +35,17 @@ pub struct Index {
 pub struct Function {
     pub path: QualifiedName,
     pub declaration: Declaration,
+    /// The arguments and the result of each clause, with `any()` for each variable.
     clauses: Vec<(Ref, Ref)>,
-    /// The same with their variables, if they have any.
+    /// The same clauses with their variables, or none if the spec has no variables.
     generic: Vec<(Ref, Ref)>,
     is_deprecated: bool,
-    /// How many modules call it. Among equal matches, the better known comes first.
+    /// The number of modules that call it. Among equal matches, the most called comes first.
     callers: usize,
 }
 
 impl Index {
-    /// A spec that has no meaning is left out.
+    /// Indexes the exported functions of `modules`. A spec that cannot be resolved is left out.
     pub fn new(
         modules: &[&Module],
         callers: impl Fn(&QualifiedName) -> usize,
@@ -70,7 +79,10 @@ impl Index {
         let resolved = resolver.finish(false)?;
         let outline = resolved.outline;
         let is_spoiled = outline.reaching(resolved.spoiled.iter().map(|(node, _)| *node));
-        let is_variable = |node: &Ref| matches!(outline.expr(*node), Expr::Uninterpreted(own) if matches!(**own, Uninterpreted::Variable(_)));
+        let is_variable = |node: &Ref| match outline.expr(*node) {
+            Expr::Uninterpreted(own) => matches!(**own, Uninterpreted::Variable(_)),
+            _ => false,
+        };
         let has_variables =
             outline.reaching((0..outline.exprs.len()).map(Ref::new).filter(is_variable));
         let functions = specs.into_iter().filter(|(root, ..)| !is_spoiled[root.index()]).map(

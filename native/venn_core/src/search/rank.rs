@@ -1,14 +1,25 @@
-//! A function matches when it accepts the arguments and can give the result. The distance of a
-//! match adds up how much wider each of its parameters is, and how loosely its result fits.
+//! Ranks the functions of an index by their distance from a query.
 //!
-//! That is worked out with `any()` for each variable. Then the variables are lined up.
+//! A function matches if it accepts the query's arguments, in some order, and can give its result.
+//! The distance adds up how much wider each parameter is and how loosely the result fits. It is
+//! first computed with `any()` for each variable. A penalty is then added if no instance of the
+//! spec relates the result to the arguments as the query does.
+//!
+//! ```text
+//! query (atom()) -> binary()
+//! (atom()) -> binary()               0
+//! (atom()) -> {ok, binary()}         INSIDE_OK
+//! (any()) -> binary()                ANYTHING
+//! ```
+//!
+//! The search is branch and bound: once it has enough matches, it abandons any that is farther.
 
 use std::collections::BinaryHeap;
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
 
-use super::instantiate::{LineUp, Wanted};
+use super::instantiate::{GenericQuery, Instantiator};
 use super::{Function, Index, STEPS_PER_FUNCTION};
 use crate::budget::Budget;
 use crate::collect::try_map;
@@ -22,52 +33,61 @@ use crate::variables::{erased, renamed_apart};
 
 /// Orders of arguments are tried up to this arity.
 const MAX_REORDERED: usize = 5;
-/// Variables are lined up in the first so many of those.
-const ORDERS_LINED_UP: usize = 6;
+/// Instantiation is costly, so it is tried only for this many orders, which is all of them for
+/// three arguments.
+const ORDERS_INSTANTIATED: usize = 6;
 
-/// What each way of differing adds to the distance.
+/// The amount that each kind of difference adds to the distance. The values are a matter of taste.
+/// The small ones trade off against each other. Those from `DEPRECATED` on are tiers, each of which
+/// outweighs the sum of the smaller ones for any usual arity.
 mod distance {
     pub const OTHER_NAME: u32 = 1;
     pub const NARROWER_RESULT: u32 = 4;
     pub const WIDER: u32 = 5;
+    /// The most that extra kinds add to `WIDER`. The sum stays below `OVERLAPPING_RESULT`.
+    pub const MAX_FOR_KINDS: u32 = 6;
     pub const OVERLAPPING_RESULT: u32 = 13;
     pub const INSIDE_OK: u32 = 5;
     pub const REORDERED: u32 = 6;
     pub const ANYTHING: u32 = 16;
     pub const DEPRECATED: u32 = 1_000;
     pub const PART_OF_THE_ARGUMENTS: u32 = 4_000;
-    pub const NOT_LINED_UP: u32 = 8_000;
+    pub const NO_INSTANCE: u32 = 8_000;
     pub const NEVER_RETURNS: u32 = 16_000;
 }
 
 impl Index {
-    /// The best matches for a fun type, or a union of them, best first.
+    /// Returns the best matches for a fun type, or for a union of fun types, with the best first.
     pub fn search(&self, query: &Type, limit: usize, budget: &Budget) -> Result<Vec<&Function>> {
         let written = query.built(budget)?;
         let renamed = renamed_apart(&written.outline, written.root, budget)?.map(|(own, _)| own);
-        let plain = try_map(&renamed, |_| erased(&written.outline, written.root, budget))?;
+        let without_variables =
+            try_map(&renamed, |_| erased(&written.outline, written.root, budget))?;
         let (query, generic) =
-            (plain.first().unwrap_or(written), renamed.as_ref().unwrap_or(written));
+            (without_variables.first().unwrap_or(written), renamed.as_ref().unwrap_or(written));
         let mut space = Space::new(&query.graph, &self.graph);
         let part = space.place(&generic.graph);
-        let line_up = LineUp { index: self, space: &space, budget };
+        let instantiator = Instantiator { index: self, space: &space, budget };
         let generic_arrows = arrows(&generic.outline, generic.root)?;
-        let plain_arrows = arrows(&query.outline, query.root)?;
-        // Two arrows that differ only in their variables are one without them.
+        let erased_arrows = arrows(&query.outline, query.root)?;
+        // Erasing variables may merge two arrows, and then the two lists cannot be paired by
+        // position.
         let paired =
-            if generic_arrows.len() == plain_arrows.len() { &generic_arrows[..] } else { &[] };
+            if generic_arrows.len() == erased_arrows.len() { &generic_arrows[..] } else { &[] };
         let solver = Solver::new(
             &space,
             Semantics { sealed: Sealed::Nominal, ..Semantics::default() },
             budget,
         );
         let ok = space.singleton(&Value::atom("ok"), budget)?;
-        let wishes =
-            try_map(plain_arrows.into_iter().enumerate(), |(position, (arguments, result))| {
+        let queries =
+            try_map(erased_arrows.into_iter().enumerate(), |(position, (arguments, result))| {
                 let own = paired
                     .get(position)
                     .and_then(|(arguments, result)| Some(((*arguments)?, *result)));
-                let wanted = own.map(|arrow| line_up.wanted(generic, part, arrow)).transpose()?;
+                let wanted = own
+                    .map(|arrow| instantiator.generic_query(generic, part, arrow))
+                    .transpose()?;
                 let arity = arguments.map(|node| query.outline.expr(node).parts().len());
                 let wanted = wanted.filter(|wanted| Some(wanted.arguments.len()) == arity);
                 let side = |node| Side {
@@ -78,28 +98,29 @@ impl Index {
                 let arguments: Option<Vec<_>> = arguments
                     .map(|node| query.outline.expr(node).parts().into_iter().map(side).collect());
                 let orders = orders(arguments.as_deref().unwrap_or_default(), wanted.as_ref());
-                Ok(Wish { arguments, orders, result: side(result), inside_ok, wanted })
+                Ok(Query { arguments, orders, result: side(result), inside_ok, wanted })
             })?;
         let mut ranker = Ranker {
             index: self,
-            line_up,
+            instantiator,
             solver,
             any_ok: space.shape(Shape::Tuple(Box::new([ok, Id::ANY]))),
-            farthest: u32::MAX,
-            takings: FxHashMap::default(),
+            cutoff: u32::MAX,
+            acceptances: FxHashMap::default(),
         };
+        // `best` is a max-heap of the `limit` smallest distances so far.
         let (mut matches, mut best) = (Vec::new(), BinaryHeap::new());
         for function in &self.functions {
             budget.spend(1)?;
             let nearest = budget.attempt(STEPS_PER_FUNCTION, || {
-                try_map(&wishes, |wish| ranker.function(wish, function))
+                try_map(&queries, |query| ranker.function(query, function))
             })?;
             let Some(distance) = nearest.into_iter().flatten().flatten().min() else { continue };
             matches.push((distance, function));
             best.push(distance);
             if best.len() > limit {
                 best.pop();
-                ranker.farthest = best.peek().copied().unwrap_or(0);
+                ranker.cutoff = best.peek().copied().unwrap_or(0);
             }
         }
         matches.sort_by_key(|(distance, function)| {
@@ -117,7 +138,8 @@ impl Index {
     }
 }
 
-/// The arguments, unless they are `...`, and the result of each fun type that `root` is made of.
+/// Returns the arguments and the result of each fun type that `root` is made of. The arguments are
+/// `None` for `...`.
 fn arrows(outline: &Outline, root: Ref) -> Result<Vec<(Option<Ref>, Ref)>> {
     let (mut arrows, mut pending, mut seen) =
         (Vec::new(), vec![root], rustc_hash::FxHashSet::default());
@@ -141,8 +163,9 @@ fn arrows(outline: &Outline, root: Ref) -> Result<Vec<(Option<Ref>, Ref)>> {
     }
 }
 
-/// The orders in which to try the arguments, their own first. Those that only swap equals are left out.
-fn orders(arguments: &[Side], wanted: Option<&Wanted>) -> Vec<Vec<usize>> {
+/// Returns the orders in which to try the arguments, with the written order first. An order that
+/// only swaps equal arguments is left out.
+fn orders(arguments: &[Side], wanted: Option<&GenericQuery>) -> Vec<Vec<usize>> {
     let arity = arguments.len();
     if arity > MAX_REORDERED {
         return vec![(0..arity).collect()];
@@ -155,7 +178,7 @@ fn orders(arguments: &[Side], wanted: Option<&Wanted>) -> Vec<Vec<usize>> {
     (0..arity).permutations(arity).filter(keeps_equals_in_order).collect()
 }
 
-/// The name that `node` is written with, looking through variables.
+/// Returns the name that `node` is written with, looking through variables.
 fn name_of(outline: &Outline, mut node: Ref) -> Option<&Label> {
     loop {
         let definition = outline.definition(node)?;
@@ -167,33 +190,39 @@ fn name_of(outline: &Outline, mut node: Ref) -> Option<&Label> {
     }
 }
 
+/// An argument or a result: its set, and the name that it is written with.
 #[derive(Clone, Copy)]
 struct Side<'a> {
     id: Id,
     name: Option<&'a Label>,
 }
 
-struct Wish<'a> {
+/// One fun type of the query, with `any()` for its variables.
+struct Query<'a> {
     arguments: Option<Vec<Side<'a>>>,
     orders: Vec<Vec<usize>>,
     result: Side<'a>,
+    /// The set `{ok, Result}`.
     inside_ok: Id,
-    wanted: Option<Wanted>,
+    /// The same fun type with its variables.
+    wanted: Option<GenericQuery>,
 }
 
 struct Ranker<'s> {
     index: &'s Index,
-    line_up: LineUp<'s>,
+    instantiator: Instantiator<'s>,
     solver: Solver<'s>,
+    /// The set `{ok, any()}`.
     any_ok: Id,
-    /// Enough matches are this near, so no work is spent on one that is farther.
-    farthest: u32,
-    takings: FxHashMap<(Id, Id), Taking>,
+    /// Enough matches are within this distance, so no work is spent on one that is farther.
+    cutoff: u32,
+    /// The memo table of [`Ranker::acceptance`].
+    acceptances: FxHashMap<(Id, Id), Acceptance>,
 }
 
-/// How much of an argument a parameter takes.
+/// How much of an argument's type a parameter accepts.
 #[derive(Clone, Copy, PartialEq)]
-enum Taking {
+enum Acceptance {
     Nothing,
     Part,
     Exactly,
@@ -208,37 +237,35 @@ impl<'s> Ranker<'s> {
         }
     }
 
-    fn function(&mut self, wish: &Wish, function: &Function) -> Result<Option<u32>> {
+    /// Returns the least distance of `function` over all orders, or `None` if it does not match.
+    fn function(&mut self, query: &Query, function: &Function) -> Result<Option<u32>> {
         let arity = function.path.arity;
         let mut nearest = None;
-        match &wish.arguments {
+        match &query.arguments {
             None => {
-                nearest =
-                    try_map(&function.clauses, |(_, result)| self.result(wish, self.side(*result)))?
-                        .into_iter()
-                        .flatten()
-                        .min()
+                let distances = try_map(&function.clauses, |(_, result)| {
+                    self.result(query, self.side(*result))
+                })?;
+                nearest = distances.into_iter().flatten().min();
             }
             Some(arguments) if arguments.len() == arity => {
-                for (index, order) in wish.orders.iter().enumerate() {
-                    if index > 0
-                        && nearest.unwrap_or(u32::MAX).min(self.farthest) < distance::REORDERED
-                    {
+                for (index, order) in query.orders.iter().enumerate() {
+                    let to_beat = nearest.unwrap_or(u32::MAX).min(self.cutoff);
+                    if index > 0 && to_beat < distance::REORDERED {
                         break;
                     }
                     let given = order.iter().map(|from| arguments[*from]).collect_vec();
-                    let whole = self.in_order(wish, &given, function)?;
+                    let whole = self.in_order(query, &given, function)?;
+                    let partial_may_rank =
+                        index == 0 && self.cutoff >= distance::PART_OF_THE_ARGUMENTS;
+                    let tries_in_part = index < ORDERS_INSTANTIATED
+                        && (partial_may_rank || !function.generic.is_empty());
                     let found = match whole {
-                        Some(found) if found > self.farthest => None,
-                        Some(found) => {
-                            self.lined_up(wish, order, function, index)?.map(|more| found + more)
-                        }
-                        None if index < ORDERS_LINED_UP
-                            && (index == 0 && self.farthest >= distance::PART_OF_THE_ARGUMENTS
-                                || !function.generic.is_empty()) =>
-                        {
-                            self.in_part(wish, order, &given, function)?
-                        }
+                        Some(found) if found > self.cutoff => None,
+                        Some(found) => self
+                            .instance_distance(query, order, function, index)?
+                            .map(|more| found + more),
+                        None if tries_in_part => self.in_part(query, order, &given, function)?,
                         None => None,
                     };
                     let found =
@@ -252,43 +279,47 @@ impl<'s> Ranker<'s> {
             .map(|nearest| nearest + if function.is_deprecated { distance::DEPRECATED } else { 0 }))
     }
 
-    /// What it adds that the result's variables do not follow from the arguments'. Such a function
-    /// matches only if its spec may just be vague.
-    fn lined_up(
+    /// Returns 0 if the query's result has no variables, or if an instance of the spec gives it.
+    /// Otherwise the function matches only if its spec may just be vague. `index` is the position
+    /// of `order` among the orders.
+    fn instance_distance(
         &mut self,
-        wish: &Wish,
+        query: &Query,
         order: &[usize],
         function: &Function,
         index: usize,
     ) -> Result<Option<u32>> {
-        let Some(wanted) = wish.wanted.as_ref().filter(|wanted| wanted.result.is_some()) else {
+        let Some(wanted) = query.wanted.as_ref().filter(|wanted| wanted.result.is_some()) else {
             return Ok(Some(0));
         };
-        for &clause in function.generic.iter().filter(|_| index < ORDERS_LINED_UP) {
-            if self.line_up.fits(wanted, order, clause, None)? {
+        for &clause in function.generic.iter().filter(|_| index < ORDERS_INSTANTIATED) {
+            if self.instantiator.fits(wanted, order, clause, None)? {
                 return Ok(Some(0));
             }
         }
-        self.if_vague(wish, &function.clauses)
+        self.if_vague(query, &function.clauses)
     }
 
-    fn if_vague(&mut self, wish: &Wish, clauses: &[(Ref, Ref)]) -> Result<Option<u32>> {
+    /// Returns the penalty for having no instance, if some clause's result is wide enough to hold
+    /// every result of the query.
+    fn if_vague(&mut self, query: &Query, clauses: &[(Ref, Ref)]) -> Result<Option<u32>> {
         for (_, result) in clauses {
             let given = self.side(*result).id;
-            if self.solver.is_subset(wish.result.id, given)?
-                || self.solver.is_subset(wish.inside_ok, given)?
+            if self.solver.is_subset(query.result.id, given)?
+                || self.solver.is_subset(query.inside_ok, given)?
             {
-                return Ok(Some(distance::NOT_LINED_UP));
+                return Ok(Some(distance::NO_INSTANCE));
             }
         }
         Ok(None)
     }
 
-    /// Of a function that takes only some of the arguments when its variables are `any()`. An instance
-    /// may still take them all, as one of `fun((A) -> B)` does a fun of integers.
+    /// Returns the distance of a function that accepts only part of the arguments when its
+    /// variables are `any()`. An instance may still accept them all, as an instance of `fun((A) ->
+    /// B)` accepts a fun of integers.
     fn in_part(
         &mut self,
-        wish: &Wish,
+        query: &Query,
         order: &[usize],
         given: &[Side],
         function: &Function,
@@ -305,15 +336,15 @@ impl<'s> Ranker<'s> {
                 .collect_vec();
             let mut sum = 0;
             for (from, given, taken) in itertools::izip!(order, given, &taken) {
-                let is_tied = wish.wanted.as_ref().is_some_and(|own| own.is_tied[*from]);
-                match self.taking(given.id, taken.id)? {
-                    Taking::Nothing => continue 'clauses,
-                    Taking::Part if is_tied => continue 'clauses,
+                let is_tied = query.wanted.as_ref().is_some_and(|own| own.is_tied[*from]);
+                match self.acceptance(given.id, taken.id)? {
+                    Acceptance::Nothing => continue 'clauses,
+                    Acceptance::Part if is_tied => continue 'clauses,
                     _ => sum += self.argument(*given, *taken)?.unwrap_or(distance::WIDER),
                 }
             }
-            let Some(more) = self.result(wish, self.side(result))? else { continue };
-            if sum + more > self.farthest {
+            let Some(more) = self.result(query, self.side(result))? else { continue };
+            if sum + more > self.cutoff {
                 continue;
             }
             let generic = function
@@ -321,20 +352,22 @@ impl<'s> Ranker<'s> {
                 .get(position)
                 .filter(|_| function.generic.len() == function.clauses.len());
             let only = taken.iter().map(|side| side.id).collect_vec();
-            let fits = |only| match (&wish.wanted, generic) {
-                (Some(wanted), Some(clause)) => self.line_up.fits(wanted, order, *clause, only),
+            let fits = |only| match (&query.wanted, generic) {
+                (Some(wanted), Some(clause)) => {
+                    self.instantiator.fits(wanted, order, *clause, only)
+                }
                 _ => Ok(false),
             };
             let rest = if fits(None)? {
                 Some(0)
-            } else if sum + more + distance::PART_OF_THE_ARGUMENTS > self.farthest {
+            } else if sum + more + distance::PART_OF_THE_ARGUMENTS > self.cutoff {
                 None
-            } else if wish.wanted.as_ref().is_none_or(|own| own.result.is_none())
+            } else if query.wanted.as_ref().is_none_or(|own| own.result.is_none())
                 || fits(Some(&only))?
             {
                 Some(distance::PART_OF_THE_ARGUMENTS)
             } else {
-                self.if_vague(wish, &[(parameters, result)])?
+                self.if_vague(query, &[(parameters, result)])?
                     .map(|vague| vague + distance::PART_OF_THE_ARGUMENTS)
             };
             nearest = nearest.into_iter().chain(rest.map(|rest| sum + more + rest)).min();
@@ -342,9 +375,10 @@ impl<'s> Ranker<'s> {
         Ok(nearest)
     }
 
+    /// Returns the distance of a function that accepts all of `arguments` in the given order.
     fn in_order(
         &mut self,
-        wish: &Wish,
+        query: &Query,
         arguments: &[Side],
         function: &Function,
     ) -> Result<Option<u32>> {
@@ -361,7 +395,7 @@ impl<'s> Ranker<'s> {
             if let Some(sum) = sum {
                 nearest = nearest
                     .into_iter()
-                    .chain(self.result(wish, self.side(result))?.map(|more| sum + more))
+                    .chain(self.result(query, self.side(result))?.map(|more| sum + more))
                     .min();
             }
         }
@@ -373,7 +407,7 @@ impl<'s> Ranker<'s> {
             let mut is_met = false;
             for (parameters, _) in &function.clauses {
                 let taken = self.side(self.index.outline.expr(*parameters).parts()[position]);
-                is_met = is_met || self.taking(argument.id, taken.id)? != Taking::Nothing;
+                is_met = is_met || self.acceptance(argument.id, taken.id)? != Acceptance::Nothing;
             }
             if !is_met {
                 return Ok(None);
@@ -397,34 +431,35 @@ impl<'s> Ranker<'s> {
             }
         }
         Ok(self
-            .result(wish, Side { id: space.any(results), name: None })?
+            .result(query, Side { id: space.any(results), name: None })?
             .map(|found| found + distance::WIDER))
     }
 
+    /// Returns the distance of one parameter, if it accepts all of the argument.
     fn argument(&mut self, given: Side, taken: Side) -> Result<Option<u32>> {
-        Ok(match self.taking(given.id, taken.id)? {
-            Taking::Nothing | Taking::Part => None,
-            Taking::Exactly => Some(naming(given, taken)),
-            Taking::More => Some(self.widening(given, taken)),
+        Ok(match self.acceptance(given.id, taken.id)? {
+            Acceptance::Nothing | Acceptance::Part => None,
+            Acceptance::Exactly => Some(name_distance(given, taken)),
+            Acceptance::More => Some(self.widening(given, taken)),
         })
     }
 
-    fn taking(&mut self, given: Id, taken: Id) -> Result<Taking> {
+    fn acceptance(&mut self, given: Id, taken: Id) -> Result<Acceptance> {
         self.solver.budget.spend(1)?;
-        if let Some(known) = self.takings.get(&(given, taken)) {
+        if let Some(known) = self.acceptances.get(&(given, taken)) {
             return Ok(*known);
         }
-        let taking = match self.solver.is_subset(given, taken)? {
-            true if self.solver.is_subset(taken, given)? => Taking::Exactly,
-            true => Taking::More,
-            false if self.solver.is_empty(&[given, taken])? => Taking::Nothing,
-            false => Taking::Part,
+        let acceptance = match self.solver.is_subset(given, taken)? {
+            true if self.solver.is_subset(taken, given)? => Acceptance::Exactly,
+            true => Acceptance::More,
+            false if self.solver.is_empty(&[given, taken])? => Acceptance::Nothing,
+            false => Acceptance::Part,
         };
-        self.takings.insert((given, taken), taking);
-        Ok(taking)
+        self.acceptances.insert((given, taken), acceptance);
+        Ok(acceptance)
     }
 
-    /// How much wider `wide` is: a little, and more for each kind of term that it adds.
+    /// Returns the distance for a wider set, which grows with each kind of term that it adds.
     fn widening(&self, narrow: Side, wide: Side) -> u32 {
         let kinds = |side: Side| {
             self.solver.space.flat(side.id).map_or(1, |flat| flat.present.iter().count() as u32)
@@ -432,33 +467,35 @@ impl<'s> Ranker<'s> {
         if wide.id == Id::ANY {
             distance::ANYTHING
         } else {
-            distance::WIDER + kinds(wide).saturating_sub(kinds(narrow)).min(6)
+            distance::WIDER + kinds(wide).saturating_sub(kinds(narrow)).min(distance::MAX_FOR_KINDS)
         }
     }
 
-    fn result(&mut self, wish: &Wish, given: Side) -> Result<Option<u32>> {
+    /// Returns the distance of a function's result, taken directly or from inside `{ok, _}`.
+    fn result(&mut self, query: &Query, given: Side) -> Result<Option<u32>> {
         if self.solver.is_empty(&[given.id])? {
-            return Ok(Some(if self.solver.is_empty(&[wish.result.id])? {
+            return Ok(Some(if self.solver.is_empty(&[query.result.id])? {
                 0
             } else {
                 distance::NEVER_RETURNS
             }));
         }
-        let direct = self.fit(wish.result, given)?;
-        if given.id == Id::ANY || self.solver.is_empty(&[given.id, wish.inside_ok])? {
+        let direct = self.fit(query.result, given)?;
+        if given.id == Id::ANY || self.solver.is_empty(&[given.id, query.inside_ok])? {
             return Ok(direct);
         }
         let only_ok = Side { id: self.solver.space.all([given.id, self.any_ok]), name: None };
         let is_anything =
-            self.solver.is_subset(self.any_ok, given.id)? && wish.result.id != Id::ANY;
+            self.solver.is_subset(self.any_ok, given.id)? && query.result.id != Id::ANY;
         let wrapped = if is_anything {
             Some(distance::ANYTHING)
         } else {
-            self.fit(Side { id: wish.inside_ok, name: None }, only_ok)?
+            self.fit(Side { id: query.inside_ok, name: None }, only_ok)?
         };
         Ok(direct.into_iter().chain(wrapped.map(|found| found + distance::INSIDE_OK)).min())
     }
 
+    /// Returns the distance between a wanted and a given result, or `None` if they are disjoint.
     fn fit(&mut self, wanted: Side, given: Side) -> Result<Option<u32>> {
         if self.solver.is_empty(&[wanted.id, given.id])? {
             return Ok(None);
@@ -468,7 +505,7 @@ impl<'s> Ranker<'s> {
                 self.solver.is_subset(given.id, wanted.id)?,
                 self.solver.is_subset(wanted.id, given.id)?,
             ) {
-                (true, true) => naming(wanted, given),
+                (true, true) => name_distance(wanted, given),
                 (true, false) => distance::NARROWER_RESULT,
                 (false, true) => self.widening(wanted, given),
                 (false, false) => distance::OVERLAPPING_RESULT,
@@ -477,8 +514,9 @@ impl<'s> Ranker<'s> {
     }
 }
 
-/// The two are the same set. Spelling out a built-in name does not make a function less apt.
-fn naming(asked: Side, found: Side) -> u32 {
+/// Returns the distance between two spellings of the same set. A spec that spells out a built-in
+/// name is as good as one that uses it.
+fn name_distance(asked: Side, found: Side) -> u32 {
     let is_same = match (asked.name, found.name) {
         (None | Some(Label::Builtin(_)), None) => true,
         (
