@@ -1,4 +1,19 @@
-//! Bitstrings: sizes in arithmetic progression, less other progressions and single bitstrings.
+//! Finds a bitstring that has all of some positive shapes and none of some negative ones.
+//!
+//! A shape is one literal bitstring, or all the bitstrings whose sizes are in an arithmetic
+//! progression. The positive progressions intersect to one, by the Chinese remainder theorem. The
+//! bases of the negative progressions cut the sizes into stretches, within each of which the same
+//! negatives apply. A stretch is skipped if they cover it, and otherwise its sizes are tried in
+//! order.
+//!
+//! ```text
+//! <<_:_*4>> ∩ <<_:_*6>>                      has the sizes 0, 12, 24, ...
+//! <<_:_*4>> \ <<_:_*8>>                      has a witness of size 4
+//! <<_:_*4>> \ <<_:_*8>> \ <<_:4, _:_*8>>     is empty
+//! ```
+//!
+//! The search ends even in the last stretch, which has no upper bound. If it is not covered, it has
+//! infinitely many free sizes, and the literals and single sizes exclude only finitely many.
 
 use itertools::Itertools;
 use num_integer::Integer;
@@ -11,7 +26,14 @@ use crate::error::Result;
 use crate::set::Shape;
 use crate::term::{Bits, Value};
 
-/// `base + k * unit` for every `k` from 0. A unit of 0 makes it one size.
+/// The cost of an intersection, which runs the extended Euclidean algorithm, in multiplications.
+const MEET_COST: usize = 64;
+/// The cost of a greatest common divisor, in multiplications.
+const GCD_COST: usize = 8;
+/// The cost of copying and sorting an excluded bitstring.
+const STEPS_PER_LITERAL: usize = 4;
+
+/// The sizes `base + k * unit`, for every `k` from 0. With a unit of 0 there is just one size.
 #[derive(Clone, Debug)]
 pub struct Progression {
     pub base: Int,
@@ -34,19 +56,24 @@ impl Progression {
                 && (size - &self.base).is_multiple_of(&self.unit))
     }
 
-    /// What arithmetic on it costs, in steps.
+    /// Returns the steps that one multiplication or division costs, which is quadratic in machine
+    /// words.
     pub fn cost(&self) -> usize {
         let words = 1 + (self.base.bits() + self.unit.bits()) as usize / 64;
         words * words
     }
 
-    /// The same sizes, from `least` on. The unit is not 0.
+    /// Returns the same sizes, from `least` on. The unit must not be 0.
     fn starting_at(&self, least: &Int) -> Progression {
         let skipped = (least - &self.base).div_ceil(&self.unit).max(Int::ZERO);
         Progression { base: &self.base + skipped * &self.unit, unit: self.unit.clone() }
     }
 
-    /// By the Chinese remainder theorem.
+    /// Returns the intersection, if it is inhabited.
+    ///
+    /// By the Chinese remainder theorem, `a + k * u` and `b + k * v` meet if `g = gcd(u, v)`
+    /// divides `b - a`. With `x * u + y * v = g`, they meet at `a + (b - a) / g * x * u`, modulo
+    /// `lcm(u, v)`.
     pub fn meet(&self, other: &Progression) -> Option<Progression> {
         if let Some((single, rest)) =
             [(self, other), (other, self)].into_iter().find(|(single, _)| single.unit.is_zero())
@@ -85,7 +112,7 @@ impl Solver<'_> {
         let ((wanted, required), (refused, excluded)) = (split(positives), split(negatives));
         self.budget.spend(
             wanted.iter().chain(&refused).map(Progression::cost).sum::<usize>()
-                + 4 * excluded.len(),
+                + STEPS_PER_LITERAL * excluded.len(),
         )?;
         if let [only, others @ ..] = &required[..] {
             let has_size = wanted.iter().all(|sizes| sizes.contains(&only.size))
@@ -95,11 +122,11 @@ impl Solver<'_> {
         }
         let mut sizes = wanted.first().cloned().unwrap_or_else(Progression::every_size);
         for other in wanted.iter().skip(1) {
-            self.budget.spend(64 * (sizes.cost() + other.cost()))?;
+            self.budget.spend(MEET_COST * (sizes.cost() + other.cost()))?;
             let Some(both) = sizes.meet(other) else { return Ok(None) };
             sizes = both;
         }
-        // The first bitstring of a size that is allowed, unless all of that size are excluded.
+        // This returns the least bitstring of a size that no negative excludes.
         let of_size = |size: &Int| {
             self.budget.spend(
                 refused.iter().map(Progression::cost).sum::<usize>()
@@ -107,12 +134,10 @@ impl Solver<'_> {
                     + excluded.len(),
             )?;
             let taken = excluded.iter().filter(|bits| bits.size == *size);
-            let number = Int::from(
-                taken
-                    .enumerate()
-                    .take_while(|(index, bits)| bits.number == Int::from(*index))
-                    .count(),
-            );
+            // The literals are sorted, so the first gap in their numbers is the least free number.
+            let before_gap =
+                taken.enumerate().take_while(|(index, bits)| bits.number == Int::from(*index));
+            let number = Int::from(before_gap.count());
             let is_allowed = Int::from(number.bits()) <= *size
                 && !refused.iter().any(|sizes| sizes.contains(size));
             Ok(is_allowed.then(|| Value::bits(Bits { size: size.clone(), number })))
@@ -120,7 +145,7 @@ impl Solver<'_> {
         if sizes.unit.is_zero() {
             return of_size(&sizes.base);
         }
-        // Between one progression's start and the next, the same ones repeat.
+        // Each stretch runs from the base of one of these to the base of the next.
         let endless = refused
             .iter()
             .filter(|sizes| !sizes.unit.is_zero())
@@ -145,19 +170,25 @@ impl Solver<'_> {
         Ok(None)
     }
 
-    /// Whether `sizes` lies within the union of `others`, which all start before it.
+    /// Returns whether `sizes` lies within the union of `others`. No unit is 0, and none of
+    /// `others` starts after `sizes`.
+    ///
+    /// If no quick answer is found, `sizes` is split into residue classes by the shortest period.
+    /// One class is then inside that progression, and the others are disjoint from it, so the
+    /// recursion ends.
     fn is_covered(&mut self, sizes: &Progression, others: &[&Progression]) -> Result<bool> {
-        // Each that meets `sizes` at all holds one of its members in every `period`.
+        // A progression that meets `sizes` at all contains one in every `period` of its members.
         let (mut meeting, mut periods) = (Vec::new(), Vec::new());
         for other in others {
-            self.budget.spend(8 * (sizes.cost() + other.cost()))?;
+            self.budget.spend(GCD_COST * (sizes.cost() + other.cost()))?;
             let divisor = sizes.unit.gcd(&other.unit);
             if (&sizes.base - &other.base).is_multiple_of(&divisor) {
                 meeting.push(*other);
                 periods.push((&other.unit / divisor).to_u64().unwrap_or(u64::MAX));
             }
         }
-        // Their shares, rounded up, must come to at least the whole.
+        // A cover needs the densities `1 / period` to add up to at least 1. They are computed in
+        // fixed point and rounded up, so a real cover is never rejected.
         let shares: u128 =
             periods.iter().map(|period| u128::from(u64::MAX.div_ceil(*period))).sum();
         let shortest = periods.into_iter().min().unwrap_or_default();

@@ -1,4 +1,18 @@
-//! A goal spread out as a union of cases, for those who need all of it and not one term.
+//! Puts a goal in disjunctive normal form (DNF), for callers that need all of a set and not one
+//! witness.
+//!
+//! This is the normal form of Frisch, Castagna and Benzaken, "Semantic subtyping" (JACM 2008), made
+//! in two stages. `flat_cases` distributes until only flat unions and their complements are
+//! intersected. For one kind, `shape_cases` then chooses a shape from each positive union, and
+//! subtracts the shapes of the negative unions.
+//!
+//! ```text
+//! G ∩ ¬(A ∩ B)               = (G ∩ ¬A) ∪ (G ∩ ¬B)
+//! (P1 ∪ P2) ∩ Q ∩ ¬(N1 ∪ N2) = (P1 ∩ Q \ N1 \ N2) ∪ (P2 ∩ Q \ N1 \ N2)
+//! ```
+//!
+//! Invariant: apart from uninterpreted sets, the union of the cases is the goal. Cases may overlap,
+//! and may be empty, which `has_term` tells.
 
 use std::sync::atomic::Ordering;
 
@@ -14,7 +28,7 @@ use crate::term::{Kind, Kinds};
 /// An intersection of flat unions and complements of them.
 pub struct FlatCase<'s> {
     pub unions: SmallVec<[(Id, &'s Flat); 2]>,
-    /// The uninterpreted sets that its terms are in too, which nothing here takes into account.
+    /// The uninterpreted sets that the case is also within. The functions here ignore them.
     pub uninterpreted: Vec<Id>,
 }
 
@@ -22,21 +36,23 @@ pub struct FlatCase<'s> {
 #[derive(Default)]
 pub struct ShapeCase<'s> {
     pub positives: Shapes<'s>,
-    /// Only those that the index cannot tell from the positives.
+    /// This leaves out the negatives that the index shows to be disjoint from the positives.
     pub negatives: Shapes<'s>,
 }
 
 impl<'s> Solver<'s> {
-    /// They may overlap. An uninterpreted set counts as everything, and so does its complement.
+    /// Returns the DNF of the intersection of `sets`. An uninterpreted set counts as everything,
+    /// and so does its complement, unless the case is contradictory.
     pub fn flat_cases(&mut self, sets: &[Id]) -> Result<Vec<FlatCase<'s>>> {
         let mut cases = Vec::new();
-        self.spread(&self.goal(sets.iter().copied()), &mut cases)?;
+        self.add_flat_cases(&self.goal(sets.iter().copied()), &mut cases)?;
         Ok(cases)
     }
 
-    fn spread(&mut self, goal: &Goal, cases: &mut Vec<FlatCase<'s>>) -> Result<()> {
+    fn add_flat_cases(&mut self, goal: &Goal, cases: &mut Vec<FlatCase<'s>>) -> Result<()> {
         self.budget.spend(STEPS_PER_GOAL + goal.len())?;
         let space = self.space;
+        // A goal has an intersection as a member only when it is negated, which makes it a union.
         let mut choices = goal.iter().filter_map(|&id| match space.set(id) {
             Set::All(members) => Some((id, members)),
             _ => None,
@@ -64,18 +80,23 @@ impl<'s> Solver<'s> {
         let rest = goal.only(|id| id != choice);
         members.iter().try_for_each(|member| {
             let branch = self.and(&rest, !member.within(choice.part()));
-            deeper(|| self.spread(&branch, cases))
+            deeper(|| self.add_flat_cases(&branch, cases))
         })
     }
 
-    /// `kind` is one that shapes describe.
-    pub fn shape_cases(&mut self, plain: &FlatCase<'s>, kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
-        if !plain.may_have(kind) {
+    /// Returns the DNF of the terms of `kind` in `flat_case`. The kind must be one that shapes
+    /// describe.
+    pub fn shape_cases(
+        &mut self,
+        flat_case: &FlatCase<'s>,
+        kind: Kind,
+    ) -> Result<Vec<ShapeCase<'s>>> {
+        if !flat_case.may_have(kind) {
             return Ok(Vec::new());
         }
         let space = self.space;
         let listings = |is_negated| {
-            let unions = plain
+            let unions = flat_case
                 .unions
                 .iter()
                 .filter(move |(id, flat)| id.is_negated() == is_negated && flat.shaped().has(kind));
@@ -111,20 +132,23 @@ impl<'s> Solver<'s> {
         Ok(cases)
     }
 
-    /// Whether some term of `kind` has all of `positives` and none of `negatives`, which may be of any arity.
+    /// Returns whether some term of `kind` has all of `positives` and none of `negatives`. The
+    /// shapes may have any arities.
     pub fn has_term(
         &mut self,
         kind: Kind,
         positives: &[Placed<'s>],
         negatives: &[Placed<'s>],
     ) -> Result<bool> {
-        let alone = if let ([only], []) = (positives, negatives) {
+        // A single shape caches that it is inhabited, unless that could depend on an
+        // interpretation.
+        let cached = if let ([only], []) = (positives, negatives) {
             Some(&only.indexed.is_inhabited)
         } else {
             None
         };
-        let alone = alone.filter(|_| !self.space.has_uninterpreted());
-        if alone.is_some_and(|known| known.load(Ordering::Relaxed)) {
+        let cached = cached.filter(|_| !self.space.has_uninterpreted());
+        if cached.is_some_and(|known| known.load(Ordering::Relaxed)) {
             return Ok(true);
         }
         let arity = positives.iter().find_map(|shape| shape.shape().arity());
@@ -134,7 +158,7 @@ impl<'s> Solver<'s> {
         let negatives: Shapes = negatives.iter().copied().filter(fits).collect();
         let has_term = positives.iter().all(fits)
             && self.shapes_witness(kind, positives, &negatives)?.is_some();
-        alone.filter(|_| has_term).inspect(|known| known.store(true, Ordering::Relaxed));
+        cached.filter(|_| has_term).inspect(|known| known.store(true, Ordering::Relaxed));
         Ok(has_term)
     }
 }
@@ -147,6 +171,7 @@ impl ShapeCase<'_> {
 }
 
 impl FlatCase<'_> {
+    /// A quick check of whether the case has terms of `kind`. Only `false` is certain.
     pub fn may_have(&self, kind: Kind) -> bool {
         let allows = |(id, flat): &(Id, &Flat)| {
             if id.is_negated() { !flat.full.has(kind) } else { flat.present.has(kind) }
@@ -154,8 +179,10 @@ impl FlatCase<'_> {
         Kinds::inhabited().has(kind) && self.unions.iter().all(allows)
     }
 
-    /// Its atoms and numbers, and the kinds of which no union lists a shape.
+    /// Returns the case's atoms and numbers, and the kinds of which no union lists a shape.
     pub fn scalars(&self, budget: &Budget) -> Result<Flat> {
+        // Each union is passed over three times: to complement it, to merge it, and to complement
+        // the result.
         budget.spend(3 * self.unions.iter().map(|(_, flat)| flat.size()).sum::<usize>())?;
         // A ∩ ¬B = ¬(¬A ∪ B)
         let excluded = |(id, flat): &(Id, &Flat)| {

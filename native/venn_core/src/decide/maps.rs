@@ -1,8 +1,27 @@
-//! Maps.
+//! Finds a map that has all of some positive shapes and none of some negative ones.
 //!
-//! The keys are cut into regions, within each of which every shape has one governing
-//! association or none. A witness is then drafted entry by entry: first what the positives
-//! require, then one way out of each negative. A region holds only as many entries as it has keys.
+//! In a map shape, a key uses the first association whose key type matches it. A map has the shape
+//! if every key uses an association and has a value that it allows, and every required association
+//! is used by some key. So there are two *ways out* of a negative: to have no key for one of its
+//! required associations, or to have an entry that it does not allow.
+//!
+//! The search has three stages.
+//!
+//! - `keyspace` cuts the keys into regions, such that all the keys of a region use the same
+//!   association of each shape, or none.
+//! - `require` starts a draft of the witness, with an entry for each requirement of the positives.
+//! - `escape` chooses a way out of each negative, and backtracks when there is none.
+//!
+//! ```text
+//! #{a := 1 | 2, b => x} \ #{a := 1, b => x} \ #{a := 2}
+//!     regions:  a and b; the positive allows no other key
+//!     require:  #{a => 1 | 2}
+//!     escape:   #{a => 2} leaves the first negative, and #{a => 2, b => x} the second too
+//! ```
+//!
+//! Invariants: every entry of a draft has a witness for its value, and a region has no more entries
+//! than it has keys. A draft only gains entries and narrows, so it stays outside the negatives that
+//! it has left.
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
@@ -16,31 +35,41 @@ use crate::error::Result;
 use crate::set::{Id, Literal};
 use crate::term::Value;
 
-/// For each shape, the association that governs a region.
-type Governors = SmallVec<[Option<u32>; 4]>;
+/// The cost of copying a slot, which holds a goal and a vector.
+const STEPS_PER_SLOT: usize = 4;
+/// The cost of passing a region through one shape, apart from the splits.
+const STEPS_PER_REGION: usize = 4;
+/// The cost of a new region. It limits memory too, as regions can multiply with each shape.
+const STEPS_PER_NEW_REGION: usize = 16;
+/// The cost of sorting a key into a witness, for each unit of the key's weight.
+const STEPS_PER_KEY_WEIGHT: usize = 8;
 
+/// For each shape, the index of the association that a region's keys use, if there is one.
+type Matches = SmallVec<[Option<u32>; 4]>;
+
+/// The shapes of one search, and the regions that they cut the keys into.
 struct Keyspace<'s> {
-    /// The positives, and then the negatives.
+    /// The positives come first, and then the negatives.
     shapes: Vec<Placed<'s>>,
-    regions: Vec<(Region, Governors)>,
+    regions: Vec<(Region, Matches)>,
 }
 
 impl Keyspace<'_> {
-    /// What `shape` allows as a value in `region`.
+    /// Returns the values that `shape` allows under the keys of `region`.
     fn value(&self, shape: usize, region: usize) -> Id {
         let placed = self.shapes[shape];
         self.regions[region].1[shape]
             .map_or(Id::NONE, |index| placed.id(placed.as_map().0[index as usize].value))
     }
 
-    /// For each required association of `shape`, the regions that it governs.
+    /// Returns, for each required association of `shape`, the regions whose keys use it.
     fn requirements(&self, shape: usize) -> Vec<SmallVec<[usize; 2]>> {
         let associations = self.shapes[shape].as_map().0;
-        let mut governed = vec![SmallVec::new(); associations.len()];
-        for (region, (_, governors)) in self.regions.iter().enumerate() {
-            governors[shape].into_iter().for_each(|index| governed[index as usize].push(region));
+        let mut regions_of = vec![SmallVec::new(); associations.len()];
+        for (region, (_, matches)) in self.regions.iter().enumerate() {
+            matches[shape].into_iter().for_each(|index| regions_of[index as usize].push(region));
         }
-        governed
+        regions_of
             .into_iter()
             .zip(associations)
             .filter(|(_, a)| a.required)
@@ -52,12 +81,13 @@ impl Keyspace<'_> {
 /// The part of a drafted map that lies in one region.
 #[derive(Clone)]
 struct Slot {
-    /// What a further entry's value must be, or `None` if there may be no entry.
+    /// The goal for the value of a further entry, or `None` if the region must have no entry.
     allowed: Option<Goal>,
-    /// What each entry's value must be, and a term that is.
+    /// The goal for each entry's value, with a witness. The keys are chosen at the end.
     entries: Vec<(Goal, Value)>,
 }
 
+/// A witness under construction, with one slot for each region.
 type Draft = Vec<Slot>;
 
 impl<'s> Placed<'s> {
@@ -75,7 +105,8 @@ impl<'s> Placed<'s> {
     }
 }
 
-/// Whether `shape` requires a literal key that `closed`, which has only literal keys, lacks.
+/// Returns whether `closed` has only literal keys, and `shape` requires a literal key that is not
+/// among them. Then the two are disjoint.
 fn requires_a_foreign_key(shape: Placed, closed: Placed) -> bool {
     let ((associations, keys), (_, allowed)) = (shape.as_map(), closed.as_map());
     allowed.general.is_empty()
@@ -103,6 +134,7 @@ impl<'s> Solver<'s> {
             }
         }
         let mut keys = self.keyspace(shapes, positives.len())?;
+        // Each positive is passed over twice: for its values, and for its requirements.
         self.budget.spend(2 * keys.regions.len() * positives.len())?;
         let allowed =
             |region| self.goal((0..positives.len()).map(|shape| keys.value(shape, region)));
@@ -114,28 +146,28 @@ impl<'s> Solver<'s> {
         self.require(&mut keys, draft, &requirements, positives.len())
     }
 
-    /// The usual way in which the maps of a union differ.
+    /// A quick check that two shapes are disjoint: one requires a literal key, and their values for
+    /// it are disjoint. This is how the maps of a union usually differ.
     fn differ_in_a_required_field(&self, a: Placed, b: Placed) -> bool {
+        // A literal is sure to use its own association only if no general one comes before it.
         let field = |shape: Placed, index: u32| {
             let (associations, keys) = shape.as_map();
-            keys.general
-                .first()
-                .is_none_or(|general| index < *general)
-                .then(|| &associations[index as usize])
-                .map(|a| (shape.id(a.value), a.required))
+            let is_used = keys.general.first().is_none_or(|general| index < *general);
+            let association = &associations[index as usize];
+            is_used.then(|| (shape.id(association.value), association.required))
         };
-        let in_a = &a.as_map().1.literal;
+        let keys_of_a = &a.as_map().1.literal;
         b.as_map().1.literal.iter().any(|(key, index)| {
-            let ours = in_a
-                .binary_search_by(|(own, _)| own.cmp(key))
-                .ok()
-                .and_then(|at| field(a, in_a[at].1));
-            ours.zip(field(b, *index)).is_some_and(|((x, in_a), (y, in_b))| {
-                (in_a || in_b) && self.quick_are_disjoint(x, y)
+            let position = keys_of_a.binary_search_by(|(own, _)| own.cmp(key)).ok();
+            let ours = position.and_then(|at| field(a, keys_of_a[at].1));
+            ours.zip(field(b, *index)).is_some_and(|((x, a_requires), (y, b_requires))| {
+                (a_requires || b_requires) && self.quick_are_disjoint(x, y)
             })
         })
     }
 
+    /// Cuts the keys into regions. Each literal key is a region, and the other keys are split by
+    /// the non-literal associations. The first `positives` of `shapes` are positive.
     fn keyspace(&mut self, shapes: Vec<Placed<'s>>, positives: usize) -> Result<Keyspace<'s>> {
         let mut literals: IndexMap<&Literal, Id, FxBuildHasher> = IndexMap::default();
         for shape in &shapes {
@@ -147,13 +179,14 @@ impl<'s> Solver<'s> {
         }
         let mut regions = Vec::new();
         for (&literal, &id) in &literals {
-            regions.extend(self.govern(
+            regions.extend(self.split_keys(
                 Region::single(self.goal([id]), literal.to_value()),
                 Some(literal),
                 &shapes,
                 positives,
             )?);
         }
+        // Other keys are possible only if every positive has a non-literal association.
         if shapes[..positives].iter().all(|shape| !shape.as_map().1.general.is_empty()) {
             let named = if literals.is_empty() {
                 Id::NONE
@@ -162,7 +195,7 @@ impl<'s> Solver<'s> {
             };
             let others = self.goal([!named]);
             if let Some(witness) = self.solve(&others)? {
-                regions.extend(self.govern(
+                regions.extend(self.split_keys(
                     Region::new(others, witness),
                     None,
                     &shapes,
@@ -173,48 +206,50 @@ impl<'s> Solver<'s> {
         Ok(Keyspace { shapes, regions })
     }
 
-    /// Cuts `region` by the keys of each shape in turn. What a positive does not govern is dropped.
-    fn govern(
+    /// Splits `region` by the key types of each shape in turn, and drops the keys that a positive
+    /// does not allow. The region is the key `literal`, or else has none of the shapes' literals.
+    ///
+    /// With key types `K1, ..., Kn`, association `i` is used by `Ki \ (K1 ∪ ... ∪ Ki-1)`.
+    fn split_keys(
         &mut self,
         region: Region,
         literal: Option<&Literal>,
         shapes: &[Placed<'s>],
         positives: usize,
-    ) -> Result<Vec<(Region, Governors)>> {
-        let mut parts = vec![(region, Governors::new())];
+    ) -> Result<Vec<(Region, Matches)>> {
+        let mut parts = vec![(region, Matches::new())];
         for (position, shape) in shapes.iter().enumerate() {
             if parts.is_empty() {
                 break;
             }
             let associations = shape.as_map().0;
             let (earlier, own) = shape.associations_for(literal);
-            for (region, mut governors) in std::mem::take(&mut parts) {
-                self.budget.spend(4 + earlier.len())?;
+            for (region, mut matches) in std::mem::take(&mut parts) {
+                self.budget.spend(STEPS_PER_REGION + earlier.len())?;
                 let mut left = Some(region);
                 for &index in earlier {
                     let Some(region) = left.take() else { break };
                     let [inside, outside] =
                         self.divide(region, shape.id(associations[index as usize].key))?;
                     if let Some(inside) = inside {
-                        self.budget.spend(16 + governors.len())?;
-                        parts.push((
-                            inside,
-                            governors.iter().copied().chain([Some(index)]).collect(),
-                        ));
+                        self.budget.spend(STEPS_PER_NEW_REGION + matches.len())?;
+                        parts
+                            .push((inside, matches.iter().copied().chain([Some(index)]).collect()));
                     }
                     left = outside;
                 }
-                governors.push(own);
+                matches.push(own);
                 parts.extend(
                     left.filter(|_| own.is_some() || position >= positives)
-                        .map(|region| (region, governors)),
+                        .map(|region| (region, matches)),
                 );
             }
         }
         Ok(parts)
     }
 
-    /// Adds an entry whose value is also in `more`, if the region has a key left and there is such a value.
+    /// Adds an entry whose value is also in `more`, and returns whether it could: the region must
+    /// have a key left, and there must be such a value.
     fn add_entry(
         &mut self,
         keys: &mut Keyspace<'s>,
@@ -231,13 +266,16 @@ impl<'s> Solver<'s> {
         Ok(has_key)
     }
 
+    /// Returns a copy of `draft` with the slot of `region` replaced.
     fn with_slot(&self, draft: &Draft, region: usize, slot: Slot) -> Result<Draft> {
-        self.budget.spend(4 * draft.len())?;
+        self.budget.spend(STEPS_PER_SLOT * draft.len())?;
         let mut draft = draft.clone();
         draft[region] = slot;
         Ok(draft)
     }
 
+    /// Gives `draft` an entry in one of the regions of each requirement, and then leaves the
+    /// negatives, which are the shapes from `first_negative` on.
     fn require(
         &mut self,
         keys: &mut Keyspace<'s>,
@@ -246,6 +284,7 @@ impl<'s> Solver<'s> {
         first_negative: usize,
     ) -> Result<Witness> {
         for (done, regions) in requirements.iter().enumerate() {
+            // Testing whether a slot is empty costs only a fraction of a step.
             self.budget.spend(1 + regions.len() / 4)?;
             match regions[..] {
                 _ if regions.iter().any(|region| !draft[*region].entries.is_empty()) => {}
@@ -268,6 +307,7 @@ impl<'s> Solver<'s> {
                                 return Ok(found);
                             }
                         }
+                        // No witness has an entry in this region, so the later branches do without.
                         draft[region].allowed = None;
                     }
                     return Ok(None);
@@ -277,7 +317,8 @@ impl<'s> Solver<'s> {
         let mut negatives: Vec<_> =
             (first_negative..keys.shapes.len()).map(|own| (own, (0, 0))).collect();
         let enough = if negatives.len() < WORTH_ORDERING { 1 } else { usize::MAX };
-        // One negative that leaves no way out settles it, wherever it stands.
+        // One negative with no way out makes the goal empty, wherever it is in the order. With few
+        // negatives only that is tested, and not for the first, which `escape` tries at once.
         for (negative, ways) in negatives.iter_mut().skip(usize::from(enough == 1)) {
             let found = self.ways_out(keys, &draft, *negative, enough)?;
             let Some(first) = found.first() else { return Ok(None) };
@@ -288,7 +329,7 @@ impl<'s> Solver<'s> {
         self.escape(keys, draft, &mut agenda, 0)
     }
 
-    /// A region for each way out of `negative`, or for `enough` of them.
+    /// Returns a region for each way out of `negative`. It stops searching once it has `enough`.
     fn ways_out(
         &mut self,
         keys: &Keyspace<'s>,
@@ -316,7 +357,7 @@ impl<'s> Solver<'s> {
         Ok(ways)
     }
 
-    /// Whether the draft is outside `negative` whatever is added to it.
+    /// Returns whether the draft is outside `negative`, whatever is added to it.
     fn is_outside(
         &mut self,
         keys: &Keyspace<'s>,
@@ -346,8 +387,8 @@ impl<'s> Solver<'s> {
         Ok(false)
     }
 
-    /// Leaves the negatives from `depth` on. Once a way out has failed, the draft is narrowed
-    /// to rule it out, so that the cases do not overlap.
+    /// Extends `draft` to a map that is outside the agenda's negatives from `depth` on. Once a way
+    /// out has failed, the draft is narrowed to rule it out, so that the branches do not overlap.
     fn escape(
         &mut self,
         keys: &mut Keyspace<'s>,
@@ -366,23 +407,28 @@ impl<'s> Solver<'s> {
             }
         };
         let mut is_dead_end = true;
-        // The first way out: to lack a key that it requires.
+        // The first way out is to have no key for an association that the negative requires.
         for regions in keys.requirements(negative) {
             if regions.iter().all(|region| draft[*region].entries.is_empty()) {
-                self.budget.spend(4 * draft.len())?;
+                self.budget.spend(STEPS_PER_SLOT * draft.len())?;
                 let mut branch = draft.clone();
                 regions.iter().for_each(|region| branch[*region].allowed = None);
                 is_dead_end = false;
                 let found =
                     self.descend(|solver| solver.escape(keys, branch, agenda, depth + 1))?;
-                if found.is_some()
-                    || matches!(regions[..], [only] if !self.add_entry(keys, &mut draft[only], only, Id::ANY)?)
-                {
+                if found.is_some() {
                     return Ok(found);
+                }
+                // No witness lacks the key. If just one region has such keys, every witness has an
+                // entry there.
+                if let [only] = regions[..]
+                    && !self.add_entry(keys, &mut draft[only], only, Id::ANY)?
+                {
+                    return Ok(None);
                 }
             }
         }
-        // The second: to have an entry that it does not allow.
+        // The second way out is to have an entry that the negative does not allow.
         for region in 0..draft.len() {
             let value = keys.value(negative, region);
             if value == Id::ANY {
@@ -410,7 +456,8 @@ impl<'s> Solver<'s> {
         Ok(None)
     }
 
-    /// The ways to give `slot` an entry whose value is not in `value`, with `later` negatives to go.
+    /// Returns the ways to give `slot` an entry whose value is not in `value`: by narrowing one of
+    /// its entries, or by adding one. There are `later` negatives still to leave.
     fn slots_outside(
         &mut self,
         keys: &mut Keyspace<'s>,
@@ -444,7 +491,7 @@ impl<'s> Solver<'s> {
         Ok(ways)
     }
 
-    /// Keeps every value of `slot` within `value`, if they can be.
+    /// Restricts every value of `slot` to `value`. Returns `false` if an entry then has no witness.
     fn narrow(&mut self, slot: &mut Slot, value: Id) -> Result<bool> {
         slot.allowed = slot.allowed.as_ref().map(|allowed| self.and(allowed, value));
         for entry in &mut slot.entries {
@@ -455,12 +502,13 @@ impl<'s> Solver<'s> {
         Ok(true)
     }
 
+    /// Makes the witness, by giving each entry a distinct key of its region.
     fn assemble(&mut self, keys: &mut Keyspace<'s>, draft: Draft) -> Result<Value> {
         let mut entries = Vec::new();
         for (slot, (region, _)) in draft.into_iter().zip(&mut keys.regions) {
             for (index, (_, value)) in slot.entries.into_iter().enumerate() {
                 let key = self.term_of(region, index)?.expect("each entry was given a key");
-                self.budget.spend(8 * key.weight())?;
+                self.budget.spend(STEPS_PER_KEY_WEIGHT * key.weight())?;
                 entries.push((key, value));
             }
         }

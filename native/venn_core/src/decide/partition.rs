@@ -64,8 +64,9 @@ impl<R> Split<R> {
 }
 
 impl Solver<'_> {
-    /// Splits the intersection of `region` by `splitter`, for callers outside a search. The function
-    /// `id` returns the set that a member stands for. The solver's "empty" must be reliable.
+    /// Splits the intersection of `region` by `splitter`, for callers outside a search. The
+    /// function `id` returns the set that a member stands for. The solver's "empty" must be
+    /// reliable.
     pub fn split_region<M: Copy + Not<Output = M>, R: FromIterator<M>>(
         &mut self,
         region: &[M],

@@ -1,4 +1,21 @@
-//! Conses and tuples: a product, less other products.
+//! Finds a cons or a tuple that has all of some positive shapes and none of some negative ones.
+//!
+//! It follows the decomposition of products in Frisch, Castagna and Benzaken, "Semantic subtyping"
+//! (JACM 2008). The positives are intersected column by column. A term is outside a negative if one
+//! of its elements is outside the negative's set at that position, so the search chooses such a
+//! position, a *way out*, for each negative, and backtracks when a column becomes empty.
+//!
+//! ```text
+//! (A × B) ∩ (C × D) = (A ∩ C) × (B ∩ D)
+//! (A × B) \ (C × D) = (A \ C) × B ∪ (A ∩ C) × (B \ D)
+//!
+//! {a | b, x | y} \ {a, x} \ {b, any()}
+//!     leave {a, x} by column 1:  {b, x | y}, which has no way out of {b, any()}
+//!     leave {a, x} by column 2:  {a, y}, which is outside {b, any()} and is the witness
+//! ```
+//!
+//! Invariant: each column of a row has a witness, so a row with no negatives left is a term. A
+//! negative is skipped only when it is disjoint from the row with no coinductive assumption.
 
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -12,12 +29,19 @@ use crate::error::Result;
 use crate::set::{Entry, Id, Literal};
 use crate::term::{Data, Value};
 
+/// Grouping negatives by tag needs a hash table, so it is done only for more than this many.
+const FEW_NEGATIVES: usize = 4;
+/// A pass over a row that rarely needs a search costs one step for this many columns.
+const COLUMNS_PER_STEP: usize = 8;
+
 type Goals = SmallVec<[Goal; 4]>;
-/// What each position must be, and a term that is.
+/// A product. Each column is a goal, with a witness of that goal.
 type Row = Vec<(Goal, Value)>;
+/// Makes a cons or a tuple from its elements.
 type Assemble = fn(std::sync::Arc<[Value]>) -> Data;
 
 impl<'s> Solver<'s> {
+    /// Intersects the positives column by column.
     fn columns(&self, arity: usize, positives: &[Placed]) -> Result<Goals> {
         self.budget.spend(arity * positives.len().max(1))?;
         Ok((0..arity)
@@ -33,7 +57,8 @@ impl<'s> Solver<'s> {
         self.product(self.columns(2, positives)?, negatives, Data::List)
     }
 
-    /// The negatives have the positives' arity, or any.
+    /// Finds a tuple. If a positive has a fixed arity, each negative must have that arity or any
+    /// arity.
     pub(super) fn tuple_witness(
         &mut self,
         positives: &[Placed<'s>],
@@ -43,13 +68,14 @@ impl<'s> Solver<'s> {
             return self.tuple_of_any_size(positives, negatives);
         };
         let goals = self.columns(arity, positives)?;
-        if negatives.len() > 4 && positives.iter().all(|shape| shape.entry.tag == 0) {
+        if negatives.len() > FEW_NEGATIVES && positives.iter().all(|shape| shape.entry.tag == 0) {
             return self.split_by_tag(goals, negatives);
         }
         self.product(goals, negatives, Data::Tuple)
     }
 
-    /// A tuple leaves `{N, ...}` by one element outside `N`, and leaves a fixed arity by having another.
+    /// Finds a tuple when no positive fixes the arity. It leaves each negative `{N, ...}` by having
+    /// one element outside `N`, and each negative of a fixed arity by having another arity.
     fn tuple_of_any_size(
         &mut self,
         positives: &[Placed<'s>],
@@ -73,8 +99,12 @@ impl<'s> Solver<'s> {
         Ok(Some(Value::tuple(elements)))
     }
 
-    /// Deals with each leading literal apart, so that no case carries the others as negatives.
+    /// Splits the first column by the negatives' leading literals, so that each case has only the
+    /// negatives with its own tag and those with none.
+    ///
+    /// `A × B = (A ∩ t1) × B ∪ ... ∪ (A ∩ tn) × B ∪ (A \ (t1 ∪ ... ∪ tn)) × B`
     fn split_by_tag(&mut self, goals: Goals, negatives: &[Placed<'s>]) -> Result<Witness> {
+        // Each negative takes one lookup of its literal and one insertion.
         self.budget.spend(2 * negatives.len())?;
         let mut tagged: IndexMap<Literal, Shapes<'s>, FxBuildHasher> = IndexMap::default();
         let mut untagged = Shapes::new();
@@ -104,7 +134,7 @@ impl<'s> Solver<'s> {
                 }
             }
         }
-        // One set for all the tags, or an atom would be tried against each of them in turn.
+        // The tags become one set, because otherwise an atom would be tried against each in turn.
         let tags: Vec<Id> = tagged.values().map(|group| group[0].at(0)).collect();
         let first = self.and(&goals[0], !self.space.literals(tags, self.budget)?);
         let found = self.product(with_first(first), &untagged, Data::Tuple)?;
@@ -112,6 +142,8 @@ impl<'s> Solver<'s> {
         Ok(best)
     }
 
+    /// Finds a term of the product of `goals` that is in none of `negatives`. It first drops the
+    /// negatives that are disjoint from the product, and stops if one alone contains it.
     fn product(
         &mut self,
         mut goals: Goals,
@@ -121,11 +153,9 @@ impl<'s> Solver<'s> {
         let mut overlapping = Shapes::new();
         for &negative in negatives {
             self.budget.spend(goals.len())?;
-            if goals
-                .iter()
-                .enumerate()
-                .any(|(position, goal)| self.quick_is_disjoint(goal, negative.at(position)))
-            {
+            let is_disjoint =
+                |(position, goal)| self.quick_is_disjoint(goal, negative.at(position));
+            if goals.iter().enumerate().any(is_disjoint) {
                 continue;
             } else if self.is_inside(&goals, negative)? {
                 return Ok(None);
@@ -133,7 +163,7 @@ impl<'s> Solver<'s> {
             overlapping.push(negative);
         }
         if overlapping.len() >= WORTH_ORDERING {
-            overlapping = self.after_forced_ways(&mut goals, overlapping)?;
+            overlapping = self.propagate_units(&mut goals, overlapping)?;
         }
         let mut row = Row::with_capacity(goals.len());
         for goal in goals {
@@ -143,12 +173,11 @@ impl<'s> Solver<'s> {
         self.subtract(row, &mut Agenda::new(overlapping), 0, assemble)
     }
 
-    /// Leaves each negative that has just one way out, and gives the others, the tightest first.
-    fn after_forced_ways(
-        &mut self,
-        goals: &mut Goals,
-        negatives: Shapes<'s>,
-    ) -> Result<Shapes<'s>> {
+    /// Does one round of unit propagation. A negative with only one way out is subtracted from that
+    /// column of `goals`: if `B ⊆ D`, then `(A × B) \ (C × D) = (A \ C) × B`.
+    ///
+    /// Returns the other negatives, starting with those that have the fewest ways out.
+    fn propagate_units(&mut self, goals: &mut Goals, negatives: Shapes<'s>) -> Result<Shapes<'s>> {
         let (mut forced, mut others) = (vec![Vec::new(); goals.len()], Vec::new());
         for negative in negatives {
             let mut ways = SmallVec::<[usize; 4]>::new();
@@ -170,6 +199,7 @@ impl<'s> Solver<'s> {
         Ok(others.into_iter().map(|(_, negative)| negative).collect())
     }
 
+    /// Returns whether every column is within the negative's set at the same position.
     fn is_inside(&mut self, goals: &[Goal], negative: Placed) -> Result<bool> {
         for (position, goal) in goals.iter().enumerate() {
             if self.solve_with(goal, !negative.at(position))?.is_some() {
@@ -179,8 +209,10 @@ impl<'s> Solver<'s> {
         Ok(true)
     }
 
-    fn is_apart(&mut self, row: &Row, negative: Placed) -> Result<bool> {
-        self.budget.spend(1 + row.len() / 8)?;
+    /// Returns whether some column is certainly disjoint from the negative's set at the same
+    /// position.
+    fn is_row_disjoint(&mut self, row: &Row, negative: Placed) -> Result<bool> {
+        self.budget.spend(1 + row.len() / COLUMNS_PER_STEP)?;
         for (position, (goal, _)) in row.iter().enumerate() {
             let allowed = negative.at(position);
             if allowed != Id::ANY && self.is_disjoint(goal, allowed)? {
@@ -190,7 +222,13 @@ impl<'s> Solver<'s> {
         Ok(false)
     }
 
-    /// A × B \ C × D = (A \ C) × B ∪ (A ∩ C) × (B \ D)
+    /// Finds a term of `row` that is in none of the agenda's negatives from `depth` on.
+    ///
+    /// This applies the same rule as [`super::subtract_product`], but cannot call it. That function
+    /// needs both parts of every column in advance, and a reliable answer about each. This search
+    /// stops at the first witness, so it solves `A ∩ C` only after `A \ C` has led nowhere. It also
+    /// runs under coinductive assumptions, where an "empty" may close a branch but must not shape a
+    /// witness.
     fn subtract(
         &mut self,
         mut row: Row,
@@ -205,13 +243,16 @@ impl<'s> Solver<'s> {
                     let parts = row.into_iter().map(|(_, witness)| witness).collect();
                     return Ok(Some(assemble(parts).into()));
                 }
-                // With nothing after it, branching on the last costs no more than this test.
-                Some(next) if agenda.later(depth) > 0 && self.is_apart(&row, next)? => depth += 1,
+                // Branching on the last negative costs no more than testing it, so it is not
+                // tested.
+                Some(next) if agenda.later(depth) > 0 && self.is_row_disjoint(&row, next)? => {
+                    depth += 1
+                }
                 Some(next) => break next,
             }
         };
         let (mut best, mut is_dead_end) = (None, true);
-        self.budget.spend(row.len() / 8)?;
+        self.budget.spend(row.len() / COLUMNS_PER_STEP)?;
         for position in (0..row.len()).filter(|position| negative.at(*position) != Id::ANY) {
             let outside = self.and(&row[position].0, !negative.at(position));
             let Some(witness) = self.solve(&outside)? else { continue };
@@ -223,6 +264,9 @@ impl<'s> Solver<'s> {
             if self.offer(&mut best, found) {
                 break;
             } else if self.semantics.is_exhaustive() {
+                // The later branches take `A ∩ C`, so that they do not repeat this one. A search
+                // that is not exhaustive keeps `A`, because it may find a term of `A` and yet none
+                // of either part.
                 let inside = self.and(&row[position].0, negative.at(position));
                 let Some(witness) = self.solve(&inside)? else { break };
                 row[position] = (inside, witness);

@@ -1,5 +1,10 @@
-//! Native records. Those with different names are disjoint, and those with one name differ as the
-//! maps of their fields do.
+//! Finds a native record. Records with different names are disjoint, and those with the same name
+//! differ as the maps of their fields do.
+//!
+//! ```text
+//! #r{A} ∩ #r{B} = #r{A ∩ B}      #r{A} ∩ #s{B} = none()
+//! #r{A} \ #r{B} = #r{A \ B}      #r{A} \ #s{B} = #r{A}
+//! ```
 
 use super::space::Placed;
 use super::{Solver, Witness};
@@ -8,6 +13,7 @@ use crate::set::{Id, RecordName, Shape};
 use crate::term::Value;
 use crate::{Name, host};
 
+/// Returns a record shape's name, and the set of its maps of fields.
 fn parts(shape: Placed<'_>) -> (&RecordName, Id) {
     match shape.shape() {
         Shape::Record(name, fields) => (name, shape.id(*fields)),
@@ -36,7 +42,7 @@ impl<'s> Solver<'s> {
     }
 }
 
-/// One with a name that none of `shapes` has.
+/// Returns a record with a name that none of `shapes` has.
 fn record_outside(shapes: &[Placed]) -> Value {
     let taken: rustc_hash::FxHashSet<&Name> =
         shapes.iter().map(|shape| &parts(*shape).0.name).collect();

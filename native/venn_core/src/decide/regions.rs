@@ -1,5 +1,16 @@
-//! Cutting a set into regions that other sets do not divide, and counting their terms.
-//! Maps need it for their keys, and funs for their arguments.
+//! Holds the regions that the solver cuts a set into, and counts their terms.
+//!
+//! Maps need regions for their keys, and funs for their arguments. Both also need to know whether a
+//! region has enough distinct terms, because a map has only one value for each key. The terms are
+//! found on demand, by solving the region less those that are known.
+//!
+//! ```text
+//! boolean()                    gives false
+//! boolean() \ false            gives true
+//! boolean() \ false \ true     is empty, so a map has at most two such keys
+//! ```
+//!
+//! Invariant: a region has at least one witness, and its listed terms are distinct.
 
 use super::partition::split_with;
 use super::{Finding, Goal, Solver, indistinguishable};
@@ -12,8 +23,10 @@ use crate::term::Value;
 pub struct Region {
     pub goal: Goal,
     terms: Vec<Value>,
-    /// Where in `terms` the last that the solver found is. Those after it are its twins.
+    /// The index of the last term that the solver found. No type distinguishes the later terms from
+    /// that one, as with `0.0` and `-0.0`.
     last_found: usize,
+    /// Whether `terms` lists every term of the region.
     is_exhausted: bool,
 }
 
@@ -22,6 +35,7 @@ impl Region {
         Region { goal, terms: vec![witness], last_found: 0, is_exhausted: false }
     }
 
+    /// Makes a region that is known to have just one term.
     pub fn single(goal: Goal, only: Value) -> Region {
         Region { is_exhausted: true, ..Region::new(goal, only) }
     }
@@ -32,7 +46,8 @@ impl Region {
 }
 
 impl Solver<'_> {
-    /// The parts of `region` inside and outside `set`, where they are inhabited.
+    /// Returns the parts of `region` inside and outside `set`, where they have a witness. Unlike
+    /// [`Solver::split_region`], it may be called during a search.
     pub(super) fn divide(&mut self, region: Region, set: Id) -> Result<[Option<Region>; 2]> {
         if self.quick_is_disjoint(&region.goal, set) {
             return Ok([None, Some(region)]);
@@ -52,9 +67,10 @@ impl Solver<'_> {
         Ok(split.into_parts(|| Some(region)).map(Option::flatten))
     }
 
-    /// The term of `region` at `index`, if it has that many.
+    /// Returns the term of `region` at `index`, if the region has that many.
     pub(super) fn term_of(&mut self, region: &mut Region, index: usize) -> Result<Option<Value>> {
         while region.terms.len() <= index && !region.is_exhausted {
+            // A stand-in, such as for a pid, represents infinitely many terms.
             if let Some(endless) = region.terms.last().filter(|term| term.has_stand_in()) {
                 return Ok(Some(endless.clone()));
             }
@@ -75,6 +91,7 @@ impl Solver<'_> {
                 None if region.terms.iter().all(indistinguishable::are_all_known) => {
                     region.is_exhausted = true
                 }
+                // The variants of a native record cannot be counted, so there is no answer.
                 None => return Err(Problem::Exhausted.into()),
             }
         }

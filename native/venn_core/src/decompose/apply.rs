@@ -1,4 +1,17 @@
-//! What a fun gives for some arguments.
+//! Computes the type of a call: what a fun type gives for some argument types.
+//!
+//! This is the application operator of Frisch, Castagna and Benzaken, "Semantic subtyping" (JACM
+//! 2008). Each inhabited case of the fun type must accept all the arguments, and the result is the
+//! union over the cases. Within a case, the arguments are cut into regions by the arrows, and each
+//! region gives the intersection of the results of the arrows that accept it. Negative arrows
+//! promise nothing about a call, so they are ignored.
+//!
+//! ```text
+//! (1..5 -> a | b) ∩ (4..9 -> b | c) applied to 4..6
+//!     4..5 gives (a | b) ∩ (b | c), and 6 gives b | c, so the result is b | c
+//! ```
+//!
+//! Part 0 of an arrow's shape is its tuple of arguments, and part 1 is its result.
 
 use super::{Decomposer, Member, Region, ids, with};
 use crate::budget::{Budget, deeper};
@@ -13,19 +26,21 @@ use crate::term::{Kind, Term, Value};
 /// How clauses that share some arguments are read.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Overloads {
-    /// As a fun type does: all of them hold.
+    /// All of the clauses hold, as in an intersection of fun types.
     AllHold,
-    /// As a spec is meant: one of them does.
+    /// At least one of the clauses holds, which is how a spec is usually meant.
     OneHolds,
 }
 
 #[expect(clippy::large_enum_variant, reason = "it is moved straight into a resource")]
 pub enum Applied {
     Result(Combined),
-    /// A list of arguments that it may refuse, if one can be shown.
+    /// The fun may refuse some of the arguments. This has a list of such arguments, if one can be
+    /// shown.
     Refused(Option<Value>),
 }
 
+/// Returns what `fun` gives for `arguments`. If an argument is empty, so is the result.
 pub fn applied(
     fun: &Type,
     arguments: &[&Type],
@@ -39,27 +54,27 @@ pub fn applied(
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
     let root = node.place(&mut space, budget)?;
     let given = try_map(arguments, |argument| argument.quickest_node().place(&mut space, budget))?;
-    let mut inside = Decomposer::new(&space, budget);
+    let mut decomposer = Decomposer::new(&space, budget);
     let mut is_empty = |(argument, id): (&&Type, &Id)| {
-        argument.quick_is_empty().map_or_else(|| inside.solver.is_empty(&[*id]), Ok)
+        argument.quick_is_empty().map_or_else(|| decomposer.solver.is_empty(&[*id]), Ok)
     };
     if try_map(arguments.iter().zip(&given), &mut is_empty)?.contains(&true) {
         return Ok(Applied::Result(Combined::Trivial(false)));
     }
     let mut results = Vec::new();
-    for case in inside.callable_cases(fun, root)? {
+    for case in decomposer.callable_cases(fun, root)? {
         let clauses = Clauses::of(&case, given.len());
-        if let Some(refused) = inside.call(&clauses, &given, overloads, &mut results)? {
+        if let Some(refused) = decomposer.call(&clauses, &given, overloads, &mut results)? {
             return Ok(Applied::Refused(example_arguments(&space, &refused, budget)?));
         }
     }
-    inside.result(&results, fun, node).map(Applied::Result)
+    decomposer.result(&results, fun, node).map(Applied::Result)
 }
 
 /// What one case of a fun type says of calls with one arity.
 struct Clauses<'s> {
     arrows: Vec<Placed<'s>>,
-    /// What holds of every result.
+    /// A set that every result is in.
     always: Region,
 }
 
@@ -71,7 +86,7 @@ impl<'s> Clauses<'s> {
             .copied()
             .filter(|shape| shape.shape().arity() == Some(arity))
             .collect();
-        // `fun((...) -> R)` speaks of some arguments, and with none there is only one call.
+        // `fun((...) -> R)` constrains only some one call. With arity 0, there is no other call.
         let returning = case
             .positives
             .iter()
@@ -81,7 +96,8 @@ impl<'s> Clauses<'s> {
 }
 
 impl<'s> Decomposer<'s> {
-    /// What is no fun stands as a case with no clauses, which takes no arguments.
+    /// Returns the cases of `fun`. If it has a term that is not a fun, the result is one case with
+    /// no clauses, which refuses all arguments.
     fn callable_cases(&mut self, fun: &Type, root: Id) -> Result<Vec<ShapeCase<'s>>> {
         let has_others = fun.quick_kinds().1 != Kind::Fun.into()
             && !self.solver.is_empty(&[root, !self.space.kind(Kind::Fun)])?;
@@ -92,7 +108,8 @@ impl<'s> Decomposer<'s> {
         }
     }
 
-    /// Adds the results. If some of the arguments fit no clause, it gives the goal that those are.
+    /// Adds the results of the call to `results`. If some arguments fit no clause, it returns the
+    /// sets whose intersection they are instead.
     fn call(
         &mut self,
         clauses: &Clauses<'s>,
@@ -101,7 +118,7 @@ impl<'s> Decomposer<'s> {
         results: &mut Vec<Region>,
     ) -> Result<Option<Vec<Id>>> {
         if let [only] = clauses.arrows[..]
-            && self.takes_each(only, given)?
+            && self.accepts_each(only, given)?
         {
             results.push(with(&clauses.always, Member::part(only, 1)));
             return Ok(None);
@@ -133,8 +150,9 @@ impl<'s> Decomposer<'s> {
         Ok(None)
     }
 
-    /// A tuple is within another if each element is, which is quicker to see.
-    fn takes_each(&mut self, arrow: Placed<'s>, given: &[Id]) -> Result<bool> {
+    /// Returns whether `arrow` accepts the arguments, by testing each alone: `A × B ⊆ C × D` if `A
+    /// ⊆ C` and `B ⊆ D`. This is quicker than a search on tuples. Only `true` is certain.
+    fn accepts_each(&mut self, arrow: Placed<'s>, given: &[Id]) -> Result<bool> {
         let taken = Member::part(arrow, 0).id;
         let Some([entry]) = self.space.flat(taken).map(|flat| &*flat.entries) else {
             return Ok(false);
@@ -150,7 +168,9 @@ impl<'s> Decomposer<'s> {
         Ok(true)
     }
 
-    /// Cuts the arguments by each arrow. A part gives what all the arrows that take it allow.
+    /// Splits `arguments` by each of `arrows`, and adds the results of each region to `found`. The
+    /// earlier arrows allow `allowed`, and `is_taken` says whether one of them accepts the
+    /// arguments.
     fn results(
         &mut self,
         arguments: &[Member],
@@ -183,13 +203,14 @@ impl<'s> Decomposer<'s> {
                 _ => {}
             }
         }
-        // With uninterpreted sets, a part may seem to be left that no meaning has.
+        // With uninterpreted sets, a region may seem to fit no arrow although it is always empty.
         found.extend(is_taken.then_some(allowed));
         Ok(())
     }
 }
 
-/// A small tuple of `goal`, as a list. One that is there whatever the uninterpreted sets mean says most.
+/// Returns a small tuple of `goal`, as a list. It prefers one that is in the goal under every
+/// interpretation.
 fn example_arguments(space: &Space, goal: &[Id], budget: &Budget) -> Result<Option<Value>> {
     let mut found = small_witness(space, goal, Semantics::certain(space), budget)?;
     for semantics in [Semantics::open(), Semantics::default()] {

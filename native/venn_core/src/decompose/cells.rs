@@ -1,4 +1,13 @@
-//! The entries of maps, sorted into cells: keys that every shape treats alike, with such values.
+//! Sorts the possible entries of maps into *cells*. A cell is a region of keys with a region of
+//! values, such that every shape of a case treats all its entries alike.
+//!
+//! A key uses the first association whose key type matches it. So the keys are cut by which
+//! association of each shape they use, and the values under them by what the negatives allow there.
+//! Whether a map is in the case then depends only on the cells in which it has an entry.
+//!
+//! ```text
+//! #{atom() => 1..9} \ #{a := 1..3}    has the cells  a => 1..3,  a => 4..9,  atom() \ a => 1..9
+//! ```
 
 use smallvec::SmallVec;
 
@@ -9,42 +18,46 @@ use crate::set::{Id, Shape};
 use crate::syntax::Association;
 use crate::term::Kind;
 
-/// Keys that the same association of each shape governs.
+/// The fixed cost of passing a key region through one shape, which copies three small vectors.
+const STEPS_PER_REGION: usize = 8;
+
+/// A region of keys that all use the same association of each shape, or none.
 pub struct KeyRegion {
     pub keys: Region,
-    /// What the positives allow there. It is inhabited.
+    /// The values that the positives allow under these keys. This region is inhabited.
     pub values: Region,
-    /// What each negative that has a say there allows.
-    pub cutters: SmallVec<[Member; 2]>,
+    /// The values that each negative allows under these keys, if it has an association for them.
+    pub splitters: SmallVec<[Member; 2]>,
 }
 
 impl<'s> Decomposer<'s> {
-    /// Of those of `within` that the positives let a map have.
+    /// Partitions the keys of `within` that the positives allow a map to have.
     pub(super) fn key_regions(
         &mut self,
         case: &ShapeCase<'s>,
         within: Region,
     ) -> Result<Vec<KeyRegion>> {
         let mut regions =
-            vec![KeyRegion { keys: within, values: Region::new(), cutters: SmallVec::new() }];
+            vec![KeyRegion { keys: within, values: Region::new(), splitters: SmallVec::new() }];
         let signed = case
             .positives
             .iter()
             .map(|shape| (shape, true))
             .chain(case.negatives.iter().map(|shape| (shape, false)));
         for (&shape, is_positive) in signed {
-            for KeyRegion { keys, values, cutters } in std::mem::take(&mut regions) {
-                self.budget.spend(8 + values.len() + cutters.len())?;
-                for (keys, governor) in self.governed(shape, keys)? {
-                    let value = governor.map(|index| Member::part(shape, 2 * index + 1));
-                    let (values, cutters) = match value {
-                        Some(value) if is_positive => (with(&values, value), cutters.clone()),
-                        Some(value) => (values.clone(), with(&cutters, value)),
+            for KeyRegion { keys, values, splitters } in std::mem::take(&mut regions) {
+                self.budget.spend(STEPS_PER_REGION + values.len() + splitters.len())?;
+                for (keys, association) in self.split_keys(shape, keys)? {
+                    // The parts of a map shape alternate between key and value.
+                    let value = association.map(|index| Member::part(shape, 2 * index + 1));
+                    let (values, splitters) = match value {
+                        Some(value) if is_positive => (with(&values, value), splitters.clone()),
+                        Some(value) => (values.clone(), with(&splitters, value)),
                         None if is_positive => continue,
-                        None => (values.clone(), cutters.clone()),
+                        None => (values.clone(), splitters.clone()),
                     };
                     if !is_positive || !self.is_empty(&values)? {
-                        regions.push(KeyRegion { keys, values, cutters });
+                        regions.push(KeyRegion { keys, values, splitters });
                     }
                 }
             }
@@ -52,8 +65,12 @@ impl<'s> Decomposer<'s> {
         Ok(regions)
     }
 
-    /// `keys`, cut by which association of `shape` governs them.
-    fn governed(
+    /// Partitions `keys` by the association of `shape` that they use, which is given by its index.
+    ///
+    /// With key types `K1, ..., Kn`, association `i` is used by `Ki \ (K1 ∪ ... ∪ Ki-1)`. The
+    /// solver gets the same regions by splitting what is left after each association. That would
+    /// mention every earlier key in each region, and these regions become results that people read.
+    fn split_keys(
         &mut self,
         shape: Placed<'s>,
         keys: Region,
@@ -71,7 +88,8 @@ impl<'s> Decomposer<'s> {
         let (mut parts, mut taken) = (Vec::new(), Vec::<Member>::new());
         for position in candidates {
             let [Some(mut inside), outside] = self.cut(&keys, key(position))? else { continue };
-            // Only the earlier keys that overlap this one are named in its region.
+            // Only the earlier keys that overlap this one are subtracted. Most are ruled out by a
+            // quick check, which costs less than a step.
             self.budget.spend(taken.len() / 2)?;
             let mut is_inhabited = true;
             for &earlier in &taken {
@@ -92,7 +110,8 @@ impl<'s> Decomposer<'s> {
         Ok(parts)
     }
 
-    /// The maps with no entry whose key is in `keys` and whose value is in `values`.
+    /// Returns the shape of the maps with no entry whose key is in `keys` and whose value is in
+    /// `values`. It is `#{Keys => ¬Values, any() => any()}`.
     pub(super) fn lacking(&self, keys: &[Member], values: &[Member]) -> Result<Placed<'s>> {
         let (key, value) = (self.space.set_of(&ids(keys)), !self.space.set_of(&ids(values)));
         let optional = |key, value| Association { key, value, required: false };
@@ -107,11 +126,13 @@ impl<'s> Decomposer<'s> {
         found: &mut Vec<Region>,
     ) -> Result<()> {
         let mut holds =
-            |inside: &mut Self, values: &Region| inside.has_entry(case, &region.keys, values);
-        self.keep(region.values.clone(), &region.cutters, &mut holds, found).map(drop)
+            |this: &mut Self, values: &Region| this.has_entry(case, &region.keys, values);
+        self.keep(region.values.clone(), &region.splitters, &mut holds, found).map(drop)
     }
 
-    /// For an entry that the positives allow. They never mind one more.
+    /// Returns whether a map of `case` has an entry in `keys` and `values`, which the positives
+    /// must allow. Adding such an entry keeps a map within the positives, so only negatives need a
+    /// search.
     pub(super) fn has_entry(
         &mut self,
         case: &ShapeCase<'s>,

@@ -1,8 +1,14 @@
-//! Parts that are read straight off a flat union, with no search.
+//! Reads the parts of a flat union directly, with no search. This is the fast path of `path`.
 //!
-//! Where nothing is taken away, the parts of a union are those of its inhabited shapes. Each function
-//! gives `None` for any other type, and until a search has marked those shapes as inhabited. So
-//! what it gives must be what the search gave, in the same order.
+//! Where nothing is subtracted, the parts of a union are those of its inhabited shapes:
+//!
+//! ```text
+//! the first element of {A, B} | {C, D} is A | C, if both tuples are inhabited
+//! ```
+//!
+//! Each function returns `None` for any other type, and until a search has marked the shapes as
+//! inhabited. The same call may thus take either path, so this one must give the same sets as the
+//! search, in the same order.
 
 use std::sync::atomic::Ordering;
 
@@ -21,13 +27,14 @@ const FEW_SLOTS: usize = 16;
 /// A walk is paid from the budget only when it ends, so it must be short.
 const MOST_SHAPES: usize = 1024;
 
-/// Distinct sets, each with a shape and a position where it stands.
+/// A list of distinct sets, each with a shape and a position at which it occurs.
 #[derive(Default)]
 struct Slots {
     found: SmallVec<[(Id, u32, usize); 8]>,
-    /// Those after the first few.
+    /// The sets after the first [`FEW_SLOTS`].
     later: FxHashSet<Id>,
     shapes_seen: usize,
+    /// Whether a union had the whole kind, so that the part can be any term.
     has_everything: bool,
 }
 
@@ -60,7 +67,7 @@ impl Slots {
         Some(())
     }
 
-    /// The heads of the cells in `id`, and in all that follows them.
+    /// Adds the heads of the conses in `id`, and in all their tails.
     fn add_items(&mut self, graph: &Graph, id: Id) -> Option<()> {
         let (mut rests, mut done) = (Slots::default(), 1);
         rests.found.push((id, 0, 0));
@@ -80,6 +87,7 @@ fn inhabited<'g>(graph: &'g Graph, entry: &Entry) -> Option<&'g Shape<Id>> {
     indexed.is_inhabited.load(Ordering::Relaxed).then_some(&indexed.shape)
 }
 
+/// Returns what `ty` has at `step`, or `None` if that needs a search.
 pub fn at(ty: &Type, step: &Step, budget: &Budget) -> Result<Option<Combined>> {
     let Node::Built(built) = ty.node() else { return Ok(None) };
     let (graph, mut slots) = (&built.graph, Slots::default());

@@ -1,7 +1,14 @@
-//! The terms in a field of a record.
+//! Finds the terms in a field of a record.
 //!
 //! A set does not say which record a tuple is, and two modules may each have a record of one name.
 //! So the position of a field is read from the outline, at the place that the path has reached.
+//!
+//! ```text
+//! In module m, #r{} is {r, X, Y}. In module n, #r{} is {r, Y, X}.
+//! The field x of m's #r{} | n's #r{} is element 2 of the first tuple and element 3 of the second.
+//! ```
+//!
+//! A native record keeps its fields in a map, so its field is the value under that key.
 
 use itertools::Itertools;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -23,9 +30,10 @@ type Layout<'n> = &'n [Name];
 /// A node of one unit's outline.
 type Site = (*const Graph, Ref);
 
-/// The records of one name that stand at a place, each with the node of its tuple.
-type Standing<'n> = Vec<(Site, Layout<'n>)>;
+/// The records of one name that occur at a place, each with the node of its tuple.
+type Occurrences<'n> = Vec<(Site, Layout<'n>)>;
 
+/// Returns the layout of `definition`, if it is a tuple record called `record`.
 fn layout<'n>(definition: &'n Definition, record: &Name) -> Option<Layout<'n>> {
     match &definition.label {
         Some(Label::Record { name, fields, .. }) if name == record => Some(fields),
@@ -33,37 +41,40 @@ fn layout<'n>(definition: &'n Definition, record: &Name) -> Option<Layout<'n>> {
     }
 }
 
-/// Those of every tuple record called `record` that `source` names, at any place.
+/// Returns the layout of every tuple record called `record` that `source` names, at any place.
 fn named_layouts<'n>(source: &'n Node, record: &Name, budget: &Budget) -> Result<Vec<Layout<'n>>> {
     let mut layouts = Vec::new();
-    for leaf in source.leaves(budget)? {
-        budget.spend(leaf.outline.definitions.len() / 4)?;
-        layouts.extend(leaf.outline.definitions.iter().filter_map(|own| layout(own, record)));
+    for unit in source.leaves(budget)? {
+        // Testing a label costs only a fraction of a step.
+        budget.spend(unit.outline.definitions.len() / 4)?;
+        layouts.extend(unit.outline.definitions.iter().filter_map(|own| layout(own, record)));
     }
     Ok(layouts.into_iter().unique().collect())
 }
 
-/// Something that a place is made of.
+/// A node that is still to be searched for records.
 enum Operand<'n> {
-    /// With whether it is negated.
+    /// A handle's node, with whether it is negated.
     Whole(&'n Node, bool),
+    /// A node of a unit's outline.
     Part(&'n Built, Ref),
 }
 
-/// Looks through names and Boolean operations, but into no shape. A record that is only taken
-/// away does not stand there.
-fn standing<'n>(
+/// Returns the records called `record` among `pending`. It looks through names and Boolean
+/// operations, but not into shapes. A record that is only subtracted does not count.
+fn occurrences<'n>(
     mut pending: Vec<Operand<'n>>,
     record: &Name,
     budget: &Budget,
-) -> Result<Standing<'n>> {
+) -> Result<Occurrences<'n>> {
     let (mut found, mut seen) = (Vec::new(), FxHashSet::<Site>::default());
     while let Some(operand) = pending.pop() {
+        // Each node takes one hash insertion and one visit.
         budget.spend(2)?;
-        let (leaf, node) = match operand {
-            Operand::Part(leaf, node) => (leaf, node),
-            Operand::Whole(Node::Built(leaf), is_negated) => {
-                (leaf, leaf.root.negated_if(is_negated))
+        let (unit, node) = match operand {
+            Operand::Part(unit, node) => (unit, node),
+            Operand::Whole(Node::Built(unit), is_negated) => {
+                (unit, unit.root.negated_if(is_negated))
             }
             Operand::Whole(Node::Combined(combination, inner), outer) => {
                 let members = combination.members(budget)?.into_iter().rev();
@@ -71,19 +82,19 @@ fn standing<'n>(
                 continue;
             }
         };
-        if !seen.insert((&leaf.graph, node)) {
+        if !seen.insert((&unit.graph, node)) {
             continue;
         }
-        let part = |part: Ref| Operand::Part(leaf, part.negated_if(node.is_negated()));
-        match (leaf.outline.expr(node), leaf.outline.definition(node)) {
+        let part = |part: Ref| Operand::Part(unit, part.negated_if(node.is_negated()));
+        match (unit.outline.expr(node), unit.outline.definition(node)) {
             (_, Some(definition)) => match layout(definition, record) {
                 Some(_) if node.is_negated() => {}
-                Some(fields) => found.push(((&raw const leaf.graph, definition.body), fields)),
+                Some(fields) => found.push(((&raw const unit.graph, definition.body), fields)),
                 None => pending.push(part(definition.body)),
             },
             (Expr::Shape(_), _) => {}
             (Expr::Link(link), _) => {
-                pending.push(Operand::Whole(&leaf.links[link.position as usize], node.is_negated()))
+                pending.push(Operand::Whole(&unit.links[link.position as usize], node.is_negated()))
             }
             (Expr::Uninterpreted(uninterpreted), _) => {
                 pending.extend(uninterpreted.parts().pop().map(part))
@@ -95,8 +106,10 @@ fn standing<'n>(
 }
 
 impl<'s> Decomposer<'s> {
-    /// `regions` are parts of `source`. A tuple that was not written as a record is read as those
-    /// at the same place, or else as those that `source` names anywhere, or else as `declared`.
+    /// Returns the terms in `field` of the records in `regions`, which are parts of `source`.
+    ///
+    /// A tuple that was not written as a record takes the layouts of the records at the same place,
+    /// or else of those that `source` names anywhere, or else of those that `declared` names.
     pub(super) fn fields(
         &mut self,
         regions: &[Region],
@@ -111,8 +124,8 @@ impl<'s> Decomposer<'s> {
             return Ok(vec![Region::new()]);
         };
         let (tag, mut found) = (tag?, self.map_values(&native, Some(key?))?);
-        let standing = self.standing_in(regions, record, source)?;
-        let mut layouts = standing.iter().flatten().map(|(_, own)| *own).unique().collect_vec();
+        let occurrences = self.occurrences_in(regions, record, source)?;
+        let mut layouts = occurrences.iter().flatten().map(|(_, own)| *own).unique().collect_vec();
         for source in [source].into_iter().chain(declared) {
             if layouts.is_empty() {
                 layouts = named_layouts(source, record, self.budget)?;
@@ -126,9 +139,11 @@ impl<'s> Decomposer<'s> {
             let problem = Problem::UndefinedField { record: record.clone(), field: field.clone() };
             return Err(Error::from(problem).suggesting(nearest(field, names)));
         }
-        for (region, standing) in regions.iter().zip(standing) {
+        for (region, occurrences) in regions.iter().zip(occurrences) {
             let mut by_site = FxHashMap::<Site, Vec<Layout>>::default();
-            standing.into_iter().for_each(|(site, own)| by_site.entry(site).or_default().push(own));
+            occurrences
+                .into_iter()
+                .for_each(|(site, own)| by_site.entry(site).or_default().push(own));
             for fields in &layouts {
                 self.budget.spend(1 + fields.len())?;
                 let Some(position) = fields.iter().position(|own| own == field) else { continue };
@@ -152,7 +167,7 @@ impl<'s> Decomposer<'s> {
         Ok(found)
     }
 
-    /// Where the shapes of `case` were written.
+    /// Returns the nodes at which the positive shapes of `case` were written.
     fn sites(&self, case: &ShapeCase<'s>) -> impl Iterator<Item = Site> {
         case.positives.iter().filter(|shape| shape.part() != Space::SCRATCH).map(|shape| {
             let graph = self.space.graph(shape.part());
@@ -160,29 +175,30 @@ impl<'s> Decomposer<'s> {
         })
     }
 
-    /// For each of `regions`, the tuple records called `record` that stand in it.
-    fn standing_in<'n>(
+    /// Returns the tuple records called `record` that occur in each of `regions`.
+    fn occurrences_in<'n>(
         &self,
         regions: &[Region],
         record: &Name,
         source: &'n Node,
-    ) -> Result<Vec<Standing<'n>>> {
-        let leaves = source.leaves(self.budget)?.into_iter();
+    ) -> Result<Vec<Occurrences<'n>>> {
+        let units = source.leaves(self.budget)?.into_iter();
         let by_graph: FxHashMap<*const Graph, &Built> =
-            leaves.map(|leaf| (&raw const leaf.graph, leaf)).collect();
+            units.map(|unit| (&raw const unit.graph, unit)).collect();
         let operand = |member: &Member| match member.origin {
             Origin::Root => Some(Operand::Whole(source, false)),
             Origin::Slot(part, shape, index, is_negated) if part != Space::SCRATCH => {
-                let leaf = by_graph.get(&std::ptr::from_ref(self.space.graph(part)))?;
-                Some(Operand::Part(leaf, leaf.slot(shape, index as usize, is_negated).root))
+                let unit = by_graph.get(&std::ptr::from_ref(self.space.graph(part)))?;
+                Some(Operand::Part(unit, unit.slot(shape, index as usize, is_negated).root))
             }
             _ => None,
         };
         let operands = |region: &Region| region.iter().filter_map(operand).collect();
-        regions.iter().map(|region| standing(operands(region), record, self.budget)).collect()
+        regions.iter().map(|region| occurrences(operands(region), record, self.budget)).collect()
     }
 
-    /// The maps of fields of the native records called `record`. `None` if any record may be there.
+    /// Returns the maps of fields of the native records called `record`, or `None` if a case allows
+    /// records of any name.
     fn native_fields(&mut self, regions: &[Region], record: &Name) -> Result<Option<Vec<Region>>> {
         let is_wanted = |shape: &Placed| record_name(shape).is_some_and(|own| own.name == *record);
         let mut native = Vec::new();

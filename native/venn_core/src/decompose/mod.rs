@@ -1,8 +1,22 @@
-//! Taking types apart: which terms they have, what is at a path, and what a call gives.
+//! Takes types apart: which terms they have, what is at a path, and what a call gives.
 //!
-//! All of it is exact, by one argument. Cut the terms at some place into *regions* that no shape of
-//! the type divides. Then one term of a region can stand for any other, so the type has all of a
-//! region there or none of it, and one search says which.
+//! The results are exact, by one argument. Cut the terms at some position into *regions* that no
+//! shape of the type divides. Whether a term is in the type then depends only on the region of its
+//! part at that position. So the type has all of a region there or none of it, and one search says
+//! which.
+//!
+//! ```text
+//! The first element of {a | b | c, x} \ {a, x} \ {b, y}:
+//!     the negatives cut a | b | c into a, b and c
+//!     the type has no term of {a, any()}, but has one of {b, any()} and one of {c, any()}
+//!     so the result is (a | b | c) \ a
+//! ```
+//!
+//! Invariant: a region is an intersection of the type's own sets and their complements, and each
+//! member records where it came from. A result can thus refer to those sets, and keeps their names.
+//!
+//! This file has the operations on regions. `path` and `fields` follow a path, `apply` types a
+//! call, `values` lists a finite type, and `plan` makes a grammar from which to draw terms.
 
 mod apply;
 mod cells;
@@ -44,16 +58,18 @@ struct Member {
 
 #[derive(Clone, Copy)]
 enum Origin {
-    /// A part of a shape: its graph, the shape, which part, and whether it is negated here.
+    /// A part of a shape. The fields are the graph, the shape, the index of the part, and whether
+    /// the member is its complement.
     Slot(Part, u32, u32, bool),
+    /// The set of all terms that are not conses.
     NotCons,
-    /// The whole type that a path starts from. It never stands in a result.
+    /// The whole type that a path starts from. It never appears in a result.
     Root,
-    /// It never stands in a result.
+    /// A set that only says where to look. It never appears in a result.
     Given,
 }
 
-/// An intersection.
+/// An intersection of members. With none, it is every term.
 type Region = SmallVec<[Member; 2]>;
 
 impl Member {
@@ -61,7 +77,8 @@ impl Member {
         Member { id, origin: Origin::Given }
     }
 
-    /// In the order of [`Shape::parts`]. A tuple of any size has its one part at every index.
+    /// Returns a part of `shape`, numbered as in [`Shape::parts`]. A tuple of any size has its one
+    /// part at every index.
     fn part(shape: Placed, index: usize) -> Member {
         let index = if matches!(shape.shape(), Shape::TupleOf(_)) { 0 } else { index };
         let origin = Origin::Slot(shape.part(), shape.entry.shape, index as u32, false);
@@ -86,6 +103,7 @@ fn ids(region: &[Member]) -> SmallVec<[Id; 4]> {
     region.iter().map(|member| member.id).collect()
 }
 
+/// Returns `region ∩ member`.
 fn with(region: &[Member], member: Member) -> Region {
     region.iter().copied().chain([member]).collect()
 }
@@ -109,6 +127,7 @@ fn record_fields(case: &ShapeCase) -> Region {
     fields
 }
 
+/// The state of one operation. All its searches share one solver, and so one memo table.
 struct Decomposer<'s> {
     solver: Solver<'s>,
     space: &'s Space<'s>,
@@ -124,11 +143,11 @@ impl<'s> Decomposer<'s> {
         self.solver.is_empty(&ids(region))
     }
 
-    /// The inhabited cases of `kind`.
+    /// Returns the inhabited cases of the DNF of the terms of `kind` in `region`.
     fn cases(&mut self, region: &[Member], kind: Kind) -> Result<Vec<ShapeCase<'s>>> {
         let mut cases = Vec::new();
-        for plain in self.solver.flat_cases(&ids(region))? {
-            for case in self.solver.shape_cases(&plain, kind)? {
+        for flat_case in self.solver.flat_cases(&ids(region))? {
+            for case in self.solver.shape_cases(&flat_case, kind)? {
                 if self.solver.has_term(kind, &case.positives, &case.negatives)? {
                     cases.push(case);
                 }
@@ -137,7 +156,8 @@ impl<'s> Decomposer<'s> {
         Ok(cases)
     }
 
-    /// Whether `case` has a term that also has the shapes of `inside`, and lacks those of `outside`.
+    /// Returns whether `case` has a term that also has the shapes of `inside`, and lacks those of
+    /// `outside`.
     fn allows(
         &mut self,
         kind: Kind,
@@ -153,30 +173,30 @@ impl<'s> Decomposer<'s> {
         )
     }
 
+    /// Makes a temporary shape, with which to ask [`Self::allows`] a question.
     fn probe(&self, shape: Shape<Id>) -> Result<Placed<'s>> {
         self.budget.spend(STEPS_PER_PROBE + shape.width())?;
         Ok(self.space.placed_shape(shape))
     }
 
-    /// The parts of an inhabited `region` inside and outside `cutter`, where they are inhabited.
-    fn cut(&mut self, region: &[Member], cutter: Member) -> Result<[Option<Region>; 2]> {
-        let split = self.solver.split_region(region, cutter, |member| member.id)?;
+    /// Returns the inhabited parts of an inhabited `region` inside and outside `splitter`.
+    fn cut(&mut self, region: &[Member], splitter: Member) -> Result<[Option<Region>; 2]> {
+        let split = self.solver.split_region(region, splitter, |member| member.id)?;
         Ok(split.into_parts(|| region.into()))
     }
 
-    /// The inhabited parts of an inhabited `region` that no cutter divides.
-    fn cut_by_all(&mut self, region: &[Member], cutters: &[Member]) -> Result<Vec<Region>> {
+    /// Partitions an inhabited `region` into regions that no splitter divides.
+    fn cut_by_all(&mut self, region: &[Member], splitters: &[Member]) -> Result<Vec<Region>> {
         let mut parts = vec![Region::from(region)];
-        for &cutter in cutters {
-            let cut = try_map(&parts, |part| self.cut(part, cutter))?;
+        for &splitter in splitters {
+            let cut = try_map(&parts, |part| self.cut(part, splitter))?;
             parts = cut.into_iter().flatten().flatten().collect();
         }
         Ok(parts)
     }
 
-    /// A product less others as disjoint products, until `found` has `most`. No column is empty.
-    ///
-    /// A × B \ C × D = (A \ C) × B ∪ (A ∩ C) × (B \ D)
+    /// Adds `row` less `negatives` to `found` as disjoint products, and stops when `found` has
+    /// `most`. Every column of `row` must be inhabited, and so is every column that is added.
     fn rows(
         &mut self,
         row: Vec<Region>,
@@ -205,48 +225,51 @@ impl<'s> Decomposer<'s> {
         Ok(())
     }
 
-    /// Adds to `found` the parts of an inhabited `region` that `holds`, which is asked about parts
-    /// that no cutter divides. Says whether that was all of it.
+    /// Adds to `found` the parts of an inhabited `region` for which `holds` is true. It is asked
+    /// only about parts that no splitter divides. Returns whether all of the region was kept.
     fn keep(
         &mut self,
         region: Region,
-        mut cutters: &[Member],
+        mut splitters: &[Member],
         holds: &mut dyn FnMut(&mut Self, &Region) -> Result<bool>,
         found: &mut Vec<Region>,
     ) -> Result<bool> {
-        while let Some((cutter, rest)) = cutters.split_first() {
-            cutters = rest;
-            let [Some(inside), Some(outside)] = self.cut(&region, *cutter)? else { continue };
+        while let Some((splitter, rest)) = splitters.split_first() {
+            splitters = rest;
+            let [Some(inside), Some(outside)] = self.cut(&region, *splitter)? else { continue };
             let before = found.len();
-            let is_whole = deeper(|| self.keep(inside, rest, holds, found))?
+            let is_all_kept = deeper(|| self.keep(inside, rest, holds, found))?
                 & deeper(|| self.keep(outside, rest, holds, found))?;
-            if is_whole {
+            // The parts are joined again, which reads better: `(R ∩ S) ∪ (R \ S) = R`.
+            if is_all_kept {
                 found.truncate(before);
                 found.push(region);
             }
-            return Ok(is_whole);
+            return Ok(is_all_kept);
         }
         let is_kept = holds(self, &region)?;
         found.extend(is_kept.then_some(region));
         Ok(is_kept)
     }
 
-    /// The union of `regions`, which refers to the very sets of `source` that they are made of.
+    /// Returns the union of `regions` as a handle that refers to the sets of `source`, and copies
+    /// none.
     fn result(&self, regions: &[Region], source: &Type, node: &Node) -> Result<Combined> {
-        let leaves = node.leaves(self.budget)?;
+        let units = node.leaves(self.budget)?;
         let by_graph: FxHashMap<*const Graph, &Built> =
-            leaves.iter().skip(1).map(|leaf| (std::ptr::from_ref(&leaf.graph), *leaf)).collect();
+            units.iter().skip(1).map(|unit| (std::ptr::from_ref(&unit.graph), *unit)).collect();
         let set = |member: &Member| match member.origin {
             Origin::Slot(part, shape, index, is_negated) => {
-                let leaf =
-                    by_graph.get(&std::ptr::from_ref(self.space.graph(part))).unwrap_or(&leaves[0]);
-                Ok(leaf.slot(shape, index as usize, is_negated))
+                let unit =
+                    by_graph.get(&std::ptr::from_ref(self.space.graph(part))).unwrap_or(&units[0]);
+                Ok(unit.slot(shape, index as usize, is_negated))
             }
             Origin::NotCons => Built::not_cons(self.budget),
             Origin::Root | Origin::Given => unreachable!("a given set only says where to look"),
         };
         let members = |region: &Region| {
-            // Alone, everything keeps the name that it was written with.
+            // `any()` is dropped from an intersection. Alone, it keeps the name that it was written
+            // with.
             let is_written = |member: &Member| {
                 region.len() == 1 && matches!(member.origin, Origin::Slot(Part(1..), ..))
             };

@@ -1,4 +1,16 @@
-//! The terms that are found at a path.
+//! Finds the terms that a type has at a path.
+//!
+//! The state is a union of regions, which starts as the whole type. Each step replaces it by the
+//! parts that its terms have at that step, and terms with no such part contribute nothing. This
+//! generalises the projections of a product type in Frisch, Castagna and Benzaken, "Semantic
+//! subtyping" (JACM 2008).
+//!
+//! ```text
+//! {ok, [a | b]} | error     at Element(1) is [a | b], and then at Item is a | b
+//! ```
+//!
+//! Regions are made from the type's finitely many sets, so the steps that follow the tails of a
+//! list reach a fixed point.
 
 use indexmap::IndexMap;
 use itertools::Itertools;
@@ -15,27 +27,39 @@ use crate::set::{Id, Ranges, Shape};
 use crate::term::{Kind, Kinds};
 use crate::{Int, Name};
 
-/// Positions count from 0.
+/// The cost of keeping one region in a result or in a table.
+const STEPS_PER_REGION: usize = 8;
+/// The cost of recording a union of tails, and of sorting and hashing each region of it.
+const STEPS_PER_UNION: usize = 20;
+const STEPS_PER_TAIL: usize = 4;
+
+/// One step of a path. Positions count from 0.
 pub enum Step<'t> {
     Element(usize),
     AnyElement,
-    /// With a type that knows the record's fields, for when the one that is taken apart does not.
+    /// A field of a record. The type `declared` supplies the record's fields if the type that is
+    /// taken apart does not name the record.
     Field {
         record: Name,
         field: Name,
         declared: Option<&'t Type>,
     },
+    /// The item of a list at a position.
     Nth(u64),
+    /// Any item of a list.
     Item,
+    /// The tail of the first cons.
     Rest,
+    /// The term that ends a non-empty list, which is `[]` for a proper one.
     Tail,
     Key,
-    /// Under the keys of this type, or under any.
+    /// A value of a map, under the keys of this type or under any key.
     Value(Option<&'t Type>),
     Arity,
 }
 
 impl Step<'_> {
+    /// Returns the kinds of term that can have this part.
     fn kinds(&self) -> Kinds {
         Kinds::of(match self {
             Step::Element(_) | Step::AnyElement => &[Kind::Tuple],
@@ -47,7 +71,7 @@ impl Step<'_> {
     }
 }
 
-/// A union, in the order found, with each region once.
+/// A union of regions, in the order found and without duplicates.
 #[derive(Default)]
 struct Regions(IndexMap<SmallVec<[Id; 4]>, Region, FxBuildHasher>);
 
@@ -78,6 +102,7 @@ fn distinct(regions: Vec<Region>) -> Vec<Region> {
     distinct.into_vec()
 }
 
+/// Returns the terms that `ty` has at `path`.
 pub fn at(ty: &Type, path: &[Step], budget: &Budget) -> Result<Combined> {
     match path.first() {
         None => Ok(Combined::Operand(0)),
@@ -95,6 +120,7 @@ pub fn at(ty: &Type, path: &[Step], budget: &Budget) -> Result<Combined> {
     }
 }
 
+/// Follows `path` by searching, when no quick answer was found.
 fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Combined> {
     let mut space = Space::default();
     let root = node.place(&mut space, budget)?;
@@ -104,28 +130,28 @@ fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Comb
             keys.push(key.node().place(&mut space, budget)?);
         }
     }
-    let (mut inside, mut keys) = (Decomposer::new(&space, budget), keys.into_iter());
+    let (mut decomposer, mut keys) = (Decomposer::new(&space, budget), keys.into_iter());
     let mut regions = vec![Region::from_elem(Member { id: root, origin: Origin::Root }, 1)];
     for (position, step) in path.iter().enumerate() {
         budget.spend(1)?;
         let found = match step {
-            Step::Element(position) => inside.elements(&regions, Some(*position))?,
-            Step::AnyElement => inside.elements(&regions, None)?,
+            Step::Element(position) => decomposer.elements(&regions, Some(*position))?,
+            Step::AnyElement => decomposer.elements(&regions, None)?,
             Step::Field { record, field, declared } => {
-                inside.fields(&regions, record, field, node, declared.map(Type::node))?
+                decomposer.fields(&regions, record, field, node, declared.map(Type::node))?
             }
-            Step::Nth(count) => {
-                inside.after(regions, *count).and_then(|rests| inside.cells(&rests, 0))?
-            }
-            Step::Item => {
-                inside.with_every_rest(regions).and_then(|lists| inside.cells(&lists, 0))?
-            }
-            Step::Rest => inside.cells(&regions, 1)?,
-            Step::Tail => inside.tails(&regions)?,
-            Step::Key => inside.keys(&regions)?,
-            Step::Value(key) => inside.map_values(&regions, key.and_then(|_| keys.next()))?,
+            Step::Nth(count) => decomposer
+                .after(regions, *count)
+                .and_then(|rests| decomposer.cons_parts(&rests, 0))?,
+            Step::Item => decomposer
+                .with_every_rest(regions)
+                .and_then(|lists| decomposer.cons_parts(&lists, 0))?,
+            Step::Rest => decomposer.cons_parts(&regions, 1)?,
+            Step::Tail => decomposer.tails(&regions)?,
+            Step::Key => decomposer.keys(&regions)?,
+            Step::Value(key) => decomposer.map_values(&regions, key.and_then(|_| keys.next()))?,
             Step::Arity if position + 1 == path.len() => {
-                return of_integers(inside.arities(&regions)?, ty, budget);
+                return of_integers(decomposer.arities(&regions)?, ty, budget);
             }
             // An integer has no parts.
             Step::Arity => Vec::new(),
@@ -134,7 +160,7 @@ fn follow(ty: &Type, node: &Node, path: &[Step], budget: &Budget) -> Result<Comb
         let needs_names = matches!(path.get(position + 1), Some(Step::Field { .. }));
         regions = if needs_names { found } else { distinct(found) };
     }
-    inside.result(&regions, ty, node)
+    decomposer.result(&regions, ty, node)
 }
 
 fn of_integers(ranges: Ranges, source: &Type, budget: &Budget) -> Result<Combined> {
@@ -147,7 +173,9 @@ fn of_integers(ranges: Ranges, source: &Type, budget: &Budget) -> Result<Combine
 }
 
 impl<'s> Decomposer<'s> {
-    /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`.
+    /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`. The
+    /// positives' column is cut by the negatives' columns, and a region is kept if the case has a
+    /// term with it there.
     pub(super) fn column(
         &mut self,
         kind: Kind,
@@ -159,33 +187,35 @@ impl<'s> Decomposer<'s> {
         let allowed = parts(&case.positives, position);
         if case.negatives.is_empty() {
             found.push(allowed);
-            return self.budget.spend(8);
+            return self.budget.spend(STEPS_PER_REGION);
         }
-        let mut holds = |inside: &mut Self, region: &Region| {
+        let mut holds = |decomposer: &mut Self, region: &Region| {
             let mut elements = vec![Id::ANY; arity];
-            elements[position] = inside.space.set_of(&ids(region));
+            elements[position] = decomposer.space.set_of(&ids(region));
             let shape = if kind == Kind::Cons {
                 Shape::Cons([elements[0], elements[1]])
             } else {
                 Shape::Tuple(elements.into())
             };
-            inside.allows(kind, case, &[inside.probe(shape)?], &[])
+            decomposer.allows(kind, case, &[decomposer.probe(shape)?], &[])
         };
         self.keep(allowed, &parts(&case.negatives, position), &mut holds, found).map(drop)
     }
 
+    /// Returns the elements of the tuples at the `wanted` position, or at any position.
     fn elements(&mut self, regions: &[Region], wanted: Option<usize>) -> Result<Vec<Region>> {
         let mut found = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Tuple)? {
-                // A tuple long enough has room for any element beside those that it needs.
+                // A long enough tuple has room for any element, besides those that leave the
+                // negatives.
                 let Some(arity) = case.arity() else {
                     found.push(parts(&case.positives, 0));
                     continue;
                 };
-                for position in
-                    wanted.map_or(0..arity, |only| only..arity.min(only.saturating_add(1)))
-                {
+                let positions =
+                    wanted.map_or(0..arity, |only| only..arity.min(only.saturating_add(1)));
+                for position in positions {
                     self.column(Kind::Tuple, &case, arity, position, &mut found)?;
                 }
             }
@@ -193,8 +223,8 @@ impl<'s> Decomposer<'s> {
         Ok(found)
     }
 
-    /// The heads of the first cells, or their tails.
-    fn cells(&mut self, regions: &[Region], position: usize) -> Result<Vec<Region>> {
+    /// Returns the heads of the conses in `regions` for position 0, and their tails for position 1.
+    fn cons_parts(&mut self, regions: &[Region], position: usize) -> Result<Vec<Region>> {
         let mut found = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Cons)? {
@@ -204,13 +234,14 @@ impl<'s> Decomposer<'s> {
         Ok(found)
     }
 
-    /// What follows `count` cells. There are finitely many regions, so the rests come to repeat.
+    /// Returns what follows `count` conses. There are finitely many regions, so the tails become
+    /// periodic, and whole periods are skipped.
     fn after(&mut self, mut regions: Vec<Region>, mut count: u64) -> Result<Vec<Region>> {
         let mut seen = FxHashMap::default();
         while count > 0 {
             let mut rests = Regions::default();
-            rests.add(self.cells(&regions, 1)?);
-            self.budget.spend(20 + 4 * rests.0.len())?;
+            rests.add(self.cons_parts(&regions, 1)?);
+            self.budget.spend(STEPS_PER_UNION + STEPS_PER_TAIL * rests.0.len())?;
             count -= 1;
             if let Some(then) = seen.insert(rests.0.keys().cloned().sorted().collect_vec(), count) {
                 count %= then - count;
@@ -221,21 +252,22 @@ impl<'s> Decomposer<'s> {
         Ok(regions)
     }
 
-    /// `regions`, and whatever follows any number of cells in them.
+    /// Returns `regions`, and whatever follows any number of conses in them.
     fn with_every_rest(&mut self, regions: Vec<Region>) -> Result<Vec<Region>> {
         let (mut all, mut done) = (Regions::default(), 0);
         all.add(regions);
         while let Some((_, region)) = all.0.get_index(done) {
-            let rests = self.cells(std::slice::from_ref(region), 1)?;
+            let rests = self.cons_parts(std::slice::from_ref(region), 1)?;
             all.add(rests);
             done += 1;
         }
         Ok(all.into_vec())
     }
 
+    /// Returns the terms that end the non-empty lists of `regions`.
     fn tails(&mut self, regions: &[Region]) -> Result<Vec<Region>> {
         let not_cons = Member { id: !self.space.kind(Kind::Cons), origin: Origin::NotCons };
-        let (rests, mut found) = (self.cells(regions, 1)?, Vec::new());
+        let (rests, mut found) = (self.cons_parts(regions, 1)?, Vec::new());
         for rest in self.with_every_rest(rests)? {
             found.extend((!self.is_empty(&with(&rest, not_cons))?).then(|| with(&rest, not_cons)));
         }
@@ -285,8 +317,9 @@ impl<'s> Decomposer<'s> {
         Ok(Ranges::union(&found.iter().collect_vec()))
     }
 
-    /// An arity that no negative has is like any other, once a tuple has an element to leave each
-    /// negative by, or a fun has an argument.
+    /// Returns the arities of a case whose positives fix none. Only a few arities are special:
+    /// those of a negative, those too small to have an element outside each negative `{N, ...}`,
+    /// and 0. All others are alike, so one search decides them.
     fn open_arities(&mut self, kind: Kind, case: &ShapeCase<'s>) -> Result<Ranges> {
         let (fixed, open): (Vec<_>, Vec<_>) =
             case.negatives.iter().map(|shape| shape.shape().arity()).partition(Option::is_some);
@@ -307,10 +340,9 @@ impl<'s> Decomposer<'s> {
             unlike.extend((has(arity)? != has_others).then(|| Ranges::only(arity.into())));
         }
         if has_others {
-            unlike.push(
-                Ranges::between(Some(Int::ZERO), (kind == Kind::Fun).then(|| u8::MAX.into()))
-                    .complement(),
-            );
+            let greatest = (kind == Kind::Fun).then(|| u8::MAX.into());
+            let possible = Ranges::between(Some(Int::ZERO), greatest);
+            unlike.push(possible.complement());
         }
         let unlike = Ranges::union(&unlike.iter().collect_vec());
         Ok(if has_others { unlike.complement() } else { unlike })

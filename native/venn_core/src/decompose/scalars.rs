@@ -1,4 +1,8 @@
-//! Which kinds a type has, and which integers.
+//! Finds which kinds of term a type has, and which integers.
+//!
+//! ```text
+//! (1..9 | ok | {none()}) \ 4..6     has the kinds atom and integer, and the ranges 1..3 and 7..9
+//! ```
 
 use super::Decomposer;
 use crate::budget::Budget;
@@ -9,6 +13,7 @@ use crate::handle::Type;
 use crate::set::Ranges;
 use crate::term::{Kind, Kinds};
 
+/// Returns the kinds that `ty` has terms of. Only those that its summary leaves open need a search.
 pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
     let (sure, possible) = ty.quick_kinds();
     if sure == possible {
@@ -17,9 +22,9 @@ pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
     Type::searched([ty], budget, |[node]| {
         let mut space = Space::default();
         let id = node.place(&mut space, budget)?;
-        let mut inside = Decomposer::new(&space, budget);
+        let mut decomposer = Decomposer::new(&space, budget);
         (possible & !sure).iter().try_fold(sure, |kinds, kind| {
-            Ok(if inside.solver.is_empty(&[id, space.kind(kind)])? {
+            Ok(if decomposer.solver.is_empty(&[id, space.kind(kind)])? {
                 kinds
             } else {
                 kinds | kind.into()
@@ -28,6 +33,7 @@ pub fn kinds(ty: &Type, budget: &Budget) -> Result<Kinds> {
     })
 }
 
+/// Returns the integers of `ty`, which are the union of those of the cases of its DNF.
 pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
     if !ty.quick_kinds().1.has(Kind::Integer) {
         return Ok(Ranges::default());
@@ -40,7 +46,7 @@ pub fn ranges(ty: &Type, budget: &Budget) -> Result<Ranges> {
         }
         let cases =
             Decomposer::new(&space, budget).solver.flat_cases(&[id, space.kind(Kind::Integer)])?;
-        let each_own = try_map(&cases, |case| Ok(case.scalars(budget)?.integers))?;
-        Ok(Ranges::union(&each_own.iter().collect::<Vec<_>>()))
+        let of_each_case = try_map(&cases, |case| Ok(case.scalars(budget)?.integers))?;
+        Ok(Ranges::union(&of_each_case.iter().collect::<Vec<_>>()))
     })
 }

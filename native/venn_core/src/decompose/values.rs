@@ -1,4 +1,14 @@
-//! Listing the terms of a finite type.
+//! Lists the terms of a finite type, up to a limit.
+//!
+//! Each case of the DNF is listed by its kind. Products become disjoint products, whose columns are
+//! listed in turn. Maps are listed by the cells in which they have an entry (see `cells`).
+//!
+//! ```text
+//! {a | b, 1..2} \ {a, 1} = {b, 1..2} | {a, 2}, whose terms are {a, 2}, {b, 1} and {b, 2}
+//! ```
+//!
+//! Invariant: a region is listed only when each of its terms is part of a different term of the
+//! whole type. So if a region has too many terms, the type has too, and the listing stops at once.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -17,12 +27,20 @@ use crate::set::{Flat, Id, Shape};
 use crate::term::{Bits, Data, Kind, Kinds, Value, float};
 use crate::{Int, host};
 
+/// The fixed cost of inserting a term into the sorted set.
+const STEPS_PER_TERM: usize = 12;
+/// Terms share their parts, so a weight can far exceed the work. It is charged only up to this.
+const MAX_CHARGED_WEIGHT: usize = 1 << 16;
+
 pub enum Terms {
     All(Vec<Value>),
+    /// There are more terms than the limit, and perhaps infinitely many.
     TooMany,
+    /// The budget ran out, or the terms depend on an uninterpreted set or on a native record.
     Unknown,
 }
 
+/// The reason why a listing ended early.
 enum Stop {
     TooMany,
     Failed(crate::error::Error),
@@ -36,12 +54,13 @@ impl From<crate::error::Error> for Stop {
 
 type Listed<T = ()> = std::result::Result<T, Stop>;
 
+/// Returns the terms of `ty` in order, if there are at most `limit`.
 pub fn values(ty: &Type, limit: usize, budget: &Budget) -> Result<Terms> {
     let ty = ty.built(budget)?;
     let space = Space::new(&ty.graph, &ty.graph);
     let mut lister = Lister {
         decomposer: Decomposer::new(&space, budget),
-        known: FxHashMap::default(),
+        memo: FxHashMap::default(),
         has_record: false,
     };
     let whole = [Member::given(space.first(ty.id))];
@@ -74,7 +93,7 @@ struct Found<'b> {
 
 impl Found<'_> {
     fn add(&mut self, term: Value) -> Listed {
-        self.budget.spend(12 + term.weight().min(1 << 16))?;
+        self.budget.spend(STEPS_PER_TERM + term.weight().min(MAX_CHARGED_WEIGHT))?;
         self.terms.insert(term);
         if self.terms.len() > self.limit { Err(Stop::TooMany) } else { Ok(()) }
     }
@@ -85,7 +104,7 @@ impl Found<'_> {
     }
 }
 
-/// A key region's terms, and those of each value region that the map must have an entry of there.
+/// The keys of one region, and the values of each cell there in which the map must have an entry.
 struct Occupied {
     keys: Rc<[Value]>,
     cells: Vec<Rc<[Value]>>,
@@ -93,24 +112,25 @@ struct Occupied {
 
 struct Lister<'s> {
     decomposer: Decomposer<'s>,
-    /// `None` while it is being listed.
-    known: FxHashMap<SmallVec<[Id; 4]>, Option<Rc<[Value]>>>,
+    /// The terms of each region so far. An entry is `None` while its region is being listed.
+    memo: FxHashMap<SmallVec<[Id; 4]>, Option<Rc<[Value]>>>,
     has_record: bool,
 }
 
 impl<'s> Lister<'s> {
-    /// Each of them is part of a different term of the whole, so too many here are too many there.
+    /// Lists the terms of `region`.
     fn terms(&mut self, region: &[Member], limit: usize) -> Listed<Rc<[Value]>> {
         let key: SmallVec<[Id; 4]> = ids(region).into_iter().sorted_unstable().dedup().collect();
-        match self.known.get(&key) {
+        match self.memo.get(&key) {
             Some(Some(terms)) if terms.len() <= limit => return Ok(terms.clone()),
-            // A term that holds another of its own region can be wrapped around itself for ever.
+            // Either the list is too long, or the region is met inside itself. A term that contains
+            // another of its own region can be nested without end.
             Some(_) => return Err(Stop::TooMany),
-            None => self.known.insert(key.clone(), None),
+            None => self.memo.insert(key.clone(), None),
         };
         let mut found = Found { terms: BTreeSet::new(), limit, budget: self.decomposer.budget };
-        for plain in self.decomposer.solver.flat_cases(&key)? {
-            scalars(&plain.scalars(found.budget)?, &mut found)?;
+        for flat_case in self.decomposer.solver.flat_cases(&key)? {
+            scalars(&flat_case.scalars(found.budget)?, &mut found)?;
         }
         for kind in Kinds::SHAPED.iter() {
             for case in self.decomposer.cases(region, kind)? {
@@ -118,10 +138,11 @@ impl<'s> Lister<'s> {
             }
         }
         let terms: Rc<[Value]> = found.terms.into_iter().collect();
-        self.known.insert(key, Some(terms.clone()));
+        self.memo.insert(key, Some(terms.clone()));
         Ok(terms)
     }
 
+    /// Lists an inhabited case of a kind that shapes describe.
     fn shaped(&mut self, kind: Kind, case: &ShapeCase<'s>, found: &mut Found) -> Listed {
         let column = |position| parts(&case.positives, position);
         match (kind, case.arity()) {
@@ -138,7 +159,7 @@ impl<'s> Lister<'s> {
                 self.has_record = true;
                 self.terms(&record_fields(case), found.limit).map(drop)
             }
-            // These have no bound on their size or their name, or are funs, of which there is no end.
+            // These cases are infinite: tuples of any size, records of any name, and funs.
             (Kind::Tuple | Kind::Record | Kind::Fun, _) => Err(Stop::TooMany),
             (
                 Kind::Atom
@@ -153,6 +174,8 @@ impl<'s> Lister<'s> {
         }
     }
 
+    /// Lists `row` less `negatives`. Each disjoint product has a term, so one more than the limit
+    /// is enough.
     fn rows(
         &mut self,
         kind: Kind,
@@ -177,6 +200,7 @@ impl<'s> Lister<'s> {
         products.try_for_each(|parts| found.add(assemble(parts.into()).into()))
     }
 
+    /// Lists the bitstrings size by size. The solver finds a size, which is then excluded.
     fn bitstrings(&mut self, case: &ShapeCase<'s>, found: &mut Found) -> Listed {
         let literal = |shape: &Placed<'s>| {
             if let Shape::Bits(bits) = shape.shape() { Some(&**bits) } else { None }
@@ -205,7 +229,8 @@ impl<'s> Lister<'s> {
         Ok(())
     }
 
-    /// Whether a map is in the case depends only on which cells it has an entry of.
+    /// Lists the maps of `case`. Whether a map is in it depends only on the cells in which it has
+    /// an entry.
     fn maps(&mut self, case: &ShapeCase<'s>, found: &mut Found) -> Listed {
         let (mut cells, regions) = (Vec::new(), self.decomposer.key_regions(case, Region::new())?);
         let required =
@@ -223,7 +248,7 @@ impl<'s> Lister<'s> {
             let is_required = key.is_some_and(|key| {
                 case.positives.iter().any(|shape| shape.indexed.required_field(&key).is_some())
             });
-            let parts = self.decomposer.cut_by_all(&region.values, &region.cutters)?;
+            let parts = self.decomposer.cut_by_all(&region.values, &region.splitters)?;
             let is_certain = is_required && parts.len() == 1;
             for values in parts {
                 let lacking = (!is_certain)
@@ -235,7 +260,8 @@ impl<'s> Lister<'s> {
         self.patterns(case, &cells, &mut Pattern::default(), found)
     }
 
-    /// Goes through the ways to leave each of `cells` empty or not.
+    /// Tries each of `cells` both empty and occupied, and lists the maps of each pattern that the
+    /// case allows.
     fn patterns<'c>(
         &mut self,
         case: &ShapeCase<'s>,
@@ -276,6 +302,7 @@ impl<'s> Lister<'s> {
         )
     }
 
+    /// Lists the maps that have an entry in each of `cells`, and in no other cell.
     fn maps_of(&mut self, cells: &[&Cell<'s>], found: &mut Found) -> Listed {
         let mut regions = Vec::new();
         for own in cells.chunk_by(|a, b| a.region == b.region) {
@@ -297,17 +324,19 @@ struct Cell<'s> {
     region: usize,
     keys: Region,
     values: Region,
-    /// The maps with no entry in it, unless the case plainly has none such.
+    /// The shape of the maps with no entry in this cell, or `None` if the positives require one.
     lacking: Option<Placed<'s>>,
 }
 
+/// The choices so far of which cells are empty and which are occupied.
 #[derive(Default)]
 struct Pattern<'c, 's> {
     empty: Vec<Placed<'s>>,
     occupied: Vec<&'c Cell<'s>>,
 }
 
-/// Gives the first region's keys from `next` on a value or none, so that each cell gets an entry.
+/// Lists the ways to extend `entries` with the first region's keys from `next` on, and then with
+/// the later regions, so that each cell gets an entry. The first region's cells in `used` have one.
 fn fill(
     regions: &[Occupied],
     next: usize,
@@ -318,11 +347,13 @@ fn fill(
     let Some((region, later)) = regions.split_first() else {
         return found.add(Value::map(entries.clone()));
     };
+    // Counting the distinct cells allocates a set, and passes over `used`.
     found.budget.spend(2 + used.len())?;
     let unused = region.cells.len() - used.iter().unique().count();
     if unused == 0 {
         deeper(|| fill(later, 0, &mut Vec::new(), entries, found))?;
     }
+    // Enough keys must be left for the cells that have no entry yet.
     for key in next..(region.keys.len() + 1).saturating_sub(unused.max(1)) {
         for (cell, values) in region.cells.iter().enumerate() {
             used.push(cell);
@@ -337,6 +368,7 @@ fn fill(
     Ok(())
 }
 
+/// Lists the scalars of `flat`. Floats are counted by their ranks.
 fn scalars(flat: &Flat, found: &mut Found) -> Listed {
     let endless = Kinds::of(&[Kind::Pid, Kind::Port, Kind::Reference]);
     if flat.atoms.is_cofinite || !(flat.full & endless).is_empty() {

@@ -1,4 +1,17 @@
-//! An intersection of unions as a union of intersections, in the order written.
+//! Puts an intersection of outline nodes in disjunctive normal form (DNF), in the order written.
+//!
+//! The solver has its own DNF, but that works on sets, which have lost their names and their order.
+//! Here a branch is a name, or an intersection of *factors*: nodes that are not unions,
+//! intersections or definitions, and their complements.
+//!
+//! ```text
+//! (A ∪ B) ∩ C = (A ∩ C) ∪ (B ∩ C)        ¬(A ∪ B) = ¬A ∩ ¬B        ¬(A ∩ B) = ¬A ∪ ¬B
+//!
+//! (user() | a | b) \ a     has the branches user() and b, if a is not in user()
+//! ```
+//!
+//! Invariant: the union of the branches is the whole set. A branch may grow to a name that is
+//! within the whole set, and is dropped if it is empty or the names found so far cover it.
 
 use super::Simplifier;
 use crate::budget::deeper;
@@ -6,16 +19,20 @@ use crate::error::Result;
 use crate::outline::{Expr, Ref};
 use crate::set::Id;
 
+/// A branch is tested against only this many of the names found, so that the test stays cheap.
+const MAX_NAMES_SUBTRACTED: usize = 32;
+
 pub(super) enum Branch {
     /// A named type that lies wholly within the set.
     Name(Ref),
-    /// An inhabited intersection of leaves, and of complements of leaves that matter to it.
-    Leaves(Vec<Ref>),
+    /// An inhabited intersection of factors.
+    Factors(Vec<Ref>),
 }
 
 struct Search {
     whole: Id,
     found: Vec<Branch>,
+    /// The sets of the names among `found`.
     named: Vec<Id>,
 }
 
@@ -26,34 +43,39 @@ impl Simplifier<'_> {
         Ok(search.found)
     }
 
-    /// Built-in names for scalars are left to the pieces, which merge them.
+    /// Returns whether `node` has a name that should stay whole. Built-in names for scalars are
+    /// expanded, because `pieces` merges scalars and names them again.
     fn is_worth_keeping(&self, node: Ref) -> bool {
         let has_shapes =
             || self.space.flat(self.id(node)).is_some_and(|flat| !flat.entries.is_empty());
         self.name_of(node).is_some_and(|label| label.is_declared() || has_shapes())
     }
 
+    /// Adds the branches of the intersection of `pending` and `factors`, where only `pending` is
+    /// still to be expanded.
     fn branch(
         &mut self,
         mut pending: Vec<Ref>,
-        mut leaves: Vec<Ref>,
+        mut factors: Vec<Ref>,
         search: &mut Search,
     ) -> Result<()> {
-        let mut uncovered = self.ids(&[&pending[..], &leaves].concat());
-        uncovered.extend(search.named.iter().take(32).map(|id| !*id));
+        let mut uncovered = self.ids(&[&pending[..], &factors].concat());
+        uncovered.extend(search.named.iter().take(MAX_NAMES_SUBTRACTED).map(|id| !*id));
         if self.solver.is_empty(&uncovered)? {
             return Ok(());
         }
-        // Positives go first, so that each negative is held against as little as possible.
+        // Positives go first. A negative that is disjoint from them can then be dropped unexpanded:
+        // `A \ B = A` if `A ∩ B` is empty.
         while let Some(next) = pending
             .iter()
             .position(|node| !node.is_negated())
             .or((!pending.is_empty()).then_some(0))
         {
+            // Scanning and shifting `pending` costs a fraction of a step for each node.
             self.meter.budget.spend(1 + pending.len() / 8)?;
             let node = pending.remove(next);
             if node == Ref::ANY
-                || (node.is_negated() && self.is_empty(&[&leaves[..], &[!node]].concat())?)
+                || (node.is_negated() && self.is_empty(&[&factors[..], &[!node]].concat())?)
             {
                 continue;
             } else if self.is_worth_keeping(node)
@@ -73,19 +95,14 @@ impl Simplifier<'_> {
                 }
                 (Expr::Or(members) | Expr::And(members), _) => {
                     return members.iter().try_for_each(|member| {
-                        deeper(|| {
-                            self.branch(
-                                [&[signed(member)], &pending[..]].concat(),
-                                leaves.clone(),
-                                search,
-                            )
-                        })
+                        let pending = [&[signed(member)], &pending[..]].concat();
+                        deeper(|| self.branch(pending, factors.clone(), search))
                     });
                 }
-                _ => leaves.push(node),
+                _ => factors.push(node),
             }
         }
-        search.found.push(Branch::Leaves(leaves));
+        search.found.push(Branch::Factors(factors));
         Ok(())
     }
 }

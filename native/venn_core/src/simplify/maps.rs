@@ -1,7 +1,15 @@
-//! An intersection of maps and complements of maps, as one plain map where there is one.
+//! Rewrites an intersection of maps and complements of maps as a single map, where there is one.
 //!
-//! The maps to be in are merged, and each association is then narrowed as far as the solver allows.
-//! The result is used only if the solver finds it equal to the set.
+//! The positives are merged, and each association is then narrowed as far as it can be without
+//! losing a map of the set. These steps are guesses, so the result is used only if the solver finds
+//! it equal to the set.
+//!
+//! ```text
+//! #{a => 1 | 2} \ #{a => 1}
+//!     merged:                      #{a => 1 | 2}
+//!     every map left has the key:  #{a := 1 | 2}
+//!     none has the value 1:        #{a := 2}
+//! ```
 
 use itertools::Itertools;
 
@@ -13,7 +21,7 @@ use crate::set::{Id, Shape};
 use crate::syntax::Association;
 use crate::term::Kind;
 
-/// Past this, the difference is written with `venn:without`.
+/// If narrowing takes more steps than this, the difference is written with `venn:without`.
 const NARROWING_STEPS: u64 = 1_000_000;
 
 /// Each key and each value is an intersection of nodes.
@@ -28,6 +36,7 @@ fn and(nodes: &[Ref], node: Ref) -> Vec<Ref> {
 }
 
 impl Simplifier<'_> {
+    /// Returns the associations of one map that equals the maps of `set`, if it finds such a map.
     pub(super) fn one_map(
         &mut self,
         positives: &[&Shape<Ref>],
@@ -54,6 +63,8 @@ impl Simplifier<'_> {
         Ok(self.space.shape(Shape::Map(shape.collect())))
     }
 
+    /// Guesses the intersection of the positives, by pairing their associations in order: `K => V`
+    /// and `L => W` give `K ∩ L => V ∩ W`. A pair is dropped if earlier pairs take all its keys.
     fn merged_fields(&mut self, positives: &[&Shape<Ref>]) -> Result<Fields> {
         let mut fields = vec![Association { key: Vec::new(), value: Vec::new(), required: false }];
         for others in positives.iter().map(|shape| associations(shape)) {
@@ -72,7 +83,8 @@ impl Simplifier<'_> {
         Ok(fields)
     }
 
-    /// `removed` has the associations of all the maps to be outside.
+    /// Narrows `fields` until they equal `set`, or returns `None`. The list `removed` has the
+    /// associations of all the negatives.
     fn narrowed(
         &mut self,
         mut fields: Fields,
@@ -82,7 +94,8 @@ impl Simplifier<'_> {
         for index in 0..fields.len() {
             self.narrow(&mut fields, index, removed, set)?;
         }
-        // A removed map may single out some keys of an association, which then need their own.
+        // A negative may single out some keys of an association, which then need their own: `K =>
+        // V` becomes `K ∩ L => V, K => V`.
         let mut keys = removed.iter().map(|other| other.key).unique();
         while !self.is_same(set, self.map_of(&fields)?)? {
             let Some(key) = keys.next() else { return Ok(None) };

@@ -1,8 +1,23 @@
-//! A built type back to a syntax tree that reads as if a person wrote it.
+//! Turns a built type back into a syntax tree that reads as if a person wrote it.
 //!
-//! The type is taken apart into pieces that need no `venn:` spelling, and the solver says which
-//! pieces are empty, covered by others, or a declared name left whole. Where that reads worse than
-//! the algebra itself, or takes too long, the algebra is written.
+//! A *spelling* is a form such as `venn:without(A, B)`, for what standard type syntax cannot say.
+//! There are two candidates for each intersection of outline nodes:
+//!
+//! - The *pieces* are a union that avoids spellings where it can. `branches` puts the type in DNF,
+//!   `shapes` and `maps` rewrite each branch, and `pieces` merges them and drops the redundant
+//!   ones.
+//! - The *algebra* is the operands, joined with `venn:both` and `venn:without`.
+//!
+//! The one that reads better is chosen. If simplifying takes too long, the outline is transcribed
+//! as it was built.
+//!
+//! ```text
+//! {a | b, 1..9} \ {a, integer()}     is written  {b, 1..9}
+//! atom() \ ok                        is written  venn:without(atom(), ok)
+//! ```
+//!
+//! Invariant: the tree denotes the same set as the type. Each rewrite is an identity of sets, or a
+//! guess that the solver has confirmed. The costs below affect only how the result reads.
 
 mod branches;
 mod maps;
@@ -25,21 +40,26 @@ use crate::set::{Graph, Id};
 use crate::syntax::{Spelling, Ty};
 use crate::term::Kind;
 
+/// Simplifying may take half of a query's default budget before the type is transcribed instead.
 const STEPS: u64 = 20_000_000;
-/// What is tried without fingerprints.
+/// The steps for a first attempt, on a graph that is compiled without fingerprints.
 const QUICK_STEPS: u64 = 200_000;
-/// In nodes of an outline: several times what the nesting limit lets anyone write.
+/// This depth, in nodes of an outline, is several times what the nesting limit lets anyone write.
 const FAR_TOO_DEEP: usize = 5_000;
-/// How many nodes a reader would rather have than one spelling.
+/// One spelling is taken to be as hard to read as this many nodes.
 const SPELLING_COST: usize = 12;
-/// Up to this many more nodes, a form with no spelling is better than any with one.
-const PLAIN_ALLOWANCE: usize = 200;
-/// A set that lacks some of no more kinds than this is nearly everything.
+/// A form with no spelling and at most this many nodes is preferred to any form with one.
+const STANDARD_FORM_ALLOWANCE: usize = 200;
+/// A longer intersection stays one member, because `reduced` makes a search for each member.
+const MAX_FLATTENED: usize = 32;
+/// A set that lacks terms of at most this many kinds is nearly everything, and reads best as a
+/// complement.
 const FEW_KINDS: usize = 4;
 
+/// Returns a readable tree for `ty`, which uses the names that `naming` knows.
 pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
     let node = ty.steady_node(budget)?;
-    if let Some(written) = named::plainly(node, naming, budget)? {
+    if let Some(written) = named::quick_form(node, naming, budget)? {
         return Ok(written);
     }
     let (mut draft, root) = node.drafted(budget)?;
@@ -102,8 +122,8 @@ fn is_far_too_deep(outline: &Outline, root: Ref, budget: &Budget) -> Result<bool
     Ok(true)
 }
 
-/// The union of `nodes`, in the names and the order that its author used. For people, a type past
-/// the limits is written with parts left out.
+/// Returns the union of `nodes`, in the names and the order that its author used. When it is for
+/// people to read, a type past the limits is written with parts left out.
 pub fn transcribed(
     outline: &Outline,
     nodes: &[Ref],
@@ -127,12 +147,14 @@ struct Simplifier<'s> {
     meter: &'s Meter<'s>,
     /// The set of each kind.
     kinds: [Id; Kind::ALL.len()],
+    /// The outline's node for all conses.
     cons: Ref,
-    /// The intersections being written, and whether each has been met again.
+    /// The intersections that are being written, outermost first, each with whether it has been met
+    /// inside itself. Such a one becomes a recursive type.
     open: Vec<(Vec<Ref>, bool)>,
 }
 
-/// Its nodes, and how many of them are spellings.
+/// Returns the number of nodes in `ty`, and how many of them are spellings other than a cons.
 fn measure(ty: &Ty) -> (usize, usize) {
     let is_spelt =
         |part: &Ty| part.spelling().is_some_and(|spelling| !matches!(spelling, Spelling::Cons(..)));
@@ -141,6 +163,7 @@ fn measure(ty: &Ty) -> (usize, usize) {
     })
 }
 
+/// Returns how hard a tree is to read, given its [`measure`].
 fn cost((nodes, spellings): (usize, usize)) -> usize {
     nodes + SPELLING_COST * spellings
 }
@@ -154,6 +177,7 @@ impl Simplifier<'_> {
         nodes.iter().map(|node| self.id(*node)).collect()
     }
 
+    /// Returns the intersection of `nodes` as one set.
     fn set(&self, nodes: &[Ref]) -> Id {
         if let [only] = nodes { self.id(*only) } else { self.space.all(self.ids(nodes)) }
     }
@@ -172,26 +196,29 @@ impl Simplifier<'_> {
         Ok(self.solver.is_subset(a, b)? && self.solver.is_subset(b, a)?)
     }
 
-    /// The label of `node`, if it is one to write.
+    /// Returns the label of `node`, if it should be written as a name.
     fn name_of(&self, node: Ref) -> Option<&Label> {
         let label = self.outline.definition(node).filter(|_| !node.is_negated())?.label.as_ref()?;
         (self.naming.knows(label) && !matches!(label, Label::List { .. })).then_some(label)
     }
 
-    /// Whether these are the two members of a `[T]`, which reads better whole.
+    /// Returns whether these are the two members of a `[T]`, which reads better whole.
     fn is_list(&self, members: &[Ref]) -> bool {
         let label = |node: Ref| self.outline.definition(node)?.label.as_ref();
-        matches!(members, [nil, list] if matches!(label(*list), Some(Label::List { ending, .. }) if ending == nil))
+        let [nil, list] = members else { return false };
+        matches!(label(*list), Some(Label::List { ending, .. }) if ending == nil)
     }
 
-    /// The same intersection, without the members that make no difference. Names go last.
+    /// Returns the same intersection, flattened and without redundant members: `A ∩ B = A` if `A ⊆
+    /// B`. Declared names are the last to be dropped.
     fn reduced(&mut self, nodes: &[Ref]) -> Result<Vec<Ref>> {
         let (mut members, mut pending) = (Vec::new(), nodes.iter().rev().copied().collect_vec());
         while let Some(node) = pending.pop() {
+            // Looking for a duplicate compares ids, each for a fraction of a step.
             self.meter.budget.spend(1 + members.len() / 8)?;
             match (self.outline.expr(node), node.is_negated(), self.outline.definition(node)) {
                 (Expr::And(inner), false, _) | (Expr::Or(inner), true, _)
-                    if inner.len() <= 32 && !self.is_list(inner) =>
+                    if inner.len() <= MAX_FLATTENED && !self.is_list(inner) =>
                 {
                     pending.extend(
                         inner.iter().rev().map(|member| member.negated_if(node.is_negated())),
@@ -217,7 +244,7 @@ impl Simplifier<'_> {
         Ok(members)
     }
 
-    /// The intersection of `nodes`.
+    /// Writes the intersection of `nodes`.
     fn ty(&mut self, nodes: &[Ref]) -> Result<Ty> {
         let nodes = self.reduced(nodes)?;
         if let [only] = nodes[..]
@@ -257,6 +284,7 @@ impl Simplifier<'_> {
         Ok(if recurs { Ty::rec(&name, body) } else { body })
     }
 
+    /// Writes `node` by its name, and simplifies the name's arguments.
     fn name(&mut self, node: Ref) -> Result<Ty> {
         let (outline, naming, meter) = (self.outline, self.naming, self.meter);
         match outline.definition(node).and_then(|definition| definition.label.as_ref()) {
@@ -265,7 +293,7 @@ impl Simplifier<'_> {
         }
     }
 
-    /// Whether `set` has all of all but a few kinds.
+    /// Returns whether `set` contains every kind in full, except for at most [`FEW_KINDS`].
     fn is_nearly_everything(&mut self, set: Id) -> Result<bool> {
         let mut lacking = 0;
         for kind in self.kinds {
@@ -277,39 +305,45 @@ impl Simplifier<'_> {
         Ok(true)
     }
 
+    /// Writes the intersection of `nodes` as pieces or as algebra, whichever reads better.
     fn best_form(&mut self, nodes: &[Ref]) -> Result<Ty> {
         let is_nearly_everything = self.is_nearly_everything(self.set(nodes))?;
         let is_one = matches!(nodes, [only] if !only.is_negated());
         if is_one && !is_nearly_everything {
             return self.in_pieces(nodes);
         }
+        // A single node that is nearly everything is written as a complement: `A = any() \ ¬A`.
         let algebra = |this: &mut Self| match is_one {
             true => Ok(Ty::any().without(this.in_pieces(&[!nodes[0]])?)),
             false => this.algebra(nodes, |this, node| this.ty(&[node])),
         };
-        // Of names it is quickly written, and then pieces can be given up as soon as they lose to it.
+        // The algebra of names is cheap to write, so it is done first. The pieces can then be given
+        // up as soon as they cost more.
         let are_names = nodes.iter().all(|node| self.name_of(node.positive()).is_some());
         let early = are_names.then(|| algebra(self)).transpose()?;
         let to_beat = early.as_ref().map(|algebra| cost(measure(algebra)));
-        let is_plain =
-            |(size, spellings)| spellings == 0 && size <= PLAIN_ALLOWANCE && !is_nearly_everything;
+        let is_standard = |(size, spellings)| {
+            spellings == 0 && size <= STANDARD_FORM_ALLOWANCE && !is_nearly_everything
+        };
+        // Listing nearly every kind reads as badly as one spelling.
         let own_cost =
             |(size, spellings)| cost((size, spellings + usize::from(is_nearly_everything)));
         let loses =
-            |least| !is_plain(least) && to_beat.is_some_and(|limit| own_cost(least) > limit);
+            |least| !is_standard(least) && to_beat.is_some_and(|limit| own_cost(least) > limit);
         let Some(pieces) = self.in_pieces_unless(nodes, to_beat.map(|_| &loses as _))? else {
             return early.map_or_else(|| algebra(self), Ok);
         };
         let measured = measure(&pieces);
         self.meter.budget.spend(measured.0)?;
-        if is_plain(measured) {
+        if is_standard(measured) {
             return Ok(pieces);
         }
         let algebra = early.map_or_else(|| algebra(self), Ok)?;
         Ok(if own_cost(measured) <= cost(measure(&algebra)) { pieces } else { algebra })
     }
 
-    /// `nodes` joined with `venn:both` and `venn:without`.
+    /// Writes `nodes` joined with `venn:both` and `venn:without`: `A ∩ B ∩ ¬C ∩ ¬D = (A ∩ B) \ (C ∪
+    /// D)`.
     fn algebra(
         &mut self,
         nodes: &[Ref],

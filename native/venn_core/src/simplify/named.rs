@@ -1,4 +1,12 @@
-//! Types that come to one name, to its complement or to nothing. Their own graphs tell, so nothing is copied or compiled.
+//! Writes a type that reduces to one name, to the complement of one, or to `none()`. This is the
+//! simplifier's fast path: it uses the operands' own graphs, so nothing is copied or compiled.
+//!
+//! ```text
+//! admin() ∩ user()     is written  admin(), if admin() ⊆ user()
+//! admin() \ user()     is then written  none()
+//! ```
+//!
+//! Invariant: a result is the one that the full simplifier would give.
 
 use itertools::Itertools;
 use smallvec::SmallVec;
@@ -14,16 +22,16 @@ use crate::outline::{Expr, Label, Naming, Outline, Ref, Source};
 use crate::set::{Flat, Id};
 use crate::syntax::Ty;
 
-/// Past these, the question is left to the simplifier.
+/// These three limits keep a failed attempt cheap. Past them, the full simplifier does the work.
 const MAX_OPERANDS: usize = 4;
 const STEPS: u64 = 100_000;
 const MAX_NESTED_NAMES: usize = 4;
 
-/// What the simplifier would write for `node`, where that is so plain.
-pub(super) fn plainly(node: &Node, naming: &Naming, budget: &Budget) -> Result<Option<Ty>> {
+/// Returns the tree for `node`, or `None` if it needs the full simplifier.
+pub(super) fn quick_form(node: &Node, naming: &Naming, budget: &Budget) -> Result<Option<Ty>> {
     let name = |built: &Built| {
         let (outline, root) = (&built.outline, &built.root);
-        let is_named = is_plain(outline, *root, naming, MAX_NESTED_NAMES, budget)?;
+        let is_named = is_simple(outline, *root, naming, MAX_NESTED_NAMES, budget)?;
         is_named.then(|| written(outline, *root, naming, &Meter::new(budget))).transpose()
     };
     let operands = match node {
@@ -53,7 +61,8 @@ pub(super) fn plainly(node: &Node, naming: &Naming, budget: &Budget) -> Result<O
     }
     let mut solver = Solver::new(&space, Semantics::default(), budget);
     let found = budget.attempt(STEPS, || {
-        // In the order of `Simplifier::reduced`, so that the same name is left.
+        // Redundant operands are dropped in the order of `Simplifier::reduced`, so that the same
+        // name is left.
         let mut kept = (0..members.len()).collect_vec();
         for at in (0..members.len()).rev().sorted_by_key(|at| !members[*at].0.root.is_negated()) {
             let goal = kept.iter().map(|own| members[*own].1.negated_if(*own == at));
@@ -73,11 +82,12 @@ pub(super) fn plainly(node: &Node, naming: &Naming, budget: &Budget) -> Result<O
     Ok(found.flatten())
 }
 
-/// The complement of a name that has terms of few kinds, which no list of pieces says as briefly.
+/// Writes the complement of a name that has terms of few kinds. No union of pieces is as short.
 fn outside(built: &Built, naming: &Naming, budget: &Budget) -> Result<Option<Ty>> {
     let (outline, name) = (&built.outline, !built.root);
     let has_few_kinds = |flat: &Flat| flat.present.iter().count() <= FEW_KINDS;
-    let is_bare = matches!(declared(outline, name, naming), Some(Label::Type { arguments, .. }) if arguments.is_empty());
+    let label = declared(outline, name, naming);
+    let is_bare = matches!(label, Some(Label::Type { arguments, .. }) if arguments.is_empty());
     if !is_bare
         || built.graph.has_uninterpreted()
         || !built.graph.flat(!built.id).is_some_and(has_few_kinds)
@@ -91,14 +101,15 @@ fn outside(built: &Built, naming: &Naming, budget: &Budget) -> Result<Option<Ty>
     (is_empty == Some(false)).then(all_but).transpose()
 }
 
-/// The declared name of `node` or of its complement, if it is one to write.
+/// Returns the declared name of `node` or of its complement, if the reader knows that name.
 fn declared<'o>(outline: &'o Outline, node: Ref, naming: &Naming) -> Option<&'o Label> {
     let label = outline.definition(node)?.label.as_ref()?;
     (label.is_declared() && naming.knows(label)).then_some(label)
 }
 
-/// Whether `node` is an atom, everything, or a declared name that is given only such.
-fn is_plain(
+/// Returns whether `node` is an atom, `any()`, or a declared name whose arguments are all simple
+/// too. Names may nest up to `levels` deep.
+fn is_simple(
     outline: &Outline,
     node: Ref,
     naming: &Naming,
@@ -109,10 +120,10 @@ fn is_plain(
     if node == Ref::ANY || node.is_negated() {
         return Ok(!node.is_negated());
     }
-    let is_part_plain = |part: &Ref| is_plain(outline, *part, naming, levels - 1, budget);
+    let is_part_simple = |part: &Ref| is_simple(outline, *part, naming, levels - 1, budget);
     let parts = match declared(outline, node, naming).filter(|_| levels > 0) {
-        Some(Label::Type { arguments, .. }) => try_map(arguments, is_part_plain)?,
-        Some(Label::Record { refined, .. }) => try_map(refined, |(_, part)| is_part_plain(part))?,
+        Some(Label::Type { arguments, .. }) => try_map(arguments, is_part_simple)?,
+        Some(Label::Record { refined, .. }) => try_map(refined, |(_, part)| is_part_simple(part))?,
         _ => return Ok(matches!(outline.expr(node), Expr::Atom(_)) || is_any(outline, node)),
     };
     Ok(!parts.contains(&false))
@@ -124,6 +135,7 @@ fn is_any(outline: &Outline, node: Ref) -> bool {
     })
 }
 
+/// Writes a node for which [`is_simple`] holds.
 fn written(outline: &Outline, node: Ref, naming: &Naming, meter: &Meter) -> Result<Ty> {
     meter.node(|| match (declared(outline, node, naming), outline.expr(node)) {
         (Some(label), _) => naming.write(label, |part| written(outline, part, naming, meter)),

@@ -1,4 +1,4 @@
-//! Making sure that each name in a written type means to its reader what it meant in the handle.
+//! Checks that each name in a written type means to its reader what it meant in the handle.
 
 use itertools::Itertools;
 
@@ -21,7 +21,8 @@ pub fn unshadowed(ty: &Ty, is_redefined: &impl Fn(&str, usize) -> bool) -> Resul
     })
 }
 
-/// A predicate or an extension in `written` that stands for two different ones in `ty`.
+/// Returns a predicate or an extension in `written` whose text stands for two different ones in
+/// `ty`.
 pub fn ambiguous_test<'t>(
     written: &'t Ty,
     ty: &Type,

@@ -1,5 +1,14 @@
-//! An intersection of shapes and complements of shapes, as plain shapes where there are such.
-//! For lists and bitstrings a likely form is guessed, and used if the solver agrees.
+//! Rewrites an intersection of shapes and complements of shapes as a union of single shapes, where
+//! there is a short one.
+//!
+//! Products are intersected column by column and then subtracted. For lists and bitstrings a likely
+//! form is guessed, and is used only if the solver finds it equal to the set. What is left is
+//! written with `venn:both` and `venn:without`.
+//!
+//! ```text
+//! {a | b, x | y} \ {a, x}       is written  {b, x | y} | {a | b, y}
+//! <<_:_*4>> \ <<_:_*8>>         is written  <<_:4, _:_*8>>
+//! ```
 
 use itertools::Itertools;
 
@@ -17,8 +26,14 @@ use crate::term::{Data, Kind};
 /// More products than this read worse than one `venn:without`.
 const MAX_PRODUCTS: usize = 8;
 
+/// A progression is guessed from the two least of this many sizes.
+const SAMPLED_SIZES: usize = 4;
+
+/// A product, with the nodes to intersect at each position.
 type Row = Vec<Vec<Ref>>;
 
+/// Returns the node at `position` of a cons or a tuple. A tuple of any size has one for all
+/// positions.
 fn at(shape: &Shape<Ref>, position: usize) -> Ref {
     match shape {
         Shape::Tuple(parts) => parts[position],
@@ -28,14 +43,14 @@ fn at(shape: &Shape<Ref>, position: usize) -> Ref {
 }
 
 impl<'s> Simplifier<'s> {
-    /// The shapes of `kind` among `leaves`: those to be in, and those to be outside.
-    fn signed_shapes(&self, kind: Kind, leaves: &[Ref]) -> [Vec<&'s Shape<Ref>>; 2] {
+    /// Returns the positive and the negative shapes of `kind` among `factors`.
+    fn signed_shapes(&self, kind: Kind, factors: &[Ref]) -> [Vec<&'s Shape<Ref>>; 2] {
         let outline = self.outline;
         [false, true].map(|sign| {
-            let signed = leaves.iter().filter(|leaf| leaf.is_negated() == sign);
+            let signed = factors.iter().filter(|factor| factor.is_negated() == sign);
             signed
-                .filter_map(|leaf| {
-                    if let Expr::Shape(shape) = outline.expr(*leaf) {
+                .filter_map(|factor| {
+                    if let Expr::Shape(shape) = outline.expr(*factor) {
                         Some(shape).filter(|shape| shape.kind() == kind)
                     } else {
                         None
@@ -45,22 +60,23 @@ impl<'s> Simplifier<'s> {
         })
     }
 
+    /// Returns the pieces for `set`, which is the terms of `kind` in `factors` and is part of
+    /// `whole`.
     pub(super) fn shaped_pieces(
         &mut self,
         kind: Kind,
-        leaves: &[Ref],
+        factors: &[Ref],
         set: Id,
         whole: Id,
     ) -> Result<Vec<Piece>> {
-        let [positives, negatives] = self.signed_shapes(kind, leaves);
+        let [positives, negatives] = self.signed_shapes(kind, factors);
         let arity = if kind == Kind::Cons {
             Some(2)
         } else {
             positives.iter().find_map(|shape| shape.arity()).filter(|_| kind == Kind::Tuple)
         };
-        if let Some(rows) =
-            arity.map(|arity| self.rows(arity, &positives, &negatives)).transpose()?.flatten()
-        {
+        let rows = arity.map(|arity| self.rows(arity, &positives, &negatives)).transpose()?;
+        if let Some(rows) = rows.flatten() {
             let piece = |row: Row| {
                 let parts = row.iter().map(|nodes| self.set(nodes)).collect_vec();
                 let shape = if kind == Kind::Cons {
@@ -73,16 +89,19 @@ impl<'s> Simplifier<'s> {
             return Ok(rows.into_iter().map(piece).collect());
         }
         if kind == Kind::Bits {
+            // All the bitstrings of the union may form one progression, even if this branch does
+            // not.
             for bits in [self.space.all([whole, self.kinds[kind as usize]]), set] {
                 if let Some(ty) = self.progression(bits)? {
                     return Ok(vec![Piece { set: bits, form: Form::Written(ty) }]);
                 }
             }
         }
-        Ok(vec![Piece { set, form: Form::Shaped(kind, leaves.to_vec()) }])
+        Ok(vec![Piece { set, form: Form::Shaped(kind, factors.to_vec()) }])
     }
 
-    /// A × B \ C × D = (A \ C) × B ∪ A × (B \ D)
+    /// Returns the positives less the negatives as overlapping products, or `None` if at any stage
+    /// there are more than [`MAX_PRODUCTS`].
     fn rows(
         &mut self,
         arity: usize,
@@ -117,7 +136,8 @@ impl<'s> Simplifier<'s> {
         Ok(Some(rows))
     }
 
-    /// `has_nil` says that `[]` stands beside it in the union.
+    /// Writes a tuple or a cons, and the latter as a list type if it is one. The flag `has_nil`
+    /// says that `[]` is another piece of the union.
     pub(super) fn product(&mut self, kind: Kind, row: &[Vec<Ref>], has_nil: bool) -> Result<Ty> {
         let (Kind::Cons, [head, tail]) = (kind, row) else {
             return try_map(row, |nodes| self.ty(nodes)).map(Ty::Tuple);
@@ -130,11 +150,14 @@ impl<'s> Simplifier<'s> {
             return Ok(fixed_list::of_items(items));
         }
         let [nil, cons] = [Kind::Nil, Kind::Cons].map(|kind| self.kinds[kind as usize]);
+        // `[H | T]` is a list type if it equals the conses of `T`, since then `T = Ending ∪ [H |
+        // T]`.
         let cell = self.space.shape(Shape::Cons([self.set(head), self.set(tail)]));
         if !self.is_same(cell, self.space.all([self.set(tail), cons]))? {
             return Ok(Ty::cons(self.ty(head)?, self.ty(tail)?));
         }
-        // For some meaning of the uninterpreted sets: an improper list would drop `[]` for all.
+        // It is enough that some interpretation allows `[]`, as an improper list would exclude it
+        // under all.
         let may_be_proper = !self.solver.is_empty(&[nil, self.set(tail)])?;
         let element = self.ty(head)?;
         let ending = match self.solver.is_empty(&[!nil, !cons, !self.set(tail)])? {
@@ -147,7 +170,8 @@ impl<'s> Simplifier<'s> {
         })
     }
 
-    /// The items, if `list` is a chain of cells that ends in `[]`. Its length is then no depth.
+    /// Returns the items, if `list` is a chain of conses that ends in `[]`. A loop reads them, so
+    /// that a long list does not count as deep nesting.
     fn fixed_items(&self, mut list: Ref) -> Result<Option<Vec<Ref>>> {
         let mut items = Vec::new();
         while !list.is_negated() {
@@ -164,13 +188,14 @@ impl<'s> Simplifier<'s> {
         Ok(None)
     }
 
-    /// The bitstrings of `set`, if their sizes step evenly from the first to the second and on.
+    /// Writes the bitstrings of `set`, if they are exactly those with sizes in one arithmetic
+    /// progression.
     fn progression(&mut self, set: Id) -> Result<Option<Ty>> {
         let sizes = |base: &Int, unit: &Int| {
             self.space.shape(Shape::Sizes(Box::new([base.clone(), unit.clone()])))
         };
         let mut seen: Vec<Int> = Vec::new();
-        for _ in 0..4 {
+        for _ in 0..SAMPLED_SIZES {
             let goal = seen.iter().map(|size| !sizes(size, &Int::ZERO)).chain([set]).collect_vec();
             if let Some(Data::Bits(bits)) =
                 self.solver.witness(&goal)?.as_ref().map(|witness| &witness.data)
@@ -185,15 +210,19 @@ impl<'s> Simplifier<'s> {
         Ok(self.is_same(set, guess)?.then(|| Ty::of_sizes(base.clone(), unit)))
     }
 
-    pub(super) fn shaped(&mut self, kind: Kind, leaves: &[Ref]) -> Result<Ty> {
+    /// Writes the terms of `kind` in `factors` as one map or one tuple of any size if it can, and
+    /// otherwise as a difference of shapes.
+    pub(super) fn shaped(&mut self, kind: Kind, factors: &[Ref]) -> Result<Ty> {
         let outline = self.outline;
-        let is_shape =
-            |leaf: &Ref| matches!(outline.expr(*leaf), Expr::Shape(shape) if shape.kind() == kind);
-        let leaves = self.reduced(&leaves.iter().copied().filter(is_shape).collect_vec())?;
-        let [positives, negatives] = self.signed_shapes(kind, &leaves);
+        let is_shape = |factor: &Ref| match outline.expr(*factor) {
+            Expr::Shape(shape) => shape.kind() == kind,
+            _ => false,
+        };
+        let factors = self.reduced(&factors.iter().copied().filter(is_shape).collect_vec())?;
+        let [positives, negatives] = self.signed_shapes(kind, &factors);
         if (positives.len() > 1 || !negatives.is_empty())
             && kind == Kind::Map
-            && let Some(fields) = self.one_map(&positives, &negatives, self.set(&leaves))?
+            && let Some(fields) = self.one_map(&positives, &negatives, self.set(&factors))?
         {
             return try_map(fields, |a| {
                 Ok(Association {

@@ -1,4 +1,11 @@
-//! The ways to make funs that keep their promises when they are called.
+//! Lists the ways to make funs that obey their arrows when they are called.
+//!
+//! The arguments are cut into domains by the positive arrows. A drawn fun tests which arrows accept
+//! its arguments, and draws its result from the intersection of their results.
+//!
+//! ```text
+//! (A -> R) ∩ (B -> S)     gives R ∩ S on A ∩ B,  R on A \ B,  S on B \ A,  and anything elsewhere
+//! ```
 
 use itertools::Itertools;
 
@@ -9,10 +16,13 @@ use crate::error::Result;
 use crate::set::Shape;
 use crate::term::{Data, Kind, Value};
 
-/// For a fun of any arity.
+/// The fixed cost of splitting a domain, which copies three vectors.
+const STEPS_PER_DOMAIN: usize = 8;
+/// These arities are drawn when the type allows any.
 const USUAL_ARITIES: std::ops::RangeInclusive<u8> = 0..=3;
 
-/// Arguments that the same arrows take: those arrows' numbers, and the results that they all allow.
+/// A region of arguments, the numbers of the arrows that accept it, and the results that they all
+/// allow.
 #[derive(Clone)]
 struct Domain {
     arguments: Region,
@@ -20,6 +30,7 @@ struct Domain {
     results: Region,
 }
 
+/// Returns the result of an arrow or of a `(...) -> R`.
 fn result(shape: Placed) -> Member {
     Member::part(shape, usize::from(matches!(shape.shape(), Shape::Arrow { .. })))
 }
@@ -41,23 +52,22 @@ impl<'s> Planner<'s> {
             arrows: Vec::new(),
             results: returning.into_iter().map(result).collect(),
         };
-        // One arrow may as well keep its promise for all arguments.
-        let told_apart = if let [only] = arrows[..] {
+        // A single arrow needs no test, as the fun may give its result for all arguments.
+        let tested = if let [only] = arrows[..] {
             whole.results.push(result(only));
             &[]
         } else {
             &arrows[..]
         };
         let mut results = Vec::new();
-        for domain in self.domains(whole, told_apart)? {
+        for domain in self.domains(whole, tested)? {
             let rule = self.results(domain.results, &case.negatives)?;
             results.push(Value::tuple([
                 Value::list(domain.arrows.into_iter().map(Value::integer)),
                 rule,
             ]));
         }
-        let numbers =
-            told_apart.iter().map(|arrow| Value::integer(self.number(*arrow))).collect_vec();
+        let numbers = tested.iter().map(|arrow| Value::integer(self.number(*arrow))).collect_vec();
         let parts = [Value::list(numbers), Value::list(results)];
         ways.extend(
             arities
@@ -66,16 +76,18 @@ impl<'s> Planner<'s> {
         Ok(())
     }
 
+    /// Returns the position of `arrow` in the plan's list of arrows, counting from 1.
     fn number(&mut self, arrow: Placed) -> usize {
         self.arrows.insert_full(arrow.entry.shape).0 + 1
     }
 
+    /// Partitions `whole`, splitting by each of `arrows` in turn.
     fn domains(&mut self, whole: Domain, arrows: &[Placed<'s>]) -> Result<Vec<Domain>> {
         let mut domains = vec![whole];
         for &arrow in arrows {
             let number = self.number(arrow);
             for domain in std::mem::take(&mut domains) {
-                self.decomposer.budget.spend(8 + domain.arrows.len())?;
+                self.decomposer.budget.spend(STEPS_PER_DOMAIN + domain.arrows.len())?;
                 let [inside, outside] =
                     self.decomposer.cut(&domain.arguments, Member::part(arrow, 0))?;
                 domains.extend(inside.map(|arguments| Domain {
@@ -89,7 +101,8 @@ impl<'s> Planner<'s> {
         Ok(domains)
     }
 
-    /// They break the promises of the negatives too, as far as they can.
+    /// Returns the rule for `results`, less the result of each negative where that leaves a term. A
+    /// call then breaks as many of the negatives as this greedy choice can.
     fn results(&mut self, mut results: Region, negatives: &[Placed<'s>]) -> Result<Value> {
         for &negative in negatives {
             let outside = with(&results, !result(negative));

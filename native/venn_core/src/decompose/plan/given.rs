@@ -1,7 +1,11 @@
-//! The declared types whose terms the host supplies.
+//! Marks the declared types whose terms the host supplies, instead of drawing them from a plan.
 //!
-//! Sets have no names, so each such type is marked as a test within its definition: some of those
-//! terms, though not known which.
+//! Sets have no names, so each such type is replaced by an uninterpreted test that is bounded by
+//! its definition. The mark survives intersections, and a case that has it gets the way `given`.
+//!
+//! ```text
+//! queue:queue()    becomes  Mark ∩ Definition,  which has the way {given, {queue, queue, 0}}
+//! ```
 
 use std::sync::Arc;
 
@@ -19,17 +23,19 @@ use crate::term::Value;
 #[derive(Default)]
 pub struct Given {
     pub names: Vec<QualifiedName>,
-    /// With a module, every sealed type of another is given too.
+    /// If this names a module, every sealed type of another module is given too.
     pub insider: Option<Name>,
 }
 
 impl Given {
-    /// The same nodes with the marks, if there are any.
+    /// Returns a copy of `built` with the marks and the same node numbers, or `None` if nothing is
+    /// given.
     pub(super) fn marked(&self, built: &Built, budget: &Budget) -> Result<Option<Built>> {
         if self.names.is_empty() && self.insider.is_none() {
             return Ok(None);
         }
         let outline = &built.outline;
+        // Each node is copied, which allocates, and is compared with each name.
         budget.spend(outline.exprs.len() * (4 + self.names.len()))?;
         let exprs = outline.exprs.iter().map(|expr| match self.named(expr, outline) {
             Some((name, bound)) => {
@@ -42,6 +48,7 @@ impl Given {
             .map(Some)
     }
 
+    /// Returns the name and the definition of `expr`, if it is a given type.
     fn named(&self, expr: &Expr, outline: &Outline) -> Option<(QualifiedName, Ref)> {
         match expr {
             Expr::Defined(index) => {
@@ -68,7 +75,8 @@ impl Given {
         }
     }
 
-    /// The mark among `sets`, as `{Module, Name, Arity}`. One that was asked for goes first.
+    /// Returns the mark among `sets`, as `{Module, Name, Arity}`. One that is in `names` is
+    /// preferred.
     pub(super) fn name_among(&self, sets: &[Id], space: &Space) -> Option<Value> {
         let marks = sets.iter().filter_map(|id| match space.uninterpreted(*id)? {
             Uninterpreted::Tested { test, .. } => test.callback.downcast_ref::<QualifiedName>(),
@@ -81,6 +89,8 @@ impl Given {
     }
 }
 
+/// Makes the test that marks a type. It is never run, so the field for the host's callback is free
+/// to carry the name.
 fn mark(path: QualifiedName) -> Arc<Test> {
     Arc::new(Test {
         key: path.to_string().into_bytes().into(),

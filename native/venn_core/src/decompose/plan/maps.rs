@@ -1,4 +1,13 @@
-//! The ways to make maps. Whether a map is in a case depends only on which cells it has an entry of.
+//! Lists the ways to make maps.
+//!
+//! Whether a map is in a case depends only on the cells in which it has an entry (see `cells`). A
+//! way is a pattern: the cells that must have an entry, and those that may. With no negatives and
+//! only literal required keys, one pattern has all the maps. Otherwise a few patterns are chosen
+//! greedily, and the rule is marked as partial.
+//!
+//! ```text
+//! #{a := 1, atom() => 2}     requires the cell a => 1, and allows the cell atom() \ a => 2
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
@@ -12,13 +21,14 @@ use crate::error::Result;
 use crate::set::Literal;
 use crate::term::{Kind, Value};
 
-/// Each starts its choices at another cell.
+/// There can be exponentially many patterns, so only this many are made. Each starts at another
+/// cell.
 const MOST_PATTERNS: usize = 16;
 
 struct Cell<'s> {
     keys: Region,
     values: Region,
-    /// The maps with no entry in it.
+    /// The shape of the maps with no entry in this cell.
     lacking: Placed<'s>,
 }
 
@@ -51,7 +61,7 @@ impl<'s> Planner<'s> {
         keys.iter().find_map(|member| self.decomposer.space.literal(member.id))
     }
 
-    /// `None` if a required key is no literal.
+    /// Returns the keys that the positives require, or `None` if one of them is not a literal.
     fn required_literals(&self, case: &ShapeCase<'s>) -> Option<FxHashSet<Literal>> {
         let keys = case.positives.iter().flat_map(|shape| {
             shape.as_map().0.iter().filter(|own| own.required).map(|own| shape.id(own.key))
@@ -59,7 +69,8 @@ impl<'s> Planner<'s> {
         keys.map(|key| self.decomposer.space.literal(key)).collect()
     }
 
-    /// In the order of their rules, so that two patterns of the same cells are one way.
+    /// Returns the rules of `cells` as a sorted list, so that two patterns of the same cells are
+    /// one way.
     fn entries<'c>(&mut self, cells: impl Iterator<Item = (&'c Region, &'c Region)>) -> Value {
         Value::list(
             cells.map(|(keys, values)| Value::tuple([self.rule(keys), self.rule(values)])).sorted(),
@@ -69,7 +80,7 @@ impl<'s> Planner<'s> {
     fn cells(&mut self, regions: Vec<KeyRegion>) -> Result<Vec<Cell<'s>>> {
         let mut cells = Vec::new();
         for region in regions {
-            for values in self.decomposer.cut_by_all(&region.values, &region.cutters)? {
+            for values in self.decomposer.cut_by_all(&region.values, &region.splitters)? {
                 let lacking = self.decomposer.lacking(&region.keys, &values)?;
                 cells.push(Cell { keys: region.keys.clone(), values, lacking });
             }
@@ -77,7 +88,8 @@ impl<'s> Planner<'s> {
         Ok(cells)
     }
 
-    /// The cells that a map must have an entry of, and those that it then may.
+    /// Returns one pattern of `case`: the cells in which a map must have an entry, and those in
+    /// which it then may.
     fn pattern<'c>(
         &mut self,
         case: &ShapeCase<'s>,
@@ -99,7 +111,9 @@ impl<'s> Planner<'s> {
                 other.extend(likelier.pop());
             }
         }
-        // The positives never mind one more entry, but it may be what a negative requires.
+        // An empty cell becomes optional if no map of the pattern can then fall into a negative.
+        // The positives always allow one more entry, but it may be the one that a negative
+        // requires.
         for cell in empty.clone() {
             let others =
                 empty.iter().copied().filter(|own| !std::ptr::eq(*own, cell)).collect_vec();

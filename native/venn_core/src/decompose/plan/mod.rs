@@ -1,10 +1,19 @@
-//! A plan for drawing terms: a grammar with no negation and no intersection, which the host follows.
+//! Makes a plan for drawing random terms: a grammar with no negation and no intersection, which the
+//! host follows.
 //!
-//! A rule is a region, and lists ways to make a term of it from terms of other rules. `venn_plan`
-//! says what each way means.
+//! Each rule stands for a region, and lists the *ways* (the productions) to make a term of it from
+//! terms of other rules. The Erlang module `venn_plan` says what each way means.
 //!
-//! Invariants: every rule is inhabited, and a way makes only terms of its rule. Where listing the
-//! ways costs too much, a rule has its witness as one, so that it still leads to a finite term.
+//! ```text
+//! {a | b, 1..9} \ {a, 1..9}
+//!     rule 1:  {tuple, [2, 3]}
+//!     rule 2:  {value, b}
+//!     rule 3:  {integer, 1, 9}
+//! ```
+//!
+//! Invariants: every rule is inhabited, and a way makes only terms of its rule, unless the plan
+//! says that it is not exact. Where listing all the ways costs too much, a rule gets its witness as
+//! a way, so that it still leads to a finite term.
 
 mod funs;
 mod given;
@@ -18,7 +27,7 @@ use smallvec::SmallVec;
 
 pub use given::Given;
 
-use super::{Decomposer, Member, ids, parts, record_fields, with};
+use super::{Decomposer, Member, STEPS_PER_COLUMN, ids, parts, record_fields, with};
 use crate::budget::Budget;
 use crate::collect::try_map;
 use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
@@ -29,20 +38,26 @@ use crate::term::{Kind, Kinds, Value};
 
 /// Rules are made breadth first, so those past this many lie deep, and have only their witness.
 const MOST_RULES: usize = 20_000;
+/// A rule may take a tenth of a query's default budget, so that one hard rule does not use it all.
 const STEPS_PER_RULE: u64 = 4_000_000;
-/// Of one product less some others.
+/// The cost of building one way as a term.
+const STEPS_PER_WAY: usize = 8;
+/// A difference of products can have exponentially many products, so only this many are listed.
 const MOST_ROWS: usize = 256;
 
 #[derive(Default)]
 pub struct Plan {
-    /// The ways of each rule. The first is the whole type, and an empty type has none.
+    /// The ways of each rule. The first rule is the whole type, and an empty type has no rules.
     pub rules: Vec<Vec<Value>>,
-    /// The shapes of the type's own graph by whose arguments a fun must tell its calls apart.
+    /// The arrows whose arguments a drawn fun must test to choose its result. Each is the number of
+    /// a shape in the type's own graph.
     pub arrows: Vec<u32>,
     /// Whether the host need not check what it draws.
     pub is_exact: bool,
 }
 
+/// Returns the plan for `ty`. Sealed types are drawn from their definitions, unless they are
+/// `given`.
 pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
     let built = ty.built(budget)?;
     let marked = given.marked(built, budget)?;
@@ -66,6 +81,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
     while let Some(region) = planner.rules.get_index(rules.len()).cloned() {
         rules.push(planner.ways_or_witness(&region, rules.len())?);
     }
+    // The marked graph may number its shapes differently, so they are matched by outline node.
     let own_shapes = built.graph.origins.iter().zip(0..).map(|(origin, shape)| (*origin, shape));
     let by_origin: rustc_hash::FxHashMap<u32, u32> = own_shapes.collect();
     let arrows = planner.arrows.iter().map(|shape| by_origin[&graph.origins[*shape as usize]]);
@@ -75,6 +91,7 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
 struct Planner<'s> {
     decomposer: Decomposer<'s>,
     given: &'s Given,
+    /// The region of each rule. Those whose ways are not listed yet form the queue of work.
     rules: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
     arrows: IndexSet<u32, FxBuildHasher>,
     /// Whether some ways of the present rule were left out.
@@ -82,12 +99,13 @@ struct Planner<'s> {
     is_exact: bool,
 }
 
+/// Returns the term `{tag, Part, ...}`.
 fn way(tag: &str, parts: impl IntoIterator<Item = Value>) -> Value {
     Value::tuple(std::iter::once(Value::atom(tag)).chain(parts))
 }
 
 impl<'s> Planner<'s> {
-    /// The number of an inhabited region's rule, from 1.
+    /// Returns the number of an inhabited region's rule, counting from 1. A new region is queued.
     fn rule(&mut self, region: &[Member]) -> Value {
         let sets = ids(region).into_iter().filter(|id| *id != Id::ANY);
         Value::integer(self.rules.insert_full(sets.sorted_unstable().dedup().collect()).0 + 1)
@@ -97,6 +115,7 @@ impl<'s> Planner<'s> {
         Ok(if self.decomposer.is_empty(region)? { Value::atom("none") } else { self.rule(region) })
     }
 
+    /// Returns the ways of rule `number`, with its witness added if some of them were left out.
     fn ways_or_witness(&mut self, region: &[Id], number: usize) -> Result<Vec<Value>> {
         let (budget, known) = (self.decomposer.budget, self.rules.len());
         // Solving it first keeps what the attempt learns from resting on work that was given up.
@@ -115,21 +134,23 @@ impl<'s> Planner<'s> {
 
     fn ways(&mut self, region: &[Id]) -> Result<Vec<Value>> {
         let mut ways = Vec::new();
-        for plain in self.decomposer.solver.flat_cases(region)? {
-            if let Some(name) = self.given.name_among(&plain.uninterpreted, self.decomposer.space) {
+        for flat_case in self.decomposer.solver.flat_cases(region)? {
+            if let Some(name) =
+                self.given.name_among(&flat_case.uninterpreted, self.decomposer.space)
+            {
                 ways.push(way("given", [name]));
                 continue;
             }
-            scalars::scalars(&plain.scalars(self.decomposer.budget)?, &mut ways);
+            scalars::scalars(&flat_case.scalars(self.decomposer.budget)?, &mut ways);
             for kind in Kinds::SHAPED.iter() {
-                for case in self.decomposer.solver.shape_cases(&plain, kind)? {
+                for case in self.decomposer.solver.shape_cases(&flat_case, kind)? {
                     if self.decomposer.solver.has_term(kind, &case.positives, &case.negatives)? {
                         self.shaped(kind, &case, &mut ways)?;
                     }
                 }
             }
         }
-        self.decomposer.budget.spend(8 * ways.len())?;
+        self.decomposer.budget.spend(STEPS_PER_WAY * ways.len())?;
         Ok(ways)
     }
 
@@ -169,7 +190,7 @@ impl<'s> Planner<'s> {
         self.decomposer.rows(row, &negatives, MOST_ROWS, &mut rows)?;
         self.is_partial |= rows.len() == MOST_ROWS;
         for row in rows {
-            self.decomposer.budget.spend(4 * row.len())?;
+            self.decomposer.budget.spend(STEPS_PER_COLUMN * row.len())?;
             let rules = row.iter().map(|region| self.rule(region)).collect_vec();
             ways.push(if kind == Kind::Cons {
                 way("cons", rules)
@@ -180,7 +201,9 @@ impl<'s> Planner<'s> {
         Ok(())
     }
 
-    /// A tuple leaves `{N, ...}` by one element outside `N`. A size that a negative has is listed apart.
+    /// Adds the ways for tuples whose positives fix no arity. A tuple leaves a negative `{N, ...}`
+    /// by one element outside `N`. Each arity that a negative has is listed separately, as
+    /// products.
     fn tuples_of_any_size(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
         let element = parts(&case.positives, 0);
         if self.decomposer.is_empty(&element)? {
@@ -200,7 +223,8 @@ impl<'s> Planner<'s> {
         Ok(())
     }
 
-    /// The host can only update a native record, so it gets one, and a rule for its fields.
+    /// Adds the way for native records. The host can only update a record, so the way has an
+    /// example and a rule for the fields.
     fn native_records(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
         let solver = &mut self.decomposer.solver;
         let witness = solver.shapes_witness(Kind::Record, &case.positives, &case.negatives)?;

@@ -1,4 +1,8 @@
-//! The ways to make the terms that have no parts.
+//! Lists the ways to make scalars and bitstrings, which need no other rule.
+//!
+//! ```text
+//! ok | 1..9 | <<_:_*8>>     has the ways {value, ok}, {integer, 1, 9} and {bits, 0, 8, []}
+//! ```
 
 use itertools::Itertools;
 
@@ -9,7 +13,7 @@ use crate::set::{Flat, Shape};
 use crate::term::{Data, Kind, Value};
 use crate::{Int, Name};
 
-/// All the atoms that are ever made up, so that drawing cannot fill the atom table.
+/// Atoms are drawn from this fixed pool, so that drawing cannot fill the atom table.
 const ATOM_POOL: [&str; 24] = [
     "a",
     "b",
@@ -36,13 +40,15 @@ const ATOM_POOL: [&str; 24] = [
     "fun",
     "λ",
 ];
-/// Of bitstrings whose sizes are no one progression.
+/// When the sizes of a case are not written as one progression, only this many of them are drawn.
 const MOST_SIZES: usize = 12;
 
+/// Adds the ways for the scalars of `flat`.
 pub fn scalars(flat: &Flat, ways: &mut Vec<Value>) {
     let constant = |value| way("value", [value]);
     if flat.atoms.is_cofinite {
         let allowed = |name: &Name| flat.atoms.contains(name);
+        // One spare atom keeps the way inhabited even if the type excludes the whole pool.
         let spare = (1..).map(|number| Name::from(format!("a{number}"))).find(allowed);
         let pool = ATOM_POOL.into_iter().map(Name::from).filter(allowed).chain(spare);
         ways.push(way("one_of", [Value::tuple(pool.map(Value::atom))]));
@@ -72,6 +78,7 @@ pub fn scalars(flat: &Flat, ways: &mut Vec<Value>) {
 }
 
 impl<'s> Planner<'s> {
+    /// Adds the ways for an inhabited case of bitstrings.
     pub(super) fn bitstrings(&mut self, case: &ShapeCase<'s>, ways: &mut Vec<Value>) -> Result<()> {
         let literal = |shape: &Placed<'s>| {
             if let Shape::Bits(bits) = shape.shape() { Some(&**bits) } else { None }
@@ -88,6 +95,7 @@ impl<'s> Planner<'s> {
         }
         let shapes = case.positives.iter().map(|shape| shape.shape()).collect_vec();
         match (&shapes[..], case.negatives.is_empty()) {
+            // Binaries get a way of their own, as few random bitstrings would be one.
             ([], true) => {
                 ways.extend([8, 1].map(|unit| sized(&Int::ZERO, &unit.into(), Vec::new())))
             }
