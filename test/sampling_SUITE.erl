@@ -69,6 +69,17 @@ a_seed_gives_the_same_terms(_) ->
     ?assertNotEqual(drawn("[byte()]"), drawn("[byte()]", #{seed => 2})),
     ?assertNotEqual(venn:sample("[byte(), ...]"), venn:sample("[byte(), ...]")).
 
+%% CI runs this on each supported release.
+a_seed_gives_the_same_terms_on_every_release(_) ->
+    Type = "{integer(), 0..100000000000000000000000, float(), <<_:64>>, [a | b, ...]}",
+    ?assertEqual(
+        [
+            {-1, 0, 4.344253744377856, <<155, 113, 88, 234, 105, 104, 96, 203>>, [b]},
+            {-1, 1, -2.1035612622015587, <<156, 254, 156, 70, 189, 63, 233, 242>>, [a, a]}
+        ],
+        drawn(Type, #{count => 2, size => 4})
+    ).
+
 every_alternative_and_edge_comes_up(_) ->
     Terms = drawn("a | -7..-5 | 1..1000000 | {[b]} | #{k => 1} | {x, {y, {z, {w, p | q}}}}"),
     ?assertEqual([], [a, -7, -5, 1, 1000000, {[]}, #{}, #{k => 1}, {x, {y, {z, {w, q}}}}] -- Terms),

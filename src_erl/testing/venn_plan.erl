@@ -4,7 +4,7 @@
 -module(venn_plan).
 
 -export([new/3, given/1, growing/2, of_results/1]).
--export_type([plan/0, rule/0, way/0, part/0]).
+-export_type([plan/0, rule/0, way/0, ref/0]).
 
 %% A rule or a way is small if none of its terms has more nodes. Drawing one takes nothing of the size.
 -define(SMALL, 200).
@@ -13,8 +13,6 @@
 -define(WEIGHT, 3).
 
 -type ref() :: pos_integer().
-%% A rule that has nothing but one scalar way is replaced by that way, which saves looking it up.
--type part() :: ref() | way().
 -type way() ::
     {value, term()}
     | {one_of, tuple()}
@@ -23,10 +21,10 @@
     | {identifier, pid | port | reference}
     %% `Base + K * Unit' bits, other than those numbers.
     | {bits, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
-    | {cons, part(), ref()}
+    | {cons, ref(), ref()}
     | {tuple, [ref()]}
     %% With how many of its parts are not small.
-    | {tuple, [part()], Growing :: non_neg_integer()}
+    | {tuple, [ref()], Growing :: non_neg_integer()}
     %% With an element of each of `Needed', and of none of the sizes that are taken.
     | {tuple_of, ref(), Needed :: [ref()], Taken :: [arity()]}
     %% With one entry of each of `Required', and any of the others.
@@ -35,10 +33,15 @@
     | {'fun', arity(), Domains :: [pos_integer()], Results :: [{[pos_integer()], ref() | none}]}
     | {record, Example :: term(), Fields :: ref()}
     | {given, mfa()}.
-%% A way is listed as often as its weight. `modest' are those for when the size is used up: the small
+%% A way is listed as often as its weight. `terminating' are those for when the size is used up: the small
 %% ones, and those that lead to the least term, so drawing ends.
 -type rule() :: #{
-    ways := tuple(), modest := tuple(), conses := tuple(), has_nil := boolean(), is_proper := boolean(), is_small := boolean()
+    ways := tuple(),
+    terminating := tuple(),
+    conses := tuple(),
+    has_nil := boolean(),
+    is_proper := boolean(),
+    is_small := boolean()
 }.
 -type plan() :: #{
     type := venn:handle(),
@@ -49,7 +52,7 @@
     generators := #{mfa() => fun(() -> term())},
     is_exact := boolean()
 }.
--type nodes() :: pos_integer() | endless.
+-type nodes() :: pos_integer() | infinity.
 
 %% @doc With an insider, the sealed types of other modules are left to generators.
 -spec new(reference(), [module()], map()) -> plan().
@@ -62,9 +65,9 @@ new(Type, Insider, Options) ->
     [no_generator(Name) || Ways <- Rules, {given, Name} <- Ways, not is_map_key(Name, Generators)],
     %% A rule's parts mostly come after it.
     Backwards = lists:reverse(lists:enumerate(Rules)),
-    Least = settled(fun(Ways, Known) -> lists:min([least(Way, Known) || Way <- Ways]) end, Backwards, #{}),
-    Most = settled(fun(Ways, Known) -> lists:max([most(Way, Known) || Way <- Ways]) end, Backwards, #{}),
-    Rules =:= [] orelse maps:get(1, Least, endless) =< ?MOST_NODES orelse
+    Least = fixpoint(fun(Ways, Known) -> lists:min([least(Way, Known) || Way <- Ways]) end, Backwards, #{}),
+    Most = fixpoint(fun(Ways, Known) -> lists:max([most(Way, Known) || Way <- Ways]) end, Backwards, #{}),
+    Rules =:= [] orelse maps:get(1, Least, infinity) =< ?MOST_NODES orelse
         venn_error:limit(nodes, ?MOST_NODES, "the smallest term of this type is too large to draw"),
     Table = list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
     Prepared = [prepared(Rule, Table) || Rule <- tuple_to_list(Table)],
@@ -94,9 +97,12 @@ of_results(#{result_rules := Rules} = Plan) -> maps:remove(result_rules, Plan#{r
 of_results(Plan) -> Plan.
 
 -spec reached([ref()], tuple(), Seen) -> Seen when Seen :: #{ref() => []}.
-reached([Rule | Rest], Rules, Seen) when is_map_key(Rule, Seen) -> reached(Rest, Rules, Seen);
-reached([Rule | Rest], Rules, Seen) -> reached(lists:flatmap(fun rules_of/1, element(Rule, Rules)) ++ Rest, Rules, Seen#{Rule => []});
-reached([], _, Seen) -> Seen.
+reached([Rule | Rest], Rules, Seen) when is_map_key(Rule, Seen) ->
+    reached(Rest, Rules, Seen);
+reached([Rule | Rest], Rules, Seen) ->
+    reached(lists:flatmap(fun rules_of/1, element(Rule, Rules)) ++ Rest, Rules, Seen#{Rule => []});
+reached([], _, Seen) ->
+    Seen.
 
 -spec rules_of(way()) -> [ref()].
 rules_of({cons, Head, Tail}) -> [Head, Tail];
@@ -117,12 +123,12 @@ no_generator({Module, Name, Arity} = Type) ->
     Message = io_lib:format(Format, [Module, Name, Arity, Type]),
     venn_error:fail(no_generator, Message, #{module => Module, name => Name, arity => Arity}).
 
-%% Every rule starts as endless, and is measured again until none gets smaller.
--spec settled(fun(([way()], Sizes) -> nodes()), [{ref(), [way()]}], Sizes) -> Sizes when Sizes :: #{ref() => nodes()}.
-settled(Measure, Rules, Known) ->
+%% Every rule starts as infinity, and is measured again until none gets smaller.
+-spec fixpoint(fun(([way()], Sizes) -> nodes()), [{ref(), [way()]}], Sizes) -> Sizes when Sizes :: #{ref() => nodes()}.
+fixpoint(Measure, Rules, Known) ->
     case lists:foldl(fun({Rule, Ways}, Sizes) -> Sizes#{Rule => Measure(Ways, Sizes)} end, Known, Rules) of
         Known -> Known;
-        Better -> settled(Measure, Rules, Better)
+        Better -> fixpoint(Measure, Rules, Better)
     end.
 
 -spec least(way(), #{ref() => nodes()}) -> nodes().
@@ -137,17 +143,17 @@ least(_, _) -> 1.
 
 -spec most(way(), #{ref() => nodes()}) -> nodes().
 most({tuple_of, _, _, _}, _) ->
-    endless;
+    infinity;
 most({map, Required, Optional}, Known) ->
-    IsLiteral = fun({Key, _}) -> maps:get(Key, Known, endless) =:= 1 end,
+    IsLiteral = fun({Key, _}) -> maps:get(Key, Known, infinity) =:= 1 end,
     case lists:all(IsLiteral, Optional) of
         true -> most({tuple, parts(Required ++ Optional)}, Known);
-        false -> endless
+        false -> infinity
     end;
 most(Way, Known) ->
     case least(Way, Known) of
         Nodes when Nodes =< ?SMALL -> Nodes;
-        _ -> endless
+        _ -> infinity
     end.
 
 -spec parts([{ref(), ref()}]) -> [ref()].
@@ -155,9 +161,9 @@ parts(Entries) -> [Part || {Key, Value} <- Entries, Part <- [Key, Value]].
 
 -spec sum([ref()], #{ref() => nodes()}) -> nodes().
 sum(Parts, Known) ->
-    Sizes = [maps:get(Part, Known, endless) || Part <- Parts],
-    case lists:member(endless, Sizes) of
-        true -> endless;
+    Sizes = [maps:get(Part, Known, infinity) || Part <- Parts],
+    case lists:member(infinity, Sizes) of
+        true -> infinity;
         false -> min(1 + lists:sum(Sizes), ?MOST_NODES + 1)
     end.
 
@@ -165,35 +171,25 @@ sum(Parts, Known) ->
 rule(All, Least, Most) ->
     Smallest = lists:min([least(Way, Least) || Way <- All]),
     Ways = [Way || Way <- All, least(Way, Least) =< max(Smallest, ?MOST_NODES)],
-    IsSmall = fun(Way) -> most(Way, Most) =/= endless end,
+    IsSmall = fun(Way) -> most(Way, Most) =/= infinity end,
     #{
         ways => weighted(Ways),
-        modest => weighted([Way || Way <- Ways, IsSmall(Way) orelse least(Way, Least) =:= Smallest]),
+        terminating => weighted([Way || Way <- Ways, IsSmall(Way) orelse least(Way, Least) =:= Smallest]),
         conses => list_to_tuple([Way || {cons, _, _} = Way <- Ways]),
         has_nil => lists:member({value, []}, Ways),
         is_proper => lists:all(fun(Way) -> Way =:= {value, []} orelse element(1, Way) =:= cons end, Ways),
         is_small => lists:all(IsSmall, Ways)
     }.
 
-%% Does once what every draw would otherwise do.
+%% Counts the growing parts of each tuple in advance, because a draw needs that number to divide the size.
 -spec prepared(rule(), tuple()) -> rule().
-prepared(#{ways := Ways, modest := Modest, conses := Conses} = Rule, Table) ->
+prepared(#{ways := Ways, terminating := Terminating} = Rule, Table) ->
     Prepare = fun
-        ({tuple, Elements}) -> {tuple, [part(Element, Table) || Element <- Elements], growing(Elements, Table)};
-        ({cons, Head, Tail}) -> {cons, part(Head, Table), Tail};
+        ({tuple, Elements}) -> {tuple, Elements, growing(Elements, Table)};
         (Way) -> Way
     end,
     Each = fun(Tuple) -> list_to_tuple(lists:map(Prepare, tuple_to_list(Tuple))) end,
-    Rule#{ways := Each(Ways), modest := Each(Modest), conses := Each(Conses)}.
-
--spec part(ref(), tuple()) -> part().
-part(Rule, Table) ->
-    case element(Rule, Table) of
-        #{ways := {{Kind, _, _} = Way}} when Kind =:= integer; Kind =:= float -> Way;
-        #{ways := {{value, Term} = Way}} when is_atom(Term); is_number(Term) -> Way;
-        #{ways := {{bits, _, _, []} = Way}, is_small := true} -> Way;
-        #{} -> Rule
-    end.
+    Rule#{ways := Each(Ways), terminating := Each(Terminating)}.
 
 -spec weighted([way()]) -> tuple().
 weighted([Only]) -> {Only};

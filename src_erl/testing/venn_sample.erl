@@ -12,9 +12,10 @@
 %% For what cannot be made by construction: a term that passes a predicate, or a key that is new.
 -define(TRIES, 500).
 
--compile({inline, [grown/3, ways/2, any_of/4, choices/3, part/4, backwards/1, share/2]}).
-
 -type drawn() :: {term(), venn_random:state()}.
+%% A small part is drawn at the whole size, and any other part at its share of the size.
+-type sizes() :: {Whole :: non_neg_integer(), Share :: non_neg_integer()}.
+-type entry() :: {Key :: venn_plan:ref(), Value :: venn_plan:ref()}.
 
 -spec terms(term(), map()) -> [term()].
 terms(Type, Options) -> drawn(venn_plan:new(venn_type:handle(Type, Options), [], Options), Options).
@@ -26,14 +27,16 @@ drawn(#{rules := {}}, _) ->
 drawn(Plan, Options) ->
     {Count, Size} = {maps:get(count, Options, ?COUNT), maps:get(size, Options, ?SIZE)},
     Seed = maps:get(seed, Options, {erlang:system_time(), erlang:unique_integer()}),
-    drawn(1, Count, Size, Plan, venn_random:seed(Seed), []).
+    Draw = fun(Number, State) -> term(Plan, grown(Number, Count, Size), State) end,
+    series(Draw, 1, Count, venn_random:seed(Seed), []).
 
--spec drawn(pos_integer(), non_neg_integer(), non_neg_integer(), venn_plan:plan(), venn_random:state(), [term()]) -> [term()].
-drawn(Number, Count, _, _, _, Terms) when Number > Count ->
+-spec series(Draw, pos_integer(), non_neg_integer(), venn_random:state(), [term()]) -> [term()] when
+    Draw :: fun((pos_integer(), venn_random:state()) -> drawn()).
+series(_, Number, Count, _, Terms) when Number > Count ->
     lists:reverse(Terms);
-drawn(Number, Count, Size, Plan, State, Terms) ->
-    {Term, Next} = term(Plan, grown(Number, Count, Size), State),
-    drawn(Number + 1, Count, Size, Plan, Next, [Term | Terms]).
+series(Draw, Number, Count, State, Terms) ->
+    {Term, Next} = Draw(Number, State),
+    series(Draw, Number + 1, Count, Next, [Term | Terms]).
 
 -spec grown(pos_integer(), pos_integer(), non_neg_integer()) -> non_neg_integer().
 grown(Number, Count, Size) when 2 * Number >= Count; Size =:= 0 -> Size;
@@ -54,23 +57,20 @@ checked(#{type := Type} = Plan, Size, State, Tries) ->
         false when Tries < ?TRIES ->
             checked(Plan, Size, Next, Tries + 1);
         false ->
-            Format = "none of ~b terms, such as ~ts, was in the type; its predicates or its generators let too few through",
+            Format =
+                "none of ~b terms, such as ~ts, was in the type; "
+                "its predicates or its generators let too few through",
             venn_error:limit(tries, ?TRIES, io_lib:format(Format, [?TRIES, venn_error:show(Term)]))
     end.
 
--spec draw(pos_integer(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
-draw(Rule, Size, #{rules := Rules} = Plan, State) -> any_of(ways(element(Rule, Rules), Size), Size, Plan, State).
+-spec draw(venn_plan:ref(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
+draw(Ref, Size, #{rules := Rules} = Plan, State) ->
+    {Way, Next} = venn_random:pick(ways(element(Ref, Rules), Size), State),
+    make(Way, Size, Plan, Next).
 
 -spec ways(venn_plan:rule(), non_neg_integer()) -> tuple().
-ways(#{modest := Ways}, 0) -> Ways;
+ways(#{terminating := Ways}, 0) -> Ways;
 ways(#{ways := Ways}, _) -> Ways.
-
--spec any_of(tuple(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
-any_of({Only}, Size, Plan, State) ->
-    make(Only, Size, Plan, State);
-any_of(Ways, Size, Plan, State) ->
-    {Way, Next} = venn_random:pick(Ways, State),
-    make(Way, Size, Plan, Next).
 
 -spec make(venn_plan:way(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> drawn().
 make({value, Term}, _, _, State) ->
@@ -89,7 +89,9 @@ make({cons, _, _} = First, Size, Plan, State) ->
     {More, Next} = venn_random:below(max(Size, 1), State),
     cells(First, More, {Size, share(Size, More + 1)}, Plan, Next);
 make({tuple, Parts, Growing}, Size, Plan, State) ->
-    elements(Parts, {Size, share(Size, Growing)}, Plan, State, []);
+    Sizes = {Size, share(Size, Growing)},
+    {Elements, Next} = lists:mapfoldl(fun(Part, Own) -> part(Part, Sizes, Plan, Own) end, State, Parts),
+    {list_to_tuple(Elements), Next};
 make({tuple_of, Rule, Needed, Taken}, Size, #{rules := Rules} = Plan, State) ->
     {Wanted, Drawn} = venn_random:below(Size div 2 + 1, State),
     Others = free_size(max(Wanted, length(Needed)), Taken) - length(Needed),
@@ -99,19 +101,22 @@ make({tuple_of, Rule, Needed, Taken}, Size, #{rules := Rules} = Plan, State) ->
 make({map, Required, Optional}, Size, #{rules := Rules} = Plan, State) ->
     {Chosen, Drawn} = lists:mapfoldl(fun(Entry, Own) -> chosen(Entry, Size, Plan, Own) end, State, Optional),
     Others = lists:append(Chosen),
-    Sizes = {Size, share(Size, venn_plan:growing([Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]], Rules))},
+    Parts = [Part || {Key, Value} <- Required ++ Others, Part <- [Key, Value]],
+    Sizes = {Size, share(Size, venn_plan:growing(Parts, Rules))},
     Add = fun(Tries) -> fun(Entry, {Map, Own}) -> with_entry(Entry, Tries, Map, Sizes, Plan, Own) end end,
     lists:foldl(Add(optional), lists:foldl(Add(?TRIES), {#{}, Drawn}, Required), Others);
 make({'fun', Arity, Domains, Results}, Size, #{domains := Handles} = Whole, State) ->
     Plan = venn_plan:of_results(Whole),
+    %% The result is seeded by this number and the arguments, so the fun is pure.
+    {Seed, Next} = venn_random:below(1 bsl 32, State),
     Answer = fun(Arguments) ->
-        Holding = [Domain || Domain <- Domains, venn:member(list_to_tuple(Arguments), element(Domain, Handles))],
-        case lists:keyfind(Holding, 1, Results) of
-            {_, Rule} when is_integer(Rule) -> element(1, draw(Rule, Size, Plan, venn_random:seed({State, Arguments})));
+        Matching = [Domain || Domain <- Domains, venn:member(list_to_tuple(Arguments), element(Domain, Handles))],
+        case lists:keyfind(Matching, 1, Results) of
+            {_, Rule} when is_integer(Rule) -> element(1, draw(Rule, Size, Plan, venn_random:seed({Seed, Arguments})));
             _ -> error(no_result, Arguments)
         end
     end,
-    {function(Arity, Answer), rand:mwc59(State)};
+    {function(Arity, Answer), Next};
 make({record, Example, Rule}, Size, Plan, State) ->
     {Fields, Next} = draw(Rule, max(Size - 1, 0), Plan, State),
     {venn_record:with_fields(Fields, Example), Next};
@@ -119,39 +124,33 @@ make({given, Name}, _, #{generators := Generators}, State) ->
     {(map_get(Name, Generators))(), State}.
 
 %% A list goes on for `More' cells if it can, and then ends as soon as it may.
--spec cells(venn_plan:way(), non_neg_integer(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
-    Sizes :: {Whole :: non_neg_integer(), Share :: non_neg_integer()}.
-cells({cons, HeadPart, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, State) ->
+-spec cells(venn_plan:way(), non_neg_integer(), sizes(), venn_plan:plan(), venn_random:state()) -> drawn().
+cells({cons, HeadRule, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, State) ->
     case element(TailRule, Rules) of
         #{conses := {Way}} = Rule ->
             %% The items are alike, so their order does not matter.
             {End, Next} = ending(TailRule, Rule, Sizes, Plan, State),
-            {Ways, Size} = choices(HeadPart, Sizes, Plan),
-            items(More + 1, Ways, Size, Plan, Next, End);
+            items(More + 1, HeadRule, Sizes, Plan, Next, End);
         #{conses := Conses} when More > 0, Conses =/= {} ->
-            {Head, Drawn} = part(HeadPart, Sizes, Plan, State),
+            {Head, Drawn} = part(HeadRule, Sizes, Plan, State),
             {Other, Picked} = venn_random:pick(Conses, Drawn),
             {Tail, Next} = cells(Other, More - 1, Sizes, Plan, Picked),
             {[Head | Tail], Next};
         Rule ->
-            {Head, Drawn} = part(HeadPart, Sizes, Plan, State),
+            {Head, Drawn} = part(HeadRule, Sizes, Plan, State),
             {Tail, Next} = ending(TailRule, Rule, Sizes, Plan, Drawn),
             {[Head | Tail], Next}
     end.
 
--spec items(non_neg_integer(), tuple(), non_neg_integer(), venn_plan:plan(), venn_random:state(), term()) -> drawn().
+-spec items(non_neg_integer(), venn_plan:ref(), sizes(), venn_plan:plan(), venn_random:state(), term()) -> drawn().
 items(0, _, _, _, State, List) ->
     {List, State};
-items(Count, {{integer, Low, High}} = Ways, Size, Plan, State, List) ->
-    {Item, Next} = venn_random:integer(Low, High, Size, State),
-    items(Count - 1, Ways, Size, Plan, Next, [Item | List]);
-items(Count, Ways, Size, Plan, State, List) ->
-    {Item, Next} = any_of(Ways, Size, Plan, State),
-    items(Count - 1, Ways, Size, Plan, Next, [Item | List]).
+items(Count, Ref, Sizes, Plan, State, List) ->
+    {Item, Next} = part(Ref, Sizes, Plan, State),
+    items(Count - 1, Ref, Sizes, Plan, Next, [Item | List]).
 
 %% Most lists that may be improper are proper.
--spec ending(pos_integer(), venn_plan:rule(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
-    Sizes :: {non_neg_integer(), non_neg_integer()}.
+-spec ending(venn_plan:ref(), venn_plan:rule(), sizes(), venn_plan:plan(), venn_random:state()) -> drawn().
 ending(_, #{has_nil := true, is_proper := true}, _, _, State) ->
     {[], State};
 ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
@@ -165,52 +164,27 @@ ending(Number, #{has_nil := HasNil, ways := Ways}, {_, Share}, Plan, State) ->
             end
     end.
 
--spec elements([venn_plan:part()], Sizes, venn_plan:plan(), venn_random:state(), [term()]) -> drawn() when
-    Sizes :: {non_neg_integer(), non_neg_integer()}.
-elements([{integer, Low, High} | Parts], {Whole, _} = Sizes, Plan, State, Elements) ->
-    {Element, Next} = venn_random:integer(Low, High, Whole, State),
-    elements(Parts, Sizes, Plan, Next, [Element | Elements]);
-elements([Part | Parts], Sizes, Plan, State, Elements) ->
-    {Element, Next} = part(Part, Sizes, Plan, State),
-    elements(Parts, Sizes, Plan, Next, [Element | Elements]);
-elements([], _, _, State, Elements) ->
-    {backwards(Elements), State}.
-
--spec backwards([term()]) -> tuple().
-backwards([B, A]) -> {A, B};
-backwards([C, B, A]) -> {A, B, C};
-backwards(Elements) -> list_to_tuple(lists:reverse(Elements)).
-
--spec part(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan(), venn_random:state()) -> drawn().
-part(Way, {Whole, _}, Plan, State) when is_tuple(Way) ->
-    make(Way, Whole, Plan, State);
-part(Rule, Sizes, Plan, State) ->
-    {Ways, Size} = choices(Rule, Sizes, Plan),
-    any_of(Ways, Size, Plan, State).
-
-%% The ways to a part, and its size.
--spec choices(venn_plan:part(), {non_neg_integer(), non_neg_integer()}, venn_plan:plan()) -> {tuple(), non_neg_integer()}.
-choices(Way, {Whole, _}, _) when is_tuple(Way) ->
-    {{Way}, Whole};
-choices(Number, {Whole, Share}, #{rules := Rules}) ->
-    case element(Number, Rules) of
-        #{is_small := true, ways := Ways} -> {Ways, Whole};
-        Rule -> {ways(Rule, Share), Share}
+-spec part(venn_plan:ref(), sizes(), venn_plan:plan(), venn_random:state()) -> drawn().
+part(Ref, {Whole, Share}, #{rules := Rules} = Plan, State) ->
+    case element(Ref, Rules) of
+        #{is_small := true} -> draw(Ref, Whole, Plan, State);
+        #{} -> draw(Ref, Share, Plan, State)
     end.
 
+%% Returns the size for each of `Count' growing parts. It is below any positive `Size', so recursion ends.
 -spec share(non_neg_integer(), non_neg_integer()) -> non_neg_integer().
 share(0, _) -> 0;
 share(Size, Count) when Count =< 1 -> Size - 1;
 share(Size, Count) -> trunc((Size - 1) / math:sqrt(Count)).
 
+%% Returns the first tuple size, from `Size' upwards, that is not in the sorted list.
 -spec free_size(non_neg_integer(), [non_neg_integer()]) -> non_neg_integer().
 free_size(Size, [Size | Taken]) -> free_size(Size + 1, Taken);
 free_size(Size, [_ | Taken]) -> free_size(Size, Taken);
 free_size(Size, []) -> Size.
 
 %% A literal key is there half of the time, and any other up to half as often as the size.
--spec chosen(Entry, non_neg_integer(), venn_plan:plan(), venn_random:state()) -> {[Entry], venn_random:state()} when
-    Entry :: {pos_integer(), pos_integer()}.
+-spec chosen(entry(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> {[entry()], venn_random:state()}.
 chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
     Most =
         case element(Key, Rules) of
@@ -221,8 +195,8 @@ chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
     {lists:duplicate(Count, Entry), Next}.
 
 %% Two required entries may draw their keys from one set.
--spec with_entry(Entry, optional | non_neg_integer(), map(), Sizes, venn_plan:plan(), venn_random:state()) -> drawn() when
-    Entry :: {pos_integer(), pos_integer()}, Sizes :: {non_neg_integer(), non_neg_integer()}.
+-spec with_entry(entry(), optional | non_neg_integer(), map(), sizes(), venn_plan:plan(), venn_random:state()) ->
+    drawn().
 with_entry({KeyRule, ValueRule} = Entry, Tries, Map, {Whole, Share} = Sizes, Plan, State) ->
     case part(KeyRule, Sizes, Plan, State) of
         {Key, Drawn} when not is_map_key(Key, Map) ->
