@@ -54,6 +54,31 @@ the_same_name_in_two_modules_is_two_types(Config) ->
     [call, _, _, x, [quote, Other]] = venn_macros:expand([typep, x, [small]], [quote, File], [quote, other]),
     ?assertEqual([true, false], [venn_macro_calls:member(1, Site) || Site <- [Mine, Other]]).
 
+a_source_is_parsed_again_only_when_it_or_an_include_changes(Config) ->
+    Write = fun(Name, Text) -> venn_test:write(Config, Name, Text) end,
+    Main = fun(Own) ->
+        Includes = "(include-file \"cached_part.lfe\") (include-file \"cached_outer.hrl\")",
+        Write("cached.lfe", ["(defmodule cached) ", Includes, " (deftype own '", Own, ")"])
+    end,
+    File = Main("a"),
+    Write("cached_part.lfe", "(deftype part 'b)"),
+    Write("cached_outer.hrl", "-include(\"cached_inner.hrl\").\n"),
+    Write("cached_inner.hrl", "-type inner() :: c.\n"),
+    Members = fun() ->
+        Call = [typep, x, ['UNION', [own], [part], [inner]]],
+        [call, _, _, x, [quote, Site]] = venn_macros:expand(Call, [quote, File], [quote, cached]),
+        [Atom || Atom <- [a, b, c, x, y, z], venn_macro_calls:member(Atom, Site)]
+    end,
+    ?assertEqual([a, b, c], Members()),
+    [{ok, First}, {ok, Second}] = [venn_macro_cache:declarations(File) || _ <- [1, 2]],
+    ?assert(erts_debug:same(First, Second)),
+    Main("x"),
+    ?assertEqual([b, c, x], Members()),
+    Write("cached_part.lfe", "(deftype part 'y)"),
+    ?assertEqual([c, x, y], Members()),
+    Write("cached_inner.hrl", "-type inner() :: z.\n"),
+    ?assertEqual([x, y, z], Members()).
+
 mistakes_are_refused_with_their_cause(Config) ->
     [
         says(raised(fun() -> expand(Config, Call) end), Words)

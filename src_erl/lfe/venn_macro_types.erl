@@ -13,7 +13,7 @@
 
 -spec source(term(), term()) -> source().
 source(File, Module) ->
-    case is_list(File) andalso filelib:is_regular(File) andalso venn:declarations({file, File}, lfe) of
+    case is_list(File) andalso filelib:is_regular(File) andalso venn_macro_cache:declarations(File) of
         false -> [];
         {ok, Forms} -> own(Forms, Module);
         {error, Error} -> {unread, Error}

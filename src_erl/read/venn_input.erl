@@ -99,6 +99,7 @@ file(File, Options) -> file(File, [], Options).
 -spec file(string(), [string()], map()) -> reference().
 file(File, Including, Given) ->
     Options = beside(File, Given),
+    report_read([File], Options),
     venn_error:in_file(File, fun() ->
         case venn_text:extension(File) of
             ".beam" ->
@@ -111,6 +112,11 @@ file(File, Including, Given) ->
                 venn_error:fail(file, "venn reads .beam, .erl, .hrl and .lfe files", #{})
         end
     end).
+
+%% The internal option `on_read' tells `venn_macro_cache' which files an LFE source depends on.
+-spec report_read([string()], map()) -> ok.
+report_read(Files, #{on_read := OnRead}) -> lists:foreach(OnRead, Files);
+report_read(_, #{}) -> ok.
 
 -spec beside(string(), map()) -> map().
 beside(File, #{include_dirs := Dirs} = Options) ->
@@ -173,6 +179,7 @@ include({Name, IsLibrary, Line, Column}, Including, Given) ->
         ".hrl" ->
             venn_error:in_file(File, fun() ->
                 Forms = venn_epp:forms(venn_text:read_file(File), File, beside(File, Given)),
+                report_read(lists:usort([File | [Path || {attribute, _, file, {Path, _}} <- Forms]]), Given),
                 [abstract(Forms), native({lfe, venn_lfe_include:header_code(Forms)}, File, [], #{})]
             end);
         _ ->
