@@ -26,6 +26,9 @@
 -import(venn_boundary, [returning/3, raising/3]).
 
 -export_type([handle/0, env/0, type/0, lfe_form/0, notation/0, input/0, options/0]).
+-export_type([type_options/0, query_options/0, list_options/0, solve_options/0, env_options/0]).
+-export_type([sample_options/0, probe_options/0, convert_options/0, format_options/0, declarations_options/0]).
+-export_type([search_options/0, diff_options/0, lint_options/0, format_error_options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
@@ -40,6 +43,8 @@
 -type notation() :: erlang | abstract | lfe | lfe_text | cl | cl_text | signature.
 -type input() ::
     {file | dir, file:name_all()} | {app, atom()} | {module, module()} | {notation(), term()}.
+
+%% This type has every option that any function takes.
 -type options() :: #{
     env => env(),
     module => module(),
@@ -66,6 +71,97 @@
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     limit => non_neg_integer()
 }.
+%% Each group of functions has its own options type, so that Dialyzer reports a misplaced option.
+%% These options are for the functions that build a type and decide nothing about it.
+-type type_options() :: #{env => env(), module => module(), language => erlang | lfe, variables => boolean()}.
+%% These options are for the functions that answer a question about types, or check a term.
+-type query_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer()
+}.
+%% These options are for `values/2' and `mistakes/3'.
+-type list_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer(),
+    limit => non_neg_integer()
+}.
+-type solve_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer(),
+    fixed => [atom()]
+}.
+-type env_options() :: #{
+    include_dirs => [file:name_all()],
+    defines => [atom() | {atom(), term()}] | #{atom() => term()},
+    macros => skip | expand,
+    on_warning => fun((error()) -> term()),
+    predicates => #{atom() => fun((term()) -> boolean())},
+    extensions => #{atom() => fun(([term()]) -> type()) | module()},
+    opaque => transparent | sealed
+}.
+-type sample_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    budget => non_neg_integer(),
+    generators => #{mfa() => fun(() -> term())},
+    count => non_neg_integer(),
+    size => non_neg_integer(),
+    seed => integer()
+}.
+-type probe_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    budget => non_neg_integer(),
+    generators => #{mfa() => fun(() -> term())},
+    count => non_neg_integer(),
+    size => non_neg_integer(),
+    seed => integer(),
+    timeout => timeout()
+}.
+-type convert_options() :: #{
+    env => env(),
+    module => module(),
+    variables => boolean(),
+    expand => non_neg_integer() | infinity,
+    lossy => boolean(),
+    anno => erl_anno:anno() | erl_anno:location()
+}.
+-type format_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    expand => non_neg_integer() | infinity
+}.
+-type declarations_options() :: #{
+    env => env(),
+    module => module(),
+    lossy => boolean(),
+    anno => erl_anno:anno() | erl_anno:location(),
+    include_dirs => [file:name_all()],
+    defines => [atom() | {atom(), term()}] | #{atom() => term()},
+    macros => skip | expand,
+    on_warning => fun((error()) -> term())
+}.
+-type search_options() :: #{env => env(), module => module(), apps => [atom()], limit => non_neg_integer()}.
+-type diff_options() :: #{
+    budget => non_neg_integer(),
+    ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]
+}.
+-type lint_options() :: #{ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]}.
+-type format_error_options() :: #{language => erlang | lfe}.
+
 -type answer() :: boolean() | unknown.
 %% Which keys it has follows from the reason. Any that is not named here is for `format_error/1'.
 -type error() :: #{
@@ -173,7 +269,7 @@
 parse(Type) -> parse(Type, #{}).
 
 ?DOC("As `parse/1`, with options.", "{ok, _} = venn:parse(\"port_number()\", #{module => inet})").
--spec parse(type(), options()) -> {ok, handle()} | {error, error()}.
+-spec parse(type(), type_options()) -> {ok, handle()} | {error, error()}.
 parse(Type, Options) ->
     returning(parse, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
 
@@ -182,7 +278,7 @@ parse(Type, Options) ->
 type(Type) -> type(Type, #{}).
 
 ?DOC("As `type/1`, with options.", "venn:type(\"[A]\", #{variables => true})").
--spec type(type(), options()) -> handle().
+-spec type(type(), type_options()) -> handle().
 type(Type, Options) ->
     raising(type, Options, fun() -> venn_type:checked_handle(Type, Options) end).
 
@@ -191,7 +287,7 @@ type(Type, Options) ->
 spec(Function) -> spec(Function, #{}).
 
 ?DOC("As `spec/1`, with options.", "{ok, _} = venn:spec({lists, map, 2}, #{variables => true})").
--spec spec(mfa(), options()) -> {ok, handle()} | {error, error()}.
+-spec spec(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
     returning(spec, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
 
@@ -200,7 +296,7 @@ spec(Function, Options) ->
 callback(Callback) -> callback(Callback, #{}).
 
 ?DOC("As `callback/1`, with options.", "{ok, _} = venn:callback({gen_server, init, 1}, #{variables => true})").
--spec callback(mfa(), options()) -> {ok, handle()} | {error, error()}.
+-spec callback(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 callback(Callback, Options) ->
     returning(callback, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
 
@@ -212,7 +308,7 @@ callback(Callback, Options) ->
 env(Inputs) -> env(Inputs, #{}).
 
 ?DOC("As `env/1`, with options.", "{ok, _} = venn:env([{module, queue}], #{opaque => sealed})").
--spec env([input()], options()) -> {ok, env()} | {error, error()}.
+-spec env([input()], env_options()) -> {ok, env()} | {error, error()}.
 env(Inputs, Options) ->
     returning(env, Options, fun() -> {ok, venn_input:env(Inputs, Options)} end).
 
@@ -230,7 +326,7 @@ subtype(A, B) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
 
 ?DOC("As `subtype/2`, with options.", "true = venn:subtype(\"[A]\", \"[A | B]\", #{variables => true})").
--spec subtype(type(), type(), options()) -> answer().
+-spec subtype(type(), type(), query_options()) -> answer().
 subtype(A, B, Options) -> ask(subtype, A, B, Options).
 
 ?DOC("Whether two types have the same terms.", "true = venn:equivalent(\"boolean()\", \"true | false\")").
@@ -244,7 +340,7 @@ equivalent(A, B) ->
     "As `equivalent/2`, with options.",
     "true = venn:equivalent(\"port_number()\", \"0..65535\", #{module => inet})"
 ).
--spec equivalent(type(), type(), options()) -> answer().
+-spec equivalent(type(), type(), query_options()) -> answer().
 equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
 
 ?DOC("Whether two types share no term.", "true = venn:disjoint(\"atom()\", \"number()\")").
@@ -255,7 +351,7 @@ disjoint(A, B) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
 
 ?DOC("As `disjoint/2`, with options.", "true = venn:disjoint(\"port_number()\", \"atom()\", #{module => inet})").
--spec disjoint(type(), type(), options()) -> answer().
+-spec disjoint(type(), type(), query_options()) -> answer().
 disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 
 ?DOC("Whether the type has no term.", "true = venn:is_bottom(\"{ok, none()}\")").
@@ -266,7 +362,7 @@ is_bottom(Type) ->
     ?AT_ONCE(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
 
 ?DOC("As `is_bottom/1`, with options.", "false = venn:is_bottom(\"port_number()\", #{module => inet})").
--spec is_bottom(type(), options()) -> answer().
+-spec is_bottom(type(), query_options()) -> answer().
 is_bottom(Type, Options) ->
     ?AT_ONCE(is_atom, venn_query:at_once(is_bottom, Type, none, Options), within(is_bottom, Type, bottom(), Options)).
 
@@ -275,7 +371,7 @@ is_bottom(Type, Options) ->
 is_top(Type) -> is_top(Type, #{}).
 
 ?DOC("As `is_top/1`, with options.", "false = venn:is_top(\"port_number()\", #{module => inet})").
--spec is_top(type(), options()) -> answer().
+-spec is_top(type(), query_options()) -> answer().
 is_top(Type, Options) ->
     ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), within(is_top, top(), Type, Options)).
 
@@ -284,7 +380,7 @@ is_top(Type, Options) ->
 example(Type) -> example(Type, #{}).
 
 ?DOC("As `example/1`, with options.", "{ok, 0} = venn:example(\"port_number()\", #{module => inet})").
--spec example(type(), options()) -> {ok, term()} | none | unknown.
+-spec example(type(), query_options()) -> {ok, term()} | none | unknown.
 example(Type, Options) -> raising(example, Options, fun() -> venn_query:counterexample(Type, bottom(), Options) end).
 
 ?DOC(
@@ -298,7 +394,7 @@ counterexample(A, B) -> counterexample(A, B, #{}).
     "As `counterexample/2`, with options.",
     "{ok, 256} = venn:counterexample(\"port_number()\", \"byte()\", #{module => inet})"
 ).
--spec counterexample(type(), type(), options()) -> {ok, term()} | none | unknown.
+-spec counterexample(type(), type(), query_options()) -> {ok, term()} | none | unknown.
 counterexample(A, B, Options) ->
     raising(counterexample, Options, fun() -> venn_query:counterexample(A, B, Options) end).
 
@@ -320,7 +416,7 @@ union(Types) ->
     union(Types, #{}).
 
 ?DOC("As `union/1`, with options.", "venn:union([\"port_number()\", \"none\"], #{module => inet})").
--spec union([type()], options()) -> handle().
+-spec union([type()], type_options()) -> handle().
 union(Types, Options) -> combine(union, Types, Options).
 
 ?DOC(
@@ -337,7 +433,7 @@ intersection(Types) ->
     "As `intersection/1`, with options.",
     "venn:intersection([\"port_number()\", \"pos_integer()\"], #{module => inet})"
 ).
--spec intersection([type()], options()) -> handle().
+-spec intersection([type()], type_options()) -> handle().
 intersection(Types, Options) -> combine(intersection, Types, Options).
 
 ?DOC(
@@ -351,7 +447,7 @@ difference(A, B) ->
     difference(A, B, #{}).
 
 ?DOC("As `difference/2`, with options.", "venn:difference(\"port_number()\", \"0..1023\", #{module => inet})").
--spec difference(type(), type(), options()) -> handle().
+-spec difference(type(), type(), type_options()) -> handle().
 difference(A, B, Options) -> combine(difference, [A, B], Options).
 
 ?DOC("The terms that are not in the type.", "true = venn:member(1, venn:negation(\"atom()\"))").
@@ -359,7 +455,7 @@ difference(A, B, Options) -> combine(difference, [A, B], Options).
 negation(Type) -> difference(top(), Type).
 
 ?DOC("As `negation/1`, with options.", "venn:negation(\"port_number()\", #{module => inet})").
--spec negation(type(), options()) -> handle().
+-spec negation(type(), type_options()) -> handle().
 negation(Type, Options) ->
     raising(negation, Options, fun() -> venn_type:combine(difference, [top(), Type], Options) end).
 
@@ -373,7 +469,7 @@ negation(Type, Options) ->
 type_of(Term) -> ?AT_ONCE(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
 
 ?DOC("As `type_of/1`, with options.", "venn:type_of({ok, 1}, #{})").
--spec type_of(term(), options()) -> handle().
+-spec type_of(term(), type_options()) -> handle().
 type_of(Term, Options) -> raising(type_of, Options, fun() -> venn_type:of_term(Term) end).
 
 ?DOC("The kinds of which the type has a term, sorted.", "[atom, integer] = venn:kinds(\"timeout()\")").
@@ -382,7 +478,7 @@ kinds(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:kinds(Type, de
 kinds(Type) -> kinds(Type, #{}).
 
 ?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
--spec kinds(type(), options()) -> [kind()].
+-spec kinds(type(), query_options()) -> [kind()].
 kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_decompose:kinds(Type, Options) end).
 
 ?DOC(
@@ -393,7 +489,7 @@ kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_decompose:kinds(Ty
 values(Type) -> values(Type, #{}).
 
 ?DOC("As `values/1`, with options.", "too_many = venn:values(\"byte()\", #{limit => 10})").
--spec values(type(), options()) -> {ok, [term()]} | too_many | unknown.
+-spec values(type(), list_options()) -> {ok, [term()]} | too_many | unknown.
 values(Type, Options) -> raising(values, Options, fun() -> venn_decompose:values(Type, Options) end).
 
 ?DOC("The integers of the type, as the widest ranges, sorted.", "[{0, pos_inf}] = venn:ranges(\"timeout()\")").
@@ -402,7 +498,7 @@ ranges(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:ranges(Type, 
 ranges(Type) -> ranges(Type, #{}).
 
 ?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
--spec ranges(type(), options()) -> [range()].
+-spec ranges(type(), query_options()) -> [range()].
 ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_decompose:ranges(Type, Options) end).
 
 ?DOC(
@@ -418,7 +514,7 @@ at(Type, Path) ->
     at(Type, Path, #{}).
 
 ?DOC("As `at/2`, with options.", "venn:at(\"ip4_address()\", [element], #{module => inet})").
--spec at(type(), [step()], options()) -> handle().
+-spec at(type(), [step()], query_options()) -> handle().
 at(Type, Path, Options) -> raising(at, Options, fun() -> venn_decompose:at(Type, Path, Options) end).
 
 ?DOC(
@@ -438,7 +534,7 @@ fun_result(Fun, Arguments) ->
     "As `fun_result/2`, with options.",
     "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"port_number()\"], #{module => inet})"
 ).
--spec fun_result(type(), [type()], options()) -> {ok, handle()} | {error, error()}.
+-spec fun_result(type(), [type()], query_options()) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments, Options) ->
     returning(fun_result, Options, fun() -> {ok, venn_decompose:fun_result(Fun, Arguments, Options)} end).
 
@@ -453,7 +549,7 @@ call_result(Call) -> call_result(Call, #{}).
     "As `call_result/1`, with options.",
     "{ok, _} = venn:call_result({erlang, abs, [\"port_number()\"]}, #{module => inet})"
 ).
--spec call_result({module(), atom(), [type()]}, options()) -> {ok, handle()} | {error, error()}.
+-spec call_result({module(), atom(), [type()]}, query_options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
     returning(call_result, Options, fun() -> {ok, venn_decompose:call_result(Call, Options)} end).
 
@@ -464,7 +560,7 @@ call_result(Call, Options) ->
 variables(Type) -> variables(Type, #{}).
 
 ?DOC("As `variables/1`, with options.", "['T'] = venn:variables(\"{port_number(), T}\", #{module => inet})").
--spec variables(type(), options()) -> [atom()].
+-spec variables(type(), type_options()) -> [atom()].
 variables(Type, Options) -> raising(variables, Options, fun() -> venn_solve:variables(Type, Options) end).
 
 ?DOC(
@@ -478,7 +574,7 @@ substitute(Type, Replacements) -> substitute(Type, Replacements, #{}).
     "As `substitute/2`, with options.",
     "venn:substitute(\"[A]\", #{'A' => \"port_number()\"}, #{module => inet})"
 ).
--spec substitute(type(), #{atom() => type()}, options()) -> handle().
+-spec substitute(type(), #{atom() => type()}, type_options()) -> handle().
 substitute(Type, Replacements, Options) ->
     raising(substitute, Options, fun() -> venn_solve:substitute(Type, Replacements, Options) end).
 
@@ -490,7 +586,7 @@ substitute(Type, Replacements, Options) ->
 solve(Pairs) -> solve(Pairs, #{}).
 
 ?DOC("As `solve/1`, with options.", "{ok, []} = venn:solve([{\"A\", \"atom()\"}], #{fixed => ['A']})").
--spec solve([{type(), type()}], options()) -> {ok, [#{atom() => handle()}]} | unknown.
+-spec solve([{type(), type()}], solve_options()) -> {ok, [#{atom() => handle()}]} | unknown.
 solve(Pairs, Options) -> raising(solve, Options, fun() -> venn_solve:solve(Pairs, Options) end).
 
 %%% Live terms
@@ -506,7 +602,7 @@ member(Term, Type) ->
     member(Term, Type, #{}).
 
 ?DOC("As `member/2`, with options.", "true = venn:member(80, \"port_number()\", #{module => inet})").
--spec member(term(), type(), options()) -> boolean().
+-spec member(term(), type(), query_options()) -> boolean().
 member(Term, Type, Options) ->
     ?AT_ONCE(is_boolean, venn_check:member_at_once(Term, Type, Options), inspect(Term, Type, Options)).
 
@@ -524,7 +620,7 @@ check(Term, Type) ->
     check(Term, Type, #{}).
 
 ?DOC("As `check/2`, with options.", "ok = venn:check(80, \"port_number()\", #{module => inet})").
--spec check(term(), type(), options()) -> ok | {error, error()}.
+-spec check(term(), type(), query_options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
     case venn_check:member_at_once(Term, Type, Options) of
         true -> ok;
@@ -539,7 +635,7 @@ check(Term, Type, Options) ->
 mistakes(Term, Type) -> mistakes(Term, Type, #{}).
 
 ?DOC("As `mistakes/2`, with options.", "[#{got := x}] = venn:mistakes([x, 1, y], \"[byte()]\", #{limit => 1})").
--spec mistakes(term(), type(), options()) -> [error()].
+-spec mistakes(term(), type(), list_options()) -> [error()].
 mistakes(Term, Type, Options) ->
     raising(mistakes, Options, fun() -> venn_check:mistakes(Term, Type, Options) end).
 
@@ -551,7 +647,7 @@ mistakes(Term, Type, Options) ->
 check_call(Call) -> check_call(Call, #{}).
 
 ?DOC("As `check_call/1`, with options.", "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})").
--spec check_call(call(), options()) -> ok | {error, error()}.
+-spec check_call(call(), query_options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
     case venn_check:call_at_once(Call, [], Options) of
         true -> ok;
@@ -566,7 +662,7 @@ check_call(Call, Options) ->
 check_return(Call, Result) -> check_return(Call, Result, #{}).
 
 ?DOC("As `check_return/2`, with options.", "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})").
--spec check_return(call(), term(), options()) -> ok | {error, error()}.
+-spec check_return(call(), term(), query_options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
     case venn_check:call_at_once(Call, [Result], Options) of
         true -> ok;
@@ -583,7 +679,7 @@ check_return(Call, Result, Options) ->
 sample(Type) -> sample(Type, #{}).
 
 ?DOC("As `sample/1`, with options.", "[_, _] = venn:sample(\"string()\", #{count => 2, size => 5, seed => 1})").
--spec sample(type(), options()) -> [term()].
+-spec sample(type(), sample_options()) -> [term()].
 sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Type, Options) end).
 
 ?DOC("Smaller terms of the type, simplest first.", "[1 | _] = venn:shrink(500, \"pos_integer()\")").
@@ -591,7 +687,7 @@ sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Typ
 shrink(Term, Type) -> shrink(Term, Type, #{}).
 
 ?DOC("As `shrink/2`, with options.", "[0 | _] = venn:shrink(8080, \"port_number()\", #{module => inet})").
--spec shrink(term(), type(), options()) -> [term()].
+-spec shrink(term(), type(), type_options()) -> [term()].
 shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
 
 ?DOC(
@@ -602,7 +698,7 @@ shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:sma
 probe(Function) -> probe(Function, #{}).
 
 ?DOC("As `probe/1`, with options.", "ok = venn:probe({lists, sort, 1}, #{count => 500, seed => 1})").
--spec probe(mfa(), options()) -> ok | {error, error()}.
+-spec probe(mfa(), probe_options()) -> ok | {error, error()}.
 probe(Function, Options) -> returning(probe, Options, fun() -> venn_probe:probe(Function, Options) end).
 
 %%% Converting
@@ -619,7 +715,7 @@ convert(Type, Notation) ->
     end.
 
 ?DOC("As `convert/2`, with options.", "{ok, {atom, 7, ok}} = venn:convert(\"ok\", abstract, #{anno => 7})").
--spec convert(type(), notation(), options()) -> {ok, term()} | {error, error()}.
+-spec convert(type(), notation(), convert_options()) -> {ok, term()} | {error, error()}.
 convert(Type, Notation, Options) ->
     returning(convert, Options, fun() -> {ok, venn_convert:type(Type, Notation, Options)} end).
 
@@ -631,7 +727,7 @@ convert(Type, Notation, Options) ->
 format(Type) -> format(Type, #{}).
 
 ?DOC("As `format/1`, with options.", "<<\"(list (byte))\">> = venn:format(\"[byte()]\", #{language => lfe})").
--spec format(type(), options()) -> unicode:unicode_binary().
+-spec format(type(), format_options()) -> unicode:unicode_binary().
 format(Type, Options) ->
     raising(format, Options, fun() -> venn_convert:format(Type, Options) end).
 
@@ -646,7 +742,7 @@ declarations(Input, Notation) -> declarations(Input, Notation, #{}).
     "As `declarations/2`, with options.",
     "{ok, _} = venn:declarations({module, queue}, lfe_text, #{lossy => true})"
 ).
--spec declarations(input(), notation(), options()) -> {ok, binary() | [term()]} | {error, error()}.
+-spec declarations(input(), notation(), declarations_options()) -> {ok, binary() | [term()]} | {error, error()}.
 declarations(Input, Notation, Options) ->
     returning(declarations, Options, fun() ->
         {ok, venn_convert:declarations(Input, Notation, Options)}
@@ -662,7 +758,7 @@ declarations(Input, Notation, Options) ->
 search(FunType) -> search(FunType, #{}).
 
 ?DOC("As `search/1`, with options.", "{ok, [_]} = venn:search(\"fun((string()) -> atom())\", #{limit => 1})").
--spec search(type(), options()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
+-spec search(type(), search_options()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
 search(FunType, Options) ->
     returning(search, Options, fun() -> {ok, venn_tools:search(FunType, Options)} end).
 
@@ -677,7 +773,7 @@ diff(Old, New) -> diff(Old, New, #{}).
     "As `diff/2`, with options.",
     "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:diff(E, E, #{ignore => [hidden]})"
 ).
--spec diff(env(), env(), options()) -> {ok, [change()]} | {error, error()}.
+-spec diff(env(), env(), diff_options()) -> {ok, [change()]} | {error, error()}.
 diff(Old, New, Options) ->
     returning(diff, Options, fun() -> {ok, venn_tools:diff(Old, New, Options)} end).
 
@@ -692,7 +788,7 @@ lint(Env) -> lint(Env, #{}).
     "As `lint/1`, with options.",
     "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:lint(E, #{ignore => [hidden]})"
 ).
--spec lint(env(), options()) -> {ok, [error()]} | {error, error()}.
+-spec lint(env(), lint_options()) -> {ok, [error()]} | {error, error()}.
 lint(Env, Options) -> returning(lint, Options, fun() -> {ok, venn_tools:lint(Env, Options)} end).
 
 ?DOC(
@@ -706,31 +802,31 @@ format_error(Error) -> venn_message:format(Error, #{}).
     "As `format_error/1`, with options.",
     "{error, E} = venn:check({1}, \"byte()\"), venn:format_error(E, #{language => lfe})"
 ).
--spec format_error(error(), options()) -> unicode:chardata().
+-spec format_error(error(), format_error_options()) -> unicode:chardata().
 format_error(Error, Options) -> raising(format_error, Options, fun() -> venn_message:format(Error, Options) end).
 
 %%% Internal
 
--spec ask(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
+-spec ask(subtype | equivalent | disjoint, type(), type(), query_options()) -> answer().
 ask(Question, A, B, Options) ->
     ?AT_ONCE(is_atom, venn_query:at_once(Question, A, B, Options), answer(Question, A, B, Options)).
 
--spec answer(subtype | equivalent | disjoint, type(), type(), options()) -> answer().
+-spec answer(subtype | equivalent | disjoint, type(), type(), query_options()) -> answer().
 answer(Question, A, B, Options) ->
     raising(Question, Options, fun() -> venn_query:answer(Question, A, B, Options) end).
 
--spec within(is_bottom | is_top, type(), type(), options()) -> answer().
+-spec within(is_bottom | is_top, type(), type(), query_options()) -> answer().
 within(Function, A, B, Options) ->
     raising(Function, Options, fun() -> venn_query:answer(subtype, A, B, Options) end).
 
--spec inspect(term(), type(), options()) -> boolean().
+-spec inspect(term(), type(), query_options()) -> boolean().
 inspect(Term, Type, Options) ->
     raising(member, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
 
--spec explain(term(), type(), options()) -> ok | {error, error()}.
+-spec explain(term(), type(), query_options()) -> ok | {error, error()}.
 explain(Term, Type, Options) ->
     returning(check, Options, fun() -> venn_check:check(Term, Type, Options) end).
 
--spec combine(union | intersection | difference, [type()], options()) -> handle().
+-spec combine(union | intersection | difference, [type()], type_options()) -> handle().
 combine(Operation, Types, Options) ->
     raising(Operation, Options, fun() -> venn_type:combine(Operation, Types, Options) end).

@@ -4,7 +4,7 @@
 
 -export([returning/3, raising/3, raise/1]).
 
--spec returning(venn_options:function_name(), venn:options(), fun(() -> Result)) -> Result | {error, venn:error()}.
+-spec returning(venn_options:function_name(), term(), fun(() -> Result)) -> Result | {error, venn:error()}.
 returning(Function, Options, Work) ->
     try
         venn_options:check(Function, Options),
@@ -13,7 +13,7 @@ returning(Function, Options, Work) ->
         throw:{venn_error, Error} -> {error, venn_wording:as_asked(venn_advice:on_variables(Function, Error), Options)}
     end.
 
--spec raising(venn_options:function_name(), venn:options(), fun(() -> Result)) -> Result.
+-spec raising(venn_options:function_name(), term(), fun(() -> Result)) -> Result.
 raising(Function, Options, Work) ->
     case returning(Function, Options, Work) of
         {error, Error} -> raise(Error);

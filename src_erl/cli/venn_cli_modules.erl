@@ -30,7 +30,7 @@ lint(Operands, Flags) ->
     venn_error:value(venn:lint(Env, Options)).
 
 %% The flags add to what `rebar.config' says.
--spec options(map()) -> venn:options().
+-spec options(map()) -> venn:diff_options().
 options(Flags) ->
     Join = fun
         (ignore, Configured, Given) -> Configured ++ Given;
@@ -61,11 +61,11 @@ folder(Path, Flags) ->
 -spec has_modules(string()) -> boolean().
 has_modules(Dir) -> filelib:wildcard("**/*.{beam,erl,lfe}", Dir) =/= [].
 
--spec read([venn:input()], string(), venn:options()) -> venn:env().
+-spec read([venn:input()], string(), venn:env_options()) -> venn:env().
 read(Inputs, Name, Options) ->
     venn_terminal:with_progress(["reading ", Name], fun() -> venn_error:value(venn:env(Inputs, Options)) end).
 
--spec source_options(map()) -> venn:options().
+-spec source_options(map()) -> venn:env_options().
 source_options(Flags) ->
     Warn = fun(Warning) -> venn_terminal:warn(venn:format_error(Warning)) end,
     (maps:with([include_dirs, defines, macros], Flags))#{on_warning => Warn}.

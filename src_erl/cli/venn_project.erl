@@ -49,7 +49,7 @@ sources(Root) ->
     [Dir || App <- apps(Root), Name <- Names, Dir <- [below(App, Name)], filelib:is_dir(Dir)].
 
 %% @doc `Given', with the folders and the macros that its own build has.
--spec source_options(string(), venn:options()) -> venn:options().
+-spec source_options(string(), venn:env_options()) -> venn:env_options().
 source_options(Root, Given) ->
     Flags = [{App, Flag} || App <- apps(Root), Flag <- listed(erl_opts, config(App))],
     Dirs = [below(App, "include") || App <- apps(Root)] ++ [below(App, venn_text:path(Dir)) || {App, {i, Dir}} <- Flags],

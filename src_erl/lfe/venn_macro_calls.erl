@@ -18,7 +18,7 @@ site(Type, Declarations) ->
     {binary_to_atom(<<"venn ", Digest/binary>>), Type, Declarations}.
 
 %% @doc The options in which the names of a site's type resolve.
--spec scope([term()], [venn:input()]) -> venn:options().
+-spec scope([term()], [venn:input()]) -> venn:type_options().
 scope(Declarations, Others) ->
     case {venn:env([{lfe, Declarations} | Others]), Declarations} of
         {{ok, Env}, [[defmodule, Module | _] | _]} -> #{env => Env, module => Module};

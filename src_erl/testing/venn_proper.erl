@@ -6,6 +6,11 @@
 ).
 
 -export([generator/1, generator/2]).
+-export_type([options/0]).
+
+-type options() :: #{
+    env => venn:env(), module => module(), budget => non_neg_integer(), generators => #{mfa() => fun(() -> term())}
+}.
 
 ?DOC(
     "A generator that follows PropEr's size and seed, and shrinks within the type.",
@@ -18,11 +23,11 @@ generator(Type) -> generator(Type, #{}).
     "With `env`, `module`, `budget` or `generators`. A term that holds what a generator gave is not shrunk.",
     "venn_proper:generator(\"port_number()\", #{module => inet})"
 ).
--spec generator(venn:type(), venn:options()) -> term().
+-spec generator(venn:type(), options()) -> term().
 generator(Type, Options) ->
     venn_boundary:raising(generator, Options, fun() -> of_handle(venn_type:checked_handle(Type, Options), Options) end).
 
--spec of_handle(venn:handle(), venn:options()) -> term().
+-spec of_handle(venn:handle(), options()) -> term().
 of_handle(Handle, Options) ->
     code:ensure_loaded(proper_types) =:= {module, proper_types} orelse
         venn_error:fail(undefined_module, "PropEr is not on the code path", #{module => proper_types}),

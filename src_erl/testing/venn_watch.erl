@@ -7,10 +7,11 @@
 ).
 
 -export([start/1, start/2, counts/1, stop/1]).
--export_type([watch/0, target/0, finding/0, counts/0]).
+-export_type([watch/0, target/0, options/0, finding/0, counts/0]).
 
 -opaque watch() :: {venn_watch, pid()}.
 -type target() :: module() | {app, atom()}.
+-type options() :: #{env => venn:env(), ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]}.
 %% The first such call, and how many there were.
 -type finding() :: #{
     mfa := mfa(), arguments := [term()], result := term(), error := venn:error(), count := pos_integer()
@@ -34,7 +35,7 @@ start(Targets) -> start(Targets, #{}).
     "As `start/1`, with the options `env` and `ignore`.",
     "{ok, W} = venn_watch:start([queue], #{ignore => [{queue, in, 2}]}), venn_watch:stop(W)"
 ).
--spec start([target()], venn:options()) -> {ok, watch()} | {error, venn:error()}.
+-spec start([target()], options()) -> {ok, watch()} | {error, venn:error()}.
 start(Targets, Options) ->
     venn_boundary:returning(watch, Options, fun() -> {ok, {venn_watch, venn_targets:watched(Targets, Options, self())}} end).
 
