@@ -1,5 +1,5 @@
-%% Assertions about types, for common_test and EUnit. Like those of assert.hrl, they raise
-%% error({Name, Details}), and are switched off by defining NOASSERT.
+%% These macros are assertions about types, for common_test and EUnit. Like those of assert.hrl, they raise error({Name,
+%% Details}), and are switched off by defining NOASSERT.
 -ifndef(VENN_HRL).
 -define(VENN_HRL, true).
 

@@ -361,7 +361,7 @@ lfe_in_the_place_of_erlang_is_noticed(Config) ->
     says(Nested, "--from lfe"),
     ?assertEqual(
         [true, true, false, false, false],
-        lists:map(fun venn_foreign:is_lfe_too/1, [
+        lists:map(fun venn_syntax_hints:is_lfe_too/1, [
             <<"(tuple (atom))">>,
             <<"(list (list (inet:port_number)))">>,
             <<"(list())">>,

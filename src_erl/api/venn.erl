@@ -33,12 +33,12 @@
 -export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
 
-%% A built type. It is good in any process of the node that made it.
+%% A handle is a built type. It is valid in any process of the node that made it.
 -type handle() :: reference().
 -opaque env() :: venn_options:env().
 
 -type type() :: handle() | (ErlangText :: unicode:chardata()) | {notation(), Data :: term()} | lfe_form().
-%% Such as `[range, 1, 5]'. It may hold handles.
+%% An LFE form is a term such as `[range, 1, 5]'. It may contain handles.
 -type lfe_form() :: nonempty_list() | tuple() | map() | integer() | (Variable :: atom()).
 -type notation() :: erlang | abstract | lfe | lfe_text | cl | cl_text | signature.
 -type input() ::
@@ -163,7 +163,7 @@
 -type format_error_options() :: #{language => erlang | lfe}.
 
 -type answer() :: boolean() | unknown.
-%% Which keys it has follows from the reason. Any that is not named here is for `format_error/1'.
+%% The reason determines which keys an error has. A key that is not listed here is private to `format_error/1'.
 -type error() :: #{
     reason := atom(),
     message => unicode:chardata(),
@@ -236,7 +236,8 @@
     why => error()
 }.
 
-%% The spellings. Dialyzer sees these upper bounds, and venn reads the exact meaning.
+%% These types spell what Erlang's type language lacks. Dialyzer sees the upper bounds that are written here, and venn
+%% reads the exact types.
 -type both(A, _B) :: A.
 -type without(A, _B) :: A.
 -type cons(_Head, _Tail) :: nonempty_maybe_improper_list().
@@ -254,11 +255,12 @@
 -type qualified(_Module, Result) :: Result.
 -type record(_Module, _Name, _Fields) :: any().
 
-%% With types that are built already a call goes straight to the NIF. Any other reply is left to the long way.
--define(AT_ONCE(IsResult, Nif, LongWay),
+%% A call whose types are already built goes straight to the NIF. If the reply is not a result, the slow path runs: it
+%% checks the options, builds the types and supplies what the NIF asks for.
+-define(FAST_PATH(IsResult, Nif, SlowPath),
     case Nif of
         Result when IsResult(Result) -> Result;
-        _ -> LongWay
+        _ -> SlowPath
     end
 ).
 
@@ -321,9 +323,9 @@ refresh() -> venn_nif:refresh().
 ?DOC("Whether every term of the first type is in the second.", "true = venn:subtype(\"1..9\", \"byte()\")").
 -spec subtype(type(), type()) -> answer().
 subtype(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:subtype(A, B), answer(subtype, A, B, #{}));
+    ?FAST_PATH(is_atom, venn_nif:subtype(A, B), answer(subtype, A, B, #{}));
 subtype(A, B) ->
-    ?AT_ONCE(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
+    ?FAST_PATH(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
 
 ?DOC("As `subtype/2`, with options.", "true = venn:subtype(\"[A]\", \"[A | B]\", #{variables => true})").
 -spec subtype(type(), type(), query_options()) -> answer().
@@ -332,9 +334,9 @@ subtype(A, B, Options) -> ask(subtype, A, B, Options).
 ?DOC("Whether two types have the same terms.", "true = venn:equivalent(\"boolean()\", \"true | false\")").
 -spec equivalent(type(), type()) -> answer().
 equivalent(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:equivalent(A, B), answer(equivalent, A, B, #{}));
+    ?FAST_PATH(is_atom, venn_nif:equivalent(A, B), answer(equivalent, A, B, #{}));
 equivalent(A, B) ->
-    ?AT_ONCE(is_atom, venn_nif:cached_answer(equivalent, A, B, default, []), answer(equivalent, A, B, #{})).
+    ?FAST_PATH(is_atom, venn_nif:cached_answer(equivalent, A, B, default, []), answer(equivalent, A, B, #{})).
 
 ?DOC(
     "As `equivalent/2`, with options.",
@@ -346,9 +348,9 @@ equivalent(A, B, Options) -> ask(equivalent, A, B, Options).
 ?DOC("Whether two types share no term.", "true = venn:disjoint(\"atom()\", \"number()\")").
 -spec disjoint(type(), type()) -> answer().
 disjoint(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_atom, venn_nif:disjoint(A, B), answer(disjoint, A, B, #{}));
+    ?FAST_PATH(is_atom, venn_nif:disjoint(A, B), answer(disjoint, A, B, #{}));
 disjoint(A, B) ->
-    ?AT_ONCE(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
+    ?FAST_PATH(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
 
 ?DOC("As `disjoint/2`, with options.", "true = venn:disjoint(\"port_number()\", \"atom()\", #{module => inet})").
 -spec disjoint(type(), type(), query_options()) -> answer().
@@ -357,14 +359,14 @@ disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 ?DOC("Whether the type has no term.", "true = venn:is_bottom(\"{ok, none()}\")").
 -spec is_bottom(type()) -> answer().
 is_bottom(Type) when is_reference(Type) ->
-    ?AT_ONCE(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
+    ?FAST_PATH(is_atom, venn_nif:is_bottom(Type), is_bottom(Type, #{}));
 is_bottom(Type) ->
-    ?AT_ONCE(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
+    ?FAST_PATH(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
 
 ?DOC("As `is_bottom/1`, with options.", "false = venn:is_bottom(\"port_number()\", #{module => inet})").
 -spec is_bottom(type(), query_options()) -> answer().
 is_bottom(Type, Options) ->
-    ?AT_ONCE(is_atom, venn_query:at_once(is_bottom, Type, none, Options), within(is_bottom, Type, bottom(), Options)).
+    ?FAST_PATH(is_atom, venn_query:fast(is_bottom, Type, none, Options), within(is_bottom, Type, bottom(), Options)).
 
 ?DOC("Whether the type has every term.", "true = venn:is_top(\"term()\")").
 -spec is_top(type()) -> answer().
@@ -373,7 +375,7 @@ is_top(Type) -> is_top(Type, #{}).
 ?DOC("As `is_top/1`, with options.", "false = venn:is_top(\"port_number()\", #{module => inet})").
 -spec is_top(type(), query_options()) -> answer().
 is_top(Type, Options) ->
-    ?AT_ONCE(is_atom, venn_query:at_once(is_top, Type, none, Options), within(is_top, top(), Type, Options)).
+    ?FAST_PATH(is_atom, venn_query:fast(is_top, Type, none, Options), within(is_top, top(), Type, Options)).
 
 ?DOC("A small term of the type.", "{ok, {ok, 1}} = venn:example(\"{ok, pos_integer()}\")").
 -spec example(type()) -> {ok, term()} | none | unknown.
@@ -402,16 +404,16 @@ counterexample(A, B, Options) ->
 
 ?DOC("The type of every term.", "true = venn:member(anything, venn:top())").
 -spec top() -> handle().
-top() -> ?AT_ONCE(is_reference, venn_nif:intersection([]), intersection([], #{})).
+top() -> ?FAST_PATH(is_reference, venn_nif:intersection([]), intersection([], #{})).
 
 ?DOC("The type of no term.", "true = venn:is_bottom(venn:bottom())").
 -spec bottom() -> handle().
-bottom() -> ?AT_ONCE(is_reference, venn_nif:union([]), union([], #{})).
+bottom() -> ?FAST_PATH(is_reference, venn_nif:union([]), union([], #{})).
 
 ?DOC("The terms that are in any of the types.", "<<\"1..9\">> = venn:format(venn:union([\"1..5\", \"4..9\"]))").
 -spec union([type()]) -> handle().
 union([A, B | _] = Types) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_reference, venn_nif:union(Types), union(Types, #{}));
+    ?FAST_PATH(is_reference, venn_nif:union(Types), union(Types, #{}));
 union(Types) ->
     union(Types, #{}).
 
@@ -425,7 +427,7 @@ union(Types, Options) -> combine(union, Types, Options).
 ).
 -spec intersection([type()]) -> handle().
 intersection([A, B | _] = Types) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_reference, venn_nif:intersection(Types), intersection(Types, #{}));
+    ?FAST_PATH(is_reference, venn_nif:intersection(Types), intersection(Types, #{}));
 intersection(Types) ->
     intersection(Types, #{}).
 
@@ -442,7 +444,7 @@ intersection(Types, Options) -> combine(intersection, Types, Options).
 ).
 -spec difference(type(), type()) -> handle().
 difference(A, B) when is_reference(A), is_reference(B) ->
-    ?AT_ONCE(is_reference, venn_nif:difference(A, B), difference(A, B, #{}));
+    ?FAST_PATH(is_reference, venn_nif:difference(A, B), difference(A, B, #{}));
 difference(A, B) ->
     difference(A, B, #{}).
 
@@ -466,7 +468,7 @@ negation(Type, Options) ->
     "true = venn:equivalent(venn:type_of({ok, self()}), \"{ok, pid()}\")"
 ).
 -spec type_of(term()) -> handle().
-type_of(Term) -> ?AT_ONCE(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
+type_of(Term) -> ?FAST_PATH(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
 
 ?DOC("As `type_of/1`, with options.", "venn:type_of({ok, 1}, #{})").
 -spec type_of(term(), type_options()) -> handle().
@@ -474,7 +476,7 @@ type_of(Term, Options) -> raising(type_of, Options, fun() -> venn_type:of_term(T
 
 ?DOC("The kinds of which the type has a term, sorted.", "[atom, integer] = venn:kinds(\"timeout()\")").
 -spec kinds(type()) -> [kind()].
-kinds(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));
+kinds(Type) when is_reference(Type) -> ?FAST_PATH(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));
 kinds(Type) -> kinds(Type, #{}).
 
 ?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
@@ -494,7 +496,7 @@ values(Type, Options) -> raising(values, Options, fun() -> venn_decompose:values
 
 ?DOC("The integers of the type, as the widest ranges, sorted.", "[{0, pos_inf}] = venn:ranges(\"timeout()\")").
 -spec ranges(type()) -> [range()].
-ranges(Type) when is_reference(Type) -> ?AT_ONCE(is_list, venn_nif:ranges(Type, default), ranges(Type, #{}));
+ranges(Type) when is_reference(Type) -> ?FAST_PATH(is_list, venn_nif:ranges(Type, default), ranges(Type, #{}));
 ranges(Type) -> ranges(Type, #{}).
 
 ?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
@@ -507,9 +509,9 @@ ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_decompose:ranges
 ).
 -spec at(type(), [step()]) -> handle().
 at(Type, [{Sort, N}] = Path) when is_reference(Type), Sort =/= key, is_integer(N) ->
-    ?AT_ONCE(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
+    ?FAST_PATH(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
 at(Type, [Step] = Path) when is_reference(Type), is_atom(Step) ->
-    ?AT_ONCE(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
+    ?FAST_PATH(is_reference, venn_nif:at(Type, Path, default), at(Type, Path, #{}));
 at(Type, Path) ->
     at(Type, Path, #{}).
 
@@ -597,14 +599,14 @@ solve(Pairs, Options) -> raising(solve, Options, fun() -> venn_solve:solve(Pairs
 ).
 -spec member(term(), type()) -> boolean().
 member(Term, Type) when is_reference(Type) ->
-    ?AT_ONCE(is_boolean, venn_nif:member(Term, Type), inspect(Term, Type, #{}));
+    ?FAST_PATH(is_boolean, venn_nif:member(Term, Type), inspect(Term, Type, #{}));
 member(Term, Type) ->
     member(Term, Type, #{}).
 
 ?DOC("As `member/2`, with options.", "true = venn:member(80, \"port_number()\", #{module => inet})").
 -spec member(term(), type(), query_options()) -> boolean().
 member(Term, Type, Options) ->
-    ?AT_ONCE(is_boolean, venn_check:member_at_once(Term, Type, Options), inspect(Term, Type, Options)).
+    ?FAST_PATH(is_boolean, venn_check:fast_member(Term, Type, Options), inspect(Term, Type, Options)).
 
 ?DOC(
     "As `member/2`, but says where the term goes wrong.",
@@ -622,7 +624,7 @@ check(Term, Type) ->
 ?DOC("As `check/2`, with options.", "ok = venn:check(80, \"port_number()\", #{module => inet})").
 -spec check(term(), type(), query_options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
-    case venn_check:member_at_once(Term, Type, Options) of
+    case venn_check:fast_member(Term, Type, Options) of
         true -> ok;
         _ -> explain(Term, Type, Options)
     end.
@@ -649,7 +651,7 @@ check_call(Call) -> check_call(Call, #{}).
 ?DOC("As `check_call/1`, with options.", "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})").
 -spec check_call(call(), query_options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
-    case venn_check:call_at_once(Call, [], Options) of
+    case venn_check:fast_call(Call, [], Options) of
         true -> ok;
         false -> returning(check_call, Options, fun() -> venn_check:call(Call, Options) end)
     end.
@@ -664,7 +666,7 @@ check_return(Call, Result) -> check_return(Call, Result, #{}).
 ?DOC("As `check_return/2`, with options.", "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})").
 -spec check_return(call(), term(), query_options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
-    case venn_check:call_at_once(Call, [Result], Options) of
+    case venn_check:fast_call(Call, [Result], Options) of
         true -> ok;
         false -> returning(check_return, Options, fun() -> venn_check:return(Call, Result, Options) end)
     end.
@@ -691,7 +693,7 @@ shrink(Term, Type) -> shrink(Term, Type, #{}).
 shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
 
 ?DOC(
-    "Calls the function on sampled arguments, and holds each result against its spec.",
+    "Calls the function on sampled arguments, and checks each result against its spec.",
     "ok = venn:probe({lists, reverse, 1})"
 ).
 -spec probe(mfa()) -> ok | {error, error()}.
@@ -709,7 +711,7 @@ probe(Function, Options) -> returning(probe, Options, fun() -> venn_probe:probe(
 ).
 -spec convert(type(), notation()) -> {ok, term()} | {error, error()}.
 convert(Type, Notation) ->
-    case venn_convert:at_once(Type, Notation) of
+    case venn_convert:fast(Type, Notation) of
         {ok, _} = Converted -> Converted;
         _ -> convert(Type, Notation, #{})
     end.
@@ -809,7 +811,7 @@ format_error(Error, Options) -> raising(format_error, Options, fun() -> venn_mes
 
 -spec ask(subtype | equivalent | disjoint, type(), type(), query_options()) -> answer().
 ask(Question, A, B, Options) ->
-    ?AT_ONCE(is_atom, venn_query:at_once(Question, A, B, Options), answer(Question, A, B, Options)).
+    ?FAST_PATH(is_atom, venn_query:fast(Question, A, B, Options), answer(Question, A, B, Options)).
 
 -spec answer(subtype | equivalent | disjoint, type(), type(), query_options()) -> answer().
 answer(Question, A, B, Options) ->

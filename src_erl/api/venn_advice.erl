@@ -4,14 +4,15 @@
 
 -export([on_variables/2, on_budget/2]).
 
-%% These take the option, but no term can be checked against a variable.
+%% These functions take the option `variables', but it would not help, as no term can be checked against a variable.
 -define(CHECKS, [member, check, mistakes, shrink]).
 
-%% @doc Only a variable that was written where variables are off has a suggestion.
+%% @doc Adds advice to turn variables on. Such an error has a suggestion only if the variable was written while they
+%% were off.
 -spec on_variables(venn_options:function_name(), venn:error()) -> venn:error().
 on_variables(Function, #{reason := unbound_variable, name := Name, suggestion := _} = Error) ->
     Helps = lists:member(variables, venn_options:allowed(Function)) andalso not lists:member(Function, ?CHECKS),
-    %% A bare `integer' is a slip for the type, and was not meant as a variable.
+    %% A bare `integer' is a misspelling of `integer()', and was not meant as a variable.
     case Helps andalso not (is_atom(Name) andalso erl_internal:is_type(Name, 0)) of
         true -> venn_wording:appended(Error, " A type variable needs the option variables => true");
         false -> Error

@@ -1,5 +1,6 @@
 %% @private
-%% @doc Where a public function checks its options, and hands an error to its caller.
+%% @doc Wraps the body of each public function: it validates the options, and returns or raises any error that the body
+%% throws.
 -module(venn_boundary).
 
 -export([returning/3, raising/3, raise/1]).

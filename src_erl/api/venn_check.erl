@@ -1,17 +1,17 @@
 %% @private
-%% @doc Live terms against types. The NIF walks the term, and asks here for what it cannot see:
-%% a fun's arity, the size of a bitstring that may be a slice of another, the inside of a native
-%% record, and the outcome of a predicate.
+%% @doc Checks terms against types. The NIF walks the term, and asks this module for the facts that it cannot find
+%% itself: a fun's arity, the size of a bitstring that may be a slice of another, the fields of a native record, and the
+%% outcome of a predicate. It is then called again with those facts.
 -module(venn_check).
 
 -export([member/2, check/3, mistakes/3, call/2, return/3, return/4]).
--export([member_at_once/3, call_at_once/3, plainly_fits/4]).
+-export([fast_member/3, fast_call/3, fast_fits/4]).
 
--define(MOST_MISTAKES, 100).
+-define(MAX_MISTAKES, 100).
 
-%% The whole type, or one side of some clauses of a spec.
+%% A term is checked against the whole type, or against the arguments or the results of some clauses of a spec.
 -type target() :: whole | {arguments | result, [pos_integer()]}.
-%% With `none', a mismatch is just `false'.
+%% With `none', a mismatch is reported only as `false'.
 -type report() :: none | {Local :: [module()], Limit :: non_neg_integer()}.
 -type fact() ::
     {term(), Measure :: non_neg_integer()}
@@ -26,26 +26,27 @@
 -type truth() :: boolean() | open.
 -type progress() :: {[fact()], Shared :: #{integer() => truth()}}.
 
-%% @doc The answer, if the type was built before and the NIF needs nothing from here.
--spec member_at_once(term(), term(), term()) -> boolean() | venn_nif:later().
-member_at_once(Term, Type, Options) ->
+%% @doc Answers on the fast path, which succeeds if the type is already built and the NIF needs no further facts.
+-spec fast_member(term(), term(), term()) -> boolean() | venn_nif:later().
+fast_member(Term, Type, Options) ->
     case venn_options:query_scope(Options) of
         invalid -> [];
         Scope -> venn_nif:cached_member(Term, Type, Scope)
     end.
 
-%% @doc Whether the call, and its result if there is one, plainly fit a spec that was built before.
--spec call_at_once(term(), [Result :: term()], term()) -> boolean().
-call_at_once({Module, Name, Arguments}, Results, Options) when length(Arguments) =< 255 ->
+%% @doc Returns `true' if a quick check shows that the call, and its result if there is one, fit a spec that is already
+%% built. `false' means only that the full check is needed.
+-spec fast_call(term(), [Result :: term()], term()) -> boolean().
+fast_call({Module, Name, Arguments}, Results, Options) when length(Arguments) =< 255 ->
     case venn_options:query_scope(Options) of
         invalid -> false;
-        Scope -> plainly_fits(Arguments, Results, {Module, Name, length(Arguments)}, Scope)
+        Scope -> fast_fits(Arguments, Results, {Module, Name, length(Arguments)}, Scope)
     end;
-call_at_once(_, _, _) ->
+fast_call(_, _, _) ->
     false.
 
--spec plainly_fits([term()], [Result :: term()], mfa() | reference(), venn_nif:cached_scope()) -> boolean().
-plainly_fits(Arguments, Results, Spec, Scope) ->
+-spec fast_fits([term()], [Result :: term()], mfa() | reference(), venn_nif:cached_scope()) -> boolean().
+fast_fits(Arguments, Results, Spec, Scope) ->
     Facts = arities(Results, arities(Arguments, [])),
     venn_nif:cached_call(Spec, list_to_tuple(Arguments), Results, Facts, Scope) =:= true.
 
@@ -63,7 +64,7 @@ check(Term, Type, Options) -> first(Term, venn_type:handle(Type, Options), whole
 
 -spec mistakes(term(), term(), map()) -> [venn:error()].
 mistakes(Term, Type, Options) ->
-    Limit = min(maps:get(limit, Options, ?MOST_MISTAKES), 1 bsl 48),
+    Limit = min(maps:get(limit, Options, ?MAX_MISTAKES), 1 bsl 48),
     explain(Term, venn_type:handle(Type, Options), whole, Limit, Options).
 
 -spec call(term(), map()) -> ok | {error, venn:error()}.
@@ -110,7 +111,7 @@ explain(Term, Handle, Target, Limit, Options) ->
             [];
         {mistakes, Mistakes} ->
             Language = venn_type:language([Handle]),
-            [venn_wording:as_asked(venn_wording:told_in(Language, Mistake), Options) || Mistake <- Mistakes]
+            [venn_wording:as_asked(venn_wording:with_language(Language, Mistake), Options) || Mistake <- Mistakes]
     end.
 
 -spec inspect(term(), reference(), target(), report(), [fact()]) -> boolean() | {mistakes, [venn:error()]}.
@@ -132,8 +133,8 @@ inspect(Term, Handle, Target, Report, Facts) ->
             Result
     end.
 
-%% Runs the predicates that `check' has no need of. They may show an earlier mistake than the one that
-%% it gives, which still comes first.
+%% Runs the predicates that `check' does not need. They may reveal an earlier mistake than the one that `check' gives,
+%% but that one must still come first.
 -spec settle([formula()], fun((report(), [fact()]) -> term()), report(), [fact()]) -> {mistakes, [venn:error()]}.
 settle(Formulas, Inspect, {Local, Limit}, Facts) ->
     {mistakes, [First]} = Inspect({Local, 1}, Facts),
@@ -146,7 +147,8 @@ settle(Formulas, Inspect, {Local, Limit}, Facts) ->
 measure(Bits) when is_bitstring(Bits) -> bit_size(Bits);
 measure(Fun) -> element(2, erlang:fun_info(Fun, arity)).
 
-%% From the left, and no further than it must.
+%% Evaluates the formula from left to right, and runs no predicate once the outcome is known. `open' is the unknown
+%% value of three-valued logic.
 -spec evaluate(formula(), progress()) -> {truth(), progress()}.
 evaluate({both, Left, Right}, Progress) ->
     case evaluate(Left, Progress) of

@@ -1,16 +1,17 @@
 %% @private
-%% @doc Writing types and declarations. Erlang text is the abstract format, printed.
+%% @doc Writes types and declarations in a notation. Erlang text is made by printing the abstract format.
 -module(venn_convert).
 
--export([at_once/2, type/3, format/2, declarations/3]).
+-export([fast/2, type/3, format/2, declarations/3]).
 
-%% @doc What a macro does most, with nothing around it. Any other reply means that it takes {@link type/3}.
--spec at_once(term(), term()) -> no | {atom(), term()}.
-at_once({lfe, _} = Input, abstract) ->
+%% @doc Converts LFE to the abstract format on the fast path, as macros do this most. Any reply other than `{ok, _}'
+%% means that {@link type/3} is needed.
+-spec fast(term(), term()) -> no | {atom(), term()}.
+fast({lfe, _} = Input, abstract) ->
     venn_nif:convert(Input, abstract, {false, ?OTP_RELEASE}, {none, [], [], 0});
-at_once([Head | _] = Form, abstract) when is_atom(Head) ->
-    at_once({lfe, Form}, abstract);
-at_once(_, _) ->
+fast([Head | _] = Form, abstract) when is_atom(Head) ->
+    fast({lfe, Form}, abstract);
+fast(_, _) ->
     no.
 
 -spec type(term(), term(), map()) -> term().

@@ -1,13 +1,14 @@
 %% @private
-%% @doc Taking types apart.
+%% @doc Takes types apart: into kinds, ranges and values, along a path, or into the result of a call.
 -module(venn_decompose).
 
 -export([kinds/2, ranges/2, values/2, at/3, fun_result/3, call_result/2]).
 -export_type([refusal/0]).
 
--define(MOST_VALUES, 1000).
+-define(MAX_VALUES, 1000).
 
-%% Why a call is refused. A type that has funs and other terms too comes with the kind of one of those.
+%% A refusal says why a call is not accepted. If the type has both funs and other terms, the refusal gives the kind of
+%% one of the others.
 -type refusal() :: not_a_fun | {not_a_fun, venn:kind()} | {arity, Given :: arity(), [venn:range()]} | argument.
 
 -spec kinds(term(), map()) -> [venn:kind()].
@@ -18,7 +19,7 @@ ranges(Type, Options) -> ask(fun venn_nif:ranges/2, Type, Options).
 
 -spec values(term(), map()) -> {ok, [term()]} | too_many | unknown.
 values(Type, Options) ->
-    Limit = min(maps:get(limit, Options, ?MOST_VALUES), 1 bsl 48),
+    Limit = min(maps:get(limit, Options, ?MAX_VALUES), 1 bsl 48),
     case ask(fun(Handle, Steps) -> venn_nif:values(Handle, Limit, Steps) end, Type, Options) of
         {ok, Terms} -> {ok, lists:sort(Terms)};
         Other -> Other
@@ -64,7 +65,9 @@ step({Sort, N} = Step) when (Sort =:= element orelse Sort =:= nth), is_integer(N
 step({field, Record, Field} = Step) when is_atom(Record), is_atom(Field) ->
     Step;
 step(Step) ->
-    Steps = "{element, N}, {nth, N}, {field, Record, Name}, {value, Key}, element, item, rest, tail, key, value or arity",
+    Steps =
+        "{element, N}, {nth, N}, {field, Record, Name}, {value, Key}, "
+        "element, item, rest, tail, key, value or arity",
     lists:member(Step, [element, item, rest, tail, key, value, arity]) orelse venn_error:bad_argument(Steps, Step),
     Step.
 
@@ -81,7 +84,7 @@ call_result({Module, Name, Arguments}, Given) when is_atom(Module), is_atom(Name
 call_result(Other, _) ->
     venn_error:bad_argument("{Module, Function, [Type]}", Other).
 
-%% `Shown' gives the fun's type as an error should show it.
+%% `Shown' returns the fun's type as an error should show it.
 -spec applied(reference(), term(), fun(() -> reference()), boolean(), map()) -> reference().
 applied(Fun, Arguments, Shown, IsSpec, Options) when length(Arguments) >= 0 ->
     Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
@@ -121,4 +124,4 @@ refuse(Fun, Why, Examples, Language, Options) ->
             true -> element(1, Why)
         end,
     Error = Details#{reason => mismatch, cause => Cause, path => [], expected => Erlang, wording => Wording},
-    venn_error:fail(venn_wording:told_in(Language, Error)).
+    venn_error:fail(venn_wording:with_language(Language, Error)).

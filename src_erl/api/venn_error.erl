@@ -1,7 +1,7 @@
 %% @private
-%% @doc How errors travel inside venn. `venn_message' says how they read.
+%% @doc Creates and propagates errors inside venn. `venn_message' formats them.
 %%
-%% Inside, an error is thrown. The public modules catch it, and return or raise it.
+%% Internal code throws an error. The public modules catch it, and then return or raise it.
 -module(venn_error).
 
 -export([new/3, fail/1, fail/3, bad_argument/2, limit/3, in_file/2, at_file/2, attempt/1, value/1, from_info/1]).
@@ -32,12 +32,12 @@ attempt(Work) ->
         throw:{?MODULE, Error} -> {error, Error}
     end.
 
-%% @doc The other way round.
+%% @doc Returns the result or throws the error. It is the inverse of {@link attempt/1}.
 -spec value({ok, Result} | {error, venn:error()}) -> Result.
 value({ok, Result}) -> Result;
 value({error, Error}) -> fail(Error).
 
-%% @doc Says which file an error is in, unless it says so already.
+%% @doc Runs the work, and adds the file to any error that does not name one yet.
 -spec in_file(string(), fun(() -> Result)) -> Result.
 in_file(File, Work) ->
     case attempt(Work) of
@@ -49,7 +49,7 @@ in_file(File, Work) ->
 at_file("", Error) -> Error;
 at_file(File, Error) -> maps:merge(#{file => File}, Error).
 
-%% @doc The error for what OTP's scanner, preprocessor or parser reported.
+%% @doc Returns the error for what OTP's scanner, preprocessor or parser reported.
 -spec from_info(term()) -> venn:error().
 from_info({_, ?MODULE, #{reason := _} = Error}) ->
     Error;
@@ -78,11 +78,11 @@ describe(Module, Description) when Module =:= epp; Module =:= erl_scan; Module =
 describe(_, Description) ->
     show(Description).
 
-%% @doc For `error_info', so that the shell prints the message.
+%% @doc Implements the `error_info' callback, so that the shell prints the message.
 -spec format_error(term(), erlang:stacktrace()) -> #{general => unicode:chardata()}.
 format_error({venn, Error}, _) -> #{general => venn_message:format(Error, #{})};
 format_error(_, _) -> #{}.
 
-%% @doc A term in Erlang, for the message of an error.
+%% @doc Prints a term in Erlang syntax, for an error message.
 -spec show(term()) -> unicode:unicode_binary().
 show(Term) -> venn_print:term(Term, erlang).

@@ -1,52 +1,53 @@
 %% @private
-%% @doc Runs other people's code in a process of its own, within limits of time and memory. A keeper
-%% stands between it and the caller, and ends it when the time is up or the caller has gone.
+%% @doc Runs a user's code in a worker process, within limits of time and memory. A supervisor process stands between
+%% the worker and the caller, and kills the worker when the time is up or the caller has exited.
 -module(venn_limited).
 
 -export([run/2]).
 
-%% It is given a fun that lifts the limit of time.
+%% The work is passed a fun that cancels the time limit.
 -type work(Result) :: fun((fun(() -> ok)) -> Result).
 -type settings() :: #{timeout := timeout(), heap_bytes := pos_integer(), output := keep | drop}.
--type ending(Result) :: {done, Result} | {exited, Cause :: term()} | timeout.
+-type outcome(Result) :: {done, Result} | {exited, Cause :: term()} | timeout.
 
-%% @doc Work that passes the limit of memory exits with `killed'.
--spec run(work(Result), settings()) -> ending(Result).
+%% @doc Runs the work and waits for its outcome. Work that exceeds the memory limit exits with `killed'.
+-spec run(work(Result), settings()) -> outcome(Result).
 run(Work, Settings) ->
     Caller = self(),
-    {Keeper, Monitor} = spawn_monitor(fun() -> Caller ! {self(), keep(Work, Settings, Caller)} end),
+    {Supervisor, Monitor} = spawn_monitor(fun() -> Caller ! {self(), supervise(Work, Settings, Caller)} end),
     receive
-        {Keeper, Ending} ->
+        {Supervisor, Outcome} ->
             demonitor(Monitor, [flush]),
-            Ending;
+            Outcome;
         {'DOWN', Monitor, _, _, Cause} ->
             {exited, Cause}
     end.
 
--spec keep(work(Result), settings(), pid()) -> ending(Result).
-keep(Work, #{timeout := Timeout, heap_bytes := Bytes, output := Output}, Caller) ->
-    Keeper = self(),
+-spec supervise(work(Result), settings(), pid()) -> outcome(Result).
+supervise(Work, #{timeout := Timeout, heap_bytes := Bytes, output := Output}, Caller) ->
+    Supervisor = self(),
     _ = process_flag(trap_exit, true),
-    _ = Output =:= drop andalso group_leader(Keeper, Keeper),
+    _ = Output =:= drop andalso group_leader(Supervisor, Supervisor),
     StopClock = fun() ->
-        Keeper ! {self(), stop_clock},
+        Supervisor ! {self(), stop_clock},
         ok
     end,
     Heap = #{size => Bytes div erlang:system_info(wordsize), kill => true, error_logger => false},
-    Worker = spawn_opt(fun() -> Keeper ! {self(), {done, Work(StopClock)}} end, [link, {max_heap_size, Heap}]),
-    Ending = serve(Worker, monitor(process, Caller), timer(Timeout)),
+    Run = fun() -> Supervisor ! {self(), {done, Work(StopClock)}} end,
+    Worker = spawn_opt(Run, [link, {max_heap_size, Heap}]),
+    Outcome = serve(Worker, monitor(process, Caller), timer(Timeout)),
     exit(Worker, kill),
-    Ending.
+    Outcome.
 
 -spec timer(timeout()) -> reference() | none.
 timer(infinity) -> none;
 timer(Timeout) -> erlang:start_timer(Timeout, self(), up).
 
--spec serve(pid(), reference(), reference() | none) -> ending(term()).
+-spec serve(pid(), reference(), reference() | none) -> outcome(term()).
 serve(Worker, Caller, Timer) ->
     receive
-        {Worker, {done, _} = Ending} ->
-            Ending;
+        {Worker, {done, _} = Outcome} ->
+            Outcome;
         {Worker, stop_clock} ->
             serve(Worker, Caller, none);
         {'EXIT', Worker, Cause} ->
@@ -62,6 +63,7 @@ serve(Worker, Caller, Timer) ->
             serve(Worker, Caller, Timer)
     end.
 
+%% Answers an I/O request of a worker whose output is dropped: writes succeed, and nothing else is supported.
 -spec reply(term()) -> ok | {error, enotsup}.
 reply(Request) when element(1, Request) =:= put_chars; element(1, Request) =:= requests -> ok;
 reply(_) -> {error, enotsup}.

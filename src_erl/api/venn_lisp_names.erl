@@ -1,10 +1,10 @@
 %% @private
-%% @doc The standard Lisp type names that give way to a record or an extension of the same name.
+%% @doc Defines the standard Lisp type names that a record or an extension of the same name can override.
 -module(venn_lisp_names).
 
 -export([definition/2]).
 
-%% Standard, but nothing on the BEAM is one.
+%% These names are standard, but no term on the BEAM has such a type.
 -define(LEFT_OUT,
     "arithmetic-error broadcast-stream built-in-class cell-error class concatenated-stream condition "
     "control-error division-by-zero echo-stream end-of-file error file-error file-stream "
@@ -17,15 +17,15 @@
     "two-way-stream type-error unbound-slot unbound-variable undefined-function warning"
 ).
 
-%% @doc `(Name Argument ...)', which stands at `Place', in specifiers that nothing can redefine.
+%% @doc Rewrites `(Name Argument ...)', which stands at `Place', in specifiers that cannot be overridden.
 -spec definition(nonempty_list(), map()) -> term().
 definition([Name | Arguments], Place) ->
-    case {meaning(Name), Arguments} of
+    case {expansion(Name), Arguments} of
         {none, _} ->
             Message = ["the specifier ", venn_error:show(Name), why_undefined(Name)],
             venn_error:fail(undefined_type, Message, Place#{name => Name, arity => length(Arguments)});
-        {Meaning, []} ->
-            Meaning;
+        {Expansion, []} ->
+            Expansion;
         {['list-of', _] = String, ['*']} ->
             String;
         {['list-of', _] = String, [Size]} when is_integer(Size), Size >= 0 ->
@@ -36,15 +36,15 @@ definition([Name | Arguments], Place) ->
             misused(Name, "no arguments", Place)
     end.
 
--spec meaning(atom()) -> atom() | list().
-meaning(keyword) -> symbol;
-meaning('compiled-function') -> function;
-meaning('standard-char') -> ['or', [eql, $\n], [integer, $\s, $~]];
-meaning('base-char') -> [integer, 0, 127];
-meaning('extended-char') -> [integer, 128, 16#10ffff];
-meaning('base-string') -> ['list-of', meaning('base-char')];
-meaning('simple-base-string') -> meaning('base-string');
-meaning(_) -> none.
+-spec expansion(atom()) -> atom() | list().
+expansion(keyword) -> symbol;
+expansion('compiled-function') -> function;
+expansion('standard-char') -> ['or', [eql, $\n], [integer, $\s, $~]];
+expansion('base-char') -> [integer, 0, 127];
+expansion('extended-char') -> [integer, 128, 16#10ffff];
+expansion('base-string') -> ['list-of', expansion('base-char')];
+expansion('simple-base-string') -> expansion('base-string');
+expansion(_) -> none.
 
 -spec why_undefined(atom()) -> string().
 why_undefined(Name) ->

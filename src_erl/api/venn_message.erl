@@ -1,5 +1,5 @@
 %% @private
-%% @doc How errors read, in Erlang or in LFE.
+%% @doc Formats errors as messages, in Erlang or in LFE.
 %%
 %% A mistake has no `message' unless it is raised, as most are never shown. Its text is put together here
 %% from its details and its `wording', which `venn_wording' describes.
@@ -10,7 +10,7 @@
 -import(venn_wording, [cut/1]).
 
 -define(PATH_ENDS, 6).
-%% The most of a type that is told where the mistake is clear without it.
+%% A type is cut to this length where the mistake is clear without it.
 -define(ASIDE_LENGTH, 60).
 
 -type language() :: venn_print:language().
@@ -87,8 +87,8 @@ mistake(#{reason := mismatch, cause := _} = Error, #{refused := Why, expected :=
     [cut(Type), refusal(Why, Error, Language)];
 mistake(#{reason := mismatch, got := Got} = Error, Wording, Language) ->
     [
-        ["expected ", cut(map_get(expected, Wording)), meaning(Wording, Language)],
-        [", got ", venn_print:term(Got, Language), trouble(Got, Wording, Language)],
+        ["expected ", cut(map_get(expected, Wording)), expected_details(Wording, Language)],
+        [", got ", venn_print:term(Got, Language), got_details(Got, Wording, Language)],
         suggestion(Error, Language)
     ];
 mistake(#{reason := missing_key, shadowed := true} = Error, Wording, Language) ->
@@ -119,7 +119,7 @@ type_name(#{type_name := Name}, lfe) ->
 type_name(#{}, _) ->
     "".
 
-%% Why a fun type does not accept a call.
+%% Says why a fun type does not accept a call.
 -spec refusal(venn_decompose:refusal(), map(), language()) -> unicode:chardata().
 refusal(not_a_fun, _, _) ->
     " is not a fun type";
@@ -136,32 +136,32 @@ refusal(argument, #{example := Example}, Language) ->
 refusal(argument, #{}, _) ->
     " does not take all of these arguments".
 
-%% What the expected type does not show.
--spec meaning(map(), language()) -> unicode:chardata().
-meaning(#{record := {Name, Count}}, Language) when is_integer(Count) ->
+%% Adds what the text of the expected type does not show, such as the fields of a record.
+-spec expected_details(map(), language()) -> unicode:chardata().
+expected_details(#{record := {Name, Count}}, Language) when is_integer(Count) ->
     [", where the record ", venn_print:term(Name, Language), " has ", count(Count, "field")];
-meaning(#{record := {Name, Fields}}, Language) ->
+expected_details(#{record := {Name, Fields}}, Language) ->
     Names = lists:join(", ", [venn_print:term(Field, Language) || Field <- Fields]),
-    [meaning(#{record => {Name, length(Fields)}}, Language), [[" (", Names, ")"] || Fields =/= []]];
-meaning(#{tagged := Tagged}, _) ->
+    [expected_details(#{record => {Name, length(Fields)}}, Language), [[" (", Names, ")"] || Fields =/= []]];
+expected_details(#{tagged := Tagged}, _) ->
     [[", which with this tag is ", Tagged] || Tagged =/= <<>>];
-meaning(#{choices := Choices}, _) ->
+expected_details(#{choices := Choices}, _) ->
     [[", which is ", Choices] || Choices =/= <<>>];
-meaning(#{}, _) ->
+expected_details(#{}, _) ->
     "".
 
-%% What the term does not show.
--spec trouble(term(), map(), language()) -> unicode:chardata().
-trouble(Got, #{record := _}, _) ->
+%% Adds what the printed term does not show, such as its number of fields.
+-spec got_details(term(), map(), language()) -> unicode:chardata().
+got_details(Got, #{record := _}, _) ->
     [", with ", count(tuple_size(Got) - 1, "field")];
-trouble(Got, #{tagged := _}, _) ->
+got_details(Got, #{tagged := _}, _) ->
     [", with ", count(tuple_size(Got), "element")];
-trouble(Got, #{wrong_kind := true} = Wording, Language) ->
+got_details(Got, #{wrong_kind := true} = Wording, Language) ->
     case venn_print:term(maps:get(list, Wording, []), Language) of
         <<$", _/binary>> = String -> [", a character of the string ", String];
         _ -> [", ", kind(Got)]
     end;
-trouble(_, #{}, _) ->
+got_details(_, #{}, _) ->
     "".
 
 -spec kind(term()) -> string().
@@ -194,7 +194,7 @@ path([], _, _) ->
 path(Path, Keys, Language) ->
     ["at ", lists:join(", ", [step(Step, Language) || Step <- ends(keyed(Path, 1, Keys))]), ": "].
 
-%% The value of a pair in a list is known by the pair's key.
+%% The value of a pair in a list is identified by the pair's key.
 -spec keyed(venn:path(), pos_integer(), [{pos_integer(), term()}]) -> [term()].
 keyed([{nth, N}, {element, 2} | Path], At, [{At, Key} | Keys]) -> [{pair, N, Key} | keyed(Path, At + 2, Keys)];
 keyed(Path, At, [{Passed, _} | Keys]) when Passed < At -> keyed(Path, At, Keys);

@@ -1,5 +1,8 @@
 %% @private
-%% @doc Which options each function takes, and what is inside an env.
+%% @doc Validates the options of each public function, and turns them into the arguments that the NIF takes. It also
+%% owns the representation of an env.
+%%
+%% The options types in the public modules must agree with {@link allowed/1}, and a test compares them.
 -module(venn_options).
 
 -export([check/2, allowed/1, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1]).
@@ -15,10 +18,10 @@
 ).
 
 -type env() :: #venn_env{}.
-%% A function of `venn', or else `generator', `watch' or `hook'.
+%% This is the name of a function of `venn', or `generator', `watch' or `hook' for the other public modules.
 -type function_name() :: atom().
 
-%% The functions that have options of their own.
+%% These functions have options of their own, so an error can say where a misplaced option belongs.
 -define(SPECIFIC, [
     solve, format, mistakes, values, convert, declarations, env, sample, probe, generator, watch, hook, search, diff,
     lint
@@ -100,7 +103,7 @@ refuse(Name, Value, Why) ->
     Details = #{option => Name, value => Value},
     venn_error:fail(bad_option, ["the option ", venn_error:show(Name), Why], Details).
 
-%% Whether the value is right, and what would be.
+%% Returns whether the value is valid for the option, and a description of the valid values.
 -spec rule(atom(), term()) -> {boolean(), string()}.
 rule(env, Env) when ?IS_ENV(Env) ->
     {true, "an env"};
@@ -199,21 +202,23 @@ new_env(Declarations, Options) ->
         extensions = maps:get(extensions, Options, #{})
     }.
 
-%% @doc Where names resolve, as the NIF takes it. `sealed' and `for_each_clause' are for venn's own use.
+%% @doc Returns the scope in which names resolve, in the form that the NIF takes. The option `sealed' and the value
+%% `for_each_clause' are internal.
 -spec scope(map(), [tuple()]) -> venn_nif:scope().
 scope(#{env := #venn_env{declarations = Declarations}} = Options, Supplied) ->
     {Declarations, local(Options), Supplied, mode(Options)};
 scope(Options, Supplied) ->
     {none, local(Options), Supplied, mode(Options)}.
 
-%% The lowest bit seals opaque types, and the others say what variables are.
+%% The lowest bit seals opaque types, and the other bits say how type variables are read.
 -spec mode(map()) -> 0..5.
 mode(#{sealed := _} = Options) -> 1 + mode(maps:remove(sealed, Options));
 mode(#{variables := true}) -> 2;
 mode(#{variables := for_each_clause}) -> 4;
 mode(#{}) -> 0.
 
-%% @doc The scope of a query's options, for a hot loop. If they are wrong, {@link check/2} says how.
+%% @doc Returns the scope of a query's options on the fast path, or `invalid' if they need the slow path, where {@link
+%% check/2} reports any error.
 -spec query_scope(term()) -> venn_nif:cached_scope() | invalid.
 query_scope(Options) when map_size(Options) =:= 0 ->
     [];
@@ -224,7 +229,7 @@ query_scope(#{} = Options) ->
 query_scope(_) ->
     invalid.
 
-%% `Left' counts the options other than a right `env'.
+%% `Left' counts the options that are still to be validated.
 -spec query_scope(reference() | none, map(), non_neg_integer()) -> venn_nif:scope() | invalid.
 query_scope(Env, _, 0) ->
     {Env, [], [], 0};

@@ -1,13 +1,13 @@
 %% @private
-%% @doc Questions about pairs of types.
+%% @doc Answers questions about pairs of types: subtyping, equivalence, disjointness and counterexamples.
 -module(venn_query).
 
--export([at_once/4, answer/4, counterexample/3]).
+-export([fast/4, answer/4, counterexample/3]).
 
-%% @doc The answer, if both types were built before and the NIF needs nothing from here.
-%% `is_bottom' and `is_top' look only at `A'.
--spec at_once(venn_nif:question(), term(), term(), term()) -> venn:answer() | venn_nif:later().
-at_once(Question, A, B, Options) ->
+%% @doc Answers on the fast path, which succeeds if both types are already built and the NIF needs no callback.
+%% `is_bottom' and `is_top' use only `A'.
+-spec fast(venn_nif:question(), term(), term(), term()) -> venn:answer() | venn_nif:later().
+fast(Question, A, B, Options) ->
     case venn_options:query_scope(Options) of
         invalid -> [];
         Scope -> venn_nif:cached_answer(Question, A, B, venn_options:steps(Options), Scope)
@@ -36,7 +36,7 @@ counterexample(A, B, Options) ->
             Result
     end.
 
-%% No term can be checked against a variable, so each is given one meaning.
+%% No term can be checked against a variable, so this fixes one interpretation, in which every variable is empty.
 -spec without_variables(reference()) -> reference().
 without_variables(Type) ->
     venn_solve:substitute(Type, maps:from_keys(venn_solve:variables(Type, #{}), <<"none()">>), #{}).

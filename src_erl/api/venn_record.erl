@@ -1,5 +1,6 @@
 %% @private
-%% @doc The insides of native records, which the NIF cannot see. It compiles on every release.
+%% @doc Reads and updates native records, which the NIF API cannot inspect. This module compiles on every release,
+%% including those that have no native records.
 -module(venn_record).
 
 -export([with_fields/2, is_native/1, views/2, parts/1]).
@@ -14,14 +15,14 @@
 -spec is_native(term()) -> boolean().
 is_native(Term) -> not is_tuple(Term) andalso Term > {} andalso Term < #{}.
 
-%% @doc The view of each of `Records', and of the records found a little way inside them: the further,
-%% the more have been `Viewed'. Without those, each level of nesting would take another walk of the whole term.
+%% @doc Returns the view of each of `Records', and of some records that are nested in them. The search goes further the
+%% more records have been `Viewed'. Otherwise each level of nesting would cost another walk of the whole term.
 -spec views([term()], non_neg_integer()) -> [{term(), view()}].
 views(Records, Viewed) ->
     Asked = [{Record, view(Record)} || Record <- Records],
     ahead([Fields || {_, {_, _, Fields}} <- Asked], [], ?AHEAD_PER_VIEW * Viewed, Asked).
 
-%% Level by level, so that one large field does not hide the others.
+%% The search is breadth-first, so that one large field does not hide the others.
 -spec ahead([term()], [term()], integer(), [{term(), view()}]) -> [{term(), view()}].
 ahead(_, _, Left, Found) when Left =< 0 ->
     Found;
@@ -49,18 +50,18 @@ view(Record) ->
     {Module, Name, Fields} = parts(Record),
     {Module, Name, maps:from_list(Fields)}.
 
-%% @doc With the fields in the order of their declaration.
+%% @doc Returns the module, the name and the fields of a record, with the fields in their declared order.
 -spec parts(term()) -> {module(), Name :: atom(), [{atom(), term()}]}.
 parts(Record) ->
     Fields = [{Name, records(get, [Name, Record])} || Name <- records(get_field_names, [Record])],
     {records(get_module, [Record]), records(get_name, [Record]), Fields}.
 
-%% @doc With the values that `Fields' has for the fields that it has.
+%% @doc Updates the record from `Fields', ignoring any key that is not one of its fields.
 -spec with_fields(map(), term()) -> term().
 with_fields(Fields, Record) ->
     {Module, Name, Own} = view(Record),
     records(update, [Record, Module, Name, maps:with(maps:keys(Own), Fields)]).
 
-%% The module is there from OTP 29, so xref and Dialyzer must not see a call of it.
+%% The module `records' exists only from OTP 29, so xref and Dialyzer must not see a call of it.
 -spec records(atom(), [term()]) -> term().
 records(Function, Arguments) -> apply(records, Function, Arguments).

@@ -10,7 +10,7 @@
 -export_type([signature/0, sides/0, element/0]).
 
 -type signature() :: #{name => binary(), layout => line | multiline, sides := sides()}.
-%% The runs of elements between arrows.
+%% The sides are the runs of elements between arrows.
 -type sides() :: [[element()], ...].
 -type element() ::
     binary()

@@ -1,5 +1,5 @@
 %% @private
-%% @doc Type variables: listing them, replacing them, and solving for them.
+%% @doc Lists type variables, substitutes for them, and solves subtyping constraints over them (tallying).
 -module(venn_solve).
 
 -export([variables/2, substitute/3, solve/2]).

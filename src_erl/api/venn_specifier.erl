@@ -1,15 +1,16 @@
 %% @private
-%% @doc The specifiers that an env adds: predicates and extensions. Only here is their code run.
+%% @doc Builds the uninterpreted sets and other types that an env adds as Lisp specifiers: predicates and extensions.
+%% This is the only module that runs their callbacks.
 -module(venn_specifier).
 
 -export([handle/3, passes/2, relations/1, is_extension_module/1]).
 
-%% How deeply extensions may expand into each other.
+%% Extensions may expand into each other to this depth.
 -define(MAX_EXPANSIONS, 100).
 
 -type callback() :: {predicate, atom(), fun((term()) -> term())} | {extension, module(), [term()]}.
 
-%% @doc The type of `(Name Argument ...)', which stands at `Place'.
+%% @doc Returns the type of `(Name Argument ...)', which stands at `Place'.
 -spec handle(nonempty_list(), map(), map()) -> reference().
 handle([satisfies, Name] = Form, Place, Options) ->
     case venn_options:callbacks(predicates, Options) of
@@ -44,7 +45,7 @@ expansion(Expand, [Name | Arguments], Place, Options) ->
             venn_error:fail(bad_extension, Message, Place#{name => Name, cause => Cause})
     end.
 
-%% The same callback is the same set, in whichever env it is listed.
+%% The key is a digest of the callback, so one callback denotes one set in every env that lists it.
 -spec tested(nonempty_list(), callback(), term()) -> reference().
 tested(Form, Callback, Bound) ->
     Key = erlang:md5(term_to_binary(Callback, [deterministic])),
@@ -55,7 +56,7 @@ tested(Form, Callback, Bound) ->
 passes(Term, {predicate, Name, Fun}) -> one_of([true, false], Fun(Term), Name);
 passes(Term, {extension, Module, Arguments}) -> one_of([true, false], Module:member(Term, Arguments), Module).
 
-%% @doc What the modules say of each pair of their own types.
+%% @doc Asks each extension module for the subtype and disjointness relations between each pair of its own types.
 -spec relations([{binary(), callback()}]) -> [{binary(), binary(), venn:answer(), venn:answer()}].
 relations(Extensions) ->
     Distinct = lists:ukeysort(1, Extensions),

@@ -1,5 +1,5 @@
 %% @private
-%% @doc From whatever a caller passes as a type to a handle.
+%% @doc Turns whatever a caller passes as a type into a handle, and caches the result.
 -module(venn_type).
 
 -export([handle/2, checked_handle/2, spec/2, function/3, of_term/1, combine/3, written/1, notation/1, cached/3]).
@@ -10,7 +10,7 @@
         Name =:= cl orelse Name =:= cl_text orelse Name =:= signature)
 ).
 
-%% @doc A reference is passed on unchecked, as the NIF that takes it will check it.
+%% @doc Returns the handle of a type. A reference is passed on unchecked, because the NIF that takes it will check it.
 -spec handle(term(), map()) -> reference().
 handle(Handle, _) when is_reference(Handle) ->
     Handle;
@@ -20,19 +20,19 @@ handle(Type, Options) ->
         read(Type, Written, fun(Scope) -> venn_nif:build(Written, Scope) end, Options)
     end).
 
-%% @doc Calls a NIF that reads `Written'. An error in that, and not in some file, is told in the
+%% @doc Calls a NIF that reads a written type. An error in the type itself, rather than in some file, is worded in the
 %% language of `Given', which is the type as the caller passed it.
 -spec read(term(), term(), fun((venn_nif:scope()) -> term()), map()) -> term().
 read(Given, {Notation, _}, Nif, Options) when Notation =:= lfe; Notation =:= lfe_text ->
     case venn_error:attempt(fun() -> venn_host:call(Nif, Options) end) of
         {ok, Result} -> Result;
         {error, #{file := _} = Error} -> venn_error:fail(Error);
-        {error, Error} -> venn_error:fail(venn_foreign:of_form(Given, venn_wording:told_in(lfe, Error)))
+        {error, Error} -> venn_error:fail(venn_syntax_hints:of_form(Given, venn_wording:with_language(lfe, Error)))
     end;
 read(_, _, Nif, Options) ->
     venn_host:call(Nif, Options).
 
-%% @doc LFE, if one of the types was written in it.
+%% @doc Returns `lfe' if any of the types was written in LFE, and otherwise `erlang'.
 -spec language([reference()]) -> venn_print:language().
 language(Handles) ->
     case lists:any(fun(Handle) -> venn_nif:is_lfe(Handle) =:= true end, Handles) of
@@ -50,7 +50,7 @@ checked_handle(Type, Options) ->
 -spec spec(term(), map()) -> reference().
 spec(Function, Options) -> function(spec, Function, Options).
 
-%% @doc A `contract' is the spec, or failing that the callback that the function implements.
+%% @doc Returns the type of a function. Its `contract' is its spec or, if it has none, the callback that it implements.
 -spec function(spec | callback | contract, term(), map()) -> reference().
 function(Sort, {Module, Name, Arity} = Function, Options) when
     is_atom(Module), is_atom(Name), is_integer(Arity), Arity >= 0, Arity =< 255
@@ -64,7 +64,7 @@ function(_, Other, _) ->
 -spec of_term(term()) -> reference().
 of_term(Term) -> of_term(Term, []).
 
-%% The NIF cannot see a fun's arity or the inside of a native record, and asks for them.
+%% The NIF cannot read a fun's arity or a native record's fields, so it asks for them and is called again.
 -spec of_term(term(), [tuple()]) -> reference().
 of_term(Term, Facts) ->
     case venn_host:call(fun() -> venn_nif:type_of(Term, Facts) end) of
@@ -88,7 +88,7 @@ of_handles(union, Handles) -> venn_nif:union(Handles);
 of_handles(intersection, Handles) -> venn_nif:intersection(Handles);
 of_handles(difference, [A, B]) -> venn_nif:difference(A, B).
 
-%% @doc What `Build' gave for the same request in the same scope, if that is still known.
+%% @doc Returns the cached handle for this request in this scope, or else calls `Build' and caches its result.
 -spec cached({atom(), term()}, map(), fun(() -> reference())) -> reference().
 cached({Sort, Subject}, Options, Build) -> cached(Sort, Subject, Options, Build).
 
@@ -106,12 +106,12 @@ cached(Sort, Subject, Options, Build) ->
             Build()
     end.
 
-%% @doc The type in a notation that the NIF reads.
+%% @doc Returns the type in a notation that the NIF reads.
 -spec written(term()) -> {atom(), term()}.
 written({erlang, Text}) ->
     case venn_error:attempt(fun() -> venn_erlang:parse_type(venn_text:binary(Text)) end) of
         {ok, Form} -> {abstract, Form};
-        {error, #{reason := syntax} = Error} -> venn_error:fail(venn_foreign:explained(Text, Error));
+        {error, #{reason := syntax} = Error} -> venn_error:fail(venn_syntax_hints:explained(Text, Error));
         {error, Error} -> venn_error:fail(Error)
     end;
 written({Notation, Text}) when Notation =:= lfe_text; Notation =:= cl_text; Notation =:= signature ->

@@ -1,25 +1,26 @@
 %% @private
-%% @doc The `wording' of an error: the little that its message needs beside the public details.
+%% @doc Maintains the private `wording' key of an error, which has what its message needs beyond the public details.
 %%
-%% Under the key of a public text, such as `expected', it holds `{Language, Text}': that text in the language that
-%% the detail is not in. `choices' and `tagged' have no public detail, so they are `{Erlang, Lfe}'.
-%% Errors end up in logs, so one that leaves venn keeps only as much of each text as a message shows.
+%% For a public text such as `expected', the wording has `{Language, Text}', which is the same text in the other
+%% language. `choices' and `tagged' have no public detail, so they are `{Erlang, Lfe}'. Errors end up in logs, so an
+%% error that leaves venn keeps only as much of each text as a message shows.
 -module(venn_wording).
 
--export([told_in/2, as_asked/2, in/2, appended/2, fits/2, cut/1]).
+-export([with_language/2, as_asked/2, in/2, appended/2, fits/2, cut/1]).
 
 -define(TYPE_LENGTH, 160).
--define(MOST_FIELDS, 12).
+-define(MAX_FIELDS, 12).
 
 -type language() :: venn_print:language().
 
-%% @doc Sets the language in which the error is told unless another is asked for.
--spec told_in(language(), venn:error()) -> venn:error().
-told_in(erlang, Error) when not is_map_key(language, Error) -> Error;
-told_in(Language, #{wording := _} = Error) -> translated([message, suggestion], Language, Error);
-told_in(_, Error) -> Error.
+%% @doc Sets the default language of the error's message.
+-spec with_language(language(), venn:error()) -> venn:error().
+with_language(erlang, Error) when not is_map_key(language, Error) -> Error;
+with_language(Language, #{wording := _} = Error) -> translated([message, suggestion], Language, Error);
+with_language(_, Error) -> Error.
 
-%% @doc The error as the caller gets it. With the option `language', the types in its details are in that too.
+%% @doc Prepares the error for the caller. With the option `language', the types in its details are in that language
+%% too.
 -spec as_asked(venn:error(), term()) -> venn:error().
 as_asked(#{wording := _} = Error, #{language := Language}) when Language =:= erlang; Language =:= lfe ->
     as_asked(translated([message, suggestion, expected, key], Language, Error), #{});
@@ -57,7 +58,7 @@ kept(tagged, {Erlang, Lfe}, #{expected := Expected}) when Expected =:= Erlang; E
     {true, {<<>>, <<>>}};
 kept(tagged, {Erlang, Lfe}, _) ->
     {true, {cut(Erlang), cut(Lfe)}};
-kept(record, {Name, Fields}, _) when length(Fields) > ?MOST_FIELDS ->
+kept(record, {Name, Fields}, _) when length(Fields) > ?MAX_FIELDS ->
     {true, {Name, length(Fields)}};
 kept(list, List, #{wording := Wording}) ->
     is_map_key(wrong_kind, Wording) andalso io_lib:printable_unicode_list(List);
@@ -71,7 +72,7 @@ whole_or_empty(Text) ->
         false -> <<>>
     end.
 
-%% @doc The wording and the public texts of the error, with each text in one language.
+%% @doc Returns the wording and the public texts of the error, with each text in one language.
 -spec in(language(), map()) -> map().
 in(Language, Error) ->
     Choose = fun
@@ -84,7 +85,7 @@ in(Language, Error) ->
     end,
     maps:fold(Choose, maps:with([message, expected, key], Error), maps:get(wording, Error, #{})).
 
-%% @doc The error with more text at the end of its message, in both languages.
+%% @doc Appends text to the error's message, in both languages.
 -spec appended(venn:error(), unicode:chardata()) -> venn:error().
 appended(#{message := Message} = Error, More) ->
     Longer = Error#{message := unicode:characters_to_binary([Message, More])},
@@ -95,11 +96,11 @@ appended(#{message := Message} = Error, More) ->
             Longer
     end.
 
-%% @doc Whether the text has at most so many characters.
+%% @doc Returns whether the text has at most `Length' characters.
 -spec fits(binary(), pos_integer()) -> boolean().
 fits(Text, Length) -> byte_size(Text) =< Length orelse drop(Text, Length) =:= <<>>.
 
-%% @doc The text of a type, in no more than a line or two.
+%% @doc Truncates the text of a type to a line or two.
 -spec cut(binary()) -> binary().
 cut(Text) ->
     case fits(Text, ?TYPE_LENGTH) of

@@ -1,5 +1,5 @@
 %% @private
-%% @doc The command line, for `bin/venn' and for `rebar3 venn'.
+%% @doc Implements the command line, for `bin/venn' and for `rebar3 venn'.
 -module(venn_cli).
 
 -export([main/0, run/2]).
@@ -16,7 +16,7 @@
 -spec main() -> no_return().
 main() -> erlang:halt(run(init:get_plain_arguments(), [])).
 
-%% @doc `Apps' are searched beside OTP's own.
+%% @doc Runs a command and returns its exit status. A search covers `Apps' as well as OTP's own applications.
 -spec run([term()], [atom()]) -> status().
 run(Arguments, Apps) ->
     venn_terminal:use_unicode(),
@@ -137,7 +137,7 @@ command("port", [], _) ->
 contents("-") -> venn_text:decode(venn_terminal:read_input());
 contents(File) -> venn_text:read_file(File).
 
-%% The errors of `venn:type' may advise an option that has no flag.
+%% This avoids `venn:type', whose errors may advise an option that has no flag.
 -spec handle(string(), map()) -> venn:handle().
 handle(Text, Flags) -> venn_type:handle(type(Text, erlang, Flags), maps:with([module], Flags)).
 
@@ -150,10 +150,10 @@ as_written(Text, _, #{from := Notation}) ->
     written(Text, Notation);
 as_written(Text, Default, _) ->
     Hint = [string:trim(Text), " is read as Erlang, where it means something else; for the LFE type, add --from lfe"],
-    _ = Default =:= erlang andalso venn_foreign:is_lfe_too(Text) andalso venn_terminal:warn(Hint),
+    _ = Default =:= erlang andalso venn_syntax_hints:is_lfe_too(Text) andalso venn_terminal:warn(Hint),
     written(Text, Default).
 
-%% The language in which terms and types are shown.
+%% Returns the language in which terms and types are shown.
 -spec language(map()) -> venn_print:language().
 language(#{from := lfe_text}) -> lfe;
 language(_) -> erlang.

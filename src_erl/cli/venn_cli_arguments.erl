@@ -1,10 +1,10 @@
 %% @private
-%% @doc The command line's words and flags, and its help.
+%% @doc Parses the command line's operands and flags, and has its help text.
 -module(venn_cli_arguments).
 
 -export([parse/1, help/0, usage/1]).
 
-%% Each command, with its operands and the flags that it takes beside the common ones.
+%% This maps each command to its operands, and to the flags that it takes besides the common ones.
 -define(COMMANDS, #{
     "subtype" => {["A", "B"], [from, module, budget]},
     "check" => {["TYPE", "FILE"], [from, module]},
@@ -89,7 +89,7 @@ help() ->
 -spec usage(unicode:chardata()) -> no_return().
 usage(Message) -> venn_error:fail(usage, [Message, " (see venn --help)"], #{}).
 
-%% @doc The command with its operands, and the flags.
+%% @doc Returns the command with its operands, and the flags.
 -spec parse([term()]) -> {[string()], map()}.
 parse(Arguments) ->
     lists:all(fun io_lib:char_list/1, Arguments) orelse usage("an argument is not UTF-8"),
@@ -107,7 +107,8 @@ parse(Arguments) ->
 
 -spec check(string(), [string()], map()) -> ok.
 check(Command, Operands, Flags) ->
-    IsOfTheProject = Operands =:= [] andalso (Command =:= "lint" orelse is_map_key(against, Flags) andalso Command =:= "diff"),
+    IsOfTheProject =
+        Operands =:= [] andalso (Command =:= "lint" orelse is_map_key(against, Flags) andalso Command =:= "diff"),
     case ?COMMANDS of
         #{Command := _} when Command =:= "diff", is_map_key(against, Flags), Operands =/= [] ->
             usage("diff --against compares the project in this folder, and takes no other");

@@ -1,15 +1,15 @@
 %% @private
-%% @doc How the command line shows a diff.
+%% @doc Formats the result of `venn diff'.
 -module(venn_cli_changes).
 
 -export([text/1, json/1]).
 
 -define(EXAMPLE_LENGTH, 80).
 
-%% A change, or those that one type explains, with that type's own if it is exported.
+%% A finding is one change, or all the changes that one type causes, with that type's own change if it is exported.
 -type finding() :: venn:change() | {Cause :: mfa(), Own :: [venn:change()], [venn:change(), ...]}.
 
-%% @doc Grouped by module, and ending with the version bump that is due.
+%% @doc Formats the changes by module, and ends with the version bump that they call for.
 -spec text([venn:change()]) -> venn_terminal:output().
 text(Changes) ->
     Findings = findings(Changes),
@@ -46,7 +46,8 @@ findings(Changes) ->
         (#{}) -> none
     end,
     {Causes, Alone} = lists:partition(fun(Change) -> is_map_key(Type(Change), Effects) end, Others),
-    [{Cause, [Own || Own <- Causes, Type(Own) =:= Cause], All} || {Cause, All} <- lists:sort(maps:to_list(Effects))] ++ Alone.
+    Group = fun({Cause, All}) -> {Cause, [Own || Own <- Causes, Type(Own) =:= Cause], All} end,
+    lists:map(Group, lists:sort(maps:to_list(Effects))) ++ Alone.
 
 -spec module(finding()) -> module().
 module({{Module, _, _}, _, _}) -> Module;
@@ -58,7 +59,8 @@ weight(#{breaking := true}) -> breaking;
 weight(#{change := unknown}) -> unknown;
 weight(#{}) -> safe.
 
-%% One example does for all that a type explains: its own if that shows as much, or else that of the first.
+%% One example serves for all the changes that a type causes: the type's own if that shows as much, or else that of the
+%% first change.
 -spec finding(finding()) -> venn_terminal:output().
 finding({{Module, Name, Arity}, Own, Effects} = Finding) ->
     Weight = weight(Finding),
@@ -66,10 +68,12 @@ finding({{Module, Name, Arity}, Own, Effects} = Finding) ->
     Candidates = [Change || Change <- Own ++ Effects, weight(Change) =:= Weight],
     Shown = hd([Change || Change <- Candidates, not hides_in_fun(Change)] ++ Candidates),
     Effect = fun(#{module := Home, item := Item} = Change) ->
-        Lead = ["           affects ", item(Item, [Home || Home =/= Module]), [" (breaking)" || weight(Change) =:= breaking]],
+        Mark = [" (breaking)" || weight(Change) =:= breaking],
+        Lead = ["           affects ", item(Item, [Home || Home =/= Module]), Mark],
         [Lead, "\n", [detail(Change, "  ") || Change =:= Shown]]
     end,
-    [heading(Sort, {type, Name, Arity}, Weight), [detail(Type, "") || Type <- Own, Type =:= Shown orelse not hides_in_fun(Type)], lists:map(Effect, Effects)];
+    Details = [detail(Type, "") || Type <- Own, Type =:= Shown orelse not hides_in_fun(Type)],
+    [heading(Sort, {type, Name, Arity}, Weight), Details, lists:map(Effect, Effects)];
 finding(#{change := Sort, item := Item} = Change) ->
     [heading(Sort, Item, weight(Change)), detail(Change, "")].
 
@@ -80,11 +84,12 @@ hides_in_fun(Change) -> string:find(maps:get(pattern, Change, <<>>), "#Fun/") =/
 -spec heading(atom(), venn:item(), breaking | unknown | safe) -> venn_terminal:output().
 heading(Sort, Item, Weight) ->
     Colour = map_get(Weight, #{breaking => red, unknown => yellow, safe => green}),
-    ["  ", {Colour, string:pad(atom_to_list(Sort), 8)}, " ", item(Item, []), [" (breaking)" || Weight =:= breaking], "\n"].
+    Mark = [" (breaking)" || Weight =:= breaking],
+    ["  ", {Colour, string:pad(atom_to_list(Sort), 8)}, " ", item(Item, []), Mark, "\n"].
 
 -spec item(venn:item(), [module()]) -> unicode:chardata().
 item(module, _) -> "module";
-item({record, Name}, Home) -> ["record #", [[io_lib:write_atom(Module), ":"] || Module <- Home], io_lib:write_atom(Name)];
+item({record, Name}, Home) -> ["record #", lists:join(":", lists:map(fun io_lib:write_atom/1, Home ++ [Name]))];
 item({Sort, Name, Arity}, []) -> io_lib:format("~w ~tw/~b", [Sort, Name, Arity]);
 item({Sort, Name, Arity}, [Module]) -> [atom_to_list(Sort), " ", name({Module, Name, Arity})].
 
@@ -111,7 +116,8 @@ detail(#{}, _) ->
 
 -spec counts([finding()]) -> #{breaking | safe | unknown => non_neg_integer()}.
 counts(Findings) ->
-    maps:from_list([{Weight, length([Own || Own <- Findings, weight(Own) =:= Weight])} || Weight <- [breaking, safe, unknown]]).
+    Count = fun(Weight) -> length([Own || Own <- Findings, weight(Own) =:= Weight]) end,
+    #{breaking => Count(breaking), safe => Count(safe), unknown => Count(unknown)}.
 
 -spec summary(#{breaking | safe | unknown => non_neg_integer()}) -> venn_terminal:output().
 summary(#{breaking := Breaking, safe := Safe, unknown := Unknown} = Counts) ->

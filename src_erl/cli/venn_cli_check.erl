@@ -1,16 +1,16 @@
 %% @private
-%% @doc `venn check': every mistake in a file of terms, shown as a compiler shows its errors.
+%% @doc Implements `venn check', which shows every mistake in a file of terms as a compiler shows its errors.
 -module(venn_cli_check).
 
 -export([mistakes/4]).
 
-%% Of a longer line, only so many characters on each side of the mistake are shown.
+%% A long line is cut to this many characters on each side of the mistake.
 -define(REACH, 60).
 
 %% The layouts are asked for only if there is a mistake.
 -type read() :: {[term()], fun(() -> [venn_layout:layout()])}.
 
-%% @doc A paragraph for each mistake.
+%% @doc Returns a paragraph for each mistake.
 -spec mistakes(string(), binary(), venn:handle(), venn:list_options()) -> [venn_terminal:output()].
 mistakes(File, Text, Type, #{language := Language} = Options) ->
     {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text, venn_text:extension(File), Language) end),
@@ -49,7 +49,7 @@ erlang_terms(Text) ->
     Terms = [Term || {_, Term} <- venn_erlang:parse_terms(Text)],
     {Terms, fun() -> lists:map(fun venn_layout:of_form/1, venn_erlang:term_forms(Text)) end}.
 
-%% A map's keys are in the order of terms, and not in that of the text.
+%% Locates the mistakes in the text. They must be sorted again, because a map's keys are checked in term order.
 -spec placed([venn:error()], venn_layout:layout()) -> [venn:error()].
 placed(Mistakes, Layout) ->
     Placed = [maps:merge(Mistake, venn_layout:place(Mistake, Layout)) || Mistake <- Mistakes],

@@ -1,5 +1,5 @@
 %% @private
-%% @doc The commands that read whole folders of modules: `venn diff' and `venn lint'.
+%% @doc Implements the commands that read whole folders of modules: `venn diff' and `venn lint'.
 -module(venn_cli_modules).
 
 -export([diff/2, lint/2, source_options/1]).
@@ -11,7 +11,8 @@ diff(Operands, Flags) ->
         case Flags of
             #{against := Ref} ->
                 venn_project:add_dependencies("."),
-                [venn_project:at_commit(Ref, fun(Tree) -> project(Tree, Ref, Flags) end), project(".", "this folder", Flags)];
+                Before = venn_project:at_commit(Ref, fun(Tree) -> project(Tree, Ref, Flags) end),
+                [Before, project(".", "this folder", Flags)];
             #{} ->
                 [folder(Path, Flags) || Path <- Operands]
         end,
@@ -54,7 +55,8 @@ folder(Path, Flags) ->
             read([{file, Path}], Path, Own(filename:dirname(Path)));
         false ->
             Env = read([{dir, Path}], Path, Own(Path)),
-            has_modules(Path) orelse venn_error:fail(file, "this folder has no .beam, .erl or .lfe file", #{file => Path}),
+            has_modules(Path) orelse
+                venn_error:fail(file, "this folder has no .beam, .erl or .lfe file", #{file => Path}),
             Env
     end.
 

@@ -1,10 +1,10 @@
 %% @private
-%% @doc A search query as people type it: a signature, a fun type, or any part of a spec.
+%% @doc Reads a search query as people type it: a signature, a fun type, or any part of a spec.
 -module(venn_cli_query).
 
 -export([read/1]).
 
-%% What a signature does not have, or would be misread in: a call, a variable, a comma or a bar.
+%% This pattern marks a query as Erlang. A signature lacks or would misread a call, a variable, a comma or a bar.
 -define(ERLANG, "\\w\\(|(^|[\\s[({])[A-Z_]|[,|]|^\\s*-spec\\b").
 
 -spec read(binary()) -> {venn:notation(), term()}.
@@ -23,7 +23,7 @@ read(Text) ->
         {_, [Clauses | _]} -> {abstract, {type, 0, union, lists:map(fun inlined/1, Clauses)}}
     end.
 
-%% Around what stands before the first arrow that is in no brackets.
+%% Puts parentheses around the text before the first arrow that is outside all brackets.
 -spec with_parentheses(binary()) -> iodata().
 with_parentheses(Text) ->
     Arguments = "^((?:([[({](?:[^][(){}]|(?2))*[])}])|[^][(){}])*?)->",
@@ -49,7 +49,10 @@ names_no_type(_) -> false.
 
 -spec inlined(tuple()) -> tuple().
 inlined({type, _, bounded_fun, [Fun, Constraints]}) ->
-    Bounds = [{Name, Bound} || {type, _, constraint, [_, [{var, _, Name}, Bound]]} <- Constraints, not says_nothing(Bound)],
+    Bounds = [
+        {Name, Bound}
+     || {type, _, constraint, [_, [{var, _, Name}, Bound]]} <- Constraints, not says_nothing(Bound)
+    ],
     inlined(Fun, maps:from_list(Bounds));
 inlined(Fun) ->
     Fun.
@@ -58,10 +61,15 @@ inlined(Fun) ->
 says_nothing({type, _, Name, []}) -> Name =:= term orelse Name =:= any;
 says_nothing(_) -> false.
 
-%% Inside its own bound a variable stays.
+%% Replaces each variable with its bound. A variable is left as it is inside its own bound.
 -spec inlined(term(), #{atom() => tuple()}) -> term().
-inlined({var, _, Name}, Bounds) when is_map_key(Name, Bounds) -> inlined(map_get(Name, Bounds), maps:remove(Name, Bounds));
-inlined({ann_type, _, [_, Type]}, Bounds) -> inlined(Type, Bounds);
-inlined(Form, Bounds) when is_tuple(Form) -> list_to_tuple(inlined(tuple_to_list(Form), Bounds));
-inlined(Forms, Bounds) when is_list(Forms) -> [inlined(Form, Bounds) || Form <- Forms];
-inlined(Leaf, _) -> Leaf.
+inlined({var, _, Name}, Bounds) when is_map_key(Name, Bounds) ->
+    inlined(map_get(Name, Bounds), maps:remove(Name, Bounds));
+inlined({ann_type, _, [_, Type]}, Bounds) ->
+    inlined(Type, Bounds);
+inlined(Form, Bounds) when is_tuple(Form) ->
+    list_to_tuple(inlined(tuple_to_list(Form), Bounds));
+inlined(Forms, Bounds) when is_list(Forms) ->
+    [inlined(Form, Bounds) || Form <- Forms];
+inlined(Other, _) ->
+    Other.

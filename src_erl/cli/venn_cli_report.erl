@@ -1,5 +1,5 @@
 %% @private
-%% @doc How the command line shows its results.
+%% @doc Formats the results of the commands.
 -module(venn_cli_report).
 
 -export([example/2, counterexample/2, terms/2, matches/1, findings/2, item/2]).
@@ -16,7 +16,7 @@ example(unknown, _) -> "no example was found\n".
 counterexample({ok, Term}, Language) -> ["counterexample: ", venn_print:term(Term, Language, ?TERM_LENGTH), "\n"];
 counterexample(_, _) -> [].
 
-%% @doc Whole, as a file of terms has them.
+%% @doc Prints the terms in full, as they would stand in a file of terms.
 -spec terms([term()], venn_print:language()) -> venn_terminal:output().
 terms(Terms, Language) ->
     [[venn_print:term(Term, Language, venn_text:max_size()), ["." || Language =:= erlang], "\n"] || Term <- Terms].
@@ -33,7 +33,7 @@ matches(Matches) ->
      || #{mfa := Function, spec := Spec} <- Matches
     ].
 
-%% @doc What a header declares is found in each module that includes it, and told once.
+%% @doc Formats the findings of lint. A finding in a header recurs in each module that includes it, but is shown once.
 -spec findings([venn:error()], text | json) -> venn_terminal:output().
 findings([], text) ->
     [{green, "ok"}, "\n"];
@@ -50,7 +50,7 @@ findings(Findings, json) ->
 finding(#{file := _} = Finding) -> venn:format_error(Finding);
 finding(#{module := Module} = Finding) -> [io_lib:write_atom(Module), ": ", venn:format_error(Finding)].
 
-%% @doc As members of a JSON object.
+%% @doc Returns the members of a JSON object that identify the item.
 -spec item(module(), venn:item()) -> #{atom() => venn_json:value()}.
 item(Module, module) -> #{module => atom_to_binary(Module), item => module};
 item(Module, {record, Name}) -> (item(Module, module))#{item := record, name => atom_to_binary(Name)};

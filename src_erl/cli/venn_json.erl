@@ -1,5 +1,5 @@
 %% @private
-%% @doc Writing JSON, which OTP can do only from 27.
+%% @doc Writes JSON, which OTP can do only from release 27.
 -module(venn_json).
 
 -export([encode/1]).

@@ -1,10 +1,10 @@
 %% @private
-%% @doc `venn port': the engine in an OS process of its own, for nodes that allow no NIF.
+%% @doc Implements `venn port', which serves the engine from an OS process of its own, for nodes that allow no NIF.
 -module(venn_port).
 
 -export([serve/0]).
 
-%% None of these needs or gives a handle or an env.
+%% These functions are served, because none of them needs or returns a handle or an env.
 -define(SERVED, [
     subtype,
     equivalent,

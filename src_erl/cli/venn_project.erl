@@ -1,11 +1,11 @@
 %% @private
-%% @doc A project's folder as rebar3 lays it out: its configuration, its sources, its dependencies, and
-%% the same folder at an earlier commit.
+%% @doc Reads a project's folder as rebar3 lays it out: its configuration, its sources, its dependencies, and the same
+%% folder at an earlier commit.
 -module(venn_project).
 
 -export([settings/1, sources/1, source_options/2, own_include_dirs/2, add_dependencies/1, at_commit/2]).
 
-%% @doc The `venn' section of its `rebar.config'.
+%% @doc Returns the `venn' section of the project's `rebar.config'.
 -spec settings(string()) -> map().
 settings(Root) ->
     venn_error:in_file(config_file(Root), fun() ->
@@ -35,24 +35,29 @@ listed(Key, Config) -> lists:append([Values || {Own, Values} <- Config, Own =:= 
 below(".", Path) -> Path;
 below(Root, Path) -> filename:join(Root, Path).
 
-%% The folder itself, and those of an umbrella.
+%% Returns the root folder itself, and the application folders of an umbrella project.
 -spec apps(string()) -> [string()].
-apps(Root) -> [Root | [below(Root, App) || App <- filelib:wildcard("{apps,lib}/*", Root), filelib:is_dir(below(Root, App))]].
+apps(Root) ->
+    [Root | [below(Root, App) || App <- filelib:wildcard("{apps,lib}/*", Root), filelib:is_dir(below(Root, App))]].
 
-%% @doc The folders of its applications' sources.
+%% @doc Returns the source folders of the project's applications.
 -spec sources(string()) -> [string()].
 sources(Root) ->
     Names = lists:uniq([
         venn_text:path(Name)
-     || App <- apps(Root), Config <- [config(App)], Name <- listed(src_dirs, Config ++ listed(erl_opts, Config)), is_list(Name)
+     || App <- apps(Root),
+        Config <- [config(App)],
+        Name <- listed(src_dirs, Config ++ listed(erl_opts, Config)),
+        is_list(Name)
     ] ++ ["src"]),
     [Dir || App <- apps(Root), Name <- Names, Dir <- [below(App, Name)], filelib:is_dir(Dir)].
 
-%% @doc `Given', with the folders and the macros that its own build has.
+%% @doc Adds the include folders and the macros of the project's own build to `Given'.
 -spec source_options(string(), venn:env_options()) -> venn:env_options().
 source_options(Root, Given) ->
     Flags = [{App, Flag} || App <- apps(Root), Flag <- listed(erl_opts, config(App))],
-    Dirs = [below(App, "include") || App <- apps(Root)] ++ [below(App, venn_text:path(Dir)) || {App, {i, Dir}} <- Flags],
+    Configured = [below(App, venn_text:path(Dir)) || {App, {i, Dir}} <- Flags],
+    Dirs = [below(App, "include") || App <- apps(Root)] ++ Configured,
     Platform = lists:join("-", [erlang:system_info(otp_release), erlang:system_info(system_architecture)]),
     Define = fun
         ({_, {d, Name}}) -> [{Name, true}];
@@ -67,19 +72,21 @@ source_options(Root, Given) ->
         defines => maps:from_list(lists:flatmap(Define, Flags) ++ Defines)
     }.
 
-%% @doc Where the sources in `Dir' look for headers: in their own tree, and only then in `Given'.
+%% @doc Returns the folders in which the sources in `Dir' look for headers: their own tree first, and then `Given'.
 -spec own_include_dirs(string(), [string()]) -> [string()].
 own_include_dirs(Dir, Given) ->
     Parent = filename:join(Dir, ".."),
     Roots = [Dir | [Parent || not filelib:is_dir(filename:join(Dir, "src"))]],
-    Headers = lists:usort([filename:join(Dir, filename:dirname(File)) || File <- filelib:wildcard("**/*.hrl", Dir), not is_built(File)]),
-    Own = Headers ++ [filename:join(Root, Name) || Root <- Roots, Name <- ["include" | Given], filename:pathtype(Name) =:= relative],
+    Headers = [File || File <- filelib:wildcard("**/*.hrl", Dir), not is_built(File)],
+    HeaderDirs = lists:usort([filename:join(Dir, filename:dirname(File)) || File <- Headers]),
+    Relative = [Name || Name <- ["include" | Given], filename:pathtype(Name) =:= relative],
+    Own = HeaderDirs ++ [filename:join(Root, Name) || Root <- Roots, Name <- Relative],
     [Path || Path <- Own, filelib:is_dir(Path)] ++ Given.
 
 -spec is_built(string()) -> boolean().
 is_built(File) -> lists:any(fun(Part) -> Part =:= "_build" orelse hd(Part) =:= $. end, filename:split(File)).
 
-%% A relative folder is that of the tree first.
+%% A relative folder is looked for in the project's tree first.
 -spec in_both(string(), [string()]) -> [string()].
 in_both(Root, Dirs) -> lists:uniq([below(Root, Dir) || Dir <- Dirs] ++ Dirs).
 
@@ -88,7 +95,8 @@ in_both(Root, Dirs) -> lists:uniq([below(Root, Dir) || Dir <- Dirs] ++ Dirs).
 add_dependencies(Root) ->
     Own = [filename:basename(File, ".app.src") || Dir <- sources(Root), File <- filelib:wildcard("*.app.src", Dir)],
     Apps = [App || Dir <- ["_build/default/{lib,checkouts}", "deps"], App <- filelib:wildcard(Dir ++ "/*/ebin", Root)],
-    Dirs = [filename:absname(below(Root, App)) || App <- Apps, not lists:member(filename:basename(filename:dirname(App)), [ "venn" | Own])],
+    IsDependency = fun(App) -> not lists:member(filename:basename(filename:dirname(App)), ["venn" | Own]) end,
+    Dirs = [filename:absname(below(Root, App)) || App <- Apps, IsDependency(App)],
     code:add_pathsz(Dirs).
 
 %% @doc Runs `Work' on a copy of the current folder as it was at the commit.
@@ -102,7 +110,7 @@ at_commit(Ref, Work) ->
         {error, Cause} -> venn_text:file_error(Scratch, Cause)
     end,
     try
-        %% With an index of its own. `git archive' would leave out what is marked `export-ignore'.
+        %% The copy uses an index of its own, because `git archive' would leave out what is marked `export-ignore'.
         Git = fun(Arguments) -> git(["-c", "core.splitIndex=false" | Arguments], Index, Ref) end,
         [Up, Down] = [Git(["rev-parse", Flag]) || Flag <- ["--show-cdup", "--show-prefix"]],
         _ = Git(["read-tree", "--end-of-options", Ref]),
@@ -112,7 +120,7 @@ at_commit(Ref, Work) ->
         _ = file:del_dir_r(Scratch)
     end.
 
-%% The line that it prints.
+%% Runs git and returns the line that it prints.
 -spec git([string()], string(), string()) -> string().
 git(Arguments, Index, Ref) ->
     Git = os:find_executable("git"),

@@ -1,5 +1,5 @@
 %% @private
-%% @doc `rebar3 venn', for a project that lists venn as a plugin.
+%% @doc Provides `rebar3 venn' to a project that lists venn as a plugin.
 -module(venn_rebar).
 
 -export([init/1, do/1, format_error/1]).

@@ -1,5 +1,5 @@
 %% @private
-%% @doc The command line's input and output. Colour and progress appear only on a terminal.
+%% @doc Handles the command line's input and output. Colour and progress appear only on a terminal.
 -module(venn_terminal).
 
 -export([use_unicode/0, print/1, complain/1, warn/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
@@ -20,7 +20,7 @@ print(Output) -> put_chars(standard_io, render(Output, has_colour(1))).
 -spec complain(unicode:chardata()) -> ok.
 complain(Message) -> put_chars(standard_error, render([{red, "venn: "}, Message, "\n"], has_colour(2))).
 
-%% @doc On a terminal it takes the place of any line of progress.
+%% @doc Prints a warning. On a terminal it replaces any line of progress.
 -spec warn(unicode:chardata()) -> ok.
 warn(Message) ->
     Clear = ["\r\e[K" || is_terminal(2)],
@@ -47,7 +47,7 @@ render(Text, _) ->
 -spec has_colour(1..2) -> boolean().
 has_colour(Descriptor) -> os:getenv("NO_COLOR", "") =:= "" andalso is_terminal(Descriptor).
 
-%% OTP 25 cannot tell, but a shell that shares our output can.
+%% OTP 25 cannot tell whether a descriptor is a terminal, but a shell that inherits it can.
 -spec is_terminal(1..2) -> boolean().
 is_terminal(Descriptor) ->
     Test = ["-c", "test -t " ++ integer_to_list(Descriptor)],
@@ -91,11 +91,11 @@ with_progress(Doing, Work) ->
             Work()
     end.
 
-%% @doc Whether the VM has left standard input alone, as it does for `bin/venn'.
+%% @doc Returns whether the VM has left standard input alone, as it does for `bin/venn'.
 -spec owns_input() -> boolean().
 owns_input() -> init:get_argument(noinput) =/= error.
 
-%% @doc All of standard input, or as much as shows that it is past the size limit.
+%% @doc Reads all of standard input, or as much as shows that it is past the size limit.
 -spec read_input() -> binary().
 read_input() ->
     case owns_input() of

@@ -1,5 +1,5 @@
 %% @private
-%% @doc What the expanded macros call at run time.
+%% @doc Implements the run-time calls that the LFE macros expand to.
 %%
 %% Compiled modules hold these calls and their sites, so later releases must keep taking both.
 -module(venn_macro_calls).
@@ -7,17 +7,17 @@
 -export([site/2, scope/2, member/2, the/2, subtype/2, assert_type/4, assert_subtype/3]).
 -export_type([site/0]).
 
-%% The type, and the module with those of its declarations that the type needs. The key stands for both
-%% in the cache of built types, so finding a type there costs the same however large it is.
+%% A site has the type of one macro call, and the module's declarations that the type needs. The key stands for both in
+%% the cache of built types, so a lookup costs the same however large the type is.
 -type site() :: {Key :: atom(), Type :: term(), Declarations :: [term()]}.
 
-%% @doc As a written type the key is an unbound variable, so nothing else is cached under it.
+%% @doc Makes a site. Read as a type, its key would be an unbound variable, so nothing else is cached under it.
 -spec site(term(), [term()]) -> site().
 site(Type, Declarations) ->
     Digest = binary:encode_hex(erlang:md5(term_to_binary({Type, Declarations}, [deterministic]))),
     {binary_to_atom(<<"venn ", Digest/binary>>), Type, Declarations}.
 
-%% @doc The options in which the names of a site's type resolve.
+%% @doc Returns the options in which the names of a site's type resolve.
 -spec scope([term()], [venn:input()]) -> venn:type_options().
 scope(Declarations, Others) ->
     case {venn:env([{lfe, Declarations} | Others]), Declarations} of

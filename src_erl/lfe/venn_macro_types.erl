@@ -1,11 +1,11 @@
 %% @private
-%% @doc A type as it is written in a macro's call: checked at compile time, and packed for run time.
+%% @doc Checks the type in a macro call at compile time, and packs it with its declarations for run time.
 -module(venn_macro_types).
 
 -export([source/2, read/2]).
 -export_type([source/0, written/0]).
 
-%% The module's own types and records after its `defmodule', or why they could not be read.
+%% A source is the module's `defmodule' followed by its types and records, or the reason why they could not be read.
 -opaque source() :: [form()] | {unread, venn:error()}.
 %% There is no handle if the type names a module that is not compiled yet.
 -type written() :: #{form := term(), site := venn_macro_calls:site(), handle => venn:handle()}.
@@ -22,7 +22,8 @@ source(File, Module) ->
 %% A file may hold several modules.
 -spec own([form()], term()) -> [form()].
 own([[defmodule, Module | Attributes] | Rest], Module) ->
-    Raw = [Attribute || [Name | _] = Attribute <- Attributes, lists:member(Name, [nominal, native_record, import_record])],
+    Declaring = [nominal, native_record, import_record],
+    Raw = [Attribute || [Name | _] = Attribute <- Attributes, lists:member(Name, Declaring)],
     Forms = lists:takewhile(fun([Head | _]) -> Head =/= defmodule end, Rest),
     [[defmodule, Module | Raw] | [Form || [Head | _] = Form <- Forms, Head =/= defspec]];
 own([_ | Rest], Module) ->
@@ -41,7 +42,7 @@ read(Form, {unread, Cause}) ->
 read(Form, []) ->
     with(Form, []);
 read(Form, [[defmodule, Module | _] = Header | Own] = All) ->
-    %% Another module's type may lead back here, and then only all of them will do.
+    %% Another module's type may refer back to this module, and then all of the declarations are needed.
     case venn_error:attempt(fun() -> with(Form, [Header | needed(names(Form, Module), Own, Module)]) end) of
         {ok, #{handle := _} = Written} -> Written;
         _ -> with(Form, All)
@@ -52,7 +53,7 @@ with(Form, Declarations) ->
     Site = venn_macro_calls:site(Form, Declarations),
     maps:merge(#{form => Form, site => Site}, built(Form, Declarations, #{}, stale)).
 
-%% Those of the declarations that the names may lead to.
+%% Returns the declarations that may be reachable from the names.
 -spec needed([binary()], [form()], module()) -> [form()].
 needed(Names, Declarations, Module) ->
     Wanted = maps:from_keys(Names, []),
@@ -65,7 +66,7 @@ needed(Names, Declarations, Module) ->
 declared_name([_, [Name | _] | _]) -> declared_name([deftype, Name]);
 declared_name([_, Name | _]) -> unprefixed(atom_to_binary(Name), <<"venn/">>).
 
-%% Every symbol in the form, with no regard to where it stands.
+%% Returns every symbol in the form, whatever its position.
 -spec names(term(), module()) -> [binary()].
 names(Symbol, Module) when is_atom(Symbol) ->
     [unprefixed(unprefixed(atom_to_binary(Symbol), <<(atom_to_binary(Module))/binary, ":">>), <<"venn/">>)];
@@ -81,8 +82,8 @@ unprefixed(Name, Prefix) ->
         Rest -> Rest
     end.
 
-%% A type of a module that is not there yet is taken as declared, so that the rest is still checked.
-%% What venn knows of the others may be from before they were last compiled.
+%% A type of a module that is not compiled yet gets a stub, so that the rest is still checked. Cached modules may have
+%% been recompiled since they were read, so a missing type is tried once more after a refresh.
 -spec built(term(), [form()], #{module() => [tuple()]}, stale | fresh) -> #{handle => venn:handle()}.
 built(Form, Declarations, Absent, Freshness) ->
     Stubs = [{abstract, [{attribute, 0, module, Module} | Types]} || {Module, Types} <- maps:to_list(Absent)],

@@ -1,14 +1,14 @@
 %% @private
-%% @doc What the macros of `include/venn.lfe' expand to. Forms are plain terms, so this needs no LFE.
+%% @doc Expands the macros of `include/venn.lfe'. LFE forms are ordinary terms, so this module does not need LFE.
 -module(venn_macros).
 
 -export([expand/3]).
 
-%% No program can mean this name by chance.
+%% No program will use this variable name by accident.
 -define(VALUE, 'venn: the value').
 
-%% @doc `File' and `Module' are what `(FILE)' and `(MODULE)' expand to. A mistake is raised as a string,
-%% which is the one thing that LFE's compiler shows whole.
+%% @doc Expands one macro call. `File' and `Module' are the expansions of `(FILE)' and `(MODULE)'. An error is raised as
+%% a string, because LFE's compiler truncates anything else.
 -spec expand([term(), ...], term(), term()) -> term().
 expand(Call, File, Module) ->
     Source = venn_macro_types:source(unquoted(File), unquoted(Module)),
@@ -64,7 +64,8 @@ refuse_swapped(_, _, _, _) ->
 -spec clause_type(term()) -> term().
 clause_type([Default | _]) when Default =:= t; Default =:= otherwise; Default =:= 'else' ->
     Name = atom_to_list(Default),
-    venn_error:fail(syntax, ["the clause for any other value is (_ body ...); for the atom ", Name, ", write '", Name], #{});
+    Message = ["the clause for any other value is (_ body ...); for the atom ", Name, ", write '", Name],
+    venn_error:fail(syntax, Message, #{});
 clause_type([Type | Body]) when length(Body) >= 0 -> Type;
 clause_type(_) -> venn_error:fail(syntax, "expected each clause to be (type body ...)", #{}).
 

@@ -1,8 +1,8 @@
 %% @private
-%% @doc What the compiler refuses in a `typecase': a clause that cannot be reached, and a case that is missed.
+%% @doc Checks a `typecase' at compile time for unreachable clauses and for exhaustiveness.
 %%
-%% Only what is certain is refused. A clause whose type is not known yet takes nothing from the later
-%% ones, and may take whatever they leave.
+%% Only a certain mistake is reported. A clause whose type is not known yet makes no later clause unreachable, and may
+%% match whatever the others leave.
 -module(venn_typecase).
 
 -export([check/2]).
@@ -24,7 +24,7 @@ check(Subject, Clauses) ->
             ok
     end.
 
-%% What is left for the later clauses.
+%% Returns the terms that are left for the later clauses, or fails if this clause is unreachable.
 -spec take({pos_integer(), venn_macro_types:written()}, venn:handle(), venn:handle()) -> venn:handle().
 take({Position, Clause}, Left, Whole) ->
     Type = maps:get(handle, Clause, venn:top()),

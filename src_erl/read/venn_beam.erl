@@ -1,13 +1,13 @@
 %% @private
-%% @doc The declarations in a beam. Nothing is loaded, not even its compiler's debug backend.
+%% @doc Reads the declarations in a beam. Nothing is loaded, not even its compiler's debug backend.
 -module(venn_beam).
 
 -export([forms/1, calls/1, of_app/1]).
 
-%% Functions that a compiler adds.
+%% Compilers add these functions.
 -define(GENERATED, [module_info, behaviour_info, '__info__', 'LFE-EXPAND-EXPORTED-MACRO']).
 
-%% @doc Its attributes, with the exports that it really has.
+%% @doc Returns the beam's attributes, with the exports that it really has.
 -spec forms(string()) -> [tuple()].
 forms(File) ->
     Beam = read(File),
@@ -27,9 +27,9 @@ forms(File) ->
 debug_forms(File, Beam, Module, Exports) ->
     try beam_lib:chunks(Beam, [debug_info]) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
-            behaviours(File, Beam) ++ venn_hidden:of_docs(Beam) ++ literal_keys_first(Specs);
+            behaviours(File, Beam) ++ venn_hidden_docs:of_docs(Beam) ++ literal_keys_first(Specs);
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
-            Forms ++ venn_hidden:of_forms(Forms);
+            Forms ++ venn_hidden_docs:of_forms(Forms);
         {error, beam_lib, {key_missing_or_invalid, _, _}} ->
             encrypted(File, Module);
         {error, beam_lib, {invalid_chunk, _, _} = Cause} ->
@@ -40,13 +40,13 @@ debug_forms(File, Beam, Module, Exports) ->
         error:Cause -> bad_beam(File, Cause)
     end.
 
-%% Elixir keeps these apart from its types.
+%% Elixir keeps a module's behaviours apart from its types.
 -spec behaviours(string(), binary()) -> [tuple()].
 behaviours(File, Beam) ->
     {_, [{attributes, Attributes}]} = chunks(File, Beam, [attributes]),
     [{attribute, 0, behaviour, Names} || {behaviour, Names} <- Attributes].
 
-%% Elixir's syntax puts `key: type' last in a map, where `optional(any) => any' would govern the key.
+%% Elixir's syntax puts `key: type' last in a map, where an earlier association for any key would match that key first.
 -spec literal_keys_first(term()) -> term().
 literal_keys_first({type, Anno, map, Associations}) when length(Associations) >= 0 ->
     {Literal, Others} = lists:partition(fun has_literal_key/1, literal_keys_first(Associations)),
@@ -70,7 +70,7 @@ is_literal({type, _, nil, []}) -> true;
 is_literal({type, _, tuple, Elements}) -> venn_options:is_list_of(fun is_literal/1, Elements);
 is_literal(_) -> false.
 
-%% Stripping keeps the exports, so they are what tells.
+%% The compiler is recognised by the exports, because a stripped beam still has them.
 -spec compiler(module(), [{atom(), arity()}]) -> erlang | lfe | elixir.
 compiler(Module, Exports) ->
     IsElixir = lists:prefix("Elixir.", atom_to_list(Module)) orelse lists:keymember('__info__', 1, Exports),
@@ -103,7 +103,7 @@ encrypted(File, Module) ->
     ],
     venn_error:fail(no_debug_info, Message, #{module => Module, file => File}).
 
-%% @doc The functions of other modules that it calls.
+%% @doc Returns the functions of other modules that the beam calls.
 -spec calls(string()) -> [mfa()].
 calls(File) ->
     {Module, [{imports, Imports}]} = chunks(File, read(File), [imports]),
@@ -117,7 +117,7 @@ read(File) ->
         {error, Cause} -> venn_text:file_error(File, Cause)
     end.
 
-%% An escript, or an application's `.ez' file.
+%% The archive is an escript or an application's `.ez' file.
 -spec from_archive({ok, binary(), string()} | error, string()) -> binary().
 from_archive({ok, Beam, _}, _) -> Beam;
 from_archive(error, File) -> venn_text:file_error(File, enotdir).
@@ -165,7 +165,7 @@ bad_beam(File, Cause) ->
     Message = ["this is not a whole beam file (", venn_error:show(Tag), "); compile it again"],
     venn_error:fail(bad_beam, Message, #{file => File}).
 
-%% @doc An application's beams: those in its `ebin', in its own folder, or beside its `.app' file.
+%% @doc Returns an application's beams: those in its `ebin', in its own folder, or beside its `.app' file.
 -spec of_app(atom()) -> [string()].
 of_app(App) ->
     Homes = [Home || Home <- [code:lib_dir(App)], is_list(Home)],

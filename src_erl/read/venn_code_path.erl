@@ -1,5 +1,5 @@
 %% @private
-%% @doc Reading modules from the code path, each once.
+%% @doc Reads modules from the code path, each one only once.
 %%
 %% One process reads at a time, under this module's name, so that a thousand callers at a cold
 %% start do not hold a thousand copies of the same beam. It also keeps that garbage off their heaps.
@@ -42,7 +42,7 @@ in_turn(Names) ->
             end
     end.
 
-%% Returns when this process has the name, or when the one that had it has ended.
+%% Returns when this process has registered the name, or when the process that had it has exited.
 -spec take_turn() -> ok.
 take_turn() ->
     try register(?MODULE, self()) of
@@ -74,7 +74,7 @@ read(Name, Epoch, Listing) ->
             {error, venn_error:new(no_debug_info, Message, #{module => Name})}
     end.
 
-%% @doc For the command line: beams in these folders are read even if a module of that name is running.
+%% @doc Makes the beams in these folders win over loaded modules of the same name. The command line needs this.
 -spec prefer([string()]) -> ok.
 prefer(Dirs) -> persistent_term:put(?MODULE, Dirs).
 
@@ -106,7 +106,7 @@ locate(Name, Listing) ->
             end
     end.
 
-%% Every file on the code path, which beats searching the path once for each of many modules.
+%% Lists every file on the code path, which is faster than searching the path for each of many modules.
 -spec listing() -> #{string() => string()}.
 listing() ->
     maps:from_list([

@@ -1,5 +1,5 @@
 %% @private
-%% @doc Erlang source to abstract forms, through OTP's preprocessor.
+%% @doc Turns Erlang source into abstract forms, through OTP's preprocessor.
 %%
 %% `epp' would open files itself, and knows neither byte-order marks nor venn's limits. So it reads
 %% from a device of ours instead, which serves it the tokens of clean text with includes in place.
@@ -7,7 +7,7 @@
 
 -export([forms/3, find_include/4]).
 
-%% What expanding macros may cost: this much, and this much more for each byte of source.
+%% Expanding macros may use this much memory, plus an allowance for each byte of source.
 -define(BASE_MEMORY, (128 bsl 20)).
 -define(MEMORY_PER_BYTE, 400).
 
@@ -15,13 +15,13 @@
 -record(device, {
     owner :: reference(),
     epp :: pid() | undefined,
-    %% The innermost first.
+    %% The innermost source comes first.
     sources :: [#source{}],
     dirs :: [string()],
     bytes :: non_neg_integer()
 }).
 
-%% @doc `File' is "" for text that has none.
+%% @doc Returns the forms of the text. `File' is "" if the text is not from a file.
 -spec forms(binary(), string(), map()) -> [tuple()].
 forms(Text, File, #{include_dirs := Dirs} = Options) ->
     venn_erlang:check_scannable(Text),
@@ -46,8 +46,8 @@ bad_defines(Cause, Defines) ->
     Message = ["the option defines was refused: ", venn_error:show(Cause)],
     venn_error:fail(bad_option, Message, #{option => defines, value => Defines}).
 
-%% epp takes all that the device serves for `Main'. `Served' is the file that it is really from,
-%% and `File' differs from that only inside a file that epp opened, or after a -file attribute.
+%% epp attributes all that the device serves to `Main'. `Served' is the file that it is really from, and `File' differs
+%% from that only inside a file that epp opened, or after a -file attribute.
 -spec read(pid(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
 read(Epp, {Main, Served, File} = Files, Forms) ->
     Enter = fun(NowServed, Now) ->
@@ -81,9 +81,8 @@ next_form(Epp) ->
 -spec find_include(string(), boolean(), string(), [string()]) -> {ok, string()} | error.
 find_include(Name, IsLibrary, From, Dirs) ->
     Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs]],
-    case
-        lists:search(fun filelib:is_regular/1, Candidates ++ [Path || IsLibrary, Path <- in_own_tree(Name, From) ++ in_library(Name)])
-    of
+    InLibraries = [Path || IsLibrary, Path <- in_own_tree(Name, From) ++ in_library(Name)],
+    case lists:search(fun filelib:is_regular/1, Candidates ++ InLibraries) of
         {value, Found} -> {ok, Found};
         false -> error
     end.
@@ -99,7 +98,8 @@ in_own_tree(Name, From) ->
         Kept <- lists:seq(length(Folders), max(1, length(Folders) - 4), -1),
         Above <- [filename:join(lists:sublist(Folders, Kept))],
         Root <- [Above, filename:join(Above, App)],
-        lists:any(fun filelib:is_regular/1, [filename:join(Root, File) || File <- ["src/" ++ App ++ ".app.src", "ebin/" ++ App ++ ".app"]])
+        AppFiles <- [["src/" ++ App ++ ".app.src", "ebin/" ++ App ++ ".app"]],
+        lists:any(fun(File) -> filelib:is_regular(filename:join(Root, File)) end, AppFiles)
     ].
 
 -spec in_library(string()) -> [string()].
@@ -211,8 +211,8 @@ include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Devic
 include(_, Directive, Device) ->
     {Directive, Device}.
 
-%% Tokens that pass through epp, and tell {@link read/3} which file the next forms are in.
-%% They start as `-module' does, since any other attribute would forbid a later `-feature'.
+%% Returns tokens that pass through epp, and tell {@link read/3} which file the next forms are in. They start as
+%% `-module' does, since any other attribute would forbid a later `-feature'.
 -spec entering(string()) -> {ok, [erl_scan:token()], erl_anno:location()}.
 entering(File) ->
     Anno = erl_anno:new({1, 1}),

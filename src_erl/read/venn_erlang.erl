@@ -1,5 +1,5 @@
 %% @private
-%% @doc Erlang text to and from the abstract format, by OTP's own scanner, parser and printer.
+%% @doc Converts Erlang text to and from the abstract format, with OTP's own scanner, parser and printer.
 -module(venn_erlang).
 
 -export([check_scannable/1, parse_type/1, parse_spec/1, parse_form/1, parse_terms/1, term_forms/1]).
@@ -29,27 +29,27 @@ parse_type(Text) ->
             {dot, _} -> [];
             _ -> [{dot, erl_anno:new(End)}]
         end,
-    Parsable = venn_binaries:as_tokens(Tokens),
-    HasLiteral = venn_binaries:has_literal(Parsable),
+    Parsable = venn_literals:as_tokens(Tokens),
+    HasLiteral = venn_literals:has_literal(Parsable),
     case erl_parse:parse_form(Head ++ Parsable ++ Ending) of
         {ok, {attribute, _, type, {t, Type, []}}} when not HasLiteral ->
             Type;
         {ok, {attribute, _, type, {t, Type, []}}} ->
-            venn_binaries:as_values(Type);
+            venn_literals:as_values(Type);
         {error, {{Line, Column} = End, _, _}} ->
             venn_error:fail(syntax, "the text ends before the type does", #{line => Line, column => Column});
         {error, Info} ->
             venn_error:fail(venn_error:from_info(Info))
     end.
 
-%% @doc The clauses of a spec, from its name on.
+%% @doc Parses the clauses of a spec. The text starts at the function's name.
 -spec parse_spec(binary()) -> [form()].
 parse_spec(Text) ->
     {Tokens, End} = scan(<<"-spec ", Text/binary>>),
     {attribute, _, spec, {_, Clauses}} = parse_form(Tokens ++ [{dot, erl_anno:new(End)}]),
     Clauses.
 
-%% @doc Also takes `-nominal', which the parser knows only from OTP 28.
+%% @doc Parses a form. It also accepts `-nominal', which OTP's parser knows only from release 28.
 -spec parse_form([erl_scan:token()]) -> form().
 parse_form([{'-', _} = Minus, {atom, Anno, nominal} | Rest]) ->
     setelement(3, parse_form([Minus, {atom, Anno, type} | Rest]), nominal);
@@ -65,12 +65,12 @@ parse_form([{'-', _}, {atom, _, Name} | _] = Tokens) when Name =:= type; Name =:
 parse_form(Tokens) ->
     parsed(erl_parse:parse_form(Tokens)).
 
-%% @doc Terms that each end with a dot, with the lines they start on.
+%% @doc Parses terms that each end with a dot, and returns them with the lines that they start on.
 -spec parse_terms(binary()) -> [{pos_integer(), term()}].
 parse_terms(Text) ->
     [{erl_scan:line(hd(Tokens)), parsed(erl_parse:parse_term(Tokens))} || Tokens <- sentences(Text)].
 
-%% @doc The same terms as expressions, whose parts have their places.
+%% @doc Parses the same terms as expressions, so that each part has its location.
 -spec term_forms(binary()) -> [form()].
 term_forms(Text) -> [hd(parsed(erl_parse:parse_exprs(Tokens))) || Tokens <- sentences(Text)].
 
@@ -91,7 +91,7 @@ sentences(Tokens, End) ->
     [Dot | Others] = Rest ++ [{dot, erl_anno:new(End)} || Rest =:= []],
     [Own ++ [Dot] | sentences(Others, End)].
 
-%% @doc On one line, unless it is very long.
+%% @doc Prints a type on one line, unless it is very long.
 -spec print_type(form()) -> binary().
 print_type(Type) ->
     Text = print({attribute, 0, type, {t, Type, []}}, [{linewidth, 1 bsl 26}]),
@@ -105,7 +105,7 @@ print_form({attribute, _, nominal, _} = Form) ->
     <<"-opaque", Rest/binary>> = print_form(setelement(3, Form, opaque)),
     <<"-nominal", Rest/binary>>;
 print_form({attribute, _, import_record, {Module, Names}}) ->
-    %% OTP's printer writes the two as a tuple, which its parser refuses.
+    %% OTP's printer writes the module and the names as a tuple, which its parser refuses.
     Atoms = lists:join(", ", [io_lib:write_atom(Name) || Name <- Names]),
     unicode:characters_to_binary(["-import_record(", io_lib:write_atom(Module), ", [", Atoms, "]).\n"]);
 print_form(Form) ->
@@ -113,7 +113,7 @@ print_form(Form) ->
 
 -spec print(form(), list()) -> binary().
 print(Form, Options) ->
-    Legal = printable(venn_variables:legalised(Form)),
+    Legal = printable(venn_legalise:legalised(Form)),
     well_formed(fun() ->
         <<_/binary>> = unicode:characters_to_binary(erl_pp:form(Legal, [{encoding, utf8} | Options]))
     end).

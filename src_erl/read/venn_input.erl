@@ -1,6 +1,6 @@
 %% @private
-%% @doc From an input (a file, a folder, an application, a module or written declarations) to the
-%% declarations that the NIF holds.
+%% @doc Reads an input (a file, a folder, an application, a module or written declarations) into the declarations that
+%% the NIF keeps.
 -module(venn_input).
 
 -export([env/2, sources/2]).
@@ -125,7 +125,7 @@ beside(File, #{include_dirs := Dirs} = Options) ->
 -spec erlang(binary(), string(), map()) -> reference().
 erlang(Text, File, Options) ->
     Forms = venn_epp:forms(Text, File, Options),
-    abstract(Forms ++ venn_hidden:of_comments(venn_text:normalised(Text), Forms)).
+    abstract(Forms ++ venn_hidden_docs:of_comments(venn_text:normalised(Text), Forms)).
 
 %% Where there are functions, only exported ones are public. Without any, every spec is.
 -spec abstract(term()) -> reference().
@@ -142,7 +142,7 @@ abstract(Forms) when length(Forms) >= 0 ->
         {attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]}
      || Functions =/= []
     ],
-    native({abstract, Forms ++ Exports ++ venn_hidden:of_forms(Forms)}, "", [], #{});
+    native({abstract, Forms ++ Exports ++ venn_hidden_docs:of_forms(Forms)}, "", [], #{});
 abstract(Other) ->
     venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
 
@@ -154,13 +154,13 @@ report_error(_, File) -> File.
 -spec lfe({lfe | lfe_text, term()}, string(), [string()], map()) -> reference().
 lfe(Input, File, [], #{macros := expand} = Options) ->
     venn_lfe_expander:check_available(),
-    venn_confined:run(fun() ->
+    venn_macro_runner:run(fun() ->
         native({expanded, venn_lfe_expander:forms(Input, File, Options)}, File, [], Options)
     end);
 lfe(Input, File, Including, Options) ->
     native(Input, File, Including, Options).
 
-%% What the NIF reads itself. It says which files an LFE source includes.
+%% Passes an input to the NIF's own reader, which replies with the files that an LFE source includes.
 -spec native({atom(), term()}, string(), [string()], map()) -> reference().
 native(Input, File, Including, Options) ->
     case venn_host:call(fun(Scope) -> venn_nif:read(Input, File, Scope) end, Options) of
@@ -190,7 +190,7 @@ include({Name, IsLibrary, Line, Column}, Including, Given) ->
 place(File, Line, Column) ->
     maps:filter(fun(_, Part) -> Part =/= "" andalso Part =/= 0 end, #{file => File, line => Line, column => Column}).
 
-%% A file that several others include is warned of once.
+%% Warns of each macro call that was not expanded, and only once even if several files include it.
 -spec warn([reference()], map()) -> ok.
 warn(Sources, #{on_warning := Warn} = Options) ->
     {ok, Calls} = venn_host:call(fun() -> venn_nif:macro_calls(Sources) end),

@@ -1,5 +1,5 @@
 %% @private
-%% @doc Where the parts of a term stand in the text that it was read from.
+%% @doc Finds where the parts of a term stand in the text that it was read from.
 -module(venn_layout).
 
 -export([of_form/1, place/2]).
@@ -28,7 +28,7 @@ parts(_) ->
 items({cons, _, Head, Tail}) -> [Head | items(Tail)];
 items(Tail) -> [Tail].
 
-%% @doc The line and the column of a mistake in the term.
+%% @doc Returns the line and the column of a mistake in the term.
 -spec place(venn:error(), layout()) -> #{line := pos_integer(), column := pos_integer()}.
 place(#{path := Path} = Mistake, Layout) ->
     Steps = by_position(Path, maps:get(positions, maps:get(wording, Mistake, #{}), [])),

@@ -1,5 +1,5 @@
 %% @private
-%% @doc LFE source to core forms, through LFE's own expander. This runs the source's code.
+%% @doc Turns LFE source into core forms, through LFE's own expander. This runs the source's code.
 %%
 %% venn reads the files and follows the includes, so that encodings, places and the search for an
 %% include are the same as with no expansion. Function bodies declare nothing, and are left alone.
@@ -8,13 +8,13 @@
 -export([check_available/0, forms/3]).
 
 -record(state, {
-    %% The innermost first.
+    %% The innermost file comes first.
     files :: [string(), ...],
     options :: map(),
     macros :: term(),
-    %% The macros from before the first module, with which each module starts.
+    %% Each module starts with the macros that were defined before the first module.
     shared = none :: none | {term()},
-    %% In reverse.
+    %% The forms are in reverse order.
     forms = [] :: [expanded()]
 }).
 
@@ -30,7 +30,7 @@ check_available() ->
             venn_error:fail(undefined_app, Message, #{app => lfe})
     end.
 
-%% @doc `File' is "" for a source that has none.
+%% @doc Returns the expanded forms. `File' is "" if the source is not from a file.
 -spec forms({lfe | lfe_text, term()}, string(), map()) -> [expanded()].
 forms(Source, File, Options) ->
     Empty = #state{files = [File], options = Options, macros = lfe(lfe_env, new, [])},
@@ -89,7 +89,7 @@ form([Head | _] = Form, Line, State) when Head =:= 'define-record'; Head =:= 'ex
     keep_expanded(Form, Line, State);
 form(Form, Line, #state{macros = Macros} = State) ->
     case expand_once(Form, Line, Macros) of
-        %% `(module:name ...)' that is no macro's call. As written, it has the name to warn of.
+        %% A `(module:name ...)' that is not a macro call is kept as written, so that the warning can name it.
         {yes, [':' | _] = Remote} ->
             case expand_once(Remote, Line, Macros) of
                 {yes, [call | _]} -> keep(Form, Line, State);

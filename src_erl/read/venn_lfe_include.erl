@@ -1,13 +1,14 @@
 %% @private
-%% @doc What an LFE source includes: where the file is, and what an Erlang header adds to its code.
+%% @doc Resolves the includes of an LFE source: it finds each file, and what an Erlang header adds to the code.
 -module(venn_lfe_include).
 
 -export([find/5, header_code/1]).
 
-%% How deeply LFE files may include each other. It is epp's limit too.
+%% LFE files may include each other to this depth, which is epp's limit too.
 -define(MAX_DEPTH, 8).
 
-%% @doc `Including' has the innermost file first, and "" for text that has none.
+%% @doc Returns the path of an included file. `Including' has the innermost file first, and "" for text that is not from
+%% a file.
 -spec find(string(), boolean(), map(), [string(), ...], map()) -> string().
 find(Name, IsLibrary, Place, [From | _] = Including, #{include_dirs := Given}) ->
     Own = [Dir || Main <- [lists:last(Including)], Main =/= "", Dir <- [filename:dirname(Main) | root(Main)]],
@@ -31,7 +32,7 @@ root(File) ->
         [] -> []
     end.
 
-%% @doc The functions, macros and compiler options of a header, as LFE forms with no bodies.
+%% @doc Returns the functions, macros and compiler options of a header, as LFE forms with no bodies.
 -spec header_code([tuple()]) -> [list()].
 header_code(Forms) ->
     Files = lists:usort([File || {attribute, _, file, {File, _}} <- Forms, filelib:is_regular(File)]),
@@ -39,7 +40,8 @@ header_code(Forms) ->
         [[defun, Name, lists:duplicate(Arity, '_')] || {function, _, Name, Arity, _} <- Forms] ++
         [[defmacro, Name] || File <- Files, Name <- macros(File)].
 
-%% epp has made these atoms, except where the match is in a comment or a string.
+%% Returns the names of a header's macros. epp has already made these atoms, except where the match is in a comment or a
+%% string.
 -spec macros(string()) -> [atom()].
 macros(File) ->
     Pattern = "^\\h*-\\h*define\\s*\\(\\s*(?|'([^'\\n]+)'|([\\w@]+))",

@@ -1,5 +1,5 @@
 %% @private
-%% @doc Reading many files on all schedulers.
+%% @doc Reads many files in parallel, on all schedulers.
 -module(venn_parallel).
 
 -export([map/2]).

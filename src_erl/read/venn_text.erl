@@ -1,5 +1,5 @@
 %% @private
-%% @doc Text as callers pass it and as people save it, to clean UTF-8 within the size limit.
+%% @doc Turns text from callers and from files into clean UTF-8 within the size limit.
 -module(venn_text).
 
 -export([
@@ -20,7 +20,8 @@
 -spec max_size() -> pos_integer().
 max_size() -> ?MAX_SIZE.
 
-%% @doc The NIF checks that a binary is UTF-8, and can say where it is not.
+%% @doc Returns the text as a binary. A binary is not validated here, because the NIF does that and can say where it is
+%% not UTF-8.
 -spec binary(term()) -> binary().
 binary(Text) when is_binary(Text) ->
     within_limit(Text);
@@ -51,7 +52,7 @@ within_limit(Text) -> Text.
 -spec too_long() -> no_return().
 too_long() -> venn_error:limit(text_size, ?MAX_SIZE, "the text is longer than the limit of 16 MiB").
 
-%% @doc With no byte-order mark, and with Unix line ends.
+%% @doc Removes any byte-order mark, and converts line ends to those of Unix.
 -spec normalised(binary()) -> binary().
 normalised(<<16#FEFF/utf8, Text/binary>>) ->
     normalised(Text);
@@ -77,8 +78,8 @@ read_file(File) ->
             file_error(File, Cause)
     end.
 
-%% @doc A mark or a coding comment says which encoding it is. Failing that, it is UTF-8 if it can be,
-%% and otherwise Latin-1.
+%% @doc Decodes a file's bytes. A byte-order mark or a coding comment names the encoding. Failing that, it is UTF-8 if
+%% it can be, and otherwise Latin-1.
 -spec decode(binary()) -> binary().
 decode(Bytes) ->
     {Marked, MarkSize} = unicode:bom_to_encoding(within_limit(Bytes)),
@@ -142,6 +143,6 @@ path_or(Path, Default) ->
 -spec is_path(term()) -> boolean().
 is_path(Path) -> path_or(Path, "") =/= "".
 
-%% @doc In lower case, as some systems write it in upper.
+%% @doc Returns the file's extension in lower case, as some systems write it in upper case.
 -spec extension(string()) -> string().
 extension(File) -> string:lowercase(filename:extension(File)).

@@ -7,10 +7,11 @@
 ).
 
 -export([id/1, init/2, terminate/1]).
--export([pre_init_per_suite/3, post_init_per_suite/4, post_end_per_suite/4, post_init_per_group/5, post_end_per_group/5]).
+-export([pre_init_per_suite/3, post_init_per_suite/4, post_end_per_suite/4]).
+-export([post_init_per_group/5, post_end_per_group/5]).
 -export([pre_init_per_testcase/4, post_end_per_testcase/5]).
 
-%% The processes of the cases that are running.
+%% The state has the tracer and the processes of the running cases.
 -type state() :: {Tracer :: pid(), [pid()]}.
 
 %% @private
@@ -24,7 +25,7 @@ init(Id, Options) when is_list(Options) ->
 init(_, Options) ->
     %% The process that starts a hook may end long before the hook does.
     Owner = hd([Server || Server <- [whereis(ct_util_server)], is_pid(Server)] ++ [self()]),
-    Start = fun() -> venn_targets:watched(targets(Options), Options, Owner) end,
+    Start = fun() -> venn_watch_targets:watched(targets(Options), Options, Owner) end,
     case venn_boundary:returning(hook, Options, Start) of
         {error, Error} ->
             Message = unicode:characters_to_list(venn:format_error(Error)),
@@ -36,8 +37,10 @@ init(_, Options) ->
     end.
 
 -spec targets(map()) -> term().
-targets(#{watch := Targets}) -> Targets;
-targets(#{}) -> venn_error:fail(bad_option, "the option watch is needed, as in #{watch => [{app, shop}]}", #{option => watch}).
+targets(#{watch := Targets}) ->
+    Targets;
+targets(#{}) ->
+    venn_error:fail(bad_option, "the option watch is needed, as in #{watch => [{app, shop}]}", #{option => watch}).
 
 %% @private
 -spec pre_init_per_suite(module(), term(), state()) -> {term(), state()}.
@@ -71,7 +74,8 @@ post_end_per_testcase(_, _, _, Outcome, {Tracer, Cases}) ->
 %% @private
 -spec terminate(state()) -> ok.
 terminate({Tracer, _}) ->
-    {Late, #{watched := Watched, exercised := Exercised, calls := Calls, skipped := Skipped}} = venn_tracer:ask(Tracer, stop),
+    {Late, Counts} = venn_tracer:ask(Tracer, stop),
+    #{watched := Watched, exercised := Exercised, calls := Calls, skipped := Skipped} = Counts,
     Unchecked = [io_lib:format(", of which ~b were skipped", [Skipped]) || Skipped > 0],
     Format = "~n~tsvenn: the run exercised ~b of ~b specs, in ~b calls~ts~n",
     io:format(user, Format, [report(Late), Exercised, Watched, Calls, Unchecked]).

@@ -1,15 +1,19 @@
 %% @private
-%% @doc A type as a grammar from which terms can be drawn with no trial. The NIF finds the rules, and
-%% here they get their weights and their sizes.
+%% @doc Turns a type into a plan: a grammar from which terms can be drawn by construction.
+%%
+%% Each rule is a nonterminal, and the first rule is the type itself. A rule's productions are called its ways, as they
+%% are in the NIF. For example, `[a]' has a rule whose ways are `[]' and a cons of two rules, one for `a' and one for
+%% the tail. The NIF finds the rules. This module weights their ways, and measures them so that drawing always ends.
 -module(venn_plan).
 
 -export([new/3, given/1, growing/2, of_results/1]).
 -export_type([plan/0, rule/0, way/0, ref/0]).
 
-%% A rule or a way is small if none of its terms has more nodes. Drawing one takes nothing of the size.
+%% A rule or a way is small if none of its terms has more nodes than this. A small part takes no share of the size, and
+%% any other part is called growing.
 -define(SMALL, 200).
--define(MOST_NODES, 5000000).
-%% Against 1 for a constant.
+-define(MAX_NODES, 5000000).
+%% A way with many terms is this many times as likely as a constant or an identifier.
 -define(WEIGHT, 3).
 
 -type ref() :: pos_integer().
@@ -19,22 +23,22 @@
     | {integer, Low :: integer() | open, High :: integer() | open}
     | {float, Low :: float() | open, High :: float() | open}
     | {identifier, pid | port | reference}
-    %% `Base + K * Unit' bits, other than those numbers.
+    %% The bitstring has `Base + K * Unit' bits, and its value is none of the excluded numbers.
     | {bits, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
     | {cons, ref(), ref()}
     | {tuple, [ref()]}
-    %% With how many of its parts are not small.
+    %% A prepared tuple also counts its growing parts.
     | {tuple, [ref()], Growing :: non_neg_integer()}
-    %% With an element of each of `Needed', and of none of the sizes that are taken.
+    %% The tuple has an element from each of `Needed', and its size is not in `Taken'.
     | {tuple_of, ref(), Needed :: [ref()], Taken :: [arity()]}
-    %% With one entry of each of `Required', and any of the others.
+    %% The map has one entry from each of `Required', and any number from the others.
     | {map, Required :: [{ref(), ref()}], Optional :: [{ref(), ref()}]}
-    %% Its result follows from which of the domains hold its arguments.
+    %% The fun's result depends on which of the domains contain its arguments.
     | {'fun', arity(), Domains :: [pos_integer()], Results :: [{[pos_integer()], ref() | none}]}
     | {record, Example :: term(), Fields :: ref()}
     | {given, mfa()}.
-%% A way is listed as often as its weight. `terminating' are those for when the size is used up: the small
-%% ones, and those that lead to the least term, so drawing ends.
+%% A way is repeated as often as its weight. The `terminating' ways are used once the size has run out. They are the
+%% small ones and those that lead to the smallest term.
 -type rule() :: #{
     ways := tuple(),
     terminating := tuple(),
@@ -46,7 +50,7 @@
 -type plan() :: #{
     type := venn:handle(),
     rules := tuple(),
-    %% The same, with `unused' for those that no fun's result needs.
+    %% These are the same rules, with `unused' in place of those that no fun's result needs.
     result_rules => tuple(),
     domains := tuple(),
     generators := #{mfa() => fun(() -> term())},
@@ -54,21 +58,22 @@
 }.
 -type nodes() :: pos_integer() | infinity.
 
-%% @doc With an insider, the sealed types of other modules are left to generators.
+%% @doc Makes the plan of a type. If `Insider' names a module, the sealed types of other modules must come from
+%% generators.
 -spec new(reference(), [module()], map()) -> plan().
 new(Type, Insider, Options) ->
-    %% What no term can be checked against has none to draw.
+    %% This fails for a type that terms cannot be checked against, such as one with variables.
     _ = venn_check:member(make_ref(), Type),
     Generators = maps:get(generators, Options, #{}),
     {ok, {Rules, Domains, IsExact}} =
         venn_advice:on_budget(fun(Steps) -> venn_nif:plan(Type, maps:keys(Generators), Insider, Steps) end, Options),
     [no_generator(Name) || Ways <- Rules, {given, Name} <- Ways, not is_map_key(Name, Generators)],
-    %% A rule's parts mostly come after it.
+    %% A rule's parts mostly come after it, so the fixpoint is reached sooner from the end.
     Backwards = lists:reverse(lists:enumerate(Rules)),
     Least = fixpoint(fun(Ways, Known) -> lists:min([least(Way, Known) || Way <- Ways]) end, Backwards, #{}),
     Most = fixpoint(fun(Ways, Known) -> lists:max([most(Way, Known) || Way <- Ways]) end, Backwards, #{}),
-    Rules =:= [] orelse maps:get(1, Least, infinity) =< ?MOST_NODES orelse
-        venn_error:limit(nodes, ?MOST_NODES, "the smallest term of this type is too large to draw"),
+    Rules =:= [] orelse maps:get(1, Least, infinity) =< ?MAX_NODES orelse
+        venn_error:limit(nodes, ?MAX_NODES, "the smallest term of this type is too large to draw"),
     Table = list_to_tuple([rule(Ways, Least, Most) || Ways <- Rules]),
     Prepared = [prepared(Rule, Table) || Rule <- tuple_to_list(Table)],
     Results = [Result || Ways <- Rules, {'fun', _, _, _} = Way <- Ways, Result <- rules_of(Way)],
@@ -86,12 +91,13 @@ new(Type, Insider, Options) ->
         is_exact => IsExact
     }.
 
-%% @doc The types that it takes from generators.
+%% @doc Returns the types that the plan takes from generators.
 -spec given(plan()) -> [mfa()].
 given(#{rules := Rules}) ->
     lists:usort([Name || #{ways := Ways} <- tuple_to_list(Rules), {given, Name} <- tuple_to_list(Ways)]).
 
-%% @doc What a sampled fun keeps of the plan. It is copied with the fun, so it is no more than results need.
+%% @doc Returns the part of the plan that a sampled fun needs for its results. The plan is copied with the fun, so the
+%% rest is dropped.
 -spec of_results(plan()) -> plan().
 of_results(#{result_rules := Rules} = Plan) -> maps:remove(result_rules, Plan#{rules := Rules});
 of_results(Plan) -> Plan.
@@ -113,7 +119,7 @@ rules_of({'fun', _, _, Results}) -> [Rule || {_, Rule} <- Results, is_integer(Ru
 rules_of({record, _, Fields}) -> [Fields];
 rules_of(_) -> [].
 
-%% @doc How many of the rules are not small.
+%% @doc Counts the parts that are not small.
 -spec growing([ref()], tuple()) -> non_neg_integer().
 growing(Parts, Rules) -> length([Part || Part <- Parts, not map_get(is_small, element(Part, Rules))]).
 
@@ -123,7 +129,8 @@ no_generator({Module, Name, Arity} = Type) ->
     Message = io_lib:format(Format, [Module, Name, Arity, Type]),
     venn_error:fail(no_generator, Message, #{module => Module, name => Name, arity => Arity}).
 
-%% Every rule starts as infinity, and is measured again until none gets smaller.
+%% Computes the greatest fixpoint of a measure: every rule starts at `infinity', and is measured again until none gets
+%% smaller.
 -spec fixpoint(fun(([way()], Sizes) -> nodes()), [{ref(), [way()]}], Sizes) -> Sizes when Sizes :: #{ref() => nodes()}.
 fixpoint(Measure, Rules, Known) ->
     case lists:foldl(fun({Rule, Ways}, Sizes) -> Sizes#{Rule => Measure(Ways, Sizes)} end, Known, Rules) of
@@ -164,13 +171,13 @@ sum(Parts, Known) ->
     Sizes = [maps:get(Part, Known, infinity) || Part <- Parts],
     case lists:member(infinity, Sizes) of
         true -> infinity;
-        false -> min(1 + lists:sum(Sizes), ?MOST_NODES + 1)
+        false -> min(1 + lists:sum(Sizes), ?MAX_NODES + 1)
     end.
 
 -spec rule([way()], #{ref() => nodes()}, #{ref() => nodes()}) -> rule().
 rule(All, Least, Most) ->
     Smallest = lists:min([least(Way, Least) || Way <- All]),
-    Ways = [Way || Way <- All, least(Way, Least) =< max(Smallest, ?MOST_NODES)],
+    Ways = [Way || Way <- All, least(Way, Least) =< max(Smallest, ?MAX_NODES)],
     IsSmall = fun(Way) -> most(Way, Most) =/= infinity end,
     #{
         ways => weighted(Ways),

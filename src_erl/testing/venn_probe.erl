@@ -1,5 +1,5 @@
 %% @private
-%% @doc Calling a function on sampled arguments, to see whether its spec is true.
+%% @doc Tests a function against its spec by calling it on sampled arguments, and shrinks the first failure.
 -module(venn_probe).
 
 -export([probe/2]).
@@ -7,7 +7,8 @@
 -define(COUNT, 100).
 -define(TIMEOUT, 5000).
 -define(HEAP_BYTES, (256 bsl 20)).
-%% Calls that go into making a failure smaller. Each one that times out takes the whole limit.
+%% Shrinking a failure makes at most this many calls. A call that times out takes the whole time limit, so a timeout
+%% gets far fewer.
 -define(SHRINKING_CALLS, 2000).
 -define(SHRINKING_CALLS_AFTER_A_TIMEOUT, 3).
 
@@ -50,7 +51,8 @@ only(_, _) -> ok.
 shrinking_calls(timeout) -> ?SHRINKING_CALLS_AFTER_A_TIMEOUT;
 shrinking_calls(_) -> ?SHRINKING_CALLS.
 
-%% Changing what a generator gave would be making up its inside.
+%% Returns whether the argument may contain a term from a generator. Shrinking that could break the invariants of an
+%% opaque type.
 -spec is_supplied(pos_integer(), reference(), module(), map()) -> boolean().
 is_supplied(Position, Domain, Module, #{generators := _} = Options) ->
     venn_plan:given(venn_plan:new(venn:at(Domain, [{element, Position}]), [Module], Options)) =/= [];
@@ -68,13 +70,14 @@ outcome(Call, Scope, Options) ->
             {error, venn_error:new(timeout, Message, #{timeout => Timeout})};
         {raised, Class, Cause, Stack} ->
             Message = ["it raised ", atom_to_list(Class), ":", venn_error:show(Cause)],
+            Details = #{class => Class, cause => Cause, stacktrace => Stack},
             case never_returns(Call, Scope) of
                 true -> ok;
-                false -> {error, venn_error:new(raised, Message, #{class => Class, cause => Cause, stacktrace => Stack})}
+                false -> {error, venn_error:new(raised, Message, Details)}
             end
     end.
 
-%% Then raising is what the spec says.
+%% Returns whether the spec says `no_return()' for these arguments, in which case an exception is no failure.
 -spec never_returns(venn:call(), map()) -> boolean().
 never_returns({Module, Name, Arguments}, Scope) ->
     case venn:call_result({Module, Name, lists:map(fun venn:type_of/1, Arguments)}, Scope) of
@@ -91,8 +94,8 @@ isolated(Call, Scope, Timeout) ->
         timeout -> timeout
     end.
 
-%% The result is checked where it is, since a message would copy its shared parts apart. The time
-%% limit is for the call, and not for that check.
+%% The result is checked in the worker, because sending it would copy each shared subterm separately. The time limit
+%% covers the call, but not that check.
 -spec attempt(venn:call(), map(), fun(() -> ok)) -> ending().
 attempt({Module, Name, Arguments} = Call, Scope, StopClock) ->
     try apply(Module, Name, Arguments) of

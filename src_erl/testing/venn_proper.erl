@@ -48,6 +48,6 @@ of_handle(Handle, Options) ->
     ],
     proper(proper_types, new_type, [Properties, basic]).
 
-%% PropEr may not be there, so xref and Dialyzer must not see the calls.
+%% PropEr may not be installed, so xref and Dialyzer must not see the calls.
 -spec proper(module(), atom(), [term()]) -> term().
 proper(Module, Function, Arguments) -> apply(Module, Function, Arguments).

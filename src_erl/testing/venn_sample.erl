@@ -1,15 +1,16 @@
 %% @private
-%% @doc Drawing terms by a plan.
+%% @doc Draws random terms from a plan, which is the grammar that `venn_plan' makes of a type.
 %%
-%% The size bounds the length of a list, and the depth of recursion. Where several parts can grow, each
-%% gets the size over the root of their number, which keeps a term in proportion to the size's square at most.
+%% The size bounds the length of a list and the depth of recursion. Where several parts can grow, each gets the size
+%% divided by the square root of their number. A term therefore grows at most in proportion to the square of the size.
 -module(venn_sample).
 
 -export([terms/2, drawn/2, term/3]).
 
 -define(COUNT, 10).
 -define(SIZE, 20).
-%% For what cannot be made by construction: a term that passes a predicate, or a key that is new.
+%% Rejection sampling gives up after this many tries. It is used only for what cannot be made by construction: a term
+%% that passes a predicate, or a key that is not in the map yet.
 -define(TRIES, 500).
 
 -type drawn() :: {term(), venn_random:state()}.
@@ -20,7 +21,7 @@
 -spec terms(term(), map()) -> [term()].
 terms(Type, Options) -> drawn(venn_plan:new(venn_type:handle(Type, Options), [], Options), Options).
 
-%% @doc The sizes grow over the first half.
+%% @doc Draws `count' terms. The size grows over the first half of them.
 -spec drawn(venn_plan:plan(), map()) -> [term()].
 drawn(#{rules := {}}, _) ->
     [];
@@ -42,12 +43,13 @@ series(Draw, Number, Count, State, Terms) ->
 grown(Number, Count, Size) when 2 * Number >= Count; Size =:= 0 -> Size;
 grown(Number, Count, Size) -> 1 + 2 * Size * Number div Count.
 
-%% @doc Of a type that has terms.
+%% @doc Draws one term. The plan's type must not be empty.
 -spec term(venn_plan:plan(), non_neg_integer(), venn_random:state()) -> drawn().
 term(#{is_exact := true} = Plan, Size, State) -> draw(1, Size, Plan, State);
 term(Plan, Size, State) -> checked(Plan, Size, State, 0).
 
-%% Predicates and generators may go either way, and each element of a large term is another chance to fail.
+%% Draws until a term is in the type, since a predicate or a generator can make it fail. The tries cycle through smaller
+%% sizes, because each element of a large term is another way to fail.
 -spec checked(venn_plan:plan(), non_neg_integer(), venn_random:state(), non_neg_integer()) -> drawn().
 checked(#{type := Type} = Plan, Size, State, Tries) ->
     {Term, Next} = draw(1, Size bsr (Tries rem 8), Plan, State),
@@ -123,12 +125,12 @@ make({record, Example, Rule}, Size, Plan, State) ->
 make({given, Name}, _, #{generators := Generators}, State) ->
     {(map_get(Name, Generators))(), State}.
 
-%% A list goes on for `More' cells if it can, and then ends as soon as it may.
+%% Draws a cons cell and up to `More' further cells, and then ends the list as soon as its type allows.
 -spec cells(venn_plan:way(), non_neg_integer(), sizes(), venn_plan:plan(), venn_random:state()) -> drawn().
 cells({cons, HeadRule, TailRule} = Way, More, Sizes, #{rules := Rules} = Plan, State) ->
     case element(TailRule, Rules) of
         #{conses := {Way}} = Rule ->
-            %% The items are alike, so their order does not matter.
+            %% The items all come from one rule, so the list can be built from its end.
             {End, Next} = ending(TailRule, Rule, Sizes, Plan, State),
             items(More + 1, HeadRule, Sizes, Plan, Next, End);
         #{conses := Conses} when More > 0, Conses =/= {} ->
@@ -149,7 +151,7 @@ items(Count, Ref, Sizes, Plan, State, List) ->
     {Item, Next} = part(Ref, Sizes, Plan, State),
     items(Count - 1, Ref, Sizes, Plan, Next, [Item | List]).
 
-%% Most lists that may be improper are proper.
+%% Draws the tail that ends a list. A list that may be improper is still proper at least three times in four.
 -spec ending(venn_plan:ref(), venn_plan:rule(), sizes(), venn_plan:plan(), venn_random:state()) -> drawn().
 ending(_, #{has_nil := true, is_proper := true}, _, _, State) ->
     {[], State};
@@ -183,7 +185,7 @@ free_size(Size, [Size | Taken]) -> free_size(Size + 1, Taken);
 free_size(Size, [_ | Taken]) -> free_size(Size, Taken);
 free_size(Size, []) -> Size.
 
-%% A literal key is there half of the time, and any other up to half as often as the size.
+%% Chooses how often an optional entry is drawn: at most once for a literal key, and up to half the size for any other.
 -spec chosen(entry(), non_neg_integer(), venn_plan:plan(), venn_random:state()) -> {[entry()], venn_random:state()}.
 chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
     Most =
@@ -194,7 +196,8 @@ chosen({Key, _} = Entry, Size, #{rules := Rules}, State) ->
     {Count, Next} = venn_random:below(Most + 1, State),
     {lists:duplicate(Count, Entry), Next}.
 
-%% Two required entries may draw their keys from one set.
+%% Adds an entry with a new key. Two required entries may draw their keys from one set, so a collision is tried again,
+%% with a larger size that offers more keys.
 -spec with_entry(entry(), optional | non_neg_integer(), map(), sizes(), venn_plan:plan(), venn_random:state()) ->
     drawn().
 with_entry({KeyRule, ValueRule} = Entry, Tries, Map, {Whole, Share} = Sizes, Plan, State) ->
@@ -210,7 +213,8 @@ with_entry({KeyRule, ValueRule} = Entry, Tries, Map, {Whole, Share} = Sizes, Pla
             with_entry(Entry, Tries - 1, Map, {max(Whole, 8), max(Share, Tries rem 8)}, Plan, Next)
     end.
 
-%% A fun's arity is fixed when it is compiled, and the interpreter has none past 20.
+%% Wraps `Answer' in a fun of this arity. An arity is fixed at compile time, so higher ones come from the interpreter,
+%% which supports up to 20 arguments. Beyond that the fun cannot be called.
 -spec function(arity(), fun(([term()]) -> term())) -> function().
 function(0, Answer) -> fun() -> Answer([]) end;
 function(1, Answer) -> fun(A) -> Answer([A]) end;

@@ -1,24 +1,24 @@
 %% @private
-%% @doc Smaller terms of a type. Each part of the term offers some, guided by what the type has at its
-%% place, and those that are in the type are kept.
+%% @doc Finds smaller terms of a type. Each part of the term yields candidates, guided by the type at that position, and
+%% the candidates that are in the whole type are kept.
 %%
-%% Every one has a lower weight than the term, and weights cannot fall for ever, so repeating it ends.
+%% Every result has a lower weight than the term, and weights are well ordered, so repeated shrinking ends.
 -module(venn_shrink).
 
 -export([smaller/3, smallest/4]).
 
-%% Parts are visited from the outside in, until there are so many offers.
--define(MOST_OFFERS, 500).
-%% Of the parts of one list, tuple or map.
--define(MOST_PARTS, 64).
+%% Parts are visited breadth-first, until there are this many candidates.
+-define(MAX_CANDIDATES, 500).
+%% At most this many parts of one list, tuple or map are visited.
+-define(MAX_PARTS, 64).
 %% The VM does not yield while it builds or compares a bitstring, so a long one is taken in chunks of this many bits.
 -define(CHUNK_BITS, 32768).
 %% Hashing a term of this size takes well under a millisecond.
--define(MOST_HASHED_BYTES, 32768).
+-define(MAX_HASHED_BYTES, 32768).
 
-%% A part, its type, and what puts another in its place in the whole.
+%% A place is a part of the term, its type, and a fun that rebuilds the whole term with a replacement for it.
 -type place() :: {term(), venn:handle(), fun((term()) -> term())}.
-%% Its nodes, and then how far its scalars are from the simplest.
+%% A weight is the number of nodes, and then the total distance of the scalars from the simplest ones.
 -type weight() :: {non_neg_integer(), non_neg_integer()}.
 
 -spec smaller(term(), term(), map()) -> [term()].
@@ -26,15 +26,15 @@ smaller(Term, Type, Options) ->
     Handle = venn_type:checked_handle(Type, Options),
     _ = venn_check:member(Term, Handle),
     Weight = weight(Term),
-    Offers = offers([{Term, Handle, fun charged/1}], [], ?MOST_OFFERS),
-    Lighter = [{Own, Offer} || Offer <- Offers, Own <- [weight(Offer)], Own < Weight],
+    Candidates = candidates([{Term, Handle, fun charged/1}], [], ?MAX_CANDIDATES),
+    Lighter = [{Own, Candidate} || Candidate <- Candidates, Own <- [weight(Candidate)], Own < Weight],
     Distinct = distinct(Lighter, erlang:external_size(Term)),
-    [Offer || {_, Offer} <- lists:keysort(1, Distinct), venn_check:member(Offer, Handle)].
+    [Candidate || {_, Candidate} <- lists:keysort(1, Distinct), venn_check:member(Candidate, Handle)].
 
-%% The VM does not yield while it hashes a term, so the offers for a large term are left to repeat.
--spec distinct([Offer], non_neg_integer()) -> [Offer].
-distinct(Offers, Bytes) when Bytes > ?MOST_HASHED_BYTES -> Offers;
-distinct(Offers, _) -> lists:uniq(fun charged/1, Offers).
+%% The VM does not yield while it hashes a term, so the candidates for a large term may have duplicates.
+-spec distinct([Candidate], non_neg_integer()) -> [Candidate].
+distinct(Candidates, Bytes) when Bytes > ?MAX_HASHED_BYTES -> Candidates;
+distinct(Candidates, _) -> lists:uniq(fun charged/1, Candidates).
 
 %% The VM counts no reductions for hashing a term, copying a tuple, or arithmetic on a large integer.
 -spec charged(Term) -> Term.
@@ -42,7 +42,7 @@ charged(Term) ->
     erlang:bump_reductions(erlang:external_size(Term)),
     Term.
 
-%% @doc Goes on to the first smaller term that `Fails', at most `Steps' times.
+%% @doc Shrinks greedily: it moves to the first smaller term that still fails, and calls `Fails' at most `Steps' times.
 -spec smallest({Term, Failure}, fun((Term) -> [Term]), fun((Term) -> ok | {error, Failure}), integer()) ->
     {Term, Failure}.
 smallest({Term, _} = Found, Smaller, Fails, Steps) -> first_failing(Smaller(Term), Found, Smaller, Fails, Steps).
@@ -57,28 +57,28 @@ first_failing([Term | Rest], Found, Smaller, Fails, Steps) when Steps > 0 ->
 first_failing(_, Found, _, _, _) ->
     Found.
 
--spec offers([place()], [[place()]], integer()) -> [term()].
-offers([{Term, Type, Put} = Place | Level], Below, Room) when Room > 0 ->
+-spec candidates([place()], [[place()]], integer()) -> [term()].
+candidates([{Term, Type, Put} = Place | Level], Below, Room) when Room > 0 ->
     Own = lists:map(Put, simplest(Type) ++ simpler(Term, Type)),
-    Own ++ offers(Level, [inside(Place) | Below], Room - length(Own));
-offers([], [_ | _] = Below, Room) ->
-    offers(lists:append(lists:reverse(Below)), [], Room);
-offers(_, _, _) ->
+    Own ++ candidates(Level, [subplaces(Place) | Below], Room - length(Own));
+candidates([], [_ | _] = Below, Room) ->
+    candidates(lists:append(lists:reverse(Below)), [], Room);
+candidates(_, _, _) ->
     [].
 
-%% An example's funs cannot be called, and its pid is the caller's.
+%% An example's funs cannot be called and its pid is the caller's, so only an example that is pure data is used.
 -spec simplest(venn:handle()) -> [term()].
 simplest(Type) ->
     try venn:example(Type, #{budget => 100000}) of
-        {ok, Term} -> [Term || is_plain(Term)];
+        {ok, Term} -> [Term || is_data(Term)];
         _ -> []
     catch
         error:{venn, #{reason := limit}} -> []
     end.
 
--spec is_plain(term()) -> boolean().
-is_plain(Term) when is_function(Term); is_pid(Term); is_reference(Term) -> false;
-is_plain(Term) -> lists:all(fun is_plain/1, parts(Term)).
+-spec is_data(term()) -> boolean().
+is_data(Term) when is_function(Term); is_pid(Term); is_reference(Term) -> false;
+is_data(Term) -> lists:all(fun is_data/1, parts(Term)).
 
 -spec simpler(term(), venn:handle()) -> [term()].
 simpler(Integer, Type) when is_integer(Integer) ->
@@ -93,7 +93,7 @@ simpler(Bits, _) when is_bitstring(Bits) ->
     Split = fun(Cut) -> [slice(Bits, 0, Size - Cut), slice(Bits, Cut, Size - Cut)] end,
     [zeros(Size) | lists:flatmap(Split, [Cut || Cut <- Cuts, Cut =< Size])];
 simpler([_ | _] = List, _) ->
-    {Items, Tail} = unlisted(List),
+    {Items, Tail} = split_tail(List),
     [Items, Tail | lists:sublist(Items, 8)] ++ [Fewer ++ Tail || Fewer <- fewer(Items)];
 simpler(Tuple, _) when is_tuple(Tuple) ->
     Elements = tuple_to_list(Tuple),
@@ -128,7 +128,7 @@ halves(Number, Most) -> [charged(Number) | halves(Number div 2, Most - 1)].
 -spec sign(integer()) -> -1..1.
 sign(Integer) -> max(-1, min(1, Integer)).
 
-%% Without long runs of items, and without single ones.
+%% Returns the lists that lack one run of items, from long runs down to single items.
 -spec fewer([Item]) -> [[Item]].
 fewer(Items) ->
     Count = length(Items),
@@ -136,47 +136,47 @@ fewer(Items) ->
         lists:sublist(Items, Start) ++ lists:nthtail(min(Count, Start + Run), Items)
      || Run <- lists:uniq(halves(Count, 4) ++ [1]),
         Count > 0,
-        Start <- lists:seq(0, min(Count - 1, Run * ?MOST_PARTS), Run)
+        Start <- lists:seq(0, min(Count - 1, Run * ?MAX_PARTS), Run)
     ].
 
--spec unlisted(term()) -> {[term()], term()}.
-unlisted(List) -> unlisted(List, []).
+-spec split_tail(term()) -> {[term()], term()}.
+split_tail(List) -> split_tail(List, []).
 
--spec unlisted(term(), [term()]) -> {[term()], term()}.
-unlisted([Head | Tail], Items) -> unlisted(Tail, [Head | Items]);
-unlisted(Tail, Items) -> {lists:reverse(Items), Tail}.
+-spec split_tail(term(), [term()]) -> {[term()], term()}.
+split_tail([Head | Tail], Items) -> split_tail(Tail, [Head | Items]);
+split_tail(Tail, Items) -> {lists:reverse(Items), Tail}.
 
--spec inside(place()) -> [place()].
-inside({[_ | _] = List, Type, Put}) ->
-    {Items, Tail} = unlisted(List),
+-spec subplaces(place()) -> [place()].
+subplaces({[_ | _] = List, Type, Put}) ->
+    {Items, Tail} = split_tail(List),
     Item = at(Type, item),
     Replace = fun(N, New) -> Put(lists:sublist(Items, N - 1) ++ [New | lists:nthtail(N, Items)] ++ Tail) end,
-    [{Own, Item, fun(New) -> Replace(N, New) end} || {N, Own} <- lists:enumerate(lists:sublist(Items, ?MOST_PARTS))] ++
+    [{Own, Item, fun(New) -> Replace(N, New) end} || {N, Own} <- lists:enumerate(lists:sublist(Items, ?MAX_PARTS))] ++
         [{Tail, at(Type, tail), fun(New) -> Put(Items ++ New) end} || Tail =/= []];
-inside({Tuple, Type, Put}) when is_tuple(Tuple) ->
-    Namesakes = namesakes(Tuple, Type),
+subplaces({Tuple, Type, Put}) when is_tuple(Tuple) ->
+    SameTag = with_same_tag(Tuple, Type),
     [
-        {element(N, Tuple), at(Namesakes, {element, N}), fun(New) -> Put(setelement(N, Tuple, New)) end}
-     || N <- lists:seq(1, min(tuple_size(Tuple), ?MOST_PARTS))
+        {element(N, Tuple), at(SameTag, {element, N}), fun(New) -> Put(setelement(N, Tuple, New)) end}
+     || N <- lists:seq(1, min(tuple_size(Tuple), ?MAX_PARTS))
     ];
-inside({Map, Type, Put}) when is_map(Map) ->
+subplaces({Map, Type, Put}) when is_map(Map) ->
     Keys = at(Type, key),
     lists:append([
         [
             {Value, at(Type, {value, Key}), fun(New) -> Put(Map#{Key := New}) end},
             {Key, Keys, fun(New) -> Put((maps:remove(Key, Map))#{New => Value}) end}
         ]
-     || {Key, Value} <- lists:sublist(maps:to_list(Map), ?MOST_PARTS)
+     || {Key, Value} <- lists:sublist(maps:to_list(Map), ?MAX_PARTS)
     ]);
-inside(_) ->
+subplaces(_) ->
     [].
 
-%% The tuples of the type that have this one's tag, if it has one.
--spec namesakes(tuple(), venn:handle()) -> venn:handle().
-namesakes(Tuple, Type) when is_atom(element(1, Tuple)), tuple_size(Tuple) =< ?MOST_PARTS, tuple_size(Tuple) > 1 ->
+%% Narrows the type to the tuples that have this one's tag and size, if it has a tag.
+-spec with_same_tag(tuple(), venn:handle()) -> venn:handle().
+with_same_tag(Tuple, Type) when is_atom(element(1, Tuple)), tuple_size(Tuple) =< ?MAX_PARTS, tuple_size(Tuple) > 1 ->
     Pattern = [tuple, [quote, element(1, Tuple)] | lists:duplicate(tuple_size(Tuple) - 1, [any])],
     venn:intersection([Type, venn:type({lfe, Pattern})]);
-namesakes(_, Type) ->
+with_same_tag(_, Type) ->
     Type.
 
 -spec at(venn:handle(), venn:step()) -> venn:handle().

@@ -1,6 +1,7 @@
 %% @private
-%% @doc The VM's call tracing, for the process that calls this. From OTP 27 it has a session of its own.
-%% Before that a process has one tracer, and a function one pattern, so it shares them with nobody.
+%% @doc Wraps the VM's call tracing, with the calling process as the tracer. From OTP 27 it uses a trace session of its
+%% own. Before that, a process can have only one tracer and a function only one pattern, so it refuses to start beside
+%% another tracer.
 -module(venn_trace).
 
 -export([start/1, leave_out/3, has_lost/2, suspend/1, resume/1, stop/1]).
@@ -8,7 +9,7 @@
 
 -opaque trace() :: {session, term()} | {node, Tracer :: pid(), [mfa()]}.
 
-%% @doc Calls through the functions' module names, in all other processes, with what they return or raise.
+%% @doc Traces the fully qualified calls of the functions in all other processes, with what they return or raise.
 -spec start([mfa()]) -> trace().
 start(Functions) ->
     Trace =
@@ -49,14 +50,14 @@ after_end(Monitor, Functions) ->
         {'DOWN', Monitor, _, _, _} -> clear(Functions)
     end.
 
-%% @doc Traces the function in all processes but those, or in none.
+%% @doc Traces the function in all processes except the listed ones. With `all', it stops tracing the function.
 -spec leave_out(trace(), mfa(), [pid()] | all) -> ok.
 leave_out(Trace, Function, all) ->
     pattern(Trace, Function, false);
 leave_out(Trace, Function, Processes) ->
     pattern(Trace, Function, [{'_', [{'=/=', {self}, Process} || Process <- Processes], [{exception_trace}]}]).
 
-%% @doc Loading a module takes the patterns off its functions.
+%% @doc Returns whether the function has lost its trace pattern, as it does when its module is loaded again.
 -spec has_lost(trace(), mfa()) -> boolean().
 has_lost({session, Session}, Function) -> session(info, [Session, Function, traced]) =:= {traced, false};
 has_lost({node, _, _}, Function) -> erlang:trace_info(Function, traced) =:= {traced, false}.
@@ -67,8 +68,9 @@ stop({session, Session}) ->
     ok;
 stop({node, Tracer, Functions} = Trace) ->
     clear(Functions),
-    %% Another tracer may have taken some since.
-    Own = [Process || Process <- [new_processes | erlang:processes()], erlang:trace_info(Process, tracer) =:= {tracer, Tracer}],
+    %% Another tracer may have taken over some processes in the meantime.
+    IsOwn = fun(Process) -> erlang:trace_info(Process, tracer) =:= {tracer, Tracer} end,
+    Own = lists:filter(IsOwn, [new_processes | erlang:processes()]),
     lists:foreach(fun(Process) -> unless_gone(fun() -> processes(Trace, Process, false) end) end, Own).
 
 -spec suspend(pid()) -> ok.
@@ -105,6 +107,6 @@ processes({node, Tracer, _}, Which, IsOn) ->
     _ = erlang:trace(Which, IsOn, [call | [{tracer, Tracer} || IsOn]]),
     ok.
 
-%% The module is there from OTP 27, so xref and Dialyzer must not see a call of it.
+%% The module `trace' exists only from OTP 27, so xref and Dialyzer must not see a call of it.
 -spec session(atom(), [term()]) -> term().
 session(Function, Arguments) -> apply(trace, Function, Arguments).

@@ -1,24 +1,24 @@
 %% @private
-%% @doc The process of a watch. It pairs each traced call with its return, and holds them against the spec.
+%% @doc Runs the tracer process of a watch. It pairs each traced call with its return, and checks them against the spec.
 %%
-%% Two things keep memory bounded. When it falls behind, it suspends the callers until it has caught up.
-%% And as a traced tail call keeps its frame, a function that a process keeps calling without returning is
-%% no longer traced there.
+%% Two things keep memory bounded. When the tracer falls behind, it suspends the callers until it has caught up. A
+%% traced tail call keeps its frame, so a function that a process keeps calling without returning is no longer traced in
+%% that process.
 -module(venn_tracer).
 
 -export([start/3, ask/2]).
 -export_type([request/0]).
 
-%% It looks at its backlog once in so many messages.
+%% The tracer checks its backlog once in this many messages.
 -define(LOOK_EVERY, 16).
--define(MOST_MESSAGES, 2000).
--define(MOST_WORDS, (2 bsl 20)).
-%% Open calls of one process after which it looks for a loop, and those of one function that make one.
+-define(MAX_MESSAGES, 2000).
+-define(MAX_WORDS, (2 bsl 20)).
+%% After `DEEP' more open calls in one process, the tracer looks for a loop: a function with `LOOPING' of those calls.
 -define(DEEP, 128).
 -define(LOOPING, 16).
--define(MOST_LOOPERS, 64).
--define(MOST_FINDINGS, 1000).
--define(MOST_DEFERRED, 1000).
+-define(MAX_LOOPERS, 64).
+-define(MAX_FINDINGS, 1000).
+-define(MAX_DEFERRED, 1000).
 
 %% `take' leaves what was first seen in those processes. `renew' goes back to modules that were loaded anew.
 -type request() :: {take, [pid()]} | renew | counts | stop.
@@ -34,12 +34,12 @@
     stacks = #{} :: #{pid() => [open_call()]},
     loopers = #{} :: #{mfa() => [pid()]},
     suspended = #{} :: #{pid() => []},
-    %% Returns that need more than a quick look. That may load code, which a suspended process may stand in the way of.
+    %% These returns need more than a quick check. The full check may load code, which a suspended process could block.
     deferred = {0, []} :: {non_neg_integer(), [{pid(), venn:call(), term()}]},
     findings = #{} :: #{{mfa(), venn:path()} => {Order :: integer(), pid(), venn_watch:finding()}},
     returns = #{} :: #{mfa() => pos_integer()},
     skipped = 0 :: non_neg_integer(),
-    %% Requests that wait for the trace messages before them.
+    %% These requests wait for the trace messages that were sent before them.
     waiting = #{} :: #{reference() => {request(), reference()} | pid()}
 }).
 
@@ -75,7 +75,8 @@ init({Caller, Tag}, Specs, Scope, Owner) ->
             Groups = maps:groups_from_list(fun({Module, _, _}) -> Module end, maps:keys(Specs)),
             Modules = [{Module, Module:module_info(md5), Functions} || {Module, Functions} <- maps:to_list(Groups)],
             Caller ! {Tag, ok},
-            loop(#tracer{owner = monitor(process, Owner), trace = Trace, specs = Specs, scope = Scope, modules = Modules}, 0);
+            Monitor = monitor(process, Owner),
+            loop(#tracer{owner = Monitor, trace = Trace, specs = Specs, scope = Scope, modules = Modules}, 0);
         {error, Error} ->
             Caller ! {Tag, Error},
             ok
@@ -143,7 +144,7 @@ delivered({{take, Others}, Alias}, Tracer, Count) ->
     Alias ! {Alias, in_order(maps:without(maps:keys(Left), Findings))},
     loop(Settled#tracer{findings = Left}, Count).
 
-%% A mock is not held to the specs.
+%% A mock is not checked against the specs.
 -spec is_own_code(module(), binary()) -> boolean().
 is_own_code(Module, MD5) ->
     case code:is_loaded(Module) of
@@ -182,7 +183,7 @@ paced(Process, Message, Count, #tracer{suspended = Suspended} = Tracer) ->
 -spec is_behind(tuple()) -> boolean().
 is_behind(Message) ->
     {_, Length} = process_info(self(), message_queue_len),
-    Length > ?MOST_MESSAGES orelse (Length > 2 andalso Length * erts_debug:flat_size(Message) > ?MOST_WORDS).
+    Length > ?MAX_MESSAGES orelse (Length > 2 andalso Length * erts_debug:flat_size(Message) > ?MAX_WORDS).
 
 -spec caught_up(#tracer{}) -> #tracer{}.
 caught_up(#tracer{suspended = Suspended, deferred = {_, Deferred}} = Tracer) ->
@@ -210,8 +211,9 @@ without_loop(Process, Stack, #tracer{stacks = Stacks, loopers = Loopers, trace =
     Groups = maps:groups_from_list(fun({Function, _, _}) -> Function end, Recent),
     LeaveOut = fun
         (Function, Calls, Known) when length(Calls) >= ?LOOPING ->
-            Processes = lists:usort([Process | lists:filter(fun erlang:is_process_alive/1, maps:get(Function, Known, []))]),
-            venn_trace:leave_out(Trace, Function, hd([all || length(Processes) > ?MOST_LOOPERS] ++ [Processes])),
+            Alive = lists:filter(fun erlang:is_process_alive/1, maps:get(Function, Known, [])),
+            Processes = lists:usort([Process | Alive]),
+            venn_trace:leave_out(Trace, Function, hd([all || length(Processes) > ?MAX_LOOPERS] ++ [Processes])),
             Known#{Function => Processes};
         (_, _, Known) ->
             Known
@@ -238,10 +240,10 @@ returned(Process, {Module, Name, _} = Function, Arguments, Result, #tracer{specs
     #tracer{returns = Returns, suspended = Suspended, deferred = {Count, Deferred}, skipped = Skipped} = Before,
     Tracer = Before#tracer{returns = Returns#{Function => maps:get(Function, Returns, 0) + 1}},
     Return = {Process, {Module, Name, Arguments}, Result},
-    case venn_check:plainly_fits(Arguments, [Result], map_get(Function, Specs), []) of
+    case venn_check:fast_fits(Arguments, [Result], map_get(Function, Specs), []) of
         true -> Tracer;
         false when map_size(Suspended) =:= 0 -> examined(Return, Tracer);
-        false when Count < ?MOST_DEFERRED -> Tracer#tracer{deferred = {Count + 1, [Return | Deferred]}};
+        false when Count < ?MAX_DEFERRED -> Tracer#tracer{deferred = {Count + 1, [Return | Deferred]}};
         false -> Tracer#tracer{skipped = Skipped + 1}
     end;
 returned(_, _, _, _, Tracer) ->
@@ -257,10 +259,11 @@ examined({Process, {Module, Name, Arguments} = Call, Result}, #tracer{findings =
         {ok, {error, #{path := Path}}} when is_map_key({Function, Path}, Findings) ->
             {Order, First, #{count := Count} = Finding} = map_get({Function, Path}, Findings),
             Tracer#tracer{findings = Findings#{{Function, Path} := {Order, First, Finding#{count := Count + 1}}}};
-        {ok, {error, #{path := Path} = Mistake}} when map_size(Findings) < ?MOST_FINDINGS ->
+        {ok, {error, #{path := Path} = Mistake}} when map_size(Findings) < ?MAX_FINDINGS ->
             Error = venn_violation:in_call(Mistake, Call, Scope),
             Finding = #{mfa => Function, arguments => Arguments, result => Result, error => Error, count => 1},
-            Tracer#tracer{findings = Findings#{{Function, Path} => {erlang:unique_integer([monotonic]), Process, Finding}}};
+            Order = erlang:unique_integer([monotonic]),
+            Tracer#tracer{findings = Findings#{{Function, Path} => {Order, Process, Finding}}};
         _ ->
             Tracer#tracer{skipped = Tracer#tracer.skipped + 1}
     end.

@@ -1,10 +1,10 @@
 %% @private
-%% @doc A call that broke a spec, told with the call and the spec's place.
+%% @doc Adds context to the error for a call that violated its spec: the call itself, and the location of the spec.
 -module(venn_violation).
 
 -export([in_call/3]).
 
-%% @doc The error with `mfa', `arguments', and the `file' and `line' of the spec where they are known.
+%% @doc Returns the error with `mfa', `arguments', and the `file' and `line' of the spec where they are known.
 -spec in_call(venn:error(), venn:call(), map()) -> venn:error().
 in_call(Error, {Module, Name, Arguments}, Scope) ->
     Function = {Module, Name, length(Arguments)},
@@ -15,7 +15,8 @@ in_call(Error, {Module, Name, Arguments}, Scope) ->
 
 -spec place(mfa(), map()) -> #{file => string(), line => pos_integer()}.
 place(Function, Scope) ->
-    case venn_error:attempt(fun() -> venn_host:call(fun(Own) -> venn_nif:contract_place(Function, Own) end, Scope) end) of
+    Locate = fun(NifScope) -> venn_nif:contract_place(Function, NifScope) end,
+    case venn_error:attempt(fun() -> venn_host:call(Locate, Scope) end) of
         {ok, {ok, {[_ | _] = File, Line}}} when Line > 0 -> #{file => File, line => Line};
         _ -> #{}
     end.

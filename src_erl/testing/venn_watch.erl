@@ -2,7 +2,7 @@
 
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
-    "Holds the calls between modules of a running node against their specs, with no recompiling.\n"
+    "Checks the calls between modules of a running node against their specs, with no recompiling.\n"
     "`docs/testing.md` says what is seen, and what it costs."
 ).
 
@@ -12,7 +12,7 @@
 -opaque watch() :: {venn_watch, pid()}.
 -type target() :: module() | {app, atom()}.
 -type options() :: #{env => venn:env(), ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]}.
-%% The first such call, and how many there were.
+%% A finding has the first call that broke the spec in this way, and the number of such calls.
 -type finding() :: #{
     mfa := mfa(), arguments := [term()], result := term(), error := venn:error(), count := pos_integer()
 }.
@@ -37,7 +37,8 @@ start(Targets) -> start(Targets, #{}).
 ).
 -spec start([target()], options()) -> {ok, watch()} | {error, venn:error()}.
 start(Targets, Options) ->
-    venn_boundary:returning(watch, Options, fun() -> {ok, {venn_watch, venn_targets:watched(Targets, Options, self())}} end).
+    Start = fun() -> {ok, {venn_watch, venn_watch_targets:watched(Targets, Options, self())}} end,
+    venn_boundary:returning(watch, Options, Start).
 
 ?DOC(
     "How many specs are watched and exercised, how many calls returned and went unchecked, and what loops.",

@@ -1,11 +1,12 @@
 %% @private
-%% @doc Literal binaries and strings in the text of a type. OTP's parser has no rule for them there, so each goes
-%% through it in an integer's token. A binary comes out as `{value, Anno, Bits}', and a string as `venn:string' of one.
--module(venn_binaries).
+%% @doc Parses literal binaries and strings in the text of a type. OTP's parser has no rule for them there, so each
+%% passes through it inside an integer token. A binary comes out as `{value, Anno, Bits}', and a string as `venn:string'
+%% of a binary.
+-module(venn_literals).
 
 -export([as_tokens/1, has_literal/1, as_values/1]).
 
-%% The same limits as in the core.
+%% These limits are the same as the core's.
 -define(MAX_INTEGER_BITS, 65536).
 -define(MAX_NESTING, 1000).
 
@@ -16,10 +17,11 @@
 ).
 
 -type expression() :: erl_parse:abstract_expr().
-%% How many more bits may be computed, and the place of the literal that is being read.
+%% The room is the number of bits that may still be computed, with the location of the literal that is being read.
 -type room() :: {integer(), erl_anno:anno()}.
 
-%% @doc The limit on text holds for them too, as `<<0:99999999999>>' is short to write.
+%% @doc Replaces each literal with one token. The size limit on text applies to the values too, because
+%% `<<0:99999999999>>' is short to write.
 -spec as_tokens([tuple()]) -> [tuple()].
 as_tokens(Tokens) -> as_tokens(Tokens, 8 * venn_text:max_size()).
 
@@ -171,7 +173,8 @@ check_bytes(Form, Value) ->
 fail(Reason, Message, Anno, Details) ->
     venn_error:fail(Reason, Message, Details#{line => erl_anno:line(Anno), column => erl_anno:column(Anno)}).
 
-%% @doc For what {@link as_tokens/1} gave. Comparing that with what it was given would not yield.
+%% @doc Returns whether the result of {@link as_tokens/1} has a literal. Comparing that result with the original tokens
+%% would not yield to the scheduler.
 -spec has_literal([tuple()]) -> boolean().
 has_literal([{integer, _, Literal} | _]) when not is_integer(Literal) -> true;
 has_literal([_ | Rest]) -> has_literal(Rest);

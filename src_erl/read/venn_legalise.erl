@@ -1,11 +1,11 @@
 %% @private
-%% @doc Makes an abstract form fit to be Erlang text. LFE allows more: a variable of any name,
-%% and a range of one integer.
--module(venn_variables).
+%% @doc Rewrites an abstract form so that it is legal as Erlang text. LFE allows more: a variable of any name, and a
+%% range of one integer.
+-module(venn_legalise).
 
 -export([legalised/1]).
 
-%% @doc Variables that were distinct stay distinct.
+%% @doc Returns the legal form. Variables that were distinct stay distinct.
 -spec legalised(tuple()) -> tuple().
 legalised(Form) ->
     {Legal, Illegal} = lists:partition(fun is_legal/1, lists:usort(variables(Form, []))),

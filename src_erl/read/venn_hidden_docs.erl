@@ -1,12 +1,12 @@
 %% @private
-%% @doc What a module's documentation hides, as an attribute that the NIF reads.
--module(venn_hidden).
+%% @doc Finds the items that a module's documentation hides, and returns them as an attribute that the NIF reads.
+-module(venn_hidden_docs).
 
 -export([of_forms/1, of_comments/2, of_docs/1]).
 
 -type item() :: module | {function | type | callback, atom(), arity()}.
 
-%% @doc By `-moduledoc false' and `-doc false'.
+%% @doc Finds what is hidden by `-moduledoc false' and `-doc false'.
 -spec of_forms([term()]) -> [tuple()].
 of_forms(Forms) -> attribute(marked(Forms)).
 
@@ -20,7 +20,7 @@ marked([_ | Rest]) ->
 marked([]) ->
     [].
 
-%% @doc By EDoc's `@@private' and `@@hidden'. `Forms' are those of the text, with what it includes.
+%% @doc Finds what is hidden by EDoc's `@@private' and `@@hidden'. `Forms' are those of the text, with what it includes.
 -spec of_comments(binary(), [tuple()]) -> [tuple()].
 of_comments(Text, Forms) ->
     Tag = "^[ \\t]*%+[ \\t]*@(?:private|hidden)\\b",
@@ -29,7 +29,8 @@ of_comments(Text, Forms) ->
             [];
         _ ->
             {ok, Pattern} = re:compile(Tag),
-            Lines = [N || {N, Line} <- lists:enumerate(binary:split(Text, <<"\n">>, [global])), re:run(Line, Pattern) =/= nomatch],
+            Numbered = lists:enumerate(binary:split(Text, <<"\n">>, [global])),
+            Lines = [N || {N, Line} <- Numbered, re:run(Line, Pattern) =/= nomatch],
             attribute(commented(Lines, own(Forms)))
     end.
 
@@ -50,7 +51,7 @@ commented([Line | Lines], Forms) ->
 commented([], _) ->
     [].
 
-%% @doc By the `Docs' chunk of a beam, which is where Elixir says so.
+%% @doc Finds what is hidden by the `Docs' chunk of a beam, which is where Elixir records it.
 -spec of_docs(binary()) -> [tuple()].
 of_docs(Beam) ->
     try
@@ -61,7 +62,7 @@ of_docs(Beam) ->
         error:_ -> []
     end.
 
-%% The first item of one of these sorts.
+%% Returns the first item of one of these sorts.
 -spec next([term()], [atom()]) -> [item()].
 next([Form | Rest], Sorts) ->
     case [Item || {Sort, Item} <- item(Form), lists:member(Sort, Sorts)] of

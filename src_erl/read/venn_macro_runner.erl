@@ -1,14 +1,14 @@
 %% @private
-%% @doc Runs a source's own code in another process, so that the caller outlives what it does.
-%% It guards against mistakes, and is no sandbox.
--module(venn_confined).
+%% @doc Runs the expansion of a source's LFE macros in another process, so that the caller survives whatever they do. It
+%% guards against mistakes, and is not a sandbox.
+-module(venn_macro_runner).
 
 -export([run/1]).
 
 -define(SECONDS, 10).
 -define(HEAP_BYTES, (512 bsl 20)).
 
-%% @doc Gives what `Work' does, or fails as it does. What it prints is dropped.
+%% @doc Returns the result of `Work', or throws its error. Anything that it prints is dropped.
 -spec run(fun(() -> Result)) -> Result.
 run(Work) ->
     Settings = #{timeout => ?SECONDS * 1000, heap_bytes => ?HEAP_BYTES, output => drop},

@@ -1,10 +1,10 @@
 %% @private
-%% @doc From the modules and applications that are to be watched to a tracer of their functions.
--module(venn_targets).
+%% @doc Finds the specs of the modules and applications that are to be watched, and starts a tracer for them.
+-module(venn_watch_targets).
 
 -export([watched/3]).
 
-%% @doc The tracer ends with `Owner'.
+%% @doc Starts the tracer, which exits when `Owner' does.
 -spec watched(term(), map(), pid()) -> pid().
 watched(Targets, Options, Owner) when length(Targets) >= 0 ->
     Scope = maps:with([env], Options),

@@ -1,18 +1,18 @@
 %% @private
-%% @doc Notices a type that was read in another language than the caller meant.
--module(venn_foreign).
+%% @doc Adds hints to a syntax error when the type seems to be in another language than the one it was read in.
+-module(venn_syntax_hints).
 
 -export([explained/2, of_form/2, is_lfe_too/1]).
 
-%% `Some.Module.name' or `:module.name', and the parenthesis if arguments follow.
+%% This pattern matches `Some.Module.name' or `:module.name', and the parenthesis if arguments follow.
 -define(ELIXIR_REMOTE, "(?<![\\w'\".])(?:((?:[A-Z]\\w*\\.)+)|:([a-z]\\w*)\\.)([a-z_]\\w*)(\\((?!\\s*\\))|)").
-%% Longer than any type that a person wrote.
+%% Longer text gets no hint, because no person wrote it by hand.
 -define(LOOKED_AT, 65536).
--define(MOST_CHOICES, 20).
-%% `module:name' with no parenthesis after it.
+-define(MAX_CHOICES, 20).
+%% This pattern matches `module:name' with no parenthesis after it.
 -define(BARE_REMOTE, "(?<![\\w'\"#@])([a-z]\\w*+:[a-z]\\w*+)(?!\\s*+\\()").
 
-%% @doc The syntax error that `Given' gave, with what was probably meant.
+%% @doc Adds what was probably meant to the syntax error that `Given' caused.
 -spec explained(term(), venn:error()) -> venn:error().
 explained(Given, #{message := Message} = Error) ->
     case {is_choice(Given), venn_error:attempt(fun() -> venn_text:binary(Given) end)} of
@@ -21,7 +21,8 @@ explained(Given, #{message := Message} = Error) ->
         {false, {ok, Text}} when byte_size(Text) =< ?LOOKED_AT ->
             case {is_lfe(Text), elixir_name(Text)} of
                 {true, _} ->
-                    Advice = "; this looks like LFE, so pass it as {lfe_text, Text}, or with --from lfe on the command line",
+                    Advice =
+                        "; this looks like LFE, so pass it as {lfe_text, Text}, or with --from lfe on the command line",
                     Error#{message := iolist_to_binary([Message, Advice])};
                 {false, {ok, Meant}} ->
                     Advice = ["; this looks like Elixir, and in Erlang it is ", Meant],
@@ -43,7 +44,7 @@ choice(Given) ->
     Error = venn_error:new(syntax, Message, #{suggestion => Meant, wording => Wording}),
     case lists:all(fun erlang:is_integer/1, Given) of
         true -> Error;
-        false -> venn_wording:told_in(lfe, Error)
+        false -> venn_wording:with_language(lfe, Error)
     end.
 
 -spec with_parentheses(binary(), venn:error()) -> venn:error().
@@ -61,7 +62,7 @@ with_parentheses(Text, Error) ->
             Error
     end.
 
-%% @doc The error from reading `Given' as an LFE form. Any term is read as one, but a term such as `integer' or
+%% @doc Adjusts the error from reading `Given' as an LFE form. Any term is read as one, but a term such as `integer' or
 %% `{ok, 1.5}' shows no sign of LFE, so its message is in Erlang unless the caller asks for LFE.
 -spec of_form(term(), venn:error()) -> venn:error().
 of_form(Given, #{reason := Reason, message := Lfe} = Error) when Reason =:= syntax; Reason =:= unbound_variable ->
@@ -98,7 +99,7 @@ shows_lfe([Tuple | Rest], Count) when is_tuple(Tuple) -> shows_lfe(tuple_to_list
 shows_lfe([Map | Rest], Count) when is_map(Map) -> shows_lfe(maps:keys(Map) ++ maps:values(Map) ++ Rest, Count - 1);
 shows_lfe([_ | Rest], Count) -> shows_lfe(Rest, Count - 1).
 
-%% @doc Whether text that parses as Erlang, as `(integer)' and `(list (byte))' do, was written as an LFE type.
+%% @doc Returns whether text that parses as Erlang, as `(integer)' and `(list (byte))' do, was written as an LFE type.
 %% In Erlang nobody puts a space between a name and its arguments.
 -spec is_lfe_too(binary()) -> boolean().
 is_lfe_too(Text) ->
@@ -106,9 +107,9 @@ is_lfe_too(Text) ->
         re:run(Text, "^\\s*+\\((?:\\s*+[\\w:]++\\s++\\()*+\\s*+[\\w:]++[\\s)]++$") =/= nomatch andalso
         element(1, venn:parse({lfe_text, Text})) =:= ok.
 
-%% A list of integers and quoted atoms that nobody would take for a string.
+%% Returns whether the term is a list of integers and quoted atoms that nobody would take for a string.
 -spec is_choice(term()) -> boolean().
-is_choice(Given) when length(Given) =< ?MOST_CHOICES ->
+is_choice(Given) when length(Given) =< ?MAX_CHOICES ->
     IsLiteral = fun
         ([quote, Atom]) -> is_atom(Atom);
         (Item) -> is_integer(Item) andalso abs(Item) < 1 bsl 64
@@ -118,7 +119,7 @@ is_choice(Given) when length(Given) =< ?MOST_CHOICES ->
 is_choice(_) ->
     false.
 
-%% The quote is what an LFE programmer types in the REPL.
+%% A leading quote is accepted, because an LFE programmer types one in the REPL.
 -spec is_lfe(binary()) -> boolean().
 is_lfe(Text) ->
     case re:run(Text, "^\\s*'?((?:#[mM]?)?\\(.*)", [dotall, {capture, [1], binary}]) of
