@@ -1,4 +1,6 @@
-//! The usual way to write each kind, range and shape.
+//! Builds the syntax tree that a person would write for a kind, a range or a shape.
+//!
+//! A built-in name is preferred, so the bitstrings of `8 * k` bits are `binary()`, not `<<_:_*8>>`.
 
 use super::{Expr, Outline, Ref};
 use crate::collect::try_map;
@@ -27,7 +29,8 @@ impl Ty {
         })
     }
 
-    /// The non-empty lists of `element` with `ending`. With `has_nil`, `[]` too, which the ending holds.
+    /// Builds the non-empty lists of `element` that end in `ending`. With `has_nil` the result also
+    /// has `[]`, and `ending` must contain `[]`.
     pub fn list(element: Ty, ending: Ty, has_nil: bool) -> Ty {
         let prefix = if has_nil { "" } else { "nonempty_" };
         match (ending.is_builtin("nil"), element.is_builtin("any")) {
@@ -59,6 +62,7 @@ impl Ty {
         ranges.float_intervals().map(|(low, high)| Ty::floats(low, high)).collect()
     }
 
+    /// Builds a shape's constructor. `part` builds each of its parts.
     pub fn of_shape(
         shape: &Shape<Ref>,
         outline: &Outline,
@@ -92,9 +96,5 @@ impl Ty {
     pub fn native_record(record: &RecordName, fields: Vec<(Name, Ty)>) -> Ty {
         let (module, name) = (Some(record.module.clone()), record.name.clone());
         Ty::Record(Box::new(RecordUse { module, name, fields, place: Place::default() }))
-    }
-
-    pub fn into_members(self) -> Vec<Ty> {
-        if let Ty::Union(members) = self { members } else { vec![self] }
     }
 }

@@ -4,8 +4,10 @@ use crate::host;
 
 macro_rules! builtins {
     ($($name:literal / $arity:literal)*) => {
+        /// The name and arity of each built-in type, except `record/0`, which depends on the VM.
         pub const ALL: &[(&str, usize)] = &[$(($name, $arity)),*];
 
+        /// Returns whether venn treats the type as built in on the running VM.
         pub fn is_builtin(name: &str, arity: usize) -> bool {
             matches!((name, arity), $(($name, $arity))|*)
                 || ((name, arity) == ("record", 0) && host::has_native_records())
@@ -24,7 +26,7 @@ builtins! {
     "term"/0 "timeout"/0 "tuple"/0
 }
 
-/// Whether the compiler of OTP `release` knows the type.
+/// Returns whether the type is built in, and the compiler of OTP `release` knows it.
 pub fn is_builtin_in(release: u32, name: &str, arity: usize) -> bool {
     let since = match name {
         "dynamic" => 26,

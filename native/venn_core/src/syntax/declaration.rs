@@ -1,4 +1,4 @@
-//! What a module declares.
+//! The declarations of a module, in the same form whether they came from Erlang, LFE or a beam.
 
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use crate::term::Value;
 
 pub type NameArity = (Name, usize);
 
+/// One item of a module, with the file and place that errors report for it.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Declaration {
     pub item: Item,
@@ -19,6 +20,8 @@ pub struct Declaration {
     pub place: Place,
 }
 
+/// What a declaration says. The items from [`Item::Export`] on inform scopes and tools, and are not
+/// converted between notations.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Item {
     Module(Name),
@@ -26,47 +29,46 @@ pub enum Item {
     ExportType(Vec<NameArity>),
     Record(Record),
     ExportRecord(Vec<Name>),
-    /// Native records of that module, which need no prefix here.
+    /// These native records of another module need no prefix here.
     ImportRecord(Name, Vec<Name>),
     Spec(Spec),
     Callback(Spec),
     OptionalCallbacks(Vec<NameArity>),
-    /// The rest informs scopes, and is not converted.
     Export(Vec<NameArity>),
-    /// The modules whose callbacks it implements.
+    /// The module implements the callbacks of these modules.
     Behaviours(Vec<Name>),
-    /// What the documentation hides: a `function`, `type` or `callback`, or with `None` the module.
+    /// The documentation hides each `function`, `type` or `callback`. `None` is the whole module.
     Hidden(Vec<Option<(Name, NameArity)>>),
-    /// `None` stands for every name, or every arity.
+    /// These functions are deprecated. `None` stands for every name, or every arity.
     Deprecated(Vec<(Option<Name>, Option<usize>)>),
-    /// For the host to read and splice in.
+    /// The host reads this file and splices its declarations in.
     Include {
         path: String,
         is_library: bool,
     },
-    /// A top-level call of a macro, which may declare anything.
+    /// A macro is called at the top level, where it may declare anything.
     MacroCall(Name),
     Code(Code),
 }
 
-/// What an LFE file says of its code. It bears on the whole module, includes and all.
+/// A fact about the code of an LFE file. It applies to the whole module, with its includes.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Code {
     Function(NameArity),
     Macro(Name),
-    /// A hash of a macro's definition, or of a top-level call of one.
+    /// This is a hash of a macro's definition, or of a top-level call of one.
     MacroText(u64),
     ExportAll,
     /// EUnit's header exports the tests, and adds `test/0`.
     ExportTests,
 }
 
-/// What the head of a form means in an LFE module.
+/// The functions and macros of an LFE module, which decide what the head of a form means.
 #[derive(Debug, Default, PartialEq)]
 pub struct Heads {
     pub module: Option<Name>,
     pub functions: FxHashSet<NameArity>,
-    /// Each with the index of the declaration that defines it.
+    /// Each macro has the index of the declaration that defines it.
     pub macros: FxHashMap<Name, usize>,
 }
 
@@ -77,6 +79,7 @@ pub struct Site {
     pub index: usize,
 }
 
+/// Whether a type was declared with `-type`, `-opaque` or `-nominal`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
     Plain,
@@ -96,7 +99,7 @@ pub struct TypeDeclaration {
 pub struct Record {
     pub name: Name,
     pub fields: Vec<Field>,
-    /// Otherwise it is a tuple.
+    /// A record that is not native is a tuple.
     pub is_native: bool,
 }
 
@@ -107,14 +110,15 @@ pub struct Field {
     pub ty: Option<Ty>,
 }
 
-/// An expression, in the language it was written in. It is translated only on the way to the
-/// other one, so an expression that cannot be translated spoils no type.
+/// The default value of a field, in the language that it was written in. It is translated only on
+/// the way to the other language, so an expression that cannot be translated spoils no type.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Default {
     Erlang(Value),
     Lfe(Value, Site),
 }
 
+/// A `-spec` or a `-callback`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Spec {
     pub module: Option<Name>,
@@ -123,6 +127,7 @@ pub struct Spec {
     pub clauses: Vec<Clause>,
 }
 
+/// One clause of a spec: `(arguments) -> result when constraints`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Clause {
     pub arguments: Vec<Ty>,
@@ -192,7 +197,7 @@ impl Item {
 }
 
 impl Declaration {
-    /// Says that `error` arose in this declaration.
+    /// Gives `error` the file and place of this declaration, unless it has more exact ones.
     pub fn locate(&self, error: Error) -> Error {
         error.at(self.place).in_file(self.file.as_ref())
     }

@@ -1,14 +1,23 @@
-//! Between a term and the type that holds only that term.
+//! Converts between a term and its *singleton*, the type that contains only that term.
+//!
+//! ```text
+//! the term {ok, [1]}    has the singleton    {ok, venn:cons(1, [])}
+//! ```
 
-use super::{Association, Spelling, Ty, spelling};
+use super::{Association, Spelling, Ty};
+use crate::Int;
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
-use crate::error::{Error, Result};
-use crate::limits::Meter;
-use crate::term::{Cursor, Data, Term, Value};
-use crate::{Int, error::Place};
+use crate::error::{Error, Place, Result};
+use crate::limits::{Limit, Meter};
+use crate::term::{Bits, Cursor, Data, Term, Value};
 
-/// The singleton of `value`, with [`Ty::Literal`] left only around non-empty bitstrings.
+/// Rebuilding one node of a term allocates, so it costs several steps.
+const STEPS_PER_REBUILT_NODE: usize = 8;
+/// A node of a bitstring is 32 bytes, all of which are copied and checked.
+const STEPS_PER_BITSTRING_NODE: usize = 8;
+
+/// Returns the singleton of `value`, with [`Ty::Literal`] only around non-empty bitstrings.
 pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
     let part = |part| to_type(part, meter);
     meter.node(|| {
@@ -26,19 +35,43 @@ pub fn to_type(value: Cursor, meter: &Meter) -> Result<Ty> {
     })
 }
 
-/// The singleton of `term`, if it is a bitstring.
+/// Returns the singleton of `term`, if it is a bitstring.
 pub fn of_bitstring(term: impl Term, meter: &Meter) -> Result<Option<Ty>> {
     let Some(bits) = term.bits(meter.budget)? else { return Ok(None) };
     meter.count(bits.nodes())?;
     Ok(Some(of(Value::bits(bits))))
 }
 
-/// The singleton of `value` in what Erlang and LFE can declare, if they can.
+/// Returns the singleton of `value` in a form that Erlang and LFE can declare, if there is one.
 pub fn declarable(value: &Value, meter: &Meter) -> Result<Option<Ty>> {
     match &value.data {
-        Data::Bits(bits) => spelling::binary(bits, meter),
+        Data::Bits(bits) => declarable_binary(bits, meter),
         _ => to_type(value.view(), meter).map(Some),
     }
+}
+
+/// Writes `venn:binary` of an atom, or else of a tuple of bytes. A bitstring that ends in a partial
+/// byte has no spelling, because `binary()` would not be a bound for it.
+fn declarable_binary(bits: &Bits, meter: &Meter) -> Result<Option<Ty>> {
+    meter.budget.spend(STEPS_PER_BITSTRING_NODE * bits.nodes())?;
+    let Some(bytes) = bits.to_bytes()? else { return Ok(None) };
+    let is_name = |text: &&str| {
+        text.chars().count() <= Limit::AtomLength.max() && text.chars().all(is_legible)
+    };
+    let content = match str::from_utf8(&bytes).ok().filter(is_name) {
+        Some(text) => Ty::Atom(text.into()),
+        None => {
+            meter.count(bytes.len())?;
+            Ty::Tuple(bytes.into_iter().map(|byte| Ty::Integer(byte.into())).collect())
+        }
+    };
+    Ok(Some(Ty::spelt("binary", vec![content])))
+}
+
+/// Returns whether a binary with this character can be shown as text. Erlang's scanner refuses
+/// U+FFFE and U+FFFF.
+pub fn is_legible(character: char) -> bool {
+    !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
 }
 
 /// Fails if a map in `value` has keys that differ only in the sign of a zero. No type tells those
@@ -51,9 +84,10 @@ pub fn check_keys(value: Cursor, budget: &Budget) -> Result<()> {
     Ok(())
 }
 
+/// Copies `value` with `0.0` for each `-0.0`, and fails if that merges two keys of a map.
 fn with_unsigned_zeros(mut value: Cursor, budget: &Budget) -> Result<Value> {
     let part = |part| deeper(|| with_unsigned_zeros(part, budget));
-    budget.spend(8)?;
+    budget.spend(STEPS_PER_REBUILT_NODE)?;
     let mut heads = Vec::new();
     while let Some((head, tail)) = value.cell() {
         heads.push(part(head)?);
@@ -78,7 +112,7 @@ fn with_unsigned_zeros(mut value: Cursor, budget: &Budget) -> Result<Value> {
     Ok(if heads.is_empty() { last } else { Value::dotted(heads, last) })
 }
 
-/// The singleton of `value`, in the plainest node that can hold it.
+/// Returns the singleton of `value` as one node, which is [`Ty::Literal`] only if no other fits.
 pub fn of(value: Value) -> Ty {
     match &value.data {
         Data::Atom(name) => Ty::Atom(name.clone()),
@@ -92,7 +126,7 @@ pub fn of(value: Value) -> Ty {
     }
 }
 
-/// The only term of `ty`, if it is written as a singleton.
+/// Returns the only term of `ty`, if `ty` is written as a singleton.
 pub fn to_value(ty: &Ty) -> Option<Value> {
     deeper(|| match ty {
         Ty::Atom(name) => Some(Value::atom(name.clone())),

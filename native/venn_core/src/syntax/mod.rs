@@ -1,7 +1,15 @@
-//! The one syntax tree. Every notation reads into it and writes from it.
+//! The syntax tree. Every notation reads into it and writes from it.
 //!
-//! It keeps what was written: names, variables, order and annotations. Only constant
-//! expressions are folded. Names are not resolved, and nothing is simplified.
+//! The tree keeps what was written: names, variables, order and annotations. Only constant
+//! expressions are evaluated. Names are not resolved, and nothing is simplified.
+//!
+//! ```text
+//! {ok, N :: 1..2*4} | t()
+//! Union[Tuple[Atom(ok), Annotated(N, Range(1, 8))], Call(Local, t, [])]
+//! ```
+//!
+//! Invariants: a range is not reversed, and no size of a bitstring is negative. The constructors
+//! return [`Ty::Invalid`] for those, so that one bad type does not spoil the rest of its module.
 
 pub mod builtin;
 pub mod constant;
@@ -10,6 +18,7 @@ pub mod fixed_list;
 pub mod lfe_names;
 pub mod literal;
 pub mod spelling;
+mod venn_calls;
 
 use std::sync::Arc;
 
@@ -20,7 +29,7 @@ pub use declaration::{
     TypeDeclaration,
 };
 pub use fixed_list::FixedList;
-pub use spelling::Spelling;
+pub use venn_calls::Spelling;
 
 use crate::budget::deeper;
 use crate::collect::try_map;
@@ -30,38 +39,41 @@ use crate::parcel::Parcel;
 use crate::term::Value;
 use crate::{Int, Name};
 
-/// The variable that stands for what an abridged tree leaves out.
+/// This variable stands for what an abridged tree leaves out.
 pub const LEFT_OUT: &str = "...";
 
+/// A type as it was written.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Ty {
     Atom(Name),
     Integer(Int),
     Range(Box<[Int; 2]>),
-    /// `<<_:M, _:_*N>>`
+    /// `<<_:M, _:_*N>>` has the bitstrings of `M + k * N` bits.
     Bits(Box<[Int; 2]>),
     Variable(Name, Place),
-    /// `Name :: Type`
+    /// `Name :: Type` means `Type`.
     Annotated(Name, Box<Ty>),
     Call(Arc<Call>),
     Record(Box<RecordUse>),
     Union(Vec<Ty>),
     Tuple(Vec<Ty>),
     Map(Vec<Association>),
-    /// `fun()`, which is written differently from `function()`.
+    /// `fun()` means the same as `function()`, but is written differently.
     AnyFun,
-    /// With no arguments listed, `fun((...) -> Result)`.
+    /// A fun has arguments and a result. With `None` for the arguments it is `fun((...) ->
+    /// Result)`.
     Fun(Option<Vec<Ty>>, Box<Ty>),
-    /// The floats from one to the other, both included.
+    /// This is an interval of floats, with both ends included.
     Floats(f64, f64),
-    /// Exactly this term.
+    /// This type contains exactly one term.
     Literal(Box<Value>),
-    /// Tuples of any size.
+    /// This type has the tuples of any size whose elements are all in the given type.
     TupleOf(Box<Ty>),
     Specifier(Box<Specifier>),
-    /// A type that is built already. It is never in a declaration, and no writer is given one.
+    /// The parcel holds a `handle::Shared`, a type that is already built. It is never in a
+    /// declaration, and no writer is given one.
     Handle(Parcel),
-    /// Well-formed but meaningless, such as a reversed range. It is an error where it is used.
+    /// This type is well-formed but meaningless, like a reversed range. Using it is an error.
     Invalid(Error),
 }
 
@@ -74,9 +86,10 @@ pub struct Call {
     pub place: Place,
 }
 
+/// Where the name of a [`Call`] is looked up.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Home {
-    /// The module's own type if it has one, and otherwise the built-in one.
+    /// The name means the module's own type if it has one, and otherwise the built-in type.
     Local,
     Builtin,
     Remote(Name),
@@ -92,6 +105,7 @@ impl Drop for Call {
     }
 }
 
+/// A use of a record, `#name{field :: Type}`, with the fields that it refines.
 #[derive(Clone, Debug, PartialEq)]
 pub struct RecordUse {
     /// Only a native record can be named with its module.
@@ -101,6 +115,7 @@ pub struct RecordUse {
     pub place: Place,
 }
 
+/// One association of a map: `key := value` if it is required, and otherwise `key => value`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Association<T = Ty> {
     pub key: T,
@@ -108,7 +123,7 @@ pub struct Association<T = Ty> {
     pub required: bool,
 }
 
-/// A Lisp specifier that only a scope can explain: a record, a predicate or an extension.
+/// A Lisp type specifier whose meaning depends on the scope: a record, a predicate or an extension.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Specifier {
     pub name: Name,
@@ -127,6 +142,7 @@ impl Ty {
         Ty::Call(Arc::new(Call { home, name, arguments, place }))
     }
 
+    /// Wraps a handle, or fails if the tree that `meter` is reading may not contain one.
     pub fn handle(handle: Parcel, meter: &Meter) -> Result<Ty> {
         if meter.admits_a_handle() {
             return Ok(Ty::Handle(handle));
@@ -139,6 +155,7 @@ impl Ty {
         Ty::applied(name, Vec::new())
     }
 
+    /// Builds a use of a built-in type that takes arguments.
     pub fn applied(name: &str, arguments: Vec<Ty>) -> Ty {
         Ty::call(Home::Builtin, name.into(), arguments, Place::default())
     }
@@ -151,7 +168,7 @@ impl Ty {
         Ty::builtin("none")
     }
 
-    /// The union of any number of members, with no wrapper around fewer than two.
+    /// Builds the union of any number of members, with no wrapper around fewer than two.
     pub fn union(mut members: Vec<Ty>) -> Ty {
         match members.len() {
             0 => Ty::none(),
@@ -160,6 +177,12 @@ impl Ty {
         }
     }
 
+    /// Returns the members of a union, or else the type alone.
+    pub fn into_members(self) -> Vec<Ty> {
+        if let Ty::Union(members) = self { members } else { vec![self] }
+    }
+
+    /// Builds `low..high`, or an invalid type if the bounds are reversed.
     pub fn range(low: Int, high: Int, place: Place) -> Ty {
         if low <= high {
             return Ty::Range(Box::new([low, high]));
@@ -170,7 +193,10 @@ impl Ty {
         Ty::Invalid(error.or_in_lfe(Some(in_lfe), format!("(range {high} {low})")))
     }
 
-    /// The integers between two bounds, either of which may be missing.
+    /// Builds the integers between two inclusive bounds, either of which may be missing.
+    ///
+    /// Erlang has no half-open range, so one is written with a built-in type: the integers from 5
+    /// are `pos_integer() \ 1..4`, and those from -5 are `-5..-1 | non_neg_integer()`.
     pub fn integers(low: Option<Int>, high: Option<Int>) -> Ty {
         let (zero, one) = (Int::ZERO, Int::from(1));
         let closed = |low: Int, high: Int| Ty::integers(Some(low), Some(high));
@@ -208,7 +234,7 @@ impl Ty {
         Ty::Bits(Box::new([base, unit]))
     }
 
-    /// The name and arguments, if this is a use of a built-in type.
+    /// Returns the name and arguments, if this call has those of a built-in type and no module.
     pub fn as_builtin(&self) -> Option<(&str, &[Ty])> {
         let Ty::Call(call) = self else { return None };
         let is_builtin = !matches!(call.home, Home::Remote(_))
@@ -220,6 +246,7 @@ impl Ty {
         matches!(self.as_builtin(), Some((own, [])) if own == name)
     }
 
+    /// Returns the types directly inside this one, in the order written.
     pub fn children(&self) -> Vec<&Ty> {
         match self {
             Ty::Annotated(_, inner) | Ty::TupleOf(inner) => vec![inner],
@@ -232,7 +259,7 @@ impl Ty {
         }
     }
 
-    /// This node and all below it, in the order written.
+    /// Visits this node and all nodes below it, in the order written.
     pub fn walk(&self) -> impl Iterator<Item = &Ty> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
@@ -242,6 +269,7 @@ impl Ty {
         })
     }
 
+    /// Copies the tree with each handle replaced by what `write` returns for it.
     pub fn replace_handles(&self, write: &mut impl FnMut(&Parcel) -> Result<Ty>) -> Result<Ty> {
         match self {
             Ty::Handle(handle) => write(handle),
@@ -249,7 +277,7 @@ impl Ty {
         }
     }
 
-    /// The same node with each child replaced, in the order of [`Ty::children`].
+    /// Copies this node with each child replaced, in the order of [`Ty::children`].
     pub fn map_children(&self, mut change: impl FnMut(&Ty) -> Result<Ty>) -> Result<Ty> {
         let mut one = |ty: &Ty| deeper(|| change(ty));
         Ok(match self {
@@ -278,7 +306,7 @@ impl Ty {
                 let arguments = arguments.as_ref().map(|all| try_map(all, &mut one)).transpose()?;
                 Ty::Fun(arguments, Box::new(one(result)?))
             }
-            leaf => leaf.clone(),
+            childless => childless.clone(),
         })
     }
 }
