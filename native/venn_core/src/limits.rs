@@ -1,4 +1,7 @@
-//! Holding written input to its limits.
+//! Enforces the [`Limit`]s on a tree while it is read or written.
+//!
+//! A reader wraps each node in [`Meter::node`]. That one call counts the node, checks the depth,
+//! spends from the budget and guards the stack.
 
 use std::cell::Cell;
 
@@ -7,6 +10,14 @@ use crate::budget::{Budget, deeper};
 pub use crate::error::Limit;
 use crate::error::Result;
 
+/// A node is both visited and allocated.
+const STEPS_PER_NODE: usize = 2;
+/// In the abstract format, one level of a type takes several levels of tuples and lists.
+const TERM_LEVELS_PER_TYPE_LEVEL: usize = 8;
+/// The red zone of the stack has room for this many levels between two checks.
+const FRAMES_PER_STACK_CHECK: usize = 8;
+
+/// Returns `integer`, unless it is larger than the limit.
 pub fn checked_integer(integer: Int) -> Result<Int> {
     Limit::IntegerSize.check(integer.bits() as usize)?;
     Ok(integer)
@@ -17,6 +28,7 @@ pub struct Meter<'a> {
     pub budget: &'a Budget<'a>,
     nodes: Cell<usize>,
     depth: Cell<usize>,
+    /// This many calls of [`Meter::guarded`] are in progress.
     frames: Cell<usize>,
     max_depth: usize,
     takes_handles: bool,
@@ -24,7 +36,7 @@ pub struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
-    /// For types. The leaves below the deepest constructor are no level of nesting.
+    /// Makes a meter for a type. The scalars below the deepest constructor are no level of nesting.
     pub fn new(budget: &'a Budget<'a>) -> Self {
         Meter {
             budget,
@@ -37,17 +49,17 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// For raw terms, in which one level of a type takes several.
+    /// Makes a meter for raw terms, which may nest more deeply than types.
     pub fn for_data(budget: &'a Budget<'a>) -> Self {
-        Meter { max_depth: 8 * Limit::Nesting.max(), ..Meter::new(budget) }
+        Meter { max_depth: TERM_LEVELS_PER_TYPE_LEVEL * Limit::Nesting.max(), ..Meter::new(budget) }
     }
 
-    /// For a type that is given to a function, as only that may hold handles.
+    /// Allows handles in the tree. Only a type that is given to a function may contain them.
     pub fn taking_handles(self) -> Self {
         Meter { takes_handles: true, ..self }
     }
 
-    /// Notes that a handle was found, and says whether it may stand in this tree.
+    /// Records that a handle was found, and returns whether this tree may contain one.
     pub fn admits_a_handle(&self) -> bool {
         self.has_handles.set(true);
         self.takes_handles
@@ -61,19 +73,20 @@ impl<'a> Meter<'a> {
         self.nodes.get()
     }
 
+    /// Counts `nodes` against the limit and the budget.
     #[inline]
     pub fn count(&self, nodes: usize) -> Result<()> {
         self.nodes.set(self.nodes.get().saturating_add(nodes));
         Limit::Nodes.check(self.nodes.get())?;
-        self.budget.spend(2 * nodes)
+        self.budget.spend(STEPS_PER_NODE * nodes)
     }
 
-    /// Like [`deeper`], but it looks at the stack only at every eighth level. The red zone has
-    /// room for those between.
+    /// Works like [`deeper`], but checks the stack only once in several levels.
     #[inline]
     pub fn guarded<T>(&self, visit: impl FnOnce() -> T) -> T {
         let frames = self.frames.replace(self.frames.get() + 1);
-        let result = if frames % 8 == 7 { deeper(visit) } else { visit() };
+        let is_check_due = (frames + 1).is_multiple_of(FRAMES_PER_STACK_CHECK);
+        let result = if is_check_due { deeper(visit) } else { visit() };
         self.frames.set(frames);
         result
     }
@@ -85,6 +98,7 @@ impl<'a> Meter<'a> {
         self.below(1, visit)
     }
 
+    /// Runs `visit` that many `levels` down, unless that passes the nesting limit.
     #[inline]
     pub fn below<T>(&self, levels: usize, visit: impl FnOnce() -> Result<T>) -> Result<T> {
         let depth = self.depth.get();
@@ -95,5 +109,30 @@ impl<'a> Meter<'a> {
         let result = self.guarded(visit);
         self.depth.set(depth);
         result
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn nest(meter: &Meter, constructors: usize) -> Result<()> {
+        meter.node(|| if constructors == 0 { Ok(()) } else { nest(meter, constructors - 1) })
+    }
+
+    #[test]
+    fn nesting_is_limited_and_a_failure_restores_the_depth() {
+        let budget = Budget::new(u64::MAX);
+        let meter = Meter::new(&budget);
+        assert_eq!(nest(&meter, 1001), Err(Limit::Nesting.into()));
+        assert_eq!(nest(&meter, 1000), Ok(()));
+    }
+
+    #[test]
+    fn nodes_add_up_to_their_limit() {
+        let budget = Budget::new(u64::MAX);
+        let meter = Meter::new(&budget);
+        assert_eq!(meter.count(5_000_000), Ok(()));
+        assert_eq!(meter.count(1), Err(Limit::Nodes.into()));
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{Error, Problem, Result};
 
+/// A limit on size. The messages repeat the numbers of [`Limit::max`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Limit {
     #[error("the text is longer than the limit of 16 MiB")]
@@ -19,6 +20,7 @@ pub enum Limit {
 }
 
 impl Limit {
+    /// Returns the name by which the host reports the limit.
     pub const fn name(self) -> &'static str {
         match self {
             Limit::TextSize => "text_size",
@@ -40,6 +42,7 @@ impl Limit {
         }
     }
 
+    /// Fails if `amount` is above the limit.
     #[inline]
     pub fn check(self, amount: usize) -> Result<()> {
         if amount > self.max() { Err(self.into()) } else { Ok(()) }

@@ -1,4 +1,13 @@
-//! What can go wrong, and where.
+//! The errors of the engine: what went wrong, where, and what the user could do about it.
+//!
+//! An [`Error`] is a [`Problem`] with an optional place, file, advice and suggestion. It displays
+//! as:
+//!
+//! ```text
+//! PROBLEM; ADVICE; did you mean SUGGESTION?
+//! ```
+//!
+//! Three problems are not mistakes in the input, and stop all work: see [`Error::is_halt`].
 
 mod limit;
 
@@ -8,7 +17,7 @@ pub use limit::Limit;
 
 use crate::Name;
 use crate::name::QualifiedName;
-pub use crate::parcel::Parcel;
+use crate::parcel::Parcel;
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -27,7 +36,7 @@ impl PartialEq for Place {
 }
 
 impl Place {
-    /// The place of the byte at `offset`.
+    /// Returns the place of the byte at `offset`. Columns count characters, not bytes.
     pub fn in_text(text: &str, offset: usize) -> Place {
         let before = &text[..offset];
         let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
@@ -38,15 +47,19 @@ impl Place {
     }
 }
 
-/// Something only the host can supply. It does, and asks again.
+/// Something that only the host can supply. The host supplies it and repeats the call.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Need {
+    /// The host must read this module from the code path.
     Module(Name),
-    /// Holds a `syntax::Specifier`.
+    /// The host must build the type of the `syntax::Specifier` in the parcel. The parcel hides that
+    /// type because `syntax` depends on this module.
     Specifier(Parcel),
+    /// The host must create this atom.
     Atom(Name),
 }
 
+/// The cause of an error.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Problem {
     #[error("{0}")]
@@ -71,7 +84,8 @@ pub enum Problem {
         "the macro call ({0} ...) may declare it, but was not expanded; expand macros, or compare the beams"
     )]
     UnexpandedMacro(Name),
-    /// Of a declaration that has a meaning, but cannot be what was meant: the reason, and its words.
+    /// A declaration has a meaning, but cannot be what was meant. The fields are the reason's name
+    /// and the message.
     #[error("{1}")]
     Mistake(&'static str, String),
     #[error("{0} is declared twice, in different ways")]
@@ -108,7 +122,7 @@ struct Details {
     in_lfe: Option<InLfe>,
 }
 
-/// The parts of an error that read otherwise in LFE.
+/// The parts of an error that are worded differently for a user of LFE.
 #[derive(Clone, Debug, Default, PartialEq)]
 struct InLfe {
     problem: Option<Problem>,
@@ -146,12 +160,12 @@ impl Error {
         self.0.file.as_ref()
     }
 
-    /// What the writer probably meant.
+    /// Returns what the user probably meant.
     pub fn suggestion(&self) -> Option<&str> {
         self.0.suggestion.as_deref()
     }
 
-    /// Whether this stops all work, as opposed to spoiling one declaration.
+    /// Returns whether this error stops all work. Any other error spoils only one declaration.
     pub fn is_halt(&self) -> bool {
         matches!(self.problem(), Problem::Exhausted | Problem::Interrupted | Problem::Needs(_))
     }
@@ -164,6 +178,7 @@ impl Error {
         self
     }
 
+    /// Sets the file, unless one is known.
     pub fn in_file(mut self, file: Option<&Name>) -> Error {
         self.0.file = self.0.file.take().or_else(|| file.cloned());
         self
@@ -174,7 +189,7 @@ impl Error {
         self
     }
 
-    /// How the suggestion is written in LFE, and the problem if that differs too.
+    /// Sets how the suggestion is written in LFE, and the problem if that differs too.
     pub fn or_in_lfe(mut self, problem: Option<Problem>, suggestion: String) -> Error {
         let in_lfe = self.0.in_lfe.get_or_insert_default();
         (in_lfe.problem, in_lfe.suggestion) = (problem, Some(suggestion));
@@ -187,7 +202,7 @@ impl Error {
         self.advising(Some(erlang))
     }
 
-    /// The error as it is told in LFE, where that differs.
+    /// Returns the error as it is worded for LFE, if that differs.
     pub fn in_lfe(&self) -> Option<Error> {
         let InLfe { problem, suggestion, advice } = self.0.in_lfe.clone()?;
         let mut told = self.clone().suggesting(suggestion);
@@ -196,6 +211,7 @@ impl Error {
         Some(told)
     }
 
+    /// Sets the advice. `None` keeps any advice that the error has.
     pub fn advising(mut self, advice: Option<String>) -> Error {
         self.0.advice = advice.or(self.0.advice.take());
         self

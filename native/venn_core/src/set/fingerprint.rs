@@ -1,7 +1,19 @@
-//! A cryptographic hash of each shape and everything that it reaches.
+//! Computes a *fingerprint* for each shape: a cryptographic hash of the shape and all that it
+//! reaches.
 //!
-//! Shapes with one fingerprint are the same set, in whichever graphs they are. So two copies of a
-//! large type compare without being walked. Equal sets may well have different fingerprints.
+//! Shapes with the same fingerprint are the same set, whichever graphs they are in, provided that
+//! the hash does not collide. So two copies of a large type compare without being walked. The
+//! converse does not hold: equal sets may have different fingerprints.
+//!
+//! Without cycles this is a Merkle hash. Tarjan's algorithm finds the strongly connected
+//! components, and each is hashed as a whole, after all that it reaches:
+//!
+//! ```text
+//! a = {x, b}   b = {y, a}
+//!
+//! whole = hash(own(a), edge to 1, own(b), edge to 0)      if own(a) < own(b)
+//! fingerprint(a) = hash(whole, 0)      fingerprint(b) = hash(whole, 1)
+//! ```
 
 use std::hash::{Hash, Hasher};
 
@@ -11,10 +23,25 @@ use super::{Graph, Id, Set, Shape, Uninterpreted};
 use crate::budget::{Budget, deeper};
 use crate::error::Result;
 
-/// 128 bits of BLAKE3.
+/// A fingerprint is the first 128 bits of a BLAKE3 hash.
 pub type Fingerprint = [u64; 2];
 
-/// Collects what `Hash` implementations write, which tells unequal values apart.
+/// Visiting a node includes one call of BLAKE3.
+const STEPS_PER_NODE: usize = 6;
+/// A member of a cycle is hashed twice more: into the whole, and with its number.
+const STEPS_PER_CYCLE_MEMBER: usize = 2 * STEPS_PER_NODE;
+
+/// The first byte of a hash's input, which keeps different sorts of node from colliding.
+mod domain {
+    pub const FLAT: u8 = 0;
+    pub const INTERSECTION: u8 = 1;
+    pub const UNINTERPRETED: u8 = 2;
+    pub const SHAPE: u8 = 3;
+    pub const CYCLE_MEMBER: u8 = 4;
+    pub const LINK: u8 = 5;
+}
+
+/// Collects the bytes that a `Hash` implementation writes. Unequal values write different bytes.
 #[derive(Default)]
 struct Bytes(Vec<u8>);
 
@@ -43,33 +70,39 @@ pub fn of(value: impl Hash) -> Fingerprint {
     bytes.take_digest()
 }
 
-/// A set's index, or a shape's after all of those, and whether it is negated.
+/// A node, and whether it is negated. The sets are numbered first, and the shapes after them.
 type Edge = (usize, bool);
 
-/// Finds the graph's cycles by Tarjan's method. Each is hashed as a whole, after all that it reaches.
-struct Printer<'a> {
+/// The state of Tarjan's algorithm. A node is finished once it has a fingerprint.
+struct Fingerprinter<'a> {
     graph: &'a Graph,
     budget: &'a Budget<'a>,
-    prints: Vec<Option<Fingerprint>>,
-    /// For a node on the stack, its position there.
+    fingerprints: Vec<Option<Fingerprint>>,
+    /// This gives the position of each unfinished node on the stack.
     positions: Vec<Option<usize>>,
     stack: Vec<usize>,
     bytes: Bytes,
 }
 
-/// By the index of the shape.
+/// Returns the fingerprint of each shape, by its index.
 pub fn of_shapes(graph: &Graph, budget: &Budget) -> Result<Vec<Fingerprint>> {
     let count = graph.sets.len() + graph.shapes.len();
-    let (prints, positions) = (vec![None; count], vec![None; count]);
-    let mut printer =
-        Printer { graph, budget, prints, positions, stack: Vec::new(), bytes: Bytes::default() };
+    let (fingerprints, positions) = (vec![None; count], vec![None; count]);
+    let mut fingerprinter = Fingerprinter {
+        graph,
+        budget,
+        fingerprints,
+        positions,
+        stack: Vec::new(),
+        bytes: Bytes::default(),
+    };
     for shape in graph.sets.len()..count {
-        printer.visit(shape)?;
+        fingerprinter.visit(shape)?;
     }
-    Ok(printer.prints.into_iter().skip(graph.sets.len()).flatten().collect())
+    Ok(fingerprinter.fingerprints.into_iter().skip(graph.sets.len()).flatten().collect())
 }
 
-impl Printer<'_> {
+impl Fingerprinter<'_> {
     fn edges(&self, node: usize) -> SmallVec<[Edge; 4]> {
         let (sets, of_id) = (&self.graph.sets, |id: &Id| (id.index(), id.is_negated()));
         match sets.get(node) {
@@ -87,9 +120,10 @@ impl Printer<'_> {
         }
     }
 
-    /// Gives the lowest position on the stack that `node` reaches.
+    /// Returns the lowest position on the stack that `node` reaches, or `usize::MAX` if the node is
+    /// finished.
     fn visit(&mut self, node: usize) -> Result<usize> {
-        if self.prints[node].is_some() {
+        if self.fingerprints[node].is_some() {
             return Ok(usize::MAX);
         } else if let Some(position) = self.positions[node] {
             return Ok(position);
@@ -98,59 +132,65 @@ impl Printer<'_> {
         self.positions[node] = Some(position);
         self.stack.push(node);
         let edges = self.edges(node);
-        self.budget.spend(6 + edges.len())?;
+        self.budget.spend(STEPS_PER_NODE + edges.len())?;
         let mut lowest = usize::MAX;
         for (next, _) in &edges {
             lowest = lowest.min(deeper(|| self.visit(*next))?);
         }
         if lowest == usize::MAX {
             self.stack.pop();
-            self.prints[node] = Some(self.own_print(node, &edges));
+            self.fingerprints[node] = Some(self.hash_node(node, &edges));
         } else if lowest >= position {
             let cycle = self.stack.split_off(position);
-            self.print_cycle(&cycle, position)?;
+            self.hash_cycle(&cycle, position)?;
             return Ok(usize::MAX);
         }
         Ok(lowest)
     }
 
-    /// Of the node itself, and of those of its parts that have a fingerprint already.
-    fn own_print(&mut self, node: usize, edges: &[Edge]) -> Fingerprint {
+    /// Hashes the node's own data and the fingerprints of its finished parts. An edge into the
+    /// node's own cycle adds only its sign.
+    fn hash_node(&mut self, node: usize, edges: &[Edge]) -> Fingerprint {
         let bytes = &mut self.bytes;
         match self.graph.sets.get(node) {
             Some(Set::Flat(flat)) => {
-                (0u8, flat.full, &flat.atoms, &flat.integers, &flat.floats).hash(bytes)
+                (domain::FLAT, flat.full, &flat.atoms, &flat.integers, &flat.floats).hash(bytes)
             }
-            Some(Set::All(_)) => 1u8.hash(bytes),
-            Some(Set::Link(link)) => (5u8, link).hash(bytes),
+            Some(Set::All(_)) => domain::INTERSECTION.hash(bytes),
+            Some(Set::Link(link)) => (domain::LINK, link).hash(bytes),
             Some(Set::Uninterpreted(uninterpreted)) => {
-                (2u8, Uninterpreted::map(uninterpreted, |_| ())).hash(bytes)
+                (domain::UNINTERPRETED, Uninterpreted::map(uninterpreted, |_| ())).hash(bytes)
             }
             None => {
-                (3u8, Shape::map(&self.graph.shapes[node - self.graph.sets.len()].shape, |_| ()))
-                    .hash(bytes)
+                let shape = &self.graph.shapes[node - self.graph.sets.len()].shape;
+                (domain::SHAPE, Shape::map(shape, |_| ())).hash(bytes)
             }
         }
         for (next, is_negated) in edges {
-            bytes.write_u8(u8::from(*is_negated) | u8::from(self.prints[*next].is_some()) << 1);
-            self.prints[*next].iter().flatten().for_each(|word| bytes.write_u64(*word));
+            bytes.write_u8(
+                u8::from(*is_negated) | u8::from(self.fingerprints[*next].is_some()) << 1,
+            );
+            self.fingerprints[*next].iter().flatten().for_each(|word| bytes.write_u64(*word));
         }
         bytes.take_digest()
     }
 
-    /// Numbers the nodes in the order met from a start that does not depend on where the cycle was entered.
-    fn print_cycle(&mut self, cycle: &[usize], first_position: usize) -> Result<()> {
-        self.budget.spend(12 * cycle.len())?;
+    /// Finishes a strongly connected component. Its members are numbered breadth first from the one
+    /// with the least hash of its own, so that the result does not depend on where the search
+    /// entered it. A tie may give two copies different fingerprints, which is safe.
+    fn hash_cycle(&mut self, cycle: &[usize], first_position: usize) -> Result<()> {
+        self.budget.spend(STEPS_PER_CYCLE_MEMBER * cycle.len())?;
         let edges: Vec<_> = cycle.iter().map(|node| self.edges(*node)).collect();
         let own: Vec<_> =
-            cycle.iter().zip(&edges).map(|(node, edges)| self.own_print(*node, edges)).collect();
+            cycle.iter().zip(&edges).map(|(node, edges)| self.hash_node(*node, edges)).collect();
+        // `order` is the queue of the search, and `numbers` is each member's position in it.
         let mut order = Vec::from_iter((0..cycle.len()).min_by_key(|member| own[*member]));
         let mut numbers = vec![None; cycle.len()];
         numbers[order[0]] = Some(0);
         for done in 0..cycle.len() {
             own[order[done]].hash(&mut self.bytes);
             for (next, _) in
-                edges[order[done]].iter().filter(|(next, _)| self.prints[*next].is_none())
+                edges[order[done]].iter().filter(|(next, _)| self.fingerprints[*next].is_none())
             {
                 let member = self.positions[*next].unwrap_or_default() - first_position;
                 let number = numbers[member].get_or_insert_with(|| {
@@ -162,8 +202,8 @@ impl Printer<'_> {
         }
         let whole = self.bytes.take_digest();
         for (number, member) in order.into_iter().enumerate() {
-            (4u8, whole, number).hash(&mut self.bytes);
-            self.prints[cycle[member]] = Some(self.bytes.take_digest());
+            (domain::CYCLE_MEMBER, whole, number).hash(&mut self.bytes);
+            self.fingerprints[cycle[member]] = Some(self.bytes.take_digest());
         }
         Ok(())
     }

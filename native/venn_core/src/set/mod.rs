@@ -1,8 +1,24 @@
-//! Sets of terms, as a graph that knows no names and no notation.
+//! Sets of terms, as a graph with no names and no notation. The solver and the matcher work on it.
 //!
-//! A set is a flat union, an intersection, or uninterpreted; a negation is a bit in the [`Id`].
-//! Invariants: every cycle passes through a shape, and no member of an intersection is itself
-//! an intersection unless it is negated.
+//! A type denotes a set of terms, and the Boolean connectives are the operations on sets. This is
+//! the model of Frisch, Castagna and Benzaken, "Semantic subtyping: dealing set-theoretically with
+//! function, union, intersection, and negation types" (JACM 2008).
+//!
+//! A [`Set`] is a flat union, an intersection, an uninterpreted set or a link to another graph.
+//! Negation is a bit in the [`Id`]. A union that is not flat is `A ∪ B = ¬(¬A ∩ ¬B)`. A flat union
+//! lists [`Shape`]s, whose parts are sets again, so a recursive type is a cycle:
+//!
+//! ```text
+//! t() :: nil | {t(), 1..9}
+//!
+//! set 1 = Flat { atoms: [nil], entries: [shape 0] }      shape 0 = Tuple[set 1, set 2]
+//! set 2 = Flat { integers: 1..9 }
+//! ```
+//!
+//! Invariants:
+//!
+//! - Every cycle passes through a shape, so following the connectives always ends.
+//! - No member of an intersection is itself an intersection, unless it is negated.
 
 mod atoms;
 pub mod fingerprint;
@@ -21,7 +37,8 @@ pub use shape::{RecordName, Shape, Test, Uninterpreted, Variance};
 use crate::Name;
 use crate::term::Kind;
 
-/// A set or its complement. Within a query, the top half says which graph it is in.
+/// A set or its complement. Bit 0 is the negation, and the next 31 bits are the set's index. Within
+/// a query, the top 32 bits are the [`Part`] that says which graph the set is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Id(u64);
 
@@ -52,7 +69,7 @@ impl Id {
         Id(self.0 ^ u64::from(condition))
     }
 
-    /// Whether it is everything or nothing, which are the same in every graph.
+    /// Returns whether this is `ANY` or `NONE`, which have the same id in every graph.
     #[inline]
     pub fn is_trivial(self) -> bool {
         self.0 < 2
@@ -63,6 +80,8 @@ impl Id {
         Part((self.0 >> 32) as u32)
     }
 
+    /// Converts an id that was read from a graph into an id of the query, where that graph is
+    /// `part`.
     #[inline]
     pub fn within(self, part: Part) -> Id {
         if self.is_trivial() { self } else { Id(self.0 | u64::from(part.0) << 32) }
@@ -80,17 +99,19 @@ impl Not for Id {
 #[derive(Debug)]
 pub enum Set {
     Flat(Flat),
+    /// This is the intersection of the members.
     All(Box<[Id]>),
-    /// Without its bound, which stands beside it in an intersection.
+    /// The set does not include its bound. The compiler puts the two in an intersection.
     Uninterpreted(Box<Uninterpreted<Id>>),
     Link(Link),
 }
 
-/// A set of another graph, which whoever owns this one holds.
+/// A set of another graph. The unit that owns this graph keeps the other one alive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Link {
+    /// This is an index into the unit's links.
     pub position: u32,
-    /// No other link has the same, so no fingerprint takes two for one.
+    /// The serial is unique in the process, so different links have different fingerprints.
     pub serial: u64,
 }
 
@@ -101,23 +122,24 @@ impl Set {
     }
 }
 
+/// A shape with what is precomputed or cached about it.
 #[derive(Debug)]
 pub struct IndexedShape {
     pub shape: Shape<Id>,
-    /// For a map.
+    /// Only a map has keys.
     pub keys: Option<Box<Keys>>,
-    /// A shape that a query makes has none.
+    /// A shape that a query makes has no fingerprint.
     pub fingerprint: Option<fingerprint::Fingerprint>,
-    /// Set once a search has found a term of it.
+    /// This is set once a search has found a term of the shape.
     pub is_inhabited: AtomicBool,
 }
 
-/// A map's associations by their keys.
+/// An index of a map's associations by their keys.
 #[derive(Debug, Default)]
 pub struct Keys {
-    /// Each literal key with the first association that has it, sorted.
+    /// Each literal key is paired with the first association that has it. The list is sorted.
     pub literal: Vec<(Literal, u32)>,
-    /// The other associations, in order.
+    /// These are the associations whose keys are not literals, in order.
     pub general: Vec<u32>,
 }
 
@@ -148,7 +170,7 @@ impl IndexedShape {
         }
     }
 
-    /// The literal keys that every map of this shape has, each with the set of its value.
+    /// Returns the literal keys that every map of this shape has, each with the set of its value.
     pub fn required_fields(&self) -> impl Iterator<Item = (&Literal, Id)> {
         let keys = self.keys.iter().flat_map(|keys| &keys.literal);
         keys.filter_map(|(key, index)| Some((key, self.required_at(*index)?)))
@@ -159,12 +181,16 @@ impl IndexedShape {
         self.required_at(literals[literals.binary_search_by(|(own, _)| own.cmp(key)).ok()?].1)
     }
 
-    /// A required literal that an earlier key takes leaves the shape empty, so it may count too.
+    /// Returns the value's set if the association at `index` is required.
+    ///
+    /// An earlier association may cover the same key. The shape is then empty, so anything that is
+    /// said of all its maps is still true.
     fn required_at(&self, index: u32) -> Option<Id> {
         let Shape::Map(associations) = &self.shape else { return None };
         Some(&associations[index as usize]).filter(|own| own.required).map(|own| own.value)
     }
 
+    /// Returns the entry by which a union finds this shape, whose number is `index`.
     pub fn entry(&self, index: u32, literal_of: impl Fn(Id) -> Option<Literal>) -> Entry {
         if let Shape::Record(record, _) = &self.shape {
             let tag = Literal::Atom(record.name.clone()).tag();
@@ -182,22 +208,23 @@ impl IndexedShape {
     }
 }
 
+/// The sets and shapes that were compiled from one outline.
 #[derive(Debug, Default)]
 pub struct Graph {
-    /// The first is everything.
+    /// The first set is [`Id::ANY`].
     pub sets: Box<[Set]>,
     pub shapes: Box<[IndexedShape]>,
-    /// The set of each node of the outline that it was compiled from, for those that have one.
+    /// This gives the set of each node of the outline, for the nodes that have one.
     pub(crate) set_of: Box<[Option<Id>]>,
-    /// The node of each shape.
+    /// This gives the outline's node for each shape.
     pub(crate) origins: Box<[u32]>,
-    /// The sets that only the host can test.
+    /// These sets are predicates or extensions, which only the host can test.
     pub tested: Box<[Id]>,
-    /// Whether it has sealed types or variables, which a query treats alike.
+    /// This is set if the graph has sealed types or variables, which a query treats alike.
     pub has_sealed: bool,
-    /// One of its variables, if it has any.
+    /// This is the first of the graph's variables by name, if it has any.
     pub variable: Option<Name>,
-    /// How many things its unions and shapes list in all.
+    /// This is the total size of the unions and shapes.
     pub listed: usize,
 }
 
@@ -207,7 +234,7 @@ impl Graph {
         &self.sets[id.index()]
     }
 
-    /// The union that `id` is, unless it is negated or something else.
+    /// Returns the flat union that `id` is, unless `id` is negated or another sort of set.
     #[inline]
     pub fn flat(&self, id: Id) -> Option<&Flat> {
         self.set(id).flat().filter(|_| !id.is_negated())

@@ -1,4 +1,14 @@
-//! Sets of integers. Floats use them too, by rank.
+//! Sets of integers that are finite unions of intervals.
+//!
+//! A set is stored as its *edges*, the integers at which membership changes. The complement has the
+//! same edges, and membership is a binary search.
+//!
+//! ```text
+//! 1..3 | 7            has_lowest: false   edges: [1, 4, 7, 8]
+//! its complement      has_lowest: true    edges: [1, 4, 7, 8]
+//! ```
+//!
+//! Sets of floats use the same type. A float stands for its *rank*, its position among all floats.
 //!
 //! Invariant: the edges strictly increase, so each set has exactly one representation.
 
@@ -9,6 +19,9 @@ use crate::Int;
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::term::float::{self, MAX_RANK};
+
+/// An edge is a big integer, so copying one may allocate.
+const STEPS_PER_EDGE: usize = 4;
 
 /// Membership starts as `has_lowest` far to the left, and flips at each edge.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,6 +38,7 @@ impl Ranges {
         Ranges { has_lowest: true, edges: Box::default() }
     }
 
+    /// Returns one interval. `low` must not be above `high`.
     pub fn between(low: Option<Int>, high: Option<Int>) -> Ranges {
         let has_lowest = low.is_none();
         Ranges::checked(has_lowest, low.into_iter().chain(high.map(|high| high + 1)).collect())
@@ -34,7 +48,8 @@ impl Ranges {
         Ranges::between(Some(integer.clone()), Some(integer))
     }
 
-    /// The outermost floats count as unbounded, so a complement holds nothing but floats.
+    /// Returns the floats from `low` to `high`. The outermost floats count as unbounded ends, so
+    /// that a complement contains no rank that belongs to no float.
     pub fn floats(low: f64, high: f64) -> Ranges {
         let bound = |float, outermost| {
             Some(float::rank(float)).filter(|rank| *rank != outermost).map(Int::from)
@@ -63,12 +78,13 @@ impl Ranges {
         &self.edges
     }
 
+    /// Returns the only member, if there is exactly one and it fits in 64 bits.
     pub fn small_singleton(&self) -> Option<i64> {
         let ([only, next], false) = (&self.edges[..], self.has_lowest) else { return None };
         only.to_i64().filter(|only| only.checked_add(1) == next.to_i64())
     }
 
-    /// How many edges are at or below `integer`, and whether it is a member.
+    /// Returns how many edges are at or below `integer`, and whether it is a member.
     fn locate(&self, integer: &Int) -> (usize, bool) {
         let passed = self.edges.partition_point(|edge| edge <= integer);
         (passed, self.has_lowest != (passed % 2 == 1))
@@ -78,7 +94,8 @@ impl Ranges {
         self.locate(integer).1
     }
 
-    /// The nearest integer from `start` on, in the given direction, whose membership is `wanted`.
+    /// Returns the nearest integer whose membership is `wanted`, from `start` in the given
+    /// direction.
     pub fn seek(&self, start: &Int, wanted: bool, is_upward: bool) -> Option<Int> {
         match self.locate(start) {
             (_, is_member) if is_member == wanted => Some(start.clone()),
@@ -88,17 +105,19 @@ impl Ranges {
     }
 
     pub fn is_within(&self, other: &Ranges) -> bool {
-        !self.has_one_where(other, false)
+        !self.has_member_where(other, false)
     }
 
     pub fn meets(&self, other: &Ranges) -> bool {
         let (fewer, more) =
             if self.edges.len() <= other.edges.len() { (self, other) } else { (other, self) };
-        fewer.has_one_where(more, true)
+        fewer.has_member_where(more, true)
     }
 
-    /// Whether it has a member whose membership of `other` is `wanted`.
-    fn has_one_where(&self, other: &Ranges, wanted: bool) -> bool {
+    /// Returns whether some member `x` has `other.contains(x) == wanted`.
+    ///
+    /// An interval has such a member if its start is one, or if `other` has an edge inside it.
+    fn has_member_where(&self, other: &Ranges, wanted: bool) -> bool {
         let offset = usize::from(self.has_lowest);
         (0..self.edges.len() + offset).step_by(2).any(|index| {
             let start = index.checked_sub(offset).map(|start| &self.edges[start]);
@@ -114,14 +133,15 @@ impl Ranges {
         Ranges { has_lowest: !self.has_lowest, edges: self.edges.clone() }
     }
 
-    /// The intersection, at a cost that follows `bounds` and the result.
+    /// Returns the intersection. The cost depends on the sizes of `bounds` and of the result, and
+    /// only logarithmically on the size of `self`.
     pub fn within(&self, bounds: &Ranges, budget: &Budget) -> Result<Ranges> {
         let mut edges = Vec::new();
         for (low, high) in bounds.intervals() {
             let (first, starts_inside) = low.as_ref().map_or((0, false), |low| self.locate(low));
             let (end, ends_inside) =
                 high.as_ref().map_or((self.edges.len(), false), |high| self.locate(high));
-            budget.spend(4 + 4 * (end - first))?;
+            budget.spend(STEPS_PER_EDGE * (1 + end - first))?;
             edges.extend(low.filter(|_| starts_inside));
             edges.extend_from_slice(&self.edges[first..end]);
             edges.extend(high.filter(|_| ends_inside).map(|high| high + 1));
@@ -129,6 +149,8 @@ impl Ranges {
         Ok(Ranges::checked(self.has_lowest && bounds.has_lowest, edges.into()))
     }
 
+    /// Returns the union. It sweeps over all edges from left to right and counts the sets that
+    /// cover the current point. The union has an edge wherever that count leaves or reaches zero.
     pub fn union(sets: &[&Ranges]) -> Ranges {
         if let [only] = sets {
             return (*only).clone();
@@ -150,6 +172,7 @@ impl Ranges {
         Ranges::checked(has_lowest, edges.collect())
     }
 
+    /// Returns the maximal intervals in increasing order.
     pub fn intervals(&self) -> impl Iterator<Item = Interval> {
         let offset = usize::from(self.has_lowest);
         (0..self.edges.len() + offset).step_by(2).map(move |index| {
@@ -158,11 +181,77 @@ impl Ranges {
         })
     }
 
-    /// The intervals, read as ranks of floats.
+    /// Returns the intervals with each rank converted to its float.
     pub fn float_intervals(&self) -> impl Iterator<Item = (f64, f64)> {
         let end = |rank: Option<Int>, outermost| {
             rank.and_then(|rank| rank.to_i64()).map_or(outermost, float::of_rank)
         };
         self.intervals().map(move |(low, high)| (end(low, f64::MIN), end(high, f64::MAX)))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn between(low: i64, high: i64) -> Ranges {
+        Ranges::between(Some(low.into()), Some(high.into()))
+    }
+
+    /// Bits 1 to 3 of `mask` are those integers. Bit 0 is all below them, and bit 4 all above.
+    fn of_mask(mask: u8) -> Ranges {
+        let has = |at: u8| mask >> at & 1 == 1;
+        let edges = (1..5).filter(|at| has(*at) != has(at - 1));
+        Ranges::checked(has(0), edges.map(Int::from).collect())
+    }
+
+    #[test]
+    fn operations_agree_with_bit_masks() {
+        let budget = Budget::new(u64::MAX);
+        for (a, b) in itertools::iproduct!(0..32, 0..32) {
+            let (left, right) = (of_mask(a), of_mask(b));
+            assert_eq!(Ranges::union(&[&left, &right]), of_mask(a | b), "{a} {b}");
+            assert_eq!(left.within(&right, &budget), Ok(of_mask(a & b)), "{a} {b}");
+            assert_eq!(left.is_within(&right), a & !b == 0, "{a} {b}");
+            assert_eq!(left.meets(&right), a & b != 0, "{a} {b}");
+            assert_eq!(left.complement(), of_mask(!a));
+        }
+    }
+
+    #[test]
+    fn intervals_are_maximal_and_include_their_ends() {
+        let set = Ranges::union(&[&between(7, 7), &between(1, 2), &between(3, 3)]);
+        assert_eq!(set.edges(), [1, 4, 7, 8].map(Int::from));
+        let members: Vec<i32> = (-2..10).filter(|n| set.contains(&Int::from(*n))).collect();
+        assert_eq!(members, [1, 2, 3, 7]);
+        let end = |n: i32| Some(Int::from(n));
+        let gaps: Vec<_> = set.complement().intervals().collect();
+        assert_eq!(gaps, [(None, end(0)), (end(4), end(6)), (end(8), None)]);
+    }
+
+    #[test]
+    fn seek_finds_the_nearest_integer() {
+        let seek = |start: i32, wanted, up| between(1, 3).seek(&start.into(), wanted, up);
+        assert_eq!(seek(2, true, true), Some(2.into()));
+        assert_eq!(seek(2, false, true), Some(4.into()));
+        assert_eq!(seek(2, false, false), Some(0.into()));
+        assert_eq!(seek(9, true, false), Some(3.into()));
+        assert_eq!(seek(9, true, true), None);
+    }
+
+    #[test]
+    fn only_one_member_makes_a_singleton() {
+        assert_eq!(between(-4, -4).small_singleton(), Some(-4));
+        assert_eq!(between(4, 5).small_singleton(), None);
+        assert_eq!(between(4, 4).complement().small_singleton(), None);
+        assert_eq!(between(i64::MAX, i64::MAX).small_singleton(), Some(i64::MAX));
+    }
+
+    #[test]
+    fn the_complement_of_floats_has_only_floats() {
+        assert!(Ranges::floats(f64::MIN, f64::MAX).is_all());
+        assert_eq!(Ranges::floats(-0.0, -0.0), Ranges::floats(0.0, 0.0));
+        let rest: Vec<_> = Ranges::floats(f64::MIN, 1.0).complement().float_intervals().collect();
+        assert_eq!(rest, [(1.0 + f64::EPSILON, f64::MAX)]);
     }
 }

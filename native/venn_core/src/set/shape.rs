@@ -1,6 +1,13 @@
-//! The sets that one constructor describes, and the sets that cannot be seen into.
+//! Shapes, which are the sets that one constructor describes, and uninterpreted sets.
 //!
-//! Both are generic in how they refer to their parts, as outlines and graphs share them.
+//! Both are generic in how they refer to their parts: an outline uses `Ref`, and a graph uses `Id`.
+//!
+//! ```text
+//! {ok, T}            Tuple[ok, T]
+//! fun((A, B) -> R)   Arrow { arity: 2, arguments: {A, B}, result: R }
+//! ```
+//!
+//! Invariant: all terms of a shape have the same [`Kind`].
 
 use std::any::Any;
 use std::hash::{Hash, Hasher};
@@ -18,23 +25,26 @@ use crate::{Int, Name};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Shape<I> {
-    /// Bitstrings of `base + k * unit` bits.
+    /// `[base, unit]` has the bitstrings of `base + k * unit` bits, for each `k ≥ 0`.
     Sizes(Box<[Int; 2]>),
+    /// This shape has exactly one bitstring.
     Bits(Arc<Bits>),
     Cons([I; 2]),
     Tuple(Box<[I]>),
+    /// This shape has the tuples of any size whose elements are all in the set.
     TupleOf(I),
+    /// A key uses the first association whose key type contains it.
     Map(Box<[Association<I>]>),
-    /// The arguments are one tuple.
+    /// This is a fun type. Its arguments are one tuple shape.
     Arrow {
         arity: u8,
         arguments: I,
         result: I,
     },
-    /// `fun((...) -> Result)`
+    /// `fun((...) -> Result)` has funs of every arity.
     Returning(I),
-    /// The native records of this name whose fields, taken as a map, are in the set. That set is
-    /// one map shape, in which each key is a required atom.
+    /// This shape has the native records of one name whose fields, taken as a map, are in the set.
+    /// That set is one map shape, in which each key is a required atom.
     Record(Box<RecordName>, I),
 }
 
@@ -45,7 +55,8 @@ pub struct RecordName {
 }
 
 impl<I: Copy> Shape<I> {
-    /// The shape of just `term`, given the set of just each of its parts. A scalar has none.
+    /// Returns the shape that contains only `term`, given the singleton of each part. An atom, a
+    /// number or `[]` has no shape.
     pub fn exactly(
         term: Cursor,
         mut part: impl FnMut(Cursor) -> Result<I>,
@@ -82,22 +93,28 @@ impl<I: Copy> Shape<I> {
         }
     }
 
-    /// Its only term, if that is a binary that is short enough to be a [`Literal`].
+    /// Returns the only term, if that is a binary that is short enough to be a [`Literal`].
     pub fn binary(&self) -> Option<&Arc<Bits>> {
         let Shape::Bits(bits) = self else { return None };
         (bits.is_binary() && bits.size <= Int::from(8 * Literal::MAX_BYTES)).then_some(bits)
     }
 
-    /// Of a tuple or a fun, where it is fixed.
+    /// Returns the arity of a tuple or a fun, where it is fixed.
     pub fn arity(&self) -> Option<usize> {
         match self {
             Shape::Tuple(elements) => Some(elements.len()),
             Shape::Arrow { arity, .. } => Some(usize::from(*arity)),
-            _ => None,
+            Shape::Sizes(_)
+            | Shape::Bits(_)
+            | Shape::Cons(_)
+            | Shape::TupleOf(_)
+            | Shape::Map(_)
+            | Shape::Returning(_)
+            | Shape::Record(..) => None,
         }
     }
 
-    /// How many parts it has.
+    /// Returns the length of [`Shape::parts`].
     pub fn width(&self) -> usize {
         match self {
             Shape::Tuple(parts) => parts.len(),
@@ -121,7 +138,7 @@ impl<I: Copy> Shape<I> {
         }
     }
 
-    /// One of [`Shape::parts`], without making them all.
+    /// Returns one of [`Shape::parts`] without collecting them all.
     pub fn part(&self, index: usize) -> I {
         match self {
             Shape::Tuple(parts) => parts[index],
@@ -157,13 +174,15 @@ impl<I: Copy> Shape<I> {
     }
 }
 
+/// A set whose members the engine does not know. An *interpretation* gives each such set its
+/// members, and a subtyping must hold for all interpretations.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Uninterpreted<I> {
-    /// A predicate or an extension: the terms within `bound` that pass the host's test.
+    /// A predicate or an extension has the terms of `bound` that pass the host's test.
     Tested { test: Arc<Test>, bound: I },
-    /// An opaque type. It is the same set wherever its name and arguments are.
+    /// A sealed opaque type is the same set wherever its name and arguments are the same.
     Sealed { name: QualifiedName, arguments: Box<[(I, Variance)]>, definition: I },
-    /// A type variable. It is the same set wherever its name is.
+    /// A type variable is the same set wherever its name is the same.
     Variable(Name),
 }
 
@@ -196,7 +215,8 @@ impl<I: Copy> Uninterpreted<I> {
     }
 }
 
-/// How a type depends on a parameter. With both it is invariant, and with neither it ignores it.
+/// How a type depends on a parameter. With both flags it is invariant, and with neither it does not
+/// use the parameter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Variance {
     pub covariant: bool,
@@ -209,14 +229,20 @@ impl Variance {
     pub const INVARIANT: Variance = Variance { covariant: true, contravariant: true };
 }
 
+/// A predicate or an extension. Tests are compared by their keys alone.
 #[derive(Debug)]
 pub struct Test {
-    /// Equal for tests that are the same set.
+    /// Tests with equal keys are the same set.
     pub key: Box<[u8]>,
+    /// This is how the test is written back.
     pub written: Specifier,
-    /// Whether the host can be asked how it relates to others.
+    /// The host can be asked how an extension relates to other types, but not how a predicate does.
     pub is_extension: bool,
-    /// What the host needs to run it.
+    /// This is what the test's maker needs in order to run it: an Erlang term for the host, and a
+    /// type's name for the marks of `decompose::plan`.
+    ///
+    /// The core cannot name the host's type. A type parameter for it would have to appear on every
+    /// outline, graph, solver and handle, although none of them reads it.
     pub callback: Arc<dyn Any + Send + Sync>,
 }
 

@@ -1,5 +1,11 @@
-//! The alternatives of a whole type, by their fingerprints. A type that only gained alternatives
-//! is seen to be a supertype from one array, which is most of what comparing two versions asks.
+//! The members of a flat union, as a sorted list of fingerprints.
+//!
+//! If each member of `A` is also a member of `B`, then `A ⊆ B`, and one pass over both lists shows
+//! it. This is the usual case when two versions of a type are compared.
+//!
+//! ```text
+//! ok | {error, t()}   is among   ok | busy | {error, t()}
+//! ```
 
 use crate::budget::Budget;
 use crate::error::Result;
@@ -7,23 +13,25 @@ use crate::set::fingerprint::{self, Fingerprint};
 use crate::set::{Flat, Graph, Id};
 use crate::term::{Kind, Kinds};
 
-/// Comparing them is not paid from a budget, so there must be few.
-const MOST: usize = 512;
+/// Comparing two lists is not paid for from a budget, so they must be short.
+const MAX_ALTERNATIVES: usize = 512;
+/// An alternative may take one call of BLAKE3.
+const STEPS_PER_ALTERNATIVE: usize = 6;
 
 #[derive(Debug)]
 pub struct Alternatives {
     full: Kinds,
-    /// Those of the other kinds, sorted.
+    /// These are the members whose kinds are not full, in sorted order.
     listed: Box<[(Kind, Fingerprint)]>,
 }
 
 impl Alternatives {
-    /// `None` unless `root` is a flat union of modest size.
+    /// Returns `None` unless `root` is a flat union that is small enough.
     pub fn new(graph: &Graph, root: Id, budget: &Budget) -> Result<Option<Alternatives>> {
-        let Some(flat) = graph.flat(root).filter(|flat| flat.size() <= MOST) else {
+        let Some(flat) = graph.flat(root).filter(|flat| flat.size() <= MAX_ALTERNATIVES) else {
             return Ok(None);
         };
-        budget.spend(6 * flat.size())?;
+        budget.spend(STEPS_PER_ALTERNATIVE * flat.size())?;
         let mut listed = scalars(flat);
         for entry in &flat.entries {
             let print = graph.shapes[entry.shape as usize].fingerprint;
@@ -34,7 +42,7 @@ impl Alternatives {
         Ok(Some(Alternatives { full: flat.full, listed: listed.into() }))
     }
 
-    /// `false` says nothing.
+    /// Returns `true` only if `self ⊆ other`. A `false` proves nothing.
     pub fn are_among(&self, other: &Alternatives) -> bool {
         let mut theirs = other.listed.iter();
         (self.full & !other.full).is_empty()
@@ -45,6 +53,8 @@ impl Alternatives {
     }
 }
 
+/// Returns the alternatives that are not shapes. Each listed atom is one. A cofinite set of atoms,
+/// the integers and the floats are one each.
 fn scalars(flat: &Flat) -> Vec<(Kind, Fingerprint)> {
     let is_listed = |kind| flat.present.has(kind) && !flat.full.has(kind);
     let mut listed = Vec::new();
