@@ -1,4 +1,15 @@
-//! Union, intersection and difference. Most end at the summaries, with no new type.
+//! Union, intersection and difference of handles.
+//!
+//! The summaries often show that the result is an operand, `any()` or `none()`, and then no new
+//! type is made:
+//!
+//! ```text
+//! B ⊆ A      gives   A ∪ B = A      A ∩ B = B      B \ A = none
+//! A ∩ B = ∅  gives   A \ B = A
+//! ```
+//!
+//! Otherwise the result is a new node over the operands, with `A \ B = A ∩ ¬B`. It is compacted at
+//! once only if its chain of operations has grown long, or if that frees most of a heavy operand.
 
 use smallvec::SmallVec;
 
@@ -10,28 +21,31 @@ use crate::error::Result;
 use crate::set::Id;
 use crate::summary::Summary;
 
-/// From this many nodes, about a megabyte, an operand is worth some work to let go of.
+/// An operand of this many nodes takes about a megabyte, which is worth some work to free.
 pub(super) const HEAVY: usize = 6_000;
+/// Each operand's summary is compared with, and merged into, that of the result.
+const STEPS_PER_OPERAND: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Operation {
     Union,
     Intersection,
-    /// The first, less all the others.
+    /// The result is the first operand less all the others.
     Difference,
 }
 
+/// The result of an operation.
 #[expect(clippy::large_enum_variant, reason = "it is moved straight into a resource")]
 pub enum Combined {
-    /// The operand at this position.
+    /// The result is the operand at this position.
     Operand(usize),
-    /// Everything, or else nothing.
+    /// The result is `any()` if the flag is set, and otherwise `none()`.
     Trivial(bool),
     New(Type),
 }
 
 impl Combined {
-    /// For a result that is not to be a handle yet.
+    /// Makes a type of the result, for a caller that goes on to compute with it.
     pub fn into_type(self, operands: &[&Type], budget: &Budget) -> Result<Type> {
         match self {
             Combined::Operand(position) => Ok(operands[position].shared().to_type()),
@@ -47,7 +61,7 @@ type Kept = SmallVec<[usize; 4]>;
 impl Type {
     #[inline]
     pub fn combine(operation: Operation, operands: &[&Type], budget: &Budget) -> Result<Combined> {
-        budget.spend(4 * operands.len())?;
+        budget.spend(STEPS_PER_OPERAND * operands.len())?;
         let names = Names::of(operands.iter().copied());
         let (kept, summary) = needed(operation, operands, names);
         if summary.is_empty() == Some(true) {
@@ -62,14 +76,16 @@ impl Type {
         }
     }
 
-    /// A union that comes to everything is written `any()`, not with some name for that.
+    /// Returns this operand as the result of a union. If it is everything, the result is written
+    /// `any()` and not with the operand's name.
     #[inline]
     fn unless_everything(&self, position: usize) -> Combined {
         let is_everything = matches!(&self.node, Node::Built(built) if built.id == Id::ANY);
         if is_everything { Combined::Trivial(true) } else { Combined::Operand(position) }
     }
 
-    /// The result, where one operand plainly lies within the other or they are disjoint.
+    /// Returns the result if a quick check shows that one operand contains the other, or that they
+    /// are disjoint.
     #[inline(always)]
     pub fn quick_combine(&self, operation: Operation, second: &Type) -> Option<Combined> {
         let first = self;
@@ -91,8 +107,9 @@ impl Type {
     }
 }
 
-/// Leaves out each operand that plainly changes nothing, and gives the summary of the result.
-/// Where names may clash all are kept, so that a name with two meanings is written for neither.
+/// Drops each operand that the summaries show to change nothing, and returns the summary of the
+/// result. If names may clash, all are kept, so that a name with two meanings is written for
+/// neither.
 #[inline]
 fn needed(operation: Operation, operands: &[&Type], names: Names) -> (Kept, Summary) {
     let is_union = operation == Operation::Union;
@@ -113,6 +130,7 @@ fn is_removed(operation: Operation, position: usize) -> bool {
     operation == Operation::Difference && position > 0
 }
 
+/// Makes the node for the kept operands, and compacts it if that is due or frees a heavy operand.
 fn joined(
     operation: Operation,
     operands: &[&Type],
@@ -149,7 +167,7 @@ fn joined(
         return Ok(Type::of_node(lighter, summary, names));
     }
     if is_ripe(node.load()) {
-        // A long operand keeps its fold, so that using it again and again folds it only once.
+        // A long operand keeps its compacted copy, so repeated uses compact it only once.
         let is_long = |ty: &Type| 2 * ty.node.load().leaves > node.load().leaves;
         if let Some(long) = kept.iter().map(|position| operands[*position]).find(|ty| is_long(ty)) {
             long.folded_node(budget)?;
@@ -162,7 +180,8 @@ fn joined(
     Ok(Type::of_node(node, summary, names))
 }
 
-/// An intersection or a difference with less of its heavy operands, where it may be much smaller than they.
+/// Copies an intersection or a difference into one unit, if that may be much smaller than its heavy
+/// operands.
 #[cold]
 fn lightened(
     node: &Node,
@@ -181,7 +200,7 @@ fn lightened(
         Node::Built(built) => Some(built),
         Node::Combined(..) => None,
     });
-    // Taking a little from a lot mostly leaves a lot.
+    // Subtracting light types from a heavy one usually leaves it heavy.
     let takes_little =
         operation == Operation::Difference && !operands[1..].iter().any(|ty| is_heavy(ty));
     match units.max_by_key(|unit| unit.size()).filter(|_| !takes_little) {
@@ -190,7 +209,10 @@ fn lightened(
     }
 }
 
-/// `combination` without what its light operands absorb or take away of its heaviest, if that is most.
+/// Returns `combination` without the part of its heaviest operand `H` that the light operands `L`
+/// make redundant, if that is most of `H`.
+///
+/// `H ∪ L = (H \ L) ∪ L`, and `H ∩ L = (H \ ¬L) ∩ L`.
 #[cold]
 fn uncovered(combination: &Combination, budget: &Budget) -> Result<Option<Node>> {
     let (is_union, spine) = (combination.is_union, combination.spine());

@@ -1,7 +1,11 @@
-//! Applying a fun type of one clause at a glance.
+//! The quick path for applying a fun type that has one clause.
 //!
-//! Most funs have one clause, and most arguments plainly fit it. Such a call costs little but cache
-//! misses, so the handle keeps what it reads in one place.
+//! ```text
+//! fun((P1, P2) -> R) applied to A1, A2 gives R, if each Ai is not empty and Ai ⊆ Pi
+//! ```
+//!
+//! Most funs have one clause, and a quick check shows that most arguments fit. Such a call costs
+//! little but cache misses, so the handle keeps the parameters and the result in one place.
 
 use super::{Combined, Node, Type};
 use crate::budget::Budget;
@@ -9,21 +13,24 @@ use crate::collect::try_map;
 use crate::error::Result;
 use crate::set::{Entry, Graph, Id, Shape};
 
+/// Each parameter, and the result, has a summary that is compared or copied.
+const STEPS_PER_PART: usize = 8;
+
 #[derive(Debug)]
 pub struct Clause {
     parameters: Vec<Type>,
-    /// `None` if it never returns.
+    /// This is `None` if the fun never returns.
     result: Option<Type>,
 }
 
-/// The one shape of a union that holds nothing else.
+/// Returns the shape of a union that consists of exactly one.
 fn only_entry(graph: &Graph, id: Id) -> Option<&Entry> {
     let flat = graph.flat(id)?;
     let [entry] = &*flat.entries else { return None };
     (flat.present == entry.kind.into()).then_some(entry)
 }
 
-/// The arrow that is all of `id`, and the tuple of its arguments.
+/// Returns the arrow and the tuple of its arguments, if `id` is exactly one arrow.
 fn only_arrow(graph: &Graph, id: Id) -> Option<(&Entry, &Entry)> {
     let arrow = only_entry(graph, id)?;
     match graph.shapes[arrow.shape as usize].shape {
@@ -47,14 +54,14 @@ impl Clause {
 }
 
 impl Type {
-    /// What it gives for `arguments`, or `None` where that takes a search.
+    /// Returns the result of applying this type to `arguments`, or `None` if that takes a search.
     pub fn quick_result(&self, arguments: &[&Type], budget: &Budget) -> Result<Option<Combined>> {
         let clause = match self.clause.get() {
             Some(clause) => clause,
             None => Clause::of(self, budget).map(|own| self.clause.get_or_init(|| own))?,
         };
         let Some(Clause { parameters, result }) = clause.as_deref() else { return Ok(None) };
-        budget.spend(8 * (1 + arguments.len()))?;
+        budget.spend(STEPS_PER_PART * (1 + arguments.len()))?;
         let fits = |(argument, parameter): (&&Type, &Type)| {
             argument.quick_is_empty() == Some(false)
                 && argument.quick_is_subset(parameter) == Some(true)

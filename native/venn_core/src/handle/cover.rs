@@ -65,7 +65,7 @@ fn widest_union(unit: &Built) -> Option<&Flat> {
 
 /// The set of the thing that `flat` lists at `position`. An edge stands in for its range.
 fn alternative(flat: &Flat, position: usize, part: Part, space: &Space) -> Id {
-    let plain = |union: Union| space.add(Set::Flat(union.finish()));
+    let add_flat = |union: Union| space.add(Set::Flat(union.finish()));
     let (names, integers, floats) =
         (flat.atoms.names(), flat.integers.edges(), flat.floats.edges());
     if let Some(entry) = flat.entries.get(position) {
@@ -73,16 +73,16 @@ fn alternative(flat: &Flat, position: usize, part: Part, space: &Space) -> Id {
     }
     let position = position - flat.entries.len();
     if let Some(name) = names.get(position) {
-        return plain(Union { names: vec![name.clone()], ..Union::default() });
+        return add_flat(Union { names: vec![name.clone()], ..Union::default() });
     }
     let position = position - names.len();
     match integers.get(position) {
         Some(edge) => {
-            plain(Union { integers: vec![&Ranges::only(edge.clone())], ..Union::default() })
+            add_flat(Union { integers: vec![&Ranges::only(edge.clone())], ..Union::default() })
         }
         None => {
             let edge = Ranges::only(floats[position - integers.len()].clone());
-            plain(Union { floats: vec![&edge], ..Union::default() })
+            add_flat(Union { floats: vec![&edge], ..Union::default() })
         }
     }
 }

@@ -7,10 +7,10 @@ use crate::collect::try_map;
 use crate::error::Result;
 use crate::outline::{Draft, Ref, Source};
 
-/// A chain of operations shorter than this is never folded for its length.
+/// A chain of operations shorter than this is never compacted for its length.
 pub const LONG: usize = 32;
 
-/// Folding only once half as much again has come in keeps a chain's cost in proportion to its length.
+/// Compacting only once a chain has grown by half keeps its cost in proportion to its length.
 #[inline]
 pub fn is_ripe(load: Load) -> bool {
     load.leaves >= LONG && !load.is_mostly_one_unit()

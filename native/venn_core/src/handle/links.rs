@@ -1,4 +1,10 @@
-//! Handles that stand inside a written type. The new unit links to them, and copies nothing.
+//! Handles inside a written type. The new unit links to them instead of copying them.
+//!
+//! ```text
+//! {ok, H}   is   Tuple[ok, Link 0], in a unit whose links are [the node of H]
+//! ```
+//!
+//! Invariant: a link's position in the outline is its target's position in the unit's links.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -16,8 +22,10 @@ use crate::summary::Summary;
 
 /// Up to this many nodes a copy is as cheap as a link, and lets the index see a tag.
 const TINY: usize = 24;
+/// A new link takes an atomic serial, a copy of a summary and an entry in a hash table.
+const STEPS_PER_LINK: usize = 16;
 
-/// What another type needs of a handle, for as long as it likes.
+/// The parts of a handle that another type needs. They may outlive the handle.
 #[derive(Clone, Debug)]
 pub struct Shared {
     node: Node,
@@ -29,7 +37,8 @@ pub struct Shared {
 #[derive(Default)]
 pub struct Links {
     handles: Vec<Shared>,
-    /// By [`Shared::identity`]. With one link for each use, `{H, H}` would weigh twice what `H` does.
+    /// This finds a link by [`Shared::identity`]. With one link for each use, `{H, H}` would weigh
+    /// twice as much as `H`.
     nodes: FxHashMap<(usize, Ref), Ref>,
 }
 
@@ -40,12 +49,13 @@ impl Type {
 }
 
 impl Shared {
-    /// From a term or a syntax tree, which cannot name this type.
+    /// Opens the parcel of a term or a syntax tree, whose layers cannot name this type.
     pub fn inside(handle: &Parcel) -> &Shared {
         handle.open().expect("the host packs a shared type")
     }
 
-    /// Equal only for one set, for as long as both are alive.
+    /// Returns a key that is equal for two handles only if they are the same set, while both are
+    /// alive.
     fn identity(&self) -> (usize, Ref) {
         match &self.node {
             Node::Built(built) => (std::ptr::from_ref::<Unit>(built).addr(), built.root),
@@ -61,7 +71,7 @@ impl Shared {
 }
 
 impl Links {
-    /// The node that stands for `handle` in `draft`.
+    /// Returns the node that stands for `handle` in `draft`.
     pub fn add(&mut self, handle: &Shared, draft: &mut Draft) -> Result<Ref> {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
         if let Node::Built(built) = &handle.node
@@ -74,7 +84,7 @@ impl Links {
         if let Some(node) = self.nodes.get(&handle.identity()) {
             return Ok(*node);
         }
-        draft.budget.spend(16)?;
+        draft.budget.spend(STEPS_PER_LINK)?;
         let link = Link {
             position: self.handles.len() as u32,
             serial: SERIAL.fetch_add(1, Ordering::Relaxed),
@@ -85,7 +95,8 @@ impl Links {
         Ok(node)
     }
 
-    /// The type at `root` of what was drafted with these. `names` are the outline's own.
+    /// Builds the type at `root` of an outline that was drafted with these links. `names` says
+    /// where the outline's own names come from.
     pub fn finish(
         self,
         outline: Outline,

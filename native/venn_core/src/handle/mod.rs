@@ -1,11 +1,23 @@
-//! A built type. What it means never changes.
+//! Handles: built types, which the host keeps and combines. The set that a handle denotes never
+//! changes.
 //!
-//! The algebra shares: its result is a [`Node`] that refers to the operands, and a query spans all
-//! their graphs. A handle *folds* that into one graph when something first needs one, or when its
-//! queries have cost as much as folding does.
+//! A *unit* is an outline with its graph. A handle is a tree of unions and intersections whose
+//! *leaves* are sets in units. An operation shares its operands instead of copying them, and a
+//! query spans the graphs of all the leaves:
 //!
-//! Invariant: no node is ripe for folding, so the leaves under one are few or light beside its
-//! largest. Nodes refer only to nodes, so what a handle has folded dies with it.
+//! ```text
+//! C = union(A, B)      C = Combined(union, [A, B])      two leaves, and no new graph
+//! C.built()            one new unit with copies of A and B, which C keeps
+//! ```
+//!
+//! The second step is *compaction*, which the code calls `fold`. A handle is compacted when
+//! something first needs one graph, or when its queries have cost as much as compaction would.
+//!
+//! Invariants:
+//!
+//! - No node is due for compaction (`fold::is_ripe`), so the leaves under a node are few, or are
+//!   light beside the largest.
+//! - Nodes refer only to nodes, never to handles, so a handle's compacted copy is freed with it.
 
 mod algebra;
 mod clause;
@@ -36,10 +48,10 @@ use crate::term::Kinds;
 
 /// A query spans this many graphs about as fast as one.
 const FEW_LEAVES: usize = 4;
-/// Roughly what folding costs.
+/// Compaction costs roughly this many steps for each node that it copies and compiles.
 const STEPS_PER_FOLDED_NODE: u64 = 20;
 
-/// In this order, so that what a glance reads is side by side in memory.
+/// A handle. The fields are in this order so that those of a quick check are adjacent in memory.
 #[derive(Debug)]
 #[repr(C)]
 pub struct Type {
@@ -47,20 +59,22 @@ pub struct Type {
     names: Names,
     alternatives: Option<Alternatives>,
     node: Node,
-    /// Always a [`Node::Built`].
+    /// This is the compacted copy, which is always a [`Node::Built`].
     folded: OnceLock<Box<Node>>,
-    /// Of a fun type with one clause, once it has been applied.
+    /// This is filled in when the type is first applied. It is `None` unless the type is one arrow.
     clause: OnceLock<Option<Box<clause::Clause>>>,
-    /// The steps that queries have taken on it unfolded.
+    /// Queries have spent this many steps on the handle before its compaction.
     effort: AtomicU64,
 }
 
 /// Where the declared names of a type come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Names {
+    /// The type uses no declared names.
     None,
-    /// The env with this serial, and whether opaque types are sealed.
+    /// The names come from the env with this serial. The flag says whether opaque types are sealed.
     Of(u64, bool),
+    /// The names come from several envs, so one name might mean two things.
     Mixed,
 }
 
@@ -69,7 +83,7 @@ impl Names {
         types.fold(Names::None, |all, one| all.with(one.names))
     }
 
-    /// [`Names::Mixed`] where one name might mean two things.
+    /// Returns where the names of a combination of two types come from.
     #[inline]
     pub fn with(self, other: Names) -> Names {
         match (self, other) {
@@ -105,7 +119,7 @@ impl Type {
         }
     }
 
-    /// Everything, or else nothing.
+    /// Builds `any()`, or else `none()`.
     pub fn trivial(is_everything: bool, budget: &Budget) -> Result<Type> {
         Type::new(
             Built::drafted(Draft::new(budget), Ref::NONE.negated_if(is_everything))?,
@@ -114,7 +128,7 @@ impl Type {
         )
     }
 
-    /// The terms of `bound` that pass `test`.
+    /// Builds the type of the terms of `bound` that pass `test`.
     pub fn tested(test: Test, bound: &Type, budget: &Budget) -> Result<Type> {
         let (mut draft, bound) = (Draft::new(budget), bound.built(budget)?);
         let bound = draft.import(&bound.outline, bound.root, false)?;
@@ -125,7 +139,8 @@ impl Type {
         Type::new(Built::drafted(draft, root)?, Names::None, budget)
     }
 
-    /// The same set, with its declared names replaced by their definitions: `levels` deep, or else all.
+    /// Builds the same set with its declared names replaced by their definitions, `levels` deep or
+    /// else all the way.
     pub fn expanded(&self, levels: Option<u32>, budget: &Budget) -> Result<Type> {
         let (mut draft, own) = (Draft::new(budget), self.built(budget)?);
         let root = match levels {
@@ -139,16 +154,17 @@ impl Type {
         &self.node
     }
 
-    /// As one outline and one graph.
+    /// Returns the type as one outline and one graph, and compacts it if necessary.
     #[inline]
     pub fn built(&self, budget: &Budget) -> Result<&Built> {
         match self.folded_node(budget)? {
             Node::Built(built) => Ok(built),
-            Node::Combined(..) => unreachable!("folding gives one unit"),
+            Node::Combined(..) => unreachable!("compaction gives one unit"),
         }
     }
 
-    /// Two callers may both fold it. That is better than one of them blocking a scheduler.
+    /// Returns the compacted node. Two callers may both compute it, which is better than one of
+    /// them blocking a scheduler.
     #[inline]
     fn folded_node(&self, budget: &Budget) -> Result<&Node> {
         match self.quickest_node() {
@@ -160,6 +176,7 @@ impl Type {
         }
     }
 
+    /// Returns the compacted node if there is one already, and otherwise the original.
     #[inline]
     pub fn quickest_node(&self) -> &Node {
         match &self.node {
@@ -168,12 +185,14 @@ impl Type {
         }
     }
 
-    /// A node that does not depend on what the handle has been used for, as an example must not.
+    /// Returns a node that does not depend on what the handle has been used for, so that a search
+    /// gives the same witness each time.
     pub fn steady_node(&self, budget: &Budget) -> Result<&Node> {
         if self.node.load().leaves > FEW_LEAVES { self.folded_node(budget) } else { Ok(&self.node) }
     }
 
-    /// As steady, but with no fold where that would copy a large unit for the sake of a few steps.
+    /// Works like [`Type::steady_node`], but avoids a compaction that would copy a large unit for
+    /// the sake of a few small operands.
     pub fn steady_unfolded(&self, budget: &Budget) -> Result<Cow<'_, Node>> {
         match self.avoidable_fold() {
             Some(_) => self.node.shortened(budget),
@@ -181,25 +200,27 @@ impl Type {
         }
     }
 
-    /// The steps that [`Type::steady_unfolded`] saves.
+    /// Returns the steps that [`Type::steady_unfolded`] saves, if it avoids a compaction.
     pub fn avoidable_fold(&self) -> Option<u64> {
         let load = self.node.load();
         self.price_of_folding().filter(|_| load.is_mostly_one_unit() && !load.has_tests)
     }
 
-    /// Roughly, where it has enough leaves to gain by it.
+    /// Estimates the cost of compaction, if the handle has enough leaves to gain by it.
     fn price_of_folding(&self) -> Option<u64> {
         let load = self.node.load();
         (load.leaves > FEW_LEAVES).then(|| STEPS_PER_FOLDED_NODE * load.weight as u64)
     }
 
-    /// How many more steps queries may take before it is worth folding, if it ever is.
+    /// Returns how many more steps queries may take before compaction pays, if it ever will.
     fn patience(&self) -> Option<u64> {
         let price = self.price_of_folding().filter(|_| self.folded.get().is_none())?;
         Some(price.saturating_sub(self.effort.load(Ordering::Relaxed)))
     }
 
-    /// Runs `search` on the nodes of `types`, and folds them first once that has come to pay.
+    /// Runs `search` on the nodes of `types`. If it outlasts the patience of one of them, that one
+    /// is compacted and the search starts again. So the steps spent before a compaction stay in
+    /// proportion to its cost.
     #[inline]
     pub fn searched<T, const N: usize>(
         types: [&Type; N],
@@ -218,21 +239,23 @@ impl Type {
             }
             match found {
                 Some(found) => return Ok(found),
+                // Spending a step fails if it was the caller's budget that ran out.
                 None => _ = budget.spend(1).and_then(|()| ty.folded_node(budget))?,
             }
         }
         search(types.map(Type::quickest_node))
     }
 
-    /// Whether a term is in it, given whether it is in a leaf. `None` if it is better folded.
+    /// Returns whether a term is a member, given whether it is in each leaf. `None` means that the
+    /// caller should use the compacted type.
     pub fn holds_by_leaves(
         &self,
         is_in: impl Fn(&Built) -> Result<Option<bool>>,
         budget: &Budget,
     ) -> Result<Option<bool>> {
         let load = self.node.load();
-        let is_plain = !load.has_tests && !load.has_links && !load.has_variables;
-        let Some(patience) = self.patience().filter(|_| is_plain) else {
+        let leaves_can_answer = !load.has_tests && !load.has_links && !load.has_variables;
+        let Some(patience) = self.patience().filter(|_| leaves_can_answer) else {
             return Ok(None);
         };
         let (short, before) = (self.node.shortened(budget)?, budget.spent());
@@ -241,7 +264,8 @@ impl Type {
         Ok(found.flatten())
     }
 
-    /// `None` where it takes a search, as for the next.
+    /// Returns whether `self ⊆ other`. Each quick check returns `None` if the answer takes a
+    /// search.
     #[inline]
     pub fn quick_is_subset(&self, other: &Type) -> Option<bool> {
         self.summary.is_within(&other.summary).or_else(|| {
@@ -261,13 +285,13 @@ impl Type {
         self.summary.is_empty()
     }
 
-    /// The kinds of which it surely has a term, and those of which it may.
+    /// Returns the kinds of which the type surely has a term, and those of which it may.
     #[inline]
     pub fn quick_kinds(&self) -> (Kinds, Kinds) {
         self.summary.kinds()
     }
 
-    /// Roughly how many nodes it keeps alive.
+    /// Returns roughly how many nodes the handle keeps alive.
     pub fn size(&self) -> usize {
         self.node.load().weight
     }

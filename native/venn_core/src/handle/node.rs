@@ -1,4 +1,14 @@
-//! What a handle is made of. Nodes never change, and are shared between handles.
+//! The tree inside a handle. Its nodes never change, and handles share them by reference counting.
+//!
+//! A leaf ([`Built`]) is one set of a [`Unit`]. An inner node ([`Combination`]) is a union or an
+//! intersection. Either can be negated without a copy.
+//!
+//! ```text
+//! (A ∪ B) \ C   is   intersection[union[A, B], ¬C]
+//! ```
+//!
+//! Dropping a large unit or a long chain could stall a scheduler or overflow its stack, so both go
+//! through [`host::discard`].
 
 use std::any::Any;
 use std::ops::{Deref, Not};
@@ -21,21 +31,30 @@ use crate::summary::Summary;
 /// A unit of up to this many nodes, or a combination of up to this many leaves, is freed on the spot.
 pub const LIGHT_NODES: usize = 2_000;
 const LIGHT_LEAVES: usize = 16;
+/// Building a unit costs more than this many copies do, so they keep the work in proportion.
+const COPIES_PER_UNIT: u8 = 2;
+/// Visiting a node may enter another unit, whose memory is unlikely to be in the cache.
+const STEPS_PER_NODE: usize = 8;
+/// Flattening a combination pushes and pops each member.
+const STEPS_PER_MEMBER: usize = 2;
 
 /// An outline and its graph.
 #[derive(Debug)]
 pub struct Unit {
     pub outline: Outline,
     pub graph: Graph,
-    /// The nodes that its links lead to, and their summaries.
+    /// These are the nodes that the unit's links lead to, by position.
     pub links: Box<[Node]>,
     link_summaries: Box<[Summary]>,
     load: Load,
-    /// By the index of the set, for those that have been taken out of it.
+    /// This memo table has the summaries of the sets that were taken out of the unit, by index.
     summaries: OnceLock<Box<[OnceLock<Box<Summary>>]>>,
-    /// How many more operations may copy it to see whether their result needs less of it.
+    /// This many more operations may copy the unit to see whether their result needs less of it.
     copies_left: AtomicU8,
-    /// What the host has compiled to match terms against it as a leaf.
+    /// This is the `matcher::Program` that the host has compiled to match terms against this leaf.
+    ///
+    /// A program is generic in the host's type for atoms, which the core cannot name. It is erased
+    /// here so that this parameter does not spread to every node and handle.
     pub tables: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
@@ -45,17 +64,18 @@ pub struct Built {
     unit: Arc<Unit>,
     pub root: Ref,
     pub id: Id,
-    /// Whether the unit is all about this set, and needs no other.
+    /// This is set if the unit was built for this set and has no links, so it needs no compaction.
     pub(super) is_whole: bool,
 }
 
 #[derive(Clone, Debug)]
 pub enum Node {
     Built(Built),
-    /// With whether it is negated.
+    /// The flag says whether the combination is negated.
     Combined(Arc<Combination>, bool),
 }
 
+/// A union or an intersection of nodes.
 #[derive(Debug)]
 pub struct Combination {
     pub is_union: bool,
@@ -64,19 +84,20 @@ pub struct Combination {
     bulk: Option<Box<Bulk>>,
 }
 
-/// What only a long or a heavy combination has.
+/// The fields that only a long or a heavy combination needs, boxed to keep the others small.
 #[derive(Debug)]
 struct Bulk {
     heavy_leaf: Option<Built>,
     short_form: OnceLock<Node>,
 }
 
-/// What a node reaches. A unit counts once for each way to it.
+/// Totals over all that a node reaches. A unit counts once for each path to it.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Load {
     pub leaves: usize,
-    /// The nodes of all its units, and of the largest.
+    /// This is the total size of the units.
     pub weight: usize,
+    /// This is the size of the largest unit.
     pub heaviest: usize,
     pub has_tests: bool,
     pub has_links: bool,
@@ -84,6 +105,7 @@ pub struct Load {
 }
 
 impl Load {
+    /// Returns whether all other units together are less than half the size of the largest.
     #[inline]
     pub fn is_mostly_one_unit(self) -> bool {
         self.weight - self.heaviest < self.heaviest / 2
@@ -103,7 +125,7 @@ impl Load {
 }
 
 impl Unit {
-    /// Roughly how many nodes it holds.
+    /// Returns roughly how many nodes the unit has.
     pub fn size(&self) -> usize {
         self.outline.exprs.len() + self.graph.listed
     }
@@ -112,7 +134,8 @@ impl Unit {
         self.copies_left.load(Ordering::Relaxed) > 0
     }
 
-    /// What `copy` makes, if it may be tried and is less than half the size.
+    /// Runs `copy` if the unit allows another copy, and returns the result if it is less than half
+    /// the size. A copy that fails, as when the call is interrupted, is not counted.
     pub(super) fn halved_by(&self, copy: impl FnOnce() -> Result<Built>) -> Result<Option<Built>> {
         let fewer = |left: u8| left.checked_sub(1);
         if self.copies_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fewer).is_err() {
@@ -145,7 +168,7 @@ impl Built {
         Built::linked(outline, root, Vec::new(), budget)
     }
 
-    /// `links` are by their position.
+    /// Compiles an outline that has links. `links` gives the target of each, by position.
     pub fn linked(
         outline: Outline,
         root: Ref,
@@ -154,8 +177,11 @@ impl Built {
     ) -> Result<Built> {
         let graph = compile(&outline, Coverage::Roots(&[root]), budget)?;
         let (id, weight) = (graph.id(root), outline.exprs.len() + graph.listed);
-        // One that only a name mentions is not in the graph.
-        let is_variable = |expr: &Expr| matches!(expr, Expr::Uninterpreted(own) if matches!(**own, Uninterpreted::Variable(_)));
+        // A variable that only a label mentions is not in the graph, so the outline is searched.
+        let is_variable = |expr: &Expr| match expr {
+            Expr::Uninterpreted(own) => matches!(**own, Uninterpreted::Variable(_)),
+            _ => false,
+        };
         let own = Load {
             leaves: 1,
             weight,
@@ -172,14 +198,13 @@ impl Built {
             links: links.into(),
             link_summaries: link_summaries.into(),
             summaries: OnceLock::new(),
-            // Making it cost more than two copies do, so they keep the work in proportion.
-            copies_left: AtomicU8::new(2),
+            copies_left: AtomicU8::new(COPIES_PER_UNIT),
             tables: OnceLock::new(),
         };
         Ok(Built { unit: Arc::new(unit), root, id, is_whole: !own.has_links })
     }
 
-    /// A part of one of its unit's shapes, or the complement.
+    /// Returns the part at `index` of one of the unit's shapes, or its complement.
     pub fn slot(&self, shape: u32, index: usize, is_negated: bool) -> Built {
         let Expr::Shape(shape) = self.outline.expr(self.graph.origin(shape)) else {
             unreachable!("a shape is compiled from a shape")
@@ -188,16 +213,15 @@ impl Built {
         Built { unit: self.unit.clone(), root, id: self.graph.id(root), is_whole: false }
     }
 
-    /// That of a part is kept, as a type is taken apart at the same places again and again.
+    /// Computes the summary. That of a part is memoised, because a type is often taken apart at the
+    /// same places repeatedly.
     pub fn summary(&self, budget: &Budget) -> Result<Summary> {
         let of = |id| Summary::of(&self.graph, id, &self.link_summaries, budget);
         if self.is_whole {
             return of(self.id);
         }
-        let known = &self
-            .summaries
-            .get_or_init(|| self.graph.sets.iter().map(|_| OnceLock::new()).collect())
-            [self.id.index()];
+        let empty_table = || self.graph.sets.iter().map(|_| OnceLock::new()).collect();
+        let known = &self.summaries.get_or_init(empty_table)[self.id.index()];
         let summary = match known.get() {
             Some(known) => **known,
             None => of(self.id.negated_if(self.id.is_negated()))
@@ -206,10 +230,11 @@ impl Built {
         Ok(if self.id.is_negated() { !summary } else { summary })
     }
 
+    /// Adds the targets of the unit's links to `space`, once.
     #[cold]
     fn link<'n>(&'n self, part: Part, space: &mut Space<'n>, budget: &Budget) -> Result<()> {
         if !space.is_linked(part) {
-            budget.spend(8 * self.links.len())?;
+            budget.spend(STEPS_PER_NODE * self.links.len())?;
             let sets = try_map(&self.links, |node| deeper(|| node.place(space, budget)))?;
             space.link(part, sets);
         }
@@ -246,10 +271,12 @@ impl Node {
         let mut load = Load::default();
         for (position, operand) in operands.iter().enumerate() {
             let own = operand.load();
-            // Parts of one unit keep only that alive.
-            let is_again = matches!((operand, &operands[position.saturating_sub(1)]),
-                (Node::Built(own), Node::Built(last)) if position > 0 && Arc::ptr_eq(&own.unit, &last.unit));
-            load = load.plus(if is_again { Load { weight: 0, ..own } } else { own });
+            // Adjacent leaves of one unit keep only that unit alive, so its weight counts once.
+            let shares_unit = match (operand, operands[..position].last()) {
+                (Node::Built(own), Some(Node::Built(last))) => Arc::ptr_eq(&own.unit, &last.unit),
+                _ => false,
+            };
+            load = load.plus(if shares_unit { Load { weight: 0, ..own } } else { own });
         }
         let bulk = (load.leaves >= LONG || load.heaviest >= HEAVY).then(|| {
             let heavy_leaf = operands[spine(&operands)].heavy_leaf().cloned();
@@ -262,7 +289,7 @@ impl Node {
         if condition { !self } else { self }
     }
 
-    /// Its heaviest leaf, if that is heavy.
+    /// Returns the heaviest leaf, if that is heavy.
     pub(super) fn heavy_leaf(&self) -> Option<&Built> {
         match self {
             Node::Built(built) => Some(built).filter(|built| built.size() >= HEAVY),
@@ -270,19 +297,22 @@ impl Node {
         }
     }
 
-    /// Whether something is in it, given whether it is in a leaf. `None` if a leaf cannot say.
+    /// Returns whether a term is a member, given whether it is in each leaf. The result is `None`
+    /// if a leaf that is asked cannot say.
     pub(super) fn holds(
         &self,
         is_in: &impl Fn(&Built) -> Result<Option<bool>>,
         budget: &Budget,
     ) -> Result<Option<bool>> {
-        budget.spend(8)?;
+        budget.spend(STEPS_PER_NODE)?;
         let (combination, is_negated) = match self {
             Node::Built(leaf) => return is_in(leaf),
             Node::Combined(combination, is_negated) => (combination, *is_negated),
         };
         for operand in &combination.operands {
             let found = deeper(|| operand.holds(is_in, budget))?;
+            // A union stops at the first `true`, an intersection at the first `false`, and both at
+            // `None`.
             if found != Some(!combination.is_union) {
                 return Ok(found.map(|found| found != is_negated));
             }
@@ -298,7 +328,7 @@ impl Node {
         }
     }
 
-    /// From left to right.
+    /// Returns the leaves from left to right, including those behind links.
     pub fn leaves(&self, budget: &Budget) -> Result<Vec<&Built>> {
         let (mut leaves, mut pending) = (Vec::new(), vec![self]);
         while let Some(node) = pending.pop() {
@@ -314,7 +344,7 @@ impl Node {
         Ok(leaves)
     }
 
-    /// Its set, with the graphs that it needs added to `space`.
+    /// Adds the graphs of the leaves to `space`, and returns the node's set there.
     #[inline]
     pub fn place<'n>(&'n self, space: &mut Space<'n>, budget: &Budget) -> Result<Id> {
         match self {
@@ -337,22 +367,23 @@ fn spine(operands: &[Node]) -> usize {
 }
 
 impl Combination {
-    /// The position of the operand with the heaviest leaf, which in a chain is the steps before.
+    /// Returns the position of the operand with the heaviest leaf. In a chain of operations, that
+    /// operand is the result of the earlier steps.
     pub(super) fn spine(&self) -> usize {
         spine(&self.operands)
     }
 
-    /// Where a long one keeps its short form.
+    /// Returns the cell in which a long combination keeps its shortened form.
     pub(super) fn short_form(&self) -> Option<&OnceLock<Node>> {
         self.bulk.as_ref().filter(|_| self.load.leaves >= LONG).map(|bulk| &bulk.short_form)
     }
 
-    /// Its operands, with those of a like combination in the place of that.
+    /// Returns the operands, flattened by `A ∪ (B ∪ C) = A ∪ B ∪ C` or its dual.
     pub fn members(&self, budget: &Budget) -> Result<SmallVec<[&Node; 4]>> {
         let mut members = SmallVec::new();
         let mut pending: SmallVec<[&Node; 4]> = self.operands.iter().rev().collect();
         while let Some(node) = pending.pop() {
-            budget.spend(2)?;
+            budget.spend(STEPS_PER_MEMBER)?;
             match node {
                 Node::Combined(inner, false) if inner.is_union == self.is_union => {
                     pending.extend(inner.operands.iter().rev())

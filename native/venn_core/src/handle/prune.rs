@@ -1,4 +1,4 @@
-//! Folding a long chain of operations so that it keeps only what still matters.
+//! Compacting a long chain of operations so that it keeps only what still matters.
 //!
 //! A chain is a list of steps that each add a set or remove one, and for any term the last step
 //! that holds it decides. So a step is dead if its set comes again later, if it adds what later

@@ -1,6 +1,6 @@
 //! A long chain as a few units, for the questions that are asked between its steps.
 //!
-//! The steps since a chain was last folded are merged into units of doubling size. Each step keeps
+//! The steps since a chain was compacted are merged into units of doubling size. Each step keeps
 //! the short form of the chain so far, from which the next is made. It depends on the node alone,
 //! and not on what has been asked.
 

@@ -1,4 +1,17 @@
-//! From an outline to a graph: names are dropped, and unions are flattened and indexed.
+//! Compiles an outline to a graph: names are dropped, and unions are flattened and indexed.
+//!
+//! ```text
+//! a() :: x | {k, 1}      b() :: a() | y | 1..3
+//!
+//! b()  compiles to  Flat { atoms: [x, y], integers: 1..3, entries: [{k, 1}] }
+//! ```
+//!
+//! There are three passes. The first translates the connectives and only numbers each shape, so it
+//! ends because recursion is guarded. The second gives shapes and uninterpreted sets their parts,
+//! which all have sets by then. The third computes fingerprints and sorts each union's entries.
+//!
+//! No normal form is built. An intersection becomes a flat union only where that needs no new
+//! shape.
 
 use super::{Expr, Outline, Ref};
 use crate::budget::{Budget, deeper};
@@ -11,12 +24,23 @@ use crate::term::{Kind, Kinds};
 /// Up to this many tuples of one arity and tag are not worth telling apart.
 const FEW_ALIKE: usize = 8;
 
+/// Making a set or a shape allocates it.
+const STEPS_PER_SET: usize = 4;
+/// A member of a union or an intersection is collected, sorted and copied.
+const STEPS_PER_MEMBER: usize = 3;
+/// Trying a column finds and hashes one literal of each tuple.
+const STEPS_PER_MARK: usize = 2;
+/// Scanning the table of sets only compares integers.
+const NODES_SCANNED_PER_STEP: usize = 16;
+
+/// Which nodes of the outline get a set.
 pub enum Coverage<'a> {
-    /// What these nodes need. A union that is only a member of another gets no set of its own,
-    /// as a chain of such would take quadratic space.
+    /// Only what these nodes need gets a set. A union that is only a member of another gets none,
+    /// because a chain of such unions would take quadratic space.
     Roots(&'a [Ref]),
     Everything,
-    /// Everything, in a graph that never meets another. Its shapes' numbers do for fingerprints.
+    /// Every node gets a set, in a graph that is never compared with another. The numbers of its
+    /// shapes can then serve as fingerprints.
     Alone,
 }
 
@@ -44,37 +68,39 @@ pub fn compile(outline: &Outline, coverage: Coverage, budget: &Budget) -> Result
         compiler.set(node)?;
     }
     let mut graph = compiler.finish()?;
-    let prints = match coverage {
+    let fingerprints = match coverage {
         Coverage::Alone => (0..graph.shapes.len() as u64).map(|number| [number, 0]).collect(),
         _ => fingerprint::of_shapes(&graph, budget)?,
     };
-    index(&mut graph, prints, budget)?;
+    index(&mut graph, fingerprints, budget)?;
     Ok(graph)
 }
 
 impl Graph {
-    /// The set of a root, of a part of a shape, or of a member of an intersection.
+    /// Returns the set of a root, of a part of a shape, or of a member of an intersection.
     pub fn id(&self, node: Ref) -> Id {
         self.set_of[node.index()].expect("the node was compiled").negated_if(node.is_negated())
     }
 
-    /// As [`Graph::id`], for a node that may have no set of its own.
+    /// Works like [`Graph::id`] for a node that may have no set of its own.
     pub fn compiled(&self, node: Ref) -> Option<Id> {
         self.set_of[node.index()].map(|id| id.negated_if(node.is_negated()))
     }
 
+    /// Returns the node that the shape was compiled from.
     pub fn origin(&self, shape: u32) -> Ref {
         Ref::new(self.origins[shape as usize] as usize)
     }
 }
 
 impl Outline {
-    /// A node that `graph` has compiled to `id`, one with a name if there is such.
+    /// Returns a node that `graph` has compiled to `id`, and prefers one with a name.
     ///
-    /// Unless `id` is an intersection, the node mentions no other uninterpreted set outside of shapes.
-    /// `b | (A \ A)` compiles to `b`, but as a bound on `A` it would define `A` by its own negation.
+    /// Unless `id` is an intersection, the node mentions no other uninterpreted set outside of
+    /// shapes. `b | (A \ A)` compiles to `b`, but as a bound on `A` it would define `A` by its own
+    /// negation.
     pub fn node_of(&self, graph: &Graph, id: Id, budget: &Budget) -> Result<Option<Ref>> {
-        budget.spend(graph.set_of.len() / 16)?;
+        budget.spend(graph.set_of.len() / NODES_SCANNED_PER_STEP)?;
         let nodes = graph.set_of.iter().enumerate().filter_map(|(index, own)| {
             let own = own.filter(|own| own.index() == id.index())?;
             Some(Ref::new(index).negated_if(own.is_negated() != id.is_negated()))
@@ -102,12 +128,14 @@ struct Compiler<'a> {
     sets: Vec<Set>,
     set_of: Vec<Option<Id>>,
     shape_of: Vec<Option<u32>>,
-    /// The node of each shape. Its parts may lead back to it, so it is translated last.
+    /// This gives the node of each shape. Its parts may lead back to it, so they are translated
+    /// last.
     origins: Vec<Ref>,
     uninterpreted: Vec<(Id, &'a Uninterpreted<Ref>)>,
-    /// The last walk that reached each node.
+    /// This gives the last walk of `union` that reached each node, so no walk has to clear marks.
     visits: Vec<u32>,
     walk: u32,
+    /// These nodes still need a set.
     waiting: Vec<Ref>,
 }
 
@@ -117,7 +145,7 @@ impl<'a> Compiler<'a> {
         Id::new(self.sets.len() - 1)
     }
 
-    fn plain(&mut self, flat: Flat) -> Id {
+    fn add_flat(&mut self, flat: Flat) -> Id {
         match flat {
             Flat { full, .. } if full == Kinds::inhabited() => Id::ANY,
             Flat { present: Kinds::NONE, .. } => Id::NONE,
@@ -135,7 +163,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn translate(&mut self, node: Ref) -> Result<Id> {
-        self.budget.spend(4)?;
+        self.budget.spend(STEPS_PER_SET)?;
         match self.outline.expr(node) {
             Expr::Defined(index) => self.set(self.outline.definitions[*index].body),
             Expr::And(members) => {
@@ -144,10 +172,12 @@ impl<'a> Compiler<'a> {
                 self.intersection(members)
             }
             Expr::Uninterpreted(uninterpreted) => {
+                // An empty intersection holds the place until `finish` knows the sets of the parts.
                 let id = self.push(Set::All(Box::default()));
                 self.uninterpreted.push((id, uninterpreted));
                 self.waiting.extend(uninterpreted.parts());
                 let Uninterpreted::Tested { bound, .. } = **uninterpreted else { return Ok(id) };
+                // A tested set is the intersection of its bound and its test.
                 let bound = self.set(bound)?;
                 Ok(self.all(vec![bound, id]))
             }
@@ -156,12 +186,13 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// Flattens nested unions and names into one flat union, and compiles the other members apart.
     fn union(&mut self, node: Ref) -> Result<Id> {
         let (mut union, mut others) = (Union::default(), Vec::new());
         self.walk += 1;
         let mut pending = smallvec::SmallVec::<[Ref; 16]>::from_slice(&[node]);
         while let Some(member) = pending.pop() {
-            self.budget.spend(3)?;
+            self.budget.spend(STEPS_PER_MEMBER)?;
             if member.is_negated() {
                 others.push(member);
                 continue;
@@ -184,34 +215,37 @@ impl<'a> Compiler<'a> {
         }
         let flat = union.finish();
         if others.is_empty() {
-            return Ok(self.plain(flat));
+            return Ok(self.add_flat(flat));
         }
         let others: Vec<Id> =
             others.into_iter().map(|member| self.set(member)).collect::<Result<_>>()?;
         self.union_with(&flat, others)
     }
 
+    /// Returns the union of `flat` and `others`. Those that compiled to flat unions are merged into
+    /// it.
     fn union_with(&mut self, flat: &Flat, others: Vec<Id>) -> Result<Id> {
-        let (mut plain, mut outside) = (vec![flat.clone()], Vec::new());
+        let (mut flats, mut outside) = (vec![flat.clone()], Vec::new());
         for id in others {
             match self.flat_of(id) {
-                Some(flat) => plain.push(flat),
+                Some(flat) => flats.push(flat),
                 None => outside.push(!id),
             }
         }
-        self.budget.spend(3 * plain.iter().map(Flat::size).sum::<usize>())?;
+        self.budget.spend(STEPS_PER_MEMBER * flats.iter().map(Flat::size).sum::<usize>())?;
         let mut union = Union::default();
-        plain.iter().for_each(|flat| union.add(flat));
+        flats.iter().for_each(|flat| union.add(flat));
         // A ∪ B = ¬(¬A ∩ ¬B)
-        outside.push(!self.plain(union.finish()));
+        outside.push(!self.add_flat(union.finish()));
         Ok(!self.all(outside))
     }
 
+    /// Returns whether `id` is the placeholder of an uninterpreted set.
     fn is_pending(&self, id: Id) -> bool {
         matches!(&self.sets[id.index()], Set::All(members) if members.is_empty())
     }
 
-    /// `id` as a flat union, if it is one or the complement of one that has no shapes.
+    /// Returns `id` as a flat union, if it is one or the complement of one that has no shapes.
     fn flat_of(&self, id: Id) -> Option<Flat> {
         let flat = self.sets[id.index()].flat()?;
         if id.is_negated() {
@@ -221,6 +255,7 @@ impl<'a> Compiler<'a> {
         }
     }
 
+    /// Returns the number of a shape, and queues its parts when it is first met.
     fn shape(&mut self, node: Ref) -> u32 {
         *self.shape_of[node.index()].get_or_insert_with(|| {
             self.waiting.extend(self.outline.expr(node).parts());
@@ -229,6 +264,8 @@ impl<'a> Compiler<'a> {
         })
     }
 
+    /// Makes an intersection, using `A ∩ (B ∩ C) = A ∩ B ∩ C`, `A ∩ any = A ∩ A = A` and `A ∩ none
+    /// = A ∩ ¬A = none`.
     fn all(&mut self, members: Vec<Id>) -> Id {
         let mut spliced = Vec::new();
         for id in members {
@@ -257,15 +294,19 @@ impl<'a> Compiler<'a> {
             Set::All(members) => members.len(),
             Set::Uninterpreted(_) | Set::Link(_) => 1,
         };
-        self.budget.spend(3 * members.iter().map(size).sum::<usize>())?;
-        Ok(match self.folded(&members) {
-            Some(flat) => self.plain(flat),
+        self.budget.spend(STEPS_PER_MEMBER * members.iter().map(size).sum::<usize>())?;
+        Ok(match self.flat_intersection(&members) {
+            Some(flat) => self.add_flat(flat),
             None => self.all(members),
         })
     }
 
-    /// The intersection as a flat union, where no two members have shapes of the same kind.
-    fn folded(&self, members: &[Id]) -> Option<Flat> {
+    /// Returns the intersection as a flat union, if all members are flat unions or their
+    /// complements.
+    ///
+    /// For each kind that the result may have, at most one member may have shapes, and it must not
+    /// be negated. Every other member then has the whole kind, so those shapes are the result.
+    fn flat_intersection(&self, members: &[Id]) -> Option<Flat> {
         let flats = members.iter().map(|id| Some((self.sets[id.index()].flat()?, id.is_negated())));
         let flats: Vec<(&Flat, bool)> = flats.collect::<Option<_>>()?;
         let possible = flats.iter().fold(Kinds::ALL, |kinds, (flat, is_negated)| {
@@ -281,7 +322,7 @@ impl<'a> Compiler<'a> {
             shaped = shaped | own;
             entries.extend(flat.entries.iter().filter(|entry| own.has(entry.kind)));
         }
-        // For the scalars, A ∩ B = ¬(¬A ∪ ¬B).
+        // For the kinds without shapes, A ∩ B = ¬(¬A ∪ ¬B).
         let excluded: Vec<Flat> = flats
             .iter()
             .map(|(flat, is_negated)| if *is_negated { (*flat).clone() } else { flat.outside() })
@@ -298,32 +339,30 @@ impl<'a> Compiler<'a> {
         ))
     }
 
+    /// Gives the shapes and the uninterpreted sets their parts.
     fn finish(self) -> Result<Graph> {
         let Compiler { outline, budget, sets, set_of, origins, uninterpreted, .. } = self;
-        budget.spend(4 * (sets.len() + origins.len()))?;
+        budget.spend(STEPS_PER_SET * (sets.len() + origins.len()))?;
         let tested = uninterpreted
             .iter()
             .filter(|(_, uninterpreted)| matches!(uninterpreted, Uninterpreted::Tested { .. }))
             .map(|(id, _)| *id);
         let tested: Box<[Id]> = tested.collect();
         let has_sealed = tested.len() < uninterpreted.len();
-        let mut graph =
-            Graph {
-                sets: sets.into(),
-                shapes: Box::default(),
-                set_of: set_of.into(),
-                origins: origins.iter().map(|node| node.index() as u32).collect(),
-                tested,
-                has_sealed,
-                variable: uninterpreted
-                    .iter()
-                    .filter_map(|(_, own)| {
-                        if let Uninterpreted::Variable(name) = own { Some(name) } else { None }
-                    })
-                    .min()
-                    .cloned(),
-                listed: 0,
-            };
+        let variables = uninterpreted.iter().filter_map(|(_, own)| match own {
+            Uninterpreted::Variable(name) => Some(name),
+            Uninterpreted::Tested { .. } | Uninterpreted::Sealed { .. } => None,
+        });
+        let mut graph = Graph {
+            sets: sets.into(),
+            shapes: Box::default(),
+            set_of: set_of.into(),
+            origins: origins.iter().map(|node| node.index() as u32).collect(),
+            tested,
+            has_sealed,
+            variable: variables.min().cloned(),
+            listed: 0,
+        };
         for (id, uninterpreted) in uninterpreted {
             graph.sets[id.index()] =
                 Set::Uninterpreted(Box::new(uninterpreted.map(|node| graph.id(node))));
@@ -351,18 +390,23 @@ impl<'a> Compiler<'a> {
 }
 
 /// Gives each union's entries their keys, and sorts them.
-fn index(graph: &mut Graph, prints: Vec<fingerprint::Fingerprint>, budget: &Budget) -> Result<()> {
+fn index(
+    graph: &mut Graph,
+    fingerprints: Vec<fingerprint::Fingerprint>,
+    budget: &Budget,
+) -> Result<()> {
     let mut entries: Vec<Entry> = (0..)
         .zip(&graph.shapes)
         .map(|(index, shape)| shape.entry(index, |id| graph.literal(id)))
         .collect();
-    for ((entry, shape), print) in entries.iter_mut().zip(&mut graph.shapes).zip(prints) {
-        (entry.likeness, shape.fingerprint) = (print[0] as u32, Some(print));
+    for ((entry, shape), fingerprint) in entries.iter_mut().zip(&mut graph.shapes).zip(fingerprints)
+    {
+        (entry.likeness, shape.fingerprint) = (fingerprint[0] as u32, Some(fingerprint));
     }
     for set in 0..graph.sets.len() {
         let Some(flat) = graph.sets[set].flat() else { continue };
         budget.spend(flat.entries.len())?;
-        let map_key = telling_key(flat.entries_of(Kind::Map), graph, budget)?;
+        let map_key = discriminating_key(flat.entries_of(Kind::Map), graph, budget)?;
         let keyed = |entry: &Entry| match (entries[entry.shape as usize], &map_key) {
             (entry @ Entry { kind: Kind::Map, .. }, Some(key)) => {
                 let value = graph.shapes[entry.shape as usize].required_field(key);
@@ -388,7 +432,7 @@ fn index(graph: &mut Graph, prints: Vec<fingerprint::Fingerprint>, budget: &Budg
     Ok(())
 }
 
-/// Sorts tuples of one arity and tag by the position that has the most different literals.
+/// Sorts tuples of one arity and tag by the position that has the most distinct literals.
 fn mark(tuples: &mut [Entry], graph: &Graph, budget: &Budget) -> Result<()> {
     let mark_at = |entry: &Entry, column: u8| {
         let element = graph.shapes[entry.shape as usize].shape.part(usize::from(column));
@@ -396,12 +440,13 @@ fn mark(tuples: &mut [Entry], graph: &Graph, budget: &Budget) -> Result<()> {
     };
     let (mut best, mut most) = (0, 1);
     for column in 1..u8::try_from(tuples[0].arity).unwrap_or(u8::MAX) {
-        budget.spend(2 * tuples.len())?;
+        budget.spend(STEPS_PER_MARK * tuples.len())?;
         let marks = tuples.iter().map(|entry| mark_at(entry, column)).filter(|mark| *mark != 0);
         let different = marks.collect::<rustc_hash::FxHashSet<_>>().len();
         if different > most {
             (best, most) = (column, different);
         }
+        // This column leaves fewer than two tuples to a literal on average, which is enough.
         if 2 * most > tuples.len() {
             break;
         }
@@ -415,8 +460,8 @@ fn mark(tuples: &mut [Entry], graph: &Graph, budget: &Budget) -> Result<()> {
     Ok(())
 }
 
-/// The key at which `maps` require the most different literals, if there are several.
-fn telling_key(maps: &[Entry], graph: &Graph, budget: &Budget) -> Result<Option<Literal>> {
+/// Returns the key at which `maps` require the most distinct literals, if that is two or more.
+fn discriminating_key(maps: &[Entry], graph: &Graph, budget: &Budget) -> Result<Option<Literal>> {
     let mut tags = Vec::new();
     for entry in maps.iter().filter(|_| maps.len() > 1) {
         let shape = &graph.shapes[entry.shape as usize];

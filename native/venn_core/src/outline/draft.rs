@@ -1,4 +1,14 @@
 //! An outline under construction.
+//!
+//! A draft hash-conses its nodes: adding an equal expression again returns the same [`Ref`]. A
+//! recursive type is made by declaring a definition first and giving it a body afterwards:
+//!
+//! ```text
+//! t = declare(label)
+//! define(t, or([nil, shape(Tuple[t])]))
+//! ```
+//!
+//! Until [`Draft::finish`], recursion may be unguarded. A definition with no body yet is `none()`.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -15,12 +25,19 @@ use crate::syntax::Association;
 use crate::term::{Cursor, Data, Kind, Kinds};
 use crate::{Int, Name};
 
+/// Adding a node hashes it and looks it up.
+const STEPS_PER_NODE: usize = 4;
+/// Declaring a definition also hashes, copies and stores its label.
+const STEPS_PER_DEFINITION: usize = 24;
+/// A hash table of 32 slots takes this many nodes before it grows, which covers a small type.
+const INITIAL_NODES: usize = 28;
+
 pub struct Draft<'a> {
     pub budget: &'a Budget<'a>,
     pub(super) exprs: IndexSet<Expr, FxBuildHasher>,
     pub(super) definitions: Vec<Definition>,
     by_label: FxHashMap<Label, Ref>,
-    /// The definitions that were copied in without a label.
+    /// This finds the definitions that were copied in without a label.
     pub(super) by_identity: FxHashMap<(u64, u32), Ref>,
     serial: u64,
     pub sources: Vec<Source>,
@@ -29,7 +46,7 @@ pub struct Draft<'a> {
 impl<'a> Draft<'a> {
     pub fn new(budget: &'a Budget<'a>) -> Self {
         static SERIAL: AtomicU64 = AtomicU64::new(0);
-        let mut exprs = IndexSet::with_capacity_and_hasher(28, FxBuildHasher);
+        let mut exprs = IndexSet::with_capacity_and_hasher(INITIAL_NODES, FxBuildHasher);
         exprs.insert(Expr::Kinds(Kinds::ALL));
         Draft {
             budget,
@@ -46,12 +63,13 @@ impl<'a> Draft<'a> {
         &self.exprs[node.index()]
     }
 
-    /// Each comes after its members, unless a definition lies between.
+    /// Returns all expressions. Each comes after its parts, but a definition may come before its
+    /// body.
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.exprs.iter()
     }
 
-    /// Of `node`, if it is a definition.
+    /// Returns the body of `node`, if it is a definition.
     pub fn body(&self, node: Ref) -> Option<Ref> {
         if let Expr::Defined(index) = self.expr(node) {
             Some(self.definitions[*index].body)
@@ -61,7 +79,7 @@ impl<'a> Draft<'a> {
     }
 
     pub fn add(&mut self, expr: Expr) -> Result<Ref> {
-        self.budget.spend(4)?;
+        self.budget.spend(STEPS_PER_NODE)?;
         Limit::Nodes.check(self.exprs.len())?;
         Ok(Ref::new(self.exprs.insert_full(expr).0))
     }
@@ -74,7 +92,7 @@ impl<'a> Draft<'a> {
         self.add(Expr::Uninterpreted(Box::new(Uninterpreted::Variable(name))))
     }
 
-    /// These atoms, or else all others.
+    /// Adds the union of these atoms, or with `are_left_out` all other atoms.
     pub fn atoms<'n>(
         &mut self,
         names: impl Iterator<Item = &'n Name>,
@@ -93,7 +111,8 @@ impl<'a> Draft<'a> {
         self.add(Expr::Integers(Ranges::between(low, high)))
     }
 
-    /// A shape that asks for nothing is its whole kind.
+    /// Adds a shape. One that constrains nothing, such as `#{any() => any()}`, becomes its whole
+    /// kind.
     pub fn shape(&mut self, shape: Shape<Ref>) -> Result<Ref> {
         let is_whole = match &shape {
             Shape::Sizes(sizes) => **sizes == [Int::ZERO, Int::from(1)],
@@ -124,8 +143,13 @@ impl<'a> Draft<'a> {
         self.junction(members, Ref::ANY)
     }
 
-    /// Splicing and dropping repeats keeps `t(A) :: {t(A | x)}` finite, and keeps a handle from
-    /// growing when the same type is added to it again and again.
+    /// Adds a union if `neutral` is `NONE`, and an intersection if it is `ANY`. It applies these
+    /// laws and their duals, and keeps the order of the members:
+    ///
+    /// `A ∪ (B ∪ C) = A ∪ B ∪ C`, `A ∪ none = A ∪ A = A` and `A ∪ any = any`.
+    ///
+    /// They give `t(A) :: {t(A | x)}` finitely many instances, and keep a handle from growing when
+    /// the same type is added to it repeatedly.
     fn junction(&mut self, members: Vec<Ref>, neutral: Ref) -> Result<Ref> {
         let is_union = neutral == Ref::NONE;
         let mut spliced = Vec::with_capacity(members.len());
@@ -140,6 +164,7 @@ impl<'a> Draft<'a> {
                 _ => {}
             }
         }
+        // Members that strictly increase have no repeats.
         if !spliced.is_sorted_by(|a, b| a < b) {
             let mut seen = FxHashSet::with_capacity_and_hasher(spliced.len(), FxBuildHasher);
             spliced.retain(|member| seen.insert(*member));
@@ -155,12 +180,12 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// A definition whose body is still to come, and whether it is new.
+    /// Returns the definition with `label`, and whether it is new and so still needs a body.
     pub fn declare(&mut self, label: Option<Label>) -> Result<(Ref, bool)> {
         if let Some(known) = label.as_ref().and_then(|label| self.by_label.get(label)) {
             return Ok((*known, false));
         }
-        self.budget.spend(24)?;
+        self.budget.spend(STEPS_PER_DEFINITION)?;
         let node = self.add(Expr::Defined(self.definitions.len()))?;
         self.by_label.extend(label.clone().map(|label| (label, node)));
         let identity = (self.serial, self.definitions.len() as u32);
@@ -174,7 +199,8 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// The definition with `label`, made by `body` from its own node if it is new.
+    /// Returns the definition with `label`. If it is new, `body` builds it and may refer to its
+    /// node.
     pub fn labelled(
         &mut self,
         label: Label,
@@ -188,7 +214,7 @@ impl<'a> Draft<'a> {
         Ok(node)
     }
 
-    /// One or more of `element`, ended by a term of `ending` that is no cons.
+    /// Adds the recursive type `L = [element | (ending \ cons) ∪ L]`.
     pub fn nonempty_list(&mut self, element: Ref, ending: Ref) -> Result<Ref> {
         self.labelled(Label::List { element, ending }, |draft, list| {
             let is_nil =
@@ -203,6 +229,7 @@ impl<'a> Draft<'a> {
         })
     }
 
+    /// Adds the type that contains only `term`.
     pub fn singleton(&mut self, term: Cursor) -> Result<Ref> {
         if let Some(shape) = Shape::exactly(term, |part| deeper(|| self.singleton(part)))? {
             return self.shape(shape);
@@ -215,7 +242,8 @@ impl<'a> Draft<'a> {
         }
     }
 
-    /// Also gives the definitions that depend on their own negation. Those are left empty.
+    /// Makes all recursion guarded, and returns the outline. Also returns the definitions that
+    /// depend on their own negation, which are left empty.
     pub fn finish(mut self) -> Result<(Outline, Vec<Ref>)> {
         let paradoxes = self.solve_unguarded_recursion()?;
         self.sources.sort_unstable();

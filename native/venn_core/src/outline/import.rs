@@ -1,4 +1,16 @@
-//! Copying parts of one outline into another.
+//! Copies parts of an outline into a draft.
+//!
+//! A copy can keep or drop declared names, expand the outer ones, substitute variables and replace
+//! links:
+//!
+//! ```text
+//! t() :: {u()}     u() :: 1..9
+//!
+//! keeping names: t()      expanding one level: {u()}      dropping names: {1..9}
+//! ```
+//!
+//! Each node is copied once for each number of levels left. A definition is declared when it is met
+//! and its body is copied later, so a cycle ends and a long chain of names takes no stack.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +22,7 @@ use crate::error::Result;
 use crate::set::Uninterpreted;
 
 impl Source {
-    /// Whether no name means one thing in one of the outlines and another in another.
+    /// Returns whether each module has only one version, so that no name has two meanings.
     pub fn agree<'a>(sources: impl Iterator<Item = &'a Source>) -> bool {
         let mut sources: Vec<&Source> = sources.collect();
         sources.sort_unstable();
@@ -29,7 +41,7 @@ impl Draft<'_> {
         Copier { levels, ..self.copier(outline, true)? }.import(root, self)
     }
 
-    /// For copying several parts of one outline.
+    /// Makes a copier, with which several parts of one outline share their copies.
     pub fn copier<'o>(&mut self, outline: &'o Outline, keeps_names: bool) -> Result<Copier<'o>> {
         if keeps_names {
             self.budget.spend(outline.sources.len())?;
@@ -50,15 +62,16 @@ impl Draft<'_> {
 pub struct Copier<'a> {
     outline: &'a Outline,
     keeps_names: bool,
-    /// What stands for each link of the outline, in the draft.
+    /// This gives the draft's node for each link of the outline, by position.
     pub links: Vec<Ref>,
-    /// What stands for some of its variables.
+    /// This gives the draft's node for each variable that is to be replaced.
     pub substitution: FxHashMap<Name, Ref>,
-    /// How many more declared names to expand below the present node.
+    /// This many more declared names are to be expanded below the current node.
     levels: u32,
-    /// By [`Copier::key`]. A small part of a large outline costs only its own size.
+    /// This memo table is keyed by [`Copier::key`]. It is sparse, so a small part of a large
+    /// outline costs only its own size.
     copies: FxHashMap<(u32, u32), Ref>,
-    /// New definitions, with their bodies in the original and the levels left for those.
+    /// Each new definition waits here with its body in the original and the levels left for that.
     waiting: Vec<(Ref, Ref, u32)>,
 }
 
@@ -90,9 +103,10 @@ impl Copier<'_> {
         self.copies[&self.key(node)].negated_if(node.is_negated())
     }
 
+    /// Returns the draft's definition for `definition`, and queues its body if it is new.
     fn definition(&mut self, definition: &Definition, draft: &mut Draft) -> Result<Ref> {
         if self.levels > 0 && definition.label.as_ref().is_none_or(Label::is_declared) {
-            // It is no copy of the original, as it is written differently at each level.
+            // An expansion is written differently at each level, so it gets a new identity.
             let (node, _) = draft.declare(None)?;
             let levels = self.levels - u32::from(definition.label.is_some());
             self.waiting.push((node, definition.body, levels));
@@ -102,7 +116,7 @@ impl Copier<'_> {
             definition.label.as_ref().filter(|label| self.keeps_names || !label.is_declared());
         let label = label.map(|label| self.label(label.clone(), draft)).transpose()?;
         if label.is_none() && !self.substitution.is_empty() {
-            // It may now be another set than the original.
+            // A substitution may change the set, so the copy gets a new identity.
             let (node, _) = draft.declare(None)?;
             self.waiting.push((node, definition.body, self.levels));
             return Ok(node);

@@ -1,8 +1,21 @@
-//! A type with its names resolved: a graph that still has the structure and the names it was
-//! written with. Sets are compiled from it, and types are written back from it.
+//! Outlines: types whose names are resolved, but which keep the structure and names that they were
+//! written with. Sets are compiled from an outline, and types are written back from it.
 //!
-//! Invariants: equal nodes are one node; a cycle passes through a definition; and once a
-//! [`Draft`] is finished, every cycle also passes through a shape.
+//! An outline is a hash-consed graph of [`Expr`]s. A [`Draft`] builds it.
+//!
+//! ```text
+//! t() :: nil | {t()}
+//!
+//! 1: Defined(0)   2: Atom(nil)   3: Shape(Tuple[1])   4: Or[2, 3]
+//! definition 0: label t(), body 4
+//! ```
+//!
+//! Invariants:
+//!
+//! - Equal expressions are one node.
+//! - Every cycle passes through a definition.
+//! - Once a draft is finished, recursion is *guarded*: no node reaches itself through connectives
+//!   and definitions alone.
 
 mod compile;
 mod constructors;
@@ -30,7 +43,10 @@ use crate::set::{Link, Ranges, RecordName, Shape, Uninterpreted};
 use crate::syntax::Association;
 use crate::term::Kinds;
 
-/// A node of an outline, or its complement.
+/// Visiting a node collects its parts and looks up its definition.
+const STEPS_PER_VISIT: usize = 2;
+
+/// A node of an outline, or its complement. The lowest bit is the negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ref(u32);
 
@@ -76,12 +92,13 @@ pub enum Expr {
     Or(Box<[Ref]>),
     And(Box<[Ref]>),
     Uninterpreted(Box<Uninterpreted<Ref>>),
-    /// An index into the definitions.
+    /// This is an index into the outline's definitions.
     Defined(usize),
     Link(Link),
 }
 
 impl Expr {
+    /// Returns the nodes directly below this one. The body of a definition is not among them.
     pub fn parts(&self) -> SmallVec<[Ref; 4]> {
         match self {
             Expr::Shape(shape) => shape.parts(),
@@ -92,11 +109,13 @@ impl Expr {
     }
 }
 
+/// A node that can be referred to before its body exists, which is how a cycle is closed.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub label: Option<Label>,
     pub body: Ref,
-    /// Its copies have the same, so that two of them become one even without a label.
+    /// This is the serial of the draft that first made the definition, and its index there. Copies
+    /// keep it, so that two copies become one node even without a label.
     pub identity: (u64, u32),
 }
 
@@ -104,7 +123,7 @@ pub struct Definition {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
     Builtin(Name),
-    /// One or more elements, and then an ending that is no cons.
+    /// A list has one or more elements, and then an ending that is not a cons.
     List {
         element: Ref,
         ending: Ref,
@@ -127,7 +146,7 @@ pub enum Label {
 }
 
 impl Label {
-    /// The types that it mentions.
+    /// Returns the types that the label mentions.
     pub fn parts(&self) -> SmallVec<[Ref; 4]> {
         match self {
             Label::Builtin(_) => SmallVec::new(),
@@ -139,21 +158,23 @@ impl Label {
         }
     }
 
+    /// Returns whether a module declares this name. Any other label means the same everywhere.
     pub fn is_declared(&self) -> bool {
         matches!(self, Label::Type { .. } | Label::Record { .. } | Label::NativeRecord { .. })
     }
 }
 
-/// A module whose names an outline uses. Two with one name and different versions disagree.
+/// A module whose names an outline uses. Two sources with one name and different versions conflict.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Source {
     pub module: Option<Name>,
+    /// This is the module's serial, and whether its opaque types were sealed.
     pub version: (u64, bool),
 }
 
 #[derive(Debug, Default)]
 pub struct Outline {
-    /// The first is everything.
+    /// The first expression is [`Ref::ANY`].
     pub exprs: Box<[Expr]>,
     pub definitions: Box<[Definition]>,
     pub sources: Box<[Source]>,
@@ -172,12 +193,13 @@ impl Outline {
         }
     }
 
-    /// From the part of a [`Shape::Record`].
+    /// Returns the fields, given the part of a [`Shape::Record`].
     pub fn record_fields(&self, part: Ref) -> &[Association<Ref>] {
         if let Expr::Shape(Shape::Map(fields)) = self.expr(part) { fields } else { &[] }
     }
 
-    /// The arguments and the result of each clause, if `node` is a spec or a plain fun type.
+    /// Returns the arguments and the result of each clause, if `node` is an arrow or an
+    /// intersection of arrows.
     pub fn clauses(&self, node: Ref) -> Vec<(Ref, Ref)> {
         let mut node = node;
         while let Some(definition) = self.definition(node).filter(|_| !node.is_negated()) {
@@ -195,7 +217,8 @@ impl Outline {
         }
     }
 
-    /// The nodes that `roots` lead to through those that are open, nearest first and none negated.
+    /// Returns the nodes that `roots` reach, breadth first and without negations. The search goes
+    /// below a node only if `is_open` accepts it.
     pub fn reached(
         &self,
         roots: &[Ref],
@@ -208,7 +231,7 @@ impl Outline {
             let Some(&node) = found.get_index(next) else { break };
             if is_open(node) {
                 let parts = self.expr(node).parts();
-                budget.spend(2 + parts.len())?;
+                budget.spend(STEPS_PER_VISIT + parts.len())?;
                 let body = self.definition(node).map(|definition| definition.body);
                 found.extend(parts.into_iter().chain(body).map(Ref::positive));
             }
@@ -216,19 +239,22 @@ impl Outline {
         Ok(found.into_iter().collect())
     }
 
-    /// `node` and all that it is made of by union, intersection, negation and naming, none negated.
+    /// Returns `node` and all that it is made of by connectives and definitions, without negations.
     pub fn operands(&self, node: Ref, budget: &Budget) -> Result<Vec<Ref>> {
         let is_open = |own| matches!(self.expr(own), Expr::Or(_) | Expr::And(_) | Expr::Defined(_));
         self.reached(&[node], is_open, budget)
     }
 
-    /// For each node, whether one of `targets` can be reached from it.
+    /// Returns, for each node, whether one of `targets` can be reached from it.
     pub fn reaching(&self, targets: impl IntoIterator<Item = Ref>) -> Vec<bool> {
         let mut reaches = vec![false; self.exprs.len()];
         let mut pending: Vec<usize> = targets.into_iter().map(Ref::index).collect();
-        let mut users =
-            vec![SmallVec::<[u32; 4]>::new(); if pending.is_empty() { 0 } else { reaches.len() }];
-        for (user, expr) in (0..users.len()).zip(&self.exprs) {
+        if pending.is_empty() {
+            return reaches;
+        }
+        // The search runs backwards, from each node to those that use it.
+        let mut users = vec![SmallVec::<[u32; 4]>::new(); reaches.len()];
+        for (user, expr) in self.exprs.iter().enumerate() {
             let body = self.definition(Ref::new(user)).map(|definition| definition.body);
             expr.parts()
                 .into_iter()

@@ -1,4 +1,16 @@
-//! Recursion with no constructor between. It is replaced by its least solution.
+//! Replaces unguarded recursion by its least solution.
+//!
+//! Recursion is *unguarded* if a definition reaches itself with no constructor between. For any one
+//! term, such equations are Boolean equations about whether the term is a member. Without a
+//! negation on the cycle they are monotone, and the least solution of `x = f(x)` is `f(false)`.
+//!
+//! ```text
+//! t() :: a | t()                      becomes   t() :: a
+//! t() :: a | u()    u() :: b | t()    become    a | b
+//! t() :: any() \ t()                  is a paradox, which the caller reports
+//! ```
+//!
+//! The equations are solved for one strongly connected component at a time.
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
@@ -10,6 +22,11 @@ use crate::collect::try_map;
 use crate::error::Result;
 use crate::set::Uninterpreted;
 
+/// Finding components builds a second graph and searches it twice.
+const STEPS_PER_NODE_IN_COMPONENTS: usize = 8;
+/// Unrolling a node searches the component and copies the node's parts.
+const STEPS_PER_UNROLLED_NODE: usize = 4;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Visit {
     Never,
@@ -18,7 +35,7 @@ enum Visit {
 }
 
 impl Draft<'_> {
-    /// The nodes that `node` is made of with no constructor between.
+    /// Returns the nodes that `node` is made of with no constructor between.
     fn unguarded(&self, node: Ref) -> &[Ref] {
         match self.expr(node) {
             Expr::Or(members) | Expr::And(members) => members,
@@ -43,15 +60,16 @@ impl Draft<'_> {
         found
     }
 
-    /// Gives the definitions that have no solution, as they recur through a negation.
+    /// Solves every unguarded cycle, and returns the definitions that recur through a negation.
     pub(super) fn solve_unguarded_recursion(&mut self) -> Result<Vec<Ref>> {
         let nodes = (0..self.exprs.len()).map(Ref::new);
         self.budget.spend(nodes.len())?;
         let mut visits = vec![Visit::Never; nodes.len()];
+        // Most outlines have no such cycle, which a depth-first search shows cheaply.
         if !nodes.clone().any(|node| self.finds_cycle(node, &mut visits)) {
             return Ok(Vec::new());
         }
-        self.budget.spend(8 * nodes.len())?;
+        self.budget.spend(STEPS_PER_NODE_IN_COMPONENTS * nodes.len())?;
         let edges = nodes.flat_map(|node| {
             self.unguarded(node).iter().map(move |next| (node.index() as u32, next.index() as u32))
         });
@@ -65,6 +83,8 @@ impl Draft<'_> {
         Ok(paradoxes)
     }
 
+    /// Solves one component, whose `members` are sorted. Returns its definitions if it is a
+    /// paradox.
     fn solve_component(&mut self, members: &[Ref]) -> Result<Vec<Ref>> {
         let successors = members.iter().flat_map(|node| self.unguarded(*node)).copied();
         let (inward, exits): (Vec<Ref>, Vec<Ref>) =
@@ -78,13 +98,11 @@ impl Draft<'_> {
             .filter(|node| matches!(self.expr(*node), Expr::Defined(_)))
             .collect();
         let is_paradox = inward.iter().any(|next| next.is_negated());
+        let is_union = |node: &Ref| matches!(self.expr(*node), Expr::Or(_) | Expr::Defined(_));
         let bodies = if is_paradox {
             vec![Ref::NONE; defined.len()]
-        } else if members
-            .iter()
-            .all(|node| matches!(self.expr(*node), Expr::Or(_) | Expr::Defined(_)))
-        {
-            // Unions that hold each other are equal: each is whatever any of them adds.
+        } else if members.iter().all(is_union) {
+            // Unions that contain each other are equal: x = a ∪ y and y = b ∪ x give x = y = a ∪ b.
             vec![self.or(exits)?; defined.len()]
         } else {
             try_map(&defined, |node| self.unrolled(*node, members, &mut FxHashSet::default()))?
@@ -93,9 +111,9 @@ impl Draft<'_> {
         Ok(if is_paradox { defined } else { Vec::new() })
     }
 
-    /// For one term the equations are Boolean, and the least solution of `x = f(x)` is `f(false)`.
+    /// Expands `node` within its component, with `none()` for each node that is met inside itself.
     fn unrolled(&mut self, node: Ref, members: &[Ref], open: &mut FxHashSet<Ref>) -> Result<Ref> {
-        self.budget.spend(4)?;
+        self.budget.spend(STEPS_PER_UNROLLED_NODE)?;
         if members.binary_search(&node).is_err() {
             return Ok(node);
         } else if !open.insert(node) {

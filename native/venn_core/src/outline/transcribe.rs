@@ -1,4 +1,12 @@
-//! An outline back to a syntax tree, as it was written: nothing is simplified.
+//! Converts an outline back to a syntax tree as it was written, with nothing simplified.
+//!
+//! A definition is written as its name if the reader knows that name, and otherwise as its body. A
+//! body that refers to itself gets a binder:
+//!
+//! ```text
+//! with the name:   t()
+//! without it:      venn:rec(t1, nil | {venn:self(t1)})
+//! ```
 
 use super::{Expr, Label, Outline, Ref};
 use crate::Name;
@@ -13,7 +21,7 @@ use crate::term::{Kind, Kinds};
 /// Which names the reader of the result will understand.
 #[derive(Clone, Default)]
 pub struct Naming {
-    /// Its types need no prefix, and its records are in scope.
+    /// This module's types need no prefix, and its records are in scope.
     pub module: Option<Name>,
     /// A person understands a record of any module.
     pub is_for_people: bool,
@@ -23,17 +31,20 @@ pub struct Transcriber<'a> {
     pub outline: &'a Outline,
     pub naming: &'a Naming,
     pub meter: &'a Meter<'a>,
-    /// The nameless definitions being written, and whether each has been met again.
+    /// These definitions are being written as their bodies. The flag is set once one has recurred.
     open: Vec<(Ref, bool)>,
-    /// If parts may be left out: how many more nodes to write, and how deep the present one is.
+    /// When abridging, this has the number of nodes left to write, and the current depth.
     allowance: Option<(usize, usize)>,
 }
 
-/// What is written of a type that is too large to write whole.
+/// An abridged tree has at most this many nodes and levels, both well within the limits on input.
 const ABRIDGED_NODES: usize = 10_000;
 const ABRIDGED_DEPTH: usize = 200;
+/// Scanning the open definitions only compares integers.
+const DEFINITIONS_SCANNED_PER_STEP: usize = 8;
 
 impl Naming {
+    /// Returns whether the reader would understand `label` as a name.
     pub fn knows(&self, label: &Label) -> bool {
         match label {
             Label::Record { module: Some(module), .. } => {
@@ -45,7 +56,7 @@ impl Naming {
         }
     }
 
-    /// `part` writes the types that the label mentions.
+    /// Writes `label` as a name. `part` writes the types that it mentions.
     pub fn write(&self, label: &Label, mut part: impl FnMut(Ref) -> Result<Ty>) -> Result<Ty> {
         let place = Place::default();
         Ok(match label {
@@ -68,7 +79,8 @@ impl Naming {
         })
     }
 
-    /// A name that is also built in keeps its module, so that no writer takes it for that.
+    /// Chooses the prefix of a name. One that is also built in keeps its module, so that no writer
+    /// takes it for the built-in type.
     fn home(&self, module: &Option<Name>, name: &str, arity: usize) -> Home {
         let is_local = *module == self.module && !is_builtin(name, arity);
         module.clone().filter(|_| !is_local).map_or(Home::Local, Home::Remote)
@@ -116,7 +128,7 @@ impl<'a> Transcriber<'a> {
             (_, Expr::Shape(shape)) => {
                 meter.node(|| Ty::of_shape(shape, outline, |part| self.ty(part)))
             }
-            (_, Expr::Link(_)) => unreachable!("a type is folded before it is written"),
+            (_, Expr::Link(_)) => unreachable!("a type is compacted before it is written"),
             (_, Expr::Or(members)) => self.union(members),
             (_, Expr::And(members)) => self.intersection(members),
             (_, Expr::Uninterpreted(uninterpreted)) => match &**uninterpreted {
@@ -138,6 +150,7 @@ impl<'a> Transcriber<'a> {
         }
     }
 
+    /// Writes an intersection, using `A ∩ ¬B ∩ ¬C = A \ (B ∪ C)`.
     pub fn intersection(&mut self, members: &[Ref]) -> Result<Ty> {
         let (removed, kept): (Vec<Ref>, Vec<Ref>) =
             members.iter().partition(|member| member.is_negated());
@@ -153,7 +166,7 @@ impl<'a> Transcriber<'a> {
         })
     }
 
-    /// `[] | [T, ...]` is written `[T]`.
+    /// Writes a union, using `[] | [T, ...] = [T]`.
     pub fn union(&mut self, members: &[Ref]) -> Result<Ty> {
         let outline = self.outline;
         let is_nil = |node: Ref| {
@@ -183,7 +196,7 @@ impl<'a> Transcriber<'a> {
 
     fn definition(&mut self, node: Ref) -> Result<Ty> {
         let Some(definition) = self.outline.definition(node) else { return self.ty(node) };
-        self.meter.budget.spend(1 + self.open.len() / 8)?;
+        self.meter.budget.spend(1 + self.open.len() / DEFINITIONS_SCANNED_PER_STEP)?;
         if let Some(label) = definition.label.as_ref().filter(|label| self.naming.knows(label)) {
             let (naming, meter) = (self.naming, self.meter);
             return meter.node(|| naming.write(label, |part| self.ty(part)));

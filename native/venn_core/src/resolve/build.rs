@@ -1,4 +1,5 @@
-//! From what was written to a handle.
+//! Builds a handle from a syntax tree or a function's name, by resolving it and compiling the
+//! outline.
 
 use super::{Module, Resolver, Scope, Wanted, find_function};
 use crate::Name;
@@ -9,13 +10,13 @@ use crate::name::QualifiedName;
 use crate::outline::Ref;
 use crate::syntax::Ty;
 
-/// The module whose names a type given to a query may use.
+/// Returns the module whose names a type given to a query may use.
 pub fn local_module<'a>(scope: &'a Scope, name: Option<&Name>) -> Result<&'a Module> {
     let missing = || Problem::UndefinedModule(name.cloned().unwrap_or_default()).into();
     scope.module(name)?.ok_or_else(missing)
 }
 
-/// `is_lisp` says how to word a suggestion.
+/// Builds `ty` with the names of `module` in scope. `is_lisp` says how to word a suggestion.
 pub fn build_type(
     ty: &Ty,
     is_lisp: bool,
@@ -28,6 +29,7 @@ pub fn build_type(
     finished(resolver, root, budget)
 }
 
+/// Builds the fun type of a function's spec or callback.
 pub fn build_spec(
     function: &QualifiedName,
     wanted: Wanted,

@@ -1,4 +1,13 @@
-//! What the built-in types mean, after Erlang's reference manual.
+//! The meanings of the built-in types, following "Types and Function Specifications" in Erlang's
+//! reference manual.
+//!
+//! A type that the manual defines by others keeps its name as a label, so it is written back as
+//! given.
+//!
+//! ```text
+//! atom()      Kinds(atom)
+//! timeout()   a definition labelled timeout, with the body infinity | non_neg_integer()
+//! ```
 
 use crate::collect::try_map;
 use crate::error::Result;
@@ -7,7 +16,7 @@ use crate::set::Shape;
 use crate::term::Kind;
 use crate::{Int, Name};
 
-/// `name` is built in, with that many arguments.
+/// Adds a built-in type. `name` must be built in with that many arguments.
 pub fn builtin(draft: &mut Draft, name: &str, arguments: &[Ref]) -> Result<Ref> {
     let nil = |draft: &mut Draft| draft.kind(Kind::Nil);
     let kind = match (name, arguments) {
@@ -48,12 +57,14 @@ pub fn builtin(draft: &mut Draft, name: &str, arguments: &[Ref]) -> Result<Ref> 
     draft.kind(kind)
 }
 
+/// Adds `[T] = [] ∪ [T, ...]`.
 fn list(draft: &mut Draft, element: Ref) -> Result<Ref> {
     let nil = draft.kind(Kind::Nil)?;
     let nonempty = draft.nonempty_list(element, nil)?;
     draft.or(vec![nil, nonempty])
 }
 
+/// Adds `([] ∩ ending) ∪ nonempty_list(element, ending)`.
 fn maybe_improper_list(draft: &mut Draft, element: Ref, ending: Ref) -> Result<Ref> {
     let empty = draft.kind(Kind::Nil).and_then(|nil| draft.and(vec![nil, ending]))?;
     let nonempty = draft.nonempty_list(element, ending)?;
@@ -64,7 +75,7 @@ fn named(draft: &mut Draft, names: &[&str]) -> Result<Vec<Ref>> {
     try_map(names, |name| builtin(draft, name, &[]))
 }
 
-/// The built-in types that the manual defines by others.
+/// Adds the body of a type that the manual defines by others. `itself` is the type's own node.
 fn alias(draft: &mut Draft, name: &str, itself: Ref) -> Result<Ref> {
     let integers = |draft: &mut Draft, low: Option<i32>, high: Option<i32>| {
         draft.integers(low.map(Int::from), high.map(Int::from))

@@ -1,9 +1,17 @@
-//! The clauses of a spec, and what their variables are.
+//! Resolves one clause of a spec to an arrow, and decides what its variables mean.
+//!
+//! A variable with constraints stands for the intersection of their bounds. If variables are kept,
+//! an unconstrained one that occurs in an argument is a type variable. Any other is `any()`.
+//!
+//! ```text
+//! f(L) -> A when L :: [A]      is   fun(([A]) -> A), or fun(([any()]) -> any()) if not kept
+//! f() -> A                     is   fun(() -> any())
+//! ```
 
 use itertools::Itertools;
 use rustc_hash::FxHashSet;
 
-use super::{Frame, Key, Module, Resolver, Unbound, Variables};
+use super::{Frame, Key, Module, Resolver, STEPS_PER_WALKED_NODE, Unbound, Variables};
 use crate::Name;
 use crate::collect::try_map;
 use crate::error::Result;
@@ -15,11 +23,11 @@ use crate::syntax::{Clause, Home, Ty};
 enum Within {
     Argument,
     Result,
-    /// An argument of a fun in the result.
+    /// The type is in an argument of a fun that the clause returns.
     LaterArgument,
 }
 
-/// Whether `bound` is written as a constraint that says nothing.
+/// Returns whether `bound` is written as `_`, `any()` or `term()`, and so constrains nothing.
 fn is_no_constraint(bound: &Ty, module: &Module) -> bool {
     match bound {
         Ty::Annotated(_, inner) => is_no_constraint(inner, module),
@@ -41,7 +49,7 @@ fn is_no_constraint(bound: &Ty, module: &Module) -> bool {
 }
 
 impl<'a> Resolver<'a> {
-    /// `position` is among the clauses of its spec.
+    /// Resolves the clause that is at `position` in its spec.
     pub(super) fn clause(
         &mut self,
         clause: &'a Clause,
@@ -53,6 +61,7 @@ impl<'a> Resolver<'a> {
         let constraints = clause.constraints.iter().filter(|(name, bound)| {
             name != "_" && !(keeps_variables && is_no_constraint(bound, module))
         });
+        // Constraints may refer to each other, so all are declared before any is defined.
         let constrained = try_map(constraints.map(|(name, _)| name).unique(), |name| {
             Ok((name, self.draft.declare(None)?.0))
         })?;
@@ -80,14 +89,14 @@ impl<'a> Resolver<'a> {
         self.draft.arrow(arguments, result)
     }
 
-    /// The variables that stand in an argument, of the clause or of a fun that it returns, once
-    /// those with constraints are replaced by them.
+    /// Returns the variables that occur in an argument of the clause, or of a fun that it returns.
+    /// A variable with constraints counts as an occurrence of its bounds too.
     fn in_arguments(&self, clause: &'a Clause) -> Result<Vec<&'a Name>> {
         let (mut found, mut seen) = (Vec::new(), FxHashSet::default());
         let mut pending = vec![(&clause.result, Within::Result)];
         pending.extend(clause.arguments.iter().map(|ty| (ty, Within::Argument)));
         while let Some((ty, within)) = pending.pop() {
-            self.draft.budget.spend(2)?;
+            self.draft.budget.spend(STEPS_PER_WALKED_NODE)?;
             match (ty, within) {
                 (Ty::Variable(name, _), _) if name != "_" && seen.insert((name, within)) => {
                     self.draft.budget.spend(clause.constraints.len())?;
@@ -100,7 +109,8 @@ impl<'a> Resolver<'a> {
                     pending
                         .extend(arguments.iter().flatten().map(|ty| (ty, Within::LaterArgument)));
                 }
-                // The later call might give such a variable no term, and would then take it as empty.
+                // The later call might give such a variable no lower bound, and would then take it
+                // as empty.
                 (Ty::Fun(..), Within::LaterArgument) => {}
                 _ => pending.extend(ty.children().into_iter().rev().map(|ty| (ty, within))),
             }

@@ -1,4 +1,4 @@
-//! Finding what is declared of a function.
+//! Finds the spec or the callback of a function.
 
 use super::lookup::{no_module, undefined};
 use super::{Key, Module, Scope};
@@ -12,11 +12,11 @@ use crate::syntax::Declaration;
 pub enum Wanted {
     Spec,
     Callback,
-    /// What a call is held to: the spec, or failing that the callback that the function implements.
+    /// A call is checked against the spec, or else the callback that the function implements.
     Contract,
 }
 
-/// The declaration, and the module in which its names resolve.
+/// Returns the declaration, and the module in which its names resolve.
 pub fn find_function<'a>(
     scope: &'a Scope,
     path: &QualifiedName,
@@ -40,7 +40,7 @@ pub fn find_function<'a>(
     Err(with_help(undefined(problem(path.clone()), module), module, path, wanted))
 }
 
-/// The callback of one of the module's behaviours that its function implements.
+/// Returns the callback of one of the module's behaviours that this function implements.
 pub fn implemented_callback<'a>(
     scope: &'a Scope,
     module: &Module,
@@ -59,6 +59,7 @@ pub fn implemented_callback<'a>(
     Ok(None)
 }
 
+/// Adds a suggestion to the error for a function that was not found.
 fn with_help(error: Error, module: &Module, path: &QualifiedName, wanted: Wanted) -> Error {
     let declared = || {
         module.keys().filter_map(move |key| match (key, wanted) {

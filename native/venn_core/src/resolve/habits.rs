@@ -1,14 +1,16 @@
-//! What to write for a type that was spelt as it is in Common Lisp or another language.
+//! Suggests what to write for a type that was spelt as in Common Lisp or another language.
+//!
+//! For example, `(integer 1 9)` gets the suggestion `1..9` in Erlang and `(range 1 9)` in LFE.
 
 use crate::Int;
 use crate::error::Error;
 use crate::syntax::{Call, Ty};
 
-/// Each text is in Erlang and in LFE.
+/// A correction. Each pair of texts is in Erlang and in LFE.
 pub enum Habit {
-    /// A type that can be pasted.
+    /// The user probably meant this type, which can be pasted as it is.
     Meant([String; 2]),
-    /// What was wanted, and the general form that expresses it.
+    /// The user wanted the first field, and the second is the general form that expresses it.
     Form(&'static str, [&'static str; 2]),
 }
 

@@ -1,4 +1,6 @@
-//! Finding the declaration that a name means, and saying what is wrong when there is none.
+//! Finds the declaration that a name refers to, and explains what is wrong if there is none.
+//!
+//! A local name is the module's own type if it has one, and otherwise the built-in type.
 
 use super::habits::Habit;
 use super::{Key, Module, Scope};
@@ -15,7 +17,7 @@ pub enum Target<'a> {
     Declared(&'a Module, &'a Declaration, &'a TypeDeclaration),
 }
 
-/// What `call` means where it stands in `here`.
+/// Returns what `call` refers to when it is written in the module `here`.
 pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<Target<'a>> {
     let arity = call.arguments.len();
     let (module_name, may_be_builtin) = match &call.home {
@@ -47,7 +49,8 @@ pub fn find_type<'a>(scope: &'a Scope, here: &'a Module, call: &Call) -> Result<
     }
 }
 
-/// A name that is declared, even with another arity or elsewhere, more likely means that declaration.
+/// Returns whether `call` may come from another language. A name that is declared, even with
+/// another arity or in another module, more likely means that declaration.
 fn is_habit(scope: &Scope, module: &Module, call: &Call) -> bool {
     let declares = |module: &Module| {
         module.keys().any(|key| matches!(key, Key::Type(name, _) if *name == call.name))
@@ -57,7 +60,7 @@ fn is_habit(scope: &Scope, module: &Module, call: &Call) -> bool {
         && !scope.env.modules.values().any(|other| declares(other))
 }
 
-/// In Erlang and in LFE.
+/// Returns the type that `call` may be a misspelling of, written in Erlang and in LFE.
 fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 2]> {
     let shown = |module: Option<&Name>, name: &str, arity: usize| {
         let prefix = module.map_or(String::new(), |module| format!("{}:", erlang_atom(module)));
@@ -65,7 +68,7 @@ fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 
         let erlang = if arity == 0 { format!("{quoted}()") } else { format!("{quoted}/{arity}") };
         let name = module.map_or(name.into(), |module| format!("{module}:{name}"));
         let lfe = format!("({}{})", lfe_symbol(&name), " _".repeat(arity));
-        // Of names that are as near, one with the call's arity sorts first.
+        // Among names at the same edit distance, one with the call's arity sorts first.
         (arity != call.arguments.len(), [erlang, lfe])
     };
     let types = |module, prefix| {
@@ -85,7 +88,8 @@ fn nearest_type(scope: &Scope, module: &Module, call: &Call) -> Option<[String; 
         .map(|(_, shown)| shown)
 }
 
-/// What `#prefix:name{}` means where it stands in `here`. Another module's record must be native.
+/// Returns what `#prefix:name{}` refers to in the module `here`. Another module's record must be
+/// native.
 pub fn find_record<'a>(
     scope: &'a Scope,
     here: &'a Module,

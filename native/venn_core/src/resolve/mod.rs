@@ -1,7 +1,20 @@
-//! From a syntax tree to an outline: names are looked up and parameters substituted.
+//! Resolves a syntax tree into an outline: names are looked up and parameters are substituted.
 //!
-//! Each use of a declaration with the same arguments is one node, which is what closes the
-//! cycles of recursive types. Bodies wait on a stack, so a long chain of names takes no depth.
+//! A declaration with given arguments is an *instance*. Each instance is one definition of the
+//! outline, so a recursive use finds the node that already exists and closes a cycle:
+//!
+//! ```text
+//! -type tree(A) :: nil | {A, tree(A)}.
+//!
+//! tree(atom())   resolves to   d,   where d = nil | {atom(), d}
+//! ```
+//!
+//! This ends only for *regular* types, which have finitely many instances. One such as `t(A) ::
+//! {t([A])}` is refused. The bodies of instances wait on a stack until [`Resolver::finish`], so a
+//! long chain of names needs no deep recursion.
+//!
+//! Invariant: if the host has yet to supply something, the outline has placeholders, and `finish`
+//! fails with all that is needed instead of returning it.
 
 mod build;
 mod builtin;
@@ -43,24 +56,31 @@ use crate::syntax::{
 use crate::term::Kind;
 use crate::term::word::lfe_symbol;
 
-/// A declaration that leads to itself this many times, each with new arguments, never stops.
+/// A declaration that leads to itself this many times, each with new arguments, is taken to be
+/// non-regular. A type whose arguments settle, such as `t(A) :: {t(A | x)}`, needs only a few.
 const MAX_SELF_INSTANCES: usize = 128;
 
-/// What a variable that nothing binds is.
+/// Looking up a variable scans the frame, and only compares short names.
+const VARIABLES_SCANNED_PER_STEP: usize = 8;
+/// Walking a node of a syntax tree collects its children.
+const STEPS_PER_WALKED_NODE: usize = 2;
+
+/// What an unbound variable means.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unbound {
-    /// In a declaration.
+    /// In a declaration it is `any()`.
     Any,
-    /// In a type given to a query.
+    /// In a type given to a query it is an error. `is_lisp` says how to word the suggestion.
     Error { is_lisp: bool },
-    /// The same, when variables are kept.
+    /// In a query that keeps variables it is a type variable.
     Variable,
 }
 
+/// The names that are in scope while one type or body is resolved.
 struct Frame<'a> {
     module: &'a Module,
     variables: Vec<(&'a Name, Ref)>,
-    /// The enclosing `venn:rec`s.
+    /// These are the enclosing `venn:rec`s, with the innermost last.
     recursions: Vec<(&'a Name, Ref)>,
     unbound: Unbound,
     ancestry: Option<Rc<Ancestry<'a>>>,
@@ -72,7 +92,7 @@ impl<'a> Frame<'a> {
     }
 }
 
-/// The declarations with parameters whose bodies led here.
+/// The chain of declarations with parameters whose bodies led to the current one.
 struct Ancestry<'a>(&'a TypeDeclaration, Option<Rc<Ancestry<'a>>>);
 
 impl Drop for Ancestry<'_> {
@@ -86,6 +106,7 @@ enum Body<'a> {
     Record(&'a Record, Box<[(Name, Ref)]>),
 }
 
+/// A definition that has a node, but whose body has not been resolved.
 struct Waiting<'a> {
     node: Ref,
     declaration: &'a Declaration,
@@ -99,12 +120,15 @@ pub struct Resolver<'a> {
     scope: &'a Scope<'a>,
     is_sealed: bool,
     pub variables: Variables,
-    /// A type that is opaque there is sealed here too.
+    /// A type that is opaque in this other env is sealed here too.
     pub sealed_as_in: Option<&'a Env>,
-    /// The types that could not be found, if each is to be a sealed set and no error.
+    /// If this is `Some`, an undefined type becomes a sealed set, and its error is recorded here.
     missing: Option<FxHashMap<QualifiedName, Error>>,
     waiting: Vec<Waiting<'a>>,
+    /// This counts the instances of each declaration. `usize::MAX` marks one that is non-regular.
     instances: FxHashMap<*const TypeDeclaration, usize>,
+    /// This memo table has the node of each `venn:rec`, by its body and the values of its free
+    /// names.
     recursions: FxHashMap<(*const Ty, Vec<Ref>), Ref>,
     variances: Variances<'a>,
     spoiled: Vec<(Ref, Error)>,
@@ -112,7 +136,8 @@ pub struct Resolver<'a> {
 
 pub struct Resolved {
     pub outline: Outline,
-    /// The definitions that have no meaning, and why. Whatever reaches one has none either.
+    /// These definitions have no meaning, for the given reasons. Whatever reaches one has none
+    /// either.
     pub spoiled: Vec<(Ref, Error)>,
     pub missing: FxHashMap<QualifiedName, Error>,
 }
@@ -139,6 +164,7 @@ impl<'a> Resolver<'a> {
         Resolver { missing: Some(FxHashMap::default()), ..self }
     }
 
+    /// Resolves a type that was given to a query, with the names of `module` in scope.
     pub fn query(&mut self, ty: &'a Ty, module: &'a Module, is_lisp: bool) -> Result<Ref> {
         let unbound = if self.variables == Variables::Ignored {
             Unbound::Error { is_lisp }
@@ -148,7 +174,8 @@ impl<'a> Resolver<'a> {
         self.ty(ty, &mut Frame::new(module, unbound))
     }
 
-    /// A spec or a callback as a fun type, a record, or the body of a type with an unknown set for each parameter.
+    /// Resolves a declaration by itself. A spec or a callback is the intersection of its clauses,
+    /// and a type has an uninterpreted set for each parameter.
     pub fn declaration(&mut self, declaration: &'a Declaration, module: &'a Module) -> Result<Ref> {
         let resolved = match &declaration.item {
             Item::Spec(spec) | Item::Callback(spec) => {
@@ -170,16 +197,23 @@ impl<'a> Resolver<'a> {
         resolved.map_err(|error| declaration.locate(error))
     }
 
-    /// Examples show it as an atom that says which parameter it is.
+    /// Returns the uninterpreted set for a parameter. Examples show it as an atom like
+    /// `parameter_1`.
     fn parameter(&mut self, position: usize) -> Result<Ref> {
         let name = Name::from(format!("parameter_{}", position + 1));
         let definition = self.draft.add(Expr::Atom(name.clone()))?;
         let name = QualifiedName { module: Some(Name::default()), name, arity: 0 };
-        self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
-            name,
-            arguments: Box::default(),
-            definition,
-        })))
+        self.sealed(name, Box::default(), definition)
+    }
+
+    fn sealed(
+        &mut self,
+        name: QualifiedName,
+        arguments: Box<[(Ref, Variance)]>,
+        definition: Ref,
+    ) -> Result<Ref> {
+        let sealed = Uninterpreted::Sealed { name, arguments, definition };
+        self.draft.add(Expr::Uninterpreted(Box::new(sealed)))
     }
 
     /// Resolves the bodies that are waiting. With `stops_early`, the first error ends that.
@@ -214,6 +248,7 @@ impl<'a> Resolver<'a> {
         Ok(Resolved { outline, spoiled: self.spoiled, missing: self.missing.unwrap_or_default() })
     }
 
+    /// Returns whether the declared type is to be an uninterpreted set.
     fn seals(&self, module: &Module, declared: &TypeDeclaration) -> bool {
         let elsewhere = || {
             let key = Key::Type(declared.name.clone(), declared.parameters.len());
@@ -224,7 +259,8 @@ impl<'a> Resolver<'a> {
         self.is_sealed && (declared.sort == Sort::Opaque || elsewhere().is_some_and(is_opaque))
     }
 
-    /// It is the same set wherever its name and its arguments are, and nothing else is known of it.
+    /// Turns an undefined type into a sealed set. Nothing is known of it, so it is invariant in its
+    /// arguments.
     fn missing_type(&mut self, error: Error, arguments: Vec<Ref>) -> Result<Ref> {
         let (Some(missing), Problem::UndefinedType(name)) = (&mut self.missing, error.problem())
         else {
@@ -233,11 +269,7 @@ impl<'a> Resolver<'a> {
         let (name, arguments) =
             (name.clone(), arguments.into_iter().map(|node| (node, Variance::INVARIANT)).collect());
         missing.entry(name.clone()).or_insert(error);
-        self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
-            name,
-            arguments,
-            definition: Ref::ANY,
-        })))
+        self.sealed(name, arguments, Ref::ANY)
     }
 
     fn body(&mut self, body: Body<'a>, frame: &mut Frame<'a>) -> Result<Ref> {
@@ -253,11 +285,7 @@ impl<'a> Resolver<'a> {
                     name: declared.name.clone(),
                     arity: declared.parameters.len(),
                 };
-                self.draft.add(Expr::Uninterpreted(Box::new(Uninterpreted::Sealed {
-                    name,
-                    arguments,
-                    definition,
-                })))
+                self.sealed(name, arguments, definition)
             }
             Body::Type(declared) => self.ty(&declared.body, frame),
             Body::Record(record, refined) => self.record_body(record, &refined, frame),
@@ -269,9 +297,10 @@ impl<'a> Resolver<'a> {
     }
 
     fn ty(&mut self, ty: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
-        self.draft.budget.spend(1 + frame.variables.len() / 8)?;
+        self.draft.budget.spend(1 + frame.variables.len() / VARIABLES_SCANNED_PER_STEP)?;
         match deeper(|| self.node(ty, frame)) {
-            // The scope has noted it. Going on finds everything else that is lacking.
+            // The scope has recorded the need. Going on with a placeholder finds the other needs,
+            // so the host can supply them in one round.
             Err(error) if matches!(error.problem(), Problem::Needs(_)) => {
                 self.draft.declare(None).map(|(node, _)| node)
             }
@@ -365,12 +394,13 @@ impl<'a> Resolver<'a> {
         }
     }
 
-    /// The same `venn:rec` with the same values for its free names is the same node, or else
-    /// passing one as an argument would look like growing without end.
+    /// Resolves `venn:rec(name, body)`. Inside a declaration with parameters, the same `venn:rec`
+    /// with the same values for its free names is the same node. Otherwise passing one as an
+    /// argument would make a new instance each time, and look non-regular.
     fn recursion(&mut self, name: &'a Name, body: &'a Ty, frame: &mut Frame<'a>) -> Result<Ref> {
         let mut bindings = Vec::new();
         for part in body.walk().take_while(|_| frame.ancestry.is_some()) {
-            self.draft.budget.spend(2)?;
+            self.draft.budget.spend(STEPS_PER_WALKED_NODE)?;
             let (bound, used) = match (part, part.spelling()) {
                 (Ty::Variable(used, _), _) => (&frame.variables, used),
                 (_, Some(Spelling::Itself(used))) => (&frame.recursions, used),
@@ -394,6 +424,7 @@ impl<'a> Resolver<'a> {
     fn call(&mut self, call: &'a Call, frame: &mut Frame<'a>) -> Result<Ref> {
         let target = match find_type(self.scope, frame.module, call) {
             Err(error) if error.is_halt() => {
+                // The arguments may need other modules, which can be supplied in the same round.
                 return self.all(&call.arguments, frame).and(Err(error));
             }
             Err(error) if self.missing.is_some() => {
@@ -411,6 +442,7 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Returns the node of a declared type with these arguments, and queues its body if it is new.
     fn instance(
         &mut self,
         module: &'a Module,
@@ -441,6 +473,7 @@ impl<'a> Resolver<'a> {
         Ok(node)
     }
 
+    /// Counts a new instance, and fails if the declaration is its own ancestor too many times.
     fn check_regular(
         &mut self,
         module: &Module,
@@ -451,7 +484,7 @@ impl<'a> Resolver<'a> {
         *instances = instances.saturating_add(1);
         let ancestors = std::iter::successors(ancestry, |ancestor| ancestor.1.as_deref());
         let repeats = || ancestors.filter(|ancestor| std::ptr::eq(ancestor.0, declared)).count();
-        // Once known to be endless it stays so, which cuts off its other branches.
+        // A declaration stays marked as non-regular, which cuts off its other branches at once.
         if *instances == usize::MAX
             || (*instances > MAX_SELF_INSTANCES && repeats() >= MAX_SELF_INSTANCES)
         {
@@ -466,6 +499,7 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
+    /// Queues a body, and records that the outline uses names of its module.
     fn wait(&mut self, waiting: Waiting<'a>) {
         let module = waiting.frame.module;
         let source =
@@ -480,12 +514,14 @@ impl<'a> Resolver<'a> {
         if specifier.arguments.is_empty() && frame.module.knows_record(&specifier.name) {
             return self.record(None, &specifier.name, &[], frame);
         }
-        // It was built in a scope of its own, where the same names may mean other things.
+        // The supplied type was built in a scope of its own, where the same names may mean other
+        // things. So its names are dropped.
         let supplied = self.scope.specifier(specifier)?.built(self.draft.budget)?;
         self.draft.import(&supplied.outline, supplied.root, false)
     }
 }
 
+/// Returns the node that a variable is bound to, or else what [`Frame::unbound`] says.
 fn variable(name: &Name, frame: &Frame) -> Result<Ref> {
     let bound = frame.variables.iter().find(|(own, _)| *own == name && name != "_");
     match (bound, frame.unbound) {

@@ -1,4 +1,7 @@
 //! Notices the atom `integer` where the type `integer()` was probably meant.
+//!
+//! When `42` fails to match `integer | undefined`, this finds `integer`, and the error gives a
+//! hint. The search is a heuristic that never changes an answer.
 
 use crate::Name;
 use crate::budget::Budget;
@@ -7,21 +10,21 @@ use crate::outline::{Expr, Outline, Ref};
 use crate::set::Shape;
 use crate::term::{Kind, Term};
 
-/// A hint is not worth a search of a larger type.
-const MOST_NODES: usize = 32;
+/// The search stops after this many nodes, because a hint is not worth more work.
+const MAX_NODES: usize = 32;
 
-/// Names of types that programs also use as plain atoms.
+/// Programs also use these names of types as ordinary atoms.
 const COMMON_ATOMS: [&str; 6] = ["any", "term", "timeout", "node", "module", "port"];
 
-/// What a type refused.
+/// The term that failed to match.
 #[derive(Clone, Copy)]
 pub enum Suspect<T> {
     Term(T),
-    /// A key of a map.
+    /// The term is a key that no association of a map accepts.
     Key(T),
 }
 
-/// An atom in the union of `expected` that names a built-in type with terms like the refused one.
+/// Returns an atom in the union of `expected` that names a built-in type with terms like `suspect`.
 pub fn atom_for_type<'a, T: Term>(
     outline: &'a Outline,
     expected: &[Ref],
@@ -29,9 +32,9 @@ pub fn atom_for_type<'a, T: Term>(
     budget: &Budget,
 ) -> Result<Option<&'a Name>> {
     let mut pending: Vec<_> =
-        expected.iter().take(MOST_NODES).rev().map(|node| (*node, suspect)).collect();
+        expected.iter().take(MAX_NODES).rev().map(|node| (*node, suspect)).collect();
     let mut is_alone = expected.len() == 1;
-    for _ in 0..MOST_NODES {
+    for _ in 0..MAX_NODES {
         budget.spend(1)?;
         let Some((node, suspect)) = pending.pop() else { break };
         match (outline.expr(node), suspect) {
@@ -41,7 +44,7 @@ pub fn atom_for_type<'a, T: Term>(
             }
             (Expr::Or(members), _) => {
                 is_alone = false;
-                pending.extend(members.iter().take(MOST_NODES).rev().map(|own| (*own, suspect)));
+                pending.extend(members.iter().take(MAX_NODES).rev().map(|own| (*own, suspect)));
             }
             // An atom that comes first is a tag, so the mistake is reported for the whole tuple.
             (Expr::Shape(Shape::Tuple(nodes)), Suspect::Term(term)) => {
@@ -52,7 +55,7 @@ pub fn atom_for_type<'a, T: Term>(
             }
             (Expr::Shape(Shape::Map(associations)), Suspect::Key(key)) => {
                 is_alone = false;
-                let keys = associations.iter().take(MOST_NODES);
+                let keys = associations.iter().take(MAX_NODES);
                 pending.extend(keys.map(|own| (own.key, Suspect::Term(key))));
             }
             _ => pending.extend(outline.definition(node).map(|own| (own.body, suspect))),
@@ -61,6 +64,8 @@ pub fn atom_for_type<'a, T: Term>(
     Ok(None)
 }
 
+/// Returns whether the atom `name` was probably meant as a type. `is_alone` says that the atom is
+/// all that was expected, which makes a mistake more likely.
 fn is_likely(name: &str, kind: Option<Kind>, is_alone: bool) -> bool {
     let (Some(kinds), Some(kind)) = (kinds_of(name), kind) else { return false };
     match COMMON_ATOMS.contains(&name) {
@@ -69,7 +74,8 @@ fn is_likely(name: &str, kind: Option<Kind>, is_alone: bool) -> bool {
     }
 }
 
-/// The kinds of the terms of a built-in type. `none` and `nil` are nearly always meant as atoms.
+/// Returns the kinds of a built-in type's terms. `none` and `nil` are left out, because they are
+/// nearly always meant as atoms.
 fn kinds_of(name: &str) -> Option<&'static [Kind]> {
     use Kind::*;
     Some(match name {

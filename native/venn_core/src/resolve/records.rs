@@ -1,4 +1,12 @@
-//! Uses of records, which are tuples or native, as their declarations say.
+//! Resolves a use of a record. Its declaration says whether it is a tuple or a native record.
+//!
+//! A refined field replaces the declared type, and a field with no type is `any()`:
+//!
+//! ```text
+//! -record(r, {a :: integer(), b}).
+//!
+//! #r{}   is   {r, integer(), any()}        #r{a :: 1}   is   {r, 1, any()}
+//! ```
 
 use itertools::Itertools;
 
@@ -13,7 +21,7 @@ use crate::syntax::{Association, Record, Ty};
 use crate::{Name, host};
 
 impl<'a> Resolver<'a> {
-    /// `#prefix:name{refined}`
+    /// Returns the node of `#prefix:name{refined}`, and queues its body if it is new.
     pub(super) fn record(
         &mut self,
         prefix: Option<&Name>,
@@ -54,6 +62,7 @@ impl<'a> Resolver<'a> {
         Ok(node)
     }
 
+    /// Builds the tuple shape, or the native record's shape, from the fields.
     pub(super) fn record_body(
         &mut self,
         record: &'a Record,

@@ -1,4 +1,13 @@
-//! Where names are looked up: an env's modules, and then the host's code path.
+//! Where names are looked up: first in the modules of an [`Env`], and then on the host's code path.
+//!
+//! The core does no I/O. When a [`Scope`] lacks a module or a specifier, it records a [`Need`], and
+//! the host supplies it and repeats the call:
+//!
+//! ```text
+//! build m:t()   fails with Needs([Module(m)])
+//! the host reads m.beam
+//! build m:t()   succeeds
+//! ```
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -14,12 +23,17 @@ use crate::handle::Type;
 use crate::parcel::Parcel;
 use crate::syntax::{Code, Declaration, Item, NameArity, Specifier};
 
-/// A number that no other module or env has.
+/// One round reports at most this many needs, because each new one is compared with all before it.
+/// The next round finds the rest.
+const MAX_NEEDS: usize = 1024;
+
+/// Returns a number that no other module or env has.
 fn serial() -> u64 {
     static NEXT: AtomicU64 = AtomicU64::new(1);
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
+/// Identifies a declaration within its module.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Key {
     Type(Name, usize),
@@ -44,23 +58,24 @@ impl std::fmt::Display for Key {
 pub struct Module {
     pub name: Option<Name>,
     pub serial: u64,
-    /// Each with the place of a later declaration that contradicts it, if there is one. They are freed
-    /// in the order they were made: a hash's order would miss the cache and scatter the heap.
+    /// Each declaration has the error for a later one that contradicts it, if there is one. The map
+    /// keeps their order, because freeing them in hash order would miss the cache and fragment the
+    /// heap.
     declared: IndexMap<Key, (Declaration, Option<Error>), FxBuildHasher>,
-    /// `None` if nothing says what is exported. Then every function with a spec is.
+    /// This is `None` if nothing says what is exported. Every function with a spec then counts.
     exports: Option<FxHashSet<NameArity>>,
     pub exported_types: FxHashSet<NameArity>,
     pub exported_records: FxHashSet<Name>,
-    /// Each with its module.
+    /// This gives the module that each imported record comes from.
     pub imported_records: FxHashMap<Name, Name>,
     pub optional_callbacks: FxHashSet<NameArity>,
-    /// `None` is the module itself.
+    /// The documentation hides these. `None` is the module itself.
     hidden: FxHashSet<Option<Key>>,
     pub behaviours: Vec<Name>,
     deprecated: Vec<(Option<Name>, Option<usize>)>,
-    /// A macro that is called at the top level, and so may declare more.
+    /// This macro is called at the top level, so the module may declare more than is known.
     pub unexpanded_macro: Option<Name>,
-    /// Hashes of its macros and of their top-level calls.
+    /// These are hashes of the module's macros and of their top-level calls.
     pub macro_texts: Vec<u64>,
 }
 
@@ -77,7 +92,7 @@ impl Module {
             Item::Record(record) => (Key::Record(record.name.clone()), "the record"),
             Item::Spec(spec) => (Key::Spec(spec.name.clone(), spec.arity), "the spec of"),
             Item::Callback(spec) => (Key::Callback(spec.name.clone(), spec.arity), "the callback"),
-            _ => return self.note(declaration.item),
+            _ => return self.add_attribute(declaration.item),
         };
         match self.declared.get_mut(&key) {
             Some((first, contradiction)) if !same_types(&first.item, &declaration.item) => {
@@ -93,7 +108,8 @@ impl Module {
         }
     }
 
-    fn note(&mut self, item: Item) {
+    /// Records an item that declares no type, record, spec or callback.
+    fn add_attribute(&mut self, item: Item) {
         match item {
             Item::Module(name) => self.name = Some(name),
             Item::Export(names) => self.exports.get_or_insert_default().extend(names),
@@ -118,6 +134,7 @@ impl Module {
         }
     }
 
+    /// Returns the declaration, or fails if the module declares it twice in different ways.
     pub fn get(&self, key: &Key) -> Result<Option<&Declaration>> {
         match self.declared.get(key) {
             Some((_, Some(contradiction))) => Err(contradiction.clone()),
@@ -137,7 +154,7 @@ impl Module {
         self.declared.keys()
     }
 
-    /// In order.
+    /// Returns the exported functions in sorted order.
     pub fn exported_functions(&self) -> Vec<NameArity> {
         let specified = self.keys().filter_map(|key| {
             if let Key::Spec(name, arity) = key { Some((name.clone(), *arity)) } else { None }
@@ -150,12 +167,13 @@ impl Module {
         functions
     }
 
-    /// Whether nothing says that the function is not exported.
+    /// Returns `true` unless the module has a list of exports that lacks the function.
     pub fn may_export(&self, name: &Name, arity: usize) -> bool {
         self.exports.as_ref().is_none_or(|exports| exports.contains(&(name.clone(), arity)))
     }
 
-    /// By its documentation. `None` is the module itself.
+    /// Returns whether the documentation hides `key` or the whole module. `None` is the module
+    /// itself.
     pub fn is_hidden(&self, key: Option<&Key>) -> bool {
         self.hidden.contains(&None) || self.hidden.contains(&key.cloned())
     }
@@ -167,7 +185,8 @@ impl Module {
     }
 }
 
-/// Defaults hold their line numbers, so a record read twice may differ in those alone.
+/// Returns whether two items declare the same types. The defaults of a record are ignored: they
+/// contain line numbers, so a record that was read twice may differ in those alone.
 fn same_types(a: &Item, b: &Item) -> bool {
     match (a, b) {
         (Item::Record(a), Item::Record(b)) if a.is_native == b.is_native => {
@@ -177,17 +196,19 @@ fn same_types(a: &Item, b: &Item) -> bool {
     }
 }
 
+/// The modules that the user has given.
 #[derive(Debug, Default)]
 pub struct Env {
-    /// 0 for the empty env.
+    /// The serial is 0 for the empty env.
     pub serial: u64,
     pub modules: FxHashMap<Name, Arc<Module>>,
+    /// This has the declarations of the inputs that name no module.
     pub nameless: Module,
     pub is_sealed: bool,
 }
 
 impl Env {
-    /// Of two modules with one name the first wins, as on a code path.
+    /// Splits each input into modules. Of two with one name the first wins, as on a code path.
     pub fn new<'a>(inputs: impl IntoIterator<Item = &'a [Declaration]>, is_sealed: bool) -> Env {
         let mut env =
             Env { serial: serial(), nameless: Module::new([]), is_sealed, ..Env::default() };
@@ -212,24 +233,27 @@ impl Env {
     }
 }
 
+/// The host's answer for a module on the code path.
 pub enum Lookup {
     Found(Arc<Module>),
-    /// The host looked, and has none that it can read.
+    /// The host looked, and has no such module that it can read.
     Missing,
+    /// The host has not looked yet.
     NotAsked,
 }
 
 /// What the variables of a spec, or of a type given to a query, are.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Variables {
-    /// `any()` in a spec, and a mistake in a query.
+    /// A variable is `any()` in a spec, and an error in a query.
     Ignored,
+    /// A variable is a type variable.
     Kept,
-    /// Kept, and no two clauses of a spec share one.
+    /// A variable is a type variable, and no two clauses of a spec share one.
     ForEachClause,
 }
 
-/// What one call can see. It notes what the host has yet to supply.
+/// The names that one call can see. It records what the host has yet to supply.
 pub struct Scope<'a> {
     pub env: &'a Env,
     /// Whether opaque types are sealed. A tool may ask for that whatever the env says.
@@ -258,7 +282,8 @@ impl<'a> Scope<'a> {
         }
     }
 
-    /// `Err` is a [`Problem::Needs`]. Work may go on past it to find more, but gives no result.
+    /// Finds a module. An error is a [`Problem::Needs`]: the caller may go on to find more needs,
+    /// but must return no result.
     pub fn module(&self, name: Option<&Name>) -> Result<Option<&Module>> {
         let Some(name) = name else { return Ok(Some(&self.env.nameless)) };
         if let Some(module) =
@@ -278,24 +303,24 @@ impl<'a> Scope<'a> {
         supplied.map(|(_, ty)| *ty).ok_or_else(|| self.need(self.request_for(specifier)))
     }
 
-    /// The same need for each use of one specifier.
+    /// Returns the need for `specifier`. A parcel equals only its clones, so an earlier one is
+    /// reused.
     fn request_for(&self, specifier: &Specifier) -> Need {
         let is_same =
             |need: &&Need| matches!(need, Need::Specifier(own) if own.open() == Some(specifier));
-        let noted = self.needs.borrow().iter().find(is_same).cloned();
-        noted.unwrap_or_else(|| Need::Specifier(Parcel::new(specifier.clone())))
+        let recorded = self.needs.borrow().iter().find(is_same).cloned();
+        recorded.unwrap_or_else(|| Need::Specifier(Parcel::new(specifier.clone())))
     }
 
     fn need(&self, need: Need) -> Error {
         let mut needs = self.needs.borrow_mut();
-        // Any further ones are found on the next round.
-        if needs.len() < 1024 && !needs.contains(&need) {
+        if needs.len() < MAX_NEEDS && !needs.contains(&need) {
             needs.push(need.clone());
         }
         Problem::Needs(vec![need]).into()
     }
 
-    /// Fails with everything that was found lacking, if anything was.
+    /// Fails with all the recorded needs, if there are any.
     pub fn check_supplied(&self) -> Result<()> {
         let needs = self.needs.borrow();
         if needs.is_empty() { Ok(()) } else { Err(Problem::Needs(needs.clone()).into()) }

@@ -1,9 +1,15 @@
-//! From a live term to the type of just that term.
+//! Computes the type of a live term: the smallest type that the engine can write for it.
 //!
-//! No type tells two pids apart, or `0.0` from `-0.0`, so keys of one map can have one type. They
-//! become one association, with the union of their values. A type that holds such a union is
-//! *loose*. Invariant: two types made here that are not loose are one node, or else disjoint, and
-//! neither holds a term whose own type is loose.
+//! No type tells two pids apart, or `0.0` from `-0.0`, so several keys of one map can have one
+//! type. They become one association, with the union of their values:
+//!
+//! ```text
+//! #{Pid1 => a, Pid2 => b}   has the type   #{pid() := a | b}
+//! ```
+//!
+//! A type that contains such a union is *loose*. Invariant: two types made here that are not loose
+//! are either one node or disjoint, and neither contains a term whose own type is loose. So only
+//! loose keys can overlap, and the other keys can be compared by their nodes.
 
 use itertools::Itertools;
 use rustc_hash::FxHashMap;
@@ -21,6 +27,10 @@ use crate::term::{Kind, Term, integer_of, tuple_of, unexpected};
 
 /// Later passes recurse once for each cell of a list, which costs far more than a node.
 const NODES_PER_CELL: usize = 8;
+/// A large integer counts as nodes at the same rate as a bitstring does.
+const INTEGER_BITS_PER_NODE: usize = 256;
+/// The arguments of a fun's type are all the same node, so they are only filled in and hashed.
+const ARGUMENTS_PER_STEP: usize = 4;
 
 #[expect(clippy::large_enum_variant, reason = "it is taken apart as soon as it is returned")]
 pub enum Typed<T> {
@@ -60,7 +70,7 @@ struct Typer<'a, T> {
     draft: Draft<'a>,
     meter: &'a Meter<'a>,
     facts: &'a Facts,
-    /// By address, so that a shared term is walked once.
+    /// This memo table is keyed by address, so that a shared term is walked once.
     known: FxHashMap<u128, Found>,
     unmeasured: Vec<T>,
 }
@@ -96,7 +106,7 @@ impl<T: Term> Typer<'_, T> {
             }
             Kind::Integer => {
                 let integer = integer_of(term, self.meter.budget)?.ok_or_else(unknown)?;
-                self.meter.count(integer.bits() as usize / 256)?;
+                self.meter.count(integer.bits() as usize / INTEGER_BITS_PER_NODE)?;
                 self.draft.add(Expr::Integers(Ranges::only(integer)))
             }
             Kind::Float => {
@@ -112,10 +122,11 @@ impl<T: Term> Typer<'_, T> {
                 match term.measure().or_else(|| self.facts.measures.get(&term.address()).copied()) {
                     Some(arity) => {
                         Limit::Arity.check(arity as usize)?;
-                        self.meter.budget.spend(arity as usize / 4)?;
+                        self.meter.budget.spend(arity as usize / ARGUMENTS_PER_STEP)?;
+                        // fun((none(), ...) -> any()) contains every fun of this arity.
                         self.draft.arrow(vec![Ref::NONE; arity as usize], Ref::ANY)
                     }
-                    None => Ok(self.put_off(term)),
+                    None => Ok(self.defer(term)),
                 }
             }
             kind @ (Kind::Atom | Kind::Nil | Kind::Pid | Kind::Port | Kind::Reference) => {
@@ -125,8 +136,9 @@ impl<T: Term> Typer<'_, T> {
         node.map(Found::from)
     }
 
-    /// Going on finds everything else that is lacking.
-    fn put_off(&mut self, term: T) -> Ref {
+    /// Records that the host must measure `term`, and returns a placeholder. Going on finds all
+    /// such terms in one round.
+    fn defer(&mut self, term: T) -> Ref {
         self.unmeasured.push(term);
         Ref::ANY
     }
@@ -135,7 +147,7 @@ impl<T: Term> Typer<'_, T> {
         Ok(Found { node: self.draft.shape(shape)?, is_loose })
     }
 
-    /// Its length is no depth.
+    /// Loops over the cells, so that the length of a list does not count as nesting.
     fn list(&mut self, list: T) -> Result<Found> {
         let (mut cells, mut rest) = (Vec::new(), list);
         while let Some((head, tail)) = rest.cell()
@@ -159,7 +171,8 @@ impl<T: Term> Typer<'_, T> {
         let mut entries =
             try_map(entries, |(key, value)| Ok((self.term(key)?, self.term(value)?)))?;
         self.meter.budget.spend(entries.len() * (1 + entries.len()).ilog2() as usize)?;
-        // One order makes equal types one node. Loose keys may overlap, so they come last, as one.
+        // A fixed order makes equal types one node. Loose keys may overlap, so they come last and
+        // form one association.
         entries.sort_by_key(|(key, _)| {
             let name =
                 if let Expr::Atom(name) = self.draft.expr(key.node) { Some(name) } else { None };
@@ -179,7 +192,7 @@ impl<T: Term> Typer<'_, T> {
     fn record(&mut self, record: T) -> Result<Found> {
         let Some([module, name, fields]) = record.record_view(&self.facts.views).and_then(tuple_of)
         else {
-            return Ok(self.put_off(record).into());
+            return Ok(self.defer(record).into());
         };
         let [module, name] = [module, name].map(|atom: T| atom.name().unwrap_or_default());
         let fields = self.map(fields)?;

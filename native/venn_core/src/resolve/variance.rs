@@ -1,4 +1,15 @@
-//! How a declared type varies with its parameters. A sealed type shows nothing else of itself.
+//! Infers the variance of a declared type in each parameter. Two instances of a sealed type are
+//! compared by this alone.
+//!
+//! ```text
+//! box(A) :: {A}                   covariant
+//! sink(A) :: fun((A) -> ok)       contravariant
+//! cell(A) :: {box(A), sink(A)}    invariant
+//! ```
+//!
+//! Declarations may be mutually recursive, so this computes a least fixed point. Each parameter
+//! starts as unused, and the bodies are walked until nothing changes. That ends because a flag is
+//! only ever set. Where the walk cannot tell, it says invariant, which is always safe.
 
 use indexmap::IndexMap;
 
@@ -9,7 +20,10 @@ use crate::error::Result;
 use crate::set::Variance;
 use crate::syntax::{Spelling, Ty, TypeDeclaration};
 
-/// The variance of something that stands `inner` within something that stands `outer`.
+/// Visiting a node allocates its children and their variances.
+const STEPS_PER_NODE: usize = 4;
+
+/// Composes two variances, as signs multiply: contravariant within contravariant is covariant.
 fn nested(outer: Variance, inner: Variance) -> Variance {
     Variance {
         covariant: (outer.covariant && inner.covariant)
@@ -26,6 +40,7 @@ pub struct Variances<'a>(
 );
 
 impl<'a> Variances<'a> {
+    /// Returns the variance of each parameter of `declared`.
     pub fn of(
         &mut self,
         module: &'a Module,
@@ -34,10 +49,9 @@ impl<'a> Variances<'a> {
         budget: &Budget,
     ) -> Result<Vec<Variance>> {
         let settled = self.0.len();
-        let mut is_changing = settled < {
-            self.so_far(module, declared);
-            self.0.len()
-        };
+        // This adds the declaration if it is new. Those before it are at their fixed point.
+        self.so_far(module, declared);
+        let mut is_changing = self.0.len() > settled;
         while std::mem::take(&mut is_changing) {
             let known = self.0.len();
             for index in settled..known {
@@ -53,12 +67,14 @@ impl<'a> Variances<'a> {
         Ok(self.so_far(module, declared))
     }
 
+    /// Returns the current approximation, which for a new declaration has every parameter unused.
     fn so_far(&mut self, module: &'a Module, declared: &'a TypeDeclaration) -> Vec<Variance> {
         let unused = || (module, declared, vec![Variance::default(); declared.parameters.len()]);
         self.0.entry(declared).or_insert_with(unused).2.clone()
     }
 }
 
+/// One pass over the body of one declaration.
 struct Walk<'w, 'a> {
     known: &'w mut Variances<'a>,
     scope: &'a Scope<'a>,
@@ -69,19 +85,15 @@ struct Walk<'w, 'a> {
 }
 
 impl Walk<'_, '_> {
+    /// Records the parameters that occur in `ty`, which is at a position of variance `context`.
     fn ty(&mut self, ty: &Ty, context: Variance) -> Result<()> {
-        self.budget.spend(4)?;
+        self.budget.spend(STEPS_PER_NODE)?;
         let children = ty.children();
         let mut variances = vec![Variance::COVARIANT; children.len()];
         match (ty, ty.spelling()) {
             (Ty::Variable(name, _), _) => {
-                for (_, found) in self
-                    .declared
-                    .parameters
-                    .iter()
-                    .zip(&mut self.found)
-                    .filter(|(own, _)| *own == name)
-                {
+                let parameters = self.declared.parameters.iter().zip(&mut self.found);
+                for (_, found) in parameters.filter(|(own, _)| *own == name) {
                     *found = Variance {
                         covariant: found.covariant || context.covariant,
                         contravariant: found.contravariant || context.contravariant,
@@ -103,12 +115,11 @@ impl Walk<'_, '_> {
                 variances[..arguments.len()].fill(Variance::CONTRAVARIANT)
             }
             // A key also takes keys away from the associations after it.
-            (Ty::Map(_), _) => variances
-                .iter_mut()
-                .step_by(2)
-                .rev()
-                .skip(1)
-                .for_each(|key| *key = Variance::INVARIANT),
+            (Ty::Map(_), _) => {
+                let keys = variances.iter_mut().step_by(2);
+                let all_but_the_last = keys.rev().skip(1);
+                all_but_the_last.for_each(|key| *key = Variance::INVARIANT);
+            }
             _ => {}
         }
         children
