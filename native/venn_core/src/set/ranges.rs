@@ -81,7 +81,7 @@ impl Ranges {
     /// Returns the only member, if there is exactly one and it fits in 64 bits.
     pub fn small_singleton(&self) -> Option<i64> {
         let ([only, next], false) = (&self.edges[..], self.has_lowest) else { return None };
-        only.to_i64().filter(|only| only.checked_add(1) == next.to_i64())
+        only.to_i64().filter(|only| next.to_i128() == Some(i128::from(*only) + 1))
     }
 
     /// Returns how many edges are at or below `integer`, and whether it is a member.
@@ -245,6 +245,8 @@ mod tests {
         assert_eq!(between(4, 5).small_singleton(), None);
         assert_eq!(between(4, 4).complement().small_singleton(), None);
         assert_eq!(between(i64::MAX, i64::MAX).small_singleton(), Some(i64::MAX));
+        let from_the_largest = Ranges::between(Some(i64::MAX.into()), Some(u64::MAX.into()));
+        assert_eq!(from_the_largest.small_singleton(), None);
     }
 
     #[test]
