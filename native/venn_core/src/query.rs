@@ -1,4 +1,16 @@
-//! The questions that users ask about built types.
+//! Answers the questions that users ask about two built types.
+//!
+//! Each question is one of emptiness (see `decide`):
+//!
+//! ```text
+//! subtype      A ∩ ¬B = ∅
+//! equivalent   A ∩ ¬B = ∅  and  B ∩ ¬A = ∅
+//! disjoint     A ∩ B  = ∅
+//! ```
+//!
+//! The cheapest method that can answer does so: the quick checks on handles
+//! ([`Pair::quick_answer`]), then structural comparison, then the solver. An answer is never a guess.
+//! It is unknown if the budget runs out, or if it depends on what a predicate or extension accepts.
 
 use crate::budget::Budget;
 use crate::decide::{
@@ -23,6 +35,7 @@ pub struct Pair<'a> {
     pub relations: Option<&'a Relations>,
 }
 
+/// Turns an exhausted budget into the answer `unknown`, and keeps any other error.
 pub fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
     match result {
         Err(error) if *error.problem() == Problem::Exhausted => Ok(unknown),
@@ -30,6 +43,7 @@ pub fn unless_exhausted<T>(result: Result<T>, unknown: T) -> Result<T> {
     }
 }
 
+/// Returns the answer, if structural comparison finds one.
 #[inline]
 fn structural(
     question: Question,
@@ -38,17 +52,20 @@ fn structural(
     space: &Space,
     budget: &Budget,
 ) -> Result<Option<bool>> {
-    let mut sides = Structural::new(space);
+    let mut comparison = Structural::new(space);
     let answer = match question {
-        Question::Subtype => sides.is_within(a, b).then_some(true),
-        Question::Equivalent => (sides.is_within(a, b) && sides.is_within(b, a)).then_some(true),
-        Question::Disjoint => sides.are_disjoint(a, b),
+        Question::Subtype => comparison.is_within(a, b).then_some(true),
+        Question::Equivalent => {
+            (comparison.is_within(a, b) && comparison.is_within(b, a)).then_some(true)
+        }
+        Question::Disjoint => comparison.are_disjoint(a, b),
     };
-    budget.spend(sides.steps()).and(Ok(answer))
+    budget.spend(comparison.steps())?;
+    Ok(answer)
 }
 
 impl<'a> Pair<'a> {
-    /// The extensions that the host should be asked about.
+    /// Returns the extensions that the host should be asked about.
     #[inline]
     pub fn extensions(&self, budget: &Budget) -> Result<Vec<&'a Test>> {
         let mut extensions = Vec::new();
@@ -61,7 +78,7 @@ impl<'a> Pair<'a> {
         Ok(extensions)
     }
 
-    /// The answer, where it takes no search.
+    /// Returns the answer, if the quick checks find it with no search.
     #[inline]
     pub fn quick_answer(&self, question: Question) -> Option<bool> {
         let Pair { first, second, .. } = self;
@@ -77,12 +94,13 @@ impl<'a> Pair<'a> {
         }
     }
 
-    /// `None` is unknown.
+    /// Returns the answer, or `None` if it is unknown.
     pub fn answer(&self, question: Question, budget: &Budget) -> Result<Option<bool>> {
         let search = |nodes: [&Node; 2]| self.search(question, nodes, budget);
         unless_exhausted(Type::searched([self.first, self.second], budget, search), None)
     }
 
+    /// Answers the question for `nodes`, which denote the same sets as the two types.
     fn search(
         &self,
         question: Question,
@@ -101,8 +119,8 @@ impl<'a> Pair<'a> {
         };
         if space.has_tests() {
             let goal = space.any(goals.iter().map(|goal| space.all(*goal)));
-            let doubt = PredicateQuery::new(&space, goal, self.relations, Sealed::Possible, budget);
-            return Ok(match doubt.verdict()? {
+            let query = PredicateQuery::new(&space, goal, self.relations, Sealed::Possible, budget);
+            return Ok(match query.verdict()? {
                 Verdict::Empty => Some(true),
                 Verdict::Unknown => None,
                 Verdict::Inhabited(_) | Verdict::Attested => Some(false),
@@ -117,7 +135,7 @@ impl<'a> Pair<'a> {
         Ok(Some(true))
     }
 
-    /// A small term of the first that is not in the second.
+    /// Returns a small term of the first type that is not in the second.
     pub fn counterexample(&self, budget: &Budget) -> Result<Example> {
         if self.quick_answer(Question::Subtype) == Some(true) {
             return Ok(Example::None);
@@ -125,11 +143,14 @@ impl<'a> Pair<'a> {
         unless_exhausted(self.search_example(budget), Example::Unknown)
     }
 
+    /// Finds the example without compacting the handles, if a trial shows that the search is
+    /// cheaper than compaction.
     fn search_example(&self, budget: &Budget) -> Result<Example> {
         let Pair { first, second, .. } = self;
         if let Some(price) = first.avoidable_fold().max(second.avoidable_fold()) {
             let nodes = [&*first.steady_unfolded(budget)?, &*second.steady_unfolded(budget)?];
-            // Only a trial, as a limit on the search itself would make its example larger.
+            // The limit applies only to a trial, because a limit on the real search would make its
+            // example larger.
             let is_easy = || self.search(Question::Subtype, nodes, budget);
             if budget.attempt(price, is_easy)?.flatten().is_some() {
                 return self.example_of(nodes, budget);
@@ -141,9 +162,10 @@ impl<'a> Pair<'a> {
     fn example_of(&self, nodes: [&Node; 2], budget: &Budget) -> Result<Example> {
         let mut space = Space::default();
         let goal = [nodes[0].place(&mut space, budget)?, !nodes[1].place(&mut space, budget)?];
-        // Two envs may define one sealed type in two ways, so a real term is no proof there.
-        let is_sealed = space.has_sealed();
-        if is_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
+        // The example is sought with sealed types replaced by their definitions. Two envs may
+        // define one sealed type in two ways, so such a term does not by itself refute subtyping.
+        let has_sealed = space.has_sealed();
+        if has_sealed && self.answer(Question::Subtype, budget)? == Some(true) {
             return Ok(Example::None);
         }
         let open = Semantics::open();
@@ -151,17 +173,18 @@ impl<'a> Pair<'a> {
             PredicateQuery::new(&space, space.all(goal), self.relations, open.sealed, budget)
                 .example()?
         } else if space.graphs().any(|(_, graph)| graph.variable.is_some()) {
-            // One that is there whatever the variables mean says most.
+            // A term that is there under every interpretation of the variables is the best example.
             let certain = small_witness(&space, &goal, Semantics::certain(&space), budget)?;
-            let found = certain.map_or_else(
-                || Solver::new(&space, open, budget).real_witness(&goal),
-                |own| Ok(Some(own)),
-            )?;
+            let found = match certain {
+                Some(witness) => Some(witness),
+                None => Solver::new(&space, open, budget).real_witness(&goal)?,
+            };
             found.map_or(Example::None, Example::Term)
         } else {
             small_witness(&space, &goal, open, budget)?.map_or(Example::None, Example::Term)
         };
-        // With other definitions there would be one.
-        Ok(if is_sealed && matches!(example, Example::None) { Example::Unknown } else { example })
+        // Subtyping was not shown above, so other definitions of the sealed types may give an
+        // example.
+        Ok(if has_sealed && matches!(example, Example::None) { Example::Unknown } else { example })
     }
 }

@@ -1,5 +1,12 @@
-//! Terms that no type tells apart: those that differ in the sign of a zero, where `0.0` and `-0.0`
-//! are two terms, and native records that differ in the order of their fields or in being exported.
+//! Handles distinct terms that no type tells apart, which this module calls *twins*.
+//!
+//! On a host where `0.0` and `-0.0` are two terms, every type has both or neither. The same holds for
+//! native records that differ only in the order of their fields or in being exported. It matters
+//! wherever terms are counted, as the keys of a map are, or a term is used as a singleton type.
+//!
+//! ```text
+//! {0.0, 0.0}   has the twins   {-0.0, 0.0}, {0.0, -0.0} and {-0.0, -0.0}
+//! ```
 
 use crate::budget::{Budget, deeper};
 use crate::error::{Problem, Result};
@@ -10,7 +17,7 @@ fn is_zero(term: impl Term) -> bool {
     term.float() == Some(0.0)
 }
 
-/// Whether the smallest type that holds `term` holds nothing else.
+/// Returns whether the smallest type that contains `term` contains nothing else.
 pub fn is_alone_in_its_type(term: &Value, budget: &Budget) -> Result<bool> {
     if !host::has_signed_zeros() || term.has_stand_in() {
         return Ok(!term.has_stand_in());
@@ -19,7 +26,7 @@ pub fn is_alone_in_its_type(term: &Value, budget: &Budget) -> Result<bool> {
     Ok(!term.view().walk().any(|part| is_zero(part) || is_record(part)))
 }
 
-/// Whether [`twin`] gives all the twins of `term`. Those of a record are not counted.
+/// Returns whether [`twin`] gives all the twins of `term`. It does not list those of a record.
 pub fn are_all_known(term: &Value) -> bool {
     !host::has_native_records() || !term.view().walk().any(is_record)
 }
@@ -28,8 +35,8 @@ fn is_record(term: impl Term) -> bool {
     term.kind() == Some(Kind::Record)
 }
 
-/// `term` with the signs of its zeros changed, in the way that comes `number`th, if there are so
-/// many ways. The 0th changes none.
+/// Returns the twin of `term` with this `number`, if there are so many. Bit n of the number flips
+/// the sign of the nth zero, so number 0 is `term` itself.
 pub fn twin(term: &Value, number: usize, budget: &Budget) -> Result<Option<Value>> {
     if !host::has_signed_zeros() {
         return Ok(None);
@@ -40,7 +47,8 @@ pub fn twin(term: &Value, number: usize, budget: &Budget) -> Result<Option<Value
     Ok((signs == 0).then_some(twin))
 }
 
-/// Each zero takes the lowest bit of `signs`.
+/// Copies `term`. Each zero takes the lowest bit off `signs`, and changes its sign if that bit is
+/// set.
 fn flipped(term: &Value, signs: &mut usize) -> Result<Value> {
     let mut each = |parts: &[Value]| -> Result<std::sync::Arc<[Value]>> {
         parts.iter().map(|part| deeper(|| flipped(part, signs))).collect()
@@ -59,4 +67,29 @@ fn flipped(term: &Value, signs: &mut usize) -> Result<Value> {
         }
         _ => term.clone(),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn floats(values: [f64; 3]) -> Value {
+        Value::tuple(values.map(|value| Data::Float(value).into()))
+    }
+
+    #[test]
+    fn each_zero_takes_one_bit() {
+        let mut signs = 0b110;
+        let twin = flipped(&floats([0.0, 1.5, 0.0]), &mut signs).unwrap();
+        let bits: Vec<_> =
+            twin.view().parts().map(|part| part.float().unwrap().to_bits()).collect();
+        assert_eq!(bits, [0.0, 1.5, -0.0].map(f64::to_bits));
+        assert_eq!(signs, 1);
+    }
+
+    #[test]
+    fn a_zero_in_a_map_key_is_unknown() {
+        let map = Value::map([(floats([0.0; 3]), Value::nil())]);
+        assert_eq!(*flipped(&map, &mut 1).unwrap_err().problem(), Problem::Exhausted);
+    }
 }

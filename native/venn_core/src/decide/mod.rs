@@ -1,19 +1,87 @@
-//! Deciding whether a set is empty, by looking for a term in it. Every question comes to this:
-//! `A` is a subtype of `B` when `A \ B` is empty.
+//! Decides whether a set of terms is empty, by searching for a term in it.
 //!
-//! A [`Goal`] is an intersection of sets and complements of sets. There are finitely many, so
-//! recursion ends: a goal met again inside itself is assumed empty, as a smallest term of it
-//! cannot hold another.
+//! # Semantic subtyping
 //!
-//! Invariants:
-//! - A witness is real. It never rests on an assumption, so it is kept whatever happens later.
-//!   Hence a negative is dropped as disjoint only when that is [`Finding::Empty`].
-//! - An "empty" learnt under an assumption is forgotten if the assumption fails.
+//! A type denotes a set of terms, and subtyping is inclusion. So every question reduces to emptiness:
+//!
+//! ```text
+//! A is a subtype of B    when  A ∩ ¬B = ∅
+//! A and B are disjoint   when  A ∩ B  = ∅
+//! ```
+//!
+//! The method follows Frisch, Castagna and Benzaken, "Semantic subtyping: dealing set-theoretically
+//! with function, union, intersection, and negation types" (JACM 2008), but builds no normal form
+//! in advance. The [`Solver`] works on a [`Goal`], an intersection of sets and complements of sets.
+//! It takes one kind of term at a time, and reduces the goal to goals about the parts of such a
+//! term. A search that succeeds returns a *witness*, which is a term in the goal.
+//!
+//! ```text
+//! {a | b, c} ∩ ¬{a, c}   has a term if  (a | b) ∩ ¬a  has one, or  c ∩ ¬c  has one
+//! (a | b) ∩ ¬a           has the witness b, so the first goal has the witness {b, c}
+//! ```
+//!
+//! # Coinduction
+//!
+//! With recursive types, a goal can come up again while it is being solved. The inner occurrence is
+//! then assumed to be empty, which is the *coinductive assumption*. It is sound because terms are
+//! finite: if the goal has any term it has a smallest one, and that has no part in the same goal.
+//! The search ends because only finitely many goals can be made from the sets of a query.
+//!
+//! ```text
+//! t() :: {t()}         {t()} needs a term of t(), which is assumed empty. So t() is empty.
+//! u() :: {u()} | {a}   {u()} fails in the same way, but {a} is a witness. The assumption is dropped.
+//! ```
+//!
+//! # The memo table
+//!
+//! The memo table holds the answer to each goal that needed a search, and also the assumptions. The
+//! *trail* lists, oldest first, the goals that are assumed empty or were found empty under an
+//! assumption that is still open. When the search for a goal ends, one of three things happens:
+//!
+//! 1. It found a witness. The assumption was wrong, so the later goals on the trail are retracted.
+//! 2. It found none, and used no assumption older than its own. The goal and the later goals on the
+//!    trail are empty for good.
+//! 3. It found none, but used an older assumption. It stays on the trail until that one is settled.
+//!
+//! Two invariants keep this sound:
+//!
+//! - An "empty" that was derived under an assumption is retracted if the assumption fails.
+//! - A witness never depends on an assumption, so it is never retracted. For this reason a negative
+//!   shape is dropped as disjoint only on [`Finding::Empty`], and not on [`Finding::Assumed`].
+//!
+//! # What an answer means
+//!
+//! Two values are fixed when a solver is made. Its [`Semantics`] says how it reads the
+//! *uninterpreted sets* (predicates, extensions, sealed types and variables), and so what "empty"
+//! means. Its [`Mode`] says which witness it returns and what it records on the way. Each mode has
+//! a constructor in `mode.rs`.
+//!
+//! # The files
+//!
+//! | File | What it adds to [`Solver`] |
+//! |---|---|
+//! | `mod.rs` | the entry points, the memo table, and the split of a negated intersection |
+//! | `mode.rs` | the constructors, and the rule for when a witness is good enough |
+//! | `goal.rs` | building goals, and quick checks for disjointness |
+//! | `unions.rs` | the step from flat unions to positive and negative shapes of one kind |
+//! | `scalars.rs`, `bits.rs`, `products.rs`, `maps.rs`, `records.rs`, `funs.rs` | a witness of each kind |
+//! | `partition.rs`, `regions.rs` | cutting sets into regions, subtracting products, and listing the terms of a region |
+//! | `dnf.rs` | the disjunctive normal form, for callers that need every case |
+//! | `uninterpreted.rs` | the rules for uninterpreted sets, and nested solvers |
+//! | `assignment.rs` | the records of [`Mode::Assigning`] |
+//! | `trace.rs` | the records of [`Mode::Tracing`] |
+//! | `interpretations.rs` | the entry points whose "inhabited" is exact with uninterpreted sets |
+//!
+//! The other files add no methods. `space.rs` holds the sets of a query, `bounds.rs` the bounds on
+//! its variables, and `agenda.rs` the order of negative shapes. `structural.rs` answers easy
+//! questions with no solver. `example.rs` and `predicates.rs` run several solvers for one answer.
+//! `case_split.rs` and `indistinguishable.rs` are helpers.
 
 mod agenda;
 mod assignment;
 mod bits;
 mod bounds;
+mod case_split;
 mod dnf;
 mod example;
 mod funs;
@@ -21,6 +89,7 @@ mod goal;
 mod indistinguishable;
 mod interpretations;
 mod maps;
+mod mode;
 mod partition;
 mod predicates;
 mod products;
@@ -29,19 +98,19 @@ mod regions;
 mod scalars;
 mod space;
 mod structural;
+mod trace;
 mod uninterpreted;
 mod unions;
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use assignment::Assignment;
 pub use bits::Progression;
-use bounds::Trace;
 pub use bounds::{Bound, Bounds};
 pub use dnf::{FlatCase, ShapeCase};
 pub use example::{Example, small_witness};
 use goal::Goal;
+use mode::Mode;
 pub use partition::{Products, Split, subtract_product};
 pub use predicates::{PredicateQuery, Verdict};
 pub use space::{Placed, Space};
@@ -54,183 +123,169 @@ use crate::error::{Problem, Result};
 use crate::set::{Id, Set};
 use crate::term::{Kinds, Value};
 
-/// Deeper than this, the stack alone would take more memory than a query may.
+/// The deepest recursion allowed. Beyond it, the stack alone would take more memory than a query may.
 const MAX_DEPTH: usize = 100_000;
-/// What remembering a goal costs. It bounds the memory of a query.
+/// The steps charged for an entry of the memo table, so that the budget also bounds its size.
 const STEPS_PER_GOAL: usize = 20;
+/// The most members for which a union is split into disjoint cases. Each case adds the earlier
+/// members to its goal, so the goals of a longer union would grow too large.
+const MAX_DISJOINT_CASES: usize = 16;
+/// The value of [`Solver::oldest_assumption`] when no assumption has been used.
+const NO_ASSUMPTION: usize = usize::MAX;
 
+/// A term in a goal, or `None` if the search found none.
 pub type Witness = Option<Value>;
 
+/// The result of a search, with a proven "empty" told apart from a provisional one.
 enum Finding {
     Inhabited(Value),
     Empty,
-    /// Empty as far as this search goes, which is not enough to rely on in building a witness.
+    /// No term was found, but the search used an open assumption or was not exhaustive.
     Assumed,
 }
 
-enum Memory {
+/// An entry of the memo table.
+enum Memo {
     Inhabited(Value),
     Empty,
-    /// Assumed empty, or empty under an assumption. Holds its position on the trail.
+    /// The goal is assumed empty, or is empty under an assumption. This is its position on the trail.
     Assumed(usize),
-    Forgotten,
+    /// The goal is new, or its answer was retracted.
+    Unknown,
 }
 
+/// A search for witnesses. Its memo table serves all the questions that it is asked.
 pub struct Solver<'s> {
     pub space: &'s Space<'s>,
     pub budget: &'s Budget<'s>,
     semantics: Semantics<'s>,
-    /// Whether to look on after the first witness, for a lighter one.
-    wants_smallest: bool,
-    /// What it has taken of uninterpreted sets, if it is to keep to that.
-    claims: Option<Box<Assignment>>,
-    trace: Option<Box<Trace>>,
-    memory: IndexMap<Goal, Memory, FxBuildHasher>,
-    /// The goals that are assumed empty or depend on one that is, oldest first.
+    mode: Mode,
+    memo: IndexMap<Goal, Memo, FxBuildHasher>,
+    /// The indices in `memo` of the goals that are [`Memo::Assumed`], oldest first.
     trail: Vec<usize>,
-    /// The oldest position on the trail that the present answer rests on.
-    relied_on: usize,
+    /// The oldest position on the trail that the current answer depends on.
+    oldest_assumption: usize,
+    /// The depth of the recursion, which [`MAX_DEPTH`] limits.
     depth: usize,
-    /// How many solvers this one runs inside.
+    /// The number of solvers that this one runs inside.
     nesting: usize,
 }
 
 impl<'s> Solver<'s> {
-    pub fn new(space: &'s Space<'s>, semantics: Semantics<'s>, budget: &'s Budget<'s>) -> Self {
-        let (memory, trail) = Default::default();
-        Solver {
-            space,
-            budget,
-            semantics,
-            wants_smallest: false,
-            claims: None,
-            trace: None,
-            memory,
-            trail,
-            relied_on: usize::MAX,
-            depth: 0,
-            nesting: 0,
-        }
-    }
-
-    pub fn wanting_smallest(self) -> Self {
-        Solver { wants_smallest: true, ..self }
-    }
-
-    fn keeping_claims(self) -> Self {
-        Solver { claims: Some(Box::default()), ..self }
-    }
-
-    /// Returns whether this solver records what its witness depends on.
-    fn records_dependencies(&self) -> bool {
-        self.claims.is_some() || self.trace.is_some()
-    }
-
-    fn into_claims(self) -> Assignment {
-        *self.claims.unwrap_or_default()
-    }
-
-    /// A term that is in all of `sets`.
+    /// Returns a term that is in all of `sets`, as the solver's [`Semantics`] reads them.
     pub fn witness(&mut self, sets: &[Id]) -> Result<Witness> {
         let goal = self.goal(sets.iter().copied());
         let found = self.solve(&goal);
         if found.is_err() {
-            // What was assumed is now never settled.
-            self.settle(0, || Memory::Forgotten);
+            // The open assumptions will never be settled, and the solver may be used again.
+            self.settle(0, || Memo::Unknown);
             self.depth = 0;
         }
         found
     }
 
-    /// `true` holds whatever the uninterpreted sets mean. With such sets, `false` may hold for no meaning.
+    /// Returns whether the search finds no term in all of `sets`.
+    ///
+    /// Under the default semantics, `true` holds for every interpretation of the uninterpreted sets,
+    /// but `false` may hold for none. [`Solver::is_always_empty`] is exact in both directions.
     pub fn is_empty(&mut self, sets: &[Id]) -> Result<bool> {
         Ok(self.witness(sets)?.is_none())
     }
 
+    /// Returns whether `inner ∩ ¬outer` is empty, in the sense of [`Solver::is_empty`].
     pub fn is_subset(&mut self, inner: Id, outer: Id) -> Result<bool> {
         self.is_empty(&[inner, !outer])
     }
 
-    /// A quick look, part by part. `false` says nothing.
+    /// Checks inclusion by structural comparison alone. `false` means "not shown".
     pub fn quick_is_subset(&self, inner: Id, outer: Id) -> Result<bool> {
-        let mut sides = Structural::new(self.space);
-        let is_within = sides.is_within(inner, outer);
-        self.budget.spend(sides.steps()).and(Ok(is_within))
+        let mut comparison = Structural::new(self.space);
+        let is_within = comparison.is_within(inner, outer);
+        self.budget.spend(comparison.steps())?;
+        Ok(is_within)
     }
 
+    /// Returns a witness of `goal`. The rules for each kind call this for the parts of a term.
     #[inline]
     fn solve(&mut self, goal: &Goal) -> Result<Witness> {
         let found = self.find(goal)?;
-        self.note_found(&found);
+        self.trace_witness(&found);
         Ok(found)
     }
 
+    /// Chooses the rule for `goal`. A goal that its kinds or scalars settle skips the memo table.
     fn find(&mut self, goal: &Goal) -> Result<Witness> {
         self.budget.spend(1 + goal.len())?;
-        let (mut kinds, mut is_plain) = (Kinds::ALL, true);
+        let (mut kinds, mut is_flat) = (Kinds::ALL, true);
         for &id in goal.iter() {
             match self.space.set(id) {
-                Set::Flat(flat) => {
-                    kinds = kinds & if id.is_negated() { !flat.full } else { flat.present }
-                }
-                _ => is_plain = false,
+                // The complement of a union has terms of each kind that the union does not hold in full.
+                Set::Flat(flat) if id.is_negated() => kinds = kinds & !flat.full,
+                Set::Flat(flat) => kinds = kinds & flat.present,
+                _ => is_flat = false,
             }
         }
         if kinds.is_empty() {
             return Ok(None);
-        } else if !is_plain {
+        } else if !is_flat {
             return self
-                .remembered(goal, |solver| solver.with_evidence(|own| own.solve_boolean(goal)));
+                .memoised(goal, |solver| solver.with_evidence(|own| own.solve_boolean(goal)));
         }
         let scalar = self.scalar_witness(goal, kinds)?;
-        if (kinds & Kinds::SHAPED).is_empty()
-            || scalar.as_ref().is_some_and(|found| self.is_good_enough(found))
-        {
+        let shaped = kinds & Kinds::SHAPED;
+        if shaped.is_empty() || scalar.as_ref().is_some_and(|found| self.is_good_enough(found)) {
             return Ok(scalar);
         }
-        self.remembered(goal, |solver| solver.shaped_witness(goal, kinds & Kinds::SHAPED, scalar))
+        self.memoised(goal, |solver| solver.shaped_witness(goal, shaped, scalar))
     }
 
-    fn remembered(
+    /// Answers `goal` from the memo table, or runs `search` under the assumption that it is empty.
+    /// The three outcomes are those that the module's documentation numbers.
+    fn memoised(
         &mut self,
         goal: &Goal,
         search: impl FnOnce(&mut Self) -> Result<Witness>,
     ) -> Result<Witness> {
         let position = self.trail.len();
-        let entry = self.memory.entry(goal.clone());
+        let entry = self.memo.entry(goal.clone());
         let index = entry.index();
-        match entry.or_insert(Memory::Forgotten) {
-            Memory::Inhabited(witness) => return Ok(Some(witness.clone())),
-            Memory::Empty => return Ok(None),
-            Memory::Assumed(position) => {
-                self.relied_on = self.relied_on.min(*position);
+        match entry.or_insert(Memo::Unknown) {
+            Memo::Inhabited(witness) => return Ok(Some(witness.clone())),
+            Memo::Empty => return Ok(None),
+            Memo::Assumed(position) => {
+                self.oldest_assumption = self.oldest_assumption.min(*position);
                 return Ok(None);
             }
-            unknown => *unknown = Memory::Assumed(position),
+            unknown @ Memo::Unknown => *unknown = Memo::Assumed(position),
         }
         self.trail.push(index);
         self.budget.spend(STEPS_PER_GOAL)?;
-        let relied_on_before = std::mem::replace(&mut self.relied_on, usize::MAX);
+        let oldest_before = std::mem::replace(&mut self.oldest_assumption, NO_ASSUMPTION);
         let found = self.descend(search)?;
         if let Some(witness) = &found {
-            self.settle(position, || Memory::Forgotten);
-            self.memory[index] = Memory::Inhabited(witness.clone());
-        } else if self.relied_on >= position {
-            self.settle(position, || Memory::Empty);
+            // 1. The assumption failed, so whatever may have been derived from it is retracted.
+            self.settle(position, || Memo::Unknown);
+            self.memo[index] = Memo::Inhabited(witness.clone());
+        } else if self.oldest_assumption >= position {
+            // 2. The assumptions from here on justify one another.
+            self.settle(position, || Memo::Empty);
         } else {
-            self.relied_on = self.relied_on.min(relied_on_before);
+            // 3. The caller inherits the dependence on the older assumption.
+            self.oldest_assumption = self.oldest_assumption.min(oldest_before);
             return Ok(None);
         }
-        self.relied_on = relied_on_before;
+        self.oldest_assumption = oldest_before;
         Ok(found)
     }
 
-    fn settle(&mut self, position: usize, outcome: fn() -> Memory) {
+    /// Takes the goals from `position` on off the trail, and records `outcome` for each.
+    fn settle(&mut self, position: usize, outcome: fn() -> Memo) {
         for index in self.trail.drain(position..) {
-            self.memory[index] = outcome();
+            self.memo[index] = outcome();
         }
     }
 
+    /// Runs `search` one level deeper, within the limits on depth and on the stack.
     fn descend<T>(&mut self, search: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
         if self.depth > MAX_DEPTH {
@@ -241,73 +296,70 @@ impl<'s> Solver<'s> {
         Ok(found)
     }
 
+    /// Returns a witness of `goal ∩ more`.
     fn solve_with(&mut self, goal: &Goal, more: Id) -> Result<Witness> {
         let goal = self.and(goal, more);
         self.solve(&goal)
     }
 
-    /// Like [`Solver::solve`], but tells an emptiness that can be relied on from one that cannot.
+    /// Works like [`Solver::solve`], but tells a proven "empty" from a provisional one.
     fn examine(&mut self, goal: &Goal) -> Result<Finding> {
-        let before = std::mem::replace(&mut self.relied_on, usize::MAX);
+        let oldest_before = std::mem::replace(&mut self.oldest_assumption, NO_ASSUMPTION);
         let found = self.solve(goal)?;
-        let is_reliable = self.relied_on == usize::MAX && self.semantics.is_exhaustive();
-        self.relied_on = self.relied_on.min(before);
-        Ok(found.map_or(
-            if is_reliable { Finding::Empty } else { Finding::Assumed },
-            Finding::Inhabited,
-        ))
+        let is_proven = self.oldest_assumption == NO_ASSUMPTION && self.semantics.is_exhaustive();
+        self.oldest_assumption = self.oldest_assumption.min(oldest_before);
+        Ok(match found {
+            Some(witness) => Finding::Inhabited(witness),
+            None if is_proven => Finding::Empty,
+            None => Finding::Assumed,
+        })
     }
 
+    /// Returns whether `goal ∩ other` is proven empty, so that a witness may depend on it.
     fn is_disjoint(&mut self, goal: &Goal, other: Id) -> Result<bool> {
         Ok(self.quick_is_disjoint(goal, other)
             || matches!(self.examine(&self.and(goal, other))?, Finding::Empty))
     }
 
-    fn is_good_enough(&self, witness: &Value) -> bool {
-        !self.wants_smallest || witness.weight() <= 2
-    }
-
-    /// Keeps the lighter witness, and says whether the search can stop.
-    fn offer(&self, best: &mut Witness, found: Witness) -> bool {
-        if let Some(found) =
-            found.filter(|found| best.as_ref().is_none_or(|best| found.weight() < best.weight()))
-        {
-            *best = Some(found);
-        }
-        best.as_ref().is_some_and(|best| self.is_good_enough(best))
-    }
-
-    /// A goal with a negated intersection or an uninterpreted set in it.
+    /// Solves a goal that has a negated intersection or an uninterpreted set among its members.
     fn solve_boolean(&mut self, goal: &Goal) -> Result<Witness> {
         let space = self.space;
         if let Some(known) = self.known_member(goal)? {
             return Ok(Some(known));
         }
-        let Some(witness) = self.solve(&goal.only(|id| space.set(id).flat().is_some()))? else {
-            return Ok(None);
-        };
+        // The goal is empty if its flat unions alone are, or its uninterpreted sets alone.
+        let flat_part = goal.only(|id| space.set(id).flat().is_some());
+        let Some(witness) = self.solve(&flat_part)? else { return Ok(None) };
         if !self.allows_uninterpreted(goal)? {
             return Ok(None);
         }
-        let choices = goal.iter().filter_map(|&id| {
-            if let Set::All(members) = space.set(id) { Some((id, members)) } else { None }
+        // A negated intersection is a union. The shortest has the fewest cases, so it goes first.
+        let unions = goal.iter().filter_map(|&id| match space.set(id) {
+            Set::All(members) => Some((id, members)),
+            _ => None,
         });
-        let Some((choice, members)) = choices.min_by_key(|(_, members)| members.len()) else {
-            return self.marker(goal).map_or_else(|| self.claim(goal, witness), Ok).map(Some);
+        let Some((union, members)) = unions.min_by_key(|(_, members)| members.len()) else {
+            return match self.marker(goal) {
+                Some(marker) => Ok(Some(marker)),
+                None => self.assign(goal, witness).map(Some),
+            };
         };
-        let mut rest = goal.only(|id| id != choice);
-        let members = members.iter().map(|member| member.within(choice.part()));
+        let mut rest = goal.only(|id| id != union);
+        let members = members.iter().map(|member| member.within(union.part()));
+        // ¬A ∩ ¬(A ∩ B) = ¬A
         if members.clone().any(|member| rest.contains(!member)) {
             return self.solve(&rest);
         }
-        // ¬(A ∩ B) = ¬A ∪ (A ∩ ¬B). Long unions are left to overlap, as goals would grow with them.
-        let splits = self.semantics.is_exhaustive() && members.len() <= 16;
+        // ¬(A ∩ B) = ¬A ∪ (A ∩ ¬B). A search that is not exhaustive uses ¬A ∪ ¬B, because it may be
+        // unable to place a term on either side of A.
+        let keeps_cases_disjoint =
+            self.semantics.is_exhaustive() && members.len() <= MAX_DISJOINT_CASES;
         let mut best = None;
         for member in members {
             let found = self.solve_with(&rest, !member)?;
             if self.offer(&mut best, found) {
                 break;
-            } else if splits {
+            } else if keeps_cases_disjoint {
                 rest = self.and(&rest, member);
             }
         }

@@ -1,14 +1,26 @@
-//! Emptiness where predicates and extensions are involved: it must hold, or fail, whatever they mean.
+//! Decides emptiness for goals with tests, which are predicates and extensions.
 //!
-//! Two searches settle most goals: one that lets every test go its way, and one that trusts none.
-//! What is left is settled by cases, on whether particular terms pass particular tests.
+//! A test has one true interpretation, which the engine does not know. So "empty" and "inhabited"
+//! must each hold under *every* interpretation of the tests, and otherwise the verdict is unknown.
+//! Sealed types and variables differ: for them, some interpretation is enough to be inhabited.
+//!
+//! Two searches settle most goals: one under the possible reading and one under the certain reading
+//! (see `uninterpreted.rs`). The rest are split into cases on whether a term passes a test.
+//!
+//! ```text
+//! a ∩ P ∩ ¬P          empty
+//! a ∪ P               inhabited by a
+//! {a ∩ P} ∪ {a ∩ ¬P}  inhabited by {a}, whether or not `a` passes P
+//! a ∩ P               unknown
+//! ```
 
 use std::sync::Arc;
 
 use itertools::Itertools;
 
+use super::case_split::{Fact, Proof, Step, prove_by_cases};
 use super::example::{Example, small_witness};
-use super::interpretations::{Cases, Fact, Outcome, uniform_meanings};
+use super::interpretations::{Cases, Outcome, uniform_interpretations};
 use super::uninterpreted::Identity;
 use super::{Relations, Sealed, Semantics, Solver, Space, Tests, Witness, indistinguishable};
 use crate::budget::Budget;
@@ -16,35 +28,45 @@ use crate::error::Result;
 use crate::set::{Id, Set, Test, Uninterpreted};
 use crate::term::{Term, Value};
 
-/// The cases can go on for ever, as they do for "some integer is even".
+/// The most facts in one case. Splitting could go on for ever, as it does for "some integer is
+/// even".
 const MAX_FACTS: usize = 24;
+/// The steps allowed for each proof by cases, so that a hopeless one leaves budget for the next.
 const CASE_STEPS: u64 = 4_000_000;
-/// How many terms are tried for a set that an extension only says is inhabited.
+/// The number of terms tried for a set that an extension says is inhabited.
 const GUESSES: usize = 1000;
+/// The steps allowed for all the guesses together, each of which takes several searches.
+const GUESS_STEPS: u64 = 4 * CASE_STEPS;
+/// The cost of pairing one part of a witness with one test, which copies the part.
+const STEPS_PER_CASE: usize = 8;
 
 pub enum Verdict {
+    /// The goal is empty under every interpretation.
     Empty,
-    /// One of these is in the goal, whatever the tests mean.
+    /// Under every interpretation of the tests, at least one of these terms is in the goal.
     Inhabited(Vec<Value>),
-    /// On an extension's word, with no term to show.
+    /// An extension's answers imply that the goal is inhabited, but there is no term to show.
     Attested,
     Unknown,
 }
 
-struct Known<'s> {
+/// A test that occurs in the space.
+struct PlacedTest<'s> {
     test: &'s Arc<Test>,
-    /// The test alone, and together with its bound.
+    /// The set of the terms that pass the test.
     id: Id,
+    /// The intersection of that set with the test's bound.
     bounded: Id,
 }
 
 /// A term, and the index of a test.
 type Case = (Value, usize);
 
+/// One goal, with the distinct tests of its space.
 pub struct PredicateQuery<'s> {
     space: &'s Space<'s>,
     goal: Id,
-    tests: Vec<Known<'s>>,
+    tests: Vec<PlacedTest<'s>>,
     semantics: Semantics<'s>,
     budget: &'s Budget<'s>,
 }
@@ -63,9 +85,9 @@ impl<'s> PredicateQuery<'s> {
         let tests = ids.filter_map(|id| {
             let Set::Uninterpreted(uninterpreted) = space.set(id) else { return None };
             let Uninterpreted::Tested { test, bound } = &**uninterpreted else { return None };
-            Some(Known { test, id, bounded: space.all([bound.within(id.part()), id]) })
+            Some(PlacedTest { test, id, bounded: space.all([bound.within(id.part()), id]) })
         });
-        let tests = tests.unique_by(|known| known.test).collect();
+        let tests = tests.unique_by(|placed| placed.test).collect();
         PredicateQuery {
             space,
             goal,
@@ -75,6 +97,7 @@ impl<'s> PredicateQuery<'s> {
         }
     }
 
+    /// Decides the goal. The cheaper methods are tried first.
     pub fn verdict(&self) -> Result<Verdict> {
         if self.search(&[self.goal], self.semantics)?.is_none() {
             return Ok(Verdict::Empty);
@@ -90,9 +113,8 @@ impl<'s> PredicateQuery<'s> {
         {
             return Ok(Verdict::Attested);
         }
-        let mut witnesses = Vec::new();
-        if self.budget.attempt(CASE_STEPS, || self.is_always_inhabited(&[], &[], &mut witnesses))?
-            == Some(true)
+        if let Some(witnesses) =
+            self.budget.attempt(CASE_STEPS, || self.witnesses_by_cases())?.flatten()
         {
             return Ok(Verdict::Inhabited(witnesses));
         }
@@ -107,7 +129,8 @@ impl<'s> PredicateQuery<'s> {
         Cases { space: self.space, semantics, budget: self.budget }
     }
 
-    /// A term of the goal for every meaning of the tests, and some meaning of the sealed sets.
+    /// Returns a term that is in the goal under every interpretation of the tests that obeys
+    /// `facts`, and some interpretation of the sealed types and variables.
     fn certain_witness(&self, facts: &[Fact], semantics: Semantics) -> Result<Witness> {
         let cases = self.cases(Semantics { tests: Tests::Certain, ..semantics });
         Ok(match cases.settle(&[self.goal], facts)? {
@@ -116,6 +139,7 @@ impl<'s> PredicateQuery<'s> {
         })
     }
 
+    /// Returns a term of the goal, or candidates for the host to test.
     pub fn example(&self) -> Result<Example> {
         Ok(match self.verdict()? {
             Verdict::Empty => Example::None,
@@ -132,7 +156,8 @@ impl<'s> PredicateQuery<'s> {
         Solver::new(self.space, semantics, self.budget).witness(goal)
     }
 
-    /// The sets that an extension's `false` says are inhabited, each with a term that may be in it.
+    /// Returns the sets that an extension's `false` shows to be inhabited, each with a term that
+    /// may be in it. "Not a subtype" gives `A ∩ ¬B`, and "not disjoint" gives `A ∩ B`.
     fn first_guesses(&self) -> Result<Vec<(Id, Value)>> {
         let mut attested = Vec::new();
         for (a, b) in self.tests.iter().cartesian_product(&self.tests) {
@@ -153,11 +178,13 @@ impl<'s> PredicateQuery<'s> {
         Ok(attested)
     }
 
+    /// Returns candidates for an attested goal, by trying one term after another as the unknown
+    /// member of each inhabited set.
     fn guessed_examples(&self) -> Result<Vec<Value>> {
         let mut guesses = self.first_guesses()?;
         let mut untried = guesses.iter().map(|(set, _)| vec![*set]).collect_vec();
         let mut examples = Vec::new();
-        self.budget.attempt(4 * CASE_STEPS, || {
+        self.budget.attempt(GUESS_STEPS, || {
             for _ in 0..GUESSES {
                 examples.extend(self.search(
                     &[self.goal],
@@ -181,19 +208,20 @@ impl<'s> PredicateQuery<'s> {
         (term.clone(), self.tests[*test].id.negated_if(!passes))
     }
 
-    /// `rest` says whether each test passes the terms of which there is no fact.
+    /// Searches under one complete interpretation of the tests. `rest` says whether each test
+    /// passes the terms that no fact mentions.
     fn search_given(&self, goal: &[Id], facts: &[Fact], rest: &[bool]) -> Result<Witness> {
         let passes = |identity: Identity| {
-            let is_it = |known: &Known| Identity::Test(&known.test.key) == identity;
-            self.tests.iter().position(is_it).map(|test| rest[test])
+            let has_identity = |placed: &PlacedTest| Identity::Test(&placed.test.key) == identity;
+            self.tests.iter().position(has_identity).map(|test| rest[test])
         };
         let found = self.cases(self.semantics).search(goal, facts, Some(&passes))?;
         Ok(found.map(|(witness, _)| witness))
     }
 
-    /// Each part of `witness` with each test, where no fact says whether it passes.
+    /// Pairs each part of `witness` with each test, except where a fact already gives the answer.
     fn open_cases(&self, witness: &Value, facts: &[Fact]) -> Result<Vec<Case>> {
-        self.budget.spend(witness.weight().saturating_mul(8 * self.tests.len()))?;
+        self.budget.spend(witness.weight().saturating_mul(STEPS_PER_CASE * self.tests.len()))?;
         let mut parts = Vec::new();
         for part in witness.view().walk().map(|part| part.to_value()) {
             parts.extend(
@@ -207,45 +235,49 @@ impl<'s> PredicateQuery<'s> {
         Ok(cases.filter(|case| !is_known(case)).collect())
     }
 
-    /// `agenda` holds the cases still to split on before new ones are sought.
-    fn is_always_inhabited(
-        &self,
-        facts: &[Fact],
-        agenda: &[Case],
-        witnesses: &mut Vec<Value>,
-    ) -> Result<bool> {
-        if let Some(witness) = self.certain_witness(facts, self.semantics)? {
-            witnesses.push(witness);
-            return Ok(true);
-        }
-        // The cases that decide a witness on their own come first.
-        let (mut decisive, mut others) = (Vec::new(), Vec::new());
-        for rest in uniform_meanings(self.tests.len()) {
-            let Some(witness) = self.search_given(&[self.goal], facts, &rest)? else {
-                return Ok(false);
+    /// Tries to prove by cases that the goal is always inhabited, and returns a witness for each case.
+    fn witnesses_by_cases(&self) -> Result<Option<Vec<Value>>> {
+        let mut witnesses = Vec::new();
+        let proof = prove_by_cases(&[], &Vec::new(), &mut |facts, agenda| {
+            let Some(witness) = self.certain_witness(facts, self.semantics)? else {
+                return self.next_split(facts, agenda);
             };
-            for case in
-                if agenda.is_empty() { self.open_cases(&witness, facts)? } else { Vec::new() }
-            {
+            witnesses.push(witness);
+            Ok(Step::Done(Proof::Holds))
+        })?;
+        Ok((proof == Proof::Holds).then_some(witnesses))
+    }
+
+    /// Chooses how to split a case that has no certain witness, or gives the proof up. `agenda`
+    /// holds the splits to make before new ones are sought.
+    fn next_split(&self, facts: &[Fact], agenda: &[Case]) -> Result<Step<Vec<Case>, ()>> {
+        let (mut decisive, mut others) = (Vec::new(), Vec::new());
+        for rest in uniform_interpretations(self.tests.len()) {
+            // One interpretation under which the goal is empty refutes the statement.
+            let Some(witness) = self.search_given(&[self.goal], facts, &rest)? else {
+                return Ok(Step::Done(Proof::Fails(())));
+            };
+            if !agenda.is_empty() {
+                continue;
+            }
+            for case in self.open_cases(&witness, facts)? {
+                // A case is decisive if its other answer alone takes the witness out of the goal.
                 let flipped = [facts, &[self.fact(&case, !rest[case.1])]].concat();
                 let is_decisive = !witness.has_stand_in() && {
-                    let only_it = [self.goal, self.space.singleton(&witness, self.budget)?];
-                    self.search_given(&only_it, &flipped, &rest)?.is_none()
+                    let only_witness = [self.goal, self.space.singleton(&witness, self.budget)?];
+                    self.search_given(&only_witness, &flipped, &rest)?.is_none()
                 };
                 if is_decisive { &mut decisive } else { &mut others }.push(case);
             }
         }
         let found = if decisive.is_empty() { others } else { decisive };
-        let agenda = agenda.iter().cloned().chain(found).unique().collect_vec();
-        let Some((case, later)) = agenda.split_first().filter(|_| facts.len() < MAX_FACTS) else {
-            return Ok(false);
-        };
-        for passes in [false, true] {
-            let facts = [facts, &[self.fact(case, passes)]].concat();
-            if !self.is_always_inhabited(&facts, later, witnesses)? {
-                return Ok(false);
+        let mut agenda = agenda.iter().cloned().chain(found).unique();
+        Ok(match agenda.next() {
+            Some(case) if facts.len() < MAX_FACTS => {
+                Step::Split(self.fact(&case, false), agenda.collect())
             }
-        }
-        Ok(true)
+            // The proof needs every case, so there is no point in trying the others.
+            _ => Step::Done(Proof::Fails(())),
+        })
     }
 }

@@ -1,4 +1,17 @@
-//! The graphs of one query, and the sets that the query itself makes.
+//! The space of a query: the graphs of its operands, and the sets that the query itself makes.
+//!
+//! An [`Id`] stored in a graph is local to that graph. The space gives each graph a number, its
+//! [`Part`], and `id.within(part)` makes a local id valid in the whole space. So a query can combine
+//! sets from many graphs without copying or changing any of them.
+//!
+//! ```text
+//! part 0   scratch: the sets that the query makes, which are freed with it
+//! part 1   the first graph that was placed
+//! part 2   the second, and so on
+//! ```
+//!
+//! Invariants: an id that is passed to the space has been placed. Scratch sets are only ever added,
+//! so references to them stay valid while more are made.
 
 use std::cell::RefCell;
 
@@ -16,10 +29,17 @@ use crate::term::{Cursor, Data, Kind, Value};
 
 /// Up to this many graphs, looking through them is quicker than hashing.
 const FEW_GRAPHS: usize = 4;
+/// Checking whether a set is uninterpreted is cheap, so several checks count as one step.
+const SETS_PER_STEP: usize = 4;
+/// The cost of hashing one literal and adding it to a union.
+const STEPS_PER_LITERAL: usize = 4;
+/// The cost of allocating a scratch set or a cache entry, which lives as long as the query.
+const STEPS_PER_ALLOCATION: usize = 16;
 
 #[derive(Default)]
 pub struct Space<'g> {
-    /// A graph's part is one more than its position in these two.
+    /// The graphs are those of this array followed by `later_graphs`. A graph's part is its
+    /// position plus one.
     first_graphs: [Option<&'g Graph>; FEW_GRAPHS],
     later_graphs: Vec<&'g Graph>,
     later_parts: FxHashMap<*const Graph, Part>,
@@ -27,8 +47,11 @@ pub struct Space<'g> {
     links: FxHashMap<u32, Vec<Id>>,
     has_tests: bool,
     has_sealed: bool,
+    /// The scratch sets. The id of each is its position plus one, because index 0 is `any()`.
     sets: FrozenVec<Box<Set>>,
     shapes: FrozenVec<Box<IndexedShape>>,
+    /// This cache and the next two give equal sets the same id. The memo table compares ids, so it
+    /// would otherwise miss recursion through these sets.
     singletons: RefCell<FxHashMap<Value, Id>>,
     tuples: RefCell<FxHashMap<u8, Id>>,
     unions: RefCell<FxHashMap<Vec<Id>, Id>>,
@@ -51,11 +74,12 @@ impl<'s> Placed<'s> {
         self.part
     }
 
+    /// Places an id that is stored in this shape.
     pub fn id(self, local: Id) -> Id {
         local.within(self.part)
     }
 
-    /// The set at a position of a cons or a tuple.
+    /// Returns the set at a position of a cons or a tuple.
     #[inline]
     pub fn at(self, position: usize) -> Id {
         self.id(match self.shape() {
@@ -75,12 +99,12 @@ impl<'s> Placed<'s> {
 }
 
 impl<'g> Space<'g> {
-    /// Of the sets that the query makes. Their ids already say which graph they are in, so placing
-    /// them in it changes nothing.
+    /// The part of the sets that the query makes. The ids inside them are already placed, and
+    /// placing an id in this part leaves it unchanged.
     pub const SCRATCH: Part = Part(0);
     pub const FIRST: Part = Part(1);
 
-    /// Of two graphs, which may be one.
+    /// Makes the space of two graphs, which may be the same graph.
     pub fn new(first: &'g Graph, second: &'g Graph) -> Self {
         let mut space = Space::default();
         space.place(first);
@@ -88,7 +112,7 @@ impl<'g> Space<'g> {
         space
     }
 
-    /// Adds a graph, unless it is there already.
+    /// Adds a graph, unless it is there already, and returns its part.
     #[inline]
     pub fn place(&mut self, graph: &'g Graph) -> Part {
         self.has_tests |= !graph.tested.is_empty();
@@ -108,11 +132,12 @@ impl<'g> Space<'g> {
         self.links.contains_key(&part.0)
     }
 
+    /// Records the sets that the links of the graph at `part` lead to.
     pub fn link(&mut self, part: Part, sets: Vec<Id>) {
         self.links.insert(part.0, sets);
     }
 
-    /// What `id`, which is `link` or its complement, stands for.
+    /// Returns the set that `id` stands for, where `id` is `link` or its complement.
     pub fn linked(&self, id: Id, link: &Link) -> Id {
         self.links[&id.part().0][link.position as usize].negated_if(id.is_negated())
     }
@@ -129,15 +154,17 @@ impl<'g> Space<'g> {
         }
     }
 
+    /// Places an id of the first graph.
     pub fn first(&self, id: Id) -> Id {
         id.within(Space::FIRST)
     }
 
-    /// For a space made by [`Space::new`].
+    /// Places an id of the second graph of a space that [`Space::new`] made.
     pub fn second(&self, id: Id) -> Id {
         id.within(Part(1 + u32::from(self.first_graphs[1].is_some())))
     }
 
+    /// Returns the set that `id` refers to, and ignores whether `id` is negated.
     #[inline]
     pub fn set(&self, id: Id) -> &Set {
         match id.part() {
@@ -147,11 +174,13 @@ impl<'g> Space<'g> {
         }
     }
 
+    /// Returns the flat union that `id` is. A negated id gives `None`.
     #[inline]
     pub fn flat(&self, id: Id) -> Option<&Flat> {
         self.set(id).flat().filter(|_| !id.is_negated())
     }
 
+    /// Returns the uninterpreted set that `id` is, or is the complement of.
     pub fn uninterpreted(&self, id: Id) -> Option<&Uninterpreted<Id>> {
         if let Set::Uninterpreted(uninterpreted) = self.set(id) {
             Some(uninterpreted)
@@ -160,11 +189,11 @@ impl<'g> Space<'g> {
         }
     }
 
-    /// Those of the graphs.
+    /// Returns the uninterpreted sets of all the graphs, but not the scratch ones.
     pub fn uninterpreted_sets(&self, budget: &Budget) -> Result<Vec<(Id, &Uninterpreted<Id>)>> {
         let mut found = Vec::new();
         for (part, graph) in self.graphs().filter(|(_, graph)| graph.has_uninterpreted()) {
-            budget.spend(graph.sets.len() / 4)?;
+            budget.spend(graph.sets.len() / SETS_PER_STEP)?;
             let ids = (0..graph.sets.len()).map(|index| Id::new(index).within(part));
             found.extend(ids.filter_map(|id| Some((id, self.uninterpreted(id)?))));
         }
@@ -183,6 +212,7 @@ impl<'g> Space<'g> {
         self.has_tests || self.has_sealed
     }
 
+    /// Returns the only term of `id`, if it is a literal.
     pub fn literal(&self, id: Id) -> Option<Literal> {
         self.flat(id)?.literal()
     }
@@ -196,20 +226,23 @@ impl<'g> Space<'g> {
         Placed { indexed, entry, part }
     }
 
+    /// Adds a scratch set.
     pub fn add(&self, set: Set) -> Id {
         self.sets.push(Box::new(set));
         Id::new(self.sets.len())
     }
 
+    /// Returns a new intersection.
     pub fn all(&self, members: impl IntoIterator<Item = Id>) -> Id {
         self.add(Set::All(members.into_iter().collect()))
     }
 
+    /// Returns a new union: A ∪ B = ¬(¬A ∩ ¬B).
     pub fn any(&self, members: impl IntoIterator<Item = Id>) -> Id {
         !self.all(members.into_iter().map(|id| !id))
     }
 
-    /// The intersection, with no new set where one will do.
+    /// Returns the intersection of `members`, and adds a set only if there are several.
     pub fn set_of(&self, members: &[Id]) -> Id {
         match members {
             [] => Id::ANY,
@@ -218,13 +251,14 @@ impl<'g> Space<'g> {
         }
     }
 
+    /// Returns a new flat union of one shape.
     pub fn shape(&self, shape: Shape<Id>) -> Id {
         let binary = shape.binary().cloned();
         let entries = vec![self.placed_shape(shape).entry];
         self.add(Set::Flat(Flat { binary, ..Union { entries, ..Union::default() }.finish() }))
     }
 
-    /// One that is in no union.
+    /// Adds a scratch shape that belongs to no union.
     pub fn placed_shape(&self, shape: Shape<Id>) -> Placed<'_> {
         let indexed = IndexedShape::new(shape, |id| self.literal(id));
         let entry = indexed.entry(self.shapes.len() as u32, |id| self.literal(id));
@@ -235,8 +269,7 @@ impl<'g> Space<'g> {
         self.add(Set::Flat(Flat::of_kinds(kind.into())))
     }
 
-    /// Every tuple of `arity`. Like the next, it is the same id each time, so that recursion
-    /// through it is noticed.
+    /// Returns the set of all tuples of `arity`, with the same id each time.
     pub fn any_tuple(&self, arity: u8) -> Id {
         let elements = vec![Id::ANY; usize::from(arity)];
         *self
@@ -246,9 +279,9 @@ impl<'g> Space<'g> {
             .or_insert_with(|| self.shape(Shape::Tuple(elements.into())))
     }
 
-    /// The union of sets that are literals.
+    /// Returns the union of `members`, which are literals, with the same id each time.
     pub fn literals(&self, members: Vec<Id>, budget: &Budget) -> Result<Id> {
-        budget.spend(4 * members.len())?;
+        budget.spend(STEPS_PER_LITERAL * members.len())?;
         let mut unions = self.unions.borrow_mut();
         Ok(*unions.entry(members).or_insert_with_key(|members| {
             let mut union = Union::default();
@@ -263,10 +296,10 @@ impl<'g> Space<'g> {
         }))
     }
 
-    /// The set of just `value`, which holds no stand-in. Equal values give the same id, so that
-    /// recursion through them is noticed.
+    /// Returns the smallest set that contains `value`, which must have no stand-in. Equal values
+    /// give the same id.
     pub fn singleton(&self, value: &Value, budget: &Budget) -> Result<Id> {
-        budget.spend(16 + value.weight())?;
+        budget.spend(STEPS_PER_ALLOCATION + value.weight())?;
         if let Some(id) = self.singletons.borrow().get(value) {
             return Ok(*id);
         }
@@ -276,18 +309,18 @@ impl<'g> Space<'g> {
     }
 
     fn exactly(&self, term: Cursor, budget: &Budget) -> Result<Id> {
-        budget.spend(16)?;
+        budget.spend(STEPS_PER_ALLOCATION)?;
         if let Some(shape) = Shape::exactly(term, |part| deeper(|| self.exactly(part, budget)))? {
             return Ok(self.shape(shape));
         }
-        let plain = |union: Union| self.add(Set::Flat(union.finish()));
+        let flat = |union: Union| self.add(Set::Flat(union.finish()));
         Ok(match &term.to_value().data {
-            Data::Atom(name) => plain(Union { names: vec![name.clone()], ..Union::default() }),
+            Data::Atom(name) => flat(Union { names: vec![name.clone()], ..Union::default() }),
             Data::Integer(integer) => {
-                plain(Union { integers: vec![&Ranges::only(integer.clone())], ..Union::default() })
+                flat(Union { integers: vec![&Ranges::only(integer.clone())], ..Union::default() })
             }
             Data::Float(float) => {
-                plain(Union { floats: vec![&Ranges::floats(*float, *float)], ..Union::default() })
+                flat(Union { floats: vec![&Ranges::floats(*float, *float)], ..Union::default() })
             }
             _ => self.kind(Kind::Nil),
         })

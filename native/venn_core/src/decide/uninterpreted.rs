@@ -1,22 +1,38 @@
-//! How one search treats the sets that cannot be seen into.
+//! The rules for uninterpreted sets: predicates, extensions, sealed types and variables.
 //!
-//! A search errs in one direction. By default it finds a term wherever *some* meaning of those
-//! sets might put one, so its "empty" holds for all meanings. A *certain* search finds only terms
-//! that *every* meaning puts there, so its "empty" says nothing.
+//! The engine does not know which terms such a set contains. An *interpretation* is one choice of
+//! contents for all of them. One search cannot cover every interpretation exactly, so it approximates
+//! in a known direction, which its [`Semantics`] selects:
+//!
+//! | Reading | It finds a term that | A witness | No witness |
+//! |---|---|---|---|
+//! | possible (the default) | some interpretation might put in the goal | may be spurious | proves the goal always empty |
+//! | certain | every interpretation puts in the goal | is real | proves nothing |
+//!
+//! ```text
+//!                 possible     certain
+//! atom() ∩ P      an atom      no witness
+//! P ∩ ¬P          no witness   no witness
+//! atom() ∪ P      an atom      an atom
+//! ```
+//!
+//! A *test* is a predicate or an extension: a set whose members only the host can recognise.
 
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Goal, Solver, Space, Witness};
+use super::{Bounds, Goal, Mode, Solver, Space, Witness};
 use crate::Name;
 use crate::error::{Problem, Result};
 use crate::name::QualifiedName;
 use crate::set::{Id, Test, Uninterpreted};
 
-/// Solvers nest only through recursion in the arguments of a negated `fun((...) -> R)`. Such a
-/// type can be a paradox, so past this depth the answer is that there is none.
+/// Solvers nest only through recursion in the arguments of a negated `fun((...) -> R)`. Such a type
+/// can be a paradox, so past this depth the answer is unknown.
 const MAX_NESTING: usize = 8;
+/// Comparing the keys of a relation is cheap, so several comparisons count as one step.
+const RELATIONS_PER_STEP: usize = 4;
 
-/// The uninterpreted sets whose meaning a search takes as given.
+/// Maps some uninterpreted sets, never negated, to the sets that a search uses in their place.
 pub type Interpretation = FxHashMap<Id, Id>;
 
 /// What makes an uninterpreted set the same in every graph, apart from its arguments.
@@ -36,50 +52,61 @@ impl<'s> Identity<'s> {
         }
     }
 
-    /// Whether being in the one can say anything about being in the other.
+    /// Returns whether membership of one set can imply anything about membership of the other.
+    /// Different tests can be linked by a [`Relation`].
     pub fn may_bear_on(self, other: Identity) -> bool {
         self == other || matches!((self, other), (Identity::Test(_), Identity::Test(_)))
     }
 }
 
+/// How a search reads the uninterpreted sets. The default is the possible reading, with nothing
+/// known about them.
 #[derive(Clone, Copy, Default)]
 pub struct Semantics<'s> {
     pub tests: Tests,
     pub sealed: Sealed,
+    /// What extensions have said about pairs of their types.
     pub relations: Option<&'s Relations>,
+    /// The sets whose contents are taken as given, in whole or in part.
     pub interpretation: Option<&'s Interpretation>,
+    /// The bounds on the variables that tallying solves for.
     pub bounds: Option<&'s Bounds>,
     /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
     pub inhabited: &'s [(Id, crate::term::Value)],
 }
 
+/// The reading of predicates and extensions.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Tests {
-    /// Find a term that some meaning of the tests puts in the goal. If there is none, the goal
-    /// is empty whatever they mean.
+    /// The search finds a term that some interpretation might put in the goal. If there is none,
+    /// the goal is empty under all of them.
     #[default]
     Possible,
-    /// Find a term that every meaning puts in the goal. Finding none says nothing.
+    /// The search finds a term that every interpretation puts in the goal. Finding none proves
+    /// nothing.
     Certain,
 }
 
+/// The reading of sealed types and variables.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Sealed {
-    /// As [`Tests::Possible`]: it could have any definition.
+    /// This works like [`Tests::Possible`]: a sealed type could have any definition.
     #[default]
     Possible,
-    /// As [`Tests::Certain`].
+    /// This works like [`Tests::Certain`].
     Certain,
-    /// It shares no term with anything but itself and `any()`.
+    /// A sealed type is disjoint from every flat union but `any()`, and from sealed types with
+    /// other names.
     Nominal,
-    /// It is its definition. A variable has none, and stays possible.
+    /// A sealed type is replaced by its definition. A variable has none, and is read as possible.
     Open,
 }
 
-/// What extensions have said of pairs of their types, by the keys of those.
+/// What extensions have said about pairs of their types.
 #[derive(Default)]
 pub struct Relations(pub Vec<Relation>);
 
+/// The answers about an ordered pair of extension types. `None` means that there was no answer.
 pub struct Relation {
     pub keys: [Box<[u8]>; 2],
     pub is_subtype: Option<bool>,
@@ -93,12 +120,13 @@ impl Relations {
 }
 
 impl Semantics<'_> {
-    /// Takes each sealed type as its definition.
+    /// Returns the semantics that replaces each sealed type by its definition.
     pub fn open() -> Self {
         Semantics { sealed: Sealed::Open, ..Semantics::default() }
     }
 
-    /// Finds only terms that are there whatever the uninterpreted sets of `space` mean.
+    /// Returns the semantics that finds only terms that are in the goal under every interpretation.
+    /// It stays exhaustive if `space` has no uninterpreted sets.
     pub fn certain(space: &Space) -> Self {
         Semantics {
             tests: if space.has_tests() { Tests::Certain } else { Tests::Possible },
@@ -107,12 +135,12 @@ impl Semantics<'_> {
         }
     }
 
-    /// Whether a goal with no witness is really empty.
+    /// Returns whether a goal with no witness is proven empty.
     pub(super) fn is_exhaustive(&self) -> bool {
         self.tests == Tests::Possible && self.sealed != Sealed::Certain
     }
 
-    /// What stands for `id` in this reading, if not itself.
+    /// Returns the set to use in place of `id`, which is `uninterpreted` or its complement.
     pub(super) fn replacement(&self, id: Id, uninterpreted: &Uninterpreted<Id>) -> Option<Id> {
         let replacement = match uninterpreted {
             Uninterpreted::Sealed { definition, .. } if self.sealed == Sealed::Open => {
@@ -125,7 +153,7 @@ impl Semantics<'_> {
 }
 
 impl<'s> Solver<'s> {
-    /// A solver with no assumptions, which errs in the other direction.
+    /// Returns a nested solver that approximates in the other direction.
     pub(super) fn opposite(&self) -> Result<Solver<'s>> {
         let tests = match self.semantics.tests {
             Tests::Possible if self.space.has_tests() => Tests::Certain,
@@ -136,46 +164,52 @@ impl<'s> Solver<'s> {
             Sealed::Certain => Sealed::Possible,
             same => same,
         };
-        self.nested(Semantics { tests, sealed, ..self.semantics })
+        self.nested(Mode::First, Semantics { tests, sealed, ..self.semantics })
     }
 
-    /// A solver with no assumptions, whose "empty" holds for all meanings.
-    pub(super) fn hopeful(&self) -> Result<Solver<'s>> {
+    /// Returns a nested solver whose "empty" holds under every interpretation.
+    pub(super) fn exhaustive(&self, mode: Mode) -> Result<Solver<'s>> {
         let sealed = self.semantics.sealed;
         let sealed = if sealed == Sealed::Certain { Sealed::Possible } else { sealed };
-        self.nested(Semantics { tests: Tests::Possible, sealed, ..self.semantics })
+        self.nested(mode, Semantics { tests: Tests::Possible, sealed, ..self.semantics })
     }
 
-    fn nested(&self, semantics: Semantics<'s>) -> Result<Solver<'s>> {
+    /// Returns a solver that shares the budget and the depth, but none of the assumptions.
+    fn nested(&self, mode: Mode, semantics: Semantics<'s>) -> Result<Solver<'s>> {
         if self.nesting == MAX_NESTING {
             return Err(Problem::Exhausted.into());
         }
-        let solver = Solver::new(self.space, semantics, self.budget);
+        let solver = Solver::in_mode(mode, self.space, semantics, self.budget);
         Ok(Solver { nesting: self.nesting + 1, depth: self.depth, ..solver })
     }
 
-    /// A set that an extension has called inhabited, and that lies within `goal`, shows it so too.
+    /// Returns the term that stands for a member of a set that is known to be inhabited, if that
+    /// set is included in `goal`. Only the certain reading needs this.
     pub(super) fn known_member(&mut self, goal: &Goal) -> Result<Witness> {
         let Semantics { inhabited, tests, .. } = self.semantics;
         for (set, member) in inhabited.iter().filter(|_| tests == Tests::Certain) {
-            if self.hopeful()?.is_subset(*set, self.space.all(goal.iter().copied()))? {
+            if self
+                .exhaustive(Mode::First)?
+                .is_subset(*set, self.space.all(goal.iter().copied()))?
+            {
                 return Ok(Some(member.clone()));
             }
         }
         Ok(None)
     }
 
-    /// Whether one term can be in and out of the uninterpreted sets of `goal`, as it asks.
+    /// Returns whether one term can satisfy all the uninterpreted members of `goal`. The certain
+    /// reading allows none, since some interpretation leaves any given term out.
     pub(super) fn allows_uninterpreted(&mut self, goal: &Goal) -> Result<bool> {
         let space = self.space;
         let uninterpreted = || goal.iter().filter_map(|&id| Some((id, space.uninterpreted(id)?)));
-        let is_distrusted = |(_, uninterpreted): (Id, &Uninterpreted<Id>)| match uninterpreted {
+        let is_uncertain = |(_, uninterpreted): (Id, &Uninterpreted<Id>)| match uninterpreted {
             Uninterpreted::Tested { .. } => self.semantics.tests == Tests::Certain,
             Uninterpreted::Sealed { .. } | Uninterpreted::Variable(_) => {
                 self.semantics.sealed == Sealed::Certain
             }
         };
-        if uninterpreted().any(is_distrusted) {
+        if uninterpreted().any(is_uncertain) {
             return Ok(false);
         }
         for inside in uninterpreted().filter(|(id, _)| !id.is_negated()) {
@@ -194,7 +228,8 @@ impl<'s> Solver<'s> {
         Ok(true)
     }
 
-    /// Whether being in the first rules out what is asked about the second.
+    /// Returns whether `inside ∩ other` is empty under every interpretation. `inside` is not
+    /// negated.
     fn contradict(
         &mut self,
         (inside, a): (Id, &Uninterpreted<Id>),
@@ -203,7 +238,9 @@ impl<'s> Solver<'s> {
         match (a, b) {
             (Uninterpreted::Tested { test: a, .. }, Uninterpreted::Tested { test: b, .. }) => {
                 let relations = self.semantics.relations;
-                self.budget.spend(relations.map_or(0, |relations| relations.0.len() / 4))?;
+                self.budget.spend(
+                    relations.map_or(0, |relations| relations.0.len() / RELATIONS_PER_STEP),
+                )?;
                 let relation = relations.and_then(|relations| relations.between(a, b));
                 Ok(match other.is_negated() {
                     true => {
@@ -216,11 +253,13 @@ impl<'s> Solver<'s> {
                 Uninterpreted::Sealed { name, arguments: ours, .. },
                 Uninterpreted::Sealed { name: other_name, arguments: theirs, .. },
             ) => {
-                if name != other_name || !other.is_negated() {
-                    return Ok(name != other_name
-                        && !other.is_negated()
-                        && self.semantics.sealed == Sealed::Nominal);
+                if !other.is_negated() {
+                    return Ok(name != other_name && self.semantics.sealed == Sealed::Nominal);
+                } else if name != other_name {
+                    return Ok(false);
                 }
+                // s(A) ∩ ¬s(B) = ∅ if A ⊆ B for each covariant parameter, and B ⊆ A for each
+                // contravariant one.
                 for ((ours, a), (theirs, b)) in ours.iter().zip(theirs) {
                     let (ours, theirs) = (ours.within(inside.part()), theirs.within(other.part()));
                     for (matters, excess) in [

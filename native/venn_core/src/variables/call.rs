@@ -1,15 +1,26 @@
-//! What a fun with variables gives: the least result of an instance that takes the arguments.
+//! Computes the result of calling a fun whose type has variables.
 //!
-//! The fun has every instance of its type, so what it gives lies in the result of each. A
-//! variable of a fun that it returns stays in the result, for the call of that fun to choose.
+//! The fun has every instance of its type, so its result lies in the result of each instance that
+//! accepts the arguments. Tallying finds those instances. For each solution the variables are chosen
+//! to make the result small, and the results are intersected. This is the application problem of
+//! Castagna, Nguyen, Xu and Abate (POPL 2015; see `tally.rs`).
+//!
+//! ```text
+//! fun((A, [A]) -> [A])  applied to  a, [b]
+//! bounds   a ∪ b ⊆ A
+//! result   [a | b], since the result is covariant in A and the lower bound is the least choice
+//! ```
+//!
+//! The variables of the arguments are fixed. A variable of a returned fun may stay in the result, so
+//! that the call of that fun can choose it.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::instance::{Choice, Instances};
 use super::occurrences::{variables_in, variances};
 use super::redundant::remove_redundant;
+use super::renaming::{erased, with_shared_variables_numbered};
 use super::tally::Tally;
-use super::{erased, substitute, variables};
 use crate::Name;
 use crate::budget::Budget;
 use crate::collect::try_map;
@@ -18,20 +29,18 @@ use crate::decompose::{self, Applied, Overloads};
 use crate::error::{Problem, Result};
 use crate::handle::{Built, Combined, Names, Operation, Type};
 use crate::limits::Limit;
-use crate::outline::{Draft, Expr, Ref};
+use crate::outline::{Expr, Ref};
 use crate::query::{Pair, Question};
 use crate::set::{Id, Set, Shape, Uninterpreted, Variance};
 use crate::term::{Term, Value};
 
-/// Once an instance is found, a few milliseconds go into looking for one with a smaller result.
-const PATIENCE: u64 = 100_000;
-/// With a number after this many characters, the name of a variable still fits in an atom.
-const MAX_STEM: usize = 240;
+/// Once an instance is found, this many steps go into looking for one with a smaller result.
+const IMPROVEMENT_STEPS: u64 = 100_000;
 
-/// The result, or else arguments that are refused, if some can be shown.
+/// The result of the call, or else a list of refused arguments if one can be shown.
 type Outcome = std::result::Result<Type, Option<Value>>;
 
-/// The variables of `arguments` are fixed.
+/// Returns the result of calling `fun` with `arguments`, or a refusal if no instance accepts them.
 pub fn applied(
     fun: &Type,
     arguments: &[&Type],
@@ -43,7 +52,7 @@ pub fn applied(
     }
     Limit::Arity.check(arguments.len())?;
     let start = budget.spent();
-    let renamed = renamed_apart(fun, arguments, budget)?;
+    let renamed = with_shared_variables_numbered(fun, arguments, budget)?;
     let fun = renamed.as_ref().unwrap_or(fun);
     let built = fun.built(budget)?;
     let mut clauses = built.outline.clauses(built.root);
@@ -59,13 +68,15 @@ pub fn applied(
     let (given, erased) = ids[1..].split_at(arguments.len());
     let call = Call::new(&space, built, clauses, given, budget)?;
     let roles = call.roles()?;
-    let is_plain = call.is_plain(arguments);
-    let goals = if is_plain { call.plain_goals() } else { call.goals(erased)? };
+    let is_direct = call.is_direct(arguments);
+    let goals = if is_direct { call.direct_goals() } else { call.goals(erased)? };
     let costs = |variable: usize, is_lower| call.costs(variable, is_lower);
-    let mut tally =
-        Tally::new(&space, call.flexible.clone(), budget).for_the_cheapest(&costs, PATIENCE);
-    if overloads == Overloads::OneHolds && !roles.unfed.is_empty() {
-        tally.run_keeping(goals.clone(), roles.unfed.iter().map(|id| vec![*id]).collect())?;
+    let mut tally = Tally::new(&space, call.flexible.clone(), budget)
+        .for_the_cheapest(&costs, IMPROVEMENT_STEPS);
+    // Solutions that let the funs among the arguments be called are preferred.
+    if overloads == Overloads::OneHolds && !roles.only_consumed.is_empty() {
+        tally
+            .run_keeping(goals.clone(), roles.only_consumed.iter().map(|id| vec![*id]).collect())?;
     }
     if tally.solutions().len() == 0 {
         tally.run(goals)?;
@@ -77,6 +88,7 @@ pub fn applied(
         };
     }
     let names = Names::of(arguments.iter().copied().chain([fun]));
+    // This builds the union of some nodes of the fun, with its variables chosen within `bounds`.
     let instance = |bounds: &Bounds, choice: &dyn Fn(usize) -> Choice, nodes: &[Ref]| {
         let mut instances = Instances::new(&space, &units, budget);
         instances.choose(bounds, choice)?;
@@ -85,10 +97,11 @@ pub fn applied(
         Type::new(Built::new(instances.finish()?, root, budget)?, names, budget)
     };
     let results: Vec<Ref> = call.clauses.iter().map(|(_, result)| *result).collect();
+    // This intersects the results of the instances, one for each solution.
     let common_result = |choice: &dyn Fn(usize) -> Choice| -> Result<Outcome> {
         let mut found = Vec::new();
         for bounds in tally.solutions() {
-            if is_plain {
+            if is_direct {
                 found.push(instance(bounds, choice, &results)?);
                 continue;
             }
@@ -100,26 +113,32 @@ pub fn applied(
         }
         intersection(found, budget).map(Ok)
     };
-    let mut outcome =
-        if roles.has_hidden && arguments.iter().all(|own| own.quick_is_empty() != Some(true)) {
-            Ok(instance(tally.unbounded(), &|variable| call.widest_choice(variable), &results)?)
-        } else {
-            common_result(&|variable| call.choice(variable))?
-        };
+    // The arguments do not bound a phantom parameter, so only the widest instance is safe.
+    let needs_widest =
+        roles.has_phantom && arguments.iter().all(|own| own.quick_is_empty() != Some(true));
+    let mut outcome = if needs_widest {
+        Ok(instance(tally.unbounded(), &|variable| call.widest_choice(variable), &results)?)
+    } else {
+        common_result(&|variable| call.choice(variable))?
+    };
     // A variable that no argument mentions may be that of an earlier call's argument, as `X` is in
     // `fun((B) -> {X, B})`. Emptying it must not make it seem that the call never returns.
     if let Ok(least) = &outcome
-        && call.places.iter().any(|place| !place.is_in_argument)
+        && call.occurrences.iter().any(|occurrence| !occurrence.is_in_argument)
         && is_empty(least, budget)?
     {
-        outcome = common_result(&|variable| match call.places[variable].is_in_argument {
+        outcome = common_result(&|variable| match call.occurrences[variable].is_in_argument {
             true => call.choice(variable),
             false => Choice::Open,
         })?;
     }
     match outcome {
         Ok(mut result) => {
-            if call.places.iter().any(|place| place.is_in_returned_fun || !place.is_in_argument) {
+            if call
+                .occurrences
+                .iter()
+                .any(|occurrence| occurrence.is_in_returned_fun || !occurrence.is_in_argument)
+            {
                 remove_redundant([&mut result], budget.spent() - start, budget)?;
             }
             Ok(Applied::Result(Combined::New(result)))
@@ -136,54 +155,34 @@ fn intersection(mut types: Vec<Type>, budget: &Budget) -> Result<Type> {
     Type::combine(Operation::Intersection, &types, budget)?.into_type(&types, budget)
 }
 
+/// Returns whether `ty` is known to be empty. A set is disjoint from itself only if it is empty.
 fn is_empty(ty: &Type, budget: &Budget) -> Result<bool> {
     let pair = Pair { first: ty, second: ty, relations: None };
     let search = || Ok(pair.answer(Question::Disjoint, budget)? == Some(true));
     ty.quick_is_empty().map_or_else(search, Ok)
 }
 
-/// `fun` with new names for the variables that the arguments have too, if there are any. The result
-/// may show them, so `B` becomes the first of `B1`, `B2` and so on that is not in use.
-fn renamed_apart(fun: &Type, arguments: &[&Type], budget: &Budget) -> Result<Option<Type>> {
-    let taken = try_map(arguments, |argument| variables(argument, budget))?.concat();
-    let own = if taken.is_empty() { Vec::new() } else { variables(fun, budget)? };
-    budget.spend(own.len() * taken.len())?;
-    let mut used: BTreeSet<Name> = taken.iter().chain(&own).cloned().collect();
-    let fresh = try_map(own.iter().filter(|name| taken.contains(name)), |name| {
-        let stem: String = name.chars().take(MAX_STEM).collect();
-        let mut number = 1;
-        while !used.insert(format!("{stem}{number}").into()) {
-            budget.spend(4)?;
-            number += 1;
-        }
-        let mut draft = Draft::new(budget);
-        let root = draft.variable(format!("{stem}{number}").into())?;
-        Ok((name.clone(), Type::new(Built::drafted(draft, root)?, Names::None, budget)?))
-    })?;
-    let replacements: Vec<(Name, &Type)> =
-        fresh.iter().map(|(name, ty)| (name.clone(), ty)).collect();
-    (!fresh.is_empty())
-        .then(|| substitute(fun, &replacements, budget)?.into_type(&[fun], budget))
-        .transpose()
-}
-
+/// One call, with what is known about the variables of the fun.
 struct Call<'s> {
     space: &'s Space<'s>,
     budget: &'s Budget<'s>,
     fun: &'s Built,
+    /// The sets of the arguments.
     given: &'s [Id],
     /// The arguments and the result of each clause of the right arity, if the fun is written as clauses.
     clauses: Vec<(Ref, Ref)>,
+    /// Whether the fun is a single arrow of the right arity.
     is_one_clause: bool,
+    /// The variables of the fun, in the order that tallying uses.
     flexible: Vec<Name>,
-    /// For each of those.
-    places: Vec<Place>,
+    /// Where each of `flexible` occurs.
+    occurrences: Vec<Occurrence>,
 }
 
-/// Where a variable stands in the clauses of the right arity.
+/// Where a variable occurs in the clauses of the right arity.
 #[derive(Clone, Copy)]
-struct Place {
-    /// How the result varies with it.
+struct Occurrence {
+    /// The variance of the result in this variable.
     variance: Variance,
     is_in_argument: bool,
     is_in_returned_fun: bool,
@@ -191,15 +190,16 @@ struct Place {
     is_in_returned_data: bool,
 }
 
-/// What the clauses' arguments say of the variables.
+/// How the parameters of the clauses use the variables.
 #[derive(Default)]
 struct Roles {
-    /// Those that no argument gives a term to: only a fun among them takes one. A spec means that
-    /// such a fun is called, though an empty variable would let it go uncalled.
-    unfed: Vec<Id>,
-    /// Whether an argument names one that its set does not depend on, as `dict:dict(K, V)` does.
-    /// Its terms may then hold anything there.
-    has_hidden: bool,
+    /// The variables that are only contravariant in the parameters: a fun among the arguments takes
+    /// such a term, but no argument supplies one. A spec means that such a fun is called, though an
+    /// empty variable would let it go uncalled.
+    only_consumed: Vec<Id>,
+    /// Whether a parameter names a variable that its set does not depend on, as `dict:dict(K, V)`
+    /// does. Its terms may then hold anything in that place.
+    has_phantom: bool,
 }
 
 impl<'s> Call<'s> {
@@ -238,32 +238,34 @@ impl<'s> Call<'s> {
         let whole = variances(outline, &[fun.root], budget)?;
         let found =
             if results.is_empty() { whole.clone() } else { variances(outline, &results, budget)? };
-        let place = |name| Place {
+        let occurrence = |name| Occurrence {
             variance: found.get(name).copied().unwrap_or_default(),
             is_in_argument: in_arguments.binary_search(name).is_ok(),
             is_in_returned_fun: in_funs.binary_search(name).is_ok(),
             is_in_returned_data: in_data.binary_search(name).is_ok(),
         };
-        let mut all: Vec<_> = whole.into_keys().map(|name| (name.clone(), place(name))).collect();
-        // A bound between two variables is put on the first, and so leaves the result's free.
+        let mut all: Vec<_> =
+            whole.into_keys().map(|name| (name.clone(), occurrence(name))).collect();
+        // A bound between two variables is put on the first. The variables of the result go last,
+        // so that they stay free.
         all.sort_by_key(|(_, own)| own.variance != Variance::default());
-        let (flexible, places) = all.into_iter().unzip();
+        let (flexible, occurrences) = all.into_iter().unzip();
         let is_one_clause = clauses.len() == 1
             && fun.graph.flat(fun.id).is_some_and(|flat| flat.entries.len() == 1);
-        Ok(Call { space, budget, fun, given, clauses, is_one_clause, flexible, places })
+        Ok(Call { space, budget, fun, given, clauses, is_one_clause, flexible, occurrences })
     }
 
     fn roles(&self) -> Result<Roles> {
         let (outline, mut roles) = (&self.fun.outline, Roles::default());
-        let mut is_fed = BTreeMap::<&Name, bool>::new();
+        let mut is_supplied = BTreeMap::<&Name, bool>::new();
         for argument in self.clauses.iter().flat_map(|(taken, _)| outline.expr(*taken).parts()) {
             for (name, own) in variances(outline, &[argument], self.budget)? {
-                roles.has_hidden |= own == Variance::default();
-                *is_fed.entry(name).or_default() |= own != Variance::CONTRAVARIANT;
+                roles.has_phantom |= own == Variance::default();
+                *is_supplied.entry(name).or_default() |= own != Variance::CONTRAVARIANT;
             }
         }
-        for (name, _) in is_fed.into_iter().filter(|(_, is_fed)| !is_fed) {
-            roles.unfed.push(
+        for (name, _) in is_supplied.into_iter().filter(|(_, is_supplied)| !is_supplied) {
+            roles.only_consumed.push(
                 self.space.add(Set::Uninterpreted(Box::new(Uninterpreted::Variable(name.clone())))),
             );
         }
@@ -274,33 +276,40 @@ impl<'s> Call<'s> {
         self.space.first(self.fun.graph.id(node))
     }
 
+    /// Returns whether a bound can make the result larger: a lower bound on a covariant variable,
+    /// or an upper bound on a contravariant one.
     fn costs(&self, variable: usize, is_lower: bool) -> bool {
-        let Variance { covariant, contravariant } = self.places[variable].variance;
+        let Variance { covariant, contravariant } = self.occurrences[variable].variance;
         if is_lower { covariant } else { contravariant }
     }
 
+    /// Returns the choice for `variable` that makes the result smallest.
     fn choice(&self, variable: usize) -> Choice {
-        match self.places[variable] {
-            Place { variance: Variance::CONTRAVARIANT, .. } => Choice::Greatest,
+        match self.occurrences[variable] {
+            Occurrence { variance: Variance::CONTRAVARIANT, .. } => Choice::Greatest,
             // Returned data exists before the returned fun is called, so the arguments settle its type.
-            Place { is_in_argument: true, is_in_returned_data: true, .. } => Choice::Least,
+            Occurrence { is_in_argument: true, is_in_returned_data: true, .. } => Choice::Least,
             // No instance is the least, and only the call of the returned fun can say which it needs.
-            Place { variance: Variance::INVARIANT, is_in_returned_fun: true, .. }
-            | Place { is_in_argument: false, is_in_returned_fun: true, .. } => Choice::Open,
+            Occurrence { variance: Variance::INVARIANT, is_in_returned_fun: true, .. }
+            | Occurrence { is_in_argument: false, is_in_returned_fun: true, .. } => Choice::Open,
             _ => Choice::Least,
         }
     }
 
+    /// Returns the choice for `variable` that makes the result largest.
     fn widest_choice(&self, variable: usize) -> Choice {
-        match self.places[variable] {
-            Place { is_in_argument: false, is_in_returned_fun: true, .. } => self.choice(variable),
-            Place { variance: Variance::CONTRAVARIANT, .. } => Choice::Least,
+        match self.occurrences[variable] {
+            Occurrence { is_in_argument: false, is_in_returned_fun: true, .. } => {
+                self.choice(variable)
+            }
+            Occurrence { variance: Variance::CONTRAVARIANT, .. } => Choice::Least,
             _ => Choice::Greatest,
         }
     }
 
-    /// Whether the result is just that of the one clause.
-    fn is_plain(&self, arguments: &[&Type]) -> bool {
+    /// Returns whether the result is just that of the only clause. No argument may be empty,
+    /// because only then does `{A1, A2} ⊆ {P1, P2}` mean `A1 ⊆ P1` and `A2 ⊆ P2`.
+    fn is_direct(&self, arguments: &[&Type]) -> bool {
         self.is_one_clause
             && arguments.iter().all(|argument| argument.quick_is_empty() == Some(false))
     }
@@ -309,7 +318,8 @@ impl<'s> Call<'s> {
         self.space.shape(Shape::Tuple(self.given.into()))
     }
 
-    /// Arguments that no instance takes. There may be none, if each alone is taken by some.
+    /// Returns arguments that no instance accepts. There may be none, if each list of arguments is
+    /// accepted by a different instance.
     fn example(&self) -> Result<Option<Value>> {
         let refused: Vec<Id> =
             self.clauses.iter().map(|(taken, _)| !self.id(*taken)).chain([self.tuple()]).collect();
@@ -318,24 +328,27 @@ impl<'s> Call<'s> {
         Ok(found.map(|tuple| Value::list(tuple.view().parts().map(|argument| argument.to_value()))))
     }
 
-    /// What must be empty for the one clause to take the arguments.
-    fn plain_goals(&self) -> Vec<Vec<Id>> {
+    /// Returns the goals `argument ∩ ¬parameter`, which must be empty for the only clause to accept
+    /// the arguments.
+    fn direct_goals(&self) -> Vec<Vec<Id>> {
         let taken = self.fun.outline.expr(self.clauses[0].0).parts();
         self.given.iter().zip(taken).map(|(given, taken)| vec![*given, !self.id(taken)]).collect()
     }
 
-    /// What must be empty for an instance to take the arguments. `erased` is what each clause of an
-    /// overloaded spec takes when its variables are `any()`.
+    /// Returns the goals that must be empty for an instance to accept the arguments. `erased` is
+    /// what each clause of an overloaded spec accepts when its variables are `any()`.
     fn goals(&self, erased: &[Id]) -> Result<Vec<Vec<Id>>> {
         let tuple = self.tuple();
-        let takes_them =
+        // A fun accepts the arguments when it is a subtype of `arguments -> any()`.
+        let accepting_fun =
             Shape::Arrow { arity: self.given.len() as u8, arguments: tuple, result: Id::ANY };
-        let mut goals = vec![vec![self.id(self.fun.root), !self.space.shape(takes_them)]];
-        // A clause is reached by all the arguments that it can take, even if another takes them too.
+        let mut goals = vec![vec![self.id(self.fun.root), !self.space.shape(accepting_fun)]];
+        // A clause is reached by all the arguments that it can accept, even if another accepts them
+        // too. So it must accept all of them if it can, or else those that fit its erased form.
         for ((taken, _), erased) in self.clauses.iter().zip(erased) {
             for goal in [vec![tuple, !self.id(*taken)], vec![tuple, *erased, !self.id(*taken)]] {
-                let mut alone = Tally::new(self.space, self.flexible.clone(), self.budget)
-                    .for_the_cheapest(&|_, _| false, 0);
+                let mut alone =
+                    Tally::new(self.space, self.flexible.clone(), self.budget).for_any_solution();
                 alone.run(vec![goal.clone()])?;
                 if alone.solutions().len() > 0 {
                     goals.insert(0, goal);

@@ -1,4 +1,15 @@
-//! From bounds to types: each variable is defined by its bounds, and so may come to recur.
+//! Turns the bounds that tallying found into types.
+//!
+//! Each variable becomes a definition whose body is built from its bounds. The bounds may mention
+//! variables, which refer to those definitions in turn, so the result can be a recursive type.
+//!
+//! ```text
+//! bounds         nil ∪ {X} ⊆ X
+//! least choice   X :: nil | {X}
+//! ```
+//!
+//! Invariant: a bound mentions its own or an earlier variable only inside a shape (see [`Bounds`]), so
+//! the recursion passes through a constructor. [`Instances::finish`] handles the one exception.
 
 use rustc_hash::FxHashMap;
 
@@ -12,12 +23,14 @@ use crate::outline::{Copier, Draft, Expr, Outline, Ref, Source};
 use crate::set::{Flat, Id, Part, Set};
 use crate::term::Kind;
 
-/// Where between its bounds a variable is put.
+/// Which set between its bounds a variable becomes.
 #[derive(Clone, Copy)]
 pub enum Choice {
+    /// The variable becomes its lower bound.
     Least,
+    /// The variable becomes its upper bound.
     Greatest,
-    /// Anywhere: `Lower | (Itself & Upper)`, of which every other choice is an instance.
+    /// The variable X becomes `Lower ∪ (X ∩ Upper)`, of which every other choice is an instance.
     Open,
 }
 
@@ -28,13 +41,14 @@ pub struct Instances<'a> {
     units: &'a [&'a Built],
     keeps_names: bool,
     substitution: FxHashMap<Name, Ref>,
-    /// By the part of the unit's graph.
+    /// The copier of each unit, by the part that its graph has in the space.
     copiers: FxHashMap<u32, Copier<'a>>,
+    /// The copy of each set that has been visited. The keys are never negated.
     copies: FxHashMap<Id, Ref>,
 }
 
 impl<'a> Instances<'a> {
-    /// `units` are those of all the graphs of `space`, and have no links.
+    /// Starts an empty draft. `units` must cover all the graphs of `space`, and have no links.
     pub fn new(space: &'a Space<'a>, units: &'a [&'a Built], budget: &'a Budget<'a>) -> Self {
         let keeps_names = Source::agree(units.iter().flat_map(|unit| &unit.outline.sources));
         let (substitution, copiers, copies) = Default::default();
@@ -49,7 +63,8 @@ impl<'a> Instances<'a> {
         }
     }
 
-    /// Gives the node of each variable, which stands for it in all that is copied from here on.
+    /// Defines each variable by its bounds, and returns the nodes of the definitions. They replace
+    /// the variables in everything that is copied afterwards.
     pub fn choose(
         &mut self,
         bounds: &Bounds,
@@ -70,11 +85,10 @@ impl<'a> Instances<'a> {
                 Choice::Greatest => !self.union(&bound.upper_complement)?,
                 Choice::Open => {
                     let itself = self.draft.variable(bound.variable.clone())?;
-                    let (lower, upper) =
-                        (self.union(&bound.lower)?, !self.union(&bound.upper_complement)?);
-                    self.draft
-                        .and(vec![itself, upper])
-                        .and_then(|open| self.draft.or(vec![lower, open]))?
+                    let lower = self.union(&bound.lower)?;
+                    let upper = !self.union(&bound.upper_complement)?;
+                    let free_part = self.draft.and(vec![itself, upper])?;
+                    self.draft.or(vec![lower, free_part])?
                 }
             };
             self.draft.define(nodes[position], body);
@@ -82,8 +96,8 @@ impl<'a> Instances<'a> {
         Ok(nodes)
     }
 
-    /// The definition of a sealed type can make a variable depend on its own negation. No type
-    /// says that, so the answer is then unknown.
+    /// Returns the finished outline. The definition of a sealed type can make a variable depend on
+    /// its own negation. No type expresses that, so the answer is then unknown.
     pub fn finish(self) -> Result<Outline> {
         let (outline, paradoxes) = self.draft.finish()?;
         if paradoxes.is_empty() { Ok(outline) } else { Err(Problem::Exhausted.into()) }
@@ -93,12 +107,13 @@ impl<'a> Instances<'a> {
         try_map(sets, |id| self.set(*id)).and_then(|members| self.draft.or(members))
     }
 
+    /// Returns the unit at `part`, or `None` for the sets that the query made.
     fn unit(&self, part: Part) -> Option<&'a Built> {
         let graph = (part != Space::SCRATCH).then(|| self.space.graph(part))?;
         self.units.iter().copied().find(|unit| std::ptr::eq(&unit.graph, graph))
     }
 
-    /// Of a node of the unit at `part`.
+    /// Copies a node of the unit at `part`.
     pub fn node(&mut self, part: Part, node: Ref) -> Result<Ref> {
         if !self.copiers.contains_key(&part.0) {
             let unit = self.unit(part).expect("only a unit has nodes");
@@ -109,6 +124,7 @@ impl<'a> Instances<'a> {
         self.copiers.get_mut(&part.0).expect("it was just made").import(node, &mut self.draft)
     }
 
+    /// Copies a set, or returns the copy that was made before.
     fn set(&mut self, id: Id) -> Result<Ref> {
         let positive = id.negated_if(id.is_negated());
         let copy = match self.copies.get(&positive) {
@@ -120,7 +136,8 @@ impl<'a> Instances<'a> {
         Ok(copy.negated_if(id.is_negated()))
     }
 
-    /// A set that was written is copied with its names. The others are those that compiling or searching made.
+    /// Copies a set that is not negated. A set that was written is copied from its outline, and so
+    /// keeps its names. One that compiling or searching made is rebuilt from its parts.
     fn first_copy(&mut self, id: Id) -> Result<Ref> {
         let (space, part) = (self.space, id.part());
         if let Some(unit) = self.unit(part)
@@ -141,28 +158,24 @@ impl<'a> Instances<'a> {
         }
     }
 
+    /// Returns the copy of a set that [`Instances::set`] has already visited.
     fn copied(&self, id: Id) -> Ref {
         self.copies[&id.negated_if(id.is_negated())].negated_if(id.is_negated())
     }
 
+    /// Rebuilds a flat union as the union of its components.
     fn flat(&mut self, flat: &Flat, part: Part) -> Result<Ref> {
         let (draft, listed) = (&mut self.draft, flat.present & !flat.full);
         let mut members = try_map(flat.full.iter(), |kind| draft.kind(kind))?;
         if listed.has(Kind::Atom) {
             members.push(draft.atoms(flat.atoms.names().iter(), flat.atoms.is_cofinite)?);
         }
-        members.extend(
-            listed
-                .has(Kind::Integer)
-                .then(|| draft.add(Expr::Integers(flat.integers.clone())))
-                .transpose()?,
-        );
-        members.extend(
-            listed
-                .has(Kind::Float)
-                .then(|| draft.add(Expr::Floats(flat.floats.clone())))
-                .transpose()?,
-        );
+        if listed.has(Kind::Integer) {
+            members.push(draft.add(Expr::Integers(flat.integers.clone()))?);
+        }
+        if listed.has(Kind::Float) {
+            members.push(draft.add(Expr::Floats(flat.floats.clone()))?);
+        }
         for &entry in &flat.entries {
             members.push(match self.unit(part) {
                 Some(unit) => self.node(part, unit.graph.origin(entry.shape))?,

@@ -1,7 +1,16 @@
-//! Type variables: listing them, replacing them, and solving for them.
+//! Type variables: listing them, substituting for them, and solving for them.
 //!
-//! A variable is an uninterpreted set, so the queries need nothing from here, and solving is the same
-//! search again under bounds.
+//! A variable is an uninterpreted set, so subtype queries need nothing from this module. Solving is
+//! *tallying*: finding the substitutions under which some subtype constraints hold. `tally.rs` finds
+//! bounds for each variable, `instance.rs` turns the bounds into types, and `redundant.rs` tidies
+//! those. `call.rs` uses the same steps to find the result of calling a polymorphic fun.
+//!
+//! ```text
+//! constraints   a ⊆ X,  X ⊆ atom()
+//! solution      X := a ∪ (X ∩ atom())
+//! ```
+//!
+//! The `X` that remains in the solution is free: each choice for it gives a set between the bounds.
 
 mod call;
 mod instance;
@@ -14,7 +23,8 @@ use std::collections::BTreeSet;
 
 pub use call::applied;
 pub use occurrences::{variables, variables_in};
-pub use renaming::{erased, has_instance, renamed_apart};
+pub use renaming::{erased, renamed_apart};
+pub use tally::has_instance;
 
 use self::instance::{Choice, Instances};
 use self::redundant::remove_redundant;
@@ -28,10 +38,11 @@ use crate::handle::{Built, Combined, Names, Type};
 use crate::outline::{Draft, Source};
 use crate::query::{Pair, Question};
 
-/// For each variable, what stands in its place.
+/// A substitution: each flexible variable, with the type that replaces it.
 pub type Solution = Vec<(Name, Type)>;
 
-/// With all replaced at once.
+/// Applies all the `replacements` to `ty` at once, so a variable inside a replacement is not
+/// replaced again.
 pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) -> Result<Combined> {
     let own = variables(ty, budget)?;
     let used = replacements.iter().filter(|(name, _)| own.binary_search(name).is_ok());
@@ -42,6 +53,7 @@ pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) ->
     }
     let (built, mut draft) = (ty.built(budget)?, Draft::new(budget));
     let units = used.iter().map(|(.., unit)| *unit).chain([built]);
+    // Declared names are kept only if all the types come from the same version of each module.
     let keeps_names = Source::agree(units.flat_map(|unit| &unit.outline.sources));
     let mut copier = draft.copier(&built.outline, keeps_names)?;
     for (name, _, unit) in &used {
@@ -54,8 +66,9 @@ pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) ->
     Type::new(Built::drafted(draft, root)?, names, budget).map(Combined::New)
 }
 
-/// The most general ways to make the first of each pair a subtype of the second. Running out of
-/// budget, or not knowing that these are all, is [`Problem::Exhausted`].
+/// Returns the most general substitutions that make the first of each pair a subtype of the second,
+/// and leave the `fixed` variables alone. The error is [`Problem::Exhausted`] if the budget runs
+/// out or the list may be incomplete.
 pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Vec<Solution>> {
     let start = budget.spent();
     let (types, mut flexible) = (pairs.as_flattened(), BTreeSet::new());
@@ -66,6 +79,7 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
     let (units, mut space) = (try_map(types, |ty| ty.built(budget))?, Space::default());
     let ids: Vec<_> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
     let mut tally = Tally::new(&space, flexible.iter().cloned().collect(), budget);
+    // A ⊆ B when A ∩ ¬B = ∅.
     tally.run(ids.chunks(2).map(|pair| vec![pair[0], !pair[1]]).collect())?;
     if tally.is_incomplete {
         return Err(Problem::Exhausted.into());

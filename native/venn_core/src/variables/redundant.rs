@@ -1,4 +1,4 @@
-//! Removing the variables that make no difference to a type, such as `A` in `a | (A & a)`.
+//! Removes the variables that make no difference to a type, such as `A` in `a | (A & a)`.
 //!
 //! A type that does not depend on a variable is the same set whatever stands in its place, so one
 //! comparison with one instance decides it.
@@ -14,6 +14,8 @@ use crate::set::Variance;
 /// The steps that one comparison may take, beside [`STEPS_PER_NODE`] for each node of the type.
 const STEPS: u64 = 1_000_000;
 const STEPS_PER_NODE: u64 = 1_000;
+/// All the comparisons together may take this many times the sum of [`STEPS`] and the effort.
+const EFFORT_FACTOR: u64 = 4;
 
 /// Replaces each of `types` by the same set with no redundant variable.
 ///
@@ -25,9 +27,10 @@ pub fn remove_redundant<'t>(
     budget: &Budget,
 ) -> Result<()> {
     let all = || types.into_iter().try_for_each(|ty| remove_from(ty, budget));
-    budget.aside(|| budget.attempt(4 * (STEPS + effort), all)).map(drop)
+    budget.aside(|| budget.attempt(EFFORT_FACTOR * (STEPS + effort), all)).map(drop)
 }
 
+/// Replaces each variable of `ty` in turn by a constant, and keeps the result if it is equivalent.
 fn remove_from(ty: &mut Type, budget: &Budget) -> Result<()> {
     if !ty.node().load().has_variables {
         return Ok(());

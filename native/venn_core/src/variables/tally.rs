@@ -1,42 +1,68 @@
-//! Tallying: the bounds on variables that make some goals empty.
+//! Tallying: finds the bounds on variables under which some goals are all empty.
 //!
-//! The solver looks for a witness under the bounds so far. If there is one, every solution empties
-//! one of the leaves that it rests on, so each is tried in turn. Emptying a leaf is one more bound
-//! on its first variable, and what that variable holds must then be disjoint from what it shuns.
-//! There are finitely many leaves, so this ends.
+//! The problem is that of Castagna, Nguyen, Xu and Abate, "Polymorphic functions with set-theoretic
+//! types, part 2: local type inference and type reconstruction" (POPL 2015). The paper normalises
+//! all constraints first. Here witnesses drive the search, so only the constraints that matter arise:
 //!
-//! Two rules keep the cases from multiplying: a branch assumes that the leaves tried before it are
-//! inhabited, and it stops once it is an instance of a solution already found.
+//! 1. The solver looks for a witness of a pending goal under the bounds so far. If no goal has one,
+//!    the bounds are a solution.
+//! 2. Every solution makes one of the witness's variable goals empty (see `decide/trace.rs`), so the
+//!    search branches on which.
+//! 3. Making a variable goal empty is one more bound on its first variable. Each lower bound must be
+//!    included in each upper bound, which gives new pending goals.
+//!
+//! ```text
+//! {a} ⊆ {X}, X ⊆ atom()
+//! {a} ∩ ¬{X}     depends on a ∩ ¬X, which gives the lower bound a
+//! X ∩ ¬atom()    gives the upper bound atom(), and the new goal a ∩ ¬atom(), which is empty
+//! ```
+//!
+//! There are finitely many variable goals, so the search ends. Two rules keep the branches from
+//! multiplying: a branch assumes that the variable goals tried before it are inhabited, and it stops
+//! once it is an instance of a solution already found.
 
 use crate::Name;
 use crate::budget::{Budget, deeper};
 use crate::decide::{Bound, Bounds, Semantics, Solver, Space};
-use crate::error::Result;
+use crate::error::{Problem, Result};
 use crate::set::Id;
+
+/// The fixed cost of copying the state for a branch.
+const STEPS_PER_BRANCH: usize = 40;
+/// The fixed cost of a new bound, which may allocate a set.
+const STEPS_PER_BOUND: usize = 24;
+/// The cost of allocating one goal, when a state is copied or a bound is added.
+const STEPS_PER_GOAL: usize = 4;
 
 /// The members of an intersection.
 type Goal = Vec<Id>;
 
-/// A leaf that is to be empty.
+/// A variable goal that is to be empty, read as a bound on one variable.
 #[derive(Clone)]
 struct Constraint {
-    leaf: Goal,
+    variable_goal: Goal,
+    /// The position of the goal's first variable. Bounding the first keeps the invariant of
+    /// [`Bounds`].
     variable: usize,
-    /// Whether it makes the variable hold more, as opposed to less.
+    /// Whether the variable is negated in the goal, which makes this a lower bound.
     is_lower: bool,
 }
 
+/// One branch of the search.
 #[derive(Clone)]
 struct State {
     bounds: Bounds,
+    /// The constraints that the bounds came from.
     constraints: Vec<Constraint>,
-    /// The goals not yet seen to be empty.
+    /// The goals not yet shown to be empty. The last is taken first.
     pending: Vec<Goal>,
-    /// Leaves whose being empty an earlier branch has covered.
+    /// Goals that must stay inhabited. An earlier branch covers the solutions that make one empty,
+    /// or the caller does not want them.
     inhabited: Vec<Goal>,
 }
 
-/// Whether a bound on the variable at this position, a lower one if `true`, makes a solution worse.
+/// Says whether a bound makes a solution worse, given the variable's position and whether it is a
+/// lower bound.
 pub type Costs<'c> = &'c dyn Fn(usize, bool) -> bool;
 
 pub struct Tally<'s> {
@@ -44,8 +70,9 @@ pub struct Tally<'s> {
     budget: &'s Budget<'s>,
     start: Bounds,
     costs: Costs<'s>,
-    /// Once there is a solution, the steps after which to look for no better one.
-    patience: Option<u64>,
+    /// The steps to spend on looking for better solutions after the first. `None` is no limit.
+    extra_steps: Option<u64>,
+    /// The count of spent steps at which the search stops.
     deadline: u64,
     found: Vec<State>,
     /// Whether there may be solutions that are no instance of those found.
@@ -53,6 +80,8 @@ pub struct Tally<'s> {
 }
 
 impl<'s> Tally<'s> {
+    /// Prepares a search for all the most general solutions. Variables that are not in `flexible`
+    /// are fixed.
     pub fn new(space: &'s Space<'s>, flexible: Vec<Name>, budget: &'s Budget<'s>) -> Self {
         let unbounded =
             |variable| Bound { variable, lower: Vec::new(), upper_complement: Vec::new() };
@@ -61,18 +90,25 @@ impl<'s> Tally<'s> {
             budget,
             start: Bounds(flexible.into_iter().map(unbounded).collect()),
             costs: &|_, _| true,
-            patience: None,
+            extra_steps: None,
             deadline: u64::MAX,
             found: Vec::new(),
             is_incomplete: false,
         }
     }
 
-    /// Keeps only the solutions that cost least, and tries first the leaves that cost nothing.
-    pub fn for_the_cheapest(self, costs: Costs<'s>, patience: u64) -> Self {
-        Tally { costs, patience: Some(patience), ..self }
+    /// Makes the search keep only the solutions that cost least, and try first the bounds that cost
+    /// nothing.
+    pub fn for_the_cheapest(self, costs: Costs<'s>, extra_steps: u64) -> Self {
+        Tally { costs, extra_steps: Some(extra_steps), ..self }
     }
 
+    /// Makes the search stop at its first solution.
+    pub fn for_any_solution(self) -> Self {
+        self.for_the_cheapest(&|_, _| false, 0)
+    }
+
+    /// Finds the solutions that make all of `goals` empty.
     pub fn run(&mut self, goals: Vec<Goal>) -> Result<()> {
         self.run_keeping(goals, Vec::new())
     }
@@ -84,6 +120,7 @@ impl<'s> Tally<'s> {
         self.search(State { bounds: self.start.clone(), constraints, pending: goals, inhabited })
     }
 
+    /// Returns the bounds that the search starts from, which restrict nothing.
     pub fn unbounded(&self) -> &Bounds {
         &self.start
     }
@@ -96,27 +133,22 @@ impl<'s> Tally<'s> {
     where
         's: 'b,
     {
-        Solver::new(
-            self.space,
-            Semantics { bounds: Some(bounds), ..Semantics::default() },
-            self.budget,
-        )
-        .tracing()
+        let semantics = Semantics { bounds: Some(bounds), ..Semantics::default() };
+        Solver::tracing(self.space, semantics, self.budget)
     }
 
     fn search(&mut self, mut state: State) -> Result<()> {
-        // A single leaf leaves no choice, and most witnesses have one.
+        // The last alternative continues in this loop and needs no copy of the state. Most
+        // witnesses give only one.
         loop {
-            let Some(mut constraints) = self.ways_on(&mut state)? else { return Ok(()) };
+            let Some(mut constraints) = self.next_constraints(&mut state)? else { return Ok(()) };
             constraints.sort_by_key(|own| (self.costs)(own.variable, own.is_lower));
             let Some(last) = constraints.pop() else { return self.keep(state) };
             for constraint in constraints {
-                self.budget.spend(
-                    40 + 4
-                        * (state.constraints.len() + state.pending.len() + state.inhabited.len()),
-                )?;
+                let goals = state.constraints.len() + state.pending.len() + state.inhabited.len();
+                self.budget.spend(STEPS_PER_BRANCH + STEPS_PER_GOAL * goals)?;
                 let mut branch = state.clone();
-                state.inhabited.push(constraint.leaf.clone());
+                state.inhabited.push(constraint.variable_goal.clone());
                 self.impose(constraint, &mut branch)?;
                 deeper(|| self.search(branch))?;
             }
@@ -124,15 +156,15 @@ impl<'s> Tally<'s> {
         }
     }
 
-    /// The constraints of which one must be added. None are needed if `state` is a solution, and
-    /// `None` says that it leads to no new one.
-    fn ways_on(&mut self, state: &mut State) -> Result<Option<Vec<Constraint>>> {
+    /// Returns the constraints of which one must be added. The list is empty if `state` is a
+    /// solution, and `None` means that it leads to no new solution.
+    fn next_constraints(&mut self, state: &mut State) -> Result<Option<Vec<Constraint>>> {
         let mut solver = self.solver(&state.bounds);
         if self.budget.spent() > self.deadline {
             return Ok(None);
         }
-        for leaf in &state.inhabited {
-            if solver.is_empty(leaf)? {
+        for variable_goal in &state.inhabited {
+            if solver.is_empty(variable_goal)? {
                 return Ok(None);
             }
         }
@@ -143,11 +175,16 @@ impl<'s> Tally<'s> {
         }
         while let Some(goal) = state.pending.last() {
             if let Some(witness) = solver.witness(goal)? {
-                let leaves = solver.leaves(&witness)?;
+                let variable_goals = solver.variable_goals(&witness)?;
                 self.is_incomplete |= solver.is_trace_incomplete();
-                if !leaves.is_empty() {
+                // With no variable goals, no bound can remove the witness. The branch then fails,
+                // unless the witness is spurious.
+                if !variable_goals.is_empty() {
                     return Ok(Some(
-                        leaves.into_iter().filter_map(|leaf| self.constraint(leaf)).collect(),
+                        variable_goals
+                            .into_iter()
+                            .filter_map(|variable_goal| self.constraint(variable_goal))
+                            .collect(),
                     ));
                 } else if solver.is_trace_incomplete() || !solver.is_always_empty(goal)? {
                     return Ok(None);
@@ -158,32 +195,36 @@ impl<'s> Tally<'s> {
         Ok(Some(Vec::new()))
     }
 
-    /// Whether the bounds of `solver` imply all that costs something in `solution`.
+    /// Returns whether the bounds of `solver` imply each constraint of `solution` that has a cost.
     fn is_instance(&self, solution: &State, solver: &mut Solver) -> Result<bool> {
         for own in
             solution.constraints.iter().filter(|own| (self.costs)(own.variable, own.is_lower))
         {
-            if !solver.is_empty(&own.leaf)? {
+            if !solver.is_empty(&own.variable_goal)? {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
+    /// Returns the position of `id`, if it is a flexible variable or the complement of one.
     fn variable(&self, id: Id) -> Option<usize> {
         self.start.position(self.space.uninterpreted(id)?)
     }
 
-    fn constraint(&self, leaf: Goal) -> Option<Constraint> {
-        let (variable, is_lower) =
-            leaf.iter().filter_map(|id| Some((self.variable(*id)?, id.is_negated()))).min()?;
-        Some(Constraint { leaf, variable, is_lower })
+    fn constraint(&self, variable_goal: Goal) -> Option<Constraint> {
+        let (variable, is_lower) = variable_goal
+            .iter()
+            .filter_map(|id| Some((self.variable(*id)?, id.is_negated())))
+            .min()?;
+        Some(Constraint { variable_goal, variable, is_lower })
     }
 
-    /// ¬X ∩ R = ∅ says that X holds R, and X ∩ R = ∅ that X shuns it.
+    /// Adds the bound that makes the constraint's goal empty: `¬X ∩ R = ∅` means `R ⊆ X`, and `X ∩
+    /// R = ∅` means `X ⊆ ¬R`.
     fn impose(&self, constraint: Constraint, state: &mut State) -> Result<()> {
         let others = constraint
-            .leaf
+            .variable_goal
             .iter()
             .copied()
             .filter(|id| self.variable(*id) != Some(constraint.variable));
@@ -191,13 +232,15 @@ impl<'s> Tally<'s> {
         let Bound { lower, upper_complement, .. } = &mut state.bounds.0[constraint.variable];
         let (own, opposite) =
             if constraint.is_lower { (lower, upper_complement) } else { (upper_complement, lower) };
-        self.budget.spend(24 + 4 * opposite.len())?;
+        self.budget.spend(STEPS_PER_BOUND + STEPS_PER_GOAL * opposite.len())?;
         own.push(rest);
+        // L ⊆ X ⊆ ¬R needs L ∩ R = ∅.
         state.pending.extend(opposite.iter().map(|other| vec![rest, *other]));
         state.constraints.push(constraint);
         Ok(())
     }
 
+    /// Records `solution`, and drops the earlier solutions that are instances of it.
     fn keep(&mut self, solution: State) -> Result<()> {
         for earlier in std::mem::take(&mut self.found) {
             if !self.is_instance(&solution, &mut self.solver(&earlier.bounds))? {
@@ -205,9 +248,24 @@ impl<'s> Tally<'s> {
             }
         }
         self.found.push(solution);
-        if let Some(patience) = self.patience.take() {
-            self.deadline = self.budget.spent() + patience;
+        if let Some(extra_steps) = self.extra_steps.take() {
+            self.deadline = self.budget.spent() + extra_steps;
         }
         Ok(())
+    }
+}
+
+/// Returns whether some substitution for the `flexible` variables makes every goal empty.
+pub fn has_instance(
+    space: &Space,
+    flexible: Vec<Name>,
+    goals: Vec<Vec<Id>>,
+    budget: &Budget,
+) -> Result<bool> {
+    let mut tally = Tally::new(space, flexible, budget).for_any_solution();
+    tally.run(goals)?;
+    match tally.solutions().len() {
+        0 if tally.is_incomplete => Err(Problem::Exhausted.into()),
+        found => Ok(found > 0),
     }
 }

@@ -24,7 +24,8 @@ use venn_core::term::Value;
 
 use model::{Model, Problem, problems};
 
-/// `PROPTEST_CASES` and `PROPTEST_RNG_SEED` give a longer or another run.
+/// Returns a seeded configuration. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` give a longer or a
+/// different run.
 fn config(cases: u32) -> Config {
     let given = Config::default();
     let cases = if std::env::var_os("PROPTEST_CASES").is_some() { given.cases } else { cases };
@@ -35,6 +36,7 @@ fn config(cases: u32) -> Config {
 
 type Handle = Rc<Type>;
 
+/// The declared types of one problem.
 struct World(Env);
 
 impl World {
@@ -62,13 +64,14 @@ impl World {
     }
 }
 
+/// Answers `question` by search, and checks that the quick check does not contradict it.
 fn ask(question: Question, first: &Type, second: &Type) -> bool {
     let pair = Pair { first, second, relations: None };
     let answer = pair.answer(question, &Budget::new(QUERY_STEPS)).unwrap().expect("an answer");
     assert_eq!(
         pair.quick_answer(question).unwrap_or(answer),
         answer,
-        "the glance disagrees with the search"
+        "the quick check disagrees with the search"
     );
     answer
 }
@@ -80,9 +83,9 @@ fn same(a: &Type, b: &Type) -> bool {
 fn combine(operation: Operation, operands: &[&Handle]) -> Handle {
     let budget = &Budget::new(BUILD_STEPS);
     let types: Vec<&Type> = operands.iter().map(|handle| &***handle).collect();
-    let plain =
+    let quick =
         if let [first, second] = types[..] { first.quick_combine(operation, second) } else { None };
-    match plain.unwrap_or_else(|| Type::combine(operation, &types, budget).unwrap()) {
+    match quick.unwrap_or_else(|| Type::combine(operation, &types, budget).unwrap()) {
         Combined::Operand(position) => operands[position].clone(),
         Combined::Trivial(is_everything) => Type::trivial(is_everything, budget).unwrap().into(),
         Combined::New(ty) => ty.into(),
@@ -101,7 +104,8 @@ fn not(a: &Handle) -> Handle {
     combine(Operation::Difference, &[&combine(Operation::Intersection, &[]), a])
 }
 
-/// The same operation on a handle, and on the parts of the diagram that it covers.
+/// Applies one operation both to a handle and to its bit mask, which has a bit for each of the
+/// eight regions of the Venn diagram of three types.
 fn step(choice: u8, (own, own_parts): (Handle, u8), (other, parts): (&Handle, u8)) -> (Handle, u8) {
     match choice {
         0 | 1 => (or(&own, other), own_parts | parts),
@@ -131,10 +135,10 @@ proptest! {
     #![proptest_config(config(1500))]
 
     #[test]
-    fn agrees_with_the_plain_procedure(problem in problems()) {
+    fn agrees_with_the_oracle(problem in problems()) {
         let [a, b, c] = built(&problem);
         let Some(inhabited) = oracle::inhabited(&problem) else { return Ok(()) };
-        // Each of the eight parts of the diagram, by which of the three types it lies in.
+        // Bit n of `part` says whether this region of the Venn diagram is inside the nth type.
         for (part, &is_inhabited) in inhabited.iter().enumerate() {
             let sides = [&a, &b, &c].into_iter().enumerate().map(|(bit, ty)| if part >> bit & 1 == 1 { and(ty, ty) } else { not(ty) });
             let region = combine(Operation::Intersection, &sides.collect::<Vec<_>>().iter().collect::<Vec<_>>());
@@ -145,7 +149,7 @@ proptest! {
     }
 
     #[test]
-    fn comparing_side_by_side_agrees_with_the_search(problem in problems()) {
+    fn structural_comparison_agrees_with_the_search(problem in problems()) {
         let budget = &Budget::new(QUERY_STEPS);
         let world = World::new(&problem);
         let models = problem.types.iter().chain(&problem.declared);
@@ -189,7 +193,7 @@ proptest! {
     }
 
     #[test]
-    fn a_long_chain_is_folded_to_the_same_set(problem in problems(), steps in prop::collection::vec((0..8u8, 0..6usize), 20..120)) {
+    fn compacting_a_long_chain_keeps_its_set(problem in problems(), steps in prop::collection::vec((0..8u8, 0..6usize), 20..120)) {
         let [a, b, c] = built(&problem);
         let Some(inhabited) = oracle::inhabited(&problem) else { return Ok(()) };
         let real = (0..8).filter(|part| inhabited[*part]).fold(0u8, |parts, part| parts | 1 << part);

@@ -15,13 +15,13 @@ pub enum Model {
     Range(i32, i32),
     Nil,
     Sizes(u32, u32),
-    /// Of one byte.
+    /// A binary of one byte.
     Binary(char),
     Cons(Box<[Model; 2]>),
     Tuple(Vec<Model>),
-    /// Key, value, and whether it is required.
+    /// Each association has a key type, a value type, and whether it is required.
     Map(Vec<(Model, Model, bool)>),
-    /// With no list of arguments, `fun((...) -> R)`. Arguments are scalars.
+    /// With no list of arguments, this is `fun((...) -> R)`. The arguments are scalars.
     Fun(Option<Vec<Model>>, Box<Model>),
     Or(Vec<Model>),
     Both(Box<[Model; 2]>),
@@ -35,7 +35,7 @@ const DECLARED: usize = 3;
 
 #[derive(Clone, Debug)]
 pub struct Problem {
-    /// They refer to each other only under constructors.
+    /// The bodies of the declared types, which refer to each other only under constructors.
     pub declared: Vec<Model>,
     pub types: [Model; 3],
 }

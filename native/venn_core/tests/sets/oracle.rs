@@ -1,4 +1,4 @@
-//! A plain, slow decision procedure that shares nothing with the engine.
+//! A simple, slow decision procedure that shares nothing with the engine.
 //!
 //! Terms that are in the same sub-expressions of a problem behave alike, and there are finitely many
 //! such classes. Starting from the scalars, it builds every class that a constructor can make of
@@ -10,23 +10,26 @@ use itertools::{Itertools, iproduct};
 
 use crate::model::{Model, Problem};
 
-/// No small problem tells this many keys from more.
+/// Counts stop at this number, because no small problem tells this many keys from more.
 const PLENTY: u32 = 6;
 /// A problem with more classes takes too long, and is passed over.
 const MAX_CLASSES: usize = 120;
 
-/// One bit for each of the problem's sub-expressions that is not made by the algebra.
+/// A class of terms, with one bit for each basic type that contains them.
 type Class = u128;
+/// The number of terms in each class, up to [`PLENTY`].
 type Census<K = Class> = BTreeMap<K, u32>;
 
 struct Oracle<'a> {
     problem: &'a Problem,
-    leaves: Vec<&'a Model>,
+    /// The basic types: the sub-expressions that are not `any()`, names or set operations.
+    basics: Vec<&'a Model>,
 }
 
-/// For each subset of the three types, whether some term is in exactly those.
+/// Returns, for each subset of the three types, whether some term is in exactly those. Returns
+/// `None` if the problem has too many classes.
 pub fn inhabited(problem: &Problem) -> Option<[bool; 8]> {
-    let mut oracle = Oracle { problem, leaves: Vec::new() };
+    let mut oracle = Oracle { problem, basics: Vec::new() };
     problem.types.iter().for_each(|model| oracle.collect(model, &mut BTreeSet::new()));
     let mut census = Census::new();
     loop {
@@ -69,8 +72,8 @@ impl<'a> Oracle<'a> {
             model,
             Model::Any | Model::Declared(_) | Model::Or(_) | Model::Both(_) | Model::Without(_)
         );
-        if !is_algebra && !self.leaves.contains(&model) {
-            self.leaves.push(model);
+        if !is_algebra && !self.basics.contains(&model) {
+            self.basics.push(model);
         }
         parts.into_iter().for_each(|part| self.collect(part, seen));
     }
@@ -82,37 +85,37 @@ impl<'a> Oracle<'a> {
             Model::Or(parts) => parts.iter().any(|part| self.holds(part, class)),
             Model::Both(parts) => self.holds(&parts[0], class) && self.holds(&parts[1], class),
             Model::Without(parts) => self.holds(&parts[0], class) && !self.holds(&parts[1], class),
-            leaf => class >> self.leaves.iter().position(|own| *own == leaf).unwrap() & 1 == 1,
+            basic => class >> self.basics.iter().position(|own| *own == basic).unwrap() & 1 == 1,
         }
     }
 
     fn class(&self, is_in: impl Fn(&Model) -> bool) -> Class {
-        self.leaves.iter().enumerate().map(|(bit, leaf)| Class::from(is_in(leaf)) << bit).sum()
+        self.basics.iter().enumerate().map(|(bit, basic)| Class::from(is_in(basic)) << bit).sum()
     }
 
     fn atom(&self, name: char) -> Class {
-        self.class(|leaf| *leaf == Model::Atoms || *leaf == Model::Atom(name))
+        self.class(|basic| *basic == Model::Atoms || *basic == Model::Atom(name))
     }
 
-    /// The classes of the scalars, and of the terms made of terms in `census`.
+    /// Returns the classes of the scalars, and of the terms whose parts are in `census`.
     fn next(&self, census: &Census) -> Census {
         let mut next = Census::from([(0, PLENTY)]);
         for (name, count) in [('a', 1), ('b', 1), ('z', PLENTY)] {
             add(&mut next, self.atom(name), count);
         }
         for number in 0..5 {
-            add(&mut next, self.class(|leaf| matches!(leaf, Model::Range(low, high) if (*low..=*high).contains(&number))), 1);
+            add(&mut next, self.class(|basic| matches!(basic, Model::Range(low, high) if (*low..=*high).contains(&number))), 1);
         }
-        add(&mut next, self.class(|leaf| *leaf == Model::Nil), 1);
+        add(&mut next, self.class(|basic| *basic == Model::Nil), 1);
         for size in 0..48 {
             let fits = |base: u32, unit: u32| size >= base && (size - base).is_multiple_of(unit);
             let has_size =
-                |leaf: &Model| matches!(leaf, Model::Sizes(base, unit) if fits(*base, *unit));
+                |basic: &Model| matches!(basic, Model::Sizes(base, unit) if fits(*base, *unit));
             add(&mut next, self.class(has_size), 1 << size.min(4));
             for byte in ['a', 'b'].into_iter().filter(|_| size == 8) {
                 add(
                     &mut next,
-                    self.class(|leaf| has_size(leaf) || *leaf == Model::Binary(byte)),
+                    self.class(|basic| has_size(basic) || *basic == Model::Binary(byte)),
                     1,
                 );
             }
@@ -122,7 +125,7 @@ impl<'a> Oracle<'a> {
                 && parts.iter().zip(classes).all(|(part, class)| self.holds(part, *class))
         };
         let tuple = |classes: &[Class]| {
-            self.class(|leaf| matches!(leaf, Model::Tuple(parts) if all_hold(parts, classes)))
+            self.class(|basic| matches!(basic, Model::Tuple(parts) if all_hold(parts, classes)))
         };
         add(&mut next, tuple(&[]), 1);
         census.iter().for_each(|(only, count)| add(&mut next, tuple(&[*only]), *count));
@@ -131,7 +134,7 @@ impl<'a> Oracle<'a> {
             add(
                 &mut next,
                 self.class(
-                    |leaf| matches!(leaf, Model::Cons(parts) if all_hold(&parts[..], &[*a, *b])),
+                    |basic| matches!(basic, Model::Cons(parts) if all_hold(&parts[..], &[*a, *b])),
                 ),
                 m * n,
             );
@@ -143,11 +146,11 @@ impl<'a> Oracle<'a> {
         next
     }
 
-    /// Goes through the keys, and leaves each out or gives it each value. A state has the maps
+    /// Goes through the keys, and basics each out or gives it each value. A state has the maps
     /// that an entry has broken, and for each position the maps whose association there has a key.
     fn maps(&self, census: &Census) -> Census {
-        let governor = |leaf: &Model, key| {
-            if let Model::Map(fields) = leaf {
+        let association_for = |basic: &Model, key| {
+            if let Model::Map(fields) = basic {
                 fields.iter().position(|field| self.holds(&field.0, key))
             } else {
                 None
@@ -156,18 +159,22 @@ impl<'a> Oracle<'a> {
         let mut states = Census::from([((0, [0; 2]), 1)]);
         for (&key, &keys) in census {
             let is_required =
-                |leaf: &Model, at: usize| matches!(leaf, Model::Map(fields) if fields[at].2);
+                |basic: &Model, at: usize| matches!(basic, Model::Map(fields) if fields[at].2);
             let used = [0, 1].map(|at| {
-                self.class(|leaf| governor(leaf, key) == Some(at) && is_required(leaf, at))
+                self.class(|basic| {
+                    association_for(basic, key) == Some(at) && is_required(basic, at)
+                })
             });
             let mut breaks = Census::new();
             for (&value, &count) in census {
-                let allows = |leaf: &Model, fields: &[(Model, Model, bool)]| {
-                    governor(leaf, key).is_some_and(|at| self.holds(&fields[at].1, value))
+                let allows = |basic: &Model, fields: &[(Model, Model, bool)]| {
+                    association_for(basic, key).is_some_and(|at| self.holds(&fields[at].1, value))
                 };
                 add(
                     &mut breaks,
-                    self.class(|leaf| matches!(leaf, Model::Map(fields) if !allows(leaf, fields))),
+                    self.class(
+                        |basic| matches!(basic, Model::Map(fields) if !allows(basic, fields)),
+                    ),
                     count,
                 );
             }
@@ -185,11 +192,14 @@ impl<'a> Oracle<'a> {
         let mut classes = Census::new();
         for ((broken, seen), count) in states {
             let lacks = |at: usize| {
-                self.class(|leaf| matches!(leaf, Model::Map(fields) if fields.get(at).is_some_and(|field| field.2))) & !seen[at]
+                self.class(|basic| matches!(basic, Model::Map(fields) if fields.get(at).is_some_and(|field| field.2))) & !seen[at]
             };
             add(
                 &mut classes,
-                self.class(|leaf| matches!(leaf, Model::Map(_))) & !broken & !lacks(0) & !lacks(1),
+                self.class(|basic| matches!(basic, Model::Map(_)))
+                    & !broken
+                    & !lacks(0)
+                    & !lacks(1),
                 count,
             );
         }
@@ -199,9 +209,9 @@ impl<'a> Oracle<'a> {
     /// Goes through the arguments, and gives each any set of results, with or without refusing it.
     /// A state has the arrows that are broken, and the `(...) -> R` that some argument satisfies.
     fn funs(&self, arity: usize, census: &Census) -> Vec<Class> {
-        let returning = self.class(|leaf| matches!(leaf, Model::Fun(None, _)));
+        let returning = self.class(|basic| matches!(basic, Model::Fun(None, _)));
         let arrows =
-            self.class(|leaf| matches!(leaf, Model::Fun(Some(own), _) if own.len() == arity));
+            self.class(|basic| matches!(basic, Model::Fun(Some(own), _) if own.len() == arity));
         let values =
             [(self.atom('a'), 1), (self.atom('b'), 1), (self.atom('z'), PLENTY), (0, PLENTY)];
         let mut states = BTreeSet::from([0]);
@@ -214,11 +224,11 @@ impl<'a> Oracle<'a> {
                         .all(|(model, (class, _))| self.holds(model, *class))
             };
             let refusing =
-                self.class(|leaf| matches!(leaf, Model::Fun(Some(own), _) if takes(own)));
+                self.class(|basic| matches!(basic, Model::Fun(Some(own), _) if takes(own)));
             let mut ways = BTreeSet::from([0, refusing]);
             for &result in census.keys() {
                 let strays = self
-                    .class(|leaf| matches!(leaf, Model::Fun(_, own) if !self.holds(own, result)))
+                    .class(|basic| matches!(basic, Model::Fun(_, own) if !self.holds(own, result)))
                     & (refusing | returning);
                 ways.extend(ways.clone().into_iter().map(|broken| broken | strays));
             }

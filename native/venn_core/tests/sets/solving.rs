@@ -37,7 +37,7 @@ fn constants() -> impl Strategy<Value = Model> + Clone {
     ])
 }
 
-/// Ways to write `ty` with a mention of `other` that makes no difference.
+/// Returns the same set as `ty`, written with a mention of `other` that makes no difference.
 fn padded(ty: Model, other: Model, way: u8) -> Model {
     let nothing = without(other.clone(), other.clone());
     match way {
@@ -71,7 +71,7 @@ fn replaced(ty: &Type, replacements: &[(Name, &Type)]) -> Type {
     substitute(ty, replacements, budget).unwrap().into_type(&[ty], budget).unwrap()
 }
 
-/// `None` is unknown.
+/// Returns the answer, or `None` if it is unknown.
 fn answer(question: Question, first: &Type, second: &Type) -> Option<bool> {
     Pair { first, second, relations: None }.answer(question, &Budget::new(STEPS)).unwrap()
 }
