@@ -8,8 +8,8 @@
 -export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, identifier/2]).
 -export_type([state/0]).
 
-%% This many whole bytes fit in one 58-bit output of the generator.
--define(WORD_BITS, 56).
+%% A bitstring is drawn in chunks of this many bits. One chunk is the largest binary that lives on the process heap.
+-define(CHUNK_BITS, 512).
 %% The size adds at most this many bits (2 MiB) to a bitstring.
 -define(MAX_EXTRA_BITS, (1 bsl 24)).
 %% A bitstring that must avoid some values is drawn as a number, and only this many of its low bits are random.
@@ -101,7 +101,7 @@ scale(Fraction, _, _, Distance) ->
 bits(Base, Unit, [], Size, State) ->
     MaxUnits = min(Size, ?MAX_EXTRA_BITS div max(Unit, 1)),
     {Units, Next} = below(MaxUnits + 1, State),
-    fill(Base + Units * Unit, <<>>, Next);
+    bitstring(Base + Units * Unit, [], Next);
 bits(Base, _, Excluded, _, State) ->
     Allowed = max(1, (1 bsl min(Base, ?MAX_NUMBER_BITS)) - length(Excluded)),
     {Rank, Next} = below(Allowed, State),
@@ -112,14 +112,14 @@ bits(Base, _, Excluded, _, State) ->
     end,
     {<<(lists:foldl(StepOver, Rank, Excluded)):Base>>, Next}.
 
-%% Appends `Count' random bits.
--spec fill(non_neg_integer(), bitstring(), state()) -> {bitstring(), state()}.
-fill(0, Bits, State) ->
-    {Bits, State};
-fill(Count, Bits, State) ->
-    Taken = min(Count, ?WORD_BITS),
-    {Word, Next} = below(1 bsl Taken, State),
-    fill(Count - Taken, <<Bits/bits, Word:Taken>>, Next).
+%% Draws `Count' more bits, and joins them with the chunks that were drawn so far.
+-spec bitstring(non_neg_integer(), [bitstring()], state()) -> {bitstring(), state()}.
+bitstring(0, Chunks, State) ->
+    {list_to_bitstring(Chunks), State};
+bitstring(Count, Chunks, State) ->
+    Taken = min(Count, ?CHUNK_BITS),
+    {Number, Next} = below(1 bsl Taken, State),
+    bitstring(Count - Taken, [<<Number:Taken>> | Chunks], Next).
 
 %% @doc Draws a pid, port or reference of a node that does not exist. Using it harms nothing, and it is the same on
 %% every run. It is built in the external term format, as no function makes one.
