@@ -221,3 +221,32 @@ impl Describer<'_> {
         self.push(&sexpr::write(specifier, Dialect::Lisp, self.meter.budget)?)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{erlang, lfe_type, metered};
+
+    #[test]
+    fn types_are_written_in_erlang_syntax() {
+        assert_eq!(
+            erlang(&lfe_type("(UNION #('ok (list (integer))) 'Bad)")),
+            "{ok, [integer()]} | 'Bad'"
+        );
+        assert_eq!(erlang(&lfe_type("(bitstring 0 8)")), "<<_:_*8>>");
+        assert_eq!(erlang(&lfe_type("(map (venn:required 'a) 1 'b 2)")), "#{a := 1, b => 2}");
+        assert_eq!(erlang(&Ty::TupleOf(Box::new(Ty::builtin("atom")))), "{atom(), ...}");
+    }
+
+    #[test]
+    fn an_intersection_of_funs_is_written_as_clauses() {
+        let ty = lfe_type("(venn:both (lambda ('a) 'b) (lambda ('c) 'd))");
+        assert_eq!(erlang(&ty), "fun((a) -> b; (c) -> d)");
+    }
+
+    #[test]
+    fn brief_text_is_cut_between_characters() {
+        let ty = Ty::Variable("É".repeat(200).into(), Default::default());
+        assert_eq!(metered(|meter| briefly(&ty, meter)).unwrap(), "É".repeat(120) + "...");
+    }
+}

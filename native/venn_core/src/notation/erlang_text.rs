@@ -102,3 +102,28 @@ fn least_bits(number: &str) -> usize {
         digits.trim_start_matches(['0', '_']).bytes().filter(|digit| *digit != b'_').count();
     significant.saturating_sub(1) * radix.parse::<u32>().map_or(1, u32::ilog2) as usize
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::metered;
+
+    #[test]
+    fn strings_comments_and_characters_hold_no_names() {
+        let text = "{ok, 'A b', \"te\\\"xt\", $x, 16#ff} % note";
+        let found = metered(|meter| names(text, meter.budget)).unwrap();
+        assert_eq!(found, FxHashSet::from_iter(["ok", "A b"]));
+    }
+
+    #[test]
+    fn a_number_past_the_limit_is_refused_at_its_place() {
+        let text = format!("a |\n {}", "9".repeat(Limit::IntegerSize.max()));
+        let place = metered(|meter| names(&text, meter.budget)).unwrap_err().place();
+        assert_eq!((place.line, place.column), (2, 2));
+    }
+
+    #[test]
+    fn the_size_of_a_number_ignores_zeros_and_underscores() {
+        assert_eq!(["0001", "1_000", "16#100"].map(least_bits), [0, 9, 8]);
+    }
+}

@@ -25,6 +25,8 @@ pub mod erlang_text;
 pub mod lfe;
 pub mod sexpr;
 pub mod signature;
+#[cfg(test)]
+mod testing;
 
 use std::borrow::Cow;
 
@@ -147,5 +149,25 @@ fn inexpressible(notation: &'static str, part: &Ty, meter: &Meter) -> Error {
     match describe::briefly(part, meter) {
         Ok(part) => Problem::Inexpressible { notation, part }.into(),
         Err(error) => error,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, metered};
+    use crate::term::Value;
+
+    #[test]
+    fn a_notation_is_decoded_only_from_its_exact_name() {
+        let decode = |name| Notation::from_term(Value::atom(name).view());
+        assert_eq!(decode("cl_text"), Ok(Notation::ClText));
+        assert_eq!(decode("signature"), Ok(Notation::Signature));
+        assert_fails(decode("clojure"), "a notation");
+    }
+
+    #[test]
+    fn clean_text_drops_the_byte_order_mark_and_carriage_returns() {
+        assert_eq!(metered(|meter| clean_text("\u{feff}a\r\nb", meter.budget)).unwrap(), "a\nb");
     }
 }

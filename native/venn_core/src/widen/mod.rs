@@ -258,3 +258,38 @@ fn enclosing_list(head: Ty, tail: Ty, meter: &Meter) -> Result<Ty> {
         _ => Ty::builtin("nonempty_maybe_improper_list"),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::budget::{BUILD_STEPS, Budget};
+
+    fn widened(ty: &Ty) -> Ty {
+        widen(ty, Target::Erlang, &Meter::new(&Budget::new(BUILD_STEPS))).unwrap()
+    }
+
+    fn atom_but_ok() -> Ty {
+        Ty::builtin("atom").without(Ty::Atom("ok".into()))
+    }
+
+    #[test]
+    fn arguments_are_narrowed_and_results_are_widened() {
+        let fun = |argument, result| Ty::Fun(Some(vec![argument]), Box::new(result));
+        assert_eq!(
+            widened(&fun(atom_but_ok(), atom_but_ok())),
+            fun(Ty::none(), Ty::builtin("atom"))
+        );
+    }
+
+    #[test]
+    fn a_widened_key_merges_with_the_associations_after_it() {
+        let optional = |key, value| Association { key, value, required: false };
+        let [atom, any, pid, port] = ["atom", "any", "pid", "port"].map(Ty::builtin);
+        let map = Ty::Map(vec![
+            optional(atom_but_ok(), pid.clone()),
+            optional(any.clone(), port.clone()),
+        ]);
+        let merged = optional(Ty::union(vec![atom, any]), Ty::union(vec![pid, port]));
+        assert_eq!(widened(&map), Ty::Map(vec![merged]));
+    }
+}

@@ -154,3 +154,26 @@ fn constant<T: Term>(form: T, meter: &Meter) -> Result<Int> {
         _ => Err(malformed()),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, erlang, lfe_form, metered};
+
+    fn ty(form: &str) -> Result<String> {
+        metered(|meter| read_type(lfe_form(form).view(), meter)).map(|ty| erlang(&ty))
+    }
+
+    #[test]
+    fn forms_are_read_and_arithmetic_is_computed() {
+        assert_eq!(ty("#(type 1 list (#(atom 1 ok)))").unwrap(), "[ok]");
+        assert_eq!(ty("#(type 1 tuple any)").unwrap(), "tuple()");
+        let range = "#(type 1 range (#(integer 1 1) #(op 1 * #(integer 1 2) #(integer 1 4))))";
+        assert_eq!(ty(range).unwrap(), "1..8");
+    }
+
+    #[test]
+    fn a_node_of_the_wrong_size_is_refused() {
+        assert_fails(ty("#(atom 1 ok extra)"), "a type in the abstract format");
+    }
+}

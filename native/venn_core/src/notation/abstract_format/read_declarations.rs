@@ -286,3 +286,28 @@ impl Attributes<'_> {
         Ok((name_in("var", variable)?, read_type(ty, self.meter)?))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{lfe_form, metered};
+
+    fn declared(forms: &str) -> Result<Vec<Declaration>> {
+        metered(|meter| read_declarations(lfe_form(forms).view(), false, meter.budget))
+    }
+
+    #[test]
+    fn only_attributes_that_declare_something_are_kept() {
+        let forms = "(#(attribute 1 file #(\"m.erl\" 1)) #(function 2 f 0 ())
+            #(attribute 3 callback data) #(attribute #(4 2) export_type (#(t 0))))";
+        let [only] = &declared(forms).unwrap()[..] else { panic!("expected one declaration") };
+        assert!(matches!(&only.item, Item::ExportType(names) if *names == [("t".into(), 0)]));
+        assert_eq!((only.file.as_deref(), only.place.line), (Some("m.erl"), 4));
+    }
+
+    #[test]
+    fn an_unknown_node_spoils_only_its_own_type() {
+        let found = declared("(#(attribute 1 type #(t #(future 1 x) ())))").unwrap();
+        assert!(matches!(found[0].item, Item::Type(TypeDeclaration { body: Ty::Invalid(_), .. })));
+    }
+}

@@ -337,3 +337,32 @@ impl<'a, B: Build> Writer<'a, B> {
         Ok(self.applied("type", "bounded_fun", &parts))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, lfe_type, metered};
+    use crate::term::{Value, Values};
+
+    fn written(ty: &Ty, release: u32) -> Result<Value> {
+        metered(|meter| Writer::new(&mut Values, release, meter).ty(ty))
+    }
+
+    #[test]
+    fn nested_lists_of_types_stay_apart() {
+        let expected = "#(type 0 tuple (#(atom 0 a) #(type 0 tuple (#(integer 0 1))) #(var 0 B)))";
+        assert_eq!(written(&lfe_type("#('a #(1) B)"), 27), Ok(lfe_form(expected)));
+    }
+
+    #[test]
+    fn the_release_decides_what_is_built_in() {
+        let ty = lfe_type("(dynamic)");
+        assert_eq!(written(&ty, 25), Ok(lfe_form("#(user_type 0 dynamic ())")));
+        assert_eq!(written(&ty, 27), Ok(lfe_form("#(type 0 dynamic ())")));
+    }
+
+    #[test]
+    fn a_range_of_floats_is_inexpressible() {
+        assert_fails(written(&Ty::Floats(1.0, 2.0), 27), "(float 1.0d0 2.0d0)");
+    }
+}

@@ -169,3 +169,31 @@ fn floats((low, high): &Bounds) -> Ty {
     let high = high.as_ref().map_or(f64::MAX, |high| 0.0 - high.negated().least_float());
     Ty::floats(low.as_ref().map_or(f64::MIN, Bound::least_float), high)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{erlang, lfe_form, metered};
+
+    fn number(name: &str, arguments: &str) -> Ty {
+        let list = lfe_form(arguments);
+        metered(|meter| {
+            let arguments = crate::term::items(list.view(), "a list", meter).unwrap();
+            super::read(name, &arguments, meter).unwrap().unwrap()
+        })
+    }
+
+    #[test]
+    fn integer_bounds_are_rounded_inwards() {
+        assert_eq!(erlang(&number("integer", "((0) 3)")), "1..3");
+        assert_eq!(erlang(&number("rational", "(-5/2 5/2)")), "-2..2");
+        assert_eq!(erlang(&number("signed-byte", "(8)")), "-128..127");
+    }
+
+    #[test]
+    fn float_bounds_are_exact() {
+        assert_eq!(number("float", "((1) (2))"), Ty::Floats(1f64.next_up(), 2f64.next_down()));
+        // The float nearest to a third is just below it.
+        assert_eq!(number("float", "(1/3 1)"), Ty::Floats((1f64 / 3.0).next_up(), 1.0));
+    }
+}

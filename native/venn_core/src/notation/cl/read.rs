@@ -332,3 +332,43 @@ fn dimension(form: Option<&Cursor>) -> Result<Option<usize>> {
     };
     form.filter(|form| !is_wildcard(**form)).map(size).transpose()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::sexpr::Dialect;
+    use crate::notation::testing::{assert_fails, erlang, metered, read};
+
+    fn specifier(text: &str) -> Result<String> {
+        let form = read(text, Dialect::Lisp)?;
+        metered(|meter| read_type(form.view(), meter)).map(|ty| erlang(&ty))
+    }
+
+    #[test]
+    fn specifiers_denote_beam_types() {
+        assert_eq!(specifier("(or null (integer 1 9))").unwrap(), "[] | 1..9");
+        assert_eq!(specifier("(vector symbol 2)").unwrap(), "{atom(), atom()}");
+        assert_eq!(specifier("(eql 1/2)").unwrap(), "none()");
+    }
+
+    #[test]
+    fn an_optional_parameter_gives_a_fun_for_each_arity() {
+        assert_eq!(
+            specifier("(function (t &optional symbol) null)").unwrap(),
+            "fun((any()) -> []) | fun((any(), atom()) -> [])"
+        );
+    }
+
+    #[test]
+    fn a_misused_standard_name_is_an_error() {
+        assert_fails(specifier("(not a b)"), "is not how the specifier not is used");
+    }
+
+    #[test]
+    fn copies_count_against_the_node_limit() {
+        assert_eq!(
+            specifier("(vector t 1000000000000)").unwrap_err().problem(),
+            Error::from(Limit::Nodes).problem()
+        );
+    }
+}

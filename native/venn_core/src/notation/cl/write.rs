@@ -293,3 +293,39 @@ impl Writer<'_> {
         Ok(Some(Value::atom(symbol)))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::sexpr::Dialect;
+    use crate::notation::testing::{EXACT, LOSSY, lfe_type, line, metered};
+
+    fn written(lfe: &str, options: Options) -> String {
+        line(&metered(|meter| write_type(&lfe_type(lfe), options, meter)).unwrap(), Dialect::Lisp)
+    }
+
+    #[test]
+    fn lisp_specifiers_are_used_where_they_exist() {
+        assert_eq!(written("(UNION 'a 'b (range 1 9))", EXACT), "(or (member a b) (integer 1 9))");
+        assert_eq!(written("#((atom) (atom))", EXACT), "(vector symbol 2)");
+        assert_eq!(written("(venn:without (pos_integer) (range 1 9))", EXACT), "(integer 10 *)");
+        assert_eq!(written("(pid)", EXACT), "(lfe (pid))");
+    }
+
+    #[test]
+    fn a_lossy_conversion_narrows_arguments_and_widens_results() {
+        let part = "#(1 (venn:without (atom) 'a))";
+        assert_eq!(
+            written(&format!("(lambda ({part}) {part})"), LOSSY),
+            "(function ((lfe #(1 (none)))) (lfe #(1 (atom))))"
+        );
+    }
+
+    #[test]
+    fn a_float_bound_is_open_where_that_is_shorter() {
+        assert_eq!(
+            line(&float_range(0.5, 1f64.next_down()), Dialect::Lisp),
+            "(float 0.5d0 (1.0d0))"
+        );
+    }
+}

@@ -81,3 +81,16 @@ fn record_macros(Record { name, fields, .. }: &Record) -> impl Iterator<Item = N
     });
     whole.into_iter().chain(parts).map(Name::from)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::lfe_declarations;
+
+    #[test]
+    fn export_all_becomes_a_list_of_the_functions() {
+        let found = lfe_declarations("(defmodule m (export all)) (defun f (a b) a)").unwrap();
+        let last = &found.last().unwrap().item;
+        assert!(matches!(last, Item::Export(names) if *names == [("f".into(), 2)]));
+    }
+}

@@ -225,3 +225,27 @@ fn quoted_atom<T: Term>(form: T) -> Option<Name> {
 pub(super) fn quoted<T: Term>(form: T) -> Result<Name> {
     quoted_atom(form).ok_or_else(|| unexpected("a quoted atom", form))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, erlang, lfe_form, lfe_type, metered};
+
+    #[test]
+    fn symbols_are_variables_unless_quoted() {
+        assert_eq!(erlang(&lfe_type("(UNION 'error #('ok (m:t A)))")), "error | {ok, m:t(A)}");
+        assert_eq!(erlang(&lfe_type("(lambda any (range 0 #.(* 2 4)))")), "fun((...) -> 0..8)");
+    }
+
+    #[test]
+    fn a_map_literal_is_read_in_the_order_of_its_keys() {
+        assert_eq!(erlang(&lfe_type("#M('b 2 'a 1)")), "#{a => 1, b => 2}");
+    }
+
+    #[test]
+    fn common_mistakes_get_advice() {
+        let ty = |text| metered(|meter| read_type(lfe_form(text).view(), meter));
+        assert_fails(ty("'(integer)"), "do not quote a type");
+        assert_fails(ty("((atom) (pid))"), "(UNION type ...)");
+    }
+}

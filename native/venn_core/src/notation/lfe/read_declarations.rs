@@ -466,3 +466,24 @@ impl<'a> DeclarationReader<'a> {
 fn unescaped(name: Name) -> Name {
     name.strip_prefix(ESCAPE).map(Name::from).unwrap_or(name)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, erlang, lfe_declarations};
+
+    #[test]
+    fn a_type_keeps_its_parameters() {
+        let found = lfe_declarations("(deftype (pair A) #(A A))").unwrap();
+        let Item::Type(pair) = &found[0].item else { panic!("expected a type") };
+        assert_eq!((pair.name.as_str(), &pair.parameters[..]), ("pair", &["A".into()][..]));
+        assert_eq!(erlang(&pair.body), "{A, A}");
+    }
+
+    #[test]
+    fn an_unknown_form_is_noted_as_a_macro_call() {
+        let found = lfe_declarations("(defthing a)").unwrap();
+        assert!(matches!(&found.last().unwrap().item, Item::MacroCall(name) if name == "defthing"));
+        assert_fails(lfe_declarations("(deftype)"), "a complete declaration");
+    }
+}

@@ -140,3 +140,29 @@ pub(super) fn remote_call(module: &str, name: &str, arguments: Vec<Value>) -> Va
     let names = [module, name].map(|name| Value::quoted(&name.into()));
     Value::form("call", names.into_iter().chain(arguments))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_type, line, metered};
+
+    #[test]
+    fn forms_are_written_as_they_were_read() {
+        for text in [
+            "(UNION 'a #(1 B) (m:t))",
+            "(map (venn:required 'a) 1)",
+            "(lambda any (range 1 9))",
+            "(record r (f (atom)))",
+        ] {
+            let form = metered(|meter| write_type(&lfe_type(text), meter)).unwrap();
+            assert_eq!(line(&form, Dialect::Lfe), text);
+        }
+    }
+
+    #[test]
+    fn only_a_person_is_given_lisp_specifiers() {
+        let ty = Ty::TupleOf(Box::new(Ty::builtin("atom")));
+        assert_eq!(metered(|meter| describe(&ty, meter)).unwrap(), "(vector (atom))");
+        assert_fails(metered(|meter| write_type(&ty, meter)), "{atom(), ...}");
+    }
+}

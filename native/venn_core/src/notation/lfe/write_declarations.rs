@@ -259,3 +259,31 @@ fn records_before_use(declarations: &[Declaration]) -> Vec<&Declaration> {
     (0..declarations.len()).for_each(|index| place(index, &mut waiting, &records, &mut placed));
     placed
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::sexpr::Dialect;
+    use crate::notation::testing::{EXACT, LOSSY, lfe_declarations, line, metered};
+
+    fn rewritten(source: &str, options: Options) -> Vec<String> {
+        let declarations = lfe_declarations(source).unwrap();
+        let forms = metered(|meter| write_declarations(&declarations, options, meter)).unwrap();
+        forms.iter().map(|form| line(form, Dialect::Lfe)).collect()
+    }
+
+    #[test]
+    fn a_lone_parameter_is_mentioned_again_or_renamed() {
+        let source = "(deftype (t A) 'ok)";
+        assert_eq!(rewritten(source, EXACT), ["(deftype (t A) (venn:phantom A 'ok))"]);
+        assert_eq!(rewritten(source, LOSSY), ["(deftype (t _) 'ok)"]);
+    }
+
+    #[test]
+    fn a_record_moves_before_its_first_use() {
+        assert_eq!(
+            rewritten("(deftype t (record r)) (defrecord r a)", EXACT),
+            ["(defrecord r a)", "(deftype t (record r))"]
+        );
+    }
+}

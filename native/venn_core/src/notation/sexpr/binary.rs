@@ -252,3 +252,29 @@ fn half_precision(float: f64) -> u16 {
     let magnitude = (f64::from((exponent + 14) << 10) + significand).min(INFINITY);
     u16::from(float.is_sign_negative()) << 15 | magnitude as u16
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{lfe_form, metered};
+    use crate::term::Value;
+
+    #[test]
+    fn segments_follow_their_specifiers() {
+        let bytes = |bytes: &[u8]| Value::bits(Bits::from_bytes(bytes));
+        assert_eq!(lfe_form("#B(1 (258 (size 16) little-endian) \"a\")"), bytes(&[1, 2, 1, 97]));
+        assert_eq!(lfe_form("#B((955 utf8) (+ 1 2))"), bytes(&[0xce, 0xbb, 3]));
+    }
+
+    #[test]
+    fn a_segment_with_a_variable_is_not_constant() {
+        let segment = Value::atom("x");
+        assert!(metered(|meter| constant(&[segment.view()], meter)).unwrap().is_none());
+    }
+
+    #[test]
+    fn half_precision_covers_normals_subnormals_and_overflow() {
+        let floats = [1.0, -2.0, 65504.0, 2f64.powi(-24), 1e6];
+        assert_eq!(floats.map(half_precision), [0x3c00, 0xc000, 0x7bff, 0x0001, 0x7c00]);
+    }
+}

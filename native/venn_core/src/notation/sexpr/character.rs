@@ -40,3 +40,14 @@ fn code_point(name: &str) -> Option<u32> {
     let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
     (code <= char::MAX as u32).then_some(code)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_style_of_name_gives_its_code() {
+        assert_eq!(["Space", "esc", "^a", "U+3BB"].map(code), [32, 27, 1, 0x3bb].map(Some));
+        assert_eq!(["u+110000", "u++1", "unknown"].map(code), [None; 3]);
+    }
+}

@@ -254,3 +254,34 @@ pub fn complex(parts: Value, budget: &Budget) -> Result<Value> {
     let text = |part| write(part, Dialect::Lisp, budget);
     Ok(Value::atom(format!("#C({} {})", text(&real)?, text(&imaginary)?)).styled(Style::Bare))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, read};
+
+    #[test]
+    fn lisp_objects_become_terms() {
+        for (lisp, lfe) in [
+            ("CL:Integer", "integer"),
+            ("a|B|c", "aBc"),
+            ("#\\Space", "32"),
+            ("#3(a b)", "#(a b b)"),
+            ("#*101", "#B((5 (size 3)))"),
+            ("#2A((1 2) (3 4))", "#(#(1 2) #(3 4))"),
+            ("#C(7 0)", "7"),
+            ("#'F", "(function f)"),
+            ("(LFE Var)", "(lfe Var)"),
+        ] {
+            assert_eq!(read(lisp, Dialect::Lisp), Ok(lfe_form(lfe)), "{lisp}");
+        }
+    }
+
+    #[test]
+    fn malformed_or_unsupported_syntax_names_its_cause() {
+        assert_fails(read("#1(a b)", Dialect::Lisp), "do not fit the length");
+        assert_fails(read("#2A((1) (2 3))", Dialect::Lisp), "differ in length");
+        assert_fails(read("#C(a 1)", Dialect::Lisp), "two real numbers");
+        assert_fails(read("#:a", Dialect::Lisp), "uninterned");
+    }
+}

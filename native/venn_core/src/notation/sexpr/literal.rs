@@ -40,3 +40,16 @@ pub fn arithmetic<T: Term>(form: T, meter: &Meter) -> Result<Int> {
         }
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, metered};
+
+    #[test]
+    fn only_integer_arithmetic_is_computed() {
+        let compute = |text| metered(|meter| arithmetic(lfe_form(text).view(), meter));
+        assert_eq!(compute("(- (bsl 1 8) 1 2)"), Ok(Int::from(253)));
+        assert_fails(compute("(lists:sum 1)"), "only integer arithmetic");
+    }
+}

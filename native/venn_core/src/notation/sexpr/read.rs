@@ -303,3 +303,34 @@ impl<'a> Reader<'a> {
         Ok(lines.ok_or_else(too_shallow)?.join("\n"))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, read};
+
+    #[test]
+    fn abbreviations_and_literals_are_read() {
+        assert_eq!(lfe_form("'a"), Value::quoted(&"a".into()));
+        assert_eq!(lfe_form("#(1 #xff)"), Value::tuple([1, 255].map(Value::integer)));
+        assert_eq!(lfe_form("#'m:f/2"), lfe_form("(function m f 2)"));
+        assert_eq!(lfe_form("(a . b)"), Value::dotted([Value::atom("a")], Value::atom("b")));
+    }
+
+    #[test]
+    fn comments_are_skipped() {
+        assert_eq!(lfe_form("; a\n#| b #| c |# |# #;(d) e"), Value::atom("e"));
+    }
+
+    #[test]
+    fn a_triple_quoted_string_loses_its_indentation() {
+        assert_eq!(lfe_form("\"\"\"\n  a\n   b\n  \"\"\""), Value::text("a\n b"));
+    }
+
+    #[test]
+    fn an_unclosed_form_is_reported_where_it_opens() {
+        let error = read("(a\n  (b c", Dialect::Lfe).unwrap_err();
+        assert_eq!((error.place().line, error.place().column), (2, 3));
+        assert_fails(read("a b", Dialect::Lfe), "the end of the text");
+    }
+}

@@ -88,3 +88,18 @@ impl<'a> Scanner<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::metered;
+
+    #[test]
+    fn the_place_counts_characters_and_lines() {
+        metered(|meter| {
+            let mut scanner = Scanner::new("a\néé(b", meter.budget);
+            assert_eq!(scanner.take_while(|c| c != '('), "a\néé");
+            assert_eq!((scanner.place.line, scanner.place.column, scanner.rest), (2, 3, "(b"));
+        });
+    }
+}

@@ -127,3 +127,26 @@ fn lisp_float(text: &str) -> Result<Option<f64>> {
         float => Ok(float),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::assert_fails;
+
+    #[test]
+    fn a_lisp_word_is_a_number_where_it_can_be() {
+        assert_eq!(lisp_word("12."), Ok(Value::integer(12)));
+        assert_eq!(lisp_word("6/3"), Ok(Value::integer(2)));
+        assert_eq!(lisp_word("1.5d1"), Ok(Data::Float(15.0).into()));
+        assert_eq!(lisp_word("1+"), Ok(Value::atom("1+")));
+        assert_fails(lisp_word("1/0"), "divides by zero");
+        assert_fails(lisp_word("1e999"), "too large");
+    }
+
+    #[test]
+    fn only_standard_packages_are_dropped() {
+        assert_eq!(lisp_word("cl:list"), Ok(Value::atom("list")));
+        assert_eq!(lisp_word("keyword:a"), Ok(Value::atom(":a")));
+        assert_eq!(lisp_word("mine:a"), Ok(Value::atom("mine:a")));
+    }
+}

@@ -302,3 +302,32 @@ impl Printer {
         self.push(block.close);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{lfe_form, line, metered};
+
+    #[test]
+    fn a_symbol_gets_bars_only_where_it_needs_them() {
+        assert_eq!(write_symbol("Foo", Dialect::Lfe), "Foo");
+        assert_eq!(write_symbol("Foo", Dialect::Lisp), "|Foo|");
+        assert_eq!(write_symbol("12", Dialect::Lfe), "|12|");
+    }
+
+    #[test]
+    fn each_dialect_has_its_own_floats() {
+        assert_eq!(float_text(1e100, Dialect::Lfe), "1.0e100");
+        assert_eq!(float_text(1.5, Dialect::Lisp), "1.5d0");
+    }
+
+    #[test]
+    fn a_long_definition_is_broken_and_aligned() {
+        let (a, b) = ("a".repeat(40), "b".repeat(40));
+        let one_line = format!("(deftype t (UNION '{a} '{b}))");
+        let form = lfe_form(&one_line);
+        let text = metered(|meter| write(&form, Dialect::Lfe, meter.budget)).unwrap();
+        assert_eq!(text, format!("(deftype t\n  (UNION '{a}\n         '{b}))"));
+        assert_eq!(line(&form, Dialect::Lfe), one_line);
+    }
+}

@@ -377,3 +377,41 @@ impl Meaning<'_> {
         Ok(Ty::union(tuples))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::signature::parse_one;
+    use crate::notation::testing::{assert_fails, erlang, metered};
+
+    fn meaning(text: &str) -> Result<String> {
+        metered(|meter| {
+            let meaning = Meaning { is_declared: &|name| name == "mine", meter };
+            meaning.ty(&parse_one(text, meter)?).map(|ty| erlang(&ty))
+        })
+    }
+
+    #[test]
+    fn a_word_is_a_type_or_else_a_name() {
+        assert_eq!(
+            meaning("integer:count mine -> port-name").unwrap(),
+            "fun((Count :: integer(), mine()) -> PortName :: any())"
+        );
+    }
+
+    #[test]
+    fn optional_elements_are_added_from_the_left() {
+        assert_eq!(
+            meaning("#([pid port] atom)").unwrap(),
+            "{atom()} | {pid(), atom()} | {pid(), port(), atom()}"
+        );
+    }
+
+    #[test]
+    fn brackets_give_lists_maps_and_alists() {
+        assert_eq!(meaning("(symbol:a/b ...)").unwrap(), "[a | b]");
+        assert_eq!(meaning("map:{atom -> pid}").unwrap(), "#{atom() => pid()}");
+        assert_eq!(meaning("alist:(atom . pid)").unwrap(), "[{atom(), pid()}]");
+        assert_fails(meaning("#(atom pid ...)"), "alone in its vector");
+    }
+}

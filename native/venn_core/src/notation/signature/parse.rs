@@ -235,3 +235,36 @@ fn has_brackets(element: &Element) -> bool {
         _ => true,
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, metered};
+
+    fn parsed(text: &str) -> Result<Signature> {
+        metered(|meter| parse_one(text, meter))
+    }
+
+    #[test]
+    fn a_colon_binds_tighter_than_a_slash() {
+        let word = |text: &str| Element::Word(text.into());
+        let signature = parsed("list->string :: a:b/c -> d").unwrap();
+        let input =
+            Element::Alternatives(vec![Element::Aliased(vec![word("a"), word("b")]), word("c")]);
+        assert_eq!(signature.name.as_deref(), Some("list->string"));
+        assert_eq!(signature.sides, [[input], [word("d")]]);
+    }
+
+    #[test]
+    fn a_multiline_signature_ends_at_a_blank_line() {
+        let all = metered(|meter| parse_all("f ::\na\n->\nb\n\ng :: -> c\n", meter)).unwrap();
+        let found: Vec<_> = all.iter().map(|one| (one.is_multiline, one.place.line)).collect();
+        assert_eq!(found, [(true, 1), (false, 6)]);
+    }
+
+    #[test]
+    fn mistakes_say_what_was_expected() {
+        assert_fails(parsed("a b"), "->");
+        assert_fails(parsed("... -> a"), "an element to repeat");
+    }
+}

@@ -59,3 +59,17 @@ fn element(printed: &Element, text: &mut String) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::signature::parse_one;
+    use crate::notation::testing::metered;
+
+    #[test]
+    fn printing_keeps_every_element_and_evens_the_spacing() {
+        let text = "f  :: a / b  [#:k \"c\"] (d ... . e)  #(g) {->h}->i";
+        let tree = metered(|meter| parse_one(text, meter)).unwrap();
+        assert_eq!(print(&tree), "f :: a/b [#:k \"c\"] (d ... . e) #(g) {-> h} -> i");
+    }
+}

@@ -140,3 +140,23 @@ impl TreeReader<'_> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, metered};
+
+    #[test]
+    fn a_tree_survives_as_a_term() {
+        metered(|meter| {
+            let tree = parse_one("f :: a:b [c] -> (d ...)", meter).unwrap();
+            assert_eq!(from_term(to_term(&tree).view(), meter), Ok(tree));
+        });
+    }
+
+    #[test]
+    fn a_word_that_would_print_as_two_is_refused() {
+        let term = lfe_form("#M(sides ((#\"a b\") (#\"c\")))");
+        assert_fails(metered(|meter| from_term(term.view(), meter)), "no text reads as this tree");
+    }
+}

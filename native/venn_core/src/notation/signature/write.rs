@@ -319,3 +319,30 @@ impl Writer<'_> {
 fn is_type_word(name: &str) -> bool {
     is_word(name) && !matches!(name, "true" | "false" | "symbol")
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::signature::print;
+    use crate::notation::testing::{EXACT, LOSSY, assert_fails, lfe_type, metered};
+
+    fn written(lfe: &str, options: Options) -> Result<String> {
+        metered(|meter| write_type(&lfe_type(lfe), options, meter)).map(|tree| print(&tree))
+    }
+
+    #[test]
+    fn fun_types_are_written_as_signatures() {
+        assert_eq!(
+            written("(lambda ((atom)) (list (binary)))", EXACT).unwrap(),
+            "atom -> (binary ...)"
+        );
+        assert_eq!(written("(lambda () (UNION 'a (pid) 'b))", EXACT).unwrap(), "-> pid/symbol:a/b");
+    }
+
+    #[test]
+    fn a_range_needs_a_lossy_conversion() {
+        let ty = "(lambda ((range 1 9)) (range 1 9))";
+        assert_fails(written(ty, EXACT), "1..9");
+        assert_eq!(written(ty, LOSSY).unwrap(), "none -> integer");
+    }
+}

@@ -389,3 +389,26 @@ impl Translator<'_> {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{assert_fails, lfe_form, metered};
+
+    fn translated(text: &str) -> Result<Value> {
+        metered(|meter| to_erlang(&lfe_form(text), &Site::default(), meter.budget))
+    }
+
+    #[test]
+    fn operators_chain_on_their_own_side() {
+        let left = "#(op 0 - #(op 0 - #(var 0 a) #(var 0 b)) #(var 0 c))";
+        let right = "#(op 0 ++ #(var 0 a) #(op 0 ++ #(var 0 b) #(var 0 c)))";
+        assert_eq!(translated("(- a b c)"), Ok(lfe_form(left)));
+        assert_eq!(translated("(++ a b c)"), Ok(lfe_form(right)));
+    }
+
+    #[test]
+    fn a_special_form_is_not_taken_for_a_call() {
+        assert_fails(translated("(if a b c)"), "a literal, constructor, operator, call or fun");
+    }
+}

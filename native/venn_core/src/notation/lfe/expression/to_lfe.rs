@@ -291,3 +291,28 @@ impl Translator<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::notation::testing::{lfe_form, metered};
+
+    fn translated(form: &str) -> Result<Value> {
+        metered(|meter| to_lfe(&lfe_form(form), meter.budget))
+    }
+
+    #[test]
+    fn constructors_are_translated() {
+        let form = "#(tuple 0 (#(atom 0 a) #(cons 0 #(integer 0 1) #(nil 0))))";
+        assert_eq!(translated(form), Ok(lfe_form("(tuple 'a (list 1))")));
+        assert_eq!(translated("#(atom 0 undefined)"), Ok(lfe_form("`undefined")));
+    }
+
+    #[test]
+    fn a_function_named_like_a_special_form_is_called_indirectly() {
+        assert_eq!(
+            translated("#(call 0 #(atom 0 list) ())"),
+            Ok(lfe_form("(funcall (function list 0))"))
+        );
+    }
+}
