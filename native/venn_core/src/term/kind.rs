@@ -1,8 +1,9 @@
-//! The kinds of term. They are disjoint, and together they are everything.
+//! The kinds of term, and sets of them. Every term has exactly one kind, so a type can be split into
+//! one component for each kind, and each component can be decided alone.
 
 use std::ops::{BitAnd, BitOr, Not};
 
-/// In the order that examples prefer them.
+/// The kinds are listed in the order in which examples prefer them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Atom,
@@ -28,6 +29,7 @@ impl Kind {
     };
 }
 
+/// A set of kinds, with one bit for each. Its complement is taken within [`Kinds::inhabited`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Kinds(u16);
 
@@ -38,7 +40,7 @@ impl Kinds {
     pub const SHAPED: Kinds =
         Kinds::of(&[Kind::Bits, Kind::Tuple, Kind::Cons, Kind::Map, Kind::Fun, Kind::Record]);
 
-    /// The kinds that have terms on this host.
+    /// Returns the kinds that have terms on this host.
     #[inline]
     pub fn inhabited() -> Kinds {
         let absent = u16::from(!crate::host::has_native_records()) << Kind::Record as u16;
@@ -69,6 +71,7 @@ impl Kinds {
         let mut left = self.0;
         std::iter::from_fn(move || {
             let kind = Kind::ALL.get(left.trailing_zeros() as usize)?;
+            // This clears the lowest set bit.
             left &= left - 1;
             Some(*kind)
         })

@@ -1,4 +1,15 @@
-//! Terms: how the engine reads the host's in place, builds new ones, and holds its own.
+//! The core's interface to Erlang terms, which keeps it independent of the VM (the host).
+//!
+//! [`Term`] reads a term in place and [`Build`] makes one. The NIF implements both for the VM's terms.
+//! [`Value`] is a term that the core owns, and implements them through [`Cursor`] and [`Values`]. So one
+//! reader or matcher serves live terms, parsed text and examples alike.
+//!
+//! Invariant: a term may be of any size, so code that walks one spends from a budget as it goes.
+//!
+//! ```text
+//! tuple_of({range, 1, 5})   =   Some([range, 1, 5])
+//! name_of(1, "a name")      =   the error "expected a name, got 1"
+//! ```
 
 mod bits;
 pub mod float;
@@ -23,7 +34,7 @@ use crate::limits::{Meter, checked_integer};
 use crate::parcel::Parcel;
 use crate::{Int, Name};
 
-/// The address of each native record's view, by the address of the record.
+/// Maps the address of a native record to that of its view. See [`Term::record_view`].
 pub type Views = FxHashMap<u128, u128>;
 
 /// A term that is read where it lies. Accessors give `None` for another kind of term.
@@ -31,25 +42,28 @@ pub trait Term: Copy {
     /// Stands for an atom, and is cheap to compare. One also stands for the host's copy of a bitstring.
     type Atom: Ord + Clone;
 
-    /// `None` for a kind of term that the engine does not know.
+    /// Returns `None` for a kind of term that the engine does not know.
     fn kind(self) -> Option<Kind>;
-    /// Equal only for one and the same term in memory.
+    /// Two addresses are equal only for one and the same term in memory.
     fn address(self) -> u128;
     /// Tells apart the places of a shared term, where [`Term::address`] does not.
     fn occurrence(self) -> u128 {
         self.address()
     }
+    /// Returns the term's line and column, if it was read from text.
     fn place(self) -> Place {
         Place::default()
     }
-    /// Erlang's order of terms.
+    /// Compares in Erlang's order of terms. [`Cursor`] has its own variant of that order.
     fn compare(self, other: Self) -> Ordering;
 
+    /// Returns the name of an atom.
     fn name(self) -> Option<Name>;
-    /// Meaningful for atoms only.
+    /// The result is meaningful only if the term is an atom.
     fn atom(self) -> Self::Atom;
+    /// Returns an integer that fits in 64 bits.
     fn small(self) -> Option<i64>;
-    /// The sign of an integer that is not small.
+    /// Tells the sign of an integer that is not small, without copying it.
     fn is_negative(self) -> bool;
     fn integer(self, budget: &Budget) -> Result<Option<Int>>;
     fn float(self) -> Option<f64>;
@@ -57,41 +71,44 @@ pub trait Term: Copy {
     fn is_nonempty_binary(self) -> bool {
         self.is_binary() && self.measure() != Some(0)
     }
-    /// Whether the host can tell on the spot that it is a binary of at most `length` bytes.
+    /// Says whether the term is a binary of at most `length` bytes.
     fn is_binary_within(self, length: usize) -> bool {
         self.is_binary() && self.measure().is_some_and(|size| size <= 8 * length as u64)
     }
-    /// The bits of a bitstring or the arity of a fun, if the host can tell on the spot.
+    /// Returns the size in bits of a bitstring or the arity of a fun, if the host can tell it cheaply.
+    /// Otherwise the caller must ask Erlang for it.
     fn measure(self) -> Option<u64>;
     fn bits(self, budget: &Budget) -> Result<Option<Bits>>;
     /// Reads the bytes of a binary, if the host can show them where they lie.
     fn with_bytes<R>(self, _read: impl FnOnce(&[u8]) -> R) -> Option<R> {
         None
     }
-    /// Erlang's order between a bitstring and `other`, of which `copy` is the host's copy. It copies
-    /// nothing, and reads no further than the shorter one goes.
+    /// Compares a bitstring with `other` in Erlang's order. `copy` is the host's copy of `other`. This
+    /// copies nothing, and reads no further than the shorter one goes.
     fn compare_bits(self, other: &Bits, copy: &Self::Atom) -> Ordering;
+    /// Returns the head and tail of a cons cell.
     fn cell(self) -> Option<(Self, Self)>;
     fn elements(self) -> Option<impl DoubleEndedIterator<Item = Self> + ExactSizeIterator + Clone>;
     fn entries(self) -> Option<impl Iterator<Item = (Self, Self)>>;
-    /// A native record as `{Module, Name, #{Field => Value}}`, unless the host has yet to supply that.
+    /// Returns a native record's view, which is `{Module, Name, #{Field => Value}}`. The NIF API cannot
+    /// read a native record, so this is `None` until Erlang has supplied the view.
     fn record_view(self, supplied: &Views) -> Option<Self>;
-    /// The built type, if the term is a handle. Only the layers that know of handles can open it.
+    /// Returns the built type, if the term is a handle. Only the layers that know of handles can open it.
     fn handle(self) -> Option<Parcel> {
         None
     }
-    /// What to tell someone who may have taken the term for a handle.
+    /// Returns advice for a user who may have taken the term for a handle.
     fn why_no_handle(self) -> Option<&'static str> {
         None
     }
 
-    /// The terms directly inside it.
+    /// Returns the terms directly inside this one.
     fn parts(self) -> impl Iterator<Item = Self> {
         let pairs = self.cell().into_iter().chain(self.entries().into_iter().flatten());
         pairs.flat_map(<[Self; 2]>::from).chain(self.elements().into_iter().flatten())
     }
 
-    /// Itself and every term inside it.
+    /// Returns this term and every term inside it.
     fn walk(self) -> impl Iterator<Item = Self> {
         let mut pending = vec![self];
         std::iter::from_fn(move || pending.pop().inspect(|term| pending.extend(term.parts())))
@@ -105,6 +122,7 @@ pub trait Term: Copy {
         self.kind() == Some(Kind::Nil)
     }
 
+    /// Says whether the term is the atom `name`.
     fn is(self, name: &str) -> bool {
         self.name().is_some_and(|own| own == name)
     }
@@ -121,9 +139,10 @@ pub trait Build {
     fn value(&mut self, value: &Value) -> Result<Self::Term>;
 }
 
+/// Most forms have few items, so those are held with no allocation.
 pub type Items<T> = SmallVec<[T; 6]>;
 
-/// The error for finding `term` where something else should stand.
+/// Makes the error for finding `term` where something else should stand.
 #[cold]
 pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
     let got = abridged(term);
@@ -131,7 +150,7 @@ pub fn unexpected(expected: &'static str, term: impl Term) -> Error {
     Error::from(Problem::Expected { expected, got }).at(term.place()).advising(advice)
 }
 
-/// The items of a proper list.
+/// Returns the items of a proper list. The error for any other term names what was `expected`.
 pub fn items<T: Term>(list: T, expected: &'static str, meter: &Meter) -> Result<Items<T>> {
     let mut items = Items::new();
     let mut rest = list;
@@ -160,7 +179,7 @@ pub fn each_item<T: Term, R>(
     Ok(results)
 }
 
-/// The items of a proper list of exactly `N`.
+/// Returns the items of a proper list that has exactly `N`.
 pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
     let mut found = [list; N];
     let mut rest = list;
@@ -170,7 +189,7 @@ pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
     rest.is_nil().then_some(found)
 }
 
-/// The elements of a tuple of exactly `N`.
+/// Returns the elements of a tuple that has exactly `N`.
 pub fn tuple_of<T: Term, const N: usize>(tuple: T) -> Option<[T; N]> {
     let elements = tuple.elements().filter(|elements| elements.len() == N)?;
     let mut found = [tuple; N];
@@ -182,7 +201,7 @@ pub fn name_of(term: impl Term, expected: &'static str) -> Result<Name> {
     term.name().ok_or_else(|| unexpected(expected, term))
 }
 
-/// The integer that `term` is, if it is one, within the limit for types.
+/// Returns the integer that `term` is, if it is one. It fails if that is too large for a type.
 pub fn integer_of(term: impl Term, budget: &Budget) -> Result<Option<Int>> {
     term.integer(budget)?.map(checked_integer).transpose().map_err(|error| error.at(term.place()))
 }
@@ -192,7 +211,7 @@ pub fn arity_of(term: impl Term) -> Result<usize> {
     arity.map(|arity| arity as usize).ok_or_else(|| unexpected("an arity from 0 to 255", term))
 }
 
-/// The text of a proper list of characters.
+/// Returns the text of a proper list of characters.
 pub fn text_of(list: impl Term, budget: &Budget) -> Result<Option<String>> {
     let mut text = String::new();
     let mut rest = list;

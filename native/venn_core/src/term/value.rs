@@ -1,4 +1,13 @@
 //! Terms that the engine owns: what its text readers read, and the examples it finds.
+//!
+//! Invariants: a value never changes, and its parts are shared, so a clone is cheap. A map's entries
+//! are sorted by key. Equality, order and hashing ignore a value's place and style.
+//!
+//! ```text
+//! [a, b]       is   List([a, b, Nil])
+//! [a | b]      is   List([a, b])
+//! #{k => v}    is   Map([k, v])
+//! ```
 
 use std::cmp::Ordering;
 use std::hash::{Hash, Hasher};
@@ -6,6 +15,7 @@ use std::sync::Arc;
 
 use num_traits::{Signed, ToPrimitive};
 
+use super::bits::BITS_PER_NODE;
 use super::{Bits, Build, Kind, Term, Views, integer_of, unexpected};
 use crate::budget::{Budget, deeper};
 use crate::error::{Place, Result};
@@ -18,7 +28,7 @@ pub struct Value {
     pub data: Data,
     pub place: Place,
     pub style: Style,
-    /// Roughly the nodes it has when sharing is expanded.
+    /// The weight is roughly the number of nodes when sharing is expanded. Lighter examples are preferred.
     weight: u32,
     has_stand_in: bool,
 }
@@ -30,14 +40,15 @@ pub enum Data {
     Float(f64),
     Bits(Arc<Bits>),
     Nil,
-    /// One item or more, and then the tail.
+    /// A list holds one item or more, and then its tail.
     List(Arc<[Value]>),
     Tuple(Arc<[Value]>),
-    /// Keys and values in turn.
+    /// A map holds its keys and values in turn.
     Map(Arc<[Value]>),
-    /// A native record, as its view.
+    /// A native record is held as its view, `{Module, Name, Fields}`.
     Record(Arc<Value>),
-    /// Some pid, port or reference, or some fun of the given arity. There is always another one.
+    /// A stand-in is some pid, port or reference, or some fun of the given arity. There are infinitely
+    /// many of each, so two stand-ins can always be made different terms.
     StandIn(Kind, u8),
     /// A built type, inside a form that is yet to be read. As a term it is some reference.
     Handle(Parcel),
@@ -56,7 +67,19 @@ pub enum Style {
     Bare,
 }
 
+/// A scalar weighs 1, so an example prefers one to an empty tuple or map.
 const CONTAINER_WEIGHT: u32 = 2;
+/// A stand-in cannot be written down, so an example prefers a small term that can.
+const STAND_IN_WEIGHT: u32 = 4;
+/// An example proves less when it holds a fun, so almost anything is better.
+const FUN_WEIGHT: u32 = 64;
+/// A bitstring weighs one more for each machine word.
+const BITS_PER_WEIGHT: u32 = 64;
+/// Depth is at most weight, so dropping a value no heavier than this cannot overflow the stack.
+const SHALLOW_WEIGHT: u32 = 256;
+/// A hash covers at most this many nodes, and this many parts of each.
+const HASHED_NODES: usize = 24;
+const HASHED_PARTS: usize = 8;
 
 impl From<Data> for Value {
     fn from(data: Data) -> Value {
@@ -68,11 +91,12 @@ impl From<Data> for Value {
                 parts.iter().any(|part| part.has_stand_in),
             ),
             Data::Record(view) => (view.weight, view.has_stand_in),
-            // An example proves less when it holds a fun, so almost anything is better.
-            Data::StandIn(Kind::Fun, _) => (64, true),
-            Data::StandIn(..) | Data::Handle(_) => (4, true),
-            Data::Bits(bits) => (1 + bits.size.to_u32().unwrap_or(u32::MAX) / 64, false),
-            _ => (1, false),
+            Data::StandIn(Kind::Fun, _) => (FUN_WEIGHT, true),
+            Data::StandIn(..) | Data::Handle(_) => (STAND_IN_WEIGHT, true),
+            Data::Bits(bits) => {
+                (1 + bits.size.to_u32().unwrap_or(u32::MAX) / BITS_PER_WEIGHT, false)
+            }
+            Data::Atom(_) | Data::Integer(_) | Data::Float(_) | Data::Nil => (1, false),
         };
         Value { data, place: Place::default(), style: Style::Plain, weight, has_stand_in }
     }
@@ -103,12 +127,13 @@ impl Value {
         Value::dotted(items, Value::nil())
     }
 
+    /// Makes the list of `items` that ends in `tail`.
     pub fn dotted(items: impl IntoIterator<Item = Value>, tail: Value) -> Value {
         let parts: Arc<[Value]> = items.into_iter().chain([tail]).collect();
         if parts.len() == 1 { parts[0].clone() } else { Data::List(parts).into() }
     }
 
-    /// The list that starts with the symbol `head`.
+    /// Makes the list that starts with the symbol `head`.
     pub fn form(head: &str, rest: impl IntoIterator<Item = Value>) -> Value {
         Value::list(std::iter::once(Value::atom(head)).chain(rest))
     }
@@ -125,7 +150,7 @@ impl Value {
         Data::Tuple(elements.into_iter().collect()).into()
     }
 
-    /// Sorts by key. Of two equal keys the last wins.
+    /// Makes a map. Of two equal keys the last wins, but keys with stand-ins count as different.
     pub fn map(entries: impl IntoIterator<Item = (Value, Value)>) -> Value {
         let mut entries: Vec<_> = entries.into_iter().collect();
         entries.reverse();
@@ -157,7 +182,7 @@ impl Value {
         CONTAINER_WEIGHT as usize + arity
     }
 
-    /// Whether it stands for endlessly many terms that no type tells apart.
+    /// Says whether the value stands for infinitely many terms that no type tells apart.
     pub fn has_stand_in(&self) -> bool {
         self.has_stand_in
     }
@@ -189,11 +214,11 @@ impl Value {
             } else if let Some(float) = term.float() {
                 Data::Float(float).into()
             } else if let Some(integer) = integer_of(term, meter.budget)? {
-                meter.count(integer.bits() as usize / 256)?;
+                meter.count(integer.bits() as usize / BITS_PER_NODE)?;
                 Value::integer(integer)
             } else if let Some(bits) = term.bits(meter.budget)? {
                 let bits = Value::bits(bits);
-                meter.count(bits.weight() / 4)?;
+                meter.count(bits.weight() / (BITS_PER_NODE / BITS_PER_WEIGHT as usize))?;
                 bits
             } else if let Some(handle) = term.handle().filter(|_| meter.admits_a_handle()) {
                 Data::Handle(handle).into()
@@ -208,8 +233,7 @@ impl Value {
 impl Drop for Value {
     #[inline]
     fn drop(&mut self) {
-        // Depth is at most weight, so only a heavy value can overflow the stack.
-        if self.weight > 256 {
+        if self.weight > SHALLOW_WEIGHT {
             let data = std::mem::replace(&mut self.data, Data::Nil);
             deeper(|| drop(data));
         }
@@ -240,15 +264,18 @@ impl Eq for Value {}
 impl Hash for Value {
     fn hash<H: Hasher>(&self, state: &mut H) {
         let mut pending = vec![self.view()];
-        for _ in 0..24 {
+        for _ in 0..HASHED_NODES {
             let Some(term) = pending.pop() else { break };
             (term.kind(), term.name(), term.small()).hash(state);
-            pending.extend(term.parts().take(8));
+            pending.extend(term.parts().take(HASHED_PARTS));
         }
     }
 }
 
-/// A value, or what is left of a list after some items.
+/// A cursor reads a value, or the rest of a list after `skipped` items, as a [`Term`].
+///
+/// Cursors are ordered as Erlang orders map keys, so every integer is below every float. The
+/// exception is that bitstrings are ordered by size first.
 #[derive(Clone, Copy, Debug)]
 pub struct Cursor<'a> {
     value: &'a Value,
@@ -269,12 +296,23 @@ impl Cursor<'_> {
         }
     }
 
-    /// Where its kind stands in Erlang's order of map keys.
+    /// Returns the position of the value's kind in Erlang's order of map keys.
     fn rank(self) -> usize {
-        use Kind::*;
-        let order =
-            [Integer, Float, Atom, Reference, Fun, Port, Pid, Tuple, Record, Map, Nil, Cons, Bits];
-        order.iter().position(|kind| Some(*kind) == self.kind()).unwrap_or_default()
+        self.kind().map_or(0, |kind| match kind {
+            Kind::Integer => 0,
+            Kind::Float => 1,
+            Kind::Atom => 2,
+            Kind::Reference => 3,
+            Kind::Fun => 4,
+            Kind::Port => 5,
+            Kind::Pid => 6,
+            Kind::Tuple => 7,
+            Kind::Record => 8,
+            Kind::Map => 9,
+            Kind::Nil => 10,
+            Kind::Cons => 11,
+            Kind::Bits => 12,
+        })
     }
 }
 
@@ -373,6 +411,7 @@ impl Term for Cursor<'_> {
 
     fn compare_bits(self, other: &Bits, _: &Name) -> Ordering {
         let Data::Bits(own) = &self.value.data else { return Ordering::Less };
+        // The common prefix decides, and if that is equal the shorter bitstring is the lesser.
         let common = (&own.size).min(&other.size);
         let front =
             |bits: &Bits| &bits.number >> (&bits.size - common).to_usize().unwrap_or(usize::MAX);
