@@ -4,6 +4,8 @@
 %%
 %% OTP's printer does not serve here. It walks all of a list and takes quadratic time over an integer
 %% before it cuts them, and whether it takes a list for a string depends on how the VM was started.
+%%
+%% The core's `term/print.rs' prints the terms in syntax errors by the same rules, so change both together.
 -module(venn_print).
 
 -export([term/2, term/3, pattern/2]).
@@ -127,6 +129,9 @@ scalar([], lfe, _) ->
     "()";
 scalar(Atom, lfe, _) when is_atom(Atom) ->
     symbol(atom_to_list(Atom));
+scalar(Atom, erlang, _) when Atom =:= 'maybe'; Atom =:= 'else' ->
+    %% OTP quotes these only on the releases that reserve them.
+    [$', atom_to_list(Atom), $'];
 scalar(Integer, _, Room) when is_integer(Integer) ->
     %% A decimal digit holds less than four bits, so an integer that fails this test would not fit.
     case abs(Integer) bsr (4 * min(max(Room, ?LINE_LENGTH), 1 bsl 24)) of
@@ -182,8 +187,8 @@ is_string(Text) ->
     Rare = length([C || C <- Text, not IsCommon(C)]),
     3 * Rare < length(Text) andalso lists:any(fun(C) -> C >= $\s orelse C =:= $\n end, Text).
 
-%% Puts a symbol between bars, unless LFE reads it correctly without them. A line feed is written as it is,
-%% because LFE has no escape for one between bars.
+%% Puts a symbol between bars, unless LFE reads it correctly without them. Between bars, LFE takes
+%% what follows a backslash as it is, so a line feed cannot be written as `\n'.
 -spec symbol(string()) -> unicode:chardata().
 symbol(Name) ->
     IsInside = fun(C) -> (C > $\s andalso C =< $~ orelse C > 16#A0) andalso not lists:member(C, "()[]{}\";") end,
@@ -193,12 +198,14 @@ symbol(Name) ->
         false -> [$|, lists:map(fun in_bars/1, Name), $|]
     end.
 
+%% `string:to_float/1' also takes a comma for the point, which LFE does not.
 -spec is_numeral(string()) -> boolean().
-is_numeral(Name) -> is_whole(string:to_integer(Name)) orelse is_whole(string:to_float(Name)).
+is_numeral(Name) ->
+    is_whole(string:to_integer(Name)) orelse (is_whole(string:to_float(Name)) andalso lists:member($., Name)).
 
 -spec is_whole({term(), term()}) -> boolean().
 is_whole({Number, Rest}) -> is_number(Number) andalso Rest =:= "".
 
 -spec in_bars(char()) -> unicode:chardata().
-in_bars(C) when C =:= $|; C =:= $\\ -> [$\\, C];
+in_bars(C) when C =:= $|; C =:= $\\; C =:= $\n -> [$\\, C];
 in_bars(C) -> [C].
