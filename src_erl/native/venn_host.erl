@@ -1,5 +1,8 @@
 %% @private
-%% @doc Calls the NIF, and supplies what it says it lacks until it lacks nothing.
+%% @doc Calls the NIF until it has all that it needs.
+%%
+%% The NIF does no I/O, runs no Erlang code and creates no atoms. When it needs a module, the type of an
+%% extension or an atom, it answers `{need, Needs}'. This module fetches those and repeats the call.
 -module(venn_host).
 
 -export([call/1, call/2, reserve_atoms/1]).
@@ -11,6 +14,7 @@ call(Nif) -> call(fun(_) -> Nif() end, #{}).
 -spec call(fun((venn_nif:scope()) -> term()), map()) -> term().
 call(Nif, Options) -> call(Nif, Options, [], #{}).
 
+%% `Supplied' holds the answers to the needs so far. `Unreadable' says why each missing module is missing.
 -spec call(fun((venn_nif:scope()) -> term()), map(), [tuple()], #{module() => venn:error()}) -> term().
 call(Nif, Options, Supplied, Unreadable) ->
     case Nif(venn_options:scope(Options, Supplied)) of

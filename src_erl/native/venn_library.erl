@@ -13,7 +13,8 @@
 %% A loader takes a path with no extension, and gives the digest of the library's sources.
 -type loader() :: fun((string()) -> {ok, binary()} | {error, {atom(), string()}}).
 
-%% @doc For `on_load'. It succeeds without the library too, or callers would see only `undef'.
+%% @doc Loads the library for `on_load'. It succeeds without the library too, and keeps the error for the stubs to
+%% raise, because callers would otherwise see only `undef'.
 -spec load(loader()) -> ok | {error, binary()}.
 load(Loader) ->
     {Origin, File} = location(),
@@ -31,7 +32,7 @@ load(Loader) ->
             end
     end.
 
-%% @doc The body of every stub.
+%% @doc Raises the error that says why the library did not load. This is the body of every stub.
 -spec not_loaded() -> term().
 not_loaded() ->
     case persistent_term:get(?MODULE, none) of
@@ -60,7 +61,7 @@ priv_dir() ->
         {Dir, _} -> Dir
     end.
 
-%% The path of what an escript holds goes through the escript's own file.
+%% A path inside an escript has the escript's own file where a folder should be.
 -spec is_in_archive(string()) -> boolean().
 is_in_archive(Path) ->
     Parent = filename:dirname(Path),
@@ -102,7 +103,7 @@ load_copy(Loader, Library) ->
     Temporary = hd([Folder || Folder <- [os:getenv("TMPDIR", ""), "/tmp"], Folder =/= ""]),
     Dir = filename:absname(lists:concat(["venn-", os:getpid(), "-", os:system_time()]), filename:absname(Temporary)),
     Copy = filename:join(Dir, "venn_nif.so"),
-    %% The folder and the file are both new, so no one else has a hand in what is loaded.
+    %% The folder and the file are both new, so no other user can replace what is loaded.
     case file:make_dir(Dir) of
         ok ->
             try {file:change_mode(Dir, 8#700), file:write_file(Copy, Library, [exclusive])} of

@@ -1,5 +1,6 @@
 %% @private
-%% @doc The NIF's stubs, and nothing else: a running node cannot change to another version of the library.
+%% @doc The NIF's stubs. This module holds nothing else, because a running node cannot change to another version of
+%% the library. `native/venn_nif/src/lib.rs' names the Rust function behind each stub.
 -module(venn_nif).
 
 -export([
@@ -68,11 +69,11 @@
 -type cached_scope() :: scope() | [].
 -type settings() :: {Lossy :: boolean(), OtpRelease :: pos_integer()}.
 -type steps() :: non_neg_integer() | default.
-%% How many times the code path has been refreshed.
+%% The epoch counts the times that the code path has been refreshed.
 -type epoch() :: non_neg_integer().
-%% A result with a tag, `{error, Error}', or `{need, Needs}', which venn_host answers.
+%% A reply is a tagged result, `{error, Error}', or `{need, Needs}', which venn_host answers.
 -type reply() :: {atom(), term()}.
-%% No answer yet: a type is not in the cache, or it takes more than one call.
+%% There is no answer yet if a type is not in the cache, or if the answer takes more than one call.
 -type later() :: [] | reply().
 -type question() :: subtype | equivalent | disjoint | is_bottom | is_top.
 

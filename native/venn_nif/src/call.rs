@@ -1,8 +1,9 @@
-//! What an operation is given.
+//! What an operation is given: its environment, its arguments and its budget.
 
 use rustler::Env;
 use rustler::sys::ErlNifTerm;
-use venn_core::budget::Budget;
+use venn_core::budget::{Budget, QUERY_STEPS};
+use venn_core::term::Term;
 
 use crate::beam::Beam;
 
@@ -19,6 +20,12 @@ impl<'a> Call<'a> {
     #[inline]
     pub unsafe fn new(env: Env<'a>, arguments: &'a [ErlNifTerm], budget: &'a Budget<'a>) -> Self {
         Call { env, arguments, budget }
+    }
+
+    /// Limits the work that follows to the user's `budget` option, which is a number or `default`.
+    #[inline]
+    pub fn allow_query(&self, steps: Beam) {
+        self.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
     }
 
     #[inline]

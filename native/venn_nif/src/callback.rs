@@ -16,6 +16,8 @@ impl Callback {
         Callback(Mutex::new((env, saved)))
     }
 
+    /// Copies a test's term into `env`. The core holds it as `dyn Any`, because a type parameter for
+    /// it would spread to every set, and the core never looks inside.
     pub fn of<'a>(test: &Test, env: Env<'a>) -> Beam<'a> {
         let callback: &Callback =
             test.callback.downcast_ref().expect("only this crate makes tests");

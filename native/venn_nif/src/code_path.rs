@@ -18,10 +18,10 @@ use venn_core::syntax::Specifier;
 use venn_core::term::{Term, Value, name_of, unexpected};
 
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::resources::{Handle, find, held, hold};
-use crate::schedule::Call;
 
-/// It holds only modules that exist, so the code path bounds it.
+/// This cache holds only modules that exist, so the code path bounds its size.
 static MODULES: Lazy<RwLock<FxHashMap<Name, Arc<Module>>>> = Lazy::new(RwLock::default);
 /// Counts refreshes, so that what was read before one is not stored after it.
 static EPOCH: AtomicU64 = AtomicU64::new(0);
@@ -38,13 +38,14 @@ pub fn forget() {
     }
 }
 
-/// The module, or else the epoch to pass to [`load_module`].
+/// Returns the cached module, or else the epoch to pass to [`load_module`].
 pub fn loaded_module<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [name] = call.arguments();
     let found = MODULES.read().get(&name_of(name, "a module's name")?).cloned();
     Ok(found.map_or_else(|| epoch().encode(call.env).into(), |module| hold(call.env, module)))
 }
 
+/// Makes a module of abstract forms, and caches it unless there was a refresh since they were read.
 pub fn load_module<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [forms, read_in] = call.arguments();
     let mut module = Arc::new(Module::new(read_declarations(forms, true, call.budget)?));
@@ -55,7 +56,7 @@ pub fn load_module<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     Ok(hold(call.env, module))
 }
 
-/// `(Name Argument ...)`
+/// Reads the form `(Name Argument ...)`.
 pub fn specifier(form: Beam, call: &Call) -> Result<Specifier> {
     let (name, arguments) = form.cell().ok_or_else(|| unexpected("a specifier", form))?;
     let meter = Meter::for_data(call.budget);
@@ -63,8 +64,10 @@ pub fn specifier(form: Beam, call: &Call) -> Result<Specifier> {
     Ok(Specifier { name: name_of(name, "a name")?, arguments, place: Place::default() })
 }
 
-/// Runs `work` in `{Env | none, [Module] | [], Supplied, Mode}`. The supplies are `{Name, Module | none}`
-/// and `{Specifier, Handle}`. They go before the shared modules, so no refresh can undo a round.
+/// Runs `work` in the scope `{Env | none, [Module] | [], Supplied, Mode}`.
+///
+/// `Supplied` holds Erlang's answers to earlier needs: `{Name, Module | none}` and `{Specifier, Handle}`.
+/// They take precedence over the cached modules, so a refresh cannot make a call ask for one twice.
 pub fn in_scope<T>(
     call: &Call,
     scope: Beam,
@@ -74,6 +77,7 @@ pub fn in_scope<T>(
     let [env, local, supplied, mode] = scope.fields()?;
     let (mut modules, mut specifiers) = (FxHashMap::default(), Vec::new());
     for supply in supplied.iter() {
+        // A supply costs a few reads and an insertion into a table.
         call.budget.spend(4)?;
         let [subject, content] = supply.fields()?;
         match subject.name() {
@@ -87,7 +91,8 @@ pub fn in_scope<T>(
     };
     let mut scope =
         Scope::new(if env.is_atom() { &NO_ENV } else { held(env)? }, &look_up, &specifiers);
-    // As `venn_options:scope/2` counts them.
+    // `venn_options:scope/2` makes the mode. Its lowest bit seals opaque types, and the bits above
+    // say how variables are read.
     let mode = mode.small().unwrap_or_default();
     scope.is_sealed |= mode & 1 == 1;
     scope.variables =

@@ -1,4 +1,4 @@
-//! Leaving a normal scheduler. `schedule` starts the call over.
+//! Lets an operation leave a normal scheduler. `schedule` then starts the call over on a dirty one.
 
 use rustler::sys;
 use venn_core::error::{Problem, Result};

@@ -1,4 +1,4 @@
-//! Making terms.
+//! Makes the terms of a reply, in the caller's environment.
 
 use std::sync::Arc;
 
@@ -13,17 +13,26 @@ use venn_core::limits::Limit;
 use venn_core::term::{Build, Data, Kind, Term, Value, tuple_of};
 use venn_core::{Int, Name};
 
+use crate::beam::external::{
+    BIT_BINARY_EXT, EXPORT_EXT, NEW_PID_EXT, NEW_PORT_EXT, RECORD_EXT, SMALL_INTEGER_EXT, VERSION,
+};
 use crate::beam::{Beam, atoms};
 use crate::call::Call;
 
 /// A heavier value may be shared many times over, so its term is made once.
 const SHARED_WEIGHT: usize = 64;
+/// A tuple or list of at most this many terms is made with no allocation.
+const INLINE_TERMS: usize = 8;
+/// A bitstring is charged no more than this, so that a huge one fails on its size and not on the budget.
+const MAX_BITSTRING_STEPS: usize = 1 << 20;
 
-/// A name that is no atom yet stands as `[]` until [`Maker::finish`] asks for it.
+/// Makes terms without creating atoms. A name that is not yet an atom is made as `[]`, and
+/// [`Maker::finish`] then discards the result and asks Erlang to create the atom and call again.
 pub struct Maker<'a> {
     env: Env<'a>,
     budget: &'a Budget<'a>,
     missing: FxHashSet<Name>,
+    /// Holds the terms of shared values by address. The `Arc` keeps the address from being reused.
     shared: FxHashMap<*const Value, (Arc<[Value]>, Beam<'a>)>,
     /// Within a map's key each stand-in is a different term, so that no two keys are equal.
     key_depth: usize,
@@ -76,24 +85,26 @@ impl<'a> Maker<'a> {
         self.encode(text.chars().map(u32::from).collect::<Vec<_>>())
     }
 
+    /// Makes a map whose keys are atoms.
     pub fn record(&mut self, fields: &[(&str, Beam<'a>)]) -> Result<Beam<'a>> {
         let entries: Vec<_> = fields.iter().map(|(key, value)| [self.atom(key), *value]).collect();
         self.map(entries.as_flattened())
     }
 
-    /// From keys and values in turn.
+    /// Makes a map from keys and values in turn.
     pub fn map(&mut self, parts: &[Beam<'a>]) -> Result<Beam<'a>> {
         let (keys, values): (Vec<_>, Vec<_>) =
             parts.chunks(2).map(|entry| (entry[0].term(), entry[1].term())).unzip();
         match rustler::Term::map_from_term_arrays(self.env, &keys, &values) {
             Ok(map) => Ok(map.into()),
+            // Two missing atoms are both `[]`, and so look like one key.
             Err(_) if !self.missing.is_empty() => Ok(self.list(&[])),
             Err(_) => Err(Error::syntax("a map has the same key twice")),
         }
     }
 
     fn external(&self, parts: &[&[u8]]) -> Result<Beam<'a>> {
-        let bytes = [&[131], &parts.concat()[..]].concat();
+        let bytes = [&[VERSION], &parts.concat()[..]].concat();
         // SAFETY: the bytes are made here, and the only atoms in them exist or are constants.
         let decoded = unsafe { self.env.binary_to_term_trusted(&bytes) };
         decoded
@@ -101,53 +112,63 @@ impl<'a> Maker<'a> {
             .ok_or_else(|| Error::syntax("the VM cannot make this term"))
     }
 
-    /// The caller itself, or something of a node that does not exist: using it harms nothing.
+    /// Makes an example of a pid, port, reference or fun. It is the caller itself, a new reference,
+    /// or something that does not exist, so using it harms nothing.
     fn stand_in(&mut self, kind: Kind, arity: u8) -> Result<Beam<'a>> {
-        const NEW_PID_EXT: &[u8] = &[88];
-        const NEW_PORT_EXT: &[u8] = &[89];
-        const EXPORT_EXT: &[u8] = &[113];
-        const SMALL_INTEGER_EXT: u8 = 97;
         let number = if self.key_depth > 0 { self.stand_ins } else { 0 };
         self.stand_ins += u32::from(self.key_depth > 0);
         let (node, id, creation) =
             (atoms::external("example@venn"), number.to_be_bytes(), 1u32.to_be_bytes());
         match kind {
             Kind::Pid if number == 0 => Ok(self.encode(self.env.pid())),
-            Kind::Pid => self.external(&[NEW_PID_EXT, &node, &id, &[0; 4], &creation]),
-            Kind::Port => self.external(&[NEW_PORT_EXT, &node, &id, &creation]),
+            Kind::Pid => self.external(&[&[NEW_PID_EXT], &node, &id, &[0; 4], &creation]),
+            Kind::Port => self.external(&[&[NEW_PORT_EXT], &node, &id, &creation]),
             Kind::Reference => Ok(self.encode(self.env.make_ref())),
-            _ => {
+            Kind::Fun => {
                 let name =
                     if number == 0 { "some_fun".into() } else { format!("some_fun_{number}") };
                 if atoms::existing(self.env, &name).is_none() {
                     return Ok(self.atom(&name));
                 }
                 self.external(&[
-                    EXPORT_EXT,
+                    &[EXPORT_EXT],
                     &atoms::external("venn"),
                     &atoms::external(&name),
                     &[SMALL_INTEGER_EXT, arity],
                 ])
+            }
+            Kind::Atom
+            | Kind::Integer
+            | Kind::Nil
+            | Kind::Float
+            | Kind::Bits
+            | Kind::Tuple
+            | Kind::Cons
+            | Kind::Map
+            | Kind::Record => {
+                unreachable!("a term that can be written down needs no stand-in")
             }
         }
     }
 
     /// Only the external format can make a native record.
     fn native_record(&mut self, view: &Value) -> Result<Beam<'a>> {
-        const RECORD_EXT: &[u8] = &[67];
         const IS_EXPORTED: &[u8] = &[1];
         self.budget.spend(view.weight())?;
         let [module, name, fields] = tuple_of(view.view()).expect("a view has three parts");
         let (names, values): (Vec<_>, Vec<_>) = fields.entries().into_iter().flatten().unzip();
-        let mut bytes = [RECORD_EXT, &(names.len() as u32).to_be_bytes(), IS_EXPORTED].concat();
+        let mut bytes =
+            [&[RECORD_EXT][..], &(names.len() as u32).to_be_bytes(), IS_EXPORTED].concat();
         for part in [module, name].into_iter().chain(names).chain(values) {
             let part = deeper(|| self.value(&part.to_value()))?.term().to_binary();
+            // The part is copied without its version byte, and one step pays for 16 bytes of it.
             self.budget.spend(part.len() / 16)?;
             bytes.extend_from_slice(&part[1..]);
         }
         if self.missing.is_empty() { self.external(&[&bytes]) } else { Ok(self.list(&[])) }
     }
 
+    /// Makes a list, tuple or map, once for all its occurrences if it is heavy and shared.
     fn compound(&mut self, value: &Value, parts: &Arc<[Value]>) -> Result<Beam<'a>> {
         let is_shared =
             value.weight() > SHARED_WEIGHT && Arc::strong_count(parts) > 1 && self.key_depth == 0;
@@ -175,14 +196,15 @@ impl<'a> Maker<'a> {
         Ok(made)
     }
 
+    /// Calls `make` with the words of `terms` in an array, as the API wants them.
     #[inline(always)]
     fn gather(
         &self,
         terms: &[Beam<'a>],
         make: impl FnOnce(*const ErlNifTerm, u32) -> ErlNifTerm,
     ) -> Beam<'a> {
-        let (mut few, many): ([ErlNifTerm; 8], Vec<ErlNifTerm>);
-        let words = if terms.len() <= 8 {
+        let (mut few, many): ([ErlNifTerm; INLINE_TERMS], Vec<ErlNifTerm>);
+        let words = if terms.len() <= INLINE_TERMS {
             few = Default::default();
             few.iter_mut().zip(terms).for_each(|(word, term)| *word = term.word());
             &few[..terms.len()]
@@ -227,7 +249,7 @@ impl<'a> Build for Maker<'a> {
     }
 
     fn value(&mut self, value: &Value) -> Result<Beam<'a>> {
-        const BIT_BINARY_EXT: &[u8] = &[77];
+        // One step reads the value, and one makes its term.
         self.budget.spend(2)?;
         Ok(match &value.data {
             Data::Atom(name) => self.atom(name),
@@ -235,11 +257,11 @@ impl<'a> Build for Maker<'a> {
             Data::Float(float) => self.encode(float),
             Data::Nil => self.list(&[]),
             Data::Bits(bits) => {
-                self.budget.spend(value.weight().min(1 << 20))?;
+                self.budget.spend(value.weight().min(MAX_BITSTRING_STEPS))?;
                 match bits.to_padded()? {
                     (bytes, 0) => self.binary(bytes),
                     (bytes, padding) => self.external(&[
-                        BIT_BINARY_EXT,
+                        &[BIT_BINARY_EXT],
                         &(bytes.len() as u32).to_be_bytes(),
                         &[8 - padding as u8],
                         &bytes,

@@ -1,4 +1,4 @@
-//! Errors and needs as terms.
+//! Turns the core's errors into `{error, Map}`, and its needs into `{need, Needs}`.
 
 use rustler::sys::ErlNifTerm;
 use rustler::{Encoder, Env};
@@ -16,7 +16,7 @@ type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
 
 rustler::atoms! { error, need, reason, fault = "internal" }
 
-/// For a panic, which is a fault in venn.
+/// Makes the reply for a panic, which is a fault in venn.
 pub fn internal(env: Env) -> ErlNifTerm {
     let details = rustler::Term::map_from_pairs(env, &[(reason(), fault())]);
     details
@@ -24,11 +24,12 @@ pub fn internal(env: Env) -> ErlNifTerm {
         .as_c_arg()
 }
 
-/// Fails only if the call is interrupted.
+/// Makes the reply for `error`. This fails only if the call is interrupted.
 #[cold]
 pub fn reply<'a>(call: &Call<'a>, error: &Error) -> Result<Beam<'a>> {
     call.budget.allow(u64::MAX);
-    // The names in a reply may themselves be no atoms yet. Asking for atoms takes none but `need`.
+    // The names in a reply may not be atoms yet, and then the reply is a need for them. That second
+    // attempt succeeds, because its only atom is `need`.
     tagged(call, error).or_else(|error| tagged(call, &error))
 }
 
@@ -78,12 +79,13 @@ fn path<'a>(path: &QualifiedName, maker: &mut Maker<'a>) -> Fields<'a> {
         .collect()
 }
 
-/// The LFE text of a detail that the error itself has in Erlang.
+/// Makes `{lfe, Text}`, the LFE text of a detail that the error itself has in Erlang.
 fn lfe_text<'a>(text: String, maker: &mut Maker<'a>) -> Beam<'a> {
     let text = maker.binary(text);
     maker.tagged("lfe", &[text])
 }
 
+/// Makes the map that users see as `venn:error()`.
 pub fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
     let (reason, mut fields): (&str, Fields) = match error.problem() {
         Problem::Syntax(_) | Problem::Interrupted | Problem::Needs(_) => ("syntax", vec![]),

@@ -2,6 +2,10 @@
 //!
 //! It does no I/O. Each function answers with its result, with `{error, Map}`, or with
 //! `{need, Needs}`, on which Erlang fetches what is lacking and calls again.
+//!
+//! A call enters through `schedule`, which gives it a budget and runs one function of `ops`. That
+//! function reads its arguments in place through `beam`, calls the core, and makes its reply with
+//! `encode`. What outlives a call is in `resources`, `cache` and `code_path`.
 
 #![deny(clippy::undocumented_unsafe_blocks)]
 
@@ -15,6 +19,8 @@ mod encode;
 mod errors;
 mod loading;
 mod ops;
+mod reaper;
+mod resource_type;
 mod resources;
 mod schedule;
 mod stack;

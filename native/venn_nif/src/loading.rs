@@ -13,10 +13,10 @@ use rustler::sys::{self, ErlNifEntry, ErlNifEnv, ErlNifFunc, ErlNifTerm};
 use venn_core::error::Result;
 use venn_core::term::Term;
 
-use crate::beam::{Beam, atoms, handles, kinds, storage};
+use crate::beam::{Beam, atoms, kinds, storage};
 use crate::call::Call;
 use crate::encode::Maker;
-use crate::{cache, ops, resources, stack};
+use crate::{cache, reaper, resource_type, stack};
 
 /// `venn_library` looks for this text in a library's file, to learn its version without loading it.
 static SOURCE_DIGEST: &str = env!("VENN_SOURCE_DIGEST");
@@ -26,7 +26,7 @@ fn this_copy() -> *mut c_void {
     (&raw const SOURCE_DIGEST).cast_mut().cast()
 }
 
-/// The library's description for the VM, which uses it for as long as the library is loaded.
+/// Describes the library to the VM, which uses the description for as long as the library is loaded.
 pub fn entry(functions: Vec<ErlNifFunc>) -> &'static ErlNifEntry {
     // SAFETY: this finds the VM's NIF API, and nothing of this load has called that yet.
     unsafe { sys::internal_write_symbols() };
@@ -60,15 +60,17 @@ fn initialise(env: Env, about: Beam) -> bool {
     let Ok([release, tuple, map, bitstring, one_byte, large, unaligned]) = about.fields() else {
         return false;
     };
-    venn_core::host::set_release(release.small().unwrap_or_default() as u32);
-    venn_core::host::set_reaper(resources::reap);
-    let is_open = resources::open_type(env);
+    let release = release.small().unwrap_or_default() as u32;
+    venn_core::host::set_release(release);
+    // The core calls the reaper from `Drop`, which takes no argument, and it cannot name this crate.
+    // So this one upward call is a function pointer.
+    venn_core::host::set_reaper(reaper::reap);
+    let is_open = resource_type::open_type(env);
     // Code is loaded again when it has been compiled again, so its types may have changed.
     cache::forget_everything();
     atoms::learn_nil(env);
     kinds::learn_least([tuple, map, bitstring]);
-    storage::learn([one_byte, large, unaligned]);
-    handles::learn(ops::build::shared, resources::is_resource);
+    storage::learn(release, [one_byte, large, unaligned]);
     stack::learn();
     is_open
 }
@@ -76,7 +78,7 @@ fn initialise(env: Env, about: Beam) -> bool {
 /// Keeps the library in memory for the life of the VM, and gives the digest of its sources.
 /// `on_load` calls this before any other function, as `load` itself may not make a resource.
 pub fn pin<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    resources::pin_type();
+    resource_type::pin_type();
     // An inlined copy could split the text, which must stand whole in the file.
     Ok(Maker::new(call).binary(std::hint::black_box(SOURCE_DIGEST)))
 }

@@ -19,17 +19,19 @@ pub use crate::call::Call;
 pub use crate::dirty::require_dirty;
 use crate::{errors, stack};
 
-/// Whichever comes first. Work that is paid for in advance meets the steps before it starts.
+/// A call leaves a normal scheduler after this time or these steps, whichever comes first. The limit
+/// on steps stops work that is paid for in advance before it starts.
 const ALLOWED_TIME: Duration = Duration::from_micros(200);
 const ALLOWED_STEPS: u64 = 40_000;
-/// Roughly a hundredth of the millisecond that a process may run for.
+/// So many steps take roughly a hundredth of the millisecond that a process may run for.
 const STEPS_PER_PERCENT: u64 = 400;
 
+/// Each NIF is a type of its own, so that its code is inlined into its own copy of [`on_normal`].
 pub trait Operation {
     fn run<'a>(call: &Call<'a>) -> Result<Beam<'a>>;
 }
 
-/// `None` if `watch` stopped it.
+/// Returns the reply, or `None` if the operation was interrupted, and the steps that it spent.
 #[inline]
 fn perform<O: Operation>(
     env: Env,

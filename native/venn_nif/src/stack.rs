@@ -8,20 +8,20 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use venn_core::budget::{is_stack_small, with_room};
 
-/// As large as a scheduler's is by default. Only the pages that get used take memory.
+/// The stack is as large as a scheduler's is by default. Only the pages that get used take memory.
 const SIZE: usize = 1 << 20;
-/// Below the stack, where any access faults. It is a whole number of pages on every system.
+/// Any access to the guard below the stack faults. It is a whole number of pages on every system.
 const GUARD: usize = 64 << 10;
 
 static IS_SMALL: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
-    /// Its lowest address. Like the scheduler, it lasts as long as the VM.
+    /// The lowest address of this thread's stack. Like the scheduler, it lasts as long as the VM.
     static KEPT: LazyCell<Option<NonNull<u8>>> = const { LazyCell::new(map) };
     static HAS_MOVED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// On a normal scheduler. They all have stacks of one size.
+/// Must be called on a normal scheduler. One call is enough, as they all have stacks of one size.
 pub fn learn() {
     IS_SMALL.store(is_stack_small(), Relaxed);
 }

@@ -1,5 +1,7 @@
-//! Between atoms and their names. No atom is ever created here: a name that has none is reported
-//! to Erlang, which knows how much room the atom table has.
+//! Converts between atoms and their names, through a direct-mapped cache in each thread.
+//!
+//! No atom is ever created here. A name that has none is reported to Erlang, which knows how much
+//! room the atom table has.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -12,21 +14,20 @@ use venn_core::Name;
 use venn_core::term::Term;
 
 use super::Beam;
+use super::external::{ATOM_UTF8_EXT, VERSION};
 
 /// These take 576 KiB in each scheduler that has run venn.
 const WORD_SLOTS: usize = 16384;
 const NAME_SLOTS: usize = 32768;
-const VERSION: u8 = 131;
-const ATOM_UTF8_EXT: u8 = 118;
 
 /// An atom is a word that means the same for as long as the VM runs, so it can be kept.
 struct Recent {
     by_word: Vec<Option<Known>>,
-    /// Where in `by_word` a name was last seen.
+    /// For the hash of a name, this holds the slot of `by_word` in which the name was last seen.
     by_name: Vec<u16>,
 }
 
-/// Half a cache line. An atom whose word does not fit is not kept.
+/// An entry takes half a cache line. An atom whose word does not fit in 32 bits is not kept.
 #[derive(Clone)]
 #[repr(align(32))]
 struct Known {
@@ -41,7 +42,7 @@ impl Recent {
         self.by_word.get(word_slot(atom))?.as_ref().filter(|own| own.word as usize == atom.raw())
     }
 
-    /// A name that is read is often written next, so this also readies the way back.
+    /// A name that is read is often written next, so this also updates `by_name`.
     #[inline(always)]
     fn name(&mut self, atom: Beam) -> Option<Name> {
         let slot = word_slot(atom);
@@ -75,7 +76,7 @@ thread_local! {
 
 static NIL: AtomicUsize = AtomicUsize::new(0);
 
-/// `[]` is one word too.
+/// Keeps the word of `[]`, which is constant as an atom's is.
 pub fn learn_nil(env: Env) {
     NIL.store(Beam::from(rustler::Term::list_new_empty(env)).raw(), Ordering::Relaxed);
 }
@@ -139,7 +140,7 @@ fn spell(atom: Beam) -> Name {
     }
 }
 
-/// The atom of `name`, if there is one.
+/// Returns the atom of `name`, if there is one.
 #[inline]
 pub fn existing<'a>(env: Env<'a>, name: &str) -> Option<Beam<'a>> {
     let word = RECENT.with_borrow(|recent| recent.word(name)).or_else(|| learn_word(env, name))?;
@@ -163,7 +164,7 @@ fn look_up<'a>(env: Env<'a>, name: &str) -> Option<Beam<'a>> {
     env.binary_to_term(&[&[VERSION][..], &external(name)].concat()).map(|(atom, _)| atom.into())
 }
 
-/// An atom in the external format.
+/// Encodes an atom in the external format, with no version byte.
 pub fn external(name: &str) -> Vec<u8> {
     [&[ATOM_UTF8_EXT][..], &(name.len() as u16).to_be_bytes(), name.as_bytes()].concat()
 }

@@ -1,4 +1,5 @@
-//! Terms that outlive the call that made them, for live ones to be compared with.
+//! Copies of terms that outlive the call that made them. The matcher keeps a type's literal bitstrings
+//! this way, so that the VM can compare a checked term with them.
 
 use rustler::OwnedEnv;
 use rustler::sys::ErlNifTerm;

@@ -1,41 +1,33 @@
-//! The handles inside a term. Resources lie above this layer, so the way to open one is given on loading.
-
-use std::sync::OnceLock;
+//! Opens a handle that stands inside a form, and explains a reference that is not a handle.
 
 use venn_core::parcel::Parcel;
 
 use super::Beam;
+use crate::resource_type::{Handle, Held, content};
 
-type Opener = fn(Beam) -> Option<Parcel>;
-
-type Test = fn(Beam) -> bool;
-
-static OPENER: OnceLock<Opener> = OnceLock::new();
-static IS_RESOURCE: OnceLock<Test> = OnceLock::new();
-
-pub fn learn(opener: Opener, is_resource: Test) {
-    IS_RESOURCE.get_or_init(|| is_resource);
-    OPENER.get_or_init(|| opener);
-}
-
+/// Returns what a form keeps of `term`, if that is a handle.
 pub fn open(term: Beam) -> Option<Parcel> {
-    OPENER.get()?(term)
+    let handle = Handle::of(content(term.term())?)?;
+    Some(Parcel::new(handle.ty.shared()))
 }
 
-/// For a reference that holds nothing of venn's. One that has lost its resource is like any other.
+/// Returns advice for a reference that holds nothing of venn's. A handle that has lost its resource
+/// looks like any other reference, so only its node says which advice fits.
 pub fn why_none(term: Beam) -> Option<&'static str> {
-    if !term.term().is_ref() || IS_RESOURCE.get()?(term) {
+    let term = term.term();
+    if !term.is_ref() || content(term).is_some() {
         return None;
     }
-    let local = term.term().get_env().make_ref();
-    Some(if node_of(term.term()) == node_of(*local) {
+    let local = term.get_env().make_ref();
+    Some(if node_of(term) == node_of(*local) {
         "if that was a handle or an env, it has been freed: a copy made by term_to_binary does not keep it"
     } else {
         "that reference is from another node, or an earlier run of this one: handles and envs are good only where they were made"
     })
 }
 
-/// In the external format, a node's name and creation lie between a count of words and those words.
+/// Returns the name and creation of a reference's node. In the external format they lie between a
+/// count of four-byte words and those words.
 fn node_of(reference: rustler::Term) -> Option<Vec<u8>> {
     let external = reference.to_binary();
     let [_version, _tag, high, low, rest @ ..] = external.as_slice() else { return None };

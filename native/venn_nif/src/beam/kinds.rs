@@ -1,7 +1,10 @@
-//! The kind of a term, by calls that are safe for every term, now and later.
+//! Finds the kind of a term, by calls that are safe for every term, including those of later releases.
 //!
-//! `enif_term_type` is not one: it aborts the VM on a kind that it does not list, such as a native
-//! record. The `enif_is_*` tests only say no. What none of them accepts is placed by the order of terms.
+//! `enif_term_type` is not safe in that sense: it aborts the VM on a kind that it does not list, such
+//! as a native record. The `enif_is_*` tests just return false for such a term. A term that none of
+//! them accepts is classified by its position in Erlang's order of terms.
+//!
+//! Invariant: a term's tag and header only choose which test to try first. The API gives the answer.
 
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
@@ -11,7 +14,8 @@ use rustler::sys::{self, ErlNifTerm};
 use venn_core::host;
 use venn_core::term::{Kind, Term};
 
-use super::{Beam, storage};
+use super::Beam;
+use super::storage::{HEADER_TAGS, header_tag};
 
 /// The least term of some kinds. They lie in an environment that is never freed.
 struct Least {
@@ -22,7 +26,7 @@ struct Least {
 
 static LEAST: OnceLock<Least> = OnceLock::new();
 
-/// From `{}`, `#{}` and `<<>>`.
+/// Keeps copies of `{}`, `#{}` and `<<>>`.
 pub fn learn_least(terms: [Beam; 3]) {
     LEAST.get_or_init(|| {
         let owner = OwnedEnv::new();
@@ -33,18 +37,19 @@ pub fn learn_least(terms: [Beam; 3]) {
     });
 }
 
-/// Each has a test of its own.
+/// The API has a test for each of these kinds. Common boxed kinds come first.
 const TESTED: [Kind; 11] = {
     use Kind::*;
     [Tuple, Bits, Map, Float, Integer, Pid, Reference, Fun, Port, Atom, Cons]
 };
 
-/// For each way of storing a term, where in [`TESTED`] its kind was last found.
-static LAST_SEEN: [AtomicU8; storage::WAYS] = [const { AtomicU8::new(0) }; storage::WAYS];
+/// For each header tag, this holds the index in [`TESTED`] of the kind that last had the tag.
+static LAST_SEEN: [AtomicU8; HEADER_TAGS] = [const { AtomicU8::new(0) }; HEADER_TAGS];
 
-/// A term's tag and header only say which test to try first, so no answer rests on them.
+/// Returns `None` for a kind of term that venn does not know.
 #[inline(always)]
 pub fn of(term: Beam) -> Option<Kind> {
+    // The patterns are the tags that the VM gives to atoms, small integers, local pids and cons cells.
     match term.raw() & 0b1111 {
         _ if term.is_nil() => Some(Kind::Nil),
         0b1011 if passes(term, Kind::Atom) => Some(Kind::Atom),
@@ -55,7 +60,7 @@ pub fn of(term: Beam) -> Option<Kind> {
     }
 }
 
-/// For a term other than `[]`. A bitstring passes only if it is a binary.
+/// Runs the API's test for `kind` on a term other than `[]`. A bitstring passes only if it is a binary.
 #[inline(always)]
 fn passes(term: Beam, kind: Kind) -> bool {
     let (env, word) = (term.env(), term.word());
@@ -83,7 +88,7 @@ fn passes(term: Beam, kind: Kind) -> bool {
 
 #[inline]
 fn by_header(term: Beam) -> Option<Kind> {
-    let last_seen = storage::of(term).map(|way| &LAST_SEEN[way]);
+    let last_seen = header_tag(term).map(|tag| &LAST_SEEN[tag]);
     let likely = TESTED[last_seen.map_or(0, |index| usize::from(index.load(Relaxed)))];
     if passes(term, likely) { Some(likely) } else { by_every_test(term, last_seen) }
 }

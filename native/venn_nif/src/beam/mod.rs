@@ -6,7 +6,8 @@
 
 pub mod atoms;
 pub mod copies;
-pub mod handles;
+pub mod external;
+mod handles;
 pub mod kinds;
 pub mod storage;
 
@@ -19,14 +20,19 @@ use rustler::{Encoder, Env, OwnedEnv};
 use venn_core::budget::Budget;
 use venn_core::error::{Error, Result};
 use venn_core::limits::Limit;
+use venn_core::name::QualifiedName;
 use venn_core::parcel::Parcel;
-use venn_core::term::{Bits, Kind, Term, Views, unexpected};
+use venn_core::term::{Bits, Kind, Term, Views, arity_of, name_of, unexpected};
 use venn_core::{Int, Name};
 
+use self::external::BIT_BINARY_EXT;
 use crate::dirty::require_dirty;
 
-const BIT_BINARY_EXT: u8 = 77;
+/// An integer of a greater magnitude (about 1,000 bits) is read on a dirty scheduler, because the
+/// API cannot tell its size without copying it.
+const LARGE_INTEGER: f64 = 1e300;
 
+/// A term of a live environment.
 #[derive(Clone, Copy)]
 pub struct Beam<'a> {
     env: *mut ErlNifEnv,
@@ -59,13 +65,14 @@ impl<'a> Beam<'a> {
         self.word
     }
 
+    /// Returns the term's word as a number. Equal numbers mean one and the same term.
     #[inline]
     pub fn raw(self) -> usize {
         // SAFETY: the type is a transparent wrapper of this integer.
         unsafe { std::mem::transmute::<ErlNifTerm, usize>(self.word) }
     }
 
-    /// For a term that the API found inside this one.
+    /// Wraps a term that the API found inside this one.
     #[inline]
     fn inner(self, word: ErlNifTerm) -> Self {
         Beam { word, ..self }
@@ -77,8 +84,9 @@ impl<'a> Beam<'a> {
         unsafe { rustler::Term::new(Env::new(&(), self.env), self.word) }
     }
 
-    /// This may copy a slice, and the copy lasts as long as the call. So it is for a binary whose size
-    /// is known to be within a limit.
+    /// Returns the bytes of a binary. The VM copies a binary that starts within a byte, and the copy
+    /// lasts as long as the call. So a caller first checks [`storage::length_of_slice`] against its
+    /// limit, and does not go on to other binaries once one has been too long.
     #[inline]
     pub fn bytes(self) -> Option<&'a [u8]> {
         let mut binary = MaybeUninit::<sys::ErlNifBinary>::uninit();
@@ -95,10 +103,17 @@ impl<'a> Beam<'a> {
         }
     }
 
+    /// Reads the bytes of any binary. What the VM copies for that is freed before this returns.
+    fn with_temporary_bytes<R>(self, read: impl FnOnce(&[u8]) -> R) -> Option<R> {
+        OwnedEnv::new().run(|env| Beam::from(self.term().in_env(env)).bytes().map(read))
+    }
+
+    /// Reads a binary as UTF-8 text.
     pub fn text(self, budget: &Budget) -> Result<&'a str> {
         Limit::TextSize.check(storage::length_of_slice(self).unwrap_or_default())?;
         let bytes = self.bytes().ok_or_else(|| unexpected("text", self))?;
         Limit::TextSize.check(bytes.len())?;
+        // Validation is a quick scan, so one step pays for many bytes.
         budget.spend(bytes.len() / 16)?;
         str::from_utf8(bytes).map_err(|error| {
             let valid = str::from_utf8(&bytes[..error.valid_up_to()]).unwrap_or_default();
@@ -107,14 +122,24 @@ impl<'a> Beam<'a> {
         })
     }
 
-    /// The items of a list that venn's own Erlang made.
+    /// Returns the items of a list that venn's own Erlang made, and that is therefore proper.
     pub fn iter(self) -> impl Iterator<Item = Beam<'a>> {
         std::iter::successors(self.cell(), |(_, rest)| rest.cell()).map(|(item, _)| item)
     }
 
-    /// The elements of a tuple that venn's own Erlang made.
+    /// Returns the elements of a tuple that venn's own Erlang made.
     pub fn fields<const N: usize>(self) -> Result<[Beam<'a>; N]> {
         venn_core::term::tuple_of(self).ok_or_else(|| unexpected("a tuple", self))
+    }
+
+    /// Reads `{Module, Name, Arity}`.
+    pub fn qualified_name(self) -> Result<QualifiedName> {
+        let [module, name, arity] = self.fields()?;
+        Ok(QualifiedName {
+            module: module.name(),
+            name: name_of(name, "a name")?,
+            arity: arity_of(arity)?,
+        })
     }
 
     fn compare_with(self, number: impl Encoder) -> Ordering {
@@ -175,10 +200,12 @@ impl<'a> Term for Beam<'a> {
             return Ok(None);
         } else if let Some(small) = self.small() {
             return Ok(Some(small.into()));
-        } else if self.compare_with(1e300).is_gt() || self.compare_with(-1e300).is_lt() {
+        }
+        if self.compare_with(LARGE_INTEGER).is_gt() || self.compare_with(-LARGE_INTEGER).is_lt() {
             require_dirty()?;
         }
         let integer: Option<Int> = self.term().decode().ok();
+        // Decoding goes through the external format: a fixed cost to allocate, and then a copy.
         budget.spend(integer.as_ref().map_or(0, |integer| 8 + integer.bits() as usize / 256))?;
         Ok(integer)
     }
@@ -200,9 +227,14 @@ impl<'a> Term for Beam<'a> {
     }
 
     fn is_binary_within(self, length: usize) -> bool {
-        let own =
-            storage::whole_binary(self).map(<[u8]>::len).or_else(|| storage::length_of_slice(self));
-        own.is_some_and(|own| own <= length) && self.is_binary()
+        if !self.is_binary() {
+            return false;
+        }
+        let own_length = storage::whole_binary(self)
+            .map(<[u8]>::len)
+            .or_else(|| storage::length_of_slice(self))
+            .or_else(|| self.with_temporary_bytes(<[u8]>::len));
+        own_length.is_some_and(|own| own <= length)
     }
 
     fn measure(self) -> Option<u64> {
@@ -215,22 +247,23 @@ impl<'a> Term for Beam<'a> {
         }
         let convert = |bytes: &[u8], padding| {
             Limit::TextSize.check(bytes.len())?;
+            // The bytes become a big integer: one allocation, and then work for each byte.
             budget.spend(4 + bytes.len() / 4).map(|()| Some(Bits::from_padded(bytes, padding)))
         };
         if let Some(bytes) = storage::whole_binary(self) {
             return convert(bytes, 0);
         }
-        match storage::length_of_slice(self) {
-            Some(length) => {
-                Limit::TextSize.check(length).and_then(|()| budget.spend(16 + length / 32))?
-            }
-            None => require_dirty()?,
+        let known_length = storage::length_of_slice(self);
+        if let Some(length) = known_length {
+            Limit::TextSize.check(length)?;
+            // This pays in advance for a temporary environment and for the VM's copy.
+            budget.spend(16 + length / 32)?;
         }
         if self.is_binary() {
-            // What the VM copies is freed with the environment.
-            return OwnedEnv::new().run(|env| {
-                Beam::from(self.term().in_env(env)).bytes().map_or(Ok(None), |own| convert(own, 0))
-            });
+            return self.with_temporary_bytes(|bytes| convert(bytes, 0)).unwrap_or(Ok(None));
+        }
+        if known_length.is_none() {
+            require_dirty()?;
         }
         // Only the external format shows a partial byte.
         match self.term().to_binary().as_slice() {
@@ -296,8 +329,8 @@ impl<'a> Term for Beam<'a> {
     }
 }
 
-/// The iterator is created where it is first used, as moving it just after the VM wrote it is slow.
-/// The VM may leave parts of it unset.
+/// The entries of a map. The VM's iterator is created where it is first used, as moving it just
+/// after the VM wrote it is slow. It stays a `MaybeUninit` because the VM may leave parts of it unset.
 struct Entries<'a> {
     map: Beam<'a>,
     is_created: bool,

@@ -1,7 +1,7 @@
-//! Each scheduler's own list of the cached types that it has used.
+//! A front is one scheduler's own first-level cache of the types that it has found in the shared one.
 //!
-//! A type written in a loop lies at one address, so that says which entry to try, and the VM
-//! compares the term with that entry's copy. No answer rests on the address.
+//! A literal type that is used in a loop lies at one address. So the address is a hint that says which
+//! entry to try, and the VM then compares the term with that entry's copy. A wrong hint only costs time.
 //!
 //! Invariant: an idle front holds only what the shared cache holds, so it adds no type to that
 //! cache's bound. Its lock is there to let [`empty_all`] keep it so, and is otherwise uncontended.
@@ -23,18 +23,20 @@ use crate::resources::Resource;
 
 /// The VM copies and compares a term in one go, so it must be small.
 const MAX_KEY_BYTES: usize = 16 << 10;
-/// Estimates, in bytes. A full front starts anew.
+/// A front whose estimated size in bytes passes this is emptied.
 const CAPACITY: usize = 1 << 20;
-const PER_ENTRY: usize = 256;
-const PER_KEY_BYTE: usize = 6;
+const BYTES_PER_ENTRY: usize = 256;
+/// An entry holds its key and a copy of its term, which is several times as large as the key.
+const BYTES_PER_KEY_BYTE: usize = 6;
+/// The number of slots in the table from addresses to entries.
 const HINTS: usize = 2048;
 
-/// How often the shared cache has dropped something.
+/// Counts the times that the shared cache has dropped something. A front of an earlier round is stale.
 static ROUND: AtomicU64 = AtomicU64::new(0);
 /// Only the VM's schedulers come here, and they never end.
 static FRONTS: Mutex<Vec<&'static Own>> = Mutex::new(Vec::new());
 
-/// On cache lines of its own.
+/// The alignment keeps two schedulers' fronts from sharing a cache line.
 #[derive(Default)]
 #[repr(align(128))]
 struct Own(Mutex<Front>);
@@ -55,7 +57,7 @@ pub struct Front {
     terms: Option<OwnedEnv>,
     entries: Vec<Entry>,
     by_key: FxHashMap<Box<[u8]>, u32>,
-    /// The entry that was last found for an address. Empty while there are no entries.
+    /// Holds the entry that was last found for each hash of an address. It is empty until there are entries.
     hints: Vec<u32>,
 }
 
@@ -63,11 +65,11 @@ struct Entry {
     context: Context,
     subject: ErlNifTerm,
     handle: ErlNifTerm,
-    /// What comparing the subject costs.
+    /// The steps that one comparison with the subject costs.
     steps: usize,
 }
 
-/// Nothing is dropped from the front while `work` runs.
+/// Runs `work` on this scheduler's front. Nothing is dropped from the front meanwhile.
 #[inline(always)]
 pub fn with<T>(work: impl FnOnce(&mut Front) -> T) -> T {
     let own = OWN.with(|own| *own);
@@ -83,7 +85,7 @@ pub fn with<T>(work: impl FnOnce(&mut Front) -> T) -> T {
     result
 }
 
-/// A front that is in use is emptied by its scheduler, at the end of that call.
+/// Empties the idle fronts. One that is in use is emptied by its scheduler, at the end of that call.
 pub fn empty_all() {
     let round = ROUND.fetch_add(1, SeqCst) + 1;
     for mut front in FRONTS.lock().iter().filter_map(|own| own.0.try_lock()) {
@@ -105,7 +107,7 @@ impl Front {
         }
     }
 
-    /// The term of the handle, if `subject` was last seen at this address.
+    /// Returns the term of the handle, if `subject` was last seen at this address.
     #[inline]
     pub fn by_address(
         &self,
@@ -122,12 +124,14 @@ impl Front {
         Ok(is_same.then_some(entry.handle))
     }
 
+    /// Returns the term of the handle for `key`, and makes it the hint for the subject's address.
     pub fn by_key(&mut self, key: &[u8], subject: Beam, context: Context) -> Option<ErlNifTerm> {
         let index = *self.by_key.get(key)?;
         self.hints[hint_slot(subject, context)] = index;
         Some(self.entries[index as usize].handle)
     }
 
+    /// Adds an entry, unless its key is too large.
     pub fn keep(
         &mut self,
         key: &[u8],
@@ -139,20 +143,22 @@ impl Front {
         if key.len() > MAX_KEY_BYTES {
             return Ok(());
         }
+        // The copy takes time in proportion to the key. It goes through the external format, because
+        // a direct copy of a slice would keep all of its binary alive.
         budget.spend(key.len() / 4)?;
-        // A plain copy of a slice would keep all of its binary alive.
         let external = subject.term().to_binary();
         let entry = self.terms.get_or_insert_default().run(|env| {
             let subject = env.binary_to_term(&external)?.0.as_c_arg();
             Some(Entry {
                 context,
                 subject,
-                handle: handle.term(env).word(),
+                handle: handle.term(env).as_c_arg(),
+                // The VM compares terms much faster than it copies them.
                 steps: key.len() / 128,
             })
         });
         if let Some(entry) = entry {
-            self.weight += PER_ENTRY + PER_KEY_BYTE * key.len();
+            self.weight += BYTES_PER_ENTRY + BYTES_PER_KEY_BYTE * key.len();
             self.hints.resize(HINTS, u32::MAX);
             self.by_key.insert(key.into(), self.entries.len() as u32);
             self.entries.push(entry);

@@ -1,4 +1,4 @@
-//! Types and search indexes that were built before, by the term that asked for them.
+//! Caches of built types and search indexes, keyed by the term that asked for them (the subject).
 //!
 //! A type is looked for in the scheduler's own [`front`], and then in the [`shared`] cache.
 
@@ -21,18 +21,19 @@ use crate::call::Call;
 use crate::code_path;
 use crate::resources::{Handle, Resource, find};
 
-/// Estimates, in bytes.
-const TYPES_PER_GENERATION: usize = 4 << 20;
-const LARGEST_TYPE: usize = 32 << 20;
-const PER_ENTRY: usize = 800;
-const PER_NODE: usize = 120;
+// A type's weight is an estimate of its bytes, and an index weighs 1. `docs/production.md` states
+// the bounds that follow from these numbers.
+const TYPE_BYTES_PER_GENERATION: usize = 4 << 20;
+const MAX_TYPE_BYTES: usize = 32 << 20;
+const BYTES_PER_ENTRY: usize = 800;
+const BYTES_PER_NODE: usize = 120;
 const INDEXES_PER_GENERATION: usize = 2;
 
-static TYPES: Lazy<Cache> = Lazy::new(|| Cache::new(TYPES_PER_GENERATION, front::empty_all));
-static INDEXES: Lazy<Cache> = Lazy::new(|| Cache::new(INDEXES_PER_GENERATION, || ()));
+static TYPES: Lazy<Cache> = Lazy::new(|| Cache::new(TYPE_BYTES_PER_GENERATION, true));
+static INDEXES: Lazy<Cache> = Lazy::new(|| Cache::new(INDEXES_PER_GENERATION, false));
 
 /// Runs `work` on the handles of `subjects`, if each is a handle or was built before. They are only
-/// lent, so schedulers that use one type write to no common memory.
+/// lent: no reference count changes, so schedulers that use one type write to no common memory.
 #[inline(always)]
 pub fn lend<'a, T, const N: usize>(
     subjects: [Beam<'a>; N],
@@ -94,28 +95,31 @@ fn by_content(
         }
         None => INDEXES.get(&key, epoch),
     };
-    Ok(found.map(|found| found.term(call.env).word()))
+    Ok(found.map(|found| found.term(call.env).as_c_arg()))
 }
 
-/// What was built for the request, or else the epoch to pass to [`remember`].
+/// Returns what was built for the request, or else the epoch to pass to [`remember`].
 pub fn recall<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([sort, subject, scope], epoch) = (call.arguments(), code_path::epoch());
     let context = Context::new(sort, scope)?;
     let found = front::with(|front| -> Result<_> {
         // SAFETY: only a counted reference leaves this closure.
-        Ok(unsafe { look_up(front, subject, context, call) }?.and_then(Resource::of))
+        let found = unsafe { look_up(front, subject, context, call) }?;
+        Ok(found.and_then(|found| Resource::of(found.term())))
     })?;
-    Ok(found.map_or_else(|| epoch.encode(call.env).into(), |found| found.term(call.env)))
+    Ok(found.map_or_else(|| epoch.encode(call.env), |found| found.term(call.env)).into())
 }
 
+/// Stores a type or an index that Erlang has built for a request, and returns it.
 pub fn remember<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [sort, subject, scope, built, epoch] = call.arguments();
     let key = key(subject, Context::new(sort, scope)?, call.budget)?;
-    if let (Some(key), Some(resource), Some(epoch)) = (key, Resource::of(built), epoch.small()) {
-        match find::<Handle>(built)
-            .map(|handle| PER_ENTRY + key.len() + PER_NODE * handle.ty.size())
-        {
-            Some(weight @ ..=LARGEST_TYPE) => TYPES.insert(&key, resource, weight, epoch as u64),
+    let resource = Resource::of(built.term());
+    if let (Some(key), Some(resource), Some(epoch)) = (key, resource, epoch.small()) {
+        let weigh =
+            |handle: &Handle| BYTES_PER_ENTRY + key.len() + BYTES_PER_NODE * handle.ty.size();
+        match find::<Handle>(built).map(weigh) {
+            Some(weight @ ..=MAX_TYPE_BYTES) => TYPES.insert(&key, resource, weight, epoch as u64),
             Some(_) => {}
             None => INDEXES.insert(&key, resource, 1, epoch as u64),
         }

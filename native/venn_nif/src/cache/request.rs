@@ -1,4 +1,12 @@
-//! What something was built from, and the bytes by which it is found again.
+//! Cache keys. A request is a subject (the term that describes a type) and a [`Context`].
+//!
+//! A key is the context's three words, and then the subject's terms in preorder. Each term is its kind
+//! and a number: the word of an atom, the value of a number, or a count of the bytes or parts that
+//! follow. No key of a term is a prefix of another's, so equal keys mean equal requests.
+//!
+//! ```text
+//! {ok, <<"hi">>}   =>   Tuple 2, Atom (the word of ok), Bits 2 'h' 'i'
+//! ```
 
 use smallvec::SmallVec;
 use venn_core::budget::Budget;
@@ -11,6 +19,14 @@ use crate::resources::held;
 
 /// A larger request is built each time.
 const MAX_KEY_BYTES: usize = 1 << 20;
+
+/// A key takes at most about this many bytes for each term, apart from the content of binaries.
+const BYTES_PER_TERM: usize = 8;
+/// This bit beside a kind says that its number takes eight bytes instead of one.
+const WIDE_NUMBER: u8 = 16;
+/// This byte is no kind. It starts the digits of a big integer.
+const BIG_INTEGER: u8 = u8::MAX;
+const _: () = assert!(Kind::ALL.len() <= WIDE_NUMBER as usize);
 
 pub type Key = SmallVec<[u8; 256]>;
 
@@ -25,7 +41,7 @@ pub struct Context {
 }
 
 impl Context {
-    /// From an atom, and a scope with no supplies or `[]` for that of no options.
+    /// `sort` is an atom. `scope` is a scope with no supplies, or `[]` for the scope of no options.
     #[inline(always)]
     pub fn new(sort: Beam, scope: Beam) -> Result<Context> {
         let (names, module) = if scope.is_nil() {
@@ -40,8 +56,8 @@ impl Context {
     }
 }
 
-/// Bytes that are equal only for equal requests. `None` if it is too large, or holds something
-/// that has no such bytes.
+/// Returns the key of a request, or `None` if the subject is too large or holds a term that has no
+/// key, such as a handle or a fun. A step pays for one term, four pushed parts or 64 copied bytes.
 pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Key>> {
     let (mut key, mut pending) = (Key::new(), SmallVec::<[Beam; 16]>::from_slice(&[subject]));
     let words = [context.sort, context.names, context.module];
@@ -56,36 +72,35 @@ pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Ke
             Some(Kind::Integer) if term.small().is_some() => term.small().map(|small| small as u64),
             Some(Kind::Integer) => {
                 let digits = term.integer(budget)?.unwrap_or_default().to_signed_bytes_le();
-                key.push(u8::MAX);
+                key.push(BIG_INTEGER);
                 key.extend(digits.len().to_le_bytes().into_iter().chain(digits));
                 Some(0)
             }
             Some(Kind::Bits) if storage::length_of_slice(term) >= Some(MAX_KEY_BYTES) => None,
             Some(Kind::Bits) => term.bytes().inspect(|own| bytes = own).map(|own| own.len() as u64),
-            // Backwards, so that a list's tail waits while its head is walked.
+            // Parts are pushed in reverse, so that a list's tail waits while its head is walked.
             Some(Kind::Cons) => term.cell().map(|(head, tail)| {
                 pending.push(tail);
                 pending.push(head);
                 2
             }),
             Some(Kind::Tuple | Kind::Map) => {
-                pending.extend(term.parts().take(MAX_KEY_BYTES / 8));
+                pending.extend(term.parts().take(MAX_KEY_BYTES / BYTES_PER_TERM));
                 pending[before..].reverse();
                 budget.spend((pending.len() - before) / 4)?;
                 Some((pending.len() - before) as u64)
             }
-            _ => None,
+            Some(Kind::Pid | Kind::Port | Kind::Reference | Kind::Fun | Kind::Record) | None => {
+                None
+            }
         };
-        let (Some(kind), Some(number), true) =
-            (kind, number, key.len() + bytes.len() + 8 * pending.len() < MAX_KEY_BYTES)
-        else {
-            return Ok(None);
-        };
+        let fits = key.len() + bytes.len() + BYTES_PER_TERM * pending.len() < MAX_KEY_BYTES;
+        let (Some(kind), Some(number), true) = (kind, number, fits) else { return Ok(None) };
         budget.spend(bytes.len() / 64)?;
         match u8::try_from(number) {
             Ok(byte) => [kind as u8, byte].into_iter().for_each(|byte| key.push(byte)),
             Err(_) => {
-                key.push(kind as u8 | 16);
+                key.push(kind as u8 | WIDE_NUMBER);
                 key.extend_from_slice(&number.to_le_bytes());
             }
         }

@@ -1,15 +1,18 @@
 //! The caches that all schedulers share.
 //!
-//! Each has two generations. When the young one is full the old one is dropped, so what is in use
-//! stays and the size is bounded.
+//! Each has two generations. When the young one is full it becomes the old one, and the old one is
+//! dropped. A hit in the old one is copied to the young one. So an entry that is in use stays, and the
+//! size is bounded.
 
 use parking_lot::RwLock;
 use rustc_hash::FxHashMap;
 use venn_core::host::discard;
 
+use super::front;
 use crate::code_path;
 use crate::resources::Resource;
 
+/// Maps a request's key to what was built for it, and to the weight of that.
 type Generation = FxHashMap<Box<[u8]>, (Resource, usize)>;
 
 struct Generations {
@@ -19,18 +22,19 @@ struct Generations {
 }
 
 pub struct Cache {
+    /// The total weight that one generation may have.
     capacity: usize,
-    /// Called when something has left the cache.
-    on_drop: fn(),
+    /// Whether the schedulers' fronts hold entries of this cache, and so must let go when it does.
+    has_fronts: bool,
     generations: RwLock<Generations>,
 }
 
 impl Cache {
-    pub fn new(capacity: usize, on_drop: fn()) -> Self {
+    pub fn new(capacity: usize, has_fronts: bool) -> Self {
         let (young, old) = Default::default();
         Cache {
             capacity,
-            on_drop,
+            has_fronts,
             generations: RwLock::new(Generations { young, old, young_weight: 0 }),
         }
     }
@@ -46,7 +50,7 @@ impl Cache {
         Some(found)
     }
 
-    /// What was built before a refresh is not kept.
+    /// `epoch` is the one in which the building began. What began before a refresh is not kept.
     pub fn insert(&self, key: &[u8], built: Resource, weight: usize, epoch: u64) {
         let generations = &mut *self.generations.write();
         if epoch != code_path::epoch() {
@@ -57,7 +61,7 @@ impl Cache {
                 std::mem::take(&mut generations.young),
             ));
             generations.young_weight = 0;
-            (self.on_drop)();
+            self.empty_fronts();
         }
         generations.young_weight += weight;
         generations.young.insert(key.into(), (built, weight));
@@ -69,6 +73,12 @@ impl Cache {
         if !generations.young.is_empty() {
             discard([std::mem::take(&mut generations.young), std::mem::take(&mut generations.old)]);
         }
-        (self.on_drop)();
+        self.empty_fronts();
+    }
+
+    fn empty_fronts(&self) {
+        if self.has_fronts {
+            front::empty_all();
+        }
     }
 }

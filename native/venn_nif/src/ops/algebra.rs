@@ -6,8 +6,8 @@ use venn_core::handle::{Combined, Operation, Type};
 use venn_core::term::{Term, unexpected};
 
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::resources::{Handle, held, hold_type, trivial};
-use crate::schedule::Call;
 
 #[inline]
 pub fn union<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
@@ -28,7 +28,7 @@ pub fn difference<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 fn of_two<'a>(operation: Operation, terms: [Beam<'a>; 2], call: &Call<'a>) -> Result<Beam<'a>> {
     let [first, second] = [&held::<Handle>(terms[0])?.ty, &held::<Handle>(terms[1])?.ty];
     match first.quick_combine(operation, second) {
-        Some(plain) => result(plain, &terms, call),
+        Some(combined) => result(combined, &terms, call),
         None => combine(operation, &[first, second], &terms, call),
     }
 }
@@ -42,6 +42,7 @@ fn of_list<'a>(operation: Operation, call: &Call<'a>) -> Result<Beam<'a>> {
     let (mut terms, mut types, mut rest) =
         (SmallVec::<[Beam; 8]>::new(), SmallVec::<[&Type; 8]>::new(), list);
     while !rest.is_nil() {
+        // One step reads the cell, and one opens the handle.
         call.budget.spend(2)?;
         let (term, tail) = rest.cell().ok_or_else(|| unexpected("a list of types", list))?;
         types.push(&held::<Handle>(term)?.ty);
@@ -60,6 +61,7 @@ fn combine<'a>(
     result(Type::combine(operation, types, call.budget)?, terms, call)
 }
 
+/// Returns the handle of a result. It makes a new one only if no existing handle will do.
 #[inline(always)]
 pub fn result<'a>(combined: Combined, operands: &[Beam<'a>], call: &Call<'a>) -> Result<Beam<'a>> {
     match combined {

@@ -6,21 +6,20 @@ use rustler::Encoder;
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::limits::Meter;
-use venn_core::name::QualifiedName;
 use venn_core::notation::cl;
-use venn_core::parcel::Parcel;
 use venn_core::resolve::{self, Typed, Wanted, build_spec, build_type};
 use venn_core::set::Test;
-use venn_core::term::{Build, Term, arity_of, name_of};
+use venn_core::term::{Build, Term};
 
 use super::convert::{Input, read_type};
 use super::matching::facts;
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::callback::Callback;
 use crate::code_path::{in_scope, specifier};
+use crate::dirty::require_dirty;
 use crate::encode::Maker;
-use crate::resources::{Handle, find, held, hold_type, hold_written};
-use crate::schedule::{Call, require_dirty};
+use crate::resources::{Handle, held, hold_type, hold_written};
 
 pub fn build<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [input, scope] = call.arguments();
@@ -38,17 +37,12 @@ pub fn spec<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         Some("contract") => Wanted::Contract,
         _ => Wanted::Spec,
     };
-    let [module, name, arity] = function.fields()?;
-    let path = QualifiedName {
-        module: module.name(),
-        name: name_of(name, "a function's name")?,
-        arity: arity_of(arity)?,
-    };
+    let path = function.qualified_name()?;
     in_scope(call, scope, |scope, _| build_spec(&path, wanted, scope, call.budget))
         .map(|ty| hold_type(call.env, ty))
 }
 
-/// A handle, or `{measure, {Terms, Viewed}}` as from a check, for the funs and native records in the term.
+/// Gives a handle, or `{measure, {Terms, Viewed}}` as from a check, for the funs and native records in the term.
 pub fn type_of<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, known] = call.arguments();
     let facts = facts(known, call)?;
@@ -63,12 +57,7 @@ pub fn type_of<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     }
 }
 
-/// What a form keeps of `term`, if that is a handle.
-pub fn shared(term: Beam) -> Option<Parcel> {
-    find::<Handle>(term).map(|handle| Parcel::new(handle.ty.shared()))
-}
-
-/// `true`, or an error that says what it is instead.
+/// Gives `true`, or an error that says what the term is instead.
 pub fn is_handle<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle] = call.arguments();
     held::<Handle>(handle).map(|_| true.encode(call.env).into())
@@ -79,10 +68,10 @@ pub fn is_lfe<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     Ok(held::<Handle>(handle)?.is_lfe.encode(call.env).into())
 }
 
-/// The set of a predicate or an extension.
+/// Makes the uninterpreted set of a predicate or an extension.
 pub fn tested<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [key, written, is_extension, callback, bound] = call.arguments();
-    // A closure of any size is copied.
+    // The callback is copied in one go, and a closure may be of any size.
     require_dirty()?;
     let test = Test {
         key: key.bytes().unwrap_or_default().into(),

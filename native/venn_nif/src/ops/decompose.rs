@@ -1,4 +1,7 @@
 //! Taking types apart.
+//!
+//! The user's budget limits the query alone. Making the reply gets a new allowance, so an answer
+//! that was found is not lost.
 
 use smallvec::SmallVec;
 use venn_core::budget::QUERY_STEPS;
@@ -10,17 +13,17 @@ use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpecte
 
 use super::algebra::result;
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::encode::Maker;
 use crate::resources::{Handle, held};
-use crate::schedule::Call;
 
-/// The type of a handle, with the budget set for a query on it.
-fn queried<'a>(handle: Beam<'a>, steps: Beam, call: &Call) -> Result<&'a Type> {
-    call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
+/// Returns the type of a handle, and sets the budget for a query on it.
+pub(super) fn queried<'a>(handle: Beam<'a>, steps: Beam, call: &Call) -> Result<&'a Type> {
+    call.allow_query(steps);
     Ok(&held::<Handle>(handle)?.ty)
 }
 
-/// In the order of their names.
+/// These are in the order of their names, so that a reply is sorted.
 const KIND_NAMES: [(Kind, &str); 13] = [
     (Kind::Atom, "atom"),
     (Kind::Bits, "bitstring"),
@@ -56,6 +59,7 @@ pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     call.budget.allow(QUERY_STEPS);
     let mut maker = Maker::new(call);
     let intervals = try_map(ranges.intervals(), |(low, high)| {
+        // An interval is three terms, two of which may be big integers.
         call.budget.spend(8)?;
         let ends = [(low, "neg_inf"), (high, "pos_inf")].map(|(end, open)| match end {
             Some(end) => maker.integer(&end),
@@ -137,12 +141,8 @@ pub fn applied<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         call.budget.spend(1).and_then(|()| Ok(&held::<Handle>(own)?.ty))
     })?;
     let overloads = if is_spec.is("true") { Overloads::OneHolds } else { Overloads::AllHold };
-    match venn_core::variables::applied(
-        queried(fun, steps, call)?,
-        &arguments,
-        overloads,
-        call.budget,
-    )? {
+    let fun = queried(fun, steps, call)?;
+    match venn_core::variables::applied(fun, &arguments, overloads, call.budget)? {
         Applied::Result(combined) => result(combined, &[], call),
         Applied::Refused(example) => {
             call.budget.allow(QUERY_STEPS);

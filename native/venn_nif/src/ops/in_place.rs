@@ -1,9 +1,8 @@
 //! The calls of a hot loop, on handles or on types that are written in place and were built before.
 //!
-//! Each answers `[]` for whatever takes more than this one call, and Erlang goes the long way.
+//! Each answers `[]` if the answer takes more than this one call. Erlang then uses the general NIFs.
 
 use rustler::{Atom, Encoder};
-use venn_core::budget::QUERY_STEPS;
 use venn_core::decide::Relations;
 use venn_core::error::Result;
 use venn_core::matcher::{Facts, Outcome};
@@ -45,8 +44,8 @@ pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     reply(answer, call)
 }
 
-/// `true` if the tuple of arguments fits a clause of the spec, and so does the result if the list
-/// of results has one.
+/// Answers `true` if the tuple of arguments fits a clause of the spec, and the result fits the same
+/// clause. The list of results is empty before the function has been called.
 pub fn call<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [function, arguments, results, known, scope] = call.arguments();
     let facts = facts(known, call)?;
@@ -100,7 +99,7 @@ pub fn answer<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     reply(answer?, call)
 }
 
-/// `None` if Erlang must first say how the pair's extensions relate.
+/// Returns `None` if Erlang must first say how the pair's extensions relate.
 #[inline(never)]
 fn search<'a>(
     question: Question,
@@ -111,7 +110,7 @@ fn search<'a>(
     if !pair.extensions(call.budget)?.is_empty() {
         return Ok(None);
     }
-    call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
+    call.allow_query(steps);
     let answer =
         Pair { relations: Some(&Relations(Vec::new())), ..pair }.answer(question, call.budget)?;
     Ok(Some(answer.map_or(unknown().encode(call.env), |answer| answer.encode(call.env))))

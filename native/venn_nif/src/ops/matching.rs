@@ -1,4 +1,7 @@
-//! Checking live terms.
+//! Checks live terms against types.
+//!
+//! The NIF cannot run a predicate, or measure every term. It then replies with a question, and Erlang
+//! calls [`inspect`] again with the answers as facts.
 
 use rustc_hash::FxHashMap;
 use rustler::Encoder;
@@ -29,12 +32,12 @@ pub(super) fn matcher<'a: 'f, 'f>(
 ) -> Result<(&'f Built, Matcher<'f, ErlNifTerm>)> {
     let ty = handle.ty.built(call.budget)?;
     let program = handle.program.get().map_or_else(|| compile(call, handle, ty), |own| Ok(own))?;
-    // A term has no limit.
+    // A checked term may be of any size, so a check has no limit on its steps.
     call.budget.allow(u64::MAX);
     Ok((ty, Matcher { graph: &ty.graph, program, facts, budget: call.budget }))
 }
 
-/// Two callers may both compile it. That is better than one of them blocking a scheduler.
+/// Compiles a handle's program. Two callers may both do so, which is better than one of them blocking a scheduler.
 #[cold]
 fn compile<'a>(call: &Call, handle: &'a Handle, ty: &Built) -> Result<&'a Program<ErlNifTerm>> {
     let program = program_of(ty, call)?;
@@ -51,7 +54,8 @@ fn program_of(ty: &Built, call: &Call) -> Result<Box<Program<ErlNifTerm>>> {
     maker.finish(Box::new(program))
 }
 
-/// A leaf keeps its program, which all the later steps of a chain can use.
+/// Checks a term against each leaf of a handle's tree of unions and intersections. A leaf keeps its
+/// program, so a type that grows one union at a time does not compile its old leaves again.
 #[cold]
 fn member_by_leaves(term: Beam, handle: &Handle, call: &Call) -> Result<Option<bool>> {
     let (facts, budget) = (&Facts::default(), call.budget);
@@ -66,7 +70,7 @@ fn member_by_leaves(term: Beam, handle: &Handle, call: &Call) -> Result<Option<b
     handle.ty.holds_by_leaves(is_in, budget)
 }
 
-/// The commonest call. Any answer but `true` or `false` means that it takes [`inspect`].
+/// This is the commonest call. After any answer but `true` or `false`, Erlang goes on with [`inspect`].
 #[inline]
 pub fn member<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, handle] = call.arguments();
@@ -92,7 +96,8 @@ pub fn clause_count<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     Ok(ty.outline.clauses(ty.root).len().encode(call.env).into())
 }
 
-/// `whole`, or `{arguments | result, Clauses}` of a spec.
+/// Returns the nodes to check against. `target` is `whole`, or `{arguments | result, Clauses}` of a
+/// spec, with the clauses numbered from 1.
 fn targets(ty: &Built, target: Beam) -> Result<Vec<Ref>> {
     if target.is_atom() {
         return Ok(vec![ty.root]);
@@ -104,7 +109,8 @@ fn targets(ty: &Built, target: Beam) -> Result<Vec<Ref>> {
         .collect())
 }
 
-/// `{Term, Measure}`, `{Record, View}` and `{Term, Test, Passes}`.
+/// Reads Erlang's answers to earlier questions: `{Term, Measure}`, `{Record, View}` and
+/// `{Term, Test, Passes}`. One step pays for reading a fact, and one for storing it.
 pub(super) fn facts(list: Beam, call: &Call) -> Result<Facts> {
     let mut facts = Facts::default();
     for fact in list.iter() {
@@ -159,6 +165,7 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     }
 }
 
+/// Replies with the outcome if it is decided, and otherwise with what Erlang must measure or test.
 #[cold]
 fn question<'a>(
     outcome: Outcome<Beam<'a>>,
@@ -181,7 +188,9 @@ fn question<'a>(
     maker.reply(tag, content)
 }
 
-/// `{both, A, B} | {'not', A} | {passes, Term, Test, Callback} | {shared, Key, A} | open`
+/// Encodes the formulas at `roots` for Erlang to evaluate. A formula is
+/// `{both, A, B} | {'not', A} | {passes, Term, Test, Callback} | {shared, Key, A} | open`.
+/// A node with several uses is marked `shared`, so that Erlang evaluates it once.
 fn formula_terms<'a>(
     formula: &Formula<Beam<'a>>,
     roots: &[Truth],

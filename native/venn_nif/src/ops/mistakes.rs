@@ -1,4 +1,7 @@
-//! Mistakes as terms. Each has its types in both languages, as it may be told in either.
+//! Turns the mistakes of a failed check into error maps.
+//!
+//! Erlang words the message later, in Erlang or in LFE. So each error has a `wording` map, which holds
+//! its types in both languages and the other details that only the message needs.
 
 use rustc_hash::FxHashMap;
 use venn_core::Name;
@@ -18,7 +21,10 @@ use crate::beam::Beam;
 use crate::call::Call;
 use crate::encode::Maker;
 
+/// A message shows no more of a string than one line.
 const LONGEST_STRING: usize = 120;
+/// An error is two maps and a path, which come to some dozens of terms.
+const STEPS_PER_ERROR: usize = 64;
 
 type Fields<'a> = Vec<(&'static str, Beam<'a>)>;
 
@@ -28,11 +34,11 @@ struct Writer<'a, 'w> {
     ty: &'w Built,
     naming: Naming,
     is_result: bool,
-    /// Many mistakes have one type, which may be large.
+    /// The texts of types are memoised, as many mistakes may have one large type.
     texts: FxHashMap<Vec<Ref>, [Beam<'a>; 2]>,
 }
 
-/// `{mistakes, [Error]}`. The names of `module` need no prefix.
+/// Makes `{mistakes, [Error]}`. The names of `module` need no prefix.
 pub fn reply<'a>(
     found: &[Mismatch<Beam<'a>>],
     ty: &Built,
@@ -57,7 +63,7 @@ fn may_be_string(list: Beam) -> bool {
 
 impl<'a> Writer<'a, '_> {
     fn error(&mut self, mistake: &Mismatch<Beam<'a>>) -> Result<Beam<'a>> {
-        self.call.budget.spend(64)?;
+        self.call.budget.spend(STEPS_PER_ERROR)?;
         let Mismatch { path, got, expected, fault, hints } = mistake;
         let mut fields = vec![("got", *got), ("expected", self.texts(expected)?[0])];
         let mut types = vec![("expected", &expected[..])];
@@ -178,7 +184,7 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// The union of `nodes`, in Erlang and in LFE.
+    /// Returns the text of the union of `nodes`, in Erlang and in LFE.
     fn texts(&mut self, nodes: &[Ref]) -> Result<[Beam<'a>; 2]> {
         if let Some(known) = self.texts.get(nodes) {
             return Ok(*known);

@@ -1,4 +1,4 @@
-//! Questions about built types.
+//! Questions about built types. Each tries the quick checks first, and then searches.
 
 use rustler::Encoder;
 use venn_core::budget::QUERY_STEPS;
@@ -9,10 +9,10 @@ use venn_core::query::{Pair, Question};
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
+use crate::call::Call;
 use crate::callback::Callback;
 use crate::encode::Maker;
 use crate::resources::{Handle, held, trivial_type};
-use crate::schedule::Call;
 
 rustler::atoms! { none, unknown }
 
@@ -115,6 +115,7 @@ fn searching<'a>(
     search: impl FnOnce(&Pair) -> Result<Beam<'a>>,
 ) -> Result<Beam<'a>> {
     let relations = try_map(relations.into_iter().flat_map(Beam::iter), |relation| {
+        // A relation is five terms, and its two keys are copied.
         call.budget.spend(8)?;
         let [a, b, is_subtype, is_disjoint] = relation.fields()?;
         let [is_subtype, is_disjoint] =

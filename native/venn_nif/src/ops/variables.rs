@@ -1,11 +1,10 @@
 //! Type variables.
 
-use venn_core::budget::QUERY_STEPS;
 use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::query::unless_exhausted;
-use venn_core::term::{Build, Term, name_of};
+use venn_core::term::{Build, name_of};
 use venn_core::variables as core;
 
 use super::algebra::result;
@@ -14,6 +13,7 @@ use crate::call::Call;
 use crate::encode::Maker;
 use crate::resources::{Handle, held, hold_type};
 
+/// Opens a handle from a list. One step pays for the list's cell, and one for the handle.
 fn ty<'a>(handle: Beam<'a>, call: &Call) -> Result<&'a Type> {
     call.budget.spend(2)?;
     Ok(&held::<Handle>(handle)?.ty)
@@ -39,6 +39,7 @@ pub fn substitute<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     result(core::substitute(ty(handle, call)?, &replacements, call.budget)?, &[handle], call)
 }
 
+/// Solves subtyping constraints, given as `{Subtype, Supertype}`. Gives `{ok, [Map]}` or `unknown`.
 pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [pairs, fixed, steps] = call.arguments();
     let pairs = try_map(pairs.iter(), |pair| {
@@ -47,7 +48,7 @@ pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let fixed = try_map(fixed.iter(), |name| {
         call.budget.spend(1).and_then(|()| name_of(name, "a variable's name"))
     })?;
-    call.budget.allow(steps.small().map_or(QUERY_STEPS, i64::unsigned_abs));
+    call.allow_query(steps);
     let found = unless_exhausted(core::solve(&pairs, &fixed, call.budget).map(Some), None)?;
     let mut maker = Maker::new(call);
     let Some(solutions) = found else {
