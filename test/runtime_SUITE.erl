@@ -1,4 +1,5 @@
-%% What the VM may do around venn: load it again, take a handle elsewhere, or give it little stack.
+%% What the VM may do around venn: load it again, take a handle elsewhere, give it little stack, or store terms in a
+%% way that it does not know. The NIF's printer is also compared with Erlang's here.
 -module(runtime_SUITE).
 -compile([export_all]).
 
@@ -92,6 +93,93 @@ deep_types() ->
         ?assert(venn:equivalent(Input, {lfe, ok(venn:convert(Input, lfe))}))
      || Levels <- [3, 100, 999], Input <- venn_hard:nested(Levels)
     ].
+
+private_memory_is_read_only_where_that_is_tested(_) ->
+    Vm = {erlang:system_info(otp_release), erlang:system_info(wordsize)},
+    IsTested = lists:member(Vm, [{"25", 8}, {"27", 8}, {"29", 8}]),
+    ?assertEqual(IsTested andalso os:getenv("VENN_DOCUMENTED_API", "") =:= "", reads_private_memory()).
+
+%% Without a binary's header, the NIF asks Erlang for its size.
+reads_private_memory() ->
+    case venn_nif:member(list_to_binary([1]), venn:type("<<_:8>>")) of
+        true -> true;
+        {measure, _} -> false
+    end.
+
+the_documented_api_gives_the_same_answers(Config) ->
+    File = venn_test:write(Config, "answers", term_to_binary(answers_about_storage())),
+    Script = lists:flatten(io_lib:format("runtime_SUITE:has_answers(~w)", [File])),
+    in_new_vm(["-env", "VENN_DOCUMENTED_API", "1"], Script).
+
+has_answers(File) ->
+    ?assertNot(reads_private_memory()),
+    ?assertMatch({error, #{nearest := <<"open">>}}, venn:check(<<"opne">>, "<<\"open\">> | <<\"shut\">>")),
+    Expected = binary_to_term(ok(file:read_file(File))),
+    [?assertEqual(Own, Other) || {Own, Other} <- lists:zip(Expected, answers_about_storage())].
+
+answers_about_storage() ->
+    Long = binary:copy(<<"ab">>, 300),
+    Bitstrings = [<<>>, <<"open">>, <<"opne">>, <<"atom()">>, <<1, 255>>, <<5:3>>, Long, <<Long/binary, 1:1>>],
+    Stored = lists:flatmap(fun each_way_stored/1, Bitstrings),
+    Terms = Stored ++ [#{Bits => 1} || Bits <- Stored] ++ [a, 1, 1 bsl 70, 1.5, [], [a], {a}, fun lists:sort/1],
+    Types = [
+        "binary()", "nonempty_binary()", "<<_:32>>", "<<_:1, _:_*8>>", "<<\"open\">> | <<\"shut\">>",
+        "#{<<\"open\">> => 1}", "number() | tuple() | fun((_) -> _)", "iodata()", ['UNION', Long, <<5:3>>]
+    ],
+    TooLarge = each_way_stored(<<0:(8 * 17 bsl 20)>>),
+    Inputs = [{Notation, Bits} || Bits <- Stored, is_binary(Bits), Notation <- [lfe_text, abstract]],
+    [{venn:member(Term, Type), venn:check(Term, Type)} || Term <- Terms, Type <- Types] ++
+        [venn:values(venn:type({Bits})) || Bits <- Stored] ++
+        [venn:convert(Input, erlang) || Input <- Inputs] ++
+        [#{limit := text_size} = failure(fun() -> venn:type({Bits}) end) || Bits <- TooLarge].
+
+%% Gives a bitstring as it is, as the result of an append, and as slices that start within a byte and on one.
+each_way_stored(Bits) ->
+    Size = bit_size(Bits),
+    Slice = fun(Offset) ->
+        <<_:Offset, Part:Size/bits, _/bits>> = <<0:Offset, Bits/bits, 0:1000>>,
+        Part
+    end,
+    [Bits, <<(binary:copy(<<>>))/binary, Bits/bits>>, Slice(1), Slice(8)].
+
+the_nif_prints_a_term_as_erlang_does(_) ->
+    rand:seed(exsss, 1),
+    Scalars = scalars_to_print(),
+    [
+        ?assertEqual({Term, venn_print:term(Term, Language, 60)}, {Term, printed_by_the_nif(Term, Language)})
+     || Term <- Scalars ++ [random_term(list_to_tuple(Scalars), 3) || _ <- lists:seq(1, 1000)],
+        Language <- [erlang, lfe]
+    ].
+
+scalars_to_print() ->
+    Atoms = [a, 'B c', 'on-hold', '1', '1.0', '1,5', '', '|', '#a', 'é', 'aÉ', 'a÷', 'λ', 'a\nb', '\0\d\'\\'],
+    Floats = [Digits * math:pow(10, Power) || Digits <- [1, -1.5, 1234567], Power <- lists:seq(-8, 18)],
+    Numbers = [0, -3, 1 bsl 64, -(1 bsl 479), 1 bsl 480, 1 bsl 2000, 0.0, 5.0e-324, 9007199254740992.0 | Floats],
+    Texts = ["", "é\"\\\n", "\b\t\v\f\r\e.", "日本語", "привет", [8, 9], [80, 443, 8080], [$a, 127], [$a, 16#FFFE]],
+    Long = [lists:duplicate(Count, Character) || Count <- [58, 59, 300], Character <- [$a, $語]],
+    Binaries = [<<1, 255>>, <<"a", 206>> | [unicode:characters_to_binary(Text) || Text <- Texts ++ Long]],
+    ['end', 'maybe', 'else' | Atoms] ++ Numbers ++ Texts ++ Long ++ Binaries.
+
+random_term(Scalars, Depth) ->
+    Part = fun() -> random_term(Scalars, Depth - 1) end,
+    Parts = fun() -> [Part() || _ <- lists:seq(2, rand:uniform(4))] end,
+    case Depth > 0 andalso rand:uniform(6) of
+        1 -> Parts();
+        2 -> [Part() | Part()];
+        3 -> list_to_tuple(Parts());
+        4 -> maps:from_list([{Key, Part()} || Key <- Parts()]);
+        _ -> element(rand:uniform(tuple_size(Scalars)), Scalars)
+    end.
+
+%% The NIF shows what is not an abstract form in Erlang, and what is not a handle in LFE.
+printed_by_the_nif(Term, Language) ->
+    {error, #{message := Message}} =
+        case Language of
+            erlang -> venn_nif:build({abstract, Term}, venn_options:scope(#{}, []));
+            lfe -> venn_nif:is_handle(Term)
+        end,
+    [_, Printed] = binary:split(Message, <<", got ">>),
+    Printed.
 
 in_new_vm(Flags, Script) ->
     Paths = [filename:dirname(code:which(Module)) || Module <- [venn, ?MODULE]],
