@@ -10,7 +10,7 @@ use venn_core::name::QualifiedName;
 use venn_core::notation::abstract_format::Writer;
 use venn_core::resolve::Module;
 use venn_core::search::Index;
-use venn_core::term::{Build, Term, arity_of, name_of};
+use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
 use crate::code_path::in_scope;
@@ -29,14 +29,7 @@ pub fn index<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     require_dirty()?;
     let mut callers: FxHashMap<QualifiedName, usize> = FxHashMap::default();
     for function in calls.iter() {
-        let [module, name, arity] = function.fields()?;
-        *callers
-            .entry(QualifiedName {
-                module: module.name(),
-                name: name_of(name, "a name")?,
-                arity: arity_of(arity)?,
-            })
-            .or_default() += 1;
+        *callers.entry(function.qualified_name()?).or_default() += 1;
     }
     let index = in_scope(call, scope, |scope, _| {
         let mut names: Vec<_> =
