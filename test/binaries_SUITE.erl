@@ -242,6 +242,12 @@ temporary_peak() ->
     ]).
 
 a_slice_is_not_copied_for_each_use(_) ->
+    case runtime_SUITE:reads_private_memory() of
+        true -> use_large_slices();
+        false -> {skip, "the documented NIF API cannot measure a slice without copying it"}
+    end.
+
+use_large_slices() ->
     Zeros = <<0:8000000>>,
     Many = lists:duplicate(100, hd(slices(Zeros))),
     Huge = [hd(slices(<<0:Size>>)) || Size <- [400000000, 400000001]],
