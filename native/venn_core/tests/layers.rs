@@ -1,4 +1,5 @@
-//! The top-level modules of each crate form layers: none uses, by any road, one that uses it.
+//! The top-level modules of each crate form layers: no module uses one that uses it, even
+//! indirectly. The same holds for the files of some folders.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
@@ -119,12 +120,30 @@ fn module_of((path, _): &Source) -> &str {
     path.split(['/', '.']).next().unwrap()
 }
 
+/// Each name that the root file imports, with the module that it comes from.
+fn imports(root: &str) -> BTreeMap<&str, &str> {
+    let (tokens, mut found) = (tokens(root), BTreeMap::new());
+    for rest in tokens.split(|token| *token == "use").skip(1) {
+        let path = rest.split(|token| *token == ";").next().unwrap_or_default();
+        if let ["self", "::", module, "::", names @ ..] | [module, "::", names @ ..] = path {
+            let names = names.iter().filter(|name| name.starts_with(is_word));
+            found.extend(names.map(|name| (*name, *module)));
+        }
+    }
+    found
+}
+
 fn uses(sources: &[Source]) -> Uses {
+    let root = sources.iter().find(|(path, _)| path == "lib.rs");
+    let imports = imports(root.map_or("", |(_, text)| text));
     let sources = || sources.iter().filter(|(path, _)| path != "lib.rs");
     let modules: BTreeSet<&str> = sources().map(module_of).collect();
     let mut uses = Uses::new();
     for source in sources() {
-        let (own, named) = (module_of(source), named(source));
+        let (own, mut named) = (module_of(source), named(source));
+        let through_root: Vec<&str> =
+            named.iter().filter_map(|it| imports.get(it)).copied().collect();
+        named.extend(through_root);
         let used =
             modules.iter().filter(|it| **it != own && (named.contains(*it) || named.contains("*")));
         uses.entry(own.into())
@@ -154,6 +173,19 @@ fn circle(uses: &Uses) -> Option<String> {
     uses.keys().filter_map(through).min_by_key(Vec::len).map(|road| road.join(", "))
 }
 
+/// The files of a folder of the core, as if the folder were a crate of its own.
+fn as_crate(folder: &str) -> Vec<Source> {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(folder);
+    let own_prefix = format!("crate::{}::", folder.replace('/', "::"));
+    let rerooted = |(path, text): Source| {
+        // A test module's `use super::*` names its own file, and is no use of a sibling.
+        let code = text.split("#[cfg(test)]").next().unwrap_or_default();
+        let code = code.replace(&own_prefix, "super::").replace("crate::", "outside::");
+        (if path == "mod.rs" { "lib.rs".into() } else { path }, code)
+    };
+    sources(&root, &root).into_iter().map(rerooted).collect()
+}
+
 /// `known` is a use that must be seen, so that reading nothing does not pass.
 fn assert_layered(name: &str, known: (&str, &str)) {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..").join(name).join("src");
@@ -178,6 +210,22 @@ fn the_core_has_no_circle() {
 #[test]
 fn the_nif_has_no_circle() {
     assert_layered("venn_nif", ("ops", "beam"));
+}
+
+#[test]
+fn the_files_of_these_folders_have_no_circle() {
+    for folder in ["diff", "matcher/explain", "notation/sexpr", "syntax"] {
+        let uses = uses(&as_crate(folder));
+        assert!(uses.values().any(|used| !used.is_empty()), "no use was seen in {folder}");
+        assert_eq!(circle(&uses), None, "in {folder}");
+    }
+}
+
+#[test]
+fn a_name_that_the_root_imports_counts_as_its_module() {
+    let (a, b) = (("a.rs", "use super::B;"), ("b.rs", "use super::A;"));
+    assert!(circle_in(&[("lib.rs", "pub use a::{A, C}; use self::b::B;"), a, b]).is_some());
+    assert_eq!(circle_in(&[("lib.rs", "pub use a::A; struct B;"), a, b]), None);
 }
 
 #[test]
