@@ -82,7 +82,7 @@ pub struct Site {
 /// Whether a type was declared with `-type`, `-opaque` or `-nominal`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
-    Plain,
+    Alias,
     Opaque,
     Nominal,
 }

@@ -87,7 +87,7 @@ impl Attributes<'_> {
     fn declared<T: Term>(&self, name: &str, value: T) -> Result<Option<Item>> {
         Ok(Some(match name {
             "module" => Item::Module(name_of(value, "a module's name")?),
-            "type" => self.type_declaration(Sort::Plain, value)?,
+            "type" => self.type_declaration(Sort::Alias, value)?,
             "opaque" => self.type_declaration(Sort::Opaque, value)?,
             "nominal" => self.type_declaration(Sort::Nominal, value)?,
             "record" | "native_record" => {

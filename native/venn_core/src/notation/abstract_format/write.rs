@@ -247,7 +247,7 @@ impl<'a, B: Build> Writer<'a, B> {
                     self.build.list(&parameters),
                 ];
                 let name = match declared.sort {
-                    Sort::Plain => "type",
+                    Sort::Alias => "type",
                     Sort::Opaque => "opaque",
                     Sort::Nominal => "nominal",
                 };

@@ -147,7 +147,7 @@ impl<'a> DeclarationReader<'a> {
                 return Ok(());
             }
             ("deftype" | "define-type", [name, body @ ..]) => {
-                self.type_declaration(Sort::Plain, *name, body.first())?
+                self.type_declaration(Sort::Alias, *name, body.first())?
             }
             ("defopaque" | "define-opaque-type", [name, body @ ..]) => {
                 self.type_declaration(Sort::Opaque, *name, body.first())?
@@ -303,7 +303,7 @@ impl<'a> DeclarationReader<'a> {
                 return try_map(entries, |entry| {
                     let [name, body] = pair(entry, "((name parameter ...) type)")?;
                     self.type_declaration(
-                        if tag == "type" { Sort::Plain } else { Sort::Opaque },
+                        if tag == "type" { Sort::Alias } else { Sort::Opaque },
                         name,
                         Some(&body),
                     )
