@@ -127,7 +127,7 @@ inspect(Term, Handle, Target, Report, Facts) ->
                 {false, _} when Report =:= none -> false;
                 {_, {Known, _}} -> inspect(Term, Handle, Target, Report, Known)
             end;
-        {doubts, Formulas} ->
+        {undecided, Formulas} ->
             settle(Formulas, fun(Own, Known) -> inspect(Term, Handle, Target, Own, Known) end, Report, Facts);
         Result ->
             Result

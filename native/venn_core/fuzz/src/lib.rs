@@ -29,7 +29,7 @@ pub fn read_form(text: &str, dialect: Dialect) -> Option<Value> {
     Some(form)
 }
 
-/// With no code path.
+/// Returns a scope that has `env` and no code path.
 pub fn scope(env: &Env) -> Scope<'_> {
     Scope::new(env, &|_| Lookup::Missing, &[])
 }
@@ -41,7 +41,7 @@ pub fn built(ty: &Ty, variables: Variables) -> Option<Type> {
     build_type(ty, true, &scope, None, &budget()).ok()
 }
 
-/// Whether the answer is anything but a plain no.
+/// Returns whether the answer is anything other than `false`. An error or an unknown answer counts.
 pub fn may_hold(question: Question, first: &Type, second: &Type) -> bool {
     Pair { first, second, relations: None }.answer(question, &budget()) != Ok(Some(false))
 }

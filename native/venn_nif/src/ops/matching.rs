@@ -158,9 +158,9 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
         Explanation::Undecided(formula, roots) => {
             let mut maker = Maker::new(call);
-            let doubts = formula_terms(&formula, &roots, ty, &mut maker, call)?;
-            let doubts = maker.list(&doubts);
-            maker.reply("doubts", doubts)
+            let formulas = formula_terms(&formula, &roots, ty, &mut maker, call)?;
+            let formulas = maker.list(&formulas);
+            maker.reply("undecided", formulas)
         }
     }
 }
