@@ -443,7 +443,7 @@ an_elixir_beam_is_read_without_elixir(Config) ->
     Beam = venn_test:compile(Config, "elixir", 'Elixir.Text', "-module('Elixir.Text').", [Chunk]),
     ?assert(venn:equivalent({lfe_text, "(#EText:t)"}, "binary()", #{env => ok(venn:env([{file, Beam}]))})).
 
-in_an_elixir_beam_literal_keys_govern_first(Config) ->
+in_an_elixir_beam_literal_keys_come_first(Config) ->
     Written = "#{any() => any(), year := integer(), atom() => a, -1 => b, {c, []} => #{any() => any(), d := 1}}",
     Meant = "#{year := integer(), -1 => b, {c, []} => #{d := 1, any() => any()}, any() => any()}",
     Specs = to({erlang, ["-type t() :: ", Written, ". -spec f(", Written, ") -> ok."]}, abstract),

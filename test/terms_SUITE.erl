@@ -416,3 +416,6 @@ a_known_spec_is_checked_clause_by_clause(_) ->
     ?assertEqual({false, false}, Passes([c, fun abs/1], 1)),
     ?assertEqual({false, false}, Passes([a, fun max/2], 1)),
     ?assertMatch(#{reason := _}, failure(fun() -> venn:member(a, {m, f, 2}, Options) end)).
+
+a_range_that_starts_at_the_largest_small_integer_is_no_literal(_) ->
+    ?assert(venn:member({1 bsl 63}, "{(1 bsl 63 - 1)..(1 bsl 64)} | {a}")).

@@ -55,8 +55,8 @@ literal_keys_first(Form) when is_tuple(Form) ->
     list_to_tuple(literal_keys_first(tuple_to_list(Form)));
 literal_keys_first([Form | Forms]) ->
     [literal_keys_first(Form) | literal_keys_first(Forms)];
-literal_keys_first(Leaf) ->
-    Leaf.
+literal_keys_first(Other) ->
+    Other.
 
 -spec has_literal_key(term()) -> boolean().
 has_literal_key({type, _, _, [Key, _]}) -> is_literal(Key);

@@ -71,7 +71,8 @@ fn tokens(mut text: &str) -> Vec<&str> {
     tokens
 }
 
-/// What the paths that start here, `depth` modules below the crate's root, name in that root.
+/// This is what the paths that start here, `depth` modules below the crate's root, name in that
+/// root.
 fn heads<'a>(tokens: &[&'a str], depth: usize) -> Vec<&'a str> {
     match tokens {
         ["crate", "::", rest @ ..] => heads(rest, 0),
@@ -94,7 +95,7 @@ fn heads<'a>(tokens: &[&'a str], depth: usize) -> Vec<&'a str> {
     }
 }
 
-/// What a file names in the crate's root, by `use` or inline.
+/// This is what a file names in the crate's root, by `use` or inline.
 fn named((path, text): &Source) -> BTreeSet<&str> {
     let tokens = tokens(text);
     let file_depth = path.trim_end_matches("/mod.rs").split('/').count();

@@ -38,7 +38,8 @@ pub struct Handle {
     pub ty: Type,
     /// The matcher's program is compiled when a term is first checked.
     pub program: OnceCell<Box<Program<ErlNifTerm>>>,
-    /// Whether the type was written in LFE, in which case messages about it are in LFE too.
+    /// This says whether the type was written in LFE, in which case messages about it are in LFE
+    /// too.
     pub is_lfe: bool,
 }
 
@@ -46,7 +47,7 @@ pub type Source = Vec<Declaration>;
 
 /// A value that a resource can hold.
 pub trait Held: Into<Content> {
-    /// What an error calls the value when an argument is something else.
+    /// This is what an error calls the value when an argument is something else.
     const NAME: &'static str;
 
     fn of(content: &Content) -> Option<&Self>;

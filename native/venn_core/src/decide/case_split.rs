@@ -22,7 +22,7 @@ pub enum Proof<F> {
     Undecided,
 }
 
-/// What the caller makes of one case.
+/// This is what the caller makes of one case.
 pub enum Step<S, F> {
     Done(Proof<F>),
     /// The case is split on this fact and then its negation. Both halves are given the state.

@@ -69,7 +69,7 @@ struct Domain {
     region: Region,
     /// The results that the positive arrows allow.
     results: Goal,
-    /// Whether the arguments are outside every positive arrow.
+    /// This says whether the arguments are outside every positive arrow.
     may_refuse: bool,
     /// The negative arrows whose arguments include this region.
     within: Vec<Arrow>,

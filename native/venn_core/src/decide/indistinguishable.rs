@@ -1,11 +1,11 @@
-//! Handles distinct terms that no type tells apart, which this module calls *twins*.
+//! Handles distinct terms that no type tells apart. Each is a *variant* of the others.
 //!
 //! On a host where `0.0` and `-0.0` are two terms, every type has both or neither. The same holds for
 //! native records that differ only in the order of their fields or in being exported. It matters
 //! wherever terms are counted, as the keys of a map are, or a term is used as a singleton type.
 //!
 //! ```text
-//! {0.0, 0.0}   has the twins   {-0.0, 0.0}, {0.0, -0.0} and {-0.0, -0.0}
+//! {0.0, 0.0}   has the variants   {-0.0, 0.0}, {0.0, -0.0} and {-0.0, -0.0}
 //! ```
 
 use crate::budget::{Budget, deeper};
@@ -26,7 +26,7 @@ pub fn is_alone_in_its_type(term: &Value, budget: &Budget) -> Result<bool> {
     Ok(!term.view().walk().any(|part| is_zero(part) || is_record(part)))
 }
 
-/// Returns whether [`twin`] gives all the twins of `term`. It does not list those of a record.
+/// Returns whether [`variant`] gives all the variants of `term`. It does not list those of a record.
 pub fn are_all_known(term: &Value) -> bool {
     !host::has_native_records() || !term.view().walk().any(is_record)
 }
@@ -35,16 +35,16 @@ fn is_record(term: impl Term) -> bool {
     term.kind() == Some(Kind::Record)
 }
 
-/// Returns the twin of `term` with this `number`, if there are so many. Bit n of the number flips
+/// Returns the variant of `term` with this `number`, if there are so many. Bit n of the number flips
 /// the sign of the nth zero, so number 0 is `term` itself.
-pub fn twin(term: &Value, number: usize, budget: &Budget) -> Result<Option<Value>> {
+pub fn variant(term: &Value, number: usize, budget: &Budget) -> Result<Option<Value>> {
     if !host::has_signed_zeros() {
         return Ok(None);
     }
     budget.spend(term.weight())?;
     let mut signs = number;
-    let twin = flipped(term, &mut signs)?;
-    Ok((signs == 0).then_some(twin))
+    let variant = flipped(term, &mut signs)?;
+    Ok((signs == 0).then_some(variant))
 }
 
 /// Copies `term`. Each zero takes the lowest bit off `signs`, and changes its sign if that bit is
@@ -56,7 +56,7 @@ fn flipped(term: &Value, signs: &mut usize) -> Result<Value> {
     Ok(match &term.data {
         Data::List(parts) => Data::List(each(parts)?).into(),
         Data::Tuple(parts) => Data::Tuple(each(parts)?).into(),
-        // Such a map may have both twins as keys, and no type is the set of just those maps.
+        // Such a map may have both variants as keys, and no type is the set of just those maps.
         Data::Map(parts) if parts.iter().step_by(2).any(|key| key.view().walk().any(is_zero)) => {
             return Err(Problem::Exhausted.into());
         }
@@ -80,9 +80,9 @@ mod tests {
     #[test]
     fn each_zero_takes_one_bit() {
         let mut signs = 0b110;
-        let twin = flipped(&floats([0.0, 1.5, 0.0]), &mut signs).unwrap();
+        let variant = flipped(&floats([0.0, 1.5, 0.0]), &mut signs).unwrap();
         let bits: Vec<_> =
-            twin.view().parts().map(|part| part.float().unwrap().to_bits()).collect();
+            variant.view().parts().map(|part| part.float().unwrap().to_bits()).collect();
         assert_eq!(bits, [0.0, 1.5, -0.0].map(f64::to_bits));
         assert_eq!(signs, 1);
     }

@@ -29,7 +29,7 @@ use super::Solver;
 use crate::error::Result;
 use crate::set::Id;
 
-/// How a splitter divides a region.
+/// This says how a splitter divides a region.
 #[derive(Debug, PartialEq)]
 pub enum Split<R> {
     /// The whole region is outside the splitter.

@@ -26,7 +26,7 @@ pub struct Region {
     /// The index of the last term that the solver found. No type distinguishes the later terms from
     /// that one, as with `0.0` and `-0.0`.
     last_found: usize,
-    /// Whether `terms` lists every term of the region.
+    /// This says whether `terms` lists every term of the region.
     is_exhausted: bool,
 }
 
@@ -76,8 +76,8 @@ impl Solver<'_> {
             }
             let (found, number) =
                 (&region.terms[region.last_found], region.terms.len() - region.last_found);
-            if let Some(twin) = indistinguishable::twin(found, number, self.budget)? {
-                region.terms.push(twin);
+            if let Some(variant) = indistinguishable::variant(found, number, self.budget)? {
+                region.terms.push(variant);
                 continue;
             }
             region.last_found = region.terms.len();

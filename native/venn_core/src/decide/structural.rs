@@ -36,8 +36,8 @@ pub struct Structural<'s> {
     steps: usize,
 }
 
-/// What a map type says about a literal key. A key uses the first association whose key type
-/// matches it.
+/// This is what a map type says about a literal key. A key uses the first association whose key
+/// type matches it.
 enum Lookup {
     /// The association that the key uses has this value type.
     Value(Id),

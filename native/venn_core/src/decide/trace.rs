@@ -31,7 +31,8 @@ pub struct Trace {
     evidence: Vec<Value>,
     /// The number of open calls of [`Solver::relying_on_all`].
     relying_on_all: usize,
-    /// Whether a solution might remove the witness without making any of its variable goals empty.
+    /// This says whether a solution might remove the witness without making any of its variable
+    /// goals empty.
     pub is_incomplete: bool,
 }
 

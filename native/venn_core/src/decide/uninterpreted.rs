@@ -35,7 +35,7 @@ const RELATIONS_PER_STEP: usize = 4;
 /// Maps some uninterpreted sets, never negated, to the sets that a search uses in their place.
 pub type Interpretation = FxHashMap<Id, Id>;
 
-/// What makes an uninterpreted set the same in every graph, apart from its arguments.
+/// This is what makes an uninterpreted set the same in every graph, apart from its arguments.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Identity<'s> {
     Test(&'s [u8]),
@@ -59,13 +59,13 @@ impl<'s> Identity<'s> {
     }
 }
 
-/// How a search reads the uninterpreted sets. The default is the possible reading, with nothing
-/// known about them.
+/// This says how a search reads the uninterpreted sets. The default is the possible reading, with
+/// nothing known about them.
 #[derive(Clone, Copy, Default)]
 pub struct Semantics<'s> {
     pub tests: Tests,
     pub sealed: Sealed,
-    /// What extensions have said about pairs of their types.
+    /// This is what extensions have said about pairs of their types.
     pub relations: Option<&'s Relations>,
     /// The sets whose contents are taken as given, in whole or in part.
     pub interpretation: Option<&'s Interpretation>,
@@ -102,7 +102,7 @@ pub enum Sealed {
     Open,
 }
 
-/// What extensions have said about pairs of their types.
+/// This is what extensions have said about pairs of their types.
 #[derive(Default)]
 pub struct Relations(pub Vec<Relation>);
 

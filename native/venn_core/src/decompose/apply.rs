@@ -23,7 +23,7 @@ use crate::limits::Limit;
 use crate::set::{Id, Shape};
 use crate::term::{Kind, Term, Value};
 
-/// How clauses that share some arguments are read.
+/// This says how clauses that share some arguments are read.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Overloads {
     /// All of the clauses hold, as in an intersection of fun types.
@@ -71,7 +71,7 @@ pub fn applied(
     decomposer.result(&results, fun, node).map(Applied::Result)
 }
 
-/// What one case of a fun type says of calls with one arity.
+/// This is what one case of a fun type says of calls with one arity.
 struct Clauses<'s> {
     arrows: Vec<Placed<'s>>,
     /// A set that every result is in.

@@ -34,7 +34,7 @@ struct Slots {
     /// The sets after the first [`FEW_SLOTS`].
     later: FxHashSet<Id>,
     shapes_seen: usize,
-    /// Whether a union had the whole kind, so that the part can be any term.
+    /// This says whether a union had the whole kind, so that the part can be any term.
     has_everything: bool,
 }
 

@@ -21,7 +21,7 @@ use crate::name::QualifiedName;
 use crate::outline::{Expr, Label, Ref};
 use crate::set::{Shape, Uninterpreted};
 
-/// Whether a type has lost terms, has gained terms, and is written differently.
+/// This says whether a type has lost terms, has gained terms, and is written differently.
 #[derive(Clone, Copy, Default)]
 struct TypeChange {
     has_lost: bool,

@@ -28,7 +28,7 @@ impl Item {
     }
 }
 
-/// How an item has changed.
+/// This says how an item has changed.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
     Added,
@@ -71,7 +71,7 @@ impl Verdict {
     }
 }
 
-/// What an example term is an example of.
+/// This is what an example term is an example of.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
     /// The arguments of a call, as a list.

@@ -28,7 +28,7 @@ const UNKNOWN_TERM: &str = "a term of a missing type";
 /// The step limit for turning one witness into a pattern. The holes found until then are kept.
 const PATTERN_STEPS: u64 = 500_000;
 
-/// How the type variables of both sides are interpreted.
+/// This says how the type variables of both sides are interpreted.
 #[derive(Clone, Copy)]
 enum Variables {
     /// Each variable is `any()`.

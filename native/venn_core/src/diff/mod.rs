@@ -38,9 +38,9 @@ use crate::resolve::{Module, Scope};
 pub struct Options<'a> {
     /// The limit for comparing one item. An item that takes more is reported as unknown.
     pub steps: u64,
-    /// Whether to leave out the items that the documentation hides.
+    /// This says whether to leave out the items that the documentation hides.
     pub ignores_hidden: bool,
-    /// Whether it is compatible to give a type to a key that an open map already allowed.
+    /// This says whether it is compatible to give a type to a key that an open map already allowed.
     pub ignores_new_keys: bool,
     /// The items of these modules are not compared. The modules are still resolved, because their
     /// types may be used by other modules and may be the cause of a change there.

@@ -12,7 +12,7 @@ use crate::set::{Flat, Id, Part, Ranges, Set, Union};
 const SAMPLES: usize = 8;
 /// In a union of no more than this, one alternative may be nearly all of the weight.
 const NARROW: usize = 16;
-/// How many sets are looked through for a unit's widest union.
+/// This says how many sets are looked through for a unit's widest union.
 const TOP_SETS: usize = 32;
 const STEPS: u64 = 2_000;
 
@@ -49,7 +49,7 @@ fn seems_covered(heavy: &Built, cover: &Node, budget: &Budget) -> Result<bool> {
     Ok(wanted == 0)
 }
 
-/// Of those that add to the set.
+/// Only the unions that add terms to the set count.
 fn widest_union(unit: &Built) -> Option<&Flat> {
     let mut sets = smallvec::SmallVec::<[Id; 4]>::from_slice(&[unit.id]);
     let mut next = 0;

@@ -12,7 +12,7 @@ use crate::set::Id;
 use crate::summary::Summary;
 use crate::term::Kind;
 
-/// What copying a quarter of a heavy unit takes.
+/// This is what copying a quarter of a heavy unit takes.
 const LIGHT_COPY_STEPS: u64 = HEAVY as u64;
 
 impl Built {

@@ -72,7 +72,8 @@ fn scalars(kind: Kind, own: &Flat, limit: &Flat, draft: &mut Draft) -> Result<Re
         return match (inside.is_empty(), kind) {
             (true, _) => Ok(Ref::NONE),
             (_, Kind::Integer) => draft.add(Expr::Integers(inside)),
-            _ => draft.add(Expr::Floats(inside)),
+            (_, Kind::Float) => draft.add(Expr::Floats(inside)),
+            _ => unreachable!("only numbers have ranges"),
         };
     }
     let names = if limit.atoms.is_cofinite { own.atoms.names() } else { limit.atoms.names() };

@@ -43,9 +43,10 @@ pub(super) struct UnionTable<A> {
     pub has_every_binary: bool,
     pub has_every_nonempty_binary: bool,
     pub binaries: Option<Box<Binaries<A>>>,
-    /// Whether the set may hold a bitstring that `binaries` lacks.
+    /// This says whether the set may hold a bitstring that `binaries` lacks.
     pub has_other_bitstrings: bool,
-    /// Whether `atoms` lists the atoms that are excluded, and not those that are included.
+    /// This says whether `atoms` lists the atoms that are excluded, and not those that are
+    /// included.
     pub atoms_are_cofinite: bool,
     pub atoms: Box<[A]>,
     pub integers: SmallRanges,
@@ -80,7 +81,7 @@ pub(super) struct TaggedMaps<A> {
 pub(super) struct SmallRanges {
     has_lowest: bool,
     edges: Box<[i64]>,
-    /// Whether every edge fits, so that the sign of a big integer decides its membership.
+    /// This says whether every edge fits, so that the sign of a big integer decides its membership.
     pub is_complete: bool,
 }
 

@@ -68,7 +68,7 @@ struct Scope<T> {
     purpose: Purpose<T>,
 }
 
-/// What to do with the result of a scope.
+/// This is what to do with the result of a scope.
 enum Purpose<T> {
     /// The scope tries one branch of a union. The untried shapes are the top `left` items of
     /// `branches`, and `so_far` is the disjunction of the branches that were tried.
@@ -98,11 +98,12 @@ pub(super) struct Walk<'a, T: Term> {
     pub formula: Formula<T>,
     /// The terms that the host must measure, by address.
     pub unmeasured: IndexMap<u128, T, FxBuildHasher>,
-    /// Whether "this fun has this shape" becomes a variable. Otherwise it is assumed to be true.
+    /// This says whether "this fun has this shape" becomes a variable. Otherwise it is assumed to
+    /// be true.
     tracks_funs: bool,
     pub has_met_fun: bool,
-    /// Whether the walk has met an intersection, a negation or an uninterpreted set, or has tried a
-    /// map key that needed more than a quick check.
+    /// This says whether the walk has met an intersection, a negation or an uninterpreted set, or
+    /// has tried a map key that needed more than a quick check.
     pub has_met_boolean: bool,
 }
 

@@ -125,10 +125,10 @@ impl Notation {
 /// An integer counts as one more node for each this many bits, which bounds a tree's memory.
 const INTEGER_BITS_PER_NODE: usize = 256;
 
-/// How a writer is to write.
+/// This says how a writer is to write.
 #[derive(Clone, Copy)]
 pub struct Options {
-    /// Whether to use only the notation's standard syntax, and widen the type as needed.
+    /// This says whether to use only the notation's standard syntax, and widen the type as needed.
     pub is_lossy: bool,
     /// The OTP release that the output is for.
     pub release: u32,

@@ -119,7 +119,7 @@ pub struct Definition {
     pub identity: (u64, u32),
 }
 
-/// What a definition is called. Within one outline a label means one set.
+/// This is what a definition is called. Within one outline a label means one set.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Label {
     Builtin(Name),

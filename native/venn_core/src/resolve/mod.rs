@@ -65,7 +65,7 @@ const VARIABLES_SCANNED_PER_STEP: usize = 8;
 /// Walking a node of a syntax tree collects its children.
 const STEPS_PER_WALKED_NODE: usize = 2;
 
-/// What an unbound variable means.
+/// This is what an unbound variable means.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Unbound {
     /// In a declaration it is `any()`.

@@ -242,7 +242,7 @@ pub enum Lookup {
     NotAsked,
 }
 
-/// What the variables of a spec, or of a type given to a query, are.
+/// This is what the variables of a spec, or of a type given to a query, are.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Variables {
     /// A variable is `any()` in a spec, and an error in a query.
@@ -256,7 +256,7 @@ pub enum Variables {
 /// The names that one call can see. It records what the host has yet to supply.
 pub struct Scope<'a> {
     pub env: &'a Env,
-    /// Whether opaque types are sealed. A tool may ask for that whatever the env says.
+    /// This says whether opaque types are sealed. A tool may ask for that whatever the env says.
     pub is_sealed: bool,
     pub variables: Variables,
     code_path: &'a dyn Fn(&Name) -> Lookup,

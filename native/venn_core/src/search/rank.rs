@@ -220,7 +220,7 @@ struct Ranker<'s> {
     acceptances: FxHashMap<(Id, Id), Acceptance>,
 }
 
-/// How much of an argument's type a parameter accepts.
+/// This says how much of an argument's type a parameter accepts.
 #[derive(Clone, Copy, PartialEq)]
 enum Acceptance {
     Nothing,

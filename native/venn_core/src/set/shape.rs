@@ -215,8 +215,8 @@ impl<I: Copy> Uninterpreted<I> {
     }
 }
 
-/// How a type depends on a parameter. With both flags it is invariant, and with neither it does not
-/// use the parameter.
+/// This says how a type depends on a parameter. With both flags it is invariant, and with neither
+/// it does not use the parameter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Variance {
     pub covariant: bool,

@@ -96,8 +96,9 @@ pub fn simplified(ty: &Type, naming: &Naming, budget: &Budget) -> Result<Ty> {
     }
 }
 
-/// Whether shapes, lists and unions lead so far down that the solver would fill the stack, only for
-/// the result to be past the nesting limit. Only handles inside forms can make such a type.
+/// This says whether shapes, lists and unions lead so far down that the solver would fill the
+/// stack, only for the result to be past the nesting limit. Only handles inside forms can make such
+/// a type.
 fn is_far_too_deep(outline: &Outline, root: Ref, budget: &Budget) -> Result<bool> {
     if root.index() < FAR_TOO_DEEP {
         return Ok(false);

@@ -41,7 +41,7 @@ pub(super) struct Piece {
     pub form: Form,
 }
 
-/// How to write a piece. Its parts are written only once the piece is known to stay.
+/// This says how to write a piece. Its parts are written only once the piece is known to stay.
 pub(super) enum Form {
     Name(Ref),
     Written(Ty),

@@ -41,7 +41,7 @@ const STEPS_PER_MEMBER: usize = 2;
 /// Scanning associations reads only one flag of each.
 const ASSOCIATIONS_PER_STEP: usize = 4;
 
-/// How much of a set's summary is needed. The other words may hold anything.
+/// This says how much of a set's summary is needed. The other words may hold anything.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Detail {
     SortAndAtom,

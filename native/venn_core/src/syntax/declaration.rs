@@ -20,8 +20,8 @@ pub struct Declaration {
     pub place: Place,
 }
 
-/// What a declaration says. The items from [`Item::Export`] on inform scopes and tools, and are not
-/// converted between notations.
+/// This is what a declaration says. The items from [`Item::Export`] on inform scopes and tools, and
+/// are not converted between notations.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Item {
     Module(Name),
@@ -79,7 +79,7 @@ pub struct Site {
     pub index: usize,
 }
 
-/// Whether a type was declared with `-type`, `-opaque` or `-nominal`.
+/// This says whether a type was declared with `-type`, `-opaque` or `-nominal`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Sort {
     Alias,

@@ -54,11 +54,11 @@ pub enum Data {
     Handle(Parcel),
 }
 
-/// How text shows a value, where there is a choice.
+/// This says how text shows a value, where there is a choice.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Style {
     #[default]
-    Plain,
+    Default,
     /// A list of characters, in double quotes.
     Text,
     /// A list in square brackets.
@@ -98,7 +98,7 @@ impl From<Data> for Value {
             }
             Data::Atom(_) | Data::Integer(_) | Data::Float(_) | Data::Nil => (1, false),
         };
-        Value { data, place: Place::default(), style: Style::Plain, weight, has_stand_in }
+        Value { data, place: Place::default(), style: Style::Default, weight, has_stand_in }
     }
 }
 

@@ -171,7 +171,7 @@ struct Call<'s> {
     given: &'s [Id],
     /// The arguments and the result of each clause of the right arity, if the fun is written as clauses.
     clauses: Vec<(Ref, Ref)>,
-    /// Whether the fun is a single arrow of the right arity.
+    /// This says whether the fun is a single arrow of the right arity.
     is_one_clause: bool,
     /// The variables of the fun, in the order that tallying uses.
     flexible: Vec<Name>,
@@ -186,19 +186,19 @@ struct Occurrence {
     variance: Variance,
     is_in_argument: bool,
     is_in_returned_fun: bool,
-    /// Whether the result has it outside of every fun.
+    /// This says whether the result has it outside of every fun.
     is_in_returned_data: bool,
 }
 
-/// How the parameters of the clauses use the variables.
+/// This says how the parameters of the clauses use the variables.
 #[derive(Default)]
 struct Roles {
     /// The variables that are only contravariant in the parameters: a fun among the arguments takes
     /// such a term, but no argument supplies one. A spec means that such a fun is called, though an
     /// empty variable would let it go uncalled.
     only_consumed: Vec<Id>,
-    /// Whether a parameter names a variable that its set does not depend on, as `dict:dict(K, V)`
-    /// does. Its terms may then hold anything in that place.
+    /// This says whether a parameter names a variable that its set does not depend on, as
+    /// `dict:dict(K, V)` does. Its terms may then hold anything in that place.
     has_phantom: bool,
 }
 

@@ -44,7 +44,7 @@ struct Constraint {
     /// The position of the goal's first variable. Bounding the first keeps the invariant of
     /// [`Bounds`].
     variable: usize,
-    /// Whether the variable is negated in the goal, which makes this a lower bound.
+    /// This says whether the variable is negated in the goal, which makes this a lower bound.
     is_lower: bool,
 }
 
@@ -75,7 +75,7 @@ pub struct Tally<'s> {
     /// The count of spent steps at which the search stops.
     deadline: u64,
     found: Vec<State>,
-    /// Whether there may be solutions that are no instance of those found.
+    /// This says whether there may be solutions that are no instance of those found.
     pub is_incomplete: bool,
 }
 

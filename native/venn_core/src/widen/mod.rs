@@ -42,7 +42,7 @@ pub enum Target {
     Lfe,
 }
 
-/// Whether the result must be a supertype or a subtype of the original.
+/// This says whether the result must be a supertype or a subtype of the original.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Direction {
     Wider,

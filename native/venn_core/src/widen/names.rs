@@ -97,7 +97,7 @@ type Declared<'a> = (&'a Module, &'a Item);
 /// Looks up and guards the names that one module uses.
 struct Names<'a> {
     target: Target,
-    /// Whether the declarations of named types are widened too.
+    /// This says whether the declarations of named types are widened too.
     are_widened: bool,
     /// The module in which the guarded types are written.
     here: &'a Module,

@@ -87,6 +87,7 @@ pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Ke
             Some(Kind::Tuple | Kind::Map) => {
                 pending.extend(term.parts().take(MAX_KEY_BYTES / BYTES_PER_TERM));
                 pending[before..].reverse();
+                // Pushing a part copies one word, so four of them make a step.
                 budget.spend((pending.len() - before) / 4)?;
                 Some((pending.len() - before) as u64)
             }
@@ -96,6 +97,7 @@ pub fn key(subject: Beam, context: Context, budget: &Budget) -> Result<Option<Ke
         };
         let fits = key.len() + bytes.len() + BYTES_PER_TERM * pending.len() < MAX_KEY_BYTES;
         let (Some(kind), Some(number), true) = (kind, number, fits) else { return Ok(None) };
+        // Copying a cache line of bytes is a step.
         budget.spend(bytes.len() / 64)?;
         match u8::try_from(number) {
             Ok(byte) => [kind as u8, byte].into_iter().for_each(|byte| key.push(byte)),

@@ -24,7 +24,8 @@ struct Generations {
 pub struct Cache {
     /// The total weight that one generation may have.
     capacity: usize,
-    /// Whether the schedulers' fronts hold entries of this cache, and so must let go when it does.
+    /// This says whether the schedulers' fronts hold entries of this cache, and so must let go when
+    /// it does.
     has_fronts: bool,
     generations: RwLock<Generations>,
 }

@@ -177,6 +177,7 @@ fn question<'a>(
     let (tag, content) = match outcome {
         Outcome::Decided(is_member) => return Ok(maker.encode(is_member)),
         Outcome::Measure(terms) => {
+            // A list cell is two words, so four of them make a step.
             call.budget.spend(terms.len() / 4)?;
             let parts = [maker.list(&terms), maker.encode(facts.views.len())];
             ("measure", maker.tuple(&parts))

@@ -52,7 +52,7 @@ pub struct Plan {
     /// The arrows whose arguments a drawn fun must test to choose its result. Each is the number of
     /// a shape in the type's own graph.
     pub arrows: Vec<u32>,
-    /// Whether the host need not check what it draws.
+    /// This says whether the host need not check what it draws.
     pub is_exact: bool,
 }
 
@@ -94,7 +94,7 @@ struct Planner<'s> {
     /// The region of each rule. Those whose ways are not listed yet form the queue of work.
     rules: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
     arrows: IndexSet<u32, FxBuildHasher>,
-    /// Whether some ways of the present rule were left out.
+    /// This says whether some ways of the present rule were left out.
     is_partial: bool,
     is_exact: bool,
 }

@@ -57,6 +57,7 @@ impl<'a, T: Term> Backtracker<'a, T> {
 
     pub(super) fn next_mistake(&mut self) -> Result<Option<Mistake<T>>> {
         while let Some(task) = self.tasks.pop().filter(|_| self.descent.wanted > 0) {
+            // A task clones a candidate or two, which costs about as much as an allocation.
             self.descent.explainer.budget().spend(4)?;
             match task {
                 Task::Resume(choice_point) => self.resume(choice_point)?,

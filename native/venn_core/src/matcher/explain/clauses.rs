@@ -57,6 +57,7 @@ impl<'a, T: Term> Explainer<'a, T> {
         else {
             return Ok(None);
         };
+        // The fixed part pays for the assessment that is built for this clause.
         self.budget().spend(8 + nodes.len())?;
         let (mut first, mut fitting, mut evidence) = (None, 0, (0, 0));
         for (position, (argument, &node)) in arguments.zip(nodes).enumerate() {

@@ -31,7 +31,7 @@ pub(super) struct Descent<'a, T: Term> {
     /// The steps of all paths, each with the index of the step before it, so that paths share
     /// their prefixes.
     steps: Vec<(Option<usize>, Step<T>)>,
-    /// Whether the root is the tuple of a call's arguments.
+    /// This says whether the root is the tuple of a call's arguments.
     is_call: bool,
     /// The number of mistakes that are still wanted.
     pub wanted: usize,
@@ -233,6 +233,7 @@ impl<'a, T: Term> Descent<'a, T> {
     ) -> Result<Mismatch<T>> {
         let steps = std::iter::successors(candidate.path, |step| self.steps[*step].0);
         let mut path = steps.map(|step| self.steps[step].1.clone()).collect_vec();
+        // The fixed part pays for allocating the path and the expected sets.
         self.explainer.budget().spend(8 + path.len())?;
         path.reverse();
         let (got, expected) = match candidate.list {

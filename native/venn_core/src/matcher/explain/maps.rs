@@ -140,6 +140,7 @@ impl<T: Term> Explainer<'_, T> {
     }
 
     fn keys(&self, associations: &[Association<Ref>]) -> Result<Keys> {
+        // Each key is looked up in the graph, cloned and indexed.
         self.budget().spend(4 * associations.len())?;
         let mut keys = Keys { literal: Few::new(), general: Few::new() };
         for (index, association) in associations.iter().enumerate() {

@@ -59,7 +59,8 @@ pub enum Explanation<T> {
 pub struct NonMember<'n, T> {
     pub term: T,
     pub nodes: &'n [Ref],
-    /// Whether the term is a tuple of arguments, and each node is what one clause of a spec takes.
+    /// This says whether the term is a tuple of arguments, and each node is what one clause of a
+    /// spec takes.
     pub is_call: bool,
 }
 

@@ -38,6 +38,7 @@ fn misspelling_distance(
     meant: &Literal,
     budget: &Budget,
 ) -> Result<Option<usize>> {
+    // Both spellings are allocated before they are compared.
     budget.spend(4)?;
     let (Some(a), Some(b)) = (spelling(written), spelling(meant)) else { return Ok(None) };
     literal_distance(&a, &b, budget)

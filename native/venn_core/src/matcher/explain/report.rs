@@ -21,7 +21,7 @@ pub enum Step<T> {
     Value(T),
 }
 
-/// What is wrong with the part that is blamed.
+/// This is what is wrong with the part that is blamed.
 #[derive(Clone)]
 pub enum Fault<T> {
     /// The part is in none of the expected sets.
@@ -47,7 +47,7 @@ pub struct Mismatch<T> {
 /// Extra facts that help a person to correct a mistake.
 pub struct Hints<T> {
     pub nearest: Option<Nearest<T>>,
-    /// Whether the expected sets hold no term of the same kind.
+    /// This says whether the expected sets hold no term of the same kind.
     pub has_wrong_kind: bool,
     /// The few alternatives behind the declared names in what was expected.
     pub choices: Vec<Ref>,

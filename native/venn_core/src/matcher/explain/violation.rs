@@ -11,7 +11,7 @@ use crate::term::Term;
 /// outweighs any realistic number of them.
 pub(super) const WRONG_TAG_PENALTY: usize = 1 << 24;
 
-/// How many of a branch's violations are wanted.
+/// This says how many of a branch's violations are wanted.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Extent {
     First,
@@ -38,7 +38,7 @@ pub(super) enum Violation<T> {
     Whole(Fault<T>),
 }
 
-/// What a violation is about. Two branches that blame the same thing have equal subjects.
+/// This is what a violation is about. Two branches that blame the same thing have equal subjects.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Subject {
     Part(usize),

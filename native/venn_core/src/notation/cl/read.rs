@@ -53,7 +53,7 @@ struct Weighed(Ty, usize);
 
 /// The types in `(required ... &optional optional ... &rest rest)`.
 struct LambdaList {
-    /// How many of `types` are required.
+    /// This says how many of `types` are required.
     required: usize,
     /// The required types, and then the optional ones.
     types: Vec<Weighed>,

@@ -42,7 +42,7 @@ pub struct DeclarationReader<'a> {
     module: Option<Name>,
     /// The declarations before the first module, which are copied into every module.
     preamble: Vec<Declaration>,
-    /// What each copy of the preamble counts on the meter.
+    /// This is what each copy of the preamble counts on the meter.
     preamble_nodes: usize,
     /// The place of forms that have none of their own.
     origin: Place,

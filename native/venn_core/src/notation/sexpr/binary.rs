@@ -34,7 +34,7 @@ enum Constant {
     Bits(Bits),
 }
 
-/// What the specifiers of a segment say.
+/// This is what the specifiers of a segment say.
 struct Layout {
     /// The segment's type, such as `integer` or `utf8`.
     sort: Name,

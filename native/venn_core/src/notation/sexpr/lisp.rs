@@ -23,8 +23,8 @@ use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::term::{Bits, Data, Style, Term, Value, items, list_of};
 
-/// What the first characters of a form turned out to be. All but `Complete` have inner forms,
-/// which the caller reads next.
+/// This is what the first characters of a form turned out to be. All but `Complete` have inner
+/// forms, which the caller reads next.
 pub enum Start {
     /// The whole form has been read.
     Complete(Value),

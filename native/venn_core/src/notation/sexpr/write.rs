@@ -51,7 +51,7 @@ pub fn write_symbol(name: &str, dialect: Dialect) -> Cow<'_, str> {
     if dialect == Dialect::Lfe {
         return lfe_symbol(name);
     }
-    let is_itself = |word: Value| word.style == Style::Plain && word.view().is(name);
+    let is_itself = |word: Value| word.style == Style::Default && word.view().is(name);
     let reads_back = is_one_word(name)
         && name.chars().all(|c| token::is_constituent(c) && c != '|' && c != '\\')
         && token::lisp_word(&token::folded(name)).is_ok_and(is_itself);
@@ -70,7 +70,7 @@ struct Block {
     least_width: usize,
 }
 
-/// How a block is laid out when it does not fit on one line.
+/// This says how a block is laid out when it does not fit on one line.
 #[derive(Clone, Copy, PartialEq)]
 enum Breaking {
     /// Each child goes under the first.

@@ -23,12 +23,12 @@ use crate::syntax::{Association, Clause, Declaration, Home, Item, Spec, Ty};
 
 /// Translates signatures in one scope.
 pub struct Meaning<'a> {
-    /// Whether a type of this name, with no parameters, is in scope.
+    /// This says whether a type of this name, with no parameters, is in scope.
     pub is_declared: &'a dyn Fn(&str) -> bool,
     pub meter: &'a Meter<'a>,
 }
 
-/// What follows the last cell of a row.
+/// This is what follows the last cell of a row.
 #[derive(Clone, Copy)]
 enum Ending<'t> {
     Nil,

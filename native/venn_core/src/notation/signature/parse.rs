@@ -51,7 +51,7 @@ struct Parser<'a> {
     meter: &'a Meter<'a>,
 }
 
-/// What ends a run of elements.
+/// This is what ends a run of elements.
 #[derive(Clone, Copy, PartialEq)]
 enum Until {
     EndOfLine,

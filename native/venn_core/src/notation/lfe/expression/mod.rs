@@ -25,7 +25,7 @@ pub fn in_field(error: Error, record: &Record, field: &Field) -> Error {
     Error::from(Problem::Default { record, field, cause: error.to_string() }).at(error.place())
 }
 
-/// How an operator takes more than two operands in LFE.
+/// This says how an operator takes more than two operands in LFE.
 #[derive(Clone, Copy, PartialEq)]
 enum Chaining {
     Left,

@@ -20,7 +20,7 @@ pub fn to_erlang(form: &Value, site: &Site, budget: &Budget) -> Result<Value> {
     Translator { meter: Meter::new(budget), site }.expression(form.view(), Role::Value)
 }
 
-/// Whether a form builds a term or matches one. Maps and `=` differ between the two.
+/// This says whether a form builds a term or matches one. Maps and `=` differ between the two.
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
     Value,

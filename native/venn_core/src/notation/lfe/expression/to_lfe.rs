@@ -268,7 +268,7 @@ impl Translator<'_> {
         let fits_lambda = guards.is_nil()
             && patterns.iter().take(Limit::Arity.max() + 1).enumerate().all(is_new_variable);
         let mut written = vec![Value::list(patterns).styled(if fits_lambda {
-            Style::Plain
+            Style::Default
         } else {
             Style::Square
         })];
