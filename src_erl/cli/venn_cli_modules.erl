@@ -4,7 +4,7 @@
 
 -export([diff/2, lint/2, source_options/1]).
 
--spec diff([string()], map()) -> [venn:change()].
+-spec diff([string()], map()) -> {[venn:change()], [venn:error()]}.
 diff(Operands, Flags) ->
     Options = options(Flags),
     [Old, New] =
@@ -16,9 +16,9 @@ diff(Operands, Flags) ->
             #{} ->
                 [folder(Path, Flags) || Path <- Operands]
         end,
-    venn_terminal:with_progress("comparing", fun() -> venn_error:value(venn:diff(Old, New, Options)) end).
+    {venn_terminal:with_progress("comparing", fun() -> venn_error:value(venn:diff(Old, New, Options)) end), []}.
 
--spec lint([string()], map()) -> [venn:error()].
+-spec lint([string()], map()) -> {[venn:error()], [venn:error()]}.
 lint(Operands, Flags) ->
     Options = maps:with([ignore], options(Flags)),
     venn_project:add_dependencies("."),
@@ -28,7 +28,7 @@ lint(Operands, Flags) ->
             {[], #{}} -> project(".", "this folder", Flags);
             {[Path], _} -> folder(Path, Flags)
         end,
-    venn_error:value(venn:lint(Env, Options)).
+    {venn_error:value(venn:lint(Env, Options)), []}.
 
 %% The flags add to what `rebar.config' says.
 -spec options(map()) -> venn:diff_options().
