@@ -69,6 +69,7 @@
     generators => #{mfa() => fun(() -> term())},
     timeout => timeout(),
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
+    strict => boolean(),
     limit => non_neg_integer()
 }.
 %% Each group of functions has its own options type, so that Dialyzer reports a misplaced option.
@@ -159,7 +160,10 @@
     budget => non_neg_integer(),
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]
 }.
--type lint_options() :: #{ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]}.
+-type lint_options() :: #{
+    ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
+    strict => boolean()
+}.
 -type format_error_options() :: #{language => erlang | lfe}.
 
 -type answer() :: boolean() | unknown.

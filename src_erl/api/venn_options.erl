@@ -18,7 +18,8 @@
 ).
 
 -type env() :: #venn_env{}.
-%% This is the name of a function of `venn', or `generator', `watch' or `hook' for the other public modules.
+%% This is the name of a function of `venn', or `generator', `watch' or `hook' for the other public modules, or
+%% `config' for the section of `rebar.config'.
 -type function_name() :: atom().
 
 %% These functions have options of their own, so an error can say where a misplaced option belongs.
@@ -61,7 +62,8 @@ allowed(watch) -> [env, ignore];
 allowed(hook) -> [watch | allowed(watch)];
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
-allowed(lint) -> [ignore];
+allowed(lint) -> [ignore, strict];
+allowed(config) -> [budget, ignore, strict];
 allowed(Builder) when
     Builder =:= parse; Builder =:= type; Builder =:= spec; Builder =:= callback; Builder =:= type_of;
     Builder =:= union; Builder =:= intersection; Builder =:= difference; Builder =:= negation;
@@ -87,6 +89,7 @@ why_not_taken(Name, Function) ->
 shown(generator) -> "venn_proper:generator";
 shown(watch) -> "venn_watch:start";
 shown(hook) -> "venn_ct";
+shown(config) -> "the venn section";
 shown(Function) -> "venn:" ++ atom_to_list(Function).
 
 %% Two names are near if dropping at most one character from each makes them equal.
@@ -121,7 +124,7 @@ rule(language, Language) ->
     {Language =:= erlang orelse Language =:= lfe, "erlang or lfe"};
 rule(fixed, Names) ->
     {is_list_of(fun erlang:is_atom/1, Names), "a list of the names of variables, as atoms"};
-rule(Name, Flag) when Name =:= lossy; Name =:= variables ->
+rule(Name, Flag) when Name =:= lossy; Name =:= variables; Name =:= strict ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
     {is_anno(Anno), "an annotation, such as a line"};
