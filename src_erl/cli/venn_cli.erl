@@ -118,20 +118,32 @@ command("search", [Text], #{project := Project} = Flags) ->
         Matches -> {?YES, venn_cli_report:matches(Matches)}
     end;
 command("diff", Versions, Flags) ->
-    Changes = venn_cli_modules:diff(Versions, Flags),
+    {Changes, Unread} = with_unread(venn_cli_modules:diff(Versions, Flags)),
     Statuses = [?NO || #{breaking := true} <- Changes] ++ [?UNKNOWN || #{change := unknown} <- Changes],
-    case Flags of
-        #{format := json} -> {hd(Statuses ++ [?YES]), venn_cli_changes:json(Changes)};
-        #{} -> {hd(Statuses ++ [?YES]), venn_cli_changes:text(Changes)}
-    end;
+    Output =
+        case maps:get(format, Flags, text) of
+            text -> venn_cli_changes:text(Changes, Unread);
+            json -> venn_cli_changes:json(Changes, Unread);
+            github -> venn_cli_github:changes(Changes, Unread)
+        end,
+    {hd(Statuses ++ [?UNKNOWN || Unread =/= []] ++ [?YES]), Output};
 command("lint", Dirs, Flags) ->
-    Findings = venn_cli_modules:lint(Dirs, Flags),
-    {hd([?NO || Findings =/= []] ++ [?YES]), venn_cli_report:findings(Findings, maps:get(format, Flags, text))};
+    {Findings, Unread} = with_unread(venn_cli_modules:lint(Dirs, Flags)),
+    Output =
+        case maps:get(format, Flags, text) of
+            github -> venn_cli_github:findings(Findings, Unread);
+            Format -> venn_cli_report:findings(Findings, Unread, Format)
+        end,
+    {hd([?NO || Findings =/= []] ++ [?UNKNOWN || Unread =/= []] ++ [?YES]), Output};
 command("port", [], _) ->
     venn_terminal:owns_input() orelse
         venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),
     venn_port:serve(),
     {?YES, []}.
+
+-spec with_unread(list() | {list(), list()}) -> {list(), list()}.
+with_unread({Results, Unread}) -> {Results, Unread};
+with_unread(Results) -> {Results, []}.
 
 -spec contents(string()) -> binary().
 contents("-") -> venn_text:decode(venn_terminal:read_input());

@@ -12,8 +12,8 @@
     "sample" => {["TYPE"], [from, module, count, size, seed]},
     "convert" => {["TYPE|FILE"], [from, to, module, lossy, macros]},
     "search" => {["QUERY"], [from, module, limit, app]},
-    "diff" => {["OLD", "NEW"], [budget, macros, against, ignore, format]},
-    "lint" => {["DIR"], [macros, ignore, format]},
+    "diff" => {["OLD", "NEW"], [budget, macros, against, ignore, format, build]},
+    "lint" => {["DIR"], [macros, ignore, format, build, strict]},
     "port" => {[], []}
 }).
 -define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
@@ -67,7 +67,9 @@ help() ->
     "  --limit N         for search: how many results (default: 20)\n"
     "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
     "  --ignore RULE     for diff and lint: MODULE, MODULE:NAME/ARITY, hidden or new_keys\n"
-    "  --format json     for diff and lint: write for other tools\n"
+    "  --build           for diff and lint: read what rebar3, erlang.mk or Mix builds, which runs the project's code\n"
+    "  --strict          for lint: also report a remote type that is not exported\n"
+    "  --format FORMAT   for diff and lint: text, json, or github for workflow annotations\n"
     "  -pa DIR           add a folder of beams to the code path, and to the search\n"
     "  -I DIR            look for included files here too\n"
     "  -D NAME[=VALUE]   define a macro for Erlang sources\n"
@@ -75,7 +77,7 @@ help() ->
     "  --help, --version\n"
     "\n"
     "A - stands for standard input. After --, nothing is a flag.\n"
-    "Exit status: 0 yes, 1 no or breaking, 2 bad input, 3 unknown.\n"
+    "Exit status: 0 yes, 1 no or breaking, 2 bad input, 3 unknown or not all read.\n"
     "\n"
     "Examples:\n"
     "  venn subtype 'inet:ip_address()' 'inet:ip4_address()'\n"
@@ -139,8 +141,8 @@ words(["--version" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{version => true});
 words(["--expand-macros" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{macros => expand});
-words(["--lossy" | Rest], Words, Flags) ->
-    words(Rest, Words, Flags#{lossy => true});
+words(["--" ++ Name | Rest], Words, Flags) when Name =:= "lossy"; Name =:= "build"; Name =:= "strict" ->
+    words(Rest, Words, Flags#{list_to_atom(Name) => true});
 words([Flag, Value | Rest], Words, Flags) when is_map_key(Flag, ?FLAGS) ->
     words(Rest, Words, set(map_get(Flag, ?FLAGS), Value, Flags));
 words([Flag], _, _) when is_map_key(Flag, ?FLAGS) ->
@@ -181,7 +183,7 @@ value(Name, Text) when Name =:= budget; Name =:= limit; Name =:= count; Name =:=
 value(Name, Text) when Name =:= module; Name =:= app ->
     name(Text);
 value(format, Text) ->
-    lists:member(Text, ["text", "json"]) orelse usage(["--format takes text or json, not ", Text]),
+    lists:member(Text, ["text", "json", "github"]) orelse usage(["--format takes text, json or github, not ", Text]),
     list_to_atom(Text);
 value(ignore, Text) ->
     case re:run(Text, "^([^:/]+)(?::([^/]+)(?:/(\\d{1,3}|_))?)?$", [unicode, {capture, [1, 2, 3], list}]) of

@@ -2,7 +2,7 @@
 %% @doc Formats the result of `venn diff'.
 -module(venn_cli_changes).
 
--export([text/1, json/1]).
+-export([text/2, json/2, entries/1, summary/2]).
 
 -define(EXAMPLE_LENGTH, 80).
 
@@ -10,19 +10,31 @@
 -type finding() :: venn:change() | {Cause :: mfa(), Own :: [venn:change()], [venn:change(), ...]}.
 
 %% @doc Formats the changes by module, and ends with the version bump that they call for.
--spec text([venn:change()]) -> venn_terminal:output().
-text(Changes) ->
-    Findings = findings(Changes),
-    Groups = lists:sort(maps:to_list(maps:groups_from_list(fun module/1, Findings))),
+-spec text([venn:change()], Unread :: [venn:error()]) -> venn_terminal:output().
+text(Changes, Unread) ->
+    Groups = lists:sort(maps:to_list(maps:groups_from_list(fun module/1, findings(Changes)))),
     [
         [[{bold, io_lib:write_atom(Module)}, "\n", lists:map(fun finding/1, Own), "\n"] || {Module, Own} <- Groups],
-        summary(counts(Findings))
+        venn_cli_report:unread(Unread),
+        summary(Changes, Unread)
     ].
 
--spec json([venn:change()]) -> unicode:chardata().
-json(Changes) ->
+%% @doc Returns each finding with its weight, the change that leads it, and its text, for a format that lists them.
+-spec entries([venn:change()]) -> [{breaking | unknown | safe, venn:change(), venn_terminal:output()}].
+entries(Changes) ->
+    Lead = fun
+        ({_, Own, Effects}) -> hd(Own ++ Effects);
+        (Change) -> Change
+    end,
+    [{weight(Finding), Lead(Finding), text_of_one(Finding)} || Finding <- findings(Changes)].
+
+-spec text_of_one(finding()) -> venn_terminal:output().
+text_of_one(Finding) -> [io_lib:write_atom(module(Finding)), ":", finding(Finding)].
+
+-spec json([venn:change()], Unread :: [venn:error()]) -> unicode:chardata().
+json(Changes, Unread) ->
     Counts = counts(findings(Changes)),
-    [venn_json:encode(Counts#{bump => bump(Counts), changes => lists:map(fun object/1, Changes)}), "\n"].
+    venn_cli_report:json(Counts#{bump => bump(Counts), changes => lists:map(fun object/1, Changes)}, Unread).
 
 -spec object(venn:change()) -> venn_json:value().
 object(#{module := Module, item := Item} = Change) ->
@@ -119,14 +131,22 @@ counts(Findings) ->
     Count = fun(Weight) -> length([Own || Own <- Findings, weight(Own) =:= Weight]) end,
     #{breaking => Count(breaking), safe => Count(safe), unknown => Count(unknown)}.
 
--spec summary(#{breaking | safe | unknown => non_neg_integer()}) -> venn_terminal:output().
-summary(#{breaking := Breaking, safe := Safe, unknown := Unknown} = Counts) ->
+%% @doc Counts the findings and gives the version bump. What was not read may hold a break, so it leaves the bump open.
+-spec summary([venn:change()], Unread :: [venn:error()]) -> venn_terminal:output().
+summary(Changes, Unread) ->
+    #{breaking := Breaking, safe := Safe, unknown := Unknown} = Counts = counts(findings(Changes)),
     Line =
         case Breaking + Safe + Unknown of
-            0 -> "no changes\n";
-            _ -> io_lib:format("~b breaking, ~b safe, ~b unknown~n", [Breaking, Safe, Unknown])
+            0 when Unread =:= [] -> "no changes";
+            _ -> io_lib:format("~b breaking, ~b safe, ~b unknown", [Breaking, Safe, Unknown])
         end,
-    [Line, "version bump: ", {bold, atom_to_list(bump(Counts))}, "\n"].
+    Bump =
+        case bump(Counts) of
+            Known when Known =:= major; Unread =:= [] -> atom_to_list(Known);
+            minor -> "unknown, but at least minor";
+            patch -> "unknown"
+        end,
+    [Line, [[", ", venn_cli_report:count_unread(Unread)] || Unread =/= []], "\nversion bump: ", {bold, Bump}, "\n"].
 
 -spec bump(#{breaking | safe | unknown => non_neg_integer()}) -> major | minor | patch.
 bump(#{breaking := 0, safe := 0}) -> patch;

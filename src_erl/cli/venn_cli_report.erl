@@ -2,7 +2,8 @@
 %% @doc Formats the results of the commands.
 -module(venn_cli_report).
 
--export([example/2, counterexample/2, terms/2, matches/1, findings/2, item/2]).
+-export([example/2, counterexample/2, terms/2, matches/1, item/2]).
+-export([findings/3, finding/1, verdict/2, unread/1, count_unread/1, json/2]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
@@ -34,17 +35,36 @@ matches(Matches) ->
     ].
 
 %% @doc Formats the findings of lint. A finding in a header recurs in each module that includes it, but is shown once.
--spec findings([venn:error()], text | json) -> venn_terminal:output().
-findings([], text) ->
-    [{green, "ok"}, "\n"];
-findings(Findings, text) ->
-    [[Line, "\n"] || Line <- lists:uniq(lists:map(fun finding/1, Findings))];
-findings(Findings, json) ->
-    Object = fun(#{module := Module, item := Item} = Finding) ->
-        File = maps:from_list([{file, unicode:characters_to_binary(Path)} || #{file := Path} <- [Finding]]),
-        maps:merge(maps:merge(File, item(Module, Item)), maps:with([reason, line, message], Finding))
-    end,
-    [venn_json:encode(#{findings => lists:map(Object, Findings)}), "\n"].
+-spec findings([venn:error()], Unread :: [venn:error()], text | json) -> venn_terminal:output().
+findings(Findings, Unread, text) ->
+    Lines = lists:uniq(lists:map(fun finding/1, Findings)),
+    [[[Line, "\n"] || Line <- Lines], unread(Unread), verdict(Findings, Unread)];
+findings(Findings, Unread, json) ->
+    Object = fun(#{module := Module, item := Item} = Finding) -> maps:merge(item(Module, Item), object(Finding)) end,
+    json(#{findings => lists:map(Object, Findings)}, Unread).
+
+%% @doc Returns the last line of lint's report. Findings need none.
+-spec verdict([venn:error()], Unread :: [venn:error()]) -> venn_terminal:output().
+verdict([], []) -> [{green, "ok"}, "\n"];
+verdict([], Unread) -> [{yellow, "unknown"}, ": 0 findings, ", count_unread(Unread), "\n"];
+verdict(_, _) -> [].
+
+%% @doc Lists what was not read and could change the answer.
+-spec unread([venn:error()]) -> venn_terminal:output().
+unread(Unread) -> [[{yellow, "not read: "}, venn:format_error(Item), "\n"] || Item <- lists:uniq(Unread)].
+
+-spec count_unread([venn:error()]) -> unicode:chardata().
+count_unread(Unread) -> [integer_to_list(length(lists:uniq(Unread))), " not read"].
+
+%% @doc Writes a report as a line of JSON, with the key `unread' if something was not read.
+-spec json(#{atom() => venn_json:value()}, Unread :: [venn:error()]) -> unicode:chardata().
+json(Report, []) -> [venn_json:encode(Report), "\n"];
+json(Report, Unread) -> json(Report#{unread => lists:map(fun object/1, lists:uniq(Unread))}, []).
+
+-spec object(venn:error()) -> #{atom() => venn_json:value()}.
+object(Error) ->
+    File = maps:from_list([{file, unicode:characters_to_binary(Path)} || #{file := Path} <- [Error]]),
+    maps:merge(File, maps:with([reason, line, message], Error)).
 
 -spec finding(venn:error()) -> unicode:chardata().
 finding(#{file := _} = Finding) -> venn:format_error(Finding);

@@ -14,9 +14,13 @@ init(State) ->
     Short = [
         {pa, $p, undefined, string, ""},
         {include, $I, undefined, string, ""},
-        {define, $D, undefined, string, ""}
+        {define, $D, undefined, string, ""},
+        {output, $o, "output", string, ""}
     ],
-    Expand = {expand_macros, undefined, "expand-macros", undefined, ""},
+    Switches = [
+        {Name, undefined, atom_to_list(Name), undefined, ""}
+     || Name <- ['expand-macros', lossy, build, strict]
+    ],
     Provider = rebar(providers, create, [
         [
             {name, venn},
@@ -26,9 +30,7 @@ init(State) ->
             {example, "rebar3 venn subtype 'my_app:config()' 'map()'"},
             {short_desc, "Ask exact questions about types."},
             {desc, venn_cli_arguments:help()},
-            {opts,
-                [Expand | Valued] ++ Short ++
-                    [{output, $o, "output", string, ""}, {lossy, undefined, "lossy", undefined, ""}]}
+            {opts, Switches ++ Valued ++ Short}
         ]
     ]),
     {ok, rebar(rebar_state, add_provider, [State, Provider])}.

@@ -3,6 +3,7 @@
 -module(venn_terminal).
 
 -export([use_unicode/0, print/1, complain/1, warn/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
+-export([plain/1]).
 -export_type([output/0]).
 
 -type style() :: red | green | yellow | bold.
@@ -35,6 +36,10 @@ put_chars(Device, Text) ->
         error:_ -> ok
     end.
 
+%% @doc Returns the output as text without colour.
+-spec plain(output()) -> unicode:unicode_binary().
+plain(Output) -> <<_/binary>> = unicode:characters_to_binary(render([Output], false)).
+
 -spec render(output(), boolean()) -> unicode:chardata() | char().
 render({Style, Text}, true) ->
     ["\e[", map_get(Style, #{bold => "1", red => "31", green => "32", yellow => "33"}), "m", Text, "\e[0m"];
@@ -59,7 +64,7 @@ is_terminal(Descriptor) ->
 %% @doc The file is replaced in one step, so it is never left half written.
 -spec write_file(string(), output()) -> ok.
 write_file(File, Output) ->
-    Bytes = unicode:characters_to_binary(render([Output], false)),
+    Bytes = plain(Output),
     Partial = File ++ "." ++ os:getpid() ++ ".partial",
     Outcome =
         case {filelib:is_file(File) orelse file:read_file_info(File), filelib:is_regular(File)} of
