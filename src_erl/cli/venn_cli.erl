@@ -14,7 +14,10 @@
 -type status() :: 0..3.
 
 -spec main() -> no_return().
-main() -> erlang:halt(run(init:get_plain_arguments(), [])).
+main() ->
+    Arguments = init:get_plain_arguments(),
+    _ = venn_cli_arguments:is_for_tools(Arguments) andalso venn_terminal:reserve_output(),
+    erlang:halt(run(Arguments, [])).
 
 %% @doc Runs a command and returns its exit status. A search covers `Apps' as well as OTP's own applications.
 -spec run([term()], [atom()]) -> status().
@@ -118,7 +121,7 @@ command("search", [Text], #{project := Project} = Flags) ->
         Matches -> {?YES, venn_cli_report:matches(Matches)}
     end;
 command("diff", Versions, Flags) ->
-    {Changes, Unread} = with_unread(venn_cli_modules:diff(Versions, Flags)),
+    {Changes, Unread} = reading(fun() -> venn_cli_modules:diff(Versions, Flags) end, Flags),
     Statuses = [?NO || #{breaking := true} <- Changes] ++ [?UNKNOWN || #{change := unknown} <- Changes],
     Output =
         case maps:get(format, Flags, text) of
@@ -128,7 +131,7 @@ command("diff", Versions, Flags) ->
         end,
     {hd(Statuses ++ [?UNKNOWN || Unread =/= []] ++ [?YES]), Output};
 command("lint", Dirs, Flags) ->
-    {Findings, Unread} = with_unread(venn_cli_modules:lint(Dirs, Flags)),
+    {Findings, Unread} = reading(fun() -> venn_cli_modules:lint(Dirs, Flags) end, Flags),
     Output =
         case maps:get(format, Flags, text) of
             github -> venn_cli_github:findings(Findings, Unread);
@@ -141,9 +144,20 @@ command("port", [], _) ->
     venn_port:serve(),
     {?YES, []}.
 
--spec with_unread(list() | {list(), list()}) -> {list(), list()}.
-with_unread({Results, Unread}) -> {Results, Unread};
-with_unread(Results) -> {Results, []}.
+%% So much may be missing that reading stops. That is no fault of the input, so it is reported as not read.
+-spec reading(fun(() -> {[Result], [venn:error()]}), map()) -> {[Result], Unread :: [venn:error()]}.
+reading(Read, Flags) ->
+    case {venn_error:attempt(Read), Flags} of
+        {{ok, Results}, _} ->
+            Results;
+        {{error, #{reason := not_read} = Error}, _} ->
+            {[], maps:get(causes, Error, []) ++ [Error]};
+        {{error, Error}, #{format := github}} ->
+            venn_terminal:print(venn_cli_github:failure(Error)),
+            venn_error:fail(Error);
+        {{error, Error}, _} ->
+            venn_error:fail(Error)
+    end.
 
 -spec contents(string()) -> binary().
 contents("-") -> venn_text:decode(venn_terminal:read_input());

@@ -2,7 +2,7 @@
 %% @doc Parses the command line's operands and flags, and has its help text.
 -module(venn_cli_arguments).
 
--export([parse/1, help/0, usage/1]).
+-export([parse/1, help/0, usage/1, is_for_tools/1]).
 
 %% This maps each command to its operands, and to the flags that it takes besides the common ones.
 -define(COMMANDS, #{
@@ -90,6 +90,13 @@ help() ->
 
 -spec usage(unicode:chardata()) -> no_return().
 usage(Message) -> venn_error:fail(usage, [Message, " (see venn --help)"], #{}).
+
+%% @doc Returns whether the arguments ask for a format that a program will read. They may be those of rebar3.
+-spec is_for_tools([term()]) -> boolean().
+is_for_tools(["--format", Format | _]) when Format =:= "json"; Format =:= "github" -> true;
+is_for_tools(["--format=" ++ Format | Rest]) -> is_for_tools(["--format", Format | Rest]);
+is_for_tools([_ | Rest]) -> is_for_tools(Rest);
+is_for_tools([]) -> false.
 
 %% @doc Returns the command with its operands, and the flags.
 -spec parse([term()]) -> {[string()], map()}.

@@ -6,6 +6,9 @@
 
 -spec init(term()) -> {ok, term()}.
 init(State) ->
+    %% This is the first moment at which a plugin runs, and rebar3 has yet to report on compiling the project.
+    Arguments = lists:dropwhile(fun(Word) -> Word =/= "venn" end, init:get_plain_arguments()),
+    _ = venn_cli_arguments:is_for_tools(Arguments) andalso venn_terminal:reserve_output(),
     %% rebar3 refuses a flag that is not listed here. It takes -pa for -p with the value "a".
     Valued = [
         {Name, undefined, atom_to_list(Name), string, ""}

@@ -3,7 +3,7 @@
 -module(venn_terminal).
 
 -export([use_unicode/0, print/1, complain/1, warn/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
--export([plain/1]).
+-export([plain/1, reserve_output/0]).
 -export_type([output/0]).
 
 -type style() :: red | green | yellow | bold.
@@ -11,12 +11,44 @@
 
 -spec use_unicode() -> ok.
 use_unicode() ->
-    lists:foreach(fun(Device) -> _ = io:setopts(Device, [{encoding, unicode}]) end, [
-        standard_io, standard_error
-    ]).
+    lists:foreach(fun(Device) -> _ = io:setopts(Device, [{encoding, unicode}]) end, [results(), standard_error]).
+
+%% @doc Keeps standard output for {@link print/1} until the VM stops. Whatever else is written by this process, by those
+%% that it starts, to `user' or to the log goes to standard error.
+-spec reserve_output() -> ok.
+reserve_output() ->
+    case results() of
+        standard_io ->
+            persistent_term:put(?MODULE, group_leader()),
+            use_unicode(),
+            group_leader(whereis(standard_error), self()),
+            _ = whereis(user) =/= undefined andalso unregister(user),
+            register(user, spawn(fun forward/0)),
+            lists:foreach(fun log_to_standard_error/1, logger:get_handler_config());
+        _ ->
+            ok
+    end.
+
+-spec forward() -> no_return().
+forward() ->
+    receive
+        Request -> standard_error ! Request
+    end,
+    forward().
+
+%% A handler's device cannot be changed while it runs.
+-spec log_to_standard_error(map()) -> ok.
+log_to_standard_error(#{id := Id, module := logger_std_h, config := #{type := standard_io}} = Handler) ->
+    ok = logger:remove_handler(Id),
+    ok = logger:add_handler(Id, logger_std_h, Handler#{config := #{type => standard_error}});
+log_to_standard_error(_) ->
+    ok.
+
+-spec results() -> io:device().
+results() -> persistent_term:get(?MODULE, standard_io).
 
 -spec print(output()) -> ok.
-print(Output) -> put_chars(standard_io, render(Output, has_colour(1))).
+print(Output) -> put_chars(results(), render(Output, has_colour(1))).
 
 -spec complain(unicode:chardata()) -> ok.
 complain(Message) -> put_chars(standard_error, render([{red, "venn: "}, Message, "\n"], has_colour(2))).
@@ -28,7 +60,7 @@ warn(Message) ->
     put_chars(standard_error, [Clear, render([{yellow, "venn: warning: "}, Message, "\n"], has_colour(2))]).
 
 %% The reader of a pipe may have left, as `head' does.
--spec put_chars(standard_io | standard_error, unicode:chardata()) -> ok.
+-spec put_chars(io:device(), unicode:chardata()) -> ok.
 put_chars(Device, Text) ->
     try
         io:put_chars(Device, Text)
