@@ -5,7 +5,8 @@
 -export([with_built/3]).
 -export_type([built/0, app/0, place/0]).
 
-%% `deps' holds the `ebin' folders of the dependencies. `shown' turns a path in the copy into the project's own path.
+%% `deps' holds the `ebin' folders of the dependencies. `shown' gives the project's own name for a source that a beam
+%% records.
 -type built() :: #{apps := [app()], deps := [string()], shown := fun((string()) -> string())}.
 -type app() :: #{name := atom(), dir := string(), ebin := string(), options := venn:env_options()}.
 
@@ -26,7 +27,8 @@ with_built(Root, Checkout, Work) ->
         venn_build_copy:project(Place),
         venn_build_command:init_repository(Place),
         {Apps, Deps} = venn_build_tools:build(Tool, Place),
-        Work(#{apps => [app(App) || App <- Apps], deps => Deps, shown => Shown})
+        Dirs = [Copy | [Dir || {_, Dir, _} <- Apps]],
+        Work(#{apps => [app(App) || App <- Apps], deps => Deps, shown => fun(File) -> Shown(find(File, Dirs)) end})
     end,
     try
         venn_error:value(Shown(venn_error:attempt(Build)))
@@ -42,6 +44,10 @@ scratch() ->
     venn_build_copy:check(Dir, file:change_mode(Dir, 8#700)),
     %% Build tools write paths with their links resolved.
     venn_build_command:real_path(Dir).
+
+%% A relative path starts at the folder in which the tool ran the compiler.
+-spec find(string(), [string()]) -> string().
+find(File, Dirs) -> hd([Path || Dir <- Dirs, Path <- [filename:join(Dir, File)], filelib:is_regular(Path)] ++ [File]).
 
 %% The beams record the include folders and the macros that the build really used.
 -spec app({atom(), string(), string()}) -> app().

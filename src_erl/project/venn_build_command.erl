@@ -14,7 +14,7 @@
     "MAKEFLAGS GNUMAKEFLAGS MFLAGS MAKELEVEL MAKEFILES MAKEOVERRIDES "
     "APPS_DIR DEPS_DIR ERLANG_MK_TMP ERLANG_MK_FILENAME BEAM_CACHE_DIR IS_APP IS_DEP SKIP_DEPS PROJECT "
     "REBAR_BASE_DIR REBAR_PROFILE REBAR_BUILD_DIR REBAR_DEPS_DIR REBAR_ROOT_DIR REBAR_CHECKOUTS_DIR "
-    "REBAR_CHECKOUTS_OUT_DIR REBAR_PLUGINS_DIR REBAR_BARE_COMPILER_OUTPUT_DIR "
+    "REBAR_CHECKOUTS_OUT_DIR REBAR_DEPS REBAR_PLUGINS_DIR REBAR_BARE_COMPILER_OUTPUT_DIR "
     "MIX_BUILD_PATH MIX_BUILD_ROOT MIX_DEPS_PATH MIX_APP_PATH MIX_LOCKFILE "
     "CARGO_TARGET_DIR ERL_CRASH_DUMP ERLC_USE_SERVER"
 ).
@@ -85,7 +85,7 @@ init_repository(#{checkout := Checkout} = Place) ->
 %% @doc Returns the path of a folder with its links resolved.
 -spec real_path(string()) -> string().
 real_path(Dir) ->
-    {0, Output} = execute("pwd", ["-P"], Dir, []),
+    {0, Output} = execute("/bin/sh", ["-c", "pwd -P"], Dir, []),
     unicode:characters_to_list(string:chomp(Output), file:native_name_encoding()).
 
 -spec execute(string(), [string()], string(), variables()) -> {non_neg_integer(), binary()}.
