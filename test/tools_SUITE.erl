@@ -192,6 +192,33 @@ diff_ends_with_the_version_bump(Config) ->
     says(Safe, "version bump: minor"),
     ?assertMatch({3, _, <<>>}, venn(Config, "diff v2 v3")).
 
+annotations_are_escaped_and_placed(Config) ->
+    write(Config, "notes/a,b:c%/m.erl", "-module(m).\n-export_type([t/0]).\n-type t() :: 'n%':t()."),
+    {1, Output, <<>>} = run(Config, ["cd notes && git init -q && cd a,* && ", command(), " lint --format github ."]),
+    ?assertMatch([<<"::error file=a%2Cb%3Ac%25/m.erl,line=3,", _/binary>>], string:lexemes(Output, "\n")),
+    says(Output, "no module n%25 "),
+    Unread = venn_error:new(not_read, "one\r\n::two", #{file => "v1:src/m.erl", line => 1}),
+    ?assertEqual(
+        <<"::warning title=venn not read::v1:src/m.erl:1: one%0D%0A::two\nunknown: 0 findings, 1 not read\n">>,
+        venn_terminal:plain(venn_cli_github:findings([], [Unread]))
+    ),
+    ?assertMatch(
+        {2, <<"::error title=venn bad input::gone", _/binary>>, <<"venn: gone", _/binary>>},
+        venn(Config, "lint gone --format github")
+    ).
+
+only_json_goes_to_standard_output(Config) ->
+    ?assertMatch({2, <<>>, <<"venn: gone", _/binary>>}, venn(Config, "lint gone --format json")),
+    venn_test:with_lfe(fun() ->
+        write(Config, "noisy/m.lfe", [
+            "(defmodule m) (defmacro noisy () (io:format \"one~n\") (io:format 'user \"two~n\" ()) ",
+            "(logger:error \"three\") (logger_std_h:filesync 'default) '(deftype t 'a)) (noisy)"
+        ]),
+        {0, Output, Errors} = venn(Config, "lint --format=json --expand-macros noisy"),
+        ?assertEqual(<<"{\"findings\":[]}\n">>, Output),
+        says(Errors, "two")
+    end).
+
 colour_appears_on_a_terminal(Config) ->
     case shell("script -qec true /dev/null </dev/null 2>&1", ".") of
         {0, _} ->
@@ -310,7 +337,12 @@ the_plugin_compares_with_a_commit_and_lints(Config) ->
     write(Config, "gated/src/bag.erl", "-module(bag).\n-export_type([t/0]).\n-type t() :: shop:iten()."),
     Rebar("diff --against HEAD", 1, "no longer takes (2)\n"),
     Rebar("diff --against HEAD --ignore till --format json", 0, "\"bump\":\"minor\""),
-    Rebar("lint", 1, "src/bag.erl:3:").
+    Rebar("lint --strict", 1, "src/bag.erl:3:"),
+    %% rebar3 reports on building the plugin before the plugin can stop it.
+    {1, Output} = shell("rebar3 venn lint --format json 2>errors", Dir),
+    ?assertEqual(nomatch, string:find(Output, "Compiling shop")),
+    says(ok(file:read_file(filename:join(Dir, "errors"))), "Compiling shop"),
+    ?assertMatch({1, <<"{\"findings\":[{", _/binary>>}, shell("QUIET=1 rebar3 venn lint --format json", Dir)).
 
 venn_works_in_a_release_with_or_without_debug_info(Config) ->
     Release = fun(Name, DebugInfo) ->

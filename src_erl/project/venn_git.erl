@@ -16,6 +16,9 @@ at_commit(Ref, Work) ->
         Skipped = venn_git_gaps:relevant(Absent, Down, ["."]),
         Lacking = copy(Repository, Tree, Ref, #{scratch => Scratch, into => Into, skip => is_within(Skipped)}),
         Gaps = Skipped ++ venn_git_gaps:relevant(Lacking, Down, [".", Root]),
+        %% The folder did exist if all of its files are among those that git lacks.
+        Overlaps = fun({_, Path}) -> lists:prefix(Down, Path) orelse lists:prefix(Path, Down) end,
+        _ = lists:any(Overlaps, Lacking) andalso filelib:ensure_path(Root),
         Run = fun() ->
             filelib:is_dir(Root) orelse
                 refuse(Ref, [
@@ -25,10 +28,10 @@ at_commit(Ref, Work) ->
             Work(Root, venn_git_gaps:unread(Gaps, Down, Ref))
         end,
         %% A source can include a header from any submodule.
-        Hint = [Gap || {no_commit, _} = Gap <- Lacking -- Gaps],
+        Others = [Gap || {Cause, _} = Gap <- Absent ++ Lacking, Cause =:= no_commit orelse Cause =:= not_initialised],
         case venn_error:attempt(Run) of
             {ok, Result} -> Result;
-            {error, Error} -> fail(as_committed(Error, Root, Ref), venn_git_gaps:unread(Gaps ++ Hint, Down, Ref))
+            {error, Error} -> fail(as_committed(Error, Root, Ref), venn_git_gaps:unread(lists:uniq(Gaps ++ Others), Down, Ref))
         end
     end).
 

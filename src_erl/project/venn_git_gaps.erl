@@ -76,8 +76,8 @@ relative(Path, Down) -> [".." || _ <- Down] ++ Path.
 -spec unread([gap()], Down :: path(), Ref :: string()) -> [venn:error()].
 unread(Gaps, Down, Ref) ->
     Folder = fun
-        ({Cause, Path}) when Cause =:= sparse; Cause =:= not_fetched -> {Cause, lists:droplast(Path)};
-        (Submodule) -> Submodule
+        ({Cause, [_ | _] = Path}) when Cause =:= sparse; Cause =:= not_fetched -> {Cause, lists:droplast(Path)};
+        (Whole) -> Whole
     end,
     Item = fun({{Cause, Dir}, Own}) ->
         Path = hd([Only || [{_, Only}] <- [Own]] ++ [Dir]),
