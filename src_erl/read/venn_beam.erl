@@ -21,7 +21,8 @@ forms(File) ->
         Name =/= module
     ],
     Written = [Export || {Name, _} = Export <- Exports, not lists:member(Name, ?GENERATED)],
-    [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].
+    Source = [Form || [{attribute, _, file, _} = Form | _] <- [Attributes]],
+    Source ++ [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].
 
 -spec debug_forms(string(), binary(), module(), [{atom(), arity()}]) -> list().
 debug_forms(File, Beam, Module, Exports) ->
@@ -29,7 +30,8 @@ debug_forms(File, Beam, Module, Exports) ->
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
             behaviours(File, Beam) ++ venn_hidden_docs:of_docs(Beam) ++ literal_keys_first(Specs);
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
-            Forms ++ venn_hidden_docs:of_forms(Forms);
+            %% The compiler of OTP 27 and later moves the `-doc' attributes to the `Docs' chunk.
+            Forms ++ venn_hidden_docs:of_forms(Forms) ++ venn_hidden_docs:of_docs(Beam);
         {error, beam_lib, {key_missing_or_invalid, _, _}} ->
             encrypted(File, Module);
         {error, beam_lib, {invalid_chunk, _, _} = Cause} ->

@@ -4,6 +4,14 @@
 
 -export([of_forms/1, of_comments/2, of_docs/1]).
 
+%% This matches a string, a quoted atom or a character.
+-define(QUOTED, "\"(?:[^\"\\\\\\n]|\\\\.)*+\"|'(?:[^'\\\\\\n]|\\\\.)*+'|\\$\\\\?.").
+%% This matches the head of a function, a spec or a callback, and captures its name and its arguments in parentheses.
+-define(HEAD,
+    "^(?:-\\s*(?:spec|callback)\\b[\\s(]*)?(?!fun\\b)([a-z\\x80-\\xff][\\w@\\x80-\\xff]*+|\\?\\w++|'[^'\\n]*+')[ \\t]*"
+    "(\\((?:" ?QUOTED "|[^()]|(?2))*+\\))\\s*(?:->|when\\b)"
+).
+
 -type item() :: module | {function | type | callback, atom(), arity()}.
 
 %% @doc Finds what is hidden by `-moduledoc false' and `-doc false'.
@@ -14,7 +22,7 @@ of_forms(Forms) -> attribute(marked(Forms)).
 marked([{attribute, _, moduledoc, Value} | Rest]) when Value =:= false; Value =:= hidden ->
     [module | marked(Rest)];
 marked([{attribute, _, doc, Value} | Rest]) when Value =:= false; Value =:= hidden ->
-    next(Rest, [function, type, callback]) ++ marked(Rest);
+    next(Rest) ++ marked(Rest);
 marked([_ | Rest]) ->
     marked(Rest);
 marked([]) ->
@@ -29,9 +37,13 @@ of_comments(Text, Forms) ->
             [];
         _ ->
             {ok, Pattern} = re:compile(Tag),
-            Numbered = lists:enumerate(binary:split(Text, <<"\n">>, [global])),
-            Lines = [N || {N, Line} <- Numbered, re:run(Line, Pattern) =/= nomatch],
-            attribute(commented(Lines, own(Forms)))
+            Lines = binary:split(Text, <<"\n">>, [global]),
+            Tags = [N || {N, Line} <- lists:enumerate(Lines), re:run(Line, Pattern) =/= nomatch],
+            Items = [
+                {erl_anno:line(element(2, Form)), Item}
+             || Form <- own(Forms), {Sort, Item} <- item(Form), Sort =/= type
+            ],
+            attribute(commented(Tags, Items, list_to_tuple(Lines)))
     end.
 
 -spec own([tuple()]) -> [tuple()].
@@ -44,14 +56,49 @@ own([{attribute, _, file, {Main, _}} | Forms]) ->
 own(Forms) ->
     Forms.
 
--spec commented([pos_integer()], [tuple()]) -> [item()].
-commented([Line | Lines], Forms) ->
-    Later = lists:dropwhile(fun(Form) -> erl_anno:line(element(2, Form)) < Line end, Forms),
-    next(Later, [module, function, callback]) ++ commented(Lines, Later);
-commented([], _) ->
+%% A tag belongs to the next function in the text. If that one is commented out or excluded, the tag hides nothing.
+-spec commented([pos_integer()], [{pos_integer(), item()}], tuple()) -> [item()].
+commented([Tag | _] = Tags, [{Line, _} | Items], Lines) when Line < Tag ->
+    commented(Tags, Items, Lines);
+commented([_, Next | Tags], [{Line, _} | _] = Items, Lines) when Next < Line ->
+    commented([Next | Tags], Items, Lines);
+commented([Tag | Tags], [{Line, Item} | _] = Items, Lines) ->
+    Between = [element(N, Lines) || N <- lists:seq(Tag + 1, max(Tag, min(Line - 1, tuple_size(Lines))))],
+    [Item || is_next(Item, Between)] ++ commented(Tags, Items, Lines);
+commented(_, _, _) ->
     [].
 
-%% @doc Finds what is hidden by the `Docs' chunk of a beam, which is where Elixir records it.
+%% A head with the item's own name and arity is its documentation, or another version of it.
+-spec is_next(item(), [binary()]) -> boolean().
+is_next(module, _) ->
+    true;
+is_next({_, Name, Arity}, Lines) ->
+    Text = re:replace(lists:join("\n", Lines), "^[ \\t%]+", "", [global, multiline, {return, binary}]),
+    case re:run(Text, ?HEAD, [multiline, {capture, all_but_first, binary}]) of
+        {match, [Written, Arguments]} ->
+            Own = atom_to_binary(Name),
+            lists:member(Written, [Own, <<$', Own/binary, $'>>]) andalso arity(Arguments) =:= Arity;
+        nomatch ->
+            true
+    end.
+
+%% Counts the arguments in the text `(A, {B, C})'.
+-spec arity(binary()) -> non_neg_integer().
+arity(Arguments) ->
+    Plain = re:replace(Arguments, ?QUOTED, "x", [global, {return, binary}]),
+    Tokens = [Token || {match, All} <- [re:run(Plain, "<<|>>|\\S", [global, {capture, first, list}])], [Token] <- All],
+    Step = fun
+        (Token, {Depth, Count}) when Token =:= "("; Token =:= "["; Token =:= "{"; Token =:= "<<" -> {Depth + 1, Count};
+        (Token, {Depth, Count}) when Token =:= ")"; Token =:= "]"; Token =:= "}"; Token =:= ">>" -> {Depth - 1, Count};
+        (",", {1, Count}) -> {1, Count + 1};
+        (_, State) -> State
+    end,
+    case Tokens of
+        ["(", ")"] -> 0;
+        _ -> element(2, lists:foldl(Step, {0, 1}, Tokens))
+    end.
+
+%% @doc Finds what is hidden by the `Docs' chunk of a beam, where Elixir, and Erlang from OTP 27, record it.
 -spec of_docs(binary()) -> [tuple()].
 of_docs(Beam) ->
     try
@@ -62,14 +109,14 @@ of_docs(Beam) ->
         error:_ -> []
     end.
 
-%% Returns the first item of one of these sorts.
--spec next([term()], [atom()]) -> [item()].
-next([Form | Rest], Sorts) ->
-    case [Item || {Sort, Item} <- item(Form), lists:member(Sort, Sorts)] of
-        [] -> next(Rest, Sorts);
+%% Returns the first function, type or callback.
+-spec next([term()]) -> [item()].
+next([Form | Rest]) ->
+    case [Item || {Sort, Item} <- item(Form), Sort =/= module] of
+        [] -> next(Rest);
         Found -> Found
     end;
-next([], _) ->
+next([]) ->
     [].
 
 -spec item(term()) -> [{atom(), item()}].
