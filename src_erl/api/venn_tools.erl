@@ -85,6 +85,7 @@ lint(Env, Options) ->
      || {Module, Item, IsHidden, Error} <- Findings,
         not (IsHidden andalso lists:member(hidden, Ignored)),
         not venn_ignore:matches(Ignored, Module, Item),
+        map_get(reason, Error) =/= unexported_type orelse maps:get(strict, Options, false),
         is_certain(Error)
     ]).
 
@@ -99,9 +100,11 @@ mistake(Finding) -> Finding.
 is_certain(#{reason := undefined_module, module := Module}) -> venn_code_path:locate(Module) =:= missing;
 is_certain(#{}) -> true.
 
-%% Moves the undefined name to `missing', because a finding's `module' is the module that has the mistake.
+%% Moves the undefined or unexported name to `missing', because a finding's `module' is the module that has the mistake.
 -spec named(venn:error()) -> venn:error().
-named(#{reason := undefined_type, module := Module, name := Name, arity := Arity} = Error) ->
+named(#{reason := Reason, module := Module, name := Name, arity := Arity} = Error) when
+    Reason =:= undefined_type; Reason =:= unexported_type
+->
     maps:without([name, arity], Error#{missing => {Module, Name, Arity}});
 named(#{reason := undefined_module, module := Module} = Error) ->
     Error#{missing => Module};

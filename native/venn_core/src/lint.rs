@@ -6,7 +6,8 @@
 //! -type t() :: #{atom() => 1, a => 2}.    the key a is shadowed
 //! ```
 //!
-//! It also finds a spec that has no arguments or no result in common with its callback.
+//! It also finds a spec that has no arguments or no result in common with its callback, and a
+//! remote type that is not exported. The host shows the latter only on request.
 //!
 //! A finding must hold whatever a missing type turns out to be. So emptiness is tested with each
 //! missing type as `any()`: a set that is empty even then is empty for any smaller type.
@@ -19,6 +20,7 @@ use crate::Name;
 use crate::budget::Budget;
 use crate::decide::{Semantics, Solver, Space};
 use crate::error::{Error, Problem, Result};
+use crate::name::QualifiedName;
 use crate::outline::{Coverage, Expr, Label, Outline, Ref, compile};
 use crate::resolve::{
     Key, Module, Resolver, Scope, Target, Variables, find_type, implemented_callback,
@@ -69,8 +71,12 @@ pub fn lint<'a>(scope: &'a Scope<'a>, budget: &'a Budget<'a>) -> Result<Vec<Find
         for key in module.keys() {
             let Ok(Some(declaration)) = module.get(key) else { continue };
             let undefined = undefined_names(declaration, module, scope, &mut absent, budget)?;
+            let unexported = unexported_types(declaration, module, scope, budget)?;
             findings.extend(
-                undefined.into_iter().map(|error| finding(module, key, declaration.locate(error))),
+                undefined
+                    .into_iter()
+                    .chain(unexported)
+                    .map(|error| finding(module, key, declaration.locate(error))),
             );
             let mut resolve = |declaration, module| match resolver.declaration(declaration, module)
             {
@@ -152,6 +158,35 @@ fn undefined_names(
                 errors.push(Error::from(Problem::UndefinedModule(name.clone())).at(call.place))
             }
             _ => {}
+        }
+    }
+    Ok(errors)
+}
+
+/// Returns an error for each type that `declaration` names with a module that does not export it. A
+/// module with an unexpanded macro may export any type, so its types are never reported.
+fn unexported_types(
+    declaration: &Declaration,
+    module: &Module,
+    scope: &Scope,
+    budget: &Budget,
+) -> Result<Vec<Error>> {
+    let (mut errors, mut reported) = (Vec::new(), FxHashSet::default());
+    for ty in declaration.item.types().into_iter().flat_map(Ty::walk) {
+        budget.spend(2)?;
+        let (Ty::Call(call), None) = (ty, ty.spelling()) else { continue };
+        let Home::Remote(prefix) = &call.home else { continue };
+        let Ok(Target::Declared(home, ..)) = find_type(scope, module, call) else { continue };
+        let (name, arity) = (call.name.clone(), call.arguments.len());
+        if home.unexpanded_macro.is_some() || home.exported_types.contains(&(name.clone(), arity)) {
+            continue;
+        }
+        let path = QualifiedName { module: Some(prefix.clone()), name, arity };
+        if reported.insert(path.clone()) {
+            let advice = ["-export_type", "export-type"]
+                .map(|attribute| format!("add it to an {attribute} of {prefix}"));
+            let error = Error::from(Problem::UnexportedType(path));
+            errors.push(error.advising_in_each(advice).at(call.place));
         }
     }
     Ok(errors)

@@ -94,6 +94,7 @@ pub fn details<'a>(error: &Error, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
         }
         Problem::UnboundVariable(name) => ("unbound_variable", vec![("name", maker.atom(name))]),
         Problem::UndefinedType(name) => ("undefined_type", path(name, maker)),
+        Problem::UnexportedType(name) => ("unexported_type", path(name, maker)),
         Problem::UndefinedModule(name) => ("undefined_module", vec![("module", maker.atom(name))]),
         Problem::UndefinedRecord(name) => ("undefined_record", vec![("name", maker.atom(name))]),
         Problem::UndefinedField { record, field } => {

@@ -70,6 +70,8 @@ pub enum Problem {
     UnboundVariable(Name),
     #[error("the type {0} is not defined")]
     UndefinedType(QualifiedName),
+    #[error("the type {0} is not exported")]
+    UnexportedType(QualifiedName),
     #[error("no module {0} is in the env or on the code path")]
     UndefinedModule(Name),
     #[error("the record {0} is not defined")]
@@ -84,8 +86,8 @@ pub enum Problem {
         "the macro call ({0} ...) may declare it, but was not expanded; expand macros, or compare the beams"
     )]
     UnexpandedMacro(Name),
-    /// A declaration has a meaning, but cannot be what was meant. The fields are the reason's name
-    /// and the message.
+    /// A declaration has a meaning, but cannot be what was meant, or breaks its users. The fields
+    /// are the reason's name and the message.
     #[error("{1}")]
     Mistake(&'static str, String),
     #[error("{0} is declared twice, in different ways")]
