@@ -88,6 +88,163 @@ each_unknown_says_why(_) ->
         ]
     ].
 
+a_break_with_no_example_says_why(_) ->
+    Opaque = "-opaque a() :: x. -opaque id() :: reference(). -opaque outer() :: {id()}. ",
+    [
+        begin
+            [#{breaking := true, why := #{reason := Found} = Why}] = changes(Old, New),
+            ?assertEqual({New, Reason}, {New, Found}),
+            says(venn:format_error(Why), Words)
+        end
+     || {Old, New, Reason, Words} <- [
+            {"-spec f({pid(), reference()}) -> ok.", "-spec f(gen_server:from()) -> ok.", opaque_type, "reply_tag/0"},
+            {
+                [Opaque, "-spec f(a(), T) -> {T, reference()}."],
+                [Opaque, "-spec f(a(), T) -> {T, id()}."],
+                opaque_type,
+                "m:id/0"
+            },
+            {[Opaque, "-spec f({id()}) -> ok."], [Opaque, "-spec f(outer()) -> ok."], opaque_type, "m:outer/0"},
+            {"-export_type([t/0]). -type t() :: a.", "-export_type([t/0]). -opaque t() :: a.", opaque_type, "is now"},
+            {"", "-callback c() -> ok.", required_callback, "is required"},
+            {"-callback c() -> a. -optional_callbacks([c/0]).", "-callback c() -> a.", required_callback, "no longer"}
+        ]
+    ].
+
+random_type(0) ->
+    pick(["a", "b", "atom()", "1..2", "any()", "none()", "o()", "p()", "{o, a}", "A", "B", "absent:t()", "#r{}"]);
+random_type(Depth) ->
+    Part = fun() -> random_type(rand:uniform(Depth) - 1) end,
+    pick([
+        random_type(0),
+        [Part(), " | ", Part()],
+        ["{", Part(), ", ", Part(), "}"],
+        ["[", Part(), "]"],
+        ["q(", Part(), ")"],
+        ["#{", Part(), " => ", Part(), "}"],
+        ["fun((", Part(), ") -> ", Part(), ")"]
+    ]).
+
+pick(Choices) -> lists:nth(rand:uniform(length(Choices)), Choices).
+
+%% The versions share all but one of their parts, so that many of them differ only a little.
+random_versions() ->
+    Parts = [random_type(2) || _ <- lists:seq(1, 4)],
+    Changed = tuple_to_list(setelement(rand:uniform(4), list_to_tuple(Parts), random_type(1))),
+    [
+        [
+            "-opaque o() :: {o, a}. -opaque p() :: a. -opaque q(T) :: [T]. -export_type([t/2]). ",
+            ["-record(r, {", pick(["x, y", "x, y", "y, x"]), "}). "],
+            [pick(["-type", "-type", "-opaque"]), " t(A, B) :: {A, B, ", A, " | ", B, "}. "],
+            ["-spec f(", A, ", ", B, ") -> ", C, ". -spec g(", A, ") -> ", B, "; (", C, ") -> ", D, ". "],
+            pick(["", ["-callback c(", C, ") -> ", D, ". ", pick(["", "-optional_callbacks([c/1])."])]])
+        ]
+     || [A, B, C, D] <- [Parts, Changed]
+    ].
+
+every_break_has_an_example_or_a_reason(_) ->
+    rand:seed(exsss, list_to_integer(os:getenv("VENN_SEED", "1"))),
+    Shown = fun
+        (#{pattern := Pattern, example := _}, Versions) ->
+            ?assertEqual(nomatch, string:find(Pattern, "a term of an opaque"), Versions),
+            example;
+        (#{why := #{reason := Reason, message := <<_, _/binary>>}}, _) ->
+            Reason;
+        (Change, Versions) ->
+            error({unexplained, Change, lists:map(fun iolist_to_binary/1, Versions)})
+    end,
+    Seen = [
+        Shown(Change, Versions)
+     || _ <- lists:seq(1, 600),
+        [Old, New] = Versions <- [random_versions()],
+        #{breaking := true, change := Sort} = Change <- changes(Old, New, #{budget => 300000}),
+        Sort =/= removed
+    ],
+    ?assertEqual([example, no_example, opaque_type, record_fields, required_callback], lists:usort(Seen)).
+
+an_example_avoids_the_inside_of_an_opaque_type(_) ->
+    Spec = fun(Arguments) -> ["-opaque s() :: x. -opaque u() :: {u}. -spec f(", Arguments, ") -> ok."] end,
+    verdicts([
+        {Spec(Old), Spec(New), Expected}
+     || {Old, New, Expected} <- [
+            {"s() | {long, tuple}", "1", [changed, true, <<"({long,_})">>]},
+            {"u(), s() | {long, tuple}", "u(), 1", [changed, true, <<"(_, {long,_})">>]},
+            {"s(), a | b", "y, a", [changed, true, <<"(_, b)">>]},
+            {"s(), fun((a) -> ok)", "s(), fun((a | b) -> ok)", [narrowed, true, <<"(_, #Fun/1)">>]},
+            {"s()", "y", [changed, true, <<"(x)">>]}
+        ]
+    ]),
+    [#{example := Example}] = changes(Spec("s() | u() | {long, tuple}"), Spec("u()")),
+    ?assertEqual([{long, tuple}], Example).
+
+the_fields_of_a_public_record_keep_their_names_and_order(_) ->
+    Found = fun(Uses, Fields, Options) ->
+        [Old, New] = [["-record(box, {", Own, "}).\n", Uses] || Own <- ["width, height, depth", Fields]],
+        [
+            venn:format_error(Why)
+         || #{item := {record, box}, change := changed, breaking := true, why := Why} <- changes(Old, New, Options)
+        ]
+    end,
+    Swapped = "height, width, depth",
+    [
+        ?assertEqual(
+            {Uses, [<<"the fields width, height are now in the order height, width">> || IsPublic]},
+            {Uses, Found(Uses, Swapped, #{ignore => [hidden]})}
+        )
+     || {Uses, IsPublic} <- [
+            {"-spec f(#box{}) -> ok. -spec g() -> #box{depth :: 1}.", true},
+            {"-callback c() -> [#box{}].", true},
+            {"-export_type([t/0]). -type t() :: #outer{}. -record(outer, {box :: #box{}}).", true},
+            {"-opaque q(T) :: [T]. -spec f(q(#box{})) -> ok.", true},
+            {"-export_type([t/0]). -opaque t() :: #box{}. -spec f(t()) -> ok.", false},
+            {"-export([]). -type t() :: #box{}. -spec f(t()) -> ok.", false},
+            {"%% @private\n-spec f(#box{}) -> ok.", false}
+        ]
+    ],
+    Spec = "-spec f(#box{}) -> ok.",
+    ?assertEqual([<<"the field depth is now called length">>], Found(Spec, "width, height, length", #{})),
+    ?assertEqual([], Found(Spec, "width = 1, height, depth", #{}) ++ Found(Spec, Swapped, #{ignore => [m]})).
+
+a_record_is_compared_in_beams_and_in_lfe(Config) ->
+    Beam = fun(Dir, Fields) ->
+        Text = ["-module(m). -export([f/1]).\n-record(box, {", Fields, "}). -spec f(#box{}) -> ok. f(_) -> ok."],
+        ok(venn:env([{file, venn_test:compile(Config, Dir, m, Text, [debug_info])}]))
+    end,
+    ?assertMatch({ok, [#{item := {record, box}, line := 2}]}, venn:diff(Beam("ab", "a, b"), Beam("ba", "b, a"))),
+    Lfe = fun(Fields) ->
+        Text = ["(defmodule m (export-type (t 0))) (defrecord box ", Fields, ") (deftype t (record box))"],
+        ok(venn:env([{lfe_text, Text}]))
+    end,
+    ?assertMatch({ok, [#{item := {record, box}, breaking := true}]}, venn:diff(Lfe("a b"), Lfe("a c"))).
+
+a_change_has_the_place_of_its_declaration(Config) ->
+    Read = fun(Name, Fields, Body, Others) ->
+        Uses = [
+            {Own ++ ".erl", ["-module(", Own, ").\n-include(\"h.hrl\").\n-spec r(#r{}) -> ok.\n"]}
+         || Own <- ["a", "b"]
+        ],
+        Files = [{"h.hrl", ["\n-record(r, {", Fields, "}).\n"]}, {"m.erl", ["-module(m).\n", Body]} | Others ++ Uses],
+        ok(venn:env([{dir, tree(Config, Name, Files)}]))
+    end,
+    Old = Read("before", "x, y", "-export([f/1, g/0, h/0]).\n-spec f(a) -> ok.\n-spec g() -> ok.\n", [
+        {"z.erl", "\n-module(z).\n"}
+    ]),
+    New = Read("after", "y, x", "-export([f/1]).\n\n\n\n-spec f(b) -> ok.\n", []),
+    ?assertEqual(
+        [
+            {a, {record, r}, ["after", "h.hrl"], 2},
+            {m, {function, f, 1}, ["after", "m.erl"], 6},
+            {m, {function, g, 0}, ["before", "m.erl"], 4},
+            {m, {function, h, 0}, ["before", "m.erl"], none},
+            {z, module, ["before", "z.erl"], 2}
+        ],
+        [
+            {Module, Item, [filename:basename(filename:dirname(File)), filename:basename(File)], Line}
+         || #{module := Module, item := Item, file := File} = Change <- ok(venn:diff(Old, New)),
+            Line <- [maps:get(line, Change, none)]
+        ]
+    ).
+
 a_pattern_shows_only_what_matters(_) ->
     verdicts([
         {
@@ -135,7 +292,7 @@ an_example_with_no_fun_is_shown_if_there_is_one(_) ->
     Text = venn_cli_changes:text([
         Change#{item => {type, t, 0}, pattern => <<"#Fun/1">>, example_of => term},
         Change#{item => {function, f, 1}, pattern => <<"(a)">>, example_of => arguments, cause => {m, t, 0}}
-    ]),
+    ], []),
     Unstyled = iolist_to_binary([Part || Part <- lists:flatten(Text), not is_tuple(Part)]),
     says(
         Unstyled, "type t/0 (breaking)\n           affects function f/1 (breaking)\n             no longer takes (a)\n"
@@ -154,6 +311,35 @@ what_is_ignored_is_left_out(_) ->
     ?assertMatch(
         {ok, [#{item := {function, g, 0}}]}, venn:diff(module("-spec g() -> a."), Hidden, #{ignore => [hidden]})
     ).
+
+private_belongs_to_the_next_function_in_the_text(_) ->
+    IsHidden = fun(Before) ->
+        Old = ["-export([f/2]).\n", Before, "\n-spec f(a, b) -> ok.\nf(_, _) -> ok.\n"],
+        changes(Old, "-export([]).", #{ignore => [hidden]}) =:= []
+    end,
+    [
+        ?assertEqual({Before, Expected}, {Before, IsHidden(Before)})
+     || {Before, Expected} <- [
+            {"-ifdef(TEST).\n%% @private\nhelper() -> 1.\n-endif.\n%% @doc Public.", false},
+            {"%% @private\n-ifdef(TEST).\n-spec 'a b'() -> 1.\n-endif.", false},
+            {"%% @private\r\n%% helper($(, \")\",\r\n%%        X) when X > ?N ->\r\n%%     1.\r\n", false},
+            {"%% @hidden\n%f({A, B}) -> 1.", false},
+            {"%% @private\n%% helper() -> 1.\n%% @private", true},
+            {"%% @private\n%% f({A, B}, <<C, D>>) -> ok", true},
+            {"%% @private\n%% @doc Calls\n%% helper(X), which is not public.", true},
+            {"%% @private\n-ifndef(TEST).\n-define(F,\n    fun(X) -> X end).\n-endif.", true}
+        ]
+    ].
+
+a_beam_hides_what_its_docs_hide(Config) ->
+    Text = "-export([f/0, g/0]). -export_type([t/0]). -doc false. -type t() :: a. -doc false. -callback c() -> a. ",
+    Left = fun(Dir, Head) ->
+        Source = ["-module(m).\n", Head, Text, "-doc false.\nf() -> a.\ng() -> a.\n"],
+        Old = ok(venn:env([{file, venn_test:compile(Config, Dir, m, Source, [debug_info])}])),
+        [Item || #{item := Item} <- ok(venn:diff(Old, module(""), #{ignore => [hidden]}))]
+    end,
+    ?assertEqual([{function, g, 0}], Left("some_hidden", "")),
+    ?assertEqual([], Left("all_hidden", "-moduledoc false.\n")).
 
 a_new_key_of_an_open_map_may_be_let_through(_) ->
     Breaks = fun(Old, New, Rules) ->
@@ -322,6 +508,24 @@ lint_raises_no_false_alarm(Config) ->
         "-spec put(K, #{K := 1, _ => _}) -> #{a => 1, atom() => 2}. -type w() :: venn:without(atom(), a). "
         "-type cons() :: nonempty_improper_list(a, [b]). -spec first({cons()}) -> a."
     )).
+
+strict_lint_reports_a_remote_type_that_is_not_exported(_) ->
+    Env = ok(venn:env([
+        {erlang, "-module(a). -export_type([u/0]). -type t() :: x. -type u() :: t(). -type u(T) :: T."},
+        {erlang, "-module(b).\n-spec f(a:t(), a:t(), a:u()) -> a:u(x).\n-spec g(queue:queue()) -> erlang:timestamp()."},
+        {erlang, "-module(c). -type t() :: venn:without(erlang:atom(), a) | gen_server:from()."},
+        {lfe_text, "(defmodule d) (deftype t (a:t))"}
+    ])),
+    ?assertEqual([{ok, []}, {ok, []}], [venn:lint(Env), venn:lint(Env, #{strict => false})]),
+    [First | _] = Findings = ok(venn:lint(Env, #{strict => true})),
+    ?assertEqual(
+        [{b, {a, t, 0}}, {b, {a, u, 1}}, {d, {a, t, 0}}],
+        [{Module, Type} || #{reason := unexported_type, module := Module, missing := Type} <- Findings]
+    ),
+    ?assertEqual(
+        <<"line 2, column 9: the type a:t/0 is not exported; add it to an -export_type of a">>, venn:format_error(First)
+    ),
+    ?assertMatch({ok, [#{module := d}]}, venn:lint(Env, #{strict => true, ignore => [b]})).
 
 a_mistake_in_a_header_is_found_once(Config) ->
     Sources = [{Name ++ ".erl", ["-module(", Name, "). -include(\"h.hrl\")."]} || Name <- ["a", "b"]],

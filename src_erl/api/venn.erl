@@ -237,7 +237,9 @@
     example_of => arguments | result | term,
     pattern => unicode:unicode_binary(),
     cause => mfa(),
-    why => error()
+    why => error(),
+    file => file:name_all(),
+    line => pos_integer()
 }.
 
 %% These types spell what Erlang's type language lacks. Dialyzer sees the upper bounds that are written here, and venn

@@ -123,7 +123,8 @@ impl<'a> Causes<'a> {
         let is_rewritten = |node: Ref| match label(node) {
             Some(Label::Record { module: Some(module), name, .. }) => {
                 let key = (module.clone(), name.clone());
-                self.versions[0].records.get(&key) != self.versions[1].records.get(&key)
+                let [old, new] = self.versions.each_ref().map(|version| version.records.get(&key));
+                old.map(|own| &own.item) != new.map(|own| &own.item)
             }
             _ => false,
         };

@@ -1,9 +1,10 @@
 //! The description of one change, as `diff` returns it.
 
 use crate::Name;
-use crate::error::Error;
+use crate::error::{Error, Problem};
 use crate::name::QualifiedName;
 use crate::resolve::Key;
+use crate::syntax::Declaration;
 use crate::term::Value;
 
 /// A module, or one of its public declarations.
@@ -13,7 +14,7 @@ pub enum Item {
     Function(Name, usize),
     Type(Name, usize),
     Callback(Name, usize),
-    /// An exported native record.
+    /// An exported native record, or a tuple record that a public item uses.
     Record(Name),
 }
 
@@ -37,7 +38,8 @@ pub enum Sort {
     Narrowed,
     /// The change is compatible, and the opposite change would be breaking.
     Widened,
-    /// The change is breaking in both directions, or a callback has become required.
+    /// The change is breaking in both directions, a callback has become required, or the fields of
+    /// a record were reordered or renamed.
     Changed,
     /// The versions could not be compared.
     Unknown,
@@ -50,6 +52,22 @@ pub struct Change {
     pub verdict: Verdict,
     /// The changed type that explains the change.
     pub cause: Option<QualifiedName>,
+    /// Where the item is declared in the new version, or in the old one if it was removed.
+    pub location: Option<Location>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Location {
+    pub file: Name,
+    pub line: Option<u32>,
+}
+
+impl Location {
+    /// Returns `None` if the declaration is not from a file.
+    pub fn of(declaration: &Declaration) -> Option<Location> {
+        let line = Some(declaration.place.line).filter(|line| *line > 0);
+        Some(Location { file: declaration.file.clone()?, line })
+    }
 }
 
 #[derive(Debug)]
@@ -57,13 +75,20 @@ pub struct Verdict {
     pub sort: Sort,
     pub is_breaking: bool,
     pub evidence: Option<Evidence>,
-    /// The reason, if the sort is [`Sort::Unknown`].
+    /// The reason, if the sort is [`Sort::Unknown`], or if the change is breaking, is no removal
+    /// and has no evidence.
     pub why: Option<Error>,
 }
 
 impl Verdict {
     pub fn of(sort: Sort, is_breaking: bool) -> Verdict {
         Verdict { sort, is_breaking, evidence: None, why: None }
+    }
+
+    /// Returns a breaking change that is explained in words.
+    pub fn breaking(sort: Sort, reason: &'static str, message: impl Into<String>) -> Verdict {
+        let why = Problem::Mistake(reason, message.into()).into();
+        Verdict { why: Some(why), ..Verdict::of(sort, true) }
     }
 
     pub fn unknown(why: Error) -> Verdict {

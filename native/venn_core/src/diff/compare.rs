@@ -13,7 +13,7 @@
 //! results are covariant. For a spec with variables, it is enough that an instance of it does so.
 
 use super::change::{Item, Sort, Verdict};
-use super::evidence::Witnesses;
+use super::evidence::{Outcome, Witnesses};
 use super::version::{Side, clauses};
 use crate::budget::Budget;
 use crate::decide::{Semantics, Solver, Space};
@@ -47,16 +47,19 @@ impl<'a> Comparison<'a> {
             (true, true) => return Ok(None),
             (true, false) if is_spec => return Ok(Some(Verdict::of(Sort::Widened, false))),
             (true, false) => {
-                let evidence = Witnesses::search(promised, actual, false, budget)?.0;
+                let evidence = match Witnesses::search(promised, actual, false, budget)? {
+                    Outcome::Example(evidence) => Some(evidence),
+                    Outcome::Missing(_) | Outcome::Reason(_) => None,
+                };
                 return Ok(Some(Verdict { evidence, ..Verdict::of(Sort::Widened, false) }));
             }
             (false, true) => Sort::Narrowed,
             (false, false) => Sort::Changed,
         };
         Ok(Some(match Witnesses::search(actual, promised, is_spec, budget)? {
-            // With a missing type and no certain example, the difference may not be real.
-            (None, Some(missing)) => Verdict::unknown(missing),
-            (evidence, _) => Verdict { evidence, ..Verdict::of(sort, true) },
+            Outcome::Example(own) => Verdict { evidence: Some(own), ..Verdict::of(sort, true) },
+            Outcome::Missing(why) => Verdict::unknown(why),
+            Outcome::Reason(why) => Verdict { why: Some(why), ..Verdict::of(sort, true) },
         }))
     }
 

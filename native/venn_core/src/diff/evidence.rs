@@ -5,6 +5,9 @@
 //! and missing types hold. For that, those types are interpreted as `any()` on the second side.
 //! Only if that fails, and no type is missing, are they interpreted as their definitions.
 //!
+//! Before both, it looks for a witness whose pattern shows nothing of an opaque type's definition.
+//! Each opaque type is then one placeholder term, which becomes a hole in the pattern.
+//!
 //! ```text
 //! old (pid() | a, integer()) -> ok, new (a, integer()) -> ok
 //! The witness is a pid and an integer, and its pattern is (#Pid, _).
@@ -13,7 +16,8 @@
 use itertools::iproduct;
 
 use super::change::{Evidence, Role};
-use super::pattern::{generalise, hole, is_hole, rewrite, without_stand_ins};
+use super::pattern::{contains, generalise, hole, is_hole, rewrite, without_stand_ins};
+use super::reason::{Difference, sealed_name};
 use super::version::{Side, clauses};
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
@@ -27,6 +31,22 @@ use crate::term::{Data, Term, Value};
 const UNKNOWN_TERM: &str = "a term of a missing type";
 /// The step limit for turning one witness into a pattern. The holes found until then are kept.
 const PATTERN_STEPS: u64 = 500_000;
+/// The placeholder is a tuple of this many atoms, so that the search for a small witness avoids it.
+const PLACEHOLDER_SIZE: usize = 32;
+const PLACEHOLDER_ATOM: &str = "a term of an opaque type";
+/// At most this many witnesses of one gap are tried for a pattern that hides the opaque types.
+const MAX_CANDIDATES: usize = 12;
+/// The step limit for trying all of those, in all gaps.
+const HIDING_STEPS: u64 = 3_000_000;
+
+/// This is what a search for evidence found.
+pub enum Outcome {
+    Example(Evidence),
+    /// A type is missing and there is no certain example, so the difference may not be real.
+    Missing(Error),
+    /// The difference is real, but no term shows it.
+    Reason(Error),
+}
 
 /// This says how the type variables of both sides are interpreted.
 #[derive(Clone, Copy)]
@@ -44,6 +64,12 @@ struct Gap {
     outside: Vec<Id>,
 }
 
+impl Gap {
+    fn goal(&self) -> Vec<Id> {
+        self.outside.iter().map(|id| !*id).chain([self.within]).collect()
+    }
+}
+
 pub struct Witnesses<'s> {
     space: &'s Space<'s>,
     budget: &'s Budget<'s>,
@@ -52,14 +78,9 @@ pub struct Witnesses<'s> {
 }
 
 impl<'s> Witnesses<'s> {
-    /// Returns evidence that `actual` breaks a promise, if any is found, and the error of a missing
-    /// type that either side uses, if there is one. In that case the evidence is certain.
-    pub fn search(
-        actual: Side,
-        promised: Side,
-        is_spec: bool,
-        budget: &Budget,
-    ) -> Result<(Option<Evidence>, Option<Error>)> {
+    /// Looks for evidence that `actual` breaks a promise. If either side uses a missing type, the
+    /// evidence is certain.
+    pub fn search(actual: Side, promised: Side, is_spec: bool, budget: &Budget) -> Result<Outcome> {
         let mut space = Space::default();
         let sides = [actual, promised].map(|side| (side, space.place(side.graph)));
         let (mut uninterpreted, mut missing) = (Vec::new(), None);
@@ -86,10 +107,43 @@ impl<'s> Witnesses<'s> {
         if missing.is_none() {
             attempts.extend([(Variables::TheirNames, true), (Variables::Anything, false)]);
         }
-        for (variables, is_certain) in attempts {
-            for gap in &gaps {
-                let found = witnesses.evidence(gap, variables, is_certain)?;
-                match found {
+        let mut found = None;
+        if witnesses.opaque_sets().next().is_some() {
+            let hiding = || witnesses.first_evidence(&gaps, &attempts, true);
+            found = budget.attempt(HIDING_STEPS, hiding)?.flatten();
+        }
+        if found.is_none() {
+            found = witnesses.first_evidence(&gaps, &attempts, false)?;
+        }
+        Ok(match (found, missing) {
+            (Some(evidence), _) => Outcome::Example(evidence),
+            (None, Some(missing)) => Outcome::Missing(missing.clone()),
+            (None, None) => {
+                let uninterpreted = witnesses.uninterpreted.iter().map(|(id, _)| *id).collect();
+                let goals = gaps.iter().map(Gap::goal).collect();
+                let difference = Difference { space: &space, budget, uninterpreted, goals };
+                Outcome::Reason(difference.reason(is_spec)?)
+            }
+        })
+    }
+
+    fn opaque_sets(&self) -> impl Iterator<Item = Id> {
+        let is_named = |id| self.space.uninterpreted(id).and_then(sealed_name).is_some();
+        let all = self.uninterpreted.iter();
+        all.filter(move |(id, is_missing)| !is_missing && is_named(*id)).map(|(id, _)| *id)
+    }
+
+    /// Tries each interpretation on each gap. An attempt says how to read the variables, and whether
+    /// the witness must be certain.
+    fn first_evidence(
+        &self,
+        gaps: &[Gap],
+        attempts: &[(Variables, bool)],
+        hides_opaque: bool,
+    ) -> Result<Option<Evidence>> {
+        for &(variables, is_certain) in attempts {
+            for gap in gaps {
+                match self.evidence(gap, variables, is_certain, hides_opaque)? {
                     // The variables of the two sides do not line up by their names.
                     Some(_)
                         if gap.role == Role::Arguments
@@ -97,12 +151,12 @@ impl<'s> Witnesses<'s> {
                     {
                         break;
                     }
-                    Some(_) => return Ok((found, missing.cloned())),
                     None => {}
+                    found => return Ok(found),
                 }
             }
         }
-        Ok((None, missing.cloned()))
+        Ok(None)
     }
 
     /// Returns the differences in which to look for a witness, with the most informative first:
@@ -176,8 +230,9 @@ impl<'s> Witnesses<'s> {
         gap: &Gap,
         variables: Variables,
         is_certain: bool,
+        hides_opaque: bool,
     ) -> Result<Option<Evidence>> {
-        let goal: Vec<Id> = gap.outside.iter().map(|id| !*id).chain([gap.within]).collect();
+        let goal = gap.goal();
         if !is_certain
             && Solver::new(self.space, Semantics::default(), self.budget).is_always_empty(&goal)?
         {
@@ -185,17 +240,19 @@ impl<'s> Witnesses<'s> {
         }
         let interpretation = self.interpretation(gap.within.part(), variables, is_certain)?;
         let semantics = Semantics { interpretation: Some(&interpretation), ..Semantics::default() };
-        let Some(term) = small_witness(self.space, &goal, semantics, self.budget)? else {
-            return Ok(None);
-        };
         let mut solver = Solver::new(self.space, semantics, self.budget);
         let outside = self.space.any(gap.outside.iter().copied());
+        let found = match hides_opaque {
+            true => self.witness_hiding_opaque(&goal, outside, &interpretation)?,
+            false => small_witness(self.space, &goal, semantics, self.budget)?
+                .map(|term| (term.clone(), term)),
+        };
+        let Some((term, shown)) = found else { return Ok(None) };
         // A term of a missing type could be anything, so the witness must hold with a hole there.
-        let start = rewrite(&term, &|part| part.view().is(UNKNOWN_TERM).then(|| hole("_")));
-        if start != term && !solver.is_empty(&[self.set_of(&start)?, outside])? {
+        let mut pattern = rewrite(&shown, &|part| part.view().is(UNKNOWN_TERM).then(|| hole("_")));
+        if pattern != shown && !solver.is_empty(&[self.set_of(&pattern)?, outside])? {
             return Ok(None);
         }
-        let mut pattern = start.clone();
         let mut is_evidence = |pattern: &Value| solver.is_empty(&[self.set_of(pattern)?, outside]);
         self.budget
             .attempt(PATTERN_STEPS, || generalise(&mut pattern, gap.role, &mut is_evidence))?;
@@ -204,6 +261,44 @@ impl<'s> Witnesses<'s> {
             _ => whole,
         });
         Ok(Some(Evidence { role: gap.role, term, pattern }))
+    }
+
+    /// Returns a witness of `goal`, and the same with a hole for each term of an opaque type.
+    /// Candidates come from a search with the placeholder, and are checked under `interpretation`.
+    fn witness_hiding_opaque(
+        &self,
+        goal: &[Id],
+        outside: Id,
+        interpretation: &Interpretation,
+    ) -> Result<Option<(Value, Value)>> {
+        let atoms = vec![Value::atom(PLACEHOLDER_ATOM); PLACEHOLDER_SIZE];
+        let placeholder: Value = Data::Tuple(atoms.into()).into();
+        let (only, mut masking) = (self.set_of(&placeholder)?, interpretation.clone());
+        masking.extend(self.opaque_sets().map(|id| (id, only)));
+        let [real, masked] = [interpretation, &masking]
+            .map(|own| Semantics { interpretation: Some(own), ..Semantics::default() });
+        let meets_outside = |set, semantics| {
+            Solver::new(self.space, semantics, self.budget).is_empty(&[set, outside]).map(|is| !is)
+        };
+        let mut untried = goal.to_vec();
+        for _ in 0..MAX_CANDIDATES {
+            let Some(candidate) = small_witness(self.space, &untried, masked, self.budget)? else {
+                break;
+            };
+            let shown = rewrite(&candidate, &|part| (*part == placeholder).then(|| hole("_")));
+            let (exactly, matching) = (self.set_of(&candidate)?, self.set_of(&shown)?);
+            // A pattern does not say which fun is meant. If that is what keeps the candidate
+            // outside, no pattern is exact, and the opaque types are not the difference.
+            if !contains(&shown, &placeholder)
+                && (!meets_outside(matching, real)? || meets_outside(exactly, masked)?)
+                && let Some(term) =
+                    small_witness(self.space, &[goal, &[matching]].concat(), real, self.budget)?
+            {
+                return Ok(Some((term, shown)));
+            }
+            untried.push(!exactly);
+        }
+        Ok(None)
     }
 
     /// Returns the set of the terms that match `pattern`.

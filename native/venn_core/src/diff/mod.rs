@@ -2,7 +2,8 @@
 //!
 //! Each version is resolved in its own scope (`version`). Each public item is then compared as a
 //! set, so rewriting a type without changing its terms is not a change (`compare`). A change comes
-//! with an example term (`evidence`) and, where possible, the type that caused it (`cause`).
+//! with an example term (`evidence`) or else a reason in words (`reason`) and, where possible, the
+//! type that caused it (`cause`). The names of a record's fields are compared apart (`records`).
 //!
 //! ```text
 //! old: -spec open(read | write) -> ok.
@@ -19,11 +20,13 @@ mod compare;
 mod evidence;
 mod new_keys;
 mod pattern;
+mod reason;
+mod records;
 mod version;
 
 use std::collections::BTreeSet;
 
-pub use self::change::{Change, Evidence, Item, Role, Sort, Verdict};
+pub use self::change::{Change, Evidence, Item, Location, Role, Sort, Verdict};
 
 use self::cause::Causes;
 use self::compare::Comparison;
@@ -77,8 +80,11 @@ pub fn diff(old: &Scope, new: &Scope, options: Options, budget: &Budget) -> Resu
             item: item.clone(),
             verdict,
             cause,
+            location: items[1].or(items[0]).and_then(|own| own.location.clone()),
         }));
     }
+    changes.extend(records::changes(&versions, options, budget)?);
+    changes.sort_by(|a, b| (&a.module, &a.item).cmp(&(&b.module, &b.item)));
     Ok(changes)
 }
 
@@ -121,9 +127,11 @@ impl Differ<'_> {
         let is_required = |own: &Public| matches!(item, Item::Callback(..)) && !own.is_optional;
         let [before, after] = match items {
             [Some(before), Some(after)] => [before, after],
-            [None, after] => {
-                return Ok(Some(Verdict::of(Sort::Added, after.is_some_and(is_required))));
+            [None, Some(after)] if is_required(after) => {
+                let message = "it is required, and existing implementations may lack it";
+                return Ok(Some(Verdict::breaking(Sort::Added, "required_callback", message)));
             }
+            [None, _] => return Ok(Some(Verdict::of(Sort::Added, false))),
             [_, None] => return Ok(Some(Verdict::of(Sort::Removed, true))),
         };
         let verdict = match (&before.resolution, &after.resolution, item) {
@@ -162,9 +170,16 @@ impl Differ<'_> {
         // A callback that becomes required breaks its implementations, and an opaque type that
         // becomes transparent offers more, whatever the sets are.
         Ok(match verdict {
+            Some(Verdict { sort, is_breaking: true, evidence: None, .. })
+                if after.is_opaque() && !before.is_opaque() =>
+            {
+                let message = "it is now opaque, so other modules may not rely on its definition";
+                Some(Verdict::breaking(sort, "opaque_type", message))
+            }
             Some(verdict) if verdict.is_breaking => Some(verdict),
             _ if is_required(after) && !is_required(before) => {
-                Some(Verdict::of(Sort::Changed, true))
+                let message = "it is no longer optional, and existing implementations may lack it";
+                Some(Verdict::breaking(Sort::Changed, "required_callback", message))
             }
             None if before.is_opaque() && !after.is_opaque() => {
                 Some(Verdict::of(Sort::Widened, false))

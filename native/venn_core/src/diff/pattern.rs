@@ -37,6 +37,11 @@ fn with_parts(value: &Value, parts: Vec<Value>) -> Value {
     }
 }
 
+/// Returns whether `part` is in `value` at any depth, even in a map key.
+pub fn contains(value: &Value, part: &Value) -> bool {
+    value == part || parts(value).iter().any(|own| deeper(|| contains(own, part)))
+}
+
 /// Replaces each outermost part for which `change` returns a value. Map keys are left as they are.
 pub fn rewrite(value: &Value, change: &impl Fn(&Value) -> Option<Value>) -> Value {
     let is_key = |index: usize| matches!(value.data, Data::Map(_)) && index.is_multiple_of(2);

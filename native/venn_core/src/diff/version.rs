@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::change::Item;
+use super::change::{Item, Location};
 use crate::Name;
 use crate::budget::Budget;
 use crate::error::{Error, Problem, Result};
@@ -15,7 +15,7 @@ use crate::name::QualifiedName;
 use crate::outline::{Coverage, Outline, Ref, compile};
 use crate::resolve::{Env, Key, Module, Resolver, Scope, Variables};
 use crate::set::{Graph, Id, Part};
-use crate::syntax::{self, Sort};
+use crate::syntax::{self, Declaration, Sort};
 
 /// The result of resolving a public item.
 pub enum Resolution {
@@ -29,6 +29,7 @@ pub enum Resolution {
 pub struct Public<'a> {
     pub resolution: Resolution,
     pub declaration: Option<&'a syntax::Item>,
+    pub location: Option<Location>,
     pub is_optional: bool,
     pub is_hidden: bool,
 }
@@ -38,10 +39,10 @@ pub struct Version<'a> {
     /// The modules' types that could be resolved, whether or not they are exported.
     pub types: FxHashMap<QualifiedName, (Ref, &'a syntax::Item)>,
     /// The declarations of records, by module and name.
-    pub records: FxHashMap<(Name, Name), &'a syntax::Item>,
+    pub records: FxHashMap<(Name, Name), &'a Declaration>,
     /// The types that cannot be found, and why.
     missing: FxHashMap<QualifiedName, Error>,
-    outline: Outline,
+    pub outline: Outline,
     graph: Graph,
 }
 
@@ -94,6 +95,7 @@ impl<'a> Version<'a> {
             let whole = Public {
                 resolution: Resolution::Unspecified,
                 declaration: None,
+                location: module.heading.as_ref().and_then(Location::of),
                 is_optional: false,
                 is_hidden: module.is_hidden(None),
             };
@@ -103,7 +105,7 @@ impl<'a> Version<'a> {
             }
             for key in module.keys() {
                 if let (Key::Record(own), Ok(Some(declared))) = (key, module.get(key)) {
-                    records.insert((name.clone(), own.clone()), &declared.item);
+                    records.insert((name.clone(), own.clone()), declared);
                 }
                 if let Key::Type(own, arity) = key
                     && let Public {
@@ -175,9 +177,13 @@ fn public<'a>(module: &'a Module, key: &Key, resolver: &mut Resolver<'a>) -> Res
         Key::Callback(name, arity) => module.optional_callbacks.contains(&(name.clone(), *arity)),
         _ => false,
     };
+    let declaration = found.ok().flatten();
+    // Of a function without a spec, only the file of its module is known.
+    let in_module = || Some(Location { file: module.heading.as_ref()?.file.clone()?, line: None });
     Ok(Public {
         resolution,
-        declaration: found.ok().flatten().map(|declaration| &declaration.item),
+        declaration: declaration.map(|declaration| &declaration.item),
+        location: declaration.map_or_else(in_module, Location::of),
         is_optional,
         is_hidden: module.is_hidden(Some(key)),
     })

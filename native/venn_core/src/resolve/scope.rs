@@ -58,6 +58,8 @@ impl std::fmt::Display for Key {
 pub struct Module {
     pub name: Option<Name>,
     pub serial: u64,
+    /// This is the attribute that names the module.
+    pub heading: Option<Declaration>,
     /// Each declaration has the error for a later one that contradicts it, if there is one. The map
     /// keeps their order, because freeing them in hash order would miss the cache and fragment the
     /// heap.
@@ -92,6 +94,11 @@ impl Module {
             Item::Record(record) => (Key::Record(record.name.clone()), "the record"),
             Item::Spec(spec) => (Key::Spec(spec.name.clone(), spec.arity), "the spec of"),
             Item::Callback(spec) => (Key::Callback(spec.name.clone(), spec.arity), "the callback"),
+            Item::Module(name) => {
+                self.name = Some(name.clone());
+                self.heading = Some(declaration);
+                return;
+            }
             _ => return self.add_attribute(declaration.item),
         };
         match self.declared.get_mut(&key) {
@@ -111,7 +118,6 @@ impl Module {
     /// Records an item that declares no type, record, spec or callback.
     fn add_attribute(&mut self, item: Item) {
         match item {
-            Item::Module(name) => self.name = Some(name),
             Item::Export(names) => self.exports.get_or_insert_default().extend(names),
             Item::ExportType(names) => self.exported_types.extend(names),
             Item::ExportRecord(names) => self.exported_records.extend(names),

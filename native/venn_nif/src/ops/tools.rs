@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use venn_core::collect::try_map;
-use venn_core::diff::{Change, Evidence, Item, Options, Verdict};
+use venn_core::diff::{Change, Evidence, Item, Location, Options, Verdict};
 use venn_core::error::Result;
 use venn_core::limits::Meter;
 use venn_core::lint::Finding;
@@ -127,6 +127,10 @@ fn change<'a>(change: &Change, maker: &mut Maker<'a>) -> Result<Beam<'a>> {
             maker.encode(arity),
         ];
         fields.push(("cause", maker.tuple(&parts)));
+    }
+    if let Some(Location { file, line }) = &change.location {
+        fields.push(("file", maker.string(file)));
+        fields.extend(line.map(|line| ("line", maker.encode(line))));
     }
     fields.extend(try_map(why, |why| Ok(("why", details(why, maker)?)))?);
     maker.record(&fields)
