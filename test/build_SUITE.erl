@@ -104,6 +104,16 @@ erlang_mk_reuses_only_the_dependencies_that_are_declared_alike(Config) ->
     ?assertEqual([{m, {function, f, 1}}], breaks(side(Old, New), side(New, New))),
     ?assertEqual(Before, snapshot(New)).
 
+erlang_mk_builds_every_application_wherever_the_makefile_keeps_them(Config) ->
+    Dir = tree(Config, "top", [
+        {"Makefile", "export APPS_DIR = $(CURDIR)/libs\ninclude erlang.mk\n"},
+        {"erlang.mk", "deps app:\n"},
+        {"libs/m/Makefile", "deps:\napp: ebin/m.app\nebin/m.app:\n\terlc -o ebin src/m.erl\n\ttouch $@\n"},
+        {"libs/m/ebin/m.app", ""},
+        takes("libs/m/src/m.erl", "a")
+    ]),
+    ?assertMatch(#{own := [m]}, side(Dir, Dir)).
+
 mix_builds_an_umbrella_with_the_types_of_elixir(Config) ->
     Project = fun(Name, Keys) ->
         ["defmodule ", Name, " do\n use Mix.Project\n def project, do: [version: \"1.0.0\", ", Keys, "]\nend\n"]

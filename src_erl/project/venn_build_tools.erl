@@ -12,6 +12,11 @@
 %% A failed build is reported with this many of its last lines.
 -define(LINES, 25).
 
+%% This rule writes down where the Makefile keeps applications and dependencies.
+-define(MAKE_FOLDERS,
+    "venn-folders: ; @printf '%s\\n%s' \"$${APPS_DIR:-apps}\" \"$${DEPS_DIR:-deps}\" >\"$$VENN_ANSWER\""
+).
+
 %% This compiles as `mix compile' does, and then writes down the project's applications and Elixir's own folder.
 -define(MIX,
     "Mix.start(); [file] = System.argv()\n"
@@ -26,7 +31,8 @@
 choose(Root, Checkout) ->
     Traces = [{rebar3, "_build/default"}, {erlang_mk, ".erlang.mk"}, {mix, "_build/*/lib/*/.mix"}],
     Used = [Tool || {Tool, Trace} <- Traces, has(Trace, Checkout)],
-    Order = [mix || has("lib/**/*.ex", Root) orelse has("apps/*/lib/**/*.ex", Root)] ++ Used ++ [erlang_mk, rebar3, mix],
+    HasElixir = has("lib/**/*.ex", Root) orelse has("apps/*/lib/**/*.ex", Root),
+    Order = [mix || HasElixir] ++ Used ++ [erlang_mk, rebar3, mix],
     Configured = [Tool || Tool <- Order, is_configured(Tool, Root)],
     case Configured ++ [rebar3 || venn_build_deps:own_names(Root) =/= []] of
         [Tool | _] ->
@@ -81,16 +87,28 @@ compile(rebar3, Rebar, #{copy := Copy} = Place) ->
         {ok, Source} <- [venn_build_deps:linked_source(Dir)]
     ],
     {Apps, Built};
-compile(erlang_mk, Make, #{copy := Copy} = Place) ->
-    Dirs = [Copy | entries(filename:join(Copy, "apps"))],
+compile(erlang_mk, Make, #{copy := Copy, scratch := Scratch} = Place) ->
+    Run = fun(Words, Variables) -> succeed(erlang_mk, venn_build_command:run(Make, Words, Variables, Place), Place) end,
     %% erlang.mk compiles nothing while the `.app' file is newer than the sources.
-    _ = [file:del_dir_r(filename:join(Dir, "ebin")) || Dir <- Dirs],
-    succeed(erlang_mk, venn_build_command:run(Make, ["deps", "app"], [], Place), Place),
+    Stale = [App || App <- filelib:wildcard("**/ebin/*.app", Copy), not lists:prefix("deps/", App)],
+    _ = [file:delete(filename:join(Copy, App)) || App <- Stale],
+    Answer = filename:join(Scratch, "folders"),
+    Run(["deps", "app"], []),
+    Run(["--eval", ?MAKE_FOLDERS, "venn-folders"], [{"VENN_ANSWER", Answer}]),
+    [AppsDir, DepsDir] = [
+        filename:absname(text(Line), Copy)
+     || Line <- binary:split(venn_build_copy:check(Answer, file:read_file(Answer)), <<"\n">>)
+    ],
+    %% With `LOCAL_DEPS', erlang.mk builds only the applications that are listed there.
+    _ = [
+        Run(["-C", Dir, "deps", "app", "IS_APP=1"], [{"APPS_DIR", AppsDir}, {"DEPS_DIR", DepsDir}])
+     || Dir <- entries(AppsDir), has("Makefile", Dir), not has("ebin/*.app", Dir)
+    ],
     Apps = [
         {list_to_atom(filename:basename(App, ".app")), Dir, filename:join(Dir, "ebin")}
-     || Dir <- Dirs, [App | _] <- [filelib:wildcard("ebin/*.app", Dir)]
+     || Dir <- [Copy | entries(AppsDir)], [App | _] <- [filelib:wildcard("ebin/*.app", Dir)]
     ],
-    {Apps, entries(filename:join(Copy, "deps"))};
+    {Apps, entries(DepsDir)};
 compile(mix, Elixir, #{copy := Copy, scratch := Scratch} = Place) ->
     [Build, Answer] = [filename:join(Copy, "_build/prod"), filename:join(Scratch, "apps")],
     %% Mix builds a dependency in the `prod' environment, so that is what the project's users get.
