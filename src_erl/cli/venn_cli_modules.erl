@@ -4,70 +4,120 @@
 
 -export([diff/2, lint/2, source_options/1]).
 
--spec diff([string()], map()) -> {[venn:change()], [venn:error()]}.
+-spec diff([string()], map()) -> {Changes :: [map()], Unread :: [venn:error()]}.
 diff(Operands, Flags) ->
-    Options = options(Flags),
-    [Old, New] =
-        case Flags of
-            #{against := Ref} ->
-                venn_project:add_dependencies("."),
-                Before = venn_project:at_commit(Ref, fun(Tree) -> project(Tree, Ref, Flags) end),
-                [Before, project(".", "this folder", Flags)];
-            #{} ->
-                [folder(Path, Flags) || Path <- Operands]
-        end,
-    {venn_terminal:with_progress("comparing", fun() -> venn_error:value(venn:diff(Old, New, Options)) end), []}.
+    Options = maps:with([budget, ignore], options(Flags)),
+    case {Operands, Flags} of
+        {_, #{against := Ref}} ->
+            venn_git:at_commit(Ref, fun(Root, Lacking) ->
+                {Changes, Unread} = against(Root, Ref, Flags, Options),
+                venn_git:as_committed({Changes, Lacking ++ Unread}, Root, Ref)
+            end);
+        {_, #{build := true}} ->
+            compare([build(Path, Path, Path, diff) || Path <- Operands], Options);
+        {[Old, New], #{}} ->
+            Projects = [{Own, operand(Own, beside(Own, Other, Flags))} || {Own, Other} <- [{Old, New}, {New, Old}]],
+            with_sources(Projects, diff, fun(Versions) -> compare(Versions, Options) end)
+    end.
 
--spec lint([string()], map()) -> {[venn:error()], [venn:error()]}.
+-spec against(string(), string(), map(), map()) -> {[map()], [venn:error()]}.
+against(Root, Ref, #{build := true}, Options) ->
+    compare([build(Root, ".", Ref, diff), build(".", ".", "this folder", diff)], Options);
+against(Root, Ref, Flags, Options) ->
+    Old = venn_own_headers:for_commit(project(Root, Ref, given(Flags))),
+    New = without_stale(project(".", "this folder", given(Flags))),
+    with_sources([{Ref, Old}, {"this folder", New}], diff, fun(Versions) -> compare(Versions, Options) end).
+
+%% A parser that was generated from a grammar outlives the grammar in the working tree, but not in a fresh checkout.
+-spec without_stale(venn_project:project()) -> venn_project:project().
+without_stale(#{apps := Apps} = Project) ->
+    IsSource = fun(File) -> not venn_grammar:is_generated(File) orelse venn_git:is_tracked(File) end,
+    Project#{apps := [App#{files := lists:filter(IsSource, Files)} || #{files := Files} = App <- Apps]}.
+
+-spec compare([venn_version:version()], map()) -> {[map()], [venn:error()]}.
+compare([Old, New], Options) ->
+    venn_terminal:with_progress("comparing", fun() -> venn_version:diff(Old, New, Options) end).
+
+-spec lint([string()], map()) -> {Findings :: [venn:error()], Unread :: [venn:error()]}.
 lint(Operands, Flags) ->
-    Options = maps:with([ignore], options(Flags)),
-    venn_project:add_dependencies("."),
-    Env =
-        case {Operands, Flags} of
-            {[], #{project := [_ | _] = Apps}} -> venn_error:value(venn:env([{app, App} || App <- Apps]));
-            {[], #{}} -> project(".", "this folder", Flags);
-            {[Path], _} -> folder(Path, Flags)
-        end,
-    {venn_error:value(venn:lint(Env, Options)), []}.
+    Options = maps:with([ignore, strict], options(Flags)),
+    Path = hd(Operands ++ ["."]),
+    Absent = [Item#{generates => true} || Path =:= ".", Item <- venn_git:not_checked_out()],
+    Lint = fun([#{unread := Unread} = Version]) -> venn_version:lint(Version#{unread := Absent ++ Unread}, Options) end,
+    case {Operands, Flags} of
+        {_, #{build := true}} ->
+            Lint([build(Path, Path, hd(Operands ++ ["this folder"]), lint)]);
+        {[], #{project := [_ | _] = Apps}} ->
+            Lint([#{env => venn_error:value(venn:env([{app, App} || App <- Apps])), headers => #{}, unread => []}]);
+        {[], #{}} ->
+            with_sources([{"this folder", project(".", "this folder", given(Flags))}], lint, Lint);
+        {[_], #{}} ->
+            with_sources([{Path, operand(Path, given(Flags))}], lint, Lint)
+    end.
 
 %% The flags add to what `rebar.config' says.
--spec options(map()) -> venn:diff_options().
+-spec options(map()) -> map().
 options(Flags) ->
+    _ =
+        is_map_key(build, Flags) andalso given(Flags) =/= #{} andalso
+            venn_cli_arguments:usage("--build takes its options from the project, so drop -I, -D and --expand-macros"),
     Join = fun
         (ignore, Configured, Given) -> Configured ++ Given;
         (_, _, Given) -> Given
     end,
-    maps:merge_with(Join, venn_project:settings("."), maps:with([budget, ignore], Flags)).
+    maps:merge_with(Join, venn_rebar_config:settings("."), maps:with([budget, ignore, strict], Flags)).
 
--spec project(string(), string(), map()) -> venn:env().
-project(Root, Name, Flags) ->
-    Dirs = [Dir || Dir <- venn_project:sources(Root), has_modules(Dir)],
-    Dirs =/= [] orelse venn_error:fail(file, [Name, " has no modules in src, nor in apps/*/src"], #{}),
-    read([{dir, Dir} || Dir <- Dirs], Name, venn_project:source_options(Root, source_options(Flags))).
+-spec build(string(), string(), string(), diff | lint) -> venn_version:version().
+build(Root, Checkout, Name, Purpose) ->
+    venn_terminal:with_progress(["building ", Name], fun() -> venn_version:of_build(Root, Checkout, Purpose) end).
 
-%% A folder with no module would compare as a release that removed everything.
--spec folder(string(), map()) -> venn:env().
-folder(Path, Flags) ->
-    Given = source_options(Flags),
-    Own = fun(Dir) -> Given#{include_dirs => venn_project:own_include_dirs(Dir, maps:get(include_dirs, Given, []))} end,
-    case filelib:is_regular(Path) of
-        true ->
-            read([{file, Path}], Path, Own(filename:dirname(Path)));
-        false ->
-            Env = read([{dir, Path}], Path, Own(Path)),
-            has_modules(Path) orelse
+%% Reads the projects and runs `Work' on them, with their dependencies and those of the current folder in scope.
+-spec with_sources([{string(), venn_project:project()}], diff | lint, fun(([venn_version:version()]) -> Result)) ->
+    Result.
+with_sources(Projects, Purpose, Work) ->
+    Read = fun({Name, Project}) ->
+        venn_terminal:with_progress(["reading ", Name], fun() -> venn_version:of_sources(Project, Purpose) end)
+    end,
+    Each = lists:reverse([Project || {_, Project} <- Projects]),
+    Current = [venn_project:read(".", #{}) || not lists:any(fun(#{root := Root}) -> Root =:= "." end, Each)],
+    Ebins = lists:flatmap(fun venn_dependencies:ebins/1, Each ++ Current),
+    venn_dependencies:on_path(Ebins, fun() -> Work(lists:map(Read, Projects)) end).
+
+%% A version with nothing in it would compare as a release that removed everything.
+-spec project(string(), string(), venn:env_options()) -> venn_project:project().
+project(Root, Name, Given) ->
+    Project = venn_project:read(Root, Given),
+    has_content(Project) orelse venn_error:fail(file, [Name, " has no modules in src, nor in apps/*/src"], #{}),
+    Project.
+
+-spec operand(string(), venn:env_options()) -> venn_project:project().
+operand(Path, Given) ->
+    case [Own || venn_project:is_project(Path), Own <- [venn_project:read(Path, Given)], has_content(Own)] of
+        [Project] ->
+            Project;
+        [] ->
+            Folder = venn_project:folder(Path, Given),
+            filelib:is_regular(Path) orelse has_content(Folder) orelse
                 venn_error:fail(file, "this folder has no .beam, .erl or .lfe file", #{file => Path}),
-            Env
+            Folder
     end.
 
--spec has_modules(string()) -> boolean().
-has_modules(Dir) -> filelib:wildcard("**/*.{beam,erl,lfe}", Dir) =/= [].
+-spec has_content(venn_project:project()) -> boolean().
+has_content(#{apps := Apps, unread := Unread}) ->
+    Modules = [File || #{files := Files} <- Apps, File <- Files, venn_text:extension(File) =/= ".hrl"],
+    Headers = [File || #{dir := Dir} <- Apps, File <- venn_paths:matching(Dir, "include/**/*.{hrl,lfe}")],
+    Modules ++ Headers ++ Unread =/= [].
 
--spec read([venn:input()], string(), venn:env_options()) -> venn:env().
-read(Inputs, Name, Options) ->
-    venn_terminal:with_progress(["reading ", Name], fun() -> venn_error:value(venn:env(Inputs, Options)) end).
+-spec beside(string(), string(), map()) -> venn:env_options().
+beside(Own, Other, Flags) ->
+    Dirs = maps:get(include_dirs, Flags, []),
+    Relative = [Dir || venn_project:is_project(Own), Dir <- Dirs, filename:pathtype(Dir) =:= relative],
+    InOwn = [venn_paths:below(Own, Dir) || Dir <- Relative],
+    (given(Flags))#{include_dirs => InOwn ++ venn_own_headers:for_folder(Dirs, Own, Other)}.
+
+-spec given(map()) -> venn:env_options().
+given(Flags) -> maps:with([include_dirs, defines, macros], Flags).
 
 -spec source_options(map()) -> venn:env_options().
 source_options(Flags) ->
-    Warn = fun(Warning) -> venn_terminal:warn(venn:format_error(Warning)) end,
-    (maps:with([include_dirs, defines, macros], Flags))#{on_warning => Warn}.
+    (given(Flags))#{on_warning => fun(Warning) -> venn_terminal:warn(venn:format_error(Warning)) end}.

@@ -6,6 +6,10 @@
 -module(venn_epp).
 
 -export([forms/3, find_include/4]).
+-export_type([include_path/0]).
+
+%% A pair says in which folder `-include_lib' finds an application.
+-type include_path() :: [string() | {App :: string(), Dir :: string()}].
 
 %% Expanding macros may use this much memory, plus an allowance for each byte of source.
 -define(BASE_MEMORY, (128 bsl 20)).
@@ -17,7 +21,7 @@
     epp :: pid() | undefined,
     %% The innermost source comes first.
     sources :: [#source{}],
-    dirs :: [string()],
+    dirs :: include_path(),
     bytes :: non_neg_integer()
 }).
 
@@ -26,13 +30,14 @@
 forms(Text, File, #{include_dirs := Dirs} = Options) ->
     venn_erlang:check_scannable(Text),
     Owner = self(),
-    Device = spawn(fun() -> start(Owner, venn_text:normalised(Text), File, Dirs) end),
+    Device = spawn(fun() -> start(Owner, features(Options), venn_text:normalised(Text), File, Dirs) end),
+    Folders = [Dir || Dir <- Dirs, is_list(Dir)],
     Defines =
         case maps:get(defines, Options, []) of
             Map when is_map(Map) -> maps:to_list(Map);
             List -> List
         end,
-    try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Dirs}, {macros, Defines}]) of
+    try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Folders}, {macros, Defines}]) of
         {ok, Epp} -> read(Epp, {File, File, File}, []);
         {error, Cause} -> bad_defines(Cause, Defines)
     catch
@@ -40,6 +45,15 @@ forms(Text, File, #{include_dirs := Dirs} = Options) ->
     after
         Device ! stop
     end.
+
+%% Returns the directives that have the same effect as the compiler's `feature' options.
+-spec features(map()) -> binary().
+features(Options) ->
+    unicode:characters_to_binary([
+        io_lib:format("-feature(~tw, ~tw). ", [Feature, Switch])
+     || {feature, Name, Switch} <- maps:get(erl_opts, Options, []),
+        Feature <- [Name || Name =/= all] ++ [Each || Name =:= all, Each <- erl_features:configurable()]
+    ]).
 
 -spec bad_defines(term(), list()) -> no_return().
 bad_defines(Cause, Defines) ->
@@ -78,13 +92,20 @@ next_form(Epp) ->
     end.
 
 %% @doc Looks beside the including file, in `Dirs', and for a library in its application.
--spec find_include(string(), boolean(), string(), [string()]) -> {ok, string()} | error.
+-spec find_include(string(), boolean(), string(), include_path()) -> {ok, string()} | error.
 find_include(Name, IsLibrary, From, Dirs) ->
-    Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs]],
-    InLibraries = [Path || IsLibrary, Path <- in_own_tree(Name, From) ++ in_library(Name)],
+    Candidates = [filename:join(Dir, Name) || Dir <- [filename:dirname(From) | Dirs], is_list(Dir)],
+    InLibraries = [Path || IsLibrary, Path <- in_application(Name, From, Dirs)],
     case lists:search(fun filelib:is_regular/1, Candidates ++ InLibraries) of
         {value, Found} -> {ok, Found};
         false -> error
+    end.
+
+-spec in_application(string(), string(), include_path()) -> [string()].
+in_application(Name, From, Dirs) ->
+    case [filename:join([Dir | Rest]) || [App | Rest] <- [filename:split(Name)], {Own, Dir} <- Dirs, Own =:= App] of
+        [First | _] -> [First];
+        [] -> in_own_tree(Name, From) ++ in_library(Name)
     end.
 
 %% The application may be the file's own or its neighbour, and then the one on the code path is another version.
@@ -114,9 +135,9 @@ in_library(Name) ->
 
 %%% The device
 
--spec start(pid(), binary(), string(), [string()]) -> ok.
-start(Owner, Text, File, Dirs) ->
-    Sources = [source(File, Text)],
+-spec start(pid(), binary(), binary(), string(), include_path()) -> ok.
+start(Owner, Directives, Text, File, Dirs) ->
+    Sources = [source(File, Directives) || Directives =/= <<>>] ++ [source(File, Text)],
     serve(#device{owner = monitor(process, Owner), sources = Sources, dirs = Dirs, bytes = byte_size(Text)}).
 
 -spec source(string(), binary()) -> #source{}.

@@ -3,22 +3,26 @@
 %% the NIF keeps.
 -module(venn_input).
 
--export([env/2, sources/2]).
+-export([env/2, env_of/2, sources/2, files_below/1, erlang_forms/3, compiler_options/1, unexpanded/2]).
 
 -spec env(term(), map()) -> venn_options:env().
 env(Inputs, Options) when length(Inputs) >= 0 ->
-    Sources = read_all(Inputs, Options),
-    IsSealed = maps:get(opaque, Options, transparent) =:= sealed,
-    venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, IsSealed) end), Options);
+    env_of(read_all(Inputs, Options), Options);
 env(Other, _) ->
     venn_error:bad_argument("a list of inputs", Other).
+
+-spec env_of([reference()], map()) -> venn_options:env().
+env_of(Sources, Options) ->
+    IsSealed = maps:get(opaque, Options, transparent) =:= sealed,
+    venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, IsSealed) end), Options).
 
 -spec sources(term(), map()) -> [reference()].
 sources(Input, Options) -> read_all([Input], Options).
 
 -spec read_all(list(), map()) -> [reference()].
 read_all(Inputs, Options) ->
-    Dirs = [venn_text:path(Dir) || Dir <- maps:get(include_dirs, Options, [])],
+    {Libraries, Given} = lists:partition(fun erlang:is_tuple/1, maps:get(include_dirs, Options, [])),
+    Dirs = lists:map(fun venn_text:path/1, Given) ++ Libraries,
     Sources = lists:flatmap(fun(Input) -> read(Input, Options#{include_dirs => Dirs}) end, Inputs),
     warn(Sources, Options),
     Sources.
@@ -73,7 +77,7 @@ dir(Dir, #{include_dirs := Dirs} = Options) ->
     ],
     lists:append(venn_parallel:map(Read, Files)).
 
-%% Hidden folders, `_build' and links to folders are left out.
+%% @doc Lists the files below a folder. Hidden folders, `_build' and links to folders are left out.
 -spec files_below(string()) -> [string()].
 files_below(Dir) ->
     Below = fun(Path) ->
@@ -123,25 +127,34 @@ beside(File, #{include_dirs := Dirs} = Options) ->
     Options#{include_dirs := Dirs ++ [filename:join([filename:dirname(File), "..", "include"])]}.
 
 -spec erlang(binary(), string(), map()) -> reference().
-erlang(Text, File, Options) ->
+erlang(Text, File, Options) -> abstract(preprocessed(Text, File, Options)).
+
+%% @doc Returns the forms of a file's text, for the input `{abstract, Forms}'.
+-spec erlang_forms(binary(), string(), map()) -> [tuple()].
+erlang_forms(Text, File, Options) -> preprocessed(Text, File, beside(File, Options)).
+
+%% The internal option `erl_opts' has the compiler options of a project.
+-spec preprocessed(binary(), string(), map()) -> [tuple()].
+preprocessed(Text, File, Options) ->
     Forms = venn_epp:forms(Text, File, Options),
-    abstract(Forms ++ venn_hidden_docs:of_comments(venn_text:normalised(Text), Forms)).
+    ExportAll = [{attribute, 0, compile, export_all} || lists:member(export_all, maps:get(erl_opts, Options, []))],
+    Forms ++ ExportAll ++ venn_hidden_docs:of_comments(venn_text:normalised(Text), Forms).
+
+%% @doc Returns the options of all the `-compile' attributes.
+-spec compiler_options([term()]) -> [term()].
+compiler_options(Forms) -> flat([Options || {attribute, _, compile, Options} <- Forms]).
+
+-spec flat(term()) -> [term()].
+flat(Options) when length(Options) >= 0 -> lists:flatmap(fun flat/1, Options);
+flat(Option) -> [Option].
 
 %% Where there are functions, only exported ones are public. Without any, every spec is.
 -spec abstract(term()) -> reference().
 abstract(Forms) when length(Forms) >= 0 ->
     _ = lists:foldl(fun report_error/2, "", Forms),
     Functions = [{Name, Arity} || {function, _, Name, Arity, _} <- Forms],
-    ExportsAll = [
-        true
-     || {attribute, _, compile, Flags} <- Forms,
-        Flags =:= export_all orelse
-            (venn_options:is_list_of(fun(_) -> true end, Flags) andalso lists:member(export_all, Flags))
-    ],
-    Exports = [
-        {attribute, 0, export, [Function || ExportsAll =/= [], Function <- Functions]}
-     || Functions =/= []
-    ],
+    ExportsAll = lists:member(export_all, compiler_options(Forms)),
+    Exports = [{attribute, 0, export, [Function || ExportsAll, Function <- Functions]} || Functions =/= []],
     native({abstract, Forms ++ Exports ++ venn_hidden_docs:of_forms(Forms)}, "", [], #{});
 abstract(Other) ->
     venn_error:fail(syntax, ["expected a list of abstract forms, got ", venn_error:show(Other)], #{}).
@@ -190,21 +203,20 @@ include({Name, IsLibrary, Line, Column}, Including, Given) ->
 place(File, Line, Column) ->
     maps:filter(fun(_, Part) -> Part =/= "" andalso Part =/= 0 end, #{file => File, line => Line, column => Column}).
 
-%% Warns of each macro call that was not expanded, and only once even if several files include it.
 -spec warn([reference()], map()) -> ok.
-warn(Sources, #{on_warning := Warn} = Options) ->
+warn(Sources, #{on_warning := Warn} = Options) -> lists:foreach(Warn, unexpanded(Sources, Options));
+warn(_, #{}) -> ok.
+
+%% @doc Returns each macro call that was not expanded, and only once even if several files include it.
+-spec unexpanded([reference()], map()) -> [venn:error()].
+unexpanded(Sources, Options) ->
     {ok, Calls} = venn_host:call(fun() -> venn_nif:macro_calls(Sources) end),
     Cause =
         case Options of
             #{macros := expand} -> " is not a macro that LFE can find, so what it may declare is missing";
             #{} -> " is not expanded, so what it may declare is missing; expand macros, or read the beam"
         end,
-    lists:foreach(
-        fun({Name, File, Line, Column}) ->
-            Details = (place(File, Line, Column))#{name => Name},
-            Warn(venn_error:new(unexpanded_macro, ["(", atom_to_binary(Name), " ...)", Cause], Details))
-        end,
-        lists:uniq(Calls)
-    );
-warn(_, #{}) ->
-    ok.
+    [
+        venn_error:new(unexpanded_macro, ["(", atom_to_binary(Name), " ...)", Cause], Place#{name => Name})
+     || {Name, File, Line, Column} <- lists:uniq(Calls), Place <- [place(File, Line, Column)]
+    ].

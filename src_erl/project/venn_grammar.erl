@@ -1,0 +1,65 @@
+%% @private
+%% @doc Generates the Erlang source of a `.yrl' or `.xrl' file, with yecc or leex. Neither runs the grammar's code.
+-module(venn_grammar).
+
+-export([is_grammar/1, text/2, is_generated/1]).
+
+-spec is_grammar(string()) -> boolean().
+is_grammar(File) -> lists:member(venn_text:extension(File), [".yrl", ".xrl"]).
+
+%% @doc Tells whether yecc or leex wrote this file.
+-spec is_generated(string()) -> boolean().
+is_generated(File) ->
+    case file:read_file(File) of
+        {ok, Text} -> re:run(Text, "^-file\\(\".*(yeccpre|leexinc)\\.hrl\"", [multiline]) =/= nomatch;
+        {error, _} -> false
+    end.
+
+%% @doc Returns the generated source. Nothing is written beside the grammar.
+-spec text(string(), venn_project:app()) -> binary().
+text(File, #{dir := Dir, config := Config}) ->
+    {Tool, Key, Output} =
+        case venn_text:extension(File) of
+            ".yrl" -> {yecc, yrl_opts, parserfile};
+            ".xrl" -> {leex, xrl_opts, scannerfile}
+        end,
+    code:which(Tool) =/= non_existing orelse
+        venn_error:fail(undefined_app, "reading a grammar needs OTP's parsetools; install it", #{app => parsetools}),
+    Configured = venn_rebar_config:list(Key, Config),
+    Templates = [{includefile, venn_paths:below(Dir, venn_text:path(Path))} || {includefile, Path} <- Configured],
+    Name = filename:rootname(filename:basename(venn_text:path(proplists:get_value(Output, Configured, File)))),
+    with_scratch(fun(Scratch) ->
+        [Copy, Target] = [filename:join(Scratch, Part) || Part <- [filename:basename(File), Name ++ ".erl"]],
+        write_clean(File, Copy),
+        case Tool:file(Copy, [{Output, Target}, {report, false}, return_errors | Templates]) of
+            {error, [{_, [{Location, Module, Cause} | _]} | _], _} ->
+                Place = venn_error:from_info({Location, Module, Cause}),
+                venn_error:fail(syntax, Module:format_error(Cause), Place#{file => File});
+            {ok, _} ->
+                Quoted = fun(Path) -> unicode:characters_to_binary(io_lib:write_string(Path)) end,
+                binary:replace(venn_text:read_file(Target), [Quoted(Copy), Quoted(Target)], Quoted(File), [global])
+        end
+    end).
+
+%% The generators know no byte-order mark, and read Latin-1 only after a `coding' comment.
+-spec write_clean(string(), string()) -> ok.
+write_clean(File, Copy) ->
+    Text = re:replace(venn_text:read_file(File), "\\A(.*\\n)?%.*coding\\s*[:=]\\s*\\Klatin-?1", "utf-8", [caseless]),
+    case file:write_file(Copy, Text) of
+        ok -> ok;
+        {error, Cause} -> venn_text:file_error(Copy, Cause)
+    end.
+
+-spec with_scratch(fun((string()) -> Result)) -> Result.
+with_scratch(Work) ->
+    Name = lists:concat(["venn-", os:getpid(), "-", erlang:system_time(), "-", erlang:unique_integer([positive])]),
+    Scratch = filename:absname(filename:join(hd([Dir || [_ | _] = Dir <- [os:getenv("TMPDIR"), "/tmp"]]), Name)),
+    case file:make_dir(Scratch) of
+        ok -> ok;
+        {error, Cause} -> venn_text:file_error(Scratch, Cause)
+    end,
+    try
+        Work(Scratch)
+    after
+        _ = file:del_dir_r(Scratch)
+    end.

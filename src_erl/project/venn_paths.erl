@@ -1,0 +1,50 @@
+%% @private
+%% @doc Joins, compares and lists the paths of a project.
+-module(venn_paths).
+
+-export([below/2, matching/2, relative/2, is_inside/2]).
+
+%% Links are followed to this depth, so that a cycle of them ends.
+-define(MAX_LINKS, 40).
+
+%% @doc Joins two paths, and leaves out a part that is only a dot.
+-spec below(string(), string()) -> string().
+below(".", Path) -> Path;
+below(Root, ".") -> Root;
+below(Root, Path) -> filename:join(Root, Path).
+
+%% @doc Returns the paths below `Dir' that match. No character of `Dir' itself is a wildcard.
+-spec matching(string(), string()) -> [string()].
+matching(Dir, Pattern) -> [below(Dir, Path) || Path <- filelib:wildcard(Pattern, Dir)].
+
+%% @doc Returns the path that leads from `Base' to `Path', after following the links in both.
+-spec relative(string(), string()) -> string().
+relative(Path, Base) -> filename:join(route(real(Path), real(Base))).
+
+-spec is_inside(string(), string()) -> boolean().
+is_inside(Path, Base) -> lists:prefix(real(Base), real(Path)).
+
+-spec route([string()], [string()]) -> [string(), ...].
+route(Same, Same) -> ["."];
+route([Part | Path], [Part | Base]) -> route(Path, Base);
+route(Path, Base) -> [".." || _ <- Base] ++ Path.
+
+-spec real(string()) -> [string()].
+real(Path) -> real(filename:split(filename:absname(Path)), [], ?MAX_LINKS).
+
+%% `Above' holds the parts that are resolved, in reverse order.
+-spec real([string()], [string()], non_neg_integer()) -> [string()].
+real([], Above, _) ->
+    lists:reverse(Above);
+real(["." | Rest], Above, Links) ->
+    real(Rest, Above, Links);
+real([".." | Rest], [_ | [_ | _] = Above], Links) ->
+    real(Rest, Above, Links);
+real([Part | Rest], Above, Links) ->
+    Path = filename:join(lists:reverse([Part | Above])),
+    case file:read_link(Path) of
+        {ok, Target} when Links > 0 ->
+            real(filename:split(filename:join(filename:dirname(Path), Target)) ++ Rest, [], Links - 1);
+        _ ->
+            real(Rest, [Part | Above], Links)
+    end.
