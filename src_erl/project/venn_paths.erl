@@ -15,7 +15,12 @@ below(Root, Path) -> filename:join(Root, Path).
 
 %% @doc Returns the paths below `Dir' that match. No character of `Dir' itself is a wildcard.
 -spec matching(string(), string()) -> [string()].
-matching(Dir, Pattern) -> [below(Dir, Path) || Path <- filelib:wildcard(Pattern, Dir)].
+matching(Dir, Pattern) ->
+    try
+        [below(Dir, Path) || Path <- filelib:wildcard(Pattern, Dir)]
+    catch
+        error:{badpattern, _} -> venn_error:bad_argument("a wildcard pattern", Pattern)
+    end.
 
 %% @doc Returns the path that leads from `Base' to `Path', after following the links in both.
 -spec relative(string(), string()) -> string().

@@ -24,9 +24,9 @@
 %% @doc Tells a project from a plain folder of modules. An installed application is plain, since its beams say more.
 -spec is_project(string()) -> boolean().
 is_project(Dir) ->
+    AppsHave = fun(Pattern) -> matching(Dir, Pattern) ++ matching(Dir, "{apps,lib}/*/" ++ Pattern) =/= [] end,
     matching(Dir, "{rebar.config,rebar.config.script,mix.exs,erlang.mk}") =/= [] orelse
-        (matching(Dir, "{src,apps/*/src,lib/*/src}/*.app.src{,.script}") =/= [] andalso
-            matching(Dir, "{ebin,apps/*/ebin,lib/*/ebin}/*.beam") =:= []).
+        (AppsHave("src/*.app.src{,.script}") andalso not AppsHave("ebin/*.beam")).
 
 %% @doc Returns the project in `Root'. `Given' has the options from the command line.
 -spec read(string(), venn:env_options()) -> project().
