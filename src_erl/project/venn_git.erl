@@ -29,9 +29,10 @@ at_commit(Ref, Work) ->
         end,
         %% A source can include a header from any submodule.
         Others = [Gap || {Cause, _} = Gap <- Absent ++ Lacking, Cause =:= no_commit orelse Cause =:= not_initialised],
+        Suspects = lists:uniq(Gaps ++ Others),
         case venn_error:attempt(Run) of
             {ok, Result} -> Result;
-            {error, Error} -> fail(as_committed(Error, Root, Ref), venn_git_gaps:unread(lists:uniq(Gaps ++ Others), Down, Ref))
+            {error, Error} -> fail(as_committed(Error, Root, Ref), venn_git_gaps:unread(Suspects, Down, Ref))
         end
     end).
 
