@@ -140,6 +140,27 @@ mix_builds_an_umbrella_with_the_types_of_elixir(Config) ->
             ?assertEqual(Before, snapshot(New))
     end.
 
+the_command_compares_generated_modules_and_headers(Config) ->
+    Rules = "deps:\napp:\n\techo building\n\tmkdir -p ebin include\n\tcp m.in m.erl\n\tcp h.in include/m.hrl\n"
+        "\terlc -o ebin m.erl\n\ttouch ebin/m.app\n",
+    Sources = fun(Type, Fields) ->
+        [{"m.in", element(2, takes("m.erl", Type))}, {"h.in", ["-record(box, {", Fields, "}).\n"]}]
+    end,
+    Build = [{"Makefile", "include erlang.mk\n"}, {"erlang.mk", Rules}],
+    Dir = tree(Config, "m", Build ++ Sources("a | b", "width, height")),
+    shell(Dir, "git init && " ++ commit("v1")),
+    os:putenv("VENN", filename:join(venn_test:root(), "bin/venn")),
+    Diff = fun(Flags) -> venn_test:shell("\"$VENN\" diff --against v1 --build " ++ Flags, Dir) end,
+    write(Dir, Sources("a", "height")),
+    Before = snapshot(Dir),
+    {1, Json} = Diff("--format json"),
+    [says(Json, Words) || Words <- ["narrowed", "width", "\"include/m.hrl\""]],
+    ?assertEqual([nomatch, nomatch], [string:find(Json, Words) || Words <- ["building", "venn-build"]]),
+    ?assertEqual(Before, snapshot(Dir)),
+    write(Dir, Sources("(", "height")),
+    {2, Failure} = Diff("2>&1"),
+    [says(Failure, Words) || Words <- ["could not build the working tree", "m.erl:3"]].
+
 a_failed_build_shows_its_side_and_its_last_lines(Config) ->
     Rules = "deps:\napp:\n\t@seq 1000; printf 'caf\\351\\n'; cat; echo $(CURDIR)/src/m.erl is wrong; false\n",
     Old = tree(Config, "old", [{"Makefile", "include erlang.mk\n"}, {"erlang.mk", Rules}]),

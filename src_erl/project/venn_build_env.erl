@@ -8,16 +8,16 @@
 -export([read/2, ignoring_deps/2]).
 -export_type([side/0]).
 
--type side() :: #{env := venn:env(), own := [module()], from_deps := [module()]}.
+-type side() :: #{env := venn:env(), sources := [reference()], own := [module()], from_deps := [module()]}.
 
-%% @doc Returns the environment, the project's own modules, and the modules that were taken from its dependencies.
+%% @doc Returns the environment and its sources, and names the modules that it holds, by origin.
 -spec read(venn_build:built(), venn:env_options()) -> side().
 read(#{apps := Apps, deps := Deps, shown := Shown}, Options) ->
     Own = beams([Ebin || #{ebin := Ebin} <- Apps]),
     Modules = read_all(Own, Shown),
     Used = used(Modules, maps:without(maps:keys(Own), beams(Deps)), Shown),
-    Env = venn_error:value(venn:env([{abstract, Forms} || Forms <- Modules ++ Used], Options)),
-    #{env => Env, own => names(Modules), from_deps => names(Used)}.
+    Sources = lists:flatmap(fun(Forms) -> venn_input:sources({abstract, Forms}, Options) end, Modules ++ Used),
+    #{env => venn_input:env_of(Sources, Options), sources => Sources, own => names(Modules), from_deps => names(Used)}.
 
 %% @doc Adds the dependencies' modules to the option `ignore', so that they only supply types.
 -spec ignoring_deps([side()], map()) -> map().
