@@ -96,7 +96,7 @@ the_recipe_for_ci_fails_on_a_breaking_change(Config) ->
     {0, _} = venn_test:shell(
         "git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir
     ),
-    ?assertEqual([0, 0, 1], [
+    ?assertEqual([0, 3, 1], [
         element(1, venn_test:shell(Recipe, Write(Spec)))
      || Spec <- ["-spec f(atom()) -> ok.", "", "-spec f(a) -> ok."]
     ]).

@@ -185,3 +185,13 @@ a_report_has_the_place_and_the_reason(Config) ->
     says(Text, "removed  field #box.h (breaking)\n           code that names it no longer compiles\n"),
     says(Text, "include/m.hrl:3, when X is defined\n"),
     says(venn_cli_changes:json(Changes, []), "\"header\":\"m.hrl\",\"item\":\"field\",\"line\":3,\"name\":\"h\"").
+
+the_command_compares_headers(Config) ->
+    Version = fun(Fields) ->
+        Dir = folder(Config, "-record(box, {" ++ Fields ++ "}).\n"),
+        Module = "-module(m). -export([f/1]). -include(\"m.hrl\"). -spec f(#box{}) -> ok. f(_) -> ok.",
+        venn_test:write(Config, filename:join([Dir, "src", "m.erl"]), Module),
+        Dir
+    end,
+    Versions = [Version("w, h"), Version("h, w")],
+    ?assertMatch({[#{header := "m.hrl", item := {record, box}}], []}, venn_cli_modules:diff(Versions, #{})).

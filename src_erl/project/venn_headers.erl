@@ -61,8 +61,7 @@ read(Apps) ->
 -spec read_app(app()) -> {app_headers(), [venn:error()]}.
 read_app(#{dir := Dir, options := Options}) ->
     Include = normalised(filename:join(Dir, "include")),
-    Given = lists:map(fun venn_text:path/1, maps:get(include_dirs, Options, [])),
-    Dirs = [Include, filename:join(Dir, "src"), Dir | Given],
+    Dirs = [Include, filename:join(Dir, "src"), Dir | maps:get(include_dirs, Options, [])],
     Found = [{Name, filename:join(Include, Name)} || filelib:is_dir(Include), Name <- names(Include, [], [])],
     Files = lists:foldl(fun({_, Path}, Known) -> load(Path, Dirs, Known) end, #{}, Found),
     Checked = [

@@ -26,12 +26,8 @@ of_build(Root, Checkout, Purpose) ->
 
 -spec with_headers(map(), [map()], purpose()) -> version().
 with_headers(#{unread := Unread} = Version, Apps, Purpose) ->
-    {Headers, Unreadable} = venn_headers:read([folders_only(App) || Purpose =:= diff, App <- Apps]),
+    {Headers, Unreadable} = venn_headers:read([App || Purpose =:= diff, App <- Apps]),
     Version#{headers => Headers, unread := Unread ++ Unreadable}.
-
--spec folders_only(map()) -> map().
-folders_only(#{options := #{include_dirs := Dirs} = Options} = App) ->
-    (maps:with([name, dir], App))#{options => Options#{include_dirs := [Dir || Dir <- Dirs, is_list(Dir)]}}.
 
 -spec diff(version(), version(), venn:diff_options()) -> {[map()], Unread :: [venn:error()]}.
 diff(#{env := OldEnv, headers := OldHeaders} = Old, #{env := NewEnv, headers := NewHeaders} = New, Options) ->
