@@ -169,7 +169,9 @@ a_hook_in_a_linked_worktree_stops_a_break(Config) ->
     {1, Output} = shell(Dir ++ "-linked", "commit"),
     says(Output, "::error file=sub/src/m.erl,line=3,title=venn breaking change::"),
     says(Output, "no longer takes (b)\n"),
-    ?assertEqual(<<"M  sub/src/m.erl\n">>, sh(Dir ++ "-linked", "git status --short")).
+    ?assertEqual(<<"M  sub/src/m.erl\n">>, sh(Dir ++ "-linked", "git status --short")),
+    {1, Removed} = shell(Dir ++ "-linked", "echo '-module(m).' >sub/src/m.erl && commit"),
+    says(Removed, "::error title=venn breaking change::m: removed  function f/1 (breaking)%0Aat v1:src/m.erl:3\n").
 
 what_was_not_read_is_status_3_in_every_format(Config) ->
     Dir = repository(Config, "unread", [module("src/m.erl", "a | b"), module("src/more/n.erl", "a")]),

@@ -336,7 +336,7 @@ the_plugin_compares_with_a_commit_and_lints(Config) ->
     write(Config, "gated/include/till.hrl", "-type coin() :: 1."),
     write(Config, "gated/src/bag.erl", "-module(bag).\n-export_type([t/0]).\n-type t() :: shop:iten()."),
     Rebar("diff --against HEAD", 1, "no longer takes (2)\n"),
-    Rebar("diff --against HEAD --ignore till --format json", 0, "\"bump\":\"minor\""),
+    Rebar("diff --against HEAD --ignore till --ignore till.hrl --format json", 0, "\"bump\":\"minor\""),
     Rebar("lint --strict", 1, "src/bag.erl:3:"),
     %% rebar3 reports on building the plugin before the plugin can stop it.
     {1, Output} = shell("rebar3 venn lint --format json 2>errors", Dir),

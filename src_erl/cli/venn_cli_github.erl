@@ -12,7 +12,7 @@ changes(Changes, Unread) ->
         safe => {notice, "safe change"}
     },
     Annotations = [
-        annotation(map_get(Weight, Kinds), Change, unindented(Text))
+        annotation(map_get(Weight, Kinds), Change, with_old_place(Change, unindented(Text)))
      || {Weight, Change, Text} <- venn_cli_changes:entries(Changes)
     ],
     [Annotations, unread(Unread), venn_cli_changes:summary(Changes, Unread)].
@@ -28,6 +28,14 @@ failure(Error) -> annotation({error, "bad input"}, Error, venn:format_error(Erro
 
 -spec unread([venn:error()]) -> venn_terminal:output().
 unread(Unread) -> [annotation({warning, "not read"}, Item, venn:format_error(Item)) || Item <- lists:uniq(Unread)].
+
+%% What was removed has no place in the checkout, so the message says where it was.
+-spec with_old_place(map(), unicode:chardata()) -> unicode:chardata().
+with_old_place(#{file := File} = Change, Text) ->
+    IsShown = place(Change) =/= [] orelse string:find(Text, File) =/= nomatch,
+    [Text, [["\nat ", File, [[$:, integer_to_list(Line)] || #{line := Line} <- [Change]]] || not IsShown]];
+with_old_place(#{}, Text) ->
+    Text.
 
 -spec unindented(venn_terminal:output()) -> unicode:chardata().
 unindented(Text) ->
