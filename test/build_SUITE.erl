@@ -162,11 +162,12 @@ the_command_compares_generated_modules_and_headers(Config) ->
     [says(Failure, Words) || Words <- ["could not build the working tree", "m.erl:3"]].
 
 a_failed_build_shows_its_side_and_its_last_lines(Config) ->
-    Rules = "deps:\napp:\n\t@seq 1000; printf 'caf\\351\\n'; cat; echo $(CURDIR)/src/m.erl is wrong; false\n",
+    Rules = "deps:\napp:\n\t@seq 1000; printf 'caf\\351%5000s\\n' x; cat; echo $(CURDIR)/src/m.erl is wrong; false\n",
     Old = tree(Config, "old", [{"Makefile", "include erlang.mk\n"}, {"erlang.mk", Rules}]),
     #{message := Message} = Error = failure(Old, tree(Config, "new", [])),
     [says(Error, Words) || Words <- ["erlang.mk could not build the old version", "1000\n", "café", Old ++ "/src/m"]],
-    ?assertEqual(nomatch, string:find(Message, "900")),
+    ?assertEqual(nomatch, string:find(Message, " 900\n")),
+    ?assert(byte_size(Message) < 2000),
     says(failure(Old, Old), "could not build the working tree").
 
 nothing_to_build_is_an_error(Config) ->

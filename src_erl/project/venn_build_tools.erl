@@ -9,8 +9,9 @@
 
 -type tool() :: rebar3 | erlang_mk | mix.
 
-%% A failed build is reported with this many of its last lines.
+%% A failed build is reported with this many of its last lines, each cut to this many characters.
 -define(LINES, 25).
+-define(WIDTH, 600).
 
 %% This rule writes down where the Makefile keeps applications and dependencies.
 -define(MAKE_FOLDERS,
@@ -147,9 +148,13 @@ succeed(_, {0, _}, _) ->
 succeed(Tool, {Status, Output}, #{root := Root, checkout := Checkout}) ->
     Plain = re:replace(Output, "\e\\[[0-9;]*[A-Za-z]", "", [global, {return, binary}]),
     Lines = binary:split(Plain, [<<"\n">>, <<"\r">>], [global, trim_all]),
-    Last = [["\n    ", text(Line)] || Line <- lists:nthtail(max(0, length(Lines) - ?LINES), Lines)],
+    Last = [["\n    ", cut(text(Line))] || Line <- lists:nthtail(max(0, length(Lines) - ?LINES), Lines)],
     Failed = io_lib:format("~s could not build ~s (status ~b)", [name(Tool), side(Root, Checkout), Status]),
     venn_error:fail(build, [Failed, [["; its output ends with:", Last] || Last =/= []]], #{}).
+
+-spec cut(string()) -> string().
+cut(Line) when length(Line) > ?WIDTH -> lists:sublist(Line, ?WIDTH) ++ "...";
+cut(Line) -> Line.
 
 %% A build may print bytes in any encoding.
 -spec text(binary()) -> string().
