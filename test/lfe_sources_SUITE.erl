@@ -204,7 +204,8 @@ the_command_warns_on_standard_error(Config) ->
     File = tree(Config, [{"m.lfe", ?ENUM}, {"old.lfe", "(defmodule m (export all)) (defun f () 1)"}]),
     {0, <<"-module(m).\n">>, Warning} = venn(File, "", "convert --to erlang m.lfe"),
     says(Warning, "warning: m.lfe:3:1: (defenum ...)"),
-    ?assertMatch({3, _, Warning}, venn(File, "", "diff old.lfe m.lfe")),
+    {3, Report, <<>>} = venn(File, "", "diff old.lfe m.lfe"),
+    says(Report, "not read: m.lfe:3:1: the macro call (defenum ...)"),
     {2, <<>>, Refusal} = venn(File, "", "show --expand-macros a"),
     says(Refusal, "does not take --expand-macros").
 

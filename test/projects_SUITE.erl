@@ -73,6 +73,12 @@ the_folders_are_those_of_rebar_config(Config) ->
     ],
     ?assertEqual([more, p], broken(Config, Files ++ Modules("a | b"), Modules("a"))).
 
+a_link_to_a_source_folder_is_followed(Config) ->
+    Dir = tree(Config, [app(".", "m"), module("shared/m.erl", "", "a | b")]),
+    {0, _} = shell("ln -s ../shared src/shared && ln -s ../src shared/cycle", Dir),
+    write(commit(Dir), [module("shared/m.erl", "", "a")]),
+    ?assertMatch({[#{module := m, breaking := true}], []}, against(Dir)).
+
 macros_come_from_the_merged_options(Config) ->
     Modules = fun(Wide) ->
         Head = ["-ifdef(WIDE).\n-type t() :: ", Wide, ".\n-else.\n-type t() :: a.\n-endif."],

@@ -2,7 +2,7 @@
 %% @doc Joins, compares and lists the paths of a project.
 -module(venn_paths).
 
--export([below/2, matching/2, relative/2, is_inside/2]).
+-export([below/2, matching/2, files/3, relative/2, is_inside/2]).
 
 %% Links are followed to this depth, so that a cycle of them ends.
 -define(MAX_LINKS, 40).
@@ -20,6 +20,28 @@ matching(Dir, Pattern) ->
         [below(Dir, Path) || Path <- filelib:wildcard(Pattern, Dir)]
     catch
         error:{badpattern, _} -> venn_error:bad_argument("a wildcard pattern", Pattern)
+    end.
+
+%% @doc Returns the files whose names match a regular expression. Links to folders are followed, but not round a cycle.
+-spec files(string(), iodata(), boolean()) -> [string()].
+files(Dir, Pattern, IsRecursive) ->
+    {ok, Compiled} = re:compile(Pattern, [unicode]),
+    Found = [Path || filelib:is_dir(Dir), Path <- walk(Dir, IsRecursive, [])],
+    [Path || Path <- Found, re:run(filename:basename(Path), Compiled) =/= nomatch].
+
+-spec walk(string(), boolean(), Above :: [[string()]]) -> [string()].
+walk(Dir, IsRecursive, Above) ->
+    Real = real(Dir),
+    Visit = fun(Path) ->
+        case filelib:is_dir(Path) of
+            true -> [File || IsRecursive, File <- walk(Path, IsRecursive, [Real | Above])];
+            false -> [Path || filelib:is_regular(Path)]
+        end
+    end,
+    case not lists:member(Real, Above) andalso file:list_dir(Dir) of
+        false -> [];
+        {ok, Names} -> lists:flatmap(Visit, [below(Dir, Name) || Name <- lists:sort(Names)]);
+        {error, Cause} -> venn_text:file_error(Dir, Cause)
     end.
 
 %% @doc Returns the path that leads from `Base' to `Path', after following the links in both.

@@ -93,16 +93,11 @@ names(Dir, SourceDirs) ->
 -spec files(string(), venn_rebar_config:config()) -> [string()].
 files(Dir, Config) ->
     Find = fun(Src, IsRecursive, Extensions) ->
-        [
-            File
-         || File <- matching(below(Dir, Src), lists:append(["**/" || IsRecursive]) ++ "*." ++ Extensions),
-            not lists:prefix("._", filename:basename(File)),
-            filelib:is_regular(File)
-        ]
+        venn_paths:files(below(Dir, Src), ["^(?!\\._).*\\.(", Extensions, ")$"], IsRecursive)
     end,
     Dirs = venn_rebar_config:source_dirs(src_dirs, Config),
-    Grammars = [File || {"src", IsRecursive} <- Dirs, File <- Find("src", IsRecursive, "{yrl,xrl}")],
-    Written = [File || {Src, IsRecursive} <- Dirs, File <- Find(Src, IsRecursive, "{erl,lfe}")],
+    Grammars = [File || {"src", IsRecursive} <- Dirs, File <- Find("src", IsRecursive, "yrl|xrl")],
+    Written = [File || {Src, IsRecursive} <- Dirs, File <- Find(Src, IsRecursive, "erl|lfe")],
     Grammars ++ without(Grammars, lists:uniq(Written)).
 
 %% Leaves out the files whose module one of `Preferred' provides.

@@ -85,10 +85,16 @@ file(#{file := File, options := Options} = Source) ->
             Sources = venn_input:sources({file, File}, Options),
             #file{
                 sources = Sources,
-                unread = [Call#{reason := not_read} || Call <- venn_input:unexpanded(Sources, Options)],
+                unread = [unexpanded(Call, Options) || Call <- venn_input:unexpanded(Sources, Options)],
                 named = fun() -> venn_named_modules:of_file(File, Options) end
             }
     end.
+
+-spec unexpanded(venn:error(), map()) -> venn:error().
+unexpanded(#{name := Name} = Call, Options) ->
+    Flags = ["--expand-macros or " || not is_map_key(macros, Options)] ++ ["--build"],
+    Message = ["the macro call (", atom_to_binary(Name), " ...) was not expanded, and it may declare anything; use "],
+    venn_unread:new([Message, Flags], maps:with([file, line, column], Call)).
 
 -spec declaring([tuple()], string()) -> [string()].
 declaring([{attribute, _, file, {File, _}} | Forms], _) ->
