@@ -326,6 +326,7 @@ private_belongs_to_the_next_function_in_the_text(_) ->
             {"%% @hidden\n%f({A, B}) -> 1.", false},
             {"%% @private\n%% helper() -> 1.\n%% @private", true},
             {"%% @private\n%% f({A, B}, <<C, D>>) -> ok", true},
+            {"%% @private For example:\n%% base(\"m.erl\") -> \"m.beam\"", true},
             {"%% @private\n%% @doc Calls\n%% helper(X), which is not public.", true},
             {"%% @private\n-ifndef(TEST).\n-define(F,\n    fun(X) -> X end).\n-endif.", true}
         ]

@@ -7,9 +7,10 @@
 %% This matches a string, a quoted atom or a character.
 -define(QUOTED, "\"(?:[^\"\\\\\\n]|\\\\.)*+\"|'(?:[^'\\\\\\n]|\\\\.)*+'|\\$\\\\?.").
 %% This matches the head of a function, a spec or a callback, and captures its name and its arguments in parentheses.
+%% A full stop must follow, which tells it from most examples in documentation.
 -define(HEAD,
     "^(?:-\\s*(?:spec|callback)\\b[\\s(]*)?(?!fun\\b)([a-z\\x80-\\xff][\\w@\\x80-\\xff]*+|\\?\\w++|'[^'\\n]*+')[ \\t]*"
-    "(\\((?:" ?QUOTED "|[^()]|(?2))*+\\))\\s*(?:->|when\\b)"
+    "(\\((?:" ?QUOTED "|[^()]|(?2))*+\\))\\s*(?:->|when\\b)(?=[\\s\\S]*?\\.[ \\t]*(?:%.*)?$)"
 ).
 
 -type item() :: module | {function | type | callback, atom(), arity()}.

@@ -95,7 +95,7 @@ impl<'a> Version<'a> {
             let whole = Public {
                 resolution: Resolution::Unspecified,
                 declaration: None,
-                location: module.heading.as_ref().and_then(Location::of),
+                location: module.heading.as_deref().and_then(Location::of),
                 is_optional: false,
                 is_hidden: module.is_hidden(None),
             };

@@ -59,7 +59,7 @@ pub struct Module {
     pub name: Option<Name>,
     pub serial: u64,
     /// This is the attribute that names the module.
-    pub heading: Option<Declaration>,
+    pub heading: Option<Box<Declaration>>,
     /// Each declaration has the error for a later one that contradicts it, if there is one. The map
     /// keeps their order, because freeing them in hash order would miss the cache and fragment the
     /// heap.
@@ -96,7 +96,7 @@ impl Module {
             Item::Callback(spec) => (Key::Callback(spec.name.clone(), spec.arity), "the callback"),
             Item::Module(name) => {
                 self.name = Some(name.clone());
-                self.heading = Some(declaration);
+                self.heading = Some(Box::new(declaration));
                 return;
             }
             _ => return self.add_attribute(declaration.item),
