@@ -129,6 +129,10 @@ grammars_are_modules(Config) ->
     {error, Error} = venn_error:attempt(fun() -> against(Dir) end),
     says(Error, "src/p.yrl:3").
 
+a_finding_in_a_grammar_has_its_line(Config) ->
+    Files = [app(".", "m"), {"src/p.yrl", [?GRAMMAR, "\n\n\nErlang code.\n-type t() :: lists:absent().\n"]}],
+    ?assertMatch({[#{file := "src/p.yrl", line := 9}], []}, run(tree(Config, Files), lint, [], #{})).
+
 an_untracked_include_folder_comes_from_the_working_tree(Config) ->
     Files = [
         app(".", "m"),

@@ -37,9 +37,24 @@ text(File, #{dir := Dir, config := Config}) ->
                 venn_error:fail(syntax, Module:format_error(Cause), Place#{file => File});
             {ok, _} ->
                 Quoted = fun(Path) -> unicode:characters_to_binary(io_lib:write_string(Path)) end,
-                binary:replace(venn_text:read_file(Target), [Quoted(Copy), Quoted(Target)], Quoted(File), [global])
+                Lines = binary:split(venn_text:read_file(Target), <<"\n">>, [global]),
+                Text = iolist_to_binary(aligned(Lines, 1, <<"-file(", (Quoted(Copy))/binary, ", ">>)),
+                binary:replace(Text, [Quoted(Copy), Quoted(Target)], Quoted(File), [global])
         end
     end).
+
+%% venn counts the lines of the text, whatever a -file attribute says. Blank lines move the grammar's own code down to
+%% the lines that it has in the grammar.
+-spec aligned([binary()], pos_integer(), binary()) -> iolist().
+aligned([Line | Lines], Number, Directive) ->
+    Blank =
+        case string:prefix(Line, Directive) of
+            nomatch -> 0;
+            Rest -> lists:max([0 | [Own - Number || {Own, _} <- [string:to_integer(Rest)], is_integer(Own)]])
+        end,
+    [lists:duplicate(Blank, $\n), Line, $\n | aligned(Lines, Number + Blank + 1, Directive)];
+aligned([], _, _) ->
+    [].
 
 %% The generators know no byte-order mark, and read Latin-1 only after a `coding' comment.
 -spec write_clean(string(), string()) -> ok.
