@@ -396,12 +396,12 @@ against_takes_the_old_version_from_git(Config) ->
         "git init -q && git add . && git -c user.name=ci -c user.email=ci@example.com commit -qm one && git tag v1", Dir
     ),
     ?assertEqual({0, <<"no changes\nversion bump: patch\n">>}, venn(Dir, "diff --against v1")),
-    _ = tree(Config, "git", [{"rebar.config", "{venn, [{ignore, [l, o]}]}.\n"} | project("read")]),
+    _ = tree(Config, "git", [{"rebar.config", "{venn, [{ignore, [l, o, 'm.hrl', 'n.lfe']}]}.\n"} | project("read")]),
     ?assertEqual(
         {1, <<
             "{\"breaking\":1,\"bump\":\"major\",\"changes\":[{\"arity\":1,\"breaking\":true,\"cause\":\"m:mode/0\","
-            "\"change\":\"narrowed\",\"example\":\"(write)\",\"example_of\":\"arguments\",\"item\":\"function\","
-            "\"module\":\"m\",\"name\":\"f\"}],\"safe\":0,\"unknown\":0}\n"
+            "\"change\":\"narrowed\",\"example\":\"(write)\",\"example_of\":\"arguments\",\"file\":\"src/m.erl\","
+            "\"item\":\"function\",\"line\":3,\"module\":\"m\",\"name\":\"f\"}],\"safe\":0,\"unknown\":0}\n"
         >>},
         venn(Dir, "diff --against v1 --ignore m:g --format json")
     ),
