@@ -32,7 +32,7 @@ compare(Modules, Options) ->
             venn_headers_items:change(Item, Sort, IsBreaking, View)
         )
      || #{module := Module, item := {type, Name, Arity}, change := Sort, breaking := IsBreaking} = Change <-
-            venn_error:value(venn:diff(Env(old, old_sources), Env(new, new_sources), Settings)),
+            venn_tools:diff(Env(old, old_sources), Env(new, new_sources), Settings),
         #{Module := #{view := View, roots := #{{Name, Arity} := {Item, IsSame}}}} <- [Modules],
         %% A declaration may need something from the including module. If it is unchanged, only the types that it
         %% names can differ, and those are reported themselves.
