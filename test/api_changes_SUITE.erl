@@ -378,6 +378,14 @@ each_side_reads_its_own_headers(Config) ->
         Output
     ).
 
+an_unknown_change_leaves_the_bump_open(Config) ->
+    Module = fun(Name, Forms) -> tree(Config, Name, [{"m.erl", ["-module(m).\n", Forms, "f() -> ok.\n"]}]) end,
+    _ = Module("with_spec", "-export([f/0]).\n-spec f() -> ok.\n"),
+    {3, Same} = venn(Module("no_spec", "-export([f/0]).\n"), "diff ../with_spec ."),
+    says(Same, "0 breaking, 0 safe, 1 unknown\nversion bump: unknown\n"),
+    {3, More} = venn(Module("one_more", "-export([f/0, g/0]).\ng() -> ok.\n"), "diff ../with_spec ."),
+    says(More, "0 breaking, 1 safe, 1 unknown\nversion bump: unknown, but at least minor\n").
+
 against_takes_the_old_version_from_git(Config) ->
     Uses = {"src/u.erl", "-module(u).\n-include_lib(\"dep/include/d.hrl\").\n-spec f(?T) -> dep:t().\n"},
     Dir = tree(Config, "git", [

@@ -170,7 +170,8 @@ counts(Findings) ->
     Count = fun(Weight) -> length([Own || Own <- Findings, weight(Own) =:= Weight]) end,
     #{breaking => Count(breaking), safe => Count(safe), unknown => Count(unknown)}.
 
-%% @doc Counts the findings and gives the version bump. What was not read may hold a break, so it leaves the bump open.
+%% @doc Counts the findings and gives the version bump. What was not read or compared may hold a break, so it leaves
+%% the bump open.
 -spec summary([change()], Unread :: [venn:error()]) -> venn_terminal:output().
 summary(Changes, Unread) ->
     #{breaking := Breaking, safe := Safe, unknown := Unknown} = Counts = counts(findings(Changes)),
@@ -181,7 +182,7 @@ summary(Changes, Unread) ->
         end,
     Bump =
         case bump(Counts) of
-            Known when Known =:= major; Unread =:= [] -> atom_to_list(Known);
+            Known when Known =:= major; Unread =:= [], Unknown =:= 0 -> atom_to_list(Known);
             minor -> "unknown, but at least minor";
             patch -> "unknown"
         end,
