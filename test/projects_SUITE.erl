@@ -181,6 +181,40 @@ what_could_change_the_answer_is_reported(Config) ->
     Check([{"src/M.asn1", ""}], "M.asn1"),
     Check([module("src/n.erl", "-include_lib(\"absent/include/a.hrl\").", "a")], "absent/include/a.hrl").
 
+a_module_in_two_applications_is_reported(Config) ->
+    Files = [File || Name <- ["a", "b"], File <- [app("apps/" ++ Name, Name), twin(Name, "a | b")]],
+    Dir = commit(tree(Config, Files)),
+    ?assertEqual({[], []}, against(Dir)),
+    write(Dir, [twin("a", "a")]),
+    {_, [Item]} = against(Dir),
+    says(Item, "apps/a/src/m.erl: the module m is also in apps/b/src/m.erl"),
+    ?assertEqual({[], []}, run(Dir, diff, [], #{against => "v1", ignore => [m]})).
+
+twin(App, Argument) -> module("apps/" ++ App ++ "/src/m.erl", "", Argument).
+
+elixir_sources_are_found_outside_lib(Config) ->
+    Files = [app(".", "m"), module("src/m.erl", "", "a"), {"rebar.config", ""}, {"ex/e.ex", ""}, {"test/t.ex", ""}],
+    Seen = fun(Paths) ->
+        Dir = tree(Config, [{"mix.exs", ["elixirc_paths: ", Paths]} | Files]),
+        {[], Unread} = run(Dir, lint, [], #{}),
+        {[File || #{file := File} <- Unread], venn_build_tools:choose(Dir, Dir)}
+    end,
+    ?assertEqual({["ex/e.ex"], mix}, Seen("[\"ex\"]")),
+    ?assertEqual({["ex/e.ex"], mix}, Seen("~w(lib ex)")),
+    ?assertEqual({[], rebar3}, Seen("[\"lib\", \"test\"]")).
+
+a_beam_with_no_source_counts_in_a_given_folder(Config) ->
+    Version = fun(Argument) ->
+        Dir = tree(Config, [{"rebar.config", ""}, module("src/m.erl", "", "a"), module("ebin/g.erl", "", Argument)]),
+        Ebin = filename:join(Dir, "ebin"),
+        {ok, g} = compile:file(filename:join(Ebin, "g.erl"), [debug_info, {outdir, Ebin}]),
+        Dir
+    end,
+    ?assertMatch({[#{module := g, breaking := true}], []}, run(".", diff, [Version("a | b"), Version("a")], #{})),
+    Old = Version("a"),
+    write(Old, [module("src/g.erl", "", "a")]),
+    ?assertMatch({[#{module := g, change := removed}], []}, run(".", diff, [Old, Version("a")], #{})).
+
 what_cannot_change_the_answer_is_not_reported(Config) ->
     Settings =
         "{plugins, [erlfmt, {rebar3_hex, \"7\"}]}. {project_plugins, [anything]}. {deps, [absent]}.\n"

@@ -16,7 +16,8 @@ diff(Operands, Flags) ->
         {_, #{build := true}} ->
             compare([build(Path, Path, Path, diff) || Path <- Operands], Options);
         {[Old, New], #{}} ->
-            Projects = [{Own, operand(Own, beside(Own, Other, Flags))} || {Own, Other} <- [{Old, New}, {New, Old}]],
+            Before = operand(Old, beside(Old, New, Flags), []),
+            Projects = [{Old, Before}, {New, operand(New, beside(New, Old, Flags), [Before])}],
             with_sources(Projects, diff, fun(Versions) -> compare(Versions, Options) end)
     end.
 
@@ -52,7 +53,7 @@ lint(Operands, Flags) ->
         {[], #{}} ->
             with_sources([{"this folder", project(".", "this folder", given(Flags))}], lint, Lint);
         {[_], #{}} ->
-            with_sources([{Path, operand(Path, given(Flags))}], lint, Lint)
+            with_sources([{Path, operand(Path, given(Flags), [])}], lint, Lint)
     end.
 
 %% The flags add to what `rebar.config' says.
@@ -90,11 +91,11 @@ project(Root, Name, Given) ->
     has_content(Project) orelse venn_error:fail(file, [Name, " has no modules in src, nor in apps/*/src"], #{}),
     Project.
 
--spec operand(string(), venn:env_options()) -> venn_project:project().
-operand(Path, Given) ->
+-spec operand(string(), venn:env_options(), [venn_project:project()]) -> venn_project:project().
+operand(Path, Given, Earlier) ->
     case [Own || venn_project:is_project(Path), Own <- [venn_project:read(Path, Given)], has_content(Own)] of
         [Project] ->
-            Project;
+            venn_project:with_beams(Project, Earlier);
         [] ->
             Folder = venn_project:folder(Path, Given),
             filelib:is_regular(Path) orelse has_content(Folder) orelse

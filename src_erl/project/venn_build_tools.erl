@@ -32,7 +32,9 @@
 choose(Root, Checkout) ->
     Traces = [{rebar3, "_build/default"}, {erlang_mk, ".erlang.mk"}, {mix, "_build/*/lib/*/.mix"}],
     Used = [Tool || {Tool, Trace} <- Traces, has(Trace, Checkout)],
-    HasElixir = has("lib/**/*.ex", Root) orelse has("apps/*/lib/**/*.ex", Root),
+    HasElixir =
+        lists:any(fun(Dir) -> has("**/*.ex", Dir) end, venn_unread:elixir_dirs(Root)) orelse
+            has("apps/*/lib/**/*.ex", Root),
     Order = [mix || HasElixir] ++ Used ++ [erlang_mk, rebar3, mix],
     Configured = [Tool || Tool <- Order, is_configured(Tool, Root)],
     case Configured ++ [rebar3 || venn_build_deps:own_names(Root) =/= []] of

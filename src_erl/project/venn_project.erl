@@ -2,7 +2,7 @@
 %% @doc Finds which files make up a project, and the options with which rebar3 would compile each. It reads no module.
 -module(venn_project).
 
--export([is_project/1, read/2, folder/2, sources/1, module/1, with_include_dirs/2]).
+-export([is_project/1, read/2, folder/2, sources/1, module/1, with_beams/2, with_include_dirs/2]).
 -export_type([project/0, app/0, source/0]).
 
 -import(venn_paths, [below/2, matching/2]).
@@ -188,6 +188,17 @@ sources(#{apps := Apps}) ->
 -spec beside(string(), venn_epp:include_path()) -> venn_epp:include_path().
 beside(File, [First | Rest]) -> [First, filename:dirname(File) | Rest];
 beside(_, []) -> [].
+
+%% @doc Adds the beams in `ebin' that have no source, such as those of generated modules. A beam whose source
+%% is only in an earlier version is stale, and would hide that the module was removed.
+-spec with_beams(project(), [project()]) -> project().
+with_beams(#{apps := Apps} = Project, Earlier) ->
+    Known = [File || #{apps := Each} <- [Project | Earlier], #{files := Files} <- Each, File <- Files],
+    Sources = Known -- with_extension([".beam"], Known),
+    Add = fun(#{dir := Dir, files := Files} = App) ->
+        App#{files := Files ++ without(Sources, matching(Dir, "ebin/*.beam"))}
+    end,
+    Project#{apps := lists:map(Add, Apps)}.
 
 %% @doc Replaces the include path of each application.
 -spec with_include_dirs(fun((venn_epp:include_path()) -> venn_epp:include_path()), project()) -> project().

@@ -4,7 +4,7 @@
 %% An item has the internal key `generates' if it stands for whole modules that are missing.
 -module(venn_unread).
 
--export([of_project/3, of_files/1, of_compiler_options/2, other_tool/1, new/2]).
+-export([of_project/3, of_files/1, of_compiler_options/2, other_tool/1, elixir_dirs/1, new/2]).
 
 -import(venn_paths, [below/2, matching/2]).
 -import(venn_rebar_config, [list/2]).
@@ -44,7 +44,35 @@ of_project(Root, Config, Apps) ->
     Folders = lists:uniq([{Root, Config} | [{Dir, Own} || #{dir := Dir, config := Own} <- Apps]]),
     Found = [Item || {Dir, Own} <- Folders, Item <- other_tool(Dir) ++ of_folder(Dir, Own)],
     %% An application inherits `erl_opts', and what they name is reported once.
-    lists:uniq(fun(#{message := Message}) -> Message end, Found).
+    lists:uniq(fun(#{message := Message}) -> Message end, Found) ++ duplicates(Apps).
+
+%% rebar3 compiles every file of a module, and the code path decides which one is loaded.
+-spec duplicates([venn_project:app()]) -> [venn:error()].
+duplicates(Apps) ->
+    ByModule = maps:groups_from_list(fun venn_project:module/1, [File || #{files := Files} <- Apps, File <- Files]),
+    [
+        new(
+            ["the module ", venn_error:show(Module), " is also in ", Other, ", and only one was read; rename one"],
+            #{file => File, module => Module}
+        )
+     || {Module, [_, _ | _] = Files} <- lists:sort(maps:to_list(ByModule)),
+        [File, Other | _] <- [lists:uniq(fun file:read_file/1, Files)]
+    ].
+
+%% @doc Returns the folders that may hold the Elixir sources of a Mix project. `elixirc_paths' is often computed, so
+%% if `mix.exs' sets it, every string there that names a folder counts, except for those of tests and dependencies.
+-spec elixir_dirs(string()) -> [string()].
+elixir_dirs(Dir) ->
+    Named = [
+        Name
+     || {ok, Text} <- [file:read_file(below(Dir, "mix.exs"))],
+        binary:match(Text, <<"elixirc_paths">>) =/= nomatch,
+        {match, Lists} <- [re:run(Text, "\"(\\w[\\w/-]*)\"|~w[[(]([\\w/ -]*)", [global, {capture, [1, 2], list}])],
+        Words <- lists:append(Lists),
+        Name <- string:lexemes(Words, " "),
+        not lists:member(hd(filename:split(Name)), ["/", "test", "deps", "_build"])
+    ],
+    lists:filter(fun filelib:is_dir/1, [below(Dir, Name) || Name <- lists:uniq(["lib" | Named])]).
 
 %% @doc Returns the build file of Mix or erlang.mk as unread, if the folder has no configuration for rebar3.
 -spec other_tool(string()) -> [venn:error()].
@@ -74,11 +102,12 @@ of_folder(Dir, Config) ->
             matching(Dir, "rebar.config.script") ++ [Path || Src <- Sources, Path <- matching(Src, "*.app.src.script")],
         IsMixToo = filelib:is_regular(below(Dir, "mix.exs")) andalso other_tool(Dir) =:= [],
         Others = [below(Dir, Name) || Name <- ["asn1", "mibs", "proto", "protos"] ++ ["lib" || IsMixToo]],
+        Elixir = [Path || IsMixToo, Folder <- elixir_dirs(Dir), Path <- matching(Folder, "**/*.ex")],
         lists:append([
             [step(Script, "this script was not run, and it may change what is compiled") || Script <- Scripts],
             [step(File, What) || What <- hooks(Config) ++ provider_hooks(Config) ++ plugins(Config)],
             of_compiler_options(list(erl_opts, Config), File),
-            of_files([Path || Folder <- Sources ++ Others, Path <- matching(Folder, "**/*.*")])
+            of_files([Path || Folder <- Sources ++ Others, Path <- matching(Folder, "**/*.*")] ++ Elixir)
         ])
     end).
 
