@@ -177,6 +177,8 @@ what_could_change_the_answer_is_reported(Config) ->
     Check([{"mix.exs", ""}], "Mix"),
     Check([{"rebar.config", ""}, {"mix.exs", ""}, {"lib/m.ex", ""}], "m.ex"),
     Check([{"Makefile", "include erlang.mk\n"}], "erlang.mk"),
+    Check([{"rebar.config", ""}, {"Makefile", "ERLC_OPTS += -v \\\n  -DWIDE\ninclude erlang.mk\n"}], "macro WIDE"),
+    Check([{"rebar.config", ""}, {"mix.exs", "[erlc_options: [{:d, :WIDE}]]\n"}], "macro WIDE"),
     Check([{"mibs/M.mib", ""}], "M.mib"),
     Check([{"src/M.asn1", ""}], "M.asn1"),
     Check([module("src/n.erl", "-include_lib(\"absent/include/a.hrl\").", "a")], "absent/include/a.hrl").

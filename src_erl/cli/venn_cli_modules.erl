@@ -88,7 +88,8 @@ with_sources(Projects, Purpose, Work) ->
 -spec project(string(), string(), venn:env_options()) -> venn_project:project().
 project(Root, Name, Given) ->
     Project = venn_project:read(Root, Given),
-    has_content(Project) orelse venn_error:fail(file, [Name, " has no modules in src, nor in apps/*/src"], #{}),
+    has_content(Project) orelse
+        venn_error:fail(file, [Name, " has no modules in src, nor in apps/*/src; run venn in the project's root"], #{}),
     Project.
 
 -spec operand(string(), venn:env_options(), [venn_project:project()]) -> venn_project:project().

@@ -107,9 +107,35 @@ of_folder(Dir, Config) ->
             [step(Script, "this script was not run, and it may change what is compiled") || Script <- Scripts],
             [step(File, What) || What <- hooks(Config) ++ provider_hooks(Config) ++ plugins(Config)],
             of_compiler_options(list(erl_opts, Config), File),
+            other_macros(Dir, list(erl_opts, Config)),
             of_files([Path || Folder <- Sources ++ Others, Path <- matching(Folder, "**/*.*")] ++ Elixir)
         ])
     end).
+
+%% A project may have the build files of several tools. venn reads `rebar.config', and the others may disagree with it.
+-spec other_macros(string(), list()) -> [venn:error()].
+other_macros(Dir, Options) ->
+    Known = [atom_to_list(element(2, Option)) || Option <- Options, is_define(Option)],
+    Patterns = [
+        {"{GNUm,M,m}akefile", "^\\h*(?:export\\h+)?ERLC_OPTS\\b(?:.*\\\\\n)*.*", "\\s-D\\h*(\\w+)"},
+        {"mix.exs", "(?s)erlc_options.*", "\\{:d,\\s*:\"?(\\w+)"}
+    ],
+    [
+        step(File, ["this file defines the macro ", Macro, ", and rebar.config does not"])
+     || filelib:is_regular(below(Dir, "rebar.config")),
+        {Name, Setting, Define} <- Patterns,
+        File <- matching(Dir, Name),
+        {ok, Text} <- [file:read_file(File)],
+        {match, Settings} <- [re:run(Text, Setting, [global, multiline, {capture, first, binary}])],
+        {match, Macros} <- [re:run(lists:join("\n", Settings), Define, [global, {capture, [1], list}])],
+        [Macro] <- Macros,
+        not lists:member(Macro, ["TEST" | Known])
+    ].
+
+-spec is_define(term()) -> boolean().
+is_define({d, Name}) -> is_atom(Name);
+is_define({d, Name, _}) -> is_atom(Name);
+is_define(_) -> false.
 
 -spec hooks(venn_rebar_config:config()) -> [unicode:chardata()].
 hooks(Config) ->
