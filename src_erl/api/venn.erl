@@ -68,6 +68,8 @@
     seed => integer(),
     generators => #{mfa() => fun(() -> term())},
     timeout => timeout(),
+    allow => type(),
+    local => boolean(),
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     strict => boolean(),
     limit => non_neg_integer()
@@ -128,7 +130,8 @@
     count => non_neg_integer(),
     size => non_neg_integer(),
     seed => integer(),
-    timeout => timeout()
+    timeout => timeout(),
+    allow => type()
 }.
 -type convert_options() :: #{
     env => env(),

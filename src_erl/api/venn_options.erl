@@ -57,9 +57,9 @@ allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macro
 allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
 allowed(generator) -> [env, module, budget, generators];
 allowed(sample) -> [count, size, seed, language | allowed(generator)];
-allowed(probe) -> [timeout | allowed(sample)];
-allowed(watch) -> [env, ignore];
-allowed(hook) -> [watch | allowed(watch)];
+allowed(probe) -> [timeout, allow | allowed(sample)];
+allowed(watch) -> [env, ignore, local];
+allowed(hook) -> [watch, fail | allowed(watch)];
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
 allowed(lint) -> [ignore, strict];
@@ -124,7 +124,7 @@ rule(language, Language) ->
     {Language =:= erlang orelse Language =:= lfe, "erlang or lfe"};
 rule(fixed, Names) ->
     {is_list_of(fun erlang:is_atom/1, Names), "a list of the names of variables, as atoms"};
-rule(Name, Flag) when Name =:= lossy; Name =:= variables; Name =:= strict ->
+rule(Name, Flag) when Name =:= lossy; Name =:= variables; Name =:= strict; Name =:= local; Name =:= fail ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
     {is_anno(Anno), "an annotation, such as a line"};
@@ -171,6 +171,9 @@ rule(generators, Generators) ->
     };
 rule(timeout, Time) ->
     {Time =:= infinity orelse is_integer(Time) andalso Time >= 0 andalso Time < 1 bsl 32, "milliseconds or infinity"};
+rule(allow, _) ->
+    %% Building the type gives a better error than a check here could.
+    {true, "a type"};
 rule(watch, Targets) ->
     {is_list(Targets), "a list of modules and {app, Name}"};
 rule(ignore, Rules) ->

@@ -162,7 +162,9 @@ counts(#tracer{specs = Specs, returns = Returns, skipped = Skipped, loopers = Lo
         exercised => map_size(Returns),
         calls => lists:sum(maps:values(Returns)),
         skipped => Skipped,
-        loops => lists:sort(maps:keys(Loopers))
+        loops => lists:sort(maps:keys(Loopers)),
+        too_costly => [],
+        unused_rules => []
     }.
 
 %%% Keeping up

@@ -11,7 +11,8 @@
 
 -opaque watch() :: {venn_watch, pid()}.
 -type target() :: module() | {app, atom()}.
--type options() :: #{env => venn:env(), ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys]}.
+-type options() :: #{env => venn:env(), ignore => [rule()], local => boolean()}.
+-type rule() :: module() | {atom(), atom(), arity() | '_'} | hidden | new_keys.
 %% A finding has the first call that broke the spec in this way, and the number of such calls.
 -type finding() :: #{
     mfa := mfa(), arguments := [term()], result := term(), error := venn:error(), count := pos_integer()
@@ -21,7 +22,9 @@
     exercised := non_neg_integer(),
     calls := non_neg_integer(),
     skipped := non_neg_integer(),
-    loops := [mfa()]
+    loops := [mfa()],
+    too_costly := [mfa()],
+    unused_rules := [rule()]
 }.
 
 ?DOC(
