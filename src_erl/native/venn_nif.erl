@@ -28,6 +28,10 @@
     substitute/2,
     solve/3,
     plan/4,
+    with_valid_text/2,
+    with_any_types/2,
+    declared_types/2,
+    named_types/1,
     domain/1,
     contract_place/2,
     is_handle/1,
@@ -169,6 +173,18 @@ is_lfe(_) -> venn_library:not_loaded().
 
 -spec plan(term(), [mfa()], [module()], steps()) -> reply().
 plan(_, _, _, _) -> venn_library:not_loaded().
+
+-spec with_valid_text(reference(), reference()) -> reference() | none | reply().
+with_valid_text(_, _) -> venn_library:not_loaded().
+
+-spec with_any_types([{atom(), atom(), integer() | '_'}], scope()) -> reference() | reply().
+with_any_types(_, _) -> venn_library:not_loaded().
+
+-spec declared_types(module(), scope()) -> reply().
+declared_types(_, _) -> venn_library:not_loaded().
+
+-spec named_types(reference()) -> reply().
+named_types(_) -> venn_library:not_loaded().
 
 -spec domain(reference()) -> reference() | reply().
 domain(_) -> venn_library:not_loaded().

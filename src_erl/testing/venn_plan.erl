@@ -21,10 +21,12 @@
     {value, term()}
     | {one_of, tuple()}
     | {integer, Low :: integer() | open, High :: integer() | open}
+    %% The range comes from `char()', so its surrogates are avoided.
+    | {char, Low :: integer() | open, High :: integer() | open}
     | {float, Low :: float() | open, High :: float() | open}
     | {identifier, pid | port | reference}
-    %% The bitstring has `Base + K * Unit' bits, and its value is none of the excluded numbers.
-    | {bits, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
+    %% The bitstring has `Base + K * Unit' bits, and its value is none of the excluded numbers. Text is UTF-8.
+    | {bits | text, Base :: non_neg_integer(), Unit :: non_neg_integer(), Excluded :: [non_neg_integer()]}
     | {cons, ref(), ref()}
     | {tuple, [ref()]}
     %% A prepared tuple also counts its growing parts.
@@ -139,7 +141,7 @@ fixpoint(Measure, Rules, Known) ->
     end.
 
 -spec least(way(), #{ref() => nodes()}) -> nodes().
-least({bits, Base, _, _}, _) -> 1 + Base div 64;
+least({Sort, Base, _, _}, _) when Sort =:= bits; Sort =:= text -> 1 + Base div 64;
 least({cons, Head, Tail}, Known) -> sum([Head, Tail], Known);
 least({tuple, Elements}, Known) -> sum(Elements, Known);
 least({tuple_of, _, Needed, []}, Known) -> sum(Needed, Known);

@@ -1,42 +1,57 @@
 %% @private
 %% @doc Random scalars for sampling, biased towards the values that most often expose a bug.
 %%
-%% A seed must give the same terms on every OTP release. This module therefore names its algorithm instead of taking
-%% the default one, and draws only through `rand:uniform_s'.
+%% A seed must give the same terms on every OTP release, so this module names its algorithm. It uses `rand:mwc59/1',
+%% whose state is one small integer, because sampling spends most of its time on drawing numbers.
 -module(venn_random).
 
--export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, identifier/2]).
+-export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, text/5, char/4, identifier/2]).
 -export_type([state/0]).
 
-%% A bitstring is drawn in chunks of this many bits. One chunk is the largest binary that lives on the process heap.
--define(CHUNK_BITS, 512).
+%% One step of the generator gives this many good bits.
+-define(WORD_BITS, 32).
+%% Scaling one word to a count up to this is uniform to within one part in 2,000.
+-define(MAX_SCALED_COUNT, (1 bsl 21)).
+-define(LAST_CHAR, 16#10FFFF).
+%% UTF-16 reserves the surrogates, so no text has them.
+-define(FIRST_SURROGATE, 16#D800).
+-define(LAST_SURROGATE, 16#DFFF).
 %% The size adds at most this many bits (2 MiB) to a bitstring.
 -define(MAX_EXTRA_BITS, (1 bsl 24)).
 %% A bitstring that must avoid some values is drawn as a number, and only this many of its low bits are random.
 -define(MAX_NUMBER_BITS, 1024).
+%% A type may exclude every text of some size. After this many tries, other bytes are drawn instead.
+-define(TEXT_TRIES, 1000).
 %% Identifiers come from a small pool, so that equal ones turn up.
 -define(IDENTIFIERS, 64).
 
--type state() :: rand:state().
+-type state() :: rand:mwc59_state().
 -type bound(Number) :: Number | open.
 
 %% @doc Returns the state for a seed. `erlang:phash2' gives the same hash on every release.
 -spec seed(term()) -> state().
-seed(Term) -> rand:seed_s(exsss, erlang:phash2(Term, 1 bsl 32)).
+seed(Term) -> rand:mwc59_seed(erlang:phash2(Term, 1 bsl 32)).
 
 %% @doc Draws an integer from 0 to `Count - 1', uniformly.
 -spec below(pos_integer(), state()) -> {non_neg_integer(), state()}.
+below(Count, State) when Count =< ?MAX_SCALED_COUNT ->
+    Next = rand:mwc59(State),
+    {(rand:mwc59_value32(Next) * Count) bsr ?WORD_BITS, Next};
+below(Count, State) when Count =< 1 bsl 48 ->
+    Next = rand:mwc59(State),
+    {rand:mwc59_value(Next) rem Count, Next};
 below(Count, State) ->
-    {Number, Next} = rand:uniform_s(Count, State),
-    {Number - 1, Next}.
+    %% The extra word makes the remainder uniform.
+    {Bytes, Next} = bitstring(bit_size(binary:encode_unsigned(Count)) + ?WORD_BITS, <<>>, State),
+    {binary:decode_unsigned(Bytes) rem Count, Next}.
 
 %% @doc Draws one element of the tuple, uniformly.
 -spec pick(tuple(), state()) -> {term(), state()}.
 pick({Only}, State) ->
     {Only, State};
 pick(Choices, State) ->
-    {Index, Next} = rand:uniform_s(tuple_size(Choices), State),
-    {element(Index, Choices), Next}.
+    {Index, Next} = below(tuple_size(Choices), State),
+    {element(Index + 1, Choices), Next}.
 
 %% @doc Draws an integer of the range, often a bound or one near zero. An unbounded integer stays within about `Size'
 %% cubed, because the code under test may use it as a length.
@@ -72,13 +87,13 @@ clamp(Number, _, _) -> Number.
 -spec float(bound(float()), bound(float()), non_neg_integer(), state()) -> {float(), state()}.
 float(Low, High, Size, State) ->
     {Strategy, Picked} = pick({low, high, zero, any, any, any, any, any}, State),
-    {Fraction, Next} = rand:uniform_s(Picked),
+    Next = rand:mwc59(Picked),
     Float =
         case Strategy of
             low when Low =/= open -> Low;
             high when High =/= open -> High;
             zero -> 0.0;
-            _ -> scale(Fraction, Low, High, Size + 1)
+            _ -> scale(rand:mwc59_float(Next), Low, High, Size + 1)
         end,
     {clamp(Float, Low, High), Next}.
 
@@ -99,9 +114,8 @@ scale(Fraction, _, _, Distance) ->
 -spec bits(non_neg_integer(), non_neg_integer(), [non_neg_integer()], non_neg_integer(), state()) ->
     {bitstring(), state()}.
 bits(Base, Unit, [], Size, State) ->
-    MaxUnits = min(Size, ?MAX_EXTRA_BITS div max(Unit, 1)),
-    {Units, Next} = below(MaxUnits + 1, State),
-    bitstring(Base + Units * Unit, [], Next);
+    {Count, Next} = bit_count(Base, Unit, Size, State),
+    bitstring(Count, <<>>, Next);
 bits(Base, _, Excluded, _, State) ->
     Allowed = max(1, (1 bsl min(Base, ?MAX_NUMBER_BITS)) - length(Excluded)),
     {Rank, Next} = below(Allowed, State),
@@ -112,14 +126,94 @@ bits(Base, _, Excluded, _, State) ->
     end,
     {<<(lists:foldl(StepOver, Rank, Excluded)):Base>>, Next}.
 
-%% Draws `Count' more bits, and joins them with the chunks that were drawn so far.
--spec bitstring(non_neg_integer(), [bitstring()], state()) -> {bitstring(), state()}.
-bitstring(0, Chunks, State) ->
-    {list_to_bitstring(Chunks), State};
-bitstring(Count, Chunks, State) ->
-    Taken = min(Count, ?CHUNK_BITS),
-    {Number, Next} = below(1 bsl Taken, State),
-    bitstring(Count - Taken, [<<Number:Taken>> | Chunks], Next).
+-spec bit_count(non_neg_integer(), non_neg_integer(), non_neg_integer(), state()) -> {non_neg_integer(), state()}.
+bit_count(Base, Unit, Size, State) ->
+    {Units, Next} = below(min(Size, ?MAX_EXTRA_BITS div max(Unit, 1)) + 1, State),
+    {Base + Units * Unit, Next}.
+
+%% Appends `Count' random bits.
+-spec bitstring(non_neg_integer(), bitstring(), state()) -> {bitstring(), state()}.
+bitstring(0, Bits, State) ->
+    {compact(Bits), State};
+bitstring(Count, Bits, State) ->
+    {Taken, Next} = {min(Count, ?WORD_BITS), rand:mwc59(State)},
+    bitstring(Count - Taken, <<Bits/bits, (rand:mwc59_value32(Next)):Taken>>, Next).
+
+%% Appending leaves spare room behind a bitstring, which a sample should not hold on to.
+-spec compact(bitstring()) -> bitstring().
+compact(Bits) -> list_to_bitstring([Bits, <<>>]).
+
+%% @doc Works as {@link bits/5} does for whole bytes, but draws valid UTF-8. Half of the texts are ASCII.
+-spec text(non_neg_integer(), non_neg_integer(), [non_neg_integer()], non_neg_integer(), state()) ->
+    {binary(), state()}.
+text(Base, Unit, Excluded, Size, State) -> text(Base, Unit, Excluded, Size, ?TEXT_TRIES, State).
+
+-spec text(non_neg_integer(), non_neg_integer(), [non_neg_integer()], non_neg_integer(), non_neg_integer(), state()) ->
+    {binary(), state()}.
+text(Base, Unit, Excluded, Size, 0, State) ->
+    bits(Base, Unit, Excluded, Size, State);
+text(Base, Unit, Excluded, Size, Tries, State) ->
+    {Count, Counted} = bit_count(Base, Unit, Size, State),
+    {Alphabet, Picked} = pick({ascii, unicode}, Counted),
+    {Chars, Next} = chars(Count div 8, Alphabet, [], Picked),
+    Text = <<<<Char/utf8>> || Char <- Chars>>,
+    case Excluded =/= [] andalso lists:member(binary:decode_unsigned(Text), Excluded) of
+        true -> text(Base, Unit, Excluded, Size, Tries - 1, Next);
+        false -> {compact(Text), Next}
+    end.
+
+%% Draws characters that take exactly `Bytes' more bytes in UTF-8.
+-spec chars(non_neg_integer(), ascii | unicode, [char()], state()) -> {[char()], state()}.
+chars(0, _, Chars, State) ->
+    {Chars, State};
+chars(Bytes, ascii, Chars, State) ->
+    {Offset, Next} = below($~ - $\s + 1, State),
+    chars(Bytes - 1, ascii, [$\s + Offset | Chars], Next);
+chars(Bytes, unicode, Chars, State) ->
+    {Char, Next} = char(State),
+    case Bytes - utf8_size(Char) of
+        Left when Left >= 0 -> chars(Left, unicode, [Char | Chars], Next);
+        _ -> chars(Bytes, unicode, Chars, Next)
+    end.
+
+-spec utf8_size(char()) -> 1..4.
+utf8_size(Char) when Char < 16#80 -> 1;
+utf8_size(Char) when Char < 16#800 -> 2;
+utf8_size(Char) when Char < 16#10000 -> 3;
+utf8_size(_) -> 4.
+
+%% @doc Draws an integer of a range that has characters. It is a surrogate only if the range has nothing else.
+-spec char(bound(integer()), bound(integer()), non_neg_integer(), state()) -> {integer(), state()}.
+char(0, ?LAST_CHAR, _, State) ->
+    char(State);
+char(Low, High, Size, State) ->
+    {Char, Drawn} = char(State),
+    {Other, Picked} = integer(Low, High, Size, Drawn),
+    {Choice, Next} = pick({Char, Other}, Picked),
+    Candidates = [Choice, Other, ?FIRST_SURROGATE - 1, ?LAST_SURROGATE + 1],
+    Valid = [Own || Own <- Candidates, Own =:= clamp(Own, Low, High), not is_surrogate(Own)],
+    {hd(Valid ++ [Other]), Next}.
+
+-spec is_surrogate(integer()) -> boolean().
+is_surrogate(Integer) -> Integer >= ?FIRST_SURROGATE andalso Integer =< ?LAST_SURROGATE.
+
+%% Draws a block of characters, and then one of them. The edges are those of white space and of each size in UTF-8.
+-spec char(state()) -> {char(), state()}.
+char(State) ->
+    Blocks = {
+        {$a, $z}, {$a, $z}, {$A, $Z}, {$0, $9}, {$\s, $~}, {$\s, $~}, {0, 16#7F}, edge,
+        %% These are Latin-1, combining marks, Greek with Cyrillic, CJK ideographs and emoji.
+        {16#80, 16#FF}, {16#300, 16#36F}, {16#370, 16#4FF}, {16#4E00, 16#9FFF}, {16#1F600, 16#1F64F},
+        {0, ?FIRST_SURROGATE - 1}, {?LAST_SURROGATE + 1, ?LAST_CHAR}, edge
+    },
+    Edges = {
+        0, $\t, $\n, $\r, $\s, 16#7F, 16#80, 16#FF, 16#100, 16#7FF, 16#800, ?FIRST_SURROGATE - 1, ?LAST_SURROGATE + 1,
+        16#FEFF, 16#FFFF, 16#10000, ?LAST_CHAR
+    },
+    case pick(Blocks, State) of
+        {edge, Next} -> pick(Edges, Next);
+        {{Low, High}, Next} -> between(Low, High, Next)
+    end.
 
 %% @doc Draws a pid, port or reference of a node that does not exist. Using it harms nothing, and it is the same on
 %% every run. It is built in the external term format, as no function makes one.

@@ -81,8 +81,18 @@ make({one_of, Terms}, _, _, State) ->
     venn_random:pick(Terms, State);
 make({integer, Low, High}, Size, _, State) ->
     venn_random:integer(Low, High, Size, State);
+make({char, Low, High}, Size, _, State) ->
+    venn_random:char(Low, High, Size, State);
 make({float, Low, High}, Size, _, State) ->
     venn_random:float(Low, High, Size, State);
+make({text, Base, Unit, Excluded}, Size, _, State) ->
+    venn_random:text(Base, Unit, Excluded, Size, State);
+make({bits, Base, 8, []}, Size, _, State) when Base rem 8 =:= 0 ->
+    %% Many specs say `binary()' for text, and random bytes are almost never valid UTF-8.
+    case venn_random:below(2, State) of
+        {0, Next} -> venn_random:text(Base, 8, [], Size, Next);
+        {1, Next} -> venn_random:bits(Base, 8, [], Size, Next)
+    end;
 make({bits, Base, Unit, Excluded}, Size, _, State) ->
     venn_random:bits(Base, Unit, Excluded, Size, State);
 make({identifier, Kind}, _, _, State) ->

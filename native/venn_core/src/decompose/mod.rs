@@ -32,7 +32,7 @@ use smallvec::SmallVec;
 
 pub use apply::{Applied, Overloads, applied};
 pub use path::{Step, at};
-pub use plan::{Given, Plan, plan};
+pub use plan::{Given, Plan, plan, with_valid_text};
 pub use scalars::{kinds, ranges};
 pub use values::{Terms, values};
 

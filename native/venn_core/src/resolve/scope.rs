@@ -17,6 +17,7 @@ use elsa::FrozenMap;
 use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::overrides::{Override, Overrides};
 use crate::Name;
 use crate::error::{Error, Need, Problem, Result};
 use crate::handle::Type;
@@ -54,7 +55,7 @@ impl std::fmt::Display for Key {
 }
 
 /// The declarations of one module, or those that name no module.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Module {
     pub name: Option<Name>,
     pub serial: u64,
@@ -63,7 +64,7 @@ pub struct Module {
     /// Each declaration has the error for a later one that contradicts it, if there is one. The map
     /// keeps their order, because freeing them in hash order would miss the cache and fragment the
     /// heap.
-    declared: IndexMap<Key, (Declaration, Option<Error>), FxBuildHasher>,
+    declared: IndexMap<Key, (Arc<Declaration>, Option<Error>), FxBuildHasher>,
     /// This is `None` if nothing says what is exported. Every function with a spec then counts.
     exports: Option<FxHashSet<NameArity>>,
     pub exported_types: FxHashSet<NameArity>,
@@ -111,8 +112,24 @@ impl Module {
                     Some(declaration.locate(Problem::Redefined(format!("{shown} {name}")).into()));
             }
             Some(_) => {}
-            None => _ = self.declared.insert(key, (declaration, None)),
+            None => _ = self.declared.insert(key, (Arc::new(declaration), None)),
         }
+    }
+
+    /// Returns a copy with the declarations that `replace` gives, or `None` if it gives none. The
+    /// copy has its own serial, because its names mean other things.
+    pub(super) fn replacing(
+        &self,
+        replace: impl Fn(&Key, &Declaration) -> Option<Declaration>,
+    ) -> Option<Module> {
+        let mut copy = None;
+        for (key, (declaration, _)) in &self.declared {
+            if let Some(new) = replace(key, declaration) {
+                let copy = copy.get_or_insert_with(|| Module { serial: serial(), ..self.clone() });
+                copy.declared.insert(key.clone(), (Arc::new(new), None));
+            }
+        }
+        copy
     }
 
     /// Records an item that declares no type, record, spec or callback.
@@ -144,7 +161,7 @@ impl Module {
     pub fn get(&self, key: &Key) -> Result<Option<&Declaration>> {
         match self.declared.get(key) {
             Some((_, Some(contradiction))) => Err(contradiction.clone()),
-            found => Ok(found.map(|(declaration, _)| declaration)),
+            found => Ok(found.map(|(declaration, _)| &**declaration)),
         }
     }
 
@@ -211,6 +228,8 @@ pub struct Env {
     /// This has the declarations of the inputs that name no module.
     pub nameless: Module,
     pub is_sealed: bool,
+    /// These are already applied to `modules`. A scope applies them to those of the code path.
+    overrides: Overrides,
 }
 
 impl Env {
@@ -236,6 +255,20 @@ impl Env {
             }
         }
         env
+    }
+
+    /// Returns an env in which `more` overrides apply too, after this env's own.
+    pub fn overridden(&self, more: Vec<Override>) -> Env {
+        let overrides = self.overrides.and(&more);
+        let more = Overrides::default().and(&more);
+        let modules = self.modules.iter().map(|(name, own)| (name.clone(), more.applied(own)));
+        Env {
+            serial: serial(),
+            modules: modules.collect(),
+            nameless: self.nameless.clone(),
+            is_sealed: self.is_sealed,
+            overrides,
+        }
     }
 }
 
@@ -298,7 +331,9 @@ impl<'a> Scope<'a> {
             return Ok(Some(module));
         }
         match (self.code_path)(name) {
-            Lookup::Found(module) => Ok(Some(self.found.insert(name.clone(), module))),
+            Lookup::Found(module) => {
+                Ok(Some(self.found.insert(name.clone(), self.env.overrides.applied(&module))))
+            }
             Lookup::Missing => Ok(None),
             Lookup::NotAsked => Err(self.need(Need::Module(name.clone()))),
         }

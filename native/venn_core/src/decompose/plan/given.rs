@@ -13,7 +13,6 @@ use crate::Name;
 use crate::budget::Budget;
 use crate::decide::Space;
 use crate::error::Result;
-use crate::handle::Built;
 use crate::name::QualifiedName;
 use crate::outline::{Expr, Label, Outline, Ref};
 use crate::set::{Id, Test, Uninterpreted};
@@ -28,13 +27,12 @@ pub struct Given {
 }
 
 impl Given {
-    /// Returns a copy of `built` with the marks and the same node numbers, or `None` if nothing is
+    /// Returns a copy of `outline` with the marks and the same node numbers, or `None` if nothing is
     /// given.
-    pub(super) fn marked(&self, built: &Built, budget: &Budget) -> Result<Option<Built>> {
+    pub(super) fn marked(&self, outline: &Outline, budget: &Budget) -> Result<Option<Outline>> {
         if self.names.is_empty() && self.insider.is_none() {
             return Ok(None);
         }
-        let outline = &built.outline;
         // Each node is copied, which allocates, and is compared with each name.
         budget.spend(outline.exprs.len() * (4 + self.names.len()))?;
         let exprs = outline.exprs.iter().map(|expr| match self.named(expr, outline) {
@@ -44,8 +42,7 @@ impl Given {
             None => expr.clone(),
         });
         let (definitions, sources) = (outline.definitions.clone(), outline.sources.clone());
-        Built::new(Outline { exprs: exprs.collect(), definitions, sources }, built.root, budget)
-            .map(Some)
+        Ok(Some(Outline { exprs: exprs.collect(), definitions, sources }))
     }
 
     /// Returns the name and the definition of `expr`, if it is a given type.

@@ -19,6 +19,7 @@ mod funs;
 mod given;
 mod maps;
 mod scalars;
+mod text;
 
 use indexmap::IndexSet;
 use itertools::Itertools;
@@ -26,13 +27,14 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 pub use given::Given;
+pub use text::with_valid_text;
 
 use super::{Decomposer, Member, STEPS_PER_COLUMN, ids, parts, record_fields, with};
 use crate::budget::Budget;
 use crate::collect::try_map;
 use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
 use crate::error::Result;
-use crate::handle::Type;
+use crate::handle::{Built, Type};
 use crate::set::Id;
 use crate::term::{Kind, Kinds, Value};
 
@@ -60,13 +62,18 @@ pub struct Plan {
 /// `given`.
 pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
     let built = ty.built(budget)?;
-    let marked = given.marked(built, budget)?;
+    let (with_text, text_node) = text::marked(&built.outline, budget)?.unzip();
+    let marked = given.marked(with_text.as_ref().unwrap_or(&built.outline), budget)?.or(with_text);
+    let marked = marked.map(|outline| Built::new(outline, built.root, budget)).transpose()?;
     let graph = marked.as_ref().map_or(&built.graph, |marked| &marked.graph);
     let space = Space::new(graph, graph);
     let solver = Solver::new(&space, Semantics::open(), budget);
     let mut planner = Planner {
         decomposer: Decomposer { solver, space: &space, budget },
         given,
+        text_shape: text_node.and_then(|node| {
+            (0..graph.shapes.len() as u32).rfind(|shape| graph.origin(*shape) == node)
+        }),
         rules: IndexSet::default(),
         arrows: IndexSet::default(),
         is_partial: false,
@@ -91,6 +98,8 @@ pub fn plan(ty: &Type, given: &Given, budget: &Budget) -> Result<Plan> {
 struct Planner<'s> {
     decomposer: Decomposer<'s>,
     given: &'s Given,
+    /// This is the number of the shape that text binaries have, if the type has any.
+    text_shape: Option<u32>,
     /// The region of each rule. Those whose ways are not listed yet form the queue of work.
     rules: IndexSet<SmallVec<[Id; 4]>, FxBuildHasher>,
     arrows: IndexSet<u32, FxBuildHasher>,
@@ -141,7 +150,8 @@ impl<'s> Planner<'s> {
                 ways.push(way("given", [name]));
                 continue;
             }
-            scalars::scalars(&flat_case.scalars(self.decomposer.budget)?, &mut ways);
+            let scalars = flat_case.scalars(self.decomposer.budget)?;
+            scalars::scalars(&scalars, scalars::has_chars(&flat_case), &mut ways);
             for kind in Kinds::SHAPED.iter() {
                 for case in self.decomposer.solver.shape_cases(&flat_case, kind)? {
                     if self.decomposer.solver.has_term(kind, &case.positives, &case.negatives)? {

@@ -6,8 +6,9 @@
 
 use itertools::Itertools;
 
+use super::text::LAST_CHAR;
 use super::{Planner, way};
-use crate::decide::{Placed, ShapeCase};
+use crate::decide::{FlatCase, Placed, ShapeCase};
 use crate::error::Result;
 use crate::set::{Flat, Shape};
 use crate::term::{Data, Kind, Value};
@@ -43,8 +44,17 @@ const ATOM_POOL: [&str; 24] = [
 /// When the sizes of a case are not written as one progression, only this many of them are drawn.
 const MOST_SIZES: usize = 12;
 
+/// Returns whether the integers of `case` are limited by `char()`.
+pub fn has_chars(case: &FlatCase) -> bool {
+    let last = Int::from(LAST_CHAR);
+    let mut positives = case.unions.iter().filter(|(id, _)| !id.is_negated());
+    positives.any(|(_, flat)| {
+        flat.integers.intervals().any(|(_, high)| high.is_some_and(|high| high == last))
+    })
+}
+
 /// Adds the ways for the scalars of `flat`.
-pub fn scalars(flat: &Flat, ways: &mut Vec<Value>) {
+pub fn scalars(flat: &Flat, has_chars: bool, ways: &mut Vec<Value>) {
     let constant = |value| way("value", [value]);
     if flat.atoms.is_cofinite {
         let allowed = |name: &Name| flat.atoms.contains(name);
@@ -58,7 +68,8 @@ pub fn scalars(flat: &Flat, ways: &mut Vec<Value>) {
     ways.extend(flat.integers.intervals().map(|interval| match interval {
         (Some(low), Some(high)) if low == high => constant(Value::integer(low)),
         (low, high) => {
-            way("integer", [low, high].map(|end| end.map_or(Value::atom("open"), Value::integer)))
+            let tag = if has_chars { "char" } else { "integer" };
+            way(tag, [low, high].map(|end| end.map_or(Value::atom("open"), Value::integer)))
         }
     }));
     for (low, high) in flat.floats.float_intervals() {
@@ -83,9 +94,10 @@ impl<'s> Planner<'s> {
         let literal = |shape: &Placed<'s>| {
             if let Shape::Bits(bits) = shape.shape() { Some(&**bits) } else { None }
         };
+        let is_text = case.positives.iter().any(|own| Some(own.entry.shape) == self.text_shape);
         let sized = |base: &Int, unit: &Int, excluded: Vec<Value>| {
             way(
-                "bits",
+                if is_text { "text" } else { "bits" },
                 [Value::integer(base.clone()), Value::integer(unit.clone()), Value::list(excluded)],
             )
         };
