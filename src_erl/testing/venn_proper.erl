@@ -37,9 +37,10 @@ of_handle(Handle, Options) ->
         State = venn_random:seed(proper(proper_arith, rand_int, [0, 1 bsl 56])),
         venn_boundary:raising(generator, #{}, fun() -> element(1, venn_sample:term(Plan, Size, State)) end)
     end,
+    Smaller = venn_shrink:shrinker(Handle),
     Shrink = fun
         (_, _, done) -> {[], done};
-        (Term, _, _) -> {venn:shrink(Term, Handle), done}
+        (Term, _, _) -> {venn_boundary:raising(generator, #{}, fun() -> Smaller(Term) end), done}
     end,
     Properties = [
         {generator, Generate},

@@ -1,11 +1,12 @@
 %% @private
 %% @doc Finds smaller terms of a type. Each part of the term yields candidates, guided by the type at that position, and
-%% the candidates that are in the whole type are kept.
+%% the candidates that are in the whole type are kept. If the term has valid text wherever the type means text, so do
+%% they.
 %%
 %% Every result has a lower weight than the term, and weights are well ordered, so repeated shrinking ends.
 -module(venn_shrink).
 
--export([smaller/3, smallest/4]).
+-export([smaller/3, shrinker/1, smallest/4, is_utf8/1]).
 
 %% Parts are visited breadth-first, until there are this many candidates.
 -define(MAX_CANDIDATES, 500).
@@ -22,8 +23,34 @@
 -type weight() :: {non_neg_integer(), non_neg_integer()}.
 
 -spec smaller(term(), term(), map()) -> [term()].
-smaller(Term, Type, Options) ->
-    Handle = venn_type:checked_handle(Type, Options),
+smaller(Term, Type, Options) -> (shrinker(venn_type:checked_handle(Type, Options)))(Term).
+
+%% @doc Returns a fun that gives the smaller terms, for shrinking many terms of one type.
+-spec shrinker(venn:handle()) -> fun((term()) -> [term()]).
+shrinker(Handle) ->
+    Utf8 = venn_type:cached({text, utf8}, #{}, fun utf8/0),
+    WithValidText = venn_host:call(fun() -> venn_nif:with_valid_text(Handle, Utf8) end),
+    fun(Term) ->
+        Smaller = within(Term, Handle),
+        case WithValidText =/= none andalso venn_check:member(Term, WithValidText) of
+            true -> [Candidate || Candidate <- Smaller, venn_check:member(Candidate, WithValidText)];
+            false -> Smaller
+        end
+    end.
+
+%% Builds the type of the binaries that are valid UTF-8.
+-spec utf8() -> venn:handle().
+utf8() ->
+    Callback = {predicate, utf8, fun ?MODULE:is_utf8/1},
+    Binary = venn_type:handle("binary()", #{}),
+    venn_host:call(fun() -> venn_nif:tested(<<"utf8">>, [satisfies, utf8], false, Callback, Binary) end).
+
+%% @doc This is exported because a cached type holds it, and may outlive this version of the module.
+-spec is_utf8(binary()) -> boolean().
+is_utf8(Binary) -> is_binary(unicode:characters_to_binary(Binary)).
+
+-spec within(term(), venn:handle()) -> [term()].
+within(Term, Handle) ->
     _ = venn_check:member(Term, Handle),
     Weight = weight(Term),
     Candidates = candidates([{Term, Handle, fun charged/1}], [], ?MAX_CANDIDATES),
@@ -90,7 +117,11 @@ simpler(Float, _) when is_float(Float) ->
 simpler(Bits, _) when is_bitstring(Bits) ->
     Size = bit_size(Bits),
     Cuts = lists:usort([1, Size rem 8 | [8 * Bytes || Bytes <- halves(Size div 8, 8) ++ [1]]]),
-    Split = fun(Cut) -> [slice(Bits, 0, Size - Cut), slice(Bits, Cut, Size - Cut)] end,
+    Split = fun(Cut) ->
+        Ends = lists:uniq([Size - Cut, char_boundary(Bits, Size - Cut, -8, 3)]),
+        Starts = lists:uniq([Cut, char_boundary(Bits, Cut, 8, 3)]),
+        [slice(Bits, 0, End) || End <- Ends] ++ [slice(Bits, Start, Size - Start) || Start <- Starts]
+    end,
     [zeros(Size) | lists:flatmap(Split, [Cut || Cut <- Cuts, Cut =< Size])];
 simpler([_ | _] = List, _) ->
     {Items, Tail} = split_tail(List),
@@ -103,6 +134,16 @@ simpler(Map, _) when is_map(Map) ->
     lists:sublist(maps:values(Map), 8) ++ lists:map(fun maps:from_list/1, fewer(maps:to_list(Map)));
 simpler(_, _) ->
     [].
+
+%% Moves a position past at most `Most' continuation bytes of UTF-8, so that a cut there splits no character.
+-spec char_boundary(bitstring(), non_neg_integer(), -8 | 8, 0..3) -> non_neg_integer().
+char_boundary(Bits, Position, Step, Most) ->
+    case Bits of
+        <<_:Position/bits, 2#10:2, _:6, _/binary>> when Most > 0, Position rem 8 =:= 0, Position + Step >= 0 ->
+            char_boundary(Bits, Position + Step, Step, Most - 1);
+        _ ->
+            Position
+    end.
 
 %% Matching shares the bits, where building would copy them.
 -spec slice(bitstring(), non_neg_integer(), non_neg_integer()) -> bitstring().
