@@ -74,8 +74,8 @@ a_seed_gives_the_same_terms_on_every_release(_) ->
     Type = "{integer(), 0..100000000000000000000000, float(), <<_:64>>, [a | b, ...]}",
     ?assertEqual(
         [
-            {-1, 0, 4.344253744377856, <<131, 52, 172, 35, 207, 249, 41, 203>>, [b]},
-            {-1, 1, -2.1035612622015587, <<167, 170, 128, 133, 78, 214, 71, 242>>, [a, a]}
+            {-5, 4, 4.3104168622777905, <<79, 106, 229, 42, 54, 162, 90, 120>>, [a, b, a]},
+            {-3, 38252461942824491778295, 2.149596878652058, <<126, 49, 109, 156, 179, 210, 111, 219>>, [a]}
         ],
         drawn(Type, #{count => 2, size => 4})
     ).
@@ -123,6 +123,64 @@ a_predicate_is_run(_) ->
     Options = env("", #{predicates => #{even => fun(N) -> N rem 2 =:= 0 end}}),
     Lists = drawn({cl, ['list-of', ['and', integer, [satisfies, even]]]}, Options),
     ?assertEqual([0], lists:usort([N rem 2 || N <- lists:append(Lists)])).
+
+is_text(Term) -> is_binary(unicode:characters_to_binary([Term])).
+
+text_env() ->
+    env(
+        "-module('Elixir.String'). -type t() :: binary(). "
+        "-type row() :: {binary(), #{t() => [unicode:chardata()]}, fun(() -> t())}."
+    ).
+
+text_is_drawn_as_text(_) ->
+    [
+        begin
+            Handle = venn:type(Type, text_env()),
+            Terms = drawn(Handle, #{count => 2000, size => 8}),
+            ?assertEqual({Type, []}, {Type, [T || T <- Terms, not (is_text(T) andalso venn:member(T, Handle))]}),
+            Chars = unicode:characters_to_list(Terms),
+            ?assertEqual({Type, [1, 2, 3, 4]}, {Type, lists:usort([byte_size(<<C/utf8>>) || C <- Chars])})
+        end
+     || Type <- [
+            "unicode:unicode_binary()", "unicode:chardata()", "unicode:charlist()", "'Elixir.String':t()",
+            "string()", "nonempty_string()", "char()", "io_lib:chars()", "file:filename()",
+            "venn:without(char(), 0..31 | 57000 | 65536)",
+            "venn:both(unicode:unicode_binary(), <<_:32>>)",
+            "venn:without(unicode:unicode_binary(), <<>> | <<97>>)"
+        ]
+    ].
+
+only_the_parts_that_mean_text_are_always_text(_) ->
+    Rows = drawn("'Elixir.String':row()", text_env()),
+    ?assertEqual([], [Row || {_, Map, Fun} = Row <- Rows, not is_text([maps:keys(Map), maps:values(Map), Fun()])]),
+    ?assertEqual([false, true], lists:usort([is_text(Bytes) || {Bytes, _, _} <- Rows])),
+    Long = [Binary || Binary <- drawn("binary()", #{count => 1000}), byte_size(Binary) > 5],
+    ?assertMatch(Share when Share > 0.4 andalso Share < 0.6, length(lists:filter(fun is_text/1, Long)) / length(Long)).
+
+text_under_a_negation_stays_exact(_) ->
+    [
+        ?assertEqual({Type, []}, {Type, [Term || Term <- drawn(Type), not venn:member(Term, Type)]})
+     || Type <- [
+            "venn:without(bitstring(), unicode:unicode_binary())",
+            "venn:without({binary(), a | b}, {unicode:unicode_binary(), a})",
+            "#{char() => a, 55000..58000 => b}",
+            "venn:both(char(), 55296..55300)",
+            "char() | neg_integer()"
+        ]
+    ].
+
+text_stays_text_while_it_shrinks(_) ->
+    [
+        ?assertEqual({Term, []}, {Term, [Smaller || Smaller <- venn:shrink(Term, Type), not is_text(Smaller)]})
+     || Type <- ["unicode:unicode_binary()", "unicode:chardata()", "string()"],
+        Term <- drawn(Type, #{count => 30, size => 8})
+    ],
+    ?assertEqual([], [Char || Char <- venn:shrink(16#E000, "char()"), not is_text(Char)]),
+    ?assertEqual([], [<<"€"/utf8>>, <<"λ"/utf8>>] -- venn:shrink(<<"€λ"/utf8>>, "unicode:unicode_binary()")),
+    %% Bytes do not move to where text is meant, and other binaries are still cut anywhere.
+    ?assertNot(lists:member(<<255>>, venn:shrink({raw, <<255>>}, "unicode:unicode_binary() | {raw, binary()}"))),
+    ?assert(lists:member({<<206>>, <<>>}, venn:shrink({<<"λ"/utf8>>, <<>>}, "{binary(), unicode:unicode_binary()}"))),
+    ?assert(lists:member(<<255>>, venn:shrink(<<255, 255>>, "unicode:unicode_binary()"))).
 
 smallest(Term, Type) ->
     case venn:shrink(Term, Type) of
@@ -180,6 +238,36 @@ a_probe_finds_a_spec_that_lies(Config) ->
     {assertSpec, Details} = raised(fun() -> ?assertSpec({Module, half, 1}, #{seed => 1}) end),
     ?assertEqual([1], proplists:get_value(arguments, Details)).
 
+a_probe_gives_text_to_a_function_of_text(Config) ->
+    ?assertEqual(ok, venn:probe({string, uppercase, 1}, #{seed => 1})),
+    Module = load(Config, ascii, [
+        "-spec only(unicode:unicode_binary()) -> true. only(B) -> lists:all(fun(C) -> C < 128 end, binary_to_list(B))."
+    ]),
+    {error, #{arguments := [Least]}} = venn:probe({Module, only, 1}, #{seed => 1}),
+    ?assertMatch(<<_/utf8>>, Least).
+
+a_probe_allows_the_exceptions_that_are_intended(Config) ->
+    Module = load(Config, raiser, [
+        "-spec lies(binary()) -> atom(). lies(B) when byte_size(B) < 8 -> error(badarg); lies(_) -> 1.\n"
+        "-spec other(0..99) -> ok. other(N) when N < 50 -> error(badarg); other(N) -> throw(N).\n"
+        "-spec even(byte()) -> ok. even(N) when N rem 2 =:= 0 -> ok; even(_) -> error(badarg).\n"
+        "-spec always(byte()) -> ok. always(_) -> error(badarg).\n"
+        "-spec refuses(byte()) -> no_return(). refuses(_) -> error(badarg).\n"
+        "-spec killed(byte()) -> ok. killed(_) -> exit(self(), kill), receive after infinity -> ok end.\n"
+    ]),
+    Probe = fun(Name, Allow) -> venn:probe({Module, Name, 1}, #{seed => 1, allow => Allow}) end,
+    ?assertMatch({error, #{reason := mismatch, arguments := [<<0:64>>]}}, Probe(lies, "{error, badarg}")),
+    ?assertMatch({error, #{reason := raised, class := throw, arguments := [50]}}, Probe(other, "{error, badarg}")),
+    ?assertEqual(ok, Probe(even, "{error, badarg}")),
+    ?assertMatch({error, #{reason := raised}}, Probe(even, "{throw, badarg}")),
+    ?assertEqual(ok, Probe(refuses, "{error, badarg}")),
+    ?assertMatch({error, #{reason := raised, cause := killed}}, Probe(killed, "_")),
+    {error, Unchecked} = Probe(always, "{error, _}"),
+    ?assertMatch(#{reason := unchecked, class := error, cause := badarg, arguments := [_]}, Unchecked),
+    says(Unchecked, "every call (100 in all) raised an allowed exception, so no result was checked"),
+    says(failure(fun() -> Probe(even, "badarg") end), "{Class, Reason}"),
+    ?assertMatch({error, #{reason := syntax}}, Probe(even, "{error,")).
+
 a_probe_does_not_copy_a_result(Config) ->
     Module = load(
         Config,
@@ -210,5 +298,8 @@ proper_takes_a_generator(_) ->
         _ ->
             Property = proper:forall(venn_proper:generator("[1..100]"), fun(List) -> length(List) < 3 end),
             ?assertEqual([[1, 1, 1]], proper:counterexample(Property, [quiet, {numtests, 500}])),
+            Text = venn_proper:generator("unicode:unicode_binary()"),
+            IsAscii = proper:forall(Text, fun(Binary) -> lists:max([0 | binary_to_list(Binary)]) < 128 end),
+            ?assertMatch([<<_/utf8>>], proper:counterexample(IsAscii, [quiet, {numtests, 500}])),
             ?assertMatch(#{reason := empty_type}, failure(fun() -> venn_proper:generator("none()") end))
     end.
