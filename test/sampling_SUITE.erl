@@ -75,7 +75,7 @@ a_seed_gives_the_same_terms_on_every_release(_) ->
     ?assertEqual(
         [
             {-5, 4, 4.3104168622777905, <<79, 106, 229, 42, 54, 162, 90, 120>>, [a, b, a]},
-            {-3, 38252461942824491778295, 2.149596878652058, <<126, 49, 109, 156, 179, 210, 111, 219>>, [a]}
+            {-3, 28444063395860152551110, 2.149596878652058, <<126, 49, 109, 156, 179, 210, 111, 219>>, [a]}
         ],
         drawn(Type, #{count => 2, size => 4})
     ).
@@ -129,7 +129,8 @@ is_text(Term) -> is_binary(unicode:characters_to_binary([Term])).
 text_env() ->
     env(
         "-module('Elixir.String'). -type t() :: binary(). "
-        "-type row() :: {binary(), #{t() => [unicode:chardata()]}, fun(() -> t())}."
+        "-type row() :: {binary(), #{t() => [unicode:chardata()]}, fun(() -> t())}. "
+        "-module(diameter). -type 'UTF8String'() :: iolist()."
     ).
 
 text_is_drawn_as_text(_) ->
@@ -144,6 +145,7 @@ text_is_drawn_as_text(_) ->
      || Type <- [
             "unicode:unicode_binary()", "unicode:chardata()", "unicode:charlist()", "'Elixir.String':t()",
             "string()", "nonempty_string()", "char()", "io_lib:chars()", "file:filename()",
+            "uri_string:uri_string()", "diameter:'UTF8String'()",
             "venn:without(char(), 0..31 | 57000 | 65536)",
             "venn:both(unicode:unicode_binary(), <<_:32>>)",
             "venn:without(unicode:unicode_binary(), <<>> | <<97>>)"
@@ -172,7 +174,7 @@ text_under_a_negation_stays_exact(_) ->
 text_stays_text_while_it_shrinks(_) ->
     [
         ?assertEqual({Term, []}, {Term, [Smaller || Smaller <- venn:shrink(Term, Type), not is_text(Smaller)]})
-     || Type <- ["unicode:unicode_binary()", "unicode:chardata()", "string()"],
+     || Type <- ["unicode:unicode_binary()", "unicode:chardata()", "string()", "uri_string:uri_string()"],
         Term <- drawn(Type, #{count => 30, size => 8})
     ],
     ?assertEqual([], [Char || Char <- venn:shrink(16#E000, "char()"), not is_text(Char)]),

@@ -8,10 +8,14 @@
 -export([seed/1, below/2, pick/2, integer/4, float/4, bits/5, text/5, char/4, identifier/2]).
 -export_type([state/0]).
 
+%% A bitstring is drawn in chunks of this many bits. One chunk is the largest binary that lives on the process heap.
+-define(CHUNK_BITS, 512).
 %% One step of the generator gives this many good bits.
 -define(WORD_BITS, 32).
 %% Scaling one word to a count up to this is uniform to within one part in 2,000.
 -define(MAX_SCALED_COUNT, (1 bsl 21)).
+%% ASCII has this many printable characters, from the space on.
+-define(PRINTABLE, 95).
 -define(LAST_CHAR, 16#10FFFF).
 %% UTF-16 reserves the surrogates, so no text has them.
 -define(FIRST_SURROGATE, 16#D800).
@@ -24,6 +28,8 @@
 -define(TEXT_TRIES, 1000).
 %% Identifiers come from a small pool, so that equal ones turn up.
 -define(IDENTIFIERS, 64).
+
+-compile({inline, [printable/1, clamp/3]}).
 
 -type state() :: rand:mwc59_state().
 -type bound(Number) :: Number | open.
@@ -42,7 +48,7 @@ below(Count, State) when Count =< 1 bsl 48 ->
     {rand:mwc59_value(Next) rem Count, Next};
 below(Count, State) ->
     %% The extra word makes the remainder uniform.
-    {Bytes, Next} = bitstring(bit_size(binary:encode_unsigned(Count)) + ?WORD_BITS, <<>>, State),
+    {Bytes, Next} = bitstring(bit_size(binary:encode_unsigned(Count)) + ?WORD_BITS, [], State),
     {binary:decode_unsigned(Bytes) rem Count, Next}.
 
 %% @doc Draws one element of the tuple, uniformly.
@@ -115,7 +121,7 @@ scale(Fraction, _, _, Distance) ->
     {bitstring(), state()}.
 bits(Base, Unit, [], Size, State) ->
     {Count, Next} = bit_count(Base, Unit, Size, State),
-    bitstring(Count, <<>>, Next);
+    bitstring(Count, [], Next);
 bits(Base, _, Excluded, _, State) ->
     Allowed = max(1, (1 bsl min(Base, ?MAX_NUMBER_BITS)) - length(Excluded)),
     {Rank, Next} = below(Allowed, State),
@@ -131,17 +137,28 @@ bit_count(Base, Unit, Size, State) ->
     {Units, Next} = below(min(Size, ?MAX_EXTRA_BITS div max(Unit, 1)) + 1, State),
     {Base + Units * Unit, Next}.
 
-%% Appends `Count' random bits.
--spec bitstring(non_neg_integer(), bitstring(), state()) -> {bitstring(), state()}.
-bitstring(0, Bits, State) ->
-    {compact(Bits), State};
-bitstring(Count, Bits, State) ->
-    {Taken, Next} = {min(Count, ?WORD_BITS), rand:mwc59(State)},
-    bitstring(Count - Taken, <<Bits/bits, (rand:mwc59_value32(Next)):Taken>>, Next).
+%% Draws `Count' more bits, and joins them with the chunks that were drawn so far.
+-spec bitstring(non_neg_integer(), [bitstring()], state()) -> {bitstring(), state()}.
+bitstring(Count, [], State) when Count =< ?CHUNK_BITS ->
+    chunk(Count, [], State);
+bitstring(0, Chunks, State) ->
+    {list_to_bitstring(Chunks), State};
+bitstring(Count, Chunks, State) ->
+    Taken = min(Count, ?CHUNK_BITS),
+    {Chunk, Next} = chunk(Taken, [], State),
+    bitstring(Count - Taken, [Chunk | Chunks], Next).
 
-%% Appending leaves spare room behind a bitstring, which a sample should not hold on to.
--spec compact(bitstring()) -> bitstring().
-compact(Bits) -> list_to_bitstring([Bits, <<>>]).
+-spec chunk(non_neg_integer(), [byte()], state()) -> {bitstring(), state()}.
+chunk(Count, Bytes, State) ->
+    Next = rand:mwc59(State),
+    Word = rand:mwc59_value32(Next),
+    case Count > ?WORD_BITS of
+        true ->
+            More = [Word bsr 24, (Word bsr 16) band 255, (Word bsr 8) band 255, Word band 255 | Bytes],
+            chunk(Count - ?WORD_BITS, More, Next);
+        false ->
+            {list_to_bitstring([Bytes, <<Word:Count>>]), Next}
+    end.
 
 %% @doc Works as {@link bits/5} does for whole bytes, but draws valid UTF-8. Half of the texts are ASCII.
 -spec text(non_neg_integer(), non_neg_integer(), [non_neg_integer()], non_neg_integer(), state()) ->
@@ -156,31 +173,37 @@ text(Base, Unit, Excluded, Size, Tries, State) ->
     {Count, Counted} = bit_count(Base, Unit, Size, State),
     {Alphabet, Picked} = pick({ascii, unicode}, Counted),
     {Chars, Next} = chars(Count div 8, Alphabet, [], Picked),
-    Text = <<<<Char/utf8>> || Char <- Chars>>,
+    Text = list_to_binary(Chars),
     case Excluded =/= [] andalso lists:member(binary:decode_unsigned(Text), Excluded) of
         true -> text(Base, Unit, Excluded, Size, Tries - 1, Next);
-        false -> {compact(Text), Next}
+        false -> {Text, Next}
     end.
 
 %% Draws characters that take exactly `Bytes' more bytes in UTF-8.
--spec chars(non_neg_integer(), ascii | unicode, [char()], state()) -> {[char()], state()}.
+-spec chars(non_neg_integer(), ascii | unicode, iolist(), state()) -> {iolist(), state()}.
 chars(0, _, Chars, State) ->
     {Chars, State};
+chars(Bytes, ascii, Chars, State) when Bytes >= 3 ->
+    {N, Next} = below(?PRINTABLE * ?PRINTABLE * ?PRINTABLE, State),
+    More = [printable(N), printable(N div ?PRINTABLE), printable(N div (?PRINTABLE * ?PRINTABLE)) | Chars],
+    chars(Bytes - 3, ascii, More, Next);
 chars(Bytes, ascii, Chars, State) ->
-    {Offset, Next} = below($~ - $\s + 1, State),
-    chars(Bytes - 1, ascii, [$\s + Offset | Chars], Next);
+    {N, Next} = below(?PRINTABLE, State),
+    chars(Bytes - 1, ascii, [printable(N) | Chars], Next);
 chars(Bytes, unicode, Chars, State) ->
-    {Char, Next} = char(State),
-    case Bytes - utf8_size(Char) of
-        Left when Left >= 0 -> chars(Left, unicode, [Char | Chars], Next);
-        _ -> chars(Bytes, unicode, Chars, Next)
+    case char(State) of
+        {Char, Next} when Char < 16#80 ->
+            chars(Bytes - 1, unicode, [Char | Chars], Next);
+        {Char, Next} ->
+            Encoded = <<Char/utf8>>,
+            case Bytes - byte_size(Encoded) of
+                Left when Left >= 0 -> chars(Left, unicode, [Encoded | Chars], Next);
+                _ -> chars(Bytes, ascii, Chars, Next)
+            end
     end.
 
--spec utf8_size(char()) -> 1..4.
-utf8_size(Char) when Char < 16#80 -> 1;
-utf8_size(Char) when Char < 16#800 -> 2;
-utf8_size(Char) when Char < 16#10000 -> 3;
-utf8_size(_) -> 4.
+-spec printable(non_neg_integer()) -> byte().
+printable(Number) -> $\s + Number rem ?PRINTABLE.
 
 %% @doc Draws an integer of a range that has characters. It is a surrogate only if the range has nothing else.
 -spec char(bound(integer()), bound(integer()), non_neg_integer(), state()) -> {integer(), state()}.
@@ -210,9 +233,13 @@ char(State) ->
         0, $\t, $\n, $\r, $\s, 16#7F, 16#80, 16#FF, 16#100, 16#7FF, 16#800, ?FIRST_SURROGATE - 1, ?LAST_SURROGATE + 1,
         16#FEFF, 16#FFFF, 16#10000, ?LAST_CHAR
     },
-    case pick(Blocks, State) of
-        {edge, Next} -> pick(Edges, Next);
-        {{Low, High}, Next} -> between(Low, High, Next)
+    %% One number serves for both choices. It has far more bits than they need, so both are uniform.
+    Next = rand:mwc59(State),
+    Number = rand:mwc59_value(Next),
+    Rest = Number div tuple_size(Blocks),
+    case element(1 + Number rem tuple_size(Blocks), Blocks) of
+        edge -> {element(1 + Rest rem tuple_size(Edges), Edges), Next};
+        {Low, High} -> {Low + Rest rem (High - Low + 1), Next}
     end.
 
 %% @doc Draws a pid, port or reference of a node that does not exist. Using it harms nothing, and it is the same on
