@@ -18,7 +18,8 @@ main() ->
         flat_tools,
         flat_envs,
         churn,
-        small_results
+        small_results,
+        watched_growth
     ]).
 
 main(Checks) ->
@@ -236,6 +237,20 @@ small_results() ->
         garbage_collect()
     end,
     growth("growth over small results of 240 huge types", 20, 60, Use).
+
+%% Each call copies the whole list twice, so with no limit the watch would copy gigabytes.
+watched_growth() ->
+    {ok, Watch} = venn_watch:start([queue]),
+    Items = [{N, <<"x">>} || N <- lists:seq(1, 20000)],
+    Before = venn_bench_scaling:resident() / ?MIB,
+    Time = milliseconds(fun() ->
+        _ = lists:foldl(fun queue:in/2, queue:new(), Items),
+        #{too_costly := [{queue, in, 2}]} = venn_watch:counts(Watch)
+    end),
+    [
+        {"20,000 watched calls that thread a growing list", Time, "ms", 1000},
+        {"  and the most memory that they add", peak_mib() - Before, "MiB", 95}
+    ].
 
 growth(Name, WarmUp, Count, Use) ->
     Settled = fun() ->

@@ -16,6 +16,19 @@ init_per_suite(Config) ->
         "-spec same(T) -> T.\nsame(T) -> T.\n"
         "start(_, _) -> started. stop(_) -> ok.\n",
     true = code:add_patha(filename:dirname(venn_test:compile(Config, "watched", watched, Text, [debug_info]))),
+    Inner =
+        "-module(inner).\n-export([outer/1, count/1, ring/1, push/2, around/2]).\n"
+        "-spec outer(term()) -> ok.\nouter(X) -> put(half, half(X)), ok.\n"
+        "-spec half(integer()) -> integer().\nhalf(X) -> X / 2.\n"
+        "-spec count(integer()) -> ok.\ncount(0) -> wait(); count(N) when N < 0 -> no; count(N) -> count(N - 1).\n"
+        "-spec push(integer(), list()) -> list().\npush(N, List) -> [N | List].\n"
+        "-spec around(a, fun()) -> a; (b, fun()) -> b.\naround(_, Fun) -> Fun().\n"
+        "wait() -> receive stop -> ok end.\nring(N) -> r0(N).\n",
+    Ring = [
+        io_lib:format("-spec r~b(integer()) -> ok.~nr~b(0) -> wait(); r~b(N) -> r~b(N - 1).~n", [N, N, N, Next])
+     || N <- lists:seq(0, 19), Next <- [(N + 1) rem 20]
+    ],
+    true = code:add_patha(filename:dirname(venn_test:compile(Config, "inner", inner, [Inner, Ring], [debug_info]))),
     Config.
 
 end_per_suite(_) -> ok.
@@ -23,8 +36,10 @@ end_per_suite(_) -> ok.
 has_sessions() -> list_to_integer(erlang:system_info(otp_release)) >= 27.
 
 %% Before OTP 27, the watch of a run under `venn_ct' leaves no room for another.
-watching(Options, Test) ->
-    case venn_watch:start([watched], Options) of
+watching(Options, Test) -> watching(watched, Options, Test).
+
+watching(Module, Options, Test) ->
+    case venn_watch:start([Module], Options) of
         {ok, Watch} -> try Test(Watch) after stopped(Watch) end;
         {error, #{reason := tracer_conflict}} -> {skip, "the node has a tracer already"}
     end.
@@ -90,6 +105,113 @@ a_flood_does_not_fill_memory(_) ->
         #{calls := 250000, skipped := Skipped} = venn_watch:counts(Watch),
         ?assertEqual([{[0], [result], 50000 - Skipped}], summary(venn_watch:stop(Watch)))
     end).
+
+new_case({_, Tracer}) -> ok = venn_tracer:ask(Tracer, renew).
+
+a_function_that_copies_too_much_is_dropped(_) ->
+    watching(inner, #{}, fun(Watch) ->
+        20000 = length(lists:foldl(fun inner:push/2, [], lists:seq(1, 20000))),
+        b = inner:around(a, fun() -> b end),
+        #{too_costly := [{inner, push, 2}], calls := Calls} = venn_watch:counts(Watch),
+        ?assert(Calls < 5000),
+        ?assertMatch([#{mfa := {inner, around, 2}}], venn_watch:stop(Watch))
+    end).
+
+one_large_call_is_still_checked(_) ->
+    watching(inner, #{}, fun(Watch) ->
+        inner:push(oops, lists:seq(1, 600000)),
+        ?assertMatch(#{too_costly := [{inner, push, 2}]}, venn_watch:counts(Watch)),
+        ?assertMatch([#{error := #{path := [{argument, 1}]}}], venn_watch:stop(Watch))
+    end).
+
+each_case_has_its_own_limit_on_calls(_) ->
+    watching(#{}, fun(Watch) ->
+        new_case(Watch),
+        [watched:f(1) || _ <- lists:seq(1, 50000)],
+        #{too_costly := [{watched, f, 1}], calls := Calls} = venn_watch:counts(Watch),
+        ?assert(Calls > 4000 andalso Calls =< 5000),
+        ?assertNot(is_traced()),
+        new_case(Watch),
+        watched:f(0),
+        ?assertMatch(#{too_costly := [{watched, f, 1}]}, venn_watch:counts(Watch)),
+        ?assertEqual([{[0], [result], 1}], summary(venn_watch:stop(Watch)))
+    end).
+
+%% A return that was paired with the wrong call would break the spec of `around'.
+a_function_that_is_dropped_in_a_call_stays_paired(_) ->
+    watching(inner, #{}, fun(Watch) ->
+        Many = fun() -> [b = inner:around(b, fun() -> b end) || _ <- lists:seq(1, 20000)] end,
+        new_case(Watch),
+        inner:around(a, fun() -> Many(), a end),
+        new_case(Watch),
+        inner:around(a, fun() -> Many(), inner:around(b, fun() -> new_case(Watch), Many(), b end), wrong end),
+        ?assertMatch(#{too_costly := [{inner, around, 2}]}, venn_watch:counts(Watch)),
+        ?assertMatch([#{arguments := [a, _], result := wrong, count := 1}], venn_watch:stop(Watch))
+    end).
+
+a_mock_of_a_dropped_function_is_not_watched(_) ->
+    watching(#{}, fun(Watch) ->
+        new_case(Watch),
+        [watched:f(1) || _ <- lists:seq(1, 10000)],
+        Clause = {clause, 1, [{var, 1, '_'}], [], [{atom, 1, mock}]},
+        {ok, _, Beam} = compile:forms([{attribute, 1, module, watched}, {function, 1, f, 1, [Clause]}], [export_all]),
+        code:purge(watched),
+        {module, _} = code:load_binary(watched, "", Beam),
+        new_case(Watch),
+        mock = watched:f(1),
+        %% meck removes a mock in this way, which leaves the module unloaded.
+        code:purge(watched),
+        code:delete(watched),
+        code:purge(watched),
+        new_case(Watch),
+        watched:f(0),
+        ?assertEqual([{[0], [result], 1}], summary(venn_watch:stop(Watch)))
+    end).
+
+local_checks_the_calls_inside_a_module(_) ->
+    Found = fun(Watch) -> inner:outer(4), [Function || #{mfa := Function} <- venn_watch:stop(Watch)] end,
+    watching(inner, #{}, fun(Watch) -> ?assertEqual([], Found(Watch)) end),
+    watching(inner, #{local => true}, fun(Watch) ->
+        ?assertEqual([{inner, half, 1}], Found(Watch)),
+        ?assertEqual({all, false}, erlang:trace_info({inner, half, 1}, all))
+    end).
+
+local_loops_do_not_grow(_) ->
+    watching(inner, #{local => true}, fun(Watch) ->
+        Servers = [spawn_link(inner, Name, [2000000]) || Name <- [count, ring]],
+        [eventually(fun() -> process_info(Server, status) =:= {status, waiting} end) || Server <- Servers],
+        %% With a frame for each call, a stack would have over 10,000,000 words.
+        [?assert(element(2, process_info(Server, stack_size)) < 2000000) || Server <- Servers],
+        ?assertEqual(21, length(map_get(loops, venn_watch:counts(Watch)))),
+        [Server ! stop || Server <- Servers],
+        ?assertEqual([], venn_watch:stop(Watch))
+    end).
+
+a_loop_that_returned_is_watched_in_the_next_case(_) ->
+    watching(inner, #{local => true}, fun(Watch) ->
+        self() ! stop,
+        ok = inner:count(1000),
+        new_case(Watch),
+        no = inner:count(-1),
+        ?assertMatch(#{loops := [{inner, count, 1}]}, venn_watch:counts(Watch)),
+        ?assertEqual([{[-1], [result], 1}], summary(venn_watch:stop(Watch)))
+    end).
+
+log(#{msg := {Format, Arguments}}, #{config := Process}) -> Process ! {logged, io_lib:format(Format, Arguments)};
+log(_, _) -> ok.
+
+a_rule_that_matches_nothing_gets_a_warning(_) ->
+    Unused = [{inner, push, 3}, {inner, nonesuch, '_'}, elsewhere],
+    ok = logger:add_handler(?MODULE, ?MODULE, #{config => self(), level => warning}),
+    try
+        watching(inner, #{ignore => [{inner, push, 2}, {'_', half, 1} | Unused]}, fun(Watch) ->
+            ?assertMatch(#{unused_rules := Unused}, venn_watch:counts(Watch)),
+            Logged = [receive {logged, Text} -> Text after 0 -> "" end || _ <- Unused],
+            [says(unicode:characters_to_list(Logged), Words) || Words <- ["{inner,push,3}", "nonesuch", "elsewhere"]]
+        end)
+    after
+        logger:remove_handler(?MODULE)
+    end.
 
 it_ends_with_its_owner_or_its_tracer(_) ->
     watching(#{}, fun({_, Tracer}) ->

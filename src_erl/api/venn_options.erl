@@ -18,8 +18,8 @@
 ).
 
 -type env() :: #venn_env{}.
-%% This is the name of a function of `venn', or `generator', `watch' or `hook' for the other public modules, or
-%% `config' for the section of `rebar.config'.
+%% This is the name of a function of `venn', or `generator', `watch', `hook' or `eunit' for the other public
+%% modules, or `config' for the section of `rebar.config'.
 -type function_name() :: atom().
 
 %% These functions have options of their own, so an error can say where a misplaced option belongs.
@@ -60,6 +60,7 @@ allowed(sample) -> [count, size, seed, language | allowed(generator)];
 allowed(probe) -> [timeout, allow | allowed(sample)];
 allowed(watch) -> [env, ignore, local];
 allowed(hook) -> [watch, fail | allowed(watch)];
+allowed(eunit) -> allowed(hook);
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
 allowed(lint) -> [ignore, strict];
@@ -89,6 +90,7 @@ why_not_taken(Name, Function) ->
 shown(generator) -> "venn_proper:generator";
 shown(watch) -> "venn_watch:start";
 shown(hook) -> "venn_ct";
+shown(eunit) -> "venn_eunit:watched";
 shown(config) -> "the venn section";
 shown(Function) -> "venn:" ++ atom_to_list(Function).
 

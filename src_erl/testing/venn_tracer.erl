@@ -1,13 +1,13 @@
 %% @private
 %% @doc Runs the tracer process of a watch. It pairs each traced call with its return, and checks them against the spec.
 %%
-%% Two things keep memory bounded. When the tracer falls behind, it suspends the callers until it has caught up. A
+%% Three things keep its cost bounded. When the tracer falls behind, it suspends the callers until it has caught up. A
 %% traced tail call keeps its frame, so a function that a process keeps calling without returning is no longer traced in
-%% that process.
+%% that process. A function that goes past the limit of `venn_watch_cost' is no longer traced at all.
 -module(venn_tracer).
 
 -export([start/3, ask/2]).
--export_type([request/0]).
+-export_type([request/0, settings/0]).
 
 %% The tracer checks its backlog once in this many messages.
 -define(LOOK_EVERY, 16).
@@ -16,23 +16,25 @@
 %% After `DEEP' more open calls in one process, the tracer looks for a loop: a function with `LOOPING' of those calls.
 -define(DEEP, 128).
 -define(LOOPING, 16).
--define(MAX_LOOPERS, 64).
 -define(MAX_FINDINGS, 1000).
 -define(MAX_DEFERRED, 1000).
 
-%% `take' leaves what was first seen in those processes. `renew' goes back to modules that were loaded anew.
+%% `take' leaves what was first seen in those processes. `renew' starts a new case: it resets each function's
+%% cost, and goes back to the functions that were left out and the modules that were loaded again.
 -type request() :: {take, [pid()]} | renew | counts | stop.
 %% The depth counts from the last look for a loop.
--type open_call() :: {mfa(), Arguments :: [term()], Depth :: non_neg_integer()}.
+-type open_call() :: {mfa(), Arguments :: [term()] | dropped, Depth :: non_neg_integer()}.
+-type settings() :: #{scope := map(), calls := venn_trace:calls(), unused_rules := [venn_ignore:rule()]}.
 
 -record(tracer, {
     owner :: reference(),
     trace :: venn_trace:trace(),
     specs :: #{mfa() => reference()},
     scope :: map(),
-    modules :: [{module(), MD5 :: binary(), [mfa()]}],
+    unused_rules :: [venn_ignore:rule()],
+    patterns :: venn_watch_patterns:patterns(),
+    costs :: venn_watch_cost:costs(),
     stacks = #{} :: #{pid() => [open_call()]},
-    loopers = #{} :: #{mfa() => [pid()]},
     suspended = #{} :: #{pid() => []},
     %% These returns need more than a quick check. The full check may load code, which a suspended process could block.
     deferred = {0, []} :: {non_neg_integer(), [{pid(), venn:call(), term()}]},
@@ -43,11 +45,11 @@
     waiting = #{} :: #{reference() => {request(), reference()} | pid()}
 }).
 
--spec start(#{mfa() => reference()}, map(), pid()) -> pid().
-start(Specs, Scope, Owner) ->
+-spec start(#{mfa() => reference()}, settings(), pid()) -> pid().
+start(Specs, Settings, Owner) ->
     {Caller, Tag} = {self(), make_ref()},
     Options = [monitor, {priority, high}, {message_queue_data, off_heap}],
-    {Tracer, Monitor} = spawn_opt(fun() -> init({Caller, Tag}, Specs, Scope, Owner) end, Options),
+    {Tracer, Monitor} = spawn_opt(fun() -> init({Caller, Tag}, Specs, Settings, Owner) end, Options),
     receive
         {Tag, Outcome} ->
             demonitor(Monitor, [flush]),
@@ -67,16 +69,22 @@ ask(Tracer, Request) ->
         {'DOWN', Alias, _, _, _} -> venn_error:fail(bad_argument, "the watch has ended", #{got => Tracer})
     end.
 
--spec init({pid(), reference()}, #{mfa() => reference()}, map(), pid()) -> ok.
-init({Caller, Tag}, Specs, Scope, Owner) ->
+-spec init({pid(), reference()}, #{mfa() => reference()}, settings(), pid()) -> ok.
+init({Caller, Tag}, Specs, #{scope := Scope, calls := Calls, unused_rules := Unused}, Owner) ->
     _ = code:ensure_modules_loaded([venn_check, venn_options, erts_debug, lists, maps]),
-    case venn_error:attempt(fun() -> venn_trace:start(maps:keys(Specs)) end) of
+    case venn_error:attempt(fun() -> venn_trace:start(maps:keys(Specs), Calls) end) of
         {ok, Trace} ->
-            Groups = maps:groups_from_list(fun({Module, _, _}) -> Module end, maps:keys(Specs)),
-            Modules = [{Module, Module:module_info(md5), Functions} || {Module, Functions} <- maps:to_list(Groups)],
+            Tracer = #tracer{
+                owner = monitor(process, Owner),
+                trace = Trace,
+                patterns = venn_watch_patterns:new(Trace, maps:keys(Specs)),
+                costs = venn_watch_cost:new(),
+                specs = Specs,
+                scope = Scope,
+                unused_rules = Unused
+            },
             Caller ! {Tag, ok},
-            Monitor = monitor(process, Owner),
-            loop(#tracer{owner = Monitor, trace = Trace, specs = Specs, scope = Scope, modules = Modules}, 0);
+            loop(Tracer, 0);
         {error, Error} ->
             Caller ! {Tag, Error},
             ok
@@ -90,10 +98,14 @@ loop(#tracer{owner = Owner, suspended = Suspended, waiting = Waiting} = Tracer, 
             _ -> 0
         end,
     receive
-        {trace, Process, call, Call} = Message ->
-            loop(called(Process, Call, paced(Process, Message, Count, Tracer)), Count + 1);
-        {trace, Process, Ending, Function, Result} = Message ->
-            loop(ended(Process, Function, {Ending, Result}, paced(Process, Message, Count, Tracer)), Count + 1);
+        {trace, Process, call, {Module, Name, Arguments}} ->
+            Function = {Module, Name, length(Arguments)},
+            %% Every call goes on the stack, even one that will not be checked, because its return is sent too.
+            Kept = hd([dropped || venn_watch_patterns:is_dropped(Function, Tracer#tracer.patterns)] ++ [Arguments]),
+            loop(called(Process, Function, Kept, received(Process, Function, Arguments, Count, Tracer)), Count + 1);
+        {trace, Process, Ending, Function, Result} ->
+            Next = received(Process, Function, Result, Count, Tracer),
+            loop(ended(Process, Function, {Ending, Result}, Next), Count + 1);
         {ask, Request, Alias} ->
             loop(Tracer#tracer{waiting = Waiting#{erlang:trace_delivered(all) => {Request, Alias}}}, Count);
         {trace_delivered, _, Tag} when is_map_key(Tag, Waiting) ->
@@ -125,15 +137,11 @@ delivered({stop, Alias}, Tracer, _) ->
     Alias ! {Alias, {in_order(Findings), counts(Last)}},
     ok;
 delivered({renew, Alias}, Tracer, Count) ->
-    #tracer{trace = Trace, modules = Modules, loopers = Loopers} = Settled = caught_up(Tracer),
-    _ = [
-        venn_trace:leave_out(Trace, Function, maps:get(Function, Loopers, []))
-     || {Module, MD5, [First | _] = Functions} <- Modules,
-        venn_trace:has_lost(Trace, First) andalso is_own_code(Module, MD5),
-        Function <- Functions
-    ],
+    #tracer{patterns = Patterns, stacks = Stacks} = Settled = caught_up(Tracer),
+    IsOpen = fun(Process, Function) -> lists:keymember(Function, 1, maps:get(Process, Stacks, [])) end,
+    Renewed = venn_watch_patterns:renew(IsOpen, Patterns),
     Alias ! {Alias, ok},
-    loop(Settled, Count);
+    loop(Settled#tracer{patterns = Renewed, costs = venn_watch_cost:new_case()}, Count);
 delivered({counts, Alias}, Tracer, Count) ->
     Settled = caught_up(Tracer),
     Alias ! {Alias, counts(Settled)},
@@ -144,48 +152,58 @@ delivered({{take, Others}, Alias}, Tracer, Count) ->
     Alias ! {Alias, in_order(maps:without(maps:keys(Left), Findings))},
     loop(Settled#tracer{findings = Left}, Count).
 
-%% A mock is not checked against the specs.
--spec is_own_code(module(), binary()) -> boolean().
-is_own_code(Module, MD5) ->
-    case code:is_loaded(Module) of
-        {file, Origin} -> Origin =:= cover_compiled orelse Module:module_info(md5) =:= MD5;
-        false -> false
-    end.
-
 -spec in_order(#{term() => {integer(), pid(), venn_watch:finding()}}) -> [venn_watch:finding()].
 in_order(Findings) -> [Finding || {_, _, Finding} <- lists:keysort(1, maps:values(Findings))].
 
 -spec counts(#tracer{}) -> venn_watch:counts().
-counts(#tracer{specs = Specs, returns = Returns, skipped = Skipped, loopers = Loopers}) ->
-    #{
+counts(#tracer{specs = Specs, returns = Returns, skipped = Skipped, patterns = Patterns, unused_rules = Unused}) ->
+    (venn_watch_patterns:counts(Patterns))#{
         watched => map_size(Specs),
         exercised => map_size(Returns),
         calls => lists:sum(maps:values(Returns)),
         skipped => Skipped,
-        loops => lists:sort(maps:keys(Loopers)),
-        too_costly => [],
-        unused_rules => []
+        unused_rules => Unused
     }.
 
 %%% Keeping up
 
--spec paced(pid(), tuple(), non_neg_integer(), #tracer{}) -> #tracer{}.
-paced(Process, _, _, #tracer{suspended = Suspended} = Tracer) when is_map_key(Process, Suspended) ->
-    Tracer;
-paced(Process, Message, Count, #tracer{suspended = Suspended} = Tracer) ->
-    %% Calls and returns take turns, and either may be the large one.
-    case map_size(Suspended) > 0 orelse (Count rem ?LOOK_EVERY < 2 andalso is_behind(Message)) of
+%% `Copied' is the arguments or the result in a trace message.
+-spec received(pid(), mfa(), term(), non_neg_integer(), #tracer{}) -> #tracer{}.
+received(Process, Function, Copied, Count, #tracer{patterns = Patterns, costs = Costs} = Tracer) ->
+    case venn_watch_patterns:is_dropped(Function, Patterns) of
         true ->
-            venn_trace:suspend(Process),
-            Tracer#tracer{suspended = Suspended#{Process => []}};
+            Tracer;
         false ->
-            Tracer
+            Words = erts_debug:flat_size(Copied),
+            case venn_watch_cost:charge(Function, Words, Costs) of
+                {within, Charged} ->
+                    paced(Process, Words, Count, Tracer#tracer{costs = Charged});
+                {over, Charged} ->
+                    Paused = suspended(Process, Tracer),
+                    Paused#tracer{costs = Charged, patterns = venn_watch_patterns:drop(Function, Patterns)}
+            end
     end.
 
--spec is_behind(tuple()) -> boolean().
-is_behind(Message) ->
+-spec paced(pid(), non_neg_integer(), non_neg_integer(), #tracer{}) -> #tracer{}.
+paced(Process, Words, Count, #tracer{suspended = Suspended} = Tracer) ->
+    %% Calls and returns take turns, and either may be the large one.
+    case map_size(Suspended) > 0 orelse (Count rem ?LOOK_EVERY < 2 andalso is_behind(Words)) of
+        true -> suspended(Process, Tracer);
+        false -> Tracer
+    end.
+
+-spec is_behind(non_neg_integer()) -> boolean().
+is_behind(Words) ->
     {_, Length} = process_info(self(), message_queue_len),
-    Length > ?MAX_MESSAGES orelse (Length > 2 andalso Length * erts_debug:flat_size(Message) > ?MAX_WORDS).
+    Length > ?MAX_MESSAGES orelse (Length > 2 andalso Length * Words > ?MAX_WORDS).
+
+%% Changing a pattern takes several time slices, so the caller is also suspended for that.
+-spec suspended(pid(), #tracer{}) -> #tracer{}.
+suspended(Process, #tracer{suspended = Suspended} = Tracer) when is_map_key(Process, Suspended) ->
+    Tracer;
+suspended(Process, #tracer{suspended = Suspended} = Tracer) ->
+    venn_trace:suspend(Process),
+    Tracer#tracer{suspended = Suspended#{Process => []}}.
 
 -spec caught_up(#tracer{}) -> #tracer{}.
 caught_up(#tracer{suspended = Suspended, deferred = {_, Deferred}} = Tracer) ->
@@ -194,9 +212,8 @@ caught_up(#tracer{suspended = Suspended, deferred = {_, Deferred}} = Tracer) ->
 
 %%% Calls and returns
 
--spec called(pid(), venn:call(), #tracer{}) -> #tracer{}.
-called(Process, {Module, Name, Arguments}, #tracer{stacks = Stacks} = Tracer) ->
-    Function = {Module, Name, length(Arguments)},
+-spec called(pid(), mfa(), [term()] | dropped, #tracer{}) -> #tracer{}.
+called(Process, Function, Arguments, #tracer{stacks = Stacks} = Tracer) ->
     case Stacks of
         #{Process := [{_, _, ?DEEP} | _] = Stack} ->
             without_loop(Process, [{Function, Arguments, 0} | Stack], Tracer);
@@ -208,26 +225,30 @@ called(Process, {Module, Name, Arguments}, #tracer{stacks = Stacks} = Tracer) ->
     end.
 
 -spec without_loop(pid(), [open_call()], #tracer{}) -> #tracer{}.
-without_loop(Process, Stack, #tracer{stacks = Stacks, loopers = Loopers, trace = Trace} = Tracer) ->
+without_loop(Process, Stack, #tracer{stacks = Stacks, patterns = Patterns} = Tracer) ->
     {Recent, Older} = lists:splitwith(fun({_, _, Depth}) -> Depth > 0 end, tl(Stack)),
-    Groups = maps:groups_from_list(fun({Function, _, _}) -> Function end, Recent),
-    LeaveOut = fun
-        (Function, Calls, Known) when length(Calls) >= ?LOOPING ->
-            Alive = lists:filter(fun erlang:is_process_alive/1, maps:get(Function, Known, [])),
-            Processes = lists:usort([Process | Alive]),
-            venn_trace:leave_out(Trace, Function, hd([all || length(Processes) > ?MAX_LOOPERS] ++ [Processes])),
-            Known#{Function => Processes};
-        (_, _, Known) ->
-            Known
-    end,
+    Looping =
+        case venn_watch_patterns:is_looping(element(1, hd(Stack)), Process, Patterns) of
+            %% This is the backlog of a loop that is already left out.
+            true -> [];
+            %% A loop through many functions has few recent calls of each, so it shows only in the whole stack.
+            false -> frequent(Recent, ?LOOPING) ++ frequent(Stack, ?DEEP)
+        end,
+    LeaveOut = fun(Function, Known) -> venn_watch_patterns:looping(Function, Process, Known) end,
     Counted = [hd(Stack) | [{Function, Arguments, 0} || {Function, Arguments, _} <- Recent]] ++ Older,
-    Tracer#tracer{stacks = Stacks#{Process := Counted}, loopers = maps:fold(LeaveOut, Loopers, Groups)}.
+    Paused = lists:foldl(fun(_, Next) -> suspended(Process, Next) end, Tracer, Looping),
+    Paused#tracer{stacks = Stacks#{Process := Counted}, patterns = lists:foldl(LeaveOut, Patterns, Looping)}.
+
+-spec frequent([open_call()], pos_integer()) -> [mfa()].
+frequent(Calls, Least) ->
+    Groups = maps:groups_from_list(fun({Function, _, _}) -> Function end, Calls),
+    [Function || {Function, Own} <- maps:to_list(Groups), length(Own) >= Least].
 
 %% A call that was under way when the watch began, or that its process left by hibernating, has no other half.
 -spec ended(pid(), mfa(), {return_from | exception_from, term()}, #tracer{}) -> #tracer{}.
 ended(Process, Function, Outcome, #tracer{stacks = Stacks} = Tracer) ->
     case {maps:get(Process, Stacks, []), Outcome} of
-        {[{Function, Arguments, _} | Stack], {return_from, Result}} ->
+        {[{Function, Arguments, _} | Stack], {return_from, Result}} when Arguments =/= dropped ->
             returned(Process, Function, Arguments, Result, Tracer#tracer{stacks = Stacks#{Process := Stack}});
         {[{Function, _, _} | Stack], _} ->
             Tracer#tracer{stacks = Stacks#{Process := Stack}};

@@ -3,10 +3,10 @@
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
     "Checks the calls between modules of a running node against their specs, with no recompiling.\n"
-    "`docs/testing.md` says what is seen, and what it costs."
+    "`docs/watching.md` says what is seen, and what it costs."
 ).
 
--export([start/1, start/2, counts/1, stop/1]).
+-export([start/1, start/2, counts/1, stop/1, report/1]).
 -export_type([watch/0, target/0, options/0, finding/0, counts/0]).
 
 -opaque watch() :: {venn_watch, pid()}.
@@ -35,29 +35,45 @@
 start(Targets) -> start(Targets, #{}).
 
 ?DOC(
-    "As `start/1`, with the options `env` and `ignore`.",
+    "As `start/1`, with the options `env`, `ignore` and `local`. It logs each rule that matches nothing.",
     "{ok, W} = venn_watch:start([queue], #{ignore => [{queue, in, 2}]}), venn_watch:stop(W)"
 ).
 -spec start([target()], options()) -> {ok, watch()} | {error, venn:error()}.
 start(Targets, Options) ->
-    Start = fun() -> {ok, {venn_watch, venn_watch_targets:watched(Targets, Options, self())}} end,
+    Start = fun() ->
+        Tracer = venn_watch_targets:watched(Targets, Options, self()),
+        #{unused_rules := Unused} = venn_tracer:ask(Tracer, counts),
+        _ = [logger:warning("venn_watch: the ignore rule ~0tp matches no function or type", [Rule]) || Rule <- Unused],
+        {ok, {venn_watch, Tracer}}
+    end,
     venn_boundary:returning(watch, Options, Start).
 
 ?DOC(
-    "How many specs are watched and exercised, how many calls returned and went unchecked, and what loops.",
+    "How many specs are watched and exercised, how many calls returned, and what went unchecked.",
     "{ok, W} = venn_watch:start([queue]), #{skipped := 0} = venn_watch:counts(W), venn_watch:stop(W)"
 ).
 -spec counts(watch()) -> counts().
 counts(Watch) -> ask(Watch, counts).
 
 ?DOC(
-    "The calls that returned and broke a spec, one for each function and path. It logs how many were skipped.",
+    "The calls that returned and broke a spec, one for each function and path. It logs what went unchecked.",
     "{ok, W} = venn_watch:start([queue]), [] = venn_watch:stop(W)"
 ).
 -spec stop(watch()) -> [finding()].
 stop(Watch) ->
-    {Findings, #{skipped := Skipped, calls := Calls}} = ask(Watch, stop),
+    {Findings, #{skipped := Skipped, calls := Calls, too_costly := Costly}} = ask(Watch, stop),
     _ = Skipped > 0 andalso logger:warning("venn_watch skipped ~b of ~b calls", [Skipped, Calls]),
+    _ = Costly =/= [] andalso logger:warning("venn_watch stopped watching ~0tp, which cost too much", [Costly]),
+    Findings.
+
+?DOC(
+    "As `stop/1`, but it prints a summary with each broken spec once, and with what went unchecked.",
+    "{ok, W} = venn_watch:start([queue]), [] = venn_watch:report(W)"
+).
+-spec report(watch()) -> [finding()].
+report(Watch) ->
+    {Findings, Counts} = ask(Watch, stop),
+    io:put_chars(venn_summary:text(venn_summary:add(Findings, "this run", venn_summary:new()), Counts)),
     Findings.
 
 -spec ask(term(), venn_tracer:request()) -> term().

@@ -7,16 +7,30 @@
 %% @doc Starts the tracer, which exits when `Owner' does.
 -spec watched(term(), map(), pid()) -> pid().
 watched(Targets, Options, Owner) when length(Targets) >= 0 ->
-    Scope = maps:with([env], Options),
-    Ignored = maps:get(ignore, Options, []),
+    Rules = maps:get(ignore, Options, []),
+    IsLocal = maps:get(local, Options, false),
+    Functions = [
+        {Function, Sort, IsNamed}
+     || {Module, IsNamed} <- lists:flatmap(fun modules/1, Targets), {Function, Sort} <- functions(Module)
+    ],
+    {Scope, OfTypes} = {maps:with([env], Options), []},
     Specs = [
         {Function, Spec}
-     || {Module, IsNamed} <- lists:flatmap(fun modules/1, Targets),
-        Function <- functions(Module),
-        not venn_ignore:covers(Ignored, Function, Scope),
-        Spec <- contract(Function, IsNamed, Scope)
+     || {Function, Sort, IsNamed} <- Functions,
+        IsLocal orelse Sort =:= contract,
+        not venn_ignore:covers(Rules, Function, Scope),
+        Spec <- contract(Sort, Function, IsNamed, Scope)
     ],
-    venn_tracer:start(maps:from_list(Specs), Scope, Owner);
+    IsUsed = fun(Rule) ->
+        lists:member(Rule, OfTypes) orelse
+            lists:any(fun({Function, _, _}) -> venn_ignore:covers([Rule], Function, Scope) end, Functions)
+    end,
+    Settings = #{
+        scope => Scope,
+        calls => hd([local || IsLocal] ++ [global]),
+        unused_rules => [Rule || Rule <- lists:uniq(Rules), not IsUsed(Rule)]
+    },
+    venn_tracer:start(maps:from_list(Specs), Settings, Owner);
 watched(Other, _, _) ->
     venn_error:bad_argument("a list of modules and {app, Name}", Other).
 
@@ -28,12 +42,19 @@ modules(Module) when is_atom(Module) ->
 modules(Other) ->
     venn_error:bad_argument("a module or {app, Name}", Other).
 
-%% Only loaded code can be traced.
--spec functions(module()) -> [mfa()].
+%% Only loaded code can be traced. A function that is not exported implements no callback, so only a spec applies to it.
+-spec functions(module()) -> [{mfa(), contract | spec}].
 functions(Module) ->
     case code:ensure_loaded(Module) of
         {module, _} ->
-            [{Module, Name, Arity} || {Name, Arity} <- Module:module_info(exports)];
+            Exports = Module:module_info(exports),
+            %% The compiler makes a function for each fun and comprehension, with a name that starts with a hyphen.
+            [{{Module, Name, Arity}, contract} || {Name, Arity} <- Exports] ++
+                [
+                    {{Module, Name, Arity}, spec}
+                 || {Name, Arity} <- Module:module_info(functions) -- Exports,
+                    not lists:prefix("-", atom_to_list(Name))
+                ];
         {error, Cause} ->
             Message = ["the module ", venn_error:show(Module), " cannot be loaded (", venn_error:show(Cause), ")"],
             venn_error:fail(undefined_module, Message, #{module => Module})
@@ -41,9 +62,9 @@ functions(Module) ->
 
 %% A spec that names a missing type is for `lint' to report. An application may have some modules with no debug
 %% info, but a module that is asked for by name would be watched in vain.
--spec contract(mfa(), boolean(), map()) -> [reference()].
-contract({Module, _, _} = Function, IsNamed, Scope) ->
-    case venn_error:attempt(fun() -> venn_type:function(contract, Function, Scope) end) of
+-spec contract(contract | spec, mfa(), boolean(), map()) -> [reference()].
+contract(Sort, {Module, _, _} = Function, IsNamed, Scope) ->
+    case venn_error:attempt(fun() -> venn_type:function(Sort, Function, Scope) end) of
         {ok, Spec} -> [Spec];
         {error, #{reason := no_debug_info, module := Module} = Error} when IsNamed -> venn_error:fail(Error);
         {error, _} -> []
