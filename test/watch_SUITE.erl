@@ -17,12 +17,13 @@ init_per_suite(Config) ->
         "start(_, _) -> started. stop(_) -> ok.\n",
     true = code:add_patha(filename:dirname(venn_test:compile(Config, "watched", watched, Text, [debug_info]))),
     Inner =
-        "-module(inner).\n-export([outer/1, count/1, ring/1, push/2, around/2]).\n"
+        "-module(inner).\n-export([outer/1, count/1, ring/1, push/2, around/2, use/1]).\n"
         "-spec outer(term()) -> ok.\nouter(X) -> put(half, half(X)), ok.\n"
         "-spec half(integer()) -> integer().\nhalf(X) -> X / 2.\n"
         "-spec count(integer()) -> ok.\ncount(0) -> wait(); count(N) when N < 0 -> no; count(N) -> count(N - 1).\n"
         "-spec push(integer(), list()) -> list().\npush(N, List) -> [N | List].\n"
         "-spec around(a, fun()) -> a; (b, fun()) -> b.\naround(_, Fun) -> Fun().\n"
+        "-type cart() :: {cart, integer()}.\n-spec use([cart()]) -> ok.\nuse(_) -> ok.\n"
         "wait() -> receive stop -> ok end.\nring(N) -> r0(N).\n",
     Ring = [
         io_lib:format("-spec r~b(integer()) -> ok.~nr~b(0) -> wait(); r~b(N) -> r~b(N - 1).~n", [N, N, N, Next])
@@ -196,6 +197,15 @@ a_loop_that_returned_is_watched_in_the_next_case(_) ->
         ?assertMatch(#{loops := [{inner, count, 1}]}, venn_watch:counts(Watch)),
         ?assertEqual([{[-1], [result], 1}], summary(venn_watch:stop(Watch)))
     end).
+
+an_ignored_type_counts_as_any(_) ->
+    Test = fun(Watch) ->
+        [inner:use(Argument) || Argument <- [[fake], no_list]],
+        ?assertMatch(#{unused_rules := []}, venn_watch:counts(Watch)),
+        ?assertMatch([#{arguments := [no_list]}], venn_watch:stop(Watch))
+    end,
+    watching(inner, #{ignore => [{inner, cart, 0}]}, Test),
+    watching(inner, #{ignore => [{'_', cart, '_'}]}, Test).
 
 log(#{msg := {Format, Arguments}}, #{config := Process}) -> Process ! {logged, io_lib:format(Format, Arguments)};
 log(_, _) -> ok.

@@ -20,8 +20,9 @@
 -define(MAX_DEFERRED, 1000).
 
 %% `take' leaves what was first seen in those processes. `renew' starts a new case: it resets each function's
-%% cost, and goes back to the functions that were left out and the modules that were loaded again.
--type request() :: {take, [pid()]} | renew | counts | stop.
+%% cost, and goes back to the functions that were left out and the modules that were loaded again. `specs' lists
+%% the functions that are watched, and those that were exercised.
+-type request() :: {take, [pid()]} | renew | counts | specs | stop.
 %% The depth counts from the last look for a loop.
 -type open_call() :: {mfa(), Arguments :: [term()] | dropped, Depth :: non_neg_integer()}.
 -type settings() :: #{scope := map(), calls := venn_trace:calls(), unused_rules := [venn_ignore:rule()]}.
@@ -77,7 +78,7 @@ init({Caller, Tag}, Specs, #{scope := Scope, calls := Calls, unused_rules := Unu
             Tracer = #tracer{
                 owner = monitor(process, Owner),
                 trace = Trace,
-                patterns = venn_watch_patterns:new(Trace, maps:keys(Specs)),
+                patterns = venn_watch_patterns:new(Trace, maps:keys(Specs), Calls),
                 costs = venn_watch_cost:new(),
                 specs = Specs,
                 scope = Scope,
@@ -146,6 +147,9 @@ delivered({counts, Alias}, Tracer, Count) ->
     Settled = caught_up(Tracer),
     Alias ! {Alias, counts(Settled)},
     loop(Settled, Count);
+delivered({specs, Alias}, #tracer{specs = Specs, returns = Returns} = Tracer, Count) ->
+    Alias ! {Alias, {maps:keys(Specs), maps:keys(Returns)}},
+    loop(Tracer, Count);
 delivered({{take, Others}, Alias}, Tracer, Count) ->
     #tracer{findings = Findings} = Settled = caught_up(Tracer),
     Left = maps:filter(fun(_, {_, Process, _}) -> lists:member(Process, Others) end, Findings),

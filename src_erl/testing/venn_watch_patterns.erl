@@ -3,15 +3,16 @@
 %% function is left out of a process in which it loops, and out of all processes once it has cost too much.
 -module(venn_watch_patterns).
 
--export([new/2, looping/3, is_looping/3, drop/2, is_dropped/2, renew/2, counts/1]).
+-export([new/3, looping/3, is_looping/3, drop/2, is_dropped/2, renew/2, counts/1]).
 -export_type([patterns/0]).
 
-%% A function that loops in more processes than this is traced in none.
 -define(MAX_LOOPERS, 64).
 
 -record(patterns, {
     trace :: venn_trace:trace(),
     modules :: [{module(), MD5 :: binary(), [mfa()]}],
+    %% A function that loops in more processes than this is traced in none.
+    max_loopers :: non_neg_integer(),
     loopers = #{} :: #{mfa() => [pid()]},
     dropped = #{} :: #{mfa() => []},
     %% These two cover the whole watch, while `renew' clears the two above.
@@ -21,10 +22,16 @@
 
 -opaque patterns() :: #patterns{}.
 
--spec new(venn_trace:trace(), [mfa()]) -> patterns().
-new(Trace, Functions) ->
+%% @doc While a function has a pattern, the VM walks past the frames that its loop left, on every call. A local loop is
+%% often tight enough for that to stall it, so it loses its pattern altogether.
+-spec new(venn_trace:trace(), [mfa()], venn_trace:calls()) -> patterns().
+new(Trace, Functions, Calls) ->
     Groups = maps:to_list(maps:groups_from_list(fun({Module, _, _}) -> Module end, Functions)),
-    #patterns{trace = Trace, modules = [{Module, Module:module_info(md5), Own} || {Module, Own} <- Groups]}.
+    #patterns{
+        trace = Trace,
+        modules = [{Module, Module:module_info(md5), Own} || {Module, Own} <- Groups],
+        max_loopers = map_get(Calls, #{global => ?MAX_LOOPERS, local => 0})
+    }.
 
 %% @doc Stops tracing the function in that process.
 -spec looping(mfa(), pid(), patterns()) -> patterns().
@@ -88,9 +95,9 @@ set(Function, #patterns{trace = Trace} = Patterns) ->
     venn_trace:leave_out(Trace, Function, left_out(Function, Patterns)).
 
 -spec left_out(mfa(), patterns()) -> [pid()] | all.
-left_out(Function, #patterns{loopers = Loopers, dropped = Dropped}) ->
+left_out(Function, #patterns{loopers = Loopers, dropped = Dropped, max_loopers = Max}) ->
     case maps:get(Function, Loopers, []) of
-        Processes when is_map_key(Function, Dropped); length(Processes) > ?MAX_LOOPERS -> all;
+        Processes when is_map_key(Function, Dropped); length(Processes) > Max -> all;
         Processes -> Processes
     end.
 

@@ -13,7 +13,7 @@ watched(Targets, Options, Owner) when length(Targets) >= 0 ->
         {Function, Sort, IsNamed}
      || {Module, IsNamed} <- lists:flatmap(fun modules/1, Targets), {Function, Sort} <- functions(Module)
     ],
-    {Scope, OfTypes} = {maps:with([env], Options), []},
+    {Scope, OfTypes} = venn_mocks:scope(Rules, maps:with([env], Options)),
     Specs = [
         {Function, Spec}
      || {Function, Sort, IsNamed} <- Functions,
@@ -21,8 +21,9 @@ watched(Targets, Options, Owner) when length(Targets) >= 0 ->
         not venn_ignore:covers(Rules, Function, Scope),
         Spec <- contract(Sort, Function, IsNamed, Scope)
     ],
+    ForAllModules = venn_mocks:named_by([Rule || {'_', _, _} = Rule <- Rules], [Spec || {_, Spec} <- Specs]),
     IsUsed = fun(Rule) ->
-        lists:member(Rule, OfTypes) orelse
+        lists:member(Rule, OfTypes ++ ForAllModules) orelse
             lists:any(fun({Function, _, _}) -> venn_ignore:covers([Rule], Function, Scope) end, Functions)
     end,
     Settings = #{
