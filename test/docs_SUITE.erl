@@ -149,7 +149,7 @@ every_public_function_has_an_example_that_runs(_) ->
              || {Name, Example} <- Examples, venn_test:says(Example, lists:concat([Module, ":", Name, "("])) =:= ok
             ]
         end
-     || Module <- [venn, venn_signature, venn_watch | [venn_proper || code:which(proper) =/= non_existing]]
+     || Module <- [venn, venn_signature, venn_watch, venn_eunit] ++ [venn_proper || code:which(proper) =/= non_existing]
     ].
 
 source(Module) -> filename:join(root(), hd(filelib:wildcard(lists:concat(["src_erl/*/", Module, ".erl"]), root()))).
