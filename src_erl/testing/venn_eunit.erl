@@ -66,7 +66,7 @@ tests(Tests, {error, Error}) ->
     [failing("the start of the watch", {venn_eunit, #{message => Message}}), Tests].
 
 %% The test is meant never to return.
--dialyzer({no_return, failing/2}).
+-dialyzer({nowarn_function, failing/2}).
 -spec failing(string(), term()) -> tuple().
 failing(Title, Reason) -> {Title, {{?MODULE, watched, 2}, fun() -> error(Reason) end}}.
 
