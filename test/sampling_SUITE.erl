@@ -264,9 +264,13 @@ a_probe_allows_the_exceptions_that_are_intended(Config) ->
     ?assertMatch({error, #{reason := raised}}, Probe(even, "{throw, badarg}")),
     ?assertEqual(ok, Probe(refuses, "{error, badarg}")),
     ?assertMatch({error, #{reason := raised, cause := killed}}, Probe(killed, "_")),
-    {error, Unchecked} = Probe(always, "{error, _}"),
-    ?assertMatch(#{reason := unchecked, class := error, cause := badarg, arguments := [_]}, Unchecked),
-    says(Unchecked, "every call (100 in all) raised an allowed exception, so no result was checked"),
+    Keep = fun(#{msg := Message}, _) -> put(logged, Message), stop end,
+    ok = logger:add_primary_filter(?MODULE, {Keep, []}),
+    Outcome = Probe(always, "{error, _}"),
+    ok = logger:remove_primary_filter(?MODULE),
+    ?assertEqual(ok, Outcome),
+    {_, [Warning]} = get(logged),
+    says(Warning, "every call (100 in all) raised an allowed exception, so no result was checked"),
     says(failure(fun() -> Probe(even, "badarg") end), "{Class, Reason}"),
     ?assertMatch({error, #{reason := syntax}}, Probe(even, "{error,")).
 

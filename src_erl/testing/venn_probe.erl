@@ -32,7 +32,8 @@ probe(Function, Options) ->
         Passed when Passed =:= ok; Passed =:= none ->
             ok;
         {allowed, Last, Raised} ->
-            {error, venn_violation:in_call(unchecked(Raised, length(Samples)), Call(Last), Scope)};
+            Warning = venn_violation:in_call(unchecked(Raised, length(Samples)), Call(Last), Scope),
+            logger:warning("venn: ~ts", [venn_message:format(Warning, #{})]);
         {error, First, #{reason := Reason} = Failure} ->
             Supplied = [N || N <- lists:seq(1, Arity), is_supplied(N, Domain, Module, Options)],
             Keeps = fun(Smaller) -> lists:all(fun(N) -> element(N, Smaller) =:= element(N, First) end, Supplied) end,
