@@ -134,6 +134,15 @@ a_parallel_case_fails_for_its_own_calls(Config) ->
         "quick(_) -> timer:sleep(50).\n",
     expect(Config, [{s, Suite}], "", {[slow], 1, 0}, ["1 call, in s_SUITE/g/slow"]).
 
+the_summary_names_a_function_that_loops(Config) ->
+    Text = "-module(deep). -export([down/1]).\n-spec down(integer()) -> ok.\ndown(0) -> ok; down(N) -> down(N - 1).\n",
+    venn_test:compile(Config, "ebin", deep, Text, [debug_info]),
+    Suite =
+        "suite() -> [{ct_hooks, [{venn_ct, #{watch => [deep], local => true}}]}].\n"
+        "all() -> [a]. a(_) -> deep:down(1000).\n",
+    Phrase = "recurse too deeply to watch, so some of their calls were not checked:\n    deep:down/1\n",
+    expect(Config, [{s, Suite}], none, {[], 1, 0}, [Phrase]).
+
 the_summary_does_not_grow(_) ->
     {error, Error} = venn:check(x, "integer()"),
     Finding = #{mfa => {m, f, 1}, arguments => [lists:seq(1, 10000)], result => ok, error => Error, count => 1},

@@ -55,7 +55,8 @@ shortened(Text) ->
 text(Summary, Counts) ->
     [
         broken(Summary),
-        too_costly(maps:get(too_costly, Counts, [])),
+        partly_checked("cost too much to watch", maps:get(too_costly, Counts, [])),
+        partly_checked("loop or recurse too deeply to watch", maps:get(loops, Counts, [])),
         [
             io_lib:format("venn: warning: the ignore rule ~tw matches nothing~n", [Rule])
          || Rule <- maps:get(unused_rules, Counts, [])
@@ -84,12 +85,12 @@ entry(#broken{message = Message, calls = Calls, places = Places, elsewhere = Els
     Others = [[", and ", integer_to_list(Elsewhere), " of them elsewhere"] || Elsewhere > 0],
     [Message, "\n    ", counted(Calls, "call"), ", in ", lists:join(", ", Places), Others, "\n\n"].
 
--spec too_costly([mfa()]) -> unicode:chardata().
-too_costly([]) ->
+-spec partly_checked(string(), [mfa()]) -> unicode:chardata().
+partly_checked(_, []) ->
     [];
-too_costly(Functions) ->
+partly_checked(Cause, Functions) ->
     [
-        "venn: these functions cost too much to watch, so some of their calls were not checked:\n",
+        ["venn: these functions ", Cause, ", so some of their calls were not checked:\n"],
         [io_lib:format("    ~tw:~tw/~b~n", [Module, Name, Arity]) || {Module, Name, Arity} <- Functions]
     ].
 
