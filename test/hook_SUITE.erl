@@ -143,6 +143,17 @@ the_summary_names_a_function_that_loops(Config) ->
     Phrase = "recurse too deeply to watch, so some of their calls were not checked:\n    deep:down/1\n",
     expect(Config, [{s, Suite}], none, {[], 1, 0}, [Phrase]).
 
+the_summary_names_an_unreadable_spec_and_a_rule_that_also_names_a_type(Config) ->
+    Text =
+        "-module(gaps). -export([f/0, t/0]). -type t() :: ok.\n"
+        "-spec f() -> absent:t(). f() -> ok. -spec t() -> t(). t() -> ok.\n",
+    venn_test:compile(Config, "ebin", gaps, Text, [debug_info]),
+    Suite =
+        "suite() -> [{ct_hooks, [{venn_ct, #{watch => [gaps], ignore => [{gaps, t, 0}]}}]}].\n"
+        "all() -> [a]. a(_) -> gaps:f().\n",
+    Phrases = ["some specs of gaps cannot be read", "{gaps,t,0} also makes a type of that name count as any()"],
+    expect(Config, [{s, Suite}], none, {[], 1, 0}, Phrases).
+
 the_summary_does_not_grow(_) ->
     {error, Error} = venn:check(x, "integer()"),
     Finding = #{mfa => {m, f, 1}, arguments => [lists:seq(1, 10000)], result => ok, error => Error, count => 1},

@@ -106,7 +106,7 @@ stopped(#watch{hooks = Hooks, tracer = Tracer, untaken = Untaken} = Watch) ->
         {{ok, {Watched, Exercised}}, {ok, {Findings, #{unused_rules := Unused} = Counts}}} ->
             Rules = lists:usort(maps:get(ignore, options(Hooks), [])),
             Sets = #{watched => Watched, exercised => Exercised, rules => Rules, used_rules => Rules -- Unused},
-            More = maps:merge(maps:with([calls, skipped, too_costly, loops], Counts), Sets),
+            More = maps:merge(maps:remove(unused_rules, Counts), Sets),
             added(More, Watch#watch{tracer = none, untaken = Untaken ++ Findings});
         _ ->
             added(#{interruptions => 1}, Watch#watch{tracer = none})

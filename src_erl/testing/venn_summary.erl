@@ -61,6 +61,14 @@ text(Summary, Counts) ->
             io_lib:format("venn: warning: the ignore rule ~tw matches nothing~n", [Rule])
          || Rule <- maps:get(unused_rules, Counts, [])
         ],
+        [
+            io_lib:format("venn: warning: the ignore rule ~tw also makes a type of that name count as any()~n", [Rule])
+         || Rule <- maps:get(ambiguous_rules, Counts, [])
+        ],
+        [
+            io_lib:format("venn: warning: some specs of ~tw cannot be read; venn lint says why~n", [Module])
+         || Module <- maps:get(unreadable, Counts, [])
+        ],
         totals(Counts)
     ].
 

@@ -25,14 +25,15 @@
 -type request() :: {take, [pid()]} | renew | counts | specs | stop.
 %% The depth counts from the last look for a loop.
 -type open_call() :: {mfa(), Arguments :: [term()] | dropped, Depth :: non_neg_integer()}.
--type settings() :: #{scope := map(), calls := venn_trace:calls(), unused_rules := [venn_ignore:rule()]}.
+%% The gaps are those counts that are known when the watch starts.
+-type settings() :: #{scope := map(), calls := venn_trace:calls(), gaps := #{atom() => list()}}.
 
 -record(tracer, {
     owner :: reference(),
     trace :: venn_trace:trace(),
     specs :: #{mfa() => reference()},
     scope :: map(),
-    unused_rules :: [venn_ignore:rule()],
+    gaps :: #{atom() => list()},
     patterns :: venn_watch_patterns:patterns(),
     costs :: venn_watch_cost:costs(),
     stacks = #{} :: #{pid() => [open_call()]},
@@ -71,7 +72,7 @@ ask(Tracer, Request) ->
     end.
 
 -spec init({pid(), reference()}, #{mfa() => reference()}, settings(), pid()) -> ok.
-init({Caller, Tag}, Specs, #{scope := Scope, calls := Calls, unused_rules := Unused}, Owner) ->
+init({Caller, Tag}, Specs, #{scope := Scope, calls := Calls, gaps := Gaps}, Owner) ->
     _ = code:ensure_modules_loaded([venn_check, venn_options, erts_debug, lists, maps]),
     case venn_error:attempt(fun() -> venn_trace:start(maps:keys(Specs), Calls) end) of
         {ok, Trace} ->
@@ -82,7 +83,7 @@ init({Caller, Tag}, Specs, #{scope := Scope, calls := Calls, unused_rules := Unu
                 costs = venn_watch_cost:new(),
                 specs = Specs,
                 scope = Scope,
-                unused_rules = Unused
+                gaps = Gaps
             },
             Caller ! {Tag, ok},
             loop(Tracer, 0);
@@ -160,13 +161,12 @@ delivered({{take, Others}, Alias}, Tracer, Count) ->
 in_order(Findings) -> [Finding || {_, _, Finding} <- lists:keysort(1, maps:values(Findings))].
 
 -spec counts(#tracer{}) -> venn_watch:counts().
-counts(#tracer{specs = Specs, returns = Returns, skipped = Skipped, patterns = Patterns, unused_rules = Unused}) ->
-    (venn_watch_patterns:counts(Patterns))#{
+counts(#tracer{specs = Specs, returns = Returns, skipped = Skipped, patterns = Patterns, gaps = Gaps}) ->
+    (maps:merge(Gaps, venn_watch_patterns:counts(Patterns)))#{
         watched => map_size(Specs),
         exercised => map_size(Returns),
         calls => lists:sum(maps:values(Returns)),
-        skipped => Skipped,
-        unused_rules => Unused
+        skipped => Skipped
     }.
 
 %%% Keeping up

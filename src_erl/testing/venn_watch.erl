@@ -24,7 +24,9 @@
     skipped := non_neg_integer(),
     loops := [mfa()],
     too_costly := [mfa()],
-    unused_rules := [rule()]
+    unreadable := [module()],
+    unused_rules := [rule()],
+    ambiguous_rules := [rule()]
 }.
 
 ?DOC(

@@ -14,22 +14,26 @@ watched(Targets, Options, Owner) when length(Targets) >= 0 ->
      || {Module, IsNamed} <- lists:flatmap(fun modules/1, Targets), {Function, Sort} <- functions(Module)
     ],
     {Scope, OfTypes} = venn_mocks:scope(Rules, maps:with([env], Options)),
-    Specs = [
-        {Function, Spec}
+    Contracts = [
+        {Function, contract(Sort, Function, IsNamed, Scope)}
      || {Function, Sort, IsNamed} <- Functions,
         IsLocal orelse Sort =:= contract,
-        not venn_ignore:covers(Rules, Function, Scope),
-        Spec <- contract(Sort, Function, IsNamed, Scope)
+        not venn_ignore:covers(Rules, Function, Scope)
     ],
+    Specs = [{Function, Spec} || {Function, {ok, Spec}} <- Contracts],
     ForAllModules = venn_mocks:named_by([Rule || {'_', _, _} = Rule <- Rules], [Spec || {_, Spec} <- Specs]),
-    IsUsed = fun(Rule) ->
-        lists:member(Rule, OfTypes ++ ForAllModules) orelse
-            lists:any(fun({Function, _, _}) -> venn_ignore:covers([Rule], Function, Scope) end, Functions)
+    NamesFunction = fun(Rule) ->
+        lists:any(fun({Function, _, _}) -> venn_ignore:covers([Rule], Function, Scope) end, Functions)
     end,
+    {OfAnyType, Others} = lists:partition(fun(Rule) -> lists:member(Rule, OfTypes ++ ForAllModules) end, Rules),
     Settings = #{
         scope => Scope,
         calls => hd([local || IsLocal] ++ [global]),
-        unused_rules => [Rule || Rule <- lists:uniq(Rules), not IsUsed(Rule)]
+        gaps => #{
+            unreadable => lists:usort([Module || {{Module, _, _}, unreadable} <- Contracts]),
+            unused_rules => [Rule || Rule <- lists:uniq(Others), not NamesFunction(Rule)],
+            ambiguous_rules => lists:filter(NamesFunction, lists:uniq(OfAnyType))
+        }
     },
     venn_tracer:start(maps:from_list(Specs), Settings, Owner);
 watched(Other, _, _) ->
@@ -61,12 +65,13 @@ functions(Module) ->
             venn_error:fail(undefined_module, Message, #{module => Module})
     end.
 
-%% A spec that names a missing type is for `lint' to report. An application may have some modules with no debug
-%% info, but a module that is asked for by name would be watched in vain.
--spec contract(contract | spec, mfa(), boolean(), map()) -> [reference()].
+%% An application may have some modules with no debug info, but a module that is asked for by name would be watched
+%% in vain.
+-spec contract(contract | spec, mfa(), boolean(), map()) -> {ok, reference()} | none | unreadable.
 contract(Sort, {Module, _, _} = Function, IsNamed, Scope) ->
     case venn_error:attempt(fun() -> venn_type:function(Sort, Function, Scope) end) of
-        {ok, Spec} -> [Spec];
+        {ok, Spec} -> {ok, Spec};
         {error, #{reason := no_debug_info, module := Module} = Error} when IsNamed -> venn_error:fail(Error);
-        {error, _} -> []
+        {error, #{reason := undefined_spec}} -> none;
+        {error, _} -> unreadable
     end.
