@@ -42,12 +42,15 @@ the_shell_sessions_show_what_they_print(_) ->
     end,
     [
         case session(Block, "\\d+>") of
-            %% A piece of rebar.config.
-            [] -> ?assert(is_tuple(term(string:trim(Block, trailing, ".\n"))));
+            [] -> is_setting(string:trim(Block, trailing, ".\n"));
             Steps -> lists:foldl(Step, [], Steps)
         end
      || Block <- blocks("erlang")
     ].
+
+%% A block with no prompt is a suite's settings, or a piece of rebar.config.
+is_setting("suite() -> " ++ Settings) -> ?assertMatch([{_, _} | _], term(Settings));
+is_setting(Setting) -> ?assert(is_tuple(term(Setting))).
 
 the_lfe_sessions_show_what_they_print(Config) ->
     Step = fun([Typed, Shown], Repl) ->
