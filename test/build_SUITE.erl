@@ -155,7 +155,7 @@ the_command_compares_generated_modules_and_headers(Config) ->
     Before = snapshot(Dir),
     {1, Json} = Diff("--format json"),
     [says(Json, Words) || Words <- ["narrowed", "width", "\"include/m.hrl\""]],
-    ?assertEqual([nomatch, nomatch], [string:find(Json, Words) || Words <- ["building", "venn-build"]]),
+    ?assertEqual([nomatch, nomatch], [string:find(Json, Words) || Words <- ["building", "/copy/"]]),
     ?assertEqual(Before, snapshot(Dir)),
     write(Dir, Sources("(", "height")),
     {2, Failure} = Diff("2>&1"),

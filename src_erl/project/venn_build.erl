@@ -18,7 +18,11 @@
 -spec with_built(string(), string(), fun((built()) -> Result)) -> Result.
 with_built(Root, Checkout, Work) ->
     Tool = venn_build_tools:choose(Root, Checkout),
-    Scratch = scratch(),
+    %% Build tools write paths with their links resolved.
+    venn_paths:with_scratch(fun(Dir) -> build(Tool, Root, Checkout, venn_build_command:real_path(Dir), Work) end).
+
+-spec build(venn_build_tools:tool(), string(), string(), string(), fun((built()) -> Result)) -> Result.
+build(Tool, Root, Checkout, Scratch, Work) ->
     %% The copy repeats the checkout's whole path, so it has the same name, and `../..' stays in the scratch folder.
     Copy = filename:join([Scratch, "copy" | tl(filename:split(venn_build_copy:absolute(Checkout)))]),
     Place = #{root => Root, checkout => Checkout, copy => Copy, scratch => Scratch},
@@ -30,20 +34,7 @@ with_built(Root, Checkout, Work) ->
         Dirs = [Copy | [Dir || {_, Dir, _} <- Apps]],
         Work(#{apps => [app(App) || App <- Apps], deps => Deps, shown => fun(File) -> Shown(find(File, Dirs)) end})
     end,
-    try
-        venn_error:value(Shown(venn_error:attempt(Build)))
-    after
-        _ = file:del_dir_r(Scratch)
-    end.
-
--spec scratch() -> string().
-scratch() ->
-    Name = lists:concat(["venn-build-", os:getpid(), "-", erlang:system_time()]),
-    Dir = venn_build_copy:absolute(filename:join(hd([T || [_ | _] = T <- [os:getenv("TMPDIR"), "/tmp"]]), Name)),
-    venn_build_copy:check(Dir, file:make_dir(Dir)),
-    venn_build_copy:check(Dir, file:change_mode(Dir, 8#700)),
-    %% Build tools write paths with their links resolved.
-    venn_build_command:real_path(Dir).
+    venn_error:value(Shown(venn_error:attempt(Build))).
 
 %% A relative path starts at the folder in which the tool ran the compiler.
 -spec find(string(), [string()]) -> string().

@@ -9,7 +9,7 @@
 -spec at_commit(string(), fun((Root :: string(), Unread :: [venn:error()]) -> Result)) -> Result.
 at_commit(Ref, Work) ->
     {Repository, Down, Tree} = find(Ref),
-    with_scratch(fun(Scratch) ->
+    venn_paths:with_scratch(fun(Scratch) ->
         Into = filename:join(Scratch, "tree"),
         Root = filename:join([Into | Down]),
         Absent = venn_git_gaps:in_working_tree(Repository),
@@ -75,21 +75,6 @@ is_within(Gaps) ->
         lists:any(fun(Depth) -> is_map_key(lists:sublist(Path, Depth), Paths) end, lists:seq(1, length(Path)))
     end.
 
--spec with_scratch(fun((string()) -> Result)) -> Result.
-with_scratch(Work) ->
-    Name = lists:concat(["venn-", os:getpid(), "-", erlang:system_time()]),
-    Scratch = filename:absname(filename:join(hd([Dir || [_ | _] = Dir <- [os:getenv("TMPDIR"), "/tmp"]]), Name)),
-    case file:make_dir(Scratch) of
-        ok -> ok;
-        {error, Cause} -> venn_text:file_error(Scratch, Cause)
-    end,
-    try
-        _ = file:change_mode(Scratch, 8#700),
-        Work(Scratch)
-    after
-        _ = file:del_dir_r(Scratch)
-    end.
-
 %% @doc Rewrites the paths of the copy at `Root' as `Ref:path', in errors, changes, and lists or tuples of them.
 -spec as_committed(Term, string(), string()) -> Term.
 as_committed(Term, Root, Ref) -> rewrite(Term, names(Root, Ref ++ ":") ++ [{Root, Ref}]).
@@ -97,7 +82,7 @@ as_committed(Term, Root, Ref) -> rewrite(Term, names(Root, Ref ++ ":") ++ [{Root
 %% A header may be in a folder above the project, up to the root of the copy.
 -spec names(string(), string()) -> [{string(), string()}].
 names(Dir, Name) ->
-    IsInCopy = re:run(Dir, "/venn-\\d+-\\d+/tree/", [unicode]) =/= nomatch,
+    IsInCopy = re:run(Dir, "/venn-[\\d-]+/tree/", [unicode]) =/= nomatch,
     Above = [names(filename:dirname(Dir), Name ++ "../") || IsInCopy],
     [{Dir ++ "/./", Name}, {Dir ++ "/", Name} | lists:append(Above)].
 

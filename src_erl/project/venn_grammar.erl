@@ -28,7 +28,7 @@ text(File, #{dir := Dir, config := Config}) ->
     Configured = venn_rebar_config:list(Key, Config),
     Templates = [{includefile, venn_paths:below(Dir, venn_text:path(Path))} || {includefile, Path} <- Configured],
     Name = filename:rootname(filename:basename(venn_text:path(proplists:get_value(Output, Configured, File)))),
-    with_scratch(fun(Scratch) ->
+    venn_paths:with_scratch(fun(Scratch) ->
         [Copy, Target] = [filename:join(Scratch, Part) || Part <- [filename:basename(File), Name ++ ".erl"]],
         write_clean(File, Copy),
         case Tool:file(Copy, [{Output, Target}, {report, false}, return_errors | Templates]) of
@@ -63,18 +63,4 @@ write_clean(File, Copy) ->
     case file:write_file(Copy, Text) of
         ok -> ok;
         {error, Cause} -> venn_text:file_error(Copy, Cause)
-    end.
-
--spec with_scratch(fun((string()) -> Result)) -> Result.
-with_scratch(Work) ->
-    Name = lists:concat(["venn-", os:getpid(), "-", erlang:system_time(), "-", erlang:unique_integer([positive])]),
-    Scratch = filename:absname(filename:join(hd([Dir || [_ | _] = Dir <- [os:getenv("TMPDIR"), "/tmp"]]), Name)),
-    case file:make_dir(Scratch) of
-        ok -> ok;
-        {error, Cause} -> venn_text:file_error(Scratch, Cause)
-    end,
-    try
-        Work(Scratch)
-    after
-        _ = file:del_dir_r(Scratch)
     end.

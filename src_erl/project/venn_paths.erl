@@ -2,7 +2,7 @@
 %% @doc Joins, compares and lists the paths of a project.
 -module(venn_paths).
 
--export([below/2, matching/2, files/3, relative/2, is_inside/2]).
+-export([below/2, matching/2, files/3, relative/2, is_inside/2, with_scratch/1]).
 
 %% Links are followed to this depth, so that a cycle of them ends.
 -define(MAX_LINKS, 40).
@@ -74,4 +74,17 @@ real([Part | Rest], Above, Links) ->
             real(filename:split(filename:join(filename:dirname(Path), Target)) ++ Rest, [], Links - 1);
         _ ->
             real(Rest, [Part | Above], Links)
+    end.
+
+%% @doc Runs `Work' on a new temporary folder that only this user can read, and removes the folder afterwards.
+-spec with_scratch(fun((string()) -> Result)) -> Result.
+with_scratch(Work) ->
+    Name = lists:concat(["venn-", os:getpid(), "-", erlang:system_time(), "-", erlang:unique_integer([positive])]),
+    Scratch = filename:absname(filename:join(hd([Dir || [_ | _] = Dir <- [os:getenv("TMPDIR"), "/tmp"]]), Name)),
+    _ = [venn_text:file_error(Scratch, Cause) || {error, Cause} <- [file:make_dir(Scratch)]],
+    try file:change_mode(Scratch, 8#700) of
+        ok -> Work(Scratch);
+        {error, Reason} -> venn_text:file_error(Scratch, Reason)
+    after
+        _ = file:del_dir_r(Scratch)
     end.
