@@ -165,6 +165,17 @@ constraints_are_solved(_) ->
         ]
     ].
 
+a_limit_is_the_most_solutions(_) ->
+    Pairs = [{"{A, B}", "{a, b}"}],
+    [
+        ?assertEqual(
+            lists:duplicate(min(Limit, 3), true),
+            [satisfies(Own, Pairs) || Own <- ok(venn:solve(Pairs, #{limit => Limit}))]
+        )
+     || Limit <- [1, 2, 3, 4, 1 bsl 70]
+    ],
+    ?assertEqual({ok, []}, venn:solve([{"a", "b"}], #{limit => 1})).
+
 a_solution_may_recur(_) ->
     [#{'A' := Chain}] = ok(venn:solve([{"nil | {a, A}", "A"}, {"A", "nil | {a, A}"}])),
     same("venn:rec(r, nil | {a, venn:self(r)})", Chain).
@@ -216,6 +227,7 @@ mistakes_are_named(_) ->
      || {Call, Words} <- [
             {fun() -> venn:solve(["A"]) end, "a list of pairs of types"},
             {fun() -> venn:solve([], #{fixed => ["A"]}) end, "names of variables"},
+            {fun() -> venn:solve([], #{limit => 0}) end, "a positive integer"},
             {fun() -> venn:substitute("A", [{'A', "a"}]) end, "a map from the names of variables"},
             {fun() -> venn:parse("A", #{variables => yes}) end, "true or false"}
         ]

@@ -100,7 +100,8 @@
     language => erlang | lfe,
     variables => boolean(),
     budget => non_neg_integer(),
-    fixed => [atom()]
+    fixed => [atom()],
+    limit => pos_integer()
 }.
 -type env_options() :: #{
     include_dirs => [file:name_all()],

@@ -37,6 +37,9 @@ check(_, Other) ->
     venn_error:bad_argument("a map of options", Other).
 
 -spec check_each([{term(), term()}], function_name(), [atom()]) -> ok.
+check_each([{limit, Value} | _], solve, _) when not is_integer(Value); Value < 1 ->
+    %% With a limit of 0, an empty list would not mean that there is no solution.
+    refuse(limit, Value, [" must be a positive integer, not ", venn_error:show(Value)]);
 check_each([{Name, Value} | Rest], Function, Allowed) ->
     case lists:member(Name, Allowed) andalso rule(Name, Value) of
         {true, _} -> check_each(Rest, Function, Allowed);
@@ -48,7 +51,7 @@ check_each([], _, _) ->
 
 -spec allowed(function_name()) -> [atom()].
 allowed(format_error) -> [language];
-allowed(solve) -> [fixed | allowed(subtype)];
+allowed(solve) -> [fixed, limit | allowed(subtype)];
 allowed(format) -> [expand | allowed(type)];
 allowed(mistakes) -> [limit | allowed(subtype)];
 allowed(values) -> [limit | allowed(subtype)];

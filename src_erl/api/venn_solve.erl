@@ -22,7 +22,12 @@ solve(Pairs, Options) ->
     venn_options:is_list_of(fun(Pair) -> is_tuple(Pair) andalso tuple_size(Pair) =:= 2 end, Pairs) orelse
         venn_error:bad_argument("a list of pairs of types", Pairs),
     Handles = [{handle(A, Options), handle(B, Options)} || {A, B} <- Pairs],
-    venn_host:call(fun() -> venn_nif:solve(Handles, maps:get(fixed, Options, []), venn_options:steps(Options)) end).
+    Fixed = maps:get(fixed, Options, []),
+    venn_host:call(fun() -> venn_nif:solve(Handles, Fixed, limit(Options), venn_options:steps(Options)) end).
+
+-spec limit(map()) -> pos_integer() | infinity.
+limit(#{limit := Limit}) -> min(Limit, 1 bsl 48);
+limit(#{}) -> infinity.
 
 -spec handle(term(), map()) -> reference().
 handle(Type, Options) -> venn_type:handle(Type, Options#{variables => true}).

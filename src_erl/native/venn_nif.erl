@@ -26,7 +26,7 @@
     applied/4,
     variables/1,
     substitute/2,
-    solve/3,
+    solve/4,
     plan/4,
     with_valid_text/2,
     with_any_types/2,
@@ -165,8 +165,8 @@ variables(_) -> venn_library:not_loaded().
 -spec substitute(term(), [{atom(), term()}]) -> reference() | reply().
 substitute(_, _) -> venn_library:not_loaded().
 
--spec solve([{term(), term()}], [atom()], steps()) -> unknown | reply().
-solve(_, _, _) -> venn_library:not_loaded().
+-spec solve([{term(), term()}], [atom()], pos_integer() | infinity, steps()) -> unknown | reply().
+solve(_, _, _, _) -> venn_library:not_loaded().
 
 -spec is_lfe(term()) -> boolean() | reply().
 is_lfe(_) -> venn_library:not_loaded().

@@ -54,7 +54,7 @@ schedule::nifs! {
     applied/4 => decompose::applied,
     variables/1 => variables::variables,
     substitute/2 => variables::substitute,
-    solve/3 => variables::solve,
+    solve/4 => variables::solve,
     plan/4 => ops::testing::plan,
     with_valid_text/2 => ops::testing::with_valid_text,
     with_any_types/2 => ops::testing::with_any_types,

@@ -28,7 +28,7 @@ fn check(text: &str) -> Option<()> {
     for overloads in [Overloads::AllHold, Overloads::OneHolds] {
         _ = applied(first, &[second], overloads, &budget());
     }
-    for solution in solve(&[[first, second]], &[], &budget()).ok()? {
+    for solution in solve(&[[first, second]], &[], None, &budget()).ok()? {
         let replacements: Vec<_> = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect();
         let instance = |ty| settled(substitute(ty, &replacements, &budget()).ok()?, ty);
         assert!(may_hold(Question::Subtype, &instance(first)?, &instance(second)?));

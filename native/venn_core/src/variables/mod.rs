@@ -68,8 +68,13 @@ pub fn substitute(ty: &Type, replacements: &[(Name, &Type)], budget: &Budget) ->
 
 /// Returns the most general substitutions that make the first of each pair a subtype of the second,
 /// and leave the `fixed` variables alone. The error is [`Problem::Exhausted`] if the budget runs
-/// out or the list may be incomplete.
-pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Vec<Solution>> {
+/// out or the list may be incomplete. With a `limit`, the search stops once it has that many.
+pub fn solve(
+    pairs: &[[&Type; 2]],
+    fixed: &[Name],
+    limit: Option<usize>,
+    budget: &Budget,
+) -> Result<Vec<Solution>> {
     let start = budget.spent();
     let (types, mut flexible) = (pairs.as_flattened(), BTreeSet::new());
     for ty in types {
@@ -78,10 +83,10 @@ pub fn solve(pairs: &[[&Type; 2]], fixed: &[Name], budget: &Budget) -> Result<Ve
     fixed.iter().for_each(|name| _ = flexible.remove(name));
     let (units, mut space) = (try_map(types, |ty| ty.built(budget))?, Space::default());
     let ids: Vec<_> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
-    let mut tally = Tally::new(&space, flexible.iter().cloned().collect(), budget);
+    let mut tally = Tally::new(&space, flexible.iter().cloned().collect(), budget).up_to(limit);
     // A ⊆ B when A ∩ ¬B = ∅.
     tally.run(ids.chunks(2).map(|pair| vec![pair[0], !pair[1]]).collect())?;
-    if tally.is_incomplete {
+    if tally.is_incomplete && !tally.is_full() {
         return Err(Problem::Exhausted.into());
     }
     let names = Names::of(types.iter().copied());

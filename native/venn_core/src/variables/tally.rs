@@ -74,6 +74,8 @@ pub struct Tally<'s> {
     extra_steps: Option<u64>,
     /// The count of spent steps at which the search stops.
     deadline: u64,
+    /// The number of solutions at which the search stops.
+    limit: usize,
     found: Vec<State>,
     /// This says whether there may be solutions that are no instance of those found.
     pub is_incomplete: bool,
@@ -92,6 +94,7 @@ impl<'s> Tally<'s> {
             costs: &|_, _| true,
             extra_steps: None,
             deadline: u64::MAX,
+            limit: usize::MAX,
             found: Vec::new(),
             is_incomplete: false,
         }
@@ -105,7 +108,17 @@ impl<'s> Tally<'s> {
 
     /// Makes the search stop at its first solution.
     pub fn for_any_solution(self) -> Self {
-        self.for_the_cheapest(&|_, _| false, 0)
+        self.up_to(Some(1))
+    }
+
+    /// Makes the search stop once it has `limit` solutions.
+    pub fn up_to(self, limit: Option<usize>) -> Self {
+        Tally { limit: limit.unwrap_or(usize::MAX), ..self }
+    }
+
+    /// Returns whether the search has as many solutions as were asked for.
+    pub fn is_full(&self) -> bool {
+        self.found.len() >= self.limit
     }
 
     /// Finds the solutions that make all of `goals` empty.
@@ -151,6 +164,9 @@ impl<'s> Tally<'s> {
                 state.inhabited.push(constraint.variable_goal.clone());
                 self.impose(constraint, &mut branch)?;
                 deeper(|| self.search(branch))?;
+                if self.is_full() {
+                    return Ok(());
+                }
             }
             self.impose(last, &mut state)?;
         }
@@ -160,7 +176,7 @@ impl<'s> Tally<'s> {
     /// solution, and `None` means that it leads to no new solution.
     fn next_constraints(&mut self, state: &mut State) -> Result<Option<Vec<Constraint>>> {
         let mut solver = self.solver(&state.bounds);
-        if self.budget.spent() > self.deadline {
+        if self.is_full() || self.budget.spent() > self.deadline {
             return Ok(None);
         }
         for variable_goal in &state.inhabited {

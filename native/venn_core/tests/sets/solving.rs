@@ -111,7 +111,7 @@ proptest! {
         let (flexible, fixed) = names.split_at(names.len() - usize::from(is_last_fixed));
         let pairs = system.iter().map(|pair| pair.each_ref().map(|model| world.build(model))).collect_vec();
         let borrowed = pairs.iter().map(|[a, b]| [&**a, &**b]).collect_vec();
-        let found = unless_exhausted(solve(&borrowed, fixed, &Budget::new(STEPS)).map(Some), None).unwrap();
+        let found = unless_exhausted(solve(&borrowed, fixed, None, &Budget::new(STEPS)).map(Some), None).unwrap();
         // Too many rejections fail the test, so `unknown` cannot pass for an answer.
         prop_assume!(found.is_some());
         let solutions = found.unwrap();

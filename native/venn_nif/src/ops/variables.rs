@@ -4,6 +4,7 @@ use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::query::unless_exhausted;
+use venn_core::term::Term;
 use venn_core::term::{Build, name_of};
 use venn_core::variables as core;
 
@@ -41,7 +42,8 @@ pub fn substitute<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 
 /// Solves subtyping constraints, given as `{Subtype, Supertype}`. Gives `{ok, [Map]}` or `unknown`.
 pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [pairs, fixed, steps] = call.arguments();
+    let [pairs, fixed, limit, steps] = call.arguments();
+    let limit = limit.small().map(|limit| limit as usize);
     let pairs = try_map(pairs.iter(), |pair| {
         pair.fields().and_then(|[a, b]| Ok([ty(a, call)?, ty(b, call)?]))
     })?;
@@ -49,7 +51,7 @@ pub fn solve<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         call.budget.spend(1).and_then(|()| name_of(name, "a variable's name"))
     })?;
     call.allow_query(steps);
-    let found = unless_exhausted(core::solve(&pairs, &fixed, call.budget).map(Some), None)?;
+    let found = unless_exhausted(core::solve(&pairs, &fixed, limit, call.budget).map(Some), None)?;
     let mut maker = Maker::new(call);
     let Some(solutions) = found else {
         let unknown = maker.atom("unknown");
