@@ -8,10 +8,12 @@ modules() -> [lists, maps, queue, sets, dict, gb_trees, array].
 
 %% `{Module, Name, Types}' for each clause of each exported function that has a spec. The types are
 %% abstract forms, with an atom of its own for each variable.
-all() ->
+all() -> of_modules(modules()).
+
+of_modules(Modules) ->
     [
         {Module, Name, Arguments}
-     || Module <- modules(),
+     || Module <- Modules,
         {Name, Arity} <- lists:sort(Module:module_info(exports)),
         {ok, Spec} <- [venn:spec({Module, Name, Arity}, #{variables => true})],
         Arguments <- clauses(venn_test:ok(venn:convert(with_atoms(Spec), abstract)))
@@ -24,6 +26,17 @@ clauses({type, _, 'fun', [{type, _, product, Arguments}, _]}) -> [Arguments];
 clauses({remote_type, _, [{atom, _, venn}, {atom, _, both}, Clauses]}) -> lists:flatmap(fun clauses/1, Clauses).
 
 with_handles({Module, Name, Forms}) -> {Module, Name, [venn:type({abstract, Form}) || Form <- Forms]}.
+
+%% Joins `Count' copies of `Pattern', each with its number in place of every `@'.
+joined(Pattern, Count, Separator) ->
+    Copies = [string:replace(Pattern, "@", integer_to_list(N), all) || N <- lists:seq(1, Count)],
+    lists:flatten(lists:join(Separator, Copies)).
+
+wide_map(Keys) -> "#{" ++ joined("k@ := @", Keys, ", ") ++ "}".
+
+many_clauses(Count) -> venn:intersection(string:split(joined("fun((k@) -> r@)", Count, ";"), ";", all)).
+
+many_pairs(Count) -> "[" ++ joined("{k@, @}", Count, " | ") ++ "]".
 
 %% The result in a list, if there is one. A spec does not promise that the call returns, or that it ends.
 returned(Module, Name, Terms) ->

@@ -13,7 +13,9 @@
 //!
 //! Part 0 of an arrow's shape is its tuple of arguments, and part 1 is its result.
 
-use super::{Decomposer, Member, Region, ids, with};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Decomposer, Member, Origin, Region, ids, with};
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
 use crate::decide::{Placed, Semantics, ShapeCase, Space, small_witness};
@@ -69,6 +71,29 @@ pub fn applied(
         }
     }
     decomposer.result(&results, fun, node).map(Applied::Result)
+}
+
+/// Calls the funs of `case`, whose shapes must all be arrows that take as many arguments as `given`
+/// has. Returns, for each region of the arguments, the arrows whose results it lies in. `None` means
+/// that some arguments fit no arrow.
+pub fn results_of<'s>(
+    space: &'s Space<'s>,
+    case: &ShapeCase<'s>,
+    given: &[Id],
+    budget: &'s Budget<'s>,
+) -> Result<Option<Vec<Vec<Placed<'s>>>>> {
+    let (clauses, mut results) = (Clauses::of(case, given.len()), Vec::new());
+    let mut decomposer = Decomposer::new(space, budget);
+    if decomposer.call(&clauses, given, Overloads::AllHold, &mut results)?.is_some() {
+        return Ok(None);
+    }
+    let arrows: FxHashMap<(u32, u32), Placed> =
+        clauses.arrows.iter().map(|arrow| ((arrow.part().0, arrow.entry.shape), *arrow)).collect();
+    let arrow = |member: &Member| match member.origin {
+        Origin::Slot(part, shape, ..) => arrows[&(part.0, shape)],
+        _ => unreachable!("a result is a part of an arrow"),
+    };
+    Ok(Some(results.iter().map(|region| region.iter().map(arrow).collect()).collect()))
 }
 
 /// This is what one case of a fun type says of calls with one arity.
@@ -143,11 +168,23 @@ impl<'s> Decomposer<'s> {
             Overloads::OneHolds => {
                 results.extend(reached.iter().map(|arrow| with(&[], Member::part(*arrow, 1))))
             }
+            // Each argument fits one arrow only, so there is nothing to intersect.
+            Overloads::AllHold if self.have_distinct_tags(&reached) => results
+                .extend(reached.iter().map(|arrow| with(&clauses.always, Member::part(*arrow, 1)))),
             Overloads::AllHold => {
                 self.results(&[tuple], clauses.always.clone(), &reached, false, results)?
             }
         }
         Ok(None)
+    }
+
+    /// Returns whether each of `arrows` takes a different literal as its first argument.
+    fn have_distinct_tags(&self, arrows: &[Placed<'s>]) -> bool {
+        let mut tags = FxHashSet::default();
+        arrows.iter().all(|arrow| {
+            let entries = self.space.flat(Member::part(*arrow, 0).id).map(|flat| &*flat.entries);
+            matches!(entries, Some([entry]) if entry.tag != 0 && tags.insert(entry.tag))
+        })
     }
 
     /// Returns whether `arrow` accepts the arguments, by testing each alone: `A × B ⊆ C × D` if `A

@@ -30,7 +30,7 @@ mod values;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub use apply::{Applied, Overloads, applied};
+pub use apply::{Applied, Overloads, applied, results_of};
 pub use path::{Step, at};
 pub use plan::{Given, Plan, plan, with_valid_text};
 pub use scalars::{kinds, ranges};

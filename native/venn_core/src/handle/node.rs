@@ -56,6 +56,9 @@ pub struct Unit {
     /// A program is generic in the host's type for atoms, which the core cannot name. It is erased
     /// here so that this parameter does not spread to every node and handle.
     pub tables: OnceLock<Box<dyn Any + Send + Sync>>,
+    /// This is what `variables::call` has learnt about the unit as a fun type. That module is a
+    /// higher layer, so its type is erased too.
+    pub scheme: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 /// One set of a unit.
@@ -158,6 +161,7 @@ impl Drop for Unit {
                 std::mem::take(&mut self.graph),
                 self.summaries.take(),
                 self.tables.take(),
+                self.scheme.take(),
             ));
         }
     }
@@ -200,6 +204,7 @@ impl Built {
             summaries: OnceLock::new(),
             copies_left: AtomicU8::new(COPIES_PER_UNIT),
             tables: OnceLock::new(),
+            scheme: OnceLock::new(),
         };
         Ok(Built { unit: Arc::new(unit), root, id, is_whole: !own.has_links })
     }
@@ -209,7 +214,11 @@ impl Built {
         let Expr::Shape(shape) = self.outline.expr(self.graph.origin(shape)) else {
             unreachable!("a shape is compiled from a shape")
         };
-        let root = shape.part(index).negated_if(is_negated);
+        self.at(shape.part(index).negated_if(is_negated))
+    }
+
+    /// Returns another set of the same unit. Its node must have been compiled.
+    pub fn at(&self, root: Ref) -> Built {
         Built { unit: self.unit.clone(), root, id: self.graph.id(root), is_whole: false }
     }
 

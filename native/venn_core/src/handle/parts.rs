@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::algebra::HEAVY;
 use super::fold::{copied, folded, is_ripe};
-use super::{Built, Combined, Node, Type};
+use super::{Built, Combined, Names, Node, Type};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::outline::Draft;
@@ -26,6 +26,11 @@ impl Built {
 impl Type {
     /// The union of some intersections of its parts.
     pub fn of_parts(&self, regions: Vec<Vec<Built>>, budget: &Budget) -> Result<Combined> {
+        Type::of_regions(regions, self.names, budget)
+    }
+
+    /// The union of some intersections of sets, whose names come from `names`.
+    pub fn of_regions(regions: Vec<Vec<Built>>, names: Names, budget: &Budget) -> Result<Combined> {
         let (mut members, mut summary) = (SmallVec::new(), Summary::BOTTOM);
         for region in regions {
             budget.spend(8 * region.len())?;
@@ -40,7 +45,7 @@ impl Type {
                 members.push(joined(false, region.into_iter().map(Node::Built).collect()));
             }
         }
-        self.of_members(members, summary, budget)
+        Type::of_members(members, summary, names, budget)
     }
 
     /// The union of some of its parts.
@@ -59,14 +64,14 @@ impl Type {
                 members.push(Node::Built(part));
             }
         }
-        self.of_members(members, summary, budget)
+        Type::of_members(members, summary, self.names, budget)
     }
 
     #[inline]
     fn of_members(
-        &self,
         members: SmallVec<[Node; 2]>,
         summary: Summary,
+        names: Names,
         budget: &Budget,
     ) -> Result<Combined> {
         if members.is_empty() {
@@ -77,11 +82,11 @@ impl Type {
             && let Some((draft, root)) =
                 budget.attempt(LIGHT_COPY_STEPS, || copied(&node, budget))?
         {
-            return Type::new(Built::drafted(draft, root)?, self.names, budget).map(Combined::New);
+            return Type::new(Built::drafted(draft, root)?, names, budget).map(Combined::New);
         } else if is_ripe(node.load()) {
-            return Type::new(folded(&node, budget)?, self.names, budget).map(Combined::New);
+            return Type::new(folded(&node, budget)?, names, budget).map(Combined::New);
         }
-        Ok(Combined::New(Type::of_node(node, summary, self.names)))
+        Ok(Combined::New(Type::of_node(node, summary, names)))
     }
 }
 

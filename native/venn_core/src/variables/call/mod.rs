@@ -13,9 +13,18 @@
 //!
 //! The variables of the arguments are fixed. A variable of a returned fun may stay in the result, so
 //! that the call of that fun can choose it.
+//!
+//! Most calls need no search, because the shapes of the arguments force the bounds. `direct.rs`
+//! tries that first.
+
+mod direct;
+mod fitting;
+mod maps;
+mod scheme;
 
 use std::collections::BTreeMap;
 
+use self::direct::Direct;
 use super::instance::{Choice, Instances};
 use super::occurrences::{variables_in, variances};
 use super::redundant::remove_redundant;
@@ -54,6 +63,11 @@ pub fn applied(
     let start = budget.spent();
     let renamed = with_shared_variables_numbered(fun, arguments, budget)?;
     let fun = renamed.as_ref().unwrap_or(fun);
+    let is_refused = match direct::applied(fun, arguments, overloads, budget)? {
+        Direct::Result(result) => return Ok(Applied::Result(result)),
+        Direct::Refused => true,
+        Direct::Unclear => false,
+    };
     let built = fun.built(budget)?;
     let mut clauses = built.outline.clauses(built.root);
     clauses.retain(|(taken, _)| built.outline.expr(*taken).parts().len() == arguments.len());
@@ -67,9 +81,12 @@ pub fn applied(
     let ids: Vec<Id> = units.iter().map(|unit| unit.id.within(space.place(&unit.graph))).collect();
     let (given, erased) = ids[1..].split_at(arguments.len());
     let call = Call::new(&space, built, clauses, given, budget)?;
+    if is_refused {
+        return call.example().map(Applied::Refused);
+    }
     let roles = call.roles()?;
-    let is_direct = call.is_direct(arguments);
-    let goals = if is_direct { call.direct_goals() } else { call.goals(erased)? };
+    let is_plain = call.is_plain(arguments);
+    let goals = if is_plain { call.plain_goals() } else { call.goals(erased)? };
     let costs = |variable: usize, is_lower| call.costs(variable, is_lower);
     let mut tally = Tally::new(&space, call.flexible.clone(), budget)
         .for_the_cheapest(&costs, IMPROVEMENT_STEPS);
@@ -101,7 +118,7 @@ pub fn applied(
     let common_result = |choice: &dyn Fn(usize) -> Choice| -> Result<Outcome> {
         let mut found = Vec::new();
         for bounds in tally.solutions() {
-            if is_direct {
+            if is_plain {
                 found.push(instance(bounds, choice, &results)?);
                 continue;
             }
@@ -309,7 +326,7 @@ impl<'s> Call<'s> {
 
     /// Returns whether the result is just that of the only clause. No argument may be empty,
     /// because only then does `{A1, A2} ⊆ {P1, P2}` mean `A1 ⊆ P1` and `A2 ⊆ P2`.
-    fn is_direct(&self, arguments: &[&Type]) -> bool {
+    fn is_plain(&self, arguments: &[&Type]) -> bool {
         self.is_one_clause
             && arguments.iter().all(|argument| argument.quick_is_empty() == Some(false))
     }
@@ -330,7 +347,7 @@ impl<'s> Call<'s> {
 
     /// Returns the goals `argument ∩ ¬parameter`, which must be empty for the only clause to accept
     /// the arguments.
-    fn direct_goals(&self) -> Vec<Vec<Id>> {
+    fn plain_goals(&self) -> Vec<Vec<Id>> {
         let taken = self.fun.outline.expr(self.clauses[0].0).parts();
         self.given.iter().zip(taken).map(|(given, taken)| vec![*given, !self.id(taken)]).collect()
     }
