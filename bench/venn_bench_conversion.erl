@@ -18,21 +18,28 @@ lfe() ->
     case code:which(lfe_types) of
         non_existing -> venn_bench:skipped("lfe", "LFE is not on ERL_LIBS");
         _ ->
-            lfe([
-                venn_test:ok(venn:convert({abstract, Body}, lfe, #{lossy => true}))
-             || Body <- bodies(venn_test:otp_beams())
-            ])
+            Forms = lfe_forms(bodies(venn_test:otp_beams())),
+            to_abstract("types", Forms),
+            to_lfe("types", [lfe_types:to_type_def(Form, 0) || Form <- Forms]),
+            %% These keep their annotations. Few name a remote type, which is what lfe_types is slow at.
+            Bodies = bodies(lists:flatmap(fun venn_beam:of_app/1, [kernel, stdlib, ssl])),
+            to_abstract("types of kernel, stdlib and ssl", lfe_forms(Bodies)),
+            to_lfe("types of kernel, stdlib and ssl", Bodies)
     end.
 
-lfe(Forms) ->
+lfe_forms(Bodies) -> [venn_test:ok(venn:convert({abstract, Body}, lfe, #{lossy => true})) || Body <- Bodies].
+
+to_abstract(Set, Forms) ->
     Times = side_by_side(
         converting(Forms, lfe, abstract), over(Forms, 1, fun(Form) -> lfe_types:to_type_def(Form, 0) end)
     ),
-    faster(io_lib:format("convert/2: LFE to abstract, ~b types", [length(Forms)]), Times, length(Forms), 1.5),
+    faster(io_lib:format("convert/2: LFE to abstract, ~b ~s", [length(Forms), Set]), Times, length(Forms), 1.5).
+
+to_lfe(Set, All) ->
     %% Only those that lfe_types can take back.
-    Bodies = [Body || Form <- Forms, Body <- [lfe_types:to_type_def(Form, 0)], goes_back(Body)],
-    Back = side_by_side(converting(Bodies, abstract, lfe), over(Bodies, 1, fun lfe_types:from_type_def/1)),
-    faster(io_lib:format("convert/2: abstract to LFE, ~b types", [length(Bodies)]), Back, length(Bodies), none).
+    Bodies = lists:filter(fun goes_back/1, All),
+    Times = side_by_side(converting(Bodies, abstract, lfe), over(Bodies, 1, fun lfe_types:from_type_def/1)),
+    faster(io_lib:format("convert/2: abstract to LFE, ~b ~s", [length(Bodies), Set]), Times, length(Bodies), 1).
 
 goes_back(Body) ->
     try lfe_types:from_type_def(Body) of

@@ -23,6 +23,62 @@ the_recorded_lfe_types_read_as_lfe_reads_them(_) ->
      || {Text, Form} <- venn_test:consult("lfe_types.terms")
     ].
 
+%% Between LFE forms and the abstract format the reader drives the writer. Text always goes through the syntax tree.
+forms_convert_as_they_do_through_text(_) ->
+    Outcomes = [
+        case {venn:convert(Input, To), venn:convert(Input, lfe_text)} of
+            {{ok, Form}, {ok, Text}} -> ?assertEqual({Input, to({lfe_text, Text}, To)}, {Input, Form});
+            {{error, #{reason := Reason}}, {error, #{reason := Reason}}} -> error;
+            Different -> ct:fail({Input, Different})
+        end
+     || {Input, To} <- random_forms(2000)
+    ],
+    ?assertMatch(#{ok := [_ | _], error := [_ | _]}, maps:groups_from_list(fun(Outcome) -> Outcome end, Outcomes)).
+
+a_malformed_part_is_reported_before_a_reversed_range(_) ->
+    ?assertEqual(venn:convert({lfe, {1.5}}, abstract), venn:convert({lfe, {[range, 9, 1], 1.5}}, abstract)).
+
+%% Gives random types in both notations, each with its target, and a damaged copy of each.
+random_forms(Count) ->
+    rand:seed(exsss, 1),
+    Forms = [random_form(3) || _ <- lists:seq(1, Count)],
+    Abstract = [Body || Form <- Forms, {ok, Body} <- [venn:convert({lfe, Form}, abstract)]],
+    [{{lfe, Own}, abstract} || Form <- Forms, Own <- [Form, damaged(Form)]] ++
+        [{{abstract, Own}, lfe} || Body <- Abstract, Own <- [Body, damaged(Body)]].
+
+random_form(0) ->
+    one_of([
+        [quote, a], [quote, quote], 'A', -7, 1 bsl 70, [atom], [tuple], [map], [t], [range, 1, 9], [bitstring, 8, 4],
+        <<"text">>, ['venn:any_fun'], ['venn:string', "ab"], #{}, [record, r]
+    ]);
+random_form(Depth) ->
+    [A, B, C] = [random_form(rand:uniform(Depth) - 1) || _ <- [1, 2, 3]],
+    Some = lists:sublist([A, B, C], rand:uniform(4) - 1),
+    one_of([
+        ['UNION', A | Some], list_to_tuple(Some), [tuple | Some], [list, A], [t | Some], ['m:t' | Some], #{A => B},
+        #{A => B, C => A}, [map, ['venn:required', A], B, C, A], [lambda, Some, A], [lambda, any, A],
+        [record, r, [f, A], [g, B]], [call, [quote, 'm:n'], [quote, t] | Some], ['venn:named', [quote, 'N'], A],
+        ['venn:local', [quote, lambda], {A}], ['venn:record', [quote, m], [quote, r], {{[quote, f], A}}],
+        ['venn:both', A, B], ['venn:fixed_list', {A, B}], ['venn:phantom', 'A', B]
+    ]).
+
+damaged(Term) ->
+    case {Term, rand:uniform(8)} of
+        {[Head | Tail], Choice} when Choice > 4 -> [damaged(Head) | Tail];
+        {[Head | Tail], Choice} when Choice > 1 -> [Head | damaged(Tail)];
+        {_, Choice} when Choice > 1, is_tuple(Term) -> list_to_tuple(damaged_item(tuple_to_list(Term)));
+        _ -> one_of([[], any, tuple, map, record, 'fun', 1.5, 100, {}, [Term], {atom, 0, a}])
+    end.
+
+damaged_item([]) -> [[]];
+damaged_item([First | Rest]) ->
+    case Rest =:= [] orelse rand:uniform(6) =:= 1 of
+        true -> [damaged(First) | Rest];
+        false -> [First | damaged_item(Rest)]
+    end.
+
+one_of(Choices) -> lists:nth(rand:uniform(length(Choices)), Choices).
+
 the_recorded_lfe_types_keep_their_meaning_as_erlang_text(_) ->
     Closed = [
         {Text, Type}

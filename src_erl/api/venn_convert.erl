@@ -4,11 +4,13 @@
 
 -export([fast/2, type/3, format/2, declarations/3]).
 
-%% @doc Converts LFE to the abstract format on the fast path, as macros do this most. Any reply other than `{ok, _}'
-%% means that {@link type/3} is needed.
+%% @doc Converts between LFE and the abstract format on the fast path, as macros do this most. Any reply other than
+%% `{ok, _}' means that {@link type/3} is needed.
 -spec fast(term(), term()) -> no | {atom(), term()}.
 fast({lfe, _} = Input, abstract) ->
     venn_nif:convert(Input, abstract, {false, ?OTP_RELEASE}, {none, [], [], 0});
+fast({abstract, _} = Input, lfe) ->
+    venn_nif:convert(Input, lfe, {false, ?OTP_RELEASE}, {none, [], [], 0});
 fast([Head | _] = Form, abstract) when is_atom(Head) ->
     fast({lfe, Form}, abstract);
 fast(_, _) ->

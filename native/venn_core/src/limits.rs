@@ -37,6 +37,7 @@ pub struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     /// Makes a meter for a type. The scalars below the deepest constructor are no level of nesting.
+    #[inline]
     pub fn new(budget: &'a Budget<'a>) -> Self {
         Meter {
             budget,
@@ -74,7 +75,7 @@ impl<'a> Meter<'a> {
     }
 
     /// Counts `nodes` against the limit and the budget.
-    #[inline]
+    #[inline(always)]
     pub fn count(&self, nodes: usize) -> Result<()> {
         self.nodes.set(self.nodes.get().saturating_add(nodes));
         Limit::Nodes.check(self.nodes.get())?;
@@ -98,6 +99,13 @@ impl<'a> Meter<'a> {
         self.below(1, visit)
     }
 
+    /// Works like [`Meter::node`] for a node that has no children.
+    #[inline(always)]
+    pub fn leaf(&self) -> Result<()> {
+        self.count(1)?;
+        if self.depth.get() > self.max_depth { Err(Limit::Nesting.into()) } else { Ok(()) }
+    }
+
     /// Runs `visit` that many `levels` down, unless that passes the nesting limit.
     #[inline]
     pub fn below<T>(&self, levels: usize, visit: impl FnOnce() -> Result<T>) -> Result<T> {
@@ -117,13 +125,14 @@ mod tests {
     use super::*;
 
     fn nest(meter: &Meter, constructors: usize) -> Result<()> {
-        meter.node(|| if constructors == 0 { Ok(()) } else { nest(meter, constructors - 1) })
+        if constructors == 0 { meter.leaf() } else { meter.node(|| nest(meter, constructors - 1)) }
     }
 
     #[test]
     fn nesting_is_limited_and_a_failure_restores_the_depth() {
         let budget = Budget::new(u64::MAX);
         let meter = Meter::new(&budget);
+        assert_eq!(nest(&meter, 1002), Err(Limit::Nesting.into()));
         assert_eq!(nest(&meter, 1001), Err(Limit::Nesting.into()));
         assert_eq!(nest(&meter, 1000), Ok(()));
     }

@@ -68,7 +68,7 @@ fn initialise(env: Env, about: Beam) -> bool {
     let is_open = resource_type::open_type(env);
     // Code is loaded again when it has been compiled again, so its types may have changed.
     cache::forget_everything();
-    atoms::learn_nil(env);
+    atoms::learn_constants(env);
     kinds::learn_least([tuple, map, bitstring]);
     storage::learn(release, [one_byte, large, unaligned]);
     stack::learn();

@@ -32,6 +32,7 @@ impl Limit {
         }
     }
 
+    #[inline]
     pub const fn max(self) -> usize {
         match self {
             Limit::TextSize => 16 << 20,

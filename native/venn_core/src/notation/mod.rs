@@ -9,6 +9,9 @@
 //! Lisp       (list-of (integer 1 9))
 //! ```
 //!
+//! Between LFE forms and the abstract format the reader can also drive the writer directly, as
+//! [`builder`] describes.
+//!
 //! A writer's output denotes the same set as its input. Where a notation has no syntax for a part,
 //! the writer uses a *spelling*, which is a remote type in the module `venn` such as `venn:both(A,
 //! B)`, or fails with [`Problem::Inexpressible`]. Only [`Options::is_lossy`] lets it write a
@@ -19,6 +22,7 @@
 //! to look at a node, and more to allocate for it.
 
 pub mod abstract_format;
+pub mod builder;
 pub mod cl;
 pub mod describe;
 pub mod erlang_text;

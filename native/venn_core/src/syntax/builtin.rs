@@ -27,6 +27,7 @@ builtins! {
 }
 
 /// Returns whether the type is built in, and the compiler of OTP `release` knows it.
+#[inline]
 pub fn is_builtin_in(release: u32, name: &str, arity: usize) -> bool {
     let since = match name {
         "dynamic" => 26,

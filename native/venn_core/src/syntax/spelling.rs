@@ -11,8 +11,8 @@
 //! ```
 
 pub use super::literal::is_legible;
-use super::venn_calls::MODULE;
-use super::{Association, Clause, Home, RecordUse, Spelling, Ty, fixed_list, literal};
+pub use super::venn_calls::MODULE;
+use super::{Clause, Home, RecordUse, Spelling, Ty, fixed_list, literal};
 use crate::Name;
 use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
@@ -88,16 +88,6 @@ fn read_binary(content: &Ty, place: Place) -> Result<Ty> {
 
 fn malformed_field(place: Place) -> Error {
     Error::syntax("each field of venn:record must be a pair of an atom and a type").at(place)
-}
-
-/// Reads one association of a map. A key inside `venn:required` makes it required.
-pub fn association(key: Ty, value: Ty, required: bool) -> Association {
-    match key.spelling() {
-        Some(Spelling::Required(inner)) => {
-            Association { key: inner.clone(), value, required: true }
-        }
-        _ => Association { key, value, required },
-    }
 }
 
 /// Removes `venn:qualified` from the first clause of a spec, and returns the module that it names.

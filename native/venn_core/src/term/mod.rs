@@ -13,6 +13,7 @@
 
 mod bits;
 pub mod float;
+pub mod keyword;
 mod kind;
 mod print;
 mod value;
@@ -37,6 +38,18 @@ use crate::{Int, Name};
 /// Maps the address of a native record to that of its view. See [`Term::record_view`].
 pub type Views = FxHashMap<u128, u128>;
 
+/// Describes a name that, called as a type, is just a local call in LFE and on every release. Bit N
+/// is set if the type of arity N is built in. [`crate::syntax::lfe_names::plain`] makes these.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PlainName(pub u8);
+
+impl PlainName {
+    #[inline]
+    pub fn is_builtin(self, arity: usize) -> bool {
+        arity < u8::BITS as usize && self.0 >> arity & 1 == 1
+    }
+}
+
 /// A term that is read where it lies. Accessors give `None` for another kind of term.
 pub trait Term: Copy {
     /// Stands for an atom, and is cheap to compare. One also stands for the host's copy of a bitstring.
@@ -59,6 +72,10 @@ pub trait Term: Copy {
 
     /// Returns the name of an atom.
     fn name(self) -> Option<Name>;
+    /// Describes an atom with a plain name, if the host keeps that. It saves looking at the name.
+    fn plain_name(self) -> Option<PlainName> {
+        None
+    }
     /// The result is meaningful only if the term is an atom.
     fn atom(self) -> Self::Atom;
     /// Returns an integer that fits in 64 bits.
@@ -126,6 +143,12 @@ pub trait Term: Copy {
     fn is(self, name: &str) -> bool {
         self.name().is_some_and(|own| own == name)
     }
+
+    /// Works like [`Term::is`], and may be faster if `name` is a literal that [`keyword`] lists.
+    #[inline(always)]
+    fn is_keyword(self, name: &'static str) -> bool {
+        self.is(name)
+    }
 }
 
 /// Makes terms. What is built is not inspected, so a host can build in its own memory.
@@ -136,7 +159,19 @@ pub trait Build {
     fn integer(&mut self, integer: &Int) -> Self::Term;
     fn tuple(&mut self, elements: &[Self::Term]) -> Self::Term;
     fn list(&mut self, items: &[Self::Term]) -> Self::Term;
+    /// Makes a map from keys and values in turn. The keys must differ.
+    fn map(&mut self, parts: &[Self::Term]) -> Result<Self::Term>;
     fn value(&mut self, value: &Value) -> Result<Self::Term>;
+
+    /// Works like [`Build::atom`], and may be faster if `name` is a literal that [`keyword`] lists.
+    #[inline(always)]
+    fn keyword(&mut self, name: &'static str) -> Self::Term {
+        self.atom(name)
+    }
+
+    fn zero(&mut self) -> Self::Term {
+        self.integer(&Int::ZERO)
+    }
 }
 
 /// Most forms have few items, so those are held with no allocation.
@@ -180,6 +215,7 @@ pub fn each_item<T: Term, R>(
 }
 
 /// Returns the items of a proper list that has exactly `N`.
+#[inline]
 pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
     let mut found = [list; N];
     let mut rest = list;
@@ -190,11 +226,10 @@ pub fn list_of<T: Term, const N: usize>(list: T) -> Option<[T; N]> {
 }
 
 /// Returns the elements of a tuple that has exactly `N`.
+#[inline(always)]
 pub fn tuple_of<T: Term, const N: usize>(tuple: T) -> Option<[T; N]> {
-    let elements = tuple.elements().filter(|elements| elements.len() == N)?;
-    let mut found = [tuple; N];
-    found.iter_mut().zip(elements).for_each(|(slot, element)| *slot = element);
-    Some(found)
+    let mut elements = tuple.elements().filter(|elements| elements.len() == N)?;
+    Some(std::array::from_fn(|_| elements.next().unwrap_or(tuple)))
 }
 
 pub fn name_of(term: impl Term, expected: &'static str) -> Result<Name> {

@@ -445,6 +445,12 @@ impl Term for Cursor<'_> {
     }
 }
 
+impl From<Cursor<'_>> for Value {
+    fn from(cursor: Cursor) -> Value {
+        cursor.to_value()
+    }
+}
+
 /// Builds [`Value`]s.
 pub struct Values;
 
@@ -465,6 +471,10 @@ impl Build for Values {
 
     fn list(&mut self, items: &[Value]) -> Value {
         Value::list(items.iter().cloned())
+    }
+
+    fn map(&mut self, parts: &[Value]) -> Result<Value> {
+        Ok(Value::map(parts.chunks(2).map(|entry| (entry[0].clone(), entry[1].clone()))))
     }
 
     fn value(&mut self, value: &Value) -> Result<Value> {

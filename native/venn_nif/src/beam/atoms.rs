@@ -1,7 +1,7 @@
 //! Converts between atoms and their names, through a direct-mapped cache in each thread.
 //!
-//! No atom is ever created here. A name that has none is reported to Erlang, which knows how much
-//! room the atom table has.
+//! No atom is created here but the keywords, once. Any other name that has none is reported to
+//! Erlang, which knows how much room the atom table has.
 
 use std::cell::RefCell;
 use std::hash::BuildHasher;
@@ -11,7 +11,8 @@ use rustc_hash::FxBuildHasher;
 use rustler::Env;
 use rustler::sys::{self, ErlNifCharEncoding, ErlNifTerm};
 use venn_core::Name;
-use venn_core::term::Term;
+use venn_core::syntax::lfe_names;
+use venn_core::term::{PlainName, Term, keyword};
 
 use super::Beam;
 use super::external::{ATOM_UTF8_EXT, VERSION};
@@ -33,6 +34,7 @@ struct Recent {
 struct Known {
     word: u32,
     name_slot: u16,
+    plain: Option<PlainName>,
     name: Name,
 }
 
@@ -65,7 +67,9 @@ impl Recent {
         self.by_name.resize(NAME_SLOTS, 0);
         let name_slot = name_slot(name.as_str());
         self.by_name[name_slot] = word_slot(atom) as u16;
-        self.by_word[word_slot(atom)] = Some(Known { word, name_slot: name_slot as u16, name });
+        let plain = lfe_names::plain(&name);
+        self.by_word[word_slot(atom)] =
+            Some(Known { word, name_slot: name_slot as u16, plain, name });
     }
 }
 
@@ -75,10 +79,31 @@ thread_local! {
 }
 
 static NIL: AtomicUsize = AtomicUsize::new(0);
+static ZERO: AtomicUsize = AtomicUsize::new(0);
+static KEYWORDS: [AtomicUsize; keyword::ALL.len()] =
+    [const { AtomicUsize::new(0) }; keyword::ALL.len()];
 
-/// Keeps the word of `[]`, which is constant as an atom's is.
-pub fn learn_nil(env: Env) {
-    NIL.store(Beam::from(rustler::Term::list_new_empty(env)).raw(), Ordering::Relaxed);
+/// Keeps the words of the keywords, and those of `[]` and 0, which are constant as an atom's is.
+pub fn learn_constants(env: Env) {
+    let keep = |slot: &AtomicUsize, term| slot.store(Beam::from(term).raw(), Ordering::Relaxed);
+    keep(&NIL, rustler::Term::list_new_empty(env));
+    keep(&ZERO, rustler::Encoder::encode(&0, env));
+    for (slot, name) in KEYWORDS.iter().zip(keyword::ALL) {
+        let atom =
+            rustler::Atom::from_str(env, name).expect("a keyword is short enough for an atom");
+        keep(slot, atom.to_term(env));
+    }
+}
+
+/// Returns the word of the atom `name`, if that is a keyword.
+#[inline(always)]
+pub fn keyword(name: &'static str) -> Option<usize> {
+    keyword::index(name).map(|index| KEYWORDS[index].load(Ordering::Relaxed))
+}
+
+#[inline]
+pub fn zero() -> usize {
+    ZERO.load(Ordering::Relaxed)
 }
 
 #[inline]
@@ -111,6 +136,13 @@ pub fn is(term: Beam, name: &str) -> bool {
         Ok(Some(is_same)) => is_same,
         _ => learn_name(term).is_some_and(|own| own == name),
     }
+}
+
+/// Describes an atom that is in the cache. For any other the caller goes on to [`name`], which adds it.
+#[inline(always)]
+pub fn plain_name(term: Beam) -> Option<PlainName> {
+    // SAFETY: the table is this thread's own, and nothing that changes it calls this.
+    unsafe { &*RECENT.with(RefCell::as_ptr) }.known(term)?.plain
 }
 
 #[cold]

@@ -22,7 +22,7 @@ use venn_core::error::{Error, Result};
 use venn_core::limits::Limit;
 use venn_core::name::QualifiedName;
 use venn_core::parcel::Parcel;
-use venn_core::term::{Bits, Kind, Term, Views, arity_of, name_of, unexpected};
+use venn_core::term::{Bits, Kind, PlainName, Term, Views, arity_of, name_of, unexpected};
 use venn_core::{Int, Name};
 
 use self::external::BIT_BINARY_EXT;
@@ -177,6 +177,22 @@ impl<'a> Term for Beam<'a> {
     #[inline]
     fn is(self, name: &str) -> bool {
         atoms::is(self, name)
+    }
+
+    #[inline(always)]
+    fn plain_name(self) -> Option<PlainName> {
+        atoms::plain_name(self)
+    }
+
+    #[inline(always)]
+    fn is_keyword(self, name: &'static str) -> bool {
+        atoms::keyword(name).map_or_else(|| self.is(name), |word| word == self.raw())
+    }
+
+    #[inline(always)]
+    fn is_atom(self) -> bool {
+        // SAFETY: see the module.
+        unsafe { sys::enif_is_atom(self.env, self.word) != 0 }
     }
 
     #[inline]

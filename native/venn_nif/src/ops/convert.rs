@@ -2,10 +2,11 @@
 //! format.
 //!
 //! A conversion reads the input into a syntax tree, replaces any handles in it by trees, widens it
-//! if the conversion is lossy, and calls the target's writer.
+//! if the conversion is lossy, and calls the target's writer. An exact conversion between LFE forms
+//! and the abstract format first tries to do without the tree.
 
 use venn_core::Name;
-use venn_core::error::Result;
+use venn_core::error::{Problem, Result};
 use venn_core::handle::{Shared, Type};
 use venn_core::limits::Meter;
 use venn_core::notation::sexpr::{self, Dialect};
@@ -20,7 +21,7 @@ use venn_core::widen::{Target, widen};
 use super::write_back::{for_its_reader, written_back};
 use crate::beam::{Beam, atoms};
 use crate::code_path::in_scope;
-use crate::encode::Maker;
+use crate::encode::{Maker, Words};
 use crate::resources::{Handle, held};
 use crate::schedule::Call;
 
@@ -28,10 +29,11 @@ use crate::schedule::Call;
 const LONGEST_ATOM_BYTES: usize = 1024;
 
 /// Decodes `{IsLossy, Release}`.
+#[inline]
 pub fn options(term: Beam) -> Result<Options> {
     let [is_lossy, release] = term.fields()?;
     Ok(Options {
-        is_lossy: is_lossy.word() == rustler::types::atom::true_().as_c_arg(),
+        is_lossy: is_lossy.is_keyword("true"),
         release: release.small().unwrap_or_default() as u32,
     })
 }
@@ -96,12 +98,47 @@ pub fn read_type(input: Input, scope: Beam, meter: &Meter, call: &Call) -> Resul
 }
 
 /// Writes a type in the target notation. The input is `{Notation, Data}` or a handle.
+#[inline]
 pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    call.budget.aside(|| directly(call))?.map_or_else(|| through_tree(call), Ok)
+}
+
+/// Converts exactly between LFE forms and the abstract format, with the reader driving the writer.
+/// It returns `None` for any other conversion, and for a form with a handle or a mistake in it. The
+/// tree then decides which mistake is reported, so that this is the same for every target.
+#[inline]
+fn directly<'a>(call: &Call<'a>) -> Result<Option<Beam<'a>>> {
+    let [input, target, settings] = call.arguments();
+    let options = options(settings)?;
+    let Some([source, form]) = tuple_of(input).filter(|_| !options.is_lossy) else {
+        return Ok(None);
+    };
+    let (reading, writing) = (&Meter::new(call.budget), &Meter::new(call.budget));
+    let mut words = Words(Maker::new(call));
+    let written = if source.is_keyword("lfe") && target.is_keyword("abstract") {
+        let writer = &mut abstract_format::Writer::new(&mut words, options.release, writing);
+        lfe::read_into(writer, form, reading)
+    } else if source.is_keyword("abstract") && target.is_keyword("lfe") {
+        abstract_format::read_into(&mut lfe::Writer::new(&mut words, writing), form, reading)
+    } else {
+        return Ok(None);
+    };
+    match written {
+        Ok(content) => words.reply(content).map(Some),
+        Err(error) if matches!(error.problem(), Problem::Interrupted | Problem::Exhausted) => {
+            Err(error)
+        }
+        Err(_) => Ok(None),
+    }
+}
+
+#[inline(never)]
+fn through_tree<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ([input, target, settings, scope], budget) = (call.arguments(), call.budget);
     let (options, target) = (options(settings)?, Notation::from_term(target)?);
     let meter = &Meter::new(budget);
     let write_back = |ty: &Type, module: Option<&_>| written_back(ty, module, target, call);
-    let mut maker = Maker::new(call);
+    let maker = Maker::new(call);
     let is_handle = tuple_of::<_, 2>(input).is_none();
     let written = if is_handle {
         write_back(&held::<Handle>(input)?.ty, local_name(scope)?.as_ref())?
@@ -149,8 +186,12 @@ pub fn convert<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         if is_handle { for_its_reader(ty, scope, call).map(Some) } else { Ok(widened) }
     };
     let content = match target {
-        Notation::Abstract => abstract_format::Writer::new(&mut maker, options.release, meter)
-            .ty(prepared(Target::Erlang)?.as_ref().unwrap_or(&written))?,
+        Notation::Abstract => {
+            let mut words = Words(maker);
+            let form = abstract_format::Writer::new(&mut words, options.release, meter)
+                .ty(prepared(Target::Erlang)?.as_ref().unwrap_or(&written))?;
+            return words.reply(form);
+        }
         Notation::Lfe | Notation::LfeText => {
             let form = lfe::write_type(prepared(Target::Lfe)?.as_ref().unwrap_or(&written), meter)?;
             return reply_form(maker, &form, Dialect::Lfe, target == Notation::LfeText, call);

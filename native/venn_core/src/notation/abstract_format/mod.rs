@@ -9,7 +9,7 @@ mod read;
 mod read_declarations;
 mod write;
 
-pub use read::read_type;
+pub use read::{read_into, read_type};
 pub use read_declarations::{read_attribute, read_declarations};
 pub use write::Writer;
 

@@ -8,129 +8,289 @@ use crate::collect::try_map;
 use crate::error::{Error, Place, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::INTEGER_BITS_PER_NODE;
-use crate::syntax::{Home, RecordUse, Ty, constant, literal, spelling};
-use crate::term::{Items, Term, each_item, integer_of, items, list_of, tuple_of};
+use crate::notation::builder::{Builder, Tree};
+use crate::syntax::{Association, Ty, constant, literal, spelling};
+use crate::term::{self, Items, PlainName, Term, integer_of, items, list_of, tuple_of};
 use crate::{Int, Name};
 
 /// Reads one type. A handle may stand for a part of it, if the meter admits handles.
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
-    meter.node(|| {
-        let malformed = || unexpected("a type in the abstract format", form);
-        let Some(elements) = form.elements() else {
-            return Ty::handle(form.handle().ok_or_else(malformed)?, meter);
-        };
-        let parts: Items<T> = elements.take(ELEMENTS_READ).collect();
-        let [tag, annotation, rest @ ..] = &parts[..] else { return Err(malformed()) };
-        let place = place(*annotation);
-        let ty = match (tag.name().ok_or_else(malformed)?.as_str(), rest) {
-            ("type", [name, arguments]) => {
-                let name = name.name().ok_or_else(malformed)?;
-                predefined(name, *arguments, place, meter).and_then(|ty| ty.ok_or_else(malformed))
-            }
-            ("atom", [name]) => name.name().map(Ty::Atom).ok_or_else(malformed),
-            ("var", [name]) => {
-                name.name().map(|name| Ty::Variable(name, place)).ok_or_else(malformed)
-            }
-            ("user_type", [name, arguments]) => {
-                let name = name.name().ok_or_else(malformed)?;
-                Ok(Ty::call(Home::Local, name, read_types(*arguments, meter)?, place))
-            }
-            ("remote_type", [call]) => {
-                let [module, name, arguments] = list_of(*call).ok_or_else(malformed)?;
-                let (module, name) = (name_in("atom", module)?, name_in("atom", name)?);
-                spelling::remote(module, name, read_types(arguments, meter)?, place, meter)
-            }
-            ("ann_type", [pair]) => {
-                let [variable, ty] = list_of(*pair).ok_or_else(malformed)?;
-                Ok(Ty::Annotated(name_in("var", variable)?, Box::new(read_type(ty, meter)?)))
-            }
-            ("paren_type", [inner]) => {
-                read_type(list_of::<_, 1>(*inner).ok_or_else(malformed)?[0], meter)
-            }
-            ("value", [bits]) => literal::of_bitstring(*bits, meter)?.ok_or_else(malformed),
-            ("integer" | "char" | "op", _) => constant(form, meter).map(Ty::Integer),
-            _ => Err(malformed()),
-        };
-        ty.map_err(|error| error.at(place))
-    })
+    read_into(&mut Tree, form, meter)
 }
 
 pub(super) fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
-    each_item(list, "a list of types", |form| read_type(form, meter))
+    sequence(&mut Tree, list, meter)
 }
 
-/// Returns the name in `{atom, _, Name}` or `{var, _, Name}`, whichever `tag` asks for.
+/// Reads one type, and returns what `builder` makes of it.
+pub fn read_into<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    part(builder, form, meter)
+}
+
+/// Does the work of [`read_into`]. Atoms and names with no arguments are the commonest parts, so
+/// they are read with no call.
+#[inline(always)]
+fn part<T: Term, B: Builder<T>>(builder: &mut B, form: T, meter: &Meter) -> Result<B::Type> {
+    let node = Node::of(form);
+    if let Some(atom) = node.and_then(|node| node.atom("atom")) {
+        meter.leaf()?;
+        return Ok(builder.atom(atom));
+    }
+    if let Some(node) = node
+        && node.last.is_nil()
+        && let Some(name) = node.plain_call()
+    {
+        meter.leaf()?;
+        let none = builder.begin();
+        return Ok(builder.plain(node.first, name, none, move || node.place()));
+    }
+    meter.node(move || match node {
+        Some(node) => compound(builder, &node, meter),
+        None => builder.tree(Ty::handle(form.handle().ok_or_else(|| malformed(form))?, meter)?),
+    })
+}
+
+/// A tuple `{Tag, Annotation, First, ...}`.
+#[derive(Clone, Copy)]
+struct Node<T> {
+    form: T,
+    size: usize,
+    tag: T,
+    annotation: T,
+    first: T,
+    last: T,
+}
+
+impl<T: Term> Node<T> {
+    #[inline(always)]
+    fn of(form: T) -> Option<Self> {
+        let mut elements = form.elements()?;
+        let size = elements.len();
+        let (tag, annotation, first) = (elements.next()?, elements.next()?, elements.next()?);
+        Some(Node {
+            form,
+            size,
+            tag,
+            annotation,
+            first,
+            last: elements.next_back().unwrap_or(first),
+        })
+    }
+
+    #[inline(always)]
+    fn is(&self, tag: &'static str, size: usize) -> bool {
+        self.size == size && self.tag.is_keyword(tag)
+    }
+
+    /// Returns the atom in `{Tag, _, Atom}`.
+    #[inline(always)]
+    fn atom(&self, tag: &'static str) -> Option<T> {
+        (self.is(tag, 3) && self.first.is_atom()).then_some(self.first)
+    }
+
+    /// Describes the name in `{type | user_type, _, Name, Arguments}`, if the node is just a call.
+    #[inline(always)]
+    fn plain_call(&self) -> Option<PlainName> {
+        let is_predefined = self.is("type", 4);
+        let name = (is_predefined | self.is("user_type", 4)).then(|| self.first.plain_name())??;
+        // The format's own names, such as `union`, are not built-in types. Only `binary` is both.
+        let is_call = name.is_builtin(0) & (self.last.is_nil() | !self.first.is_keyword("binary"));
+        (is_call | !is_predefined).then_some(name)
+    }
+
+    fn place(&self) -> Place {
+        place(self.annotation)
+    }
+}
+
+#[cold]
+fn malformed(form: impl Term) -> Error {
+    unexpected("a type in the abstract format", form)
+}
+
+/// Reads any node but an atom.
+#[inline(never)]
+fn compound<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    node: &Node<T>,
+    meter: &Meter,
+) -> Result<B::Type> {
+    let (malformed, place) = (|| malformed(node.form), || node.place());
+    let placed = |error: Error| error.at(node.place());
+    if node.is("type", 4) {
+        predefined(builder, node, meter).map_err(placed)
+    } else if node.is("user_type", 4) {
+        let Some(name) = &node.first.name() else { return Err(malformed()) };
+        let arguments = sequence(builder, node.last, meter)?;
+        Ok(builder.local(node.first, name, arguments, place))
+    } else if node.is("remote_type", 3) {
+        let [module, name, arguments] = list_of(node.first).ok_or_else(malformed)?;
+        let (module, name) = (name_in("atom", module)?, name_in("atom", name)?);
+        if module == spelling::MODULE {
+            let arguments = read_types(arguments, meter)?;
+            return builder
+                .tree(spelling::remote(module, name, arguments, place(), meter).map_err(placed)?);
+        }
+        let arguments = sequence(builder, arguments, meter)?;
+        Ok(builder.remote(&module, &name, arguments, place))
+    } else if let Some(atom) = node.atom("var") {
+        Ok(builder.variable(atom, place))
+    } else if node.is("ann_type", 3) {
+        let [variable, ty] = list_of(node.first).ok_or_else(malformed)?;
+        let (atom, ty) = (atom_in("var", variable)?, read_into(builder, ty, meter)?);
+        Ok(builder.annotated(atom, ty))
+    } else if node.tag.is_keyword("integer") || node.tag.is("char") || node.tag.is("op") {
+        builder.tree(Ty::Integer(constant(node.form, meter).map_err(placed)?))
+    } else if node.is("paren_type", 3) {
+        let [inner] = list_of(node.first).ok_or_else(malformed)?;
+        read_into(builder, inner, meter).map_err(placed)
+    } else if node.is("value", 3) {
+        builder.tree(literal::of_bitstring(node.first, meter)?.ok_or_else(malformed)?)
+    } else {
+        Err(malformed())
+    }
+}
+
+#[inline(always)]
+fn sequence<T: Term, B: Builder<T>>(builder: &mut B, list: T, meter: &Meter) -> Result<B::Types> {
+    let mut types = builder.begin();
+    if !list.is_nil() {
+        push_all(builder, &mut types, list, meter)?;
+    }
+    Ok(types)
+}
+
+fn push_all<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    types: &mut B::Types,
+    list: T,
+    meter: &Meter,
+) -> Result<()> {
+    let mut rest = list;
+    while !rest.is_nil() {
+        let (form, tail) = rest.cell().ok_or_else(|| term::unexpected("a list of types", list))?;
+        let ty = part(builder, form, meter)?;
+        builder.push(types, ty);
+        rest = tail;
+    }
+    Ok(())
+}
+
+/// Returns the atom in `{atom, _, Name}` or `{var, _, Name}`, whichever `tag` asks for.
+#[inline(always)]
+fn atom_in<T: Term>(tag: &'static str, form: T) -> Result<T> {
+    let atom = Node::of(form).and_then(|node| node.atom(tag));
+    atom.ok_or_else(|| unexpected(if tag == "var" { "a variable" } else { "an atom" }, form))
+}
+
+/// Works like [`atom_in`], but returns the atom's name.
+#[inline(always)]
 pub(super) fn name_in<T: Term>(tag: &'static str, form: T) -> Result<Name> {
-    let name =
-        tuple_of(form).filter(|[own, _, _]| own.is(tag)).and_then(|[_, _, name]| name.name());
-    name.ok_or_else(|| unexpected(if tag == "var" { "a variable" } else { "an atom" }, form))
+    Ok(atom_in(tag, form)?.name().unwrap_or_default())
 }
 
 /// Returns the arguments in `{type, _, Name, Arguments}`, if the form has that name.
-pub(super) fn tagged<T: Term>(name: &str, form: T) -> Option<T> {
+#[inline(always)]
+pub(super) fn tagged<T: Term>(name: &'static str, form: T) -> Option<T> {
     let [tag, _, own, arguments] = tuple_of(form)?;
-    (tag.is("type") && own.is(name)).then_some(arguments)
+    (tag.is_keyword("type") && own.is_keyword(name)).then_some(arguments)
 }
 
-/// Reads `{type, _, Name, Arguments}`, or returns `None` if it is malformed.
-fn predefined<T: Term>(
-    name: Name,
-    arguments: T,
-    place: Place,
+/// Reads `{type, _, Name, Arguments}`.
+#[inline(always)]
+fn predefined<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    node: &Node<T>,
     meter: &Meter,
-) -> Result<Option<Ty>> {
-    let one = |form| read_type(form, meter);
-    let pair = || list_of::<T, 2>(arguments);
-    Ok(Some(match name.as_str() {
-        "tuple" | "map" if arguments.is("any") => Ty::call(Home::Local, name, Vec::new(), place),
-        "union" => Ty::Union(read_types(arguments, meter)?),
-        "tuple" => Ty::Tuple(read_types(arguments, meter)?),
-        "map" => Ty::Map(try_map(items(arguments, "a list of associations", meter)?, |field| {
-            let exact = tagged("map_field_exact", field);
-            let pair = exact.or_else(|| tagged("map_field_assoc", field)).and_then(list_of);
-            let [key, value] = pair.ok_or_else(|| unexpected("an association", field))?;
-            Ok(spelling::association(one(key)?, one(value)?, exact.is_some()))
-        })?),
+) -> Result<B::Type> {
+    let (atom, arguments) = (node.first, node.last);
+    let (malformed, place) = (|| malformed(node.form), || node.place());
+    if atom.is_keyword("union") {
+        return sequence(builder, arguments, meter).map(|members| builder.union(members));
+    } else if atom.is_keyword("tuple") && !arguments.is_keyword("any") {
+        return sequence(builder, arguments, meter).map(|elements| builder.tuple(elements));
+    } else if let Some(name) = node.plain_call() {
+        return sequence(builder, arguments, meter)
+            .map(|arguments| builder.plain(atom, name, arguments, place));
+    }
+    let Some(name) = &atom.name() else { return Err(malformed()) };
+    match name.as_str() {
+        "tuple" | "map" if arguments.is_keyword("any") => {
+            let none = builder.begin();
+            Ok(builder.local(atom, name, none, place))
+        }
+        "map" => map(builder, arguments, meter),
         "range" | "binary" if !arguments.is_nil() => {
-            let Some([first, second]) = pair() else { return Ok(None) };
+            let [first, second] = list_of(arguments).ok_or_else(malformed)?;
             let (first, second) = (constant(first, meter)?, constant(second, meter)?);
-            if name == "range" {
-                Ty::range(first, second, place)
-            } else {
-                Ty::bits(first, second, place)
-            }
+            let of_pair = if name == "range" { Ty::range } else { Ty::bits };
+            builder.tree(of_pair(first, second, place()))
         }
-        "fun" if arguments.is_nil() => Ty::AnyFun,
-        "fun" => {
-            let Some([parameters, result]) = pair() else { return Ok(None) };
-            let parameters = match (tagged("product", parameters), tuple_of(parameters)) {
-                (Some(product), _) => Some(read_types(product, meter)?),
-                (_, Some([tag, _, any])) if tag.is("type") && any.is("any") => None,
-                _ => return Ok(None),
-            };
-            Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
-            Ty::Fun(parameters, Box::new(one(result)?))
-        }
-        "record" if !arguments.is_nil() => {
-            let Some((name, fields)) = arguments.cell() else { return Ok(None) };
-            let fields = try_map(items(fields, "a list of fields", meter)?, |field| {
-                let pair = tagged("field_type", field).and_then(list_of);
-                let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
-                Ok((name_in("atom", name)?, one(ty)?))
-            })?;
-            let qualified = tuple_of(name).filter(|[tag, _, _]| tag.is("tuple"));
-            let (module, name) = match qualified.and_then(|[_, _, names]| list_of(names)) {
-                Some([module, name]) => (Some(name_in("atom", module)?), name),
-                None => (None, name),
-            };
-            Ty::Record(Box::new(RecordUse { module, name: name_in("atom", name)?, fields, place }))
-        }
-        "bounded_fun" => return Err(Error::syntax("constraints belong in a spec, not in a type")),
+        "fun" if arguments.is_nil() => builder.tree(Ty::AnyFun),
+        "fun" => fun(builder, node, meter),
+        "record" if !arguments.is_nil() => record(builder, node, meter),
+        "bounded_fun" => Err(Error::syntax("constraints belong in a spec, not in a type")),
         "product" | "constraint" | "field_type" | "map_field_assoc" | "map_field_exact" => {
-            return Ok(None);
+            Err(malformed())
         }
-        _ => Ty::call(Home::Local, name, read_types(arguments, meter)?, place),
-    }))
+        _ => {
+            let arguments = sequence(builder, arguments, meter)?;
+            Ok(builder.local(atom, name, arguments, place))
+        }
+    }
+}
+
+#[inline(never)]
+fn map<T: Term, B: Builder<T>>(builder: &mut B, fields: T, meter: &Meter) -> Result<B::Type> {
+    let associations = try_map(items(fields, "a list of associations", meter)?, |field| {
+        let exact = tagged("map_field_exact", field);
+        let pair = exact.or_else(|| tagged("map_field_assoc", field)).and_then(list_of);
+        let [key, value] = pair.ok_or_else(|| unexpected("an association", field))?;
+        let (key, is_marked) = match Node::of(key).and_then(|node| node.atom("atom")) {
+            Some(atom) => meter.leaf().map(|()| (builder.atom(atom), false))?,
+            None => builder.key(read_type(key, meter)?)?,
+        };
+        let value = read_into(builder, value, meter)?;
+        Ok(Association { key, value, required: is_marked || exact.is_some() })
+    })?;
+    builder.map(associations)
+}
+
+#[inline(never)]
+fn fun<T: Term, B: Builder<T>>(builder: &mut B, node: &Node<T>, meter: &Meter) -> Result<B::Type> {
+    let [parameters, result] = list_of(node.last).ok_or_else(|| malformed(node.form))?;
+    let parameters = match (tagged("product", parameters), tuple_of(parameters)) {
+        (Some(product), _) => Some(sequence(builder, product, meter)?),
+        (_, Some([tag, _, any])) if tag.is("type") && any.is("any") => None,
+        _ => return Err(malformed(node.form)),
+    };
+    Limit::Arity.check(parameters.as_ref().map_or(0, |types| builder.count(types)))?;
+    let result = read_into(builder, result, meter)?;
+    Ok(builder.fun(parameters, result))
+}
+
+#[inline(never)]
+fn record<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    node: &Node<T>,
+    meter: &Meter,
+) -> Result<B::Type> {
+    let (name, fields) = node.last.cell().ok_or_else(|| malformed(node.form))?;
+    let fields = try_map(items(fields, "a list of fields", meter)?, |field| {
+        let pair = tagged("field_type", field).and_then(list_of);
+        let [name, ty] = pair.ok_or_else(|| unexpected("a field's type", field))?;
+        Ok((name_in("atom", name)?, read_into(builder, ty, meter)?))
+    })?;
+    let qualified = tuple_of(name).filter(|[tag, _, _]| tag.is_keyword("tuple"));
+    let (module, name) = match qualified.and_then(|[_, _, names]| list_of(names)) {
+        Some([module, name]) => (Some(name_in("atom", module)?), name),
+        None => (None, name),
+    };
+    Ok(builder.record(module, name_in("atom", name)?, fields, || node.place()))
 }
 
 /// Computes an integer expression.
@@ -139,7 +299,7 @@ fn constant<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     let operand = |form| meter.node(|| constant(form, meter));
     let parts: Items<T> = form.elements().ok_or_else(malformed)?.take(ELEMENTS_READ).collect();
     match &parts[..] {
-        [tag, _, value] if tag.is("integer") || tag.is("char") => {
+        [tag, _, value] if tag.is_keyword("integer") || tag.is("char") => {
             let integer = integer_of(*value, meter.budget)?.ok_or_else(malformed)?;
             meter.count(integer.bits() as usize / INTEGER_BITS_PER_NODE)?;
             Ok(integer)

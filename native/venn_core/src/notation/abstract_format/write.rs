@@ -1,8 +1,8 @@
 //! Writes types and declarations as abstract forms, with every annotation 0.
 //!
 //! The writer is generic over [`Build`], so the NIF makes the VM's terms directly, with no tree in
-//! between. A type that Erlang has no syntax or spelling for, such as a range of floats, is an
-//! error.
+//! between. It takes a type either as a tree or, as a [`Builder`], from a reader. A type that Erlang
+//! has no syntax or spelling for, such as a range of floats, is an error.
 //!
 //! ```text
 //! 1..9     {type, 0, range, [{integer, 0, 1}, {integer, 0, 9}]}
@@ -10,14 +10,17 @@
 
 use smallvec::SmallVec;
 
-use crate::error::Result;
+use crate::collect::try_map;
+use crate::error::{Place, Result};
 use crate::limits::Meter;
+use crate::notation::builder::Builder;
 use crate::notation::{inexpressible, lfe};
 use crate::syntax::builtin::is_builtin_in;
 use crate::syntax::{
-    Clause, Default, Field, FixedList, Home, Item, NameArity, Record, Sort, Spec, Ty, literal,
+    Association, Clause, Default, Field, FixedList, Home, Item, NameArity, Record, Sort, Spec, Ty,
+    literal,
 };
-use crate::term::{Build, Items};
+use crate::term::{Build, Items, PlainName, Term};
 use crate::{Int, Name};
 
 /// A node is one small tuple.
@@ -29,49 +32,22 @@ pub struct Writer<'a, B: Build> {
     release: u32,
     /// This stack holds the items of all the lists being written, so that no list needs its own
     /// vector.
-    pending: SmallVec<[B::Term; 16]>,
+    pending: SmallVec<[B::Term; 32]>,
     zero: B::Term,
-    /// The atoms of [`FREQUENT`] are kept here once they have been made.
-    frequent: [Option<B::Term>; FREQUENT.len()],
 }
-
-/// One type may need these atoms of the format many times.
-const FREQUENT: [&str; 10] = [
-    "type",
-    "atom",
-    "user_type",
-    "remote_type",
-    "integer",
-    "var",
-    "union",
-    "tuple",
-    "map_field_assoc",
-    "map_field_exact",
-];
 
 impl<'a, B: Build> Writer<'a, B> {
     /// Makes a writer for OTP `release`, which decides what is tagged `type` and what `user_type`.
+    #[inline]
     pub fn new(build: &'a mut B, release: u32, meter: &'a Meter<'a>) -> Self {
-        let zero = build.integer(&Int::ZERO);
-        let frequent = [const { None }; FREQUENT.len()];
-        Writer { build, meter, release, pending: SmallVec::new(), zero, frequent }
-    }
-
-    /// Returns one of the format's own atoms. Once this is inlined, the compiler does the search.
-    #[inline(always)]
-    fn keyword(&mut self, name: &'static str) -> B::Term {
-        match FREQUENT.iter().position(|own| *own == name) {
-            Some(index) => {
-                self.frequent[index].get_or_insert_with(|| self.build.atom(name)).clone()
-            }
-            None => self.build.atom(name),
-        }
+        let zero = build.zero();
+        Writer { build, meter, release, pending: SmallVec::new(), zero }
     }
 
     /// Makes `{Tag, 0, Parts...}`, with at most two parts.
     #[inline(always)]
     fn node(&mut self, tag: &'static str, parts: &[B::Term]) -> B::Term {
-        let tag = self.keyword(tag);
+        let tag = self.build.keyword(tag);
         let part = |index: usize| parts.get(index).unwrap_or(&self.zero).clone();
         self.build.tuple(&[tag, self.zero.clone(), part(0), part(1)][..2 + parts.len()])
     }
@@ -91,7 +67,7 @@ impl<'a, B: Build> Writer<'a, B> {
     /// Makes `{Tag, 0, Name, Arguments}`.
     #[inline(always)]
     fn applied(&mut self, tag: &'static str, name: &'static str, arguments: &[B::Term]) -> B::Term {
-        let parts = [self.keyword(name), self.build.list(arguments)];
+        let parts = [self.build.keyword(name), self.build.list(arguments)];
         self.node(tag, &parts)
     }
 
@@ -107,26 +83,29 @@ impl<'a, B: Build> Writer<'a, B> {
         Ok(written)
     }
 
+    /// Makes the list of the pending terms from `first` on, and takes them off the stack.
     #[inline(always)]
-    fn predefined(&mut self, name: &'static str, arguments: &[Ty]) -> Result<B::Term> {
-        let parts = [self.keyword(name), self.types(arguments)?];
-        Ok(self.node("type", &parts))
-    }
-
-    fn types(&mut self, types: &[Ty]) -> Result<B::Term> {
-        let first = self.pending.len();
-        for ty in types {
-            let written = match ty {
-                Ty::Atom(name) => {
-                    self.meter.budget.spend(NODE_STEPS).map(|()| self.named("atom", name))?
-                }
-                _ => self.ty(ty)?,
-            };
-            self.pending.push(written);
-        }
+    fn list_from(&mut self, first: usize) -> B::Term {
         let list = self.build.list(&self.pending[first..]);
         self.pending.truncate(first);
-        Ok(list)
+        list
+    }
+
+    /// Makes `{type, 0, Name, Arguments}` of the pending terms from `first` on.
+    #[inline(always)]
+    fn predefined(&mut self, name: &'static str, first: usize) -> B::Term {
+        let parts = [self.build.keyword(name), self.list_from(first)];
+        self.node("type", &parts)
+    }
+
+    /// Writes types onto the stack, and returns where they start.
+    fn types(&mut self, types: &[Ty]) -> Result<usize> {
+        let first = self.pending.len();
+        for ty in types {
+            let written = self.ty(ty)?;
+            self.pending.push(written);
+        }
+        Ok(first)
     }
 
     /// Writes one type.
@@ -147,44 +126,43 @@ impl<'a, B: Build> Writer<'a, B> {
                     )
                 }
                 Ty::Annotated(name, inner) => {
-                    let pair = [self.named("var", name), self.ty(inner)?];
-                    let pair = self.build.list(&pair);
-                    self.node("ann_type", &[pair])
+                    let (atom, inner) = (self.build.atom(name), self.ty(inner)?);
+                    self.annotation(atom, inner)
                 }
                 Ty::Call(call) => match FixedList::in_declaration(ty, meter)? {
                     Some(list) => self.ty(&list.declarable())?,
-                    None => self.call(&call.home, &call.name, &call.arguments)?,
+                    None => {
+                        let first = self.types(&call.arguments)?;
+                        match &call.home {
+                            Home::Remote(module) => self.remote_call(module, &call.name, first),
+                            Home::Local | Home::Builtin => {
+                                let atom = self.build.atom(&call.name);
+                                self.local_call(atom, &call.name, first)
+                            }
+                        }
+                    }
                 },
                 Ty::Record(record) => {
-                    let mut parts = self.each(&record.fields, |writer, (name, ty)| {
-                        let pair = [writer.named("atom", name), writer.ty(ty)?];
-                        Ok(writer.applied("type", "field_type", &pair))
-                    })?;
-                    let mut name = self.named("atom", &record.name);
-                    if let Some(module) = &record.module {
-                        let names = [self.named("atom", module), name];
-                        let names = self.build.list(&names);
-                        name = self.node("tuple", &[names]);
-                    }
-                    parts.insert(0, name);
-                    self.applied("type", "record", &parts)
+                    let fields =
+                        try_map(&record.fields, |(name, ty)| Ok((name.clone(), self.ty(ty)?)))?;
+                    self.record_use(record.module.as_ref(), &record.name, fields)
                 }
-                Ty::Union(members) if members.is_empty() => self.predefined("none", &[])?,
-                Ty::Union(members) => self.predefined("union", members)?,
-                Ty::Tuple(elements) => self.predefined("tuple", elements)?,
+                Ty::Union(members) => self.types(members).map(|first| self.union_of(first))?,
+                Ty::Tuple(elements) => {
+                    self.types(elements).map(|first| self.predefined("tuple", first))?
+                }
                 Ty::Map(associations) => {
-                    let fields = self.each(associations, |writer, association| {
-                        let pair = [writer.ty(&association.key)?, writer.ty(&association.value)?];
-                        Ok(if association.required {
-                            writer.applied("type", "map_field_exact", &pair)
-                        } else {
-                            writer.applied("type", "map_field_assoc", &pair)
+                    let written = try_map(associations, |Association { key, value, required }| {
+                        Ok(Association {
+                            key: self.ty(key)?,
+                            value: self.ty(value)?,
+                            required: *required,
                         })
                     })?;
-                    self.applied("type", "map", &fields)
+                    self.map_of(written)
                 }
-                Ty::AnyFun => self.predefined("fun", &[])?,
-                Ty::Fun(arguments, result) => self.fun(arguments.as_deref(), result)?,
+                Ty::AnyFun => self.applied("type", "fun", &[]),
+                Ty::Fun(arguments, result) => self.function(arguments.as_deref(), result)?,
                 Ty::Literal(value) => match literal::declarable(value, meter)? {
                     Some(spelt) => self.ty(&spelt)?,
                     None => return Err(inexpressible("erlang", ty, meter)),
@@ -198,32 +176,90 @@ impl<'a, B: Build> Writer<'a, B> {
         })
     }
 
-    fn call(&mut self, home: &Home, name: &Name, arguments: &[Ty]) -> Result<B::Term> {
-        if let Home::Remote(module) = home {
-            let parts =
-                [self.named("atom", module), self.named("atom", name), self.types(arguments)?];
-            let parts = self.build.list(&parts);
-            return Ok(self.node("remote_type", &[parts]));
-        }
-        let is_whole_kind = arguments.is_empty() && matches!(name.as_str(), "tuple" | "map");
-        let parts = [
-            self.build.atom(name),
-            if is_whole_kind { self.build.atom("any") } else { self.types(arguments)? },
-        ];
-        Ok(if is_builtin_in(self.release, name, arguments.len()) {
-            self.node("type", &parts)
-        } else {
-            self.node("user_type", &parts)
-        })
+    fn function(&mut self, arguments: Option<&[Ty]>, result: &Ty) -> Result<B::Term> {
+        let first = arguments.map(|arguments| self.types(arguments)).transpose()?;
+        let result = self.ty(result)?;
+        Ok(self.fun_of(first, result))
     }
 
-    fn fun(&mut self, arguments: Option<&[Ty]>, result: &Ty) -> Result<B::Term> {
-        let arguments = match arguments {
-            Some(arguments) => self.predefined("product", arguments)?,
+    fn annotation(&mut self, atom: B::Term, ty: B::Term) -> B::Term {
+        let pair = [self.node("var", &[atom]), ty];
+        let pair = self.build.list(&pair);
+        self.node("ann_type", &[pair])
+    }
+
+    #[inline(always)]
+    fn local_call(&mut self, atom: B::Term, name: &str, first: usize) -> B::Term {
+        let arity = self.pending.len() - first;
+        let is_whole_kind = arity == 0 && matches!(name, "tuple" | "map");
+        let arguments =
+            if is_whole_kind { self.build.keyword("any") } else { self.list_from(first) };
+        self.call(is_builtin_in(self.release, name, arity), atom, arguments)
+    }
+
+    #[inline(always)]
+    fn call(&mut self, is_builtin: bool, atom: B::Term, arguments: B::Term) -> B::Term {
+        let tag =
+            if is_builtin { self.build.keyword("type") } else { self.build.keyword("user_type") };
+        self.build.tuple(&[tag, self.zero.clone(), atom, arguments])
+    }
+
+    fn remote_call(&mut self, module: &str, name: &str, first: usize) -> B::Term {
+        let parts = [self.named("atom", module), self.named("atom", name), self.list_from(first)];
+        let parts = self.build.list(&parts);
+        self.node("remote_type", &[parts])
+    }
+
+    fn record_use(
+        &mut self,
+        module: Option<&Name>,
+        name: &str,
+        fields: Vec<(Name, B::Term)>,
+    ) -> B::Term {
+        let mut name = self.named("atom", name);
+        if let Some(module) = module {
+            let names = [self.named("atom", module), name];
+            let names = self.build.list(&names);
+            name = self.node("tuple", &[names]);
+        }
+        let first = self.pending.len();
+        self.pending.push(name);
+        for (name, ty) in fields {
+            let pair = [self.named("atom", &name), ty];
+            let field = self.applied("type", "field_type", &pair);
+            self.pending.push(field);
+        }
+        self.predefined("record", first)
+    }
+
+    #[inline(always)]
+    fn union_of(&mut self, first: usize) -> B::Term {
+        if first == self.pending.len() {
+            self.predefined("none", first)
+        } else {
+            self.predefined("union", first)
+        }
+    }
+
+    fn map_of(&mut self, associations: Vec<Association<B::Term>>) -> B::Term {
+        let first = self.pending.len();
+        for Association { key, value, required } in associations {
+            let field = if required {
+                self.applied("type", "map_field_exact", &[key, value])
+            } else {
+                self.applied("type", "map_field_assoc", &[key, value])
+            };
+            self.pending.push(field);
+        }
+        self.predefined("map", first)
+    }
+
+    fn fun_of(&mut self, first: Option<usize>, result: B::Term) -> B::Term {
+        let arguments = match first {
+            Some(first) => self.predefined("product", first),
             None => self.named("type", "any"),
         };
-        let parts = [arguments, self.ty(result)?];
-        Ok(self.applied("type", "fun", &parts))
+        self.applied("type", "fun", &[arguments, result])
     }
 
     /// Writes the whole attribute form, if `item` is of a sort that is converted.
@@ -324,7 +360,7 @@ impl<'a, B: Build> Writer<'a, B> {
     }
 
     fn clause(&mut self, clause: &Clause) -> Result<B::Term> {
-        let function = self.fun(Some(&clause.arguments), &clause.result)?;
+        let function = self.function(Some(&clause.arguments), &clause.result)?;
         if clause.constraints.is_empty() {
             return Ok(function);
         }
@@ -335,6 +371,100 @@ impl<'a, B: Build> Writer<'a, B> {
         })?;
         let parts = [function, self.build.list(&constraints)];
         Ok(self.applied("type", "bounded_fun", &parts))
+    }
+}
+
+impl<T: Term + Into<B::Term>, B: Build> Builder<T> for Writer<'_, B> {
+    type Type = B::Term;
+    /// This is where the sequence starts in `pending`.
+    type Types = usize;
+
+    #[inline(always)]
+    fn begin(&mut self) -> usize {
+        self.pending.len()
+    }
+
+    #[inline(always)]
+    fn push(&mut self, _: &mut usize, ty: B::Term) {
+        self.pending.push(ty);
+    }
+
+    fn count(&self, first: &usize) -> usize {
+        self.pending.len() - first
+    }
+
+    fn tree(&mut self, ty: Ty) -> Result<B::Term> {
+        self.ty(&ty)
+    }
+
+    #[inline(always)]
+    fn atom(&mut self, atom: T) -> B::Term {
+        self.node("atom", &[atom.into()])
+    }
+
+    #[inline(always)]
+    fn variable(&mut self, atom: T, _: impl FnOnce() -> Place) -> B::Term {
+        self.node("var", &[atom.into()])
+    }
+
+    fn annotated(&mut self, atom: T, ty: B::Term) -> B::Term {
+        self.annotation(atom.into(), ty)
+    }
+
+    #[inline(always)]
+    fn local(&mut self, atom: T, name: &Name, first: usize, _: impl FnOnce() -> Place) -> B::Term {
+        self.local_call(atom.into(), name, first)
+    }
+
+    #[inline(always)]
+    fn plain(
+        &mut self,
+        atom: T,
+        name: PlainName,
+        first: usize,
+        _: impl FnOnce() -> Place,
+    ) -> B::Term {
+        let is_builtin = name.is_builtin(self.pending.len() - first);
+        let arguments = self.list_from(first);
+        self.call(is_builtin, atom.into(), arguments)
+    }
+
+    fn remote(
+        &mut self,
+        module: &str,
+        name: &str,
+        first: usize,
+        _: impl FnOnce() -> Place,
+    ) -> B::Term {
+        self.remote_call(module, name, first)
+    }
+
+    fn record(
+        &mut self,
+        module: Option<Name>,
+        name: Name,
+        fields: Vec<(Name, B::Term)>,
+        _: impl FnOnce() -> Place,
+    ) -> B::Term {
+        self.record_use(module.as_ref(), &name, fields)
+    }
+
+    #[inline(always)]
+    fn union(&mut self, first: usize) -> B::Term {
+        self.union_of(first)
+    }
+
+    #[inline(always)]
+    fn tuple(&mut self, first: usize) -> B::Term {
+        self.predefined("tuple", first)
+    }
+
+    fn map(&mut self, associations: Vec<Association<B::Term>>) -> Result<B::Term> {
+        Ok(self.map_of(associations))
+    }
+
+    fn fun(&mut self, first: Option<usize>, result: B::Term) -> B::Term {
+        self.fun_of(first, result)
     }
 }
 

@@ -17,9 +17,9 @@ mod write;
 mod write_declarations;
 
 pub use link::link;
-pub use read::read_type;
+pub use read::{read_into, read_type};
 pub use read_declarations::DeclarationReader;
-pub use write::{describe, write_type};
+pub use write::{Writer, describe, write_type};
 pub use write_declarations::write_declarations;
 
 pub use crate::syntax::lfe_names::is_reserved;

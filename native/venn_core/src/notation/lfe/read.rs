@@ -7,201 +7,299 @@
 //! (UNION 'error #('ok (m:t A)))     error | {ok, m:t(A)}
 //! ```
 
-use itertools::Itertools;
-
 use super::split_remote;
 use crate::collect::try_map;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::limits::{Limit, Meter};
 use crate::notation::INTEGER_BITS_PER_NODE;
+use crate::notation::builder::{Builder, Tree};
 use crate::notation::sexpr::literal;
 use crate::syntax::builtin::is_builtin;
 use crate::syntax::literal::of_bitstring;
-use crate::syntax::{Home, RecordUse, Ty, fixed_list, spelling};
-use crate::term::{Kind, Term, each_item, integer_of, list_of, name_of, text_of, unexpected};
+use crate::syntax::{Association, Ty, fixed_list, spelling};
+use crate::term::{
+    Kind, PlainName, Term, each_item, integer_of, list_of, name_of, text_of, unexpected,
+};
 use crate::{Int, Name};
+
+const PROPER_LIST: &str = "a proper list";
 
 /// Reads one type. A handle may stand for a part of it, if the meter admits handles.
 pub fn read_type<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
-    let one = |form| read_type(form, meter);
-    let place = form.place();
-    let ty = meter.node(|| {
-        if let Some((head, rest)) = form.cell() {
-            let Some(name) = &head.name() else {
-                let is_word = |text: String| text.chars().all(|c| matches!(c, ' '..='~'));
-                let advice = if text_of(form, meter.budget)?.is_some_and(is_word) {
-                    "for just this string, write (venn:string \"text\")"
-                } else {
-                    "for one of several types, write (UNION type ...)"
-                };
-                return Err(unexpected("a type, which starts with its name", form)
-                    .advising(Some(advice.into())));
-            };
-            application(name, rest, form, meter)
-        } else if form.kind() == Some(Kind::Integer) {
-            integer(form, meter).map(Ty::Integer)
-        } else if let Some(name) = form.name() {
-            Ok(Ty::Variable(name, place))
-        } else if let Some(elements) = form.elements() {
-            Ok(Ty::Tuple(read_all(elements, meter)?))
-        } else if let Some(entries) = form.entries() {
-            let mut entries = try_map(entries, |(key, value)| {
-                Ok((key, spelling::association(one(key)?, one(value)?, false)))
-            })?;
-            // The order of associations matters, and a map has no written order, so its keys
-            // decide.
-            entries.sort_by(|a, b| a.0.compare(b.0));
-            Ok(Ty::Map(entries.into_iter().map(|(_, association)| association).collect()))
-        } else if let Some(handle) = form.handle() {
-            Ty::handle(handle, meter)
-        } else if let Some(singleton) = of_bitstring(form, meter)? {
-            Ok(singleton)
-        } else {
-            let advice = form.float().map(|_| {
-                "LFE has no type for one float or a range of them; for any float, write (float)"
-                    .into()
-            });
-            let error = unexpected("a type", form).advising(advice);
-            Err(error.suggesting(form.is_nil().then(|| "(nil)".into())))
-        }
-    });
-    ty.map_err(|error| error.at(place))
+    read_into(&mut Tree, form, meter)
 }
 
-/// Reads several types. Quoted atoms are the commonest parts, so they skip the general reader.
-fn read_all<T: Term>(forms: impl Iterator<Item = T>, meter: &Meter) -> Result<Vec<Ty>> {
-    let mut types = Vec::with_capacity(forms.size_hint().0);
-    for form in forms {
-        match quoted_atom(form) {
-            Some(name) => {
-                meter.node(|| Ok(())).map_err(|error| error.at(form.place()))?;
-                types.push(Ty::Atom(name));
-            }
-            None => types.push(read_type(form, meter)?),
-        }
-    }
-    Ok(types)
+/// Reads one type, and returns what `builder` makes of it.
+pub fn read_into<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    part(builder, form, meter)
 }
 
+/// Does the work of [`read_into`]. Quoted atoms and names with no arguments are the commonest parts,
+/// so they are read with no call.
 #[inline(always)]
-fn read_types<T: Term>(list: T, meter: &Meter) -> Result<Vec<Ty>> {
-    if list.is_nil() {
-        return Ok(Vec::new());
-    }
-    let mut rest = list;
-    let next = || {
-        let item;
-        (item, rest) = rest.cell()?;
-        Some(item)
+fn part<T: Term, B: Builder<T>>(builder: &mut B, form: T, meter: &Meter) -> Result<B::Type> {
+    let ty = match form.cell() {
+        Some((head, rest)) => match quoted_atom(head, rest) {
+            Some(atom) => meter.leaf().map(|()| builder.atom(atom)),
+            None => match head.plain_name() {
+                Some(name) if rest.is_nil() => meter.leaf().map(|()| {
+                    let none = builder.begin();
+                    builder.plain(head, name, none, || form.place())
+                }),
+                plain => meter.node(|| application(builder, head, plain, rest, form, meter)),
+            },
+        },
+        None => meter.node(|| other_than_list(builder, form, meter)),
     };
-    let types = read_all(std::iter::from_fn(next), meter)?;
-    if rest.is_nil() { Ok(types) } else { Err(unexpected("a proper list", list)) }
+    ty.map_err(|error| error.at(form.place()))
 }
 
-/// Reads `form`, which is the list `(name . rest)`.
-#[inline(always)]
-fn application<T: Term>(name: &Name, rest: T, form: T, meter: &Meter) -> Result<Ty> {
-    let one = |form| read_type(form, meter);
-    let place: Place = form.place();
-    Ok(match name.as_str() {
-        "quote" => {
-            let advice = "do not quote a type here";
-            let malformed =
-                || unexpected("a quoted atom or integer", form).advising(Some(advice.into()));
-            let [literal] = list_of(rest).ok_or_else(malformed)?;
-            match literal.name() {
-                Some(name) => Ty::Atom(name),
-                None if literal.kind() == Some(Kind::Bits) => one(literal)?,
-                None => Ty::Integer(integer_of(literal, meter.budget)?.ok_or_else(malformed)?),
-            }
+fn other_than_list<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    if let Some(elements) = form.elements() {
+        let mut types = builder.begin();
+        for element in elements {
+            let ty = part(builder, element, meter)?;
+            builder.push(&mut types, ty);
         }
-        "UNION" => Ty::Union(read_types(rest, meter)?),
-        "tuple" if !rest.is_nil() => Ty::Tuple(read_types(rest, meter)?),
+        return Ok(builder.tuple(types));
+    }
+    match form.kind() {
+        Some(Kind::Atom) => Ok(builder.variable(form, || form.place())),
+        Some(Kind::Integer) => builder.tree(Ty::Integer(integer(form, meter)?)),
+        Some(Kind::Map) => map_literal(builder, form, meter),
+        _ => builder.tree(handle_or_bitstring(form, meter)?),
+    }
+}
+
+#[inline(never)]
+fn handle_or_bitstring<T: Term>(form: T, meter: &Meter) -> Result<Ty> {
+    if let Some(handle) = form.handle() {
+        return Ty::handle(handle, meter);
+    }
+    of_bitstring(form, meter)?.ok_or_else(|| {
+        let advice = form.float().map(|_| {
+            "LFE has no type for one float or a range of them; for any float, write (float)".into()
+        });
+        let error = unexpected("a type", form).advising(advice);
+        error.suggesting(form.is_nil().then(|| "(nil)".into()))
+    })
+}
+
+/// Reads the types in `list`. The error for an improper list names what was `expected`.
+#[inline(always)]
+fn sequence<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    list: T,
+    expected: &'static str,
+    meter: &Meter,
+) -> Result<B::Types> {
+    let mut types = builder.begin();
+    if list.is_nil() || push_all(builder, &mut types, list, meter)? {
+        Ok(types)
+    } else {
+        Err(unexpected(expected, list))
+    }
+}
+
+/// Adds the types in `list` to `types`, and returns whether the list is proper.
+fn push_all<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    types: &mut B::Types,
+    mut list: T,
+    meter: &Meter,
+) -> Result<bool> {
+    while !list.is_nil() {
+        let Some((form, rest)) = list.cell() else { return Ok(false) };
+        let ty = part(builder, form, meter)?;
+        builder.push(types, ty);
+        list = rest;
+    }
+    Ok(true)
+}
+
+/// Reads `form`, which is the list `(head . rest)` and is not a quoted atom.
+fn application<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    head: T,
+    plain: Option<PlainName>,
+    rest: T,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    if let Some(name) = plain {
+        let arguments = sequence(builder, rest, PROPER_LIST, meter)?;
+        return Ok(builder.plain(head, name, arguments, || form.place()));
+    } else if head.is_keyword("UNION") {
+        return sequence(builder, rest, PROPER_LIST, meter).map(|members| builder.union(members));
+    }
+    let Some(name) = &head.name() else { return Err(without_a_name(form, meter)?) };
+    match name.as_str() {
+        "quote" => builder.tree(quoted_literal(rest, form, meter)?),
+        "tuple" if !rest.is_nil() => {
+            sequence(builder, rest, PROPER_LIST, meter).map(|elements| builder.tuple(elements))
+        }
         "range" | "bitstring" if list_of::<_, 2>(rest).is_some() => {
             let [first, second] =
                 list_of(rest).unwrap_or([rest; 2]).map(|bound| integer(bound, meter));
-            if name == "range" {
-                Ty::range(first?, second?, place)
-            } else {
-                Ty::bits(first?, second?, place)
-            }
+            let of_pair = if name == "range" { Ty::range } else { Ty::bits };
+            builder.tree(of_pair(first?, second?, form.place()))
         }
-        "map" if !rest.is_nil() => {
-            let parts = read_types(rest, meter)?;
-            if parts.len() % 2 == 1 {
-                return Err(unexpected("keys and values in pairs", form));
-            }
-            Ty::Map(
-                parts
-                    .into_iter()
-                    .tuples()
-                    .map(|(key, value)| spelling::association(key, value, false))
-                    .collect(),
-            )
-        }
-        "lambda" => {
-            let [parameters, result] = list_of(rest)
-                .ok_or_else(|| unexpected("(lambda (argument-type ...) result-type)", form))?;
-            let listed = || each_item(parameters, "a list of argument types, or any", one);
-            let parameters = (!parameters.is("any")).then(listed).transpose()?;
-            Limit::Arity.check(parameters.as_ref().map_or(0, Vec::len))?;
-            Ty::Fun(parameters, Box::new(one(result)?))
-        }
+        "map" if !rest.is_nil() => map(builder, rest, form, meter),
+        "lambda" => lambda(builder, rest, form, meter),
         "record" if !(rest.is_nil() && is_builtin("record", 0)) => {
-            let (name, fields) =
-                rest.cell().ok_or_else(|| unexpected("(record name (field type) ...)", form))?;
-            let fields = each_item(fields, "a list of fields", |field| {
-                let [name, ty] = list_of(field).ok_or_else(|| unexpected("(field type)", field))?;
-                Ok((name_of(name, "a field's name")?, one(ty)?))
-            })?;
-            Ty::Record(Box::new(RecordUse {
-                module: None,
-                name: name_of(name, "a record's name")?,
-                fields,
-                place,
-            }))
+            record(builder, rest, form, meter)
         }
         "call" => {
             let parts = rest.cell().and_then(|(module, rest)| Some((module, rest.cell()?)));
             let (module, (name, arguments)) =
                 parts.ok_or_else(|| unexpected("(call 'module 'type argument ...)", form))?;
-            spelling::remote(
-                quoted(module)?,
-                quoted(name)?,
-                read_types(arguments, meter)?,
-                place,
-                meter,
-            )?
+            remote(builder, &quoted(module)?, &quoted(name)?, arguments, form, meter)
         }
         "venn:string" => {
             match list_of(rest).map(|[only]| text_of(only, meter.budget)).transpose()? {
-                Some(Some(text)) => fixed_list::of_text(&text, meter)?,
-                _ => spelling::remote(
-                    "venn".into(),
-                    "string".into(),
-                    read_types(rest, meter)?,
-                    place,
-                    meter,
-                )?,
+                Some(Some(text)) => builder.tree(fixed_list::of_text(&text, meter)?),
+                _ => remote(builder, spelling::MODULE, "string", rest, form, meter),
             }
         }
-        literal::EVAL => Ty::Integer(literal::arithmetic(form, meter)?),
-        literal::BINARY => {
-            return Err(Error::syntax(
-                "a binary in a type must be constant; for m bits and then any number of n-bit units, write (bitstring m n)",
-            ));
-        }
+        literal::EVAL => builder.tree(Ty::Integer(literal::arithmetic(form, meter)?)),
+        literal::BINARY => Err(Error::syntax(
+            "a binary in a type must be constant; for m bits and then any number of n-bit units, write (bitstring m n)",
+        )),
         _ => match split_remote(name) {
-            Some((module, name)) => spelling::remote(
-                module.into(),
-                name.into(),
-                read_types(rest, meter)?,
-                place,
-                meter,
-            )?,
-            None => Ty::call(Home::Local, name.clone(), read_types(rest, meter)?, place),
+            Some((module, name)) => remote(builder, module, name, rest, form, meter),
+            None => {
+                let arguments = sequence(builder, rest, PROPER_LIST, meter)?;
+                Ok(builder.local(head, name, arguments, || form.place()))
+            }
         },
-    })
+    }
+}
+
+/// Returns the error for a list that does not start with a symbol.
+#[cold]
+fn without_a_name<T: Term>(form: T, meter: &Meter) -> Result<Error> {
+    let is_word = |text: String| text.chars().all(|c| matches!(c, ' '..='~'));
+    let advice = if text_of(form, meter.budget)?.is_some_and(is_word) {
+        "for just this string, write (venn:string \"text\")"
+    } else {
+        "for one of several types, write (UNION type ...)"
+    };
+    Ok(unexpected("a type, which starts with its name", form).advising(Some(advice.into())))
+}
+
+/// Reads `form`, which is `(quote . rest)` and is not a quoted atom.
+#[inline(never)]
+fn quoted_literal<T: Term>(rest: T, form: T, meter: &Meter) -> Result<Ty> {
+    let advice = "do not quote a type here";
+    let malformed = || unexpected("a quoted atom or integer", form).advising(Some(advice.into()));
+    let [literal] = list_of(rest).ok_or_else(malformed)?;
+    if literal.kind() == Some(Kind::Bits) {
+        return read_type(literal, meter);
+    }
+    Ok(Ty::Integer(integer_of(literal, meter.budget)?.ok_or_else(malformed)?))
+}
+
+#[inline(never)]
+fn remote<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    module: &str,
+    name: &str,
+    arguments: T,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    if module == spelling::MODULE {
+        let arguments = sequence(&mut Tree, arguments, PROPER_LIST, meter)?;
+        let ty = spelling::remote(module.into(), name.into(), arguments, form.place(), meter)?;
+        return builder.tree(ty);
+    }
+    let arguments = sequence(builder, arguments, PROPER_LIST, meter)?;
+    Ok(builder.remote(module, name, arguments, || form.place()))
+}
+
+/// Reads the key of a map, and says whether it is required.
+fn key<T: Term, B: Builder<T>>(builder: &mut B, form: T, meter: &Meter) -> Result<(B::Type, bool)> {
+    if form.cell().is_some_and(|(head, _)| head.is_keyword("quote")) {
+        return Ok((read_into(builder, form, meter)?, false));
+    }
+    builder.key(read_type(form, meter)?)
+}
+
+/// Reads `#M(key value ...)`.
+#[inline(never)]
+fn map_literal<T: Term, B: Builder<T>>(builder: &mut B, form: T, meter: &Meter) -> Result<B::Type> {
+    let mut entries = try_map(form.entries().into_iter().flatten(), |(written, value)| {
+        let (key, required) = key(builder, written, meter)?;
+        Ok((written, Association { key, value: read_into(builder, value, meter)?, required }))
+    })?;
+    // The order of associations matters, and a map has no written order, so its keys decide.
+    entries.sort_by(|a, b| a.0.compare(b.0));
+    builder.map(entries.into_iter().map(|(_, association)| association).collect())
+}
+
+/// Reads `form`, which is `(map . parts)`.
+#[inline(never)]
+fn map<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    parts: T,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    let next = |rest: T| rest.cell().ok_or_else(|| unexpected(PROPER_LIST, parts));
+    let (mut associations, mut rest) = (Vec::new(), parts);
+    while !rest.is_nil() {
+        let (written, after_key) = next(rest)?;
+        let (key, required) = key(builder, written, meter)?;
+        if after_key.is_nil() {
+            return Err(unexpected("keys and values in pairs", form));
+        }
+        let (value, after_value) = next(after_key)?;
+        associations.push(Association { key, value: read_into(builder, value, meter)?, required });
+        rest = after_value;
+    }
+    builder.map(associations)
+}
+
+/// Reads `form`, which is `(lambda . rest)`.
+#[inline(never)]
+fn lambda<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    rest: T,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    let [parameters, result] = list_of(rest)
+        .ok_or_else(|| unexpected("(lambda (argument-type ...) result-type)", form))?;
+    let listed = || sequence(builder, parameters, "a list of argument types, or any", meter);
+    let parameters = (!parameters.is_keyword("any")).then(listed).transpose()?;
+    Limit::Arity.check(parameters.as_ref().map_or(0, |types| builder.count(types)))?;
+    let result = read_into(builder, result, meter)?;
+    Ok(builder.fun(parameters, result))
+}
+
+/// Reads `form`, which is `(record . rest)`.
+#[inline(never)]
+fn record<T: Term, B: Builder<T>>(
+    builder: &mut B,
+    rest: T,
+    form: T,
+    meter: &Meter,
+) -> Result<B::Type> {
+    let (name, fields) =
+        rest.cell().ok_or_else(|| unexpected("(record name (field type) ...)", form))?;
+    let fields = each_item(fields, "a list of fields", |field| {
+        let [name, ty] = list_of(field).ok_or_else(|| unexpected("(field type)", field))?;
+        Ok((name_of(name, "a field's name")?, read_into(builder, ty, meter)?))
+    })?;
+    Ok(builder.record(None, name_of(name, "a record's name")?, fields, || form.place()))
 }
 
 /// Reads an integer, or the arithmetic in `#.(...)`.
@@ -214,16 +312,16 @@ fn integer<T: Term>(form: T, meter: &Meter) -> Result<Int> {
     Ok(integer)
 }
 
-/// Returns the name in `(quote name)`.
+/// Returns the atom, if the list `(head . rest)` is `(quote atom)`.
 #[inline(always)]
-fn quoted_atom<T: Term>(form: T) -> Option<Name> {
-    let (head, rest) = form.cell()?;
-    let [name] = list_of(Some(rest).filter(|rest| !rest.is_nil() && head.is("quote"))?)?;
-    name.name()
+fn quoted_atom<T: Term>(head: T, rest: T) -> Option<T> {
+    let [atom] = head.is_keyword("quote").then(|| list_of(rest))??;
+    atom.is_atom().then_some(atom)
 }
 
 pub(super) fn quoted<T: Term>(form: T) -> Result<Name> {
-    quoted_atom(form).ok_or_else(|| unexpected("a quoted atom", form))
+    let name = form.cell().and_then(|(head, rest)| quoted_atom(head, rest)?.name());
+    name.ok_or_else(|| unexpected("a quoted atom", form))
 }
 
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Makes the terms of a reply, in the caller's environment.
 
+mod words;
+
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -13,6 +15,7 @@ use venn_core::limits::Limit;
 use venn_core::term::{Build, Data, Kind, Term, Value, tuple_of};
 use venn_core::{Int, Name};
 
+pub use self::words::Words;
 use crate::beam::external::{
     BIT_BINARY_EXT, EXPORT_EXT, NEW_PID_EXT, NEW_PORT_EXT, RECORD_EXT, SMALL_INTEGER_EXT, VERSION,
 };
@@ -40,6 +43,7 @@ pub struct Maker<'a> {
 }
 
 impl<'a> Maker<'a> {
+    #[inline]
     pub fn new(call: &Call<'a>) -> Self {
         Maker {
             env: call.env,
@@ -51,6 +55,7 @@ impl<'a> Maker<'a> {
         }
     }
 
+    #[inline]
     pub fn finish<T>(self, made: T) -> Result<T> {
         if self.missing.is_empty() {
             return Ok(made);
@@ -246,6 +251,10 @@ impl<'a> Build for Maker<'a> {
         self.gather(items, |words, count| unsafe {
             sys::enif_make_list_from_array(self.env.as_c_arg(), words, count)
         })
+    }
+
+    fn map(&mut self, parts: &[Beam<'a>]) -> Result<Beam<'a>> {
+        Maker::map(self, parts)
     }
 
     fn value(&mut self, value: &Value) -> Result<Beam<'a>> {
