@@ -176,6 +176,75 @@ a_limit_is_the_most_solutions(_) ->
     ],
     ?assertEqual({ok, []}, venn:solve([{"a", "b"}], #{limit => 1})).
 
+%% Returns `Text' once for each number up to `Count', with the number in place of each `@'.
+numbered(Text, Count) ->
+    [lists:flatten(string:replace(Text, "@", integer_to_list(N), all)) || N <- lists:seq(1, Count)].
+
+one_solution(Pairs) ->
+    [Solution] = ok(venn:solve(Pairs, #{limit => 1})),
+    ?assertEqual(true, satisfies(Solution, Pairs)),
+    Solution.
+
+one_fun_is_used_many_times(_) ->
+    one_solution([{"fun((a) -> ok)", "G"} | [{"G", Use} || Use <- numbered("fun((A@) -> R@)", 40)]]).
+
+a_long_sum_with_an_overloaded_plus(_) ->
+    Plus = venn:intersection([
+        "fun((integer(), integer()) -> integer())",
+        "fun((float(), number()) -> float())",
+        "fun((number(), float()) -> float())"
+    ]),
+    Uses = [lists:concat(["fun((X", N - 1, ", Y", N, ") -> X", N, ")"]) || N <- lists:seq(1, 40)],
+    Pairs = [{Plus, Use} || Use <- Uses] ++ [{"1", Term} || Term <- ["X0" | numbered("Y@", 40)]],
+    one_solution(Pairs),
+    one_solution(Pairs ++ [{"X40", "integer()"}]),
+    ?assertEqual({ok, []}, venn:solve(Pairs ++ [{"X8", "float()"}], #{limit => 1})).
+
+unrelated_pairs_are_solved_apart(_) ->
+    Pairs = [{Pair, "{integer(), atom()}"} || Pair <- numbered("{A@, B@}", 100)],
+    one_solution(Pairs),
+    ?assertEqual({ok, []}, venn:solve(Pairs ++ [{"{Y, Z}", "{a, a}"}, {"b", "Y"}, {"b", "Z"}])),
+    ?assertEqual(10, length(ok(venn:solve(Pairs, #{limit => 10})))),
+    ?assertEqual(unknown, venn:solve(Pairs)),
+    All = ok(venn:solve(lists:sublist(Pairs, 4))),
+    ?assertEqual(81, length(lists:usort(lists:map(fun formatted/1, All)))).
+
+the_keys_of_a_wide_map_are_solved_for(_) ->
+    Map = lists:flatten(["#{", lists:join(", ", numbered("k@ := @", 60)), "}"]),
+    [#{'K' := Keys, 'V' := Values}] = ok(venn:solve([{Map, "#{K => V}"}])),
+    same(venn:union(["K" | numbered("k@", 60)], ?ON), Keys),
+    same("1..60 | V", Values),
+    [one_solution([{Map, Wanted}]) || Wanted <- ["#{K => V, _ => _}", "#{K := V, _ => _}", "#{k1 := A, K => V}"]].
+
+%% A map with more than six keys takes another path through the solver than a narrow one does.
+more_keys_like_one_that_is_there_change_no_answer(_) ->
+    Value = fun() -> pick(["1", "1 | 2", "V", "_"]) end,
+    Association = fun(Keys) -> [pick(Keys), pick([" => ", " => ", " := "]), Value()] end,
+    Answers = [
+        begin
+            Field = [pick([" => ", " := "]), Value()],
+            Rest = pick(["", [", ", Association(["1"])], [", integer() => ", Value()]]),
+            Keys = ["K", "atom() | K", "atom()", "1", "_"],
+            Wanted = lists:flatten(["#{", Association(Keys), ", ", Association(Keys), "}"]),
+            [Narrow, Wide] = [
+                lists:flatten(["#{", [[Key, Field, ", "] || Key <- numbered("k@", Count)], "z := 1", Rest, "}"])
+             || Count <- [2, 8]
+            ],
+            Options = #{variables => true, budget => 200000},
+            [Expected, Got] = [venn:subtype(Map, Wanted, Options) || Map <- [Narrow, Wide]],
+            ?assert(Got =:= Expected orelse lists:member(unknown, [Expected, Got]), {Wide, Wanted}),
+            Got
+        end
+     || _ <- lists:seq(1, 300)
+    ],
+    [?assert(length([Own || Own <- Answers, Own =:= Answer]) > 10) || Answer <- [true, false]].
+
+a_solution_stays_short_when_a_variable_is_matched_many_times(_) ->
+    Matches = [{"venn:both(Pair, {_, [_, ...]})", Pattern} || Pattern <- numbered("{Item@, Set@}", 12)],
+    Pairs = [{"{Item, Set}", "Pair"}, {"E", "Item"}, {"[T]", "Set"} | Matches],
+    [Solution] = ok(venn:solve(Pairs, #{fixed => ['E', 'T']})),
+    ?assertEqual([], [Text || Text <- maps:values(formatted(Solution)), byte_size(Text) > 1500]).
+
 a_solution_may_recur(_) ->
     [#{'A' := Chain}] = ok(venn:solve([{"nil | {a, A}", "A"}, {"A", "nil | {a, A}"}])),
     same("venn:rec(r, nil | {a, venn:self(r)})", Chain).

@@ -91,11 +91,16 @@ impl Solver<'_> {
     /// Records that the witness needs `goal` to be empty, unless it is so under every interpretation.
     pub(super) fn dispute_if_inhabited(&mut self, goal: &Goal) -> Result<()> {
         let mut inner = self.exhaustive(Mode::Assigning(Box::default()))?;
-        let Some(witness) = inner.solve(goal)? else { return Ok(()) };
+        let Some(witness) = inner.solve(goal)? else {
+            if let Some(trace) = self.mode.trace() {
+                trace.needs.has_used_bounds = true;
+            }
+            return Ok(());
+        };
         match &mut self.mode {
             Mode::First | Mode::Smallest => {}
             // A solution could give that goal a term, and no bound can say "at least one".
-            Mode::Tracing(trace) => trace.is_incomplete = true,
+            Mode::Tracing(trace) => trace.needs.is_incomplete = true,
             Mode::Assigning(own) => {
                 let Assignment { by_term, disputed, visited, .. } = inner.into_assignment();
                 own.unwanted.extend(visited);

@@ -25,6 +25,13 @@ pub struct Bound {
     pub upper_complement: Vec<Id>,
 }
 
+impl Bound {
+    /// Returns `lower`, or else `upper_complement`.
+    pub fn side(&mut self, is_lower: bool) -> &mut Vec<Id> {
+        if is_lower { &mut self.lower } else { &mut self.upper_complement }
+    }
+}
+
 impl Bounds {
     /// Returns the position of `uninterpreted`, if it is a variable to solve for.
     pub fn position(&self, uninterpreted: &Uninterpreted<Id>) -> Option<usize> {

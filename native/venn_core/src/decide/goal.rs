@@ -83,6 +83,9 @@ impl Solver<'_> {
                 match self.semantics.replacement(id, uninterpreted) {
                     Some(replacement) => deeper(|| self.push(members, replacement)),
                     None => {
+                        if let Some(emptied) = self.semantics.emptied {
+                            return members.push(emptied.canonical(id, uninterpreted));
+                        }
                         members.push(id);
                         let Some(bounds) = self.semantics.bounds else { return };
                         // X = X ∩ ¬D, for each D that a bound makes disjoint from X.

@@ -42,16 +42,16 @@ const STEPS_PER_REGION: usize = 4;
 /// The cost of a new region. It limits memory too, as regions can multiply with each shape.
 const STEPS_PER_NEW_REGION: usize = 16;
 /// The cost of sorting a key into a witness, for each unit of the key's weight.
-const STEPS_PER_KEY_WEIGHT: usize = 8;
+pub(super) const STEPS_PER_KEY_WEIGHT: usize = 8;
 
 /// For each shape, the index of the association that a region's keys use, if there is one.
 type Matches = SmallVec<[Option<u32>; 4]>;
 
 /// The shapes of one search, and the regions that they cut the keys into.
-struct Keyspace<'s> {
+pub(super) struct Keyspace<'s> {
     /// The positives come first, and then the negatives.
     shapes: Vec<Placed<'s>>,
-    regions: Vec<(Region, Matches)>,
+    pub regions: Vec<(Region, Matches)>,
 }
 
 impl Keyspace<'_> {
@@ -133,6 +133,11 @@ impl<'s> Solver<'s> {
                 shapes.push(negative);
             }
         }
+        if let ([positive], [_, negative]) = (positives, &shapes[..])
+            && self.is_best_by_entry(*positive, *negative)
+        {
+            return self.map_witness_by_entry(*positive, *negative);
+        }
         let mut keys = self.keyspace(shapes, positives.len())?;
         // Each positive is passed over twice: for its values, and for its requirements.
         self.budget.spend(2 * keys.regions.len() * positives.len())?;
@@ -168,7 +173,11 @@ impl<'s> Solver<'s> {
 
     /// Cuts the keys into regions. Each literal key is a region, and the other keys are split by
     /// the non-literal associations. The first `positives` of `shapes` are positive.
-    fn keyspace(&mut self, shapes: Vec<Placed<'s>>, positives: usize) -> Result<Keyspace<'s>> {
+    pub(super) fn keyspace(
+        &mut self,
+        shapes: Vec<Placed<'s>>,
+        positives: usize,
+    ) -> Result<Keyspace<'s>> {
         let mut literals: IndexMap<&Literal, Id, FxBuildHasher> = IndexMap::default();
         for shape in &shapes {
             let (associations, keys) = shape.as_map();

@@ -70,12 +70,14 @@
 //! | `uninterpreted.rs` | the rules for uninterpreted sets, and nested solvers |
 //! | `assignment.rs` | the records of [`Mode::Assigning`] |
 //! | `trace.rs` | the records of [`Mode::Tracing`] |
+//! | `map_entries.rs` | a map outside one shape that has variables among its keys |
 //! | `interpretations.rs` | the entry points whose "inhabited" is exact with uninterpreted sets |
 //!
 //! The other files add no methods. `space.rs` holds the sets of a query, `bounds.rs` the bounds on
 //! its variables, and `agenda.rs` the order of negative shapes. `structural.rs` answers easy
 //! questions with no solver. `example.rs` and `predicates.rs` run several solvers for one answer.
-//! `case_split.rs` and `indistinguishable.rs` are helpers.
+//! `emptied.rs` holds the variable goals that tallying has made empty. `case_split.rs` and
+//! `indistinguishable.rs` are helpers.
 
 mod agenda;
 mod assignment;
@@ -83,11 +85,13 @@ mod bits;
 mod bounds;
 mod case_split;
 mod dnf;
+mod emptied;
 mod example;
 mod funs;
 mod goal;
 mod indistinguishable;
 mod interpretations;
+mod map_entries;
 mod maps;
 mod mode;
 mod partition;
@@ -108,6 +112,7 @@ use rustc_hash::FxBuildHasher;
 pub use bits::Progression;
 pub use bounds::{Bound, Bounds};
 pub use dnf::{FlatCase, ShapeCase};
+pub use emptied::Emptied;
 pub use example::{Example, small_witness};
 use goal::Goal;
 use mode::Mode;
@@ -148,6 +153,8 @@ enum Finding {
 enum Memo {
     Inhabited(Value),
     Empty,
+    /// The goal is empty, given the variable goals that tallying has made empty.
+    Emptied,
     /// The goal is assumed empty, or is empty under an assumption. This is its position on the trail.
     Assumed(usize),
     /// The goal is new, or its answer was retracted.
@@ -252,6 +259,10 @@ impl<'s> Solver<'s> {
         match entry.or_insert(Memo::Unknown) {
             Memo::Inhabited(witness) => return Ok(Some(witness.clone())),
             Memo::Empty => return Ok(None),
+            Memo::Emptied => {
+                self.mode.trace().into_iter().for_each(|trace| trace.emptied_uses += 1);
+                return Ok(None);
+            }
             Memo::Assumed(position) => {
                 self.oldest_assumption = self.oldest_assumption.min(*position);
                 return Ok(None);
@@ -261,6 +272,7 @@ impl<'s> Solver<'s> {
         self.trail.push(index);
         self.budget.spend(STEPS_PER_GOAL)?;
         let oldest_before = std::mem::replace(&mut self.oldest_assumption, NO_ASSUMPTION);
+        let uses = self.emptied_uses();
         let found = self.descend(search)?;
         if let Some(witness) = &found {
             // 1. The assumption failed, so whatever may have been derived from it is retracted.
@@ -268,7 +280,8 @@ impl<'s> Solver<'s> {
             self.memo[index] = Memo::Inhabited(witness.clone());
         } else if self.oldest_assumption >= position {
             // 2. The assumptions from here on justify one another.
-            self.settle(position, || Memo::Empty);
+            let is_plain = self.emptied_uses() == uses;
+            self.settle(position, if is_plain { || Memo::Empty } else { || Memo::Emptied });
         } else {
             // 3. The caller inherits the dependence on the older assumption.
             self.oldest_assumption = self.oldest_assumption.min(oldest_before);
@@ -317,8 +330,11 @@ impl<'s> Solver<'s> {
 
     /// Returns whether `goal ∩ other` is proven empty, so that a witness may depend on it.
     fn is_disjoint(&mut self, goal: &Goal, other: Id) -> Result<bool> {
+        // A witness that needs none of tallying's choices rules out more of its branches.
+        let uses = self.emptied_uses();
         Ok(self.quick_is_disjoint(goal, other)
-            || matches!(self.examine(&self.and(goal, other))?, Finding::Empty))
+            || (matches!(self.examine(&self.and(goal, other))?, Finding::Empty)
+                && self.emptied_uses() == uses))
     }
 
     /// Solves a goal that has a negated intersection or an uninterpreted set among its members.
@@ -326,6 +342,9 @@ impl<'s> Solver<'s> {
         let space = self.space;
         if let Some(known) = self.known_member(goal)? {
             return Ok(Some(known));
+        }
+        if self.is_emptied(goal)? {
+            return Ok(None);
         }
         // The goal is empty if its flat unions alone are, or its uninterpreted sets alone.
         let flat_part = goal.only(|id| space.set(id).flat().is_some());

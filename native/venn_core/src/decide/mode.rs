@@ -5,7 +5,7 @@
 
 use super::assignment::Assignment;
 use super::trace::Trace;
-use super::{NO_ASSUMPTION, Semantics, Solver, Space, Witness};
+use super::{Bounds, Emptied, NO_ASSUMPTION, Semantics, Solver, Space, Witness};
 use crate::budget::Budget;
 use crate::term::Value;
 
@@ -60,8 +60,15 @@ impl<'s> Solver<'s> {
         Solver::in_mode(Mode::Assigning(Box::default()), space, semantics, budget)
     }
 
-    /// Makes a solver for tallying, whose witnesses are only for [`Solver::variable_goals`].
-    pub fn tracing(space: &'s Space<'s>, semantics: Semantics<'s>, budget: &'s Budget<'s>) -> Self {
+    /// Makes a solver for tallying, whose witnesses are only for [`Solver::dependencies`].
+    pub fn tracing(
+        space: &'s Space<'s>,
+        bounds: &'s Bounds,
+        emptied: &'s Emptied,
+        budget: &'s Budget<'s>,
+    ) -> Self {
+        let semantics =
+            Semantics { bounds: Some(bounds), emptied: Some(emptied), ..Semantics::default() };
         Solver::in_mode(Mode::Tracing(Box::default()), space, semantics, budget)
     }
 

@@ -52,6 +52,7 @@ impl Solver<'_> {
         if self.quick_is_disjoint(&region.goal, set) {
             return Ok([None, Some(region)]);
         }
+        let uses = self.emptied_uses();
         // A part that is only assumed empty is left out, but does not make the other the whole.
         let split = split_with(set, |side| {
             let goal = self.and(&region.goal, side);
@@ -64,6 +65,7 @@ impl Solver<'_> {
                 Finding::Empty => None,
             })
         })?;
+        self.rely_on_emptied_since(uses);
         Ok(split.into_parts(|| Some(region)).map(Option::flatten))
     }
 

@@ -14,7 +14,7 @@
 
 use itertools::Itertools;
 
-use super::{Goal, Mode, Solver, Witness};
+use super::{Goal, Solver, Witness};
 use crate::budget::{Budget, deeper};
 use crate::error::{Place, Result};
 use crate::set::Id;
@@ -31,21 +31,61 @@ pub struct Trace {
     evidence: Vec<Value>,
     /// The number of open calls of [`Solver::relying_on_all`].
     relying_on_all: usize,
+    /// How often the search has found a goal empty because tallying made it so.
+    pub emptied_uses: usize,
+    /// This says whether a witness may depend on one of those answers. Most only close a branch.
+    relies_on_emptied: bool,
+    pub needs: Dependencies,
+}
+
+/// What a witness depends on.
+#[derive(Default)]
+pub struct Dependencies {
+    /// The members of each variable goal that the witness needs to be inhabited.
+    pub variable_goals: Vec<Vec<Id>>,
+    /// The positions of the emptied goals that the witness may depend on.
+    pub emptied: Vec<usize>,
+    /// This says whether the search may also have used any of the bounds.
+    pub has_used_bounds: bool,
+    /// This says whether the search took a term to be in or outside a fixed uninterpreted set.
+    pub may_be_spurious: bool,
     /// This says whether a solution might remove the witness without making any of its variable
     /// goals empty.
     pub is_incomplete: bool,
 }
 
 impl Solver<'_> {
-    /// Returns whether tallying may miss solutions if it tries only [`Solver::variable_goals`].
-    pub fn is_trace_incomplete(&self) -> bool {
-        matches!(&self.mode, Mode::Tracing(trace) if trace.is_incomplete)
+    /// Returns whether this solver traces, and tallying has made `goal` empty.
+    pub(super) fn is_emptied(&mut self, goal: &Goal) -> Result<bool> {
+        let Some((trace, emptied)) = self.mode.trace().zip(self.semantics.emptied) else {
+            return Ok(false);
+        };
+        let position = emptied.covering(goal.iter().as_slice(), self.budget)?;
+        trace.needs.emptied.extend(position);
+        trace.emptied_uses += usize::from(position.is_some());
+        Ok(position.is_some())
+    }
+
+    #[inline]
+    pub(super) fn emptied_uses(&mut self) -> usize {
+        self.mode.trace().map_or(0, |trace| trace.emptied_uses)
+    }
+
+    /// Records that the witness depends on the emptied goals, if the count of their uses has
+    /// passed `uses`.
+    pub(super) fn rely_on_emptied_since(&mut self, uses: usize) {
+        if let Some(trace) = self.mode.trace() {
+            trace.relies_on_emptied |= trace.emptied_uses > uses;
+        }
     }
 
     /// Returns a new marker, if this solver traces and `goal` has a variable to solve for.
     pub(super) fn marker(&mut self, goal: &Goal) -> Witness {
-        let (trace, bounds) = self.mode.trace().zip(self.semantics.bounds)?;
-        goal.iter().find_map(|id| bounds.position(self.space.uninterpreted(*id)?))?;
+        let (trace, emptied) = self.mode.trace().zip(self.semantics.emptied)?;
+        if goal.iter().all(|id| emptied.variable(*id, self.space).is_none()) {
+            trace.needs.may_be_spurious = true;
+            return None;
+        }
         trace.variable_goals.push(goal.clone());
         // A marker is a stand-in that keeps its number as its line. Other stand-ins have line 0.
         let number = Place { line: trace.variable_goals.len() as u32, column: 0 };
@@ -105,14 +145,18 @@ impl Solver<'_> {
         }
     }
 
-    /// Returns the members of each variable goal that `witness` depends on.
-    pub fn variable_goals(&mut self, witness: &Value) -> Result<Vec<Vec<Id>>> {
-        let Some(trace) = self.mode.trace() else { return Ok(Vec::new()) };
+    /// Ends the search that found `witness`, and returns what it depends on.
+    pub fn dependencies(mut self, witness: &Value) -> Result<Dependencies> {
+        let Some(trace) = self.mode.trace() else { return Ok(Dependencies::default()) };
+        if !trace.relies_on_emptied {
+            trace.needs.emptied.clear();
+        }
         let mut numbers = Vec::new();
         trace.collect_markers(witness, &mut numbers, self.budget)?;
         let goal_of = |number: u32| &trace.variable_goals[number as usize - 1];
         let goals = numbers.into_iter().unique().map(goal_of);
-        Ok(goals.map(|goal| goal.iter().copied().collect()).collect())
+        let variable_goals = goals.map(|goal| goal.iter().copied().collect()).collect();
+        Ok(Dependencies { variable_goals, ..std::mem::take(&mut trace.needs) })
     }
 }
 
@@ -143,7 +187,7 @@ impl Trace {
                     // Two keys with the same markers need a variable goal to have two terms. A
                     // solution could leave it just one, and no bound can say "at most one".
                     budget.spend(marked_keys.len() / KEYS_PER_STEP)?;
-                    self.is_incomplete |= marked_keys.contains(&key);
+                    self.needs.is_incomplete |= marked_keys.contains(&key);
                     if numbers.len() > before {
                         marked_keys.push(key);
                     }

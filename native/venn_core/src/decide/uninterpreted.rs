@@ -20,7 +20,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Goal, Mode, Solver, Space, Witness};
+use super::{Bounds, Emptied, Goal, Mode, Solver, Space, Witness};
 use crate::Name;
 use crate::error::{Problem, Result};
 use crate::name::QualifiedName;
@@ -71,6 +71,8 @@ pub struct Semantics<'s> {
     pub interpretation: Option<&'s Interpretation>,
     /// The bounds on the variables that tallying solves for.
     pub bounds: Option<&'s Bounds>,
+    /// The variable goals that those bounds came from. A tracing solver uses these instead.
+    pub emptied: Option<&'s Emptied>,
     /// Sets that are known to be inhabited, each with a term to stand for the unknown member.
     pub inhabited: &'s [(Id, crate::term::Value)],
 }
@@ -179,7 +181,12 @@ impl<'s> Solver<'s> {
         if self.nesting == MAX_NESTING {
             return Err(Problem::Exhausted.into());
         }
-        let solver = Solver::in_mode(mode, self.space, semantics, self.budget);
+        let solver = Solver::in_mode(
+            mode,
+            self.space,
+            Semantics { emptied: None, ..semantics },
+            self.budget,
+        );
         Ok(Solver { nesting: self.nesting + 1, depth: self.depth, ..solver })
     }
 

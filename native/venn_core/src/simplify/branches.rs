@@ -32,13 +32,13 @@ pub(super) enum Branch {
 struct Search {
     whole: Id,
     found: Vec<Branch>,
-    /// The sets of the names among `found`.
-    named: Vec<Id>,
+    /// The sets of the names among `found`, and of all of `found` if the type has variables.
+    covering: Vec<Id>,
 }
 
 impl Simplifier<'_> {
     pub(super) fn branches(&mut self, nodes: &[Ref]) -> Result<Vec<Branch>> {
-        let mut search = Search { whole: self.set(nodes), found: Vec::new(), named: Vec::new() };
+        let mut search = Search { whole: self.set(nodes), found: Vec::new(), covering: Vec::new() };
         self.branch(nodes.to_vec(), Vec::new(), &mut search)?;
         Ok(search.found)
     }
@@ -60,7 +60,7 @@ impl Simplifier<'_> {
         search: &mut Search,
     ) -> Result<()> {
         let mut uncovered = self.ids(&[&pending[..], &factors].concat());
-        uncovered.extend(search.named.iter().take(MAX_NAMES_SUBTRACTED).map(|id| !*id));
+        uncovered.extend(search.covering.iter().take(MAX_NAMES_SUBTRACTED).map(|id| !*id));
         if self.solver.is_empty(&uncovered)? {
             return Ok(());
         }
@@ -81,7 +81,7 @@ impl Simplifier<'_> {
             } else if self.is_worth_keeping(node)
                 && self.solver.is_subset(self.id(node), search.whole)?
             {
-                search.named.push(self.id(node));
+                search.covering.push(self.id(node));
                 search.found.push(Branch::Name(node));
                 return Ok(());
             }
@@ -101,6 +101,11 @@ impl Simplifier<'_> {
                 }
                 _ => factors.push(node),
             }
+        }
+        // With variables, many unions often share a member: (A ∪ X) ∩ (A ∪ Y) = A ∪ (X ∩ Y). Once
+        // A is found, the branches within it need not be expanded.
+        if self.graph.variable.is_some() {
+            search.covering.push(self.set(&factors));
         }
         search.found.push(Branch::Factors(factors));
         Ok(())

@@ -82,11 +82,11 @@ impl<'a> Instances<'a> {
         for (position, bound) in bounds.0.iter().enumerate() {
             let body = match choice(position) {
                 Choice::Least => self.union(&bound.lower)?,
-                Choice::Greatest => !self.union(&bound.upper_complement)?,
+                Choice::Greatest => self.upper(&bound.upper_complement)?,
                 Choice::Open => {
                     let itself = self.draft.variable(bound.variable.clone())?;
                     let lower = self.union(&bound.lower)?;
-                    let upper = !self.union(&bound.upper_complement)?;
+                    let upper = self.upper(&bound.upper_complement)?;
                     let free_part = self.draft.and(vec![itself, upper])?;
                     self.draft.or(vec![lower, free_part])?
                 }
@@ -105,6 +105,12 @@ impl<'a> Instances<'a> {
 
     fn union(&mut self, sets: &[Id]) -> Result<Ref> {
         try_map(sets, |id| self.set(*id)).and_then(|members| self.draft.or(members))
+    }
+
+    /// Returns the set that is disjoint from all of `sets`, as `¬(A ∪ B) = ¬A ∩ ¬B`. That form
+    /// reads better, since the sets are mostly complements themselves.
+    fn upper(&mut self, sets: &[Id]) -> Result<Ref> {
+        try_map(sets, |id| self.set(!*id)).and_then(|members| self.draft.and(members))
     }
 
     /// Returns the unit at `part`, or `None` for the sets that the query made.

@@ -96,42 +96,126 @@ fn is_instance(ground: &[(Name, &Type)], solution: &Solution) -> bool {
     })
 }
 
+/// Returns a map with literal keys, and a map type with variables among its keys.
+fn map_pairs() -> impl Strategy<Value = [Model; 2]> {
+    let variable = || select(&VARIABLES[..]).prop_map(Model::Variable);
+    let part = || prop_oneof![constants(), variable()];
+    let fields = vec((part(), any::<bool>()), 0..3);
+    let rest = vec((constants(), part(), Just(false)), 0..2);
+    let general = vec(
+        (prop_oneof![3 => variable(), 1 => constants()], part(), prop::bool::weighted(0.3)),
+        1..3,
+    );
+    (fields, rest, general).prop_map(|(fields, rest, general)| {
+        let fields =
+            ('a'..).zip(fields).map(|(key, (value, required))| (Model::Atom(key), value, required));
+        [Model::Map(fields.chain(rest).collect()), Model::Map(general)]
+    })
+}
+
+fn guesses() -> impl Strategy<Value = Vec<[Model; 3]>> {
+    vec([constants(), constants(), constants()], 12)
+}
+
+/// Checks the solutions of `system` against plain queries, with and without a limit.
+fn check(
+    system: Vec<[Model; 2]>,
+    is_last_fixed: bool,
+    guesses: Vec<[Model; 3]>,
+) -> Result<(), TestCaseError> {
+    let (world, budget) = (World(Env::new([], false)), &Budget::new(BUILD_STEPS));
+    let text = system.iter().map(|[a, b]| format!("{a} <= {b}")).join("\n");
+    let names = VARIABLES.map(|name| Name::from(name.to_string()));
+    let (flexible, fixed) = names.split_at(names.len() - usize::from(is_last_fixed));
+    let pairs =
+        system.iter().map(|pair| pair.each_ref().map(|model| world.build(model))).collect_vec();
+    let borrowed = pairs.iter().map(|[a, b]| [&**a, &**b]).collect_vec();
+    let found =
+        unless_exhausted(solve(&borrowed, fixed, None, &Budget::new(STEPS)).map(Some), None)
+            .unwrap();
+    // Too many rejections fail the test, so `unknown` cannot pass for an answer.
+    prop_assume!(found.is_some());
+    let solutions = found.unwrap();
+    for solution in &solutions {
+        let replacements = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect_vec();
+        prop_assert_ne!(satisfies(&replacements, &pairs), Some(false), "unsound for\n{}", text);
+    }
+    for limit in [1, 2] {
+        let few = solve(&borrowed, fixed, Some(limit), &Budget::new(BUILD_STEPS)).unwrap();
+        prop_assert!(few.len() <= limit);
+        prop_assert!(few.len() >= solutions.len().min(limit), "too few for\n{}", text);
+        prop_assert_eq!(few.is_empty(), solutions.is_empty(), "{}", text);
+        for solution in &few {
+            let replacements = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect_vec();
+            prop_assert_ne!(satisfies(&replacements, &pairs), Some(false), "unsound for\n{}", text);
+        }
+    }
+    for guess in guesses {
+        let guess = guess.map(|model| world.build(&model));
+        let ground = flexible.iter().cloned().zip(guess.iter().map(|ty| &**ty)).collect_vec();
+        if satisfies(&ground, &pairs) == Some(true) {
+            prop_assert!(
+                solutions.iter().any(|own| is_instance(&ground, own)),
+                "incomplete for\n{}",
+                text
+            );
+        }
+    }
+    let nothing = Type::trivial(false, budget).unwrap();
+    for (_, ty) in solutions.iter().flatten() {
+        for name in variables(ty, budget).unwrap() {
+            let emptied = replaced(ty, &[(name.clone(), &nothing)]);
+            prop_assert_ne!(
+                answer(Question::Equivalent, ty, &emptied),
+                Some(true),
+                "{} is redundant for\n{}",
+                name,
+                text
+            );
+        }
+    }
+    Ok(())
+}
+
 proptest! {
     #![proptest_config(config(600))]
 
     #[test]
     fn solve_finds_exactly_the_solutions(
-        system in vec([types(), types()], 1..3),
+        system in vec([types(), types()], 1..4),
         is_last_fixed in prop::bool::weighted(0.2),
-        guesses in vec([constants(), constants(), constants()], 12),
+        guesses in guesses(),
     ) {
-        let (world, budget) = (World(Env::new([], false)), &Budget::new(BUILD_STEPS));
-        let text = system.iter().map(|[a, b]| format!("{a} <= {b}")).join("\n");
-        let names = VARIABLES.map(|name| Name::from(name.to_string()));
-        let (flexible, fixed) = names.split_at(names.len() - usize::from(is_last_fixed));
-        let pairs = system.iter().map(|pair| pair.each_ref().map(|model| world.build(model))).collect_vec();
+        check(system, is_last_fixed, guesses)?;
+    }
+
+    #[test]
+    fn maps_are_solved_entry_by_entry(pair in map_pairs(), guesses in guesses()) {
+        check(vec![pair], false, guesses)?;
+    }
+
+    /// A Boolean variable is true if the atom `a` is in its type variable. These systems have many
+    /// dead ends, so they test backjumping and learning against trying every assignment.
+    #[test]
+    fn a_boolean_formula_has_a_solution_if_it_is_satisfiable(
+        clauses in vec(vec((0..8u8, any::<bool>()), 3), 20..50),
+    ) {
+        let world = World(Env::new([], false));
+        let refuting = |&(number, is_wanted): &(u8, bool)| {
+            let parts = [Model::Atom('a'), Model::Variable(char::from(b'A' + number))].into();
+            if is_wanted { Model::Without(parts) } else { Model::Both(parts) }
+        };
+        let pair = |clause: &Vec<_>| [Model::Tuple(clause.iter().map(refuting).collect()), Model::Or(Vec::new())];
+        let pairs = clauses.iter().map(|clause| pair(clause).map(|model| world.build(&model))).collect_vec();
         let borrowed = pairs.iter().map(|[a, b]| [&**a, &**b]).collect_vec();
-        let found = unless_exhausted(solve(&borrowed, fixed, None, &Budget::new(STEPS)).map(Some), None).unwrap();
-        // Too many rejections fail the test, so `unknown` cannot pass for an answer.
-        prop_assume!(found.is_some());
-        let solutions = found.unwrap();
+        let solutions = solve(&borrowed, &[], Some(1), &Budget::new(BUILD_STEPS)).unwrap();
+        let is_model = |bits: u8| {
+            clauses.iter().all(|clause| clause.iter().any(|(number, is_wanted)| (bits >> number & 1 == 1) == *is_wanted))
+        };
+        prop_assert_eq!(solutions.len(), usize::from((0..=u8::MAX).any(is_model)));
         for solution in &solutions {
             let replacements = solution.iter().map(|(name, ty)| (name.clone(), ty)).collect_vec();
-            prop_assert_ne!(satisfies(&replacements, &pairs), Some(false), "unsound for\n{}", text);
-        }
-        for guess in guesses {
-            let guess = guess.map(|model| world.build(&model));
-            let ground = flexible.iter().cloned().zip(guess.iter().map(|ty| &**ty)).collect_vec();
-            if satisfies(&ground, &pairs) == Some(true) {
-                prop_assert!(solutions.iter().any(|own| is_instance(&ground, own)), "incomplete for\n{}", text);
-            }
-        }
-        let nothing = Type::trivial(false, budget).unwrap();
-        for (_, ty) in solutions.iter().flatten() {
-            for name in variables(ty, budget).unwrap() {
-                let emptied = replaced(ty, &[(name.clone(), &nothing)]);
-                prop_assert_ne!(answer(Question::Equivalent, ty, &emptied), Some(true), "{} is redundant for\n{}", name, text);
-            }
+            prop_assert_eq!(satisfies(&replacements, &pairs), Some(true));
         }
     }
 }
