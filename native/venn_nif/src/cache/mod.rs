@@ -24,13 +24,21 @@ use crate::resources::{Handle, Resource, find};
 // A type's weight is an estimate of its bytes, and an index weighs 1. `docs/production.md` states
 // the bounds that follow from these numbers.
 const TYPE_BYTES_PER_GENERATION: usize = 4 << 20;
+const CALLED_BYTES_PER_GENERATION: usize = 16 << 20;
 const MAX_TYPE_BYTES: usize = 32 << 20;
 const BYTES_PER_ENTRY: usize = 800;
 const BYTES_PER_NODE: usize = 120;
 const INDEXES_PER_GENERATION: usize = 2;
 
 static TYPES: Lazy<Cache> = Lazy::new(|| Cache::new(TYPE_BYTES_PER_GENERATION, true));
+/// The specs that `call_result` has read. A program calls more functions than [`TYPES`] would hold,
+/// and reading a spec again costs many times more than the call.
+static CALLED: Lazy<Cache> = Lazy::new(|| Cache::new(CALLED_BYTES_PER_GENERATION, true));
 static INDEXES: Lazy<Cache> = Lazy::new(|| Cache::new(INDEXES_PER_GENERATION, false));
+
+fn types_for(context: Context) -> &'static Cache {
+    if context.is_for_call() { &CALLED } else { &TYPES }
+}
 
 /// Runs `work` on the handles of `subjects`, if each is a handle or was built before. They are only
 /// lent: no reference count changes, so schedulers that use one type write to no common memory.
@@ -88,7 +96,7 @@ fn by_content(
         return Ok(Some(word));
     }
     let epoch = code_path::epoch();
-    let found = match TYPES.get(&key, epoch) {
+    let found = match types_for(context).get(&key, epoch) {
         Some(found) => {
             front.keep(&key, subject, context, &found, call.budget)?;
             Some(found)
@@ -113,13 +121,16 @@ pub fn recall<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 /// Stores a type or an index that Erlang has built for a request, and returns it.
 pub fn remember<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [sort, subject, scope, built, epoch] = call.arguments();
-    let key = key(subject, Context::new(sort, scope)?, call.budget)?;
+    let context = Context::new(sort, scope)?;
+    let key = key(subject, context, call.budget)?;
     let resource = Resource::of(built.term());
     if let (Some(key), Some(resource), Some(epoch)) = (key, resource, epoch.small()) {
         let weigh =
             |handle: &Handle| BYTES_PER_ENTRY + key.len() + BYTES_PER_NODE * handle.ty.size();
         match find::<Handle>(built).map(weigh) {
-            Some(weight @ ..=MAX_TYPE_BYTES) => TYPES.insert(&key, resource, weight, epoch as u64),
+            Some(weight @ ..=MAX_TYPE_BYTES) => {
+                types_for(context).insert(&key, resource, weight, epoch as u64)
+            }
             Some(_) => {}
             None => INDEXES.insert(&key, resource, 1, epoch as u64),
         }
@@ -130,6 +141,7 @@ pub fn remember<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn forget_everything() {
     code_path::forget();
     TYPES.clear();
+    CALLED.clear();
     INDEXES.clear();
 }
 

@@ -54,6 +54,11 @@ impl Context {
         };
         Ok(Context { sort: sort.raw() as u64, names, module: module.raw() as u64 })
     }
+
+    /// Returns whether each clause gets variables of its own, which only `call_result` asks for.
+    pub fn is_for_call(self) -> bool {
+        self.names & 4 != 0
+    }
 }
 
 /// Returns the key of a request, or `None` if the subject is too large or holds a term that has no

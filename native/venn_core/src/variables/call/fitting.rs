@@ -123,12 +123,6 @@ impl<'s> Fitter<'s> {
         for (piece, parameter) in given.iter().zip(&clause.parameters) {
             self.fit(&[*piece], self.space.first(*parameter))?;
         }
-        // A larger instance may give an invariant result that the least one does not lie within.
-        let is_invariant = |variable: &usize| self.scheme.variables[*variable].is_invariant;
-        let is_ambiguous = needs_bounds && clause.in_result.iter().any(is_invariant);
-        if is_ambiguous && !self.waiting.is_empty() {
-            return Err(Stop::Unclear);
-        }
         match self.fit_waiting() {
             Err(Stop::Refused) if self.has_chosen => Err(Stop::Unclear),
             other => other,
@@ -336,6 +330,13 @@ impl<'s> Fitter<'s> {
                 [only] => *only,
                 several => space.any(several.iter().copied()),
             });
+        }
+        // The connectives have no cycle, and a variable that is negated in them is `Unclear`.
+        if let Set::All(members) = space.set(id) {
+            self.budget.spend(STEPS_PER_PAIR + members.len())?;
+            let members = members.iter().map(|own| space.first(*own).negated_if(id.is_negated()));
+            let members: Ids = members.map(|own| deeper(|| self.least(own))).collect::<Fit<_>>()?;
+            return Ok(if id.is_negated() { space.any(members) } else { space.all(members) });
         }
         // A tuple that is nested in a parameter may be recursive, so only one level is rebuilt.
         let tuple = self.only_tuple(id)?;

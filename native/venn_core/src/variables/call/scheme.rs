@@ -53,8 +53,6 @@ pub struct Variable {
     pub name: Name,
     /// See [`super::Roles::only_consumed`].
     pub is_only_consumed: bool,
-    /// This says whether the result is invariant in the variable.
-    pub is_invariant: bool,
 }
 
 impl Scheme {
@@ -97,11 +95,8 @@ impl Scheme {
             {
                 return Ok(None);
             }
-            variables.push(Variable {
-                name: name.clone(),
-                is_only_consumed: consumed.contains(&name),
-                is_invariant: own.variance == Variance::INVARIANT,
-            });
+            variables
+                .push(Variable { name: name.clone(), is_only_consumed: consumed.contains(&name) });
         }
         variables.sort_by(|a, b| a.name.cmp(&b.name));
         let (mut clauses, mut mentions) = (Vec::new(), 0);
