@@ -43,6 +43,11 @@ a_fun_with_many_clauses_is_mapped(_) ->
         {error, #{reason := mismatch}}, venn:call_result({lists, map, [many_clauses(50), "[x | " ++ Keys ++ "]"]})
     ).
 
+a_fun_with_many_clauses_is_folded(_) ->
+    Fun = venn:intersection(string:split(joined("fun((k@, s) -> {r@, s})", 50, ";"), ";", all)),
+    Call = {lists, mapfoldl, [Fun, "s", "[" ++ joined("k@", 40, " | ") ++ "]"]},
+    gives("{[" ++ joined("r@", 40, " | ") ++ "], any()}", Call).
+
 many_alternatives_are_unzipped(_) ->
     gives("{[" ++ joined("k@", 300, " | ") ++ "], [1..300]}", {lists, unzip, [many_pairs(300)]}).
 
@@ -90,6 +95,8 @@ clauses() ->
         {"[C]", [{"fun((B) -> C)", "$"}, {"fun((A) -> B)", "$"}, List]},
         {"[B]", [{"fun(({A, A}) -> B)", "$"}, List]},
         {"[B]", [{"fun((A, C) -> B)", "fun((any(), @) -> @)"}, List]},
+        {"[B]", [{"fun((A, C) -> B)", "venn:both(fun((a, 1..3) -> @), fun((any(), 1..3) -> @))"}, List]},
+        {"{A, B}", [{"[{A, B}]", "venn:both([{@, any()}], [{@ | atom(), @} | @])"}]},
         {"ok", [{"fun((A, C) -> B)", "fun((@, @) -> @)"}, List]}
     ].
 

@@ -13,9 +13,11 @@
 //! F ⊆ fun((P) -> Q)      F accepts P, and the result of that call ⊆ Q
 //! ```
 //!
-//! The rule for funs reads the bounds of the variables in `P`, and so does one rule for maps (see
-//! `maps.rs`). These rules wait until the others are done, and run again while those bounds grow.
+//! The rule for funs (`funs.rs`) reads the bounds of the variables in `P`, and so does one rule for
+//! maps (`maps.rs`). They wait until the others are done, and run again while those bounds grow.
 //! A pair that comes up again adds nothing, so the walk of a recursive type ends.
+
+use std::sync::atomic::Ordering;
 
 use rustc_hash::FxHashSet;
 use smallvec::{SmallVec, smallvec};
@@ -23,7 +25,7 @@ use smallvec::{SmallVec, smallvec};
 use super::scheme::{Clause, Scheme};
 use crate::budget::{Budget, deeper};
 use crate::decide::{Placed, Semantics, ShapeCase, Solver, Space};
-use crate::decompose::{Overloads, results_of};
+use crate::decompose::Overloads;
 use crate::error::Error;
 use crate::handle::Built;
 use crate::outline::{Expr, Ref};
@@ -62,9 +64,9 @@ pub struct Piece<'s> {
 /// An intersection of pieces. With none, it is every term.
 pub type Region<'s> = SmallVec<[Piece<'s>; 1]>;
 
-type Ids = SmallVec<[Id; 2]>;
+pub type Ids = SmallVec<[Id; 2]>;
 
-fn ids(region: &[Piece]) -> Ids {
+pub(super) fn ids(region: &[Piece]) -> Ids {
     region.iter().map(|piece| piece.id).collect()
 }
 
@@ -86,9 +88,9 @@ pub struct Fitter<'s> {
     is_stale: bool,
     /// This is the clause being fitted, if its result depends on the funs among the arguments being
     /// called.
-    calling: Option<&'s Clause>,
+    pub(super) calling: Option<&'s Clause>,
     /// This says whether a bound was chosen, and not forced.
-    has_chosen: bool,
+    pub(super) has_chosen: bool,
 }
 
 impl<'s> Fitter<'s> {
@@ -151,7 +153,10 @@ impl<'s> Fitter<'s> {
 
     /// Makes `given` a subtype of the parameter `taken`.
     pub(super) fn fit(&mut self, given: &[Piece<'s>], taken: Id) -> Fit {
-        let ids = ids(given);
+        // The order of the pieces, and any repeats, must not make a pair look new.
+        let mut ids = ids(given);
+        ids.sort_unstable();
+        ids.dedup();
         if taken == Id::ANY || ids.contains(&Id::NONE) {
             return Ok(());
         }
@@ -175,11 +180,11 @@ impl<'s> Fitter<'s> {
         })
     }
 
-    fn variable(&self, id: Id) -> Option<usize> {
+    pub(super) fn variable(&self, id: Id) -> Option<usize> {
         self.scheme.variable(self.space.set(id)).filter(|_| !id.is_negated())
     }
 
-    fn is_within(&mut self, given: &[Id], taken: Id) -> Fit<bool> {
+    pub(super) fn is_within(&mut self, given: &[Id], taken: Id) -> Fit<bool> {
         if let [only] = given
             && self.solver.quick_is_subset(*only, taken)?
         {
@@ -189,7 +194,7 @@ impl<'s> Fitter<'s> {
         Ok(self.solver.is_empty(&goal)?)
     }
 
-    fn require_within(&mut self, given: &[Id], taken: Id) -> Fit {
+    pub(super) fn require_within(&mut self, given: &[Id], taken: Id) -> Fit {
         if self.is_within(given, taken)? { Ok(()) } else { Err(Stop::Refused) }
     }
 
@@ -223,8 +228,9 @@ impl<'s> Fitter<'s> {
             open = open | entry.kind.into();
         }
         let own = if let [only] = given { space.flat(*only) } else { None };
+        self.budget.spend(own.map_or(0, |own| own.atoms.names().len()))?;
         // The kinds in which the parameter has no variable need only be checked.
-        if own.is_none_or(|own| !(own.present & !open & !flat.full).is_empty()) {
+        if !own.is_some_and(|own| is_plainly_within(own, flat, !open)) {
             let others = space.add(Set::Flat(Flat::of_kinds(!open)));
             self.require_within(&[given, &[others]].concat(), taken)?;
         }
@@ -251,23 +257,41 @@ impl<'s> Fitter<'s> {
         (0..shape.width()).any(|index| self.scheme.is_open(shape.part(index)))
     }
 
+    /// Returns whether `case` has a term. The solver remembers nothing about a shape while the
+    /// fun's variables are in its space, but they cannot affect a shape of another graph.
+    fn is_inhabited(&mut self, kind: Kind, case: &ShapeCase<'s>) -> Fit<bool> {
+        let known = match (&case.positives[..], &case.negatives[..]) {
+            ([only], []) if !self.space.graph(only.part()).has_uninterpreted() => {
+                Some(&only.indexed.is_inhabited)
+            }
+            _ => None,
+        };
+        if known.is_some_and(|known| known.load(Ordering::Relaxed)) {
+            return Ok(true);
+        }
+        let has_term = self.solver.has_term(kind, &case.positives, &case.negatives)?;
+        known.inspect(|known| known.store(has_term, Ordering::Relaxed));
+        Ok(has_term)
+    }
+
     /// Fits the terms of `case` into the one shape of `flat` that they can have.
     fn fit_case(&mut self, kind: Kind, mut case: ShapeCase<'s>, flat: &Flat) -> Fit {
         let entries = flat.entries_of(kind);
         self.budget.spend(STEPS_PER_PAIR + entries.len())?;
-        if !self.solver.has_term(kind, &case.positives, &case.negatives)? {
+        if !self.is_inhabited(kind, &case)? {
             return Ok(());
         } else if !case.negatives.is_empty() {
             return Err(Stop::Unclear);
         } else if case.positives.is_empty() {
             case.positives.push(self.space.placed_shape(whole(kind).ok_or(Stop::Unclear)?));
         }
-        let (own, mut met) = (case.positives[0], SmallVec::<[Placed; 2]>::new());
-        for entry in entries.iter().filter(|it| kind == Kind::Map || !it.is_apart_from(&own.entry))
-        {
-            let taken = self.space.placed(Space::FIRST, *entry);
-            if entries.len() == 1 || self.solver.has_term(kind, &[own, taken], &[])? {
-                met.push(taken);
+        let own = case.positives[0];
+        let near = entries.iter().filter(|it| kind == Kind::Map || !it.is_apart_from(&own.entry));
+        let mut met: SmallVec<[Placed; 2]> =
+            near.map(|entry| self.space.placed(Space::FIRST, *entry)).collect();
+        if met.len() > 1 {
+            for taken in std::mem::take(&mut met) {
+                met.extend(self.solver.has_term(kind, &[own, taken], &[])?.then_some(taken));
             }
         }
         let taken = match met[..] {
@@ -284,16 +308,20 @@ impl<'s> Fitter<'s> {
         };
         match (own.shape(), taken.shape()) {
             (_, Shape::Arrow { .. }) => self.waiting.push((case, taken)),
+            // {A, B} ∩ {C, D} = {A ∩ C, B ∩ D}
+            (Shape::Cons(_) | Shape::Tuple(_), _)
+                if case.positives.iter().all(|it| it.shape().arity() == own.shape().arity()) =>
+            {
+                for index in 0..own.shape().width() {
+                    let parts = case.positives.iter().flat_map(|it| self.part(*it, index));
+                    self.fit(&parts.collect::<Region>(), taken.at(index))?;
+                }
+            }
             _ if case.positives.len() > 1 => return Err(Stop::Unclear),
             (_, Shape::Map(_)) if self.has_open_earlier_key(taken) => {
                 self.waiting.push((case, taken))
             }
             (_, Shape::Map(_)) => self.fit_map(own, taken)?,
-            (Shape::Cons(_), Shape::Cons(_)) | (Shape::Tuple(_), _) => {
-                for index in 0..own.shape().width() {
-                    self.fit(&self.part(own, index), taken.at(index))?;
-                }
-            }
             (Shape::TupleOf(_), Shape::TupleOf(_)) => self.fit(&self.part(own, 0), taken.at(0))?,
             _ => return Err(Stop::Unclear),
         }
@@ -348,7 +376,7 @@ impl<'s> Fitter<'s> {
     }
 
     /// Returns the shape of a set that is exactly one tuple shape.
-    fn only_tuple(&self, id: Id) -> Fit<Placed<'s>> {
+    pub(super) fn only_tuple(&self, id: Id) -> Fit<Placed<'s>> {
         let flat = self.space.flat(id).filter(|flat| flat.present == Kind::Tuple.into());
         match flat.map(|flat| &*flat.entries) {
             Some([entry]) if entry.arity != Entry::ANY_ARITY => {
@@ -357,64 +385,13 @@ impl<'s> Fitter<'s> {
             _ => Err(Stop::Unclear),
         }
     }
+}
 
-    fn must_be_inhabited(&self, variable: usize) -> bool {
-        self.calling.is_some() && self.scheme.variables[variable].is_only_consumed
-    }
-
-    /// Calls the funs of `case` with the least arguments of `taken`, and fits what they return.
-    fn fit_fun(&mut self, case: &ShapeCase<'s>, taken: Placed<'s>) -> Fit {
-        if case.positives.iter().any(|own| own.shape().arity() != taken.shape().arity()) {
-            return Err(Stop::Unclear);
-        }
-        let arguments_of = |arrow: Placed| arrow.id(arrow.shape().part(0));
-        let (parameters, result) =
-            (self.only_tuple(arguments_of(taken))?, taken.id(taken.shape().part(1)));
-        let domain = match case.positives[..] {
-            [only] => Some(self.only_tuple(arguments_of(only))?),
-            _ => None,
-        };
-        let (mut given, mut is_called) = (SmallVec::<[Id; 4]>::new(), true);
-        for index in 0..parameters.shape().width() {
-            let parameter = parameters.at(index);
-            let argument = match self.variable(parameter) {
-                Some(variable) if self.must_be_inhabited(variable) => {
-                    self.chosen(variable, self.part(domain.ok_or(Stop::Unclear)?, index))?
-                }
-                _ => self.least(parameter)?,
-            };
-            is_called &= !self.solver.is_empty(&[argument])?;
-            given.push(argument);
-        }
-        if !is_called {
-            return Ok(());
-        } else if let Some(domain) = domain {
-            for (index, argument) in given.iter().enumerate() {
-                self.require_within(&[*argument], domain.at(index))?;
-            }
-            return self.fit(&self.part(case.positives[0], 1), result);
-        }
-        for arrows in results_of(self.space, case, &given, self.budget)?.ok_or(Stop::Refused)? {
-            let region: Region = arrows.iter().flat_map(|arrow| self.part(*arrow, 1)).collect();
-            self.fit(&region, result)?;
-        }
-        Ok(())
-    }
-
-    /// Returns a value for a variable that no argument supplies, but that must not be empty. It is
-    /// `domain`, of the first fun that takes it. Those funs have one clause each, so any other
-    /// choice would give the same results.
-    fn chosen(&mut self, variable: usize, domain: Region<'s>) -> Fit<Id> {
-        self.has_chosen = true;
-        if self.lower[variable].is_empty() {
-            let is_in_result = self.calling.is_some_and(|own| own.in_result.contains(&variable));
-            if is_in_result || self.solver.is_empty(&ids(&domain))? {
-                return Err(Stop::Unclear);
-            }
-            self.lower[variable].push(domain);
-        }
-        Ok(self.space.set_of(&ids(&self.lower[variable][0])))
-    }
+/// Returns whether the terms of `kinds` in `own` are plainly in `other`: each is of a kind that
+/// `other` has in full, or is an atom that it has.
+fn is_plainly_within(own: &Flat, other: &Flat, kinds: Kinds) -> bool {
+    let left = own.present & kinds & !other.full;
+    left.is_empty() || (left == Kind::Atom.into() && own.atoms.is_within(&other.atoms))
 }
 
 /// Returns the shape that has every term of `kind`, if there is one.

@@ -19,6 +19,7 @@
 
 mod direct;
 mod fitting;
+mod funs;
 mod maps;
 mod scheme;
 
