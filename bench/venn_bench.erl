@@ -18,7 +18,7 @@ subjects() ->
         {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
         {decompose, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
-        {variables, [{instances, "the bound"}]},
+        {variables, [{instances, "the bound"}, {otp_specs, "the bound"}, {growth, "a tenth"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
         {in_place, [
             {written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"},
