@@ -101,7 +101,7 @@
     variables => boolean(),
     budget => non_neg_integer(),
     fixed => [atom()],
-    limit => pos_integer()
+    limit => non_neg_integer()
 }.
 -type env_options() :: #{
     include_dirs => [file:name_all()],
