@@ -49,6 +49,11 @@ variables_are_part_of_a_spec(_) ->
         {"-spec f(K, #{K := V, _ => _}) -> V.", "-spec f(K, #{K := V, _ => _}) -> V.", []}
     ]).
 
+a_wide_map_is_an_instance_of_a_map_with_variables(_) ->
+    Fields = lists:join(", ", [io_lib:format("k~b := ~b", [N, N]) || N <- lists:seq(1, 200)]),
+    Wide = lists:flatten(["-spec f(#{", Fields, "}) -> [atom()]."]),
+    verdicts([{Wide, "-spec f(#{K => _}) -> [K].", [widened, false]}]).
+
 overlapping_clauses_are_compared(_) ->
     verdicts([
         {
