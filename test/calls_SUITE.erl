@@ -36,6 +36,14 @@ the_keys_of_a_wide_map(_) ->
     Listed = ok(venn:call_result({maps, keys, ["socket:socket_info()"]})),
     ?assert(venn:equivalent(Keys, venn:at(Listed, [item]))).
 
+the_keys_of_an_intersection_or_a_difference_of_wide_maps(_) ->
+    Map = "#{" ++ joined("k@ := a | 1", 50, ", ") ++ "}",
+    Open = "#{k1 := integer(), _ => _}",
+    [
+        gives("[" ++ joined("k@", 50, " | ") ++ "]", {maps, keys, [Combined]})
+     || Combined <- [venn:intersection([Map, Open]), venn:difference(Map, Open)]
+    ].
+
 a_fun_with_many_clauses_is_mapped(_) ->
     Keys = joined("k@", 40, " | "),
     gives("[" ++ joined("r@", 40, " | ") ++ "]", {lists, map, [many_clauses(50), "[" ++ Keys ++ "]"]}),

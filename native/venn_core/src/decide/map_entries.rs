@@ -19,8 +19,8 @@ use crate::set::Id;
 use crate::syntax::Association;
 use crate::term::Value;
 
-/// Up to this many literal keys, a plain query can afford the general search.
-const FEW_KEYS: usize = 6;
+/// Up to this many literal keys, the general search is cheap in any order.
+pub(super) const FEW_KEYS: usize = 6;
 
 /// For each association of the positive, the entry that the witness has for it.
 type Entries = Vec<Option<(Value, Value)>>;

@@ -28,6 +28,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::agenda::{Agenda, WORTH_ORDERING};
+use super::map_entries::FEW_KEYS;
 use super::regions::Region;
 use super::space::Placed;
 use super::{Goal, Solver, Witness};
@@ -139,6 +140,12 @@ impl<'s> Solver<'s> {
             return self.map_witness_by_entry(*positive, *negative);
         }
         let mut keys = self.keyspace(shapes, positives.len())?;
+        let is_wide = |shape: &Placed| shape.as_map().1.literal.len() > FEW_KEYS;
+        if self.mode.trace().is_some() && positives.iter().any(is_wide) {
+            // Each key is then tried outside a variable `K` first, so tallying adds the keys to `K`
+            // one by one. The other order has it try each way to keep some of them out of `K`.
+            keys.regions.reverse();
+        }
         // Each positive is passed over twice: for its values, and for its requirements.
         self.budget.spend(2 * keys.regions.len() * positives.len())?;
         let allowed =

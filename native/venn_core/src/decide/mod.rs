@@ -280,8 +280,8 @@ impl<'s> Solver<'s> {
             self.memo[index] = Memo::Inhabited(witness.clone());
         } else if self.oldest_assumption >= position {
             // 2. The assumptions from here on justify one another.
-            let is_plain = self.emptied_uses() == uses;
-            self.settle(position, if is_plain { || Memo::Empty } else { || Memo::Emptied });
+            let is_unconditional = self.emptied_uses() == uses;
+            self.settle(position, if is_unconditional { || Memo::Empty } else { || Memo::Emptied });
         } else {
             // 3. The caller inherits the dependence on the older assumption.
             self.oldest_assumption = self.oldest_assumption.min(oldest_before);

@@ -230,7 +230,7 @@ impl<'s> Fitter<'s> {
         let own = if let [only] = given { space.flat(*only) } else { None };
         self.budget.spend(own.map_or(0, |own| own.atoms.names().len()))?;
         // The kinds in which the parameter has no variable need only be checked.
-        if !own.is_some_and(|own| is_plainly_within(own, flat, !open)) {
+        if !own.is_some_and(|own| quick_is_within(own, flat, !open)) {
             let others = space.add(Set::Flat(Flat::of_kinds(!open)));
             self.require_within(&[given, &[others]].concat(), taken)?;
         }
@@ -387,9 +387,9 @@ impl<'s> Fitter<'s> {
     }
 }
 
-/// Returns whether the terms of `kinds` in `own` are plainly in `other`: each is of a kind that
+/// Returns whether the terms of `kinds` in `own` are seen with no search to be in `other`: each is of a kind that
 /// `other` has in full, or is an atom that it has.
-fn is_plainly_within(own: &Flat, other: &Flat, kinds: Kinds) -> bool {
+fn quick_is_within(own: &Flat, other: &Flat, kinds: Kinds) -> bool {
     let left = own.present & kinds & !other.full;
     left.is_empty() || (left == Kind::Atom.into() && own.atoms.is_within(&other.atoms))
 }

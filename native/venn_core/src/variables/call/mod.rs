@@ -86,8 +86,8 @@ pub fn applied(
         return call.example().map(Applied::Refused);
     }
     let roles = call.roles()?;
-    let is_plain = call.is_plain(arguments);
-    let goals = if is_plain { call.plain_goals() } else { call.goals(erased)? };
+    let is_simple = call.is_simple(arguments);
+    let goals = if is_simple { call.simple_goals() } else { call.goals(erased)? };
     let costs = |variable: usize, is_lower| call.costs(variable, is_lower);
     let mut tally = Tally::new(&space, call.flexible.clone(), budget)
         .for_the_cheapest(&costs, IMPROVEMENT_STEPS);
@@ -119,7 +119,7 @@ pub fn applied(
     let common_result = |choice: &dyn Fn(usize) -> Choice| -> Result<Outcome> {
         let mut found = Vec::new();
         for bounds in tally.solutions() {
-            if is_plain {
+            if is_simple {
                 found.push(instance(bounds, choice, &results)?);
                 continue;
             }
@@ -327,7 +327,7 @@ impl<'s> Call<'s> {
 
     /// Returns whether the result is just that of the only clause. No argument may be empty,
     /// because only then does `{A1, A2} ⊆ {P1, P2}` mean `A1 ⊆ P1` and `A2 ⊆ P2`.
-    fn is_plain(&self, arguments: &[&Type]) -> bool {
+    fn is_simple(&self, arguments: &[&Type]) -> bool {
         self.is_one_clause
             && arguments.iter().all(|argument| argument.quick_is_empty() == Some(false))
     }
@@ -348,7 +348,7 @@ impl<'s> Call<'s> {
 
     /// Returns the goals `argument ∩ ¬parameter`, which must be empty for the only clause to accept
     /// the arguments.
-    fn plain_goals(&self) -> Vec<Vec<Id>> {
+    fn simple_goals(&self) -> Vec<Vec<Id>> {
         let taken = self.fun.outline.expr(self.clauses[0].0).parts();
         self.given.iter().zip(taken).map(|(given, taken)| vec![*given, !self.id(taken)]).collect()
     }
