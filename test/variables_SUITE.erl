@@ -542,3 +542,20 @@ a_type_with_variables_reads_back(_) ->
 returned_data_keeps_no_variable_that_an_argument_settles(_) ->
     Result = ok(venn:fun_result("fun((A) -> {A, fun((A) -> ok)})", ["a"])),
     ?assertEqual(<<"{a, fun((a) -> ok)}">>, venn:format(Result)).
+
+a_fixed_variable_among_the_keys_loses_no_solution(_) ->
+    [
+        begin
+            [_ | _] = Solutions = ok(venn:solve([{Left, Right}], #{fixed => ['Y']})),
+            [?assert(venn:subtype(Least, B, #{variables => true}), {Left, Right}) || #{'B' := B} <- Solutions]
+        end
+     || {Left, Right, Least} <- [
+            {"#{Y := 1, atom() := 2}", "#{any() => B}", "1 | 2"},
+            {"#{Y := 2, a | b := a}", "#{a => B, _ => _}", "a | 2"},
+            {"#{Y => a, any() := any()}", "#{Y => B, _ => _}", "a"}
+        ]
+    ].
+
+a_part_with_no_solution_is_found_before_a_hard_one(_) ->
+    Hard = {{venn_hard:pigeons(12), 1}, {venn_hard:crowded(12), 'A'}},
+    ?assertEqual({ok, []}, venn:solve([Hard, {"a", "b"}], #{budget => 100000})).

@@ -34,7 +34,7 @@ use super::space::Placed;
 use super::{Goal, Solver, Witness};
 use crate::error::Result;
 use crate::set::{Id, Literal};
-use crate::term::Value;
+use crate::term::{Data, Value};
 
 /// The cost of copying a slot, which holds a goal and a vector.
 const STEPS_PER_SLOT: usize = 4;
@@ -527,6 +527,12 @@ impl<'s> Solver<'s> {
                 self.budget.spend(STEPS_PER_KEY_WEIGHT * key.weight())?;
                 entries.push((key, value));
             }
+        }
+        // The regions inside and outside a fixed variable may pick the same key. Dropping one of
+        // those entries would hide its markers from tallying, and so lose solutions.
+        if self.mode.trace().is_some() && entries.iter().any(|(_, value)| value.has_stand_in()) {
+            let parts = entries.into_iter().flat_map(|(key, value)| [key, value]);
+            return Ok(Data::Map(parts.collect()).into());
         }
         Ok(Value::map(entries))
     }

@@ -24,7 +24,7 @@ pub struct Part<'t> {
     pub flexible: Vec<Name>,
 }
 
-/// Returns the independent parts of `pairs`.
+/// Returns the independent parts of `pairs`, those with the fewest variables first.
 pub fn independent_parts<'t>(
     pairs: &[[&'t Type; 2]],
     fixed: &[Name],
@@ -45,5 +45,8 @@ pub fn independent_parts<'t>(
     for (name, position) in first_pair {
         parts.entry(linked.find_mut(position)).or_default().flexible.push(name);
     }
-    Ok(parts.into_values().collect())
+    // A small part with no solution settles the system before a hard one can spend the budget.
+    let mut parts: Vec<_> = parts.into_values().collect();
+    parts.sort_by_key(|part| part.flexible.len());
+    Ok(parts)
 }
