@@ -14,6 +14,8 @@
 all() -> venn_test:cases(?MODULE).
 
 init_per_suite(Config) ->
+    %% An earlier suite may have loaded a module of this name.
+    [code:Step(shop) || Step <- [purge, delete, purge]],
     true = code:add_patha(filename:dirname(venn_test:compile(Config, "ebin", shop, ?SHOP, [debug_info]))),
     Config.
 

@@ -71,9 +71,9 @@ a_submodule_is_read_at_the_commit_that_was_pinned(Config) ->
 
 an_empty_submodule_is_unread_only_where_sources_are(Config) ->
     repository(Config, "part", [module("src/p.erl", "a")]),
-    Dir = repository(Config, "whole", [module("src/m.erl", "a"), {"rebar.config", "{src_dirs, [\"src\", \"more\"]}."}]),
+    Dir = repository(Config, "outer", [module("src/m.erl", "a"), {"rebar.config", "{src_dirs, [\"src\", \"more\"]}."}]),
     sh(Dir, "for d in apps/p more test/data theme; do git submodule add ../part $d; done; commit; git tag -f v1"),
-    sh(Dir, "git clone . ../whole-clone && git submodule deinit apps/p"),
+    sh(Dir, "git clone . ../outer-clone && git submodule deinit apps/p"),
     ?assertEqual({["src/m.erl"], ["apps/p", "more"]}, old(Dir ++ "-clone")),
     ?assertEqual({["more/src/p.erl", "src/m.erl", "test/data/src/p.erl", "theme/src/p.erl"], ["apps/p"]}, old(Dir)).
 

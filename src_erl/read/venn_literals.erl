@@ -58,8 +58,8 @@ literal([First | _] = Tokens, Rest, Bits) ->
     Anno = element(2, First),
     case erl_parse:parse_exprs(Tokens ++ [{dot, element(2, lists:last(Tokens))}]) of
         {ok, [{string, _, Text}]} ->
-            %% A syntax error at this token shows its text.
-            Token = {integer, erl_anno:set_text("a string", Anno), {string, unicode:characters_to_binary(Text)}},
+            %% A syntax error at this token shows its text. The parser would take a tuple here for a form.
+            Token = {integer, erl_anno:set_text("a string", Anno), #{string => unicode:characters_to_binary(Text)}},
             [Token | as_tokens(Rest, Bits)];
         {ok, [Binary]} ->
             {Value, {Left, _}} = constant(Binary, {Bits, Anno}),
@@ -183,7 +183,7 @@ has_literal([]) -> false.
 -spec as_values(term()) -> term().
 as_values({integer, Anno, Bits}) when is_bitstring(Bits) ->
     {value, Anno, Bits};
-as_values({integer, Anno, {string, Text}}) ->
+as_values({integer, Anno, #{string := Text}}) ->
     At = erl_anno:new(erl_anno:location(Anno)),
     {remote_type, At, [{atom, At, venn}, {atom, At, string}, [{value, At, Text}]]};
 as_values({type, Anno, Name, Integers}) when Name =:= range; Name =:= binary ->
@@ -200,7 +200,7 @@ as_values(Other) ->
     Other.
 
 -spec as_integer(term()) -> term().
-as_integer({integer, Anno, {string, _}}) ->
+as_integer({integer, Anno, #{string := _}}) ->
     fail(syntax, "expected an integer, got a string; a character is written as in $a", Anno, #{});
 as_integer({integer, Anno, Bits}) when is_bitstring(Bits) ->
     fail(syntax, "expected an integer, got a binary", Anno, #{});
