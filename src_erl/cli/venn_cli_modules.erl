@@ -49,7 +49,7 @@ lint(Operands, Flags) ->
         {_, #{build := true}} ->
             Lint([build(Path, Path, hd(Operands ++ ["this folder"]), lint)]);
         {[], #{project := [_ | _] = Apps}} ->
-            Lint([#{env => venn_error:value(venn:env([{app, App} || App <- Apps])), headers => #{}, unread => []}]);
+            Lint([#{env => venn_input:env([{app, App} || App <- Apps], #{}), headers => #{}, unread => []}]);
         {[], #{}} ->
             with_sources([{"this folder", project(".", "this folder", given(Flags))}], lint, Lint);
         {[_], #{}} ->

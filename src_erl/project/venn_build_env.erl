@@ -8,7 +8,7 @@
 -export([read/2, ignoring_deps/2]).
 -export_type([side/0]).
 
--type side() :: #{env := venn:env(), sources := [reference()], own := [module()], from_deps := [module()]}.
+-type side() :: #{env := venn_options:env(), sources := [reference()], own := [module()], from_deps := [module()]}.
 
 %% @doc Returns the environment and its sources, and names the modules that it holds, by origin.
 -spec read(venn_build:built(), venn:env_options()) -> side().

@@ -9,7 +9,7 @@
 %% names, and `declaring' has the files from which Erlang sources take types or records.
 -type result() :: #{
     sources := [reference()],
-    env := venn:env(),
+    env := venn_options:env(),
     unread := [venn:error()],
     skipped := [module()],
     named := fun(() -> [module()]),

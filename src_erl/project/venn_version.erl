@@ -9,7 +9,9 @@
 %% Only `diff' needs the headers.
 -type purpose() :: diff | lint.
 %% A version has the keys of `venn_project_env:result()' and `project', or those of `venn_build_env:side()'.
--type version() :: #{env := venn:env(), unread := [venn:error()], headers := venn_headers:headers(), atom() => term()}.
+-type version() :: #{
+    env := venn_options:env(), unread := [venn:error()], headers := venn_headers:headers(), atom() => term()
+}.
 
 -spec of_sources(venn_project:project(), purpose()) -> version().
 of_sources(#{apps := Apps} = Project, Purpose) ->
@@ -31,7 +33,8 @@ with_headers(#{unread := Unread} = Version, Apps, Purpose) ->
 
 -spec diff(version(), version(), venn:diff_options()) -> {[map()], Unread :: [venn:error()]}.
 diff(#{env := OldEnv, headers := OldHeaders} = Old, #{env := NewEnv, headers := NewHeaders} = New, Options) ->
-    OfModules = venn_error:value(venn:diff(OldEnv, NewEnv, ignoring([Old, New], Options))),
+    venn_options:check(diff, Options),
+    OfModules = venn_tools:diff(OldEnv, NewEnv, ignoring([Old, New], Options)),
     Sources = #{old_sources => maps:get(sources, Old, []), new_sources => maps:get(sources, New, [])},
     Changes = venn_headers:merge(OfModules, venn_headers:diff(OldHeaders, NewHeaders, maps:merge(Options, Sources))),
     Unknown = [Change || #{change := unknown} = Change <- Changes],
@@ -44,10 +47,11 @@ diff(#{env := OldEnv, headers := OldHeaders} = Old, #{env := NewEnv, headers := 
 
 -spec lint(version(), map()) -> {Findings :: [venn:error()], Unread :: [venn:error()]}.
 lint(#{env := Env, unread := Unread} = Version, Options) ->
+    venn_options:check(lint, Options),
     Skipped = maps:get(skipped, Version, []),
     Findings = [
         Finding
-     || Finding <- venn_error:value(venn:lint(Env, ignoring([Version], Options))),
+     || Finding <- venn_tools:lint(Env, ignoring([Version], Options)),
         not lists:member(maps:get(missing, Finding, {}), Skipped)
     ],
     Excuses = unbuilt(Version) ++ ["it may be among what was not read" || #{generates := _} <- Unread],
