@@ -161,7 +161,6 @@ killing() ->
             {"fun_result", fun() -> venn:fun_result([lambda, [Crowded], 1], [Pigeons], Endless) end},
             {"solve", fun() -> venn:solve([{{Pigeons, 1}, {Crowded, 'A'}}], Endless#{variables => true}) end},
             {"sample", fun() -> venn:sample(Roomy, Endless) end},
-            {"a literal binary", fun() -> venn:parse(venn_hard:many_specifiers()) end},
             {"diff", fun() -> venn:diff(Old, New, Endless) end}
         ] ++
             [{atom_to_list(Name), fun() -> venn:subtype(A, B, #{budget => 1 bsl 40}) end} || {Name, A, B} <- Hard],

@@ -172,6 +172,7 @@ large_calls() ->
         {sample, On(Union, fun venn:sample/1)},
         {shrink, On(fun() -> lists:seq(1, 2000) end, fun(List) -> venn:shrink(List, "[integer()]") end)},
         {shrink_binary, On(fun() -> binary:copy(<<1>>, 10000000) end, fun(Bits) -> venn:shrink(Bits, "binary()") end)},
+        {specifiers, On(fun many_specifiers/0, fun venn:parse/1)},
         {shrink_tuple, On(fun() -> erlang:make_tuple(10000, a) end, fun(Tuple) -> venn:shrink(Tuple, "tuple()") end)},
         {shrink_zeros, On(fun() -> {<<0:80000001>>} end, fun(Tuple) -> venn:shrink(Tuple, "{bitstring()}") end)},
         {probe, On(fun() -> {lists, reverse, 1} end, fun(F) -> venn:probe(F, #{count => 1000, seed => 1}) end)},
