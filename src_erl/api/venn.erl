@@ -15,6 +15,7 @@
 -export([top/0, bottom/0, union/1, union/2, intersection/1, intersection/2]).
 -export([difference/2, difference/3, negation/1, negation/2]).
 -export([type_of/1, type_of/2, kinds/1, kinds/2, values/1, values/2, ranges/1, ranges/2, at/2, at/3]).
+-export([pattern/1, pattern/2, check_code/1, check_code/2]).
 -export([fun_result/2, fun_result/3, call_result/1, call_result/2]).
 -export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
 -export([variables/1, variables/2, substitute/2, substitute/3, solve/1, solve/2]).
@@ -29,6 +30,7 @@
 -export_type([type_options/0, query_options/0, list_options/0, solve_options/0, env_options/0]).
 -export_type([sample_options/0, probe_options/0, convert_options/0, format_options/0, declarations_options/0]).
 -export_type([search_options/0, diff_options/0, lint_options/0, format_error_options/0]).
+-export_type([pattern/0, pattern_options/0, check_code_options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
 -export_type([any_fun/0, local/2, var/1, phantom/2, qualified/2, record/3]).
@@ -43,6 +45,10 @@
 -type notation() :: erlang | abstract | lfe | lfe_text | cl | cl_text | signature.
 -type input() ::
     {file | dir, file:name_all()} | {app, atom()} | {module, module()} | {notation(), term()}.
+%% A pattern with its guards, as Erlang text or as the parts of a clause in the abstract format.
+-type pattern() ::
+    (ErlangText :: unicode:chardata())
+    | {abstract, {erl_parse:abstract_expr(), Guards :: [[erl_parse:abstract_expr()]]}}.
 
 %% This type has every option that any function takes.
 -type options() :: #{
@@ -167,6 +173,16 @@
 -type lint_options() :: #{
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     strict => boolean()
+}.
+-type pattern_options() :: #{env => env(), module => module(), language => erlang | lfe}.
+-type check_code_options() :: #{
+    env => env(),
+    ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
+    include_dirs => [file:name_all()],
+    defines => [atom() | {atom(), term()}] | #{atom() => term()},
+    macros => skip | expand,
+    language => erlang | lfe,
+    budget => non_neg_integer()
 }.
 -type format_error_options() :: #{language => erlang | lfe}.
 
@@ -311,6 +327,20 @@ callback(Callback) -> callback(Callback, #{}).
 -spec callback(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 callback(Callback, Options) ->
     returning(callback, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
+
+?DOC(
+    "The types of a pattern with its guards. Every term of `Sure` matches, and no term outside `May` does.",
+    "{ok, {_Sure, _May}} = venn:pattern(\"{ok, N} when N > 0\")"
+).
+-spec pattern(pattern()) -> {ok, {Sure :: handle(), May :: handle()}} | {error, error()}.
+pattern(Pattern) -> pattern(Pattern, #{}).
+
+?DOC(
+    "As `pattern/1`, with options. Records resolve through `env` and `module`, and `language` words the errors.",
+    "{ok, _} = venn:pattern(\"[_ | _]\", #{module => lists})"
+).
+-spec pattern(pattern(), pattern_options()) -> {ok, {Sure :: handle(), May :: handle()}} | {error, error()}.
+pattern(Pattern, Options) -> returning(pattern, Options, fun() -> {ok, venn_pattern:types(Pattern, Options)} end).
 
 ?DOC(
     "Declarations in which names resolve before they do on the code path.",
@@ -802,6 +832,22 @@ lint(Env) -> lint(Env, #{}).
 ).
 -spec lint(env(), lint_options()) -> {ok, [error()]} | {error, error()}.
 lint(Env, Options) -> returning(lint, Options, fun() -> {ok, venn_tools:lint(Env, Options)} end).
+
+?DOC(
+    "The places where the code of these modules certainly disagrees with the specs, sorted by place.",
+    "{ok, _} = venn:check_code([{module, queue}])"
+).
+-spec check_code([input()]) -> {ok, [error()]} | {error, error()}.
+check_code(Inputs) -> check_code(Inputs, #{}).
+
+?DOC(
+    "As `check_code/1`, with the options `env`, `ignore`, `include_dirs`, `defines`, `macros`, `language` and\n"
+    "`budget`.",
+    "{ok, []} = venn:check_code([{module, queue}], #{ignore => [queue]})"
+).
+-spec check_code([input()], check_code_options()) -> {ok, [error()]} | {error, error()}.
+check_code(Inputs, Options) ->
+    returning(check_code, Options, fun() -> {ok, venn_check_code:run(Inputs, Options)} end).
 
 ?DOC(
     "What is wrong, where, and how to mend it.",

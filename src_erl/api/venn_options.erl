@@ -67,6 +67,8 @@ allowed(eunit) -> allowed(hook);
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
 allowed(lint) -> [ignore, strict];
+allowed(pattern) -> [env, module, language];
+allowed(check_code) -> [env, ignore, include_dirs, defines, macros, language, budget];
 allowed(config) -> [budget, ignore, strict];
 allowed(Builder) when
     Builder =:= parse; Builder =:= type; Builder =:= spec; Builder =:= callback; Builder =:= type_of;
