@@ -25,7 +25,8 @@
     bytes :: non_neg_integer()
 }).
 
-%% @doc Returns the forms of the text. `File' is "" if the text is not from a file.
+%% @doc Returns the forms of the text. `File' is "" if the text is not from a file. Functions have no clauses, unless
+%% the internal option `bodies' is set.
 -spec forms(binary(), string(), map()) -> [tuple()].
 forms(Text, File, #{include_dirs := Dirs} = Options) ->
     venn_erlang:check_scannable(Text),
@@ -38,7 +39,7 @@ forms(Text, File, #{include_dirs := Dirs} = Options) ->
             List -> List
         end,
     try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Folders}, {macros, Defines}]) of
-        {ok, Epp} -> read(Epp, {File, File, File}, []);
+        {ok, Epp} -> read(Epp, is_map_key(bodies, Options), {File, File, File}, []);
         {error, Cause} -> bad_defines(Cause, Defines)
     catch
         exit:Cause -> bad_defines(Cause, Defines)
@@ -62,18 +63,19 @@ bad_defines(Cause, Defines) ->
 
 %% epp attributes all that the device serves to `Main'. `Served' is the file that it is really from, and `File' differs
 %% from that only inside a file that epp opened, or after a -file attribute.
--spec read(pid(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
-read(Epp, {Main, Served, File} = Files, Forms) ->
+-spec read(pid(), boolean(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
+read(Epp, HasBodies, {Main, Served, File} = Files, Forms) ->
     Enter = fun(NowServed, Now) ->
-        read(Epp, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms])
+        read(Epp, HasBodies, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms])
     end,
     case venn_error:in_file(File, fun() -> next_form(Epp) end) of
         eof -> lists:reverse(Forms);
         {entering, Path} -> Enter(Path, Path);
         {attribute, _, file, {Main, _}} -> Enter(Served, Served);
         {attribute, _, file, {Path, _}} -> Enter(Served, Path);
-        {function, Anno, Name, Arity, _} -> read(Epp, Files, [{function, Anno, Name, Arity, []} | Forms]);
-        Form -> read(Epp, Files, [Form | Forms])
+        {function, Anno, Name, Arity, _} when not HasBodies ->
+            read(Epp, HasBodies, Files, [{function, Anno, Name, Arity, []} | Forms]);
+        Form -> read(Epp, HasBodies, Files, [Form | Forms])
     end.
 
 -spec next_form(pid()) -> tuple() | eof.
@@ -232,7 +234,7 @@ include({ok, File}, Directive, #device{sources = Sources, bytes = Bytes} = Devic
 include(_, Directive, Device) ->
     {Directive, Device}.
 
-%% Returns tokens that pass through epp, and tell {@link read/3} which file the next forms are in. They start as
+%% Returns tokens that pass through epp, and tell {@link read/4} which file the next forms are in. They start as
 %% `-module' does, since any other attribute would forbid a later `-feature'.
 -spec entering(string()) -> {ok, [erl_scan:token()], erl_anno:location()}.
 entering(File) ->
