@@ -32,6 +32,8 @@ subjects() ->
         {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
         {testing, [{samples, "PropEr"}, {watched_calls, "no watch"}]},
         {scaling, [{sizes, "a tenth"}]},
+        {check_code, [{seeded_mistakes, "Dialyzer"}, {stdlib, "Dialyzer"}]},
+        {code_growth, [{code_sizes, "a tenth"}]},
         {processes, [{two_processes, "one process"}]}
     ].
 
@@ -136,6 +138,12 @@ row(Name, Unit, {Ours, Theirs}, Target) ->
     ets:insert(?MODULE, {erlang:unique_integer([monotonic]), Row}).
 
 skipped(Name, Why) -> io:format(standard_error, "~ts is skipped: ~ts~n", [Name, Why]).
+
+%% A path for a file that a benchmark makes.
+scratch(Parts) ->
+    Path = filename:absname(filename:join(["_build", "bench" | Parts])),
+    ok = filelib:ensure_dir(Path),
+    Path.
 
 %%% OTP's types
 

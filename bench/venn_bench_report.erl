@@ -30,27 +30,31 @@ cells([#{name := Name, against := Against, unit := Unit, target := Target} | _] 
         amount(Unit, Ours),
         Against,
         amount(Unit, Theirs),
-        spread(Ratios, [" times as ", sense(Target, Unit)]),
+        [spread(Ratios, [" times as ", sense(Target, Unit)]) || not lists:member(0, Theirs)],
         [bound(Target), [": MISSED" || not IsMet]]
     ].
 
 ratio({faster, _}, Ours, Theirs) -> Theirs / Ours;
+ratio({more, _}, Ours, Theirs) -> Ours / max(Theirs, 1);
 ratio(_, Ours, Theirs) -> Ours / Theirs.
 
 sense({faster, _}, _) -> "fast";
+sense(_, count) -> "many";
 sense(_, time) -> "long";
 sense(_, memory) -> "much".
 
 is_met({_, none}, _, _) -> true;
-is_met({faster, Least}, Ratio, _) -> Ratio >= Least;
+is_met({Sense, Least}, Ratio, _) when Sense =:= faster; Sense =:= more -> Ratio >= Least;
 is_met({within, Most}, Ratio, _) -> Ratio =< Most;
 is_met({nanoseconds, Most}, _, Time) -> Time =< Most.
 
 bound({_, none}) -> "";
-bound({faster, Least}) -> io_lib:format("at least ~p", [Least]);
+bound({Sense, Least}) when Sense =:= faster; Sense =:= more -> io_lib:format("at least ~p", [Least]);
 bound({within, Most}) -> io_lib:format("at most ~p", [Most]);
 bound({nanoseconds, Most}) -> ["at most ", amount(time, [Most])].
 
+amount(count, Samples) ->
+    integer_to_list(round(venn_bench:median(Samples)));
 amount(Unit, Samples) ->
     {Scale, Name} = scale(Unit, venn_bench:median(Samples)),
     spread([Sample / Scale || Sample <- Samples], [" ", Name]).
