@@ -2,7 +2,7 @@
 %% @doc Converts Erlang text to and from the abstract format, with OTP's own scanner, parser and printer.
 -module(venn_erlang).
 
--export([check_scannable/1, parse_type/1, parse_spec/1, parse_form/1, parse_terms/1, term_forms/1]).
+-export([check_scannable/1, scan/1, parse_type/1, parse_spec/1, parse_form/1, parse_terms/1, term_forms/1]).
 -export([print_type/1, print_form/1, annotated/2]).
 
 -type form() :: tuple().
