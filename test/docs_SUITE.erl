@@ -123,10 +123,11 @@ the_example_suite_passes(Config) ->
 
 the_case_checker_finds_dead_clauses_and_missed_terms(_) ->
     ?assertEqual(ok, case_coverage:main()),
-    ?assertEqual(#{unreachable => [], missed => none}, case_coverage:check("[a]", ["[]", "[_, ...]"])),
+    ?assertEqual(#{unreachable => [], missed => none}, case_coverage:check("[a]", ["[]", "[_ | _]"])),
+    ?assertEqual(#{unreachable => [], missed => unknown}, case_coverage:check("{atom(), atom()}", ["{X, X}"])),
     ?assertEqual(
         #{unreachable => [2, 4], missed => {ok, {false, false}}},
-        case_coverage:check("{boolean(), boolean()}", ["{true, _}", "atom()", "{_, true}", "{true, true}"])
+        case_coverage:check("{boolean(), boolean()}", ["{true, _}", "[]", "{_, Y} when Y", "{true, true}"])
     ).
 
 every_public_function_is_in_the_reference(_) ->

@@ -17,19 +17,30 @@
 -define(ANY, {type, 0, any, []}).
 -define(NONE, {type, 0, none, []}).
 
--record(context, {side :: venn_pattern_set:side(), options :: map(), depth = 0 :: non_neg_integer()}).
+-record(context, {side :: venn_pattern_set:side() | exact, options :: map(), depth = 0 :: non_neg_integer()}).
 
 -type form() :: tuple() | reference().
 
 -spec handles(venn_pattern_bounds:bounds(), map()) -> {reference(), reference()}.
-handles({Sure, May}, Options) ->
-    case {form(Sure, #context{side = sure, options = Options}), form(May, #context{side = may, options = Options})} of
-        {Same, Same} ->
-            Handle = build(Same, Options),
-            {Handle, Handle};
-        {SureForm, MayForm} ->
-            {build(SureForm, Options), build(MayForm, Options)}
-    end.
+handles({Same, Same} = Bounds, Options) ->
+    try handle(Same, exact, Options) of
+        Handle -> {Handle, Handle}
+    catch
+        throw:inexact -> each_side(Bounds, Options)
+    end;
+handles(Bounds, Options) ->
+    each_side(Bounds, Options).
+
+-spec each_side(venn_pattern_bounds:bounds(), map()) -> {reference(), reference()}.
+each_side({Sure, May}, Options) -> {handle(Sure, sure, Options), handle(May, may, Options)}.
+
+-spec handle(venn_pattern_set:set(), venn_pattern_set:side() | exact, map()) -> reference().
+handle(Set, Side, Options) -> build(form(Set, #context{side = Side, options = Options}), Options).
+
+%% This is called only where no type is exact, so that most sets are converted once for both sides.
+-spec side(#context{}) -> venn_pattern_set:side().
+side(#context{side = exact}) -> throw(inexact);
+side(#context{side = Side}) -> Side.
 
 %% @doc Builds a form and leaves it out of the cache of types, which a checker's patterns would fill.
 -spec build(form(), map()) -> reference().
@@ -80,7 +91,7 @@ part('fun', {ranges, Ranges}, _) ->
      || {Low, High} <- clipped(Ranges, venn_pattern_ranges:between(0, 255)), Arity <- lists:seq(Low, High)
     ]);
 part(tuple, [{{false, [Size | _]}, _}, _ | _] = Products, Context) when length(Products) * Size > ?MAX_ELEMENTS ->
-    product(tuple, venn_pattern_set:collapsed(Products, Context#context.side), Context);
+    product(tuple, venn_pattern_set:collapsed(Products, side(Context)), Context);
 part(Kind, Products, Context) ->
     union([product(Kind, Product, Context) || Product <- Products]).
 
@@ -100,11 +111,11 @@ lisp(Specifier) -> venn_host:call(fun(Scope) -> venn_nif:build({cl, Specifier}, 
 -spec product(venn:kind(), venn_pattern_set:product(), #context{}) -> form().
 product(tuple, {Sizes, Fields}, Context) when map_size(Fields) =:= 0 ->
     sized(tuple, Sizes, Context);
-product(tuple, {Sizes, Fields}, #context{side = Side} = Context) ->
+product(tuple, {Sizes, Fields}, Context) ->
     Forms = maps:map(fun(_, Set) -> form(Set, Context) end, Fields),
     {Listed, Rest} = first_sizes(clipped(Sizes, venn_pattern_ranges:from(0)), ?TUPLE_SIZES),
     Tuples = [{type, 0, tuple, [maps:get(N, Forms, ?ANY) || N <- lists:seq(1, Size)]} || Size <- Listed],
-    union(Tuples ++ [sized_range(tuple, Range, Context) || Side =:= may, Range <- Rest]);
+    union(Tuples ++ [sized_range(tuple, Range, Context) || Range <- Rest, side(Context) =:= may]);
 product(cons, {Sizes, Fields}, Context) ->
     [Head, Tail] = [form(maps:get(Key, Fields, venn_pattern_set:any()), Context) || Key <- [hd, tl]],
     both(cons(Head, Tail), sized(cons, Sizes, Context));
@@ -156,13 +167,13 @@ association(Key, Set, Context) ->
 
 %% A type can say that a map has only its required keys, or that it has more, but not how many more.
 -spec map(venn_pattern_ranges:ranges(), [form()], #context{}) -> form().
-map(Sizes, Associations, #context{side = Side}) ->
+map(Sizes, Associations, Context) ->
     Required = [Association || {type, _, map_field_exact, _} = Association <- Associations],
     Closed = {type, 0, map, Required},
     Open = {type, 0, map, Associations ++ [{type, 0, map_field_assoc, [?ANY, ?ANY]}]},
     Larger = venn_pattern_ranges:from(length(Required) + 1),
     Allowed = venn_pattern_ranges:meet(Sizes, Larger),
-    HasLarger = Allowed =:= Larger orelse (Side =:= may andalso Allowed =/= venn_pattern_ranges:none()),
+    HasLarger = Allowed =:= Larger orelse (Allowed =/= venn_pattern_ranges:none() andalso side(Context) =:= may),
     case {venn_pattern_ranges:member(length(Required), Sizes), HasLarger} of
         {true, true} -> Open;
         {true, false} -> Closed;
@@ -192,16 +203,15 @@ sized_range(cons, {Length, Length}, _) when Length > 0, Length =< ?MAX_LENGTH ->
 sized_range(Kind, {Low, pos_inf}, Context) ->
     at_least(Kind, Low, Context);
 sized_range(Kind, {Low, High}, #context{side = Side} = Context) ->
-    Opposite = if Side =:= sure -> may; true -> sure end,
+    Opposite = map_get(Side, #{sure => may, may => sure, exact => exact}),
     without(at_least(Kind, Low, Context), at_least(Kind, High + 1, Context#context{side = Opposite})).
 
 -spec at_least(tuple | cons | bitstring, non_neg_integer(), #context{}) -> form().
 at_least(Kind, 0, _) ->
     whole(Kind);
-at_least(Kind, Size, #context{side = Side} = Context) ->
+at_least(Kind, Size, Context) ->
     case map_get(Kind, #{tuple => ?MAX_SMALLEST_TUPLE, cons => ?MAX_LENGTH, bitstring => ?MAX_BITS}) of
-        Max when Size > Max, Side =:= sure -> ?NONE;
-        Max when Size > Max -> at_least(Kind, Max, Context);
+        Max when Size > Max -> union([at_least(Kind, Max, Context) || side(Context) =:= may]);
         _ when Kind =:= bitstring -> bits(Size, 1);
         _ when Kind =:= cons -> cells(Size, {type, 0, list, []});
         _ -> without(whole(tuple), union([sized_range(tuple, {N, N}, Context) || N <- lists:seq(0, Size - 1)]))
