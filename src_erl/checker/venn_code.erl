@@ -1,0 +1,85 @@
+%% @private
+%% @doc Checks the functions of one module against the specs. This is the entry to the analysis, which is pure and uses
+%% only the public functions of `venn'.
+%%
+%% Each function is walked once, from its head to its results. The type that the walk holds for a variable or an
+%% expression contains every term that can be there if the specs are true. So a type may be widened at any time, and a
+%% mistake is certain when two types are disjoint. After a finding, the walk goes on with `any()', so that one mistake
+%% gives one finding. Only `venn_code_missing' works the other way round, with terms that certainly get to a place.
+%%
+%% For example, in `f(X) when is_binary(X) -> length(X)', the guard narrows `X' to `binary()', which is disjoint from
+%% the `list()' that `length/1' takes.
+-module(venn_code).
+
+-export([module/2]).
+-export_type([fact/0, reason/0, subject/0, options/0]).
+
+-include("venn_code.hrl").
+
+%% Unless a budget is given, a function gets that of one query, and more for each byte of its abstract code.
+-define(BUDGET, 40000000).
+-define(BUDGET_PER_BYTE, 1000).
+
+-type options() :: #{env => venn:env(), budget => non_neg_integer(), atom() => term()}.
+-type reason() :: bad_result | bad_call | bad_field | bad_match | unreachable_clause | missing_clause | not_checked.
+-type subject() ::
+    result
+    | {call, mfa(), pos_integer() | all}
+    | {operator, atom(), arity(), pos_integer() | all}
+    | {field, Record :: atom(), Name :: atom()}
+    | match
+    | clause
+    | head
+    | 'case'
+    | {other, Text :: string()}.
+%% For a pattern, `actual' is what gets there, and `expected' is what the pattern may match.
+-type fact() :: #{
+    reason := reason(),
+    module := module(),
+    item := {function, atom(), arity()},
+    file := file:name_all(),
+    anno := erl_anno:anno(),
+    subject := subject(),
+    actual => venn:handle(),
+    expected => venn:handle(),
+    arguments => [venn:handle()],
+    covered => true,
+    example => [term()],
+    declared => {spec | callback, mfa()} | {record, atom(), atom()},
+    cause => term()
+}.
+
+%% @doc The option `env' must hold the declarations of this module.
+-spec module([venn_code_syntax:form()], options()) -> [fact()].
+module(Forms, Options) ->
+    #module{name = Name} = Module = venn_code_module:read(Forms, Options),
+    Check = fun(Function, Calls) -> function(Function, Module, Calls, Options) end,
+    Calls = venn_code_calls:new(Options#{module => Name}),
+    {Facts, _} = lists:mapfoldl(Check, Calls, venn_code_selection:functions(Forms)),
+    lists:append(Facts).
+
+-spec function(venn_code_selection:selected(), #module{}, venn_code_calls:state(), options()) ->
+    {[fact()], venn_code_calls:state()}.
+function(#{form := {function, Anno, Name, Arity, Clauses}, file := File} = Function, Module, Calls, Options) ->
+    Place = #{module => Module#module.name, item => {function, Name, Arity}, file => File},
+    Start = #state{module = Module, calls = Calls, budget = venn_code_types:budget(steps(Clauses, Options))},
+    NotChecked = Place#{reason => not_checked, anno => Anno, subject => head},
+    try walk(Function, Start) of
+        #state{facts = Facts, calls = Next} ->
+            Kept = [Fact || Fact <- lists:reverse(Facts), venn_code_selection:is_reported(Fact, Function)],
+            {[maps:merge(Place, Fact) || Fact <- Kept], Next}
+    catch
+        error:{venn, #{reason := limit}} -> {[NotChecked#{cause => budget}], Calls};
+        error:Reason:Stack -> {[NotChecked#{cause => {internal, Reason, Stack}}], Calls}
+    end.
+
+-spec steps([venn_code_syntax:clause()], options()) -> non_neg_integer().
+steps(_, #{budget := Steps}) -> Steps;
+steps(Clauses, #{}) -> ?BUDGET + ?BUDGET_PER_BYTE * erlang:external_size(Clauses).
+
+-spec walk(venn_code_selection:selected(), #state{}) -> #state{}.
+walk(#{form := {function, Anno, _, _, Clauses}} = Function, Start) ->
+    {Arguments, Entered} = venn_code_results:enter(Function, Start),
+    Mode = venn_code_results:mode(Entered),
+    {_, Walked} = venn_code_clauses:head(Anno, Arguments, Clauses, Mode, Entered),
+    venn_code_missing:check(maps:get(form, Function), Walked).

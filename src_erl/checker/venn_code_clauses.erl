@@ -1,0 +1,241 @@
+%% @private
+%% @doc Walks a list of clauses: those of a function, a fun, a `case', an `if', a `receive' or a `try'.
+%%
+%% The subject is the value that the clauses match. A clause gets the terms of the subject that it may match, less
+%% those that an earlier clause surely matches. If no term is left, the clause is unreachable. The outer variables that
+%% the guards test are put in a tuple with the subject, so that they are narrowed in the same way.
+-module(venn_code_clauses).
+
+-export([head/5, fun_head/4, case_of/5, matching/5]).
+
+-include("venn_code.hrl").
+
+%% Each subtraction makes every later query dearer, so the clauses after this many leave the subject as it is.
+-define(MAX_SUBTRACTED, 48).
+%% The guards may test more outer variables than this, but the others are not narrowed.
+-define(MAX_OUTER, 8).
+
+-record(walk, {
+    anno :: erl_anno:anno(),
+    mode :: venn_code_expr:mode(),
+    %% The clauses of a function, a fun or an `if' match a tuple of arguments, and those of a fun shadow variables.
+    sort :: head | 'fun' | single,
+    subject :: venn_code_state:value(),
+    outer = [] :: [{atom(), venn_code_state:value()}],
+    %% This is the subject's expression in a `case', and otherwise `none'.
+    expr = none :: venn_code_syntax:expr() | none,
+    %% This is set if that expression is a test, whose outcome says something about the variables in it.
+    is_test = false :: boolean()
+}).
+
+%% This is how far the walk has got. Its lists have the latest clause first.
+-record(progress, {
+    whole :: venn:handle(),
+    left :: venn:handle(),
+    %% These are the terms that each of the subtracted clauses surely matches.
+    taken = [] :: [venn:handle()],
+    previous = [] :: [venn_code_syntax:clause()],
+    outcomes = [] :: [venn_code_state:outcome()],
+    unreachable = [] :: [map()]
+}).
+
+-type clause() :: venn_code_syntax:clause().
+-type mode() :: venn_code_expr:mode().
+-type outcome() :: venn_code_state:outcome().
+-type value() :: venn_code_state:value().
+
+-spec head(erl_anno:anno(), value(), [clause()], mode(), #state{}) -> outcome().
+head(Anno, Arguments, Clauses, Mode, State) ->
+    walk(Clauses, #walk{anno = Anno, mode = Mode, sort = head, subject = Arguments}, State).
+
+-spec fun_head(erl_anno:anno(), value(), [clause()], #state{}) -> outcome().
+fun_head(Anno, Arguments, Clauses, State) ->
+    walk(Clauses, #walk{anno = Anno, mode = ignored, sort = 'fun', subject = Arguments}, State).
+
+%% @doc Walks clauses that have one pattern each.
+-spec matching(erl_anno:anno(), value(), [clause()], mode(), #state{}) -> outcome().
+matching(Anno, Subject, Clauses, Mode, State) ->
+    walk(Clauses, #walk{anno = Anno, mode = Mode, sort = single, subject = Subject}, State).
+
+-spec case_of(erl_anno:anno(), venn_code_syntax:expr(), [clause()], mode(), #state{}) -> outcome().
+case_of(Anno, Expr, Clauses, Mode, State) ->
+    venn_code_expr:with_values([Expr], State, fun([Value], Evaluated) ->
+        {Subject, Next} = venn_code_conditions:subject(Expr, Value, Clauses, Evaluated),
+        IsTest = venn_code_conditions:is_test(Expr, Next),
+        Walk = #walk{anno = Anno, mode = Mode, sort = single, subject = Subject, expr = Expr, is_test = IsTest},
+        walk(Clauses, Walk, Next)
+    end).
+
+-spec walk([clause()], #walk{}, #state{}) -> outcome().
+walk(Written, Given, State) ->
+    Clauses = venn_code_conditions:without_constant_guards(Written),
+    Walk = Given#walk{outer = outer(Clauses, Given, State)},
+    Whole = venn_code_state:type(matched(Walk), State),
+    Progress = clauses(Clauses, Walk, #progress{whole = Whole, left = Whole}, State, State),
+    #progress{outcomes = Outcomes, unreachable = Unreachable} = Progress,
+    case {Outcomes, lists:reverse(Unreachable)} of
+        {[], []} ->
+            {none, State};
+        {_, []} ->
+            venn_code_state:join(Outcomes, Walk#walk.mode, State);
+        {[], [First | _]} ->
+            %% When no clause can match, the one mistake is in the subject.
+            after_mistake(Clauses, venn_code_state:report_failure(First, State));
+        {[{_, Latest} | _], Facts} ->
+            Left = venn_code_state:leave(State, Latest),
+            after_mistake(Clauses, lists:foldl(fun venn_code_state:report/2, Left, Facts))
+    end.
+
+%% A clause that was meant to match could have given any value, and bound any of its variables.
+-spec after_mistake([clause()], #state{}) -> outcome().
+after_mistake(Clauses, State) ->
+    Each = [ordsets:from_list(venn_code_syntax:variables(Clause)) || Clause <- Clauses],
+    venn_code_state:unknown(venn_code_state:bind_unknown(ordsets:intersection(Each), State)).
+
+%% A variable that holds a constant is left out, because a macro may give it another value in another build.
+-spec outer([clause()], #walk{}, #state{}) -> [{atom(), value()}].
+outer(Clauses, #walk{sort = Sort}, #state{variables = Variables}) ->
+    Tested = venn_code_syntax:variables([Guards || {clause, _, _, Guards, _} <- Clauses]),
+    Shadowed = venn_code_syntax:pattern_variables([Patterns || Sort =:= 'fun', {clause, _, Patterns, _, _} <- Clauses]),
+    Outer = [{Name, Value} || Name <- Tested -- Shadowed, #{Name := {place, _, _} = Value} <- [Variables]],
+    lists:sublist(Outer, ?MAX_OUTER).
+
+-spec matched(#walk{}) -> value().
+matched(#walk{subject = Subject, outer = []}) -> Subject;
+matched(#walk{subject = Subject, outer = Outer}) -> {tuple, [Subject | [Value || {_, Value} <- Outer]]}.
+
+-spec clauses([clause()], #walk{}, #progress{}, #state{}, #state{}) -> #progress{}.
+clauses([], _, Progress, _, _) ->
+    Progress;
+clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before, Latest) ->
+    Start =
+        case Walk#walk.sort of
+            'fun' -> venn_code_state:shadow(Patterns, venn_code_state:branch(Before, Latest));
+            _ -> venn_code_state:branch(Before, Latest)
+        end,
+    {Sure, May} = types(Clause, Walk, Start),
+    Passed = subtract(Sure, Rest, Progress#progress{previous = [Clause]}, Start),
+    case enter(Clause, May, Walk, Progress#progress.left, Start) of
+        {ok, Entered} ->
+            {_, Ended} = Outcome = venn_code_expr:body(Body, Walk#walk.mode, Entered),
+            clauses(Rest, Walk, Passed#progress{outcomes = [Outcome | Passed#progress.outcomes]}, Before, Ended);
+        Failure ->
+            Facts = unreachable(Clause, Failure, May, Walk, Progress, Start) ++ Passed#progress.unreachable,
+            clauses(Rest, Walk, Passed#progress{unreachable = Facts}, Before, Latest)
+    end.
+
+-spec pattern(clause(), #walk{}) -> venn_code_syntax:pattern().
+pattern({clause, _, [Pattern], _, _}, #walk{sort = single}) -> Pattern;
+pattern({clause, _, Patterns, _, _}, #walk{}) -> venn_code_syntax:tuple(Patterns).
+
+-spec types(clause(), #walk{}, #state{}) -> {Sure :: venn:handle(), May :: venn:handle()}.
+types({clause, Anno, Patterns, Guards, _} = Clause, #walk{outer = Outer} = Walk, State) ->
+    #state{module = #module{scope = Scope}, variables = Variables, budget = Budget} = State,
+    Names = venn_code_syntax:pattern_variables(Patterns),
+    Compares = lists:any(fun(Name) -> is_map_key(Name, Variables) end, Names),
+    IsPlain = Guards =:= [] andalso lists:all(fun(Pattern) -> element(1, Pattern) =:= var end, Patterns),
+    {Sure, May} =
+        case IsPlain andalso length(lists:usort(Names)) =:= length(Names) of
+            true ->
+                {venn:top(), venn:top()};
+            false when Outer =:= [] ->
+                venn_code_types:pattern(pattern(Clause, Walk), Guards, Scope, Budget);
+            false ->
+                All = venn_code_syntax:tuple([pattern(Clause, Walk) | [{var, Anno, Name} || {Name, _} <- Outer]]),
+                venn_code_types:pattern(All, Guards, Scope, Budget)
+        end,
+    case Compares of
+        true -> {venn:bottom(), May};
+        false -> {Sure, May}
+    end.
+
+-spec subtract(venn:handle(), [clause()], #progress{}, #state{}) -> #progress{}.
+subtract(_, Rest, #progress{taken = Taken} = Progress, _) when Rest =:= []; length(Taken) >= ?MAX_SUBTRACTED ->
+    Progress;
+subtract(Sure, _, #progress{left = Left, taken = Taken} = Progress, _) ->
+    Progress#progress{left = venn:difference(Left, Sure), taken = [Sure | Taken]}.
+
+-spec enter(clause(), venn:handle(), #walk{}, venn:handle(), #state{}) ->
+    {ok, #state{}} | venn_code_match:failure() | no_term | test_fails.
+enter(Clause, May, #walk{subject = Subject} = Walk, Left, #state{budget = Budget} = State) ->
+    Here = venn_code_types:both(Left, May),
+    case venn_code_types:is_empty(Here, Budget) orelse restrict(Walk, Here, State) of
+        #state{} = Narrowed ->
+            case venn_code_match:bind(pattern(Clause, Walk), Subject, Narrowed) of
+                {ok, Bound} when Walk#walk.is_test -> assume_test(Walk, Bound);
+                Result -> Result
+            end;
+        _ ->
+            no_term
+    end.
+
+-spec restrict(#walk{}, venn:handle(), #state{}) -> #state{} | none.
+restrict(#walk{subject = {tuple, [_ | _]} = Subject, outer = [_ | _]} = Walk, Here, #state{budget = Budget} = State) ->
+    case venn_code_state:restrict(Subject, venn_code_types:at(Here, [{element, 1}], Budget), State) of
+        none -> none;
+        Narrowed -> venn_code_state:restrict(matched(Walk), Here, Narrowed)
+    end;
+restrict(Walk, Here, State) ->
+    venn_code_state:restrict(matched(Walk), Here, State).
+
+-spec assume_test(#walk{}, #state{}) -> {ok, #state{}} | test_fails.
+assume_test(#walk{expr = Test, subject = Subject}, State) ->
+    Type = venn_code_state:type(Subject, State),
+    case [Outcome || Outcome <- [true, false], venn:member(Outcome, Type)] of
+        [Outcome] ->
+            case venn_code_conditions:assume(Test, Outcome, State) of
+                none -> test_fails;
+                Assumed -> {ok, Assumed}
+            end;
+        _ ->
+            {ok, State}
+    end.
+
+%%% Unreachable clauses
+
+-spec unreachable(clause(), term(), venn:handle(), #walk{}, #progress{}, #state{}) -> [map()].
+unreachable({clause, Anno, _, _, _} = Clause, Failure, May, Walk, Progress, State) ->
+    Context = [{'case', Walk#walk.anno, Walk#walk.expr} || Walk#walk.sort =:= single] ++ Progress#progress.previous,
+    IsExcused = venn_code_intent:is_defensive(Clause, State) orelse venn_code_intent:is_from_macro(Clause, Context),
+    [
+        Details#{reason => unreachable_clause, anno => Anno, subject => clause}
+     || not IsExcused, Details <- why(Clause, Failure, May, Walk, Progress, State)
+    ].
+
+-spec why(clause(), term(), venn:handle(), #walk{}, #progress{}, #state{}) -> [map()].
+why(_, {error, Actual, Expected}, _, _, _, _) ->
+    [#{actual => Actual, expected => Expected}];
+why({clause, _, [{atom, _, true}], _, _}, test_fails, _, #walk{expr = Test}, _, State) ->
+    [
+        #{actual => venn:type_of(false), expected => venn:type_of(true)}
+     || not venn_code_intent:is_validation([[Test]]), not venn_code_conditions:has_constant(Test, State)
+    ];
+why(_, test_fails, _, _, _, _) ->
+    [];
+why({clause, _, _, Guards, _} = Clause, no_term, May, Walk, #progress{whole = Whole, taken = Taken}, State) ->
+    #state{budget = Budget} = State,
+    Types = shown(Whole, May, Walk, Budget),
+    case venn_code_types:disjoint(Whole, May, Budget) of
+        true ->
+            Bare = setelement(4, Clause, []),
+            IsValidation =
+                venn_code_intent:is_validation(Guards) andalso
+                    not venn_code_types:disjoint(Whole, element(2, types(Bare, Walk, State)), Budget),
+            [Types || not IsValidation];
+        false ->
+            %% A clause that is wider than the earlier ones, such as `{error, _}' after all the known errors, is there
+            %% for terms that the specs leave out.
+            [Types#{covered => true} || venn_code_types:subtype(May, venn:union(Taken), Budget)]
+    end.
+
+%% A finding shows the subject alone, unless the mistake is in what the guard says of the outer variables.
+-spec shown(venn:handle(), venn:handle(), #walk{}, venn_code_types:budget()) -> map().
+shown(Whole, May, #walk{outer = []}, _) ->
+    #{actual => Whole, expected => May};
+shown(Whole, May, #walk{outer = Outer}, Budget) ->
+    Pairs = [
+        {venn_code_types:at(Whole, [{element, N}], Budget), venn_code_types:at(May, [{element, N}], Budget)}
+     || N <- lists:seq(1, length(Outer) + 1)
+    ],
+    {Actual, Expected} = hd([Pair || {A, B} = Pair <- Pairs, venn_code_types:disjoint(A, B, Budget)] ++ Pairs),
+    #{actual => Actual, expected => Expected}.

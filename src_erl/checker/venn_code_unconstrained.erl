@@ -1,0 +1,114 @@
+%% @private
+%% @doc Widens a clause so that it asks nothing of the parts about which the spec says nothing.
+%%
+%% A spec that says `any()' does not promise that the function takes every term. Nor does an opaque type promise that
+%% every term of its definition can occur. So no clause is missing because of such a part, and the pattern for it is
+%% replaced by `_'. The variables in that pattern are then unbound, so a guard that tests them may always succeed.
+-module(venn_code_unconstrained).
+
+-export([pattern/3, guards/1]).
+
+-include("venn_code.hrl").
+
+-type pattern() :: venn_code_syntax:pattern().
+
+%% @doc `Arguments' is a pattern for the tuple of the arguments, and `Domain' is their declared type.
+-spec pattern(pattern(), venn:handle(), #state{}) -> pattern().
+pattern(Arguments, Domain, State) -> inside(Arguments, Domain, State).
+
+%% @doc Hides the parts that a guard takes out of a term, as they may be unconstrained too.
+-spec guards(venn_code_syntax:guards()) -> venn_code_syntax:guards().
+guards(Guards) -> [lists:map(fun test/1, Tests) || Tests <- Guards].
+
+-spec test(venn_code_syntax:expr()) -> venn_code_syntax:expr().
+test({op, Anno, Op, Left, Right}) ->
+    {op, Anno, Op, test(Left), test(Right)};
+test({op, Anno, Op, Operand}) ->
+    {op, Anno, Op, test(Operand)};
+test({record_field, Anno, _, _, _}) ->
+    {var, Anno, 'a part'};
+test({call, Anno, Function, Arguments} = Call) ->
+    case venn_code_syntax:guard_call(Call) of
+        {Name, _} when Name =:= element; Name =:= hd; Name =:= map_get -> {var, Anno, 'a part'};
+        _ -> {call, Anno, Function, lists:map(fun test/1, Arguments)}
+    end;
+test(Other) ->
+    Other.
+
+-spec part(pattern(), venn:handle(), venn:step(), #state{}) -> pattern().
+part({var, _, '_'} = Wildcard, _, _, _) ->
+    Wildcard;
+part(Pattern, Whole, Step, #state{module = #module{opaque = Opaque}, budget = Budget} = State) ->
+    Type = venn_code_types:at(Whole, [Step], Budget),
+    IsOpaque = fun({Definition, HasParameters}) ->
+        venn_code_types:subtype(Definition, Type, Budget) orelse
+            (HasParameters andalso not venn_code_types:disjoint(Type, Definition, Budget) andalso
+                looks_into(Pattern, Definition, State))
+    end,
+    Hidden = [Definition || {Definition, _} = Declared <- Opaque, IsOpaque(Declared)],
+    case venn_code_types:subtype(venn:top(), Type, Budget) of
+        true -> venn_code_syntax:wildcard();
+        false when Hidden =:= [] -> inside(Pattern, Type, State);
+        false -> around_opaque(Pattern, Type, venn:union(Hidden), State)
+    end.
+
+%% A pattern for something beside the opaque type, such as `undefined', stays as it is.
+-spec around_opaque(pattern(), venn:handle(), venn:handle(), #state{}) -> pattern().
+around_opaque(Pattern, Type, Opaque, State) ->
+    case looks_into(Pattern, Opaque, State) of
+        true -> venn_code_syntax:wildcard();
+        false -> inside(Pattern, Type, State)
+    end.
+
+-spec looks_into(pattern(), venn:handle(), #state{}) -> boolean().
+looks_into(Pattern, Type, #state{module = #module{scope = Scope}, budget = Budget}) ->
+    {_, May} = venn_code_types:pattern(Pattern, [], Scope, Budget),
+    not venn_code_types:disjoint(May, Type, Budget).
+
+-spec inside(pattern(), venn:handle(), #state{}) -> pattern().
+inside({match, Anno, Left, Right}, Type, State) ->
+    {match, Anno, inside(Left, Type, State), inside(Right, Type, State)};
+inside({cons, Anno, Head, Tail}, Type, State) ->
+    {cons, Anno, part(Head, Type, {nth, 1}, State), part(Tail, Type, rest, State)};
+inside({tuple, Anno, [First | Rest] = Elements}, Type, State) ->
+    Sized = tuples({type, 0, any, []}, length(Elements), Type),
+    Tagged =
+        case First of
+            {atom, _, Tag} -> tuples({atom, 0, Tag}, length(Elements), Type);
+            _ -> Sized
+        end,
+    Others = [part(Element, Tagged, {element, N + 1}, State) || {N, Element} <- lists:enumerate(Rest)],
+    unless_any(<<"tuple()">>, Type, {tuple, Anno, [part(First, Sized, {element, 1}, State) | Others]}, State);
+inside({record, Anno, Name, Fields}, Type, #state{module = Module} = State) ->
+    case venn_code_records:positions(Name, Fields, Module) of
+        {Size, Positions} ->
+            Tagged = tuples({atom, 0, Name}, Size, Type),
+            Kept = [
+                {record_field, Own, Key, part(Pattern, Tagged, {element, Position}, State)}
+             || {{record_field, Own, Key, Pattern}, Position} <- lists:zip(Fields, Positions), Position =/= unknown
+            ],
+            unless_any(<<"tuple()">>, Type, {record, Anno, Name, Kept}, State);
+        native ->
+            {record, Anno, Name, []}
+    end;
+inside({map, Anno, Fields}, Type, State) ->
+    Kept = [
+        {map_field_exact, Own, Key, part(Pattern, Type, {value, Term}, State)}
+     || {map_field_exact, Own, Key, Pattern} <- Fields, {ok, Term} <- [venn_code_map_exprs:key(Key)]
+    ],
+    unless_any(<<"map()">>, Type, {map, Anno, Kept}, State);
+inside(Other, _, _) ->
+    Other.
+
+%% The types `tuple()' and `map()' declare all their parts as `any()'.
+-spec unless_any(binary(), venn:handle(), pattern(), #state{}) -> pattern().
+unless_any(Kind, Type, Pattern, #state{budget = Budget}) ->
+    case venn_code_types:subtype(venn:type(Kind), Type, Budget) of
+        true -> venn_code_syntax:wildcard();
+        false -> Pattern
+    end.
+
+-spec tuples(venn_code_types:form(), pos_integer(), venn:handle()) -> venn:handle().
+tuples(First, Size, Type) ->
+    Form = venn_code_types:tuple([First | lists:duplicate(Size - 1, {type, 0, any, []})]),
+    venn_code_types:both(Type, venn_code_types:build(Form)).
