@@ -5,7 +5,7 @@
 %% from its details and its `wording', which `venn_wording' describes.
 -module(venn_message).
 
--export([format/2, with_message/1]).
+-export([format/2, with_message/1, place/1, path/2]).
 
 -import(venn_wording, [cut/1]).
 
@@ -59,6 +59,8 @@ place(#{}) ->
     "".
 
 -spec message(map(), language()) -> unicode:chardata().
+message(#{wording := #{reports := _}} = Finding, Language) ->
+    venn_finding_text:format(Finding, Language);
 message(#{wording := #{message := _}} = Error, Language) ->
     map_get(message, venn_wording:in(Language, Error));
 message(#{message := Message, path := _, wording := _} = Mistake, Language) ->
@@ -187,6 +189,9 @@ suggestion(#{nearest := Nearest}, Language) -> ["; did you mean ", venn_print:te
 suggestion(#{}, _) -> "".
 
 %%% Paths
+
+-spec path(venn:path(), language()) -> unicode:chardata().
+path(Path, Language) -> path(Path, [], Language).
 
 -spec path(venn:path(), [{pos_integer(), term()}], language()) -> unicode:chardata().
 path([], _, _) ->

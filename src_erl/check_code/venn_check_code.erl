@@ -1,41 +1,86 @@
 %% @private
-%% @doc Implements `venn:check_code'.
+%% @doc Implements `venn:check_code': runs the checker on each module, in parallel, and collects the findings.
+%%
+%% The command line uses two internal options. `on_progress' is told how many modules are done, and `source_lines' adds
+%% the key `source_line' to each finding whose source is at hand.
 -module(venn_check_code).
 
--export([run/2]).
+-export([run/2, check/3]).
 
 -spec run(term(), map()) -> [venn:error()].
 run(Inputs, Options) ->
-    Env = venn_input:env(Inputs, Options),
-    Check = fun(File) ->
-        Facts = venn_code:module(forms(File, Options), (maps:with([budget], Options))#{env => Env}),
-        lists:map(fun finding/1, Facts)
+    {Sources, Units} = venn_unit:of_inputs(Inputs, maps:with([include_dirs, defines, macros], Options)),
+    check(Units, Sources, Options).
+
+%% @doc `Sources' are the declarations that come before those of the option `env'.
+-spec check([venn_unit:unit()], [reference()], map()) -> [venn:error()].
+check(Units, Sources, Options) ->
+    Distinct = venn_unit:distinct(Units),
+    Firsts = [Unit || {true, Unit} <- Distinct],
+    Env = env(Sources ++ [Source || #{sources := Own} <- Firsts, Source <- Own], Options),
+    Rules = maps:get(ignore, Options, []),
+    Wanted = [Entry || {_, #{module := Module}} = Entry <- Distinct, not venn_ignore:matches(Rules, Module, module)],
+    LargestFirst = lists:sort(fun({_, #{size := A}}, {_, #{size := B}}) -> A >= B end, Wanted),
+    Check = fun
+        ({true, Unit}) -> unit(Unit, Options#{env => Env});
+        ({false, #{sources := Own} = Unit}) -> unit(Unit, Options#{env => env(Own, #{env => Env})})
     end,
-    Findings = lists:append(venn_parallel:map(Check, lists:flatmap(fun files/1, Inputs))),
-    [Finding || {_, Finding} <- lists:sort([{[maps:get(K, F, 0) || K <- [file, line, column]], F} || F <- Findings])].
+    Found = venn_workers:map(Check, LargestFirst, maps:get(on_progress, Options, fun(_, _) -> ok end)),
+    merged(lists:sort(fun is_before/2, venn_declared:located(lists:append(Found), Firsts, Options))).
 
--spec files(venn:input()) -> [string()].
-files({file, Path}) -> [venn_text:path(Path)];
-files({app, App}) -> venn_beam:of_app(App);
-files({module, Module}) -> [File || {ok, File} <- [venn_code_path:locate(Module)]];
-files({dir, Dir}) ->
-    [F || F <- venn_input:files_below(venn_text:path(Dir)), lists:member(venn_text:extension(F), [".erl", ".beam"])].
+-spec env([reference()], map()) -> venn_options:env().
+env(Sources, #{env := Base}) -> venn_options:env_over(Sources, Base);
+env(Sources, #{}) -> venn_input:env_of(Sources, #{}).
 
--spec forms(string(), map()) -> [tuple()].
-forms(File, Options) ->
-    case venn_text:extension(File) of
-        ".beam" ->
-            {ok, {_, [{abstract_code, {_, Forms}}]}} = beam_lib:chunks(File, [abstract_code]),
-            Forms;
-        _ ->
-            Text = venn_text:read_file(File),
-            venn_input:erlang_forms(Text, File, maps:merge(#{include_dirs => [], bodies => true}, Options))
+-spec unit(venn_unit:unit(), map()) -> [venn:error()].
+unit(#{module := Module, language := Language, gaps := Gaps} = Unit, Options) ->
+    Forms = venn_unit:forms(Unit),
+    Context = #{
+        options => (maps:with([env, budget], Options))#{module => Module},
+        language => maps:get(language, Options, hd([lfe || Language =:= lfe] ++ [erlang])),
+        not_run => [Name || #{cause := {parse_transform, Name}} <- Gaps]
+    },
+    IsWanted = fun(#{item := Item}) -> not is_ignored(Module, Item, Options) end,
+    Facts = lists:filter(IsWanted, facts(Forms, Options)),
+    Unchecked = [maps:merge(#{item => module}, Gap#{reason => not_checked}) || Gap <- Gaps],
+    Findings = [venn_finding:new(Fact, Context) || Fact <- Facts] ++ lists:filter(IsWanted, Unchecked),
+    Placed = venn_source:placed([Finding#{module => Module} || Finding <- Findings], Unit, Forms, Options),
+    venn_declared:located_in(Placed, Unit, Forms).
+
+-spec facts([tuple()], map()) -> [map()].
+facts([], _) ->
+    [];
+facts(Forms, Options) ->
+    try
+        venn_code:module(Forms, maps:with([env, budget], Options))
+    catch
+        error:Cause:Stack -> [#{reason => not_checked, item => module, cause => {internal, Cause, Stack}}]
     end.
 
--spec finding(map()) -> venn:error().
-finding(#{anno := Anno} = Fact) ->
-    Texts = maps:map(fun(_, Type) -> venn:format(Type) end, maps:with([actual, expected], Fact)),
-    Finding = maps:merge(maps:remove(anno, Fact), Texts),
-    Message = io_lib:format("~0tp", [maps:without([file], Finding)]),
-    Column = maps:from_list([{column, At} || At <- [erl_anno:column(Anno)], is_integer(At)]),
-    maps:merge(Column, Finding#{line => erl_anno:line(Anno), message => unicode:characters_to_binary(Message)}).
+-spec is_ignored(module(), venn:item(), map()) -> boolean().
+is_ignored(Module, {function, Name, Arity}, #{ignore := Rules, env := Env}) ->
+    venn_ignore:covers(Rules, {Module, Name, Arity}, #{env => Env});
+is_ignored(_, _, _) ->
+    false.
+
+-spec is_before(venn:error(), venn:error()) -> boolean().
+is_before(A, B) -> {place(A), map_get(module, A), A} =< {place(B), map_get(module, B), B}.
+
+-spec place(venn:error()) -> list().
+place(Finding) -> [maps:get(Key, Finding, 0) || Key <- [file, line, column]].
+
+%% A function in a header is checked in each module that includes it, and its mistake is reported for the first.
+-spec merged([venn:error()]) -> [venn:error()].
+merged(Findings) ->
+    Identity = fun
+        (#{file := _, line := _} = Finding) -> {place(Finding), maps:with([item, message, got, expected], Finding)};
+        (Finding) -> Finding
+    end,
+    Modules = maps:groups_from_list(Identity, fun(#{module := Module}) -> Module end, Findings),
+    [
+        case lists:usort(map_get(Identity(Finding), Modules)) of
+            [_] -> Finding;
+            [_ | Others] -> Finding#{also_in => Others}
+        end
+     || Finding <- lists:uniq(Identity, Findings)
+    ].

@@ -1,8 +1,8 @@
 %% @private
-%% @doc Reads the declarations in a beam. Nothing is loaded, not even its compiler's debug backend.
+%% @doc Reads the declarations and the code in a beam. Nothing is loaded, not even its compiler's debug backend.
 -module(venn_beam).
 
--export([forms/1, calls/1, of_app/1]).
+-export([forms/1, code/1, identity/1, calls/1, of_app/1]).
 
 %% Compilers add these functions.
 -define(GENERATED, [module_info, behaviour_info, '__info__', 'LFE-EXPAND-EXPORTED-MACRO']).
@@ -23,6 +23,19 @@ forms(File) ->
     Written = [Export || {Name, _} = Export <- Exports, not lists:member(Name, ?GENERATED)],
     Source = [Form || [{attribute, _, file, _} = Form | _] <- [Attributes]],
     Source ++ [{attribute, 0, module, Module}, {attribute, 0, export, Written} | Attributes].
+
+%% @doc Returns all the forms of an Erlang or LFE beam, with the bodies of its functions.
+-spec code(string()) -> [tuple()].
+code(File) ->
+    Beam = read(File),
+    {Module, [{exports, Exports}]} = chunks(File, Beam, [exports]),
+    debug_forms(File, Beam, Module, Exports).
+
+%% @doc Returns the beam's module, and the language that it was written in.
+-spec identity(string()) -> {module(), erlang | lfe | elixir}.
+identity(File) ->
+    {Module, [{exports, Exports}]} = chunks(File, read(File), [exports]),
+    {Module, compiler(Module, Exports)}.
 
 -spec debug_forms(string(), binary(), module(), [{atom(), arity()}]) -> list().
 debug_forms(File, Beam, Module, Exports) ->

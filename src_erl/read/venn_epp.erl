@@ -38,8 +38,13 @@ forms(Text, File, #{include_dirs := Dirs} = Options) ->
             Map when is_map(Map) -> maps:to_list(Map);
             List -> List
         end,
+    Shift =
+        case Options of
+            #{bodies := true} -> 0;
+            #{} -> no_bodies
+        end,
     try epp:open([{name, File}, {fd, Device}, {location, {1, 1}}, {includes, Folders}, {macros, Defines}]) of
-        {ok, Epp} -> read(Epp, is_map_key(bodies, Options), {File, File, File}, []);
+        {ok, Epp} -> read(Epp, Shift, {File, File, File}, []);
         {error, Cause} -> bad_defines(Cause, Defines)
     catch
         exit:Cause -> bad_defines(Cause, Defines)
@@ -63,20 +68,39 @@ bad_defines(Cause, Defines) ->
 
 %% epp attributes all that the device serves to `Main'. `Served' is the file that it is really from, and `File' differs
 %% from that only inside a file that epp opened, or after a -file attribute.
--spec read(pid(), boolean(), {Main :: string(), Served :: string(), File :: string()}, [tuple()]) -> [tuple()].
-read(Epp, HasBodies, {Main, Served, File} = Files, Forms) ->
-    Enter = fun(NowServed, Now) ->
-        read(Epp, HasBodies, {Main, NowServed, Now}, [{attribute, 0, file, {Now, 1}} | Forms])
+%% `Shift' is what such an attribute adds to the lines of functions, or `no_bodies'.
+-spec read(pid(), integer() | no_bodies, {Main :: string(), Served :: string(), File :: string()}, [tuple()]) ->
+    [tuple()].
+read(Epp, Shift, {Main, Served, File} = Files, Forms) ->
+    Enter = fun(NowServed, Now, {Anno, NowShift}) ->
+        read(Epp, NowShift, {Main, NowServed, Now}, [{attribute, Anno, file, {Now, 1}} | Forms])
     end,
     case venn_error:in_file(File, fun() -> next_form(Epp) end) of
         eof -> lists:reverse(Forms);
-        {entering, Path} -> Enter(Path, Path);
-        {attribute, _, file, {Main, _}} -> Enter(Served, Served);
-        {attribute, _, file, {Path, _}} -> Enter(Served, Path);
-        {function, Anno, Name, Arity, _} when not HasBodies ->
-            read(Epp, HasBodies, Files, [{function, Anno, Name, Arity, []} | Forms]);
-        Form -> read(Epp, HasBodies, Files, [Form | Forms])
+        {entering, Path} -> Enter(Path, Path, shift(erl_anno:new(0), 0, Shift));
+        {attribute, Anno, file, {Main, Line}} -> Enter(Served, Served, shift(Anno, Line, Shift));
+        {attribute, Anno, file, {Path, Line}} -> Enter(Served, Path, shift(Anno, Line, Shift));
+        {function, _, _, _, _} = Function -> read(Epp, Shift, Files, [function(Function, Shift) | Forms]);
+        Form -> read(Epp, Shift, Files, [Form | Forms])
     end.
+
+%% epp marks a -file attribute that is written in the source as generated.
+-spec shift(erl_anno:anno(), integer(), integer() | no_bodies) -> {erl_anno:anno(), integer() | no_bodies}.
+shift(_, _, no_bodies) ->
+    {erl_anno:new(0), no_bodies};
+shift(Anno, Line, _) ->
+    case erl_anno:generated(Anno) of
+        true -> {Anno, Line - erl_anno:line(Anno)};
+        false -> {erl_anno:new(0), 0}
+    end.
+
+-spec function(erl_parse:abstract_form(), integer() | no_bodies) -> tuple().
+function({function, Anno, Name, Arity, _}, no_bodies) ->
+    {function, Anno, Name, Arity, []};
+function(Function, 0) ->
+    Function;
+function(Function, Shift) ->
+    erl_parse:map_anno(fun(Anno) -> erl_anno:set_line(max(0, erl_anno:line(Anno) + Shift), Anno) end, Function).
 
 -spec next_form(pid()) -> tuple() | eof.
 next_form(Epp) ->

@@ -4,6 +4,11 @@
 -module(venn_input).
 
 -export([env/2, env_of/2, sources/2, files_below/1, erlang_forms/3, compiler_options/1, unexpanded/2]).
+-export([parts/2, read_part/3]).
+-export_type([part/0]).
+
+%% A part is one file or one written input, with the options for reading it.
+-type part() :: {required | header, Input :: term(), Options :: map()}.
 
 -spec env(term(), map()) -> venn_options:env().
 env(Inputs, Options) when length(Inputs) >= 0 ->
@@ -21,27 +26,53 @@ sources(Input, Options) -> read_all([Input], Options).
 
 -spec read_all(list(), map()) -> [reference()].
 read_all(Inputs, Options) ->
-    {Libraries, Given} = lists:partition(fun erlang:is_tuple/1, maps:get(include_dirs, Options, [])),
-    Dirs = lists:map(fun venn_text:path/1, Given) ++ Libraries,
-    Sources = lists:flatmap(fun(Input) -> read(Input, Options#{include_dirs => Dirs}) end, Inputs),
+    Read = fun(Part) -> read_part(Part, fun read/2, []) end,
+    ReadInput = fun
+        ({Many, _} = Input) when Many =:= dir; Many =:= app -> venn_parallel:map(Read, parts(Input, Options));
+        (Input) -> lists:map(Read, parts(Input, Options))
+    end,
+    Sources = lists:append(lists:flatmap(ReadInput, Inputs)),
     warn(Sources, Options),
     Sources.
 
--spec read(term(), map()) -> [reference()].
-read({file, Path}, Options) ->
-    [file(venn_text:path(Path), Options)];
-read({dir, Path}, Options) ->
-    dir(venn_text:path(Path), Options);
-read({app, App}, Options) when is_atom(App) ->
-    venn_parallel:map(fun(File) -> file(File, Options) end, venn_beam:of_app(App));
-read({module, Module}, Options) when is_atom(Module) ->
+%% @doc Returns the files that a folder, an application or a module stands for. Any other input is its only part.
+-spec parts(term(), map()) -> [part()].
+parts(Input, Options) ->
+    {Libraries, Given} = lists:partition(fun erlang:is_tuple/1, maps:get(include_dirs, Options, [])),
+    Dirs = lists:map(fun venn_text:path/1, Given) ++ Libraries,
+    case Input of
+        {dir, Path} -> dir(venn_text:path(Path), Options#{include_dirs => Dirs});
+        _ -> [{required, Part, Options#{include_dirs => Dirs}} || Part <- files(Input)]
+    end.
+
+-spec files(term()) -> [term()].
+files({file, Path}) ->
+    [{file, venn_text:path(Path)}];
+files({app, App}) when is_atom(App) ->
+    [{file, File} || File <- venn_beam:of_app(App)];
+files({module, Module}) when is_atom(Module) ->
     case venn_code_path:locate(Module) of
         {ok, File} ->
-            [file(File, Options)];
+            [{file, File}];
         _ ->
             Message = ["no beam of the module ", venn_error:show(Module), " is on the code path"],
             venn_error:fail(undefined_module, Message, #{module => Module})
     end;
+files(Other) ->
+    [Other].
+
+%% @doc Reads a part with `Read'. A header in a folder gives `Skipped' if it lacks a macro, because such a header makes
+%% sense only where it is included, and is read there.
+-spec read_part(part(), fun((term(), map()) -> Result), Result) -> Result.
+read_part({Role, Input, Options}, Read, Skipped) ->
+    case venn_error:attempt(fun() -> Read(Input, Options) end) of
+        {error, #{message := <<"undefined macro", _/binary>>}} when Role =:= header -> Skipped;
+        Outcome -> venn_error:value(Outcome)
+    end.
+
+-spec read(term(), map()) -> [reference()].
+read({file, File}, Options) ->
+    [file(File, Options)];
 read({erlang, Text}, Options) ->
     [erlang(venn_text:binary(Text), "", Options)];
 read({abstract, Forms}, _) ->
@@ -59,23 +90,16 @@ read(Other, _) ->
     ).
 
 %% Beams come first, so that one wins over its own source.
--spec dir(string(), map()) -> [reference()].
+-spec dir(string(), map()) -> [part()].
 dir(Dir, #{include_dirs := Dirs} = Options) ->
     Found = files_below(Dir),
     WithHeaders = Options#{include_dirs := Dirs ++ lists:usort([filename:dirname(File) || File <- Found])},
-    Read = fun(File) ->
-        case {venn_error:attempt(fun() -> file(File, WithHeaders) end), venn_text:extension(File)} of
-            {{ok, Source}, _} -> [Source];
-            %% Such a header makes sense only where it is included, and is read there.
-            {{error, #{message := <<"undefined macro", _/binary>>}}, ".hrl"} -> [];
-            {{error, Error}, _} -> venn_error:fail(Error)
-        end
-    end,
-    Files = [
-        File
-     || Extension <- [".beam", ".erl", ".lfe", ".hrl"], File <- Found, venn_text:extension(File) =:= Extension
-    ],
-    lists:append(venn_parallel:map(Read, Files)).
+    [
+        {Role, {file, File}, WithHeaders}
+     || {Extension, Role} <- [{".beam", required}, {".erl", required}, {".lfe", required}, {".hrl", header}],
+        File <- Found,
+        venn_text:extension(File) =:= Extension
+    ].
 
 %% @doc Lists the files below a folder. Hidden folders, `_build' and links to folders are left out.
 -spec files_below(string()) -> [string()].
