@@ -333,6 +333,10 @@ the_plugin_compares_with_a_commit_and_lints(Config) ->
         Dir
     ),
     Rebar("lint", 0, "ok\n"),
+    Rebar("check-code", 0, "ok\n"),
+    Wrong = write(Config, "gated/src/tip.erl", "-module(tip). -export([f/0]).\nf() -> till:pay(3).\n"),
+    Rebar("check-code", 1, "\n  2 | f() -> till:pay(3).\n"),
+    ok = file:delete(Wrong),
     write(Config, "gated/include/till.hrl", "-type coin() :: 1."),
     write(Config, "gated/src/bag.erl", "-module(bag).\n-export_type([t/0]).\n-type t() :: shop:iten()."),
     Rebar("diff --against HEAD", 1, "no longer takes (2)\n"),

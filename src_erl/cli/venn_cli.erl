@@ -138,6 +138,12 @@ command("lint", Dirs, Flags) ->
             Format -> venn_cli_report:findings(Findings, Unread, Format)
         end,
     {hd([?NO || Findings =/= []] ++ [?UNKNOWN || Unread =/= []] ++ [?YES]), Output};
+command("check-code", Dirs, Flags) ->
+    {Results, Unread} = reading(fun() -> venn_cli_modules:check_code(Dirs, Flags) end, Flags),
+    Configured = maps:get(ignore, venn_rebar_config:settings("."), []),
+    Output = venn_cli_code:report(Results, Unread, Configured, maps:get(format, Flags, text)),
+    Found = [?NO || #{reason := Reason} <- Results, Reason =/= not_checked],
+    {hd(Found ++ [?UNKNOWN || Results ++ Unread =/= []] ++ [?YES]), Output};
 command("port", [], _) ->
     venn_terminal:owns_input() orelse
         venn_cli_arguments:usage("run the port as bin/venn port, since rebar3 writes to its output"),

@@ -14,6 +14,7 @@
     "search" => {["QUERY"], [from, module, limit, app]},
     "diff" => {["OLD", "NEW"], [budget, macros, against, ignore, format, build]},
     "lint" => {["DIR"], [macros, ignore, format, build, strict]},
+    "check-code" => {["DIR"], [macros, ignore, format, build, budget, strict]},
     "port" => {[], []}
 }).
 -define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
@@ -52,24 +53,26 @@ help() ->
     "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
     "  diff --against REF                 compare the project here with itself at a git commit\n"
     "  lint [DIR]                         report declarations that are certainly mistakes\n"
+    "  check-code [DIR]                   report code that certainly contradicts its specs\n"
     "  port                               serve requests in the external term format\n"
     "\n"
     "Flags:\n"
     "  --from NOTATION   how types are written (default: erlang). With lfe, terms are LFE too\n"
     "  --to NOTATION     erlang, lfe, abstract, cl or signature\n"
     "  --lossy           convert with standard spellings only, widening as needed\n"
-    "  --expand-macros   for convert, diff and lint: expand LFE's macros, which runs the sources' code\n"
+    "  --expand-macros   for convert, diff, lint, check-code: expand LFE's macros, which runs the sources' code\n"
     "  --module NAME     have this module's own types and records in scope\n"
-    "  --budget STEPS    for subtype and diff: the work to do before answering unknown\n"
+    "  --budget STEPS    for subtype, diff and check-code: the work to do before answering unknown\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
     "  --count N, --size N, --seed N\n"
     "                    for sample: how many (default: 10), how large (20), and which\n"
     "  --limit N         for search: how many results (default: 20)\n"
     "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
-    "  --ignore RULE     for diff and lint: MODULE, MODULE:NAME/ARITY, hidden or new_keys\n"
-    "  --build           for diff and lint: read what rebar3, erlang.mk or Mix builds, which runs the project's code\n"
+    "  --ignore RULE     for diff, lint and check-code: MODULE, MODULE:NAME/ARITY, hidden or new_keys\n"
+    "  --build           for diff, lint and check-code: read what rebar3, erlang.mk or Mix builds,\n"
+    "                    which runs the project's code\n"
     "  --strict          for lint: also report a remote type that is not exported\n"
-    "  --format FORMAT   for diff and lint: text, json, or github for workflow annotations\n"
+    "  --format FORMAT   for diff, lint and check-code: text, json, or github for workflow annotations\n"
     "  -pa DIR           add a folder of beams to the code path, and to the search\n"
     "  -I DIR            look for included files here too\n"
     "  -D NAME[=VALUE]   define a macro for Erlang sources\n"
@@ -77,7 +80,7 @@ help() ->
     "  --help, --version\n"
     "\n"
     "A - stands for standard input. After --, nothing is a flag.\n"
-    "Exit status: 0 yes, 1 no or breaking, 2 bad input, 3 unknown or not all read.\n"
+    "Exit status: 0 yes, 1 no, breaking or a finding, 2 bad input, 3 unknown, or not all read or checked.\n"
     "\n"
     "Examples:\n"
     "  venn subtype 'inet:ip_address()' 'inet:ip4_address()'\n"
@@ -117,7 +120,9 @@ parse(Arguments) ->
 -spec check(string(), [string()], map()) -> ok.
 check(Command, Operands, Flags) ->
     IsOfTheProject =
-        Operands =:= [] andalso (Command =:= "lint" orelse is_map_key(against, Flags) andalso Command =:= "diff"),
+        Operands =:= [] andalso
+            (Command =:= "lint" orelse Command =:= "check-code" orelse
+                is_map_key(against, Flags) andalso Command =:= "diff"),
     case ?COMMANDS of
         #{Command := _} when Command =:= "diff", is_map_key(against, Flags), Operands =/= [] ->
             usage("diff --against compares the project in this folder, and takes no other");

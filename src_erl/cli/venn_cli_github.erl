@@ -1,8 +1,8 @@
 %% @private
-%% @doc Formats the results of `venn diff' and `venn lint' as the workflow commands of GitHub Actions.
+%% @doc Formats the results of `diff', `lint' and `check-code' as the workflow commands of GitHub Actions.
 -module(venn_cli_github).
 
--export([changes/2, findings/2, failure/1]).
+-export([changes/2, findings/2, failure/1, unread/1, annotation/3]).
 
 -spec changes([venn:change()], Unread :: [venn:error()]) -> venn_terminal:output().
 changes(Changes, Unread) ->

@@ -1,8 +1,8 @@
 %% @private
-%% @doc Implements the commands that read whole folders of modules: `venn diff' and `venn lint'.
+%% @doc Implements the commands that read whole folders of modules: `diff', `lint' and `check-code'.
 -module(venn_cli_modules).
 
--export([diff/2, lint/2, source_options/1]).
+-export([diff/2, lint/2, check_code/2, source_options/1]).
 
 -spec diff([string()], map()) -> {Changes :: [map()], Unread :: [venn:error()]}.
 diff(Operands, Flags) ->
@@ -56,6 +56,31 @@ lint(Operands, Flags) ->
             with_sources([{Path, operand(Path, given(Flags), [])}], lint, Lint)
     end.
 
+-spec check_code([string()], map()) -> {Findings :: [venn:error()], Unread :: [venn:error()]}.
+check_code(Operands, Flags) ->
+    Given = maps:with([ignore, budget], options(Flags)),
+    venn_options:check(check_code, Given),
+    Path = hd(Operands ++ ["."]),
+    Absent = [Item || Path =:= ".", Item <- venn_git:not_checked_out()],
+    Check = fun([#{unread := Unread} = Version]) ->
+        venn_terminal:with_count("checking modules", fun(OnProgress) ->
+            Options = Given#{on_progress => OnProgress, source_lines => true},
+            venn_version:check_code(Version#{unread := Absent ++ Unread}, Options)
+        end)
+    end,
+    case {Operands, Flags} of
+        {_, #{build := true}} ->
+            Doing = ["building ", hd(Operands ++ ["this folder"])],
+            venn_terminal:with_progress(Doing, fun() -> venn_version:with_build(Path, fun(V) -> Check([V]) end) end);
+        {[], #{project := [_ | _] = Apps}} ->
+            Beams = [{file, Beam} || App <- Apps, Beam <- venn_beam:of_app(App)],
+            Check([venn_terminal:with_progress("reading beams", fun() -> venn_version:of_beams(Beams) end)]);
+        {[], #{}} ->
+            with_sources([{"this folder", project(".", "this folder", given(Flags))}], check_code, Check);
+        {[_], #{}} ->
+            with_sources([{Path, operand(Path, given(Flags), [])}], check_code, Check)
+    end.
+
 %% The flags add to what `rebar.config' says.
 -spec options(map()) -> map().
 options(Flags) ->
@@ -73,8 +98,8 @@ build(Root, Checkout, Name, Purpose) ->
     venn_terminal:with_progress(["building ", Name], fun() -> venn_version:of_build(Root, Checkout, Purpose) end).
 
 %% Reads the projects and runs `Work' on them, with their dependencies and those of the current folder in scope.
--spec with_sources([{string(), venn_project:project()}], diff | lint, fun(([venn_version:version()]) -> Result)) ->
-    Result.
+-spec with_sources([{string(), venn_project:project()}], venn_version:purpose(), Work) -> Result when
+    Work :: fun(([venn_version:version()]) -> Result).
 with_sources(Projects, Purpose, Work) ->
     Read = fun({Name, Project}) ->
         venn_terminal:with_progress(["reading ", Name], fun() -> venn_version:of_sources(Project, Purpose) end)

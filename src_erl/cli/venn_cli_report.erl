@@ -3,7 +3,7 @@
 -module(venn_cli_report).
 
 -export([example/2, counterexample/2, terms/2, matches/1, item/2]).
--export([findings/3, finding/1, verdict/2, unread/1, count_unread/1, json/2]).
+-export([findings/3, finding/1, verdict/2, unread/1, count_unread/1, json/2, object/1]).
 
 %% Past this many characters a term is cut.
 -define(TERM_LENGTH, 2000).
@@ -61,7 +61,7 @@ count_unread(Unread) -> [integer_to_list(length(lists:uniq(Unread))), " not read
 json(Report, []) -> [venn_json:encode(Report), "\n"];
 json(Report, Unread) -> json(Report#{unread => lists:map(fun object/1, lists:uniq(Unread))}, []).
 
--spec object(venn:error()) -> #{atom() => venn_json:value()}.
+-spec object(map()) -> #{atom() => venn_json:value()}.
 object(Error) ->
     File = maps:from_list([{file, unicode:characters_to_binary(Path)} || #{file := Path} <- [Error]]),
     maps:merge(File, maps:with([reason, line, message], Error)).

@@ -3,7 +3,7 @@
 -module(venn_terminal).
 
 -export([use_unicode/0, print/1, complain/1, warn/1, write_file/2, with_progress/2, read_input/0, owns_input/0]).
--export([plain/1, reserve_output/0]).
+-export([with_count/2, plain/1, reserve_output/0]).
 -export_type([output/0]).
 
 -type style() :: red | green | yellow | bold.
@@ -118,7 +118,7 @@ replace(_, _, Error) -> Error.
 with_progress(Doing, Work) ->
     case is_terminal(2) of
         true ->
-            put_chars(standard_error, [Doing, "..."]),
+            put_chars(standard_error, ["\r\e[K", Doing, "..."]),
             try
                 Work()
             after
@@ -127,6 +127,16 @@ with_progress(Doing, Work) ->
         false ->
             Work()
     end.
+
+%% @doc `Work' is given a fun, which any process may call with how many items are done and how many there are.
+-spec with_count(unicode:chardata(), fun((fun((integer(), integer()) -> ok)) -> Result)) -> Result.
+with_count(Doing, Work) ->
+    IsTerminal = is_terminal(2),
+    Show = fun
+        (Done, All) when IsTerminal -> put_chars(standard_error, io_lib:format("\r~ts... ~b/~b", [Doing, Done, All]));
+        (_, _) -> ok
+    end,
+    with_progress(Doing, fun() -> Work(Show) end).
 
 %% @doc Returns whether the VM has left standard input alone, as it does for `bin/venn'.
 -spec owns_input() -> boolean().

@@ -2,13 +2,15 @@
 %% @doc Reads the files of a project into an env, and says which of them could not be read in full.
 -module(venn_project_env).
 
--export([read/1, forms/1]).
+-export([read/2, forms/1]).
 -export_type([result/0]).
 
 %% `skipped' has the modules that are left out of the env. `named' returns the other modules whose types the API
-%% names, and `declaring' has the files from which Erlang sources take types or records.
+%% names, and `declaring' has the files from which Erlang sources take types or records. `units' are the
+%% modules to check, if their code was asked for.
 -type result() :: #{
     sources := [reference()],
+    units := [venn_unit:unit()],
     env := venn_options:env(),
     unread := [venn:error()],
     skipped := [module()],
@@ -18,15 +20,19 @@
 
 -record(file, {
     sources = [] :: [reference()],
+    units = [] :: [venn_unit:unit()],
     unread = [] :: [venn:error()],
     declaring = [] :: [string()],
     skipped = [] :: [module()],
     named = fun() -> [] end :: fun(() -> [module()])
 }).
 
--spec read(venn_project:project()) -> result().
-read(#{unread := Steps} = Project) ->
-    Sources = venn_project:sources(Project),
+-spec read(venn_project:project(), HasBodies :: boolean()) -> result().
+read(#{unread := Steps} = Project, HasBodies) ->
+    Sources = [
+        Source#{options := Options#{bodies => HasBodies}}
+     || #{options := Options} = Source <- venn_project:sources(Project)
+    ],
     Files = venn_parallel:map(fun(Source) -> attempt(Source, Project) end, Sources),
     Named = fun() ->
         Own = [venn_project:module(File) || #{file := File} <- Sources],
@@ -35,6 +41,7 @@ read(#{unread := Steps} = Project) ->
     Read = [Source || #file{sources = Own} <- Files, Source <- Own],
     #{
         sources => Read,
+        units => [Unit || #file{units = Units} <- Files, Unit <- Units],
         env => venn_input:env_of(Read, #{}),
         declaring => lists:usort([Path || #file{declaring = Paths} <- Files, Path <- Paths]),
         unread => Steps ++ [Item || #file{unread = Items} <- Files, Item <- Items],
@@ -42,7 +49,7 @@ read(#{unread := Steps} = Project) ->
         named => Named
     }.
 
-%% @doc Returns the forms of an Erlang source or a grammar, without function bodies.
+%% @doc Returns the forms of an Erlang source or a grammar. Functions have bodies only with the option `bodies'.
 -spec forms(venn_project:source()) -> [tuple()].
 forms(#{file := File, options := Options, app := App}) ->
     venn_error:in_file(File, fun() ->
@@ -70,13 +77,17 @@ attempt(#{file := File} = Source, Project) ->
     end.
 
 -spec file(venn_project:source()) -> #file{}.
-file(#{file := File, options := Options} = Source) ->
+file(#{file := File, options := #{bodies := HasBodies} = Options} = Source) ->
     case venn_text:extension(File) =:= ".erl" orelse venn_grammar:is_grammar(File) of
         true ->
-            Forms = forms(Source),
+            Whole = forms(Source),
+            Forms = venn_unit:declarations(Whole),
+            Sources = venn_error:in_file(File, fun() -> venn_input:sources({abstract, Forms}, #{}) end),
+            Units = fun() -> venn_unit:of_forms(Whole, File, Sources, Options) end,
             Named = venn_named_modules:of_forms(Forms),
             #file{
-                sources = venn_error:in_file(File, fun() -> venn_input:sources({abstract, Forms}, #{}) end),
+                sources = Sources,
+                units = [Unit || HasBodies, Unit <- venn_error:in_file(File, Units)],
                 unread = venn_unread:of_compiler_options(venn_input:compiler_options(Forms), File),
                 declaring = lists:usort(declaring(Forms, File)),
                 named = fun() -> Named end
@@ -85,6 +96,7 @@ file(#{file := File, options := Options} = Source) ->
             Sources = venn_input:sources({file, File}, Options),
             #file{
                 sources = Sources,
+                units = [Unit || HasBodies, Unit <- venn_unit:of_file(File, Sources, Options)],
                 unread = [unexpanded(Call, Options) || Call <- venn_input:unexpanded(Sources, Options)],
                 named = fun() -> venn_named_modules:of_file(File, Options) end
             }

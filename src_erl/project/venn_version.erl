@@ -1,13 +1,13 @@
 %% @private
-%% @doc Reads one version of a project, from its sources or from a build, and compares or lints it. Each answer comes
-%% with what was not read and could change it.
+%% @doc Reads one version of a project, from its sources or from a build, and compares, lints or checks it. Each
+%% answer comes with what was not read and could change it.
 -module(venn_version).
 
--export([of_sources/2, of_build/3, diff/3, lint/2]).
--export_type([version/0]).
+-export([of_sources/2, of_build/3, of_beams/1, with_build/2, diff/3, lint/2, check_code/2]).
+-export_type([version/0, purpose/0]).
 
-%% Only `diff' needs the headers.
--type purpose() :: diff | lint.
+%% Only `diff' needs the headers, and only `check_code' the bodies of functions.
+-type purpose() :: diff | lint | check_code.
 %% A version has the keys of `venn_project_env:result()' and `project', or those of `venn_build_env:side()'.
 -type version() :: #{
     env := venn_options:env(), unread := [venn:error()], headers := venn_headers:headers(), atom() => term()
@@ -16,7 +16,8 @@
 -spec of_sources(venn_project:project(), purpose()) -> version().
 of_sources(#{apps := Apps} = Project, Purpose) ->
     Public = [App#{dir := maps:get(public_dir, App, Dir)} || #{dir := Dir} = App <- Apps],
-    with_headers((venn_project_env:read(Project))#{project => Project}, Public, Purpose).
+    Read = venn_project_env:read(Project, Purpose =:= check_code),
+    with_headers(Read#{project => Project}, Public, Purpose).
 
 %% @doc Builds `Root' with the dependencies that `Checkout' has fetched.
 -spec of_build(string(), string(), purpose()) -> version().
@@ -25,6 +26,19 @@ of_build(Root, Checkout, Purpose) ->
         Version = (venn_build_env:read(Built, #{}))#{unread => []},
         venn_dependencies:on_path(Deps, fun() -> with_headers(Version, Apps, Purpose) end)
     end).
+
+%% @doc Builds `Root', and runs `Work' while its beams exist and its dependencies are on the code path.
+-spec with_build(string(), fun((version()) -> Result)) -> Result.
+with_build(Root, Work) ->
+    venn_build:with_built(Root, Root, fun(#{apps := Apps, deps := Deps}) ->
+        Beams = [{file, Beam} || #{ebin := Ebin} <- Apps, Beam <- venn_paths:matching(Ebin, "*.beam")],
+        venn_dependencies:on_path(Deps, fun() -> Work(of_beams(Beams)) end)
+    end).
+
+-spec of_beams([{file, string()}]) -> version().
+of_beams(Beams) ->
+    {Sources, Units} = venn_unit:of_inputs(Beams, #{}),
+    #{env => venn_input:env_of(Sources, #{}), sources => Sources, units => Units, headers => #{}, unread => []}.
 
 -spec with_headers(map(), [map()], purpose()) -> version().
 with_headers(#{unread := Unread} = Version, Apps, Purpose) ->
@@ -66,6 +80,23 @@ lint(#{env := Env, unread := Unread} = Version, Options) ->
      || #{missing := Module} = Finding <- Absent
     ],
     {Certain, reported(Unread ++ Unchecked, Options)}.
+
+-spec check_code(version(), map()) -> {Findings :: [venn:error()], Unread :: [venn:error()]}.
+check_code(#{units := Units, sources := Sources, unread := Unread} = Version, Options) ->
+    Units =/= [] orelse Unread =/= [] orelse venn_error:fail(no_code, "there is no module to check", #{}),
+    %% A transform that was not run and a macro that was not expanded are already among what was not read.
+    Places = [maps:with([file, line, column], Item) || #{line := _} = Item <- Unread],
+    IsListed = fun
+        (#{cause := {parse_transform, _}}) -> true;
+        (#{item := module} = Gap) -> lists:member(maps:with([file, line, column], Gap), Places);
+        (#{}) -> false
+    end,
+    Findings = [Finding || Finding <- venn_check_code:check(Units, Sources, Options), not IsListed(Finding)],
+    Unbuilt = [
+        venn_unread:new(["the calls into some dependencies were not checked; ", Advice], #{})
+     || Advice <- unbuilt(Version)
+    ],
+    {Findings, reported(Unread ++ Unbuilt, Options)}.
 
 %% A module that one version could not read would seem to be added or removed.
 -spec ignoring([version()], map()) -> map().
