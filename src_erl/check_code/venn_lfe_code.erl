@@ -5,7 +5,7 @@
 %% translates one function at a time, so that a function which cannot be read costs only itself.
 -module(venn_lfe_code).
 
--export([forms/2, located/1]).
+-export([modules/2, located/1]).
 
 -import(venn_lfe_code_macros, [lfe/3]).
 
@@ -15,31 +15,21 @@
 %% LFE's compiler adds these functions.
 -define(GENERATED, [{'__info__', 1}, {'__struct__', 0}, {'__struct__', 1}, {'LFE-EXPAND-EXPORTED-MACRO', 3}]).
 
-%% @doc Returns the forms of a source's modules, one module after the other, and an error for each part that cannot be
-%% checked. Only a header, or text with no `defmodule', gives no `module' attribute.
--spec forms(string() | input(), map()) -> {[tuple()], [venn:error()]}.
-forms(File, Options) when is_list(File) ->
-    venn_error:in_file(File, fun() -> forms({file, File}, Options) end);
-forms(Input, Options) ->
-    case {code:ensure_loaded(lfe_macro), Options} of
-        {{error, _}, _} -> without_lfe(Input);
-        {_, #{macros := expand}} -> venn_macro_runner:run(fun() -> translate(Input, Options) end);
-        _ -> translate(Input, Options)
-    end.
-
--spec without_lfe(input()) -> {[tuple()], [venn:error()]}.
-without_lfe(Input) ->
-    {File, Forms} = venn_lfe_code_source:top_level(Input),
-    Names = [Name || {[Head, Name | _], _} <- Forms, Head =:= defmodule orelse Head =:= 'define-module', is_atom(Name)],
-    Message = "checking LFE source needs LFE, which is not on the code path; add it with ERL_LIBS or -pa",
-    Error = venn_error:at_file(File, venn_error:new(not_checked, Message, #{cause => undefined_app})),
-    {[{attribute, 0, module, Name} || Name <- lists:sublist(Names ++ presumed_module(File), 1)], [Error]}.
-
-%% A macro may hide the `defmodule', so a file is taken for a header only if it is among the headers.
--spec presumed_module(string()) -> [module()].
-presumed_module(File) ->
-    IsModule = File =/= "" andalso filename:basename(filename:dirname(filename:absname(File))) =/= "include",
-    [list_to_atom(filename:rootname(filename:basename(File))) || IsModule].
+%% @doc Returns the forms of each module in a source, and an error for each part that cannot be checked.
+-spec modules(input(), map()) -> {[[tuple()]], [venn:error()]}.
+modules(Input, Options) ->
+    File = lists:append([Path || {file, Path} <- [Input]]),
+    venn_error:in_file(File, fun() ->
+        case {code:ensure_loaded(lfe_macro), Options} of
+            {{error, _}, _} ->
+                Message = "checking LFE source needs LFE, which is not on the code path; add it with ERL_LIBS or -pa",
+                {[], [venn_error:at_file(File, venn_error:new(not_checked, Message, #{cause => undefined_app}))]};
+            {_, #{macros := expand}} ->
+                venn_macro_runner:run(fun() -> translate(Input, Options) end);
+            _ ->
+                translate(Input, Options)
+        end
+    end).
 
 %% @doc Prepares the forms of a beam that LFE compiled. All the code of a function has the line of its definition.
 -spec located([tuple()]) -> [tuple()].
@@ -57,19 +47,20 @@ located(Forms) ->
 is_generated({function, _, Name, Arity, _}) -> lists:member({Name, Arity}, ?GENERATED);
 is_generated(_) -> false.
 
--spec translate(input(), map()) -> {[tuple()], [venn:error()]}.
+-spec translate(input(), map()) -> {[[tuple()]], [venn:error()]}.
 translate(Input, Options) ->
     {Definitions, Problems} = venn_lfe_code_source:read(Input, Options),
     case {lists:splitwith(fun is_before_module/1, Definitions), Input} of
-        {{_, []}, {file, File}} ->
-            {[{attribute, 0, module, Name} || Problems =/= [], Name <- presumed_module(File)], Problems};
+        {{_, []}, {file, _}} ->
+            %% The functions of a header are checked in the modules that include it.
+            {[], Problems};
         {{Loose, []}, _} ->
             Head = {['define-module', nameless, [], [[export, all]]], venn_lfe_code_layout:nowhere()},
             {Forms, More} = module({"", Head, venn_lfe_code_macros:new("", false)}, Loose),
-            {lists:keydelete(module, 3, Forms), Problems ++ More};
+            {[lists:keydelete(module, 3, Forms)], Problems ++ More};
         {{Shared, Rest}, _} ->
             {Modules, More} = lists:unzip([module(Head, Shared ++ Body) || {Head, Body} <- split(Rest)]),
-            {lists:append(Modules), Problems ++ lists:append(More)}
+            {Modules, Problems ++ lists:append(More)}
     end.
 
 -spec is_before_module(definition()) -> boolean().

@@ -33,7 +33,7 @@ reshape({block, _, [{match, _, {var, _, A}, Left}, {match, _, {var, _, B}, Right
         _ ->
             Block
     end;
-%% In an `if' or a `cond', the second clause is the catch-all. No written clause has the place of its `case'.
+%% In an `if' or a `cond', the second clause is the catch-all. It has the place of the whole form.
 reshape({'case', Anno, Test, [?WHEN(_, true, _) = Then, ?WHEN(Anno, false, _) = Else]}) ->
     {'case', Anno, Test, [then_branch(Test, Then), generated(else_branch(Else))]};
 %% A `let' with a guard is a match, and then a test.

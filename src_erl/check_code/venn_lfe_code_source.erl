@@ -2,7 +2,7 @@
 %% @doc Reads the top level of an LFE source, follows its includes, and expands it down to core definitions.
 -module(venn_lfe_code_source).
 
--export([read/2, top_level/1, problem/4]).
+-export([read/2, problem/4]).
 -export_type([definition/0]).
 
 -import(venn_lfe_code_macros, [lfe/3]).
@@ -43,7 +43,7 @@ read(Input, Options) ->
     #state{definitions = Definitions, problems = Problems} = source(Forms, Start),
     {lists:reverse(Definitions), lists:reverse(Problems)}.
 
-%% @doc Returns the name of the file, or "", and the forms as they are written.
+%% Returns the name of the file, or "", and the forms as they are written.
 -spec top_level({file, string()} | {lfe | lfe_text, term()}) -> {string(), [located()]}.
 top_level({file, File}) -> {File, parse(venn_text:read_file(File))};
 top_level({lfe_text, Text}) -> {"", parse(venn_text:normalised(venn_text:binary(Text)))};
