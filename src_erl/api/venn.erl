@@ -16,6 +16,7 @@
 -export([difference/2, difference/3, negation/1, negation/2]).
 -export([type_of/1, type_of/2, kinds/1, kinds/2, values/1, values/2, ranges/1, ranges/2, at/2, at/3]).
 -export([pattern/1, pattern/2, check_code/1, check_code/2]).
+-export([spec_clauses/1, spec_clauses/2, put/3, put/4, remove/2, remove/3]).
 -export([fun_result/2, fun_result/3, call_result/1, call_result/2]).
 -export([member/2, member/3, check/2, check/3, mistakes/2, mistakes/3]).
 -export([variables/1, variables/2, substitute/2, substitute/3, solve/1, solve/2]).
@@ -30,6 +31,7 @@
 -export_type([type_options/0, query_options/0, list_options/0, solve_options/0, env_options/0]).
 -export_type([sample_options/0, probe_options/0, convert_options/0, format_options/0, declarations_options/0]).
 -export_type([search_options/0, diff_options/0, lint_options/0, format_error_options/0]).
+-export_type([call_options/0, place/0]).
 -export_type([pattern/0, pattern_options/0, check_code_options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
@@ -78,6 +80,7 @@
     local => boolean(),
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     strict => boolean(),
+    partial => boolean(),
     limit => non_neg_integer()
 }.
 %% Each group of functions has its own options type, so that Dialyzer reports a misplaced option.
@@ -99,6 +102,15 @@
     variables => boolean(),
     budget => non_neg_integer(),
     limit => non_neg_integer()
+}.
+%% These options are for `fun_result/3' and `call_result/2'.
+-type call_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer(),
+    partial => boolean()
 }.
 -type solve_options() :: #{
     env => env(),
@@ -232,10 +244,11 @@
     | tail
     | result
 ].
+%% A place is a step that leads to at most one part of a term.
+-type place() :: {element | nth, pos_integer()} | {field, Record :: atom(), Name :: atom()} | {value, Key :: term()}.
 -type step() ::
-    {element | nth, pos_integer()}
-    | {field, Record :: atom(), Name :: atom()}
-    | {value, Key :: term()}
+    place()
+    | {value_for, Keys :: type()}
     | element
     | item
     | rest
@@ -318,6 +331,24 @@ spec(Function) -> spec(Function, #{}).
 -spec spec(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
     returning(spec, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
+
+?DOC(
+    "The arguments and the result of each clause of a spec or a callback, in the written order. A clause\n"
+    "that repeats an earlier one is listed once. A variable stands for its `when` bounds, or else for `any()`.\n\n"
+    "The error is `undefined_spec` or `undefined_callback`, or that of a type that the clauses name.",
+    "{ok, [{[_Float], _}, {[_Integer], _}]} = venn:spec_clauses({erlang, abs, 1})"
+).
+-spec spec_clauses(mfa() | {callback, mfa()}) -> {ok, [{[handle()], handle()}]} | {error, error()}.
+spec_clauses(Function) -> spec_clauses(Function, #{}).
+
+?DOC(
+    "As `spec_clauses/1`, with the options `env`, `module`, `language` and `variables`. With `variables => true`,\n"
+    "a variable that occurs in an argument, and has no bound but `term()`, stays a type variable.",
+    "{ok, [{[_], _}]} = venn:spec_clauses({lists, reverse, 1}, #{variables => true})"
+).
+-spec spec_clauses(mfa() | {callback, mfa()}, type_options()) -> {ok, [{[handle()], handle()}]} | {error, error()}.
+spec_clauses(Function, Options) ->
+    returning(spec_clauses, Options, fun() -> {ok, venn_decompose:spec_clauses(Function, Options)} end).
 
 ?DOC("A behaviour's callback as a fun type.", "{ok, _} = venn:callback({gen_server, init, 1})").
 -spec callback(mfa()) -> {ok, handle()} | {error, error()}.
@@ -560,12 +591,44 @@ at(Type, Path) ->
 at(Type, Path, Options) -> raising(at, Options, fun() -> venn_decompose:at(Type, Path, Options) end).
 
 ?DOC(
+    "Exactly the terms of the first type, with the part at the path replaced by a term of the second. A last step\n"
+    "`{value, Key}` adds the key where it is absent. Other terms that lack the part add nothing to the result.\n\n"
+    "It raises `bad_argument` for a step that does not name one place, `undefined_record` or `undefined_field`\n"
+    "for a field, `inexpressible` for an element of tuples of every size, and `limit` at the end of the budget.",
+    "<<\"{ok, done}\">> = venn:format(venn:put(\"{ok, 1..9} | error\", [{element, 2}], \"done\"))"
+).
+-spec put(type(), [place()], type()) -> handle().
+put(Type, Path, New) -> put(Type, Path, New, #{}).
+
+?DOC(
+    "As `put/3`, with the options `env`, `module`, `language`, `variables` and `budget`.",
+    "venn:put(\"ip4_address()\", [{element, 4}], \"0\", #{module => inet})"
+).
+-spec put(type(), [place()], type(), query_options()) -> handle().
+put(Type, Path, New, Options) -> raising(put, Options, fun() -> venn_decompose:put(Type, Path, New, Options) end).
+
+?DOC(
+    "Exactly the terms of the type, with the key of the last step `{value, Key}` removed where it is present.\n"
+    "Terms that have no map at that place add nothing to the result. It raises the errors of `put/3`.",
+    "true = venn:equivalent(venn:remove(\"#{a := 1, b => 2}\", [{value, b}]), \"#{a := 1}\")"
+).
+-spec remove(type(), [place(), ...]) -> handle().
+remove(Type, Path) -> remove(Type, Path, #{}).
+
+?DOC(
+    "As `remove/2`, with the options `env`, `module`, `language`, `variables` and `budget`.",
+    "venn:remove(\"#{port := port_number()}\", [{value, port}], #{module => inet})"
+).
+-spec remove(type(), [place(), ...], query_options()) -> handle().
+remove(Type, Path, Options) -> raising(remove, Options, fun() -> venn_decompose:remove(Type, Path, Options) end).
+
+?DOC(
     "All that a fun of this type can give for such arguments.",
     "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"atom()\"])"
 ).
 -spec fun_result(type(), [type()]) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments) when is_reference(Fun) ->
-    case venn_nif:applied(Fun, Arguments, false, default) of
+    case venn_nif:applied(Fun, Arguments, false, false, default) of
         Result when is_reference(Result) -> {ok, Result};
         _ -> fun_result(Fun, Arguments, #{})
     end;
@@ -573,10 +636,11 @@ fun_result(Fun, Arguments) ->
     fun_result(Fun, Arguments, #{}).
 
 ?DOC(
-    "As `fun_result/2`, with options.",
+    "As `fun_result/2`, with the options of a query and `partial`. With `partial => true` it gives the result\n"
+    "for the arguments that are accepted, and the error `mismatch` only if none is.",
     "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"port_number()\"], #{module => inet})"
 ).
--spec fun_result(type(), [type()], query_options()) -> {ok, handle()} | {error, error()}.
+-spec fun_result(type(), [type()], call_options()) -> {ok, handle()} | {error, error()}.
 fun_result(Fun, Arguments, Options) ->
     returning(fun_result, Options, fun() -> {ok, venn_decompose:fun_result(Fun, Arguments, Options)} end).
 
@@ -588,10 +652,11 @@ fun_result(Fun, Arguments, Options) ->
 call_result(Call) -> call_result(Call, #{}).
 
 ?DOC(
-    "As `call_result/1`, with options.",
+    "As `call_result/1`, with the options of a query and `partial`. With `partial => true` it gives the result\n"
+    "for the arguments that are accepted, and the error `mismatch` only if none is.",
     "{ok, _} = venn:call_result({erlang, abs, [\"port_number()\"]}, #{module => inet})"
 ).
--spec call_result({module(), atom(), [type()]}, query_options()) -> {ok, handle()} | {error, error()}.
+-spec call_result({module(), atom(), [type()]}, call_options()) -> {ok, handle()} | {error, error()}.
 call_result(Call, Options) ->
     returning(call_result, Options, fun() -> {ok, venn_decompose:call_result(Call, Options)} end).
 

@@ -1,8 +1,9 @@
 %% @private
-%% @doc Takes types apart: into kinds, ranges and values, along a path, or into the result of a call.
+%% @doc Takes types apart: into kinds, ranges and values, along a path, into a spec's clauses, or into the result of a
+%% call. It also replaces what is at a path.
 -module(venn_decompose).
 
--export([kinds/2, ranges/2, values/2, at/3, fun_result/3, call_result/2]).
+-export([kinds/2, ranges/2, values/2, at/3, put/4, remove/3, spec_clauses/2, fun_result/3, call_result/2]).
 -export_type([refusal/0]).
 
 -define(MAX_VALUES, 1000).
@@ -31,16 +32,31 @@ ask(Nif, Type, Options) ->
     venn_advice:on_budget(fun(Steps) -> Nif(Handle, Steps) end, Options).
 
 -spec at(term(), term(), map()) -> reference().
-at(Type, Path, Options) when length(Path) >= 0 ->
-    follow(venn_type:handle(Type, Options), lists:map(fun step/1, Path), Options);
-at(_, Other, _) ->
-    venn_error:bad_argument("a path, as a list of steps", Other).
+at(Type, Path, Options) ->
+    Handle = venn_type:handle(Type, Options),
+    Steps = steps(fun(Step) -> step(Step, Options) end, Path),
+    follow(fun(Known, Budget) -> venn_nif:at(Handle, Known, Budget) end, Steps, Options).
 
-%% A record that the type does not name is looked for in the scope.
--spec follow(reference(), list(), map()) -> reference().
-follow(Handle, Steps, Options) ->
-    Follow = fun(_, Budget) -> venn_nif:at(Handle, Steps, Budget) end,
-    case venn_error:attempt(fun() -> ask(Follow, Handle, Options) end) of
+-spec put(term(), term(), term(), map()) -> reference().
+put(Type, Path, New, Options) -> edit(Type, steps(fun place/1, Path), venn_type:handle(New, Options), Options).
+
+-spec remove(term(), term(), map()) -> reference().
+remove(Type, Path, Options) ->
+    Steps = steps(fun place/1, Path),
+    case lists:reverse(Steps) of
+        [{key, _} | _] -> edit(Type, Steps, remove, Options);
+        _ -> venn_error:bad_argument("a path whose last step is {value, Key}", Path)
+    end.
+
+-spec edit(term(), list(), reference() | remove, map()) -> reference().
+edit(Type, Steps, New, Options) ->
+    Handle = venn_type:handle(Type, Options),
+    follow(fun(Known, Budget) -> venn_nif:edited(Handle, Known, New, Budget) end, Steps, Options).
+
+%% Calls a NIF that follows a path. A record that the type does not name is looked for in the scope.
+-spec follow(fun((list(), non_neg_integer() | default) -> term()), list(), map()) -> reference().
+follow(Nif, Steps, Options) ->
+    case venn_error:attempt(fun() -> venn_advice:on_budget(fun(Budget) -> Nif(Steps, Budget) end, Options) end) of
         {ok, Found} ->
             Found;
         {error, #{reason := undefined_record, name := Record} = Error} ->
@@ -51,25 +67,55 @@ follow(Handle, Steps, Options) ->
             end,
             case lists:map(Declare, Steps) of
                 Steps -> venn_error:fail(Error);
-                Known -> follow(Handle, Known, Options)
+                Known -> follow(Nif, Known, Options)
             end;
         {error, Error} ->
             venn_error:fail(Error)
     end.
 
--spec step(term()) -> term().
-step({value, Key}) ->
+-spec steps(fun((term()) -> term()), term()) -> list().
+steps(Read, Path) when length(Path) >= 0 -> lists:map(Read, Path);
+steps(_, Other) -> venn_error:bad_argument("a path, as a list of steps", Other).
+
+-spec step(term(), map()) -> term().
+step({value, Key}, _) ->
     {key, venn:type_of(Key)};
-step({Sort, N} = Step) when (Sort =:= element orelse Sort =:= nth), is_integer(N), N > 0, N < 1 bsl 59 ->
-    Step;
-step({field, Record, Field} = Step) when is_atom(Record), is_atom(Field) ->
-    Step;
-step(Step) ->
+step({value_for, Keys}, Options) ->
+    {key, venn_type:handle(Keys, Options)};
+step(Step, _) ->
     Steps =
-        "{element, N}, {nth, N}, {field, Record, Name}, {value, Key}, "
+        "{element, N}, {nth, N}, {field, Record, Name}, {value, Key}, {value_for, Type}, "
         "element, item, rest, tail, key, value or arity",
-    lists:member(Step, [element, item, rest, tail, key, value, arity]) orelse venn_error:bad_argument(Steps, Step),
+    is_position(Step) orelse lists:member(Step, [element, item, rest, tail, key, value, arity]) orelse
+        venn_error:bad_argument(Steps, Step),
     Step.
+
+%% Reads a step that must name one place.
+-spec place(term()) -> term().
+place({value, Key}) when is_atom(Key); is_integer(Key); is_bitstring(Key) ->
+    {key, venn:type_of(Key)};
+place({value, Key}) ->
+    Type = venn:type_of(Key),
+    case values(Type, #{limit => 1}) of
+        {ok, [_]} -> {key, Type};
+        _ -> venn_error:bad_argument("a key that a type can tell from every other term", Key)
+    end;
+place(Step) ->
+    Steps = "a step that names one place: {element, N}, {nth, N}, {field, Record, Name} or {value, Key}",
+    is_position(Step) orelse venn_error:bad_argument(Steps, Step),
+    Step.
+
+-spec is_position(term()) -> boolean().
+is_position({Sort, N}) when Sort =:= element; Sort =:= nth -> is_integer(N) andalso N > 0 andalso N < 1 bsl 59;
+is_position({field, Record, Field}) -> is_atom(Record) andalso is_atom(Field);
+is_position(_) -> false.
+
+-spec spec_clauses(term(), map()) -> [{[reference()], reference()}].
+spec_clauses({callback, Callback}, Options) -> clauses(venn_type:function(callback, Callback, Options));
+spec_clauses(Function, Options) -> clauses(venn_type:spec(Function, Options)).
+
+-spec clauses(reference()) -> [{[reference()], reference()}].
+clauses(Spec) -> venn_host:call(fun() -> venn_nif:clauses(Spec) end).
 
 -spec fun_result(term(), term(), map()) -> reference().
 fun_result(Fun, Arguments, Given) ->
@@ -88,7 +134,8 @@ call_result(Other, _) ->
 -spec applied(reference(), term(), fun(() -> reference()), boolean(), map()) -> reference().
 applied(Fun, Arguments, Shown, IsSpec, Options) when length(Arguments) >= 0 ->
     Handles = [venn_type:handle(Argument, Options) || Argument <- Arguments],
-    case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, Steps) end, Fun, Options) of
+    IsPartial = maps:get(partial, Options, false),
+    case ask(fun(_, Steps) -> venn_nif:applied(Fun, Handles, IsSpec, IsPartial, Steps) end, Fun, Options) of
         {refused, Examples} ->
             Why = refusal(Fun, length(Arguments), maps:remove(budget, Options)),
             refuse(Shown(), Why, Examples, venn_type:language([Fun | Handles]), Options);

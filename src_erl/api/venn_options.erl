@@ -6,7 +6,7 @@
 -module(venn_options).
 
 -export([check/2, allowed/1, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1]).
--export([is_list_of/2]).
+-export([env_over/2, is_list_of/2]).
 -export_type([function_name/0, env/0]).
 
 -record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
@@ -25,7 +25,7 @@
 %% These functions have options of their own, so an error can say where a misplaced option belongs.
 -define(SPECIFIC, [
     solve, format, mistakes, values, convert, declarations, env, sample, probe, generator, watch, hook, search, diff,
-    lint
+    lint, fun_result, call_result
 ]).
 
 -spec check(function_name(), term()) -> ok.
@@ -55,6 +55,7 @@ allowed(solve) -> [fixed, limit | allowed(subtype)];
 allowed(format) -> [expand | allowed(type)];
 allowed(mistakes) -> [limit | allowed(subtype)];
 allowed(values) -> [limit | allowed(subtype)];
+allowed(Call) when Call =:= fun_result; Call =:= call_result -> [partial | allowed(subtype)];
 allowed(convert) -> [env, module, lossy, anno, expand, variables];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
 allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
@@ -73,7 +74,7 @@ allowed(config) -> [budget, ignore, strict];
 allowed(Builder) when
     Builder =:= parse; Builder =:= type; Builder =:= spec; Builder =:= callback; Builder =:= type_of;
     Builder =:= union; Builder =:= intersection; Builder =:= difference; Builder =:= negation;
-    Builder =:= variables; Builder =:= substitute; Builder =:= shrink
+    Builder =:= variables; Builder =:= substitute; Builder =:= shrink; Builder =:= spec_clauses
 ->
     [env, module, language, variables];
 allowed(_Query) ->
@@ -131,7 +132,9 @@ rule(language, Language) ->
     {Language =:= erlang orelse Language =:= lfe, "erlang or lfe"};
 rule(fixed, Names) ->
     {is_list_of(fun erlang:is_atom/1, Names), "a list of the names of variables, as atoms"};
-rule(Name, Flag) when Name =:= lossy; Name =:= variables; Name =:= strict; Name =:= local; Name =:= fail ->
+rule(Name, Flag) when
+    Name =:= lossy; Name =:= variables; Name =:= strict; Name =:= local; Name =:= fail; Name =:= partial
+->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
     {is_anno(Anno), "an annotation, such as a line"};
@@ -214,6 +217,12 @@ new_env(Declarations, Options) ->
         predicates = maps:get(predicates, Options, #{}),
         extensions = maps:get(extensions, Options, #{})
     }.
+
+%% @doc Returns an env in which the modules of `Sources' come before those of `Base'. The declarations that name no
+%% module are those of `Sources' if it has any, and otherwise those of `Base'.
+-spec env_over([reference()], env()) -> env().
+env_over(Sources, #venn_env{declarations = Declarations} = Base) ->
+    Base#venn_env{declarations = venn_host:call(fun() -> venn_nif:env_over(Sources, Declarations) end)}.
 
 %% @doc Returns the scope in which names resolve, in the form that the NIF takes. The option `sealed' and the value
 %% `for_each_clause' are internal.

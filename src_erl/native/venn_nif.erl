@@ -23,7 +23,9 @@
     ranges/2,
     values/3,
     at/3,
-    applied/4,
+    edited/4,
+    clauses/1,
+    applied/5,
     variables/1,
     substitute/2,
     solve/4,
@@ -58,6 +60,8 @@
     macro_calls/1,
     write/4,
     env/2,
+    record_fields/2,
+    env_over/2,
     index/3,
     search/3,
     diff/3,
@@ -156,8 +160,14 @@ values(_, _, _) -> venn_library:not_loaded().
 -spec at(term(), term(), steps()) -> reference() | reply().
 at(_, _, _) -> venn_library:not_loaded().
 
--spec applied(term(), term(), boolean(), steps()) -> reference() | reply().
-applied(_, _, _, _) -> venn_library:not_loaded().
+-spec edited(term(), term(), reference() | remove, steps()) -> reference() | reply().
+edited(_, _, _, _) -> venn_library:not_loaded().
+
+-spec clauses(reference()) -> [{[reference()], reference()}] | reply().
+clauses(_) -> venn_library:not_loaded().
+
+-spec applied(term(), term(), boolean(), boolean(), steps()) -> reference() | reply().
+applied(_, _, _, _, _) -> venn_library:not_loaded().
 
 -spec variables(term()) -> [atom()] | reply().
 variables(_) -> venn_library:not_loaded().
@@ -260,6 +270,12 @@ write(_, _, _, _) -> venn_library:not_loaded().
 
 -spec env([reference()], boolean()) -> reference() | reply().
 env(_, _) -> venn_library:not_loaded().
+
+-spec record_fields({module() | [], atom()}, scope()) -> {ok, {IsNative :: boolean(), [atom()]}} | reply().
+record_fields(_, _) -> venn_library:not_loaded().
+
+-spec env_over([reference()], reference()) -> reference() | reply().
+env_over(_, _) -> venn_library:not_loaded().
 
 -spec index([module()], [mfa()], scope()) -> reference() | reply().
 index(_, _, _) -> venn_library:not_loaded().

@@ -20,7 +20,7 @@ use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
 use crate::decide::{Placed, Semantics, ShapeCase, Space, small_witness};
 use crate::error::Result;
-use crate::handle::{Combined, Type};
+use crate::handle::{Combined, Names, Node, Operation, Type};
 use crate::limits::Limit;
 use crate::set::{Id, Shape};
 use crate::term::{Kind, Term, Value};
@@ -49,6 +49,26 @@ pub fn applied(
     overloads: Overloads,
     budget: &Budget,
 ) -> Result<Applied> {
+    application(fun, arguments, overloads, false, budget)
+}
+
+/// Returns what `fun` gives for those of `arguments` that it accepts, or a refusal if there are none.
+pub fn partly_applied(
+    fun: &Type,
+    arguments: &[&Type],
+    overloads: Overloads,
+    budget: &Budget,
+) -> Result<Applied> {
+    application(fun, arguments, overloads, true, budget)
+}
+
+fn application(
+    fun: &Type,
+    arguments: &[&Type],
+    overloads: Overloads,
+    is_partial: bool,
+    budget: &Budget,
+) -> Result<Applied> {
     Limit::Arity.check(arguments.len())?;
     if let Some(result) = fun.quick_result(arguments, budget)? {
         return Ok(Applied::Result(result));
@@ -64,13 +84,51 @@ pub fn applied(
         return Ok(Applied::Result(Combined::Trivial(false)));
     }
     let mut results = Vec::new();
-    for case in decomposer.callable_cases(fun, root)? {
-        let clauses = Clauses::of(&case, given.len());
-        if let Some(refused) = decomposer.call(&clauses, &given, overloads, &mut results)? {
+    let cases = decomposer.callable_cases(fun, root)?;
+    let cases: Vec<_> = cases.iter().map(|case| Clauses::of(case, given.len())).collect();
+    // Arguments are accepted only if every case accepts them. A lone case needs no such set.
+    let domain = |clauses: &Clauses| {
+        Member::given(space.any(clauses.arrows.iter().map(|own| Member::part(*own, 0).id)))
+    };
+    let domains: Option<Region> =
+        is_partial.then(|| cases.iter().filter(|_| cases.len() > 1).map(domain).collect());
+    for clauses in &cases {
+        let within = domains.as_deref();
+        if let Some(refused) = decomposer.call(clauses, &given, within, overloads, &mut results)? {
             return Ok(Applied::Refused(example_arguments(&space, &refused, budget)?));
         }
     }
     decomposer.result(&results, fun, node).map(Applied::Result)
+}
+
+/// Returns the lists of `arguments` that `fun` accepts, as a union of products.
+pub fn accepted(fun: &Type, arguments: &[&Type], budget: &Budget) -> Result<Vec<Vec<Type>>> {
+    let (built, mut space) = (fun.built(budget)?, Space::default());
+    let root = built.id.within(space.place(&built.graph));
+    let names = Names::of([fun].into_iter());
+    let mut rows = vec![arguments.iter().map(|own| own.shared().to_type()).collect::<Vec<_>>()];
+    for case in Decomposer::new(&space, budget).callable_cases(fun, root)? {
+        let (before, arrows) =
+            (std::mem::take(&mut rows), Clauses::of(&case, arguments.len()).arrows);
+        for (row, arrow) in itertools::iproduct!(&before, &arrows) {
+            let taken = built.slot(arrow.entry.shape, 0, false).root;
+            let narrowed =
+                try_map(row.iter().zip(built.outline.expr(taken).parts()), |(own, part)| {
+                    let both = [own, &Type::new(built.at(part), names, budget)?];
+                    Type::combine(Operation::Intersection, &both, budget)?.into_type(&both, budget)
+                })?;
+            if !try_map(&narrowed, |own| is_empty(own.node(), budget))?.contains(&true) {
+                rows.push(narrowed);
+            }
+        }
+    }
+    Ok(rows)
+}
+
+fn is_empty(node: &Node, budget: &Budget) -> Result<bool> {
+    let mut space = Space::default();
+    let id = node.place(&mut space, budget)?;
+    Decomposer::new(&space, budget).solver.is_empty(&[id])
 }
 
 /// Calls the funs of `case`, whose shapes must all be arrows that take as many arguments as `given`
@@ -84,7 +142,7 @@ pub fn results_of<'s>(
 ) -> Result<Option<Vec<Vec<Placed<'s>>>>> {
     let (clauses, mut results) = (Clauses::of(case, given.len()), Vec::new());
     let mut decomposer = Decomposer::new(space, budget);
-    if decomposer.call(&clauses, given, Overloads::AllHold, &mut results)?.is_some() {
+    if decomposer.call(&clauses, given, None, Overloads::AllHold, &mut results)?.is_some() {
         return Ok(None);
     }
     let arrows: FxHashMap<(u32, u32), Placed> =
@@ -135,33 +193,41 @@ impl<'s> Decomposer<'s> {
 
     /// Adds the results of the call to `results`. If some arguments fit no clause, it returns the
     /// sets whose intersection they are instead.
+    ///
+    /// A partial call has `within`, and takes just the arguments in it that fit a clause. It is
+    /// refused only if there are none.
     fn call(
         &mut self,
         clauses: &Clauses<'s>,
         given: &[Id],
+        within: Option<&[Member]>,
         overloads: Overloads,
         results: &mut Vec<Region>,
     ) -> Result<Option<Vec<Id>>> {
         if let [only] = clauses.arrows[..]
+            && within.is_none_or(<[Member]>::is_empty)
             && self.accepts_each(only, given)?
         {
             results.push(with(&clauses.always, Member::part(only, 1)));
             return Ok(None);
         }
         let tuple = Member::given(self.space.shape(Shape::Tuple(given.into())));
-        let mut reached = Vec::new();
+        let (arguments, mut reached) = (with(within.unwrap_or_default(), tuple), Vec::new());
         for &arrow in &clauses.arrows {
             self.budget.spend(1)?;
             let taken = Member::part(arrow, 0).id;
             if !self.solver.quick_are_disjoint(tuple.id, taken)
-                && !self.solver.is_empty(&[tuple.id, taken])?
+                && !self.is_empty(&with(&arguments, Member::given(taken)))?
             {
                 reached.push(arrow);
             }
         }
         let refused: Region =
             reached.iter().map(|arrow| !Member::part(*arrow, 0)).chain([tuple]).collect();
-        if !self.is_empty(&refused)? && !self.solver.is_always_empty(&ids(&refused))? {
+        if (within.is_none() || reached.is_empty())
+            && !self.is_empty(&refused)?
+            && !self.solver.is_always_empty(&ids(&refused))?
+        {
             return Ok(Some(ids(&refused).into_vec()));
         }
         match overloads {
@@ -172,7 +238,7 @@ impl<'s> Decomposer<'s> {
             Overloads::AllHold if self.have_distinct_tags(&reached) => results
                 .extend(reached.iter().map(|arrow| with(&clauses.always, Member::part(*arrow, 1)))),
             Overloads::AllHold => {
-                self.results(&[tuple], clauses.always.clone(), &reached, false, results)?
+                self.results(&arguments, clauses.always.clone(), &reached, false, results)?
             }
         }
         Ok(None)

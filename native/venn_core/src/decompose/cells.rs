@@ -70,7 +70,7 @@ impl<'s> Decomposer<'s> {
     /// With key types `K1, ..., Kn`, association `i` is used by `Ki \ (K1 ∪ ... ∪ Ki-1)`. The
     /// solver gets the same regions by splitting what is left after each association. That would
     /// mention every earlier key in each region, and these regions become results that people read.
-    fn split_keys(
+    pub(super) fn split_keys(
         &mut self,
         shape: Placed<'s>,
         keys: Region,

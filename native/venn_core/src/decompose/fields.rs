@@ -25,7 +25,14 @@ use crate::suggest::nearest;
 use crate::term::{Kind, Value};
 
 /// The names of a tuple record's fields, in order.
-type Layout<'n> = &'n [Name];
+pub(super) type Layout<'n> = &'n [Name];
+
+/// An inhabited case of tuples that are read as one record, with the position of a field in them.
+pub(super) struct TupleField<'s, 'n> {
+    pub case: ShapeCase<'s>,
+    pub layout: Layout<'n>,
+    pub position: usize,
+}
 
 /// A node of one unit's outline.
 type Site = (*const Graph, Ref);
@@ -107,9 +114,6 @@ fn occurrences<'n>(
 
 impl<'s> Decomposer<'s> {
     /// Returns the terms in `field` of the records in `regions`, which are parts of `source`.
-    ///
-    /// A tuple that was not written as a record takes the layouts of the records at the same place,
-    /// or else of those that `source` names anywhere, or else of those that `declared` names.
     pub(super) fn fields(
         &mut self,
         regions: &[Region],
@@ -118,12 +122,35 @@ impl<'s> Decomposer<'s> {
         source: &Node,
         declared: Option<&Node>,
     ) -> Result<Vec<Region>> {
-        let [tag, key] = [record, field]
-            .map(|name| self.space.singleton(&Value::atom(name.clone()), self.budget));
+        let key = self.space.singleton(&Value::atom(field.clone()), self.budget)?;
         let Some(native) = self.native_fields(regions, record)? else {
             return Ok(vec![Region::new()]);
         };
-        let (tag, mut found) = (tag?, self.map_values(&native, Some(key?))?);
+        let mut found = self.map_values(&native, Some(key))?;
+        for own in
+            self.tuple_fields(regions, record, field, source, declared, !native.is_empty())?
+        {
+            self.column(Kind::Tuple, &own.case, own.layout.len() + 1, own.position, &mut found)?;
+        }
+        Ok(found)
+    }
+
+    /// Returns the tuples of `regions` that are records with `field`. An unknown record or field is
+    /// an error, unless the regions have a native record of that name.
+    ///
+    /// A tuple that was not written as a record takes the layouts of the records at the same place,
+    /// or else of those that `source` names anywhere, or else of those that `declared` names.
+    pub(super) fn tuple_fields<'n>(
+        &mut self,
+        regions: &[Region],
+        record: &Name,
+        field: &Name,
+        source: &'n Node,
+        declared: Option<&'n Node>,
+        has_native: bool,
+    ) -> Result<Vec<TupleField<'s, 'n>>> {
+        let tag = self.space.singleton(&Value::atom(record.clone()), self.budget)?;
+        let mut found = Vec::new();
         let occurrences = self.occurrences_in(regions, record, source)?;
         let mut layouts = occurrences.iter().flatten().map(|(_, own)| *own).unique().collect_vec();
         for source in [source].into_iter().chain(declared) {
@@ -131,9 +158,9 @@ impl<'s> Decomposer<'s> {
                 layouts = named_layouts(source, record, self.budget)?;
             }
         }
-        if layouts.is_empty() && native.is_empty() {
+        if layouts.is_empty() && !has_native {
             return Err(Problem::UndefinedRecord(record.clone()).into());
-        } else if !layouts.iter().any(|fields| fields.contains(field)) && native.is_empty() {
+        } else if !layouts.iter().any(|fields| fields.contains(field)) && !has_native {
             let names =
                 layouts.iter().copied().flatten().map(|name| (name.as_str(), name.to_string()));
             let problem = Problem::UndefinedField { record: record.clone(), field: field.clone() };
@@ -153,13 +180,7 @@ impl<'s> Decomposer<'s> {
                     let written = self.sites(&case).filter_map(|site| by_site.get(&site));
                     let written = written.flatten().collect_vec();
                     if written.is_empty() || written.contains(&fields) {
-                        self.column(
-                            Kind::Tuple,
-                            &case,
-                            fields.len() + 1,
-                            position + 1,
-                            &mut found,
-                        )?;
+                        found.push(TupleField { case, layout: fields, position: position + 1 });
                     }
                 }
             }

@@ -15,12 +15,14 @@
 //! Invariant: a region is an intersection of the type's own sets and their complements, and each
 //! member records where it came from. A result can thus refer to those sets, and keeps their names.
 //!
-//! This file has the operations on regions. `path` and `fields` follow a path, `apply` types a
-//! call, `values` lists a finite type, and `plan` makes a grammar from which to draw terms.
+//! This file has the operations on regions. `path` and `fields` follow a path, `edit` replaces
+//! what is there, `apply` types a call, `values` lists a finite type, and `plan` makes a grammar from
+//! which to draw terms.
 
 mod apply;
 mod cells;
 mod direct;
+mod edit;
 mod fields;
 mod path;
 mod plan;
@@ -30,7 +32,8 @@ mod values;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-pub use apply::{Applied, Overloads, applied, results_of};
+pub use apply::{Applied, Overloads, accepted, applied, partly_applied, results_of};
+pub use edit::edited;
 pub use path::{Step, at};
 pub use plan::{Given, Plan, plan, with_valid_text};
 pub use scalars::{kinds, ranges};

@@ -35,7 +35,7 @@ use rustc_hash::FxHashMap;
 
 pub use build::{build_spec, build_type, local_module};
 pub use functions::{Wanted, find_function, implemented_callback};
-pub use lookup::{Target, find_type};
+pub use lookup::{Target, find_record, find_type};
 pub use overrides::Override;
 pub use parentheses::{Suspect, atom_for_type};
 pub use scope::{Env, Key, Lookup, Module, Scope, Variables};

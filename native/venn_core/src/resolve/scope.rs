@@ -257,6 +257,22 @@ impl Env {
         env
     }
 
+    /// Returns an env in which the modules of `inputs` come before this env's own.
+    pub fn behind<'a>(&self, inputs: impl IntoIterator<Item = &'a [Declaration]>) -> Env {
+        let front = Env::new(inputs, self.is_sealed);
+        let mut modules = self.modules.clone();
+        modules.extend(
+            front.modules.iter().map(|(name, own)| (name.clone(), self.overrides.applied(own))),
+        );
+        let has_nameless = front.nameless.keys().next().is_some();
+        Env {
+            modules,
+            nameless: if has_nameless { front.nameless } else { self.nameless.clone() },
+            overrides: self.overrides.and(&[]),
+            ..front
+        }
+    }
+
     /// Returns an env in which `more` overrides apply too, after this env's own.
     pub fn overridden(&self, more: Vec<Override>) -> Env {
         let overrides = self.overrides.and(&more);

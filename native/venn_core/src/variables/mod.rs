@@ -23,7 +23,7 @@ mod tally;
 
 use itertools::Itertools;
 
-pub use call::applied;
+pub use call::{applied, partly_applied};
 pub use occurrences::{variables, variables_in};
 pub use renaming::{erased, renamed_apart};
 pub use tally::has_instance;

@@ -10,9 +10,9 @@ use venn_core::limits::{Limit, Meter};
 use venn_core::notation::lfe::{self, DeclarationReader};
 use venn_core::notation::sexpr::{self, Dialect, Reader};
 use venn_core::notation::{Notation, abstract_format, clean_text, signature};
-use venn_core::resolve::Env;
+use venn_core::resolve::{Env, find_record, local_module};
 use venn_core::syntax::{Declaration, Item};
-use venn_core::term::{Build, Term, Value, items, text_of};
+use venn_core::term::{Build, Term, Value, items, name_of, text_of};
 use venn_core::widen::names::guard_declarations;
 use venn_core::widen::widen_for_erlang;
 
@@ -134,6 +134,29 @@ pub fn macro_calls<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
 pub fn env<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [inputs, is_sealed] = call.arguments();
     Ok(hold(call.env, Env::new(sources(inputs)?, is_sealed.is("true"))))
+}
+
+/// Makes an env that has the modules of some sources in front of those of another env.
+pub fn env_over<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [inputs, base] = call.arguments();
+    Ok(hold(call.env, held::<Env>(base)?.behind(sources(inputs)?)))
+}
+
+/// Gives `{ok, {IsNative, FieldNames}}` for the record `{Module | [], Name}`. It resolves no type.
+pub fn record_fields<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [record, scope] = call.arguments();
+    let [module, name] = record.fields()?;
+    let name = name_of(name, "a record")?;
+    in_scope(call, scope, |scope, local| {
+        let here = local_module(scope, local)?;
+        let (.., record) = find_record(scope, here, module.name().as_ref(), &name)?;
+        call.budget.spend(record.fields.len())?;
+        let mut maker = Maker::new(call);
+        let names: Vec<Beam> = record.fields.iter().map(|field| maker.atom(&field.name)).collect();
+        let parts = [maker.encode(record.is_native), maker.list(&names)];
+        let content = maker.tuple(&parts);
+        maker.reply("ok", content)
+    })
 }
 
 /// Writes a list of sources in the target notation, as a list of forms or as one text.

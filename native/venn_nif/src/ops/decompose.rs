@@ -10,6 +10,7 @@ use venn_core::decompose::{self, Applied, Overloads, Step, Terms};
 use venn_core::error::Result;
 use venn_core::handle::Type;
 use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpected};
+use venn_core::variables;
 
 use super::algebra::result;
 use crate::beam::Beam;
@@ -99,6 +100,29 @@ pub fn at<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     result(decompose::at(ty, &path, call.budget)?, &[handle], call)
 }
 
+/// The path is as for [`at`]. `New` is the handle to put there, or `remove`.
+pub fn edited<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [handle, path, new, steps] = call.arguments();
+    let ty = queried(handle, steps, call)?;
+    let path = each_item(path, "a path", |own| call.budget.spend(2).and_then(|()| step(own)))?;
+    let new = if new.is("remove") { None } else { Some(&held::<Handle>(new)?.ty) };
+    result(decompose::edited(ty, &path, new, call.budget)?, &[], call)
+}
+
+/// Gives `[{[Argument], Result}]` for the handle of a spec.
+pub fn clauses<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
+    let [spec] = call.arguments();
+    let ty = &held::<Handle>(spec)?.ty;
+    let (built, mut maker) = (ty.built(call.budget)?, Maker::new(call));
+    let part = |node| result(ty.of_slots([built.at(node)].into_iter(), call.budget)?, &[], call);
+    let clauses = try_map(built.outline.clauses(built.root), |(taken, given)| {
+        let arguments = maker.list(&try_map(built.outline.expr(taken).parts(), part)?);
+        Ok(maker.tuple(&[arguments, part(given)?]))
+    })?;
+    let clauses = maker.list(&clauses);
+    maker.finish(clauses)
+}
+
 fn step<'a>(term: Beam<'a>) -> Result<Step<'a>> {
     let refused = || unexpected("a step of a path", term);
     let field = |record, field, declared| {
@@ -134,15 +158,17 @@ fn step<'a>(term: Beam<'a>) -> Result<Step<'a>> {
     })
 }
 
-/// Gives a handle, or `{refused, [Arguments] | []}`. `IsSpec` says how to read clauses that overlap.
+/// Gives a handle, or `{refused, [Arguments] | []}`. `IsSpec` says how to read clauses that overlap,
+/// and `IsPartial` whether the arguments that the fun refuses are left out.
 pub fn applied<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
-    let [fun, arguments, is_spec, steps] = call.arguments();
+    let [fun, arguments, is_spec, is_partial, steps] = call.arguments();
     let arguments = each_item(arguments, "a list of types", |own| {
         call.budget.spend(1).and_then(|()| Ok(&held::<Handle>(own)?.ty))
     })?;
     let overloads = if is_spec.is("true") { Overloads::OneHolds } else { Overloads::AllHold };
     let fun = queried(fun, steps, call)?;
-    match venn_core::variables::applied(fun, &arguments, overloads, call.budget)? {
+    let apply = if is_partial.is("true") { variables::partly_applied } else { variables::applied };
+    match apply(fun, &arguments, overloads, call.budget)? {
         Applied::Result(combined) => result(combined, &[], call),
         Applied::Refused(example) => {
             call.budget.allow(QUERY_STEPS);

@@ -21,9 +21,12 @@ mod direct;
 mod fitting;
 mod funs;
 mod maps;
+mod partial;
 mod scheme;
 
 use std::collections::BTreeMap;
+
+pub use partial::partly_applied;
 
 use self::direct::Direct;
 use super::instance::{Choice, Instances};
