@@ -198,9 +198,13 @@ unreachable({clause, Anno, _, _, _} = Clause, Failure, May, Walk, Progress, Stat
     Context = [{'case', Walk#walk.anno, Walk#walk.expr} || Walk#walk.sort =:= single] ++ Progress#progress.previous,
     IsExcused = venn_code_intent:is_defensive(Clause, State) orelse venn_code_intent:is_from_macro(Clause, Context),
     [
-        Details#{reason => unreachable_clause, anno => Anno, subject => clause}
+        Details#{reason => unreachable_clause, anno => Anno, subject => subject(Clause, Walk)}
      || not IsExcused, Details <- why(Clause, Failure, May, Walk, Progress, State)
     ].
+
+-spec subject(clause(), #walk{}) -> head | clause.
+subject({clause, _, Patterns, _, _}, #walk{sort = Sort}) when Sort =:= single; Patterns =:= [] -> clause;
+subject(_, _) -> head.
 
 -spec why(clause(), term(), venn:handle(), #walk{}, #progress{}, #state{}) -> [map()].
 why(_, {error, Actual, Expected}, _, _, _, _) ->

@@ -18,12 +18,12 @@
 %% @doc Returns the tuple of the function's arguments.
 -spec enter(venn_code_selection:selected(), #state{}) -> {venn_code_state:value(), #state{}}.
 enter(#{form := {function, _, Name, Arity, _}, silenced := Silenced, called_locally := IsCalled}, State) ->
-    #state{module = #module{name = Own, scope = Scope} = Module, budget = Budget} = State,
+    #state{module = #module{scope = Scope} = Module, budget = Budget} = State,
     venn_code_types:spend(Budget),
     Declared = declared(Name, Arity, Module),
     Anything = tuple(lists:duplicate(Arity, {type, 0, any, []})),
     IsTrusted = Declared =/= none andalso not lists:member(no_contracts, Silenced),
-    case IsTrusted andalso venn:spec_clauses({Own, Name, Arity}, Scope) of
+    case IsTrusted andalso clauses(Declared, Scope) of
         {ok, Written} ->
             Clauses =
                 case Declared of
@@ -54,6 +54,11 @@ declared(Name, Arity, #module{exported = Exported} = Module) when is_map_key({Na
     end;
 declared(_, _, _) ->
     none.
+
+-spec clauses({spec | callback, mfa()}, venn:type_options()) ->
+    {ok, [venn_code_calls:clause()]} | {error, venn:error()}.
+clauses({spec, Function}, Scope) -> venn:spec_clauses(Function, Scope);
+clauses(Callback, Scope) -> venn:spec_clauses(Callback, Scope).
 
 -spec tuple([venn_code_types:form()]) -> venn:handle().
 tuple(Types) -> venn_code_types:build(venn_code_types:tuple(Types)).
