@@ -25,9 +25,9 @@ rule(element, [Index, Tuple], Budget) ->
     {[<<"pos_integer()">>, indexed(Index, Tuple, Budget)], fun([_, T]) -> venn:at(T, [Step], Budget) end};
 rule(setelement, [Index, Tuple, _], Budget) ->
     {[<<"pos_integer()">>, indexed(Index, Tuple, Budget), ?ANY], fun([_, T, Value]) ->
-        case index(Index, Budget) of
-            {ok, N} -> venn:put(T, [{element, N}], Value, Budget);
-            none -> ?TUPLE
+        case {index(Index, Budget), sizes(T, Budget)} of
+            {{ok, N}, {_, Longest}} when is_integer(Longest) -> venn:put(T, [{element, N}], Value, Budget);
+            _ -> ?TUPLE
         end
     end};
 rule(tuple_size, [_], Budget) ->
@@ -101,11 +101,14 @@ index(Index, Budget) ->
         _ -> none
     end.
 
+-spec sizes(venn:handle(), budget()) -> venn:range() | none.
+sizes(Tuple, Budget) -> bounds(venn:at(venn_code_operands:narrow(Tuple, ?TUPLE, Budget), [arity], Budget), Budget).
+
 %% Short tuples are left out only where they are the mistake, so that other findings and narrowed variables keep a
 %% plain type.
 -spec indexed(venn:handle(), venn:handle(), budget()) -> venn:type().
 indexed(Index, Tuple, Budget) ->
-    case {index(Index, Budget), bounds(venn:at(Tuple, [arity], Budget), Budget)} of
+    case {index(Index, Budget), sizes(Tuple, Budget)} of
         {{ok, N}, {_, Longest}} when is_integer(Longest), Longest < N ->
             Shorter = [venn_code_operands:tuple_of(lists:duplicate(Size, venn:top())) || Size <- lists:seq(0, N - 1)],
             venn:difference(?TUPLE, venn:union(Shorter));

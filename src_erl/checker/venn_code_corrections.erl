@@ -36,4 +36,14 @@ is_from_otp(Function, Declared) ->
 
 -spec specs() -> #{mfa() => string()}.
 specs() ->
-    #{}.
+    #{
+        %% The spec omits the result for a module that cannot be found.
+        {erl_features, used, 1} => "-spec used(module() | file:filename()) -> not_found.",
+        %% The error names the application, as that of `unset_application_level/1' does.
+        {logger, set_application_level, 2} =>
+            "-spec set_application_level(atom(), logger:level() | all | none) -> {error, {not_loaded, atom()}}.",
+        %% The function is `++', and code that builds an iolist gives it a binary as the tail.
+        {lists, append, 2} => "-spec append(list(), venn:without(term(), list())) -> term().",
+        %% The spec takes any tail, but says that the result is a proper list.
+        {lists, reverse, 2} => "-spec reverse(list(), venn:without(term(), list())) -> term()."
+    }.

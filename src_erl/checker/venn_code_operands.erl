@@ -39,13 +39,25 @@ narrow(Type, Bound, Budget) ->
             end
     end.
 
-%% @doc The only term of the type.
+%% @doc The only term of the type. A type cannot tell 0.0 from -0.0, but newer releases can, so a term that contains a
+%% float is not taken to be the only one.
 -spec single(venn:handle(), budget()) -> {ok, term()} | none.
 single(Type, Budget) ->
     case venn:values(Type, Budget#{limit => 1}) of
-        {ok, [Term]} -> {ok, Term};
-        _ -> none
+        {ok, [Term]} ->
+            case has_float(Term) of
+                true -> none;
+                false -> {ok, Term}
+            end;
+        _ ->
+            none
     end.
+
+-spec has_float(term()) -> boolean().
+has_float([Head | Tail]) -> has_float(Head) orelse has_float(Tail);
+has_float(Tuple) when is_tuple(Tuple) -> has_float(tuple_to_list(Tuple));
+has_float(Map) when is_map(Map) -> has_float(maps:to_list(Map));
+has_float(Term) -> is_float(Term).
 
 %% @doc The least range that contains the type's integers.
 -spec bounds(venn:handle(), budget()) -> venn:range() | none.
