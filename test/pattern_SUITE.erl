@@ -183,6 +183,7 @@ errors_have_a_place(_) ->
             {"X ++ []", syntax, 1, "literal string"},
             {"#{a => 1}", syntax, 5, "Key := Value"},
             {"<<_/binary, _>>", syntax, 3, "last segment"},
+            {"<<a>>", syntax, 3, "a number or a string"},
             {"<<_/wide>>", syntax, 3, "specifiers"},
             {"X when f(X)", syntax, 8, "illegal guard: f/1"},
             {"X when lists:member(X, [])", syntax, 8, "illegal guard"},

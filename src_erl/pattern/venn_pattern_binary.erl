@@ -37,6 +37,10 @@ pattern(Forms, Options) ->
         illegal(pattern, "only the last segment can be a binary with no size", Form)
      || Segments =/= [], #segment{form = Form, type = binary, size = default} <- lists:droplast(Segments)
     ],
+    _ = [
+        illegal(pattern, "a literal in a binary must be a number or a string, and cannot have the type binary", Form)
+     || #segment{form = Form, type = Type, content = {constant, N}} <- Segments, Type =:= binary orelse not is_number(N)
+    ],
     case lists:any(fun is_impossible/1, Segments) of
         true ->
             {venn_pattern_bounds:none(), []};
@@ -169,8 +173,8 @@ fits(#segment{type = float, content = {constant, N}} = Segment) ->
         {ok, <<Float:Size/float>>} -> Float == float(N);
         _ -> false
     end;
-fits(#segment{type = Type}) ->
-    ?IS_UTF(Type).
+fits(#segment{}) ->
+    true.
 
 -spec integers(#segment{}) -> venn_pattern_ranges:ranges().
 integers(#segment{specifiers = Specifiers} = Segment) ->
