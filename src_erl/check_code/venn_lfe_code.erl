@@ -37,6 +37,8 @@ located(Forms) ->
     Written = [
         case Form of
             {function, _, _, _, _} -> venn_lfe_code_reshape:function(Form);
+            %% LFE gives a record the line of its module, and no line is better than a wrong one.
+            {attribute, _, record, _} -> erl_parse:map_anno(fun(_) -> erl_anno:new(0) end, Form);
             _ -> Form
         end
      || Form <- Forms, not is_generated(Form)
@@ -114,20 +116,28 @@ attempt(Work) ->
 %% Also returns the part of the module's head that translating a function needs.
 -spec attributes([definition(), ...], [definition()]) -> {[tuple()], list()}.
 attributes([{File, {[_, Module | _], _}, _} | _] = Declarations, Functions) ->
-    Core = [{declaration(Declaration), line(Declaration)} || Declaration <- Declarations],
+    IsHead = fun({_, {[Head | _], _}, _}) -> Head =:= 'define-module' orelse Head =:= 'extend-module' end,
+    {Heads, Others} = lists:partition(IsHead, Declarations),
+    Core = [{Form, line(Head)} || {_, {Form, _}, _} = Head <- Heads],
     Empty = [
         {['define-function', Name, [], [lambda, lists:duplicate(Arity, '_')]], 0}
      || {Name, Arity} <- lists:map(fun signature/1, Functions)
     ],
-    Attributes = [without_marks(Form) || {attribute, _, _, _} = Form <- generate(Core ++ Empty, File)],
+    Attributes = [Form || {attribute, _, _, _} = Form <- generate(Core ++ Empty, File)],
     Names = [
         Attribute
-     || {[Head | Parts], _} <- Core,
-        Head =:= 'define-module' orelse Head =:= 'extend-module',
-        [Kind | _] = Attribute <- lists:last(Parts),
+     || {Form, _} <- Core,
+        [Kind | _] = Attribute <- lists:last(Form),
         Kind =:= import orelse Kind =:= 'module-alias'
     ],
-    {Attributes, ['define-module', Module, [], Names]}.
+    {Attributes ++ lists:flatmap(fun attribute/1, Others), ['define-module', Module, [], Names]}.
+
+%% LFE gives a type or a record the line of its module, so each is translated in a module of its own.
+-spec attribute(definition()) -> [tuple()].
+attribute({File, _, _} = Declaration) ->
+    Core = [{Form, line(Declaration)} || Form <- [['define-module', nameless, [], []], declaration(Declaration)]],
+    Forms = generate(Core, File),
+    [without_marks(Form) || {attribute, _, Name, _} = Form <- Forms, Name =/= module, Name =/= export].
 
 -spec declaration(definition()) -> list().
 declaration({_, {['define-record', Name, _], _} = Located, Macros}) ->

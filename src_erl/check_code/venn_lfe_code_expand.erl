@@ -91,13 +91,10 @@ form('let-macro', [{Bindings, _} | Body], _, #scope{macros = Macros, functions =
     end,
     Visible = [Function || {Name, _} = Function <- Functions, not lists:member(Name, lists:map(fun hd/1, Bindings))],
     [progn | all(Body, Scope#scope{macros = lists:foldl(Define, Macros, Bindings), functions = Visible})];
-form('if', [Test, {_, Place} = Then | Else], Layout, Scope) ->
-    Clause =
-        case venn_lfe_code_layout:is_written(Layout) of
-            true -> Place;
-            false -> Layout
-        end,
-    Branch = venn_lfe_code_marks:clause([marked(Then, Scope)], Clause),
+form('if', [Test, Then | Else], Layout, Scope) ->
+    %% The checker takes a clause that starts where its body or its `case' does for a macro's.
+    [{_, Keyword}] = items({['if'], Layout}),
+    Branch = venn_lfe_code_marks:clause([marked(Then, Scope)], Keyword),
     ['if', marked(Test, Scope), Branch | else_branch(Else, Layout, Scope)];
 form('case', [Value | Clauses], _, Scope) ->
     ['case', marked(Value, Scope) | clauses(Clauses, Scope)];

@@ -26,7 +26,14 @@ clause(Body, Layout) -> mark(owner, not venn_lfe_code_layout:is_written(Layout),
 -spec mark(expression | owner, boolean(), term(), venn_lfe_code_layout:layout()) -> list().
 mark(Kind, IsGenerated, Form, Layout) ->
     {Line, Column} = venn_lfe_code_layout:place(Layout),
-    [funcall, [quote, {?MODULE, Kind, IsGenerated, Line, Column}], Form].
+    [funcall, [quote, {?MODULE, Kind, IsGenerated, Line, Column, spelling(Form)}], Form].
+
+%% These forms have other names in Erlang. The annotation's text keeps the name that a message should use.
+-spec spelling(term()) -> atom().
+spelling([Name | _]) ->
+    hd([Name || lists:member(Name, [car, cdr, tref, tset, mref, 'map-get', 'if'])] ++ [same]);
+spelling(_) ->
+    same.
 
 -spec anno({non_neg_integer(), non_neg_integer()}) -> erl_anno:anno().
 anno({0, _}) -> erl_anno:new(0);
@@ -55,11 +62,16 @@ resolve(Other, _) ->
 
 -spec at(tuple(), tuple()) -> tuple().
 at(Mark, Node) ->
-    {_, _, IsGenerated, Line, Column} = erl_parse:normalise(Mark),
+    {_, _, IsGenerated, Line, Column, Spelling} = erl_parse:normalise(Mark),
     case resolve(Node, anno({Line, Column})) of
         Resolved when IsGenerated -> setelement(2, Resolved, erl_anno:set_generated(true, element(2, Resolved)));
-        Resolved -> Resolved
+        Resolved when Spelling =:= same -> Resolved;
+        {'case', Anno, Test, Clauses} -> spelled('if', {'case', Anno, Test, [spelled('if', C) || C <- Clauses]});
+        Resolved -> spelled(Spelling, Resolved)
     end.
+
+-spec spelled(atom(), tuple()) -> tuple().
+spelled(Name, Node) -> setelement(2, Node, erl_anno:set_text(atom_to_list(Name), element(2, Node))).
 
 %% A binding with a guard becomes a `case' on its value.
 -spec owned(tuple()) -> term().
