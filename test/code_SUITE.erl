@@ -44,6 +44,8 @@ calls(_) ->
         ["f(X) when is_list(X) ->", "X#{a => 1}. % bad_call"],
         ["f(X) when is_list(X) ->", "X andalso true. % bad_call"],
         ["f(X) when is_list(X) ->", "X:g(). % bad_call"],
+        ["g(log, _) -> 1; g({stop, _}, _) -> 2.", "f(E) -> g(E, log), g({E, 1}, E),", "g({E}, log). % bad_call"],
+        ["f(N) -> erlang:error(badarg, [N], [{error_info, #{position => N}}])."],
         ["f() -> receive after never -> ok end. % bad_call"]
     ]).
 
@@ -118,13 +120,15 @@ unreachable_clauses(_) ->
         ["-spec f(a | b) -> ok.", "f(X) when is_atom(X) -> ok;", "f({c, _}) -> ok. % unreachable_clause"],
         ["f(a) -> 1;", "f(b) -> 2;", "f(a) -> 3. % unreachable_clause"],
         ["-spec f(atom()) -> term().", "f(X) -> if", "is_list(X) -> 1; % unreachable_clause", "true -> 2 end."],
-        ["f(F) -> try F() catch", "eror:_ -> 1 end. % unreachable_clause"]
+        ["f(F) -> try F() catch", "eror:R -> error(R) end. % unreachable_clause"]
     ]).
 
 one_mistake_gives_one_finding(_) ->
     check([
         ["-spec f(on | off) -> ok.", "f(on) -> ok;", "f(of_) -> bad. % unreachable_clause"],
         ["f(L) -> case length(L) of", "a -> 1; % unreachable_clause", "b -> 2 end."],
+        ["-spec f(x) -> ok.", "f(x) -> ok;", "f(a) -> ok; % unreachable_clause", "f(b) -> ok;", "f(c) -> ok."],
+        ["-spec f(_) -> ok.", "f(a) -> 1; % bad_result", "f(b) -> 2;", "f(c) -> 3."],
         ["-spec f(atom()) -> ok.", "f(X) -> N = length(X), % bad_call", "N."],
         ["-record(r, {n :: integer()}).", "-spec f() -> #r{}.", "f() -> #r{n = a}. % bad_field"],
         ["-spec f(a | b) -> term().", "f(X) -> Y = case X of a -> 1;", "c -> two end, % unreachable_clause", "two = Y."]
@@ -141,6 +145,7 @@ missing_clauses(_) ->
         ["-spec f(a | b) -> 1.", "f(b) -> 1; f(X) -> case X of a -> 1 end."],
         ["-spec f(a | b) -> ok.", "f(X) -> true = g(X), case X of a -> ok end.", "g(X) -> X =:= a."],
         ["-spec f(term(), {a, term()}, list()) -> 1.", "f(N, {a, 1}, [{_, _} | _]) when N > 0 -> 1; f(_, _, []) -> 1."],
+        ["-spec f([atom()]) -> 1.", "f([_Name, _Scope]) -> 1."],
         ["-spec f(tuple(), map()) -> 1.", "f({a, _}, #{k := _}) -> 1."],
         ["-opaque t() :: {list(), 0..9}.", "-spec f(t()) -> 1.", "f({[], 0}) -> 1; f({[_ | _], _}) -> 1."],
         ["-spec f({1..9, 1..9}) -> ok.", "f({X, X}) -> ok; f({X, Y}) when X < Y -> ok; f({X, Y}) when X > Y -> ok."]
@@ -187,6 +192,9 @@ macros(_) ->
         [D, "f(X) -> D = ?DEBUG, case {D, X} of {true, _} -> a; {false, 1} -> b end."],
         [D, "f(X) -> V = if ?LEVEL > 2 -> a; not ?DEBUG -> b; X -> c end, case V of a -> 1; b -> 2; c -> 3 end."],
         [D, "f() -> case ?OTP_RELEASE >= 99 of true -> new; false -> old end."],
+        [D, "f() -> is_tuple(?LEVEL) andalso element(1, ?LEVEL) =:= a."],
+        [D, "f() -> X = ?DEBUG, case X =:= false of true -> X; false -> X - 2 end."],
+        [D, "f() -> if is_list(?LEVEL) -> length(?LEVEL); true -> 0 end,", "length(a). % bad_call"],
         [D, "f() -> [x || true <- [?DEBUG]]."],
         ["-define(TEXT(X), case X of undefined -> \"\"; _ -> X end).", "f(N) -> ?TEXT(integer_to_list(N))."],
         ["-include_lib(\"kernel/include/logger.hrl\").", "f(X) -> ?LOG_INFO(\"~p\", [X]), ?LOG_ERROR(#{x => X})."],
@@ -273,7 +281,8 @@ native_records(_) ->
 a_function_is_not_passed_when_its_budget_ends(_) ->
     Source = ["-module(m).", "f(X) when is_atom(X) -> length(X).", "g() -> ok."],
     ?assertMatch([#{reason := bad_call}], facts(Source, #{})),
-    ?assertMatch([#{reason := not_checked, cause := budget, item := {function, f, 1}} | _], facts(Source, #{budget => 1})).
+    [First | _] = facts(Source, #{budget => 1}),
+    ?assertMatch(#{reason := not_checked, cause := budget, item := {function, f, 1}}, First).
 
 %% Each of these has a mistake at its end, which is found within the default budget.
 large_functions(_) ->
@@ -314,7 +323,7 @@ check(Examples) ->
         {[string:slice(Line, 0, 200) || Line <- Lines], Found}
      || Example <- Examples,
         Lines <- [[lists:flatten(Line) || Line <- ["-module(m). -compile(export_all)." | Example]]],
-        Found <- [lists:sort([{erl_anno:line(Anno), Reason} || #{anno := Anno, reason := Reason} <- facts(Lines, #{})])],
+        Found <- [lists:sort([{erl_anno:line(At), Reason} || #{anno := At, reason := Reason} <- facts(Lines, #{})])],
         Found =/= marked(Lines)
     ]).
 

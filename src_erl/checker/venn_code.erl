@@ -20,6 +20,9 @@
 -define(BUDGET, 40000000).
 -define(BUDGET_PER_BYTE, 1000).
 
+%% This many findings of one function against the same type show a mistake in that type.
+-define(REPEATS, 3).
+
 -type options() :: #{env => venn:env(), budget => non_neg_integer(), atom() => term()}.
 -type reason() :: bad_result | bad_call | bad_field | bad_match | unreachable_clause | missing_clause | not_checked.
 -type subject() ::
@@ -44,6 +47,7 @@
     expected => venn:handle(),
     arguments => [venn:handle()],
     covered => true,
+    others => pos_integer(),
     example => [term()],
     declared => {spec | callback, mfa()} | {record, atom(), atom()},
     cause => term()
@@ -67,11 +71,25 @@ function(#{form := {function, Anno, Name, Arity, Clauses}, file := File} = Funct
     try walk(Function, Start) of
         #state{facts = Facts, calls = Next} ->
             Kept = [Fact || Fact <- lists:reverse(Facts), venn_code_selection:is_reported(Fact, Function)],
-            {[maps:merge(Place, Fact) || Fact <- Kept], Next}
+            {[maps:merge(Place, Fact) || Fact <- without_repeats(Kept)], Next}
     catch
         error:{venn, #{reason := limit}} -> {[NotChecked#{cause => budget}], Calls};
         error:Reason:Stack -> {[NotChecked#{cause => {internal, Reason, Stack}}], Calls}
     end.
+
+%% Keeps only the first of many findings that have one cause, with the count of the others.
+-spec without_repeats([map()]) -> [map()].
+without_repeats(Facts) ->
+    Cause = fun
+        (#{reason := bad_result, declared := Declared}) -> Declared;
+        (#{reason := unreachable_clause, subject := Subject, actual := Type}) -> {Subject, Type};
+        (Fact) -> Fact
+    end,
+    Keep = fun
+        ([First | Others] = Alike) when length(Alike) >= ?REPEATS -> [First#{others => length(Others)}];
+        (Alike) -> Alike
+    end,
+    lists:flatmap(Keep, maps:values(maps:groups_from_list(Cause, Facts))).
 
 -spec steps([venn_code_syntax:clause()], options()) -> non_neg_integer().
 steps(_, #{budget := Steps}) -> Steps;

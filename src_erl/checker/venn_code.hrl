@@ -10,6 +10,7 @@
     behaviours :: [module()],
     %% These local functions always raise an exception.
     raising :: venn_code_module:functions(),
+    heads :: venn_code_heads:heads(),
     records :: #{atom() => venn_code_records:declaration()},
     opaque :: [{Type :: venn:handle(), HasParameters :: boolean()}]
 }).
@@ -25,7 +26,7 @@
     bound = [] :: [atom()],
     store = #{} :: #{non_neg_integer() => venn:handle()},
     next = 0 :: non_neg_integer(),
-    %% This is set inside code whose exception is caught on purpose.
+    %% This is set inside code whose exception is caught on purpose, or that a constant condition may switch off.
     expects_error = false :: boolean(),
     facts = [] :: [map()]
 }).

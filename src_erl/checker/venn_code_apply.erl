@@ -42,7 +42,7 @@ operator(Anno, Operator, Operands, State) ->
 -spec named(erl_anno:anno(), {module(), atom()}, [value()], #state{}) -> outcome().
 named(_, {erlang, nif_error}, _, State) ->
     venn_code_state:unknown(State);
-named(_, {erlang, Name}, [_], State) when Name =:= error; Name =:= exit; Name =:= throw ->
+named(_, {erlang, Name}, Values, State) when Name =:= error; Name =:= throw; Name =:= exit, length(Values) =:= 1 ->
     {none, State};
 named(Anno, {Owner, Name} = Callee, Values, #state{module = #module{name = Own} = Module} = State) ->
     Arity = length(Values),
@@ -50,7 +50,7 @@ named(Anno, {Owner, Name} = Callee, Values, #state{module = #module{name = Own} 
         Own when is_map_key({Name, Arity}, Module#module.raising), not is_map_key({Name, Arity}, Module#module.specs) ->
             {none, State};
         Own when not is_map_key({Name, Arity}, Module#module.specs) ->
-            venn_code_state:unknown(State);
+            venn_code_state:unknown(venn_code_heads:check(Anno, Name, Values, State));
         _ ->
             Function = {Owner, Name, Arity},
             Subject = fun(Position) -> #{subject => {call, Function, Position}, declared => {spec, Function}} end,

@@ -32,7 +32,8 @@ pattern(Segments, State) ->
         {Value, After} = venn_code_state:new(matched(Segment), Before),
         {{Variable, Value}, After}
     end,
-    lists:mapfoldl(Read, State, [Segment || {bin_element, _, {var, _, Name}, _, _} = Segment <- Segments, Name =/= '_']).
+    Binding = [Segment || {bin_element, _, {var, _, Name}, _, _} = Segment <- Segments, Name =/= '_'],
+    lists:mapfoldl(Read, State, Binding).
 
 -spec check({segment(), venn_code_state:value()}, #state{}) -> #state{}.
 check({{bin_element, _, {Tag, _, _}, _, default}, _}, State) when Tag =:= integer; Tag =:= char ->

@@ -6,11 +6,11 @@
 %% the guards test are put in a tuple with the subject, so that they are narrowed in the same way.
 -module(venn_code_clauses).
 
--export([head/5, fun_head/4, case_of/5, matching/5]).
+-export([head/5, fun_head/4, case_of/5, matching/5, handlers/4]).
 
 -include("venn_code.hrl").
 
-%% Each subtraction makes every later query dearer, so the clauses after this many leave the subject as it is.
+%% Each subtraction makes every later query dearer, so the clauses after this many get the whole subject.
 -define(MAX_SUBTRACTED, 48).
 %% The guards may test more outer variables than this, but the others are not narrowed.
 -define(MAX_OUTER, 8).
@@ -25,7 +25,8 @@
     %% This is the subject's expression in a `case', and otherwise `none'.
     expr = none :: venn_code_syntax:expr() | none,
     %% This is set if that expression is a test, whose outcome says something about the variables in it.
-    is_test = false :: boolean()
+    is_test = false :: boolean(),
+    is_handler = false :: boolean()
 }).
 
 %% This is how far the walk has got. Its lists have the latest clause first.
@@ -57,21 +58,30 @@ fun_head(Anno, Arguments, Clauses, State) ->
 matching(Anno, Subject, Clauses, Mode, State) ->
     walk(Clauses, #walk{anno = Anno, mode = Mode, sort = single, subject = Subject}, State).
 
+%% @doc Walks the `catch' clauses of a `try'.
+-spec handlers(erl_anno:anno(), [clause()], mode(), #state{}) -> outcome().
+handlers(Anno, Clauses, Mode, State) ->
+    {Exception, Next} = venn_code_state:new(venn:type(<<"{error | exit | throw, any(), list()}">>), State),
+    walk(Clauses, #walk{anno = Anno, mode = Mode, sort = single, subject = Exception, is_handler = true}, Next).
+
 -spec case_of(erl_anno:anno(), venn_code_syntax:expr(), [clause()], mode(), #state{}) -> outcome().
 case_of(Anno, Expr, Clauses, Mode, State) ->
     venn_code_expr:with_values([Expr], State, fun([Value], Evaluated) ->
         {Subject, Next} = venn_code_conditions:subject(Expr, Value, Clauses, Evaluated),
         IsTest = venn_code_conditions:is_test(Expr, Next),
         Walk = #walk{anno = Anno, mode = Mode, sort = single, subject = Subject, expr = Expr, is_test = IsTest},
-        walk(Clauses, Walk, Next)
+        {Result, Ended} = walk(Clauses, Walk, venn_code_conditions:depending_on([Expr || Subject =/= Value], Next)),
+        {Result, Ended#state{expects_error = State#state.expects_error}}
     end).
 
 -spec walk([clause()], #walk{}, #state{}) -> outcome().
 walk(Written, Given, State) ->
     Clauses = venn_code_conditions:without_constant_guards(Written),
+    Tests = [Test || {clause, _, _, Guards, _} <- lists:droplast([none | Written]), Test <- lists:append(Guards)],
+    Inside = venn_code_conditions:depending_on(Tests, State),
     Walk = Given#walk{outer = outer(Clauses, Given, State)},
     Whole = venn_code_state:type(matched(Walk), State),
-    Progress = clauses(Clauses, Walk, #progress{whole = Whole, left = Whole}, State, State),
+    Progress = clauses(Clauses, Walk, #progress{whole = Whole, left = Whole}, Inside, State),
     #progress{outcomes = Outcomes, unreachable = Unreachable} = Progress,
     case {Outcomes, lists:reverse(Unreachable)} of
         {[], []} ->
@@ -114,7 +124,7 @@ clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before
             _ -> venn_code_state:branch(Before, Latest)
         end,
     {Sure, May} = types(Clause, Walk, Start),
-    Passed = subtract(Sure, Rest, Progress#progress{previous = [Clause]}, Start),
+    Passed = subtract(Sure, Rest, Progress#progress{previous = [Clause]}),
     case enter(Clause, May, Walk, Progress#progress.left, Start) of
         {ok, Entered} ->
             {_, Ended} = Outcome = venn_code_expr:body(Body, Walk#walk.mode, Entered),
@@ -149,10 +159,12 @@ types({clause, Anno, Patterns, Guards, _} = Clause, #walk{outer = Outer} = Walk,
         false -> {Sure, May}
     end.
 
--spec subtract(venn:handle(), [clause()], #progress{}, #state{}) -> #progress{}.
-subtract(_, Rest, #progress{taken = Taken} = Progress, _) when Rest =:= []; length(Taken) >= ?MAX_SUBTRACTED ->
+-spec subtract(venn:handle(), [clause()], #progress{}) -> #progress{}.
+subtract(_, [], Progress) ->
     Progress;
-subtract(Sure, _, #progress{left = Left, taken = Taken} = Progress, _) ->
+subtract(_, _, #progress{whole = Whole, taken = Taken} = Progress) when length(Taken) >= ?MAX_SUBTRACTED ->
+    Progress#progress{left = Whole};
+subtract(Sure, _, #progress{left = Left, taken = Taken} = Progress) ->
     Progress#progress{left = venn:difference(Left, Sure), taken = [Sure | Taken]}.
 
 -spec enter(clause(), venn:handle(), #walk{}, venn:handle(), #state{}) ->
@@ -196,11 +208,19 @@ assume_test(#walk{expr = Test, subject = Subject}, State) ->
 -spec unreachable(clause(), term(), venn:handle(), #walk{}, #progress{}, #state{}) -> [map()].
 unreachable({clause, Anno, _, _, _} = Clause, Failure, May, Walk, Progress, State) ->
     Context = [{'case', Walk#walk.anno, Walk#walk.expr} || Walk#walk.sort =:= single] ++ Progress#progress.previous,
-    IsExcused = venn_code_intent:is_defensive(Clause, State) orelse venn_code_intent:is_from_macro(Clause, Context),
+    IsDefensive = venn_code_intent:is_defensive(Clause, State) andalso not has_unknown_class(Clause, Walk),
+    IsExcused = IsDefensive orelse venn_code_intent:is_from_macro(Clause, Context),
     [
         Details#{reason => unreachable_clause, anno => Anno, subject => subject(Clause, Walk)}
      || not IsExcused, Details <- why(Clause, Failure, May, Walk, Progress, State)
     ].
+
+%% There are only three classes of exception, so a handler for another one defends against nothing.
+-spec has_unknown_class(clause(), #walk{}) -> boolean().
+has_unknown_class({clause, _, [{tuple, _, [{atom, _, Class} | _]}], _, _}, #walk{is_handler = true}) ->
+    not lists:member(Class, [error, exit, throw]);
+has_unknown_class(_, _) ->
+    false.
 
 -spec subject(clause(), #walk{}) -> head | clause.
 subject({clause, _, Patterns, _, _}, #walk{sort = Sort}) when Sort =:= single; Patterns =:= [] -> clause;

@@ -150,6 +150,9 @@ items(bitstring, _, _) ->
     venn:top();
 items(map, Type, Budget) ->
     case venn_code_types:subtype(Type, venn:type(<<"map()">>), Budget) of
-        true -> venn_code_types:build(venn_code_types:tuple([venn_code_types:at(Type, [S], Budget) || S <- [key, value]]));
-        false -> venn:top()
+        true ->
+            Pair = [venn_code_types:at(Type, [Step], Budget) || Step <- [key, value]],
+            venn_code_types:build(venn_code_types:tuple(Pair));
+        false ->
+            venn:top()
     end.

@@ -7,7 +7,7 @@
 -module(venn_code_conditions).
 
 -export([short_circuit/2, assume/3, is_test/2]).
--export([subject/4, without_constant_guards/1, has_constant/2]).
+-export([subject/4, without_constant_guards/1, has_constant/2, depending_on/2]).
 
 -include("venn_code.hrl").
 
@@ -30,7 +30,7 @@ short_circuit({op, Anno, Operator, Left, Right}, State) ->
             none ->
                 venn_code_state:new(venn_code_types:build({type, 0, boolean, []}), Before);
             Assumed ->
-                case venn_code_expr:value(Right, Assumed) of
+                case venn_code_expr:value(Right, depending_on([Left], Assumed)) of
                     {none, Ended} ->
                         %% In `Test orelse error(Reason)', the code that follows runs only if the test holds.
                         After = venn_code_state:leave(Before, Ended),
@@ -162,12 +162,19 @@ hidden(Expr, Value, State) ->
 -spec is_constant(venn_code_state:value()) -> boolean().
 is_constant(Value) -> element(1, Value) =:= literal orelse element(1, Value) =:= constant.
 
-%% @doc Returns whether a test compares something with a constant, so that it may be false in this build only.
+%% @doc Enters code that runs only for some outcome of these tests. If one of them is constant, the code may be meant
+%% for another value of the constant, as in `is_list(?X) andalso length(?X)', so its failures are not reported.
+-spec depending_on([expr()], #state{}) -> #state{}.
+depending_on(Tests, #state{expects_error = Expects} = State) ->
+    State#state{expects_error = Expects orelse lists:any(fun(Test) -> has_constant(Test, State) end, Tests)}.
+
+%% @doc Returns whether a part of a test depends on constants alone, so that its outcome may differ in another build.
 -spec has_constant(expr(), #state{}) -> boolean().
 has_constant({op, _, Op, Left, Right}, State) when ?IS_CONNECTIVE(Op) ->
     has_constant(Left, State) orelse has_constant(Right, State);
-has_constant(Expr, _) ->
-    venn_code_syntax:variables(Expr) =:= [].
+has_constant(Expr, #state{variables = Variables} = State) ->
+    IsWritten = fun(Name) -> is_map_key(Name, Variables) andalso element(1, map_get(Name, Variables)) =/= place end,
+    is_guard(Expr, State) andalso lists:all(IsWritten, venn_code_syntax:variables(Expr)).
 
 %% @doc Replaces each constant test in the guards by one whose outcome is unknown. The `true' that ends an `if' stays.
 -spec without_constant_guards([venn_code_syntax:clause()]) -> [venn_code_syntax:clause()].

@@ -16,10 +16,8 @@ expr({'catch', _, Expr}, _, State) ->
     venn_code_state:unknown(venn_code_state:leave(State, Ended));
 expr({'try', Anno, _, _, Handlers, After} = Try, Mode, State) ->
     {_, Tried} = Returned = tried(Try, Mode, venn_code_state:branch(State, State)),
-    {Exception, Raised} = venn_code_state:new(
-        venn:type(<<"{error | exit | throw, any(), list()}">>), venn_code_state:branch(State, Tried)
-    ),
-    Caught = [venn_code_clauses:matching(Anno, Exception, Handlers, Mode, Raised) || Handlers =/= []],
+    Raised = venn_code_state:branch(State, Tried),
+    Caught = [venn_code_clauses:handlers(Anno, Handlers, Mode, Raised) || Handlers =/= []],
     cleanup(After, State, venn_code_state:join(Caught ++ [Returned], Mode, State));
 expr({'receive', Anno, Clauses}, Mode, State) ->
     {Message, Next} = venn_code_state:unknown(State),

@@ -63,10 +63,15 @@ missing(Subject, Anno, Clauses, Rows, #path{reach = Reach}, #state{spec = #{decl
             declared => Declared
         }
      || not IsComplete,
-        Missing <- [Left([may(Row, State) || Row <- Rows])],
+        Missing <- [Left([may(without_lengths(Row, Rows), State) || Row <- Rows])],
         not venn_code_types:is_empty(Missing, Budget),
         {ok, Example} <- [venn:example(Missing)]
     ].
+
+%% Erlang has no type for a list of a fixed length, so the spec of `init([Name, Options])' cannot be exact.
+-spec without_lengths(row(), [row()]) -> row().
+without_lengths({Pattern, Guards, Body}, [_]) -> {venn_code_unconstrained:fixed_lists(Pattern), Guards, Body};
+without_lengths(Row, _) -> Row.
 
 -spec takes_all(venn_code_syntax:clause()) -> boolean().
 takes_all({clause, _, Patterns, Guards, _}) ->
@@ -85,7 +90,8 @@ may({Pattern, Guards, _}, #state{module = #module{scope = Scope}, spec = Spec, b
 
 -spec hidden(venn_code_syntax:guards()) -> venn_code_syntax:guards().
 hidden(Guards) ->
-    [{clause, _, _, Hidden, _}] = venn_code_conditions:without_constant_guards([{clause, erl_anno:new(0), [], Guards, []}]),
+    Clause = {clause, erl_anno:new(0), [], Guards, []},
+    [{clause, _, _, Hidden, _}] = venn_code_conditions:without_constant_guards([Clause]),
     Hidden.
 
 %%% The search for a case
@@ -182,7 +188,8 @@ as_head({var, _, Name}, Pattern, Head) ->
 as_head({record_field, Anno, Record, Name, Field}, Pattern, Head) ->
     as_head(Record, {record, Anno, Name, [{record_field, Anno, Field, Pattern}]}, Head);
 as_head({tuple, _, Subjects}, {tuple, _, Patterns}, Head) when length(Subjects) =:= length(Patterns) ->
-    lists:foldl(fun({Subject, Pattern}, Acc) -> as_head(Subject, Pattern, Acc) end, Head, lists:zip(Subjects, Patterns));
+    Add = fun({Subject, Pattern}, Longer) -> as_head(Subject, Pattern, Longer) end,
+    lists:foldl(Add, Head, lists:zip(Subjects, Patterns));
 as_head({tuple, _, Subjects} = Subject, {var, _, '_'} = Any, Head) ->
     as_head(Subject, venn_code_syntax:tuple([Any || _ <- Subjects]), Head);
 as_head(_, _, _) ->

@@ -31,6 +31,7 @@ read(Forms, Options) ->
         imports = maps:from_list([{Function, From} || {From, Some} <- attributes(import, Forms), Function <- Some]),
         behaviours = attributes(behaviour, Forms) ++ attributes(behavior, Forms),
         raising = #{},
+        heads = venn_code_heads:read(Forms),
         records = venn_code_records:declarations(attributes(record, Forms), Scope),
         opaque = [opaque(Declaration, Scope) || Declaration <- attributes(opaque, Forms)]
     },

@@ -96,8 +96,9 @@ expr({record, _, Name, Fields}, State) ->
         build(Name, new, lists:zip(Fields, Values), Next)
     end);
 expr({record, Anno, Old, Name, Fields}, State) ->
-    venn_code_expr:with_values([Old | [Expr || {record_field, _, _, Expr} <- Fields]], State, fun([Value | Values], S) ->
-        {Record, Next} = operand(Anno, Name, Value, S),
+    Operands = [Old | [Expr || {record_field, _, _, Expr} <- Fields]],
+    venn_code_expr:with_values(Operands, State, fun([Value | Values], Evaluated) ->
+        {Record, Next} = operand(Anno, Name, Value, Evaluated),
         build(Name, Record, lists:zip(Fields, Values), Next)
     end).
 

@@ -6,7 +6,7 @@
 %% replaced by `_'. The variables in that pattern are then unbound, so a guard that tests them may always succeed.
 -module(venn_code_unconstrained).
 
--export([pattern/3, guards/1]).
+-export([pattern/3, guards/1, fixed_lists/1]).
 
 -include("venn_code.hrl").
 
@@ -19,6 +19,17 @@ pattern(Arguments, Domain, State) -> inside(Arguments, Domain, State).
 %% @doc Hides the parts that a guard takes out of a term, as they may be unconstrained too.
 -spec guards(venn_code_syntax:guards()) -> venn_code_syntax:guards().
 guards(Guards) -> [lists:map(fun test/1, Tests) || Tests <- Guards].
+
+%% @doc Replaces each pattern for a list of a fixed length, other than `[]', by `_'.
+-spec fixed_lists(pattern()) -> pattern().
+fixed_lists({tuple, Anno, Elements}) -> {tuple, Anno, lists:map(fun fixed_lists/1, Elements)};
+fixed_lists({match, Anno, Left, Right}) -> {match, Anno, fixed_lists(Left), fixed_lists(Right)};
+fixed_lists({cons, _, _, _} = List) -> hd([venn_code_syntax:wildcard() || is_closed(List)] ++ [List]);
+fixed_lists(Other) -> Other.
+
+-spec is_closed(pattern()) -> boolean().
+is_closed({cons, _, _, Tail}) -> is_closed(Tail);
+is_closed(End) -> element(1, End) =:= nil.
 
 -spec test(venn_code_syntax:expr()) -> venn_code_syntax:expr().
 test({op, Anno, Op, Left, Right}) ->
