@@ -80,6 +80,16 @@ a_beam_gives_the_line_of_the_function(Config) ->
     ?assertEqual(items(found(mistakes(), #{})), items(Found)),
     ?assertEqual([4, 7, 11, 14, 19, 23], [Line || #{line := Line} <- Found]).
 
+a_beam_that_includes_a_header_names_its_own_source(Config) ->
+    Lines = ["(include-lib \"kernel/include/file.hrl\")", "(defun f () (abs 'a))"],
+    [#{file := File, line := Line}] = findings(beam(Config, Lines), #{}),
+    ?assertEqual({"m.lfe", 3}, {filename:basename(File), Line}).
+
+the_tests_of_clj_give_no_findings(Config) ->
+    Lines = ["(defun f (x) (clj:cond-> x (is_atom x) (atom_to_list)))"],
+    ?assertEqual([], found(Lines, ?EXPAND)),
+    ?assertEqual([], findings(beam(Config, Lines), #{})).
+
 forms_need_no_text_and_no_module(_) ->
     Function = [defun, f, [], [atom_to_list, 1]],
     ?assertEqual([{f, bad_call}], items(findings({lfe, [[defmodule, m], Function]}, #{}))),

@@ -34,6 +34,7 @@ modules(Input, Options) ->
 %% @doc Prepares the forms of a beam that LFE compiled. All the code of a function has the line of its definition.
 -spec located([tuple()]) -> [tuple()].
 located(Forms) ->
+    Source = lists:sublist([Form || {attribute, _, file, _} = Form <- Forms], 1),
     Written = [
         case Form of
             {function, _, _, _, _} -> venn_lfe_code_reshape:function(Form);
@@ -41,11 +42,13 @@ located(Forms) ->
             {attribute, _, record, _} -> erl_parse:map_anno(fun(_) -> erl_anno:new(0) end, Form);
             _ -> Form
         end
-     || Form <- Forms, not is_generated(Form)
+     || Form <- Source ++ [Other || Other <- Forms, not is_generated(Other)]
     ],
     venn_lfe_code_reshape:inline_lifted(Written).
 
+%% LFE copies the `file' attributes of an Erlang header to the top of the module, where they mean nothing.
 -spec is_generated(tuple()) -> boolean().
+is_generated({attribute, _, file, _}) -> true;
 is_generated({function, _, Name, Arity, _}) -> lists:member({Name, Arity}, ?GENERATED);
 is_generated(_) -> false.
 

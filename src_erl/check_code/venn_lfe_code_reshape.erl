@@ -4,7 +4,7 @@
 
 -export([function/1, inline_lifted/1, fold/3]).
 
--define(WHEN(Anno, Boolean, Body), {clause, Anno, [{atom, _, Boolean}], [], Body}).
+-define(WHEN(Anno, Atom, Body), {clause, Anno, [{atom, _, Atom}], [], Body}).
 
 -spec function(tuple()) -> tuple().
 function(Function) -> element(1, fold(fun(Node, none) -> {reshape(Node), none} end, none, Function)).
@@ -51,6 +51,11 @@ reshape({'case', Anno, Value, [First, {clause, _, [{var, _, Name}], [], _} = Oth
         _ ->
             Case
     end;
+%% The macros of LFE's `clj' take both of these atoms for false, whatever the test can give.
+reshape({'case', Anno, Test, [?WHEN(Anno, A, Body) = First, ?WHEN(Anno, B, Body) = Second | Rest]}) when
+    {A, B} =:= {undefined, false}; {A, B} =:= {false, undefined}
+->
+    {'case', Anno, Test, [generated(First), generated(Second) | Rest]};
 reshape(Node) ->
     Node.
 
