@@ -80,26 +80,76 @@ only_a_call_that_surely_raises_narrows_its_arguments(_) ->
 %%% Corrections
 
 %% Each call does what the correction of its function adds.
-witnesses() ->
+witnesses(Dir) ->
+    File = filename:join(Dir, "warns.erl"),
+    ok = file:write_file(File, "-module(warns).\n-warning(on_purpose).\n"),
+    Items = [os_type, os_version, max_heap_size, break_ignored, lock_checking, lock_counting, endian, cpu_quota] ++
+        [hipe_architecture, emu_args, snifs, taints, {allocator, [ets_alloc]}, {allocator_sizes, [ets_alloc]}],
+    Options = [binary, {active, false}],
     [
+        {counters, info, [counters:new(1, [])]},
+        {epp, parse_file, [File, []]},
+        {epp, parse_file, [File, [{deterministic, true}, extra]]},
+        {epp, parse_file, [File, [], []]},
         {erl_features, used, [no_such_module]},
-        {logger, set_application_level, [no_such_application, info]},
+        {erlang, error, [badarg, none, [{error_info, #{position => 1}}]]},
+        {erlang, process_info, [self(), garbage_collection]},
         {lists, append, ["a", <<"b">>]},
-        {lists, reverse, ["a", <<"b">>]}
-    ].
+        {lists, nth, [1, [a | b]]},
+        {lists, nthtail, [1, [a | b]]},
+        {lists, reverse, ["a", <<"b">>]},
+        {lists, sublist, [[a, b | c], 1]},
+        {logger, set_application_level, [no_such_application, info]},
+        {ssl, cipher_suites, [all, 'tlsv1.2']},
+        {ssl, connection_information, [tls_socket(), [session_id, session_data]]},
+        {ssl, negotiated_protocol, [closed_socket()]}
+    ] ++
+        [{erlang, system_info, [Item]} || Item <- Items] ++
+        [{lists, Name, [active, 1, Options]} || Name <- [keydelete, keyfind, keymember, keysearch, keytake]] ++
+        [{lists, Name, [active, 1, Options, {active, once}]} || Name <- [keyreplace, keystore]].
 
-a_correction_allows_what_the_real_function_does(_) ->
-    Witnessed = [{Module, Name, length(Terms)} || {Module, Name, Terms} <- witnesses()],
+%% Returns the client's end of a TLS connection inside this VM. The server's end lasts as long as the caller.
+tls_socket() ->
+    {ok, _} = application:ensure_all_started(ssl),
+    Key = [{key, {namedCurve, secp256r1}}, {digest, sha256}],
+    Chain = #{root => Key, intermediates => [], peer => Key},
+    #{server_config := Server} = public_key:pkix_test_data(#{server_chain => Chain, client_chain => Chain}),
+    {ok, Listener} = ssl:listen(0, [{ip, loopback} | Server]),
+    {ok, {Address, Port}} = ssl:sockname(Listener),
+    Caller = self(),
+    spawn_link(fun() ->
+        Monitor = monitor(process, Caller),
+        {ok, Accepted} = ssl:transport_accept(Listener),
+        {ok, _} = ssl:handshake(Accepted),
+        receive {'DOWN', Monitor, _, _, _} -> ok end
+    end),
+    {ok, Socket} = ssl:connect(Address, Port, [{verify, verify_none}, {versions, ['tlsv1.2']}]),
+    Socket.
+
+closed_socket() ->
+    Socket = tls_socket(),
+    ok = ssl:close(Socket),
+    Socket.
+
+a_correction_allows_what_the_real_function_does(Config) ->
+    Witnesses = witnesses(proplists:get_value(priv_dir, Config)),
+    Witnessed = [{Module, Name, length(Terms)} || {Module, Name, Terms} <- Witnesses],
     ?assertEqual(lists:sort(maps:keys(venn_code_corrections:specs())), lists:usort(Witnessed)),
     [
         begin
-            Real = apply(Module, Name, Terms),
             {ok, Result, _} = call({Module, Name}, lists:map(fun venn:type_of/1, Terms)),
-            ?assert(venn:member(Real, Result), {Call, Real}),
+            Declared =
+                case real(Module, Name, Terms) of
+                    {returned, Term} ->
+                        ?assert(venn:member(Term, Result), {Call, Term}),
+                        venn:check_return(Call, Term);
+                    raised when Name =:= error ->
+                        venn:check_call(Call)
+                end,
             %% A later release may have corrected the spec itself.
-            erlang:system_info(otp_release) =:= "25" andalso ?assertMatch({error, _}, venn:check_return(Call, Real))
+            erlang:system_info(otp_release) =:= "25" andalso ?assertMatch({error, _}, Declared, Call)
         end
-     || {Module, Name, Terms} = Call <- witnesses()
+     || {Module, Name, Terms} = Call <- Witnesses
     ].
 
 a_correction_leaves_other_declarations_alone(_) ->
