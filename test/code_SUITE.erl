@@ -287,10 +287,12 @@ a_function_is_not_passed_when_its_budget_ends(_) ->
 %% Each of these has a mistake at its end, which is found within the default budget.
 large_functions(_) ->
     Each = fun(Count, Format) -> [io_lib:format(Format, [N, N + 1]) || N <- lists:seq(1, Count)] end,
+    Dead = "f(y) -> 1. % unreachable_clause",
     End = "length(a). % bad_call",
     R = "-record(r, {a :: boolean(), b :: integer()}).",
     check([
         ["-spec f(integer(), atom()) -> term().", Each(2000, "f(~b, a~b) -> ok; "), "f(_, _) ->", End],
+        [["-spec f(", Each(2000, "{a~b, ~b} | "), "z) -> 1."], Each(2000, "f({a~b, ~b}) -> 1; "), Dead],
         ["f() -> lists:sort([", Each(10000, "{~b, ~b}, "), "0]),", End],
         ["f(X1) ->", Each(200, "case X~b of [X~b] -> "), "ok", lists:duplicate(200, "; _ -> no end"), ",", End],
         [R, "f(R1) ->", [io_lib:format("R~b = R~b#r{b = 1}, ", [N + 1, N]) || N <- lists:seq(1, 1000)], End],

@@ -12,6 +12,11 @@
 
 %% Each subtraction makes every later query dearer, so the clauses after this many get the whole subject.
 -define(MAX_SUBTRACTED, 48).
+%% A clause with a map counts as this many, because a part of a difference of maps is much dearer to find.
+-define(MAP_WEIGHT, 8).
+%% A longer list of clauses may well match a union that is as long, and an intersection with that for each clause
+%% would take quadratic time. So each clause is only tested against the subject, and narrows by its pattern alone.
+-define(MAX_CLAUSES, 200).
 %% The guards may test more outer variables than this, but the others are not narrowed.
 -define(MAX_OUTER, 8).
 
@@ -32,9 +37,12 @@
 %% This is how far the walk has got. Its lists have the latest clause first.
 -record(progress, {
     whole :: venn:handle(),
+    %% This is what the first clause gets: the whole subject, or `any()' in a long list of clauses.
+    first :: venn:handle(),
     left :: venn:handle(),
     %% These are the terms that each of the subtracted clauses surely matches.
     taken = [] :: [venn:handle()],
+    weight = 0 :: non_neg_integer(),
     previous = [] :: [venn_code_syntax:clause()],
     outcomes = [] :: [venn_code_state:outcome()],
     unreachable = [] :: [map()]
@@ -81,7 +89,8 @@ walk(Written, Given, State) ->
     Inside = venn_code_conditions:depending_on(Tests, State),
     Walk = Given#walk{outer = outer(Clauses, Given, State)},
     Whole = venn_code_state:type(matched(Walk), State),
-    Progress = clauses(Clauses, Walk, #progress{whole = Whole, left = Whole}, Inside, State),
+    Wide = hd([venn:top() || length(Clauses) > ?MAX_CLAUSES] ++ [Whole]),
+    Progress = clauses(Clauses, Walk, #progress{whole = Whole, first = Wide, left = Wide}, Inside, State),
     #progress{outcomes = Outcomes, unreachable = Unreachable} = Progress,
     case {Outcomes, lists:reverse(Unreachable)} of
         {[], []} ->
@@ -124,8 +133,8 @@ clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before
             _ -> venn_code_state:branch(Before, Latest)
         end,
     {Sure, May} = types(Clause, Walk, Start),
-    Passed = subtract(Sure, Rest, Progress#progress{previous = [Clause]}),
-    case enter(Clause, May, Walk, Progress#progress.left, Start) of
+    Passed = subtract(Sure, Patterns, Rest, Progress#progress{previous = [Clause]}),
+    case enter(Clause, May, Walk, Progress, Start) of
         {ok, Entered} ->
             {_, Ended} = Outcome = venn_code_expr:body(Body, Walk#walk.mode, Entered),
             clauses(Rest, Walk, Passed#progress{outcomes = [Outcome | Passed#progress.outcomes]}, Before, Ended);
@@ -159,19 +168,26 @@ types({clause, Anno, Patterns, Guards, _} = Clause, #walk{outer = Outer} = Walk,
         false -> {Sure, May}
     end.
 
--spec subtract(venn:handle(), [clause()], #progress{}) -> #progress{}.
-subtract(_, [], Progress) ->
+-spec subtract(venn:handle(), [venn_code_syntax:pattern()], [clause()], #progress{}) -> #progress{}.
+subtract(_, _, [], Progress) ->
     Progress;
-subtract(_, _, #progress{whole = Whole, taken = Taken} = Progress) when length(Taken) >= ?MAX_SUBTRACTED ->
-    Progress#progress{left = Whole};
-subtract(Sure, _, #progress{left = Left, taken = Taken} = Progress) ->
-    Progress#progress{left = venn:difference(Left, Sure), taken = [Sure | Taken]}.
+subtract(_, _, _, #progress{first = First, weight = Weight} = Progress) when Weight >= ?MAX_SUBTRACTED ->
+    Progress#progress{left = First};
+subtract(Sure, Patterns, _, #progress{left = Left, taken = Taken, weight = Weight} = Progress) ->
+    Weigh = fun
+        ({map, _, [_ | _]}, _) -> ?MAP_WEIGHT;
+        (_, Most) -> Most
+    end,
+    Added = venn_code_syntax:fold(Weigh, 1, Patterns),
+    Progress#progress{left = venn:difference(Left, Sure), taken = [Sure | Taken], weight = Weight + Added}.
 
--spec enter(clause(), venn:handle(), #walk{}, venn:handle(), #state{}) ->
+-spec enter(clause(), venn:handle(), #walk{}, #progress{}, #state{}) ->
     {ok, #state{}} | venn_code_match:failure() | no_term | test_fails.
-enter(Clause, May, #walk{subject = Subject} = Walk, Left, #state{budget = Budget} = State) ->
+enter(Clause, May, #walk{subject = Subject} = Walk, Progress, #state{budget = Budget} = State) ->
+    #progress{whole = Whole, first = First, left = Left} = Progress,
     Here = venn_code_types:both(Left, May),
-    case venn_code_types:is_empty(Here, Budget) orelse restrict(Walk, Here, State) of
+    IsOutside = First =/= Whole andalso venn_code_types:disjoint(Whole, May, Budget),
+    case IsOutside orelse venn_code_types:is_empty(Here, Budget) orelse restrict(Walk, Here, State) of
         #state{} = Narrowed ->
             case venn_code_match:bind(pattern(Clause, Walk), Subject, Narrowed) of
                 {ok, Bound} when Walk#walk.is_test -> assume_test(Walk, Bound);

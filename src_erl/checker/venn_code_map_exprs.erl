@@ -7,7 +7,7 @@
 -include("venn_code.hrl").
 
 %% The type of a map with more keys than this does not say which value goes with which key.
--define(MAX_KEYS, 100).
+-define(MAX_KEYS, 64).
 
 -type value() :: venn_code_state:value().
 
@@ -22,10 +22,11 @@ expr({map, Anno, Old, Fields}, State) ->
         Fact = #{reason => bad_call, anno => Anno, subject => {other, "the updated map"}},
         Maps = venn_code_types:build({type, 0, map, any}),
         case venn_code_expr:require(Map, Maps, Fact, Evaluated) of
-            {ok, Next} when length(Fields) =< ?MAX_KEYS ->
-                lists:foldl(fun update/2, {Map, Next}, lists:zip(Fields, pairs(Values)));
             {ok, Next} ->
-                venn_code_state:new(Maps, Next);
+                case length(Fields) + key_count(Map, Next) > ?MAX_KEYS of
+                    true -> venn_code_state:new(Maps, Next);
+                    false -> lists:foldl(fun update/2, {Map, Next}, lists:zip(Fields, pairs(Values)))
+                end;
             {error, Next} ->
                 venn_code_state:unknown(Next)
         end
@@ -39,6 +40,14 @@ key({bin, _, [{bin_element, _, {string, _, _}, default, _}]} = Binary) ->
     {ok, erl_parse:normalise(Binary)};
 key(_) ->
     unknown.
+
+%% Counts the keys that a map's type names, or 0 if it admits any number of them.
+-spec key_count(value(), #state{}) -> non_neg_integer().
+key_count(Map, #state{budget = Budget} = State) ->
+    case venn:values(venn_code_types:at(venn_code_state:type(Map, State), [key], Budget)) of
+        {ok, Keys} -> length(Keys);
+        _ -> 0
+    end.
 
 -spec operands([tuple()]) -> [venn_code_syntax:expr()].
 operands(Fields) -> [Operand || {_, _, Key, Value} <- Fields, Operand <- [Key, Value]].

@@ -36,9 +36,10 @@ read(Forms, Options) ->
         opaque = [opaque(Declaration, Scope) || Declaration <- attributes(opaque, Forms)]
     },
     %% A NIF replaces its stub, so in such a module a function that raises may well return.
-    case venn_code_selection:loads_nifs(Forms) of
+    Raising = with_raising(Forms, Module, ?RAISING_DEPTH),
+    case Raising#module.raising =:= #{} orelse venn_code_selection:loads_nifs(Forms) of
         true -> Module;
-        false -> with_raising(Forms, Module, ?RAISING_DEPTH)
+        false -> Raising
     end.
 
 %% @doc Returns the values of all the attributes of one name, with any lists flattened.

@@ -102,7 +102,7 @@ narrow(Value, Type, #state{budget = Budget} = State) ->
             end
     end.
 
-%% @doc As `narrow/3', for a type that is known to be an inhabited subtype of the value's.
+%% @doc As `narrow/3', for a type that the value is known to overlap. The type may replace the value's own.
 -spec restrict(value(), venn:handle(), #state{}) -> #state{} | none.
 restrict({place, Id, []}, Type, #state{store = Store} = State) ->
     State#state{store = Store#{Id := Type}};

@@ -56,18 +56,34 @@ allow(Wanted, Budget) ->
 
 -spec is_empty(venn:handle(), budget()) -> boolean().
 is_empty(Type, Budget) ->
-    case venn:is_bottom(Type, #{budget => allow(?FIRST_ALLOWANCE, Budget)}) of
-        %% Unlike `is_bottom', `kinds' tells the end of the budget from an uninterpreted set.
-        unknown -> within(fun(Options) -> venn:kinds(Type, Options) end, ?FIRST_ALLOWANCE * ?GROWTH, Budget) =:= [];
+    case venn:is_bottom(Type, first_allowance(Budget)) of
+        unknown -> has_no_kind(Type, Budget);
         Answer -> Answer
     end.
 
 -spec disjoint(venn:handle(), venn:handle(), budget()) -> boolean().
-disjoint(A, B, Budget) -> is_empty(both(A, B), Budget).
+disjoint(A, B, Budget) ->
+    case venn:disjoint(A, B, first_allowance(Budget)) of
+        unknown -> has_no_kind(both(A, B), Budget);
+        Answer -> Answer
+    end.
 
 -spec subtype(venn:handle(), venn:handle(), budget()) -> boolean().
-subtype(Same, Same, _) -> true;
-subtype(A, B, Budget) -> is_empty(venn:difference(A, B), Budget).
+subtype(Same, Same, _) ->
+    true;
+subtype(A, B, Budget) ->
+    case venn:subtype(A, B, first_allowance(Budget)) of
+        unknown -> has_no_kind(venn:difference(A, B), Budget);
+        Answer -> Answer
+    end.
+
+-spec first_allowance(budget()) -> #{budget := pos_integer()}.
+first_allowance(Budget) -> #{budget => allow(?FIRST_ALLOWANCE, Budget)}.
+
+%% Unlike the queries that may say `unknown', `kinds' tells the end of the budget from an uninterpreted set.
+-spec has_no_kind(venn:handle(), budget()) -> boolean().
+has_no_kind(Type, Budget) ->
+    within(fun(Options) -> venn:kinds(Type, Options) end, ?FIRST_ALLOWANCE * ?GROWTH, Budget) =:= [].
 
 -spec at(venn:handle(), [venn:step()], budget()) -> venn:handle().
 at(Type, [], _) -> Type;
