@@ -296,6 +296,8 @@ large_functions(_) ->
         ["f() -> lists:sort([", Each(10000, "{~b, ~b}, "), "0]),", End],
         ["f(X1) ->", Each(200, "case X~b of [X~b] -> "), "ok", lists:duplicate(200, "; _ -> no end"), ",", End],
         [R, "f(R1) ->", [io_lib:format("R~b = R~b#r{b = 1}, ", [N + 1, N]) || N <- lists:seq(1, 1000)], End],
+        ["f(M1) ->", [io_lib:format("M~b = M~b#{k~b => 1}, ", [N + 1, N, N]) || N <- lists:seq(1, 300)], End],
+        ["-spec f(#{atom() => 1}) -> 1.", Each(300, "f(#{k~b := N}) -> N + ~b - 1000 * get(n); "), "f(_) ->", End],
         ["f(X1) ->", [io_lib:format("X~b = {X~b, X~b}, ", [N + 1, N, N]) || N <- lists:seq(1, 99)], "hd([X100]),", End]
     ]).
 

@@ -26,6 +26,8 @@
     bound = [] :: [atom()],
     store = #{} :: #{non_neg_integer() => venn:handle()},
     next = 0 :: non_neg_integer(),
+    %% This counts the updates that each map is the result of.
+    map_updates = #{} :: #{venn_code_state:value() | none => non_neg_integer()},
     %% This is set inside code whose exception is caught on purpose, or that a constant condition may switch off.
     expects_error = false :: boolean(),
     facts = [] :: [map()]

@@ -7,7 +7,8 @@
 -include("venn_code.hrl").
 
 %% The type of a map with more keys than this does not say which value goes with which key.
--define(MAX_KEYS, 64).
+-define(MAX_KEYS, 100).
+-define(MAX_UPDATES, 32).
 
 -type value() :: venn_code_state:value().
 
@@ -23,10 +24,7 @@ expr({map, Anno, Old, Fields}, State) ->
         Maps = venn_code_types:build({type, 0, map, any}),
         case venn_code_expr:require(Map, Maps, Fact, Evaluated) of
             {ok, Next} ->
-                case length(Fields) + key_count(Map, Next) > ?MAX_KEYS of
-                    true -> venn_code_state:new(Maps, Next);
-                    false -> lists:foldl(fun update/2, {Map, Next}, lists:zip(Fields, pairs(Values)))
-                end;
+                updated(Map, lists:zip(Fields, pairs(Values)), Next);
             {error, Next} ->
                 venn_code_state:unknown(Next)
         end
@@ -41,12 +39,15 @@ key({bin, _, [{bin_element, _, {string, _, _}, default, _}]} = Binary) ->
 key(_) ->
     unknown.
 
-%% Counts the keys that a map's type names, or 0 if it admits any number of them.
--spec key_count(value(), #state{}) -> non_neg_integer().
-key_count(Map, #state{budget = Budget} = State) ->
-    case venn:values(venn_code_types:at(venn_code_state:type(Map, State), [key], Budget)) of
-        {ok, Keys} -> length(Keys);
-        _ -> 0
+%% Each update makes the type larger, so a chain of them starts again from `map()' now and then.
+-spec updated(value(), [{tuple(), {value(), value()}}], #state{}) -> venn_code_state:outcome().
+updated(Map, Updates, #state{map_updates = Counts} = State) ->
+    case maps:get(Map, Counts, 0) + length(Updates) of
+        Count when Count > ?MAX_UPDATES ->
+            venn_code_state:new(venn_code_types:build({type, 0, map, any}), State);
+        Count ->
+            {New, Next} = lists:foldl(fun update/2, {Map, State}, Updates),
+            {New, Next#state{map_updates = Counts#{New => Count}}}
     end.
 
 -spec operands([tuple()]) -> [venn_code_syntax:expr()].

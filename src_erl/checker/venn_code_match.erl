@@ -100,7 +100,8 @@ bind_parts(Parts, Value, State) ->
         {Part, After} = venn_code_state:part(Value, Step, Before),
         {{Pattern, Part}, After}
     end,
-    {Pairs, Next} = lists:mapfoldl(Take, State, Parts),
+    Binding = [Part || {Pattern, _} = Part <- Parts, not lists:member(element(1, Pattern), [atom, integer, char, nil])],
+    {Pairs, Next} = lists:mapfoldl(Take, State, Binding),
     bind_each(Pairs, Next).
 
 -spec equal(value(), value(), #state{}) -> {ok, #state{}} | failure().

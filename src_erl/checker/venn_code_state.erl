@@ -22,6 +22,8 @@
 -define(MAX_PARTS, 400).
 %% The type of a longer string does not list its characters.
 -define(MAX_STRING, 64).
+%% A tuple with more elements than this is wide.
+-define(WIDE, 8).
 
 -type value() ::
     {place, Id :: non_neg_integer(), InnermostFirst :: [step()]}
@@ -60,7 +62,15 @@ type(Compound, State) ->
 form(_, Left, _) when Left =< 0 ->
     {{type, 0, any, []}, Left};
 form({tuple, Elements}, Left, State) ->
-    {Forms, Rest} = lists:mapfoldl(fun(Element, Count) -> form(Element, Count, State) end, Left - 1, Elements),
+    Size = length(Elements),
+    Form = fun
+        %% An update of a wide record copies most of its fields, and to find their types would cost a query each.
+        ({N, {place, _, [{element, N, Own} | _]}}, Count) when Own =:= Size, Size > ?WIDE ->
+            {{type, 0, any, []}, Count};
+        ({_, Element}, Count) ->
+            form(Element, Count, State)
+    end,
+    {Forms, Rest} = lists:mapfoldl(Form, Left - 1, lists:enumerate(Elements)),
     {venn_code_types:tuple(Forms), Rest};
 form({cons, Head, Tail}, Left, State) ->
     {HeadForm, AfterHead} = form(Head, Left - 1, State),

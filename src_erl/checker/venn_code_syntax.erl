@@ -12,10 +12,16 @@
 -type guards() :: [[expr()]].
 -type clause() :: {clause, erl_anno:anno(), [pattern()], guards(), [expr()]}.
 
-%% @doc Folds over every tuple in some abstract code, parents first. It needs no knowledge of the forms.
+%% @doc Folds over every node of some abstract code, parents first. It also enters forms that it does not know.
 -spec fold(fun((tuple(), Acc) -> Acc), Acc, term()) -> Acc.
 fold(Fun, Acc, {Tag, _, _} = Leaf) when Tag =:= var; Tag =:= atom; Tag =:= integer; Tag =:= string ->
     Fun(Leaf, Acc);
+fold(Fun, Acc, {Tag, _, A} = Node) when is_atom(Tag) ->
+    fold(Fun, Fun(Node, Acc), A);
+fold(Fun, Acc, {Tag, _, A, B} = Node) when is_atom(Tag), Tag =/= function ->
+    fold(Fun, fold(Fun, Fun(Node, Acc), A), B);
+fold(Fun, Acc, {Tag, _, A, B, C} = Node) when is_atom(Tag) ->
+    fold(Fun, fold(Fun, fold(Fun, Fun(Node, Acc), A), B), C);
 fold(Fun, Acc, Node) when tuple_size(Node) >= 2, is_atom(element(1, Node)) ->
     fold(Fun, Fun(Node, Acc), tl(tuple_to_list(Node)));
 fold(Fun, Acc, [Node | Nodes]) ->
