@@ -77,6 +77,17 @@ only_a_call_that_surely_raises_narrows_its_arguments(_) ->
     {ok, _, [Unchanged]} = call({lists, reverse}, ["list() | undefined"]),
     same("list() | undefined", Unchanged, reverse).
 
+a_long_chain_of_calls_does_not_build_a_large_type(_) ->
+    Put = fun(Key, {Map, State}) ->
+        {{ok, Result, _}, Next} = venn_code_calls:call({maps, put}, [venn:type_of(Key), venn:top(), Map], State),
+        {Result, Next}
+    end,
+    Empty = venn:type("#{}"),
+    {Large, Used} = lists:foldl(Put, {Empty, venn_code_calls:new(#{})}, lists:seq(1, 100)),
+    same("any()", Large, put),
+    {Small, _} = Put(a, {Empty, venn_code_calls:start_function(Used)}),
+    same("#{a := _}", Small, put).
+
 %%% Corrections
 
 %% Each call does what the correction of its function adds.

@@ -5,14 +5,19 @@
 %% typed by the callee's spec. A result always contains every term that the call can return.
 -module(venn_code_calls).
 
--export([new/1, call/3, clauses/2]).
+-export([new/1, start_function/1, call/3, clauses/2]).
 -export_type([state/0, callee/0, outcome/0, clause/0, rule/0]).
+
+%% Some calls build their result from their arguments' types, so along a chain of them each costs more than the last.
+%% After this many in one function, their results are `any()'.
+-define(MAX_GROWING, 64).
 
 -record(state, {
     %% These options say where a spec is found.
     scope :: venn:type_options(),
     module :: module() | undefined,
     budget :: venn_code_operands:budget(),
+    growing = 0 :: non_neg_integer(),
     specs = #{} :: #{{declared | corrected, mfa()} => [clause()]}
 }).
 
@@ -36,8 +41,25 @@ new(Options) ->
         budget = maps:with([budget], Options)
     }.
 
+%% @doc Forgets all but the specs, so that a function's findings do not depend on the functions before it.
+-spec start_function(state()) -> state().
+start_function(State) -> State#state{growing = 0}.
+
 -spec call(callee(), [venn:handle()], state()) -> {outcome(), state()}.
-call(Callee, Arguments, #state{budget = Budget} = State) ->
+call(Callee, Arguments, #state{growing = Count} = State) ->
+    case {outcome(Callee, Arguments, State), is_growing(Callee, length(Arguments))} of
+        {{{ok, _, Accepted}, Next}, true} when Count >= ?MAX_GROWING -> {{ok, venn:top(), Accepted}, Next};
+        {{Outcome, Next}, true} -> {Outcome, Next#state{growing = Count + 1}};
+        {Typed, false} -> Typed
+    end.
+
+-spec is_growing(callee(), arity()) -> boolean().
+is_growing({Owner, Name}, _) when Owner =:= op; Owner =:= erlang -> lists:member(Name, ['++', setelement, min, max]);
+is_growing({maps, Name}, _) -> lists:member(Name, [put, update, merge, from_list, to_list]);
+is_growing({Module, Name}, Arity) -> venn_code_generics:is_generic({Module, Name, Arity}).
+
+-spec outcome(callee(), [venn:handle()], state()) -> {outcome(), state()}.
+outcome(Callee, Arguments, #state{budget = Budget} = State) ->
     case lists:any(fun(Argument) -> venn_code_operands:is_empty(Argument, Budget) end, Arguments) of
         true ->
             {{ok, venn:bottom(), Arguments}, State};
