@@ -143,6 +143,10 @@ chain_of_handles(Levels) -> times(Levels, fun(Inner) -> venn:type({[quote, ok], 
 large_calls() ->
     Numbers = lists:seq(1, 50000),
     Union = fun() -> venn:type(['UNION' | [{N, [list, [range, 0, N]]} || N <- Numbers]]) end,
+    Maps = fun() ->
+        venn:type(['UNION' | [[map, ['venn:required', [quote, a]], N, [quote, b], [range, 0, N]] || N <- Numbers]])
+    end,
+    Pairs = fun(Count) -> list_to_tuple([{N, a} || N <- lists:seq(1, Count)]) end,
     Open = fun() -> venn:type(['UNION' | [{N, 'A'} || N <- Numbers]], #{variables => true}) end,
     Module = fun(Scalar) ->
         Declarations = [
@@ -162,6 +166,10 @@ large_calls() ->
         {ranges, On(fun() -> venn:type(['UNION' | [2 * N || N <- Numbers]]) end, fun venn:ranges/1)},
         {at, On(Union, fun(Type) -> venn:at(Type, [{element, 2}, item]) end)},
         {long_path, On(fun() -> [rest || _ <- Numbers] end, fun(Path) -> venn:at("[a]", Path) end)},
+        {put, On(Maps, fun(Type) -> venn:put(Type, [{value, c}], "atom()") end)},
+        {remove, On(Maps, fun(Type) -> venn:remove(Type, [{value, b}]) end)},
+        {pattern, On(fun() -> {abstract, {erl_parse:abstract(Pairs(5000)), []}} end, fun venn:pattern/1)},
+        {check_code, On(fun() -> many_clauses(2000) end, fun(Text) -> venn:check_code([{erlang, Text}]) end)},
         {fun_result, On(Union, fun(Type) -> venn:fun_result([lambda, [Type], Type], [Type]) end)},
         {call_result, On(Union, fun(Type) -> venn:call_result({lists, reverse, [[list, Type]]}) end)},
         {variables, On(Open, fun venn:variables/1)},
@@ -187,6 +195,11 @@ large_calls() ->
         {literal_binary, On(Lfe("#B(", "(1 (size 64)) "), fun(Text) -> venn:type({lfe_text, Text}) end)},
         {format_of_a_chain, On(Chain, fun venn:format/1)}
     ].
+
+many_clauses(Count) ->
+    Clauses = [io_lib:format("f({~b, N}) -> N + ~b;~n", [N, N]) || N <- lists:seq(1, Count)],
+    Head = "-module(m).\n-export([f/1]).\n-spec f({integer(), integer()}) -> integer().\n",
+    iolist_to_binary([Head, Clauses, "f(_) -> 0.\n"]).
 
 succeeds({error, Error}) -> error(Error);
 succeeds(_) -> ok.
