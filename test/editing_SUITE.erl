@@ -118,7 +118,8 @@ an_edit_that_no_type_can_state_is_refused(_) ->
 a_step_leads_to_the_values_of_some_keys(_) ->
     same("a", venn:at("#{integer() => a, _ => b}", [{value_for, "integer()"}])),
     same("a | b", venn:at("#{1 => a, _ => b}", [{value_for, "port_number()"}], #{module => inet})),
-    same("a", venn:at(venn:type("#{1 => a, _ => b}"), [{value_for, 1}])).
+    same("a", venn:at(venn:type("#{1 => a, _ => b}"), [{value_for, 1}])),
+    [same("none()", venn:at(Map, [{value_for, "{none()}"}])) || Map <- ["map()", "#{_ => a}"]].
 
 a_call_may_take_part_of_its_arguments(_) ->
     Call = fun(Module, Name, Arguments) -> venn:call_result({Module, Name, Arguments}, #{partial => true}) end,

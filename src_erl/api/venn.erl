@@ -233,6 +233,10 @@
     part => unicode:unicode_binary(),
     limit => atom(),
     max => non_neg_integer(),
+    argument => pos_integer(),
+    declared => #{file => file:name_all(), line := pos_integer()},
+    swapped => {pos_integer(), pos_integer()},
+    also_in => [module()],
     option => term(),
     value => term(),
     atom() => term()

@@ -294,6 +294,12 @@ impl<'s> Decomposer<'s> {
         key: Option<Id>,
     ) -> Result<Vec<Region>> {
         let mut found = Vec::new();
+        // Only an inhabited set of keys can be cut into regions.
+        if let Some(key) = key
+            && self.solver.is_empty(&[key])?
+        {
+            return Ok(found);
+        }
         for region in regions {
             for case in self.cases(region, Kind::Map)? {
                 for own in self.key_regions(&case, key.into_iter().map(Member::given).collect())? {

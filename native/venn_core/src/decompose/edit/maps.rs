@@ -106,8 +106,8 @@ impl<'s> Editor<'s> {
                 }
             }
         }
-        // Only the last step applies to a map that lacks the key. With no negative, such a map is
-        // a present class's map less its entry, which the same edit gives the same result.
+        // Only the last step applies to a map that lacks the key. With no negative, the class of a
+        // present key already gives all that those maps would.
         if depth + 1 == self.path.len()
             && (negatives.is_empty() && classes.is_empty()
                 || !negatives.is_empty()
