@@ -235,7 +235,7 @@ dialyzer_attributes(_) ->
         ["-dialyzer({nowarn_function, f/0}).", "-spec f() -> ok.", "f() -> error.", "g() -> length(a). % bad_call"],
         ["-dialyzer({[no_match], [f/1]}).", "f(L) -> a = length(L),", "length(a). % bad_call"],
         ["-dialyzer([no_fail_call]).", "f() -> length(a)."],
-        ["-dialyzer({no_contracts, f/1}).", "-spec f(a) -> ok.", "f(b) -> error."]
+        ["-dialyzer({no_contracts, f/1}).", "-spec f(a) -> ok.", "f(b) -> error.", "g() -> error = f(b)."]
     ]).
 
 %%% Other releases

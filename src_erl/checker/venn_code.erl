@@ -66,7 +66,8 @@ module(Forms, Options) ->
     {[fact()], venn_code_calls:state()}.
 function(#{form := {function, Anno, Name, Arity, Clauses}, file := File} = Function, Module, Calls, Options) ->
     Place = #{module => Module#module.name, item => {function, Name, Arity}, file => File},
-    Start = #state{module = Module, calls = Calls, budget = venn_code_types:budget(steps(Clauses, Options))},
+    Budget = venn_code_types:budget(steps(Clauses, Options)),
+    Start = #state{module = Module, calls = venn_code_calls:start_function(Calls), budget = Budget},
     NotChecked = Place#{reason => not_checked, anno => Anno, subject => head},
     try walk(Function, Start) of
         #state{facts = Facts, calls = Next} ->

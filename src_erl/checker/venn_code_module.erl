@@ -17,6 +17,7 @@ read(Forms, Options) ->
     Name = hd(attributes(module, Forms) ++ [undefined]),
     Scope = (maps:with([env], Options))#{module => Name},
     Defined = [{Function, Arity} || {function, _, Function, Arity, _} <- Forms],
+    Specified = [unqualified(Function) || {Function, _} <- attributes(spec, Forms)],
     Exported =
         case lists:member(export_all, attributes(compile, Forms)) of
             true -> Defined;
@@ -27,7 +28,7 @@ read(Forms, Options) ->
         scope = Scope,
         defined = set(Defined),
         exported = set(Exported),
-        specs = set([unqualified(Function) || {Function, _} <- attributes(spec, Forms)]),
+        specs = set(venn_code_selection:without_disowned(Specified, Forms)),
         imports = maps:from_list([{Function, From} || {From, Some} <- attributes(import, Forms), Function <- Some]),
         behaviours = attributes(behaviour, Forms) ++ attributes(behavior, Forms),
         raising = #{},

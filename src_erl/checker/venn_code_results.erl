@@ -17,13 +17,12 @@
 
 %% @doc Returns the tuple of the function's arguments.
 -spec enter(venn_code_selection:selected(), #state{}) -> {venn_code_state:value(), #state{}}.
-enter(#{form := {function, _, Name, Arity, _}, silenced := Silenced, called_locally := IsCalled}, State) ->
+enter(#{form := {function, _, Name, Arity, _}, called_locally := IsCalled}, State) ->
     #state{module = #module{scope = Scope} = Module, budget = Budget} = State,
     venn_code_types:spend(Budget),
     Declared = declared(Name, Arity, Module),
     Anything = tuple(lists:duplicate(Arity, {type, 0, any, []})),
-    IsTrusted = Declared =/= none andalso not lists:member(no_contracts, Silenced),
-    case IsTrusted andalso clauses(Declared, Scope) of
+    case Declared =/= none andalso clauses(Declared, Scope) of
         {ok, Written} ->
             Clauses =
                 case Declared of

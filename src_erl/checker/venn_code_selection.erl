@@ -3,7 +3,7 @@
 %% the `-dialyzer' attributes silence.
 -module(venn_code_selection).
 
--export([functions/1, is_reported/2, loads_nifs/1]).
+-export([functions/1, is_reported/2, loads_nifs/1, without_disowned/2]).
 -export_type([selected/0]).
 
 -type selected() :: #{
@@ -54,6 +54,13 @@ called_locally(Forms) ->
     end.
 
 %%% The attribute -dialyzer
+
+%% @doc Leaves out the functions whose specs the attribute `no_contracts' disowns.
+-spec without_disowned([{atom(), arity()}], [venn_code_syntax:form()]) -> [{atom(), arity()}].
+without_disowned(Functions, Forms) ->
+    Silenced = silenced(Forms),
+    Everywhere = maps:get(module, Silenced, []),
+    [F || F <- Functions, not lists:member(no_contracts, maps:get(F, Silenced, []) ++ Everywhere)].
 
 -spec silenced([venn_code_syntax:form()]) -> #{module | {atom(), arity()} => [atom()]}.
 silenced(Forms) ->
