@@ -171,6 +171,8 @@ a_finding_says_what_would_mend_it(_) ->
             {"-spec f(atom()) -> {ok, pid()}. f(A) -> {ok, A}.", "at element 2: expected pid(), got atom()"},
             {"-record(r, {a,\nn = 0 :: integer()}).\nf() -> #r{n = a}.", "line 3"},
             {"-spec f(on | off, 1) -> ok. f(on, _) -> ok.", "f(off, 1)"},
+            {"-spec f(on | off, {1} | {2}) -> ok. f(on, _) -> ok.", "not handled: (off, {1"},
+            {"-spec f(1, on) -> ok. f(_, on) -> ok; f(_, off) -> ok.", "never match argument 2\n  value:   on\n"},
             {"-behaviour(gen_server). init(_) -> ok.", "the callback gen_server:init/1 does not allow"}
         ]
     ].
@@ -257,7 +259,7 @@ the_source_of_a_beam_is_shown_only_while_it_fits(Config) ->
     says(venn(Dir, "check-code ebin", 1), "src/m.erl:3:8: f/0 returns"),
     says(venn(Dir, "check-code ebin", 1), "3 | f() -> {error, timeuot}."),
     ok = file:write_file(Dir ++ "/src/m.erl", string:replace(?MISSPELT, "timeuot", "timeout")),
-    ?assertEqual(nomatch, string:find(venn(Dir, "check-code ebin", 1), "3 | ")),
+    says(venn(Dir, "check-code ebin", 1), "]\n  (the line is not shown, because the source differs"),
     ok = file:delete(Dir ++ "/src/m.erl"),
     says(venn(Dir, "check-code ebin", 1), "m.erl:3:8: f/0 returns").
 
@@ -265,7 +267,7 @@ what_was_not_checked_gives_status_3(Config) ->
     Code = ?HEAD "-spec f({a | b, [atom()]}) -> {[atom()]}.\nf({a, L}) -> {L}; f({b, L}) -> {lists:reverse(L)}.\n",
     Dir = tree(Config, [{"src/m.erl", Code}]),
     venn(Dir, "check-code", 0),
-    says(venn(Dir, "check-code --budget 0", 3), "not checked: src/m.erl:3:1: f/1 was not checked"),
+    says(venn(Dir, "check-code --budget 0", 3), "src/m.erl:3:1: f/1 was not checked"),
     ok = file:write_file(Dir ++ "/rebar.config", "{erl_opts, [{parse_transform, lager_transform}]}. {deps, [lager]}."),
     Output = venn(Dir, "check-code", 3),
     [says(Output, Words) || Words <- ["lager_transform was not run", "not built (lager)", "0 findings, 2 not read"]],

@@ -18,7 +18,7 @@ new(Fact, #{options := Options, language := Language, not_run := NotRun}) ->
     {Message, _} = map_get(Language, Reports),
     maps:from_list(
         lists:append([
-            maps:to_list(maps:with([reason, item, file, example], Known)),
+            maps:to_list(maps:with([reason, item, file, example, others], Known)),
             [{cause, without_arguments(Cause)} || #{cause := Cause} <- [Fact]],
             [{message, Message}, {language, Language}, {wording, #{reports => Reports}}],
             [{declaration, Declaration} || #{declared := Declaration} <- [Fact]],

@@ -10,7 +10,7 @@
 
 %% The mistakes of an example that are tried.
 -define(MISTAKES, 8).
-%% Calls with more arguments than this are not searched for a swap.
+%% Larger calls are not searched for a swap, nor larger tuples for one wrong element.
 -define(MAX_ARITY, 10).
 
 %% @doc Returns more keys for the fact. A hint that cannot be found within the budget is left out.
@@ -18,12 +18,29 @@
 find(Fact, Options) ->
     Attempt = fun(Find, Found) ->
         try
-            maps:merge(Found, Find(Fact, Options))
+            maps:merge(Found, Find(maps:merge(Fact, Found), Options))
         catch
             error:{venn, _} -> Found
         end
     end,
-    lists:foldl(Attempt, #{}, [fun explained/2, fun swapped/2]).
+    lists:foldl(Attempt, #{}, [fun one_argument/2, fun explained/2, fun swapped/2]).
+
+%% The checker gives arguments as a tuple. Where one argument tells the whole story, its types replace the tuples.
+-spec one_argument(map(), map()) -> map().
+one_argument(#{reason := missing_clause, example := [_], actual := Actual}, Options) ->
+    #{actual => venn:at(Actual, [{element, 1}], Options), position => 1};
+one_argument(#{reason := unreachable_clause, subject := head, actual := Actual, expected := Pattern}, Options) ->
+    Apart = [
+        #{actual => Given, expected => Taken, position => N}
+     || {ok, Arguments} <- [venn:example(Pattern, Options)],
+        is_tuple(Arguments),
+        N <- lists:seq(1, tuple_size(Arguments)),
+        [Given, Taken] <- [[venn:at(Type, [{element, N}], Options) || Type <- [Actual, Pattern]]],
+        tuple_size(Arguments) =:= 1 orelse venn:disjoint(Given, Taken, Options) =:= true
+    ],
+    hd(Apart ++ [#{}]);
+one_argument(_, _) ->
+    #{}.
 
 -spec explained(map(), map()) -> map().
 explained(#{reason := Reason, actual := Actual, expected := Expected}, Options) when
@@ -48,10 +65,23 @@ misspelt_pattern(Pattern, Actual, Options) ->
 
 -spec of_example(term(), venn:handle(), venn:handle(), map()) -> map().
 of_example(Term, Actual, Expected, Options) ->
-    Mistakes = venn:mistakes(Term, Expected, Options#{limit => ?MISTAKES}),
+    Mistakes = venn:mistakes(Term, Expected, Options#{limit => ?MISTAKES}) ++ by_element(Term, Expected, Options),
     Misspelt = [#{misspelt => Pair} || Mistake <- Mistakes, Pair <- misspelt(Mistake, Actual, Options)],
     Parts = [Part || Mistake <- Mistakes, Part <- wrong_part(Mistake, Actual, Options)],
     maps:merge(hd(Misspelt ++ [#{}]), hd(Parts ++ [#{}])).
+
+%% With several things wrong in a tuple, the matcher blames all of it, though one element may be enough to explain.
+-spec by_element(term(), venn:handle(), map()) -> [venn:error()].
+by_element(Tuple, Expected, Options) when tuple_size(Tuple) =< ?MAX_ARITY ->
+    [
+        Mistake#{path := [{element, N} | Path]}
+     || {N, Element} <- lists:enumerate(tuple_to_list(Tuple)),
+        Wanted <- [venn:at(Expected, [{element, N}], Options)],
+        venn:is_bottom(Wanted, Options) =:= false,
+        {error, #{path := Path} = Mistake} <- [venn:check(Element, Wanted, Options)]
+    ];
+by_element(_, _, _) ->
+    [].
 
 %% Returns what is written and what was probably meant.
 -spec misspelt(venn:error(), venn:handle(), map()) -> [{term(), term()}].
@@ -70,7 +100,7 @@ wrong_part(#{reason := mismatch, path := [_ | _] = Path, expected := Text}, Actu
     Part = venn:at(Actual, Path, Options),
     [
         #{path => Path, actual_part => Part, expected_part => Wanted}
-     || {ok, Wanted} <- [venn:type(Text, maps:remove(budget, Options))], venn:disjoint(Part, Wanted, Options) =:= true
+     || {ok, Wanted} <- [venn:parse(Text, maps:remove(budget, Options))], venn:disjoint(Part, Wanted, Options) =:= true
     ];
 wrong_part(#{key_is_type := true}, _, _) ->
     [];

@@ -13,11 +13,17 @@
 -type row() :: {Label :: binary(), unicode:unicode_binary() | declared}.
 
 -define(TYPE_LENGTH, 160).
+%% These LFE forms become calls of BIFs. Each maps a BIF's argument positions to its own, where they differ.
+-define(SWAPPED, #{1 => 2, 2 => 1}).
+-define(LFE_FORMS, #{
+    "car" => #{}, "cdr" => #{}, "tref" => ?SWAPPED, "tset" => ?SWAPPED, "mref" => ?SWAPPED, "map-get" => ?SWAPPED
+}).
 
 %% @doc `Fact' has its hints, and its types as texts in the language.
 -spec report(map(), language()) -> {unicode:unicode_binary(), [row()]}.
 report(Fact, Language) ->
-    Rows = types(Fact) ++ part(Fact, Language) ++ example(Fact, Language) ++ declared(Fact) ++ hints(Fact, Language),
+    Details = part(Fact, Language) ++ example(Fact, Language),
+    Rows = types(Fact) ++ Details ++ declared(Fact) ++ hints(Fact, Language),
     Binary = fun
         (declared) -> declared;
         (Text) -> unicode:characters_to_binary(Text)
@@ -59,25 +65,47 @@ headline(#{reason := bad_result, item := Item} = Fact, Language) ->
 headline(#{reason := missing_clause, subject := head, item := Item} = Fact, Language) ->
     [item(Item, Language), " has no clause for some arguments that ", contract(Fact, Language), " allows"];
 headline(#{item := Item} = Fact, Language) ->
-    ["in ", item(Item, Language), ", ", mistake(Fact, Language)].
+    ["in ", item(Item, Language), ", ", mistake(as_written(Fact), Language)].
+
+%% The text of an annotation names the LFE form that the code was translated from.
+-spec as_written(map()) -> map().
+as_written(#{anno := Anno} = Fact) ->
+    case {erl_anno:text(Anno), Fact} of
+        {"if", #{reason := Reason}} when Reason =:= missing_clause; Reason =:= unreachable_clause ->
+            Fact#{subject := 'if'};
+        {Form, #{subject := {call, _, N}}} when is_integer(N), is_map_key(Form, ?LFE_FORMS) ->
+            Position = maps:get(N, map_get(Form, ?LFE_FORMS), N),
+            Fact#{subject := {other, ["argument ", integer_to_list(Position), " of ", Form]}};
+        _ ->
+            Fact
+    end.
 
 -spec mistake(map(), language()) -> unicode:chardata().
+mistake(#{reason := missing_clause, subject := 'if'}, _) ->
+    "the test of this if may be neither true nor false";
+mistake(#{subject := 'if'}, _) ->
+    "the test of this if is never true";
 mistake(#{reason := missing_clause}, _) ->
     "this case has no clause for some arguments that the spec allows";
 mistake(#{reason := unreachable_clause, covered := true}, _) ->
     "this clause can never match, because earlier clauses take all that it would";
+mistake(#{reason := unreachable_clause, position := N}, _) ->
+    ["this clause can never match argument ", integer_to_list(N)];
 mistake(#{reason := unreachable_clause}, _) ->
     "this clause can never match";
-mistake(#{reason := bad_match}, _) ->
+mistake(#{reason := bad_match, subject := match}, _) ->
     "this pattern can never match the value";
+mistake(#{subject := {call, Function, all}} = Fact, Language) when not is_map_key(declared, Fact) ->
+    ["no clause of ", function(Function, Fact, Language), " takes these arguments"];
 mistake(#{subject := {call, Function, all}} = Fact, Language) ->
     ["the spec of ", function(Function, Fact, Language), " does not allow these arguments together"];
 mistake(#{subject := {call, {_, _, 1} = Function, _}} = Fact, Language) ->
     ["the argument of ", function(Function, Fact, Language), " has the wrong type"];
 mistake(#{subject := {call, Function, N}} = Fact, Language) ->
     ["argument ", integer_to_list(N), " of ", function(Function, Fact, Language), " has the wrong type"];
-mistake(#{subject := {operator, Operator, Arity, Position}}, _) ->
-    Name = ["'", atom_to_list(Operator), "'"],
+mistake(#{subject := {operator, Operator, Arity, Position}}, Language) ->
+    Quote = ["'" || Language =:= erlang],
+    Name = [Quote, atom_to_list(Operator), Quote],
     case {Arity, Position} of
         {1, _} -> ["the operand of ", Name, " has the wrong type"];
         {_, 1} -> ["the left operand of ", Name, " has the wrong type"];
@@ -115,16 +143,39 @@ cause(Crash) -> ["venn failed on it with ", venn_error:show(Crash), "; please re
 %%% The rows
 
 -spec types(map()) -> [{string(), unicode:chardata()}].
+types(#{reason := missing_clause} = Fact) ->
+    %% What clauses leave over may need venn's own spellings, and then the example is clearer alone.
+    [{"not handled", shown(Text, Fact)} || #{actual := Text} <- [Fact], string:find(Text, "venn:") =:= nomatch];
 types(#{reason := Reason} = Fact) ->
     {Actual, Expected} =
         case Reason of
             bad_result -> {"returned", "expected"};
             bad_match -> {"value", "pattern"};
             unreachable_clause -> {"value", "pattern"};
-            missing_clause -> {"not handled", "allowed"};
             _ -> {"given", "expected"}
         end,
-    [{Actual, cut(Text)} || #{actual := Text} <- [Fact]] ++ [{Expected, cut(Text)} || #{expected := Text} <- [Fact]].
+    [{Label, shown(Text, Fact)} || {Key, Label} <- [{actual, Actual}, {expected, Expected}], #{Key := Text} <- [Fact]].
+
+-spec shown(unicode:unicode_binary(), map()) -> unicode:chardata().
+shown(Text, Fact) ->
+    case are_arguments(Fact) of
+        true -> cut(unicode:characters_to_binary(as_arguments(unicode:characters_to_list(Text))));
+        false -> cut(Text)
+    end.
+
+-spec are_arguments(map()) -> boolean().
+are_arguments(#{position := _}) -> false;
+are_arguments(#{subject := {call, _, Position}}) -> Position =:= all;
+are_arguments(#{subject := {operator, _, _, Position}}) -> Position =:= all;
+are_arguments(#{subject := Subject}) -> Subject =:= head orelse Subject =:= 'case'.
+
+%% Writes the outermost tuples of a union in parentheses.
+-spec as_arguments(string()) -> unicode:chardata().
+as_arguments("#(" ++ Rest) ->
+    [$( | Rest];
+as_arguments(Text) ->
+    Tuple = "(?:^|(?<=\\| ))\\{((?:'[^']*'|[^{}']|\\{(?1)\\})*+)\\}|\\{(?1)\\}(*SKIP)(*FAIL)",
+    re:replace(Text, Tuple, "(\\1)", [global, unicode]).
 
 %% A misspelling says all there is to say about its place.
 -spec part(map(), language()) -> [{string(), unicode:chardata()}].
@@ -152,12 +203,17 @@ example(#{reason := missing_clause, example := Arguments, item := {_, Name, _}},
         erlang -> [{"example", [term(Name, erlang), "(", lists:join(", ", Shown), ")"]}];
         lfe -> [{"example", ["(", lists:join(" ", [term(Name, lfe) | lists:map(fun quoted/1, Arguments)]), ")"]}]
     end;
-example(#{example := Term, actual := Type}, Language) ->
+example(#{example := Term, actual := Type} = Fact, Language) ->
     %% The type of a literal is its own example.
     Bare = fun(Text) -> re:replace(Text, "[\\s']|\\btuple\\b|[#()]", "", [global, unicode, {return, binary}]) end,
-    [{"example", Shown} || Shown <- [term(Term, Language)], Bare(Shown) =/= Bare(Type)];
+    Shown = term(Term, Language),
+    [{"example", Shown} || not is_function(Term), not are_arguments(Fact), Bare(Shown) =/= Bare(Type)];
 example(#{}, _) ->
     [].
+
+-spec literal(term(), language()) -> unicode:chardata().
+literal(Term, erlang) -> term(Term, erlang);
+literal(Term, lfe) -> quoted(Term).
 
 -spec quoted(term()) -> unicode:chardata().
 quoted(Term) -> [["'" || is_atom(Term) orelse is_list(Term)], term(Term, lfe)].
@@ -171,13 +227,14 @@ declared(#{}) -> [].
 hints(Fact, Language) ->
     lists:append([
         [
-            {"hint", ["did you mean ", term(Meant, Language), " instead of ", term(Written, Language), "?"]}
+            {"hint", ["did you mean ", literal(Meant, Language), " instead of ", literal(Written, Language), "?"]}
          || #{misspelt := {Written, Meant}} <- [Fact]
         ],
         [
             {"hint", io_lib:format("are arguments ~b and ~b swapped?", [First, Second])}
          || #{swapped := {First, Second}} <- [Fact]
         ],
+        [{"note", [integer_to_list(Count), " more places in this function are alike"]} || #{others := Count} <- [Fact]],
         [
             {"note", ["the parse transform ", term(Name, Language), " was not run, and it may change this code"]}
          || #{not_run := Names, reason := Reason} <- [Fact], Reason =/= not_checked, Name <- Names

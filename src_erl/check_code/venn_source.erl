@@ -7,7 +7,8 @@
 
 -export([placed/4, paths/2, with_files/1, at/2]).
 
-%% @doc Gives each finding the path at which its file is now, and with the option `source_lines' its line of source.
+%% @doc Gives each finding the path at which its file is now, and with the option `source_lines' its line of
+%% source, or `changed'.
 -spec placed([venn:error()], venn_unit:unit(), [tuple()], map()) -> [venn:error()].
 placed([], _, _, _) ->
     [];
@@ -45,18 +46,20 @@ paths(Names, Unit) -> maps:from_list([{Name, path(Name, Unit)} || Name <- lists:
 path("", #{file := File}) ->
     File;
 path(Name, #{code := beam, file := Beam}) ->
-    {Base, Ebin} = {filename:basename(Name), filename:dirname(Beam)},
-    App = filename:dirname(filename:absname(Ebin)),
-    Compiled = [Path || Source <- compiled_from(Beam), Path <- candidates(Name, Source)],
-    Near = [filename:join(Ebin, Base) | venn_paths:matching(App, "{src,include,test}/**/*.{erl,hrl,lfe,yrl,xrl}")],
     Absolute = [Name || filename:pathtype(Name) =:= absolute],
-    Candidates = Absolute ++ Compiled ++ [Path || Path <- Near, filename:basename(Path) =:= Base],
-    case lists:search(fun filelib:is_regular/1, Candidates) of
+    Compiled = [Path || Source <- compiled_from(Beam), Path <- candidates(Name, Source)],
+    case lists:search(fun filelib:is_regular/1, Absolute ++ Compiled) of
         {value, Found} -> Found;
-        false -> Name
+        false -> hd(near(Beam, filename:basename(Name)) ++ [Name])
     end;
 path(Name, #{}) ->
     Name.
+
+-spec near(string(), string()) -> [string()].
+near(Beam, Base) ->
+    Ebin = filename:dirname(filename:absname(Beam)),
+    InApp = venn_paths:matching(filename:dirname(Ebin), "{src,include,test}/**/*.{erl,hrl,lfe,yrl,xrl}"),
+    [Path || Path <- [filename:join(Ebin, Base) | InApp], filename:basename(Path) =:= Base, filelib:is_regular(Path)].
 
 %% A relative name starts at the compiler's working folder, which is usually above the module's source.
 -spec candidates(string(), string()) -> [string()].
@@ -89,7 +92,7 @@ with_line(#{file := File, line := Number, item := Item} = Finding, Lines, Tokens
     Line = element(Number, map_get(File, Lines)),
     case is_current(Line, maps:get({Item, Number}, Tokens, []), File, Unit) of
         true -> Finding#{source_line => Line};
-        false -> Finding
+        false -> Finding#{source_line => changed}
     end;
 with_line(Finding, _, _, _) ->
     Finding.

@@ -16,7 +16,7 @@ report(Results, Unread, Configured, Format) ->
         text ->
             [
                 lists:map(fun finding/1, Findings),
-                [[{yellow, "not checked: "}, text(Item), "\n"] || Item <- Unchecked],
+                [[{yellow, text(Item)}, "\n"] || Item <- Unchecked],
                 venn_cli_report:unread(Unread),
                 ["\n" || Findings =/= [], Unchecked ++ Unread =/= []],
                 ignore_list(Findings, Configured),
@@ -51,13 +51,18 @@ finding(#{reason := Reason, language := Language} = Finding) ->
     Sentence = [venn_message:place(Finding), venn_finding_text:sentence(Finding, Language)],
     [
         [{bold, Sentence}, " [", atom_to_list(Reason), "]\n"],
-        [
-            venn_cli_excerpt:lines(Source, Line, maps:get(column, Finding, none))
-         || #{source_line := Source, line := Line} <- [Finding]
-        ],
+        excerpt(Finding),
         [["  ", Label, Text, "\n"] || {Label, Text} <- venn_finding_text:rows(Finding, Language)],
         "\n"
     ].
+
+-spec excerpt(venn:error()) -> venn_terminal:output().
+excerpt(#{source_line := changed}) ->
+    "  (the line is not shown, because the source differs from what was compiled)\n";
+excerpt(#{source_line := Source, line := Line} = Finding) ->
+    venn_cli_excerpt:lines(Source, Line, maps:get(column, Finding, none));
+excerpt(#{}) ->
+    [].
 
 %% Returns the text without the source line. It names the module if there is no file.
 -spec text(venn:error()) -> unicode:chardata().
