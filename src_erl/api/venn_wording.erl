@@ -86,7 +86,7 @@ in(Language, Error) ->
     maps:fold(Choose, maps:with([message, expected, key], Error), maps:get(wording, Error, #{})).
 
 %% @doc Appends text to the error's message, in both languages.
--spec appended(venn:error(), unicode:chardata()) -> venn:error().
+-spec appended(#{message := unicode:chardata(), atom() => term()}, unicode:chardata()) -> venn:error().
 appended(#{message := Message} = Error, More) ->
     Longer = Error#{message := unicode:characters_to_binary([Message, More])},
     case Error of

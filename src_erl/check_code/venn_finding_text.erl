@@ -30,7 +30,7 @@ report(Fact, Language) ->
     end,
     {Binary(headline(Fact, Language)), [{Binary(Label), Binary(Text)} || {Label, Text} <- Rows]}.
 
--spec sentence(venn:error(), language()) -> unicode:chardata().
+-spec sentence(#{message := unicode:chardata(), atom() => term()}, language()) -> unicode:chardata().
 sentence(#{wording := #{reports := Reports}}, Language) -> element(1, map_get(Language, Reports));
 sentence(#{message := Message}, _) -> Message.
 

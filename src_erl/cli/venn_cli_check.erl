@@ -11,7 +11,8 @@
 -type read() :: {[term()], fun(() -> [venn_layout:layout()])}.
 
 %% @doc Returns a paragraph for each mistake.
--spec mistakes(string(), binary(), venn:handle(), venn:list_options()) -> [venn_terminal:output()].
+-spec mistakes(string(), binary(), venn:handle(), #{language := venn_print:language(), module => module()}) ->
+    [venn_terminal:output()].
 mistakes(File, Text, Type, #{language := Language} = Options) ->
     {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text, venn_text:extension(File), Language) end),
     Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => File}),

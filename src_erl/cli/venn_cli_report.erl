@@ -67,8 +67,10 @@ object(Error) ->
     maps:merge(File, maps:with([reason, line, message], Error)).
 
 -spec finding(venn:error()) -> unicode:chardata().
-finding(#{file := _} = Finding) -> venn:format_error(Finding);
-finding(#{module := Module} = Finding) -> [io_lib:write_atom(Module), ": ", venn:format_error(Finding)].
+finding(#{module := Module} = Finding) when not is_map_key(file, Finding) ->
+    [io_lib:write_atom(Module), ": ", venn:format_error(Finding)];
+finding(Finding) ->
+    venn:format_error(Finding).
 
 %% @doc Returns the members of a JSON object that identify the item.
 -spec item(module(), venn:item()) -> #{atom() => venn_json:value()}.

@@ -171,7 +171,8 @@ fail(Token, Message) -> venn_error:fail(syntax, Message, #{line => erl_scan:line
 
 %% @doc Returns the abstract form of a record or a type. A macro that nothing defines expands to the atom `?NAME', and
 %% the second result lists those atoms.
--spec form(venn_headers:declaration(), venn_headers:items(), venn:env_options()) -> {tuple(), [atom()]}.
+-spec form(#{source := string(), uses := list(), atom() => term()}, venn_headers:items(), venn:env_options()) ->
+    {tuple(), [atom()]}.
 form(#{source := Source, uses := []}, _, _) ->
     {ok, Tokens, _} = erl_scan:string(Source),
     {venn_erlang:parse_form(Tokens), []};

@@ -137,5 +137,5 @@ abstract(Form, Line) ->
     end.
 
 %% @doc Returns the abstract form of a record or a type.
--spec form(venn_headers:declaration()) -> tuple().
+-spec form(#{lfe := tuple(), atom() => term()}) -> tuple().
 form(#{lfe := Form}) -> Form.

@@ -81,7 +81,8 @@ lint(#{env := Env, unread := Unread} = Version, Options) ->
     ],
     {Certain, reported(Unread ++ Unchecked, Options)}.
 
--spec check_code(version(), map()) -> {Findings :: [venn:error()], Unread :: [venn:error()]}.
+-spec check_code(#{units := list(), sources := [reference()], unread := [venn:error()], atom() => term()}, map()) ->
+    {Findings :: [venn:error()], Unread :: [venn:error()]}.
 check_code(#{units := Units, sources := Sources, unread := Unread} = Version, Options) ->
     Units =/= [] orelse Unread =/= [] orelse venn_error:fail(no_code, "there is no module to check", #{}),
     %% A transform that was not run and a macro that was not expanded are already among what was not read.
@@ -121,7 +122,7 @@ reported(Unread, Options) ->
     lists:uniq(Identity, Kept).
 
 %% Returns what to do about the dependencies that are not built, if there are any.
--spec unbuilt(version()) -> [unicode:chardata()].
+-spec unbuilt(map()) -> [unicode:chardata()].
 unbuilt(Version) ->
     [
         ["compile the dependencies that are not built (", lists:join(", ", Names), "), or use --build"]

@@ -29,7 +29,7 @@ items({cons, _, Head, Tail}) -> [Head | items(Tail)];
 items(Tail) -> [Tail].
 
 %% @doc Returns the line and the column of a mistake in the term.
--spec place(venn:error(), layout()) -> #{line := pos_integer(), column := pos_integer()}.
+-spec place(#{path := venn:path(), atom() => term()}, layout()) -> #{line := pos_integer(), column := pos_integer()}.
 place(#{path := Path} = Mistake, Layout) ->
     Steps = by_position(Path, maps:get(positions, maps:get(wording, Mistake, #{}), [])),
     ToKey = [{key, Key} || #{reason := unexpected_key, key := Key} <- [Mistake]],

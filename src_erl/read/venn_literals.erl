@@ -169,7 +169,7 @@ check_bytes(Form, Value) ->
     is_integer(Value) andalso Value > 255 andalso
         fail(syntax, "this does not fit in a byte; give it a size, or /utf8", element(2, Form), #{}).
 
--spec fail(atom(), string(), erl_anno:anno(), map()) -> no_return().
+-spec fail(atom(), unicode:chardata(), erl_anno:anno(), map()) -> no_return().
 fail(Reason, Message, Anno, Details) ->
     venn_error:fail(Reason, Message, Details#{line => erl_anno:line(Anno), column => erl_anno:column(Anno)}).
 

@@ -13,7 +13,7 @@
 -define(BARE_REMOTE, "(?<![\\w'\"#@])([a-z]\\w*+:[a-z]\\w*+)(?!\\s*+\\()").
 
 %% @doc Adds what was probably meant to the syntax error that `Given' caused.
--spec explained(term(), venn:error()) -> venn:error().
+-spec explained(term(), #{message := unicode:chardata(), atom() => term()}) -> venn:error().
 explained(Given, #{message := Message} = Error) ->
     case {is_choice(Given), venn_error:attempt(fun() -> venn_text:binary(Given) end)} of
         {true, _} ->
