@@ -45,6 +45,8 @@ calls(_) ->
         ["f(X) when is_list(X) ->", "X andalso true. % bad_call"],
         ["f(X) when is_list(X) ->", "X:g(). % bad_call"],
         ["g(log, _) -> 1; g({stop, _}, _) -> 2.", "f(E) -> g(E, log), g({E, 1}, E),", "g({E}, log). % bad_call"],
+        ["g(L) when is_list(L) -> L.", "f(X) when is_atom(X) ->", "g(X). % bad_call"],
+        ["g(B) when is_binary(B) -> B.", "f(<<>>) -> a; f(<<_, _/binary>>) -> b; f(Other) -> g(Other)."],
         ["f(N) -> erlang:error(badarg, [N], [{error_info, #{position => N}}])."],
         ["f() -> receive after never -> ok end. % bad_call"]
     ]).
@@ -146,6 +148,10 @@ missing_clauses(_) ->
         ["-spec f(a | b) -> ok.", "f(X) -> true = g(X), case X of a -> ok end.", "g(X) -> X =:= a."],
         ["-spec f(term(), {a, term()}, list()) -> 1.", "f(N, {a, 1}, [{_, _} | _]) when N > 0 -> 1; f(_, _, []) -> 1."],
         ["-spec f([atom()]) -> 1.", "f([_Name, _Scope]) -> 1."],
+        ["-spec f([map]) -> 1.", "f([]) -> 1; f([map]) -> 1."],
+        ["-spec f([a], [a]) -> 1.", "f([], []) -> 1; f([_ | A], [_ | B]) -> f(A, B)."],
+        ["-spec f([a]) -> 1.", "f([_ | _]) -> 1. % missing_clause"],
+        ["-spec f([a]) -> 1.", "f([]) -> 1. % missing_clause"],
         ["-spec f(tuple(), map()) -> 1.", "f({a, _}, #{k := _}) -> 1."],
         ["-opaque t() :: {list(), 0..9}.", "-spec f(t()) -> 1.", "f({[], 0}) -> 1; f({[_ | _], _}) -> 1."],
         ["-spec f({1..9, 1..9}) -> ok.", "f({X, X}) -> ok; f({X, Y}) when X < Y -> ok; f({X, Y}) when X > Y -> ok."]

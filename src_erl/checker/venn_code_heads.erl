@@ -1,6 +1,6 @@
 %% @private
-%% @doc Checks a call of a local function that has no spec against the heads of its clauses. It compares only what is
-%% written in the call, such as atoms and tuples, so most calls cost no query.
+%% @doc Checks a call of a local function that has no spec against the heads of its clauses. It first compares what is
+%% written in the call, such as atoms and tuples, which settles most calls without building a pattern's type.
 -module(venn_code_heads).
 
 -export([read/1, check/4]).
@@ -10,33 +10,72 @@
 
 %% Each call looks at every head, so a function with more clauses than this is not checked against.
 -define(MAX_CLAUSES, 200).
+%% The types of the arguments are compared only if at most this many heads are left.
+-define(MAX_COMPARED, 12).
 
--type heads() :: #{{atom(), arity()} => [venn_code_syntax:pattern()]}.
+-type head() :: {venn_code_syntax:pattern(), venn_code_syntax:guards()}.
+-type heads() :: #{{atom(), arity()} => [head()]}.
 
 -spec read([venn_code_syntax:form()]) -> heads().
 read(Forms) ->
     maps:from_list([
-        {{Name, Arity}, [venn_code_syntax:tuple(Patterns) || {clause, _, Patterns, _, _} <- Clauses]}
+        {{Name, Arity}, lists:map(fun head/1, venn_code_conditions:without_constant_guards(Clauses))}
      || {function, _, Name, Arity, Clauses} <- Forms, length(Clauses) =< ?MAX_CLAUSES
     ]).
 
+-spec head(venn_code_syntax:clause()) -> head().
+head({clause, _, Patterns, Guards, _}) -> {venn_code_syntax:tuple(Patterns), Guards}.
+
 -spec check(erl_anno:anno(), atom(), [venn_code_state:value()], #state{}) -> #state{}.
-check(Anno, Name, Values, #state{module = #module{name = Own, scope = Scope, heads = All}, budget = Budget} = State) ->
+check(Anno, Name, Values, #state{module = #module{name = Own, heads = All}} = State) ->
     Heads = maps:get({Name, length(Values)}, All, []),
-    case Heads =/= [] andalso lists:all(fun(Head) -> clashes(Head, {tuple, Values}) end, Heads) of
+    case Heads =/= [] andalso is_refused(Heads, Values, State) of
         true ->
             Fact = #{
                 reason => bad_call,
                 anno => Anno,
                 subject => {call, {Own, Name, length(Values)}, all},
                 actual => venn_code_state:type({tuple, Values}, State),
-                expected => venn:union([element(2, venn_code_types:pattern(H, [], Scope, Budget)) || H <- Heads]),
+                expected => venn:union([may(Head, State) || Head <- Heads]),
                 arguments => [venn_code_state:type(Value, State) || Value <- Values]
             },
             venn_code_state:report_failure(Fact, State);
         false ->
             State
     end.
+
+-spec is_refused([head()], [venn_code_state:value()], #state{}) -> boolean().
+is_refused(Heads, Values, #state{budget = Budget} = State) ->
+    Open = [Head || {Pattern, _} = Head <- Heads, not clashes(Pattern, {tuple, Values})],
+    case length(Open) > ?MAX_COMPARED orelse lists:any(fun(Head) -> tests_no_place(Head, Values) end, Open) of
+        true ->
+            false;
+        false ->
+            Types = [known(Value, State) || Value <- Values],
+            Arguments = venn_code_types:build(venn_code_types:tuple(Types)),
+            (Open =:= [] orelse lists:any(fun(Type) -> Type =/= venn:top() end, Types)) andalso
+                lists:all(fun(Head) -> venn_code_types:disjoint(Arguments, may(Head, State), Budget) end, Open)
+    end.
+
+%% An unknown term less what the earlier clauses took is still unknown: a catch-all may pass it on and never be reached.
+-spec known(venn_code_state:value(), #state{}) -> venn:handle().
+known(Value, #state{budget = Budget} = State) when element(1, Value) =:= place; element(1, Value) =:= literal ->
+    Type = venn_code_state:type(Value, State),
+    case venn_code_types:subtype(venn:type(<<"port() | reference()">>), Type, Budget) of
+        true -> venn:top();
+        false -> Type
+    end;
+known(_, _) ->
+    venn:top().
+
+-spec may(head(), #state{}) -> venn:handle().
+may({Pattern, Guards}, #state{module = #module{scope = Scope}, budget = Budget}) ->
+    element(2, venn_code_types:pattern(Pattern, Guards, Scope, Budget)).
+
+-spec tests_no_place(head(), [venn_code_state:value()]) -> boolean().
+tests_no_place({{tuple, _, Patterns}, Guards}, Values) ->
+    IsFree = fun({Pattern, Value}) -> element(1, Pattern) =:= var orelse element(1, Value) =/= place end,
+    Guards =:= [] andalso lists:all(IsFree, lists:zip(Patterns, Values)).
 
 -spec clashes(venn_code_syntax:pattern(), venn_code_state:value()) -> boolean().
 clashes(_, {place, _, _}) ->

@@ -63,15 +63,15 @@ missing(Subject, Anno, Clauses, Rows, #path{reach = Reach}, #state{spec = #{decl
             declared => Declared
         }
      || not IsComplete,
-        Missing <- [Left([may(without_lengths(Row, Rows), State) || Row <- Rows])],
+        Missing <- [Left([may(Row, State) || Row <- without_lengths(Rows)])],
         not venn_code_types:is_empty(Missing, Budget),
         {ok, Example} <- [venn:example(Missing)]
     ].
 
-%% Erlang has no type for a list of a fixed length, so the spec of `init([Name, Options])' cannot be exact.
--spec without_lengths(row(), [row()]) -> row().
-without_lengths({Pattern, Guards, Body}, [_]) -> {venn_code_unconstrained:fixed_lists(Pattern), Guards, Body};
-without_lengths(Row, _) -> Row.
+-spec without_lengths([row()]) -> [row()].
+without_lengths(Rows) ->
+    {Patterns, Guards, Bodies} = lists:unzip3(Rows),
+    lists:zip3(venn_code_unconstrained:lengths(Patterns), Guards, Bodies).
 
 -spec takes_all(venn_code_syntax:clause()) -> boolean().
 takes_all({clause, _, Patterns, Guards, _}) ->
@@ -90,7 +90,7 @@ may({Pattern, Guards, _}, #state{module = #module{scope = Scope}, spec = Spec, b
 
 -spec hidden(venn_code_syntax:guards()) -> venn_code_syntax:guards().
 hidden(Guards) ->
-    Clause = {clause, erl_anno:new(0), [], Guards, []},
+    Clause = {clause, erl_anno:new(0), [], Guards, [{nil, erl_anno:new(0)}]},
     [{clause, _, _, Hidden, _}] = venn_code_conditions:without_constant_guards([Clause]),
     Hidden.
 

@@ -72,7 +72,8 @@ mode(#state{}) -> result.
 
 %% @doc Checks the value that the function returns from this expression.
 -spec check(venn_code_syntax:expr(), venn_code_state:value(), #state{}) -> #state{}.
-check(Expr, Value, #state{spec = #{declared := Declared}, budget = Budget} = State) ->
+check(Expr, Value, #state{spec = Spec, budget = Budget} = State) ->
+    #{declared := Declared} = Spec,
     Allowed = allowed(State),
     Actual = venn_code_state:type(Value, State),
     case venn_code_types:disjoint(Actual, Allowed, Budget) andalso is_certain(Expr, Actual, Allowed, State) of

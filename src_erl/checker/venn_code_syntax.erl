@@ -10,7 +10,7 @@
 -type expr() :: tuple().
 -type pattern() :: tuple().
 -type guards() :: [[expr()]].
--type clause() :: {clause, erl_anno:anno(), [pattern()], guards(), [expr()]}.
+-type clause() :: {clause, erl_anno:anno(), [pattern()], guards(), [expr(), ...]}.
 
 %% @doc Folds over every node of some abstract code, parents first. It also enters forms that it does not know.
 -spec fold(fun((tuple(), Acc) -> Acc), Acc, term()) -> Acc.

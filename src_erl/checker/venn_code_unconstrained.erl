@@ -6,7 +6,7 @@
 %% replaced by `_'. The variables in that pattern are then unbound, so a guard that tests them may always succeed.
 -module(venn_code_unconstrained).
 
--export([pattern/3, guards/1, fixed_lists/1]).
+-export([pattern/3, guards/1, lengths/1]).
 
 -include("venn_code.hrl").
 
@@ -20,7 +20,27 @@ pattern(Arguments, Domain, State) -> inside(Arguments, Domain, State).
 -spec guards(venn_code_syntax:guards()) -> venn_code_syntax:guards().
 guards(Guards) -> [lists:map(fun test/1, Tests) || Tests <- Guards].
 
-%% @doc Replaces each pattern for a list of a fixed length, other than `[]', by `_'.
+%% @doc Widens the patterns of all the clauses where they ask for lengths of lists that no Erlang type can express: a
+%% fixed length, as in `init([Name, Options])', or the same length in several arguments, as in `lists:zip/2'.
+-spec lengths([pattern(), ...]) -> [pattern()].
+lengths(Heads) ->
+    FindOpen = fun(Node, Found) -> Found orelse (element(1, Node) =:= cons andalso not is_closed(Node)) end,
+    case {venn_code_syntax:fold(FindOpen, false, Heads), [Row || {tuple, _, Row} <- Heads]} of
+        {false, _} ->
+            lists:map(fun fixed_lists/1, Heads);
+        {true, [First | _] = Rows} ->
+            Sorts = fun(N) -> [element(1, lists:nth(N, Row)) || Row <- Rows] end,
+            case [N || N <- lists:seq(1, length(First)), [nil, cons] -- Sorts(N) =:= []] of
+                [_, _ | _] = Columns -> [venn_code_syntax:tuple(without_columns(Columns, Row)) || Row <- Rows];
+                _ -> Heads
+            end
+    end.
+
+-spec without_columns([pos_integer()], [pattern()]) -> [pattern()].
+without_columns(Columns, Row) ->
+    Wildcards = maps:from_keys(Columns, venn_code_syntax:wildcard()),
+    [maps:get(N, Wildcards, Pattern) || {N, Pattern} <- lists:enumerate(Row)].
+
 -spec fixed_lists(pattern()) -> pattern().
 fixed_lists({tuple, Anno, Elements}) -> {tuple, Anno, lists:map(fun fixed_lists/1, Elements)};
 fixed_lists({match, Anno, Left, Right}) -> {match, Anno, fixed_lists(Left), fixed_lists(Right)};
