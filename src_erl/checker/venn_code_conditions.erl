@@ -186,11 +186,16 @@ without_constant_guards([{clause, Anno, Patterns, Guards, Body} | Clauses]) ->
 without_constant_guards([]) ->
     [].
 
+%% A map that is written in a guard, as in `is_map_key(Flag, ?FLAGS)', is a table from a macro.
+-spec is_table(tuple(), boolean()) -> boolean().
+is_table({map, _, [_ | _]}, _) -> true;
+is_table(_, Found) -> Found.
+
 -spec without_constants(expr()) -> expr().
 without_constants({op, Anno, Op, Left, Right}) when ?IS_CONNECTIVE(Op) ->
     {op, Anno, Op, without_constants(Left), without_constants(Right)};
 without_constants(Test) ->
-    case venn_code_syntax:is_constant(Test) of
+    case venn_code_syntax:is_constant(Test) orelse venn_code_syntax:fold(fun is_table/2, false, Test) of
         true -> {var, venn_code_syntax:anno(Test), 'a constant'};
         false -> Test
     end.
