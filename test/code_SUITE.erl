@@ -201,7 +201,10 @@ macros(_) ->
         [D, "f() -> is_tuple(?LEVEL) andalso element(1, ?LEVEL) =:= a."],
         [D, "f() -> X = ?DEBUG, case X =:= false of true -> X; false -> X - 2 end."],
         [D, "f() -> if is_list(?LEVEL) -> length(?LEVEL); true -> 0 end,", "length(a). % bad_call"],
-        ["-define(FLAGS, #{\"-v\" => 1}).", "-spec f(atom()) -> 1.", "f(F) when is_map_key(F, ?FLAGS) -> 1; f(_) -> 1."],
+        [
+            "-define(FLAGS, #{\"-v\" => 1}).", "-spec f(atom()) -> 1.",
+            "f(F) when is_map_key(F, ?FLAGS) -> 1; f(_) -> 1."
+        ],
         [D, "f() -> [x || true <- [?DEBUG]]."],
         ["-define(TEXT(X), case X of undefined -> \"\"; _ -> X end).", "f(N) -> ?TEXT(integer_to_list(N))."],
         ["-include_lib(\"kernel/include/logger.hrl\").", "f(X) -> ?LOG_INFO(\"~p\", [X]), ?LOG_ERROR(#{x => X})."],
