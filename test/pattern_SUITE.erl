@@ -226,6 +226,13 @@ large_guards_stay_sound(_) ->
     ?assertEqual([false, true], [venn:member(Ones, Odd), venn:member(setelement(7, Ones, a), MaybeOdd)]),
     check([{iolist_to_binary(["X when ", join("X =:= @", 3000, "; ")]), "1..3000"}], #{}).
 
+many_strings_are_negated_exactly(_) ->
+    Words = [lists:concat(["--", N * 7919, "-flag"]) || N <- lists:seq(1, 40)] ++ ["-", "--7919"],
+    Map = ["#{", lists:join(", ", [[$", Word, "\" => 1"] || Word <- Words]), "}"],
+    Keys = venn:union(lists:map(fun venn:type_of/1, Words)),
+    Test = fun(Prefix) -> iolist_to_binary(["X when ", Prefix, "is_map_key(X, ", Map, ")"]) end,
+    check([{Test(""), Keys}, {Test("not "), venn:negation(Keys)}], #{}).
+
 long_literals_are_exact(_) ->
     Text = lists:duplicate(2000, $a),
     check([{[$" | Text] ++ "\"", venn:type_of(Text)}], #{}).

@@ -16,7 +16,7 @@
 %%
 %% A flag is a field that is `true' for the terms that it describes.
 %%
-%% Unions are bounded in length. An operation that would pass the bound gives a subset for the side `sure', and a
+%% Unions are bounded in length and in size. An operation that would pass the bound gives a subset for the side `sure', and a
 %% superset for the side `may'.
 -module(venn_pattern_set).
 
@@ -29,6 +29,8 @@
 -define(NONE, {false, #{}}).
 -define(MAX_PRODUCT, 256).
 -define(MAX_UNION, 512).
+%% Past this many bytes, an intersection may not outgrow its operands. Nested unions would otherwise multiply.
+-define(MAX_BYTES, 50000).
 %% A new product is compared with this many others, to see if the two can be written as one.
 -define(MERGE_WINDOW, 8).
 
@@ -110,12 +112,12 @@ ranges_of(Kind, Set) ->
     end.
 
 -spec products(kind(), set()) -> [product()].
-products(Kind, Set) ->
-    case part(Kind, Set) of
-        all -> [{venn_pattern_ranges:all(), #{}}];
-        none -> [];
-        Products -> Products
-    end.
+products(Kind, Set) -> listed_products(part(Kind, Set)).
+
+-spec listed_products(all | none | [product()]) -> [product()].
+listed_products(all) -> [{venn_pattern_ranges:all(), #{}}];
+listed_products(none) -> [];
+listed_products(Products) -> Products.
 
 -spec has_atom(atom(), set()) -> boolean().
 has_atom(Atom, Set) ->
@@ -226,8 +228,17 @@ meet_parts([_, _ | _] = A, [_, _ | _] = B, Side) when length(A) * length(B) > ?M
         true -> meet_parts([collapsed(A, Side)], B, Side);
         false -> meet_parts(A, [collapsed(B, Side)], Side)
     end;
+meet_parts([A], [B], Side) ->
+    meet_products(A, B, Side);
 meet_parts(As, Bs, Side) ->
-    lists:uniq([Product || A <- As, B <- Bs, Product <- meet_products(A, B, Side)]).
+    Products = lists:uniq([Product || A <- As, B <- Bs, Product <- meet_products(A, B, Side)]),
+    [Size, SizeA, SizeB] = [erlang:external_size(Part) || Part <- [Products, As, Bs]],
+    if
+        Size =< ?MAX_BYTES; Size =< SizeA + SizeB -> Products;
+        Side =:= sure -> [hd(Products)];
+        SizeA > SizeB -> As;
+        true -> Bs
+    end.
 
 -spec meet_products(product(), product(), side()) -> [product()].
 meet_products({SizesA, A}, {SizesB, B}, Side) ->
@@ -306,8 +317,36 @@ complement_part(none, _) -> all;
 complement_part({only, Atoms}, _) -> {except, Atoms};
 complement_part({except, Atoms}, _) -> {only, Atoms};
 complement_part({ranges, Ranges}, _) -> {ranges, venn_pattern_ranges:complement(Ranges)};
-complement_part(Products, Side) ->
-    lists:foldl(fun(Product, Left) -> normal(meet_parts(outside(Product, Side), Left, Side)) end, all, Products).
+complement_part([Product], Side) ->
+    outside(Product, Side);
+complement_part([{Sizes, Fields} | _] = Products, Side) ->
+    HasOneSize = lists:all(fun({Own, _}) -> Own =:= Sizes end, Products),
+    case lists:search(fun(Key) -> HasOneSize andalso is_tag(Key, Products) end, lists:sort(maps:keys(Fields))) of
+        {value, Key} -> complement_by_tag(Key, Sizes, Products, Side);
+        false -> lists:foldl(fun(One, Left) -> normal(meet_parts(outside(One, Side), Left, Side)) end, all, Products)
+    end.
+
+%% A field is a tag if any two products have the same set there or disjoint ones, or if they restrict nothing else.
+-spec is_tag(term(), [product()]) -> boolean().
+is_tag(Key, Products) ->
+    Add = fun(Set, Seen) -> Seen =/= false andalso is_disjoint(Set, Seen) andalso join(Set, Seen, may) end,
+    lists:all(fun({_, Fields}) -> maps:keys(Fields) =:= [Key] end, Products) orelse
+        lists:foldl(Add, ?NONE, lists:uniq([maps:get(Key, Fields, ?ANY) || {_, Fields} <- Products])) =/= false.
+
+%% A term is outside the union if it has none of the tags, or is outside the products with its own tag. This keeps the
+%% complement of many strings or tagged tuples in proportion to their size.
+-spec complement_by_tag(term(), venn_pattern_ranges:ranges(), [product()], side()) -> part().
+complement_by_tag(Key, Sizes, Products, Side) ->
+    Tag = fun({_, Fields}) -> maps:get(Key, Fields, ?ANY) end,
+    Rest = fun({_, Fields}) -> {venn_pattern_ranges:all(), maps:remove(Key, Fields)} end,
+    Groups = maps:to_list(maps:groups_from_list(Tag, Rest, Products)),
+    Opposite = map_get(Side, #{sure => may, may => sure}),
+    Tags = lists:foldl(fun({Set, _}, All) -> join(Set, All, Opposite) end, ?NONE, Groups),
+    Tagged = [
+        {Sizes, if Set =:= ?ANY -> Fields; true -> Fields#{Key => Set} end}
+     || {Set, Rests} <- Groups, {_, Fields} <- listed_products(complement_part(Rests, Side))
+    ],
+    normal(listed_products(outside({Sizes, #{Key => Tags}}, Side)) ++ Tagged).
 
 -spec outside(product(), side()) -> part().
 outside({Sizes, Fields}, Side) ->
