@@ -111,6 +111,7 @@ witnesses(Dir) ->
         {lists, reverse, ["a", <<"b">>]},
         {lists, sublist, [[a, b | c], 1]},
         {logger, set_application_level, [no_such_application, info]},
+        {proplists, to_map, [[{a, 1}]]},
         {ssl, cipher_suites, [all, 'tlsv1.2']},
         {ssl, connection_information, [tls_socket(), [session_id, session_data]]},
         {ssl, negotiated_protocol, [closed_socket()]}

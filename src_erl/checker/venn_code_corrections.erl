@@ -88,6 +88,8 @@ specs() ->
         %% The error names the application, as that of `unset_application_level/1' does.
         {logger, set_application_level, 2} =>
             "-spec set_application_level(atom(), logger:level() | all | none) -> {error, {not_loaded, atom()}}.",
+        %% The spec's first association, `atom() => true', hides the values of all other keys that are atoms.
+        {proplists, to_map, 1} => "-spec to_map(list()) -> map().",
         %% The type of key exchanges omits `ecdhe_rsa', among others.
         {ssl, cipher_suites, 2} =>
             "-spec cipher_suites(default | all | exclusive | anonymous | exclusive_anonymous, ssl:protocol_version())"
