@@ -32,6 +32,8 @@ lint:
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- --deny warnings
 	$(REBAR) as lint do compile, xref, dialyzer
+	$(REBAR) compile
+	bin/venn check-code _build/lint/lib/venn/ebin
 
 # The Erlang half of `make test` with the OTP of a Debian suite. It takes root's rights.
 DEBIAN_ROOTS ?= _build/debian

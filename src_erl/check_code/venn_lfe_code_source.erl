@@ -90,9 +90,9 @@ attempt(Work, Layout, #state{files = [File | _], problems = Problems} = State) -
 
 %% @doc Turns an error into the report that something was not checked.
 -spec problem(unicode:chardata(), venn:error(), string(), venn_lfe_code_layout:layout()) -> venn:error().
-problem(What, #{reason := Cause, message := Message} = Error, File, Layout) ->
+problem(What, #{reason := Cause} = Error, File, Layout) ->
     Place = maps:merge(place(Layout), maps:with([line, column, module, item], Error)),
-    Text = [What, " was not checked: ", Message],
+    Text = [What, " was not checked: ", maps:get(message, Error, atom_to_list(Cause))],
     venn_error:at_file(File, venn_error:new(not_checked, Text, Place#{cause => Cause})).
 
 -spec place(venn_lfe_code_layout:layout()) -> map().

@@ -10,7 +10,9 @@
 
 -type bound() :: integer() | neg_inf | pos_inf.
 
--spec result(atom(), venn:range(), venn:range()) -> venn:range().
+-type operator() :: '+' | '-' | '*' | 'div' | 'rem' | 'band' | 'bor' | 'bxor' | 'bsl' | 'bsr'.
+
+-spec result(operator(), venn:range(), venn:range()) -> venn:range().
 result('+', {LowA, HighA}, {LowB, HighB}) ->
     {add(LowA, LowB), add(HighA, HighB)};
 result('-', A, {Low, High}) ->

@@ -26,7 +26,7 @@
 -type sizes() :: {Base :: non_neg_integer(), Unit :: non_neg_integer()}.
 
 %% @doc Returns the bounds of a binary pattern, and the step to each of its variables.
--spec pattern([term()], map()) -> {venn_pattern_bounds:bounds(), [{atom(), venn_pattern_path:step()}]}.
+-spec pattern([term()], map()) -> {venn_pattern_bounds:bounds(), [{atom(), venn_pattern_path:binary_step()}]}.
 pattern(Forms, Options) ->
     Content = fun
         ({var, _, Name}) when is_atom(Name) -> {variable, Name};
@@ -205,13 +205,14 @@ segment_bits(#segment{content = {constant, Term}, size = Size, specifiers = Spec
     SizeForm =
         case Size of
             {ok, Units} -> erl_parse:abstract(Units);
-            default -> default
+            default -> default;
+            unknown -> error(badarg)
         end,
     Form = {bin, Anno, [{bin_element, Anno, {var, Anno, 'Value'}, SizeForm, Specifiers}]},
     {value, Bits, _} = erl_eval:expr(Form, erl_eval:add_binding('Value', Term, erl_eval:new_bindings())),
     Bits.
 
--spec variable(#segment{}, Before :: sizes()) -> [{atom(), venn_pattern_path:step()}].
+-spec variable(#segment{}, Before :: sizes()) -> [{atom(), venn_pattern_path:binary_step()}].
 variable(#segment{content = {variable, Name}} = Segment, Before) when Name =/= '_' ->
     case {Segment, Before} of
         {#segment{type = binary, size = default}, {Offset, 0}} when Offset =< ?MAX_BITS -> [{Name, {rest, Offset}}];

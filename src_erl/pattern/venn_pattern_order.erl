@@ -12,7 +12,7 @@
 -type bounds() :: venn_pattern_bounds:bounds().
 
 %% @doc Returns the terms `X' for which `X Operator Constant' is true.
--spec compared(atom(), term()) -> bounds().
+-spec compared('=:=' | '==' | '<' | '=<' | '=/=' | '/=' | '>=' | '>', term()) -> bounds().
 compared('=:=', Constant) -> equal('=:=', Constant);
 compared('==', Constant) -> equal('==', Constant);
 compared('<', Constant) -> below(Constant);

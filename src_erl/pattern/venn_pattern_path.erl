@@ -3,7 +3,7 @@
 -module(venn_pattern_path).
 
 -export([key/1, step/2, within/2, at/2, value/1]).
--export_type([step/0, path/0]).
+-export_type([step/0, binary_step/0, path/0]).
 
 -import(venn_pattern_bounds, [at_most/1, map/2]).
 
@@ -16,11 +16,10 @@
     | {key, term()}
     | {unknown_key, term()}
     | {field, Record :: term(), Fields :: [atom()], atom()}
-    | {unknown_field, atom()}
-    %% These are a segment of a binary with all that it can hold, and the bits from an offset to the end.
-    | {segment, Identity :: term(), set()}
-    | {rest, Offset :: non_neg_integer()}.
--type path() :: [step()].
+    | {unknown_field, atom()}.
+%% These are a segment of a binary with all that it can hold, and the bits from an offset to the end.
+-type binary_step() :: {segment, Identity :: term(), set()} | {rest, Offset :: non_neg_integer()}.
+-type path() :: [step() | binary_step()].
 
 -spec key(term()) -> step().
 key(Key) ->
