@@ -177,6 +177,24 @@ a_finding_says_what_would_mend_it(_) ->
         ]
     ].
 
+types_are_shown_as_a_reader_would_write_them(_) ->
+    Record = "-record(r, {a, b :: atom(), c}). ",
+    [
+        says(hd(findings([{erlang, [?HEAD, Record, Code]}])), Words)
+     || {Code, Words} <- [
+            {"f(R) -> length({ok, R#r{a = 1, b = x}}).", "{ok, #r{a :: 1, b :: x}}\n"},
+            {"f(X) -> #r{} = {r, X}.", "value:   {r, any()}\n  pattern: #r{}\n"},
+            {"-spec f(r | s, 1, 2, 3) -> ok. f(s, _, _, _) -> ok.", "not handled: (r, 1, 2, 3)"},
+            {"-spec f(a | b, [1]) -> ok. f(X, L) -> [X, '(' | L].", "returned: [(a | b), '(' | [1]]\n"},
+            {"-spec f(atom()) -> 1. f(a) -> 1; f(X) -> X.", "returned: (atom() except a)\n"}
+        ]
+    ].
+
+lfe_arguments_are_not_shown_as_tuples(_) ->
+    Code = ?HEAD "-spec f(x | y, {p} | q) -> ok. f(x, q) -> ok; f(y, {p}) -> ok.",
+    [Finding] = findings([{erlang, "-export([f/2]). " ++ Code}], #{language => lfe}),
+    [says(Finding, Words) || Words <- [" ('x #('p))", " ('y 'q)"]].
+
 a_hint_holds_for_the_whole_type(_) ->
     [Finding] = findings([{erlang, ?HEAD "-spec f(term()) -> {pid(), x}. f(A) -> {A, 1}."}]),
     says(Finding, "at element 2: expected x, got 1").

@@ -38,6 +38,7 @@ unit(#{module := Module, language := Language, gaps := Gaps} = Unit, Options) ->
     Context = #{
         options => (maps:with([env, budget], Options))#{module => Module},
         language => maps:get(language, Options, hd([lfe || Language =:= lfe] ++ [erlang])),
+        records => venn_finding_types:records(Forms),
         not_run => [Name || #{cause := {parse_transform, Name}} <- Gaps]
     },
     IsWanted = fun(#{item := Item}) -> not is_ignored(Module, Item, Options) end,

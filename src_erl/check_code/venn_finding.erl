@@ -6,12 +6,14 @@
 -export_type([context/0]).
 
 %% `options' have the env and the module. `not_run' are the parse transforms of the module that were not run.
--type context() :: #{options := map(), language := venn_print:language(), not_run := [term()]}.
+-type context() :: #{
+    options := map(), language := venn_print:language(), not_run := [term()], records := venn_finding_types:records()
+}.
 
 -spec new(map(), context()) -> venn:error().
-new(Fact, #{options := Options, language := Language, not_run := NotRun}) ->
+new(Fact, #{options := Options, language := Language, not_run := NotRun, records := Records}) ->
     Hints = venn_finding_hints:find(Fact, Options),
-    Known = maps:merge(Fact#{not_run => NotRun, module => map_get(module, Options)}, Hints),
+    Known = maps:merge(Fact#{not_run => NotRun, records => Records, module => map_get(module, Options)}, Hints),
     Scope = maps:remove(budget, Options),
     Texts = maps:from_list([{Each, texts(Known, Scope#{language => Each})} || Each <- [erlang, lfe]]),
     Reports = maps:map(fun(Each, Own) -> venn_finding_text:report(maps:merge(Known, Own), Each) end, Texts),

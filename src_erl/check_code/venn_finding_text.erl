@@ -23,7 +23,7 @@
 -spec report(map(), language()) -> {unicode:unicode_binary(), [row()]}.
 report(Fact, Language) ->
     Details = part(Fact, Language) ++ example(Fact, Language),
-    Rows = types(Fact) ++ Details ++ declared(Fact) ++ hints(Fact, Language),
+    Rows = types(Fact, Language) ++ Details ++ declared(Fact) ++ hints(Fact, Language),
     Binary = fun
         (declared) -> declared;
         (Text) -> unicode:characters_to_binary(Text)
@@ -142,11 +142,14 @@ cause(Crash) -> ["venn failed on it with ", venn_error:show(Crash), "; please re
 
 %%% The rows
 
--spec types(map()) -> [{string(), unicode:chardata()}].
-types(#{reason := missing_clause} = Fact) ->
+-spec types(map(), language()) -> [{string(), unicode:chardata()}].
+types(#{reason := missing_clause} = Fact, Language) ->
     %% What clauses leave over may need venn's own spellings, and then the example is clearer alone.
-    [{"not handled", shown(Text, Fact)} || #{actual := Text} <- [Fact], string:find(Text, "venn:") =:= nomatch];
-types(#{reason := Reason} = Fact) ->
+    [
+        {"not handled", shown(Text, Fact, Language)}
+     || #{actual := Text} <- [Fact], string:find(Text, "venn:") =:= nomatch
+    ];
+types(#{reason := Reason} = Fact, Language) ->
     {Actual, Expected} =
         case Reason of
             bad_result -> {"returned", "expected"};
@@ -154,14 +157,23 @@ types(#{reason := Reason} = Fact) ->
             unreachable_clause -> {"value", "pattern"};
             _ -> {"given", "expected"}
         end,
-    [{Label, shown(Text, Fact)} || {Key, Label} <- [{actual, Actual}, {expected, Expected}], #{Key := Text} <- [Fact]].
+    [
+        {Label, shown(Text, Fact, Language)}
+     || {Key, Label} <- [{actual, Actual}, {expected, Expected}], #{Key := Text} <- [Fact]
+    ].
 
--spec shown(unicode:unicode_binary(), map()) -> unicode:chardata().
-shown(Text, Fact) ->
+-spec shown(unicode:unicode_binary(), map(), language()) -> unicode:chardata().
+shown(Text, Fact, Language) ->
     case are_arguments(Fact) of
-        true -> cut(unicode:characters_to_binary(as_arguments(unicode:characters_to_list(Text))));
-        false -> cut(Text)
+        true -> readable(as_arguments(unicode:characters_to_list(Text)), Fact, Language);
+        false -> readable(Text, Fact, Language)
     end.
+
+-spec readable(unicode:chardata(), map(), language()) -> unicode:chardata().
+readable(Text, #{records := Records}, erlang) ->
+    cut(unicode:characters_to_binary(venn_finding_types:readable(Text, Records)));
+readable(Text, _, lfe) ->
+    cut(unicode:characters_to_binary(Text)).
 
 -spec are_arguments(map()) -> boolean().
 are_arguments(#{position := _}) -> false;
@@ -173,6 +185,9 @@ are_arguments(#{subject := Subject}) -> Subject =:= head orelse Subject =:= 'cas
 -spec as_arguments(string()) -> unicode:chardata().
 as_arguments("#(" ++ Rest) ->
     [$( | Rest];
+as_arguments("(UNION " ++ Rest) ->
+    Tuple = "#(\\((?:\\|[^|]*\\||[^()|]|(?1))*+\\))|(?1)(*SKIP)(*FAIL)",
+    ["(UNION ", re:replace(Rest, Tuple, "\\1", [global, unicode])];
 as_arguments(Text) ->
     Tuple = "(?:^|(?<=\\| ))\\{((?:'[^']*'|[^{}']|\\{(?1)\\})*+)\\}|\\{(?1)\\}(*SKIP)(*FAIL)",
     re:replace(Text, Tuple, "(\\1)", [global, unicode]).
@@ -185,7 +200,8 @@ part(#{path := Path} = Fact, Language) ->
     Place = venn_message:path(Path, Language),
     case Fact of
         #{actual_part := Actual, expected_part := Expected} ->
-            [{"mismatch", [Place, "expected ", cut(Expected), ", got ", cut(Actual)]}];
+            [Wanted, Got] = [readable(Text, Fact, Language) || Text <- [Expected, Actual]],
+            [{"mismatch", [Place, "expected ", Wanted, ", got ", Got]}];
         #{missing_key := Key} ->
             [{"mismatch", [Place, "the key ", term(Key, Language), " is missing"]}];
         #{unexpected_key := Key} ->
