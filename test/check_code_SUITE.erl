@@ -281,6 +281,20 @@ the_source_of_a_beam_is_shown_only_while_it_fits(Config) ->
     ok = file:delete(Dir ++ "/src/m.erl"),
     says(venn(Dir, "check-code ebin", 1), "m.erl:3:8: f/0 returns").
 
+a_beam_that_is_older_than_its_source_does_not_pass(Config) ->
+    [
+        begin
+            Dir = tree(Config, [{"src/m.erl", ?CLEAN "-include(\"h.hrl\")."}, {"src/h.hrl", "-type t() :: a."}]),
+            Beam = compile(Dir, "src/m.erl", [debug_info]),
+            ?assertEqual([], findings([{dir, Dir}])),
+            ok = file:change_time(Beam, {{2001, 1, 2}, {0, 0, 0}}),
+            ok = file:change_time(Dir ++ Unchanged, {{2001, 1, 1}, {0, 0, 0}}),
+            ?assertMatch([#{reason := not_checked, cause := stale_beam}], findings([{dir, Dir}])),
+            says(venn(Dir, "check-code ebin", 3), Words)
+        end
+     || {Unchanged, Words} <- [{"/src/h.hrl", "m.erl: this file is newer"}, {"/src/m.erl", "h.hrl: this file is newer"}]
+    ].
+
 what_was_not_checked_gives_status_3(Config) ->
     Code = ?HEAD "-spec f({a | b, [atom()]}) -> {[atom()]}.\nf({a, L}) -> {L}; f({b, L}) -> {lists:reverse(L)}.\n",
     Dir = tree(Config, [{"src/m.erl", Code}]),

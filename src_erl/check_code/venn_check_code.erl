@@ -43,7 +43,8 @@ unit(#{module := Module, language := Language, gaps := Gaps} = Unit, Options) ->
     },
     IsWanted = fun(#{item := Item}) -> not is_ignored(Module, Item, Options) end,
     Facts = lists:filter(IsWanted, facts(Forms, Options)),
-    Unchecked = [maps:merge(#{item => module}, Gap#{reason => not_checked}) || Gap <- Gaps],
+    Stale = venn_source:stale(Unit, Forms),
+    Unchecked = [maps:merge(#{item => module}, Gap#{reason => not_checked}) || Gap <- Stale ++ Gaps],
     Findings = [venn_finding:new(Fact, Context) || Fact <- Facts] ++ lists:filter(IsWanted, Unchecked),
     Placed = venn_source:placed([Finding#{module => Module} || Finding <- Findings], Unit, Forms, Options),
     venn_declared:located_in(Placed, Unit, Forms).

@@ -5,7 +5,9 @@
 %% have been edited since, so a line is used only if it still has the tokens that the beam has for it.
 -module(venn_source).
 
--export([placed/4, paths/2, with_files/1, at/2]).
+-include_lib("kernel/include/file.hrl").
+
+-export([placed/4, paths/2, stale/2, with_files/1, at/2]).
 
 %% @doc Gives each finding the path at which its file is now, and with the option `source_lines' its line of
 %% source, or `changed'.
@@ -46,14 +48,49 @@ paths(Names, Unit) -> maps:from_list([{Name, path(Name, Unit)} || Name <- lists:
 path("", #{file := File}) ->
     File;
 path(Name, #{code := beam, file := Beam}) ->
-    Absolute = [Name || filename:pathtype(Name) =:= absolute],
-    Compiled = [Path || Source <- compiled_from(Beam), Path <- candidates(Name, Source)],
-    case lists:search(fun filelib:is_regular/1, Absolute ++ Compiled) of
-        {value, Found} -> Found;
-        false -> hd(near(Beam, filename:basename(Name)) ++ [Name])
+    case as_compiled(Name, compiled_from(Beam)) of
+        [Found] -> Found;
+        [] -> hd(near(Beam, filename:basename(Name)) ++ [Name])
     end;
 path(Name, #{}) ->
     Name.
+
+-spec as_compiled(string(), [string()]) -> [string()].
+as_compiled(Name, Sources) ->
+    Absolute = [Name || filename:pathtype(Name) =:= absolute],
+    Compiled = [Path || Source <- Sources, Path <- candidates(Name, Source)],
+    [Found || {value, Found} <- [lists:search(fun filelib:is_regular/1, Absolute ++ Compiled)]].
+
+%% @doc Says so if the unit is a beam that is older than its source or one of its headers.
+-spec stale(venn_unit:unit(), [tuple()]) -> [venn:error()].
+stale(#{code := beam, file := File, module := Module}, [_ | _] = Forms) ->
+    Beam = filename:absname(File),
+    Ebin = filename:dirname(Beam),
+    Sources = compiled_from(Beam),
+    Names = lists:uniq([Name || {Name, _} <- with_files(Forms), Name =/= ""]),
+    %% In a copy of a project, the beam still names the sources of the original.
+    Beside = [
+        filename:join(Folder, filename:basename(Beam, ".beam") ++ Extension)
+     || Folder <- [Ebin, filename:join(filename:dirname(Ebin), "src")], Extension <- [".erl", ".lfe"]
+    ],
+    Paths = Beside ++ [filename:absname(Path) || Name <- Names, Path <- as_compiled(Name, Sources)],
+    %% An installer copies OTP's files in any order, so their times say nothing.
+    Built = modified(Beam),
+    IsNewer = fun(Path) -> modified(Path) > Built andalso not venn_paths:is_inside(Path, code:root_dir()) end,
+    Message = ["this file is newer than the beam of ", venn_error:show(Module), ", which was checked; compile again"],
+    [
+        venn_error:new(not_checked, Message, #{cause => stale_beam, file => Path})
+     || not venn_paths:is_inside(Beam, code:root_dir()), {value, Path} <- [lists:search(IsNewer, Paths)]
+    ];
+stale(_, _) ->
+    [].
+
+-spec modified(string()) -> integer().
+modified(Path) ->
+    case file:read_file_info(Path, [raw, {time, posix}]) of
+        {ok, #file_info{mtime = Time}} when is_integer(Time) -> Time;
+        _ -> 0
+    end.
 
 -spec near(string(), string()) -> [string()].
 near(Beam, Base) ->
