@@ -74,6 +74,7 @@ what_cannot_be_checked_is_an_error(Config) ->
             {bad_argument, 42}
         ]
     ],
+    ?assertMatch({error, #{reason := no_code}}, venn:check_code([])),
     ?assertEqual([], findings([{erlang, "-module(types). -type t() :: a."}])).
 
 headers_and_macros_follow_the_options(Config) ->

@@ -8,6 +8,8 @@
 -export([run/2, check/3]).
 
 -spec run(term(), map()) -> [venn:error()].
+run([], _) ->
+    venn_error:fail(no_code, "the list of inputs is empty, so there is nothing to check", #{});
 run(Inputs, Options) ->
     {Sources, Units} = venn_unit:of_inputs(Inputs, maps:with([include_dirs, defines, macros], Options)),
     check(Units, Sources, Options).
