@@ -186,7 +186,7 @@ types_are_shown_as_a_reader_would_write_them(_) ->
             {"f(R) -> length({ok, R#r{a = 1, b = x}}).", "{ok, #r{a :: 1, b :: x}}\n"},
             {"f(X) -> #r{} = {r, X}.", "value:   {r, any()}\n  pattern: #r{}\n"},
             {"-spec f(r | s, 1, 2, 3) -> ok. f(s, _, _, _) -> ok.", "not handled: (r, 1, 2, 3)"},
-            {"-spec f(a | b, [1]) -> ok. f(X, L) -> [X, '(' | L].", "returned: [(a | b), '(' | [1]]\n"},
+            {"-spec f(a | b, [1]) -> ok. f(X, L) -> [X, '(' | L].", "((a | b), then '(', then the tail [1])\n"},
             {"-spec f(atom()) -> 1. f(a) -> 1; f(X) -> X.", "returned: (atom() except a)\n"}
         ]
     ].

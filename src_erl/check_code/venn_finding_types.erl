@@ -1,6 +1,6 @@
 %% @private
 %% @doc Rewrites the Erlang text of a type for the reader of a finding. A record gets the names of its fields, and
-%% venn's own types for lists and differences become plain notation. The result is not meant to be parsed.
+%% venn's own types for lists and differences become words. The result is not meant to be parsed.
 -module(venn_finding_types).
 
 -export([records/1, readable/2]).
@@ -50,7 +50,7 @@ commas(Parts, Records) -> lists:join(", ", [write(Part, Records) || Part <- Part
 write([{venn, _}, {':', _}, {without, _}, {"(", [Whole, Part], _} | Rest], Records) ->
     ["(", operand(Whole, Records), " except ", operand(Part, Records), ")" | write(Rest, Records)];
 write([{venn, _}, {':', _}, {cons, _}, {"(", [Head, Tail], _} | Rest], Records) ->
-    ["[", operand(Head, Records), tail(Tail, Records), "]" | write(Rest, Records)];
+    ["(", operand(Head, Records), tail(Tail, Records), ")" | write(Rest, Records)];
 write([{"{", [[{Name, Text}] | Types], _} | Rest], Records) when
     Types =/= [], length(Types) =:= length(map_get(Name, Records))
 ->
@@ -68,9 +68,9 @@ write([], _) ->
 
 -spec tail([tree()], records()) -> unicode:chardata().
 tail([{venn, _}, {':', _}, {cons, _}, {"(", [Head, Tail], _}], Records) ->
-    [", ", operand(Head, Records), tail(Tail, Records)];
+    [", then ", operand(Head, Records), tail(Tail, Records)];
 tail(Tail, Records) ->
-    [" | ", operand(Tail, Records)].
+    [", then the tail ", operand(Tail, Records)].
 
 -spec operand([tree()], records()) -> unicode:chardata().
 operand(Type, Records) ->
