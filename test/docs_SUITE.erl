@@ -160,6 +160,8 @@ source(Module) -> filename:join(root(), hd(filelib:wildcard(lists:concat(["src_e
 
 examples([{var, _, 'DOC'}, _, _, _, {string, _, Example}, _, {dot, _}, _, {atom, _, spec}, {atom, _, Name} | Rest]) ->
     [{Name, Example} | examples(Rest)];
+examples([{var, _, 'DOC'} = Doc, Open, {string, _, _}, {string, _, _} = Next | Rest]) ->
+    examples([Doc, Open, Next | Rest]);
 examples([_ | Rest]) ->
     examples(Rest);
 examples([]) ->
