@@ -39,7 +39,7 @@ identity(File) ->
 
 -spec debug_forms(string(), binary(), module(), [{atom(), arity()}]) -> list().
 debug_forms(File, Beam, Module, Exports) ->
-    try beam_lib:chunks(Beam, [debug_info]) of
+    try debug_info(Beam) of
         {ok, {_, [{_, {debug_info_v1, elixir_erl, {elixir_v1, _, Specs}}}]}} when length(Specs) >= 0 ->
             behaviours(File, Beam) ++ venn_hidden_docs:of_docs(Beam) ++ literal_keys_first(Specs);
         {ok, {_, [{_, {debug_info_v1, _, {Forms, _}}}]}} when length(Forms) >= 0 ->
@@ -53,6 +53,17 @@ debug_forms(File, Beam, Module, Exports) ->
             no_debug_info(File, Module, compiler(Module, Exports))
     catch
         error:Cause -> bad_beam(File, Cause)
+    end.
+
+%% `beam_lib' rebuilds every form to convert its annotations, which changes nothing and takes longer than decoding
+%% them. So it is left only the chunks that are missing, encrypted or damaged.
+-spec debug_info(binary()) -> {ok, {module(), [tuple()]}} | {error, beam_lib, term()}.
+debug_info(Beam) ->
+    try
+        {ok, {Module, [{_, Chunk}]}} = beam_lib:chunks(Beam, ["Dbgi"]),
+        {ok, {Module, [{debug_info, binary_to_term(Chunk)}]}}
+    catch
+        error:_ -> beam_lib:chunks(Beam, [debug_info])
     end.
 
 %% Elixir keeps a module's behaviours apart from its types.
