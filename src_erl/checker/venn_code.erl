@@ -57,16 +57,19 @@
 -spec module([venn_code_syntax:form()], options()) -> [fact()].
 module(Forms, Options) ->
     #module{name = Name} = Module = venn_code_module:read(Forms, Options),
-    Check = fun(Function, Calls) -> function(Function, Module, Calls, Options) end,
-    Calls = venn_code_calls:new(Options#{module => Name}),
-    {Facts, _} = lists:mapfoldl(Check, Calls, venn_code_selection:functions(Forms)),
-    lists:append(Facts).
+    venn_code_types:with_cache(fun(Cache) ->
+        Check = fun(#{form := {function, _, _, _, Clauses}} = Function, Calls) ->
+            function(Function, Module, Calls, venn_code_types:budget(steps(Clauses, Options), Cache))
+        end,
+        Calls = venn_code_calls:new(Options#{module => Name}),
+        {Facts, _} = lists:mapfoldl(Check, Calls, venn_code_selection:functions(Forms)),
+        lists:append(Facts)
+    end).
 
--spec function(venn_code_selection:selected(), #module{}, venn_code_calls:state(), options()) ->
+-spec function(venn_code_selection:selected(), #module{}, venn_code_calls:state(), venn_code_types:budget()) ->
     {[fact()], venn_code_calls:state()}.
-function(#{form := {function, Anno, Name, Arity, Clauses}, file := File} = Function, Module, Calls, Options) ->
+function(#{form := {function, Anno, Name, Arity, _}, file := File} = Function, Module, Calls, Budget) ->
     Place = #{module => Module#module.name, item => {function, Name, Arity}, file => File},
-    Budget = venn_code_types:budget(steps(Clauses, Options)),
     Start = #state{module = Module, calls = venn_code_calls:start_function(Calls), budget = Budget},
     NotChecked = Place#{reason => not_checked, anno => Anno, subject => head},
     try walk(Function, Start) of
@@ -98,7 +101,7 @@ steps(Clauses, #{}) -> ?BUDGET + ?BUDGET_PER_BYTE * erlang:external_size(Clauses
 
 -spec walk(venn_code_selection:selected(), #state{}) -> #state{}.
 walk(#{form := {function, Anno, _, _, Clauses}} = Function, Start) ->
-    {Arguments, Entered} = venn_code_results:enter(Function, Start),
+    {Parameters, {Arguments, Entered}} = venn_code_results:enter(Function, Start),
     Mode = venn_code_results:mode(Entered),
-    {_, Walked} = venn_code_clauses:head(Anno, Arguments, Clauses, Mode, Entered),
+    Walked = venn_code_clauses:head(Anno, Arguments, Parameters, Clauses, Mode, Entered),
     venn_code_missing:check(maps:get(form, Function), Walked).

@@ -6,7 +6,8 @@
 %% the guards test are put in a tuple with the subject, so that they are narrowed in the same way.
 -module(venn_code_clauses).
 
--export([head/5, fun_head/4, case_of/5, matching/5, handlers/4]).
+-export([head/6, fun_head/3, if_of/4, case_of/5, matching/5, handlers/4]).
+-export_type([parameters/0]).
 
 -include("venn_code.hrl").
 
@@ -26,6 +27,8 @@
     %% The clauses of a function, a fun or an `if' match a tuple of arguments, and those of a fun shadow variables.
     sort :: head | 'fun' | single,
     subject :: venn_code_state:value(),
+    %% In a function or a fun, these are the values that the patterns bind.
+    arguments = none :: [venn_code_state:value()] | none,
     outer = [] :: [{atom(), venn_code_state:value()}],
     %% This is the subject's expression in a `case', and otherwise `none'.
     expr = none :: venn_code_syntax:expr() | none,
@@ -48,18 +51,43 @@
     unreachable = [] :: [map()]
 }).
 
+%% The arguments are `dependent' if the type of one says something about another, as in a spec of several clauses.
+-type parameters() :: [venn:handle()] | dependent.
 -type clause() :: venn_code_syntax:clause().
 -type mode() :: venn_code_expr:mode().
 -type outcome() :: venn_code_state:outcome().
 -type value() :: venn_code_state:value().
 
--spec head(erl_anno:anno(), value(), [clause()], mode(), #state{}) -> outcome().
-head(Anno, Arguments, Clauses, Mode, State) ->
-    walk(Clauses, #walk{anno = Anno, mode = Mode, sort = head, subject = Arguments}, State).
+-spec head(erl_anno:anno(), value(), parameters(), [clause()], mode(), #state{}) -> #state{}.
+head(Anno, Subject, Parameters, Clauses, Mode, State) ->
+    called(Parameters, Clauses, #walk{anno = Anno, mode = Mode, sort = head, subject = Subject}, State).
 
--spec fun_head(erl_anno:anno(), value(), [clause()], #state{}) -> outcome().
-fun_head(Anno, Arguments, Clauses, State) ->
-    walk(Clauses, #walk{anno = Anno, mode = ignored, sort = 'fun', subject = Arguments}, State).
+-spec fun_head(erl_anno:anno(), [clause(), ...], #state{}) -> #state{}.
+fun_head(Anno, [{clause, _, Patterns, _, _} | _] = Clauses, State) ->
+    Anything = venn_code_types:build(venn_code_types:tuple([{type, 0, any, []} || _ <- Patterns])),
+    {Subject, Next} = venn_code_state:new(Anything, State),
+    Walk = #walk{anno = Anno, mode = ignored, sort = 'fun', subject = Subject},
+    called([venn:top() || _ <- Patterns], Clauses, Walk, Next).
+
+%% An argument that no clause tests keeps its parameter's type, which saves finding that part of the subject.
+-spec called(parameters(), [clause()], #walk{}, #state{}) -> #state{}.
+called(_, [], _, State) ->
+    State;
+called(Parameters, [{clause, _, Patterns, _, _} | _] = Clauses, #walk{subject = Subject} = Walk, State) ->
+    Tested = lists:umerge([venn_code_heads:tested(Own, Guards) || {clause, _, Own, Guards, _} <- Clauses]),
+    Arity = length(Patterns),
+    Argument = fun(N, Before) ->
+        case Parameters =:= dependent orelse lists:member(N, Tested) of
+            true -> venn_code_state:part(Subject, {element, N, Arity}, Before);
+            false -> venn_code_state:new(lists:nth(N, Parameters), Before)
+        end
+    end,
+    {Arguments, Next} = lists:mapfoldl(Argument, State, lists:seq(1, Arity)),
+    element(2, walk(Clauses, Walk#walk{arguments = Arguments}, Next)).
+
+-spec if_of(erl_anno:anno(), [clause()], mode(), #state{}) -> outcome().
+if_of(Anno, Clauses, Mode, State) ->
+    walk(Clauses, #walk{anno = Anno, mode = Mode, sort = head, subject = {tuple, []}}, State).
 
 %% @doc Walks clauses that have one pattern each.
 -spec matching(erl_anno:anno(), value(), [clause()], mode(), #state{}) -> outcome().
@@ -95,6 +123,9 @@ walk(Written, Given, State) ->
     case {Outcomes, lists:reverse(Unreachable)} of
         {[], []} ->
             {none, State};
+        {[{_, Latest} | _], []} when Walk#walk.arguments =/= none; Walk#walk.mode =:= result ->
+            %% No code follows that could use the value or the variables.
+            venn_code_state:unknown(venn_code_state:leave(State, Latest));
         {_, []} ->
             venn_code_state:join(Outcomes, Walk#walk.mode, State);
         {[], [First | _]} ->
@@ -183,19 +214,23 @@ subtract(Sure, Patterns, _, #progress{left = Left, taken = Taken, weight = Weigh
 
 -spec enter(clause(), venn:handle(), #walk{}, #progress{}, #state{}) ->
     {ok, #state{}} | venn_code_match:failure() | no_term | test_fails.
-enter(Clause, May, #walk{subject = Subject} = Walk, Progress, #state{budget = Budget} = State) ->
+enter(Clause, May, Walk, Progress, #state{budget = Budget} = State) ->
     #progress{whole = Whole, first = First, left = Left} = Progress,
     Here = venn_code_types:both(Left, May),
     IsOutside = First =/= Whole andalso venn_code_types:disjoint(Whole, May, Budget),
     case IsOutside orelse venn_code_types:is_empty(Here, Budget) orelse restrict(Walk, Here, State) of
         #state{} = Narrowed ->
-            case venn_code_match:bind(pattern(Clause, Walk), Subject, Narrowed) of
+            case venn_code_match:bind(pattern(Clause, Walk), bound(Walk), Narrowed) of
                 {ok, Bound} when Walk#walk.is_test -> assume_test(Walk, Bound);
                 Result -> Result
             end;
         _ ->
             no_term
     end.
+
+-spec bound(#walk{}) -> value().
+bound(#walk{arguments = none, subject = Subject}) -> Subject;
+bound(#walk{arguments = Arguments}) -> {tuple, Arguments}.
 
 -spec restrict(#walk{}, venn:handle(), #state{}) -> #state{} | none.
 restrict(#walk{subject = {tuple, [_ | _]} = Subject, outer = [_ | _]} = Walk, Here, #state{budget = Budget} = State) ->

@@ -28,7 +28,7 @@ expr({block, _, Body}, Mode, State) ->
 expr({'case', Anno, Subject, Clauses}, Mode, State) ->
     venn_code_clauses:case_of(Anno, Subject, Clauses, Mode, State);
 expr({'if', Anno, Clauses}, Mode, State) ->
-    venn_code_clauses:head(Anno, {tuple, []}, Clauses, Mode, State);
+    venn_code_clauses:if_of(Anno, Clauses, Mode, State);
 expr(Expr, Mode, State) when element(1, Expr) =:= 'try'; element(1, Expr) =:= 'receive'; element(1, Expr) =:= 'maybe' ->
     venn_code_control:expr(Expr, Mode, State);
 expr(Expr, result, State) ->
@@ -115,7 +115,4 @@ simple(Expr, State) ->
 closure(Anno, Names, [{clause, _, Patterns, _, _} | _] = Clauses, State) ->
     {Fun, Made} = venn_code_state:new(venn_code_types:function(length(Patterns)), State),
     Named = lists:foldl(fun(Name, Next) -> venn_code_state:bind(Name, Fun, Next) end, Made, Names),
-    Anything = venn_code_types:build(venn_code_types:tuple([{type, 0, any, []} || _ <- Patterns])),
-    {Arguments, Entered} = venn_code_state:new(Anything, Named),
-    {_, Walked} = venn_code_clauses:fun_head(Anno, Arguments, Clauses, Entered),
-    {Fun, venn_code_state:leave(Made, Walked)}.
+    {Fun, venn_code_state:leave(Made, venn_code_clauses:fun_head(Anno, Clauses, Named))}.

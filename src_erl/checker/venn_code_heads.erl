@@ -3,7 +3,7 @@
 %% written in the call, such as atoms and tuples, which settles most calls without building a pattern's type.
 -module(venn_code_heads).
 
--export([read/1, check/4]).
+-export([read/1, tested/2, check/4]).
 -export_type([heads/0]).
 
 -include("venn_code.hrl").
@@ -26,6 +26,16 @@ read(Forms) ->
 -spec head(venn_code_syntax:clause()) -> head().
 head({clause, _, Patterns, Guards, _}) -> {venn_code_syntax:tuple(Patterns), Guards}.
 
+%% @doc Returns the positions of the arguments on which it depends whether a clause matches, in order.
+-spec tested([venn_code_syntax:pattern()], venn_code_syntax:guards()) -> [pos_integer()].
+tested(Patterns, Guards) ->
+    Repeated = venn_code_syntax:repeated_variables([Patterns | Guards]),
+    IsTested = fun
+        ({var, _, Name}) -> is_map_key(Name, Repeated);
+        (_) -> true
+    end,
+    [N || {N, Pattern} <- lists:enumerate(Patterns), IsTested(Pattern)].
+
 -spec check(erl_anno:anno(), atom(), [venn_code_state:value()], #state{}) -> #state{}.
 check(Anno, Name, Values, #state{module = #module{name = Own, heads = All}} = State) ->
     Heads = maps:get({Name, length(Values)}, All, []),
@@ -45,17 +55,23 @@ check(Anno, Name, Values, #state{module = #module{name = Own, heads = All}} = St
     end.
 
 -spec is_refused([head()], [venn_code_state:value()], #state{}) -> boolean().
-is_refused(Heads, Values, #state{budget = Budget} = State) ->
+is_refused(Heads, Values, State) ->
     Open = [Head || {Pattern, _} = Head <- Heads, not clashes(Pattern, {tuple, Values})],
-    case length(Open) > ?MAX_COMPARED orelse lists:any(fun(Head) -> tests_no_place(Head, Values) end, Open) of
-        true ->
-            false;
-        false ->
-            Types = [known(Value, State) || Value <- Values],
-            Arguments = venn_code_types:build(venn_code_types:tuple(Types)),
-            (Open =:= [] orelse lists:any(fun(Type) -> Type =/= venn:top() end, Types)) andalso
-                lists:all(fun(Head) -> venn_code_types:disjoint(Arguments, may(Head, State), Budget) end, Open)
-    end.
+    length(Open) =< ?MAX_COMPARED andalso not lists:any(fun(Head) -> tests_no_place(Head, Values) end, Open) andalso
+        lists:all(fun(Head) -> refuses(Head, Values, State) end, Open).
+
+-spec refuses(head(), [venn_code_state:value()], #state{}) -> boolean().
+refuses({{tuple, _, Patterns}, Guards} = Head, Values, #state{budget = Budget} = State) ->
+    Tested = tested(Patterns, Guards),
+    Types = [
+        case lists:member(N, Tested) of
+            true -> known(Value, State);
+            false -> venn:top()
+        end
+     || {N, Value} <- lists:enumerate(Values)
+    ],
+    lists:any(fun(Type) -> Type =/= venn:top() end, Types) andalso
+        venn_code_types:disjoint(venn_code_types:build(venn_code_types:tuple(Types)), may(Head, State), Budget).
 
 %% An unknown term less what the earlier clauses took is still unknown: a catch-all may pass it on and never be reached.
 -spec known(venn_code_state:value(), #state{}) -> venn:handle().

@@ -15,32 +15,39 @@
     arguments := venn_code_state:value()
 }.
 
-%% @doc Returns the tuple of the function's arguments.
--spec enter(venn_code_selection:selected(), #state{}) -> {venn_code_state:value(), #state{}}.
+%% @doc Returns the type of each argument, and the tuple of them all.
+-spec enter(venn_code_selection:selected(), #state{}) ->
+    {venn_code_clauses:parameters(), {venn_code_state:value(), #state{}}}.
 enter(#{form := {function, _, Name, Arity, _}, called_locally := IsCalled}, State) ->
     #state{module = #module{scope = Scope} = Module, budget = Budget} = State,
     venn_code_types:spend(Budget),
     Declared = declared(Name, Arity, Module),
-    Anything = tuple(lists:duplicate(Arity, {type, 0, any, []})),
+    Anything = lists:duplicate(Arity, venn:top()),
     case Declared =/= none andalso clauses(Declared, Scope) of
         {ok, Written} ->
-            Clauses =
+            Rows =
                 case Declared of
                     %% A callback says nothing about the arguments that the module passes by itself.
                     {callback, _} when IsCalled -> [{Anything, Result} || {_, Result} <- Written];
-                    _ -> [{tuple(Parameters), Result} || {Parameters, Result} <- Written]
+                    _ -> Written
                 end,
+            Clauses = [{tuple(Parameters), Result} || {Parameters, Result} <- Rows],
             Domain = venn_code_types:union([Parameters || {Parameters, _} <- Clauses]),
             case venn_code_types:is_empty(Domain, Budget) of
                 true ->
-                    venn_code_state:new(Anything, State);
+                    {Anything, venn_code_state:new(tuple(Anything), State)};
                 false ->
                     {Arguments, Next} = venn_code_state:new(Domain, State),
-                    {Arguments, Next#state{spec = #{declared => Declared, clauses => Clauses, arguments => Arguments}}}
+                    Spec = #{declared => Declared, clauses => Clauses, arguments => Arguments},
+                    {parameters(Rows), {Arguments, Next#state{spec = Spec}}}
             end;
         _ ->
-            venn_code_state:new(Anything, State)
+            {Anything, venn_code_state:new(tuple(Anything), State)}
     end.
+
+-spec parameters([venn_code_calls:clause(), ...]) -> venn_code_clauses:parameters().
+parameters([{Parameters, _}]) -> Parameters;
+parameters(_) -> dependent.
 
 -spec declared(atom(), arity(), #module{}) -> {spec | callback, mfa()} | none.
 declared(Name, Arity, #module{name = Own, specs = Specs}) when is_map_key({Name, Arity}, Specs) ->

@@ -2,7 +2,8 @@
 %% @doc Answers questions about the abstract format that need no types.
 -module(venn_code_syntax).
 
--export([fold/3, anno/1, variables/1, pattern_variables/1, is_constant/1, guard_call/1, tuple/1, wildcard/0]).
+-export([fold/3, anno/1, variables/1, repeated_variables/1, pattern_variables/1, shape/1]).
+-export([is_constant/1, guard_call/1, tuple/1, wildcard/0]).
 -export_type([form/0, expr/0, pattern/0, guards/0, clause/0]).
 
 %% These types are wider than those of `erl_parse', because the forms may come from a later release.
@@ -34,12 +35,21 @@ anno(Node) -> element(2, Node).
 
 %% @doc Returns the variables that occur anywhere in the code, sorted.
 -spec variables(term()) -> [atom()].
-variables(Code) ->
+variables(Code) -> lists:usort(occurrences(Code)).
+
+%% @doc Numbers the variables that occur more than once in the code. The numbers do not depend on the names.
+-spec repeated_variables(term()) -> #{atom() => pos_integer()}.
+repeated_variables(Code) ->
+    Names = occurrences(Code),
+    maps:from_list([{Name, N} || {N, Name} <- lists:enumerate(Names -- lists:usort(Names))]).
+
+-spec occurrences(term()) -> [atom()].
+occurrences(Code) ->
     Add = fun
         ({var, _, Name}, Names) when Name =/= '_' -> [Name | Names];
         (_, Names) -> Names
     end,
-    lists:usort(fold(Add, [], Code)).
+    fold(Add, [], Code).
 
 %% @doc Returns the variables that patterns bind or compare, with repeats. Map keys and segment sizes only read theirs.
 -spec pattern_variables(term()) -> [atom()].
@@ -54,6 +64,21 @@ pattern_variables({bin_element, _, Value, _, _}, Names) -> pattern_variables(Val
 pattern_variables(Node, Names) when tuple_size(Node) > 2 -> pattern_variables(tl(tl(tuple_to_list(Node))), Names);
 pattern_variables([Node | Nodes], Names) -> pattern_variables(Nodes, pattern_variables(Node, Names));
 pattern_variables(_, Names) -> Names.
+
+%% @doc Returns a term that is equal for patterns and guards that differ only in their annotations and in the names of
+%% their variables.
+-spec shape(term()) -> term().
+shape(Code) -> shape(Code, repeated_variables(Code)).
+
+%% A variable that occurs once is the same as `_'.
+-spec shape(term(), Repeated :: #{atom() => pos_integer()}) -> term().
+shape({var, _, Name}, Repeated) -> {var, maps:get(Name, Repeated, '_')};
+shape({nil, _}, _) -> {nil};
+shape({Tag, _, A}, Repeated) -> {Tag, shape(A, Repeated)};
+shape({Tag, _, A, B}, Repeated) -> {Tag, shape(A, Repeated), shape(B, Repeated)};
+shape({Tag, _, A, B, C}, Repeated) -> {Tag, shape(A, Repeated), shape(B, Repeated), shape(C, Repeated)};
+shape([Node | Nodes], Repeated) -> [shape(Node, Repeated) | shape(Nodes, Repeated)];
+shape(Other, _) -> Other.
 
 %% @doc Returns whether an expression is made of literals, operators and guard functions alone.
 -spec is_constant(expr()) -> boolean().

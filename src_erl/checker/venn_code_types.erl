@@ -4,27 +4,56 @@
 %% venn does not say how many steps a query took. So a query is first allowed a few steps, and then more and more until
 %% it has an answer, and the function pays for every allowance in full. When the budget cannot pay, these functions
 %% raise the same `limit' error as venn does.
+%%
+%% The same patterns and the same parts of types recur throughout a module, so their types are cached. A cached answer
+%% costs the budget as much as a new one, so that a function's findings do not depend on the functions before it.
 -module(venn_code_types).
 
--export([budget/1, spend/1, within/2]).
+-export([with_cache/1, budget/2, spend/1, within/2]).
 -export([is_empty/2, disjoint/3, subtype/3, at/3, pattern/4]).
 -export([build/1, tuple/1, cons/2, list/1, map/1, function/1, union/1, both/2]).
--export_type([budget/0, form/0]).
+-export_type([cache/0, budget/0, form/0]).
 
 -define(FIRST_ALLOWANCE, 2000).
 -define(GROWTH, 8).
 
--opaque budget() :: atomics:atomics_ref().
+-record(budget, {left :: atomics:atomics_ref(), cache :: cache()}).
+
+-opaque cache() :: ets:table().
+-opaque budget() :: #budget{}.
 %% A form is a type in the abstract format, in which a handle may stand for any part.
 -type form() :: tuple() | venn:handle().
 
+%%% The cache
+
+%% @doc Runs the check of one module. The cache must not serve another, in which a record's name means something else.
+-spec with_cache(fun((cache()) -> Result)) -> Result.
+with_cache(Check) ->
+    Cache = ets:new(?MODULE, [private]),
+    try
+        Check(Cache)
+    after
+        ets:delete(Cache)
+    end.
+
+-spec cached(term(), fun(() -> Answer), budget()) -> Answer.
+cached(Key, Compute, #budget{cache = Cache}) ->
+    case ets:lookup(Cache, Key) of
+        [{_, Answer}] ->
+            Answer;
+        [] ->
+            Answer = Compute(),
+            ets:insert(Cache, {Key, Answer}),
+            Answer
+    end.
+
 %%% The budget
 
--spec budget(non_neg_integer()) -> budget().
-budget(Steps) ->
-    Budget = atomics:new(1, []),
-    atomics:put(Budget, 1, min(Steps, 1 bsl 58)),
-    Budget.
+-spec budget(non_neg_integer(), cache()) -> budget().
+budget(Steps, Cache) ->
+    Left = atomics:new(1, []),
+    atomics:put(Left, 1, min(Steps, 1 bsl 58)),
+    #budget{left = Left, cache = Cache}.
 
 %% @doc Pays for a small piece of work that is not a query.
 -spec spend(budget()) -> ok.
@@ -47,7 +76,7 @@ within(Query, Wanted, Budget) ->
 
 -spec allow(pos_integer(), budget()) -> pos_integer().
 allow(Wanted, Budget) ->
-    case atomics:sub_get(Budget, 1, Wanted) + Wanted of
+    case atomics:sub_get(Budget#budget.left, 1, Wanted) + Wanted of
         Left when Left > 0 -> min(Wanted, Left);
         _ -> error({venn, #{reason => limit, limit => work}})
     end.
@@ -86,8 +115,13 @@ has_no_kind(Type, Budget) ->
     within(fun(Options) -> venn:kinds(Type, Options) end, ?FIRST_ALLOWANCE * ?GROWTH, Budget) =:= [].
 
 -spec at(venn:handle(), [venn:step()], budget()) -> venn:handle().
-at(Type, [], _) -> Type;
-at(Type, Path, Budget) -> within(fun(Options) -> venn:at(Type, Path, Options) end, Budget).
+at(Type, [], _) ->
+    Type;
+at(Type, Path, Budget) ->
+    Query = fun(#{budget := Steps} = Options) ->
+        cached({at, Type, Path, Steps}, fun() -> venn:at(Type, Path, Options) end, Budget)
+    end,
+    within(Query, Budget).
 
 %% @doc Returns the terms that surely match, and those that may. A pattern that venn cannot read may match anything.
 -spec pattern(venn_code_syntax:pattern(), venn_code_syntax:guards(), venn:pattern_options(), budget()) ->
@@ -96,10 +130,13 @@ pattern({var, _, _}, [], _, _) ->
     {venn:top(), venn:top()};
 pattern(Pattern, Guards, Scope, Budget) ->
     spend(Budget),
-    case venn:pattern({abstract, {Pattern, Guards}}, Scope) of
-        {ok, Types} -> Types;
-        {error, _} -> {venn:bottom(), venn:top()}
-    end.
+    Read = fun() ->
+        case venn:pattern({abstract, {Pattern, Guards}}, Scope) of
+            {ok, Types} -> Types;
+            {error, _} -> {venn:bottom(), venn:top()}
+        end
+    end,
+    cached({pattern, venn_code_syntax:shape([Pattern | Guards])}, Read, Budget).
 
 %%% Forms
 
