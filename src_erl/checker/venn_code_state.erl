@@ -49,8 +49,8 @@ type({place, Id, Path}, #state{store = Store, budget = Budget}) ->
     venn_code_types:at(map_get(Id, Store), lists:foldl(fun(Step, Inner) -> [step(Step) | Inner] end, [], Path), Budget);
 type({literal, Text}, _) when length(Text) > ?MAX_STRING ->
     venn_code_types:build({type, 0, nonempty_string, []});
-type({literal, Term}, _) ->
-    venn:type_of(Term);
+type({literal, Term}, #state{budget = Budget}) ->
+    venn_code_types:literal(Term, Budget);
 type({constant, Type}, _) ->
     Type;
 type(Compound, State) ->

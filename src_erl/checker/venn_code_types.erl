@@ -5,13 +5,13 @@
 %% it has an answer, and the function pays for every allowance in full. When the budget cannot pay, these functions
 %% raise the same `limit' error as venn does.
 %%
-%% The same patterns and the same parts of types recur throughout a module, so their types are cached. A cached answer
+%% The same literals, patterns and parts of types recur throughout a module, so they are cached. A cached answer
 %% costs the budget as much as a new one, so that a function's findings do not depend on the functions before it.
 -module(venn_code_types).
 
 -export([with_cache/1, budget/2, spend/1, within/2]).
 -export([is_empty/2, disjoint/3, subtype/3, at/3, pattern/4]).
--export([build/1, tuple/1, cons/2, list/1, map/1, function/1, union/1, both/2]).
+-export([literal/2, build/1, tuple/1, cons/2, list/1, map/1, function/1, union/1, both/2]).
 -export_type([cache/0, budget/0, form/0]).
 
 -define(FIRST_ALLOWANCE, 2000).
@@ -139,6 +139,9 @@ pattern(Pattern, Guards, Scope, Budget) ->
     cached({pattern, venn_code_syntax:shape([Pattern | Guards])}, Read, Budget).
 
 %%% Forms
+
+-spec literal(term(), budget()) -> venn:handle().
+literal(Term, Budget) -> cached({literal, Term}, fun() -> venn:type_of(Term) end, Budget).
 
 -spec build(form()) -> venn:handle().
 build(Handle) when is_reference(Handle) -> Handle;
