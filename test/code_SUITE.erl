@@ -51,6 +51,26 @@ calls(_) ->
         ["f() -> receive after never -> ok end. % bad_call"]
     ]).
 
+operands_that_are_never_evaluated(_) ->
+    Taken = "-spec f(integer(), term()) -> term(). f(1, true) -> a; f(1, false) -> b;",
+    Same = "f() -> X = case 1 =:= none of true -> none; false -> none end,",
+    check([
+        [Taken, "f(D, T) -> D == 1 andalso not T."],
+        [Taken, "f(D, T) -> D /= 1 orelse not T orelse D > 5."],
+        [Taken, "f(D, _) -> D == 1 andalso not D. % bad_call"],
+        ["-spec f(integer(), list()) -> term().", "f(D, T) -> D == 1 andalso not T. % bad_call"],
+        [Same, "case none =:= X of true -> none; false -> X - 2 end."],
+        [Same, "X - 2. % bad_call"]
+    ]).
+
+calls_that_otp_takes_beyond_its_specs(_) ->
+    check([
+        ["f(B) when is_bitstring(B), not is_binary(B) -> binary_to_list(B, 1, 2)."],
+        ["f() -> erlang:system_info(ethread_info)."],
+        ["f(Path) -> erlang:system_info({memory_checker, log, Path})."],
+        ["f() -> erlang:system_info(otp_relase). % bad_call"]
+    ]).
+
 funs(_) ->
     check([
         ["f() -> F = fun(X) -> X end,", "F(1, 2). % bad_call"],

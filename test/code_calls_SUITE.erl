@@ -114,6 +114,8 @@ witnesses(Dir) ->
         {proplists, to_map, [[{a, 1}]]},
         {ssl, cipher_suites, [all, 'tlsv1.2']},
         {ssl, connection_information, [tls_socket(), [session_id, session_data]]},
+        {erlang, binary_to_list, [<<1, 2, 3:4>>, 1, 2]},
+        {erlang, system_info, [ethread_info]},
         {ssl, negotiated_protocol, [closed_socket()]}
     ] ++
         [{erlang, system_info, [Item]} || Item <- Items] ++

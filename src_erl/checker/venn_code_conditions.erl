@@ -30,7 +30,7 @@ short_circuit({op, Anno, Operator, Left, Right}, State) ->
             none ->
                 venn_code_state:new(venn_code_types:build({type, 0, boolean, []}), Before);
             Assumed ->
-                case venn_code_expr:value(Right, depending_on([Left], Assumed)) of
+                case venn_code_expr:value(Right, depending_on([Left], detach(Left, Right, Before, Assumed))) of
                     {none, Ended} ->
                         %% In `Test orelse error(Reason)', the code that follows runs only if the test holds.
                         After = venn_code_state:leave(Before, Ended),
@@ -44,6 +44,25 @@ short_circuit({op, Anno, Operator, Left, Right}, State) ->
                 end
         end
     end).
+
+%% Earlier clauses may have taken all the usual cases of `N == 1 andalso not Flag', which leaves only odd terms for
+%% `Flag' if the left operand holds. So in one condition, a test of one variable says nothing about another.
+-spec detach(expr(), expr(), #state{}, #state{}) -> #state{}.
+detach(Left, Right, #state{variables = Variables} = Before, Assumed) ->
+    Tested = venn_code_syntax:variables(Left),
+    Ids = [Id || Name <- Tested, #{Name := {place, Id, _}} <- [Variables]],
+    Others = [
+        {Name, Value}
+     || is_guard(Right, Before),
+        Name <- venn_code_syntax:variables(Right) -- Tested,
+        #{Name := {place, Id, _} = Value} <- [Variables],
+        lists:member(Id, Ids)
+    ],
+    Detach = fun({Name, Value}, State) ->
+        {Copy, Next} = venn_code_state:new(venn_code_state:type(Value, Before), State),
+        venn_code_state:bind(Name, Copy, Next)
+    end,
+    lists:foldl(Detach, Assumed, Others).
 
 -spec last_operand(venn_code_state:value(), #state{}) -> venn:handle().
 last_operand(Value, State) ->

@@ -52,20 +52,25 @@ specs() ->
         {epp, parse_file, 3} => "-spec parse_file(file:name(), [file:name()], list()) -> {ok, [Form]} when " ?EPP_FORM,
         %% The spec omits the result for a module that cannot be found.
         {erl_features, used, 1} => "-spec used(module() | file:filename()) -> not_found.",
+        %% The function takes any bitstring that has these bytes.
+        {erlang, binary_to_list, 3} => "-spec binary_to_list(bitstring(), pos_integer(), pos_integer()) -> [byte()].",
         %% The map is passed on to `format_error/2', so callers add keys of their own.
         {erlang, error, 3} => "-spec error(term(), list() | none, [{error_info, map()}]) -> no_return().",
         %% The value of `max_heap_size' is a map.
         {erlang, process_info, 2} =>
             "-spec process_info(pid(), garbage_collection) ->"
             " {garbage_collection, [{atom(), non_neg_integer() | map()}]}.",
-        %% The spec omits items that the VM answers, and gives `max_heap_size' a tuple that is not there.
+        %% The spec omits items that the VM answers, some of them only in a build with a memory checker. It also gives
+        %% `max_heap_size' a tuple that is not there.
         {erlang, system_info, 1} =>
             "-spec system_info(os_type) -> {atom(), atom()};"
             " (os_version) -> {non_neg_integer(), non_neg_integer(), non_neg_integer()} | string();"
             " (max_heap_size) -> #{atom() => non_neg_integer() | boolean()};"
             " (break_ignored | lock_checking | lock_counting) -> boolean();"
             " (endian) -> big | little;"
-            " (cpu_quota | hipe_architecture | sequential_tracer) -> term();"
+            " (cpu_quota | hipe_architecture | sequential_tracer | compile_info | ethread_info) -> term();"
+            " (eager_check_io | thread_progress) -> term();"
+            " ({memory_checker | error_checker | valgrind, term()} | {memory_checker, atom(), term()}) -> term();"
             " (emu_args | snifs | taints | {allocator | allocator_sizes, [atom()]}) -> list().",
         %% The function is `++', and code that builds an iolist gives it a binary as the tail.
         {lists, append, 2} => "-spec append(list(), venn:without(term(), list())) -> term().",

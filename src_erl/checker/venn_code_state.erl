@@ -203,11 +203,18 @@ join([{_, Latest} | _] = Outcomes, Mode, Before) ->
             {Value, After#state{variables = Variables, bound = Bound ++ Before#state.bound, store = Store}};
         Returning ->
             Exported = export([State || {_, State} <- Returning], After),
-            case Mode of
-                value -> new(venn:union([type(Value, State) || {Value, State} <- Returning]), Exported);
+            case Mode =:= value andalso same_literal([Value || {Value, _} <- Returning]) of
+                {literal, _} = Literal -> {Literal, Exported};
+                none -> new(venn:union([type(Value, State) || {Value, State} <- Returning]), Exported);
                 _ -> unknown(Exported)
             end
     end.
+
+%% A literal that every branch gives is still a constant, so a later test of it counts as a constant condition.
+-spec same_literal([value(), ...]) -> value() | none.
+same_literal([{literal, _} = Literal]) -> Literal;
+same_literal([{literal, _} = Literal, Literal | Rest]) -> same_literal([Literal | Rest]);
+same_literal(_) -> none.
 
 %% A variable can be used after the branches only if all of them bind it.
 -spec export([#state{}, ...], #state{}) -> #state{}.
