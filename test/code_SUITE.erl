@@ -314,6 +314,18 @@ a_function_is_not_passed_when_its_budget_ends(_) ->
     [First | _] = facts(Source, #{budget => 1}),
     ?assertMatch(#{reason := not_checked, cause := budget, item := {function, f, 1}}, First).
 
+%% The types of patterns are cached, and these differ only in a literal or in which variable they repeat or test.
+similar_patterns_keep_their_own_types(_) ->
+    check([
+        ["f({A, B}) -> {A, B};", "f({a, b}) -> 1. % unreachable_clause", "g({A, A}) -> A;", "g({a, b}) -> 1."],
+        [
+            "f({A, B}) when is_atom(A) -> {B, length(A)}. % bad_call",
+            "g({A, B}) when is_atom(B) -> {B, length(A)}.",
+            "h({B, A}) when is_atom(A) -> {B, length(A)}. % bad_call"
+        ],
+        ["f(1) -> a;", "f(1.0) -> b;", "f(1) -> c. % unreachable_clause"]
+    ]).
+
 %% Each of these has a mistake at its end, which is found within the default budget.
 large_functions(_) ->
     Each = fun(Count, Format) -> [io_lib:format(Format, [N, N + 1]) || N <- lists:seq(1, Count)] end,
