@@ -71,6 +71,23 @@ calls_that_otp_takes_beyond_its_specs(_) ->
         ["f() -> erlang:system_info(otp_relase). % bad_call"]
     ]).
 
+inferred_signatures(_) ->
+    Spec = "-spec f(atom()) -> atom().",
+    check([
+        [Spec, "f(A) -> g(A). % bad_result", "g(a) -> 1; g(A) -> {A}."],
+        [Spec, "f(A) -> case g(A) of {ok, _} -> a;", "eror -> b end. % unreachable_clause", "g(a) -> error;",
+            "g(A) -> {ok, A}."],
+        [Spec, "f(A) -> g(1, A), a. % bad_call", "g(_, N) -> h(N).", "h(N) -> N + 1."],
+        [Spec, "f(A) -> g(A), a. % bad_call", "g(X) -> [Y] = X, {Y}."],
+        ["-spec f(term()) -> term().", "f(X) -> g(X),", "atom_to_list(X). % bad_call", "g(N) -> N + 1."],
+        [Spec, "f(A) -> g(A).", "g(N) -> length(a), {N}. % bad_call"],
+        [Spec, "f(A) -> g(A).", "g(a) -> 1; g(A) -> g(A)."],
+        [Spec, "f(A) -> g(A), a.", "g(X) -> is_atom(X) andalso throw(X), X + 1."],
+        [Spec, "f(A) -> g(A), a.", "g(X) -> try X + 1 catch _:_ -> 0 end."],
+        [Spec, "f(A) -> g(A), a.", "g(X) -> fun() -> X + 1 end."],
+        [Spec, "f(A) -> case debug() of true -> A; false -> a end.", "debug() -> false."]
+    ]).
+
 funs(_) ->
     check([
         ["f() -> F = fun(X) -> X end,", "F(1, 2). % bad_call"],

@@ -57,28 +57,30 @@
 -spec module([venn_code_syntax:form()], options()) -> [fact()].
 module(Forms, Options) ->
     #module{name = Name} = Module = venn_code_module:read(Forms, Options),
+    {Inferred, Others} = venn_code_inference:order(venn_code_selection:functions(Forms), Forms, Module),
+    Functions = [{Function, []} || Function <- Inferred] ++ [{Function, off} || Function <- Others],
     venn_code_types:with_cache(fun(Cache) ->
-        Check = fun(#{form := {function, _, _, _, Clauses}} = Function, Calls) ->
-            function(Function, Module, Calls, venn_code_types:budget(steps(Clauses, Options), Cache))
+        Check = fun({#{form := {function, _, _, _, Clauses}} = Function, Exits}, Known) ->
+            function(Function, Exits, Known, venn_code_types:budget(steps(Clauses, Options), Cache))
         end,
         Calls = venn_code_calls:new(Options#{module => Name}),
-        {Facts, _} = lists:mapfoldl(Check, Calls, venn_code_selection:functions(Forms)),
+        {Facts, _} = lists:mapfoldl(Check, {Module, Calls}, Functions),
         lists:append(Facts)
     end).
 
--spec function(venn_code_selection:selected(), #module{}, venn_code_calls:state(), venn_code_types:budget()) ->
-    {[fact()], venn_code_calls:state()}.
-function(#{form := {function, Anno, Name, Arity, _}, file := File} = Function, Module, Calls, Budget) ->
+-spec function(venn_code_selection:selected(), [] | off, Known, venn_code_types:budget()) -> {[fact()], Known} when
+    Known :: {#module{}, venn_code_calls:state()}.
+function(#{form := {function, Anno, Name, Arity, _}, file := File} = Function, Exits, {Module, Calls}, Budget) ->
     Place = #{module => Module#module.name, item => {function, Name, Arity}, file => File},
-    Start = #state{module = Module, calls = venn_code_calls:start_function(Calls), budget = Budget},
+    Start = #state{module = Module, calls = venn_code_calls:start_function(Calls), budget = Budget, exits = Exits},
     NotChecked = Place#{reason => not_checked, anno => Anno, subject => head},
     try walk(Function, Start) of
-        #state{facts = Facts, calls = Next} ->
+        {#state{facts = Facts, calls = Next}, Extended} ->
             Kept = [Fact || Fact <- lists:reverse(Facts), venn_code_selection:is_reported(Fact, Function)],
-            {[maps:merge(Place, Fact) || Fact <- without_repeats(Kept)], Next}
+            {[maps:merge(Place, Fact) || Fact <- without_repeats(Kept)], {Extended, Next}}
     catch
-        error:{venn, #{reason := limit}} -> {[NotChecked#{cause => budget}], Calls};
-        error:Reason:Stack -> {[NotChecked#{cause => {internal, Reason, Stack}}], Calls}
+        error:{venn, #{reason := limit}} -> {[NotChecked#{cause => budget}], {Module, Calls}};
+        error:Reason:Stack -> {[NotChecked#{cause => {internal, Reason, Stack}}], {Module, Calls}}
     end.
 
 %% Keeps only the first of many findings that have one cause, with the count of the others.
@@ -99,9 +101,10 @@ without_repeats(Facts) ->
 steps(_, #{budget := Steps}) -> Steps;
 steps(Clauses, #{}) -> ?BUDGET + ?BUDGET_PER_BYTE * erlang:external_size(Clauses).
 
--spec walk(venn_code_selection:selected(), #state{}) -> #state{}.
-walk(#{form := {function, Anno, _, _, Clauses}} = Function, Start) ->
+-spec walk(venn_code_selection:selected(), #state{}) -> {#state{}, #module{}}.
+walk(#{form := {function, Anno, Name, Arity, Clauses}} = Function, Start) ->
     {Parameters, {Arguments, Entered}} = venn_code_results:enter(Function, Start),
     Mode = venn_code_results:mode(Entered),
     Walked = venn_code_clauses:head(Anno, Arguments, Parameters, Clauses, Mode, Entered),
-    venn_code_missing:check(maps:get(form, Function), Walked).
+    Checked = venn_code_missing:check(maps:get(form, Function), Walked),
+    {Checked, venn_code_inference:learn({Name, Arity}, Checked)}.

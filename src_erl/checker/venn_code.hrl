@@ -10,6 +10,7 @@
     behaviours :: [module()],
     %% These local functions always raise an exception.
     raising :: venn_code_module:functions(),
+    inferred = #{} :: #{{atom(), arity()} => venn_code_inference:signature()},
     heads :: venn_code_heads:heads(),
     records :: #{atom() => venn_code_records:declaration()},
     opaque :: [{Type :: venn:handle(), HasParameters :: boolean()}]
@@ -30,5 +31,9 @@
     map_updates = #{} :: #{venn_code_state:value() | none => non_neg_integer()},
     %% This is set inside code whose exception is caught on purpose, or that a constant condition may switch off.
     expects_error = false :: boolean(),
+    %% These places hold the function's arguments. They are set when its clauses have been walked.
+    arguments = [] :: [venn_code_state:value()],
+    %% These are noted only in a function whose signature is being inferred.
+    exits = off :: [venn_code_inference:exit()] | off,
     facts = [] :: [map()]
 }).

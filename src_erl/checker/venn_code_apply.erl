@@ -50,7 +50,7 @@ named(Anno, {Owner, Name} = Callee, Values, #state{module = #module{name = Own} 
         Own when is_map_key({Name, Arity}, Module#module.raising), not is_map_key({Name, Arity}, Module#module.specs) ->
             {none, State};
         Own when not is_map_key({Name, Arity}, Module#module.specs) ->
-            venn_code_state:unknown(venn_code_heads:check(Anno, Name, Values, State));
+            venn_code_inference:call(Anno, Name, Values, State);
         _ ->
             Function = {Owner, Name, Arity},
             Subject = fun(Position) -> #{subject => {call, Function, Position}, declared => {spec, Function}} end,

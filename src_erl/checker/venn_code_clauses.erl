@@ -83,7 +83,8 @@ called(Parameters, [{clause, _, Patterns, _, _} | _] = Clauses, #walk{subject = 
         end
     end,
     {Arguments, Next} = lists:mapfoldl(Argument, State, lists:seq(1, Arity)),
-    element(2, walk(Clauses, Walk#walk{arguments = Arguments}, Next)).
+    {_, Walked} = walk(Clauses, Walk#walk{arguments = Arguments}, Next),
+    Walked#state{arguments = Arguments}.
 
 -spec if_of(erl_anno:anno(), [clause()], mode(), #state{}) -> outcome().
 if_of(Anno, Clauses, Mode, State) ->
@@ -140,7 +141,8 @@ walk(Written, Given, State) ->
 -spec after_mistake([clause()], #state{}) -> outcome().
 after_mistake(Clauses, State) ->
     Each = [ordsets:from_list(venn_code_syntax:variables(Clause)) || Clause <- Clauses],
-    venn_code_state:unknown(venn_code_state:bind_unknown(ordsets:intersection(Each), State)).
+    {Value, Next} = venn_code_state:unknown(venn_code_state:bind_unknown(ordsets:intersection(Each), State)),
+    {Value, venn_code_inference:note_exit(Value, Next)}.
 
 %% A variable that holds a constant is left out, because a macro may give it another value in another build.
 -spec outer([clause()], #walk{}, #state{}) -> [{atom(), value()}].

@@ -15,10 +15,10 @@
 
 -spec body([expr(), ...], mode(), #state{}) -> outcome().
 body([Last], Mode, State) ->
-    expr(Last, Mode, State);
+    noted(expr(Last, Mode, State));
 body([Expr | Rest], Mode, State) ->
     case expr(Expr, ignored, State) of
-        {none, _} = Ended -> Ended;
+        {none, _} = Ended -> noted(Ended);
         {_, Next} -> body(Rest, Mode, Next)
     end.
 
@@ -29,6 +29,10 @@ expr({'case', Anno, Subject, Clauses}, Mode, State) ->
     venn_code_clauses:case_of(Anno, Subject, Clauses, Mode, State);
 expr({'if', Anno, Clauses}, Mode, State) ->
     venn_code_clauses:if_of(Anno, Clauses, Mode, State);
+expr(Expr, result, #state{spec = none} = State) when element(1, Expr) =:= 'maybe' ->
+    %% The value that fails a `?=' is returned too, so the exit is that of the whole expression.
+    {Value, Next} = value(Expr, State),
+    {Value, venn_code_inference:note_exit(Value, Next)};
 expr(Expr, Mode, State) when element(1, Expr) =:= 'try'; element(1, Expr) =:= 'receive'; element(1, Expr) =:= 'maybe' ->
     venn_code_control:expr(Expr, Mode, State);
 expr(Expr, result, State) ->
@@ -40,7 +44,11 @@ expr(Expr, _, State) ->
     simple(Expr, State).
 
 -spec value(expr(), #state{}) -> outcome().
-value(Expr, State) -> expr(Expr, value, State).
+value(Expr, State) -> noted(expr(Expr, value, State)).
+
+-spec noted(outcome()) -> outcome().
+noted({none, State}) -> {none, venn_code_inference:note_exit(none, State)};
+noted(Outcome) -> Outcome.
 
 -spec values([expr()], #state{}) -> {[venn_code_state:value()] | none, #state{}}.
 values(Exprs, State) -> values(Exprs, [], State).

@@ -74,11 +74,13 @@ tuple(Types) -> venn_code_types:build(venn_code_types:tuple(Types)).
 domain(#{clauses := Clauses}) -> venn_code_types:union([Arguments || {Arguments, _} <- Clauses]).
 
 -spec mode(#state{}) -> venn_code_expr:mode().
-mode(#state{spec = none}) -> ignored;
+mode(#state{spec = none, exits = off}) -> ignored;
 mode(#state{}) -> result.
 
 %% @doc Checks the value that the function returns from this expression.
 -spec check(venn_code_syntax:expr(), venn_code_state:value(), #state{}) -> #state{}.
+check(_, Value, #state{spec = none} = State) ->
+    venn_code_inference:note_exit(Value, State);
 check(Expr, Value, #state{spec = Spec, budget = Budget} = State) ->
     #{declared := Declared} = Spec,
     Allowed = allowed(State),
