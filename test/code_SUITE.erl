@@ -53,6 +53,7 @@ calls(_) ->
 
 operands_that_are_never_evaluated(_) ->
     Taken = "-spec f(integer(), term()) -> term(). f(1, true) -> a; f(1, false) -> b;",
+    Nested = "case 1 =:= none of true -> none; false -> begin 1, none end end",
     Same = "f() -> X = case 1 =:= none of true -> none; false -> none end,",
     check([
         [Taken, "f(D, T) -> D == 1 andalso not T."],
@@ -60,6 +61,7 @@ operands_that_are_never_evaluated(_) ->
         [Taken, "f(D, _) -> D == 1 andalso not D. % bad_call"],
         ["-spec f(integer(), list()) -> term().", "f(D, T) -> D == 1 andalso not T. % bad_call"],
         [Same, "case none =:= X of true -> none; false -> X - 2 end."],
+        ["f() -> case none =:= " ++ Nested ++ " of true -> none;", "false -> " ++ Nested ++ " - 2 end."],
         [Same, "X - 2. % bad_call"]
     ]).
 
@@ -184,7 +186,8 @@ missing_clauses(_) ->
         ["-spec f(a | b) -> 1.", "f(b) -> 1; f(X) -> case X of a -> 1 end."],
         ["-spec f(a | b) -> ok.", "f(X) -> true = g(X), case X of a -> ok end.", "g(X) -> X =:= a."],
         ["-spec f(term(), {a, term()}, list()) -> 1.", "f(N, {a, 1}, [{_, _} | _]) when N > 0 -> 1; f(_, _, []) -> 1."],
-        ["-spec f([atom()]) -> 1.", "f([_Name, _Scope]) -> 1."],
+        ["-spec f([atom(), ...]) -> 1.", "f([_Name, _Scope]) -> 1."],
+        ["-spec f(list()) -> 1.", "f([_]) -> 1. % missing_clause"],
         ["-spec f([map]) -> 1.", "f([]) -> 1; f([map]) -> 1."],
         ["-spec f([a], [a]) -> 1.", "f([], []) -> 1; f([_ | A], [_ | B]) -> f(A, B)."],
         ["-spec f([a]) -> 1.", "f([_ | _]) -> 1. % missing_clause"],

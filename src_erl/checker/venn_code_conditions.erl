@@ -191,7 +191,19 @@ depending_on(Tests, #state{expects_error = Expects} = State) ->
 -spec has_constant(expr(), #state{}) -> boolean().
 has_constant({op, _, Op, Left, Right}, State) when ?IS_CONNECTIVE(Op) ->
     has_constant(Left, State) orelse has_constant(Right, State);
-has_constant(Expr, #state{variables = Variables} = State) ->
+has_constant(Expr, State) ->
+    is_fixed(Expr, State).
+
+%% A macro that expands to a `case' or a block of constants is a constant too.
+-spec is_fixed(expr(), #state{}) -> boolean().
+is_fixed({op, _, Op, Left, Right}, State) when Op =/= '!', Op =/= '++', Op =/= '--' ->
+    is_fixed(Left, State) andalso is_fixed(Right, State);
+is_fixed({block, _, Body}, State) ->
+    is_fixed(lists:last(Body), State);
+is_fixed({'case', _, Subject, Clauses}, State) ->
+    Results = [lists:last(Body) || {clause, _, _, _, Body} <- Clauses],
+    lists:all(fun(Expr) -> is_fixed(Expr, State) end, [Subject | Results]);
+is_fixed(Expr, #state{variables = Variables} = State) ->
     IsWritten = fun(Name) -> is_map_key(Name, Variables) andalso element(1, map_get(Name, Variables)) =/= place end,
     is_guard(Expr, State) andalso lists:all(IsWritten, venn_code_syntax:variables(Expr)).
 

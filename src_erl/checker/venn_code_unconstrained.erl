@@ -21,7 +21,8 @@ pattern(Arguments, Domain, State) -> inside(Arguments, Domain, State).
 guards(Guards) -> [lists:map(fun test/1, Tests) || Tests <- Guards].
 
 %% @doc Widens the patterns of all the clauses where they ask for lengths of lists that no Erlang type can express: a
-%% fixed length, as in `init([Name, Options])', or the same length in several arguments, as in `lists:zip/2'.
+%% fixed length, as in `init([Name, Options])', or the same length in several arguments, as in `lists:zip/2'. A type
+%% can exclude the empty list, so a pattern of fixed length is widened only to the other lists.
 -spec lengths([pattern(), ...]) -> [pattern()].
 lengths(Heads) ->
     FindOpen = fun(Node, Found) -> Found orelse (element(1, Node) =:= cons andalso not is_closed(Node)) end,
@@ -44,7 +45,7 @@ without_columns(Columns, Row) ->
 -spec fixed_lists(pattern()) -> pattern().
 fixed_lists({tuple, Anno, Elements}) -> {tuple, Anno, lists:map(fun fixed_lists/1, Elements)};
 fixed_lists({match, Anno, Left, Right}) -> {match, Anno, fixed_lists(Left), fixed_lists(Right)};
-fixed_lists({cons, _, _, _} = List) -> hd([venn_code_syntax:wildcard() || is_closed(List)] ++ [List]);
+fixed_lists({cons, Anno, _, _}) -> {cons, Anno, venn_code_syntax:wildcard(), venn_code_syntax:wildcard()};
 fixed_lists(Other) -> Other.
 
 -spec is_closed(pattern()) -> boolean().
