@@ -29,6 +29,8 @@
     subject :: venn_code_state:value(),
     %% In a function or a fun, these are the values that the patterns bind.
     arguments = none :: [venn_code_state:value()] | none,
+    %% This is set if each of them can be any term, and the function's type is not being inferred.
+    takes_any = false :: boolean(),
     outer = [] :: [{atom(), venn_code_state:value()}],
     %% This is the subject's expression in a `case', and otherwise `none'.
     expr = none :: venn_code_syntax:expr() | none,
@@ -83,7 +85,8 @@ called(Parameters, [{clause, _, Patterns, _, _} | _] = Clauses, #walk{subject = 
         end
     end,
     {Arguments, Next} = lists:mapfoldl(Argument, State, lists:seq(1, Arity)),
-    {_, Walked} = walk(Clauses, Walk#walk{arguments = Arguments}, Next),
+    TakesAny = State#state.exits =:= off andalso Parameters =:= lists:duplicate(Arity, venn:top()),
+    {_, Walked} = walk(Clauses, Walk#walk{arguments = Arguments, takes_any = TakesAny}, Next),
     Walked#state{arguments = Arguments}.
 
 -spec if_of(erl_anno:anno(), [clause()], mode(), #state{}) -> outcome().
@@ -165,7 +168,11 @@ clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before
             'fun' -> venn_code_state:shadow(Patterns, venn_code_state:branch(Before, Latest));
             _ -> venn_code_state:branch(Before, Latest)
         end,
-    {Sure, May} = types(Clause, Walk, Start),
+    {Sure, May} =
+        case is_table_row(Clause, Walk, Progress) of
+            true -> {venn:bottom(), venn:top()};
+            false -> types(Clause, Walk, Start)
+        end,
     Passed = subtract(Sure, Patterns, Rest, Progress#progress{previous = [Clause]}),
     case enter(Clause, May, Walk, Progress, Start) of
         {ok, Entered} ->
@@ -175,6 +182,15 @@ clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before
             Facts = unreachable(Clause, Failure, May, Walk, Progress, Start) ++ Passed#progress.unreachable,
             clauses(Rest, Walk, Passed#progress{unreachable = Facts}, Before, Latest)
     end.
+
+%% Once nothing more is subtracted, a clause of literals is reached if the arguments can be any terms. It binds no
+%% variable either, so the thousands of such clauses in a generated table need no types.
+-spec is_table_row(clause(), #walk{}, #progress{}) -> boolean().
+is_table_row({clause, _, Patterns, [], _}, #walk{takes_any = true}, #progress{first = Same, left = Same} = Progress) ->
+    Progress#progress.weight >= ?MAX_SUBTRACTED andalso
+        lists:all(fun(Pattern) -> lists:member(element(1, Pattern), [atom, integer, char]) end, Patterns);
+is_table_row(_, _, _) ->
+    false.
 
 -spec pattern(clause(), #walk{}) -> venn_code_syntax:pattern().
 pattern({clause, _, [Pattern], _, _}, #walk{sort = single}) -> Pattern;

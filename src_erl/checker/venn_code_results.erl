@@ -35,15 +35,19 @@ enter(#{form := {function, _, Name, Arity, _}, called_locally := IsCalled}, Stat
             Domain = venn_code_types:union([Parameters || {Parameters, _} <- Clauses]),
             case venn_code_types:is_empty(Domain, Budget) of
                 true ->
-                    {Anything, venn_code_state:new(tuple(Anything), State)};
+                    unspecified(Anything, State);
                 false ->
                     {Arguments, Next} = venn_code_state:new(Domain, State),
                     Spec = #{declared => Declared, clauses => Clauses, arguments => Arguments},
                     {parameters(Rows), {Arguments, Next#state{spec = Spec}}}
             end;
         _ ->
-            {Anything, venn_code_state:new(tuple(Anything), State)}
+            unspecified(Anything, State)
     end.
+
+%% The tuple is built from forms, because venn caches only the types that contain no handle.
+-spec unspecified([venn:handle()], #state{}) -> {[venn:handle()], {venn_code_state:value(), #state{}}}.
+unspecified(Anything, State) -> {Anything, venn_code_state:new(tuple([{type, 0, any, []} || _ <- Anything]), State)}.
 
 -spec parameters([venn_code_calls:clause(), ...]) -> venn_code_clauses:parameters().
 parameters([{Parameters, _}]) -> Parameters;
