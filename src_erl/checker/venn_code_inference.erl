@@ -28,7 +28,7 @@
 -spec order([selected()], [venn_code_syntax:form()], #module{}) -> {Inferred :: [selected()], Others :: [selected()]}.
 order(Functions, Forms, #module{specs = Specs}) ->
     {Specified, Plain} = lists:partition(fun(Function) -> is_map_key(name(Function), Specs) end, Functions),
-    Candidates = maps:from_list([{name(Function), Function} || Function <- Plain, not is_constant(Function)]),
+    Candidates = maps:from_list([{name(Function), Function} || Function <- Plain, is_candidate(Function)]),
     Roots = lists:flatmap(fun callees/1, Specified),
     Near = near(Roots, Candidates, ?MAX_DISTANCE, #{}),
     %% A NIF may replace any function of its module.
@@ -45,9 +45,9 @@ order(Functions, Forms, #module{specs = Specs}) ->
 name(#{form := {function, _, Name, Arity, _}}) -> {Name, Arity}.
 
 %% A function such as `debug() -> false' is a setting, which may have another value in another build.
--spec is_constant(selected()) -> boolean().
-is_constant(#{form := {function, _, _, _, [{clause, _, _, [], [Expr]}]}}) -> venn_code_syntax:is_constant(Expr);
-is_constant(_) -> false.
+-spec is_candidate(selected()) -> boolean().
+is_candidate(#{form := {function, _, _, _, [{clause, _, _, [], [Expr]}]}}) -> not venn_code_syntax:is_constant(Expr);
+is_candidate(#{form := {function, _, _, _, Clauses}}) -> length(Clauses) =< ?MAX_EXITS.
 
 -spec callees(selected()) -> [name()].
 callees(#{form := {function, _, _, _, Clauses}}) ->
@@ -86,9 +86,8 @@ note_exit(Value, #state{exits = Exits, store = Store} = State) -> State#state{ex
 %% gives one finding.
 -spec learn(name(), #state{}) -> #module{}.
 learn(Name, #state{spec = none, facts = [], exits = [_ | _] = Exits} = State) when length(Exits) =< ?MAX_EXITS ->
-    #state{module = #module{inferred = Inferred} = Module} = State,
-    Infer = fun(Cache) -> signature(State#state{budget = venn_code_types:budget(?BUDGET, Cache)}) end,
-    try venn_code_types:with_cache(Infer) of
+    #state{module = #module{inferred = Inferred} = Module, budget = Budget} = State,
+    try signature(State#state{budget = venn_code_types:separate(?BUDGET, Budget)}) of
         none -> Module;
         Signature -> Module#module{inferred = Inferred#{Name => Signature}}
     catch
