@@ -90,6 +90,17 @@ inferred_signatures(_) ->
         [Spec, "f(A) -> case debug() of true -> A; false -> a end.", "debug() -> false."]
     ]).
 
+a_pattern_of_another_shape_is_no_catch_all(_) ->
+    check([
+        ["-spec f(binary()) -> ok.", "f([H | _]) -> H; % unreachable_clause", "f(_) -> ok."],
+        ["-spec f([a]) -> ok.", "f([]) -> ok; f([a | _]) -> ok; f([_ | _]) -> ok."],
+        ["-spec f(binary()) -> ok.", "f([_ | _]) -> error(badarg); f(_) -> ok."]
+    ]).
+
+a_repeated_head_is_found_among_many_clauses(_) ->
+    Many = [io_lib:format("f(a~b) -> ok; ", [N]) || N <- lists:seq(1, 2000)],
+    check([[Many, "f(a1700) -> ok; % unreachable_clause", "f(b) -> ok."]]).
+
 funs(_) ->
     check([
         ["f() -> F = fun(X) -> X end,", "F(1, 2). % bad_call"],
@@ -221,8 +232,7 @@ defensive_clauses(_) ->
         [S, "f(a) -> 1; f({e, x}) -> 2;", Clause]
      || Clause <- [
             "f(Other) -> {bad, Other}.",
-            "f({_, _, _}) -> 3.",
-            "f([_ | _]) -> 3.",
+            "f({_, _}) -> 3.",
             "f({e, _}) -> 3.",
             "f(b) -> error(badarg).",
             "f(b) -> fail(b). fail(X) -> throw(X).",

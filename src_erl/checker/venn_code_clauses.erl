@@ -48,6 +48,8 @@
     %% These are the terms that each of the subtracted clauses surely matches.
     taken = [] :: [venn:handle()],
     weight = 0 :: non_neg_integer(),
+    %% These are the heads so far, without their locations.
+    heads = #{} :: #{term() => true},
     previous = [] :: [venn_code_syntax:clause()],
     outcomes = [] :: [venn_code_state:outcome()],
     unreachable = [] :: [map()]
@@ -162,16 +164,22 @@ matched(#walk{subject = Subject, outer = Outer}) -> {tuple, [Subject | [Value ||
 -spec clauses([clause()], #walk{}, #progress{}, #state{}, #state{}) -> #progress{}.
 clauses([], _, Progress, _, _) ->
     Progress;
-clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Progress, Before, Latest) ->
+clauses([{clause, _, Patterns, _, Body} = Clause | Rest], Walk, Reached, Before, Latest) ->
     Start =
         case Walk#walk.sort of
             'fun' -> venn_code_state:shadow(Patterns, venn_code_state:branch(Before, Latest));
             _ -> venn_code_state:branch(Before, Latest)
         end,
+    {IsRepeated, Seen} = repeated(Clause, Reached),
     {Sure, May} =
-        case is_table_row(Clause, Walk, Progress) of
+        case not IsRepeated andalso is_table_row(Clause, Walk, Seen) of
             true -> {venn:bottom(), venn:top()};
             false -> types(Clause, Walk, Start)
+        end,
+    Progress =
+        case IsRepeated of
+            true -> Seen#progress{left = venn:difference(Seen#progress.left, Sure), taken = [Sure]};
+            false -> Seen
         end,
     Passed = subtract(Sure, Patterns, Rest, Progress#progress{previous = [Clause]}),
     case enter(Clause, May, Walk, Progress, Start) of
@@ -230,6 +238,12 @@ subtract(Sure, Patterns, _, #progress{left = Left, taken = Taken, weight = Weigh
     Added = venn_code_syntax:fold(Weigh, 1, Patterns),
     Progress#progress{left = venn:difference(Left, Sure), taken = [Sure | Taken], weight = Weight + Added}.
 
+%% An earlier clause with the same head has taken all that this one surely matches, even if it was not subtracted.
+-spec repeated(clause(), #progress{}) -> {boolean(), #progress{}}.
+repeated({clause, Anno, Patterns, Guards, _}, #progress{heads = Heads, weight = Weight} = Progress) ->
+    Head = erl_parse:map_anno(fun(_) -> erl_anno:new(0) end, {clause, Anno, Patterns, Guards, [{nil, Anno}]}),
+    {Weight >= ?MAX_SUBTRACTED andalso is_map_key(Head, Heads), Progress#progress{heads = Heads#{Head => true}}}.
+
 -spec enter(clause(), venn:handle(), #walk{}, #progress{}, #state{}) ->
     {ok, #state{}} | venn_code_match:failure() | no_term | test_fails.
 enter(Clause, May, Walk, Progress, #state{budget = Budget} = State) ->
@@ -277,7 +291,11 @@ assume_test(#walk{expr = Test, subject = Subject}, State) ->
 -spec unreachable(clause(), term(), venn:handle(), #walk{}, #progress{}, #state{}) -> [map()].
 unreachable({clause, Anno, _, _, _} = Clause, Failure, May, Walk, Progress, State) ->
     Context = [{'case', Walk#walk.anno, Walk#walk.expr} || Walk#walk.sort =:= single] ++ Progress#progress.previous,
-    IsDefensive = venn_code_intent:is_defensive(Clause, State) andalso not has_unknown_class(Clause, Walk),
+    %% A pattern such as `[_ | _]' is a catch-all only if the subject can have that shape.
+    IsDefensive =
+        venn_code_intent:is_defensive(Clause, State) andalso not has_unknown_class(Clause, Walk) andalso
+            (venn_code_intent:raises(element(5, Clause), State#state.module) orelse
+                not venn_code_types:disjoint(Progress#progress.whole, May, State#state.budget)),
     IsExcused = IsDefensive orelse venn_code_intent:is_from_macro(Clause, Context),
     [
         Details#{reason => unreachable_clause, anno => Anno, subject => subject(Clause, Walk)}
