@@ -205,6 +205,9 @@ missing_clauses(_) ->
         ["-spec f([a]) -> 1.", "f([]) -> 1. % missing_clause"],
         ["-spec f(tuple(), map()) -> 1.", "f({a, _}, #{k := _}) -> 1."],
         ["-opaque t() :: {list(), 0..9}.", "-spec f(t()) -> 1.", "f({[], 0}) -> 1; f({[_ | _], _}) -> 1."],
+        ["-spec f({a, queue:queue()}) -> 1.", "f({a, {[], _}}) -> 1."],
+        ["-spec f(none | queue:queue()) -> 1.", "f(none) -> 1. % missing_clause"],
+        ["-spec f(a | b, queue:queue()) -> 1.", "f(a, {[], _}) -> 1. % missing_clause"],
         ["-spec f({1..9, 1..9}) -> ok.", "f({X, X}) -> ok; f({X, Y}) when X < Y -> ok; f({X, Y}) when X > Y -> ok."]
     ]),
     ?assertEqual([], facts(["-module(m). -export([]). -spec f(a | b) -> ok. f(a) -> ok."], #{})).
@@ -411,7 +414,8 @@ facts(Lines, Options) ->
     ok = file:write_file(File, lists:join("\n", Lines)),
     Forms = ok(epp:parse_file(File, [{location, {1, 1}}])),
     ?assertEqual([], [Error || {error, Error} <- Forms]),
-    venn_code:module(Forms, Options#{env => ok(venn:env([{abstract, Forms}]))}).
+    [Env, Sealed] = [ok(venn:env([{abstract, Forms}], #{opaque => Mode})) || Mode <- [transparent, sealed]],
+    venn_code:module(Forms, Options#{env => Env, sealed_env => Sealed}).
 
 with_body(Body) ->
     venn_code:module([{attribute, 1, module, m}, {function, 1, f, 0, [{clause, 1, [], [], Body}]}], #{}).

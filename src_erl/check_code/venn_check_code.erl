@@ -19,13 +19,16 @@ run(Inputs, Options) ->
 check(Units, Sources, Options) ->
     Distinct = venn_unit:distinct(Units),
     Firsts = [Unit || {true, Unit} <- Distinct],
-    Env = env(Sources ++ [Source || #{sources := Own} <- Firsts, Source <- Own], Options),
+    All = Sources ++ [Source || #{sources := Own} <- Firsts, Source <- Own],
+    {Env, Sealed} = {env(All, Options), venn_input:env_of(All, #{opaque => sealed})},
     Rules = maps:get(ignore, Options, []),
     Wanted = [Entry || {_, #{module := Module}} = Entry <- Distinct, not venn_ignore:matches(Rules, Module, module)],
     LargestFirst = lists:sort(fun({_, #{size := A}}, {_, #{size := B}}) -> A >= B end, Wanted),
     Check = fun
-        ({true, Unit}) -> unit(Unit, Options#{env => Env});
-        ({false, #{sources := Own} = Unit}) -> unit(Unit, Options#{env => env(Own, #{env => Env})})
+        ({true, Unit}) ->
+            unit(Unit, Options#{env => Env, sealed_env => Sealed});
+        ({false, #{sources := Own} = Unit}) ->
+            unit(Unit, Options#{env => env(Own, #{env => Env}), sealed_env => env(Own, #{env => Sealed})})
     end,
     Found = venn_workers:map(Check, LargestFirst, maps:get(on_progress, Options, fun(_, _) -> ok end)),
     merged(lists:sort(fun is_before/2, venn_declared:located(lists:append(Found), Firsts, Options))).
@@ -56,7 +59,7 @@ facts([], _) ->
     [];
 facts(Forms, Options) ->
     try
-        venn_code:module(Forms, maps:with([env, budget], Options))
+        venn_code:module(Forms, maps:with([env, sealed_env, budget], Options))
     catch
         error:Cause:Stack -> [#{reason => not_checked, item => module, cause => {internal, Cause, Stack}}]
     end.

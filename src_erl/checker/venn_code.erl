@@ -23,7 +23,7 @@
 %% This many findings of one function against the same type show a mistake in that type.
 -define(REPEATS, 3).
 
--type options() :: #{env => venn:env(), budget => non_neg_integer(), atom() => term()}.
+-type options() :: #{env => venn:env(), sealed_env => venn:env(), budget => non_neg_integer(), atom() => term()}.
 -type reason() :: bad_result | bad_call | bad_field | bad_match | unreachable_clause | missing_clause | not_checked.
 -type subject() ::
     result
@@ -53,7 +53,7 @@
     cause => term()
 }.
 
-%% @doc The option `env' must hold the declarations of this module.
+%% @doc The option `env' must hold the declarations of this module, and `sealed_env' the same with opaque types sealed.
 -spec module([venn_code_syntax:form()], options()) -> [fact()].
 module(Forms, Options) ->
     #module{name = Name} = Module = venn_code_module:read(Forms, Options),

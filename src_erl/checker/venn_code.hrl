@@ -13,7 +13,8 @@
     inferred = #{} :: #{{atom(), arity()} => venn_code_inference:signature()},
     heads :: venn_code_heads:heads(),
     records :: #{atom() => venn_code_records:declaration()},
-    opaque :: [{Type :: venn:handle(), HasParameters :: boolean()}]
+    %% This is the same scope with its opaque types sealed.
+    sealed :: #{env => venn:env(), module := module()}
 }).
 
 %% The state of the walk over one function. `venn_code_state' explains the variables and the store.

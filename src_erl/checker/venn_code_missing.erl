@@ -84,9 +84,17 @@ has_unreachable(Clauses, #state{facts = Facts}) ->
     lists:any(fun(Clause) -> is_map_key(element(2, Clause), Annos) end, Clauses).
 
 -spec may(row(), #state{}) -> venn:handle().
-may({Pattern, Guards, _}, #state{module = #module{scope = Scope}, spec = Spec, budget = Budget} = State) ->
-    General = venn_code_unconstrained:pattern(Pattern, venn_code_results:domain(Spec), State),
+may({Pattern, Guards, _}, #state{module = #module{scope = Scope}, budget = Budget} = State) ->
+    General = venn_code_unconstrained:pattern(Pattern, sealed_domain(State), State),
     element(2, venn_code_types:pattern(General, venn_code_unconstrained:guards(hidden(Guards)), Scope, Budget)).
+
+%% Only the opaque types themselves can say which parts of the arguments are inside one.
+-spec sealed_domain(#state{}) -> venn:handle().
+sealed_domain(#state{module = #module{sealed = Sealed}, spec = #{declared := {_, Function}} = Spec}) ->
+    case venn:spec_clauses(Function, Sealed) of
+        {ok, Clauses} -> venn:union([{abstract, venn_code_types:tuple(Parameters)} || {Parameters, _} <- Clauses]);
+        {error, _} -> venn_code_results:domain(Spec)
+    end.
 
 -spec hidden(venn_code_syntax:guards()) -> venn_code_syntax:guards().
 hidden(Guards) ->

@@ -34,7 +34,7 @@ read(Forms, Options) ->
         raising = #{},
         heads = venn_code_heads:read(Forms),
         records = venn_code_records:declarations(attributes(record, Forms), Scope),
-        opaque = [opaque(Declaration, Scope) || Declaration <- attributes(opaque, Forms)]
+        sealed = maps:merge(Scope, maps:from_list([{env, Env} || #{sealed_env := Env} <- [Options]]))
     },
     %% A NIF replaces its stub, so in such a module a function that raises may well return.
     Raising = with_raising(Forms, Module, ?RAISING_DEPTH),
@@ -75,10 +75,6 @@ type(Form, Scope) ->
         {ok, Type} -> Type;
         {error, _} -> venn:top()
     end.
-
--spec opaque({atom(), tuple(), [tuple()]}, venn:type_options()) -> {venn:handle(), boolean()}.
-opaque({Name, _, Parameters}, Scope) ->
-    {type({user_type, 0, Name, [venn:top() || _ <- Parameters]}, Scope), Parameters =/= []}.
 
 -spec with_raising([venn_code_syntax:form()], #module{}, non_neg_integer()) -> #module{}.
 with_raising(_, Module, 0) ->

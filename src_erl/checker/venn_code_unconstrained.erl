@@ -12,7 +12,8 @@
 
 -type pattern() :: venn_code_syntax:pattern().
 
-%% @doc `Arguments' is a pattern for the tuple of the arguments, and `Domain' is their declared type.
+%% @doc `Arguments' is a pattern for the tuple of the arguments, and `Domain' is their declared type, with its
+%% opaque types sealed.
 -spec pattern(pattern(), venn:handle(), #state{}) -> pattern().
 pattern(Arguments, Domain, State) -> inside(Arguments, Domain, State).
 
@@ -70,32 +71,18 @@ test(Other) ->
 -spec part(pattern(), venn:handle(), venn:step(), #state{}) -> pattern().
 part({var, _, '_'} = Wildcard, _, _, _) ->
     Wildcard;
-part(Pattern, Whole, Step, #state{module = #module{opaque = Opaque}, budget = Budget} = State) ->
+part(Pattern, Whole, Step, #state{module = #module{scope = Scope}, budget = Budget} = State) ->
     Type = venn_code_types:at(Whole, [Step], Budget),
-    IsOpaque = fun({Definition, HasParameters}) ->
-        venn_code_types:subtype(Definition, Type, Budget) orelse
-            (HasParameters andalso not venn_code_types:disjoint(Type, Definition, Budget) andalso
-                looks_into(Pattern, Definition, State))
+    %% A sealed type may have terms of every kind. A pattern for a term beside it, such as `undefined', stays as it is.
+    Kinds = venn_code_types:within(fun(Options) -> venn:kinds(Type, Options) end, Budget),
+    IsHidden = fun() ->
+        {_, May} = venn_code_types:pattern(Pattern, [], Scope, Budget),
+        venn:is_top(Type) =:= true orelse venn:subtype(May, Type) =/= true
     end,
-    Hidden = [Definition || {Definition, _} = Declared <- Opaque, IsOpaque(Declared)],
-    case venn_code_types:subtype(venn:top(), Type, Budget) of
-        true -> venn_code_syntax:wildcard();
-        false when Hidden =:= [] -> inside(Pattern, Type, State);
-        false -> around_opaque(Pattern, Type, venn:union(Hidden), State)
-    end.
-
-%% A pattern for something beside the opaque type, such as `undefined', stays as it is.
--spec around_opaque(pattern(), venn:handle(), venn:handle(), #state{}) -> pattern().
-around_opaque(Pattern, Type, Opaque, State) ->
-    case looks_into(Pattern, Opaque, State) of
+    case ['fun', port, reference, tuple] -- Kinds =:= [] andalso IsHidden() of
         true -> venn_code_syntax:wildcard();
         false -> inside(Pattern, Type, State)
     end.
-
--spec looks_into(pattern(), venn:handle(), #state{}) -> boolean().
-looks_into(Pattern, Type, #state{module = #module{scope = Scope}, budget = Budget}) ->
-    {_, May} = venn_code_types:pattern(Pattern, [], Scope, Budget),
-    not venn_code_types:disjoint(May, Type, Budget).
 
 -spec inside(pattern(), venn:handle(), #state{}) -> pattern().
 inside({match, Anno, Left, Right}, Type, State) ->
@@ -135,9 +122,9 @@ inside(Other, _, _) ->
 %% The types `tuple()' and `map()' declare all their parts as `any()'.
 -spec unless_any(binary(), venn:handle(), pattern(), #state{}) -> pattern().
 unless_any(Kind, Type, Pattern, #state{budget = Budget}) ->
-    case venn_code_types:subtype(venn:type(Kind), Type, Budget) of
-        true -> venn_code_syntax:wildcard();
-        false -> Pattern
+    case venn_code_types:within(fun(Options) -> venn:subtype(Kind, Type, Options) end, Budget) of
+        false -> Pattern;
+        _ -> venn_code_syntax:wildcard()
     end.
 
 -spec tuples(venn_code_types:form(), pos_integer(), venn:handle()) -> venn:handle().

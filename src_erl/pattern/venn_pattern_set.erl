@@ -16,8 +16,8 @@
 %%
 %% A flag is a field that is `true' for the terms that it describes.
 %%
-%% Unions are bounded in length and in size. An operation that would pass the bound gives a subset for the side `sure', and a
-%% superset for the side `may'.
+%% Unions are bounded in length and in size. An operation that would pass the bound gives a subset for the side
+%% `sure', and a superset for the side `may'.
 -module(venn_pattern_set).
 
 -export([any/0, none/0, kinds/1, atoms/1, ranges/2, product/3, fields/2, flag/2, present/1, absent/0]).
