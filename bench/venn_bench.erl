@@ -11,6 +11,7 @@ subjects() ->
         {tools, [
             {first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}, {lint, "making the env"}
         ]},
+        {replay, [{checker, "erl_types"}]},
         {queries, [
             {pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}
         ]},

@@ -1,7 +1,7 @@
 %% Builds types with Dialyzer's erl_types, from the tables that Dialyzer itself would make.
 -module(venn_bench_peer).
 
--export([types/1]).
+-export([types/1, transparent_tables/0]).
 
 %% One cache serves all the types, which is erl_types at its fastest.
 types(Forms) ->
@@ -15,6 +15,23 @@ types(Forms) ->
 tables() ->
     get(?MODULE) =:= undefined andalso put(?MODULE, read_tables()),
     get(?MODULE).
+
+%% As venn sees them by default: every type can be named, and an opaque one stands for its definition.
+transparent_tables() ->
+    {Exported, Declared} = Tables = read_tables(),
+    Open = fun
+        ({{opaque, Name, Arity}, Definition}) -> {{type, Name, Arity}, Definition};
+        (Entry) -> Entry
+    end,
+    [
+        begin
+            Entries = lists:map(Open, maps:to_list(Own)),
+            ets:insert(Exported, [{{Module, Name, Arity}} || {{type, Name, Arity}, _} <- Entries]),
+            ets:insert(Declared, {Module, maps:from_list(Entries)})
+        end
+     || {Module, Own} <- ets:tab2list(Declared)
+    ],
+    Tables.
 
 read_tables() ->
     [Exported, Declared] = [ets:new(?MODULE, []) || _ <- [exported, declared]],
