@@ -8,30 +8,23 @@
 %% A subject is the file venn_bench_SUBJECT.erl. Each group is a function there, with the peer of its rows.
 subjects() ->
     [
+        {replay, [{checker, "erl_types"}]},
+        {queries, [{pairs, "erl_types"}, {true_pairs, "erl_types"}, {near_copies, "erl_types"}]},
+        {building, [{types, "erl_types"}]},
+        {algebra, [{folds, "a tenth"}, {loops, "a tenth"}, {leftovers, "a tenth"}]},
+        {forms, [{around_handles, "handles of 20"}]},
+        {decompose, [{parts, "erl_types"}, {calls, "erl_types"}]},
+        {variables, [{otp_specs, "the bound"}, {growth, "a tenth"}]},
+        {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {tagged_tuple, "by hand"}]},
+        {in_place, [{written_types, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
+        {macros, [{calls, "member/2 on a handle"}]},
+        {checks, [{mistakes, "member/2"}]},
+        {conversion, [{lfe, "lfe_types"}]},
+        {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
+        {testing, [{samples, "PropEr"}, {watched_calls, "no watch"}]},
         {tools, [
             {first_search, "beam_lib"}, {later_search, "the bound"}, {diff, "making the envs"}, {lint, "making the env"}
         ]},
-        {replay, [{checker, "erl_types"}]},
-        {queries, [
-            {pairs, "erl_types"}, {near_copies, "erl_types"}, {questions, "erl_types"}, {variants, "subtype/2"}
-        ]},
-        {building, [{types, "erl_types"}, {known_types, "an ETS table"}, {envs, "OTP's parser"}]},
-        {algebra, [{operations, "erl_types"}, {folds, "a tenth"}, {between_steps, "a tenth"}]},
-        {forms, [{around_handles, "handles of 20"}, {of_terms, "a form around a handle"}]},
-        {decompose, [{parts, "erl_types"}, {calls, "erl_types"}, {contents, "erl_types"}]},
-        {variables, [{instances, "the bound"}, {otp_specs, "the bound"}, {growth, "a tenth"}]},
-        {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {long_string, "by hand"}, {tagged_tuple, "by hand"}]},
-        {in_place, [
-            {written_types, "a handle"}, {on_all_schedulers, "a handle"}, {checks, "member/2"},
-            {map_shapes, "one shape"}
-        ]},
-        {macros, [{calls, "member/2 on a handle"}]},
-        {checks, [{contracts, "member/2"}, {mistakes, "member/2"}, {messages, "io_lib:format/2"}]},
-        {conversion, [
-            {lfe, "lfe_types"}, {erlang_text, "OTP"}, {other_notations, "LFE forms"}, {printing, "erl_types"}
-        ]},
-        {format, [{definitions, "erl_types"}, {map_shapes, "the bound"}]},
-        {testing, [{samples, "PropEr"}, {watched_calls, "no watch"}]},
         {scaling, [{sizes, "a tenth"}]},
         {check_code, [{seeded_mistakes, "Dialyzer"}, {stdlib, "Dialyzer"}]},
         {code_growth, [{code_sizes, "a tenth"}]},

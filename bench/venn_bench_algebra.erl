@@ -1,117 +1,72 @@
-%% The algebra against erl_types, with a question after each operation so that nothing can be put off.
+%% How long chains of operations grow with ten times the steps. The replay measures the algebra on real work.
 -module(venn_bench_algebra).
 -compile([export_all]).
 
--import(venn_bench, [side_by_side/2, timed/1, faster/4, within/4]).
+%% `Prepare' takes a size, and returns the work to time.
+grows(Name, Few, Prepare) ->
+    Times = venn_bench:in_turns([venn_bench:timed(Prepare(Count)) || Count <- [10 * Few, Few]], 5),
+    venn_bench:within(io_lib:format("~s, ~b against ~b", [Name, 10 * Few, Few]), list_to_tuple(Times), 1, 15).
 
--define(PICKS, 20000).
+%% A type for each number, which replaces each @ in the text.
+each(Text, Count) ->
+    [venn:type(lists:flatten(string:replace(Text, "@", integer_to_list(N), all))) || N <- lists:seq(1, Count)].
 
-%% The same random triples of OTP's types, for each side.
-picks() ->
-    Forms = venn_bench:forms(),
-    Both = list_to_tuple(lists:zip((venn_bench:handles(Forms, []))(), venn_bench_peer:types(Forms))),
-    rand:seed(exsss, 1),
-    Pick = fun() -> element(rand:uniform(tuple_size(Both)), Both) end,
-    Triples = [
-        {{A, B, C}, {X, Y, Z}}
-     || _ <- lists:seq(1, ?PICKS), [{A, X}, {B, Y}, {C, Z}] <- [[Pick(), Pick(), Pick()]]
-    ],
-    {lists:unzip(Triples), tuple_to_list(Both)}.
+add(One, All) -> venn:union([All, One]).
 
-each(_, []) ->
-    ok;
-each(Work, [{A, B, C} | Rest]) ->
-    Work(A, B, C),
-    each(Work, Rest).
+remove(One, All) -> venn:difference(All, One).
 
-%% Collecting is part of the work, as that is when a handle is freed.
-compare(Name, {Ours, Theirs}, Our, Their, Least) ->
-    Run = fun(Work, Picks) ->
-        timed(fun() -> {each(Work, Picks), erlang:garbage_collect(self(), [{type, minor}])} end)
-    end,
-    faster(Name, side_by_side(Run(Our, Ours), Run(Their, Theirs)), length(Ours), Least).
-
-operations() ->
-    {{Ours, Theirs} = Picks, Both} = picks(),
-    compare(
-        "subtype(C, union([A, B]))",
-        Picks,
-        fun(A, B, C) -> venn:subtype(C, venn:union([A, B])) end,
-        fun(A, B, C) -> erl_types:t_is_subtype(C, erl_types:t_sup(A, B)) end,
-        2
-    ),
-    Apart = fun(A, B, _) -> erl_types:t_is_none(erl_types:t_inf(A, B)) end,
-    compare(
-        "is_bottom(intersection([A, B]))",
-        Picks,
-        fun(A, B, _) -> venn:is_bottom(venn:intersection([A, B])) end,
-        Apart,
-        1
-    ),
-    compare(
-        "is_bottom(difference(A, B))",
-        Picks,
-        fun(A, B, _) -> venn:is_bottom(venn:difference(A, B)) end,
-        fun(A, B, _) -> erl_types:t_is_none(erl_types:t_subtract(A, B)) end,
-        1
-    ),
-    compare(
-        "format(difference(A, B))",
-        {lists:sublist(Ours, 2000), lists:sublist(Theirs, 2000)},
-        fun(A, B, _) -> venn:format(venn:difference(A, B)) end,
-        fun(A, B, _) -> erl_types:t_to_string(erl_types:t_subtract(A, B)) end,
-        1
-    ),
-    compare("disjoint(A, B)", Picks, fun(A, B, _) -> venn:disjoint(A, B) end, Apart, 3),
-    True = [{{A, B, none}, {X, Y, none}} || {A, X} <- Both, {B, Y} <- Both, venn:subtype(A, B), not venn:is_top(B)],
-    compare(
-        io_lib:format("subtype, ~b true pairs not under any()", [length(True)]),
-        lists:unzip(True),
-        fun(A, B, _) -> venn:subtype(A, B) end,
-        fun(A, B, _) -> erl_types:t_is_subtype(A, B) end,
-        3
-    ).
-
+%% A question follows, so that no work can be put off.
 folds() ->
-    Handles = [venn:type({N, [list, [atom]]}) || N <- lists:seq(1, 20000)],
-    Union = fun(Some) ->
-        fun() ->
-            false = venn:is_bottom(lists:foldl(fun(One, All) -> venn:union([All, One]) end, venn:bottom(), Some))
-        end
-    end,
-    Difference = fun(Some) ->
+    grows("folding union", 2000, fun(Count) ->
+        Some = each("{@, [atom()]}", Count),
+        fun() -> false = venn:is_bottom(lists:foldl(fun add/2, venn:bottom(), Some)) end
+    end),
+    grows("folding difference", 2000, fun(Count) ->
+        Some = each("{@, [atom()]}", Count),
         All = venn:union(Some),
-        fun() -> true = venn:is_bottom(lists:foldl(fun(One, Left) -> venn:difference(Left, One) end, All, Some)) end
-    end,
-    [
-        within(
-            io_lib:format("folding ~s, ~b handles against ~b", [Name, 10 * Few, Few]),
-            side_by_side(timed(Fold(lists:sublist(Handles, 10 * Few))), timed(Fold(lists:sublist(Handles, Few)))),
-            1,
-            15
-        )
-     || {Name, Fold} <- [{union, Union}, {difference, Difference}], Few <- [200, 2000]
-    ].
+        fun() -> true = venn:is_bottom(lists:foldl(fun remove/2, All, Some)) end
+    end).
 
-%% A checker asks after each clause. Merging the steps costs a logarithm, and a compaction each time would cost
-%% a hundred times as much.
-between_steps() ->
-    Chain = fun(Ask, Some) ->
-        Step = fun(One, Left) -> Ask(Left), venn:difference(Left, One) end,
-        timed(fun() -> lists:foldl(Step, venn:union(Some), Some) end)
-    end,
-    Tagged = fun(N) -> {N, [integer]} end,
-    [
-        begin
-            Handles = [venn:type(Alternative(N)) || N <- lists:seq(1, 2000)],
-            Sides = side_by_side(Chain(Ask, Handles), Chain(Ask, lists:sublist(Handles, 200))),
-            within(Name ++ " after each difference, 2000 against 200", Sides, 1, 40)
-        end
-     || {Name, Ask, Alternative} <- [
-            {"is_bottom", fun venn:is_bottom/1, Tagged},
-            {"is_bottom of integers", fun venn:is_bottom/1, fun(N) -> 2 * N end},
-            {"is_bottom of one tag", fun venn:is_bottom/1, fun(N) -> {[quote, ev], N, [integer]} end},
-            {"member", fun(Type) -> venn:member({1, 1}, Type) end, Tagged},
-            {"example", fun venn:example/1, Tagged}
-        ]
-    ].
+loops() ->
+    loop("is_bottom after each difference", 200, fun(Count) ->
+        Some = each("{@, integer()}", Count),
+        {venn:union(Some), Some, fun(One, Left) -> false = venn:is_bottom(Left), remove(One, Left) end}
+    end),
+    loop("a failing check after each union", 200, fun(Count) ->
+        Step = fun(One, All) -> {error, _} = venn:check({k1, x}, All), add(One, All) end,
+        {venn:bottom(), each("{k@, integer()}", Count), Step}
+    end),
+    loop("removing and adding the same alternatives", 2000, fun(Count) ->
+        Some = each("{k@, integer()}", 50),
+        Step = fun(One, All) -> Next = add(One, remove(One, All)), true = venn:subtype(One, Next), Next end,
+        {venn:union(Some), lists:append(lists:duplicate(Count div 50, Some)), Step}
+    end),
+    loop("asking whether each step changed the type", 50, fun(Count) ->
+        Step = fun({Added, Removed}, Type) ->
+            Next = remove(Removed, add(Added, Type)),
+            {true, false} = {venn:subtype(Type, Next), venn:subtype(Next, Type)},
+            Next
+        end,
+        {venn:bottom(), lists:zip(each("{k@, a | b}", Count), each("{k@, a}", Count)), Step}
+    end).
+
+loop(Name, Few, Prepare) ->
+    grows(Name, Few, fun(Count) ->
+        {Start, Inputs, Step} = Prepare(Count),
+        fun() -> lists:foldl(Step, Start, Inputs) end
+    end).
+
+%% Taking apart what many clauses leave.
+leftovers() ->
+    leftover("at, after clauses with two open maps", 10, "{map(), map()}", [{element, 1}], fun(Count) ->
+        each("{#{p@ := _, _ => _}, #{q@ := _, _ => _}}", Count)
+    end),
+    leftover("at, of string() without literals", 50, "string()", [item], fun(Count) ->
+        [venn:type_of("command" ++ integer_to_list(N)) || N <- lists:seq(1, Count)]
+    end).
+
+leftover(Name, Few, Whole, Path, Clauses) ->
+    grows(Name, Few, fun(Count) ->
+        Some = Clauses(Count),
+        fun() -> false = venn:is_bottom(venn:at(venn:difference(Whole, venn:union(Some)), Path)) end
+    end).

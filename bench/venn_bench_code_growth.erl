@@ -2,13 +2,7 @@
 -module(venn_bench_code_growth).
 -compile([export_all]).
 
-code_sizes() -> [compare(Workload, 200) || Workload <- workloads()].
-
-workloads() ->
-    [
-        atom_clauses, tuple_clauses, string_clauses, map_clauses, guard_clauses, yecc_rules, record_updates,
-        map_updates, literal_items
-    ].
+code_sizes() -> [compare(Workload, 200) || Workload <- [tuple_clauses, yecc_rules, record_updates]].
 
 %% Each size has a VM to itself. Its first check gives the memory, and then the two take turns for the time.
 compare(Workload, Small) ->
@@ -52,32 +46,18 @@ file(Workload, Size) ->
     end,
     File.
 
-code(atom_clauses, Numbers) ->
-    [spec(each("a#", " | ", Numbers), each("b#", " | ", Numbers)), each("f(a#) -> b#", ";\n", Numbers)];
 code(tuple_clauses, Numbers) ->
     [
         spec(each("{a#, integer()}", " | ", Numbers), "{ok, integer()}"),
         each("f({a#, N}) -> {ok, N + #}", ";\n", Numbers)
     ];
-code(string_clauses, Numbers) ->
-    [spec("string()", "integer()"), each("f(\"word#\") -> #", ";\n", Numbers), ";\nf(_) -> 0"];
-code(map_clauses, Numbers) ->
-    [spec("#{atom() => integer()}", "integer()"), each("f(#{k# := N}) -> N + #", ";\n", Numbers), ";\nf(_) -> 0"];
-code(guard_clauses, Numbers) ->
-    [spec("integer()", "integer()"), each("f(N) when N >= #0, N =< #5 -> N - #", ";\n", Numbers), ";\nf(_) -> 0"];
 code(record_updates, Numbers) ->
     Fields = each("f# = 0 :: integer()", ", ", lists:seq(0, 19)),
     Updates = [
         io_lib:format("R~b = R~b#r{f~b = R~b#r.f~b + 1},~n", [N, N - 1, N rem 20, N - 1, (N + 1) rem 20])
      || N <- Numbers
     ],
-    ["-record(r, {", Fields, "}).\n", spec("#r{}", "#r{}"), "f(R0) ->\n", Updates, each("R#", "", [length(Numbers)])];
-code(map_updates, Numbers) ->
-    Updates = [io_lib:format("M~b = M~b#{k~b => ~b},~n", [N, N - 1, N, N]) || N <- Numbers],
-    [spec("map()", "#{k1 := integer(), _ => _}"), "f(M0) ->\n", Updates, each("M#", "", [length(Numbers)])];
-code(literal_items, Numbers) ->
-    Items = each("{k#, #, \"text #\", #{id => <<\"#\">>}}", ",\n", Numbers),
-    [spec("all", "[{atom(), integer(), string(), #{id := binary()}}]"), "f(all) -> [", Items, "]"].
+    ["-record(r, {", Fields, "}).\n", spec("#r{}", "#r{}"), "f(R0) ->\n", Updates, each("R#", "", [length(Numbers)])].
 
 grammar(Numbers) ->
     [

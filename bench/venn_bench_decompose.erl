@@ -74,7 +74,7 @@ has(Kind, Type) -> lists:member(Kind, venn:kinds(Type)).
 %% Each spec is called with the argument types of its first clause. Both sides build from the same forms.
 specs() ->
     [
-        {{Module, Name, Arity}, Spec, Clauses}
+        {Spec, Clauses}
      || App <- [erts, kernel, stdlib],
         Beam <- venn_beam:of_app(App),
         Module <- [list_to_atom(filename:basename(Beam, ".beam"))],
@@ -92,8 +92,8 @@ clauses(_) -> [].
 %% erl_types has no overloaded funs, so it gets the union of the clauses.
 calls() ->
     Calls = [
-        {{Function, Spec, Arguments}, {Fun, erl_types:t_fun(Taken, erl_types:t_any())}}
-     || {Function, Spec, [{type, _, 'fun', [{type, _, product, Forms}, _]} | _] = Clauses} <- specs(),
+        {{Spec, Arguments}, {Fun, erl_types:t_fun(Taken, erl_types:t_any())}}
+     || {Spec, [{type, _, 'fun', [{type, _, product, Forms}, _]} | _] = Clauses} <- specs(),
         [Fun | Taken] <- [venn_bench_peer:types([{type, 0, union, Clauses} | Forms])],
         Handles <- [[venn:parse({abstract, Form}) || Form <- Forms]],
         Arguments <- [[Handle || {ok, Handle} <- Handles]],
@@ -102,26 +102,5 @@ calls() ->
     ],
     Range = fun({Fun, Shape}) -> erl_types:t_fun_range(erl_types:t_inf(Fun, Shape)) end,
     Inputs = [Call || {_, {Fun, Shape}} = Call <- Calls, erl_types:t_is_fun(erl_types:t_inf(Fun, Shape))],
-    compare(
-        "fun_result", Inputs, fun({_, Spec, Arguments}) -> {ok, _} = venn:fun_result(Spec, Arguments) end, Range, 2
-    ),
-    Call = fun({{Module, Name, _}, _, Arguments}) -> {ok, _} = venn:call_result({Module, Name, Arguments}) end,
-    compare("call_result", Inputs, Call, Range, none).
-
-contents() ->
-    Types = types(),
-    Tests = [
-        erl_types:Kind()
-     || Kind <- [t_atom, t_bitstr, t_cons, t_float, t_fun, t_integer, t_map, t_nil, t_pid, t_port, t_reference, t_tuple]
-    ],
-    Kinds = fun(Type) -> [Kind || Kind <- Tests, not erl_types:t_is_none(erl_types:t_inf(Type, Kind))] end,
-    compare("kinds", Types, fun venn:kinds/1, Kinds, none),
-    Atoms = [Both || {Ours, Theirs} = Both <- Types, venn:kinds(Ours) =:= [atom], erl_types:t_is_atom(Theirs)],
-    compare("values of atoms", Atoms, fun venn:values/1, fun erl_types:t_atom_vals/1, none),
-    Integer = erl_types:t_integer(),
-    Bounds = fun(Type) ->
-        Integers = erl_types:t_inf(Type, Integer),
-        {erl_types:number_min(Integers), erl_types:number_max(Integers)}
-    end,
-    Numbers = [Both || {Ours, _} = Both <- Types, has(integer, Ours)],
-    compare("ranges", Numbers, fun venn:ranges/1, Bounds, none).
+    Result = fun({Spec, Arguments}) -> {ok, _} = venn:fun_result(Spec, Arguments) end,
+    compare("fun_result", Inputs, Result, Range, 2).

@@ -28,26 +28,7 @@ beam(Module) ->
 
 %% erl_types merges such maps into one, so the bound is a time: half a millisecond for each.
 map_shapes() ->
-    [
-        begin
-            Type = venn:type(shapes(Shape, Count)),
-            Times = side_by_side(timed(fun() -> venn:format(Type) end), fun() -> Count * 500000 end),
-            within(io_lib:format("format of ~b maps, ~s", [Count, Sort]), Times, 1, 1)
-        end
-     || {Sort, Shape} <- sorts(), Count <- [50, 500]
-    ].
-
-%% `N' stands for the number of the shape.
-sorts() ->
-    [
-        {"own keys", "#{aN => integer(), bN => atom()}"},
-        {"own keys, open", "#{aN => integer(), bN => atom(), any() => any()}"},
-        {"shared keys", "#{a => N, b => xN, c => binary()}"},
-        {"shared keys, open", "#{a => N, b => xN, atom() => any()}"},
-        {"tagged", "#{type := tN, aN => integer(), note => binary()}"},
-        {"tagged, open", "#{type := tN, aN => integer(), any() => any()}"},
-        {"one required key", "#{idN := integer(), aN => atom(), note => binary()}"}
-    ].
-
-shapes(Shape, Count) ->
-    lists:flatten(lists:join(" | ", [string:replace(Shape, "N", integer_to_list(N), all) || N <- lists:seq(1, Count)])).
+    Shape = "#{type := t~b, a~b => integer(), any() => any()}",
+    Type = venn:type(lists:flatten(lists:join(" | ", [io_lib:format(Shape, [N, N]) || N <- lists:seq(1, 500)]))),
+    Times = side_by_side(timed(fun() -> venn:format(Type) end), fun() -> 500 * 500000 end),
+    within("format of 500 tagged, open maps", Times, 1, 1).

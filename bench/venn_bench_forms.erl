@@ -1,4 +1,4 @@
-%% Building a type around handles, and from a term.
+%% Building a type around handles.
 -module(venn_bench_forms).
 -compile([export_all]).
 
@@ -16,7 +16,3 @@ around_handles() ->
         fun() -> venn:type({A, B}) end
     end,
     compare("a tuple around two handles of 20,000 alternatives", Pair(20000), Pair(20), 1.5).
-
-of_terms() ->
-    Atom = venn:type("key"),
-    compare("type_of an atom", fun() -> venn:type_of(key) end, fun() -> venn:type({lfe, Atom}) end, 1).

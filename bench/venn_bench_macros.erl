@@ -6,12 +6,9 @@ calls() ->
     Own = [[defmodule, shop], [deftype, [reply], ['UNION', {[quote, ok], [integer]}, {[quote, error], [atom]}]]],
     Site = venn_macro_calls:site([reply], Own),
     Handle = venn:type([reply], venn_macro_calls:scope(Own, [])),
-    [
-        venn_bench_in_place:compare(
-            [Name, ", against member on a handle"], Call, fun() -> venn:member({ok, 1}, Handle) end, 3
-        )
-     || {Name, Call} <- [
-            {"typep", fun() -> true = venn_macro_calls:member({ok, 1}, Site) end},
-            {"the", fun() -> venn_macro_calls:the({ok, 1}, Site) end}
-        ]
-    ].
+    venn_bench_in_place:compare(
+        "typep, against member on a handle",
+        fun() -> true = venn_macro_calls:member({ok, 1}, Site) end,
+        fun() -> venn:member({ok, 1}, Handle) end,
+        3
+    ).

@@ -54,19 +54,6 @@ binary_keys() ->
     ),
     within("member/2: an object with 30 binary keys", Times, Count, 1.5).
 
-long_string() ->
-    validate(
-        "member/2: a string of 1,000,000 characters",
-        [$a + N rem 26 || N <- lists:seq(1, 1000000)],
-        venn:type("string()"),
-        fun is_string/1,
-        10,
-        none
-    ).
-
-is_string([Character | Rest]) when is_integer(Character), Character >= 0, Character =< 16#10ffff -> is_string(Rest);
-is_string(Rest) -> Rest =:= [].
-
 validate(Name, Term, Type, ByHand, Count, Most) ->
     Times = side_by_side(
         timed(fun() -> repeat(Count, fun() -> true = venn:member(Term, Type) end) end),

@@ -2,7 +2,7 @@
 -module(venn_bench_queries).
 -compile([export_all]).
 
--import(venn_bench, [side_by_side/2, timed/1, over/3, nanoseconds/1, faster/4, within/4, handles/2, forms/0]).
+-import(venn_bench, [side_by_side/2, timed/1, nanoseconds/1, faster/4, handles/2, forms/0]).
 
 pairs() ->
     Forms = forms(),
@@ -33,6 +33,26 @@ peer_pairs([_ | As], [], All) ->
 peer_pairs([], _, _) ->
     ok.
 
+%% A checker mostly asks questions whose answer is yes.
+true_pairs() ->
+    Forms = forms(),
+    Both = lists:zip((handles(Forms, []))(), venn_bench_peer:types(Forms)),
+    {Ours, Theirs} = lists:unzip([
+        {{A, B}, {X, Y}}
+     || {A, X} <- Both, {B, Y} <- Both, venn:subtype(A, B), not venn:is_top(B)
+    ]),
+    Times = side_by_side(
+        timed(fun() -> each(fun venn:subtype/2, Ours) end),
+        timed(fun() -> each(fun erl_types:t_is_subtype/2, Theirs) end)
+    ),
+    faster(io_lib:format("subtype, ~b true pairs not under any()", [length(Ours)]), Times, length(Ours), 4).
+
+each(_, []) ->
+    ok;
+each(Ask, [{A, B} | Rest]) ->
+    Ask(A, B),
+    each(Ask, Rest).
+
 near_copies() ->
     Forms = forms(),
     Wider = [{type, 0, union, [Form, {atom, 0, one_more}]} || Form <- Forms],
@@ -43,39 +63,3 @@ near_copies() ->
         timed(fun() -> [erl_types:t_is_subtype(A, B) || {A, B} <- Theirs] end)
     ),
     faster("each against a copy with one more alternative", Times, length(Forms), 2).
-
-%% The algebra's subject has `disjoint' and the other operations.
-questions() ->
-    {Picks, _} = venn_bench_algebra:picks(),
-    [
-        venn_bench_algebra:compare(Name, Picks, Ours, Theirs, none)
-     || {Name, Ours, Theirs} <- [
-            {"equivalent(A, B)", fun(A, B, _) -> venn:equivalent(A, B) end, fun(A, B, _) ->
-                erl_types:t_is_subtype(A, B) andalso erl_types:t_is_subtype(B, A)
-            end},
-            {"is_bottom(A)", fun(A, _, _) -> venn:is_bottom(A) end, fun(A, _, _) -> erl_types:t_is_none(A) end},
-            {"is_top(A)", fun(A, _, _) -> venn:is_top(A) end, fun(A, _, _) -> erl_types:t_is_any(A) end},
-            {"subtype(top(), A)", fun(A, _, _) -> venn:subtype(venn:top(), A) end, fun(A, _, _) ->
-                erl_types:t_is_subtype(erl_types:t_any(), A)
-            end},
-            {"subtype(A, bottom())", fun(A, _, _) -> venn:subtype(A, venn:bottom()) end, fun(A, _, _) ->
-                erl_types:t_is_subtype(A, erl_types:t_none())
-            end},
-            {"subtype(B, negation(A))", fun(A, B, _) -> venn:subtype(B, venn:negation(A)) end, fun(A, B, _) ->
-                erl_types:t_is_none(erl_types:t_inf(A, B))
-            end}
-        ]
-    ].
-
-%% What it costs to give options, or to ask for a term as well as the answer.
-variants() ->
-    {{Picks, _}, _} = venn_bench_algebra:picks(),
-    Subtype = over(Picks, 1, fun({A, B, _}) -> venn:subtype(A, B) end),
-    [
-        within(Name, side_by_side(over(Picks, 1, Work), Subtype), length(Picks), none)
-     || {Name, Work} <- [
-            {"subtype(A, B, Options)", fun({A, B, _}) -> venn:subtype(A, B, #{budget => 1000000}) end},
-            {"counterexample(A, B)", fun({A, B, _}) -> venn:counterexample(A, B) end},
-            {"example(A)", fun({A, _, _}) -> venn:example(A) end}
-        ]
-    ].

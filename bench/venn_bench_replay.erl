@@ -24,14 +24,14 @@ checker() ->
 profile(Names) ->
     Apps = lists:map(fun list_to_atom/1, Names),
     Recording = venn_bench_recording:of_apps(Apps),
-    [Ours, Theirs] = [replay(Side, Apps, Recording, apart) || Side <- [venn, erl_types]],
+    [Theirs, Ours] = [replay(Side, Apps, Recording, apart) || Side <- [erl_types, venn]],
     Counts = counts(Recording),
     io:format("~-24s ~9s ~10s ~12s~n", ["operation", "count", "venn ms", "erl_types ms"]),
-    [
+    Line = fun({Name, Count}) ->
         io:format("~-24w ~9b ~10.1f ~12.1f~n", [Name, Count | [map_get(Name, Own) / 1.0e6 || Own <- [Ours, Theirs]]])
-     || {Name, Count} <- lists:reverse(lists:keysort(2, [{all, lists:sum(maps:values(Counts))} | maps:to_list(Counts)]))
-    ],
-    ok.
+    end,
+    Total = lists:sum(maps:values(Counts)),
+    lists:foreach(Line, [{all, Total}, {cpu, Total} | lists:reverse(lists:keysort(2, maps:to_list(Counts)))]).
 
 %% Prints venn's time for stdlib alone, to compare two builds. On a busy machine, the CPU time is the steadier figure,
 %% but it includes the few untimed operations that depend on earlier results.
@@ -132,19 +132,29 @@ translator(venn, Apps) ->
     ok = venn:refresh(),
     Inputs = [{app, App} || App <- Apps],
     Envs = maps:from_list([{Key, venn_test:ok(venn:env(Inputs, #{opaque => Key}))} || Key <- [transparent, sealed]]),
-    fun(_, Operation) -> on_venn(Operation, Envs) end.
+    fun(_, Operation) ->
+        read_beam(Operation),
+        on_venn(Operation, Envs)
+    end.
+
+%% The peer's tables are made before the clock starts, so venn too reads a module early. This lookup builds no type.
+read_beam(#{name := spec_clauses, arguments := [{Module, _, _}]}) ->
+    get(Module) =:= undefined andalso put(Module, venn:spec({Module, '$none', 0}));
+read_beam(#{}) ->
+    ok.
 
 on_venn(#{name := Name, arguments := Recorded, options := Options} = Operation, Envs) ->
     Arguments = lists:map(fun argument/1, Recorded) ++ [{constant, with_env(Options, Envs)} || Options =/= none],
     Fun = erlang:make_fun(venn, Name, length(Arguments)),
-    IsAsked = lists:member(Name, [is_bottom, disjoint, subtype]),
+    %% These say `unknown' when the budget runs out.
+    IsQuery = lists:member(Name, [is_bottom, disjoint, subtype]),
     Call =
         case Operation of
             #{is_cut_short := true} -> {call, fun(Values) -> catch apply(Fun, Values) end, [Arguments]};
-            #{options := #{budget := _}} when not IsAsked -> {call, fun with_retries/2, [{constant, Fun}, Arguments]};
+            #{options := #{budget := _}} when not IsQuery -> {call, fun with_retries/2, [{constant, Fun}, Arguments]};
             #{} -> {call, Fun, Arguments}
         end,
-    case lists:member(Name, [parse, spec_clauses, pattern, fun_result, call_result]) of
+    case lists:member(Name, [parse, spec_clauses, callback, pattern, fun_result, call_result]) of
         true -> {call, fun venn_bench_recording:handles/1, [Call]};
         false -> Call
     end.

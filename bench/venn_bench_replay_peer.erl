@@ -20,6 +20,7 @@ translate(Module, #{name := Name, arguments := Arguments, options := Options, fo
     case {lacks(Name, Options), Name, Arguments} of
         {true, _, _} -> {constant, [prepared(Module, Converted) || Converted <- Extra]};
         {_, spec_clauses, [Function]} -> spec(Function, length(map_get(results, Operation)));
+        {_, callback, [Function]} -> callback(Function, map_get(results, Operation));
         {_, parse, [{abstract, Form}]} -> call(fun from_form/2, [{constant, Module}, {constant, Form}]);
         {_, at, [Type, Path]} -> lists:foldl(fun step/2, type(Type), [maps:get(Step, Extra, Step) || Step <- Path]);
         _ -> operation(Name, Arguments)
@@ -108,12 +109,24 @@ spec({callback, Function}, Count) ->
 spec(Function, Count) ->
     spec(spec, Function, Count).
 
-spec(Sort, {Module, Name, Arity} = Function, Count) ->
-    Written = map_get({Sort, Name, Arity}, once({specs, Module}, fun() -> specs(Module) end)),
-    Clauses = lists:uniq([erl_parse:map_anno(fun(_) -> 0 end, Clause) || Clause <- Written]),
-    Forms = lists:sublist(lists:flatmap(fun parts/1, Clauses), Count),
-    Key = {Sort, Function, Count},
+spec(Sort, Function, Count) ->
+    read({Sort, Function}, lists:sublist(lists:append(clauses(Sort, Function)), Count)).
+
+callback(_, []) ->
+    {constant, []};
+callback(Function, [_]) ->
+    Funs = [
+        {type, 0, 'fun', [{type, 0, product, lists:droplast(Parts)}, lists:last(Parts)]}
+     || Parts <- clauses(callback, Function)
+    ],
+    read({as_fun, Function}, [{type, 0, union, Funs}]).
+
+read({_, {Module, _, _}} = Key, Forms) ->
     call(fun() -> once(Key, fun() -> [from_form(Module, Form) || Form <- Forms] end) end, []).
+
+clauses(Sort, {Module, Name, Arity}) ->
+    Written = map_get({Sort, Name, Arity}, once({specs, Module}, fun() -> specs(Module) end)),
+    lists:map(fun parts/1, lists:uniq([erl_parse:map_anno(fun(_) -> 0 end, Clause) || Clause <- Written])).
 
 specs(Module) ->
     Beam = code:where_is_file(atom_to_list(Module) ++ ".beam"),

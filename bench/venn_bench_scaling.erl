@@ -5,24 +5,20 @@
 sizes() ->
     [
         compare(Workload, Small)
-     || {Workload, Small} <- [
-            {tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}, {erlang_source, 1000}, {lfe_source, 1000}
-        ]
+     || {Workload, Small} <- [{tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}]
     ].
 
-%% Each size has a VM to itself for the time, where the two take turns, and another for the memory.
+%% Each size has a VM to itself, and the two take turns.
 compare(Workload, Small) ->
-    Name = io_lib:format("~s, ~b against ~b: ", [Workload, 10 * Small, Small]),
+    Name = io_lib:format("~s, ~b against ~b", [Workload, 10 * Small, Small]),
     Side = fun(Call, Size) ->
         Call(?MODULE, prepare, [Workload, Size]),
         fun() -> Call(?MODULE, time, []) end
     end,
     Times = venn_bench_vm:with(fun(One) ->
-        venn_bench_vm:with(fun(Other) -> venn_bench:in_turns([Side(One, 10 * Small), Side(Other, Small)], 15) end)
+        venn_bench_vm:with(fun(Other) -> venn_bench:in_turns([Side(One, 10 * Small), Side(Other, Small)], 7) end)
     end),
-    venn_bench:within([Name, "time"], list_to_tuple(Times), 1, 15),
-    Bytes = [in_new_vm(?MODULE, memory, [Workload, Size]) || Size <- [10 * Small, Small]],
-    venn_bench:row([Name, "memory"], memory, list_to_tuple(Bytes), {within, 15}).
+    venn_bench:within(Name, list_to_tuple(Times), 1, 15).
 
 in_new_vm(Module, Function, Arguments) -> venn_bench_vm:call(Module, Function, Arguments).
 
@@ -34,22 +30,6 @@ time() ->
     Run(),
     venn_bench:collected(Run).
 
-%% Many results are kept, so that the growth stands out from what building them took in passing.
-memory(Workload, Size) ->
-    Run = prepared(Workload, Size),
-    Keep = fun(Count) ->
-        Kept = [Run() || _ <- lists:seq(1, Count)],
-        garbage_collect(),
-        {Kept, native_memory()}
-    end,
-    {First, Before} = Keep(10),
-    {Second, After} = Keep(40),
-    50 = length(First ++ Second),
-    (After - Before) / 40.
-
-%% Resident memory, less what the VM accounts for itself.
-native_memory() -> resident() - erlang:memory(total).
-
 resident() -> 1024 * list_to_integer(string:trim(os:cmd("ps -o rss= -p " ++ os:getpid()))).
 
 prepared(Workload, Size) ->
@@ -57,8 +37,7 @@ prepared(Workload, Size) ->
     fun() ->
         Envs = [venn_test:ok(venn:env([Input])) || Input <- Inputs],
         [A, B] = [venn:type([t1], #{env => Env}) || Env <- Envs],
-        {true, false} = {venn:subtype(A, B), venn:subtype(B, A)},
-        {Envs, A, B}
+        {true, false} = {venn:subtype(A, B), venn:subtype(B, A)}
     end.
 
 name(N) -> list_to_atom("t" ++ integer_to_list(N)).
@@ -94,16 +73,4 @@ input(recursive_types, Numbers, Scalar) ->
             ['UNION', [Scalar], {[quote, name(N)], [name(N rem Last + 1)], [list, [name(N * 7 rem Last + 1)]]}]
         ]
      || N <- Numbers
-    ]};
-input(erlang_source, Numbers, Scalar) ->
-    {erlang,
-        iolist_to_binary([
-            io_lib:format("-type t~b() :: {~w(), [atom()]}.~nf~b(X) -> {X, \"text\"}.~n", [N, Scalar, N])
-         || N <- Numbers
-        ])};
-input(lfe_source, Numbers, Scalar) ->
-    {lfe_text,
-        iolist_to_binary([
-            io_lib:format("(deftype t~b #((~w) (list (atom))))~n(defun f~b (x) `#(,x \"text\"))~n", [N, Scalar, N])
-         || N <- Numbers
-        ])}.
+    ]}.

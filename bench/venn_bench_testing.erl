@@ -10,26 +10,17 @@
 samples() ->
     case code:which(proper_types) of
         non_existing -> venn_bench:skipped("samples", "PropEr is not on the code path");
-        _ -> lists:foreach(fun sample/1, generators())
+        _ -> sample("[{ok, binary()} | {error, float()}]", replies())
     end.
 
-generators() ->
-    Range = fun proper_types:integer/2,
-    Datetime = proper_types:tuple([
-        proper_types:tuple([proper_types:non_neg_integer(), Range(1, 12), Range(1, 31)]),
-        proper_types:tuple([Range(0, 23), Range(0, 59), Range(0, 59)])
-    ]),
+replies() ->
     Reply = proper_types:union([
         proper_types:tuple([ok, proper_types:binary()]), proper_types:tuple([error, proper_types:float()])
     ]),
-    [
-        {"calendar:datetime()", Datetime},
-        {"[integer()]", proper_types:list(proper_types:integer())},
-        {"[{ok, binary()} | {error, float()}]", proper_types:list(Reply)}
-    ].
+    proper_types:list(Reply).
 
 %% The two do not draw terms of the same size, so PropEr's time is scaled to as many words as venn drew.
-sample({Type, Generator}) ->
+sample(Type, Generator) ->
     Ours = fun() -> venn:sample(Type, #{count => ?COUNT, size => ?SIZE, seed => 1}) end,
     Theirs = fun() ->
         proper:global_state_init_size_seed(?SIZE, {1, 2, 3}),

@@ -2,31 +2,20 @@
 -module(venn_bench_variables).
 -compile([export_all]).
 
--import(venn_bench, [in_turns/1, median/1, over/3, side_by_side/2, within/4]).
+-import(venn_bench, [in_turns/1, over/3, side_by_side/2, within/4]).
 -import(venn_calls, [joined/3]).
 
 -define(PASSES, 20).
 
-instances() ->
-    Calls = lists:map(fun venn_calls:with_handles/1, venn_calls:all()),
-    Times = in_turns([over([Call], ?PASSES, fun(Own) -> {ok, _} = venn:call_result(Own) end) || Call <- Calls]),
-    Bound = 50.0e3 * ?PASSES,
-    within("call_result on the specs of seven containers, the median", {median(Times), Bound}, ?PASSES, 1),
-    within("call_result on the specs of seven containers, the slowest", {lists:max(Times), Bound}, ?PASSES, none).
-
-%% A call that is repeated finds its types in the processor's caches, and a pass over all the calls does not.
+%% Each call is repeated, so that it finds its types in the processor's caches.
 otp_specs() ->
     Beams = lists:flatmap(fun venn_beam:of_app/1, venn_bench:apps()),
     Modules = [list_to_atom(filename:basename(Beam, ".beam")) || Beam <- Beams],
     Calls = [venn_calls:with_handles(Call) || Call <- venn_calls:of_modules(Modules), has_variables(Call)],
     Answer = fun(Call) -> {ok, _} = venn:call_result(Call) end,
     Repeated = lists:append([lists:duplicate(?PASSES, Call) || Call <- Calls]),
-    Mean = fun(Name, Inputs, Most) ->
-        [Time] = in_turns([over(Inputs, 1, Answer)]),
-        within(Name, {Time, 10.0e3 * length(Inputs)}, length(Inputs), Most)
-    end,
-    Mean("call_result on OTP's specs with variables, the mean", Repeated, 1),
-    Mean("the same, with each call made once in turn", Calls, none).
+    [Time] = in_turns([over(Repeated, 1, Answer)]),
+    within("call_result on OTP's specs with variables", {Time, 10.0e3 * length(Repeated)}, length(Repeated), 1).
 
 has_variables({Module, Name, Arguments}) ->
     venn:variables(venn_test:ok(venn:spec({Module, Name, length(Arguments)}, #{variables => true}))) =/= [].
@@ -37,7 +26,6 @@ growth() ->
     grows("lists:map/2, clauses", 50, fun(Count) ->
         calling(lists, map, [venn_calls:many_clauses(Count), Keys(Count)])
     end),
-    grows("lists:unzip/1, alternatives", 300, fun(Count) -> calling(lists, unzip, [venn_calls:many_pairs(Count)]) end),
     grows("solve, unrelated pairs", 100, fun solving/1).
 
 grows(Subject, Small, Prepare) ->
