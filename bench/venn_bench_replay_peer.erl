@@ -21,6 +21,7 @@ translate(Module, #{name := Name, arguments := Arguments, options := Options, fo
         {true, _, _} -> {constant, [prepared(Module, Converted) || Converted <- Extra]};
         {_, spec_clauses, [Function]} -> spec(Function, length(map_get(results, Operation)));
         {_, callback, [Function]} -> callback(Function, map_get(results, Operation));
+        {_, parse, _} when map_get(results, Operation) =:= [] -> {constant, []};
         {_, parse, [{abstract, Form}]} -> call(fun from_form/2, [{constant, Module}, {constant, Form}]);
         {_, at, [Type, Path]} -> lists:foldl(fun step/2, type(Type), [maps:get(Step, Extra, Step) || Step <- Path]);
         _ -> operation(Name, Arguments)
@@ -55,8 +56,6 @@ types(Types) -> lists:map(fun type/1, Types).
 
 type({'$handle', Number}) -> Number;
 type({abstract, Form}) -> form(Form);
-type([range, Low, High]) when is_integer(Low), is_integer(High) ->
-    call(t_from_range, [{constant, Low}, {constant, High}]);
 type(Written) -> {constant, once({text, Written}, fun() -> prepared(erlang, lossy(Written)) end)}.
 
 lossy(Type) -> {ok, _} = venn:convert(Type, abstract, #{lossy => true}).
@@ -65,7 +64,7 @@ forms(Forms) -> lists:map(fun form/1, Forms).
 
 form({'$handle', Number}) -> Number;
 form({type, _, tuple, Elements}) when is_list(Elements) -> call(t_tuple, [forms(Elements)]);
-form({type, _, union, Alternatives}) -> call(t_sup, [forms(Alternatives)]);
+form({type, _, range, [{_, _, Low}, {_, _, High}]}) -> call(t_from_range, [{constant, Low}, {constant, High}]);
 form({type, _, list, [Item]}) -> call(t_list, [form(Item)]);
 form({type, _, nonempty_list, [Item]}) -> call(t_nonempty_list, [form(Item)]);
 form({remote_type, _, [{atom, _, venn}, {atom, _, cons}, Parts]}) -> call(t_cons, forms(Parts));
