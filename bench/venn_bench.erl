@@ -9,7 +9,9 @@
 subjects() ->
     [
         {replay, [{checker, "erl_types"}]},
-        {queries, [{pairs, "erl_types"}, {true_pairs, "erl_types"}, {near_copies, "erl_types"}]},
+        {queries, [
+            {pairs, "erl_types"}, {true_pairs, "erl_types"}, {disjoint, "erl_types"}, {near_copies, "erl_types"}
+        ]},
         {building, [{types, "erl_types"}]},
         {algebra, [{folds, "a tenth"}, {loops, "a tenth"}, {leftovers, "a tenth"}]},
         {forms, [{around_handles, "handles of 20"}]},

@@ -47,6 +47,16 @@ true_pairs() ->
     ),
     faster(io_lib:format("subtype, ~b true pairs not under any()", [length(Ours)]), Times, length(Ours), 4).
 
+disjoint() ->
+    Forms = forms(),
+    [Ours, Theirs] = [
+        [{A, B} || A <- Types, B <- Types]
+     || Types <- [(handles(Forms, []))(), venn_bench_peer:types(Forms)]
+    ],
+    Apart = fun(A, B) -> erl_types:t_is_none(erl_types:t_inf(A, B)) end,
+    Times = side_by_side(timed(fun() -> each(fun venn:disjoint/2, Ours) end), timed(fun() -> each(Apart, Theirs) end)),
+    faster("disjoint, all pairs", Times, length(Ours), 3).
+
 each(_, []) ->
     ok;
 each(Ask, [{A, B} | Rest]) ->

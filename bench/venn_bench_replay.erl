@@ -79,7 +79,8 @@ step(#{arguments := Arguments, results := Results, dead := Dead} = Operation, Ex
     end.
 
 module(Steps, Clock, Times) ->
-    %% Two collections move the steps to the old heap, so that the timed ones do not copy them.
+    %% This moves the steps and the peer's cache to the old heap, so that the timed collections do not copy them.
+    garbage_collect(),
     Collect = fun() -> erlang:garbage_collect(self(), [{type, minor}]) end,
     venn_bench:repeat(2, Collect),
     {Cpu, _} = statistics(runtime),

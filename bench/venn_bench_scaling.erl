@@ -5,7 +5,9 @@
 sizes() ->
     [
         compare(Workload, Small)
-     || {Workload, Small} <- [{tagged_tuples, 2000}, {map_keys, 100}, {recursive_types, 100}]
+     || {Workload, Small} <- [
+            {tagged_tuples, 2000}, {later_literals, 200}, {tagged_maps, 200}, {map_keys, 100}, {recursive_types, 100}
+        ]
     ].
 
 %% Each size has a VM to itself, and the two take turns.
@@ -44,6 +46,11 @@ name(N) -> list_to_atom("t" ++ integer_to_list(N)).
 
 input(tagged_tuples, Numbers, Scalar) ->
     {lfe, [[deftype, t1, ['UNION' | [{[quote, name(N)], [Scalar], N} || N <- Numbers]]]]};
+input(later_literals, Numbers, Scalar) ->
+    {lfe, [[deftype, t1, ['UNION' | [{[quote, event], [Scalar], N} || N <- Numbers]]]]};
+input(tagged_maps, Numbers, Scalar) ->
+    Shape = fun(N) -> [map, ['venn:required', [quote, type]], [quote, name(N)], [quote, value], [Scalar]] end,
+    {lfe, [[deftype, t1, ['UNION' | lists:map(Shape, Numbers)]]]};
 input(map_keys, Numbers, Scalar) ->
     {lfe, [
         [
