@@ -62,7 +62,7 @@ replay(Side, Apps, Recording, Clock) ->
         Translate = translator(Side, Apps),
         Replay = fun({Name, _} = Module, Times) ->
             Operations = venn_bench_recording:operations(Module),
-            module([step(Operation, Translate(Name, Operation)) || Operation <- Operations], Clock, Times)
+            module(Side, [step(Operation, Translate(Name, Operation)) || Operation <- Operations], Clock, Times)
         end,
         exit({times, lists:foldl(Replay, #{}, Recording)})
     end),
@@ -78,7 +78,7 @@ step(#{arguments := Arguments, results := Results, dead := Dead} = Operation, Ex
         {false, _} -> {untimed, Expression, Results, Dead}
     end.
 
-module(Steps, Clock, Times) ->
+module(Side, Steps, Clock, Times) ->
     %% This moves the steps and the peer's cache to the old heap, so that the timed collections do not copy them.
     garbage_collect(),
     Collect = fun() -> erlang:garbage_collect(self(), [{type, minor}]) end,
@@ -86,7 +86,8 @@ module(Steps, Clock, Times) ->
     {Cpu, _} = statistics(runtime),
     Start = erlang:monotonic_time(nanosecond),
     Parts = run(Steps, Clock, #{untimed => 0}),
-    Collect(),
+    %% Only a collection frees venn's handles. The peer needs none, and a forced one could copy its whole cache.
+    Side =:= venn andalso Collect(),
     Time = erlang:monotonic_time(nanosecond) - Start - map_get(untimed, Parts),
     maps:fold(fun add/3, Times, Parts#{all => Time, cpu => 1000000 * (element(1, statistics(runtime)) - Cpu)}).
 
