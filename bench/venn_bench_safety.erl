@@ -18,7 +18,6 @@ main() ->
         flat_tools,
         flat_envs,
         churn,
-        small_results,
         watched_growth
     ]).
 
@@ -221,21 +220,6 @@ churn() ->
     Early = Time(),
     Growth = growth("growth over 400,000 steps of removing and adding", 1000, 400000, Step),
     Growth ++ [{"  and the time of a step then, against before", 100 * Time() / Early, "%", 200}].
-
-small_results() ->
-    Huge = fun(From, To) -> venn:type(['UNION' | [{N, [list, [range, 0, N]]} || N <- lists:seq(From, To)]]) end,
-    Use = fun(N) ->
-        [A, B, C] = [Huge(N, N + 5000), Huge(N + 1, N + 5000), Huge(N + 5000, N + 10000)],
-        Small = [venn:intersection([A, {N + K, '_'}]) || K <- lists:seq(1, 5)],
-        Covered = [
-            venn:difference(C, {[range, 0, N + 9999], '_'}), venn:union([Huge(N, N + 5000), "{integer(), list()}"])
-        ],
-        put({kept, N}, [
-            Covered, venn:difference(A, B), venn:intersection([B, C]), venn:difference({N, '_'}, A) | Small
-        ]),
-        garbage_collect()
-    end,
-    growth("growth over small results of 240 huge types", 20, 60, Use).
 
 %% Each call copies the whole list twice, so with no limit the watch would copy gigabytes.
 watched_growth() ->

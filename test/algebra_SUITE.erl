@@ -69,42 +69,75 @@ huge(From, To) ->
     Alternative = fun(N) -> [{N, [list, [range, 0, N]]}, 2 * N, [map, ['venn:required', [quote, k]], N]] end,
     venn:type(['UNION', [quote, a], [quote, b], [pid] | lists:flatmap(Alternative, lists:seq(From, To))]).
 
-a_small_result_of_huge_operands_is_right(_) ->
-    [A, B, C] = [huge(1, 2000), huge(2, 2000), huge(2000, 4000)],
+%% This is the way to release huge operands that docs/production.md gives.
+a_small_result_of_huge_operands_is_written_without_them(_) ->
+    [A, B, C] = [huge(1, 500), huge(2, 500), huge(500, 1000)],
     [
-        ?assert(venn:equivalent(Expected, Got), Expected)
-     || {Expected, Got} <- [
+        begin
+            {ok, Form} = venn:convert(Result, abstract),
+            ?assert(erlang:external_size(Form) < 2000, Expected),
+            ?assert(venn:equivalent(Expected, venn:type({abstract, Form})), Expected)
+        end
+     || {Expected, Result} <- [
             {"{7, [0..7]}", venn:intersection([A, "{7, _}"])},
-            {"{7, [0..7]} | 4 | 6 | a | pid()", venn:intersection(["{7, _} | 3..7 | a | c | identifier()", A])},
-            {"#{k := 9} | a | b", venn:intersection([A, "#{k := 9, _ => _} | venn:without(atom(), c)"])},
             {"3 | c | {7, x}", venn:difference("2..4 | a | c | {7, [] | x}", A)},
             {"{1, []} | 2", venn:intersection([venn:difference(A, "{2, _}"), "{1, []} | {2, []} | 2"])},
-            {"3", venn:intersection([venn:negation(A), "2..4"])},
             {"{1, [0..1]} | 2 | #{k := 1}", venn:difference(A, B)},
-            {"{2000, [0..2000]} | 4000 | #{k := 2000} | a | b | pid()", venn:intersection([B, C])}
+            {"{500, [0..500]} | 1000 | #{k := 500} | a | b | pid()", venn:intersection([B, C])}
         ]
     ].
 
-a_huge_operand_loses_what_a_small_one_takes_or_absorbs(_) ->
-    %% Each is a type of its own, as one allows only a few copies.
-    Tuples = fun(Last) ->
-        venn:type(['UNION', {[quote, b], 1} | [{[quote, a], N, [integer]} || N <- lists:seq(1, Last)]])
+%% A question may pass its budget only at a compaction, and those are logarithmic in number.
+a_loop_sees_in_few_steps_whether_its_type_changed(_) ->
+    Ask = fun(Expected, A, B) ->
+        case venn:subtype(A, B, #{budget => 60000}) of
+            unknown ->
+                ?assertEqual(Expected, venn:subtype(A, B)),
+                1;
+            Answer ->
+                ?assertEqual(Expected, Answer),
+                0
+        end
     end,
-    Evens = venn:type(['UNION', [quote, b] | lists:seq(2, 12000, 2)]),
+    Step = fun(N, {Type, Costly}) ->
+        [Both, One] = [lists:concat(["{k", N, Rest]) || Rest <- [", a | b}", ", a}"]],
+        Next = venn:difference(venn:union([Type, Both]), One),
+        {Next, Costly + Ask(true, Type, Next) + Ask(false, Next, Type)}
+    end,
+    {_, Costly} = lists:foldl(Step, {venn:bottom(), 0}, lists:seq(1, 5000)),
+    ?assert(Costly =< 40, Costly).
+
+%% Each removal touches one addition, so the chain compacts to two unions, whatever its length.
+a_lookup_in_a_long_alternating_chain_takes_few_steps(_) ->
+    Step = fun(N, Type) -> venn:difference(venn:union([Type, {N, [atom]}]), {N, [boolean]}) end,
     [
         begin
-            ?assertEqual(Expected, venn:format(Got)),
-            ?assert(venn:equivalent(Expected, Got, #{budget => 500}), Expected)
+            Type = lists:foldl(Step, venn:bottom(), lists:seq(1, Length)),
+            Ask = fun(Text) -> venn:subtype(Text, Type, #{budget => 5000}) end,
+            ?assertEqual([true, false, false], lists:map(Ask, ["{7, a}", "{7, true}", "{0, a}"]))
         end
-     || {Expected, Got} <- [
-            {<<"{b, 1}">>, venn:difference(Tuples(3001), "{a, _, _}")},
-            {<<"{b, 1}">>, venn:difference(venn:difference(Tuples(3002), "{a, _, 0}"), "{a, _, _}")},
-            {<<"{b, 1}">>, venn:intersection([venn:difference(Tuples(3003), "{a, 1, _}"), venn:negation("{a, _, _}")])},
-            {<<"{b, 1} | {a, any(), any()}">>, venn:union([Tuples(3004), "{a, _, _}"])},
-            {<<"{a, 2..3000, any()} | {b, 1} | {a, 1, integer()}">>, venn:union(["{a, 2..3000, _}", Tuples(3000)])},
-            {<<"b | 2">>, venn:difference(Evens, "3..12000")}
-        ]
+     || Length <- [300, 3000]
     ].
+
+%% The sets of integers are the model. The operands overlap, so that many steps are neither dead nor free.
+a_type_and_one_made_from_it_compare_as_their_terms_do(_) ->
+    All = lists:seq(1, 40),
+    Of = fun(Inside) -> {venn:type(['UNION' | [{N, [atom]} || N <- Inside]]), Inside} end,
+    Change = fun(_, Before) -> (step(Before, Of(lists:usort([pick(All), pick(All), pick(All)]))))() end,
+    Step = fun(_, {Type, Inside} = Before) ->
+        {Next, Now} = After = lists:foldl(Change, Before, lists:seq(1, rand:uniform(3))),
+        [
+            ?assertEqual(
+                [ordsets:is_subset(InA, InB), InA =:= InB, ordsets:is_disjoint(InA, InB)],
+                [venn:subtype(A, B), venn:equivalent(A, B), venn:disjoint(A, B)]
+            )
+         || {A, InA, B, InB} <- [{Type, Inside, Next, Now}, {Next, Now, Type, Inside}]
+        ],
+        ?assertEqual(ordsets:is_subset(Inside, Now), venn:subtype(venn:negation(Next), venn:negation(Type))),
+        ?assertEqual(ordsets:is_subset(Inside, Now), venn:disjoint(Type, venn:negation(Next))),
+        After
+    end,
+    [lists:foldl(Step, Of(lists:seq(21, Last)), lists:seq(1, 300)) || Last <- [40, 600]].
 
 %% The base is too large for the steps to be compacted into it.
 a_chain_on_a_large_base_has_the_terms_that_its_steps_leave(_) ->

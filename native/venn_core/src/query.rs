@@ -96,8 +96,36 @@ impl<'a> Pair<'a> {
 
     /// Returns the answer, or `None` if it is unknown.
     pub fn answer(&self, question: Question, budget: &Budget) -> Result<Option<bool>> {
-        let search = |nodes: [&Node; 2]| self.search(question, nodes, budget);
-        unless_exhausted(Type::searched([self.first, self.second], budget, search), None)
+        unless_exhausted(self.decide(question, budget), None)
+    }
+
+    /// Searches for the answer. If one type was made from the other, its cofactor stands in for it.
+    #[inline]
+    fn decide(&self, question: Question, budget: &Budget) -> Result<Option<bool>> {
+        let Pair { first, second, .. } = *self;
+        let ask = |question, types: [&Type; 2]| {
+            Type::searched(types, budget, |nodes| self.search(question, nodes, budget))
+        };
+        let (base, made, inside) = if let Some(inside) = second.cofactor(first, true, budget)? {
+            (first, second, inside)
+        } else if question == Question::Subtype {
+            let outside = first.cofactor(second, false, budget)?;
+            return ask(question, [outside.as_ref().unwrap_or(first), second]);
+        } else if let Some(inside) = first.cofactor(second, true, budget)? {
+            (second, first, inside)
+        } else {
+            return ask(question, [first, second]);
+        };
+        if question != Question::Equivalent {
+            return ask(question, [base, &inside]);
+        }
+        match ask(Question::Subtype, [base, &inside])? {
+            Some(true) => {
+                let outside = made.cofactor(base, false, budget)?;
+                ask(Question::Subtype, [outside.as_ref().unwrap_or(made), base])
+            }
+            other => Ok(other),
+        }
     }
 
     /// Answers the question for `nodes`, which denote the same sets as the two types.
@@ -140,23 +168,13 @@ impl<'a> Pair<'a> {
         if self.quick_answer(Question::Subtype) == Some(true) {
             return Ok(Example::None);
         }
-        unless_exhausted(self.search_example(budget), Example::Unknown)
-    }
-
-    /// Finds the example without compacting the handles, if a trial shows that the search is
-    /// cheaper than compaction.
-    fn search_example(&self, budget: &Budget) -> Result<Example> {
-        let Pair { first, second, .. } = self;
-        if let Some(price) = first.avoidable_fold().max(second.avoidable_fold()) {
-            let nodes = [&*first.steady_unfolded(budget)?, &*second.steady_unfolded(budget)?];
-            // The limit applies only to a trial, because a limit on the real search would make its
-            // example larger.
-            let is_easy = || self.search(Question::Subtype, nodes, budget);
-            if budget.attempt(price, is_easy)?.flatten().is_some() {
-                return self.example_of(nodes, budget);
-            }
-        }
-        self.example_of([first.steady_node(budget)?, second.steady_node(budget)?], budget)
+        let found = Type::searched_steadily(
+            [self.first, self.second],
+            budget,
+            |nodes| Ok(self.search(Question::Subtype, nodes, budget)?.is_some()),
+            |nodes| self.example_of(nodes, budget),
+        );
+        unless_exhausted(found, Example::Unknown)
     }
 
     fn example_of(&self, nodes: [&Node; 2], budget: &Budget) -> Result<Example> {

@@ -215,7 +215,7 @@ fn the_nif_has_no_circle() {
 
 #[test]
 fn the_files_of_these_folders_have_no_circle() {
-    for folder in ["diff", "matcher/explain", "notation/sexpr", "syntax"] {
+    for folder in ["diff", "handle", "matcher/explain", "notation/sexpr", "syntax"] {
         let uses = uses(&as_crate(folder));
         assert!(uses.values().any(|used| !used.is_empty()), "no use was seen in {folder}");
         assert_eq!(circle(&uses), None, "in {folder}");

@@ -8,21 +8,17 @@
 //! A ∩ B = ∅  gives   A \ B = A
 //! ```
 //!
-//! Otherwise the result is a new node over the operands, with `A \ B = A ∩ ¬B`. It is compacted at
-//! once only if its chain of operations has grown long, or if that frees most of a heavy operand.
+//! Otherwise the result is a new node over the operands, with `A \ B = A ∩ ¬B`.
 
 use smallvec::SmallVec;
 
-use super::fold::{folded, is_ripe};
-use super::node::Combination;
-use super::{Built, Names, Node, Type, cover, prune, sieve};
+use super::policy::is_due;
+use super::{Names, Node, Type};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::set::Id;
 use crate::summary::Summary;
 
-/// An operand of this many nodes takes about a megabyte, which is worth some work to free.
-pub(super) const HEAVY: usize = 6_000;
 /// Each operand's summary is compared with, and merged into, that of the result.
 const STEPS_PER_OPERAND: usize = 4;
 
@@ -130,7 +126,7 @@ fn is_removed(operation: Operation, position: usize) -> bool {
     operation == Operation::Difference && position > 0
 }
 
-/// Makes the node for the kept operands, and compacts it if that is due or frees a heavy operand.
+/// Makes the node for the kept operands, and compacts it if that is due.
 fn joined(
     operation: Operation,
     operands: &[&Type],
@@ -143,89 +139,16 @@ fn joined(
             node if is_removed(operation, *position) => !node,
             node => node,
         };
-        match &kept[..] {
-            [only] => signed(only),
-            _ => Node::combined(operation == Operation::Union, kept.iter().map(signed).collect()),
-        }
+        Node::joined(operation == Operation::Union, kept.iter().map(signed).collect())
     };
     let mut node = join(&|ty| &ty.node);
-    if operation != Operation::Union
-        && node.load().heaviest >= HEAVY
-        && let Some(light) = lightened(&node, operation, operands, budget)?
-    {
-        return Type::new(light, names, budget);
-    }
-    if node.load().heaviest >= HEAVY
-        && !node.load().has_tests
-        && let Node::Combined(combination, false) = &node
-        && let Some(lighter) = uncovered(combination, budget)?
-    {
-        let is_light = operation != Operation::Union && lighter.load().heaviest < HEAVY;
-        if is_light || is_ripe(lighter.load()) {
-            return Type::new(prune::pruned(&lighter, budget)?, names, budget);
-        }
-        return Ok(Type::of_node(lighter, summary, names));
-    }
-    if is_ripe(node.load()) {
+    if is_due(&node) {
         // A long operand keeps its compacted copy, so repeated uses compact it only once.
         let is_long = |ty: &Type| 2 * ty.node.load().leaves > node.load().leaves;
         if let Some(long) = kept.iter().map(|position| operands[*position]).find(|ty| is_long(ty)) {
-            long.folded_node(budget)?;
+            long.compacted_node(budget)?;
             node = join(&|ty| if std::ptr::eq(ty, long) { ty.quickest_node() } else { &ty.node });
         }
     }
-    if is_ripe(node.load()) {
-        return Type::new(folded(&node, budget)?, names, budget);
-    }
-    Ok(Type::of_node(node, summary, names))
-}
-
-/// Copies an intersection or a difference into one unit, if that may be much smaller than its heavy
-/// operands.
-#[cold]
-fn lightened(
-    node: &Node,
-    operation: Operation,
-    operands: &[&Type],
-    budget: &Budget,
-) -> Result<Option<Built>> {
-    let is_heavy = |ty: &Type| ty.node.load().heaviest >= HEAVY;
-    let bounds = if operation == Operation::Difference { &operands[..1] } else { operands };
-    if let Some(bound) = bounds.iter().filter(|ty| !is_heavy(ty)).min_by_key(|ty| ty.size())
-        && let Some(sieved) = sieve::sieved(node, bound, HEAVY, budget)?
-    {
-        return Ok(Some(sieved));
-    }
-    let units = operands.iter().filter(|ty| is_heavy(ty)).filter_map(|ty| match &ty.node {
-        Node::Built(built) => Some(built),
-        Node::Combined(..) => None,
-    });
-    // Subtracting light types from a heavy one usually leaves it heavy.
-    let takes_little =
-        operation == Operation::Difference && !operands[1..].iter().any(|ty| is_heavy(ty));
-    match units.max_by_key(|unit| unit.size()).filter(|_| !takes_little) {
-        Some(payer) => payer.halved_by(|| prune::pruned(node, budget)),
-        None => Ok(None),
-    }
-}
-
-/// Returns `combination` without the part of its heaviest operand `H` that the light operands `L`
-/// make redundant, if that is most of `H`.
-///
-/// `H ∪ L = (H \ L) ∪ L`, and `H ∩ L = (H \ ¬L) ∩ L`.
-#[cold]
-fn uncovered(combination: &Combination, budget: &Budget) -> Result<Option<Node>> {
-    let (is_union, spine) = (combination.is_union, combination.spine());
-    let light = combination.operands.iter().filter(|node| node.load().heaviest < HEAVY);
-    let mut light: SmallVec<_> = light.map(|node| node.clone().negated_if(!is_union)).collect();
-    let cover = match light.len() {
-        0 => return Ok(None),
-        1 => light.remove(0),
-        _ => Node::combined(true, light),
-    };
-    Ok(cover::uncovered(&combination.operands[spine], &cover, budget)?.map(|rest| {
-        let mut operands = combination.operands.clone();
-        operands[spine] = Node::Built(rest);
-        Node::combined(is_union, operands)
-    }))
+    Type::settled(node, summary, names, budget)
 }

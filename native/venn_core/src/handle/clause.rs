@@ -7,6 +7,7 @@
 //! Most funs have one clause, and a quick check shows that most arguments fit. Such a call costs
 //! little but cache misses, so the handle keeps the parameters and the result in one place.
 
+use super::ty::Clause;
 use super::{Combined, Node, Type};
 use crate::budget::Budget;
 use crate::collect::try_map;
@@ -15,13 +16,6 @@ use crate::set::{Entry, Graph, Id, Shape};
 
 /// Each parameter, and the result, has a summary that is compared or copied.
 const STEPS_PER_PART: usize = 8;
-
-#[derive(Debug)]
-pub struct Clause {
-    parameters: Vec<Type>,
-    /// This is `None` if the fun never returns.
-    result: Option<Type>,
-}
 
 /// Returns the shape of a union that consists of exactly one.
 fn only_entry(graph: &Graph, id: Id) -> Option<&Entry> {

@@ -6,13 +6,12 @@
 //!
 //! Invariant: a link's position in the outline is its target's position in the unit's links.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::fold::{folded, is_ripe};
-use super::{Built, Names, Node, Type, Unit};
+use super::policy::{compact, is_due};
+use super::{Built, Names, Node, Type};
 use crate::budget::Budget;
 use crate::error::Result;
 use crate::outline::{Draft, Expr, Outline, Ref};
@@ -37,7 +36,7 @@ pub struct Shared {
 #[derive(Default)]
 pub struct Links {
     handles: Vec<Shared>,
-    /// This finds a link by [`Shared::identity`]. With one link for each use, `{H, H}` would weigh
+    /// This finds a link by [`Node::identity`]. With one link for each use, `{H, H}` would weigh
     /// twice as much as `H`.
     nodes: FxHashMap<(usize, Ref), Ref>,
 }
@@ -52,17 +51,6 @@ impl Shared {
     /// Opens the parcel of a term or a syntax tree, whose layers cannot name this type.
     pub fn inside(handle: &Parcel) -> &Shared {
         handle.open().expect("the host packs a shared type")
-    }
-
-    /// Returns a key that is equal for two handles only if they are the same set, while both are
-    /// alive.
-    fn identity(&self) -> (usize, Ref) {
-        match &self.node {
-            Node::Built(built) => (std::ptr::from_ref::<Unit>(built).addr(), built.root),
-            Node::Combined(combination, is_negated) => {
-                (Arc::as_ptr(combination).addr(), Ref::ANY.negated_if(*is_negated))
-            }
-        }
     }
 
     pub fn to_type(&self) -> Type {
@@ -81,7 +69,7 @@ impl Links {
         {
             return draft.import(&built.outline, built.root, false);
         }
-        if let Some(node) = self.nodes.get(&handle.identity()) {
+        if let Some(node) = self.nodes.get(&handle.node.identity()) {
             return Ok(*node);
         }
         draft.budget.spend(STEPS_PER_LINK)?;
@@ -91,7 +79,7 @@ impl Links {
         };
         let node = draft.add(Expr::Link(link))?;
         self.handles.push(handle.clone());
-        self.nodes.insert(handle.identity(), node);
+        self.nodes.insert(handle.node.identity(), node);
         Ok(node)
     }
 
@@ -109,6 +97,6 @@ impl Links {
         let links = self.handles.into_iter().map(|link| (link.node, link.summary)).collect();
         let built = Built::linked(outline, root, links, budget)?;
         let node = Node::Built(built.clone());
-        Type::new(if is_ripe(node.load()) { folded(&node, budget)? } else { built }, names, budget)
+        Type::new(if is_due(&node) { compact(&node, budget)? } else { built }, names, budget)
     }
 }

@@ -12,13 +12,10 @@
 
 use std::any::Any;
 use std::ops::{Deref, Not};
-use std::sync::atomic::{AtomicU8, Ordering};
 use std::sync::{Arc, OnceLock};
 
 use smallvec::SmallVec;
 
-use super::algebra::HEAVY;
-use super::fold::LONG;
 use crate::budget::{Budget, deeper};
 use crate::collect::try_map;
 use crate::decide::Space;
@@ -31,8 +28,6 @@ use crate::summary::Summary;
 /// A unit of up to this many nodes, or a combination of up to this many leaves, is freed on the spot.
 pub const LIGHT_NODES: usize = 2_000;
 const LIGHT_LEAVES: usize = 16;
-/// Building a unit costs more than this many copies do, so they keep the work in proportion.
-const COPIES_PER_UNIT: u8 = 2;
 /// Visiting a node may enter another unit, whose memory is unlikely to be in the cache.
 const STEPS_PER_NODE: usize = 8;
 /// Flattening a combination pushes and pops each member.
@@ -49,8 +44,6 @@ pub struct Unit {
     load: Load,
     /// This memo table has the summaries of the sets that were taken out of the unit, by index.
     summaries: OnceLock<Box<[OnceLock<Box<Summary>>]>>,
-    /// This many more operations may copy the unit to see whether their result needs less of it.
-    copies_left: AtomicU8,
     /// This is the `matcher::Program` that the host has compiled to match terms against this leaf.
     ///
     /// A program is generic in the host's type for atoms, which the core cannot name. It is erased
@@ -83,15 +76,9 @@ pub enum Node {
 pub struct Combination {
     pub is_union: bool,
     pub(super) operands: SmallVec<[Node; 2]>,
-    load: Load,
-    bulk: Option<Box<Bulk>>,
-}
-
-/// The fields that only a long or a heavy combination needs, boxed to keep the others small.
-#[derive(Debug)]
-struct Bulk {
-    heavy_leaf: Option<Built>,
-    short_form: OnceLock<Node>,
+    pub(super) load: Load,
+    /// This is the same set with few leaves, once a search has needed it.
+    pub(super) short_form: OnceLock<Box<Node>>,
 }
 
 /// Totals over all that a node reaches. A unit counts once for each path to it.
@@ -108,12 +95,6 @@ pub struct Load {
 }
 
 impl Load {
-    /// Returns whether all other units together are less than half the size of the largest.
-    #[inline]
-    pub fn is_mostly_one_unit(self) -> bool {
-        self.weight - self.heaviest < self.heaviest / 2
-    }
-
     #[inline]
     fn plus(self, other: Load) -> Load {
         Load {
@@ -131,22 +112,6 @@ impl Unit {
     /// Returns roughly how many nodes the unit has.
     pub fn size(&self) -> usize {
         self.outline.exprs.len() + self.graph.listed
-    }
-
-    pub(super) fn has_copies_left(&self) -> bool {
-        self.copies_left.load(Ordering::Relaxed) > 0
-    }
-
-    /// Runs `copy` if the unit allows another copy, and returns the result if it is less than half
-    /// the size. A copy that fails, as when the call is interrupted, is not counted.
-    pub(super) fn halved_by(&self, copy: impl FnOnce() -> Result<Built>) -> Result<Option<Built>> {
-        let fewer = |left: u8| left.checked_sub(1);
-        if self.copies_left.fetch_update(Ordering::Relaxed, Ordering::Relaxed, fewer).is_err() {
-            return Ok(None);
-        }
-        let copy = copy().inspect_err(|_| _ = self.copies_left.fetch_add(1, Ordering::Relaxed))?;
-        copy.copies_left.store(0, Ordering::Relaxed);
-        Ok(Some(copy).filter(|copy| copy.size() < self.size() / 2))
     }
 }
 
@@ -202,7 +167,6 @@ impl Built {
             links: links.into(),
             link_summaries: link_summaries.into(),
             summaries: OnceLock::new(),
-            copies_left: AtomicU8::new(COPIES_PER_UNIT),
             tables: OnceLock::new(),
             scheme: OnceLock::new(),
         };
@@ -287,23 +251,28 @@ impl Node {
             };
             load = load.plus(if shares_unit { Load { weight: 0, ..own } } else { own });
         }
-        let bulk = (load.leaves >= LONG || load.heaviest >= HEAVY).then(|| {
-            let heavy_leaf = operands[spine(&operands)].heavy_leaf().cloned();
-            Box::new(Bulk { heavy_leaf, short_form: OnceLock::new() })
-        });
-        Node::Combined(Arc::new(Combination { is_union, operands, load, bulk }), false)
+        let short_form = OnceLock::new();
+        Node::Combined(Arc::new(Combination { is_union, operands, load, short_form }), false)
     }
 
     pub(super) fn negated_if(self, condition: bool) -> Node {
         if condition { !self } else { self }
     }
 
-    /// Returns the heaviest leaf, if that is heavy.
-    pub(super) fn heavy_leaf(&self) -> Option<&Built> {
+    /// Returns a key that is equal for two nodes only if they are the same set, while both are
+    /// alive.
+    pub(super) fn identity(&self) -> (usize, Ref) {
         match self {
-            Node::Built(built) => Some(built).filter(|built| built.size() >= HEAVY),
-            Node::Combined(combination, _) => combination.bulk.as_ref()?.heavy_leaf.as_ref(),
+            Node::Built(built) => (Arc::as_ptr(&built.unit).addr(), built.root),
+            Node::Combined(combination, is_negated) => {
+                (Arc::as_ptr(combination).addr(), Ref::ANY.negated_if(*is_negated))
+            }
         }
+    }
+
+    /// Works like [`Node::combined`], but a single operand stands for itself.
+    pub(super) fn joined(is_union: bool, mut operands: SmallVec<[Node; 2]>) -> Node {
+        if operands.len() == 1 { operands.remove(0) } else { Node::combined(is_union, operands) }
     }
 
     /// Returns whether a term is a member, given whether it is in each leaf. The result is `None`
@@ -371,20 +340,12 @@ impl Node {
     }
 }
 
-fn spine(operands: &[Node]) -> usize {
-    (0..operands.len()).max_by_key(|at| operands[*at].load().heaviest).unwrap_or_default()
-}
-
 impl Combination {
     /// Returns the position of the operand with the heaviest leaf. In a chain of operations, that
     /// operand is the result of the earlier steps.
     pub(super) fn spine(&self) -> usize {
-        spine(&self.operands)
-    }
-
-    /// Returns the cell in which a long combination keeps its shortened form.
-    pub(super) fn short_form(&self) -> Option<&OnceLock<Node>> {
-        self.bulk.as_ref().filter(|_| self.load.leaves >= LONG).map(|bulk| &bulk.short_form)
+        let heaviest = |at: &usize| self.operands[*at].load().heaviest;
+        (0..self.operands.len()).max_by_key(heaviest).unwrap_or_default()
     }
 
     /// Returns the operands, flattened by `A ∪ (B ∪ C) = A ∪ B ∪ C` or its dual.

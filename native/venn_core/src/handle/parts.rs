@@ -2,8 +2,6 @@
 
 use smallvec::SmallVec;
 
-use super::algebra::HEAVY;
-use super::fold::{copied, folded, is_ripe};
 use super::{Built, Combined, Names, Node, Type};
 use crate::budget::Budget;
 use crate::error::Result;
@@ -11,9 +9,6 @@ use crate::outline::Draft;
 use crate::set::Id;
 use crate::summary::Summary;
 use crate::term::Kind;
-
-/// This is what copying a quarter of a heavy unit takes.
-const LIGHT_COPY_STEPS: u64 = HEAVY as u64;
 
 impl Built {
     pub fn not_cons(budget: &Budget) -> Result<Built> {
@@ -24,12 +19,12 @@ impl Built {
 }
 
 impl Type {
-    /// The union of some intersections of its parts.
+    /// Returns the union of some intersections of its parts.
     pub fn of_parts(&self, regions: Vec<Vec<Built>>, budget: &Budget) -> Result<Combined> {
         Type::of_regions(regions, self.names, budget)
     }
 
-    /// The union of some intersections of sets, whose names come from `names`.
+    /// Returns the union of some intersections of sets, whose names come from `names`.
     pub fn of_regions(regions: Vec<Vec<Built>>, names: Names, budget: &Budget) -> Result<Combined> {
         let (mut members, mut summary) = (SmallVec::new(), Summary::BOTTOM);
         for region in regions {
@@ -42,13 +37,13 @@ impl Type {
             })?;
             if own.is_empty() != Some(true) {
                 summary = summary | own;
-                members.push(joined(false, region.into_iter().map(Node::Built).collect()));
+                members.push(Node::joined(false, region.into_iter().map(Node::Built).collect()));
             }
         }
         Type::of_members(members, summary, names, budget)
     }
 
-    /// The union of some of its parts.
+    /// Returns the union of some of its parts.
     #[inline]
     pub fn of_slots(
         &self,
@@ -77,19 +72,6 @@ impl Type {
         if members.is_empty() {
             return Ok(Combined::Trivial(false));
         }
-        let node = joined(true, members);
-        if node.load().heaviest >= HEAVY
-            && let Some((draft, root)) =
-                budget.attempt(LIGHT_COPY_STEPS, || copied(&node, budget))?
-        {
-            return Type::new(Built::drafted(draft, root)?, names, budget).map(Combined::New);
-        } else if is_ripe(node.load()) {
-            return Type::new(folded(&node, budget)?, names, budget).map(Combined::New);
-        }
-        Ok(Combined::New(Type::of_node(node, summary, names)))
+        Type::settled(Node::joined(true, members), summary, names, budget).map(Combined::New)
     }
-}
-
-fn joined(is_union: bool, mut members: SmallVec<[Node; 2]>) -> Node {
-    if members.len() == 1 { members.remove(0) } else { Node::combined(is_union, members) }
 }

@@ -1,14 +1,19 @@
-//! Compacting a long chain of operations so that it keeps only what still matters.
+//! Compacts a long chain of operations so that it is small and shallow.
 //!
 //! A chain is a list of steps that each add a set or remove one, and for any term the last step
-//! that holds it decides. So a step is dead if its set comes again later, if it adds what later
-//! ones remove, or if it removes what nothing adds. A step that adds what no later one touches can
-//! come last, which keeps the chain shallow.
+//! that holds it decides. So a step is *dead*, and is dropped, if its set comes again later, if
+//! later steps undo all of it, or if it removes what nothing adds. A step that no later step undoes
+//! at all is *free*, and moves to the end. If `Y1` and `X2` are disjoint:
+//!
+//! ```text
+//! (X1 \ Y1 ∪ X2) \ Y2   =   (X1 ∪ X2) \ (Y1 ∪ Y2)
+//! ```
+//!
+//! The right side is two indexed unions, however many steps there were.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::fold::{copied, copied_into};
-use super::{Built, Node};
+use super::node::{Built, Node};
 use crate::budget::Budget;
 use crate::collect::try_map;
 use crate::decide::{Semantics, Solver, Space};
@@ -17,7 +22,7 @@ use crate::outline::{Coverage, Draft, Expr, Ref, compile};
 
 /// A name for a union of more members than this is opened, so that they can go one by one.
 const WIDE: usize = 64;
-/// Pruning only saves room, so each step gets few steps of search.
+/// Pruning changes no answer, so a search that takes more steps than this is given up.
 const SEARCH_STEPS: u64 = 2_000;
 
 /// Steps in a row that all add, or all remove.
@@ -26,39 +31,56 @@ struct Run {
     sets: Vec<Ref>,
 }
 
+/// The steps of a chain. Those of `moved` come after those of `runs`.
+struct Chain<'b> {
+    draft: Draft<'b>,
+    runs: Vec<Run>,
+    moved: Vec<Run>,
+}
+
+/// Copies `node` into one unit, without its dead steps and with its free steps last.
 pub fn pruned(node: &Node, budget: &Budget) -> Result<Built> {
-    let (draft, root) = copied(node, budget)?;
+    let (draft, root) = node.drafted(budget)?;
     // The order of a chain is that in which its predicates are called, and one may guard the next.
     if node.load().has_tests {
         return Built::drafted(draft, root);
     }
-    prune(draft, root, None)
-}
-
-/// A set that is the same as `node` outside `cover`. Neither has predicates.
-pub fn pruned_outside(node: &Node, cover: &Node, budget: &Budget) -> Result<Built> {
-    let (mut draft, root) = copied(node, budget)?;
-    let cover = copied_into(cover, &mut draft)?;
-    prune(draft, root, Some(cover))
-}
-
-fn prune(mut draft: Draft, mut root: Ref, mut cover: Option<Ref>) -> Result<Built> {
+    let (runs, count) = runs(&draft, root)?;
+    if runs.len() == 1 && runs[0].sets.len() == count {
+        return Built::drafted(draft, root);
+    }
+    let (mut chain, has_dropped) = Chain { draft, runs, moved: Vec::new() }.sorted()?;
     // A removal is seen to be dead only once what it took away is gone.
-    for _ in 0..2 {
-        let (runs, count) = runs(&draft, root)?;
-        if cover.is_none() && runs.len() == 1 && runs[0].sets.len() == count {
-            break;
+    if has_dropped {
+        for run in std::mem::take(&mut chain.moved) {
+            append(&mut chain.runs, run.adds, run.sets);
         }
-        let has_shrunk;
-        (draft, root, has_shrunk) = without_dead_steps(draft, runs, cover.take())?;
-        if !has_shrunk {
-            break;
-        }
+        chain = chain.sorted()?.0;
+    }
+    // Moving some steps frees those that they undid. Each pass must settle an eighth of the steps,
+    // which keeps the number of passes logarithmic.
+    let mut before = count;
+    while chain.runs.len() > 2 && 8 * chain.unsettled() <= 7 * before {
+        before = chain.unsettled();
+        chain = chain.sorted()?.0;
+    }
+    let (Chain { mut draft, runs, moved }, mut root) = (chain, Ref::NONE);
+    for Run { adds, sets } in runs.into_iter().chain(moved) {
+        let own = draft.or(sets)?;
+        root = if adds { draft.or(vec![root, own])? } else { draft.and(vec![root, !own])? };
     }
     Built::drafted(draft, root)
 }
 
-/// The members of `node` as a union, or as an intersection, if it is one.
+fn append(runs: &mut Vec<Run>, adds: bool, sets: Vec<Ref>) {
+    match runs.last_mut() {
+        Some(last) if last.adds == adds => last.sets.extend(sets),
+        _ if sets.is_empty() => {}
+        _ => runs.push(Run { adds, sets }),
+    }
+}
+
+/// Returns the members of `node` as a union, or as an intersection, if it is one.
 fn members(draft: &Draft, node: Ref, as_union: bool) -> Option<Vec<Ref>> {
     let is_wide = |body: Ref| matches!(draft.expr(body), Expr::Or(members) if members.len() > WIDE);
     let body = draft.body(node).filter(|body| is_wide(*body));
@@ -71,12 +93,12 @@ fn members(draft: &Draft, node: Ref, as_union: bool) -> Option<Vec<Ref>> {
     }
 }
 
-/// The steps that make `root` and whose set does not come again, and how many there are in all.
+/// Returns the steps that make `root` and whose set does not come again, and the count of all steps.
 fn runs(draft: &Draft, root: Ref) -> Result<(Vec<Run>, usize)> {
     let depths = junction_depths(draft)?;
     let (mut runs, mut seen, mut count) = (Vec::<Run>::new(), FxHashSet::default(), 0);
     let mut spine = Some(root);
-    // From the last step back, along the deepest member of each union and intersection.
+    // The walk goes from the last step back, along the deepest member of each union and intersection.
     while let Some(node) = spine.take() {
         let factors = members(draft, node, false);
         let adds = factors.is_none();
@@ -108,7 +130,7 @@ fn runs(draft: &Draft, root: Ref) -> Result<(Vec<Run>, usize)> {
     Ok((runs, count))
 }
 
-/// For each node, how deeply unions and intersections nest at its top.
+/// Returns, for each node, how deeply unions and intersections nest at its top.
 fn junction_depths(draft: &Draft) -> Result<Vec<u32>> {
     let mut depths: Vec<u32> = Vec::new();
     for expr in draft.exprs() {
@@ -122,102 +144,92 @@ fn junction_depths(draft: &Draft) -> Result<Vec<u32>> {
     Ok(depths)
 }
 
-/// Unions of runs that remove, laid out as a Fenwick tree, so that a few make up any last so many.
-struct Removals(Vec<Ref>);
+/// Unions of the runs that add, or of those that remove, as a Fenwick tree. A few of them make up
+/// all the runs after any step.
+struct Later {
+    blocks: Vec<Ref>,
+    /// This many runs are still to come.
+    count: usize,
+}
 
-impl Removals {
-    fn new(runs: &[Run], draft: &mut Draft) -> Result<Removals> {
-        let last_first: Vec<&Run> = runs.iter().rev().filter(|run| !run.adds).collect();
+impl Later {
+    fn new(runs: &[Run], adds: bool, draft: &mut Draft) -> Result<Later> {
+        let last_first: Vec<&Run> =
+            runs.iter().skip(1).rev().filter(|run| run.adds == adds).collect();
         let block = |end: usize| {
             let runs = &last_first[end & (end - 1)..end];
-            draft.or(runs.iter().flat_map(|run| run.sets.iter().copied()).collect())
+            let sets: Vec<Ref> = runs.iter().flat_map(|run| run.sets.iter().copied()).collect();
+            draft.budget.spend(sets.len())?;
+            draft.or(sets)
         };
-        try_map(1..=last_first.len(), block).map(Removals)
+        Ok(Later { blocks: try_map(1..=last_first.len(), block)?, count: last_first.len() })
     }
 
-    fn last(&self, count: usize) -> impl Iterator<Item = Ref> {
-        let ends = std::iter::successors(Some(count), |end| Some(end & end.checked_sub(1)?));
-        ends.take_while(|end| *end > 0).map(|end| self.0[end - 1])
+    fn unions(&self) -> impl Iterator<Item = Ref> {
+        let ends = std::iter::successors(Some(self.count), |end| Some(end & end.checked_sub(1)?));
+        ends.take_while(|end| *end > 0).map(|end| self.blocks[end - 1])
     }
 }
 
-/// A new draft of the steps that are left, and whether any that adds was dropped. What lies within
-/// `cover` need not be added.
-fn without_dead_steps<'b>(
-    mut draft: Draft<'b>,
-    runs: Vec<Run>,
-    cover: Option<Ref>,
-) -> Result<(Draft<'b>, Ref, bool)> {
-    let budget = draft.budget;
-    let sets_that =
-        |adds| runs.iter().filter(move |run| run.adds == adds).flat_map(|run| &run.sets);
-    let (removals, added) =
-        (Removals::new(&runs, &mut draft)?, draft.or(sets_that(true).copied().collect())?);
-    // Of an intersection with a union, only the members that meet something matter.
-    let narrowing: FxHashMap<Ref, Vec<Ref>> =
-        sets_that(false).filter_map(|set| Some((*set, members(&draft, !*set, true)?))).collect();
-    let outline = draft.finish()?.0;
-    let sets = runs.iter().flat_map(|run| &run.sets).chain(narrowing.values().flatten());
-    let roots: Vec<Ref> = sets.chain(&removals.0).chain([&added]).chain(&cover).copied().collect();
-    let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
-    let space = Space::new(&graph, &graph);
-    let mut solver = Solver::new(&space, Semantics::default(), budget);
-    let mut is_empty = |nodes: &[Ref]| {
-        let goal: Vec<_> = nodes.iter().map(|node| space.first(graph.id(*node))).collect();
-        budget.attempt(SEARCH_STEPS, || solver.is_empty(&goal)).map(|found| found == Some(true))
-    };
-    let (mut next, mut alive, mut has_shrunk) = (Draft::new(budget), Vec::<Run>::new(), false);
-    let mut copier = next.copier(&outline, true)?;
-    let mut later_removals = removals.0.len();
-    let mut untouched = Vec::new();
-    for (position, run) in runs.iter().enumerate() {
-        later_removals -= usize::from(!run.adds);
-        for &set in &run.sets {
-            let goal: Vec<Ref> = match run.adds {
-                true => {
-                    let gone = removals.last(later_removals).chain(cover);
-                    gone.map(|gone| !gone).chain([set]).collect()
-                }
-                false => vec![set, added],
-            };
-            if goal.len() > 1 && is_empty(&goal)? {
-                has_shrunk |= run.adds;
-                continue;
-            }
-            let copy = match narrowing.get(&set) {
-                None => copier.import(set, &mut next)?,
-                Some(members) => {
-                    let mut meeting = Vec::new();
-                    for &member in members {
-                        if !is_empty(&[member, added])? {
-                            meeting.push(copier.import(member, &mut next)?);
-                        }
+impl<'b> Chain<'b> {
+    fn unsettled(&self) -> usize {
+        self.runs.iter().map(|run| run.sets.len()).sum()
+    }
+
+    /// Drops the dead steps of `runs` and moves the free ones, in a new draft. The flag says whether
+    /// a step that adds was dropped.
+    fn sorted(self) -> Result<(Chain<'b>, bool)> {
+        let Chain { mut draft, runs, moved } = self;
+        let budget = draft.budget;
+        // This array and `free` are indexed by `Run::adds`.
+        let mut later =
+            [Later::new(&runs, false, &mut draft)?, Later::new(&runs, true, &mut draft)?];
+        let added = runs.iter().filter(|run| run.adds).flat_map(|run| &run.sets);
+        let added = draft.or(added.copied().collect())?;
+        let outline = draft.finish()?.0;
+        let (sets, blocks) =
+            (runs.iter().flat_map(|run| &run.sets), later.iter().flat_map(|own| &own.blocks));
+        let roots: Vec<Ref> = sets.chain(blocks).chain([&added]).copied().collect();
+        let graph = compile(&outline, Coverage::Roots(&roots), budget)?;
+        let space = Space::new(&graph, &graph);
+        let mut solver = Solver::new(&space, Semantics::default(), budget);
+        let mut is_empty = |nodes: &[Ref]| {
+            let goal: Vec<_> = nodes.iter().map(|node| space.first(graph.id(*node))).collect();
+            budget.attempt(SEARCH_STEPS, || solver.is_empty(&goal)).map(|found| found == Some(true))
+        };
+        let mut next = Chain { draft: Draft::new(budget), runs: Vec::new(), moved: Vec::new() };
+        let mut copier = next.draft.copier(&outline, true)?;
+        let (mut free, mut has_dropped) = ([Vec::new(), Vec::new()], false);
+        for (position, Run { adds, sets }) in runs.into_iter().enumerate() {
+            later[usize::from(adds)].count -= usize::from(position > 0);
+            let mut kept = Vec::new();
+            for set in sets {
+                // This goal is what the later steps leave of the set.
+                let mut left = vec![set];
+                for undone in later[usize::from(!adds)].unions() {
+                    // The first run stays in place, so it need not be shown to be free.
+                    if position == 0 || !is_empty(&[set, undone])? {
+                        left.push(!undone);
                     }
-                    !next.or(meeting)?
                 }
-            };
-            if run.adds && position > 0 {
-                let mut is_untouched = true;
-                for removed in removals.last(later_removals) {
-                    is_untouched = is_untouched && is_empty(&[set, removed])?;
-                }
-                if is_untouched {
-                    untouched.push(copy);
+                let is_free = left.len() == 1;
+                if (!is_free && is_empty(&left)?) || (!adds && is_empty(&[set, added])?) {
+                    has_dropped |= adds;
                     continue;
                 }
+                let place =
+                    if is_free && position > 0 { &mut free[usize::from(adds)] } else { &mut kept };
+                place.push(copier.import(set, &mut next.draft)?);
             }
-            match alive.last_mut() {
-                Some(last) if last.adds == run.adds => last.sets.push(copy),
-                _ => alive.push(Run { adds: run.adds, sets: vec![copy] }),
-            }
+            append(&mut next.runs, adds, kept);
         }
+        let [removals, additions] = free;
+        append(&mut next.moved, false, removals);
+        append(&mut next.moved, true, additions);
+        for Run { adds, sets } in moved {
+            let copies = try_map(sets, |set| copier.import(set, &mut next.draft))?;
+            append(&mut next.moved, adds, copies);
+        }
+        Ok((next, has_dropped))
     }
-    let mut root = Ref::NONE;
-    for Run { adds, sets } in alive {
-        let own = next.or(sets)?;
-        root = if adds { next.or(vec![root, own])? } else { next.and(vec![root, !own])? };
-    }
-    untouched.insert(0, root);
-    let root = next.or(untouched)?;
-    Ok((next, root, has_shrunk))
 }

@@ -1,82 +1,69 @@
-//! A long chain as a few units, for the questions that are asked between its steps.
+//! The short form of a long chain, for the questions that are asked between its steps.
 //!
-//! The steps since a chain was compacted are merged into units of doubling size. Each step keeps
-//! the short form of the chain so far, from which the next is made. It depends on the node alone,
-//! and not on what has been asked.
-
-use std::borrow::Cow;
+//! This is the logarithmic method of Bentley and Saxe, "Decomposable searching problems" (1980).
+//! The chain is cut into blocks of 8, 32, 128 and more leaves, by the digits of its length. Each
+//! block becomes two units, one for what it removes and one for what it adds:
+//!
+//! ```text
+//! ((B ∪ X1) \ Y1 ∪ X2) \ Y2   =   B \ (Y1 ∪ Y2)  ∪  (X1 \ Y1 ∪ X2) \ Y2
+//! ```
+//!
+//! Each step keeps its short form, so later steps share its blocks. The form depends on the node
+//! alone, and not on what has been asked.
 
 use smallvec::smallvec;
 
-use super::fold::LONG;
-use super::node::Combination;
-use super::{Node, prune};
-use crate::budget::Budget;
+use super::node::{Combination, Node};
+use super::prune::pruned;
+use crate::budget::{Budget, deeper};
 use crate::error::Result;
 
-/// Fewer leaves than this are not worth merging.
-const BATCH: usize = 16;
-/// A step of up to this many nodes is merged with any later one.
-const SLIGHT: usize = 128;
+/// The smallest block has this many leaves. It must be a power of two.
+const BLOCK: usize = 8;
 
-impl Node {
-    /// The same set, with few leaves.
-    #[inline]
-    pub(super) fn shortened(&self, budget: &Budget) -> Result<Cow<'_, Node>> {
-        // Merging reorders the steps, and one predicate may guard the next.
-        if self.load().leaves < LONG || self.load().has_tests {
-            return Ok(Cow::Borrowed(self));
-        }
-        budget.aside(|| shortened(self, budget)).map(Cow::Owned)
-    }
+/// Returns the rank of the largest block that ends with `step`, if any does. Each rank is four
+/// times the size of the one before.
+fn rank(step: &Combination) -> Option<u32> {
+    let before = step.operands[step.spine()].load().leaves;
+    ((step.load.leaves ^ before) / BLOCK).checked_ilog(4)
 }
 
-#[cold]
-fn shortened(mut node: &Node, budget: &Budget) -> Result<Node> {
-    let mut later = Vec::new();
-    let mut short = loop {
-        let Node::Combined(step, is_negated) = node else { break node.clone() };
-        let Some(kept) = step.short_form() else { break node.clone() };
-        if let Some(known) = kept.get() {
-            break known.clone().negated_if(*is_negated);
+/// Returns the same set with few leaves. The node must have no predicates.
+pub fn shortened(node: &Node, budget: &Budget) -> Result<Node> {
+    let Node::Combined(step, is_negated) = node else { return Ok(node.clone()) };
+    let short = match step.short_form.get() {
+        Some(known) => known,
+        None => {
+            let own = Box::new(deeper(|| short_form(step, budget))?);
+            step.short_form.get_or_init(|| own)
         }
-        budget.spend(8 * step.operands.len())?;
-        let spine = step.spine();
-        later.push((step, spine, kept, *is_negated));
-        node = &step.operands[spine];
     };
-    for (step, spine, kept, is_negated) in later.into_iter().rev() {
-        let mut operands = step.operands.clone();
-        operands[spine] = short;
-        let own = merged(Node::combined(step.is_union, operands), budget)?;
-        short = kept.get_or_init(|| own).clone().negated_if(is_negated);
-    }
-    Ok(short)
+    Ok(Node::clone(short).negated_if(*is_negated))
 }
 
-/// `node` with its last steps in two units, what they remove and what they add, if enough of them
-/// each weigh no more than those after.
-fn merged(node: Node, budget: &Budget) -> Result<Node> {
-    let mut steps: Vec<(&Combination, usize, bool)> = Vec::with_capacity(BATCH);
-    let (mut base, mut is_negated, mut leaves, mut weight) = (&node, false, 0, 0);
+fn short_form(last: &Combination, budget: &Budget) -> Result<Node> {
+    budget.spend(8 * last.operands.len())?;
+    let (spine, own_rank) = (last.spine(), rank(last));
+    let mut base = &last.operands[spine];
+    if own_rank.is_none() {
+        let mut operands = last.operands.clone();
+        operands[spine] = shortened(base, budget)?;
+        return Ok(Node::combined(last.is_union, operands));
+    }
+    let (mut steps, mut is_negated) = (vec![(last, spine, false)], false);
     while let Node::Combined(step, is_step_negated) = base {
-        budget.spend(4 + step.operands.len())?;
-        let spine = step.spine();
-        let (all, below) = (base.load(), step.operands[spine].load());
-        let own = all.weight.saturating_sub(below.weight);
-        if !steps.is_empty() && own > weight.max(SLIGHT) {
+        budget.spend(8 * step.operands.len())?;
+        if rank(step) >= own_rank {
             break;
         }
-        (leaves, weight) = (leaves + all.leaves - below.leaves, weight + own);
         is_negated ^= is_step_negated;
+        let spine = step.spine();
         steps.push((step, spine, is_negated));
         base = &step.operands[spine];
     }
-    if leaves < BATCH {
-        return Ok(node);
-    }
     let (mut added, mut removed) = (None::<Node>, smallvec![]);
     for (step, spine, is_negated) in steps.into_iter().rev() {
+        budget.spend(8 * step.operands.len())?;
         let others = step.operands.iter().enumerate().filter(|(position, _)| *position != spine);
         let others = others.map(|(_, operand)| operand.clone().negated_if(is_negated));
         if step.is_union != is_negated {
@@ -87,8 +74,8 @@ fn merged(node: Node, budget: &Budget) -> Result<Node> {
                 .map(|added| Node::combined(false, std::iter::once(added).chain(others).collect()));
         }
     }
-    let unit = |node: &Node| prune::pruned(node, budget).map(Node::Built);
-    let mut short = base.clone().negated_if(is_negated);
+    let unit = |node: &Node| pruned(node, budget).map(Node::Built);
+    let mut short = shortened(base, budget)?.negated_if(is_negated);
     if !removed.is_empty() {
         short = Node::combined(false, smallvec![short, !unit(&Node::combined(true, removed))?]);
     }

@@ -57,7 +57,7 @@ pub fn applied(
     let mut units: SmallVec<[_; 4]> = smallvec![(space.place(&built.graph), built)];
     let mut given = SmallVec::<[Piece; 4]>::new();
     for argument in arguments {
-        let unit = match argument.quickest_node() {
+        let unit = match argument.node() {
             Node::Built(own) if own.links.is_empty() => own,
             _ => argument.built(budget)?,
         };
