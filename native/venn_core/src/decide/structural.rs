@@ -39,8 +39,8 @@ pub struct Structural<'s> {
 /// This is what a map type says about a literal key. A key uses the first association whose key
 /// type matches it.
 enum Lookup {
-    /// The association that the key uses has this value type.
-    Value(Id),
+    /// The key uses the association at this position.
+    Uses(usize),
     /// No association matches the key.
     Absent,
     /// It would take a search to tell.
@@ -171,24 +171,18 @@ impl<'s> Structural<'s> {
     /// Checks that `own` requires each key that `other` requires, and that `other` allows each
     /// entry that `own` allows.
     fn map_within(&mut self, own: Placed<'s>, other: Placed<'s>) -> Option<bool> {
-        let ((associations, keys), (others, other_keys)) = (own.as_map(), other.as_map());
+        let ((associations, keys), (others, _)) = (own.as_map(), other.as_map());
         self.affords(associations.len() + others.len())?;
-        // A literal key is sure to use its own association if no general key type comes before it.
-        let is_unshadowed =
-            |index: u32| other_keys.general.first().is_none_or(|general| index < *general);
-        let is_guaranteed = |(key, index): &&(Literal, u32)| {
-            others[*index as usize].required
-                && is_unshadowed(*index)
-                && own.indexed.required_field(key).is_some()
-        };
-        // Each key that `other` requires must be a literal that `own` requires too.
-        let required = others.iter().filter(|one| one.required).count();
-        if other_keys.literal.iter().filter(is_guaranteed).count() < required {
-            return None;
-        }
+        // Each required association of `other` must be used by a literal key that `own` requires.
+        let mut is_unmet: SmallVec<[bool; 32]> = others.iter().map(|one| one.required).collect();
         for (key, index) in &keys.literal {
-            let Lookup::Value(allowed) = self.lookup(other, key) else { return None };
-            self.is_within(own.id(associations[*index as usize].value), allowed).then_some(())?;
+            let Lookup::Uses(used) = self.lookup(other, key) else { return None };
+            let Association { value, required, .. } = associations[*index as usize];
+            self.is_within(own.id(value), other.id(others[used].value)).then_some(())?;
+            is_unmet[used] &= !required;
+        }
+        if is_unmet.contains(&true) {
+            return None;
         }
         for Association { key, value, .. } in
             keys.general.iter().map(|index| &associations[*index as usize])
@@ -217,20 +211,18 @@ impl<'s> Structural<'s> {
         for &index in
             keys.general.iter().take_while(|index| literal.is_none_or(|own| **index < own))
         {
-            let Association { key: general, value, .. } = associations[index as usize];
+            let general = associations[index as usize].key;
             match self
                 .affords(1)
                 .and(self.space.flat(map.id(general)))
                 .and_then(|flat| flat.contains(key))
             {
-                Some(true) => return Lookup::Value(map.id(value)),
+                Some(true) => return Lookup::Uses(index as usize),
                 Some(false) => {}
                 None => return Lookup::Unclear,
             }
         }
-        literal.map_or(Lookup::Absent, |index| {
-            Lookup::Value(map.id(associations[index as usize].value))
-        })
+        literal.map_or(Lookup::Absent, |index| Lookup::Uses(index as usize))
     }
 
     /// Checks whether `a ∩ b = ∅`. `Some(false)` is exact, and never depends on an assumption.
@@ -337,12 +329,13 @@ impl<'s> Structural<'s> {
                 match self.lookup(other, key) {
                     Lookup::Absent => return Some(true),
                     Lookup::Unclear => answer = None,
-                    Lookup::Value(value) => match self
-                        .are_disjoint(own.id(associations[*index as usize].value), value)
-                    {
-                        Some(true) => return Some(true),
-                        found => answer = answer.and(found),
-                    },
+                    Lookup::Uses(used) => {
+                        let value = own.id(associations[*index as usize].value);
+                        match self.are_disjoint(value, other.id(other.as_map().0[used].value)) {
+                            Some(true) => return Some(true),
+                            found => answer = answer.and(found),
+                        }
+                    }
                 }
             }
             // The maps are shown to intersect only if the loop above covered every required key.
