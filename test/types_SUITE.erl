@@ -43,6 +43,19 @@ more_relations_hold(_) ->
         #{}
     ).
 
+a_member_of_a_recursive_union_is_recognised_with_no_search(_) ->
+    Names = [["m", integer_to_list(N)] || N <- lists:seq(1, 30)],
+    Tree = fun(Leaf) ->
+        Members = [["-type ", Name, "() :: {", Name, ", t(), [t()]}. "] || Name <- Names],
+        env(["-module(m). -type t() :: {", Leaf, "}", [[" | ", Name, "()"] || Name <- Names], ". ", Members])
+    end,
+    [Same, Other] = [venn:type("m:t()", Tree(Leaf)) || Leaf <- ["a", "b"]],
+    Options = Tree("a"),
+    [
+        ?assertEqual({true, false}, {venn:subtype(Member, Same, #{budget => 1}), venn:subtype(Member, Other)})
+     || Name <- Names, Member <- [venn:type(["m:", Name, "()"], Options)]
+    ].
+
 every_way_to_write_a_type_is_taken(_) ->
     Ways = [
         "1..5",

@@ -5,6 +5,9 @@
 //! the hash does not collide. So two copies of a large type compare without being walked. The
 //! converse does not hold: equal sets may have different fingerprints.
 //!
+//! The members of a union are hashed in the order of their own hashes. Their order in the graph
+//! depends on which type the graph was built for, and would make copies differ.
+//!
 //! Without cycles this is a Merkle hash. Tarjan's algorithm finds the strongly connected
 //! components, and each is hashed as a whole, after all that it reaches:
 //!
@@ -17,6 +20,7 @@
 
 use std::hash::{Hash, Hasher};
 
+use itertools::Itertools;
 use smallvec::SmallVec;
 
 use super::{Graph, Id, Set, Shape, Uninterpreted};
@@ -43,7 +47,7 @@ mod domain {
 
 /// Collects the bytes that a `Hash` implementation writes. Unequal values write different bytes.
 #[derive(Default)]
-struct Bytes(Vec<u8>);
+struct Bytes(SmallVec<[u8; 256]>);
 
 impl Hasher for Bytes {
     fn write(&mut self, bytes: &[u8]) {
@@ -80,12 +84,15 @@ struct Fingerprinter<'a> {
     fingerprints: Vec<Option<Fingerprint>>,
     /// This gives the position of each unfinished node on the stack.
     positions: Vec<Option<usize>>,
-    stack: Vec<usize>,
+    stack: SmallVec<[usize; 16]>,
     bytes: Bytes,
 }
 
 /// Returns the fingerprint of each shape, by its index.
 pub fn of_shapes(graph: &Graph, budget: &Budget) -> Result<Vec<Fingerprint>> {
+    if graph.shapes.is_empty() {
+        return Ok(Vec::new());
+    }
     let count = graph.sets.len() + graph.shapes.len();
     let (fingerprints, positions) = (vec![None; count], vec![None; count]);
     let mut fingerprinter = Fingerprinter {
@@ -93,13 +100,14 @@ pub fn of_shapes(graph: &Graph, budget: &Budget) -> Result<Vec<Fingerprint>> {
         budget,
         fingerprints,
         positions,
-        stack: Vec::new(),
+        stack: SmallVec::new(),
         bytes: Bytes::default(),
     };
     for shape in graph.sets.len()..count {
         fingerprinter.visit(shape)?;
     }
-    Ok(fingerprinter.fingerprints.into_iter().skip(graph.sets.len()).flatten().collect())
+    let of_shapes = &fingerprinter.fingerprints[graph.sets.len()..];
+    Ok(of_shapes.iter().map(|own| own.expect("each shape was visited")).collect())
 }
 
 impl Fingerprinter<'_> {
@@ -120,6 +128,10 @@ impl Fingerprinter<'_> {
         }
     }
 
+    fn is_union(&self, node: usize) -> bool {
+        matches!(self.graph.sets.get(node), Some(Set::Flat(_)))
+    }
+
     /// Returns the lowest position on the stack that `node` reaches, or `usize::MAX` if the node is
     /// finished.
     fn visit(&mut self, node: usize) -> Result<usize> {
@@ -131,7 +143,7 @@ impl Fingerprinter<'_> {
         let position = self.stack.len();
         self.positions[node] = Some(position);
         self.stack.push(node);
-        let edges = self.edges(node);
+        let mut edges = self.edges(node);
         self.budget.spend(STEPS_PER_NODE + edges.len())?;
         let mut lowest = usize::MAX;
         for (next, _) in &edges {
@@ -139,9 +151,9 @@ impl Fingerprinter<'_> {
         }
         if lowest == usize::MAX {
             self.stack.pop();
-            self.fingerprints[node] = Some(self.hash_node(node, &edges));
+            self.fingerprints[node] = Some(self.hash_node(node, &mut edges));
         } else if lowest >= position {
-            let cycle = self.stack.split_off(position);
+            let cycle: SmallVec<[usize; 16]> = self.stack.drain(position..).collect();
             self.hash_cycle(&cycle, position)?;
             return Ok(usize::MAX);
         }
@@ -150,7 +162,10 @@ impl Fingerprinter<'_> {
 
     /// Hashes the node's own data and the fingerprints of its finished parts. An edge into the
     /// node's own cycle adds only its sign.
-    fn hash_node(&mut self, node: usize, edges: &[Edge]) -> Fingerprint {
+    fn hash_node(&mut self, node: usize, edges: &mut [Edge]) -> Fingerprint {
+        if self.is_union(node) {
+            edges.sort_unstable_by_key(|(next, _)| self.fingerprints[*next]);
+        }
         let bytes = &mut self.bytes;
         match self.graph.sets.get(node) {
             Some(Set::Flat(flat)) => {
@@ -166,7 +181,7 @@ impl Fingerprinter<'_> {
                 (domain::SHAPE, Shape::map(shape, |_| ())).hash(bytes)
             }
         }
-        for (next, is_negated) in edges {
+        for (next, is_negated) in &*edges {
             bytes.write_u8(
                 u8::from(*is_negated) | u8::from(self.fingerprints[*next].is_some()) << 1,
             );
@@ -176,23 +191,33 @@ impl Fingerprinter<'_> {
     }
 
     /// Finishes a strongly connected component. Its members are numbered breadth first from the one
-    /// with the least hash of its own, so that the result does not depend on where the search
-    /// entered it. A tie may give two copies different fingerprints, which is safe.
+    /// whose own hash is the rarest and then the least, so that the result does not depend on where
+    /// the search entered it. A tie may give two copies different fingerprints, which is safe.
     fn hash_cycle(&mut self, cycle: &[usize], first_position: usize) -> Result<()> {
         self.budget.spend(STEPS_PER_CYCLE_MEMBER * cycle.len())?;
-        let edges: Vec<_> = cycle.iter().map(|node| self.edges(*node)).collect();
-        let own: Vec<_> =
-            cycle.iter().zip(&edges).map(|(node, edges)| self.hash_node(*node, edges)).collect();
+        let mut edges: SmallVec<[_; 4]> = cycle.iter().map(|node| self.edges(*node)).collect();
+        let own: SmallVec<[_; 4]> = cycle
+            .iter()
+            .zip(&mut edges)
+            .map(|(node, edges)| self.hash_node(*node, edges))
+            .collect();
+        let rarest = own.iter().sorted_unstable().dedup_with_count().min().map(|(_, hash)| hash);
         // `order` is the queue of the search, and `numbers` is each member's position in it.
-        let mut order = Vec::from_iter((0..cycle.len()).min_by_key(|member| own[*member]));
+        let mut order = Vec::from_iter(own.iter().position(|hash| Some(hash) == rarest));
         let mut numbers = vec![None; cycle.len()];
         numbers[order[0]] = Some(0);
         for done in 0..cycle.len() {
-            own[order[done]].hash(&mut self.bytes);
-            for (next, _) in
-                edges[order[done]].iter().filter(|(next, _)| self.fingerprints[*next].is_none())
-            {
-                let member = self.positions[*next].unwrap_or_default() - first_position;
+            let current = order[done];
+            own[current].hash(&mut self.bytes);
+            let mut members: SmallVec<[usize; 4]> = edges[current]
+                .iter()
+                .filter(|(next, _)| self.fingerprints[*next].is_none())
+                .map(|(next, _)| self.positions[*next].unwrap_or_default() - first_position)
+                .collect();
+            if self.is_union(cycle[current]) {
+                members.sort_unstable_by_key(|member| own[*member]);
+            }
+            for member in members {
                 let number = numbers[member].get_or_insert_with(|| {
                     order.push(member);
                     order.len() - 1
