@@ -182,7 +182,16 @@ impl<'a> Compiler<'a> {
                 Ok(self.all(vec![bound, id]))
             }
             Expr::Link(link) => Ok(self.push(Set::Link(*link))),
-            _ => self.union(node),
+            // Most sets have one member, and collecting it as a union would allocate twice.
+            Expr::Kinds(kinds) => Ok(self.add_flat(Flat::of_kinds(*kinds))),
+            Expr::Atom(name) => {
+                Ok(self.add_flat(Union { names: vec![name.clone()], ..Union::default() }.finish()))
+            }
+            Expr::Shape(shape) => {
+                let entries = vec![Entry::unsorted(shape.kind(), self.shape(node))];
+                Ok(self.add_flat(Union { entries, ..Union::default() }.finish()))
+            }
+            Expr::Integers(_) | Expr::Floats(_) | Expr::Or(_) => self.union(node),
         }
     }
 
@@ -267,7 +276,7 @@ impl<'a> Compiler<'a> {
     /// Makes an intersection, using `A ∩ (B ∩ C) = A ∩ B ∩ C`, `A ∩ any = A ∩ A = A` and `A ∩ none
     /// = A ∩ ¬A = none`.
     fn all(&mut self, members: Vec<Id>) -> Id {
-        let mut spliced = Vec::new();
+        let mut spliced = Vec::with_capacity(members.len());
         for id in members {
             match &self.sets[id.index()] {
                 Set::All(inner) if !id.is_negated() && !self.is_pending(id) => {
@@ -404,7 +413,9 @@ fn index(
         (entry.likeness, shape.fingerprint) = (fingerprint[0] as u32, Some(fingerprint));
     }
     for set in 0..graph.sets.len() {
-        let Some(flat) = graph.sets[set].flat() else { continue };
+        let Some(flat) = graph.sets[set].flat().filter(|flat| !flat.entries.is_empty()) else {
+            continue;
+        };
         budget.spend(flat.entries.len())?;
         let map_key = discriminating_key(flat.entries_of(Kind::Map), graph, budget)?;
         let keyed = |entry: &Entry| match (entries[entry.shape as usize], &map_key) {

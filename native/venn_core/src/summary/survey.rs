@@ -131,7 +131,9 @@ impl<'s> Survey<'s> {
     /// Returns whether the shape has a term. The answer holds for every interpretation, and is
     /// `None` if no such answer was found in time.
     fn is_inhabited(&mut self, shape: Placed<'s>) -> Result<Option<bool>> {
-        if !self.links.is_empty() {
+        if self.has_scalar_parts(shape)? {
+            return Ok(Some(true));
+        } else if !self.links.is_empty() {
             return self.has_inhabited_parts(shape);
         }
         let (budget, before) = (self.solver.budget, self.solver.budget.spent());
@@ -146,6 +148,19 @@ impl<'s> Survey<'s> {
         Ok(found
             .map(|witness| witness.is_some())
             .filter(|has| *has || !self.solver.space.has_uninterpreted()))
+    }
+
+    /// Returns whether `shape` is a tuple or a cons in which each part has a scalar or a whole kind.
+    /// Most shapes are, and a search would allocate a witness to show that they are inhabited.
+    fn has_scalar_parts(&self, shape: Placed<'s>) -> Result<bool> {
+        let parts = match shape.shape() {
+            Shape::Tuple(parts) => &parts[..],
+            Shape::Cons(parts) => &parts[..],
+            _ => return Ok(false),
+        };
+        self.solver.budget.spend(parts.len())?;
+        let flat_of = |part: &Id| self.solver.space.flat(shape.id(*part));
+        Ok(parts.iter().all(|part| flat_of(part).is_some_and(|own| own.present != own.shaped())))
     }
 
     /// Shows with no search that a tuple or a cons is inhabited, because each of its parts is.
