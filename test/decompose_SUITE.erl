@@ -330,6 +330,57 @@ an_ended_budget_is_a_limit_error(_) ->
 a_part_keeps_its_names(_) ->
     ?assertEqual(<<"inet:port_number()">>, venn:format(venn:at("{ok, inet:port_number()}", [{element, 2}]))).
 
+%%% Many clauses
+
+%% Returns `Whole' less `Count' clauses, in each of which `@' stands for its number.
+left(Whole, Clause, Count) ->
+    Clauses = [text(string:replace(Clause, "@", integer_to_list(N), all)) || N <- lists:seq(1, Count)],
+    venn:difference(Whole, venn:union(Clauses)).
+
+clauses_that_overlap_freely_are_projected(_) ->
+    [P, Q] = ["#{p@ := _, _ => _}", "#{q@ := _, _ => _}"],
+    Options = #{budget => 4000000},
+    Pairs = left("{map(), map()}", tuple([P, Q]), 20),
+    Triples = left("{map(), map(), map()}", tuple([P, Q, P]), 20),
+    Lists = left("[map()]", ["venn:cons(", P, ", venn:cons(", Q, ", _))"], 20),
+    Maps = left("#{a := map(), b := map()}", ["#{a := ", P, ", b := ", Q, "}"], 20),
+    [
+        same(Wanted, venn:at(Type, [Step], Options), Step)
+     || {Type, Steps, Wanted} <- [
+            {Pairs, [{element, 1}, {element, 2}, element], "map()"},
+            {Triples, [{element, 1}, {element, 2}], "map()"},
+            {Lists, [{nth, 1}, {nth, 2}, item], "map()"},
+            {Lists, [rest], "[map()]"},
+            {Lists, [tail], "[]"},
+            {Maps, [{value, a}, value, {value_for, "atom()"}], "map()"},
+            {Maps, [key], "a | b"}
+        ],
+        Step <- Steps
+    ],
+    same("{map(), x}", venn:put(Pairs, [{element, 2}], "x", Options), put),
+    same("{map(), x, map()}", venn:put(Triples, [{element, 2}], "x", Options), put).
+
+many_literals_are_projected(_) ->
+    Words = ["command" ++ integer_to_list(N) || N <- lists:seq(1, 500)],
+    Strings = venn:difference("string()", venn:union([venn:type_of(Word) || Word <- Words])),
+    Binaries = venn:difference(
+        "{binary(), binary()}", venn:union([venn:type_of({text(Word), text(Word)}) || Word <- Words])
+    ),
+    [
+        same(Wanted, venn:at(Type, [Step], #{budget => 4000000}), Step)
+     || {Type, Step, Wanted} <- [
+            {Strings, item, "char()"}, {Strings, {nth, 9}, "char()"}, {Strings, rest, "string()"},
+            {Strings, tail, "[]"}, {Binaries, {element, 2}, "binary()"}
+        ]
+    ].
+
+a_projection_may_need_several_terms_of_the_other_side(_) ->
+    paths([
+        {"venn:without({1..9, boolean()}, {1..5, true} | {4..6, false})", [{element, 1}], "1..3 | 6..9"},
+        {"venn:without(#{a := 1..9, b := boolean()}, #{a := 1..5, b := true} | #{a := 4..6, b := false})",
+            [{value, a}], "1..3 | 6..9"}
+    ]).
+
 %%% Exactness
 
 %% What a step finds in a term.

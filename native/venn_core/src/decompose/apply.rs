@@ -75,7 +75,8 @@ fn application(
     }
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
     let root = node.place(&mut space, budget)?;
-    let given = try_map(arguments, |argument| argument.quickest_node().place(&mut space, budget))?;
+    let given =
+        try_map(arguments, |argument| argument.steady_node(budget)?.place(&mut space, budget))?;
     let mut decomposer = Decomposer::new(&space, budget);
     let mut is_empty = |(argument, id): (&&Type, &Id)| {
         argument.quick_is_empty().map_or_else(|| decomposer.solver.is_empty(&[*id]), Ok)

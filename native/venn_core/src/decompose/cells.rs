@@ -11,23 +11,26 @@
 
 use smallvec::SmallVec;
 
-use super::{Decomposer, Member, Region, ids, with};
+use super::{Decomposer, Member, Region, ids};
 use crate::decide::{Placed, ShapeCase};
 use crate::error::Result;
 use crate::set::{Id, Shape};
 use crate::syntax::Association;
 use crate::term::Kind;
 
-/// The fixed cost of passing a key region through one shape, which copies three small vectors.
+/// The fixed cost of passing a key region through one shape.
 const STEPS_PER_REGION: usize = 8;
 
 /// A region of keys that all use the same association of each shape, or none.
+#[derive(Clone)]
 pub struct KeyRegion {
     pub keys: Region,
     /// The values that the positives allow under these keys. This region is inhabited.
     pub values: Region,
     /// The values that each negative allows under these keys, if it has an association for them.
     pub splitters: SmallVec<[Member; 2]>,
+    /// The index of the association that these keys use in each negative, if there is one.
+    pub uses: SmallVec<[Option<usize>; 2]>,
 }
 
 impl<'s> Decomposer<'s> {
@@ -37,27 +40,31 @@ impl<'s> Decomposer<'s> {
         case: &ShapeCase<'s>,
         within: Region,
     ) -> Result<Vec<KeyRegion>> {
-        let mut regions =
-            vec![KeyRegion { keys: within, values: Region::new(), splitters: SmallVec::new() }];
+        let (splitters, uses) = (SmallVec::new(), SmallVec::new());
+        let mut regions = vec![KeyRegion { keys: within, values: Region::new(), splitters, uses }];
         let signed = case
             .positives
             .iter()
             .map(|shape| (shape, true))
             .chain(case.negatives.iter().map(|shape| (shape, false)));
         for (&shape, is_positive) in signed {
-            for KeyRegion { keys, values, splitters } in std::mem::take(&mut regions) {
-                self.budget.spend(STEPS_PER_REGION + values.len() + splitters.len())?;
-                for (keys, association) in self.split_keys(shape, keys)? {
+            for mut region in std::mem::take(&mut regions) {
+                self.budget.spend(STEPS_PER_REGION)?;
+                let parts = self.split_keys(shape, std::mem::take(&mut region.keys))?;
+                let size = region.values.len() + region.splitters.len() + region.uses.len();
+                self.budget.spend(size * parts.len().saturating_sub(1))?;
+                let copies = std::iter::repeat_n(region, parts.len());
+                for ((keys, association), mut region) in parts.into_iter().zip(copies) {
                     // The parts of a map shape alternate between key and value.
                     let value = association.map(|index| Member::part(shape, 2 * index + 1));
-                    let (values, splitters) = match value {
-                        Some(value) if is_positive => (with(&values, value), splitters.clone()),
-                        Some(value) => (values.clone(), with(&splitters, value)),
-                        None if is_positive => continue,
-                        None => (values.clone(), splitters.clone()),
-                    };
-                    if !is_positive || !self.is_empty(&values)? {
-                        regions.push(KeyRegion { keys, values, splitters });
+                    if is_positive {
+                        region.values.extend(value);
+                    } else {
+                        region.splitters.extend(value);
+                        region.uses.push(association);
+                    }
+                    if !is_positive || value.is_some() && !self.is_empty(&region.values)? {
+                        regions.push(KeyRegion { keys, ..region });
                     }
                 }
             }
@@ -116,18 +123,6 @@ impl<'s> Decomposer<'s> {
         let (key, value) = (self.space.set_of(&ids(keys)), !self.space.set_of(&ids(values)));
         let optional = |key, value| Association { key, value, required: false };
         self.probe(Shape::Map(Box::new([optional(key, value), optional(Id::ANY, Id::ANY)])))
-    }
-
-    /// Adds the values that the maps of `case` have under the keys of `region`.
-    pub(super) fn values_under(
-        &mut self,
-        case: &ShapeCase<'s>,
-        region: &KeyRegion,
-        found: &mut Vec<Region>,
-    ) -> Result<()> {
-        let mut holds =
-            |this: &mut Self, values: &Region| this.has_entry(case, &region.keys, values);
-        self.keep(region.values.clone(), &region.splitters, &mut holds, found).map(drop)
     }
 
     /// Returns whether a map of `case` has an entry in `keys` and `values`, which the positives

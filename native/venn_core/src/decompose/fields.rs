@@ -130,7 +130,7 @@ impl<'s> Decomposer<'s> {
         for own in
             self.tuple_fields(regions, record, field, source, declared, !native.is_empty())?
         {
-            self.column(Kind::Tuple, &own.case, own.layout.len() + 1, own.position, &mut found)?;
+            self.column(&own.case, own.layout.len() + 1, own.position, &mut found)?;
         }
         Ok(found)
     }

@@ -1,31 +1,31 @@
 //! Takes types apart: which terms they have, what is at a path, and what a call gives.
 //!
-//! The results are exact, by one argument. Cut the terms at some position into *regions* that no
-//! shape of the type divides. Whether a term is in the type then depends only on the region of its
-//! part at that position. So the type has all of a region there or none of it, and one search says
-//! which.
+//! The results are exact. Whether a term is in a type depends only on which of the type's sets its
+//! parts are in. So every result is a union of *regions*, which are intersections of those sets and
+//! their complements, and a search says whether the type has a region at some position.
 //!
 //! ```text
 //! The first element of {a | b | c, x} \ {a, x} \ {b, y}:
-//!     the negatives cut a | b | c into a, b and c
-//!     the type has no term of {a, any()}, but has one of {b, any()} and one of {c, any()}
+//!     the second element can only be x, which is outside {b, y} but not outside {a, x}
 //!     so the result is (a | b | c) \ a
 //! ```
 //!
 //! Invariant: a region is an intersection of the type's own sets and their complements, and each
 //! member records where it came from. A result can thus refer to those sets, and keeps their names.
 //!
-//! This file has the operations on regions. `path` and `fields` follow a path, `edit` replaces
-//! what is there, `apply` types a call, `values` lists a finite type, and `plan` makes a grammar from
-//! which to draw terms.
+//! This file has the operations on regions. `path` and `fields` follow a path, `project` and
+//! `entries` find what a difference has at one step, `edit` replaces what is there, `apply` types a
+//! call, `values` lists a finite type, and `plan` makes a grammar from which to draw terms.
 
 mod apply;
 mod cells;
 mod direct;
 mod edit;
+mod entries;
 mod fields;
 mod path;
 mod plan;
+mod project;
 mod scalars;
 mod values;
 
@@ -226,33 +226,6 @@ impl<'s> Decomposer<'s> {
         }
         found.push(row);
         Ok(())
-    }
-
-    /// Adds to `found` the parts of an inhabited `region` for which `holds` is true. It is asked
-    /// only about parts that no splitter divides. Returns whether all of the region was kept.
-    fn keep(
-        &mut self,
-        region: Region,
-        mut splitters: &[Member],
-        holds: &mut dyn FnMut(&mut Self, &Region) -> Result<bool>,
-        found: &mut Vec<Region>,
-    ) -> Result<bool> {
-        while let Some((splitter, rest)) = splitters.split_first() {
-            splitters = rest;
-            let [Some(inside), Some(outside)] = self.cut(&region, *splitter)? else { continue };
-            let before = found.len();
-            let is_all_kept = deeper(|| self.keep(inside, rest, holds, found))?
-                & deeper(|| self.keep(outside, rest, holds, found))?;
-            // The parts are joined again, which reads better: `(R ∩ S) ∪ (R \ S) = R`.
-            if is_all_kept {
-                found.truncate(before);
-                found.push(region);
-            }
-            return Ok(is_all_kept);
-        }
-        let is_kept = holds(self, &region)?;
-        found.extend(is_kept.then_some(region));
-        Ok(is_kept)
     }
 
     /// Returns the union of `regions` as a handle that refers to the sets of `source`, and copies

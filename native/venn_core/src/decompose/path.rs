@@ -17,6 +17,7 @@ use itertools::Itertools;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
+use super::project::without;
 use super::{Decomposer, Member, Origin, Region, direct, ids, parts, with};
 use crate::budget::Budget;
 use crate::decide::{ShapeCase, Space};
@@ -173,12 +174,9 @@ fn of_integers(ranges: Ranges, source: &Type, budget: &Budget) -> Result<Combine
 }
 
 impl<'s> Decomposer<'s> {
-    /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`. The
-    /// positives' column is cut by the negatives' columns, and a region is kept if the case has a
-    /// term with it there.
+    /// Adds what an inhabited case of conses, or of tuples of `arity`, has at `position`.
     pub(super) fn column(
         &mut self,
-        kind: Kind,
         case: &ShapeCase<'s>,
         arity: usize,
         position: usize,
@@ -189,17 +187,11 @@ impl<'s> Decomposer<'s> {
             found.push(allowed);
             return self.budget.spend(STEPS_PER_REGION);
         }
-        let mut holds = |decomposer: &mut Self, region: &Region| {
-            let mut elements = vec![Id::ANY; arity];
-            elements[position] = decomposer.space.set_of(&ids(region));
-            let shape = if kind == Kind::Cons {
-                Shape::Cons([elements[0], elements[1]])
-            } else {
-                Shape::Tuple(elements.into())
-            };
-            decomposer.allows(kind, case, &[decomposer.probe(shape)?], &[])
-        };
-        self.keep(allowed, &parts(&case.negatives, position), &mut holds, found).map(drop)
+        for blockers in self.blockers(case, arity, |at| at == position)? {
+            self.budget.spend(STEPS_PER_REGION)?;
+            found.push(without(&allowed, parts(&blockers, position).into_iter()));
+        }
+        Ok(())
     }
 
     /// Returns the elements of the tuples at the `wanted` position, or at any position.
@@ -216,7 +208,7 @@ impl<'s> Decomposer<'s> {
                 let positions =
                     wanted.map_or(0..arity, |only| only..arity.min(only.saturating_add(1)));
                 for position in positions {
-                    self.column(Kind::Tuple, &case, arity, position, &mut found)?;
+                    self.column(&case, arity, position, &mut found)?;
                 }
             }
         }
@@ -228,7 +220,7 @@ impl<'s> Decomposer<'s> {
         let mut found = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Cons)? {
-                self.column(Kind::Cons, &case, 2, position, &mut found)?;
+                self.column(&case, 2, position, &mut found)?;
             }
         }
         Ok(found)
@@ -278,11 +270,8 @@ impl<'s> Decomposer<'s> {
         let mut found = Vec::new();
         for region in regions {
             for case in self.cases(region, Kind::Map)? {
-                for own in self.key_regions(&case, Region::new())? {
-                    if self.has_entry(&case, &own.keys, &own.values)? {
-                        found.push(own.keys);
-                    }
-                }
+                let keys = self.key_regions(&case, Region::new())?;
+                self.keys_among(&case, &keys, &mut found)?;
             }
         }
         Ok(found)
@@ -302,9 +291,8 @@ impl<'s> Decomposer<'s> {
         }
         for region in regions {
             for case in self.cases(region, Kind::Map)? {
-                for own in self.key_regions(&case, key.into_iter().map(Member::given).collect())? {
-                    self.values_under(&case, &own, &mut found)?;
-                }
+                let keys = self.key_regions(&case, key.into_iter().map(Member::given).collect())?;
+                self.values_among(&case, keys, &mut found)?;
             }
         }
         Ok(found)

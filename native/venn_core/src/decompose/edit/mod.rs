@@ -173,15 +173,40 @@ impl<'s> Editor<'s> {
         Ok(rows)
     }
 
-    /// Returns the products of an inhabited case of conses, or of tuples of `arity`.
-    fn rows(&mut self, case: &ShapeCase<'s>, arity: usize) -> Result<Vec<Vec<Region>>> {
-        self.decomposer.budget.spend(STEPS_PER_COLUMN * arity * (1 + case.negatives.len()))?;
-        let negatives: Vec<Vec<Member>> = (case.negatives.iter())
-            .filter(|shape| shape.shape().arity().is_none_or(|own| own == arity))
-            .map(|shape| (0..arity).map(|position| Member::part(*shape, position)).collect())
-            .collect();
-        let row = (0..arity).map(|position| parts(&case.positives, position)).collect();
-        self.products(row, &negatives)
+    /// Returns the products of an inhabited case of conses, or of tuples of `arity`. The column at
+    /// `replaced` is about to be replaced whole, so only the other columns are narrowed.
+    fn rows(
+        &mut self,
+        case: &ShapeCase<'s>,
+        arity: usize,
+        replaced: Option<usize>,
+    ) -> Result<Vec<Vec<Region>>> {
+        let row: Vec<Region> = (0..arity).map(|at| parts(&case.positives, at)).collect();
+        let lists = match replaced {
+            Some(position) if !case.negatives.is_empty() => {
+                self.decomposer.blockers(case, arity, |at| at != position)?
+            }
+            _ => vec![case.negatives.to_vec()],
+        };
+        let column = |shape, at| match replaced == Some(at) {
+            true => Member::given(Id::ANY),
+            false => Member::part(shape, at),
+        };
+        let mut rows = Vec::new();
+        for shapes in lists {
+            self.decomposer.budget.spend(STEPS_PER_COLUMN * arity * (1 + shapes.len()))?;
+            let negatives: Vec<Vec<Member>> = (shapes.iter())
+                .filter(|shape| shape.shape().arity().is_none_or(|own| own == arity))
+                .map(|shape| (0..arity).map(|at| column(*shape, at)).collect())
+                .collect();
+            rows.extend(self.products(row.clone(), &negatives)?);
+        }
+        Ok(rows)
+    }
+
+    /// Returns `position` if the step at `depth` is the last, and so replaces all that is there.
+    fn replaced(&self, position: usize, depth: usize) -> Option<usize> {
+        (depth + 1 == self.path.len()).then_some(position)
     }
 
     /// Copies `row`, and edits its column at `position` from the step after `depth`. Returns `None`
@@ -205,7 +230,7 @@ impl<'s> Editor<'s> {
         for case in self.decomposer.cases(region, Kind::Tuple)? {
             match case.arity() {
                 Some(arity) if position < arity => {
-                    for row in self.rows(&case, arity)? {
+                    for row in self.rows(&case, arity, self.replaced(position, depth))? {
                         if let Some(columns) = self.columns(&row, position, depth)? {
                             let record = self.written_record(&case, None).filter(|_| position > 0);
                             found.push(self.tuple(record, &row, columns, position)?);
@@ -240,7 +265,7 @@ impl<'s> Editor<'s> {
         }
         let mut found = Vec::new();
         for case in self.decomposer.cases(region, Kind::Cons)? {
-            for row in self.rows(&case, 2)? {
+            for row in self.rows(&case, 2, self.replaced(0, depth).filter(|_| count == 0))? {
                 let cell = match count.checked_sub(1) {
                     None => self.columns(&row, 0, depth)?.map(|own| [own[0], own[1]]),
                     Some(left) => match deeper(|| self.conses(&row[1], left, depth))? {

@@ -49,7 +49,7 @@ impl<'s> Editor<'s> {
             _ => error,
         })?;
         for TupleField { case, layout, position } in fields {
-            for row in self.rows(&case, layout.len() + 1)? {
+            for row in self.rows(&case, layout.len() + 1, self.replaced(position, depth))? {
                 if let Some(mut columns) = self.columns(&row, position, depth)? {
                     columns[0] = self.draft.add(Expr::Atom(record.clone()))?;
                     let written = self.written_record(&case, Some(layout));
