@@ -357,6 +357,8 @@ clauses_that_overlap_freely_are_projected(_) ->
         ],
         Step <- Steps
     ],
+    Many = left("{map(), map()}", tuple([P, Q]), 120),
+    same("map()", venn:at(Many, [{element, 1}], #{budget => 6000000}), many),
     same("{map(), x}", venn:put(Pairs, [{element, 2}], "x", Options), put),
     same("{map(), x, map()}", venn:put(Triples, [{element, 2}], "x", Options), put).
 
