@@ -377,3 +377,47 @@ a_message_stands_alone(_) ->
             {#{}, "#{atom() := 1}", "a key of type atom() is missing; expected #{atom() := 1}"}
         ]
     ].
+
+%%% Long unions
+
+text(Pattern, N) -> lists:flatten(string:replace(Pattern, "@", integer_to_list(N), all)).
+
+%% A union that was built in steps is explained from an excerpt, and one that was written at once from the whole.
+a_union_built_in_steps_gives_the_same_mistakes(_) ->
+    Terms = [
+        nope, k0, 'K470', kk480, 7, -1, 1.5, [], [x], {}, <<"k47O">>, <<"other">>,
+        {k1, x}, {k480, x}, {k600, x}, {k480}, {k480, x, y}, {kk480, 1}, {nope, 1}, {480, x}, {{}, 1},
+        #{}, #{v => x}, #{kind => k480}, #{kind => k480, v => x, w => 1}, #{kind => kk480, v => 1},
+        #{kind => nope, v => 480}, #{kind => 1.5, v => 1}, #{kind => k480, version => 2, v => x}
+    ],
+    [
+        begin
+            Texts = [text(Pattern, N) || N <- lists:seq(1, 490), Pattern <- Patterns],
+            Whole = venn:type(lists:append(lists:join(" | ", Texts))),
+            Steps = lists:foldl(fun(Text, Type) -> venn:union([Type, Text]) end, venn:bottom(), Texts),
+            Mistakes = fun(Type) -> [{Patterns, Term, venn:mistakes(Term, Type)} || Term <- Terms] end,
+            Fresh = Mistakes(Steps),
+            lists:zipwith(fun(Expected, Got) -> ?assertEqual(Expected, Got) end, Mistakes(Whole), Fresh),
+            % Formatting compacts the handle.
+            _ = venn:format(Steps),
+            ?assertEqual(Fresh, Mistakes(Steps))
+        end
+     || Patterns <- [
+            ["k@"],
+            ["@0"],
+            ["<<\"k@\">>"],
+            ["{k@, integer()}"],
+            ["{@, [atom()]}"],
+            ["#{kind := k@, v := integer()}"],
+            ["#{kind := k@, version := 1, v := @}"],
+            ["k@", "{k@, 1..@0}", "{k@, a, b}", "#{kind := k@}"]
+        ]
+    ].
+
+an_error_lists_the_first_hundred_alternatives(_) ->
+    Union = fun(Count) -> lists:append(lists:join(" | ", [text("k@", N) || N <- lists:seq(1, Count)])) end,
+    Expected = fun(Count) -> maps:get(expected, hd(venn:mistakes(nope, Union(Count)))) end,
+    ?assertEqual(list_to_binary(Union(100)), Expected(100)),
+    ?assertEqual(list_to_binary(Union(100) ++ " | ..."), Expected(101)),
+    {error, Error} = venn:check(kk480, Union(500), #{language => lfe}),
+    ?assertMatch(#{nearest := k480, expected := <<"(UNION 'k1 'k2 ", _/binary>>}, Error).

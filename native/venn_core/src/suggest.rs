@@ -42,13 +42,42 @@ pub fn nearest<'a, Shown: Ord>(
 /// They may differ by one edit for every three characters of the longer, up to three edits.
 pub fn literal_distance(written: &str, meant: &str, budget: &Budget) -> Result<Option<usize>> {
     let [a, b] = [written, meant].map(|text| text.chars().count());
-    let tolerance = MAX_LITERAL_EDITS.min(a.max(b) / CHARACTERS_PER_EDIT);
+    let tolerance = literal_tolerance(a, b);
     // The distance is at least the difference of the lengths.
     if a.abs_diff(b) > tolerance {
         return Ok(None);
     }
     budget.spend(a * b / CELLS_PER_STEP)?;
     Ok(distance_within(written, meant, tolerance))
+}
+
+fn literal_tolerance(a: usize, b: usize) -> usize {
+    MAX_LITERAL_EDITS.min(a.max(b) / CHARACTERS_PER_EDIT)
+}
+
+/// A summary of a text, which rules out most candidates without computing a distance.
+#[derive(Clone, Copy)]
+pub struct Signature {
+    length: usize,
+    /// Each character of the text sets the bit of its code, modulo 64.
+    characters: u64,
+}
+
+impl Signature {
+    pub fn of(text: &str) -> Signature {
+        let characters = text.chars().fold(0, |bits, own| bits | 1 << (u32::from(own) % 64));
+        Signature { length: text.chars().count(), characters }
+    }
+
+    /// Returns whether [`literal_distance`] may be less than `bound`. One edit changes the length
+    /// by at most one, and adds and removes at most one character each.
+    #[inline]
+    pub fn may_be_closer(self, other: Signature, bound: usize) -> bool {
+        let allows = |edits| edits < bound && edits <= literal_tolerance(self.length, other.length);
+        let (a, b) = (self.characters, other.characters);
+        allows(self.length.abs_diff(other.length))
+            && allows((a & !b).count_ones().max((b & !a).count_ones()) as usize)
+    }
 }
 
 #[cfg(test)]
@@ -61,6 +90,18 @@ mod tests {
         assert_eq!(among("intger", &["integers", "integer"]), Some("integer"));
         assert_eq!(among("t", &["v", "u"]), Some("u"));
         assert_eq!(among("atom", &["binary"]), None);
+    }
+
+    #[test]
+    fn a_signature_rules_out_no_misspelling() {
+        let words =
+            ["read", "raed", "red", "ready", "reed", "réad", "write", "rewrite", "dear", ""];
+        for (a, b) in words.into_iter().flat_map(|a| words.map(|b| (a, b))) {
+            if let Some(distance) = literal_distance(a, b, &Budget::new(1_000)).unwrap() {
+                assert!(Signature::of(a).may_be_closer(Signature::of(b), distance + 1), "{a} {b}");
+            }
+        }
+        assert!(!Signature::of("read").may_be_closer(Signature::of("write"), usize::MAX));
     }
 
     #[test]

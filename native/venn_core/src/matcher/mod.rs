@@ -14,7 +14,9 @@
 //! {1, F}  Measure([F]), and then Decided(true) if the arity of F is 1
 //! ```
 
+mod alternatives;
 mod binaries;
+mod excerpt;
 mod explain;
 mod formula;
 mod funs;
@@ -22,11 +24,13 @@ mod literals;
 mod located;
 mod program;
 mod shapes;
+mod spelling;
 mod walk;
 
 use rustc_hash::FxHashMap;
 
 pub use binaries::Copies;
+pub use excerpt::{MAX_LISTED, excerpt};
 pub use explain::{Explanation, Fault, Hints, Mismatch, Nearest, NonMember, Step, explain};
 pub use formula::{Formula, Node, Truth, Variable};
 pub use program::Program;

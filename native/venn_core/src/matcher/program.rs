@@ -9,9 +9,12 @@
 //! arity 2: ok → shape 0, error → shape 1, and the untagged shape 2
 //! ```
 
+use std::sync::OnceLock;
+
 use itertools::{Either, Itertools};
 use num_traits::ToPrimitive;
 
+use super::alternatives::Alternatives;
 use super::binaries::{Binaries, Bitstrings, Copies};
 use super::literals::{ByLiteral, Literals};
 use crate::budget::Budget;
@@ -30,6 +33,8 @@ pub struct Program<A> {
     pub(super) bitstrings: Bitstrings<A>,
     /// Every literal binary.
     binaries: Binaries<A>,
+    /// This is built when a mismatch with a long union is first explained.
+    pub(super) alternatives: OnceLock<Alternatives>,
 }
 
 /// The table of one set. Lists of `u32` hold indexes of the graph's shapes.
@@ -147,6 +152,7 @@ impl<A: Ord + Clone> Program<A> {
                 .collect(),
             binaries: Binaries::new(bitstrings.short.values().cloned()),
             bitstrings,
+            alternatives: OnceLock::new(),
         })
     }
 

@@ -11,7 +11,7 @@ use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::matcher::{
     Explanation, Facts, Formula, Matcher, Node, NonMember, Outcome, Program, Truth, Variable,
-    explain,
+    excerpt, explain,
 };
 use venn_core::outline::Ref;
 use venn_core::set::{Id, Set, Uninterpreted};
@@ -54,17 +54,21 @@ fn program_of(ty: &Built, call: &Call) -> Result<Box<Program<ErlNifTerm>>> {
     maker.finish(Box::new(program))
 }
 
+fn leaf_program<'l>(leaf: &'l Built, call: &Call) -> Result<&'l Program<ErlNifTerm>> {
+    let tables = match leaf.tables.get() {
+        Some(tables) => tables,
+        None => program_of(leaf, call).map(|own| leaf.tables.get_or_init(|| own))?,
+    };
+    Ok(tables.downcast_ref().expect("only this sets them"))
+}
+
 /// Checks a term against each leaf of a handle's tree of unions and intersections. A leaf keeps its
 /// program, so a type that grows one union at a time does not compile its old leaves again.
 #[cold]
 fn member_by_leaves(term: Beam, handle: &Handle, call: &Call) -> Result<Option<bool>> {
     let (facts, budget) = (&Facts::default(), call.budget);
     let is_in = |leaf: &Built| {
-        let tables = match leaf.tables.get() {
-            Some(tables) => tables,
-            None => program_of(leaf, call).map(|own| leaf.tables.get_or_init(|| own))?,
-        };
-        let program: &Program<ErlNifTerm> = tables.downcast_ref().expect("only this sets them");
+        let program = leaf_program(leaf, call)?;
         Matcher { graph: &leaf.graph, program, facts, budget }.unconditional_member(term, leaf.id)
     };
     handle.ty.holds_by_leaves(is_in, budget)
@@ -138,24 +142,56 @@ pub(super) fn facts(list: Beam, call: &Call) -> Result<Facts> {
 pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [term, handle, target, known, report] = call.arguments();
     let (handle, facts) = (held::<Handle>(handle)?, facts(known, call)?);
-    let (ty, matcher) = matcher(call, handle, &facts)?;
-    let nodes = &targets(ty, target)?;
-    let sets: Vec<Id> = nodes.iter().map(|node| ty.graph.id(*node)).collect();
-    let outcome = matcher.member(term, &sets)?;
-    if report.is_atom() || !matches!(outcome, Outcome::Decided(false)) {
-        return question(outcome, &facts, ty, call);
+    let by_leaves = if target.is_atom() && handle.program.get().is_none() {
+        member_by_leaves(term, handle, call)?
+    } else {
+        None
+    };
+    match by_leaves {
+        Some(is_member) if is_member || report.is_atom() => {
+            return Ok(is_member.encode(call.env).into());
+        }
+        Some(_) => {}
+        None => {
+            let (ty, matcher) = matcher(call, handle, &facts)?;
+            let sets: Vec<Id> = targets(ty, target)?.iter().map(|own| ty.graph.id(*own)).collect();
+            let outcome = matcher.member(term, &sets)?;
+            if report.is_atom() || !matches!(outcome, Outcome::Decided(false)) {
+                return question(outcome, &facts, ty, call);
+            }
+        }
     }
-    let [local, limit] = report.fields()?;
+    // As in any check, there is no limit on the steps.
+    call.budget.allow(u64::MAX);
+    if target.is_atom()
+        && let Some(ty) = excerpt(&handle.ty, term, |leaf| leaf_program(leaf, call), call.budget)?
+    {
+        let (program, budget) = (&*program_of(&ty, call)?, call.budget);
+        let matcher = Matcher { graph: &ty.graph, program, facts: &facts, budget };
+        return explained([term, target, report], &ty, &matcher, call);
+    }
+    let (ty, matcher) = matcher(call, handle, &facts)?;
+    explained([term, target, report], ty, &matcher, call)
+}
+
+/// Replies with the mistakes of a term that is not a member, or with what Erlang must find first.
+fn explained<'a>(
+    [term, target, report]: [Beam<'a>; 3],
+    ty: &Built,
+    matcher: &Matcher<ErlNifTerm>,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
+    let (nodes, [local, limit]) = (&targets(ty, target)?, report.fields()?);
     let side = tuple_of(target).map(|[side, _]| side);
     let non_member =
         NonMember { term, nodes, is_call: side.is_some_and(|side| side.is("arguments")) };
-    match explain(&matcher, &ty.outline, non_member, limit.small().unwrap_or(1) as usize)? {
+    match explain(matcher, &ty.outline, non_member, limit.small().unwrap_or(1) as usize)? {
         Explanation::Found(found) => {
             let module = local.iter().next().and_then(Term::name);
             let is_result = side.is_some_and(|side| side.is("result"));
             mistakes::reply(&found, ty, module, is_result, call)
         }
-        Explanation::Measure(terms) => question(Outcome::Measure(terms), &facts, ty, call),
+        Explanation::Measure(terms) => question(Outcome::Measure(terms), matcher.facts, ty, call),
         Explanation::Undecided(formula, roots) => {
             let mut maker = Maker::new(call);
             let formulas = formula_terms(&formula, &roots, ty, &mut maker, call)?;

@@ -9,12 +9,13 @@ use venn_core::collect::try_map;
 use venn_core::error::Result;
 use venn_core::handle::Built;
 use venn_core::limits::Meter;
-use venn_core::matcher::{Fault, Hints, Mismatch, Nearest, Step};
+use venn_core::matcher::{Fault, Hints, MAX_LISTED, Mismatch, Nearest, Step};
 use venn_core::notation::{describe::describe, lfe};
 use venn_core::outline::{Naming, Ref};
 use venn_core::resolve::{Suspect, atom_for_type};
 use venn_core::set::Literal;
 use venn_core::simplify::transcribed;
+use venn_core::syntax::{LEFT_OUT, Ty};
 use venn_core::term::{Build, Term};
 
 use crate::beam::Beam;
@@ -184,13 +185,19 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// Returns the text of the union of `nodes`, in Erlang and in LFE.
+    /// Returns the text of the union of `nodes`, in Erlang and in LFE. A long union ends in `...`.
     fn texts(&mut self, nodes: &[Ref]) -> Result<[Beam<'a>; 2]> {
         if let Some(known) = self.texts.get(nodes) {
             return Ok(*known);
         }
         let budget = self.call.budget;
-        let written = transcribed(&self.ty.outline, nodes, &self.naming, budget)?;
+        let mut written = transcribed(&self.ty.outline, nodes, &self.naming, budget)?;
+        if let Ty::Union(members) = &mut written
+            && members.len() > MAX_LISTED
+        {
+            members.truncate(MAX_LISTED);
+            members.push(Ty::Variable(LEFT_OUT.into(), Default::default()));
+        }
         let texts = [
             describe(&written, &Meter::new(budget))?,
             lfe::describe(&written, &Meter::new(budget))?,

@@ -8,29 +8,11 @@ use super::report::{Fault, Nearest};
 use crate::budget::{Budget, deeper};
 use crate::decide::Progression;
 use crate::error::Result;
+use crate::matcher::spelling::{literal_of, spelling};
 use crate::outline::{Expr, Ref};
 use crate::set::{Entry, Id, Literal, Set, Shape};
 use crate::suggest::literal_distance;
 use crate::term::Term;
-
-fn literal_of(term: impl Term, budget: &Budget) -> Result<Option<Literal>> {
-    if term.is_binary_within(Literal::MAX_BYTES) {
-        return Ok(term.bits(budget)?.map(|bits| Literal::Binary(bits.into())));
-    }
-    Ok(term.name().map(Literal::Atom).or_else(|| term.small().map(Literal::Integer)))
-}
-
-/// Returns the text by which a literal is compared, in lower case so that case is ignored.
-fn spelling(literal: &Literal) -> Option<String> {
-    match literal {
-        // Every Elixir module has this prefix, so it is no evidence that two are similar.
-        Literal::Atom(name) => Some(name.as_str().trim_start_matches("Elixir.").to_lowercase()),
-        Literal::Integer(_) => None,
-        Literal::Binary(bits) => {
-            Some(String::from_utf8(bits.to_padded().ok()?.0).ok()?.to_lowercase())
-        }
-    }
-}
 
 /// Returns the edit distance of two literals, if it is small enough for a misspelling.
 fn misspelling_distance(
