@@ -70,9 +70,6 @@ fn application(
     budget: &Budget,
 ) -> Result<Applied> {
     Limit::Arity.check(arguments.len())?;
-    if let Some(result) = fun.quick_result(arguments, budget)? {
-        return Ok(Applied::Result(result));
-    }
     let (node, mut space) = (fun.steady_node(budget)?, Space::default());
     let root = node.place(&mut space, budget)?;
     let given =

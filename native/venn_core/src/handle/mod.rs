@@ -21,13 +21,12 @@
 //! | `shorten.rs` | a long chain as a few units |
 //! | `ty.rs` | the handle, and its quick checks |
 //! | `policy.rs` | when to compact, and which form a search sees |
-//! | `algebra.rs`, `links.rs`, `parts.rs`, `derived.rs`, `clause.rs` | making handles from handles |
+//! | `algebra.rs`, `links.rs`, `parts.rs`, `derived.rs` | making handles from handles |
 //! | `cofactor.rs` | simplifying a question about a handle and one that was made from it |
 //!
 //! Nodes refer only to nodes, never to handles, so a handle's compacted copy is freed with it.
 
 mod algebra;
-mod clause;
 mod cofactor;
 mod copy;
 mod derived;

@@ -128,7 +128,7 @@ impl Type {
 
     /// Returns the compacted node if there is one already, and otherwise the original.
     #[inline]
-    pub fn quickest_node(&self) -> &Node {
+    pub(super) fn quickest_node(&self) -> &Node {
         match &self.node {
             Node::Built(built) if built.is_whole => &self.node,
             node => self.compacted.get().map_or(node, |copy| copy),

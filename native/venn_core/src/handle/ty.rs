@@ -20,18 +20,8 @@ pub struct Type {
     pub(super) node: Node,
     /// This is the compacted copy, which is always a [`Node::Built`].
     pub(super) compacted: OnceLock<Box<Node>>,
-    /// This is filled in when the type is first applied. It is `None` unless the type is one arrow.
-    pub(super) clause: OnceLock<Option<Box<Clause>>>,
     /// Queries have spent this many steps on the handle before its compaction.
     pub(super) effort: AtomicU64,
-}
-
-/// The parameters and the result of a fun type that is one arrow.
-#[derive(Debug)]
-pub(super) struct Clause {
-    pub parameters: Vec<Type>,
-    /// This is `None` if the fun never returns.
-    pub result: Option<Type>,
 }
 
 /// Where the declared names of a type come from.
@@ -81,7 +71,6 @@ impl Type {
             alternatives: None,
             node,
             compacted: OnceLock::new(),
-            clause: OnceLock::new(),
             effort: AtomicU64::new(0),
         }
     }
