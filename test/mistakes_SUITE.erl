@@ -397,7 +397,7 @@ a_union_built_in_steps_gives_the_same_mistakes(_) ->
             Steps = lists:foldl(fun(Text, Type) -> venn:union([Type, Text]) end, venn:bottom(), Texts),
             Mistakes = fun(Type) -> [{Patterns, Term, venn:mistakes(Term, Type)} || Term <- Terms] end,
             Fresh = Mistakes(Steps),
-            lists:zipwith(fun(Expected, Got) -> ?assertEqual(Expected, Got) end, Mistakes(Whole), Fresh),
+            lists:zipwith(fun(Expected, Got) -> ?assertEqual(cut(Expected), cut(Got)) end, Mistakes(Whole), Fresh),
             % Formatting compacts the handle.
             _ = venn:format(Steps),
             ?assertEqual(Fresh, Mistakes(Steps))
@@ -414,10 +414,18 @@ a_union_built_in_steps_gives_the_same_mistakes(_) ->
         ]
     ].
 
-an_error_lists_the_first_hundred_alternatives(_) ->
-    Union = fun(Count) -> lists:append(lists:join(" | ", [text("k@", N) || N <- lists:seq(1, Count)])) end,
-    Expected = fun(Count) -> maps:get(expected, hd(venn:mistakes(nope, Union(Count)))) end,
-    ?assertEqual(list_to_binary(Union(100)), Expected(100)),
-    ?assertEqual(list_to_binary(Union(100) ++ " | ..."), Expected(101)),
-    {error, Error} = venn:check(kk480, Union(500), #{language => lfe}),
+%% Keeps the start of each text, which is all that an excerpt lists.
+cut(<<Start:300/binary, _/binary>>) -> Start;
+cut(Map) when is_map(Map) -> maps:map(fun(_, Value) -> cut(Value) end, Map);
+cut(Tuple) when is_tuple(Tuple) -> list_to_tuple(cut(tuple_to_list(Tuple)));
+cut([Head | Tail]) -> [cut(Head) | cut(Tail)];
+cut(Other) -> Other.
+
+only_an_excerpt_leaves_alternatives_out(_) ->
+    Union = fun(Count) -> lists:append(lists:join(" | ", [text("{k@}", N) || N <- lists:seq(1, Count)])) end,
+    Expected = fun(Type) -> maps:get(expected, hd(venn:mistakes(nope, Type))) end,
+    ?assertEqual(list_to_binary(Union(500)), Expected(Union(500))),
+    ?assertEqual(list_to_binary(Union(100) ++ " | ..."), Expected(venn:union([Union(500), "{other}"]))),
+    Atoms = lists:append(lists:join(" | ", [text("k@", N) || N <- lists:seq(1, 500)])),
+    {error, Error} = venn:check(kk480, venn:union([Atoms, "other"]), #{language => lfe}),
     ?assertMatch(#{nearest := k480, expected := <<"(UNION 'k1 'k2 ", _/binary>>}, Error).

@@ -308,8 +308,7 @@ a_mistake_is_sought_in_the_shape_with_the_maps_tag(_) ->
     ?assertMatch({error, #{reason := missing_key, key := id}}, venn:check(#{kind => k377}, Type)),
     ?assertMatch({error, #{reason := missing_key, key := kind}}, venn:check(#{id => 1}, Type)),
     {error, #{path := [{value, kind}], expected := Tags}} = venn:check(#{id => 1, kind => other}, Type),
-    % A hundred tags are listed, and then an ellipsis.
-    ?assertEqual(100 + 1, length(binary:split(Tags, <<"|">>, [global]))).
+    ?assertEqual(500, length(binary:split(Tags, <<"|">>, [global]))).
 
 %%% Types written in place
 

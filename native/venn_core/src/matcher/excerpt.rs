@@ -24,7 +24,7 @@ use crate::handle::{Built, Node, Type};
 use crate::outline::{Draft, Ref, Source};
 use crate::term::Term;
 
-/// An error lists no more alternatives of a union than this.
+/// An error that is made from an excerpt lists no more alternatives of a union than this.
 pub const MAX_LISTED: usize = 100;
 /// The copy may take this many steps for each node of the handle, which is a fraction of what
 /// copying all of it takes. A larger excerpt is not worth making anew for each error.

@@ -168,16 +168,17 @@ pub fn inspect<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     {
         let (program, budget) = (&*program_of(&ty, call)?, call.budget);
         let matcher = Matcher { graph: &ty.graph, program, facts: &facts, budget };
-        return explained([term, target, report], &ty, &matcher, call);
+        return explained([term, target, report], &ty, true, &matcher, call);
     }
     let (ty, matcher) = matcher(call, handle, &facts)?;
-    explained([term, target, report], ty, &matcher, call)
+    explained([term, target, report], ty, false, &matcher, call)
 }
 
 /// Replies with the mistakes of a term that is not a member, or with what Erlang must find first.
 fn explained<'a>(
     [term, target, report]: [Beam<'a>; 3],
     ty: &Built,
+    is_excerpt: bool,
     matcher: &Matcher<ErlNifTerm>,
     call: &Call<'a>,
 ) -> Result<Beam<'a>> {
@@ -189,7 +190,7 @@ fn explained<'a>(
         Explanation::Found(found) => {
             let module = local.iter().next().and_then(Term::name);
             let is_result = side.is_some_and(|side| side.is("result"));
-            mistakes::reply(&found, ty, module, is_result, call)
+            mistakes::reply(&found, ty, module, is_result, is_excerpt, call)
         }
         Explanation::Measure(terms) => question(Outcome::Measure(terms), matcher.facts, ty, call),
         Explanation::Undecided(formula, roots) => {

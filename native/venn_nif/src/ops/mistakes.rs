@@ -35,6 +35,8 @@ struct Writer<'a, 'w> {
     ty: &'w Built,
     naming: Naming,
     is_result: bool,
+    /// This is set if `ty` is only an excerpt of the checked type, and so lacks some alternatives.
+    is_excerpt: bool,
     /// The texts of types are memoised, as many mistakes may have one large type.
     texts: FxHashMap<Vec<Ref>, [Beam<'a>; 2]>,
 }
@@ -45,10 +47,12 @@ pub fn reply<'a>(
     ty: &Built,
     module: Option<Name>,
     is_result: bool,
+    is_excerpt: bool,
     call: &Call<'a>,
 ) -> Result<Beam<'a>> {
     let (maker, naming) = (Maker::new(call), Naming { module, is_for_people: true });
-    let mut writer = Writer { maker, call, ty, naming, is_result, texts: FxHashMap::default() };
+    let texts = FxHashMap::default();
+    let mut writer = Writer { maker, call, ty, naming, is_result, is_excerpt, texts };
     let errors = try_map(found, |mistake| writer.error(mistake))?;
     let errors = writer.maker.list(&errors);
     writer.maker.reply("mistakes", errors)
@@ -185,7 +189,7 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// Returns the text of the union of `nodes`, in Erlang and in LFE. A long union ends in `...`.
+    /// Returns the text of the union of `nodes`, in Erlang and in LFE. An excerpt ends in `...`.
     fn texts(&mut self, nodes: &[Ref]) -> Result<[Beam<'a>; 2]> {
         if let Some(known) = self.texts.get(nodes) {
             return Ok(*known);
@@ -193,6 +197,7 @@ impl<'a> Writer<'a, '_> {
         let budget = self.call.budget;
         let mut written = transcribed(&self.ty.outline, nodes, &self.naming, budget)?;
         if let Ty::Union(members) = &mut written
+            && self.is_excerpt
             && members.len() > MAX_LISTED
         {
             members.truncate(MAX_LISTED);
