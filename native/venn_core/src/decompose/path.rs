@@ -116,7 +116,7 @@ pub fn at(ty: &Type, path: &[Step], budget: &Budget) -> Result<Combined> {
             {
                 return Ok(found);
             }
-            follow(ty, ty.steady_node(budget)?, path, budget)
+            follow(ty, &*ty.short_node(budget)?, path, budget)
         }
     }
 }

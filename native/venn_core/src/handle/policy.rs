@@ -98,13 +98,13 @@ impl Type {
         if self.node.load().leaves > FEW { self.compacted_node(budget) } else { Ok(&self.node) }
     }
 
-    /// Works like [`Type::steady_node`], but does not copy a large unit for a few light steps. The
-    /// number of leaves is then logarithmic in the length of the chain.
+    /// Works like [`Type::steady_node`], but copies neither a short chain, nor a large unit for a
+    /// few light steps. The number of leaves is then logarithmic in the length of the chain.
     pub fn short_node(&self, budget: &Budget) -> Result<Cow<'_, Node>> {
-        match self.saving() {
-            Some(_) => short(&self.node, budget),
-            None => self.steady_node(budget).map(Cow::Borrowed),
+        if self.node.load().leaves < LONG || self.saving().is_some() {
+            return short(&self.node, budget);
         }
+        self.steady_node(budget).map(Cow::Borrowed)
     }
 
     /// Returns the steps that [`Type::short_node`] saves, if it avoids a compaction.
