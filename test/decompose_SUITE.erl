@@ -357,8 +357,20 @@ clauses_that_overlap_freely_are_projected(_) ->
         ],
         Step <- Steps
     ],
-    Many = left("{map(), map()}", tuple([P, Q]), 120),
-    same("map()", venn:at(Many, [{element, 1}], #{budget => 6000000}), many),
+    [
+        begin
+            Many = left(Whole, Clause, Count),
+            Linear = #{budget => 1000 * Count},
+            ?assertEqual(false, venn:subtype(Many, "none()", Linear)),
+            same("map()", venn:at(Many, [Step], Linear), {Whole, Count})
+        end
+     || {Whole, Clause, Step} <- [
+            {"{map(), map()}", tuple([P, Q]), {element, 1}},
+            {"{map(), map(), map()}", tuple([P, Q, P]), {element, 1}},
+            {"#{a := map(), b := map()}", ["#{a := ", P, ", b := ", Q, "}"], {value, a}}
+        ],
+        Count <- [30, 1200]
+    ],
     same("{map(), x}", venn:put(Pairs, [{element, 2}], "x", Options), put),
     same("{map(), x, map()}", venn:put(Triples, [{element, 2}], "x", Options), put).
 

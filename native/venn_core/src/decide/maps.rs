@@ -24,11 +24,12 @@
 //! it has left.
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agenda::{Agenda, WORTH_ORDERING};
 use super::map_entries::FEW_KEYS;
+use super::products::FEW_NEGATIVES;
 use super::regions::Region;
 use super::space::Placed;
 use super::{Goal, Solver, Witness};
@@ -106,6 +107,13 @@ impl<'s> Placed<'s> {
     }
 }
 
+/// Returns the literal keys that `shape` requires.
+fn required_literals(shape: Placed<'_>) -> impl Iterator<Item = &Literal> {
+    let (associations, keys) = shape.as_map();
+    let is_required = move |(_, index): &&(Literal, u32)| associations[*index as usize].required;
+    keys.literal.iter().filter(is_required).map(|(key, _)| key)
+}
+
 /// Returns whether `closed` has only literal keys, and `shape` requires a literal key that is not
 /// among them. Then the two are disjoint.
 fn requires_a_foreign_key(shape: Placed, closed: Placed) -> bool {
@@ -134,6 +142,51 @@ impl<'s> Solver<'s> {
                 shapes.push(negative);
             }
         }
+        // A key that stands for a variable could be any literal, so its absence proves nothing.
+        if shapes.len() - positives.len() > FEW_NEGATIVES
+            && !self.space.has_uninterpreted()
+            && !self.records_dependencies()
+            && let Some(answer) =
+                self.leave_by_absent_keys(positives, &shapes[positives.len()..])?
+        {
+            return Ok(answer);
+        }
+        self.search_maps(positives, shapes)
+    }
+
+    /// Searches without the negatives that require a literal key which no positive requires. A
+    /// small witness seldom has such a key, and each would add a region to be matched with every
+    /// shape. Returns `None` if that does not settle the goal.
+    fn leave_by_absent_keys(
+        &mut self,
+        positives: &[Placed<'s>],
+        negatives: &[Placed<'s>],
+    ) -> Result<Option<Witness>> {
+        let size = positives.iter().chain(negatives).map(|shape| shape.as_map().0.len()).sum();
+        self.budget.spend(size)?;
+        let present: FxHashSet<_> = positives.iter().copied().flat_map(required_literals).collect();
+        let (mut shapes, mut absent) = (positives.to_vec(), FxHashSet::default());
+        for &negative in negatives {
+            match required_literals(negative).find(|key| !present.contains(key)) {
+                Some(key) => absent.extend([key.to_value()]),
+                None => shapes.push(negative),
+            }
+        }
+        if absent.is_empty() {
+            return Ok(None);
+        }
+        let Some(found) = self.search_maps(positives, shapes)? else { return Ok(Some(None)) };
+        let lacks_them = matches!(&found.data, Data::Map(parts)
+            if parts.iter().step_by(2).all(|key| !absent.contains(key)));
+        Ok(lacks_them.then_some(Some(found)))
+    }
+
+    /// Runs the three stages of the search. `shapes` has the `positives`, and then the negatives.
+    fn search_maps(
+        &mut self,
+        positives: &[Placed<'s>],
+        shapes: Vec<Placed<'s>>,
+    ) -> Result<Witness> {
         if let ([positive], [_, negative]) = (positives, &shapes[..])
             && self.is_best_by_entry(*positive, *negative)
         {
@@ -341,8 +394,43 @@ impl<'s> Solver<'s> {
             *ways = (found.len(), *first);
         }
         negatives.sort_by_key(|(_, ways)| *ways);
-        let mut agenda = Agenda::new(negatives.into_iter().map(|(negative, _)| negative));
-        self.escape(keys, draft, &mut agenda, 0)
+        let negatives = negatives.into_iter().map(|(negative, _)| negative);
+        if negatives.len() > FEW_NEGATIVES
+            && !self.records_dependencies()
+            && let Some(found) = self.leave_by_one_entry(keys, &draft, negatives.clone())?
+        {
+            return Ok(Some(found));
+        }
+        self.escape(keys, draft, &mut Agenda::new(negatives), 0)
+    }
+
+    /// Looks for a witness in which one entry of `draft` is outside all but a few of `negatives`.
+    /// That takes one search for its value, where [`Solver::escape`] takes one for each negative.
+    fn leave_by_one_entry(
+        &mut self,
+        keys: &mut Keyspace<'s>,
+        draft: &Draft,
+        negatives: impl Iterator<Item = usize> + Clone,
+    ) -> Result<Witness> {
+        for (region, slot) in draft.iter().enumerate() {
+            let Some((goal, _)) = slot.entries.first() else { continue };
+            self.budget.spend(keys.shapes.len())?;
+            let (others, left): (Vec<usize>, Vec<usize>) =
+                negatives.clone().partition(|own| keys.value(*own, region) == Id::ANY);
+            if others.len() > FEW_NEGATIVES.min(left.len()) {
+                continue;
+            }
+            let outside = self.and_all(goal, left.iter().map(|own| !keys.value(*own, region)));
+            let Some(witness) = self.solve(&outside)? else { continue };
+            let mut slot = slot.clone();
+            slot.entries[0] = (outside, witness);
+            let branch = self.with_slot(draft, region, slot)?;
+            let found = self.escape(keys, branch, &mut Agenda::new(others), 0)?;
+            if found.as_ref().is_some_and(|found| self.is_good_enough(found)) {
+                return Ok(found);
+            }
+        }
+        Ok(None)
     }
 
     /// Returns a region for each way out of `negative`. It stops searching once it has `enough`.

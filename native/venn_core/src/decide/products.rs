@@ -29,8 +29,8 @@ use crate::error::Result;
 use crate::set::{Entry, Id, Literal};
 use crate::term::{Data, Value};
 
-/// Grouping negatives by tag needs a hash table, so it is done only for more than this many.
-const FEW_NEGATIVES: usize = 4;
+/// Up to this many negatives, it is cheaper to leave them one by one than to treat them together.
+pub(super) const FEW_NEGATIVES: usize = 4;
 /// A pass over a row that rarely needs a search costs one step for this many columns.
 const COLUMNS_PER_STEP: usize = 8;
 
@@ -170,7 +170,36 @@ impl<'s> Solver<'s> {
             let Some(witness) = self.solve(&goal)? else { return Ok(None) };
             row.push((goal, witness));
         }
+        if overlapping.len() > FEW_NEGATIVES
+            && !self.records_dependencies()
+            && let Some(found) = self.leave_by_one_column(&row, &overlapping, assemble)?
+        {
+            return Ok(Some(found));
+        }
         self.subtract(row, &mut Agenda::new(overlapping), 0, assemble)
+    }
+
+    /// Looks for a term of `row` that has one column outside all of `negatives`. That takes one
+    /// search for each column, where [`Solver::subtract`] takes one for each negative.
+    fn leave_by_one_column(
+        &mut self,
+        row: &Row,
+        negatives: &[Placed<'s>],
+        assemble: Assemble,
+    ) -> Result<Witness> {
+        for (position, (goal, _)) in row.iter().enumerate() {
+            self.budget.spend(negatives.len())?;
+            let outside = self.and_all(goal, negatives.iter().map(|shape| !shape.at(position)));
+            let Some(witness) = self.solve(&outside)? else { continue };
+            self.budget.spend(row.len())?;
+            let mut parts: Vec<_> = row.iter().map(|(_, own)| own.clone()).collect();
+            parts[position] = witness;
+            let found = assemble(parts.into()).into();
+            if self.is_good_enough(&found) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
     }
 
     /// Does one round of unit propagation. A negative with only one way out is subtracted from that

@@ -51,8 +51,6 @@ use crate::term::Kind;
 const STEPS_PER_COLUMN: usize = 4;
 /// The fixed cost of allocating and indexing a shape that lasts as long as the query.
 const STEPS_PER_PROBE: usize = 24;
-/// The solver subtracts up to this many negatives from a product quickly, however they overlap.
-const FEW_NEGATIVES: usize = 8;
 
 /// A set or its complement, and where a handle can find it.
 #[derive(Clone, Copy)]
@@ -153,35 +151,12 @@ impl<'s> Decomposer<'s> {
         let mut cases = Vec::new();
         for flat_case in self.solver.flat_cases(&ids(region))? {
             for case in self.solver.shape_cases(&flat_case, kind)? {
-                if self.has_free_column(kind, &case)?
-                    || self.solver.has_term(kind, &case.positives, &case.negatives)?
-                {
+                if self.solver.has_term(kind, &case.positives, &case.negatives)? {
                     cases.push(case);
                 }
             }
         }
         Ok(cases)
-    }
-
-    /// Checks whether a case of products is inhabited because one column has a term outside all
-    /// its many negatives. That takes one search, where the solver would take one for each negative.
-    fn has_free_column(&mut self, kind: Kind, case: &ShapeCase<'s>) -> Result<bool> {
-        let arity = match (kind, case.arity()) {
-            _ if case.negatives.len() <= FEW_NEGATIVES => return Ok(false),
-            (Kind::Cons, _) => 2,
-            (Kind::Tuple, Some(arity)) => arity,
-            _ => return Ok(false),
-        };
-        let negatives = (case.negatives.iter())
-            .filter(|shape| shape.shape().arity().is_none_or(|own| own == arity));
-        for position in 0..arity {
-            let outside = negatives.clone().map(|shape| Member::part(*shape, position));
-            self.budget.spend(case.negatives.len())?;
-            if !self.is_empty(&project::without(&parts(&case.positives, position), outside))? {
-                return self.solver.has_term(kind, &case.positives, &[]);
-            }
-        }
-        Ok(false)
     }
 
     /// Returns whether `case` has a term that also has the shapes of `inside`, and lacks those of
