@@ -40,7 +40,8 @@ application(Dir) ->
     Parts = filename:split(Dir),
     Depths = lists:seq(length(Parts), max(1, length(Parts) - ?MAX_DEPTH), -1),
     Above = [filename:join(lists:sublist(Parts, Depth)) || Depth <- Depths],
-    IsApplication = fun(Root) -> filelib:wildcard("{src/*.app.src,ebin/*.app,rebar.config}", Root) =/= [] end,
+    Marks = ["src/*.app.src", "ebin/*.app", "rebar.config"],
+    IsApplication = fun(Root) -> lists:any(fun(Mark) -> filelib:wildcard(Mark, Root) =/= [] end, Marks) end,
     Unmarked = [filename:dirname(Src) || Src <- Above, filename:basename(Src) =:= "src"],
     lists:sublist(lists:filter(IsApplication, Above) ++ Unmarked, 1).
 
