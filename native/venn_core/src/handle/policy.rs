@@ -8,11 +8,17 @@
 //! 2. *Searches.* A handle of more than [`FEW`] leaves is compacted when searches have spent on it
 //!    what the copy would cost. Until then they see a long chain in its short form (`shorten.rs`).
 //!
-//! A caller that needs one graph asks for [`Type::built`], and pays for the copy itself.
-//!
 //! Rule 2 depends on what a handle was used for, so it serves only searches whose answer is the
-//! same on every form. One that returns a term or a type uses [`Type::steady_node`] or
-//! [`Type::searched_steadily`].
+//! same on every form. Other callers ask for a form that depends on the handle's node alone, and
+//! pay for any copy themselves:
+//!
+//! | The caller | Asks for | Which compacts |
+//! |---|---|---|
+//! | answers `true` or `false` | [`Type::searched`], [`Type::holds_by_leaves`] | by rule 2 |
+//! | reads a part of the type | [`Type::short_node`] | a long chain, unless it is mostly one unit |
+//! | looks for an example | [`Type::searched_steadily`] | as the next, unless a trial is cheap |
+//! | goes through all of the type | [`Type::steady_node`] | more than [`FEW`] leaves |
+//! | needs one graph | [`Type::built`] | always |
 
 use std::borrow::Cow;
 use std::sync::atomic::Ordering;
@@ -50,7 +56,9 @@ fn price(load: Load) -> Option<u64> {
     (load.leaves > FEW).then(|| STEPS_PER_NODE.saturating_mul(load.weight as u64))
 }
 
-/// Copies `node` into one unit. A short chain keeps its steps as they were written.
+/// Copies `node` into one unit. A few steps are kept as they were written, which reads better.
+/// Pruning drops only steps that are dead under every interpretation, so every later search may
+/// use the copy.
 pub fn compact(node: &Node, budget: &Budget) -> Result<Built> {
     if node.load().leaves >= LONG / 2 {
         return pruned(node, budget);
