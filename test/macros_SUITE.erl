@@ -24,7 +24,7 @@ form(Text) ->
 %% As in the module m, which is the second of its file.
 expand(Config, Text) ->
     File = venn_test:write(Config, "m.lfe", ["(defmodule other) (deftype small 'other)\n(defmodule m)\n", ?OWN]),
-    venn_macros:expand(form(Text), [quote, File], [quote, m]).
+    venn_macros:expand_to_calls(form(Text), [quote, File], [quote, m]).
 
 site(Config, Type) ->
     [call, _, _, x, [quote, Site]] = expand(Config, ["(typep x ", Type, ")"]),
@@ -51,7 +51,7 @@ a_site_holds_the_declarations_that_its_type_needs(Config) ->
 the_same_name_in_two_modules_is_two_types(Config) ->
     Mine = site(Config, "(small)"),
     File = filename:join(proplists:get_value(priv_dir, Config), "m.lfe"),
-    [call, _, _, x, [quote, Other]] = venn_macros:expand([typep, x, [small]], [quote, File], [quote, other]),
+    [call, _, _, x, [quote, Other]] = venn_macros:expand_to_calls([typep, x, [small]], [quote, File], [quote, other]),
     ?assertEqual([true, false], [venn_macro_calls:member(1, Site) || Site <- [Mine, Other]]).
 
 a_source_is_parsed_again_only_when_it_or_an_include_changes(Config) ->
@@ -66,7 +66,7 @@ a_source_is_parsed_again_only_when_it_or_an_include_changes(Config) ->
     Write("cached_inner.hrl", "-type inner() :: c.\n"),
     Members = fun() ->
         Call = [typep, x, ['UNION', [own], [part], [inner]]],
-        [call, _, _, x, [quote, Site]] = venn_macros:expand(Call, [quote, File], [quote, cached]),
+        [call, _, _, x, [quote, Site]] = venn_macros:expand_to_calls(Call, [quote, File], [quote, cached]),
         [Atom || Atom <- [a, b, c, x, y, z], venn_macro_calls:member(Atom, Site)]
     end,
     ?assertEqual([a, b, c], Members()),
@@ -132,7 +132,7 @@ a_module_that_is_not_compiled_yet_is_left_to_run_time(Config) ->
 
 a_source_that_cannot_be_read_matters_only_for_its_own_types(Config) ->
     File = venn_test:write(Config, "broken.lfe", "(defmodule m) (include-file \"elsewhere.lfe\")"),
-    Expand = fun(Type) -> venn_macros:expand([typep, x, Type], [quote, File], [quote, m]) end,
+    Expand = fun(Type) -> venn_macros:expand_to_calls([typep, x, Type], [quote, File], [quote, m]) end,
     ?assertMatch([call | _], Expand([byte])),
     says(raised(fun() -> Expand([mine]) end), "elsewhere.lfe").
 
@@ -176,3 +176,25 @@ the_macros_work_in_the_repl(_) ->
         ?assertMatch({venn, #{got := a}}, raised(fun() -> Run("(the (byte) 'a)") end)),
         says(lfe_eval:format_error(raised(fun() -> Run("(the (byte) 256)") end)), "expected (byte), got 256")
     end).
+
+a_sibling_is_read_from_its_source(Config) ->
+    venn_test:write(Config, "sib_a.lfe", "(defmodule sib_a) (deftype t (UNION 'a (sib_b:t)))"),
+    venn_test:write(Config, "sib_b.erl", "-module(sib_b). -export_type([t/0]). -type t() :: b."),
+    says(raised(fun() -> expand(Config, "(typecase (the (sib_a:t) x) ('a 1))") end), "no clause holds b"),
+    says(raised(fun() -> expand(Config, "(typep x (sib_b:typo))") end), "typo").
+
+the_compiler_warns_of_a_skipped_check(Config) ->
+    with_lfe(fun() ->
+        Text = ["(defmodule skipped (export all))\n", ?INCLUDE, "(defun f (x) (typep x (absent:t)))"],
+        {ok, [{ok, _, _, [{_, [{3, Formatter, Warning}]}]}], _} = venn_test:compile_lfe(Config, Text),
+        says(Formatter:format_error(Warning), "skipped the check of (absent:t)")
+    end).
+
+the_calls_in_beams_of_0_2_0_keep_working(_) ->
+    Small = {'venn 1', [small], [[defmodule, old], [deftype, [small], [range, 1, 5]]]},
+    Byte = {'venn 2', [byte], []},
+    Place = [{module, old}, {line, 1}],
+    ?assertEqual([true, false], [venn_macro_calls:member(N, Small) || N <- [5, 6]]),
+    ?assertEqual({5, true}, {venn_macro_calls:the(5, Small), venn_macro_calls:subtype(Small, Byte)}),
+    ?assertEqual(ok, venn_macro_calls:assert_type(5, Small, x, Place)),
+    ?assertEqual(ok, venn_macro_calls:assert_subtype(Small, Byte, Place)).

@@ -102,7 +102,7 @@ expand(_, _) ->
 expand_venn(Call, #macros{constants = Constants}) ->
     [File, Module] = [[quote, maps:get(Name, Constants, none)] || Name <- ['FILE', 'MODULE']],
     try
-        venn_macros:expand(Call, File, Module)
+        venn_macros:expand_to_calls(Call, File, Module)
     catch
         error:Message when is_list(Message) -> venn_error:fail(macro, Message, #{})
     end.

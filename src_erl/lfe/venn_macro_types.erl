@@ -2,22 +2,49 @@
 %% @doc Checks the type in a macro call at compile time, and packs it with its declarations for run time.
 -module(venn_macro_types).
 
--export([source/2, read/2]).
+-export([source/2, with_records/3, read/2, is_local/1]).
 -export_type([source/0, written/0]).
 
-%% A source is the module's `defmodule' followed by its types and records, or the reason why they could not be read.
--opaque source() :: [form()] | {unread, venn:error()}.
-%% There is no handle if the type names a module that is not compiled yet.
+%% A source has the module's `defmodule' followed by its types and records, or the reason why they could not be read.
+-opaque source() :: {file(), [form()] | {unread, venn:error()}}.
+-type file() :: string() | none.
+%% There is no handle if the type names a module that has neither a source nor debug info.
 -type written() :: #{form := term(), site := venn_macro_calls:site(), handle => venn:handle()}.
 -type form() :: [term(), ...].
 
 -spec source(term(), term()) -> source().
 source(File, Module) ->
     case is_list(File) andalso filelib:is_regular(File) andalso venn_macro_cache:declarations(File) of
-        false -> [];
-        {ok, Forms} -> own(Forms, Module);
-        {error, Error} -> {unread, Error}
+        false -> {none, []};
+        {ok, Forms} -> {File, own(Forms, Module)};
+        {error, Error} -> {File, {unread, Error}}
     end.
+
+%% @doc Where there is no file, as in the REPL, adds the records that a macro call may need.
+-spec with_records(source(), term(), fun((atom()) -> {yes, list()} | no)) -> source().
+with_records({none, []}, Call, Lookup) ->
+    case records(symbols(Call), Lookup, #{}) of
+        [] -> {none, []};
+        Records -> {none, [[defmodule, '-no-module-'] | Records]}
+    end;
+with_records(Source, _, _) ->
+    Source.
+
+-spec records([atom()], fun((atom()) -> {yes, list()} | no), #{atom() => form()}) -> [form()].
+records([Name | Names], Lookup, Found) ->
+    case is_map_key(Name, Found) orelse Lookup(Name) of
+        {yes, Fields} -> records(symbols(Fields) ++ Names, Lookup, Found#{Name => [defrecord, Name | Fields]});
+        _ -> records(Names, Lookup, Found)
+    end;
+records([], _, Found) ->
+    lists:sort(maps:values(Found)).
+
+%% @doc Tells whether a type depends on no other module, so that it cannot change after compiling.
+-spec is_local(written()) -> boolean().
+is_local(#{site := {_, Form, Declarations}}) ->
+    Own = [Module || [defmodule, Module | _] <- Declarations],
+    Imports = [Import || [defmodule, _ | Attributes] <- Declarations, [import_record | _] = Import <- Attributes],
+    Imports =:= [] andalso lists:usort(venn_macro_siblings:modules([Form | Declarations])) -- [venn | Own] =:= [].
 
 %% A file may hold several modules.
 -spec own([form()], term()) -> [form()].
@@ -32,26 +59,27 @@ own([], _) ->
     [].
 
 -spec read(term(), source()) -> written().
-read(Form, {unread, Cause}) ->
-    case venn_error:attempt(fun() -> with(Form, []) end) of
+read(Form, {File, {unread, Cause}}) ->
+    case venn_error:attempt(fun() -> with(Form, [], File) end) of
         {ok, Written} -> Written;
         {error, #{reason := Reason}} when Reason =:= undefined_type; Reason =:= undefined_record ->
             venn_error:fail(Cause);
         {error, Error} -> venn_error:fail(Error)
     end;
-read(Form, []) ->
-    with(Form, []);
-read(Form, [[defmodule, Module | _] = Header | Own] = All) ->
+read(Form, {File, []}) ->
+    with(Form, [], File);
+read(Form, {File, [[defmodule, Module | _] = Header | Own] = All}) ->
     %% Another module's type may refer back to this module, and then all of the declarations are needed.
-    case venn_error:attempt(fun() -> with(Form, [Header | needed(names(Form, Module), Own, Module)]) end) of
+    case venn_error:attempt(fun() -> with(Form, [Header | needed(names(Form, Module), Own, Module)], File) end) of
         {ok, #{handle := _} = Written} -> Written;
-        _ -> with(Form, All)
+        _ -> with(Form, All, File)
     end.
 
--spec with(term(), [form()]) -> written().
-with(Form, Declarations) ->
+-spec with(term(), [form()], file()) -> written().
+with(Form, Declarations, File) ->
     Site = venn_macro_calls:site(Form, Declarations),
-    maps:merge(#{form => Form, site => Site}, built(Form, Declarations, #{}, stale)).
+    Siblings = venn_macro_siblings:inputs(Form, Declarations, File),
+    maps:merge(#{form => Form, site => Site}, built(Form, Declarations, Siblings, #{}, stale)).
 
 %% Returns the declarations that may be reachable from the names.
 -spec needed([binary()], [form()], module()) -> [form()].
@@ -68,12 +96,16 @@ declared_name([_, Name | _]) -> unprefixed(atom_to_binary(Name), <<"venn/">>).
 
 %% Returns every symbol in the form, whatever its position.
 -spec names(term(), module()) -> [binary()].
-names(Symbol, Module) when is_atom(Symbol) ->
-    [unprefixed(unprefixed(atom_to_binary(Symbol), <<(atom_to_binary(Module))/binary, ":">>), <<"venn/">>)];
-names([Head | Tail], Module) -> names(Head, Module) ++ names(Tail, Module);
-names(Tuple, Module) when is_tuple(Tuple) -> names(tuple_to_list(Tuple), Module);
-names(Map, Module) when is_map(Map) -> names(maps:to_list(Map), Module);
-names(_, _) -> [].
+names(Form, Module) ->
+    Prefix = <<(atom_to_binary(Module))/binary, ":">>,
+    [unprefixed(unprefixed(atom_to_binary(Symbol), Prefix), <<"venn/">>) || Symbol <- symbols(Form)].
+
+-spec symbols(term()) -> [atom()].
+symbols(Symbol) when is_atom(Symbol) -> [Symbol];
+symbols([Head | Tail]) -> symbols(Head) ++ symbols(Tail);
+symbols(Tuple) when is_tuple(Tuple) -> symbols(tuple_to_list(Tuple));
+symbols(Map) when is_map(Map) -> symbols(maps:to_list(Map));
+symbols(_) -> [].
 
 -spec unprefixed(binary(), binary()) -> binary().
 unprefixed(Name, Prefix) ->
@@ -82,12 +114,13 @@ unprefixed(Name, Prefix) ->
         Rest -> Rest
     end.
 
-%% A type of a module that is not compiled yet gets a stub, so that the rest is still checked. Cached modules may have
+%% A type of a module that cannot be found gets a stub, so that the rest is still checked. Cached modules may have
 %% been recompiled since they were read, so a missing type is tried once more after a refresh.
--spec built(term(), [form()], #{module() => [tuple()]}, stale | fresh) -> #{handle => venn:handle()}.
-built(Form, Declarations, Absent, Freshness) ->
+-spec built(term(), [form()], #{module() => venn:input()}, #{module() => [tuple()]}, stale | fresh) ->
+    #{handle => venn:handle()}.
+built(Form, Declarations, Siblings, Absent, Freshness) ->
     Stubs = [{abstract, [{attribute, 0, module, Module} | Types]} || {Module, Types} <- maps:to_list(Absent)],
-    Options = venn_macro_calls:scope(Declarations, Stubs),
+    Options = venn_macro_calls:scope(Declarations, maps:values(Siblings) ++ Stubs),
     Own = maps:get(module, Options, undefined),
     %% `venn:parse' would advise options, which a macro cannot pass.
     case venn_error:attempt(fun() -> venn_type:handle({lfe, Form}, Options) end) of
@@ -100,12 +133,13 @@ built(Form, Declarations, Absent, Freshness) ->
         ->
             Stub = {attribute, 0, type, {Name, {type, 0, any, []}, lists:duplicate(Arity, {var, 0, '_'})}},
             Known = maps:get(Module, Absent, []),
-            case venn_code_path:locate(Module) =:= missing andalso not lists:member(Stub, Known) of
+            IsMissing = not is_map_key(Module, Siblings) andalso venn_code_path:locate(Module) =:= missing,
+            case IsMissing andalso not lists:member(Stub, Known) of
                 true ->
-                    built(Form, Declarations, Absent#{Module => [Stub | Known]}, Freshness);
+                    built(Form, Declarations, Siblings, Absent#{Module => [Stub | Known]}, Freshness);
                 false when Freshness =:= stale ->
                     ok = venn:refresh(),
-                    built(Form, Declarations, Absent, fresh);
+                    built(Form, Declarations, Siblings, Absent, fresh);
                 false ->
                     venn_error:fail(Error)
             end;

@@ -2,7 +2,7 @@
 %% @doc Expands the macros of `include/venn.lfe'. LFE forms are ordinary terms, so this module does not need LFE.
 -module(venn_macros).
 
--export([expand/3]).
+-export([expand/3, expand/4, expand_to_calls/3]).
 
 %% No program will use this variable name by accident.
 -define(VALUE, 'venn: the value').
@@ -10,9 +10,44 @@
 %% @doc Expands one macro call. `File' and `Module' are the expansions of `(FILE)' and `(MODULE)'. An error is raised as
 %% a string, because LFE's compiler truncates anything else.
 -spec expand([term(), ...], term(), term()) -> term().
-expand(Call, File, Module) ->
+expand(Call, File, Module) -> expand(Call, File, Module, fun(_) -> no end).
+
+%% @doc As `expand/3', where `Records' looks up the fields of a record that was defined in the REPL.
+-spec expand([term(), ...], term(), term(), fun((atom()) -> {yes, list()} | no)) -> term().
+expand(Call, File, Module, Records) ->
+    Source = venn_macro_types:with_records(venn_macro_types:source(unquoted(File), unquoted(Module)), Call, Records),
+    case unquoted(File) of
+        none -> reporting(fun() -> expand(Call, Source) end);
+        _ -> reporting(fun() -> warn_if_unchecked(Call, Source, expand(Call, Source)) end)
+    end.
+
+%% @doc Expands to plain calls of venn, for tools that analyze the user's code.
+-spec expand_to_calls([term(), ...], term(), term()) -> term().
+expand_to_calls(Call, File, Module) ->
     Source = venn_macro_types:source(unquoted(File), unquoted(Module)),
-    case venn_error:attempt(fun() -> expand(Call, Source) end) of
+    reporting(fun() -> expand(Call, Source) end).
+
+%% LFE gives a macro no way to warn. Its compiler does report an unused local function, with its name and its place.
+-spec warn_if_unchecked([term(), ...], venn_macro_types:source(), term()) -> term().
+warn_if_unchecked(Call, Source, Expansion) ->
+    case [Type || Type <- types(Call), not is_map_key(handle, venn_macro_types:read(Type, Source))] of
+        [] ->
+            Expansion;
+        [Type | _] ->
+            Text = string:slice(venn_convert:type({lfe, Type}, lfe_text, #{}), 0, 60),
+            Message = ["venn skipped the check of ", Text, ": a type in it has no source or debug info"],
+            ['let-function', [[binary_to_atom(unicode:characters_to_binary(Message)), [lambda, [], []]]], Expansion]
+    end.
+
+-spec types([term(), ...]) -> [term()].
+types([typep, _, Type]) -> [Type];
+types([typecase, _ | Clauses]) -> lists:map(fun erlang:hd/1, Clauses);
+types([Name, A, B]) when Name =:= subtypep; Name =:= 'is-subtype' -> [A, B];
+types([_, Type | _]) -> [Type].
+
+-spec reporting(fun(() -> term())) -> term().
+reporting(Expand) ->
+    case venn_error:attempt(Expand) of
         {ok, Form} -> Form;
         {error, Error} -> error(unicode:characters_to_list(venn:format_error(Error, #{language => lfe})))
     end.
