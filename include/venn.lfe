@@ -6,7 +6,8 @@
 (defmacro venn-expand (name arguments)
   `(venn_macros:expand (cons ',name ,arguments)
                        (lfe:macroexpand-1 '(FILE) $ENV)
-                       (lfe:macroexpand-1 '(MODULE) $ENV)))
+                       (lfe:macroexpand-1 '(MODULE) $ENV)
+                       (lambda (record) (lfe_env:get_record record $ENV))))
 
 (defmacro typep arguments
   "(typep expr type): whether the value is in the type."
