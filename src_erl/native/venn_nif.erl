@@ -30,6 +30,7 @@
     substitute/2,
     solve/4,
     plan/4,
+    graph/1,
     with_valid_text/2,
     with_any_types/2,
     declared_types/2,
@@ -183,6 +184,9 @@ is_lfe(_) -> venn_library:not_loaded().
 
 -spec plan(term(), [mfa()], [module()], steps()) -> reply().
 plan(_, _, _, _) -> venn_library:not_loaded().
+
+-spec graph(term()) -> reply().
+graph(_) -> venn_library:not_loaded().
 
 -spec with_valid_text(reference(), reference()) -> reference() | none | reply().
 with_valid_text(_, _) -> venn_library:not_loaded().

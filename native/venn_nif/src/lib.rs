@@ -58,6 +58,7 @@ schedule::nifs! {
     substitute/2 => variables::substitute,
     solve/4 => variables::solve,
     plan/4 => ops::testing::plan,
+    graph/1 => ops::graph::graph,
     with_valid_text/2 => ops::testing::with_valid_text,
     with_any_types/2 => ops::testing::with_any_types,
     declared_types/2 => ops::testing::declared_types,

@@ -9,7 +9,8 @@ use venn_core::collect::try_map;
 use venn_core::decompose::{self, Applied, Overloads, Step, Terms};
 use venn_core::error::Result;
 use venn_core::handle::Type;
-use venn_core::term::{Build, Kind, Term, each_item, name_of, tuple_of, unexpected};
+use venn_core::set::Ranges;
+use venn_core::term::{Build, Kind, Kinds, Term, each_item, name_of, tuple_of, unexpected};
 use venn_core::variables;
 
 use super::algebra::result;
@@ -45,13 +46,17 @@ pub fn kinds<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let [handle, steps] = call.arguments();
     let kinds = decompose::kinds(queried(handle, steps, call)?, call.budget)?;
     let mut maker = Maker::new(call);
+    let names = kind_names(kinds, &mut maker);
+    maker.finish(names)
+}
+
+pub(super) fn kind_names<'a>(kinds: Kinds, maker: &mut Maker<'a>) -> Beam<'a> {
     let names: SmallVec<[Beam; 8]> = KIND_NAMES
         .iter()
         .filter(|(kind, _)| kinds.has(*kind))
         .map(|(_, name)| maker.atom(name))
         .collect();
-    let names = maker.list(&names);
-    maker.finish(names)
+    maker.list(&names)
 }
 
 pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
@@ -59,6 +64,15 @@ pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
     let ranges = decompose::ranges(queried(handle, steps, call)?, call.budget)?;
     call.budget.allow(QUERY_STEPS);
     let mut maker = Maker::new(call);
+    let intervals = intervals(&ranges, &mut maker, call)?;
+    maker.finish(intervals)
+}
+
+pub(super) fn intervals<'a>(
+    ranges: &Ranges,
+    maker: &mut Maker<'a>,
+    call: &Call<'a>,
+) -> Result<Beam<'a>> {
     let intervals = try_map(ranges.intervals(), |(low, high)| {
         // An interval is three terms, two of which may be big integers.
         call.budget.spend(8)?;
@@ -68,8 +82,7 @@ pub fn ranges<'a>(call: &Call<'a>) -> Result<Beam<'a>> {
         });
         Ok(maker.tuple(&ends))
     })?;
-    let intervals = maker.list(&intervals);
-    maker.finish(intervals)
+    Ok(maker.list(&intervals))
 }
 
 /// The terms are in no particular order.

@@ -5,6 +5,7 @@ pub mod build;
 pub mod convert;
 pub mod declarations;
 pub mod decompose;
+pub mod graph;
 pub mod in_place;
 pub mod matching;
 mod mistakes;
