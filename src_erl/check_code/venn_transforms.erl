@@ -6,8 +6,8 @@
 
 %% These give a new meaning to code, such as the fun in `ets:fun2ms/1'.
 -define(RUN, [ms_transform, qlc]).
-%% These only export or remove tests.
--define(NOT_NEEDED, [eunit_autoexport, eunit_striptests]).
+%% These only export or remove tests, or replace a call with code that gives the same result.
+-define(NOT_NEEDED, [eunit_autoexport, eunit_striptests, venn_transform]).
 
 %% @doc `Options' are the compiler options that the forms do not hold themselves.
 -spec run([tuple()], list()) -> {[tuple()], NotRun :: [venn:error()]}.

@@ -12,8 +12,8 @@
 -define(ADVICE, "; use --build to have the project's own tool compile it").
 %% These are the steps of `rebar3 compile' that take hooks.
 -define(COMPILE_STEPS, [compile, erlc_compile, app_compile, app_discovery, install_deps, lock]).
-%% These transforms come with OTP. They rewrite function bodies, or export tests.
--define(HARMLESS_TRANSFORMS, [eunit_autoexport, eunit_striptests, ms_transform, qlc]).
+%% These transforms come with OTP or venn. They rewrite function bodies, or export tests.
+-define(HARMLESS_TRANSFORMS, [eunit_autoexport, eunit_striptests, ms_transform, qlc, venn_transform]).
 %% These plugins add commands, and take no part in compiling unless a hook calls them. The LFE plugins compile only
 %% files that venn reads.
 -define(HARMLESS_PLUGINS, [
