@@ -94,13 +94,13 @@ a_type_that_is_not_found_is_left_to_run_time(Config) ->
 
 a_fallback_needs_no_debug_info_and_can_be_seen(Config) ->
     File = source(Config, "hard/hard.erl", [
-        "-export([f/1]).\n-type t() :: nil | {t(), u()} | {u(), t()} | {t(), t(), a}.\n"
-        "-type u() :: 0 | {t(), t()} | {u(), u()}.\n"
+        "-export([f/1]).\n-type t() :: nil | #{a => t(), b => u()} | #{a => t(), c => u()}.\n"
+        "-type u() :: 0.\n"
         "f(X) -> {venn:member(X, \"hard:t()\"), venn:check(X, \"hard:t()\")}.\n"
     ]),
     load(File, [warnings_as_errors]),
-    ?assertEqual({true, ok}, hard:f({nil, {nil, nil}})),
-    ?assertMatch({false, {error, #{reason := mismatch}}}, hard:f({nil, nil})),
+    ?assertEqual({true, ok}, hard:f(#{a => #{c => 0}})),
+    ?assertMatch({false, {error, #{reason := mismatch}}}, hard:f(#{a => other})),
     {ok, hard, _, Warnings} = compile:file(File, [binary, return, warn_venn_fallback]),
     [{6, Message}, {6, Message}] = messages(Warnings),
     says(Message, "needs venn at run time").
