@@ -18,6 +18,7 @@ subjects() ->
         {decompose, [{parts, "erl_types"}, {calls, "erl_types"}]},
         {variables, [{otp_specs, "the bound"}, {growth, "a tenth"}]},
         {members, [{json, "by hand"}, {binary_keys, "atom keys"}, {tagged_tuple, "by hand"}]},
+        {compiled, [{validators, "by hand"}, {compiling, "the bound"}]},
         {in_place, [{written_types, "a handle"}, {checks, "member/2"}, {map_shapes, "one shape"}]},
         {macros, [{calls, "member/2 on a handle"}]},
         {checks, [{mistakes, "member/2"}]},

@@ -8,6 +8,16 @@ json() ->
     Options = venn_test:env(
         "-type json() :: null | boolean() | number() | binary() | [json()] | #{binary() => json()}."
     ),
+    validate(
+        "member/2: 10,000 nested maps as JSON",
+        document(),
+        venn:type("json()", Options),
+        fun is_json/1,
+        20,
+        2.5
+    ).
+
+document() ->
     Item = fun(N) ->
         #{
             <<"id">> => N,
@@ -16,14 +26,7 @@ json() ->
             <<"address">> => #{<<"zip">> => N * 7, <<"verified">> => N rem 2 =:= 0, <<"position">> => [N / 3, 1.5]}
         }
     end,
-    validate(
-        "member/2: 10,000 nested maps as JSON",
-        lists:map(Item, lists:seq(1, 10000)),
-        venn:type("json()", Options),
-        fun is_json/1,
-        20,
-        2.5
-    ).
+    lists:map(Item, lists:seq(1, 10000)).
 
 is_json(Term) when Term =:= null; is_boolean(Term); is_number(Term); is_binary(Term) -> true;
 is_json(List) when is_list(List) -> is_json_list(List);

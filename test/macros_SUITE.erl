@@ -177,6 +177,26 @@ the_macros_work_in_the_repl(_) ->
         says(lfe_eval:format_error(raised(fun() -> Run("(the (byte) 256)") end)), "expected (byte), got 256")
     end).
 
+local_types_become_code_that_agrees_with_venn(Config) ->
+    with_lfe(fun() ->
+        Types = [
+            "(tree (record point))", "(list (small))", "(iolist)", "(range -3 3)", "(binary)", "(any)", "(none)",
+            "(map)", "#M('a (small))", "(UNION (float) (boolean) (tuple))", "(nonempty_string)", "(function)"
+        ],
+        Tests = [["(typep x ", Type, ")"] || Type <- Types],
+        {ok, [{ok, inlined, Beam, Warnings}], []} = venn_test:compile_lfe(Config, [
+            "(defmodule inlined (export all) (compile nowarn_unused_type))\n", ?INCLUDE,
+            string:replace(?OWN, "(absent:t)", "'a"), "(defun f (x) (list ", Tests, "))"
+        ]),
+        ?assertEqual([], Warnings),
+        {ok, {_, [{imports, Imports}]}} = beam_lib:chunks(Beam, [imports]),
+        ?assertNot(lists:keymember(venn_macro_calls, 1, Imports)),
+        {module, Inlined} = code:load_binary(inlined, "inlined", Beam),
+        Sites = [site(Config, Type) || Type <- Types],
+        Terms = [leaf, {leaf, {point, 1, 5}, leaf}, [], [1, 6], [1 | <<>>], -3, 4, 1.0, <<1:1>>, #{a => 1}, #{a => 6}],
+        [?assertEqual([venn_macro_calls:member(Term, Site) || Site <- Sites], Inlined:f(Term)) || Term <- Terms]
+    end).
+
 a_sibling_is_read_from_its_source(Config) ->
     venn_test:write(Config, "sib_a.lfe", "(defmodule sib_a) (deftype t (UNION 'a (sib_b:t)))"),
     venn_test:write(Config, "sib_b.erl", "-module(sib_b). -export_type([t/0]). -type t() :: b."),
@@ -198,3 +218,10 @@ the_calls_in_beams_of_0_2_0_keep_working(_) ->
     ?assertEqual({5, true}, {venn_macro_calls:the(5, Small), venn_macro_calls:subtype(Small, Byte)}),
     ?assertEqual(ok, venn_macro_calls:assert_type(5, Small, x, Place)),
     ?assertEqual(ok, venn_macro_calls:assert_subtype(Small, Byte, Place)).
+
+records_of_the_repl_are_types(_) ->
+    with_lfe(fun() ->
+        {_, Repl} = lfe_shell:run_string(?INCLUDE "(defrecord in (x 0 (byte))) (defrecord out (in 0 (record in)))"),
+        Text = "(list (typep #(out #(in 1)) (record out)) (typep #(out #(in a)) (record out)))",
+        ?assertMatch({[true, false], _}, lfe_shell:run_string(Text, Repl))
+    end).

@@ -17,15 +17,16 @@ expand(Call, File, Module) -> expand(Call, File, Module, fun(_) -> no end).
 expand(Call, File, Module, Records) ->
     Source = venn_macro_types:with_records(venn_macro_types:source(unquoted(File), unquoted(Module)), Call, Records),
     case unquoted(File) of
-        none -> reporting(fun() -> expand(Call, Source) end);
-        _ -> reporting(fun() -> warn_if_unchecked(Call, Source, expand(Call, Source)) end)
+        %% Without a file the code is interpreted, which is slower than a call of venn.
+        none -> reporting(fun() -> expand_call(Call, Source, calls) end);
+        _ -> reporting(fun() -> warn_if_unchecked(Call, Source, expand_call(Call, Source, inline)) end)
     end.
 
-%% @doc Expands to plain calls of venn, for tools that analyze the user's code.
+%% @doc Expands to calls of venn that mean the same as the generated code, for tools that analyze the user's code.
 -spec expand_to_calls([term(), ...], term(), term()) -> term().
 expand_to_calls(Call, File, Module) ->
     Source = venn_macro_types:source(unquoted(File), unquoted(Module)),
-    reporting(fun() -> expand(Call, Source) end).
+    reporting(fun() -> expand_call(Call, Source, calls) end).
 
 %% LFE gives a macro no way to warn. Its compiler does report an unused local function, with its name and its place.
 -spec warn_if_unchecked([term(), ...], venn_macro_types:source(), term()) -> term().
@@ -56,26 +57,32 @@ reporting(Expand) ->
 unquoted([quote, Value]) -> Value;
 unquoted(_) -> none.
 
--spec expand([term(), ...], venn_macro_types:source()) -> term().
-expand([typep, Expression, Type], Source) ->
+-spec expand_call([term(), ...], venn_macro_types:source(), inline | calls) -> term().
+expand_call([typep, Expression, Type], Source, Mode) ->
     refuse_swapped(typep, Expression, Type, Source),
-    call(member, [Expression, site(Type, Source)]);
-expand([subtypep, A, B], Source) ->
+    #{site := Site} = Written = venn_macro_types:read(Type, Source),
+    case code(Written, Mode) of
+        {ok, Test} -> ['let', [[?VALUE, Expression]], Test];
+        fallback -> call(member, [Expression, [quote, Site]])
+    end;
+expand_call([subtypep, A, B], Source, _) ->
     call(subtype, [site(A, Source), site(B, Source)]);
-expand([the, Type, Expression], Source) ->
+expand_call([the, Type, Expression], Source, Mode) ->
     refuse_swapped(the, Expression, Type, Source),
-    call(the, [Expression, site(Type, Source)]);
-expand([typecase, Expression | Clauses], Source) when length(Clauses) > 0 ->
+    checked(the, Expression, venn_macro_types:read(Type, Source), [], ?VALUE, Mode);
+expand_call([typecase, Expression | Clauses], Source, Mode) when length(Clauses) > 0 ->
     Types = [venn_macro_types:read(clause_type(Clause), Source) || Clause <- Clauses],
     venn_typecase:check(subject(Expression, Source), Types),
     Otherwise = call(the, [?VALUE, site(['UNION' | lists:map(fun erlang:hd/1, Clauses)], Source)]),
-    ['let', [[?VALUE, Expression]], lists:foldr(fun branch/2, Otherwise, lists:zip(Types, Clauses))];
-expand(['is-type', Type, Expression], Source) ->
+    Branch = fun(Clause, Rest) -> branch(Clause, Rest, Mode) end,
+    ['let', [[?VALUE, Expression]], lists:foldr(Branch, Otherwise, lists:zip(Types, Clauses))];
+expand_call(['is-type', Type, Expression], Source, Mode) ->
     refuse_swapped('is-type', Expression, Type, Source),
-    call(assert_type, [Expression, site(Type, Source), [quote, Expression], place()]);
-expand(['is-subtype', A, B], Source) ->
+    Written = venn_macro_types:read(Type, Source),
+    checked(assert_type, Expression, Written, [[quote, Expression], place()], [quote, ok], Mode);
+expand_call(['is-subtype', A, B], Source, _) ->
     call(assert_subtype, [site(A, Source), site(B, Source), place()]);
-expand([Name | _], _) ->
+expand_call([Name | _], _, _) ->
     venn_error:fail(syntax, ["expected ", usage(Name)], #{}).
 
 -spec usage(atom()) -> string().
@@ -108,10 +115,31 @@ clause_type(_) -> venn_error:fail(syntax, "expected each clause to be (type body
 subject([the, Type, _], Source) -> venn_macro_types:read(Type, Source);
 subject(_, _) -> undeclared.
 
--spec branch({venn_macro_types:written(), list()}, term()) -> term().
-branch({_, ['_' | Body]}, _) -> [progn | Body];
-branch({#{site := Site}, [_ | Body]}, Otherwise) ->
-    ['if', call(member, [?VALUE, [quote, Site]]), [progn | Body], Otherwise].
+-spec branch({venn_macro_types:written(), list()}, term(), inline | calls) -> term().
+branch({_, ['_' | Body]}, _, _) -> [progn | Body];
+branch({#{site := Site} = Written, [_ | Body]}, Otherwise, Mode) ->
+    case code(Written, Mode) of
+        {ok, Test} -> ['if', Test, [progn | Body], Otherwise];
+        fallback -> ['if', call(member, [?VALUE, [quote, Site]]), [progn | Body], Otherwise]
+    end.
+
+%% A value that the generated code rejects goes to venn, which raises the error.
+-spec checked(atom(), term(), venn_macro_types:written(), [term()], term(), inline | calls) -> term().
+checked(Function, Expression, #{site := Site} = Written, Arguments, Result, Mode) ->
+    Call = fun(Value) -> call(Function, [Value, [quote, Site] | Arguments]) end,
+    case code(Written, Mode) of
+        {ok, Test} -> ['let', [[?VALUE, Expression]], ['if', Test, Result, Call(?VALUE)]];
+        fallback -> Call(Expression)
+    end.
+
+-spec code(venn_macro_types:written(), inline | calls) -> {ok, term()} | fallback.
+code(#{handle := Handle} = Written, inline) ->
+    case venn_macro_types:is_local(Written) of
+        true -> venn_macro_code:test(Handle, ?VALUE);
+        false -> fallback
+    end;
+code(_, _) ->
+    fallback.
 
 -spec site(term(), venn_macro_types:source()) -> term().
 site(Type, Source) -> [quote, map_get(site, venn_macro_types:read(Type, Source))].
