@@ -185,7 +185,7 @@ local_types_become_code_that_agrees_with_venn(Config) ->
         ],
         Tests = [["(typep x ", Type, ")"] || Type <- Types],
         {ok, [{ok, inlined, Beam, Warnings}], []} = venn_test:compile_lfe(Config, [
-            "(defmodule inlined (export all) (compile nowarn_unused_type))\n", ?INCLUDE,
+            "(defmodule inlined (export all) (compile nowarn_unused_type nowarn_unused_record))\n", ?INCLUDE,
             string:replace(?OWN, "(absent:t)", "'a"), "(defun f (x) (list ", Tests, "))"
         ]),
         ?assertEqual([], Warnings),

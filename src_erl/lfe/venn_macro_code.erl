@@ -1,7 +1,8 @@
 %% @private
 %% @doc Translates the Erlang functions of `venn_matcher' to LFE.
 %%
-%% Every name starts with "venn: " and every call names its module, so a program's own names cannot interfere.
+%% Every name starts with "venn" and a space, and every call names its module, so that a
+%% program's own names cannot interfere.
 -module(venn_macro_code).
 
 -export([test/2]).
@@ -9,7 +10,7 @@
 %% @doc Returns an expression that tells whether the value of `Variable' is in the type.
 -spec test(venn:handle(), atom()) -> {ok, term()} | fallback.
 test(Handle, Variable) ->
-    case venn_matcher:functions(Handle, fun(N) -> list_to_atom("venn: match " ++ integer_to_list(N)) end) of
+    case venn_matcher:functions(Handle, fun(N) -> list_to_atom("venn match " ++ integer_to_list(N)) end) of
         {ok, [{function, _, First, 1, _} | _] = Functions} ->
             Bindings = [[Name, ['match-lambda' | clauses(Clauses)]] || {function, _, Name, _, Clauses} <- Functions],
             {ok, ['letrec-function', Bindings, [First, Variable]]};
@@ -30,7 +31,7 @@ forms(Forms) -> lists:map(fun form/1, Forms).
 
 -spec form(tuple()) -> term().
 form({var, _, '_'}) -> '_';
-form({var, _, Name}) -> list_to_atom("venn: " ++ atom_to_list(Name));
+form({var, _, Name}) -> list_to_atom("venn " ++ atom_to_list(Name));
 form({atom, _, Atom}) -> [quote, Atom];
 form({Kind, _, Number}) when Kind =:= integer; Kind =:= char; Kind =:= float -> Number;
 form({string, _, String}) -> [quote, String];
