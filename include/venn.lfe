@@ -4,7 +4,8 @@
 ;; what (FILE) and (MODULE) are where it stands. The REPL has no (FILE).
 
 (defmacro venn-expand (name arguments)
-  `(venn_macros:expand (cons ',name ,arguments)
+  `(venn_macros:expand (venn_case_of:prepare (cons ',name ,arguments)
+                                             (lambda (form) (lfe_macro:expand_expr_1 form $ENV)))
                        (lfe:macroexpand-1 '(FILE) $ENV)
                        (lfe:macroexpand-1 '(MODULE) $ENV)
                        (lambda (record) (lfe_env:get_record record $ENV))))
@@ -24,6 +25,10 @@
 (defmacro typecase arguments
   "(typecase expr (type body ...) ...): runs the first clause that holds the value."
   (venn-expand typecase arguments))
+
+(defmacro case-of arguments
+  "(case-of type expr (pattern body ...) ...): a case that is checked against the type when compiling."
+  (venn-expand case-of arguments))
 
 (defmacro is-type arguments
   "(is-type type expr): asserts that the value is in the type."

@@ -99,10 +99,10 @@ expand(_, _) ->
     no.
 
 -spec expand_venn(list(), macros()) -> term().
-expand_venn(Call, #macros{constants = Constants}) ->
+expand_venn(Call, #macros{constants = Constants} = Macros) ->
     [File, Module] = [[quote, maps:get(Name, Constants, none)] || Name <- ['FILE', 'MODULE']],
     try
-        venn_macros:expand_to_calls(Call, File, Module)
+        venn_macros:expand_to_calls(venn_case_of:prepare(Call, fun(Form) -> expand(Form, Macros) end), File, Module)
     catch
         error:Message when is_list(Message) -> venn_error:fail(macro, Message, #{})
     end.

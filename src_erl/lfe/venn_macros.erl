@@ -76,6 +76,8 @@ expand_call([typecase, Expression | Clauses], Source, Mode) when length(Clauses)
     Otherwise = call(the, [?VALUE, site(['UNION' | lists:map(fun erlang:hd/1, Clauses)], Source)]),
     Branch = fun(Clause, Rest) -> branch(Clause, Rest, Mode) end,
     ['let', [[?VALUE, Expression]], lists:foldr(Branch, Otherwise, lists:zip(Types, Clauses))];
+expand_call([{'case-of', Expander} | Arguments], Source, _) ->
+    venn_case_of:expand(Arguments, Expander, Source);
 expand_call(['is-type', Type, Expression], Source, Mode) ->
     refuse_swapped('is-type', Expression, Type, Source),
     Written = venn_macro_types:read(Type, Source),

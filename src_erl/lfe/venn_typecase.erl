@@ -5,7 +5,7 @@
 %% match whatever the others leave.
 -module(venn_typecase).
 
--export([check/2]).
+-export([check/2, find_pattern/1, written/1]).
 
 -spec check(venn_macro_types:written() | undeclared, [venn_macro_types:written()]) -> ok.
 check(Subject, Clauses) ->
@@ -45,6 +45,37 @@ cause(Type, Whole) ->
         {_, true} -> "it holds no term of the declared type";
         _ -> "the earlier clauses match every term that it would"
     end.
+
+%% @doc Describes the first clause that is written with a pattern or a guard.
+-spec find_pattern([term()]) -> {ok, unicode:chardata()} | none.
+find_pattern(Clauses) ->
+    case [{Position, Cause} || {Position, Clause} <- lists:enumerate(Clauses), Cause <- clause_patterns(Clause)] of
+        [] -> none;
+        [{Position, Cause} | _] -> {ok, ["typecase takes types, but clause ", integer_to_list(Position), Cause]}
+    end.
+
+-spec clause_patterns(term()) -> [unicode:chardata()].
+clause_patterns([_, ['when' | _] | _]) -> [" has a guard"];
+%% These get the advice to write `_'.
+clause_patterns([Default | _]) when Default =:= t; Default =:= otherwise; Default =:= 'else' -> [];
+clause_patterns([Type | _]) -> patterns(Type);
+clause_patterns(_) -> [].
+
+-spec patterns(term()) -> [unicode:chardata()].
+patterns([backquote, _]) ->
+    [" has a backquote"];
+patterns(['=', _, _]) ->
+    [" has an alias"];
+patterns([Head | Parts]) when Head =:= tuple orelse Head =:= list orelse Head =:= cons, length(Parts) >= 0 ->
+    lists:flatmap(fun patterns/1, Parts);
+patterns(Tuple) when is_tuple(Tuple) ->
+    patterns([tuple | tuple_to_list(Tuple)]);
+patterns(Symbol) when is_atom(Symbol) ->
+    %% The error keeps its advice, because the symbol may be meant as an atom or as the name of a type.
+    Outcome = venn_error:attempt(fun() -> venn_type:handle({lfe, Symbol}, #{}) end),
+    [[" has a variable (", venn:format_error(Error), ")"] || {error, Error} <- [Outcome]];
+patterns(_) ->
+    [].
 
 -spec written(venn_macro_types:written()) -> unicode:chardata().
 written(#{form := Form}) -> venn_convert:type({lfe, Form}, lfe_text, #{}).
