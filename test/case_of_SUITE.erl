@@ -142,7 +142,7 @@ it_works_in_the_repl(_) ->
     Run = fun(Text) -> element(1, lfe_shell:run_string(Text, Repl)) end,
     ?assertEqual(2, Run("(case-of (record box) (make-box) ((match-box full 'false) 1) ((match-box full (yes)) 2))")),
     ?assertEqual(true, Run("(case-of #('box (atom)) (make-box) ((match-box full f) f))")),
-    ?assertEqual($a, Run("(case-of (binary) #\"a\" ((binary (c utf-8)) c) (_ 0))")),
+    ?assertEqual($a, Run("(case-of (binary) #\"a\" ((binary (n utf-8)) n) (_ 0))")),
     ct:capture_start(),
     ?assertEqual(error, Run("(case-of (record box) (make-box) ((match-box full (yes)) 2))")),
     ct:capture_stop(),

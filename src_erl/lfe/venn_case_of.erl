@@ -29,8 +29,9 @@ prepare(Call, _) ->
 expand([Type, Expression | Forms], Expander, Source) when length(Forms) > 0 ->
     Subject = subject(Type, Expression, Source),
     Case = ['case', Expression | Forms],
-    try [venn_case_of_clause:read(Form, Expression, Expander, Source) || Form <- lists:enumerate(Forms)] of
-        Clauses -> warn_unless(check(Subject, Clauses), Case)
+    Whole = maps:get(handle, Subject, venn:top()),
+    try [venn_case_of_clause:read(Form, Expression, Whole, Expander, Source) || Form <- lists:enumerate(Forms)] of
+        Clauses -> warn_unless(check(Subject, Whole, Clauses), Case)
     catch
         %% Whoever expands the `case' meets the same macro, and reports its failure.
         throw:macro_failed -> Case
@@ -56,9 +57,8 @@ subject(Type, Expression, Source) ->
     end.
 
 %% Fails at a mistake, and otherwise tells whether every question was decided.
--spec check(venn_macro_types:written(), [clause()]) -> boolean().
-check(Subject, Clauses) ->
-    Whole = maps:get(handle, Subject, venn:top()),
+-spec check(venn_macro_types:written(), venn:handle(), [clause()]) -> boolean().
+check(Subject, Whole, Clauses) ->
     Take = fun(#{sure := Sure} = Clause, Left) ->
         {check_reachable(Clause, Left, Whole, Subject), venn:difference(Left, Sure)}
     end,

@@ -5,10 +5,12 @@
 %% pattern, so any other variable is an outer one, which may have any value.
 -module(venn_case_of_clause).
 
--export([read/4]).
+-export([read/5]).
 -export_type([expander/0, clause/0]).
 
 -import(venn_lfe_code_macros, [lfe/3]).
+
+-define(MAX_LISTED_TERMS, 256).
 
 %% An expander expands a macro call once, in the caller's macro environment.
 -type expander() :: fun((term()) -> {yes, term()} | no).
@@ -21,16 +23,17 @@
     skipped => true
 }.
 
-%% @doc Reads a clause that is matched against `Expression'. Throws `macro_failed' if a macro in it cannot be expanded.
--spec read({pos_integer(), term()}, term(), expander(), venn_macro_types:source()) -> clause().
-read({Position, [Pattern | Body]}, Expression, Expander, Source) when length(Body) >= 0 ->
+%% @doc Reads a clause that is matched against `Expression', of the type `Whole'. Its types say nothing about other
+%% terms. Throws `macro_failed' if a macro in it cannot be expanded.
+-spec read({pos_integer(), term()}, term(), venn:handle(), expander(), venn_macro_types:source()) -> clause().
+read({Position, [Pattern | Body]}, Expression, Whole, Expander, Source) when length(Body) >= 0 ->
     Name = ["clause ", integer_to_list(Position), ", ", lfe(lfe_io, prettyprint1, [Pattern, -1, 0, 1000])],
     Tests = [expand(Test, Expander) || Test <- guard(Body, Expander)],
     Head = translate(with_alias(expand(Pattern, Expander), Expression), Tests, Name),
     Records = lists:append([record(Record, Expander, Source) || Record <- lists:usort(record_names(Head))]),
     Clause = #{position => Position, name => Name},
     Scope = venn_macro_calls:scope([[defmodule, '-no-module-'] | Records], []),
-    case venn:pattern({abstract, Head}, Scope#{language => lfe}) of
+    case types(Head, Whole, Scope#{language => lfe}) of
         {ok, {Sure, May}} ->
             Clause#{sure => Sure, may => May};
         {error, #{reason := limit}} ->
@@ -38,9 +41,34 @@ read({Position, [Pattern | Body]}, Expression, Expander, Source) when length(Bod
         {error, #{reason := Reason} = Error} ->
             venn_error:fail(Reason, [Name, ": ", venn:format_error(Error)], #{clause => Position})
     end;
-read({Position, _}, _, _, _) ->
+read({Position, _}, _, _, _, _) ->
     Message = ["expected clause ", integer_to_list(Position), " to be (pattern body ...)"],
     venn_error:fail(syntax, [Message, " or (pattern (when test ...) body ...)"], #{clause => Position}).
+
+%% A repeated variable is exact only if it has few values. So a type with few terms is added to the guard as a list.
+-spec types({tuple(), [[tuple()]]}, venn:handle(), map()) ->
+    {ok, {venn:handle(), venn:handle()}} | {error, venn:error()}.
+types({Pattern, Guards} = Head, Whole, Options) ->
+    Result = venn:pattern({abstract, Head}, Options),
+    IsInexact =
+        case Result of
+            {ok, {Sure, May}} -> venn:subtype(May, Sure) =/= true;
+            {error, _} -> false
+        end,
+    case IsInexact andalso venn:values(Whole, #{limit => ?MAX_LISTED_TERMS}) of
+        {ok, [_ | _] = Terms} ->
+            Anno = erl_anno:new(0),
+            Value = {var, Anno, 'venn: the value'},
+            [First | Rest] = [{op, Anno, '=:=', Value, erl_parse:abstract(Term)} || Term <- Terms],
+            IsListed = lists:foldl(fun(Test, Others) -> {op, Anno, 'orelse', Test, Others} end, First, Rest),
+            Listed = {{match, Anno, Value, Pattern}, [[IsListed | lists:append(Guards)]]},
+            case venn:pattern({abstract, Listed}, Options) of
+                {ok, _} = Narrowed -> Narrowed;
+                {error, _} -> Result
+            end;
+        _ ->
+            Result
+    end.
 
 %% LFE looks for the guard after it has expanded the clause, so a macro may stand for the whole `when'.
 -spec guard([term()], expander()) -> [term()].
