@@ -152,7 +152,7 @@ on_venn(#{name := Name, arguments := Recorded, options := Options} = Operation, 
     IsQuery = lists:member(Name, [is_bottom, disjoint, subtype]),
     Call =
         case Operation of
-            #{is_cut_short := true} -> {call, fun(Values) -> catch apply(Fun, Values) end, [Arguments]};
+            #{is_cut_short := true} -> {call, fun(Values) -> cut_short(Fun, Values) end, [Arguments]};
             #{options := #{budget := _}} when not IsQuery -> {call, fun with_retries/2, [{constant, Fun}, Arguments]};
             #{} -> {call, Fun, Arguments}
         end,
@@ -185,4 +185,12 @@ argument(Term) ->
         [] -> {constant, Term};
         _ when is_list(Term) -> lists:map(fun argument/1, Term);
         _ -> {call, fun erlang:list_to_tuple/1, [lists:map(fun argument/1, tuple_to_list(Term))]}
+    end.
+
+-spec cut_short(function(), [term()]) -> term().
+cut_short(Fun, Values) ->
+    try
+        apply(Fun, Values)
+    catch
+        error:Reason -> Reason
     end.
