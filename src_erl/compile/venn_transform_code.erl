@@ -6,7 +6,8 @@
 -export_type([generated/0]).
 
 %% A function comes with the module's own types that it stands for.
--type generated() :: {erl_parse:abstract_form(), [{atom(), arity()}]}.
+-type generated() :: {definition(), [{atom(), arity()}]}.
+-type definition() :: {function, erl_anno:anno(), atom(), arity(), [erl_parse:abstract_clause()]}.
 
 %% @doc Dialyzer could infer that the matcher always gives the same answer here, and warn about the caller's other
 %% branch. It cannot tell which clause of this `case' matches, while the compiler can, and removes the `case'.
@@ -59,7 +60,7 @@ at_run_time(Function, {Key, Packed}) ->
     Bytes = {bin, anno(), [{bin_element, anno(), {string, anno(), binary_to_list(Packed)}, default, default}]},
     remote(venn_compiled, Function, [term(), {tuple, anno(), [{atom, anno(), Key}, Bytes]}]).
 
--spec function(atom(), erl_parse:abstract_expr()) -> erl_parse:abstract_form().
+-spec function(atom(), erl_parse:abstract_expr()) -> definition().
 function(Name, Body) -> {function, anno(), Name, 1, [clause(term(), Body)]}.
 
 -spec clause(erl_parse:abstract_expr(), erl_parse:abstract_expr()) -> erl_parse:abstract_clause().
