@@ -203,6 +203,21 @@ a_sibling_is_read_from_its_source(Config) ->
     says(raised(fun() -> expand(Config, "(typecase (the (sib_a:t) x) ('a 1))") end), "no clause holds b"),
     says(raised(fun() -> expand(Config, "(typep x (sib_b:typo))") end), "typo").
 
+a_bitstring_literal_may_have_any_size(_) ->
+    with_lfe(fun() ->
+        Bits = [quote, <<1:11>>],
+        Types = [Bits, [tuple, Bits, [list, [atom]]]],
+        ?assertEqual(fallback, venn_macro_code:test(venn:type({lfe, #{Bits => [byte]}}), x)),
+        Tests = [venn_test:ok(venn_macro_code:test(venn:type({lfe, Type}), x)) || Type <- Types],
+        Forms = [[defmodule, sized, [export, [f, 1]]], [defun, f, [x], [list | Tests]]],
+        {ok, [{ok, Module, Beam, []}], []} = lfe_comp:forms(Forms, [binary, return]),
+        {module, Module} = code:load_binary(Module, "sized", Beam),
+        [
+            ?assertEqual([venn:member(Term, {lfe, Type}) || Type <- Types], Module:f(Term))
+         || Own <- [<<1:11>>, <<2:11>>, <<1:12>>], Term <- [Own, {Own, [a]}]
+        ]
+    end).
+
 the_compiler_warns_of_a_skipped_check(Config) ->
     with_lfe(fun() ->
         Text = ["(defmodule skipped (export all))\n", ?INCLUDE, "(defun f (x) (typep x (absent:t)))"],

@@ -12,8 +12,11 @@
 test(Handle, Variable) ->
     case venn_matcher:functions(Handle, fun(N) -> list_to_atom("venn match " ++ integer_to_list(N)) end) of
         {ok, [{function, _, First, 1, _} | _] = Functions} ->
-            Bindings = [[Name, ['match-lambda' | clauses(Clauses)]] || {function, _, Name, _, Clauses} <- Functions],
-            {ok, ['letrec-function', Bindings, [First, Variable]]};
+            try [[Name, ['match-lambda' | clauses(Clauses)]] || {function, _, Name, _, Clauses} <- Functions] of
+                Bindings -> {ok, ['letrec-function', Bindings, [First, Variable]]}
+            catch
+                throw:fallback -> fallback
+            end;
         fallback ->
             fallback
     end.
@@ -38,8 +41,8 @@ form({string, _, String}) -> [quote, String];
 form({nil, _}) -> [];
 form({cons, _, Head, Tail}) -> [cons, form(Head), form(Tail)];
 form({tuple, _, Elements}) -> [tuple | forms(Elements)];
-form({map, _, Fields}) -> [map | lists:append([forms([Key, Value]) || {_, _, Key, Value} <- Fields])];
-form({bin, _, _} = Literal) -> erl_parse:normalise(Literal);
+form({map, _, Fields}) -> [map | lists:append([[key(form(Key)), form(Value)] || {_, _, Key, Value} <- Fields])];
+form({bin, _, _} = Literal) -> bitstring(erl_parse:normalise(Literal));
 form({match, _, Left, Right}) -> ['=', form(Left), form(Right)];
 form({op, _, '-', {Kind, _, Number}}) when Kind =:= integer; Kind =:= float -> -Number;
 form({op, _, '+', {Kind, _, Number}}) when Kind =:= integer; Kind =:= float -> Number;
@@ -54,6 +57,20 @@ form({call, _, {atom, _, Name}, Arguments}) ->
     end;
 form({'case', _, Subject, Clauses}) ->
     ['case', form(Subject) | [[Pattern | Rest] || [[Pattern] | Rest] <- clauses(Clauses)]].
+
+%% LFE allows only a literal as the key of a map pattern.
+-spec key(term()) -> term().
+key([binary | _]) -> throw(fallback);
+key(Literal) -> Literal.
+
+%% LFE's compiler crashes on a literal that is not a whole number of bytes.
+-spec bitstring(bitstring()) -> term().
+bitstring(Binary) when is_binary(Binary) ->
+    Binary;
+bitstring(Bits) ->
+    Size = bit_size(Bits),
+    <<Value:Size>> = Bits,
+    [binary, [Value, [size, Size]]].
 
 -spec call(module(), atom(), [tuple()]) -> term().
 call(Module, Name, Arguments) -> [call, [quote, Module], [quote, Name] | forms(Arguments)].
