@@ -203,6 +203,30 @@ a_sibling_is_read_from_its_source(Config) ->
     says(raised(fun() -> expand(Config, "(typecase (the (sib_a:t) x) ('a 1))") end), "no clause holds b"),
     says(raised(fun() -> expand(Config, "(typep x (sib_b:typo))") end), "typo").
 
+a_type_that_a_siblings_macro_declares_comes_from_its_beam(Config) ->
+    with_lfe(fun() ->
+        Sibling = venn_test:write(Config, "made/made.lfe", [
+            "(defmodule made (export-type (t 0) (u 0)))\n"
+            "(defmacro declare () '(progn (deftype t (UNION 'a 'b)) (defrecord r (x 0 (byte)))))\n"
+            "(declare) (deftype u (record r))"
+        ]),
+        Dir = filename:dirname(Sibling),
+        File = venn_test:write(Config, "made/asks.lfe", "(defmodule asks)"),
+        Expand = fun(Text) -> venn_macros:expand(form(Text), [quote, File], [quote, asks]) end,
+        Calls = ["(typep x (made:t))", "(typep x (made:u))"],
+        [?assertMatch(['let-function' | _], Expand(Call)) || Call <- Calls],
+        {ok, [{ok, made, Beam, _}], _} = lfe_comp:file(Sibling, [binary, return, debug_info]),
+        venn_test:write(Config, "made/made.beam", Beam),
+        true = code:add_patha(Dir),
+        try
+            [?assertMatch([call | _], Expand(Call)) || Call <- Calls],
+            says(raised(fun() -> Expand("(typecase (the (made:t) x) ('a 1))") end), "no clause holds b"),
+            ?assertMatch(['let-function' | _], Expand("(typep x (made:newer))"))
+        after
+            code:del_path(Dir)
+        end
+    end).
+
 a_bitstring_literal_may_have_any_size(_) ->
     with_lfe(fun() ->
         Bits = [quote, <<1:11>>],

@@ -2,7 +2,7 @@
 %% @doc Finds the sources of the project's modules that the type in a macro call may depend on.
 -module(venn_macro_siblings).
 
--export([inputs/3, modules/1]).
+-export([inputs/3, may_declare_more/1, modules/1]).
 
 %% @doc A source that cannot be read is left out, so its module is looked for on the code path.
 -spec inputs(term(), [term()], string() | none) -> #{module() => venn:input()}.
@@ -29,6 +29,24 @@ read(Module, File) ->
         {ok, Input} -> {Input, venn_convert:declarations(Input, lfe, #{})};
         none -> none
     end.
+
+%% @doc Tells whether a macro or a parse transform may add types to those that are written in a source.
+-spec may_declare_more(venn:input()) -> boolean().
+may_declare_more({file, File}) ->
+    Read = fun() -> venn_headers_lfe:tree(venn_text:read_file(File), File, fun(_, _) -> error end) end,
+    MayDeclare = fun
+        ({declare, {call, _}, _}) -> true;
+        ({include, Name, _, _}) -> filename:basename(Name) =/= "venn.lfe";
+        (_) -> false
+    end,
+    case venn_error:attempt(Read) of
+        {ok, Tree} -> lists:any(MayDeclare, Tree);
+        {error, _} -> true
+    end;
+may_declare_more({abstract, Forms}) ->
+    [Module || {parse_transform, Module} <- venn_input:compiler_options(Forms), Module =/= venn_transform] =/= [];
+may_declare_more(_) ->
+    false.
 
 %% @doc Returns the modules of the remote types in a type or in declarations.
 -spec modules(term()) -> [module()].

@@ -115,13 +115,20 @@ unprefixed(Name, Prefix) ->
     end.
 
 %% A type of a module that cannot be found gets a stub, so that the rest is still checked. Cached modules may have
-%% been recompiled since they were read, so a missing type is tried once more after a refresh.
--spec built(term(), [form()], #{module() => venn:input()}, #{module() => [tuple()]}, stale | fresh) ->
+%% been recompiled since they were read, so a missing type is tried once more after a refresh. A sibling whose source may
+%% not show all of its types is marked `beam' when one is missing, and is then read from its beam, or else gets a stub.
+-spec built(term(), [form()], #{module() => venn:input() | beam}, #{module() => [tuple()]}, stale | fresh) ->
     #{handle => venn:handle()}.
 built(Form, Declarations, Siblings, Absent, Freshness) ->
     Stubs = [{abstract, [{attribute, 0, module, Module} | Types]} || {Module, Types} <- maps:to_list(Absent)],
-    Options = venn_macro_calls:scope(Declarations, maps:values(Siblings) ++ Stubs),
+    Sources = [Input || Input <- maps:values(Siblings), Input =/= beam],
+    Options = venn_macro_calls:scope(Declarations, Sources ++ Stubs),
     Own = maps:get(module, Options, undefined),
+    IsIncomplete = fun(Name) ->
+        Source = maps:get(Name, Siblings, beam),
+        Source =/= beam andalso venn_macro_siblings:may_declare_more(Source)
+    end,
+    FromBeam = fun(Name) -> built(Form, Declarations, Siblings#{Name := beam}, Absent, Freshness) end,
     %% `venn:parse' would advise options, which a macro cannot pass.
     case venn_error:attempt(fun() -> venn_type:handle({lfe, Form}, Options) end) of
         {ok, Handle} when map_size(Absent) =:= 0 ->
@@ -133,15 +140,26 @@ built(Form, Declarations, Siblings, Absent, Freshness) ->
         ->
             Stub = {attribute, 0, type, {Name, {type, 0, any, []}, lists:duplicate(Arity, {var, 0, '_'})}},
             Known = maps:get(Module, Absent, []),
-            IsMissing = not is_map_key(Module, Siblings) andalso venn_code_path:locate(Module) =:= missing,
-            case IsMissing andalso not lists:member(Stub, Known) of
-                true ->
+            IsMissing =
+                case Siblings of
+                    #{Module := Input} -> Input =:= beam andalso Freshness =:= fresh;
+                    #{} -> venn_code_path:locate(Module) =:= missing
+                end,
+            case {IsIncomplete(Module), IsMissing andalso not lists:member(Stub, Known)} of
+                {true, _} ->
+                    FromBeam(Module);
+                {_, true} ->
                     built(Form, Declarations, Siblings, Absent#{Module => [Stub | Known]}, Freshness);
-                false when Freshness =:= stale ->
+                _ when Freshness =:= stale ->
                     ok = venn:refresh(),
                     built(Form, Declarations, Siblings, Absent, fresh);
-                false ->
+                _ ->
                     venn_error:fail(Error)
+            end;
+        {error, #{reason := undefined_record} = Error} ->
+            case lists:filter(IsIncomplete, maps:keys(Siblings)) of
+                [Module | _] -> FromBeam(Module);
+                [] -> venn_error:fail(Error)
             end;
         {error, #{reason := no_debug_info}} ->
             #{};
