@@ -110,10 +110,10 @@ native_records_agree_with_member(Config) ->
             {skip, "native records need OTP 29"};
         true ->
             Source =
-                "-module(matched). -export([terms/0]). -record #p{x :: integer(), y = [] :: [#p{}]}. -record #q{x}."
-                "-type t() :: #p{} | #q{x :: a}. -export_type([t/0]). "
+                "-module(matched). -export([terms/0]). -record #p{x :: integer(), y = [] :: [#p{}]}. "
+                "-record #q{x :: a}. -type t() :: #p{} | #q{}. -export_type([t/0]). "
                 "terms() -> [#p{x = 1}, #p{x = a}, #p{x = 1, y = [#p{x = 2}]}, #p{x = 1, y = [#q{x = a}]}, #q{x = a}].",
-            {ok, Module, Beam} = compile:file(venn_test:write(Config, "matched.erl", Source), [binary]),
+            {ok, Module, Beam} = compile:file(venn_test:write(Config, "matched.erl", Source), [binary, report]),
             {module, Module} = code:load_binary(Module, "matched", Beam),
             Types = [venn:type(Text, venn_test:env(Source)) || Text <- ["matched:t()", "record()"]],
             ?assertEqual(
