@@ -115,8 +115,8 @@ unprefixed(Name, Prefix) ->
     end.
 
 %% A type of a module that cannot be found gets a stub, so that the rest is still checked. Cached modules may have
-%% been recompiled since they were read, so a missing type is tried once more after a refresh. A sibling whose source may
-%% not show all of its types is marked `beam' when one is missing, and is then read from its beam, or else gets a stub.
+%% been recompiled since they were read, so a missing type is tried once more after a refresh. If a macro of a
+%% sibling may declare the missing type, the sibling is marked `beam'. It is then read from its beam, or gets a stub.
 -spec built(term(), [form()], #{module() => venn:input() | beam}, #{module() => [tuple()]}, stale | fresh) ->
     #{handle => venn:handle()}.
 built(Form, Declarations, Siblings, Absent, Freshness) ->
