@@ -31,7 +31,7 @@
 -export_type([type_options/0, query_options/0, list_options/0, solve_options/0, env_options/0]).
 -export_type([sample_options/0, probe_options/0, convert_options/0, format_options/0, declarations_options/0]).
 -export_type([search_options/0, diff_options/0, lint_options/0, format_error_options/0]).
--export_type([call_options/0, place/0]).
+-export_type([call_options/0, check_options/0, mistakes_options/0, place/0]).
 -export_type([pattern/0, pattern_options/0, check_code_options/0]).
 -export_type([answer/0, error/0, path/0, step/0, kind/0, range/0, call/0, item/0, change/0]).
 -export_type([both/2, without/2, cons/2, fixed_list/1, string/1, rec/2, self/1, binary/1, required/1, named/2]).
@@ -81,12 +81,13 @@
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     strict => boolean(),
     partial => boolean(),
+    redact => boolean(),
     limit => non_neg_integer()
 }.
 %% Each group of functions has its own options type, so that Dialyzer reports a misplaced option.
 %% These options are for the functions that build a type and decide nothing about it.
 -type type_options() :: #{env => env(), module => module(), language => erlang | lfe, variables => boolean()}.
-%% These options are for the functions that answer a question about types, or check a term.
+%% These options are for the functions that answer a question about types, and for `member/3'.
 -type query_options() :: #{
     env => env(),
     module => module(),
@@ -94,7 +95,25 @@
     variables => boolean(),
     budget => non_neg_integer()
 }.
-%% These options are for `values/2' and `mistakes/3'.
+%% These options are for `check/3', `check_call/2' and `check_return/3'.
+-type check_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer(),
+    redact => boolean()
+}.
+-type mistakes_options() :: #{
+    env => env(),
+    module => module(),
+    language => erlang | lfe,
+    variables => boolean(),
+    budget => non_neg_integer(),
+    redact => boolean(),
+    limit => non_neg_integer()
+}.
+%% These options are for `values/2'.
 -type list_options() :: #{
     env => env(),
     module => module(),
@@ -210,6 +229,8 @@
     path => path(),
     expected => unicode:unicode_binary(),
     got => term(),
+    kind => kind(),
+    redacted => true,
     key => term(),
     key_is_type => true,
     shadowed => true,
@@ -731,9 +752,9 @@ check(Term, Type) ->
     check(Term, Type, #{}).
 
 ?DOC("As `check/2`, with options.", "ok = venn:check(80, \"port_number()\", #{module => inet})").
--spec check(term(), type(), query_options()) -> ok | {error, error()}.
+-spec check(term(), type(), check_options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
-    case venn_check:fast_member(Term, Type, Options) of
+    case venn_check:fast_check(Term, Type, Options) of
         true -> ok;
         _ -> explain(Term, Type, Options)
     end.
@@ -746,7 +767,7 @@ check(Term, Type, Options) ->
 mistakes(Term, Type) -> mistakes(Term, Type, #{}).
 
 ?DOC("As `mistakes/2`, with options.", "[#{got := x}] = venn:mistakes([x, 1, y], \"[byte()]\", #{limit => 1})").
--spec mistakes(term(), type(), list_options()) -> [error()].
+-spec mistakes(term(), type(), mistakes_options()) -> [error()].
 mistakes(Term, Type, Options) ->
     raising(mistakes, Options, fun() -> venn_check:mistakes(Term, Type, Options) end).
 
@@ -758,7 +779,7 @@ mistakes(Term, Type, Options) ->
 check_call(Call) -> check_call(Call, #{}).
 
 ?DOC("As `check_call/1`, with options.", "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})").
--spec check_call(call(), query_options()) -> ok | {error, error()}.
+-spec check_call(call(), check_options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
     case venn_check:fast_call(Call, [], Options) of
         true -> ok;
@@ -773,7 +794,7 @@ check_call(Call, Options) ->
 check_return(Call, Result) -> check_return(Call, Result, #{}).
 
 ?DOC("As `check_return/2`, with options.", "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})").
--spec check_return(call(), term(), query_options()) -> ok | {error, error()}.
+-spec check_return(call(), term(), check_options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
     case venn_check:fast_call(Call, [Result], Options) of
         true -> ok;
@@ -950,7 +971,7 @@ within(Function, A, B, Options) ->
 inspect(Term, Type, Options) ->
     raising(member, Options, fun() -> venn_check:member(Term, venn_type:handle(Type, Options)) end).
 
--spec explain(term(), type(), query_options()) -> ok | {error, error()}.
+-spec explain(term(), type(), check_options()) -> ok | {error, error()}.
 explain(Term, Type, Options) ->
     returning(check, Options, fun() -> venn_check:check(Term, Type, Options) end).
 

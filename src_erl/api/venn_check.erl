@@ -5,7 +5,7 @@
 -module(venn_check).
 
 -export([member/2, check/3, mistakes/3, call/2, return/3, return/4]).
--export([fast_member/3, fast_call/3, fast_fits/4]).
+-export([fast_member/3, fast_check/3, fast_call/3, fast_fits/4]).
 
 -define(MAX_MISTAKES, 100).
 
@@ -34,11 +34,19 @@ fast_member(Term, Type, Options) ->
         Scope -> venn_nif:cached_member(Term, Type, Scope)
     end.
 
+-spec fast_check(term(), term(), term()) -> boolean() | venn_nif:later().
+fast_check(Term, Type, Options) -> fast_member(Term, Type, without_redact(Options)).
+
+%% A check that passes has nothing to redact, so the option does not keep it from the fast path.
+-spec without_redact(term()) -> term().
+without_redact(#{redact := Flag} = Options) when is_boolean(Flag) -> maps:remove(redact, Options);
+without_redact(Options) -> Options.
+
 %% @doc Returns `true' if a quick check shows that the call, and its result if there is one, fit a spec that is already
 %% built. `false' means only that the full check is needed.
 -spec fast_call(term(), [Result :: term()], term()) -> boolean().
 fast_call({Module, Name, Arguments}, Results, Options) when length(Arguments) =< 255 ->
-    case venn_options:query_scope(Options) of
+    case venn_options:query_scope(without_redact(Options)) of
         invalid -> false;
         Scope -> fast_fits(Arguments, Results, {Module, Name, length(Arguments)}, Scope)
     end;

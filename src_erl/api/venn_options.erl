@@ -53,7 +53,8 @@ check_each([], _, _) ->
 allowed(format_error) -> [language];
 allowed(solve) -> [fixed, limit | allowed(subtype)];
 allowed(format) -> [expand | allowed(type)];
-allowed(mistakes) -> [limit | allowed(subtype)];
+allowed(Check) when Check =:= check; Check =:= check_call; Check =:= check_return -> [redact | allowed(subtype)];
+allowed(mistakes) -> [limit | allowed(check)];
 allowed(values) -> [limit | allowed(subtype)];
 allowed(Call) when Call =:= fun_result; Call =:= call_result -> [partial | allowed(subtype)];
 allowed(convert) -> [env, module, lossy, anno, expand, variables];
@@ -62,15 +63,15 @@ allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensio
 allowed(generator) -> [env, module, budget, generators];
 allowed(sample) -> [count, size, seed, language | allowed(generator)];
 allowed(probe) -> [timeout, allow | allowed(sample)];
-allowed(watch) -> [env, ignore, local];
-allowed(hook) -> [watch, fail | allowed(watch)];
+allowed(watch) -> [env, ignore, local, redact];
+allowed(hook) -> [watch, fail, override | allowed(watch)];
 allowed(eunit) -> allowed(hook);
 allowed(search) -> [env, module, apps, limit];
 allowed(diff) -> [budget, ignore];
 allowed(lint) -> [ignore, strict];
 allowed(pattern) -> [env, module, language];
 allowed(check_code) -> [env, ignore, include_dirs, defines, macros, language, budget];
-allowed(config) -> [budget, ignore, strict];
+allowed(config) -> [budget, ignore, strict, override];
 allowed(Builder) when
     Builder =:= parse; Builder =:= type; Builder =:= spec; Builder =:= callback; Builder =:= type_of;
     Builder =:= union; Builder =:= intersection; Builder =:= difference; Builder =:= negation;
@@ -133,7 +134,8 @@ rule(language, Language) ->
 rule(fixed, Names) ->
     {is_list_of(fun erlang:is_atom/1, Names), "a list of the names of variables, as atoms"};
 rule(Name, Flag) when
-    Name =:= lossy; Name =:= variables; Name =:= strict; Name =:= local; Name =:= fail; Name =:= partial
+    Name =:= lossy; Name =:= variables; Name =:= strict; Name =:= local; Name =:= fail; Name =:= partial;
+    Name =:= redact
 ->
     {is_boolean(Flag), "true or false"};
 rule(anno, Anno) ->
@@ -184,6 +186,8 @@ rule(timeout, Time) ->
 rule(allow, _) ->
     %% Building the type gives a better error than a check here could.
     {true, "a type"};
+rule(override, Inputs) ->
+    {is_list_of(fun(_) -> true end, Inputs), "a list of files or other inputs"};
 rule(watch, Targets) ->
     {is_list(Targets), "a list of modules and {app, Name}"};
 rule(ignore, Rules) ->

@@ -7,7 +7,7 @@
 %% This maps each command to its operands, and to the flags that it takes besides the common ones.
 -define(COMMANDS, #{
     "subtype" => {["A", "B"], [from, module, budget]},
-    "check" => {["TYPE", "FILE"], [from, module]},
+    "check" => {["TYPE", "FILE"], [from, module, redact]},
     "show" => {["TYPE"], [from, module, depth]},
     "sample" => {["TYPE"], [from, module, count, size, seed]},
     "convert" => {["TYPE|FILE"], [from, to, module, lossy, macros]},
@@ -63,6 +63,7 @@ help() ->
     "  --expand-macros   for convert, diff, lint, check-code: expand LFE's macros, which runs the sources' code\n"
     "  --module NAME     have this module's own types and records in scope\n"
     "  --budget STEPS    for subtype, diff and check-code: the work to do before answering unknown\n"
+    "  --redact          for check: show no value from the file, and no source line\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
     "  --count N, --size N, --seed N\n"
     "                    for sample: how many (default: 10), how large (20), and which\n"
@@ -153,7 +154,9 @@ words(["--version" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{version => true});
 words(["--expand-macros" | Rest], Words, Flags) ->
     words(Rest, Words, Flags#{macros => expand});
-words(["--" ++ Name | Rest], Words, Flags) when Name =:= "lossy"; Name =:= "build"; Name =:= "strict" ->
+words(["--" ++ Name | Rest], Words, Flags) when
+    Name =:= "lossy"; Name =:= "build"; Name =:= "strict"; Name =:= "redact"
+->
     words(Rest, Words, Flags#{list_to_atom(Name) => true});
 words([Flag, Value | Rest], Words, Flags) when is_map_key(Flag, ?FLAGS) ->
     words(Rest, Words, set(map_get(Flag, ?FLAGS), Value, Flags));

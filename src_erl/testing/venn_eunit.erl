@@ -16,6 +16,8 @@
     env => venn:env(),
     ignore => [module() | {atom(), atom(), arity() | '_'} | hidden | new_keys],
     local => boolean(),
+    redact => boolean(),
+    override => [file:name_all() | venn:input()],
     fail => boolean()
 }.
 

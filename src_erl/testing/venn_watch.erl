@@ -11,7 +11,7 @@
 
 -opaque watch() :: {venn_watch, pid()}.
 -type target() :: module() | {app, atom()}.
--type options() :: #{env => venn:env(), ignore => [rule()], local => boolean()}.
+-type options() :: #{env => venn:env(), ignore => [rule()], local => boolean(), redact => boolean()}.
 -type rule() :: module() | {atom(), atom(), arity() | '_'} | hidden | new_keys.
 %% A finding has the first call that broke the spec in this way, and the number of such calls.
 -type finding() :: #{
@@ -37,7 +37,7 @@
 start(Targets) -> start(Targets, #{}).
 
 ?DOC(
-    "As `start/1`, with the options `env`, `ignore` and `local`. It logs each rule that matches nothing.",
+    "As `start/1`, with the options `env`, `ignore`, `local` and `redact`. It logs each rule that matches nothing.",
     "{ok, W} = venn_watch:start([queue], #{ignore => [{queue, in, 2}]}), venn_watch:stop(W)"
 ).
 -spec start([target()], options()) -> {ok, watch()} | {error, venn:error()}.
