@@ -147,7 +147,10 @@
     on_warning => fun((error()) -> term()),
     predicates => #{atom() => fun((term()) -> boolean())},
     extensions => #{atom() => fun(([term()]) -> type()) | module()},
-    opaque => transparent | sealed
+    opaque => transparent | sealed,
+    nominal => transparent | sealed,
+    override => [input()],
+    refine => #{mfa() => fun((term()) -> boolean())}
 }.
 -type sample_options() :: #{
     env => env(),

@@ -147,6 +147,11 @@ expected_details(#{record := {Name, Fields}}, Language) ->
     [expected_details(#{record => {Name, length(Fields)}}, Language), [[" (", Names, ")"] || Fields =/= []]];
 expected_details(#{tagged := Tagged}, _) ->
     [[", which with this tag is ", Tagged] || Tagged =/= <<>>];
+expected_details(#{choices := <<"(satisfies ", _/binary>> = Choices}, _) ->
+    case binary:match(Choices, <<" | ">>) of
+        nomatch -> ", which must also pass its predicate";
+        _ -> [", which is ", Choices]
+    end;
 expected_details(#{choices := Choices}, _) ->
     [[", which is ", Choices] || Choices =/= <<>>];
 expected_details(#{}, _) ->

@@ -6,7 +6,7 @@
 -module(venn_options).
 
 -export([check/2, allowed/1, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1]).
--export([env_over/2, is_list_of/2]).
+-export([env_over/2, with_declarations/2, is_list_of/2]).
 -export_type([function_name/0, env/0]).
 
 -record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
@@ -59,7 +59,7 @@ allowed(values) -> [limit | allowed(subtype)];
 allowed(Call) when Call =:= fun_result; Call =:= call_result -> [partial | allowed(subtype)];
 allowed(convert) -> [env, module, lossy, anno, expand, variables];
 allowed(declarations) -> [env, module, lossy, anno, include_dirs, defines, macros, on_warning];
-allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque];
+allowed(env) -> [include_dirs, defines, macros, on_warning, predicates, extensions, opaque, nominal, override, refine];
 allowed(generator) -> [env, module, budget, generators];
 allowed(sample) -> [count, size, seed, language | allowed(generator)];
 allowed(probe) -> [timeout, allow | allowed(sample)];
@@ -171,16 +171,7 @@ rule(Name, Count) when Name =:= count; Name =:= size ->
 rule(seed, Seed) ->
     {is_integer(Seed), "an integer"};
 rule(generators, Generators) ->
-    IsGenerator = fun
-        ({{Module, Name, Arity}, Fun}) when is_atom(Module), is_atom(Name), is_function(Fun, 0) ->
-            is_integer(Arity) andalso Arity >= 0 andalso Arity =< 255;
-        (_) ->
-            false
-    end,
-    {
-        is_map(Generators) andalso lists:all(IsGenerator, maps:to_list(Generators)),
-        "a map of types, as {Module, Name, Arity}, to funs of no arguments"
-    };
+    {is_by_type(0, Generators), "a map of types, as {Module, Name, Arity}, to funs of no arguments"};
 rule(timeout, Time) ->
     {Time =:= infinity orelse is_integer(Time) andalso Time >= 0 andalso Time < 1 bsl 32, "milliseconds or infinity"};
 rule(allow, _) ->
@@ -192,10 +183,22 @@ rule(watch, Targets) ->
     {is_list(Targets), "a list of modules and {app, Name}"};
 rule(ignore, Rules) ->
     {is_list_of(fun venn_ignore:is_rule/1, Rules), "a list of modules, {Module, Name, Arity}, hidden and new_keys"};
-rule(opaque, Mode) ->
+rule(refine, Refinements) ->
+    {is_by_type(1, Refinements), "a map of types, as {Module, Name, Arity}, to funs of one argument"};
+rule(Name, Mode) when Name =:= opaque; Name =:= nominal ->
     {Mode =:= sealed orelse Mode =:= transparent, "sealed or transparent"};
 rule(apps, Apps) ->
     {is_list_of(fun erlang:is_atom/1, Apps), "a list of applications"}.
+
+-spec is_by_type(arity(), term()) -> boolean().
+is_by_type(FunArity, Map) ->
+    IsEntry = fun
+        ({{Module, Name, Arity}, Fun}) when is_atom(Module), is_atom(Name), is_function(Fun, FunArity) ->
+            is_integer(Arity) andalso Arity >= 0 andalso Arity =< 255;
+        (_) ->
+            false
+    end,
+    is_map(Map) andalso lists:all(IsEntry, maps:to_list(Map)).
 
 -spec is_anno(term()) -> boolean().
 is_anno(Term) ->
@@ -221,6 +224,9 @@ new_env(Declarations, Options) ->
         predicates = maps:get(predicates, Options, #{}),
         extensions = maps:get(extensions, Options, #{})
     }.
+
+-spec with_declarations(reference(), env()) -> env().
+with_declarations(Declarations, Env) -> Env#venn_env{declarations = Declarations}.
 
 %% @doc Returns an env in which the modules of `Sources' come before those of `Base'. The declarations that name no
 %% module are those of `Sources' if it has any, and otherwise those of `Base'.

@@ -3,7 +3,7 @@
 %% This is the only module that runs their callbacks.
 -module(venn_specifier).
 
--export([handle/3, passes/2, relations/1, is_extension_module/1]).
+-export([handle/3, refinement/2, passes/2, relations/1, is_extension_module/1]).
 
 %% Extensions may expand into each other to this depth.
 -define(MAX_EXPANSIONS, 100).
@@ -30,6 +30,12 @@ handle([Name | Arguments] = Form, Place, Options) ->
         #{} ->
             venn_type:handle({cl, venn_lisp_names:definition(Form, Place)}, #{})
     end.
+
+%% @doc Returns the predicate that refines a declared type. It has the name of that type.
+-spec refinement(mfa(), fun((term()) -> term())) -> reference().
+refinement({Module, Type, Arity}, Fun) ->
+    Name = list_to_atom(string:slice(lists:concat([Module, ":", Type, "/", Arity]), 0, 255)),
+    tested([satisfies, Name], {predicate, Name, Fun}, venn_type:handle({lfe, [any]}, #{})).
 
 -spec expansion(fun(([term()]) -> term()), nonempty_list(), map(), map()) -> reference().
 expansion(_, [Name | _], _, #{expansions := ?MAX_EXPANSIONS}) ->

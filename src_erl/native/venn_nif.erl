@@ -31,6 +31,10 @@
     solve/4,
     plan/4,
     graph/1,
+    overridden/2,
+    refined/2,
+    has_nominal/1,
+    sealing/3,
     with_valid_text/2,
     with_any_types/2,
     declared_types/2,
@@ -187,6 +191,18 @@ plan(_, _, _, _) -> venn_library:not_loaded().
 
 -spec graph(term()) -> reply().
 graph(_) -> venn_library:not_loaded().
+
+-spec overridden([reference()], scope()) -> reply().
+overridden(_, _) -> venn_library:not_loaded().
+
+-spec refined([{mfa(), reference()}], scope()) -> reply().
+refined(_, _) -> venn_library:not_loaded().
+
+-spec has_nominal(scope()) -> reply().
+has_nominal(_) -> venn_library:not_loaded().
+
+-spec sealing(opaque | nominal, boolean(), scope()) -> reply().
+sealing(_, _, _) -> venn_library:not_loaded().
 
 -spec with_valid_text(reference(), reference()) -> reference() | none | reply().
 with_valid_text(_, _) -> venn_library:not_loaded().

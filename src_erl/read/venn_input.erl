@@ -4,7 +4,7 @@
 -module(venn_input).
 
 -export([env/2, env_of/2, sources/2, files_below/1, erlang_forms/3, compiler_options/1, unexpanded/2]).
--export([parts/2, read_part/3]).
+-export([changed/2, parts/2, read_part/3]).
 -export_type([part/0]).
 
 %% A part is one file or one written input, with the options for reading it.
@@ -12,7 +12,7 @@
 
 -spec env(term(), map()) -> venn_options:env().
 env(Inputs, Options) when length(Inputs) >= 0 ->
-    env_of(read_all(Inputs, Options), Options);
+    changed(env_of(read_all(Inputs, Options), Options), Options);
 env(Other, _) ->
     venn_error:bad_argument("a list of inputs", Other).
 
@@ -20,6 +20,16 @@ env(Other, _) ->
 env_of(Sources, Options) ->
     IsSealed = maps:get(opaque, Options, transparent) =:= sealed,
     venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, IsSealed) end), Options).
+
+%% @doc Applies the options `override', `refine' and `nominal' to an env, in that order.
+-spec changed(venn_options:env(), map()) -> venn_options:env().
+changed(Env, Options) ->
+    Overridden = venn_overrides:overridden(Env, read_all(maps:get(override, Options, []), Options), Options),
+    Refined = venn_overrides:refined(Overridden, maps:get(refine, Options, #{})),
+    case Options of
+        #{nominal := sealed} -> venn_overrides:sealing(Refined, nominal, sealed);
+        #{} -> Refined
+    end.
 
 -spec sources(term(), map()) -> [reference()].
 sources(Input, Options) -> read_all([Input], Options).

@@ -276,21 +276,30 @@ impl<'a> Resolver<'a> {
 
     fn body(&mut self, body: Body<'a>, frame: &mut Frame<'a>) -> Result<Ref> {
         match body {
-            Body::Type(declared) if self.seals(frame.module, declared) => {
-                let definition = self.ty(&declared.body, frame)?;
-                let variances: Vec<Variance> =
-                    self.variances.of(frame.module, declared, self.scope, self.draft.budget)?;
-                let arguments =
-                    frame.variables.iter().map(|(_, node)| *node).zip(variances).collect();
-                let name = QualifiedName {
-                    module: frame.module.name.clone(),
-                    name: declared.name.clone(),
-                    arity: declared.parameters.len(),
-                };
-                self.sealed(name, arguments, definition)
-            }
-            Body::Type(declared) => self.ty(&declared.body, frame),
+            Body::Type(declared) => self.type_body(declared, frame),
             Body::Record(record, refined) => self.record_body(record, &refined, frame),
+        }
+    }
+
+    /// Resolves the definition of a type, and then seals and refines it as the scope says.
+    fn type_body(&mut self, declared: &'a TypeDeclaration, frame: &mut Frame<'a>) -> Result<Ref> {
+        let (module, arity) = (frame.module, declared.parameters.len());
+        let mut body = self.ty(&declared.body, frame)?;
+        let is_opaque = self.seals(module, declared);
+        if is_opaque || (module.seals_nominal && declared.sort == Sort::Nominal) {
+            let variances = self.variances.of(module, declared, self.scope, self.draft.budget)?;
+            let arguments = frame.variables.iter().map(|(_, node)| *node).zip(variances).collect();
+            let name =
+                QualifiedName { module: module.name.clone(), name: declared.name.clone(), arity };
+            let sealed = self.sealed(name, arguments, body)?;
+            body = if is_opaque { sealed } else { self.draft.and(vec![sealed, body])? };
+        }
+        match module.refinements.get(&Key::Type(declared.name.clone(), arity)) {
+            None => Ok(body),
+            Some(test) => {
+                let tested = Uninterpreted::Tested { test: test.clone(), bound: body };
+                self.draft.add(Expr::Uninterpreted(Box::new(tested)))
+            }
         }
     }
 

@@ -22,6 +22,7 @@ use crate::Name;
 use crate::error::{Error, Need, Problem, Result};
 use crate::handle::Type;
 use crate::parcel::Parcel;
+use crate::set::Test;
 use crate::syntax::{Code, Declaration, Item, NameArity, Specifier};
 
 /// One round reports at most this many needs, because each new one is compared with all before it.
@@ -80,6 +81,10 @@ pub struct Module {
     pub unexpanded_macro: Option<Name>,
     /// These are hashes of the module's macros and of their top-level calls.
     pub macro_texts: Vec<u64>,
+    /// A term of one of these types must also pass its test.
+    pub(super) refinements: FxHashMap<Key, Arc<Test>>,
+    /// This says whether each nominal type is an uninterpreted subset of its definition.
+    pub seals_nominal: bool,
 }
 
 impl Module {
@@ -116,20 +121,17 @@ impl Module {
         }
     }
 
-    /// Returns a copy with the declarations that `replace` gives, or `None` if it gives none. The
-    /// copy has its own serial, because its names mean other things.
-    pub(super) fn replacing(
-        &self,
-        replace: impl Fn(&Key, &Declaration) -> Option<Declaration>,
-    ) -> Option<Module> {
-        let mut copy = None;
-        for (key, (declaration, _)) in &self.declared {
-            if let Some(new) = replace(key, declaration) {
-                let copy = copy.get_or_insert_with(|| Module { serial: serial(), ..self.clone() });
-                copy.declared.insert(key.clone(), (Arc::new(new), None));
-            }
-        }
-        copy
+    pub fn declarations(&self) -> impl Iterator<Item = (&Key, &Declaration)> {
+        self.declared.iter().map(|(key, (declaration, _))| (key, &**declaration))
+    }
+
+    pub(super) fn replace(&mut self, key: Key, declaration: Declaration) {
+        self.declared.insert(key, (Arc::new(declaration), None));
+    }
+
+    /// A changed copy needs its own serial, because its names mean other things.
+    pub(super) fn with_new_serial(self) -> Module {
+        Module { serial: serial(), ..self }
     }
 
     /// Records an item that declares no type, record, spec or callback.
@@ -226,7 +228,7 @@ pub struct Env {
     pub serial: u64,
     pub modules: FxHashMap<Name, Arc<Module>>,
     /// This has the declarations of the inputs that name no module.
-    pub nameless: Module,
+    pub nameless: Arc<Module>,
     pub is_sealed: bool,
     /// These are already applied to `modules`. A scope applies them to those of the code path.
     overrides: Overrides,
@@ -235,14 +237,19 @@ pub struct Env {
 impl Env {
     /// Splits each input into modules. Of two with one name the first wins, as on a code path.
     pub fn new<'a>(inputs: impl IntoIterator<Item = &'a [Declaration]>, is_sealed: bool) -> Env {
-        let mut env =
-            Env { serial: serial(), nameless: Module::new([]), is_sealed, ..Env::default() };
+        let mut env = Env {
+            serial: serial(),
+            nameless: Arc::new(Module::new([])),
+            is_sealed,
+            ..Env::default()
+        };
         for input in inputs {
             // A module's forms may start before its name, with an included file's.
             let mut starts: Vec<usize> =
                 (0..input.len()).filter(|at| matches!(input[*at].item, Item::Module(_))).collect();
             let Some(first) = starts.first_mut() else {
-                input.iter().for_each(|declaration| env.nameless.add(declaration.clone()));
+                let nameless = Arc::make_mut(&mut env.nameless);
+                input.iter().for_each(|declaration| nameless.add(declaration.clone()));
                 continue;
             };
             *first = 0;
@@ -281,7 +288,7 @@ impl Env {
         Env {
             serial: serial(),
             modules: modules.collect(),
-            nameless: self.nameless.clone(),
+            nameless: more.changed(&self.nameless).map_or_else(|| self.nameless.clone(), Arc::new),
             is_sealed: self.is_sealed,
             overrides,
         }

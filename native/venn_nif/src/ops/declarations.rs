@@ -90,7 +90,7 @@ fn no_declarations(notation: Notation) -> Error {
 
 /// Decodes a list of sources. Copying declarations is not counted in steps, so this moves the call
 /// to a dirty scheduler.
-fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
+pub(super) fn sources<'a>(list: Beam<'a>) -> Result<Vec<&'a [Declaration]>> {
     require_dirty()?;
     try_map(list.iter(), |source| held::<Source>(source).map(Vec::as_slice))
 }

@@ -9,6 +9,7 @@ pub mod graph;
 pub mod in_place;
 pub mod matching;
 mod mistakes;
+pub mod overrides;
 pub mod query;
 pub mod terms;
 pub mod testing;

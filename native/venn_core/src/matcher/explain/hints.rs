@@ -7,7 +7,7 @@ use super::explainer::{Branch, Explainer};
 use super::report::{Fault, Hints};
 use crate::error::Result;
 use crate::outline::{Definition, Expr, Label, Ref};
-use crate::set::Shape;
+use crate::set::{Shape, Uninterpreted};
 use crate::term::{Kind, Term};
 
 /// A longer list of alternatives would not help in a message, so it is left out.
@@ -28,6 +28,15 @@ impl<'a, T: Term> Explainer<'a, T> {
         }
         hints.has_wrong_kind = got.kind().is_some_and(|kind| !self.takes_kind(expected, kind));
         hints.choices = self.choices(expected)?;
+        // A predicate explains nothing about a term that it was never given.
+        for choice in hints.choices.clone() {
+            if let Expr::Uninterpreted(own) = self.outline.expr(choice)
+                && let Uninterpreted::Tested { bound, .. } = &**own
+                && self.fails(got, *bound)?
+            {
+                hints.choices.clear();
+            }
+        }
         if got.elements().is_none() {
             hints.nearest = self.nearest_in(got, expected)?;
             return Ok(hints);
