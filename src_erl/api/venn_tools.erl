@@ -40,6 +40,15 @@ match(Module, {attribute, _, spec, {Function, _}} = Spec) ->
 -spec diff(term(), term(), map()) -> [venn:change()].
 diff(Old, New, Options) ->
     lists:foreach(fun check_env/1, [Old, New]),
+    Open = [venn_overrides:sealing(Env, nominal, transparent) || Env <- [Old, New]],
+    Sealed = lists:map(fun venn_overrides:with_nominal/1, Open),
+    case lists:member(none, Sealed) of
+        true -> changes(Open, Options);
+        false -> venn_nominal_changes:added(changes(Open, Options), changes(Sealed, Options), Sealed)
+    end.
+
+-spec changes([venn_options:env()], map()) -> [venn:change()].
+changes([Old, New], Options) ->
     Ignored = maps:get(ignore, Options, []),
     Settings = {
         venn_options:steps(Options),
