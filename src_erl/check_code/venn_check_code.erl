@@ -1,7 +1,8 @@
 %% @private
 %% @doc Implements `venn:check_code': runs the checker on each module, in parallel, and collects the findings.
 %%
-%% The command line uses two internal options. `on_progress' is told how many modules are done, and `source_lines' adds
+%% The command line uses internal options. `override' and `on_warning' are as for an env.
+%% `on_progress' is told how many modules are done, and `source_lines' adds
 %% the key `source_line' to each finding whose source is at hand.
 -module(venn_check_code).
 
@@ -20,18 +21,23 @@ check(Units, Sources, Options) ->
     Distinct = venn_unit:distinct(Units),
     Firsts = [Unit || {true, Unit} <- Distinct],
     All = Sources ++ [Source || #{sources := Own} <- Firsts, Source <- Own],
-    {Env, Sealed} = {env(All, Options), venn_input:env_of(All, #{opaque => sealed})},
+    Changes = maps:with([override, on_warning, include_dirs, defines, macros], Options),
+    Env = venn_overrides:sealing(venn_input:changed(env(All, Options), Changes), nominal, transparent),
+    Shared = envs(Env),
     Rules = maps:get(ignore, Options, []),
     Wanted = [Entry || {_, #{module := Module}} = Entry <- Distinct, not venn_ignore:matches(Rules, Module, module)],
     LargestFirst = lists:sort(fun({_, #{size := A}}, {_, #{size := B}}) -> A >= B end, Wanted),
     Check = fun
-        ({true, Unit}) ->
-            unit(Unit, Options#{env => Env, sealed_env => Sealed});
-        ({false, #{sources := Own} = Unit}) ->
-            unit(Unit, Options#{env => env(Own, #{env => Env}), sealed_env => env(Own, #{env => Sealed})})
+        ({true, Unit}) -> unit(Unit, maps:merge(Options, Shared));
+        ({false, #{sources := Own} = Unit}) -> unit(Unit, maps:merge(Options, envs(env(Own, #{env => Env}))))
     end,
     Found = venn_workers:map(Check, LargestFirst, maps:get(on_progress, Options, fun(_, _) -> ok end)),
     merged(lists:sort(fun is_before/2, venn_declared:located(lists:append(Found), Firsts, Options))).
+
+-spec envs(venn_options:env()) -> #{env | sealed_env | nominal_env => venn_options:env()}.
+envs(Env) ->
+    Nominal = [{nominal_env, Sealed} || Sealed <- [venn_overrides:with_nominal(Env)], Sealed =/= none],
+    maps:from_list([{env, Env}, {sealed_env, venn_overrides:sealing(Env, opaque, sealed)} | Nominal]).
 
 -spec env([reference()], map()) -> venn_options:env().
 env(Sources, #{env := Base}) -> venn_options:env_over(Sources, Base);
@@ -59,7 +65,7 @@ facts([], _) ->
     [];
 facts(Forms, Options) ->
     try
-        venn_code:module(Forms, maps:with([env, sealed_env, budget], Options))
+        venn_code:module(Forms, maps:with([env, sealed_env, nominal_env, budget], Options))
     catch
         error:Cause:Stack -> [#{reason => not_checked, item => module, cause => {internal, Cause, Stack}}]
     end.

@@ -15,6 +15,9 @@
 
 %% @doc Returns more keys for the fact. A hint that cannot be found within the budget is left out.
 -spec find(map(), map()) -> map().
+find(#{nominal := _}, _) ->
+    %% The types differ only in name, so no term shows the mistake.
+    #{};
 find(Fact, Options) ->
     Attempt = fun(Find, Found) ->
         try

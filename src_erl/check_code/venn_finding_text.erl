@@ -250,6 +250,10 @@ hints(Fact, Language) ->
             {"hint", io_lib:format("are arguments ~b and ~b swapped?", [First, Second])}
          || #{swapped := {First, Second}} <- [Fact]
         ],
+        [
+            {"note", io_lib:format("the nominal types ~tw/~b and ~tw/~b are incompatible", [A, ArityA, B, ArityB])}
+         || #{nominal := {{_, A, ArityA}, {_, B, ArityB}}} <- [Fact]
+        ],
         [{"note", [integer_to_list(Count), " more places in this function are alike"]} || #{others := Count} <- [Fact]],
         [
             {"note", ["the parse transform ", term(Name, Language), " was not run, and it may change this code"]}

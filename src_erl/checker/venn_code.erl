@@ -23,7 +23,7 @@
 %% This many findings of one function against the same type show a mistake in that type.
 -define(REPEATS, 3).
 
--type options() :: #{env => venn:env(), sealed_env => venn:env(), budget => non_neg_integer(), atom() => term()}.
+-type options() :: #{env | sealed_env | nominal_env => venn:env(), budget => non_neg_integer(), atom() => term()}.
 -type reason() :: bad_result | bad_call | bad_field | bad_match | unreachable_clause | missing_clause | not_checked.
 -type subject() ::
     result
@@ -47,6 +47,7 @@
     expected => venn:handle(),
     arguments => [venn:handle()],
     covered => true,
+    nominal => venn_code_conflicts:conflict(),
     others => pos_integer(),
     example => [term()],
     declared => {spec | callback, mfa()} | {record, atom(), atom()},
@@ -54,6 +55,7 @@
 }.
 
 %% @doc The option `env' must hold the declarations of this module, and `sealed_env' the same with opaque types sealed.
+%% Nominal types are told apart if `nominal_env' has them sealed.
 -spec module([venn_code_syntax:form()], options()) -> [fact()].
 module(Forms, Options) ->
     #module{name = Name} = Module = venn_code_module:read(Forms, Options),
@@ -107,4 +109,7 @@ walk(#{form := {function, Anno, Name, Arity, Clauses}} = Function, Start) ->
     Mode = venn_code_results:mode(Entered),
     Walked = venn_code_clauses:head(Anno, Arguments, Parameters, Clauses, Mode, Entered),
     Checked = venn_code_missing:check(maps:get(form, Function), Walked),
-    {Checked, venn_code_inference:learn({Name, Arity}, Checked)}.
+    #state{facts = Facts, module = Module, budget = Budget} = Checked,
+    Conflicts = venn_code_nominal:check(maps:get(form, Function), Module, Budget),
+    New = [Fact || #{anno := Place} = Fact <- Conflicts, not lists:member(Place, [Own || #{anno := Own} <- Facts])],
+    {Checked#state{facts = New ++ Facts}, venn_code_inference:learn({Name, Arity}, Checked)}.

@@ -14,7 +14,9 @@
     heads :: venn_code_heads:heads(),
     records :: #{atom() => venn_code_records:declaration()},
     %% This is the same scope with its opaque types sealed.
-    sealed :: #{env => venn:env(), module := module()}
+    sealed :: #{env => venn:env(), module := module()},
+    %% This one has its nominal types sealed, if there can be any.
+    nominal :: #{env := venn:env(), module := module()} | none
 }).
 
 %% The state of the walk over one function. `venn_code_state' explains the variables and the store.

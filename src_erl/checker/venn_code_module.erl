@@ -34,6 +34,7 @@ read(Forms, Options) ->
         raising = #{},
         heads = venn_code_heads:read(Forms),
         records = venn_code_records:declarations(attributes(record, Forms), Scope),
+        nominal = hd([Scope#{env => Env} || #{nominal_env := Env} <- [Options]] ++ [none]),
         sealed = maps:merge(Scope, maps:from_list([{env, Env} || #{sealed_env := Env} <- [Options]]))
     },
     %% A NIF replaces its stub, so in such a module a function that raises may well return.

@@ -9,7 +9,7 @@
 %% costs the budget as much as a new one, so that a function's findings do not depend on the functions before it.
 -module(venn_code_types).
 
--export([with_cache/1, budget/2, separate/2, spend/1, within/2]).
+-export([with_cache/1, cached/3, budget/2, separate/2, spend/1, within/2]).
 -export([is_empty/2, disjoint/3, subtype/3, at/3, pattern/4]).
 -export([literal/2, build/1, tuple/1, cons/2, list/1, map/1, function/1, union/1, both/2]).
 -export_type([cache/0, budget/0, form/0]).
