@@ -235,7 +235,6 @@
     path => path(),
     expected => unicode:unicode_binary(),
     got => term(),
-    kind => kind(),
     redacted => true,
     key => term(),
     key_is_type => true,

@@ -87,7 +87,7 @@ return(Call, Result, Options) ->
 
 -spec return([term()], term(), reference(), map()) -> ok | {error, venn:error()}.
 return(Arguments, Result, Spec, Options) ->
-    case fitting(Arguments, Spec) of
+    case venn_redact:guarded(Options, fun() -> fitting(Arguments, Spec) end) of
         [] -> first(list_to_tuple(Arguments), Spec, {arguments, clauses(Spec)}, Options);
         Fitting -> first(Result, Spec, {result, Fitting}, Options)
     end.
@@ -95,8 +95,8 @@ return(Arguments, Result, Spec, Options) ->
 -spec contract(term(), map()) -> {reference(), [term()]}.
 contract({Module, Name, Arguments}, Options) when is_atom(Module), is_atom(Name), length(Arguments) =< 255 ->
     {venn_type:function(contract, {Module, Name, length(Arguments)}, Options), Arguments};
-contract(Other, _) ->
-    venn_error:bad_argument("{Module, Function, Arguments}", Other).
+contract(Other, Options) ->
+    venn_error:bad_argument("{Module, Function, Arguments}", venn_redact:term(Other, Options)).
 
 -spec clauses(reference()) -> [pos_integer()].
 clauses(Spec) -> lists:seq(1, venn_host:call(fun() -> venn_nif:clause_count(Spec) end)).
@@ -114,12 +114,16 @@ first(Term, Handle, Target, Options) ->
 
 -spec explain(term(), reference(), target(), non_neg_integer(), map()) -> [venn:error()].
 explain(Term, Handle, Target, Limit, Options) ->
-    case inspect(Term, Handle, Target, {venn_options:local(Options), Limit}, []) of
+    Report = {venn_options:local(Options), Limit},
+    case venn_redact:guarded(Options, fun() -> inspect(Term, Handle, Target, Report, []) end) of
         true ->
             [];
         {mistakes, Mistakes} ->
             Language = venn_type:language([Handle]),
-            [venn_wording:as_asked(venn_wording:with_language(Language, Mistake), Options) || Mistake <- Mistakes]
+            [
+                venn_wording:as_asked(venn_wording:with_language(Language, Mistake), Options)
+             || Mistake <- venn_redact:mistakes(Mistakes, Handle, Options)
+            ]
     end.
 
 -spec inspect(term(), reference(), target(), report(), [fact()]) -> boolean() | {mistakes, [venn:error()]}.

@@ -79,9 +79,9 @@ message(#{path := _, expected := _} = Mistake, Language) ->
 %%% Mistakes
 
 -spec sentence(map(), language()) -> unicode:unicode_binary().
-sentence(#{path := Path} = Mistake, Language) ->
+sentence(Mistake, Language) ->
     Wording = venn_wording:in(Language, Mistake),
-    Place = path(Path, maps:get(keys, Wording, []), Language),
+    Place = path(steps(Mistake), maps:get(keys, Wording, []), Language),
     unicode:characters_to_binary([Place, mistake(Mistake, Wording, Language), type_name(Wording, Language)]).
 
 -spec mistake(map(), map(), language()) -> unicode:chardata().
@@ -90,7 +90,11 @@ mistake(#{reason := mismatch, cause := _} = Error, #{refused := Why, expected :=
 mistake(#{reason := mismatch, got := Got} = Error, Wording, Language) ->
     [
         ["expected ", cut(map_get(expected, Wording)), expected_details(Wording, Language)],
-        [", got ", venn_print:term(Got, Language), got_details(Got, Wording, Language)],
+        ", got ",
+        case Error of
+            #{redacted := true} -> outline(Got, Wording, Language);
+            #{} -> [venn_print:term(Got, Language), got_details(Got, Wording, Language)]
+        end,
         suggestion(Error, Language)
     ];
 mistake(#{reason := missing_key, shadowed := true} = Error, Wording, Language) ->
@@ -108,6 +112,7 @@ mistake(#{reason := unexpected_key} = Error, Wording, Language) ->
 
 -spec key(map(), map(), language()) -> unicode:chardata().
 key(#{key_is_type := true}, #{key := Type}, _) -> ["a key of type ", cut(Type)];
+key(#{redacted := true, key := {redacted, _} = Key}, _, Language) -> step({redacted_key, Key}, Language);
 key(#{key := Key}, _, Language) -> ["the key ", venn_print:term(Key, Language)].
 
 -spec aside(map()) -> unicode:chardata().
@@ -166,25 +171,26 @@ got_details(Got, #{tagged := _}, _) ->
 got_details(Got, #{wrong_kind := true} = Wording, Language) ->
     case venn_print:term(maps:get(list, Wording, []), Language) of
         <<$", _/binary>> = String -> [", a character of the string ", String];
-        _ -> [", ", kind(Got)]
+        _ -> [", ", kind(venn_redact:placeholder(Got))]
     end;
 got_details(_, #{}, _) ->
     "".
 
--spec kind(term()) -> string().
-kind(Term) when is_atom(Term) -> "an atom";
-kind(Term) when is_integer(Term) -> "an integer";
-kind(Term) when is_float(Term) -> "a float";
-kind(Term) when is_list(Term) -> "a list";
-kind(Term) when is_binary(Term) -> "a binary";
-kind(Term) when is_bitstring(Term) -> "a bitstring";
-kind(Term) when is_tuple(Term) -> "a tuple";
-kind(Term) when is_map(Term) -> "a map";
-kind(Term) when is_function(Term) -> "a fun";
-kind(Term) when is_pid(Term) -> "a pid";
-kind(Term) when is_port(Term) -> "a port";
-kind(Term) when is_reference(Term) -> "a reference";
-kind(_) -> "a native record".
+%% Describes a term that has been redacted.
+-spec outline(venn_redact:placeholder(), map(), language()) -> unicode:chardata().
+outline(Got, #{size := Size} = Wording, Language) ->
+    Tag = [["the tag ", venn_print:term(Own, Language), " and "] || #{tag := Own} <- [Wording]],
+    case Wording of
+        #{record := _} -> [kind(Got), " with ", Tag, count(Size - 1, "field")];
+        #{} -> [kind(Got), " with ", Tag, count(Size, "element")]
+    end;
+outline(Got, _, _) ->
+    kind(Got).
+
+-spec kind(venn_redact:placeholder()) -> unicode:chardata().
+kind({redacted, record}) -> "a native record";
+kind({redacted, Kind}) when Kind =:= atom; Kind =:= integer -> ["an ", atom_to_list(Kind)];
+kind({redacted, Kind}) -> ["a ", atom_to_list(Kind)].
 
 -spec count(non_neg_integer(), string()) -> unicode:chardata().
 count(Count, Noun) -> [integer_to_list(Count), " ", Noun, ["s" || Count =/= 1]].
@@ -198,14 +204,26 @@ suggestion(#{}, _) -> "".
 -spec path(venn:path(), language()) -> unicode:chardata().
 path(Path, Language) -> path(Path, [], Language).
 
--spec path(venn:path(), [{pos_integer(), term()}], language()) -> unicode:chardata().
+-spec path([term()], [{pos_integer(), term()}], language()) -> unicode:chardata().
 path([], _, _) ->
     "";
 path(Path, Keys, Language) ->
     ["at ", lists:join(", ", [step(Step, Language) || Step <- ends(keyed(Path, 1, Keys))]), ": "].
 
+-spec steps(map()) -> [term()].
+steps(#{redacted := true, path := Path}) ->
+    [
+        case Step of
+            {value, {redacted, _} = Key} -> {redacted_key, Key};
+            _ -> Step
+        end
+     || Step <- Path
+    ];
+steps(#{path := Path}) ->
+    Path.
+
 %% The value of a pair in a list is identified by the pair's key.
--spec keyed(venn:path(), pos_integer(), [{pos_integer(), term()}]) -> [term()].
+-spec keyed([term()], pos_integer(), [{pos_integer(), term()}]) -> [term()].
 keyed([{nth, N}, {element, 2} | Path], At, [{At, Key} | Keys]) -> [{pair, N, Key} | keyed(Path, At + 2, Keys)];
 keyed(Path, At, [{Passed, _} | Keys]) when Passed < At -> keyed(Path, At, Keys);
 keyed([Step | Path], At, [_ | _] = Keys) -> [Step | keyed(Path, At + 1, Keys)];
@@ -227,6 +245,7 @@ step({argument, N}, _) -> ["argument ", integer_to_list(N)];
 step({field, Record, Name}, erlang) -> ["field #", venn_print:term(Record, erlang), ".", venn_print:term(Name, erlang)];
 step({field, Record, Name}, lfe) -> ["field ", venn_print:term(Name, lfe), " of ", venn_print:term(Record, lfe)];
 step({value, Key}, Language) -> ["key ", venn_print:term(Key, Language)];
+step({redacted_key, Key}, _) -> ["a key that is ", kind(Key)];
 step({skipped, Count}, _) -> [integer_to_list(Count), " more steps"];
 step(tail, _) -> "the tail";
 step(result, _) -> "the result".

@@ -77,7 +77,7 @@ command("subtype", [A, B], Flags) ->
             {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
     end;
 command("check", [Text, File], Flags) ->
-    Options = maps:with([module], Flags),
+    Options = maps:with([module, redact], Flags),
     Type = handle(Text, Flags),
     Name =
         if

@@ -10,17 +10,32 @@
 %% The layouts are asked for only if there is a mistake.
 -type read() :: {[term()], fun(() -> [venn_layout:layout()])}.
 
-%% @doc Returns a paragraph for each mistake.
--spec mistakes(string(), binary(), venn:handle(), #{language := venn_print:language(), module => module()}) ->
-    [venn_terminal:output()].
+-type options() :: #{language := venn_print:language(), module => module(), redact => boolean()}.
+
+%% @doc Returns a paragraph for each mistake, or with `redact' a line.
+-spec mistakes(string(), binary(), venn:handle(), options()) -> [venn_terminal:output()].
 mistakes(File, Text, Type, #{language := Language} = Options) ->
-    {Terms, Layouts} = venn_error:in_file(File, fun() -> read(Text, venn_text:extension(File), Language) end),
+    Read = fun() -> read(Text, venn_text:extension(File), Language) end,
+    {Terms, Layouts} = venn_error:in_file(File, fun() -> venn_redact:guarded(Options, Read) end),
     Terms =/= [] orelse venn_error:fail(syntax, "there is no term to check", #{file => File}),
+    %% A mistake is located by the keys in its path, so it can be redacted only after that.
+    Find = fun() -> found(Terms, Layouts, Type, maps:remove(redact, Options)) end,
+    case {venn_redact:guarded(Options, Find), Options} of
+        {[], _} ->
+            [];
+        {Mistakes, #{redact := true}} ->
+            [heading(File, Mistake, Language) || Mistake <- venn_redact:mistakes(Mistakes, Type, Options)];
+        {Mistakes, #{}} ->
+            paragraphs(File, Text, Mistakes, Language)
+    end.
+
+-spec found([term()], fun(() -> [venn_layout:layout()]), venn:handle(), options()) -> [venn:error()].
+found(Terms, Layouts, Type, Options) ->
     %% There cannot be many more mistakes than there is text and type.
     Found = [venn:mistakes(Term, Type, Options#{limit => venn_text:max_size()}) || Term <- Terms],
     case lists:append(Found) of
         [] -> [];
-        _ -> paragraphs(File, Text, lists:append(lists:zipwith(fun placed/2, Found, Layouts())), Language)
+        _ -> lists:append(lists:zipwith(fun placed/2, Found, Layouts()))
     end.
 
 %% A type in LFE may well describe a file of Erlang terms, such as `sys.config'.
@@ -64,13 +79,12 @@ paragraphs(File, Text, Mistakes, Language) ->
      || Line <- binary:split(Text, <<"\n">>, [global])
     ]),
     [
-        [
-            venn:format_error(Mistake#{file => File}, #{language => Language}),
-            "\n",
-            excerpt(Line, Column, element(Line, Lines))
-        ]
+        [heading(File, Mistake, Language), excerpt(Line, Column, element(Line, Lines))]
      || #{line := Line, column := Column} = Mistake <- Mistakes
     ].
+
+-spec heading(string(), venn:error(), venn_print:language()) -> venn_terminal:output().
+heading(File, Mistake, Language) -> [venn:format_error(Mistake#{file => File}, #{language => Language}), "\n"].
 
 -spec excerpt(pos_integer(), pos_integer(), binary()) -> venn_terminal:output().
 excerpt(Line, Column, Characters) ->

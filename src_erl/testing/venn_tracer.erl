@@ -287,8 +287,9 @@ examined({Process, {Module, Name, Arguments} = Call, Result}, #tracer{findings =
             {Order, First, #{count := Count} = Finding} = map_get({Function, Path}, Findings),
             Tracer#tracer{findings = Findings#{{Function, Path} := {Order, First, Finding#{count := Count + 1}}}};
         {ok, {error, #{path := Path} = Mistake}} when map_size(Findings) < ?MAX_FINDINGS ->
-            Error = venn_violation:in_call(Mistake, Call, Scope),
-            Finding = #{mfa => Function, arguments => Arguments, result => Result, error => Error, count => 1},
+            #{arguments := KeptArguments} = Error = venn_violation:in_call(Mistake, Call, Scope),
+            KeptResult = venn_redact:term(Result, Scope),
+            Finding = #{mfa => Function, arguments => KeptArguments, result => KeptResult, error => Error, count => 1},
             Order = erlang:unique_integer([monotonic]),
             Tracer#tracer{findings = Findings#{{Function, Path} => {Order, Process, Finding}}};
         _ ->

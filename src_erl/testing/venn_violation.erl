@@ -8,9 +8,14 @@
 -spec in_call(venn:error(), venn:call(), map()) -> venn:error().
 in_call(Error, {Module, Name, Arguments}, Scope) ->
     Function = {Module, Name, length(Arguments)},
-    Shown = lists:join(", ", lists:map(fun venn_error:show/1, Arguments)),
-    Message = [venn_error:show(Module), ":", venn_error:show(Name), "(", Shown, "): ", venn:format_error(Error)],
-    Details = Error#{mfa => Function, arguments => Arguments, message => unicode:characters_to_binary(Message)},
+    Shown =
+        case Scope of
+            #{redact := true} -> ["/", integer_to_list(length(Arguments))];
+            #{} -> ["(", lists:join(", ", lists:map(fun venn_error:show/1, Arguments)), ")"]
+        end,
+    Kept = [venn_redact:term(Argument, Scope) || Argument <- Arguments],
+    Message = [venn_error:show(Module), ":", venn_error:show(Name), Shown, ": ", venn:format_error(Error)],
+    Details = Error#{mfa => Function, arguments => Kept, message => unicode:characters_to_binary(Message)},
     maps:merge(Details, place(Function, Scope)).
 
 -spec place(mfa(), map()) -> #{file => string(), line => pos_integer()}.

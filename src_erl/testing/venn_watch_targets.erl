@@ -27,7 +27,7 @@ watched(Targets, Options, Owner) when length(Targets) >= 0 ->
     end,
     {OfAnyType, Others} = lists:partition(fun(Rule) -> lists:member(Rule, OfTypes ++ ForAllModules) end, Rules),
     Settings = #{
-        scope => Scope,
+        scope => maps:merge(Scope, maps:with([redact], Options)),
         calls => hd([local || IsLocal] ++ [global]),
         gaps => #{
             unreadable => lists:usort([Module || {{Module, _, _}, unreadable} <- Contracts]),
