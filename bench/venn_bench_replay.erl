@@ -8,17 +8,19 @@
 -export([checker/0, profile/1, quick/0]).
 
 -define(ROUNDS, 3).
+%% With all of OTP's main applications, a run takes more than eight minutes.
+-define(APPS, [kernel, stdlib]).
 
 %% The checker gives a query eight times the budget whenever it runs out, up to about this.
 -define(GROWTH, 8).
 -define(MOST_BUDGET, 100000000).
 
 checker() ->
-    Recording = venn_bench_recording:of_apps(venn_bench:apps()),
-    Side = fun(Name) -> fun() -> map_get(all, replay(Name, venn_bench:apps(), Recording, together)) end end,
+    Recording = venn_bench_recording:of_apps(?APPS),
+    Side = fun(Name) -> fun() -> map_get(all, replay(Name, ?APPS, Recording, together)) end end,
     Times = list_to_tuple(venn_bench:in_turns([Side(venn), Side(erl_types)], ?ROUNDS)),
     Count = lists:sum(maps:values(counts(Recording))),
-    venn_bench:faster(io_lib:format("the checker's ~b operations on OTP", [Count]), Times, 1, 3).
+    venn_bench:faster(io_lib:format("the checker's ~b operations on kernel and stdlib", [Count]), Times, 1, 3).
 
 %% Prints the time of each kind of operation, for these applications. Reading the clock adds to every figure.
 profile(Names) ->
