@@ -102,6 +102,32 @@ a_wrong_refinement_is_an_error(_) ->
     Options = #{env => ok(Refine(#{{calendar, month, 0} => fun(_) -> yes end}))},
     ?assertError({venn, #{reason := bad_return}}, venn:member(1, "calendar:month()", Options)).
 
+a_built_in_type_cannot_be_refined(_) ->
+    Refine = fun(Name) -> venn:env([], #{refine => #{{erlang, Name, 0} => fun(_) -> false end}}) end,
+    {error, #{reason := bad_option} = Error} = Refine(binary),
+    venn_test:says(Error, "the built-in type binary/0 cannot be refined"),
+    ?assertNot(venn:member({0, 0, 0}, "erlang:timestamp()", #{env => ok(Refine(timestamp))})).
+
+a_refined_member_of_a_union_is_named(_) ->
+    Options = scope(["-module(m). -type even() :: integer()."], #{refine => #{{m, even, 0} => fun is_even/1}}),
+    ?assertEqual(
+        <<"expected m:even() | undefined, where m:even/0 must also pass its predicate, got 1">>,
+        venn:format_error(element(2, venn:check(1, "m:even() | undefined", Options)))
+    ).
+
+is_even(N) -> N rem 2 =:= 0.
+
+a_diff_gives_only_examples_that_hold_with_the_refinements(_) ->
+    Module =
+        "-module(m). -export([f/1]). -export_type([t/0]). -type t() :: integer(). "
+        "-spec f(t()) -> ok. f(_) -> ok.",
+    Diff = fun(Predicate) ->
+        [Old, New] = [map_get(env, scope([Module], #{refine => Own})) || Own <- [#{}, #{{m, t, 0} => Predicate}]],
+        [{maps:get(example, Change, none), maps:is_key(why, Change)} || Change <- ok(venn:diff(Old, New))]
+    end,
+    ?assertEqual([{none, true}, {none, true}], Diff(fun is_even/1)),
+    ?assertEqual([{[0], false}, {0, false}], Diff(fun(N) -> N > 0 end)).
+
 %%% Nominal types
 
 %% Releases before OTP 28 cannot parse `-nominal', so the text has `-opaque' in its place.

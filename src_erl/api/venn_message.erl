@@ -152,13 +152,16 @@ expected_details(#{record := {Name, Fields}}, Language) ->
     [expected_details(#{record => {Name, length(Fields)}}, Language), [[" (", Names, ")"] || Fields =/= []]];
 expected_details(#{tagged := Tagged}, _) ->
     [[", which with this tag is ", Tagged] || Tagged =/= <<>>];
-expected_details(#{choices := <<"(satisfies ", _/binary>> = Choices}, _) ->
-    case binary:match(Choices, <<" | ">>) of
-        nomatch -> ", which must also pass its predicate";
-        _ -> [", which is ", Choices]
-    end;
 expected_details(#{choices := Choices}, _) ->
-    [[", which is ", Choices] || Choices =/= <<>>];
+    %% A refined type expands to its predicate, which has the name of that type.
+    Refined = re:run(Choices, "\\(satisfies ([^ )]+:[^ )]+/[0-9]+)\\)", [global, {capture, [1], binary}]),
+    IsUnion = binary:match(Choices, [<<" | ">>, <<"(UNION ">>]) =/= nomatch,
+    case {Choices, Refined} of
+        {<<"(satisfies ", _/binary>>, _} when not IsUnion -> ", which must also pass its predicate";
+        {_, {match, [Name]}} -> [", where ", Name, " must also pass its predicate"];
+        {_, {match, Names}} -> [", where ", lists:join(" and ", Names), " must also pass their predicates"];
+        {_, nomatch} -> [[", which is ", Choices] || Choices =/= <<>>]
+    end;
 expected_details(#{}, _) ->
     "".
 

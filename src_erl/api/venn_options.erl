@@ -6,10 +6,15 @@
 -module(venn_options).
 
 -export([check/2, allowed/1, new_env/2, scope/2, query_scope/1, local/1, callbacks/2, steps/1, settings/1]).
--export([env_over/2, with_declarations/2, is_list_of/2]).
+-export([env_over/2, with_declarations/2, as_refined/1, is_refined/1, is_list_of/2]).
 -export_type([function_name/0, env/0]).
 
--record(venn_env, {declarations :: reference(), predicates :: map(), extensions :: map()}).
+-record(venn_env, {
+    declarations :: reference(),
+    predicates :: map(),
+    extensions :: map(),
+    is_refined = false :: boolean()
+}).
 
 -define(IS_ENV(Env),
     is_reference(Env#venn_env.declarations),
@@ -227,6 +232,12 @@ new_env(Declarations, Options) ->
 
 -spec with_declarations(reference(), env()) -> env().
 with_declarations(Declarations, Env) -> Env#venn_env{declarations = Declarations}.
+
+-spec as_refined(env()) -> env().
+as_refined(Env) -> Env#venn_env{is_refined = true}.
+
+-spec is_refined(env()) -> boolean().
+is_refined(Env) -> Env#venn_env.is_refined.
 
 %% @doc Returns an env in which the modules of `Sources' come before those of `Base'. The declarations that name no
 %% module are those of `Sources' if it has any, and otherwise those of `Base'.

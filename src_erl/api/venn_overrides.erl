@@ -31,8 +31,20 @@ unused({Named, What, File, Line, Column}) ->
 refined(Env, Refinements) when map_size(Refinements) =:= 0 ->
     Env;
 refined(Env, Refinements) ->
+    lists:foreach(fun check_declared/1, maps:keys(Refinements)),
     Tests = [{Type, venn_specifier:refinement(Type, Fun)} || {Type, Fun} <- maps:to_list(Refinements)],
-    derived(fun(Scope) -> venn_nif:refined(Tests, Scope) end, Env).
+    venn_options:as_refined(derived(fun(Scope) -> venn_nif:refined(Tests, Scope) end, Env)).
+
+%% The module `erlang' declares the built-in types for its documentation, but their names do not refer to it.
+-spec check_declared(mfa()) -> ok.
+check_declared({Module, Name, Arity} = Type) ->
+    case Module =:= erlang andalso erl_internal:is_type(Name, Arity) of
+        true ->
+            Message = io_lib:format("the built-in type ~tw/~b cannot be refined; declare a name for it", [Name, Arity]),
+            venn_error:fail(bad_option, Message, #{option => refine, value => Type});
+        false ->
+            ok
+    end.
 
 -spec sealing(env(), opaque | nominal, sealed | transparent) -> env().
 sealing(Env, Sort, Mode) -> derived(fun(Scope) -> venn_nif:sealing(Sort, Mode =:= sealed, Scope) end, Env).

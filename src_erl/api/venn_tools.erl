@@ -42,9 +42,10 @@ diff(Old, New, Options) ->
     lists:foreach(fun check_env/1, [Old, New]),
     Open = [venn_overrides:sealing(Env, nominal, transparent) || Env <- [Old, New]],
     Sealed = lists:map(fun venn_overrides:with_nominal/1, Open),
+    Changes = venn_refined_examples:verified(changes(Open, Options), Open),
     case lists:member(none, Sealed) of
-        true -> changes(Open, Options);
-        false -> venn_nominal_changes:added(changes(Open, Options), changes(Sealed, Options), Sealed)
+        true -> Changes;
+        false -> venn_nominal_changes:added(Changes, changes(Sealed, Options), Sealed)
     end.
 
 -spec changes([venn_options:env()], map()) -> [venn:change()].
