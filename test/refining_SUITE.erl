@@ -134,7 +134,7 @@ a_diff_gives_only_examples_that_hold_with_the_refinements(_) ->
 module(Text) ->
     Header =
         "-module(m). -compile(export_all). -opaque kg() :: integer(). -opaque lb() :: integer(). "
-        "-opaque cargo() :: kg(). -type weight() :: kg(). ",
+        "-opaque cargo() :: kg(). -type weight() :: kg(). -opaque crate(T) :: {crate, T}. ",
     {ok, Tokens, _} = erl_scan:string(Header ++ Text),
     [{abstract, forms(Tokens)}].
 
@@ -167,6 +167,8 @@ diff_follows_the_rules_for_nominal_types(_) ->
             {"(a) -> {ok, [weight()]}", "(a) -> {ok, [lb()]}", true},
             {"(#{w := cargo()}) -> ok", "(#{w := lb()}) -> ok", true},
             {"(fun((kg()) -> a)) -> ok", "(fun((lb()) -> a)) -> ok", true},
+            {"(crate(kg())) -> ok", "(crate(lb())) -> ok", true},
+            {"(crate(kg())) -> ok", "(crate(integer())) -> ok", false},
             {"(kg() | lb()) -> ok", "(kg()) -> ok", true},
             {"(a) -> kg()", "(a) -> kg() | lb()", true},
             {"(kg()) -> ok", "(kg() | lb()) -> ok", false},
@@ -190,6 +192,8 @@ check_code_follows_the_rules_for_nominal_types(_) ->
             {"-spec f(weight()) -> #box{}. f(W) -> #box{w = W}.", [bad_field]},
             {"f() -> case weigh() of {ok, W} -> lbs(W); error -> ok end.", [bad_call]},
             {"f(#box{w = W}) -> Same = W, kgs(Same).", [bad_call]},
+            {"-spec f(crate(kg())) -> crate(lb()). f(C) -> C.", [bad_result]},
+            {"-spec f(crate(cargo())) -> crate(kg()). f(C) -> C.", []},
             {"-spec f(cargo()) -> ok. f(W) -> kgs(W).", []},
             {"-spec f(integer()) -> kg(). f(W) -> lbs(W), lbs(1), W.", []},
             {"-spec f(kg()) -> ok. f(W) -> lbs(W * 2).", []},

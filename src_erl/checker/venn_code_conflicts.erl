@@ -60,8 +60,13 @@ walk(Given, Wanted, {Mode, _, Left} = Walk) ->
     end.
 
 -spec compare(alternative(), alternative(), walk()) -> [conflict()].
+compare(Same, Same, _) ->
+    [];
+compare({{nominal, Name, Given}, _}, {{nominal, Name, Wanted}, _}, Walk) ->
+    %% One name may have other arguments, or another definition in another version.
+    walk(Given, Wanted, deeper(Walk));
 compare({{nominal, A, OfA}, _}, {{nominal, B, OfB}, _}, _) ->
-    [{A, B} || A =/= B, not is_derived(OfA, B, ?DEPTH), not is_derived(OfB, A, ?DEPTH)];
+    [{A, B} || not is_derived(OfA, B, ?DEPTH), not is_derived(OfB, A, ?DEPTH)];
 compare({{nominal, _, Definition}, _}, {structural, Wanted}, Walk) ->
     walk(Definition, Wanted, deeper(Walk));
 compare({structural, Given}, {{nominal, _, Definition}, _}, Walk) ->
