@@ -179,6 +179,15 @@ diff_follows_the_rules_for_nominal_types(_) ->
         ]
     ].
 
+%% Comparing every pair of alternatives at each level would reach the limit on pairs before the second argument.
+a_conflict_is_found_beside_a_large_recursive_type(_) ->
+    Tree = fun(Name) ->
+        Nodes = [io_lib:format("{n~b, kg(), ~s(), ~s()}", [N, Name, Name]) || N <- lists:seq(1, 12)],
+        ["-type ", Name, "() :: leaf | ", lists:join(" | ", Nodes), ". "]
+    end,
+    Code = [Tree("a"), Tree("b"), "-spec f({a(), kg()}) -> {b(), lb()}. f(Pair) -> Pair."],
+    ?assertMatch([#{reason := bad_result}], ok(venn:check_code(module(lists:flatten(Code))))).
+
 check_code_follows_the_rules_for_nominal_types(_) ->
     Header =
         "-record(box, {w :: lb()}). -spec lbs(lb()) -> ok. lbs(_) -> ok. -spec kgs(kg()) -> ok. kgs(_) -> ok. "

@@ -6,8 +6,8 @@
 %% were written. Each is in a scope that seals nominal types, where expanding one leaves its own name in the result.
 -module(venn_code_conflicts).
 
--export([written/2, conflict/3, parts/2]).
--export_type([written/0, conflict/0]).
+-export([written/2, conflict/3, alternatives/1, parts/2]).
+-export_type([written/0, conflict/0, alternative/0]).
 
 %% The walk goes this many constructors deep, which also ends it on recursive types.
 -define(DEPTH, 6).
@@ -33,12 +33,12 @@ conflict(Given, Wanted, Mode) ->
     atomics:put(Left, 1, ?PAIRS),
     lists:sublist(walk(Given, Wanted, {Mode, ?DEPTH, Left}), 1).
 
-%% @doc Returns the elements of the one alternative of a type that is a tuple of this size, with this tag if it has one.
--spec parts(written(), {Tag :: tuple(), arity()}) -> [written()] | none.
-parts(Type, {Tag, Size}) ->
+%% @doc Returns the elements of the one alternative that is a tuple of this size, with this tag if it has one.
+-spec parts([alternative()], {Tag :: tuple(), arity()}) -> [written()] | none.
+parts(Alternatives, {Tag, Size}) ->
     Any = {type, 0, any, []},
     Pattern = {{type, 0, tuple, [Tag | lists:duplicate(Size - 1, Any)]}, #{}},
-    case [Own || {_, Written} = Own <- alternatives(Type, []), overlap(Written, Pattern)] of
+    case [Own || {_, Written} = Own <- Alternatives, overlap(Written, Pattern)] of
         [{structural, {{type, _, tuple, Elements}, Scope}}] when is_list(Elements) -> [{E, Scope} || E <- Elements];
         _ -> none
     end.
@@ -46,22 +46,38 @@ parts(Type, {Tag, Size}) ->
 -spec walk(written(), written(), walk()) -> [conflict()].
 walk(_, _, {_, 0, _}) ->
     [];
-walk(Given, Wanted, {Mode, _, Left} = Walk) ->
-    Others = alternatives(Wanted, []),
-    Each = [
-        [compare(Own, Other, Walk) || {_, B} = Other <- Others, atomics:sub_get(Left, 1, 1) > 0, overlap(A, B)]
-     || {_, A} = Own <- alternatives(Given, [])
-    ],
-    %% An alternative conflicts if every alternative that could take its terms does.
-    {Refused, Taken} = lists:partition(fun(Found) -> not lists:member([], Found) end, [Own || [_ | _] = Own <- Each]),
-    case atomics:get(Left, 1) > 0 andalso (Mode =:= some orelse Taken =:= []) of
-        true -> lists:append(lists:append(Refused));
+walk(Same, Same, _) ->
+    [];
+walk(Given, Wanted, {_, _, Left} = Walk) ->
+    case atomics:get(Left, 1) > 0 of
+        true -> each(alternatives(Given), alternatives(Wanted), Walk, []);
         false -> []
     end.
 
+%% One alternative settles the answer: with `some' if it conflicts, and with `every' if it is accepted.
+-spec each([alternative()], [alternative()], walk(), [conflict()]) -> [conflict()].
+each([], _, _, Found) ->
+    Found;
+each([Own | Rest], Others, {Mode, _, _} = Walk, Found) ->
+    case {Mode, lists:member(Own, Others) orelse against(Own, Others, Walk, [])} of
+        {every, true} -> [];
+        {some, true} -> each(Rest, Others, Walk, Found);
+        {some, [_ | _] = Conflicts} -> Conflicts;
+        {_, Conflicts} -> each(Rest, Others, Walk, Found ++ Conflicts)
+    end.
+
+%% Returns `true' if one of the other alternatives accepts this one, and otherwise the conflicts with those it overlaps.
+-spec against(alternative(), [alternative()], walk(), [conflict()]) -> true | [conflict()].
+against(_, [], _, Found) ->
+    Found;
+against({_, A} = Own, [{_, B} = Other | Rest], {_, _, Left} = Walk, Found) ->
+    case atomics:sub_get(Left, 1, 1) > 0 andalso (overlap(A, B) andalso compare(Own, Other, Walk)) of
+        [] -> true;
+        [_ | _] = Conflicts -> against(Own, Rest, Walk, Found ++ Conflicts);
+        false -> atomics:get(Left, 1) =< 0 orelse against(Own, Rest, Walk, Found)
+    end.
+
 -spec compare(alternative(), alternative(), walk()) -> [conflict()].
-compare(Same, Same, _) ->
-    [];
 compare({{nominal, Name, Given}, _}, {{nominal, Name, Wanted}, _}, Walk) ->
     %% One name may have other arguments, or another definition in another version.
     walk(Given, Wanted, deeper(Walk));
@@ -112,7 +128,11 @@ is_derived(Definition, Base, Depth) ->
     end,
     lists:any(IsBase, alternatives(Definition, [])).
 
-%% Opens unions and every name that is not nominal. `Open' has the names that are being opened.
+%% @doc Opens unions and every name that is not nominal.
+-spec alternatives(written()) -> [alternative()].
+alternatives(Type) -> alternatives(Type, []).
+
+%% `Open' has the names that are being opened.
 -spec alternatives(written(), [tuple()]) -> [alternative()].
 alternatives({{type, _, union, Members}, Scope}, Open) ->
     lists:flatmap(fun(Member) -> alternatives({Member, Scope}, Open) end, Members);
@@ -147,6 +167,10 @@ name(_, _) ->
     none.
 
 -spec overlap(written(), written()) -> boolean().
+overlap({{type, _, tuple, As}, _}, {{type, _, tuple, Bs}, _}) when length(As) =/= length(Bs) ->
+    false;
+overlap({{type, _, tuple, [{atom, _, A} | _]}, _}, {{type, _, tuple, [{atom, _, B} | _]}, _}) when A =/= B ->
+    false;
 overlap({A, OfA}, {B, OfB}) ->
     case [venn:parse({abstract, Form}, Scope) || {Form, Scope} <- [{A, OfA}, {B, OfB}]] of
         [{ok, First}, {ok, Second}] -> venn:disjoint(First, Second) =/= true;

@@ -101,11 +101,12 @@ compared(_, ?ANY, _, _, _) ->
     [];
 compared(Expr, Wanted, Fact, Variables, #walk{scope = Scope} = Walk) ->
     Given = type(Expr, Variables, Walk),
+    Compare = fun() -> venn_code_conflicts:conflict({Given, Scope}, {Wanted, Scope}, every) end,
     [
         Fact#{nominal => Conflict, actual => handle(Given, Walk), expected => handle(Wanted, Walk)}
      || Given =/= ?ANY,
         Given =/= Wanted,
-        Conflict <- venn_code_conflicts:conflict({Given, Scope}, {Wanted, Scope}, every)
+        Conflict <- venn_code_types:cached({conflict, Given, Wanted}, Compare, Walk#walk.budget)
     ].
 
 -spec handle(form(), #walk{}) -> venn:handle().
@@ -144,7 +145,9 @@ bind({var, _, Name}, Type, Variables, _) when Name =/= '_' ->
 bind({match, _, Left, Right}, Type, Variables, Walk) ->
     bind(Left, Type, bind(Right, Type, Variables, Walk), Walk);
 bind({tuple, _, [First | _] = Patterns} = Pattern, Type, Variables, #walk{scope = Scope} = Walk) when Type =/= ?ANY ->
-    case venn_code_conflicts:parts({Type, Scope}, {tag(First), length(Patterns)}) of
+    Open = fun() -> venn_code_conflicts:alternatives({Type, Scope}) end,
+    Alternatives = venn_code_types:cached({alternatives, Type}, Open, Walk#walk.budget),
+    case venn_code_conflicts:parts(Alternatives, {tag(First), length(Patterns)}) of
         none -> bind(Pattern, ?ANY, Variables, Walk);
         Parts -> lists:foldl(fun({P, {T, _}}, Own) -> bind(P, T, Own, Walk) end, Variables, lists:zip(Patterns, Parts))
     end;
