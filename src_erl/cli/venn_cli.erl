@@ -50,19 +50,41 @@ command({_, #{version := _}}, _) ->
 command({[Name | Operands], Flags}, Apps) ->
     lists:foreach(fun add_path/1, lists:reverse(maps:get(pa, Flags, []))),
     venn_code_path:prefer(maps:get(pa, Flags, [])),
-    {Status, Output} = command(Name, Operands, Flags#{project => Apps}),
+    {Status, Output} = command(Name, Operands, with_env(Name, Flags#{project => Apps})),
     case Flags of
         #{output := File} when File =/= "-" -> venn_terminal:write_file(File, Output);
         #{} -> venn_terminal:print(Output)
     end,
     Status.
 
+%% The commands that read modules make their own envs, and apply the overrides to those.
+-spec with_env(string(), map()) -> map().
+with_env(Name, Flags) when
+    Name =:= "subtype"; Name =:= "check"; Name =:= "show"; Name =:= "sample"; Name =:= "convert"
+->
+    case overrides(Flags) of
+        [] -> Flags;
+        Inputs -> Flags#{env => env([], Inputs, Flags)}
+    end;
+with_env(_, Flags) ->
+    Flags.
+
+%% Only rebar3 puts a project in scope for these commands, so only there does the project's list apply.
+-spec overrides(map()) -> [venn:input()].
+overrides(#{project := []} = Flags) -> [{file, File} || File <- lists:uniq(maps:get(override, Flags, []))];
+overrides(Flags) -> venn_project_overrides:inputs(".", maps:get(override, Flags, [])).
+
+-spec env([venn:input()], [venn:input()], map()) -> venn:env().
+env(Inputs, Overrides, Flags) ->
+    Reading = venn_project_overrides:reading(".", venn_cli_modules:source_options(Flags)),
+    venn_input:changed(value(venn:env(Inputs)), Reading#{override => Overrides}).
+
 -spec add_path(string()) -> true.
 add_path(Dir) -> code:add_patha(Dir) =:= true orelse venn_text:file_error(Dir, enoent).
 
 -spec command(string(), [string()], map()) -> {status(), venn_terminal:output()}.
 command("subtype", [A, B], Flags) ->
-    Options = maps:with([module, budget], Flags),
+    Options = maps:with([env, module, budget], Flags),
     [First, Second] = [handle(Text, Flags) || Text <- [A, B]],
     case venn:subtype(First, Second, Options) of
         true ->
@@ -77,7 +99,7 @@ command("subtype", [A, B], Flags) ->
             {?UNKNOWN, [{yellow, "unknown"}, "\n"]}
     end;
 command("check", [Text, File], Flags) ->
-    Options = maps:with([module, redact], Flags),
+    Options = maps:with([env, module, redact], Flags),
     Type = handle(Text, Flags),
     Name =
         if
@@ -90,12 +112,12 @@ command("check", [Text, File], Flags) ->
         Mistakes -> {?NO, Mistakes}
     end;
 command("show", [Text], Flags) ->
-    Options = maps:with([module], Flags),
+    Options = maps:with([env, module], Flags),
     Type = handle(Text, Flags),
     Shown = venn:format(Type, Options#{expand => maps:get(depth, Flags, 1), language => language(Flags)}),
     {?YES, [Shown, "\n", venn_cli_report:example(venn:example(Type), language(Flags))]};
 command("sample", [Text], Flags) ->
-    case venn:sample(type(Text, erlang, Flags), maps:with([module, count, size, seed], Flags)) of
+    case venn:sample(type(Text, erlang, Flags), maps:with([env, module, count, size, seed], Flags)) of
         [] when not is_map_key(count, Flags); map_get(count, Flags) > 0 -> {?NO, "it has no terms\n"};
         Terms -> {?YES, venn_cli_report:terms(Terms, language(Flags))}
     end;
@@ -113,7 +135,7 @@ command("search", [Text], #{project := Project} = Flags) ->
      || Dir <- maps:get(pa, Flags, []), File <- filelib:wildcard(filename:join(Dir, "*.beam"))
     ],
     Search = fun() ->
-        Env = value(venn:env([Beam || Beam <- Beams, element(1, venn:env([Beam])) =:= ok])),
+        Env = env([Beam || Beam <- Beams, element(1, venn:env([Beam])) =:= ok], overrides(Flags), Flags),
         value(venn:search(Query, maps:merge(maps:with([module, limit], Flags), #{apps => Apps, env => Env})))
     end,
     case venn_terminal:with_progress("reading specs", Search) of
@@ -171,7 +193,7 @@ contents(File) -> venn_text:read_file(File).
 
 %% This avoids `venn:type', whose errors may advise an option that has no flag.
 -spec handle(string(), map()) -> venn:handle().
-handle(Text, Flags) -> venn_type:handle(type(Text, erlang, Flags), maps:with([module], Flags)).
+handle(Text, Flags) -> venn_type:handle(type(Text, erlang, Flags), maps:with([env, module], Flags)).
 
 -spec type(string(), venn:notation(), map()) -> venn:type().
 type("-", Default, Flags) -> as_written(contents("-"), Default, Flags);
@@ -201,7 +223,7 @@ written(Text, Notation) ->
 
 -spec convert(string(), venn:notation(), map()) -> unicode:chardata().
 convert(Subject, To, Flags) ->
-    Options = maps:with([module, lossy], Flags),
+    Options = maps:with([env, module, lossy], Flags),
     Result =
         case subject(Subject, Flags) of
             {type, Type} ->

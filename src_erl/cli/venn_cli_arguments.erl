@@ -17,7 +17,7 @@
     "check-code" => {["DIR"], [macros, ignore, format, build, budget, strict]},
     "port" => {[], []}
 }).
--define(COMMON_FLAGS, [pa, include_dirs, defines, output]).
+-define(COMMON_FLAGS, [pa, include_dirs, defines, output, override]).
 
 -define(FLAGS, #{
     "-pa" => pa,
@@ -37,7 +37,8 @@
     "--against" => against,
     "--ignore" => ignore,
     "--format" => format,
-    "--app" => app
+    "--app" => app,
+    "--override" => override
 }).
 
 -spec help() -> string().
@@ -62,6 +63,8 @@ help() ->
     "  --lossy           convert with standard spellings only, widening as needed\n"
     "  --expand-macros   for convert, diff, lint, check-code: expand LFE's macros, which runs the sources' code\n"
     "  --module NAME     have this module's own types and records in scope\n"
+    "  --override FILE   replace the types, records and specs that FILE declares, in the module that it\n"
+    "                    names. It may be repeated, and adds to {venn, [{override, Files}]} in rebar.config\n"
     "  --budget STEPS    for subtype, diff and check-code: the work to do before answering unknown\n"
     "  --redact          for check: show no value from the file, and no source line\n"
     "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
@@ -131,6 +134,8 @@ check(Command, Operands, Flags) ->
             usage(["usage: venn ", lists:join(" ", [Command | Expected])]);
         #{Command := _} when Command =:= "convert", not is_map_key(to, Flags) ->
             usage("convert needs --to NOTATION");
+        #{Command := _} when Command =:= "port", is_map_key(override, Flags) ->
+            usage("port does not take --override");
         #{Command := {_, Own}} ->
             length([Operand || "-" = Operand <- Operands]) < 2 orelse
                 usage("only one operand can be standard input"),
@@ -173,7 +178,9 @@ words([Word | Rest], Words, Flags) ->
     end.
 
 -spec set(atom(), string(), map()) -> map().
-set(Name, Text, Flags) when Name =:= pa; Name =:= include_dirs; Name =:= defines; Name =:= app; Name =:= ignore ->
+set(Name, Text, Flags) when
+    Name =:= pa; Name =:= include_dirs; Name =:= defines; Name =:= app; Name =:= ignore; Name =:= override
+->
     Flags#{Name => maps:get(Name, Flags, []) ++ [value(Name, Text)]};
 set(Name, Text, Flags) ->
     Flags#{Name => value(Name, Text)}.

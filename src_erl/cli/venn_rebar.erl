@@ -12,7 +12,7 @@ init(State) ->
     %% rebar3 refuses a flag that is not listed here. It takes -pa for -p with the value "a".
     Valued = [
         {Name, undefined, atom_to_list(Name), string, ""}
-     || Name <- [from, to, module, budget, limit, app, depth, count, size, seed, against, ignore, format]
+     || Name <- [from, to, module, budget, limit, app, depth, count, size, seed, against, ignore, format, override]
     ],
     Short = [
         {pa, $p, undefined, string, ""},
@@ -22,7 +22,7 @@ init(State) ->
     ],
     Switches = [
         {Name, undefined, atom_to_list(Name), undefined, ""}
-     || Name <- ['expand-macros', lossy, build, strict]
+     || Name <- ['expand-macros', lossy, build, strict, redact]
     ],
     Provider = rebar(providers, create, [
         [

@@ -5,17 +5,21 @@
 %% types. Each environment holds the modules of its own dependencies that the project's declarations lead to.
 -module(venn_build_env).
 
--export([read/2, ignoring_deps/2]).
+-export([read/2, read/3, ignoring_deps/2, mentioned/2]).
 -export_type([side/0]).
 
 -type side() :: #{env := venn_options:env(), sources := [reference()], own := [module()], from_deps := [module()]}.
 
 %% @doc Returns the environment and its sources, and names the modules that it holds, by origin.
 -spec read(venn_build:built(), venn:env_options()) -> side().
-read(#{apps := Apps, deps := Deps, shown := Shown}, Options) ->
+read(Built, Options) -> read(Built, [], Options).
+
+%% @doc As {@link read/2}, but it also holds the dependencies' modules that are in `Wanted'.
+-spec read(venn_build:built(), [module()], venn:env_options()) -> side().
+read(#{apps := Apps, deps := Deps, shown := Shown}, Wanted, Options) ->
     Own = beams([Ebin || #{ebin := Ebin} <- Apps]),
     Modules = read_all(Own, Shown),
-    Used = used(Modules, maps:without(maps:keys(Own), beams(Deps)), Shown),
+    Used = used(mentioned(Modules, Wanted), maps:without(maps:keys(Own), beams(Deps)), Shown),
     Sources = lists:flatmap(fun(Forms) -> venn_input:sources({abstract, Forms}, Options) end, Modules ++ Used),
     #{env => venn_input:env_of(Sources, Options), sources => Sources, own => names(Modules), from_deps => names(Used)}.
 
@@ -33,14 +37,15 @@ beams(Dirs) ->
      || Dir <- lists:reverse(Dirs), Name <- filelib:wildcard("*.beam", Dir)
     ]).
 
--spec used([[tuple()]], #{string() => string()}, fun((string()) -> string())) -> [[tuple()]].
+-spec used([module()], #{string() => string()}, fun((string()) -> string())) -> [[tuple()]].
 used([], _, _) ->
     [];
 used(Modules, Unread, Shown) ->
-    Names = [atom_to_list(Name) || Name <- lists:usort(mentioned(Modules, []))],
+    Names = [atom_to_list(Name) || Name <- lists:usort(Modules)],
     Found = read_all(maps:with(Names, Unread), Shown),
-    Found ++ used(Found, maps:without(Names, Unread), Shown).
+    Found ++ used(mentioned(Found, []), maps:without(Names, Unread), Shown).
 
+%% @doc Adds the modules whose types or callbacks the forms use.
 -spec mentioned(term(), [module()]) -> [module()].
 mentioned({remote_type, _, [{atom, _, Module}, _, Arguments]}, Found) ->
     mentioned(Arguments, [Module | Found]);

@@ -179,7 +179,7 @@ names_header(Home, Header) -> lists:member(atom_to_list(Home), [Header, filename
 %%% Comparing
 
 %% @doc Returns the changes, by header. `old_sources' and `new_sources' are the modules of each version, from
-%% `venn_input:sources/2', in which the headers' remote types are looked up.
+%% `venn_input:sources/2', in which the headers' remote types are looked up. `overrides' are sources too.
 -spec diff(headers(), headers(), map()) -> [change()].
 diff(Old, New, Options) ->
     Rules = maps:get(ignore, Options, []),

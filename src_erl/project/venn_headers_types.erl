@@ -22,7 +22,7 @@ compare(Modules, Options) ->
     Env = fun(Side, Given) ->
         Own = [venn_input:sources({abstract, Forms}, #{}) || #{Side := Forms} <- maps:values(Modules)],
         Sources = lists:append(Own) ++ maps:get(Given, Options, []),
-        venn_options:new_env(venn_host:call(fun() -> venn_nif:env(Sources, false) end), #{})
+        venn_overrides:overridden(venn_input:env_of(Sources, #{}), maps:get(overrides, Options, []), #{})
     end,
     Rules = [new_keys || lists:member(new_keys, maps:get(ignore, Options, []))],
     Settings = (maps:with([budget], Options))#{ignore => Rules},

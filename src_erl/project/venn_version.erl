@@ -3,7 +3,7 @@
 %% answer comes with what was not read and could change it.
 -module(venn_version).
 
--export([of_sources/2, of_build/3, of_beams/1, with_build/2, diff/3, lint/2, check_code/2]).
+-export([of_sources/2, of_build/4, of_beams/1, with_build/2, overridden/2, diff/3, lint/2, check_code/2]).
 -export_type([version/0, purpose/0]).
 
 %% Only `diff' needs the headers, and only `check_code' the bodies of functions.
@@ -19,11 +19,12 @@ of_sources(#{apps := Apps} = Project, Purpose) ->
     Read = venn_project_env:read(Project, Purpose =:= check_code),
     with_headers(Read#{project => Project}, Public, Purpose).
 
-%% @doc Builds `Root' with the dependencies that `Checkout' has fetched.
--spec of_build(string(), string(), purpose()) -> version().
-of_build(Root, Checkout, Purpose) ->
+%% @doc Builds `Root' with the dependencies that `Checkout' has fetched. The version has the dependencies' modules
+%% that its own declarations lead to, and those in `Wanted'.
+-spec of_build(string(), string(), [module()], purpose()) -> version().
+of_build(Root, Checkout, Wanted, Purpose) ->
     venn_build:with_built(Root, Checkout, fun(#{apps := Apps, deps := Deps} = Built) ->
-        Version = (venn_build_env:read(Built, #{}))#{unread => []},
+        Version = (venn_build_env:read(Built, Wanted, #{}))#{unread => []},
         venn_dependencies:on_path(Deps, fun() -> with_headers(Version, Apps, Purpose) end)
     end).
 
@@ -45,11 +46,25 @@ with_headers(#{unread := Unread} = Version, Apps, Purpose) ->
     {Headers, Unreadable} = venn_headers:read([App || Purpose =:= diff, App <- Apps]),
     Version#{headers => Headers, unread := Unread ++ Unreadable}.
 
+%% @doc Applies the overrides to each version. Returns a warning for each that replaces nothing in any of them.
+-spec overridden([version(), ...], [reference()]) -> {[version()], Unused :: [venn:error()]}.
+overridden(Versions, Overrides) ->
+    {Changed, [First | Others]} = lists:unzip([
+        {Version#{env := Overridden, overrides => Overrides}, Unused}
+     || #{env := Env} = Version <- Versions,
+        {Overridden, Unused} <- [venn_project_overrides:applied(Env, Overrides)]
+    ]),
+    {Changed, [Warning || Warning <- First, lists:all(fun(Unused) -> lists:member(Warning, Unused) end, Others)]}.
+
 -spec diff(version(), version(), venn:diff_options()) -> {[map()], Unread :: [venn:error()]}.
 diff(#{env := OldEnv, headers := OldHeaders} = Old, #{env := NewEnv, headers := NewHeaders} = New, Options) ->
     venn_options:check(diff, Options),
     OfModules = venn_tools:diff(OldEnv, NewEnv, ignoring([Old, New], Options)),
-    Sources = #{old_sources => maps:get(sources, Old, []), new_sources => maps:get(sources, New, [])},
+    Sources = #{
+        old_sources => maps:get(sources, Old, []),
+        new_sources => maps:get(sources, New, []),
+        overrides => maps:get(overrides, New, [])
+    },
     Changes = venn_headers:merge(OfModules, venn_headers:diff(OldHeaders, NewHeaders, maps:merge(Options, Sources))),
     Unknown = [Change || #{change := unknown} = Change <- Changes],
     Unbuilt = [

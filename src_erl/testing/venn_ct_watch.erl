@@ -12,6 +12,8 @@
     tracer = none :: pid() | none,
     %% These findings are from a tracer that has been replaced.
     untaken = [] :: [venn_watch:finding()],
+    %% These warnings have been printed, and a restart does not repeat them.
+    warned = [] :: [venn:error()],
     %% The lists are ordered sets.
     totals = #{
         watched => [], exercised => [], too_costly => [], rules => [], used_rules => [], calls => 0, skipped => 0
@@ -27,7 +29,8 @@ new() -> #watch{}.
 -spec install(term(), term(), watch()) -> {ok | {error, venn:error()}, watch()}.
 install(Id, Options, #watch{hooks = Hooks} = Watch) ->
     Stopped = stopped(Watch),
-    case venn_boundary:returning(hook, Options, fun() -> started([{Id, Options} | Hooks], Stopped) end) of
+    Start = fun() -> started([{Id, venn_project_overrides:for_tests(Options)} | Hooks], Stopped) end,
+    case venn_boundary:returning(hook, Options, Start) of
         {error, _} = Error -> {Error, resumed(Hooks, Stopped)};
         Started -> {ok, Started}
     end.
@@ -69,17 +72,20 @@ stop(Watch) ->
 -spec options([{term(), map()}]) -> map().
 options(Hooks) ->
     Merge = fun
-        (Name, Outer, Inner) when Name =:= watch; Name =:= ignore -> lists:uniq(Outer ++ Inner);
+        (Name, Outer, Inner) when Name =:= watch; Name =:= ignore; Name =:= override -> lists:uniq(Outer ++ Inner);
         (_, _, Inner) -> Inner
     end,
     lists:foldr(fun({_, Inner}, Outer) -> maps:merge_with(Merge, Outer, Inner) end, #{}, Hooks).
 
 -spec started([{term(), map()}], watch()) -> watch().
-started(Hooks, Watch) ->
+started(Hooks, #watch{warned = Warned} = Watch) ->
     case options(Hooks) of
-        #{watch := Targets} = Options ->
+        #{watch := Targets} = Given ->
+            {Options, Unused} = venn_project_overrides:in_env(Given),
+            New = Unused -- Warned,
+            _ = [io:format(standard_error, "~nvenn_ct: warning: ~ts~n", [venn:format_error(Item)]) || Item <- New],
             Tracer = venn_watch_targets:watched(Targets, Options, self()),
-            added(#{starts => 1}, Watch#watch{hooks = Hooks, tracer = Tracer});
+            added(#{starts => 1}, Watch#watch{hooks = Hooks, tracer = Tracer, warned = Warned ++ New});
         #{} ->
             Message = "the option watch is needed, as in #{watch => [{app, shop}]}",
             venn_error:fail(bad_option, Message, #{option => watch})

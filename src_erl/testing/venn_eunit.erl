@@ -98,7 +98,9 @@ broken(Findings) ->
 start(Targets, Options) ->
     Owner = self(),
     venn_boundary:returning(eunit, Options, fun() ->
-        Tracer = venn_watch_targets:watched(Targets, Options, Owner),
+        {Overridden, Unused} = venn_project_overrides:in_env(venn_project_overrides:for_tests(Options)),
+        _ = [io:format(standard_error, "~nvenn_eunit: warning: ~ts~n", [venn:format_error(Item)]) || Item <- Unused],
+        Tracer = venn_watch_targets:watched(Targets, Overridden, Owner),
         Fail = maps:get(fail, Options, true),
         {ok, spawn(fun() -> loop(#run{tracer = Tracer, owner = monitor(process, Owner), fail = Fail}) end)}
     end).
