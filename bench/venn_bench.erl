@@ -1,4 +1,4 @@
-%% `make bench': each workload beside its peer, in one run. docs/figures.md has the method.
+%% `make bench': each workload beside its peer, in one run. docs/reference/figures.md has the method.
 -module(venn_bench).
 -compile([export_all]).
 

@@ -1,4 +1,4 @@
-%% A suite that tests with types. docs/testing.md says how to run it.
+%% A suite that tests with types. docs/guides/testing.md says how to run it.
 -module(basket_SUITE).
 -export([suite/0, all/0, adds_up/1, more_costs_more/1, the_specs_are_true/1]).
 

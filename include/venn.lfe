@@ -1,4 +1,4 @@
-;; Types in LFE programs: (include-lib "venn/include/venn.lfe"). See docs/lfe.md.
+;; Types in LFE programs: (include-lib "venn/include/venn.lfe"). See docs/getting-started/lfe.md.
 ;;
 ;; Types are written unquoted. Each macro hands its call to venn_macros, with
 ;; what (FILE) and (MODULE) are where it stands. The REPL has no (FILE).

@@ -69,7 +69,7 @@ huge(From, To) ->
     Alternative = fun(N) -> [{N, [list, [range, 0, N]]}, 2 * N, [map, ['venn:required', [quote, k]], N]] end,
     venn:type(['UNION', [quote, a], [quote, b], [pid] | lists:flatmap(Alternative, lists:seq(From, To))]).
 
-%% This is the way to release huge operands that docs/production.md gives.
+%% This is the way to release huge operands that docs/guides/production.md gives.
 a_small_result_of_huge_operands_is_written_without_them(_) ->
     [A, B, C] = [huge(1, 500), huge(2, 500), huge(500, 1000)],
     [

@@ -16,7 +16,7 @@ end_per_suite(_) -> ok.
 
 page(Name) -> ok(file:read_file(filename:join(root(), Name))).
 
-pages() -> ["README.md" | filelib:wildcard("docs/*.md", root())].
+pages() -> ["README.md" | filelib:wildcard("docs/**/*.md", root())].
 
 matches(Text, Pattern) ->
     case re:run(Text, Pattern, [global, dotall, multiline, unicode, {capture, all_but_first, list}]) of
@@ -75,7 +75,7 @@ the_commands_show_what_they_print(_) ->
     ].
 
 the_table_of_constructs_is_true(_) ->
-    [[Table]] = matches(page("docs/conversion.md"), "## Each construct(.*?)^LFE"),
+    [[Table]] = matches(page("docs/reference/conversion.md"), "## Each construct(.*?)^LFE"),
     Rows = matches(string:replace(Table, "\\|", "|", all), "^\\| `([^\n]*?)` \\| `([^\n]*?)` \\| `([^\n]*?)` \\|$"),
     ?assert(length(Rows) > 20),
     [
@@ -131,7 +131,7 @@ the_case_checker_finds_dead_clauses_and_missed_terms(_) ->
     ).
 
 every_public_function_is_in_the_reference(_) ->
-    Reference = page("docs/reference.md"),
+    Reference = page("docs/reference/api.md"),
     ?assertEqual([], [
         Name
      || {Name, _} <- venn:module_info(exports),
@@ -178,7 +178,7 @@ every_link_leads_somewhere(_) ->
         {Name, Target, Anchor}
      || Name <- pages(), [Target, Anchor] <- matches(page(Name), "\\]\\((?=[a-zA-Z.#])([^)#\\s]*)#?([^)\\s]*)\\)")
     ],
-    ?assert(lists:member({"README.md", "docs/installing.md", "without-rust"}, Links)),
+    ?assert(lists:member({"README.md", "docs/getting-started/installing.md", "without-rust"}, Links)),
     ?assertEqual([], [Link || Link <- Links, not leads_somewhere(Link)]).
 
 leads_somewhere({Name, "", Anchor}) ->

@@ -1,4 +1,4 @@
-%% `venn_eunit', and the set-ups in docs/test-frameworks.md.
+%% `venn_eunit', and the set-ups in docs/guides/testing.md.
 -module(eunit_SUITE).
 -compile([export_all]).
 
@@ -184,7 +184,7 @@ a_watch_that_cannot_start_fails_one_more_test(_) ->
 %%% The documented set-ups
 
 block(Language) ->
-    {ok, Page} = file:read_file(filename:join(venn_test:root(), "docs/test-frameworks.md")),
+    {ok, Page} = file:read_file(filename:join(venn_test:root(), "docs/guides/testing.md")),
     {match, [Block]} = re:run(Page, ["```", Language, "\n(.*?)```"], [dotall, {capture, all_but_first, binary}]),
     Block.
 

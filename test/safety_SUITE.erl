@@ -177,7 +177,7 @@ one_wrong_argument_gives_a_result_or_a_documented_error(_) ->
     ?assertEqual([], undocumented(Reasons)).
 
 undocumented(Reasons) ->
-    Reference = ok(file:read_file(filename:join([venn_test:root(), "docs", "reference.md"]))),
+    Reference = ok(file:read_file(filename:join([venn_test:root(), "docs", "reference", "api.md"]))),
     [
         Reason
      || Reason <- lists:usort(Reasons),

@@ -135,7 +135,7 @@ a_changed_beam_is_read_again(Config) ->
     ?assertEqual([[a], [b]], [Members("a."), Members("b.")]).
 
 the_example_in_the_manual_works_and_passes_check_code(Config) ->
-    Page = ok(file:read_file(filename:join(root(), "docs/compiled.md"))),
+    Page = ok(file:read_file(filename:join(root(), "docs/guides/compiled.md"))),
     {match, [Text]} = re:run(Page, "```erl\n(.*?)```", [dotall, {capture, all_but_first, binary}]),
     File = write(Config, "manual/shop.erl", Text),
     load(File, []),

@@ -3,7 +3,7 @@
 -include("venn_doc.hrl").
 ?MODULEDOC(
     "Exact answers about Erlang and LFE types. A type is a set of terms, and subtyping is inclusion.\n"
-    "`docs/reference.md` describes every function, option and error.\n\n"
+    "`docs/reference/api.md` describes every function, option and error.\n\n"
     "A function with no `{error, _}` result raises `error({venn, Error})`."
 ).
 

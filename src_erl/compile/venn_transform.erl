@@ -1,11 +1,11 @@
 %% @doc A parse transform that compiles calls of `venn:member/2' and `venn:check/2' with a literal type to BEAM code.
-%% `docs/compiled.md' describes it.
+%% `docs/guides/compiled.md' describes it.
 -module(venn_transform).
 
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
     "A parse transform that compiles calls of `venn:member/2` and `venn:check/2` with a literal type to BEAM code.\n"
-    "`docs/compiled.md` describes it."
+    "`docs/guides/compiled.md` describes it."
 ).
 
 -export([parse_transform/2, format_error/1]).

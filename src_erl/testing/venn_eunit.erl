@@ -3,7 +3,7 @@
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
     "Runs EUnit tests under a watch, and fails a test whose calls broke a spec.\n"
-    "`docs/test-frameworks.md` has the set-up for rebar3 and ltest."
+    "`docs/guides/testing.md` has the set-up for rebar3 and ltest."
 ).
 
 -export([watched/2]).

@@ -3,7 +3,7 @@
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
     "Checks the calls between modules of a running node against their specs, with no recompiling.\n"
-    "`docs/watching.md` says what is seen, and what it costs."
+    "`docs/guides/watching.md` says what is seen, and what it costs."
 ).
 
 -export([start/1, start/2, counts/1, stop/1, report/1]).

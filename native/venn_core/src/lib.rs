@@ -2,7 +2,7 @@
 //!
 //! Data flows one way: [`notation`] → [`syntax`] → [`resolve`] → [`outline`] → [`set`], where
 //! [`decide`] and [`matcher`] answer questions, and back through [`simplify`].
-//! `docs/architecture.md` is the map.
+//! `docs/internals/architecture.md` is the map.
 
 #![forbid(unsafe_code)]
 

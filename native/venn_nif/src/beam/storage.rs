@@ -49,7 +49,7 @@ enum Layout {
 
 impl Layout {
     /// Returns the layout of a 64-bit release on which the suites have been run. Run them on a
-    /// release before adding it here, and add it to `runtime_SUITE` and `docs/production.md` too.
+    /// release before adding it here, and add it to `runtime_SUITE` and `docs/guides/production.md` too.
     fn tested_on(release: u32) -> Option<Layout> {
         match (release, usize::BITS) {
             (25, 64) => Some(Layout::ByteLength),

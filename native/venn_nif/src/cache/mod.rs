@@ -21,7 +21,7 @@ use crate::call::Call;
 use crate::code_path;
 use crate::resources::{Handle, Resource, find};
 
-// A type's weight is an estimate of its bytes, and an index weighs 1. `docs/production.md` states
+// A type's weight is an estimate of its bytes, and an index weighs 1. `docs/guides/production.md` states
 // the bounds that follow from these numbers.
 const TYPE_BYTES_PER_GENERATION: usize = 4 << 20;
 const CALLED_BYTES_PER_GENERATION: usize = 16 << 20;
