@@ -130,7 +130,7 @@ the_command_answers_with_its_status(Config) ->
             {"sample --count 2 --seed 1 '{a, []}'", 0, "{a,[]}.\n{a,[]}.\n"},
             {"sample --count 1 --from lfe '#(7)'", 0, "#(7)\n"},
             {"sample 'none()'", 1, "it has no terms\n"},
-            {"--version", 0, "venn 0.2.0\n"}
+            {"--version", 0, "venn 0.3.0\n"}
         ]
     ],
     {0, Help, <<>>} = venn(Config, "--help"),
