@@ -37,7 +37,8 @@ allows(#{module := Module, item := Item, example := Example, example_of := Role}
         {callback, Name, Arity} -> fits(Role, Example, venn:spec_clauses({callback, {Module, Name, Arity}}, Scope));
         {type, Name, Arity} ->
             is_member(Example, {user_type, 0, Name, lists:duplicate(Arity, {type, 0, any, []})}, Module, Scope);
-        {record, Name} -> is_member(Example, {type, 0, record, [{atom, 0, Name}]}, Module, Scope)
+        {record, Name} -> is_member(Example, {type, 0, record, [{atom, 0, Name}]}, Module, Scope);
+        _ -> unknown
     end.
 
 -spec fits(arguments | result, term(), {ok, [{[venn:handle()], venn:handle()}]} | {error, venn:error()}) ->
