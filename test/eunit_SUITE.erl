@@ -183,9 +183,11 @@ a_watch_that_cannot_start_fails_one_more_test(_) ->
 
 %%% The documented set-ups
 
+%% The page starts with blocks for common_test, which the search must skip.
 block(Language) ->
     {ok, Page} = file:read_file(filename:join(venn_test:root(), "docs/guides/testing.md")),
-    {match, [Block]} = re:run(Page, ["```", Language, "\n(.*?)```"], [dotall, {capture, all_but_first, binary}]),
+    [_, Section] = binary:split(Page, <<"\n## EUnit, ltest and ExUnit\n">>),
+    {match, [Block]} = re:run(Section, ["```", Language, "\n(.*?)```"], [dotall, {capture, all_but_first, binary}]),
     Block.
 
 %% The command finds this build of venn, so it has no dependency to compile.
