@@ -39,8 +39,8 @@ complain(Error) ->
     ?BAD_INPUT.
 
 -spec command({[string()], map()}, [atom()]) -> status().
-command({_, #{help := _}}, _) ->
-    venn_terminal:print(venn_cli_arguments:help()),
+command({Words, #{help := _}}, _) ->
+    venn_terminal:print(venn_cli_help:text(Words)),
     ?YES;
 command({_, #{version := _}}, _) ->
     _ = application:load(venn),

@@ -1,8 +1,8 @@
 %% @private
-%% @doc Parses the command line's operands and flags, and has its help text.
+%% @doc Parses the command line's operands and flags.
 -module(venn_cli_arguments).
 
--export([parse/1, help/0, usage/1, is_for_tools/1]).
+-export([parse/1, usage/1, is_for_tools/1, commands/0, flags/1, spellings/1]).
 
 %% This maps each command to its operands, and to the flags that it takes besides the common ones.
 -define(COMMANDS, #{
@@ -19,6 +19,7 @@
 }).
 -define(COMMON_FLAGS, [pa, include_dirs, defines, output, override]).
 
+%% These flags take a value, and the switches below take none.
 -define(FLAGS, #{
     "-pa" => pa,
     "-I" => include_dirs,
@@ -41,59 +42,32 @@
     "--override" => override
 }).
 
--spec help() -> string().
-help() ->
-    "Usage: venn COMMAND [FLAG ...]\n"
-    "\n"
-    "  subtype A B                        is every term of A in B? If not, shows one\n"
-    "  check TYPE FILE                    show each mistake in the terms of FILE\n"
-    "  show TYPE                          write a type with its names expanded, and a term of it\n"
-    "  sample TYPE                        write random terms of a type, one on each line\n"
-    "  convert --to NOTATION TYPE|FILE    write a type, or a module's declarations\n"
-    "  search QUERY                       find functions by what they take and return\n"
-    "  diff OLD NEW                       compare the API of two folders of beams or sources\n"
-    "  diff --against REF                 compare the project here with itself at a git commit\n"
-    "  lint [DIR]                         report declarations that are certainly mistakes\n"
-    "  check-code [DIR]                   report code that certainly contradicts its specs\n"
-    "  port                               serve requests in the external term format\n"
-    "\n"
-    "Flags:\n"
-    "  --from NOTATION   how types are written (default: erlang). With lfe, terms are LFE too\n"
-    "  --to NOTATION     erlang, lfe, abstract, cl or signature\n"
-    "  --lossy           convert with standard spellings only, widening as needed\n"
-    "  --expand-macros   for convert, diff, lint, check-code: expand LFE's macros, which runs the sources' code\n"
-    "  --module NAME     have this module's own types and records in scope\n"
-    "  --override FILE   replace the types, records and specs that FILE declares, in the module that it\n"
-    "                    names. It may be repeated, and adds to {venn, [{override, Files}]} in rebar.config\n"
-    "  --budget STEPS    for subtype, diff and check-code: the work to do before answering unknown\n"
-    "  --redact          for check: show no value from the file, and no source line\n"
-    "  --depth N         for show: how many names deep to expand, or infinity (default: 1)\n"
-    "  --count N, --size N, --seed N\n"
-    "                    for sample: how many (default: 10), how large (20), and which\n"
-    "  --limit N         for search: how many results (default: 20)\n"
-    "  --app NAME        for search: where to look (default: erts, kernel, stdlib)\n"
-    "  --ignore RULE     for diff, lint and check-code: MODULE, MODULE:NAME/ARITY, hidden or new_keys\n"
-    "  --build           for diff, lint and check-code: read what rebar3, erlang.mk or Mix builds,\n"
-    "                    which runs the project's code\n"
-    "  --strict          for lint: also report a remote type that is not exported\n"
-    "  --format FORMAT   for diff, lint and check-code: text, json, or github for workflow annotations\n"
-    "  -pa DIR           add a folder of beams to the code path, and to the search\n"
-    "  -I DIR            look for included files here too\n"
-    "  -D NAME[=VALUE]   define a macro for Erlang sources\n"
-    "  -o, --output FILE write the result to a file, whole or not at all\n"
-    "  --help, --version\n"
-    "\n"
-    "A - stands for standard input. After --, nothing is a flag.\n"
-    "Exit status: 0 yes, 1 no, breaking or a finding, 2 bad input, 3 unknown, or not all read or checked.\n"
-    "\n"
-    "Examples:\n"
-    "  venn subtype 'inet:ip_address()' 'inet:ip4_address()'\n"
-    "  venn check '[{atom(), [{atom(), term()}]}]' config/sys.config\n"
-    "  venn show --depth 2 'supervisor:child_spec()'\n"
-    "  venn convert --to lfe '{ok, [integer()]} | error'\n"
-    "  venn convert --to erlang -o shapes.hrl src/shapes.lfe\n"
-    "  venn search '[A], [B] -> [{A, B}]'\n"
-    "  venn diff --against v1.2.0 --ignore hidden\n".
+-define(SWITCHES, #{
+    "--help" => {help, true},
+    "-h" => {help, true},
+    "--version" => {version, true},
+    "--expand-macros" => {macros, expand},
+    "--lossy" => {lossy, true},
+    "--build" => {build, true},
+    "--strict" => {strict, true},
+    "--redact" => {redact, true}
+}).
+
+-spec commands() -> [string()].
+commands() -> maps:keys(?COMMANDS).
+
+%% @doc Returns the flags that a command takes, as their keys in the result of `parse/1'.
+-spec flags(string()) -> [atom()].
+flags(Command) ->
+    {_, Own} = map_get(Command, ?COMMANDS),
+    Own ++ [Flag || Flag <- ?COMMON_FLAGS, {Command, Flag} =/= {"port", override}].
+
+%% @doc Returns the ways to write a flag, with the short one first.
+-spec spellings(atom()) -> [string()].
+spellings(Flag) ->
+    Valued = [Word || {Word, Key} <- maps:to_list(?FLAGS), Key =:= Flag],
+    Switches = [Word || {Word, {Key, _}} <- maps:to_list(?SWITCHES), Key =:= Flag],
+    lists:reverse(lists:sort(Valued ++ Switches)).
 
 -spec usage(unicode:chardata()) -> no_return().
 usage(Message) -> venn_error:fail(usage, [Message, " (see venn --help)"], #{}).
@@ -110,10 +84,10 @@ is_for_tools([]) -> false.
 parse(Arguments) ->
     lists:all(fun io_lib:char_list/1, Arguments) orelse usage("an argument is not UTF-8"),
     case words(Arguments, [], #{}) of
+        {["help" | Topic], Flags} when not is_map_key(version, Flags) ->
+            {Topic, #{help => true}};
         {_, Flags} = Parsed when is_map_key(help, Flags); is_map_key(version, Flags) ->
             Parsed;
-        {["help" | _], _} ->
-            {[], #{help => true}};
         {[], _} ->
             usage("no command was given");
         {[Command | Operands], Flags} = Parsed ->
@@ -134,15 +108,12 @@ check(Command, Operands, Flags) ->
             usage(["usage: venn ", lists:join(" ", [Command | Expected])]);
         #{Command := _} when Command =:= "convert", not is_map_key(to, Flags) ->
             usage("convert needs --to NOTATION");
-        #{Command := _} when Command =:= "port", is_map_key(override, Flags) ->
-            usage("port does not take --override");
-        #{Command := {_, Own}} ->
+        #{Command := _} ->
             length([Operand || "-" = Operand <- Operands]) < 2 orelse
                 usage("only one operand can be standard input"),
-            case maps:keys(Flags) -- (Own ++ ?COMMON_FLAGS) of
+            case maps:keys(Flags) -- flags(Command) of
                 [] -> ok;
-                [macros | _] -> usage([Command, " does not take --expand-macros"]);
-                [Flag | _] -> usage([Command, " does not take --", atom_to_list(Flag)])
+                [Flag | _] -> usage([Command, " does not take ", lists:last(spellings(Flag))])
             end;
         #{} ->
             usage(["there is no command ", Command])
@@ -153,16 +124,9 @@ words([], Words, Flags) ->
     {lists:reverse(Words), Flags};
 words(["--" | Rest], Words, Flags) ->
     {lists:reverse(Words, Rest), Flags};
-words([Flag | Rest], Words, Flags) when Flag =:= "--help"; Flag =:= "-h" ->
-    words(Rest, Words, Flags#{help => true});
-words(["--version" | Rest], Words, Flags) ->
-    words(Rest, Words, Flags#{version => true});
-words(["--expand-macros" | Rest], Words, Flags) ->
-    words(Rest, Words, Flags#{macros => expand});
-words(["--" ++ Name | Rest], Words, Flags) when
-    Name =:= "lossy"; Name =:= "build"; Name =:= "strict"; Name =:= "redact"
-->
-    words(Rest, Words, Flags#{list_to_atom(Name) => true});
+words([Switch | Rest], Words, Flags) when is_map_key(Switch, ?SWITCHES) ->
+    {Name, Value} = map_get(Switch, ?SWITCHES),
+    words(Rest, Words, Flags#{Name => Value});
 words([Flag, Value | Rest], Words, Flags) when is_map_key(Flag, ?FLAGS) ->
     words(Rest, Words, set(map_get(Flag, ?FLAGS), Value, Flags));
 words([Flag], _, _) when is_map_key(Flag, ?FLAGS) ->

@@ -32,7 +32,7 @@ init(State) ->
             {deps, [compile]},
             {example, "rebar3 venn subtype 'my_app:config()' 'map()'"},
             {short_desc, "Ask exact questions about types."},
-            {desc, venn_cli_arguments:help()},
+            {desc, venn_cli_help:overview()},
             {opts, Switches ++ Valued ++ Short}
         ]
     ]),
