@@ -74,7 +74,7 @@ with_env(_, Flags) ->
 overrides(#{project := []} = Flags) -> [{file, File} || File <- lists:uniq(maps:get(override, Flags, []))];
 overrides(Flags) -> venn_project_overrides:inputs(".", maps:get(override, Flags, [])).
 
--spec env([venn:input()], [venn:input()], map()) -> venn:env().
+-spec env([venn:input()], [venn:input()], map()) -> venn_options:env().
 env(Inputs, Overrides, Flags) ->
     Reading = venn_project_overrides:reading(".", venn_cli_modules:source_options(Flags)),
     venn_input:changed(value(venn:env(Inputs)), Reading#{override => Overrides}).

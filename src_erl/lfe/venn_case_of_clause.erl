@@ -161,8 +161,8 @@ record_names(_) -> [].
 
 %% A pattern needs only the names of the fields. The macro `fields-NAME' has them wherever the record came from, but
 %% a record has no macros before its `defrecord'.
--spec record(term(), expander(), venn_macro_types:source()) -> [list()].
-record(Name, Expander, Source) when is_atom(Name) ->
+-spec record(atom(), expander(), venn_macro_types:source()) -> [list()].
+record(Name, Expander, Source) ->
     case expand_once([list_to_atom("fields-" ++ atom_to_list(Name))], Expander) of
         {yes, [quote, Fields]} ->
             [[defrecord, Name | Fields]];
@@ -172,6 +172,4 @@ record(Name, Expander, Source) when is_atom(Name) ->
                 [defrecord, Name | [hd(lists:flatten([Field])) || Field <- Fields]]
              || [defrecord, Declared | Fields] <- Declarations, Declared =:= Name
             ]
-    end;
-record(_, _, _) ->
-    [].
+    end.
