@@ -157,7 +157,8 @@ a_correction_allows_what_the_real_function_does(Config) ->
                     {returned, Term} ->
                         ?assert(venn:member(Term, Result), {Call, Term}),
                         venn:check_return(Call, Term);
-                    raised when Name =:= error ->
+                    %% Later releases refuse a bitstring in `binary_to_list/3'.
+                    raised when Name =:= error; Name =:= binary_to_list, ?OTP_RELEASE > 25 ->
                         venn:check_call(Call)
                 end,
             %% A later release may have corrected the spec itself.
