@@ -16,7 +16,7 @@ end_per_suite(_) -> ok.
 
 page(Name) -> ok(file:read_file(filename:join(root(), Name))).
 
-pages() -> ["README.md" | filelib:wildcard("docs/**/*.md", root())].
+pages() -> ["README.md", "CONTRIBUTING.md" | filelib:wildcard("docs/**/*.md", root())].
 
 matches(Text, Pattern) ->
     case re:run(Text, Pattern, [global, dotall, multiline, unicode, {capture, all_but_first, list}]) of
