@@ -151,8 +151,9 @@ with_erlang_specifiers(Forms) when is_list(Forms) -> lists:map(fun with_erlang_s
 with_erlang_specifiers(Other) -> Other.
 
 -spec record_names(term()) -> [atom()].
-record_names({Kind, _, Name, Parts}) when Kind =:= record; Kind =:= record_index -> [Name | record_names(Parts)];
-record_names({record_field, _, Subject, Name, _}) -> [Name | record_names(Subject)];
+record_names({Kind, _, Name, Parts}) when Kind =:= record orelse Kind =:= record_index, is_atom(Name) ->
+    [Name | record_names(Parts)];
+record_names({record_field, _, Subject, Name, _}) when is_atom(Name) -> [Name | record_names(Subject)];
 record_names({call, Anno, {remote, _, _, Function}, Arguments}) -> record_names({call, Anno, Function, Arguments});
 record_names({call, _, {atom, _, is_record}, [Subject, {atom, _, Name}]}) -> [Name | record_names(Subject)];
 record_names(Form) when is_tuple(Form) -> record_names(tuple_to_list(Form));
