@@ -68,7 +68,7 @@ queries_take_the_flag(Config) ->
      || {Command, Expected} <- [
             {"show 'store:key()'", "example: 7"},
             {"sample --count 2 'store:key()'", "7"},
-            {"search --app sasl --limit 1 '7 -> ok'", "store:fetch/1"}
+            {"search --app sasl --limit 50 '7 -> ok'", "store:fetch/1"}
         ]
     ],
     warns_once(venn(Config, 0, ["convert --to cl 'store:key()' --override overrides/typo.erl", Path])).

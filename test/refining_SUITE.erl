@@ -70,8 +70,11 @@ a_refinement_holds_in_random_terms(_) ->
     Smaller = venn:shrink({2024, 2, 29}, "calendar:date()", dates()),
     ?assertMatch({500, [_ | _]}, {length(Dates), Smaller}),
     ?assertEqual([], [Date || Date <- Dates ++ Smaller, not calendar:valid_date(Date)]),
-    ?assertEqual(ok, venn:probe({calendar, day_of_the_week, 1}, (dates())#{count => 2000, seed => 1})),
-    ?assertMatch({error, _}, venn:probe({calendar, day_of_the_week, 1}, #{count => 2000, seed => 1})).
+    ?assertEqual(ok, venn:probe({?MODULE, only_valid, 1}, (dates())#{count => 2000, seed => 1})),
+    ?assertMatch({error, _}, venn:probe({?MODULE, only_valid, 1}, #{count => 2000, seed => 1})).
+
+-spec only_valid(calendar:date()) -> true.
+only_valid(Date) -> true = calendar:valid_date(Date).
 
 a_refinement_holds_in_a_watch(Config) ->
     Source = "-module(refined). -export([f/1]). -spec f(calendar:date()) -> ok. f(_) -> ok.",
