@@ -142,8 +142,7 @@ every_public_function_is_in_the_reference(_) ->
 every_public_function_has_an_example_that_runs(_) ->
     [
         begin
-            {ok, Tokens, _} = erl_scan:string(unicode:characters_to_list(ok(file:read_file(source(Module))))),
-            Examples = examples(Tokens),
+            Examples = [{Name, Example} || {Name, _, Example} <- docs(expanded(Module))],
             Exports = [Name || {Name, _} <- Module:module_info(exports), Name =/= module_info],
             ?assertEqual(lists:sort(Exports), lists:sort([Name || {Name, _} <- Examples])),
             [
@@ -158,13 +157,60 @@ every_public_function_has_an_example_that_runs(_) ->
 
 source(Module) -> filename:join(root(), hd(filelib:wildcard(lists:concat(["src_erl/*/", Module, ".erl"]), root()))).
 
-examples([{var, _, 'DOC'}, _, _, _, {string, _, Example}, _, {dot, _}, _, {atom, _, spec}, {atom, _, Name} | Rest]) ->
-    [{Name, Example} | examples(Rest)];
-examples([{var, _, 'DOC'} = Doc, Open, {string, _, _}, {string, _, _} = Next | Rest]) ->
-    examples([Doc, Open, Next | Rest]);
-examples([_ | Rest]) ->
-    examples(Rest);
-examples([]) ->
+every_function_with_options_lists_exactly_those_it_takes(_) ->
+    %% Of two functions with one name, the later one takes the options.
+    Texts = fun(Module) -> maps:from_list([{Name, Text} || {Name, Text, _} <- docs(expanded(Module))]) end,
+    Venn = Texts(venn),
+    Exports = venn:module_info(exports),
+    WithOptions = [Name || {Name, Arity} <- Exports, Name =/= module_info, lists:member({Name, Arity - 1}, Exports)],
+    ?assert(lists:member(subtype, WithOptions)),
+    [_, _ | Hook] = lists:dropwhile(fun(Token) -> erl_scan:symbol(Token) =/= 'MODULEDOC' end, expanded(venn_ct)),
+    Others = [
+        {generator, map_get(generator, Texts(venn_proper))},
+        {watch, map_get(start, Texts(venn_watch))},
+        {eunit, map_get(watched, Texts(venn_eunit))},
+        {hook, element(1, joined(Hook))}
+    ],
+    [
+        ?assertEqual({Name, lists:sort(venn_options:allowed(Name))}, {Name, listed_options(Text)})
+     || {Name, Text} <- Others ++ maps:to_list(maps:with(WithOptions, Venn))
+    ].
+
+listed_options(Text) ->
+    Lists = matches(Text, "^Options:\n\n(.*?)(?:\n\n|\\z)"),
+    lists:sort([list_to_atom(Name) || [List] <- Lists, [Name] <- matches(List, "^- `(\\w+)`:")]).
+
+%% The name, text and example of each documented function. They come from the source, as beams before OTP 27 have none.
+docs([{var, _, 'DOC'}, {'(', _} | Tokens]) ->
+    {Text, [{',', _}, {string, _, Example}, _, {dot, _}, _, {atom, _, spec}, {atom, _, Name} | Rest]} = joined(Tokens),
+    [{Name, Text, Example} | docs(Rest)];
+docs([_ | Rest]) ->
+    docs(Rest);
+docs([]) ->
+    [].
+
+joined(Tokens) ->
+    {Strings, Rest} = lists:splitwith(fun(Token) -> element(1, Token) =:= string end, Tokens),
+    {lists:append([Text || {string, _, Text} <- Strings]), Rest}.
+
+%% A module's tokens, with the shared wording of venn_doc.hrl in place of its macros.
+expanded(Module) -> expand(tokens(source(Module)), wording(tokens(filename:join(root(), "src_erl/api/venn_doc.hrl")))).
+
+tokens(File) -> element(2, erl_scan:string(unicode:characters_to_list(ok(file:read_file(File))))).
+
+wording([{atom, _, define}, {'(', _}, {var, _, Name}, {',', _} | Tokens]) ->
+    {Body, Rest} = lists:splitwith(fun(Token) -> element(1, Token) =/= ')' end, Tokens),
+    (wording(Rest))#{Name => Body};
+wording([_ | Rest]) ->
+    wording(Rest);
+wording([]) ->
+    #{}.
+
+expand([{'?', _}, {var, _, Name} | Rest], Macros) when is_map_key(Name, Macros) ->
+    expand(map_get(Name, Macros) ++ Rest, Macros);
+expand([Token | Rest], Macros) ->
+    [Token | expand(Rest, Macros)];
+expand([], _) ->
     [].
 
 the_shell_has_the_documentation(_) ->

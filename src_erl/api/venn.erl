@@ -4,7 +4,9 @@
 ?MODULEDOC(
     "Exact answers about Erlang and LFE types. A type is a set of terms, and subtyping is inclusion.\n"
     "`docs/reference/api.md` describes every function, option and error.\n\n"
-    "A function with no `{error, _}` result raises `error({venn, Error})`."
+    "Most functions have a second form whose last argument is a map of options. The documentation of that form\n"
+    "lists the options, and the errors of both forms. An error is a map with a `reason`, and `format_error/1`\n"
+    "turns it into text. A function with no `{error, _}` result raises `error({venn, Error})`."
 ).
 
 -export([parse/1, parse/2, type/1, type/2, spec/1, spec/2, callback/1, callback/2]).
@@ -339,16 +341,29 @@
 -spec parse(type()) -> {ok, handle()} | {error, error()}.
 parse(Type) -> parse(Type, #{}).
 
-?DOC("As `parse/1`, with options.", "{ok, _} = venn:parse(\"port_number()\", #{module => inet})").
+?DOC(
+    "Builds a type and returns its handle, which other calls can use without reading the type again.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RETURNS ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "{ok, _} = venn:parse(\"port_number()\", #{module => inet})"
+).
 -spec parse(type(), type_options()) -> {ok, handle()} | {error, error()}.
 parse(Type, Options) ->
     returning(parse, Options, fun() -> {ok, venn_type:checked_handle(Type, Options)} end).
 
-?DOC("As `parse/1`, but raises on an error.", "true = venn:member(7, venn:type(\"byte()\"))").
+?DOC(
+    "Builds a type and returns its handle. Unlike `parse/1`, it raises an exception on an error.",
+    "true = venn:member(7, venn:type(\"byte()\"))"
+).
 -spec type(type()) -> handle().
 type(Type) -> type(Type, #{}).
 
-?DOC("As `type/1`, with options.", "venn:type(\"[A]\", #{variables => true})").
+?DOC(
+    "Builds a type and returns its handle. Unlike `parse/2`, it raises an exception on an error.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "venn:type(\"[A]\", #{variables => true})"
+).
 -spec type(type(), type_options()) -> handle().
 type(Type, Options) ->
     raising(type, Options, fun() -> venn_type:checked_handle(Type, Options) end).
@@ -357,7 +372,13 @@ type(Type, Options) ->
 -spec spec(mfa()) -> {ok, handle()} | {error, error()}.
 spec(Function) -> spec(Function, #{}).
 
-?DOC("As `spec/1`, with options.", "{ok, _} = venn:spec({lists, map, 2}, #{variables => true})").
+?DOC(
+    "Returns a function's spec as a fun type, which is the intersection of its clauses.\n"
+    ?OPTIONS ?SCOPE_OPTIONS
+    "- `variables`: `true` keeps the type variables. By default each stands for its bounds, or else for `any()`.\n"
+    ?RETURNS ?ERROR_SPEC ?ERROR_TYPE ?ERROR_OPTION,
+    "{ok, _} = venn:spec({lists, map, 2}, #{variables => true})"
+).
 -spec spec(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 spec(Function, Options) ->
     returning(spec, Options, fun() -> {ok, venn_type:spec(Function, Options)} end).
@@ -372,8 +393,10 @@ spec(Function, Options) ->
 spec_clauses(Function) -> spec_clauses(Function, #{}).
 
 ?DOC(
-    "As `spec_clauses/1`, with the options `env`, `module`, `language` and `variables`. With `variables => true`,\n"
-    "a variable that occurs in an argument, and has no bound but `term()`, stays a type variable.",
+    "Returns the argument types and the result type of each clause of a spec or a callback, in the written order.\n"
+    ?OPTIONS ?SCOPE_OPTIONS
+    "- `variables`: `true` keeps each variable that occurs in an argument and has no bound but `term()`.\n"
+    ?RETURNS ?ERROR_SPEC ?ERROR_CALLBACK ?ERROR_TYPE ?ERROR_OPTION,
     "{ok, [{[_], _}]} = venn:spec_clauses({lists, reverse, 1}, #{variables => true})"
 ).
 -spec spec_clauses(mfa() | {callback, mfa()}, type_options()) -> {ok, [{[handle()], handle()}]} | {error, error()}.
@@ -384,7 +407,13 @@ spec_clauses(Function, Options) ->
 -spec callback(mfa()) -> {ok, handle()} | {error, error()}.
 callback(Callback) -> callback(Callback, #{}).
 
-?DOC("As `callback/1`, with options.", "{ok, _} = venn:callback({gen_server, init, 1}, #{variables => true})").
+?DOC(
+    "Returns a behaviour's callback as a fun type.\n"
+    ?OPTIONS ?SCOPE_OPTIONS
+    "- `variables`: `true` keeps the type variables. By default each stands for its bounds, or else for `any()`.\n"
+    ?RETURNS ?ERROR_CALLBACK ?ERROR_TYPE ?ERROR_OPTION,
+    "{ok, _} = venn:callback({gen_server, init, 1}, #{variables => true})"
+).
 -spec callback(mfa(), type_options()) -> {ok, handle()} | {error, error()}.
 callback(Callback, Options) ->
     returning(callback, Options, fun() -> {ok, venn_type:function(callback, Callback, Options)} end).
@@ -397,20 +426,42 @@ callback(Callback, Options) ->
 pattern(Pattern) -> pattern(Pattern, #{}).
 
 ?DOC(
-    "As `pattern/1`, with options. Records resolve through `env` and `module`, and `language` words the errors.",
+    "Returns two types for a pattern with its guards. Every term of `Sure` matches, and no term outside `May`\n"
+    "does.\n"
+    ?OPTIONS ?SCOPE_OPTIONS
+    ?RETURNS
+    "- `syntax`: the pattern or a guard is malformed.\n"
+    "- `undefined_record` or `undefined_field`: the pattern names a record or a field that is not in scope.\n"
+    ?ERROR_OPTION,
     "{ok, _} = venn:pattern(\"[_ | _]\", #{module => lists})"
 ).
 -spec pattern(pattern(), pattern_options()) -> {ok, {Sure :: handle(), May :: handle()}} | {error, error()}.
 pattern(Pattern, Options) -> returning(pattern, Options, fun() -> {ok, venn_pattern:types(Pattern, Options)} end).
 
 ?DOC(
-    "Declarations in which names resolve before they do on the code path.",
+    "Reads the declarations of the inputs into an env, which other functions take as the option `env`.",
     "{ok, _} = venn:env([{erlang, \"-type size() :: s | m | l.\"}])"
 ).
 -spec env([input()]) -> {ok, env()} | {error, error()}.
 env(Inputs) -> env(Inputs, #{}).
 
-?DOC("As `env/1`, with options.", "{ok, _} = venn:env([{module, queue}], #{opaque => sealed})").
+?DOC(
+    "Reads the declarations of the inputs into an env. Pass it to other functions as the option `env`, and they\n"
+    "look names up in it before the code path.\n"
+    ?OPTIONS ?SOURCE_OPTIONS ?OPTION_ON_WARNING
+    "- `predicates`: a map from names to funs that test a term, for the Lisp specifier `(satisfies Name)`.\n"
+    "- `extensions`: a map from names of new Lisp specifiers to funs or `venn_extension` modules that define\n"
+    "  them.\n"
+    "- `opaque`: `sealed` hides the definitions of opaque types. The default is `transparent`.\n"
+    "- `nominal`: `sealed` keeps nominal types with different names apart. The default is `transparent`.\n"
+    "- `override`: a list of inputs, whose declarations replace those of the same names.\n"
+    "- `refine`: a map from declared types, as `{Module, Name, Arity}`, to funs that their terms must also pass.\n"
+    ?RETURNS ?ERROR_INPUT
+    "- `redefined`: a name is declared twice, in different ways.\n"
+    "- `macro`: an LFE macro failed while it was expanded.\n"
+    ?ERROR_OPTION,
+    "{ok, _} = venn:env([{module, queue}], #{opaque => sealed})"
+).
 -spec env([input()], env_options()) -> {ok, env()} | {error, error()}.
 env(Inputs, Options) ->
     returning(env, Options, fun() -> {ok, venn_input:env(Inputs, Options)} end).
@@ -428,7 +479,13 @@ subtype(A, B) when is_reference(A), is_reference(B) ->
 subtype(A, B) ->
     ?FAST_PATH(is_atom, venn_nif:cached_answer(subtype, A, B, default, []), answer(subtype, A, B, #{})).
 
-?DOC("As `subtype/2`, with options.", "true = venn:subtype(\"[A]\", \"[A | B]\", #{variables => true})").
+?DOC(
+    "Returns whether every term of the first type is in the second. The answer is `unknown` if the budget runs\n"
+    "out, or if it depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "true = venn:subtype(\"[A]\", \"[A | B]\", #{variables => true})"
+).
 -spec subtype(type(), type(), query_options()) -> answer().
 subtype(A, B, Options) -> ask(subtype, A, B, Options).
 
@@ -440,7 +497,10 @@ equivalent(A, B) ->
     ?FAST_PATH(is_atom, venn_nif:cached_answer(equivalent, A, B, default, []), answer(equivalent, A, B, #{})).
 
 ?DOC(
-    "As `equivalent/2`, with options.",
+    "Returns whether two types have the same terms. The answer is `unknown` if the budget runs out, or if it\n"
+    "depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
     "true = venn:equivalent(\"port_number()\", \"0..65535\", #{module => inet})"
 ).
 -spec equivalent(type(), type(), query_options()) -> answer().
@@ -453,7 +513,13 @@ disjoint(A, B) when is_reference(A), is_reference(B) ->
 disjoint(A, B) ->
     ?FAST_PATH(is_atom, venn_nif:cached_answer(disjoint, A, B, default, []), answer(disjoint, A, B, #{})).
 
-?DOC("As `disjoint/2`, with options.", "true = venn:disjoint(\"port_number()\", \"atom()\", #{module => inet})").
+?DOC(
+    "Returns whether two types have no term in common. The answer is `unknown` if the budget runs out, or if it\n"
+    "depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "true = venn:disjoint(\"port_number()\", \"atom()\", #{module => inet})"
+).
 -spec disjoint(type(), type(), query_options()) -> answer().
 disjoint(A, B, Options) -> ask(disjoint, A, B, Options).
 
@@ -464,7 +530,13 @@ is_bottom(Type) when is_reference(Type) ->
 is_bottom(Type) ->
     ?FAST_PATH(is_atom, venn_nif:cached_answer(is_bottom, Type, none, default, []), is_bottom(Type, #{})).
 
-?DOC("As `is_bottom/1`, with options.", "false = venn:is_bottom(\"port_number()\", #{module => inet})").
+?DOC(
+    "Returns whether the type has no term. The answer is `unknown` if the budget runs out, or if it depends on a\n"
+    "predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "false = venn:is_bottom(\"port_number()\", #{module => inet})"
+).
 -spec is_bottom(type(), query_options()) -> answer().
 is_bottom(Type, Options) ->
     ?FAST_PATH(is_atom, venn_query:fast(is_bottom, Type, none, Options), within(is_bottom, Type, bottom(), Options)).
@@ -473,7 +545,13 @@ is_bottom(Type, Options) ->
 -spec is_top(type()) -> answer().
 is_top(Type) -> is_top(Type, #{}).
 
-?DOC("As `is_top/1`, with options.", "false = venn:is_top(\"port_number()\", #{module => inet})").
+?DOC(
+    "Returns whether the type has every term. The answer is `unknown` if the budget runs out, or if it depends on\n"
+    "a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "false = venn:is_top(\"port_number()\", #{module => inet})"
+).
 -spec is_top(type(), query_options()) -> answer().
 is_top(Type, Options) ->
     ?FAST_PATH(is_atom, venn_query:fast(is_top, Type, none, Options), within(is_top, top(), Type, Options)).
@@ -482,7 +560,13 @@ is_top(Type, Options) ->
 -spec example(type()) -> {ok, term()} | none | unknown.
 example(Type) -> example(Type, #{}).
 
-?DOC("As `example/1`, with options.", "{ok, 0} = venn:example(\"port_number()\", #{module => inet})").
+?DOC(
+    "Returns a small term of the type, or `none` if the type is empty. The answer is `unknown` if the budget runs\n"
+    "out, or if it depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "{ok, 0} = venn:example(\"port_number()\", #{module => inet})"
+).
 -spec example(type(), query_options()) -> {ok, term()} | none | unknown.
 example(Type, Options) -> raising(example, Options, fun() -> venn_query:counterexample(Type, bottom(), Options) end).
 
@@ -494,7 +578,10 @@ example(Type, Options) -> raising(example, Options, fun() -> venn_query:countere
 counterexample(A, B) -> counterexample(A, B, #{}).
 
 ?DOC(
-    "As `counterexample/2`, with options.",
+    "Returns a small term that is in the first type and not in the second, or `none` if there is no such term.\n"
+    "The answer is `unknown` if the budget runs out, or if it depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
     "{ok, 256} = venn:counterexample(\"port_number()\", \"byte()\", #{module => inet})"
 ).
 -spec counterexample(type(), type(), query_options()) -> {ok, term()} | none | unknown.
@@ -518,7 +605,12 @@ union([A, B | _] = Types) when is_reference(A), is_reference(B) ->
 union(Types) ->
     union(Types, #{}).
 
-?DOC("As `union/1`, with options.", "venn:union([\"port_number()\", \"none\"], #{module => inet})").
+?DOC(
+    "Returns the type of the terms that are in any of the types.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "venn:union([\"port_number()\", \"none\"], #{module => inet})"
+).
 -spec union([type()], type_options()) -> handle().
 union(Types, Options) -> combine(union, Types, Options).
 
@@ -533,7 +625,9 @@ intersection(Types) ->
     intersection(Types, #{}).
 
 ?DOC(
-    "As `intersection/1`, with options.",
+    "Returns the type of the terms that are in all of the types.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
     "venn:intersection([\"port_number()\", \"pos_integer()\"], #{module => inet})"
 ).
 -spec intersection([type()], type_options()) -> handle().
@@ -549,7 +643,12 @@ difference(A, B) when is_reference(A), is_reference(B) ->
 difference(A, B) ->
     difference(A, B, #{}).
 
-?DOC("As `difference/2`, with options.", "venn:difference(\"port_number()\", \"0..1023\", #{module => inet})").
+?DOC(
+    "Returns the type of the terms that are in the first type and not in the second.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "venn:difference(\"port_number()\", \"0..1023\", #{module => inet})"
+).
 -spec difference(type(), type(), type_options()) -> handle().
 difference(A, B, Options) -> combine(difference, [A, B], Options).
 
@@ -557,7 +656,12 @@ difference(A, B, Options) -> combine(difference, [A, B], Options).
 -spec negation(type()) -> handle().
 negation(Type) -> difference(top(), Type).
 
-?DOC("As `negation/1`, with options.", "venn:negation(\"port_number()\", #{module => inet})").
+?DOC(
+    "Returns the type of the terms that are not in the type.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "venn:negation(\"port_number()\", #{module => inet})"
+).
 -spec negation(type(), type_options()) -> handle().
 negation(Type, Options) ->
     raising(negation, Options, fun() -> venn_type:combine(difference, [top(), Type], Options) end).
@@ -571,7 +675,15 @@ negation(Type, Options) ->
 -spec type_of(term()) -> handle().
 type_of(Term) -> ?FAST_PATH(is_reference, venn_nif:type_of(Term, []), type_of(Term, #{})).
 
-?DOC("As `type_of/1`, with options.", "venn:type_of({ok, 1}, #{})").
+?DOC(
+    "Returns the type that has only this term. A pid, port or reference stands for all of its kind, and a fun for\n"
+    "all funs of its arity. The options are accepted, but they do not change the result.\n"
+    ?OPTIONS ?TYPE_OPTIONS
+    ?RAISES
+    "- `limit`: the term is too large or too deeply nested.\n"
+    ?ERROR_OPTION,
+    "venn:type_of({ok, 1}, #{})"
+).
 -spec type_of(term(), type_options()) -> handle().
 type_of(Term, Options) -> raising(type_of, Options, fun() -> venn_type:of_term(Term) end).
 
@@ -580,7 +692,12 @@ type_of(Term, Options) -> raising(type_of, Options, fun() -> venn_type:of_term(T
 kinds(Type) when is_reference(Type) -> ?FAST_PATH(is_list, venn_nif:kinds(Type, default), kinds(Type, #{}));
 kinds(Type) -> kinds(Type, #{}).
 
-?DOC("As `kinds/1`, with options.", "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})").
+?DOC(
+    "Returns the kinds of term that the type has, such as `atom` and `tuple`, as a sorted list.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
+    "[tuple] = venn:kinds(\"ip_address()\", #{module => inet})"
+).
 -spec kinds(type(), query_options()) -> [kind()].
 kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_decompose:kinds(Type, Options) end).
 
@@ -591,7 +708,14 @@ kinds(Type, Options) -> raising(kinds, Options, fun() -> venn_decompose:kinds(Ty
 -spec values(type()) -> {ok, [term()]} | too_many | unknown.
 values(Type) -> values(Type, #{}).
 
-?DOC("As `values/1`, with options.", "too_many = venn:values(\"byte()\", #{limit => 10})").
+?DOC(
+    "Returns all the terms of the type in term order, or `too_many` if there are more than the limit. The answer\n"
+    "is `unknown` if the budget runs out, or if it depends on a predicate or an extension.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    "- `limit`: the most terms to return. The default is 1,000.\n"
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "too_many = venn:values(\"byte()\", #{limit => 10})"
+).
 -spec values(type(), list_options()) -> {ok, [term()]} | too_many | unknown.
 values(Type, Options) -> raising(values, Options, fun() -> venn_decompose:values(Type, Options) end).
 
@@ -600,7 +724,12 @@ values(Type, Options) -> raising(values, Options, fun() -> venn_decompose:values
 ranges(Type) when is_reference(Type) -> ?FAST_PATH(is_list, venn_nif:ranges(Type, default), ranges(Type, #{}));
 ranges(Type) -> ranges(Type, #{}).
 
-?DOC("As `ranges/1`, with options.", "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})").
+?DOC(
+    "Returns the integers of the type, as a sorted list of the widest ranges `{Low, High}`.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
+    "[{0, 65535}] = venn:ranges(\"port_number()\", #{module => inet})"
+).
 -spec ranges(type(), query_options()) -> [range()].
 ranges(Type, Options) -> raising(ranges, Options, fun() -> venn_decompose:ranges(Type, Options) end).
 
@@ -616,7 +745,14 @@ at(Type, [Step] = Path) when is_reference(Type), is_atom(Step) ->
 at(Type, Path) ->
     at(Type, Path, #{}).
 
-?DOC("As `at/2`, with options.", "venn:at(\"ip4_address()\", [element], #{module => inet})").
+?DOC(
+    "Returns the type of the parts that are found at the path in terms of the type.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES
+    "- `bad_argument`: the path has something that is not a step.\n"
+    ?ERROR_FIELD ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
+    "venn:at(\"ip4_address()\", [element], #{module => inet})"
+).
 -spec at(type(), [step()], query_options()) -> handle().
 at(Type, Path, Options) -> raising(at, Options, fun() -> venn_decompose:at(Type, Path, Options) end).
 
@@ -631,7 +767,13 @@ at(Type, Path, Options) -> raising(at, Options, fun() -> venn_decompose:at(Type,
 put(Type, Path, New) -> put(Type, Path, New, #{}).
 
 ?DOC(
-    "As `put/3`, with the options `env`, `module`, `language`, `variables` and `budget`.",
+    "Returns the first type with the part at the path replaced by the second type. A last step `{value, Key}`\n"
+    "adds the key where it is absent. Other terms that lack the part are left out.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES
+    "- `bad_argument`: a step of the path does not name one place.\n"
+    "- `inexpressible`: no type has exactly these terms, as when an element of `tuple()` is on the path.\n"
+    ?ERROR_FIELD ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
     "venn:put(\"ip4_address()\", [{element, 4}], \"0\", #{module => inet})"
 ).
 -spec put(type(), [place()], type(), query_options()) -> handle().
@@ -646,14 +788,20 @@ put(Type, Path, New, Options) -> raising(put, Options, fun() -> venn_decompose:p
 remove(Type, Path) -> remove(Type, Path, #{}).
 
 ?DOC(
-    "As `remove/2`, with the options `env`, `module`, `language`, `variables` and `budget`.",
+    "Returns the type with a map key removed. The path's last step, `{value, Key}`, names the key. Terms that\n"
+    "have no map at that place are left out.\n"
+    ?OPTIONS ?QUERY_OPTIONS
+    ?RAISES
+    "- `bad_argument`: a step does not name one place, or the last step is not `{value, Key}`.\n"
+    "- `inexpressible`: no type has exactly these terms, as when an element of `tuple()` is on the path.\n"
+    ?ERROR_FIELD ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
     "venn:remove(\"#{port := port_number()}\", [{value, port}], #{module => inet})"
 ).
 -spec remove(type(), [place(), ...], query_options()) -> handle().
 remove(Type, Path, Options) -> raising(remove, Options, fun() -> venn_decompose:remove(Type, Path, Options) end).
 
 ?DOC(
-    "All that a fun of this type can give for such arguments.",
+    "The type of what a fun of this type can return for arguments of these types.",
     "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"atom()\"])"
 ).
 -spec fun_result(type(), [type()]) -> {ok, handle()} | {error, error()}.
@@ -666,8 +814,11 @@ fun_result(Fun, Arguments) ->
     fun_result(Fun, Arguments, #{}).
 
 ?DOC(
-    "As `fun_result/2`, with the options of a query and `partial`. With `partial => true` it gives the result\n"
-    "for the arguments that are accepted, and the error `mismatch` only if none is.",
+    "Returns the type of what a fun of this type can return for arguments of these types.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_ALWAYS ?OPTION_BUDGET ?OPTION_PARTIAL
+    ?RETURNS
+    "- `mismatch`: the call may be refused. The error's `cause` is `not_a_fun`, `arity` or `argument`.\n"
+    ?ERROR_TYPE ?ERROR_BUDGET ?ERROR_OPTION,
     "{ok, _} = venn:fun_result(\"fun((A) -> [A])\", [\"port_number()\"], #{module => inet})"
 ).
 -spec fun_result(type(), [type()], call_options()) -> {ok, handle()} | {error, error()}.
@@ -682,8 +833,12 @@ fun_result(Fun, Arguments, Options) ->
 call_result(Call) -> call_result(Call, #{}).
 
 ?DOC(
-    "As `call_result/1`, with the options of a query and `partial`. With `partial => true` it gives the result\n"
-    "for the arguments that are accepted, and the error `mismatch` only if none is.",
+    "Returns the type of what a function can return for arguments of these types. It is the union of the results\n"
+    "of the spec's clauses that the arguments can reach.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_ALWAYS ?OPTION_BUDGET ?OPTION_PARTIAL
+    ?RETURNS
+    "- `mismatch`: the spec does not accept all such arguments.\n"
+    ?ERROR_SPEC ?ERROR_TYPE ?ERROR_BUDGET ?ERROR_OPTION,
     "{ok, _} = venn:call_result({erlang, abs, [\"port_number()\"]}, #{module => inet})"
 ).
 -spec call_result({module(), atom(), [type()]}, call_options()) -> {ok, handle()} | {error, error()}.
@@ -696,7 +851,12 @@ call_result(Call, Options) ->
 -spec variables(type()) -> [atom()].
 variables(Type) -> variables(Type, #{}).
 
-?DOC("As `variables/1`, with options.", "['T'] = venn:variables(\"{port_number(), T}\", #{module => inet})").
+?DOC(
+    "Returns the names of the type's variables, sorted.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_ALWAYS
+    ?RAISES ?ERROR_TYPE ?ERROR_OPTION,
+    "['T'] = venn:variables(\"{port_number(), T}\", #{module => inet})"
+).
 -spec variables(type(), type_options()) -> [atom()].
 variables(Type, Options) -> raising(variables, Options, fun() -> venn_solve:variables(Type, Options) end).
 
@@ -708,7 +868,11 @@ variables(Type, Options) -> raising(variables, Options, fun() -> venn_solve:vari
 substitute(Type, Replacements) -> substitute(Type, Replacements, #{}).
 
 ?DOC(
-    "As `substitute/2`, with options.",
+    "Returns the type with the given variables replaced by types, all at once.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_ALWAYS
+    ?RAISES
+    "- `bad_argument`: the replacements are not a map from atoms to types.\n"
+    ?ERROR_TYPE ?ERROR_OPTION,
     "venn:substitute(\"[A]\", #{'A' => \"port_number()\"}, #{module => inet})"
 ).
 -spec substitute(type(), #{atom() => type()}, type_options()) -> handle().
@@ -722,7 +886,17 @@ substitute(Type, Replacements, Options) ->
 -spec solve([{type(), type()}]) -> {ok, [#{atom() => handle()}]} | unknown.
 solve(Pairs) -> solve(Pairs, #{}).
 
-?DOC("As `solve/1`, with options.", "{ok, []} = venn:solve([{\"A\", \"atom()\"}], #{fixed => ['A']})").
+?DOC(
+    "Finds the most general ways to replace type variables so that the first type of each pair is a subtype of\n"
+    "the second. An empty list means that there is no way.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_ALWAYS ?OPTION_BUDGET
+    "- `fixed`: the names of the variables that may not be replaced.\n"
+    "- `limit`: the most solutions to return, which must be at least 1. By default all are returned.\n"
+    ?RAISES
+    "- `bad_argument`: the first argument is not a list of pairs.\n"
+    ?ERROR_TYPE ?ERROR_OPTION,
+    "{ok, []} = venn:solve([{\"A\", \"atom()\"}], #{fixed => ['A']})"
+).
 -spec solve([{type(), type()}], solve_options()) -> {ok, [#{atom() => handle()}]} | unknown.
 solve(Pairs, Options) -> raising(solve, Options, fun() -> venn_solve:solve(Pairs, Options) end).
 
@@ -738,13 +912,18 @@ member(Term, Type) when is_reference(Type) ->
 member(Term, Type) ->
     member(Term, Type, #{}).
 
-?DOC("As `member/2`, with options.", "true = venn:member(80, \"port_number()\", #{module => inet})").
+?DOC(
+    "Returns whether the term is in the type. The term may have any size and depth.\n"
+    ?OPTIONS ?MEMBER_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "true = venn:member(80, \"port_number()\", #{module => inet})"
+).
 -spec member(term(), type(), query_options()) -> boolean().
 member(Term, Type, Options) ->
     ?FAST_PATH(is_boolean, venn_check:fast_member(Term, Type, Options), inspect(Term, Type, Options)).
 
 ?DOC(
-    "As `member/2`, but says where the term goes wrong.",
+    "Returns `ok` if the term is in the type, and otherwise an error that says which part of it is wrong.",
     "{error, #{path := [{nth, 2}]}} = venn:check([1, x], \"[byte()]\")"
 ).
 -spec check(term(), type()) -> ok | {error, error()}.
@@ -756,7 +935,12 @@ check(Term, Type) when is_reference(Type) ->
 check(Term, Type) ->
     check(Term, Type, #{}).
 
-?DOC("As `check/2`, with options.", "ok = venn:check(80, \"port_number()\", #{module => inet})").
+?DOC(
+    "Returns `ok` if the term is in the type, and otherwise an error that says which part of the term is wrong.\n"
+    ?OPTIONS ?MEMBER_OPTIONS ?OPTION_REDACT
+    ?RETURNS ?ERROR_MISMATCH ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "ok = venn:check(80, \"port_number()\", #{module => inet})"
+).
 -spec check(term(), type(), check_options()) -> ok | {error, error()}.
 check(Term, Type, Options) ->
     case venn_check:fast_check(Term, Type, Options) of
@@ -771,7 +955,14 @@ check(Term, Type, Options) ->
 -spec mistakes(term(), type()) -> [error()].
 mistakes(Term, Type) -> mistakes(Term, Type, #{}).
 
-?DOC("As `mistakes/2`, with options.", "[#{got := x}] = venn:mistakes([x, 1, y], \"[byte()]\", #{limit => 1})").
+?DOC(
+    "Returns an error for each separate mistake in the term, or `[]` if the term is in the type. The first error\n"
+    "is the one that `check/3` returns.\n"
+    ?OPTIONS ?MEMBER_OPTIONS ?OPTION_REDACT
+    "- `limit`: the most mistakes to return. The default is 100.\n"
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "[#{got := x}] = venn:mistakes([x, 1, y], \"[byte()]\", #{limit => 1})"
+).
 -spec mistakes(term(), type(), mistakes_options()) -> [error()].
 mistakes(Term, Type, Options) ->
     raising(mistakes, Options, fun() -> venn_check:mistakes(Term, Type, Options) end).
@@ -783,7 +974,12 @@ mistakes(Term, Type, Options) ->
 -spec check_call(call()) -> ok | {error, error()}.
 check_call(Call) -> check_call(Call, #{}).
 
-?DOC("As `check_call/1`, with options.", "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})").
+?DOC(
+    "Checks the arguments of a call against the function's spec. The function is not called.\n"
+    ?OPTIONS ?MEMBER_OPTIONS ?OPTION_REDACT
+    ?RETURNS ?ERROR_MISMATCH ?ERROR_SPEC ?ERROR_TYPE ?ERROR_OPTION,
+    "{error, _} = venn:check_call({lists, seq, [1, x]}, #{language => lfe})"
+).
 -spec check_call(call(), check_options()) -> ok | {error, error()}.
 check_call(Call, Options) ->
     case venn_check:fast_call(Call, [], Options) of
@@ -798,7 +994,12 @@ check_call(Call, Options) ->
 -spec check_return(call(), term()) -> ok | {error, error()}.
 check_return(Call, Result) -> check_return(Call, Result, #{}).
 
-?DOC("As `check_return/2`, with options.", "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})").
+?DOC(
+    "Checks that the result of a call fits some clause of the spec that the arguments fit.\n"
+    ?OPTIONS ?MEMBER_OPTIONS ?OPTION_REDACT
+    ?RETURNS ?ERROR_MISMATCH ?ERROR_SPEC ?ERROR_TYPE ?ERROR_OPTION,
+    "ok = venn:check_return({erlang, abs, [-1]}, 1, #{language => lfe})"
+).
 -spec check_return(call(), term(), check_options()) -> ok | {error, error()}.
 check_return(Call, Result, Options) ->
     case venn_check:fast_call(Call, [Result], Options) of
@@ -815,7 +1016,16 @@ check_return(Call, Result, Options) ->
 -spec sample(type()) -> [term()].
 sample(Type) -> sample(Type, #{}).
 
-?DOC("As `sample/1`, with options.", "[_, _] = venn:sample(\"string()\", #{count => 2, size => 5, seed => 1})").
+?DOC(
+    "Returns random terms of the type, or `[]` if the type is empty.\n"
+    ?OPTIONS
+    "- `count`: how many terms to return. The default is 10.\n"
+    ?OPTION_SIZE ?OPTION_SEED ?OPTION_GENERATORS ?SCOPE_OPTIONS ?OPTION_BUDGET
+    ?RAISES
+    "- `limit`: the budget ran out, or no term was found in the allowed number of tries.\n"
+    ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "[_, _] = venn:sample(\"string()\", #{count => 2, size => 5, seed => 1})"
+).
 -spec sample(type(), sample_options()) -> [term()].
 sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Type, Options) end).
 
@@ -823,7 +1033,12 @@ sample(Type, Options) -> raising(sample, Options, fun() -> venn_sample:terms(Typ
 -spec shrink(term(), type()) -> [term()].
 shrink(Term, Type) -> shrink(Term, Type, #{}).
 
-?DOC("As `shrink/2`, with options.", "[0 | _] = venn:shrink(8080, \"port_number()\", #{module => inet})").
+?DOC(
+    "Returns terms of the type that are smaller than the given term, simplest first.\n"
+    ?OPTIONS ?SCOPE_OPTIONS ?OPTION_VARIABLES_NEVER
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "[0 | _] = venn:shrink(8080, \"port_number()\", #{module => inet})"
+).
 -spec shrink(term(), type(), type_options()) -> [term()].
 shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:smaller(Term, Type, Options) end).
 
@@ -834,7 +1049,21 @@ shrink(Term, Type, Options) -> raising(shrink, Options, fun() -> venn_shrink:sma
 -spec probe(mfa()) -> ok | {error, error()}.
 probe(Function) -> probe(Function, #{}).
 
-?DOC("As `probe/1`, with options.", "ok = venn:probe({lists, sort, 1}, #{count => 500, seed => 1})").
+?DOC(
+    "Calls the function on random arguments from its spec, and checks each result against the spec. Use it only\n"
+    "on functions that are safe to call.\n"
+    ?OPTIONS
+    "- `count`: how many calls to make. The default is 100.\n"
+    "- `timeout`: the milliseconds that each call may take, or `infinity`. The default is 5,000.\n"
+    "- `allow`: a type. An exception is not a failure if its `{Class, Reason}` is in this type.\n"
+    ?OPTION_SIZE ?OPTION_SEED ?OPTION_GENERATORS ?SCOPE_OPTIONS ?OPTION_BUDGET
+    ?RETURNS ?ERROR_MISMATCH
+    "- `raised` or `timeout`: a call did not return. The error has its `arguments`.\n"
+    "- `no_generator`: an argument needs terms of another module's opaque type.\n"
+    "- `limit`: the budget ran out, or no term was found in the allowed number of tries.\n"
+    ?ERROR_SPEC ?ERROR_TYPE ?ERROR_OPTION,
+    "ok = venn:probe({lists, sort, 1}, #{count => 500, seed => 1})"
+).
 -spec probe(mfa(), probe_options()) -> ok | {error, error()}.
 probe(Function, Options) -> returning(probe, Options, fun() -> venn_probe:probe(Function, Options) end).
 
@@ -851,7 +1080,16 @@ convert(Type, Notation) ->
         _ -> convert(Type, Notation, #{})
     end.
 
-?DOC("As `convert/2`, with options.", "{ok, {atom, 7, ok}} = venn:convert(\"ok\", abstract, #{anno => 7})").
+?DOC(
+    "Returns the type in another notation. A written type keeps its shape, and a handle is simplified.\n"
+    ?OPTIONS ?OPTION_LOSSY ?OPTION_ANNO ?OPTION_EXPAND ?OPTION_ENV ?OPTION_MODULE
+    "- `variables`: `true` allows type variables with `expand`. A written type keeps its variables otherwise.\n"
+    ?RETURNS
+    "- `inexpressible`: the notation cannot express a part of the type.\n"
+    "- `bad_argument`: the notation is unknown.\n"
+    ?ERROR_TYPE ?ERROR_OPTION,
+    "{ok, {atom, 7, ok}} = venn:convert(\"ok\", abstract, #{anno => 7})"
+).
 -spec convert(type(), notation(), convert_options()) -> {ok, term()} | {error, error()}.
 convert(Type, Notation, Options) ->
     returning(convert, Options, fun() -> {ok, venn_convert:type(Type, Notation, Options)} end).
@@ -863,7 +1101,12 @@ convert(Type, Notation, Options) ->
 -spec format(type()) -> unicode:unicode_binary().
 format(Type) -> format(Type, #{}).
 
-?DOC("As `format/1`, with options.", "<<\"(list (byte))\">> = venn:format(\"[byte()]\", #{language => lfe})").
+?DOC(
+    "Returns the simplified type as text for people to read. It works for every type.\n"
+    ?OPTIONS ?OPTION_EXPAND ?TYPE_OPTIONS
+    ?RAISES ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_OPTION,
+    "<<\"(list (byte))\">> = venn:format(\"[byte()]\", #{language => lfe})"
+).
 -spec format(type(), format_options()) -> unicode:unicode_binary().
 format(Type, Options) ->
     raising(format, Options, fun() -> venn_convert:format(Type, Options) end).
@@ -876,7 +1119,11 @@ format(Type, Options) ->
 declarations(Input, Notation) -> declarations(Input, Notation, #{}).
 
 ?DOC(
-    "As `declarations/2`, with options.",
+    "Returns a module's types, records, specs and callbacks in another notation.\n"
+    ?OPTIONS ?OPTION_LOSSY ?OPTION_ANNO ?OPTION_ENV ?OPTION_MODULE ?SOURCE_OPTIONS ?OPTION_ON_WARNING
+    ?RETURNS
+    "- `inexpressible`: the notation cannot express a declaration.\n"
+    ?ERROR_INPUT ?ERROR_OPTION,
     "{ok, _} = venn:declarations({module, queue}, lfe_text, #{lossy => true})"
 ).
 -spec declarations(input(), notation(), declarations_options()) -> {ok, binary() | [term()]} | {error, error()}.
@@ -894,7 +1141,18 @@ declarations(Input, Notation, Options) ->
 -spec search(type()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
 search(FunType) -> search(FunType, #{}).
 
-?DOC("As `search/1`, with options.", "{ok, [_]} = venn:search(\"fun((string()) -> atom())\", #{limit => 1})").
+?DOC(
+    "Finds the exported functions whose specs accept the fun type's arguments and can give its result. The best\n"
+    "match comes first.\n"
+    ?OPTIONS
+    "- `apps`: the applications to search beside the env's modules. The default is erts, kernel and stdlib.\n"
+    "- `limit`: the most functions to return. The default is 20.\n"
+    ?OPTION_ENV ?OPTION_MODULE
+    ?RETURNS
+    "- `undefined_app`: an application is not on the code path.\n"
+    ?ERROR_TYPE ?ERROR_OPTION,
+    "{ok, [_]} = venn:search(\"fun((string()) -> atom())\", #{limit => 1})"
+).
 -spec search(type(), search_options()) -> {ok, [#{mfa := mfa(), spec := binary()}]} | {error, error()}.
 search(FunType, Options) ->
     returning(search, Options, fun() -> {ok, venn_tools:search(FunType, Options)} end).
@@ -907,7 +1165,15 @@ search(FunType, Options) ->
 diff(Old, New) -> diff(Old, New, #{}).
 
 ?DOC(
-    "As `diff/2`, with options.",
+    "Returns the changes in the public API from the first env's modules to the second's. Each change says whether\n"
+    "it is breaking.\n"
+    ?OPTIONS
+    "- `budget`: how many steps of work each function or type may take before its change is `unknown`. The\n"
+    "  default is 10,000,000.\n"
+    "- `ignore`: what to leave out, as a list of modules, `{Module, Name, Arity}`, `hidden` and `new_keys`.\n"
+    ?RETURNS
+    "- `bad_argument`: an argument is not an env.\n"
+    ?ERROR_OPTION,
     "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:diff(E, E, #{ignore => [hidden]})"
 ).
 -spec diff(env(), env(), diff_options()) -> {ok, [change()]} | {error, error()}.
@@ -922,7 +1188,12 @@ diff(Old, New, Options) ->
 lint(Env) -> lint(Env, #{}).
 
 ?DOC(
-    "As `lint/1`, with options.",
+    "Returns a finding for each declaration of the env's modules that is certainly a mistake.\n"
+    ?OPTIONS ?OPTION_IGNORE
+    "- `strict`: `true` also reports the use of a remote type that is not exported. The default is `false`.\n"
+    ?RETURNS
+    "- `bad_argument`: the argument is not an env.\n"
+    ?ERROR_OPTION,
     "{ok, E} = venn:env([{module, queue}]), {ok, []} = venn:lint(E, #{ignore => [hidden]})"
 ).
 -spec lint(env(), lint_options()) -> {ok, [error()]} | {error, error()}.
@@ -936,8 +1207,12 @@ lint(Env, Options) -> returning(lint, Options, fun() -> {ok, venn_tools:lint(Env
 check_code(Inputs) -> check_code(Inputs, #{}).
 
 ?DOC(
-    "As `check_code/1`, with the options `env`, `ignore`, `include_dirs`, `defines`, `macros`, `language` and\n"
-    "`budget`.",
+    "Returns a finding for each place where the code of these modules certainly disagrees with the specs. Code\n"
+    "that could not be checked gives a finding with the reason `not_checked`.\n"
+    ?OPTIONS ?OPTION_ENV ?OPTION_IGNORE ?SOURCE_OPTIONS ?OPTION_LANGUAGE ?OPTION_BUDGET
+    ?RETURNS
+    "- `no_code`: there is no input, or an input has no function bodies.\n"
+    ?ERROR_INPUT ?ERROR_OPTION,
     "{ok, []} = venn:check_code([{module, queue}], #{ignore => [queue]})"
 ).
 -spec check_code([input()], check_code_options()) -> {ok, [error()]} | {error, error()}.
@@ -945,14 +1220,16 @@ check_code(Inputs, Options) ->
     returning(check_code, Options, fun() -> {ok, venn_check_code:run(Inputs, Options)} end).
 
 ?DOC(
-    "What is wrong, where, and how to mend it.",
+    "An error as text that says what is wrong, where it is, and how to correct it.",
     "{error, E} = venn:check(300, \"byte()\"), <<\"expected byte(), got 300\">> = venn:format_error(E)"
 ).
 -spec format_error(error()) -> unicode:chardata().
 format_error(Error) -> venn_message:format(Error, #{}).
 
 ?DOC(
-    "As `format_error/1`, with options.",
+    "Returns an error as text that says what is wrong, where it is, and how to correct it.\n"
+    ?OPTIONS ?OPTION_LANGUAGE
+    ?RAISES ?ERROR_OPTION,
     "{error, E} = venn:check({1}, \"byte()\"), venn:format_error(E, #{language => lfe})"
 ).
 -spec format_error(error(), format_error_options()) -> unicode:chardata().

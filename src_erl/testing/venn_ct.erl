@@ -3,7 +3,8 @@
 -include("../api/venn_doc.hrl").
 ?MODULEDOC(
     "A common_test hook that fails a case whose calls broke a spec, and ends the run with a summary:\n\n"
-    "`{ct_hooks, [{venn_ct, #{watch => [{app, shop}], ignore => [shop_db]}}]}`"
+    "`{ct_hooks, [{venn_ct, #{watch => [{app, shop}], ignore => [shop_db]}}]}`\n"
+    ?OPTIONS ?TEST_OPTIONS
 ).
 
 -export([id/1, init/2, terminate/1]).

@@ -36,7 +36,10 @@
 -type request() :: {enter, pid(), unicode:chardata()} | {leave, pid(), venn_eunit_tests:kind()} | unreported | stop.
 
 ?DOC(
-    "An EUnit test set that runs `Tests` under a watch, and then prints a summary. It takes the options of `venn_ct`.",
+    "Returns an EUnit test set that runs `Tests` under a watch, and then prints a summary. A test fails if one of\n"
+    "its calls broke a spec. If the watch cannot start, an extra test fails with the cause.\n"
+    ?OPTIONS ?TEST_OPTIONS
+    ?RAISES ?ERROR_OPTION,
     "ok = eunit:test(venn_eunit:watched(fun() -> queue:new() end, #{watch => [queue]}))"
 ).
 -spec watched(Tests :: term(), options() | proplists:proplist()) -> TestSet :: tuple().

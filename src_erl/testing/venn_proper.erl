@@ -20,7 +20,13 @@
 generator(Type) -> generator(Type, #{}).
 
 ?DOC(
-    "With `env`, `module`, `budget` or `generators`. A term that holds what a generator gave is not shrunk.",
+    "Returns a PropEr generator of the type's terms. It follows PropEr's size and seed, and shrinks within the\n"
+    "type. A term that contains a value from one of the `generators` is not shrunk.\n"
+    ?OPTIONS ?OPTION_GENERATORS ?OPTION_ENV ?OPTION_MODULE ?OPTION_BUDGET
+    ?RAISES
+    "- `empty_type`: the type has no term.\n"
+    "- `undefined_module`: PropEr is not on the code path.\n"
+    ?ERROR_TYPE ?ERROR_VARIABLE ?ERROR_BUDGET ?ERROR_OPTION,
     "venn_proper:generator(\"port_number()\", #{module => inet})"
 ).
 -spec generator(venn:type(), options()) -> term().

@@ -37,7 +37,13 @@
 start(Targets) -> start(Targets, #{}).
 
 ?DOC(
-    "As `start/1`, with the options `env`, `ignore`, `local` and `redact`. It logs each rule that matches nothing.",
+    "Starts to check the calls of the modules' exported functions against their specs, until `stop/1` is called\n"
+    "or the caller exits. It logs a warning for each `ignore` rule that matches nothing.\n"
+    ?OPTIONS ?WATCH_OPTIONS
+    ?RETURNS
+    "- `undefined_module` or `undefined_app`: a module or an application to watch is not found.\n"
+    "- `tracer_conflict`: the node already has a tracer. This happens only before OTP 27.\n"
+    ?ERROR_OPTION,
     "{ok, W} = venn_watch:start([queue], #{ignore => [{queue, in, 2}]}), venn_watch:stop(W)"
 ).
 -spec start([target()], options()) -> {ok, watch()} | {error, venn:error()}.
@@ -58,7 +64,8 @@ start(Targets, Options) ->
 counts(Watch) -> ask(Watch, counts).
 
 ?DOC(
-    "The calls that returned and broke a spec, one for each function and path. It logs what went unchecked.",
+    "Stops the watch and returns the calls that broke a spec, one for each function and path. Only calls that\n"
+    "returned are checked. It logs what went unchecked.",
     "{ok, W} = venn_watch:start([queue]), [] = venn_watch:stop(W)"
 ).
 -spec stop(watch()) -> [finding()].
@@ -69,7 +76,8 @@ stop(Watch) ->
     Findings.
 
 ?DOC(
-    "As `stop/1`, but it prints a summary with each broken spec once, and with what went unchecked.",
+    "Stops the watch and returns its findings. It also prints a summary, which names each broken spec once and\n"
+    "says what went unchecked.",
     "{ok, W} = venn_watch:start([queue]), [] = venn_watch:report(W)"
 ).
 -spec report(watch()) -> [finding()].
