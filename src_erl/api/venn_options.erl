@@ -19,7 +19,8 @@
 -define(IS_ENV(Env),
     is_reference(Env#venn_env.declarations),
     is_map(Env#venn_env.predicates),
-    is_map(Env#venn_env.extensions)
+    is_map(Env#venn_env.extensions),
+    is_boolean(Env#venn_env.is_refined)
 ).
 
 -type env() :: #venn_env{}.
