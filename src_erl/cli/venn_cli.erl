@@ -82,6 +82,8 @@ env(Inputs, Overrides, Flags) ->
 -spec add_path(string()) -> true.
 add_path(Dir) -> code:add_patha(Dir) =:= true orelse venn_text:file_error(Dir, enoent).
 
+%% `search' gets an env that a private module has changed, so Dialyzer no longer sees it as opaque.
+-dialyzer({no_opaque, command/3}).
 -spec command(string(), [string()], map()) -> {status(), venn_terminal:output()}.
 command("subtype", [A, B], Flags) ->
     Options = maps:with([env, module, budget], Flags),
